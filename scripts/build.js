@@ -1,0 +1,43 @@
+// Builds dist/. With --no-types it leaves out the declarations, which take most of the time.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+// The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
+const bundled = ['zod', 'eventemitter3'];
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+  (name) => !bundled.includes(name),
+);
+const entries = {
+  index: 'src/index.ts',
+  io: 'src/io/index.ts',
+  plot: 'src/plot/index.ts',
+  conformance: 'conformance/index.ts',
+  cli: 'src/cli/main.ts',
+};
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'neutral',
+  mainFields: ['module', 'main'],
+  target: 'es2022',
+  external: [...external, 'node:*'],
+  loader: { '.wgsl': 'text' },
+  logLevel: 'warning',
+});
+
+if (!process.argv.includes('--no-types')) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, [tsc, ...flags, '--tsBuildInfoFile', 'null', '--incremental', 'false'], {
+    stdio: 'inherit',
+  });
+}
