@@ -1,0 +1,21 @@
+/** The largest things that the engine takes. Each is checked before anything is allocated. */
+export const LIMITS = Object.freeze({
+  /** The width or height of an image. */
+  imageSide: 65_535,
+  /** The bytes of one data object. */
+  objectBytes: 2 ** 31,
+  /** The bytes of all the data of one context: what 32-bit WebAssembly can address. */
+  heapBytes: 2 ** 32 - 2 ** 16,
+  /** A side of a convolution. Up to here every sum of S16 coefficients over U8 pixels fits 32 bits. */
+  convolutionSide: 15,
+  tensorDimensions: 6,
+  pyramidLevels: 64,
+  /** The members of an object array. */
+  objectArrayLength: 4096,
+  nodes: 100_000,
+  /** How deeply the operations of one pixel expression may nest. */
+  expressionDepth: 1200,
+  /** How deeply kernels may be composed of kernels. */
+  compositionDepth: 32,
+  threads: 256,
+});

@@ -1,0 +1,16 @@
+export const isNode = typeof process === 'object' && typeof process.versions?.node === 'string';
+
+/** Imports a module that only Node has, out of the sight of browsers' bundlers. */
+export const importInNode = <T>(specifier: string): Promise<T> =>
+  import(/* webpackIgnore: true */ /* @vite-ignore */ specifier);
+
+/** Lets timers, input and painting have their turn. */
+export function yieldToEventLoop(): Promise<void> {
+  return new Promise((resolve) => {
+    if (isNode) return void setImmediate(resolve);
+    // Unlike a timer, a message is neither delayed nor throttled.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+}

@@ -1,0 +1,42 @@
+import type { DataObject } from '../data/data-object.js';
+import type { CpuRuntime } from '../targets/cpu/runtime.js';
+import type { Context } from './context.js';
+import type { Reference } from './reference.js';
+import { Turns } from './turns.js';
+
+export type TargetName = 'cpu' | 'gpu';
+export type TargetChoice = TargetName | 'auto';
+
+/** A graph with a run that has been asked for and has not ended. */
+export interface Activity {
+  readonly label: string;
+  /** Whether it is waiting for the user's code, which may then read and write. */
+  readonly paused: boolean;
+  /** Settles when every run that has been asked for so far is over. */
+  readonly idle: Promise<unknown>;
+  touches(object: DataObject): boolean;
+}
+
+/** The state that the objects of one context share. */
+export class Scope {
+  context!: Context;
+  /** Every live object, in the order made. */
+  readonly references = new Set<Reference>();
+  readonly activities = new Set<Activity>();
+  /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
+  readonly turns = new Turns();
+  gpuBytes = 0;
+  /** Goes up when a setting changes that compiled code may depend on, such as a colour space. */
+  revision = 0;
+
+  constructor(
+    readonly cpu: CpuRuntime,
+    readonly target: TargetChoice,
+  ) {}
+
+  /** The runs that must end before anyone else reads or writes `object`. */
+  runsUsing(object: DataObject): Activity[] {
+    if (this.activities.size === 0) return [];
+    return [...this.activities].filter((activity) => !activity.paused && activity.touches(object));
+  }
+}

@@ -1,0 +1,132 @@
+import * as z from 'zod';
+import { check, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { type DataKind, DataObject } from './data-object.js';
+import { bytesOf, type TypedArray } from './element.js';
+import { decodeItems, encodeItems, type Item, type ItemDescription, type ItemType, itemBytes, itemFields, itemShape, type NewItem } from './item.js';
+import type { Plane } from './plane.js';
+
+export interface ArrayDescription<T extends ItemType = ItemType> extends ItemDescription<T> {
+  readonly capacity: number;
+}
+
+export interface ArrayView<T extends ItemType = ItemType> {
+  readonly capacity: number;
+  /** Setting more than `capacity` marks the array as overflowed. */
+  length: number;
+  /** The memory of all `capacity` items. */
+  readonly data: TypedArray;
+  /** A copy of the items. Setting more than fit keeps the first, and marks the array as overflowed. */
+  items: Item<T>[];
+}
+
+export const arrayKind: DataKind<VxArray> = {
+  name: 'array',
+  schema: z.strictObject({ ...itemFields, capacity: wholeNumber(1, LIMITS.objectBytes) }),
+  typeField: 'type',
+  construct: (home, declared) => new VxArray(home, declared),
+  fromPlain: (value, type = 'F32') => ({
+    description: { type, capacity: Math.max(1, (value as ArrayLike<unknown>)?.length ?? 0) },
+    contents: value,
+  }),
+};
+
+/** A list of numbers or structures, whose length may change from run to run up to its capacity. */
+export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDescription<T>> {
+  readonly kind = 'array';
+  /** @internal */
+  readonly dataKind: DataKind = arrayKind;
+
+  get type(): T {
+    return this.field('type');
+  }
+
+  get capacity(): number {
+    return this.field('capacity');
+  }
+
+  /** The bytes of one item. */
+  get itemSize(): number {
+    return itemBytes({ ...this.description, type: this.type });
+  }
+
+  get length(): number {
+    this.assertVisible();
+    return this.open().length;
+  }
+
+  /** Whether its node found more items than it has room for. */
+  get overflowed(): boolean {
+    this.assertVisible();
+    return this.countPlane.data[0] > this.capacity;
+  }
+
+  /** One U32: how many items were found, which may be more than fit. `plane` has an item a row. */
+  get countPlane(): Plane<'U32'> {
+    return this.planes[1] as Plane<'U32'>;
+  }
+
+  read(): Promise<Item<T>[]> {
+    return this.whenReadable(() => this.open().items);
+  }
+
+  /** Replaces its items. */
+  write(items: ArrayLike<NewItem<T>>): void {
+    this.#put(0, items);
+  }
+
+  append(items: ArrayLike<NewItem<T>>): void {
+    this.#put(this.length, items);
+  }
+
+  /** Drops the items from `length` on. */
+  truncate(length: number): void {
+    this.assertWritable();
+    this.open().length = check(wholeNumber(0, this.length), length, `The new length of the ${this.label}`);
+  }
+
+  /** @internal */
+  open(): ArrayView<T> {
+    const { plane, countPlane, capacity, label } = this;
+    const description = this.description as ArrayDescription<T>;
+    return {
+      capacity,
+      get data(): TypedArray {
+        return plane.data;
+      },
+      get length(): number {
+        return Math.min(countPlane.data[0], capacity);
+      },
+      set length(length: number) {
+        countPlane.copyFrom(bytesOf(Uint32Array.of(length)));
+      },
+      get items(): Item<T>[] {
+        return decodeItems(description, bytesOf(plane.data).subarray(0, this.length * plane.stride));
+      },
+      set items(items: Item<T>[]) {
+        bytesOf(plane.data).set(encodeItems(description, items.slice(0, capacity), `the ${label}`));
+        this.length = items.length;
+      },
+    };
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [
+      this.createPlane({ ...itemShape(this.description as ItemDescription), height: this.capacity }),
+      this.createPlane({ type: 'U32', width: 1 }, { eager: true }),
+    ];
+  }
+
+  #put(start: number, items: ArrayLike<unknown>): void {
+    this.assertWritable();
+    const bytes = encodeItems(this.description as ItemDescription, items, `the ${this.label}`);
+    const length = start + items.length;
+    if (length > this.capacity) {
+      throw new VxError('VX_ERROR_NO_RESOURCES', `The ${this.label} has room for ${this.capacity} items, not ${length}.`);
+    }
+    if (items.length > 0) this.plane.crop(0, start, this.plane.width, items.length).copyFrom(bytes);
+    this.open().length = length;
+  }
+}

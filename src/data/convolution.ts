@@ -1,0 +1,103 @@
+import * as z from 'zod';
+import { show, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { type DataKind, DataObject } from './data-object.js';
+import { gridFromPlain } from './matrix.js';
+import type { Plane } from './plane.js';
+
+export interface ConvolutionDescription {
+  readonly columns: number;
+  readonly rows: number;
+}
+
+export interface ConvolutionContents {
+  /** Row by row. */
+  readonly coefficients?: ArrayLike<number>;
+  /** The divisor of the sum: a power of two up to 2^31. */
+  readonly scale?: number;
+}
+
+export interface ConvolutionView extends ConvolutionDescription {
+  readonly coefficients: Int16Array;
+  readonly scale: number;
+}
+
+const side = wholeNumber(3, LIMITS.convolutionSide).refine((value) => value % 2 === 1, { error: 'odd' });
+
+export const convolutionKind: DataKind<Convolution> = {
+  name: 'convolution',
+  schema: z.strictObject({ columns: side, rows: side }),
+  construct: (home, declared) => new Convolution(home, declared),
+  fromPlain(value) {
+    const { coefficients, scale, ...size } = (Array.isArray(value) || ArrayBuffer.isView(value) ? { coefficients: value } : Object(value)) as ConvolutionContents;
+    const { data, ...description } = gridFromPlain({ ...size, data: coefficients });
+    return { description, contents: { coefficients: data, scale } };
+  },
+};
+
+/** The S16 coefficients and the scale of a linear filter. */
+export class Convolution extends DataObject<ConvolutionDescription> {
+  readonly kind = 'convolution';
+  /** @internal */
+  readonly dataKind: DataKind = convolutionKind;
+
+  get columns(): number {
+    return this.field('columns');
+  }
+
+  get rows(): number {
+    return this.field('rows');
+  }
+
+  /** The bytes of its coefficients. */
+  get size(): number {
+    return this.columns * this.rows * Int16Array.BYTES_PER_ELEMENT;
+  }
+
+  get scale(): number {
+    this.assertAlive();
+    return 2 ** this.shiftPlane.data[0];
+  }
+
+  set scale(scale: number) {
+    this.write({ scale });
+  }
+
+  /** One U8: the logarithm of the scale. */
+  get shiftPlane(): Plane<'U8'> {
+    return this.planes[1] as Plane<'U8'>;
+  }
+
+  /** Its coefficients, row by row. */
+  read(into?: Int16Array): Promise<Int16Array> {
+    return this.whenReadable(() => this.pack(into, [this.plane]));
+  }
+
+  write(contents: ArrayLike<number> | ConvolutionContents): void {
+    this.assertWritable();
+    const isList = typeof contents !== 'object' || contents === null || 'length' in contents;
+    const { coefficients, scale } = isList ? { coefficients: contents ?? null, scale: undefined } : contents;
+    const shift = Math.round(Math.log2(Number(scale ?? 1)));
+    if (scale !== undefined && !(shift >= 0 && shift <= 31 && 2 ** shift === scale)) {
+      const message = `The scale of the ${this.label} is ${show(scale)}, but must be a power of two from 1 to 2^31.`;
+      throw new VxError('VX_ERROR_INVALID_VALUE', message);
+    }
+    if (coefficients !== undefined) this.unpack(coefficients, [this.plane]);
+    if (scale !== undefined) this.unpack([shift], [this.shiftPlane]);
+  }
+
+  /** @internal */
+  open(): ConvolutionView {
+    const { columns, rows, scale } = this;
+    return { columns, rows, scale, coefficients: this.plane.data as Int16Array };
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [
+      this.createPlane({ type: 'S16', width: this.columns, height: this.rows }),
+      this.createPlane({ type: 'U8', width: 1 }, { eager: true }),
+    ];
+  }
+}

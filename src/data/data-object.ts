@@ -1,0 +1,354 @@
+import type * as z from 'zod';
+import { show } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { type Ownership, Reference } from '../context/reference.js';
+import type { Scope } from '../context/scope.js';
+import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
+import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
+import { type Storage, toCpu } from './storage.js';
+
+/** Where a new object lives, and who has it. */
+export interface Home {
+  readonly scope: Scope;
+  readonly ownership: Ownership;
+  /** The graph that it is virtual in. */
+  readonly graph?: Reference;
+}
+
+/** Half-open ranges along each axis. An axis that is left out is whole. */
+export type Box = readonly (readonly [number, number] | undefined)[];
+
+/** The part of an object with memory of its own that another object stands for. */
+export interface Footprint {
+  readonly base: DataObject;
+  readonly box: Box;
+}
+
+/** How an object is a window on the memory of another. */
+export interface View<Description> {
+  readonly parent: DataObject;
+  readonly box: Box;
+  describe(): Partial<Description>;
+  planes(): Plane[];
+  /** What a description of the view says of its parent. */
+  toParent?(description: Description): object;
+}
+
+/** What the engine, the graph file and the C interface need to know of one kind of data. */
+export interface DataKind<O extends DataObject = DataObject> {
+  readonly name: string;
+  /** A complete description. */
+  readonly schema: z.ZodObject;
+  /** The field of the description that kernels restrict. */
+  readonly typeField?: string;
+  construct(home: Home, declared: object): O;
+  /** The description and contents that a plain value stands for. `type` is what the kernel prefers. */
+  fromPlain?(value: unknown, type: string | undefined): { description: object; contents: unknown };
+  /** A view of this kind on an object of another. */
+  adapt?(object: DataObject): O | undefined;
+}
+
+/** An object that nodes read and write: a description, and the planes that hold its contents. */
+export abstract class DataObject<Description extends object = object> extends Reference {
+  /** @internal */
+  abstract readonly dataKind: DataKind;
+  /** @internal The pyramid or object array that it is a member of. */
+  container?: DataObject;
+  /** @internal Whether it stands for a plain value, which cannot change and may be compiled in. */
+  isConstant = false;
+  /** @internal How many callbacks and kernels may see it now, although it is virtual. */
+  exposure = 0;
+  /** @internal */
+  protected locked = false;
+  /** @internal */
+  readonly view: View<Description> | undefined;
+  readonly #declared: Partial<Description>;
+  #description: Partial<Description>;
+  #graph: Reference | undefined;
+  #planes: Plane[] | undefined;
+  /** The description that `#planes` were laid out for. */
+  #layout = '';
+
+  /** @internal */
+  constructor(home: Home, declared: Partial<Description>, view?: View<Description>) {
+    super(home.scope, home.ownership);
+    this.#graph = home.graph;
+    this.#declared = declared;
+    this.#description = declared;
+    this.view = view;
+    view?.parent.hold();
+  }
+
+  /** Its format and size, as far as they are known. `verify()` completes those of a virtual object. */
+  get description(): Partial<Description> {
+    return this.view ? this.view.describe() : this.#description;
+  }
+
+  /** What was said of it when it was made. */
+  get declared(): Partial<Description> {
+    return this.view ? this.view.describe() : this.#declared;
+  }
+
+  get isVirtual(): boolean {
+    return this.graph !== undefined;
+  }
+
+  get isReadOnly(): boolean {
+    return this.locked || this.isConstant || (this.view?.parent.isReadOnly ?? false);
+  }
+
+  /** Its format and size in a few words. */
+  get summary(): string {
+    return Object.values(this.description)
+      .map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : String(value)))
+      .join(' ');
+  }
+
+  override get label(): string {
+    return this.name || !this.summary ? super.label : `${this.kind} (${this.summary})`;
+  }
+
+  /** @internal The graph that it is virtual in. */
+  get graph(): Reference | undefined {
+    return this.view ? this.view.parent.graph : this.#graph;
+  }
+
+  /** @internal The fields that its description still lacks. */
+  get missing(): string[] {
+    const description: Record<string, unknown> = this.description;
+    const { shape } = this.dataKind.schema;
+    return Object.keys(shape).filter((field) => description[field] === undefined && shape[field].type !== 'optional');
+  }
+
+  /** @internal The objects that it is made of. */
+  get members(): readonly DataObject[] {
+    return [];
+  }
+
+  /** The rows of elements that hold its contents, for the bodies of kernels. */
+  get planes(): readonly Plane[] {
+    if (this.members.length > 0) return this.members.flatMap((member) => member.planes);
+    if (this.view) return this.view.planes();
+    this.#planes ??= this.#layOut();
+    return this.#planes;
+  }
+
+  /** The first of its planes. */
+  get plane(): Plane {
+    return this.planes[0];
+  }
+
+  /** @internal */
+  get storages(): Storage[] {
+    return [...new Set(this.planes.map((plane) => plane.storage))];
+  }
+
+  /** @internal */
+  get footprints(): Footprint[] {
+    if (this.members.length > 0) return this.members.flatMap((member) => member.footprints);
+    if (!this.view) return [{ base: this, box: [] }];
+    const { parent, box } = this.view;
+    return parent.footprints.map(({ base }) => ({ base, box }));
+  }
+
+  /** A copy of its contents, once the runs that were asked for before have ended. */
+  abstract read(): Promise<unknown>;
+
+  /** Copies new contents in. */
+  abstract write(contents: never): void;
+
+  /** @internal What a kernel's TypeScript body gets for it: its contents, without a copy. */
+  abstract open(): unknown;
+
+  /** @internal Forgets what was inferred, before the graph is verified again. */
+  unresolve(): void {
+    this.#description = this.#declared;
+    for (const member of this.members) member.unresolve();
+  }
+
+  /** @internal Completes its description. Its contents last if that is what it was. */
+  resolve(description: Description): void {
+    this.checkDescription(description);
+    if (this.view) {
+      const { parent, toParent } = this.view;
+      if (toParent && parent.missing.length > 0) parent.resolve({ ...toParent(description), ...parent.description });
+      return;
+    }
+    this.#description = description;
+    if (this.#layout !== this.#layoutKey()) this.#discard();
+  }
+
+  /** @internal Makes a virtual object an ordinary one. */
+  materialise(): void {
+    this.hidden = false;
+    this.#graph = undefined;
+    this.view?.parent.materialise();
+    for (const member of this.members) member.materialise();
+    for (const { storage } of this.#planes ?? []) {
+      storage.virtual = false;
+      storage.reset(false);
+    }
+  }
+
+  /** @internal Refuses a complete description whose fields do not go together. */
+  protected checkDescription(_description: Description): void {}
+
+  /** @internal Makes its planes, once its description is complete. */
+  protected layOut(): Plane[] {
+    return [];
+  }
+
+  /** @internal */
+  protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
+    return Plane.create(this.scope.cpu.heap, shape, { ...options, virtual: this.isVirtual });
+  }
+
+  /** @internal The home of a member or a view of it. */
+  protected homeFor(ownership: Ownership): Home {
+    this.assertAlive();
+    return { scope: this.scope, graph: this.graph, ownership: this.hidden && ownership === 'held' ? 'hidden' : ownership };
+  }
+
+  /** @internal One field of its description, which must be known by now. */
+  protected field<Field extends keyof Description & string>(name: Field): Description[Field] {
+    const value = this.description[name];
+    if (value !== undefined) return value as Description[Field];
+    throw new VxError(
+      'VX_ERROR_NOT_ALLOCATED',
+      `The ${name} of the ${this.label} is not known yet: verify() infers it.`,
+    );
+  }
+
+  /** @internal */
+  assertVisible(): void {
+    this.assertAlive();
+    if (!this.isVirtual || this.#isExposed()) return;
+    throw new VxError(
+      'VX_ERROR_OPTIMIZED_AWAY',
+      `The ${this.label} is virtual, so it may never exist in memory. Pass it to graph.keep() before the run.`,
+    );
+  }
+
+  /** @internal */
+  assertWritable(): void {
+    this.assertVisible();
+    if (this.isReadOnly) throw new VxError('VX_ERROR_NOT_SUPPORTED', `The ${this.label} is read-only.`);
+    const [run] = this.scope.runsUsing(this);
+    if (!run) return;
+    throw new VxError(
+      'VX_ERROR_GRAPH_SCHEDULED',
+      `The ${this.label} cannot be written while the ${run.label} is using it. Await process() first.`,
+    );
+  }
+
+  /** @internal Calls `look` when the CPU's copy is up to date: at once, if it is. */
+  async whenReadable<Result>(look: () => Result): Promise<Result> {
+    this.assertVisible();
+    const runs = this.scope.runsUsing(this);
+    if (runs.length > 0) await Promise.all(runs.map((run) => run.idle));
+    this.assertAlive();
+    for (let download = toCpu(this.storages); download; download = toCpu(this.storages)) await download;
+    this.assertAlive();
+    return look();
+  }
+
+  /** @internal The elements of `planes`, one after another, in `into` or in a fresh array. */
+  protected pack<Elements extends TypedArray>(into?: Elements, planes = this.planes): Elements {
+    const { array } = ELEMENTS[planes[0].type];
+    const length = packedLength(planes);
+    if (into !== undefined && (into?.[Symbol.toStringTag] !== array.name || into.length < length)) {
+      const found = ArrayBuffer.isView(into) ? `${show(into)} of ${into.length}` : show(into);
+      const message = `Reading the ${this.label} needs a ${array.name} of ${length} or more, not ${found}.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    const elements = into ?? (new array(length) as Elements);
+    forEachPacked(planes, elements, (plane, bytes) => plane.copyTo(bytes));
+    return elements;
+  }
+
+  /** @internal Copies tightly packed elements into `planes`. */
+  protected unpack(values: unknown, planes = this.planes): void {
+    this.assertWritable();
+    const elements: TypedArray = toElements(planes[0].type, values, `the data for the ${this.label}`);
+    const length = packedLength(planes);
+    if (elements.length !== length) {
+      const message = `The ${this.label} holds ${length} values, but the data has ${elements.length}.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    forEachPacked(planes, elements, (plane, bytes) => plane.copyFrom(bytes));
+  }
+
+  /** @internal */
+  protected destroy(): void {
+    this.#discard();
+    this.view?.parent.drop();
+    for (const member of this.members) {
+      member.container = undefined;
+      member.drop();
+    }
+  }
+
+  #isExposed(): boolean {
+    const outer = this.view?.parent ?? this.container;
+    return this.exposure > 0 || (outer !== undefined && outer.#isExposed());
+  }
+
+  #layoutKey(): string {
+    const description: Record<string, unknown> = this.#description;
+    return Object.keys(this.dataKind.schema.shape).map((field) => description[field]).join(';');
+  }
+
+  #layOut(): Plane[] {
+    this.assertAlive();
+    for (const name of this.missing) this.field(name as keyof Description & string);
+    this.#layout = this.#layoutKey();
+    return this.layOut();
+  }
+
+  #discard(): void {
+    for (const { storage } of this.#planes ?? []) storage.reset(true);
+    this.#planes = undefined;
+  }
+}
+
+function packedLength(planes: readonly Plane[]): number {
+  const bytes = planes.reduce((sum, plane) => sum + plane.rowBytes * plane.height, 0);
+  return bytes / ELEMENTS[planes[0].type].array.BYTES_PER_ELEMENT;
+}
+
+function forEachPacked(planes: readonly Plane[], elements: TypedArray, copy: (plane: Plane, bytes: Uint8Array) => void): void {
+  const bytes = bytesOf(elements);
+  let start = 0;
+  for (const plane of planes) {
+    const end = start + plane.rowBytes * plane.height;
+    copy(plane, bytes.subarray(start, end));
+    start = end;
+  }
+}
+
+/** Whether two footprints share any memory. */
+export function overlap(a: Footprint, b: Footprint): boolean {
+  if (a.base !== b.base) return false;
+  return a.box.every((own, axis) => {
+    const other = b.box[axis];
+    return !own || !other || (own[0] < other[1] && other[0] < own[1]);
+  });
+}
+
+/** A data object whose contents are just the elements of its planes. */
+export abstract class ElementData<Description extends object, Elements extends TypedArray> extends DataObject<Description> {
+  /** Its elements, tightly packed, in a fresh array or in `into`. */
+  read(into?: Elements): Promise<Elements> {
+    return this.whenReadable(() => this.pack(into));
+  }
+
+  write(data: ArrayLike<number> | ArrayLike<bigint>): void {
+    this.assertVisible();
+    this.unpack(data);
+  }
+
+  /** @internal */
+  open(): unknown {
+    return { ...this.description, data: this.plane.data };
+  }
+}

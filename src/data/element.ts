@@ -1,0 +1,87 @@
+import { show } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+
+/** The typed array that holds each type of element. U1 packs eight to a byte, least significant first. */
+export interface ElementArrays {
+  U1: Uint8Array;
+  U8: Uint8Array;
+  S8: Int8Array;
+  U16: Uint16Array;
+  S16: Int16Array;
+  U32: Uint32Array;
+  S32: Int32Array;
+  U64: BigUint64Array;
+  S64: BigInt64Array;
+  F32: Float32Array;
+  F64: Float64Array;
+}
+
+export type ElementType = keyof ElementArrays;
+export type TypedArray = ElementArrays[ElementType];
+export type NumberArray = Exclude<TypedArray, BigUint64Array | BigInt64Array>;
+/** Values to write: a typed array, or a plain list. */
+export type Values = ArrayLike<number> | ArrayLike<bigint>;
+
+interface Element<Elements> {
+  readonly bits: number;
+  readonly least: number;
+  readonly most: number;
+  readonly array: {
+    new (length: number): Elements;
+    new (buffer: ArrayBufferLike, offset: number, length: number): Elements;
+    readonly name: string;
+    readonly BYTES_PER_ELEMENT: number;
+  };
+}
+
+export const ELEMENTS: { readonly [T in ElementType]: Element<ElementArrays[T]> } = {
+  U1: { bits: 1, least: 0, most: 1, array: Uint8Array },
+  U8: { bits: 8, least: 0, most: 255, array: Uint8Array },
+  S8: { bits: 8, least: -128, most: 127, array: Int8Array },
+  U16: { bits: 16, least: 0, most: 65_535, array: Uint16Array },
+  S16: { bits: 16, least: -32_768, most: 32_767, array: Int16Array },
+  U32: { bits: 32, least: 0, most: 2 ** 32 - 1, array: Uint32Array },
+  S32: { bits: 32, least: -(2 ** 31), most: 2 ** 31 - 1, array: Int32Array },
+  U64: { bits: 64, least: 0, most: 2 ** 64, array: BigUint64Array },
+  S64: { bits: 64, least: -(2 ** 63), most: 2 ** 63, array: BigInt64Array },
+  F32: { bits: 32, least: -Infinity, most: Infinity, array: Float32Array },
+  F64: { bits: 64, least: -Infinity, most: Infinity, array: Float64Array },
+};
+
+export const isFloat = (type: ElementType): type is 'F32' | 'F64' => type === 'F32' || type === 'F64';
+
+export const bytesOf = (view: ArrayBufferView): Uint8Array =>
+  new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
+/** `value` as an element of `type`. One that the type cannot hold is refused, never wrapped. */
+export function toElement(type: ElementType, value: unknown, what: string): number | bigint {
+  const { bits, least, most } = ELEMENTS[type];
+  const number = typeof value === 'boolean' ? Number(value) : value;
+  if (isFloat(type)) {
+    if (typeof number === 'number') return number;
+  } else if (typeof number === 'bigint' || (typeof number === 'number' && Number.isInteger(number))) {
+    if (number >= least && (bits === 64 ? number < most : number <= most)) {
+      return bits === 64 ? BigInt(number) : Number(number);
+    }
+  }
+  const needed = isFloat(type) ? 'a number' : `a whole number from ${least} to ${most}`;
+  throw new VxError('VX_ERROR_INVALID_VALUE', `${what} is ${show(value)}, but ${type} needs ${needed}.`);
+}
+
+/** `values` as the typed array of `type`, without a copy if it is one already. */
+export function toElements<T extends ElementType>(type: T, values: unknown, what: string): ElementArrays[T] {
+  const { array } = ELEMENTS[type];
+  const tag = ArrayBuffer.isView(values) ? (values as TypedArray)[Symbol.toStringTag] : undefined;
+  if (tag === array.name || (tag === 'Uint8ClampedArray' && array.name === 'Uint8Array')) {
+    return values as ElementArrays[T];
+  }
+  if (!tag && !Array.isArray(values)) {
+    throw new VxError('VX_ERROR_INVALID_TYPE', `${what} must be a ${array.name} or a list, not ${show(values)}.`);
+  }
+  const list = values as ArrayLike<unknown>;
+  const elements = new array(list.length);
+  const stored = type === 'U1' ? 'U8' : type;
+  const each = `A value in ${what}`;
+  for (let index = 0; index < list.length; index++) elements[index] = toElement(stored, list[index], each);
+  return elements;
+}

@@ -1,0 +1,273 @@
+import * as z from 'zod';
+import { check, either, oneOf, show, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { type DataKind, ElementData, type View } from './data-object.js';
+import { bytesOf, ELEMENTS, toElement } from './element.js';
+import { type Channel, FORMAT_NAMES, FORMATS, type Format, granularity, isGrey, type Pixels } from './format.js';
+import type { Plane } from './plane.js';
+import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from './rectangle.js';
+
+export interface ImageDescription<F extends Format = Format> extends Size {
+  readonly format: F;
+}
+
+export interface PlaneView<F extends Format = Format> extends Size {
+  readonly channels: number;
+  /** Channel c of pixel (x, y) is `data[y * stride + x * channels + c]`. */
+  readonly data: Pixels<F>;
+  readonly stride: number;
+}
+
+/** An image's pixels where they lie. `data`, `stride` and `channels` are those of the first plane. */
+export interface ImageView<F extends Format = Format> extends PlaneView<F> {
+  readonly format: F;
+  readonly planes: readonly PlaneView<F>[];
+}
+
+export interface MappedImage<F extends Format = Format> extends ImageView<F>, Disposable {
+  /** Ends the access. The arrays must not be used afterwards. */
+  unmap(): void;
+}
+
+export type ColorSpace = 'none' | 'bt601-525' | 'bt601-625' | 'bt709';
+export type ChannelRange = 'full' | 'restricted';
+
+const side = wholeNumber(1, LIMITS.imageSide);
+const spaces = oneOf<ColorSpace>(['none', 'bt601-525', 'bt601-625', 'bt709']);
+const ranges = oneOf<ChannelRange>(['full', 'restricted']);
+const accessModes = oneOf(['read', 'write', 'read-write']);
+
+export const imageKind: DataKind<Image> = {
+  name: 'image',
+  schema: z.strictObject({ width: side, height: side, format: oneOf(FORMAT_NAMES) }),
+  typeField: 'format',
+  construct: (home, declared) => new Image(home, declared),
+};
+
+export class Image<F extends Format = Format> extends ElementData<ImageDescription<F>, Pixels<F>> {
+  readonly kind = 'image';
+  /** @internal */
+  readonly dataKind: DataKind = imageKind;
+  #validRegion: Rectangle | undefined;
+  /** Where a region lies in its parent. */
+  #origin: Rectangle | undefined;
+  #colorSpace: ColorSpace | undefined;
+  #channelRange: ChannelRange = 'full';
+
+  get width(): number {
+    return this.field('width');
+  }
+
+  get height(): number {
+    return this.field('height');
+  }
+
+  get format(): F {
+    return this.field('format');
+  }
+
+  override get summary(): string {
+    const { format, width, height } = this.description;
+    return [format, (width ?? height) && `${width ?? '?'}×${height ?? '?'}`].filter(Boolean).join(' ');
+  }
+
+  /** Whether it was made with one value for every pixel. */
+  get isUniform(): boolean {
+    return this.locked;
+  }
+
+  /** How `colorConvert` reads or writes its YUV values. */
+  get colorSpace(): ColorSpace {
+    return this.#colorSpace ?? (isGrey(this.description.format ?? 'U8') ? 'none' : 'bt709');
+  }
+
+  set colorSpace(space: ColorSpace) {
+    this.#colorSpace = check(spaces, space, 'The colour space');
+    this.scope.revision++;
+  }
+
+  get channelRange(): ChannelRange {
+    return this.#channelRange;
+  }
+
+  set channelRange(range: ChannelRange) {
+    this.#channelRange = check(ranges, range, 'The channel range');
+    this.scope.revision++;
+  }
+
+  /** The pixels that do not depend on an undefined border. Set `undefined` to make it the whole image. */
+  get validRegion(): Rectangle {
+    this.assertAlive();
+    if (this.#validRegion) return this.#validRegion;
+    const origin = this.#origin;
+    if (!origin) return wholeOf(this);
+    const inside = intersect(origin, (this.view?.parent as Image).validRegion);
+    return { ...inside, x: inside.x - origin.x, y: inside.y - origin.y };
+  }
+
+  set validRegion(region: Rectangle | undefined) {
+    this.assertAlive();
+    this.#validRegion = region ? checkRectangle(region, this, 'The valid region') : undefined;
+  }
+
+  /** A view of a rectangle of it. The two share their pixels. */
+  region(rectangle: Rectangle): Image<F> {
+    const home = this.homeFor('user');
+    const origin = this.#checkPart(rectangle, `A region of the ${this.label}`);
+    const { x, y, width, height } = origin;
+    const { format } = this;
+    const [[left], [top], ...rest] = [0, 1, 2].map((axis) => this.view?.box[axis] ?? [0, Infinity]) as [number, number][];
+    const region = new Image<F>(home, {}, {
+      parent: this,
+      // A view of another shape has no common coordinates with its base, so a part of it counts as all of it.
+      box: this.view && !this.#origin ? this.view.box : [[left + x, left + x + width], [top + y, top + y + height], ...rest],
+      describe: () => ({ width, height, format }),
+      planes: () => this.#crop(origin),
+    });
+    region.#origin = origin;
+    return region;
+  }
+
+  /** A U8 view of a channel that has a plane to itself, such as the Y of NV12 or the U of IYUV. */
+  channel(channel: Channel): Image<'U8'> {
+    const home = this.homeFor('user');
+    const formats = FORMATS[this.format];
+    const index = formats.findIndex(({ channels }) => channels.length === 1 && channels[0] === channel);
+    if (index < 0 || formats.length === 1) {
+      const message = `Channel ${show(channel)} of the ${this.label} has no plane to itself. Use channelExtract.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    const { stepX, stepY } = formats[index];
+    const description = { width: this.width / stepX, height: this.height / stepY, format: 'U8' } as const;
+    const view: View<ImageDescription<'U8'>> = {
+      parent: this,
+      box: [this.view?.box[0], this.view?.box[1], [index, index + 1]],
+      describe: () => description,
+      planes: () => [this.planes[index]],
+    };
+    return new Image(home, {}, view);
+  }
+
+  /** Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
+  locate(channel: Channel | number): { plane: Plane; index: number } {
+    const formats = FORMATS[this.format];
+    const names: Channel[] = this.format.startsWith('RGB') ? [...formats[0].channels] : isGrey(this.format) ? ['y'] : ['y', 'u', 'v'];
+    const name = typeof channel === 'number' ? names[channel] : channel;
+    const at = formats.findIndex(({ channels }) => channels.includes(name));
+    if (at < 0) {
+      const message = `The ${this.label} has no channel ${show(channel)}, only ${either(names.map(show))}.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    const { channels } = formats[at];
+    const twice = channels.indexOf(name) !== channels.lastIndexOf(name);
+    return { plane: twice ? this.planes[at].reinterpret('U8', 2) : this.planes[at], index: channels.indexOf(name) };
+  }
+
+  /** Sets every pixel to `value`: a number, or one for each of R, G, B and A, or of Y, U and V. */
+  fill(value: number | readonly number[]): void {
+    this.assertWritable();
+    const valueOf = (channel: Channel): unknown =>
+      Array.isArray(value) ? value[Math.max('rgba'.indexOf(channel), 'yuv'.indexOf(channel))] : value;
+    const pixels = FORMATS[this.format].map(({ type, channels }) =>
+      channels.map((channel) => Number(toElement(type, valueOf(channel), `The value for the ${this.label}`))),
+    );
+    this.planes.forEach((plane, index) => {
+      const { array } = ELEMENTS[plane.type];
+      const pixel = plane.type === 'U1' ? [255 * pixels[index][0]] : pixels[index];
+      const data = new array((plane.rowBytes * plane.height) / array.BYTES_PER_ELEMENT) as Pixels<Format>;
+      data.set(pixel);
+      for (let done = pixel.length; done < data.length; done *= 2) data.copyWithin(done, 0, done);
+      plane.copyFrom(bytesOf(data));
+    });
+  }
+
+  /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
+  map(options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {}): Promise<MappedImage<F>> {
+    return this.whenReadable(() => {
+      const writes = check(accessModes, options.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
+      if (writes) this.assertWritable();
+      const region = this.#checkPart(options.region ?? wholeOf(this), `The mapped part of the ${this.label}`);
+      const view = this.#viewOf(region);
+      const touch = (): void => {
+        if (writes) for (const { block } of this.storages) block.changedOn('cpu');
+      };
+      let mapped = true;
+      const unmap = (): void => {
+        if (!mapped || this.isFreed) return;
+        mapped = false;
+        touch();
+        this.drop();
+      };
+      touch();
+      this.hold();
+      return { ...view, unmap, [Symbol.dispose]: unmap };
+    });
+  }
+
+  /** @internal Fills it for good. */
+  makeUniform(value: number | readonly number[]): void {
+    this.fill(value);
+    this.locked = true;
+  }
+
+  /** @internal */
+  override open(): ImageView<F> {
+    return this.#viewOf(wholeOf(this));
+  }
+
+  /** @internal */
+  override unresolve(): void {
+    super.unresolve();
+    if (this.missing.length > 0) this.#validRegion = undefined;
+  }
+
+  /** @internal */
+  protected override checkDescription({ width, height, format }: ImageDescription<F>): void {
+    const { x, y } = granularity(format);
+    if (width % x === 0 && height % y === 0) return;
+    const message = `${format} needs an even width${y > 1 ? ' and height' : ''}, not ${width}×${height}.`;
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return FORMATS[this.format].map(({ type, channels, stepX, stepY }) =>
+      this.createPlane(
+        { type, channels: channels.length, width: this.width / stepX, height: this.height / stepY },
+        { pad: true },
+      ),
+    );
+  }
+
+  #checkPart(rectangle: Rectangle, what: string): Rectangle {
+    const part = checkRectangle(rectangle, this, what);
+    if (part.width === 0 || part.height === 0) throw new VxError('VX_ERROR_INVALID_DIMENSION', `${what} is empty.`);
+    if (this.format === 'U1' && part.x % 8 !== 0) {
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${what} starts at x = ${part.x}, but U1 needs a multiple of 8.`);
+    }
+    const { x, y } = granularity(this.format);
+    if (part.x % x || part.width % x || part.y % y || part.height % y) {
+      const message = `${what} splits pixels that share their colour. ${this.format} needs even coordinates and sizes.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    return part;
+  }
+
+  #crop({ x, y, width, height }: Rectangle): Plane[] {
+    const { planes } = this;
+    return FORMATS[this.format].map(({ stepX, stepY }, index) =>
+      planes[index].crop(x / stepX, y / stepY, width / stepX, height / stepY),
+    );
+  }
+
+  #viewOf(region: Rectangle): ImageView<F> {
+    const planes = this.#crop(region).map((stored): PlaneView<F> => {
+      const plane = this.format === 'UYVY' || this.format === 'YUYV' ? stored.reinterpret('U8', 2) : stored;
+      const { width, height, channels } = plane;
+      return { width, height, channels, data: plane.data as Pixels<F>, stride: plane.elementStride };
+    });
+    return { ...planes[0], format: this.format, planes };
+  }
+}
+

@@ -1,0 +1,124 @@
+import { oneOf, show, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { bytesOf, ELEMENTS, type ElementType, toElement, toElements } from './element.js';
+import type { PlaneShape } from './plane.js';
+
+/** The fields of each structure, four bytes each, in the order of OpenVX's C structures. */
+export const STRUCTURES = {
+  point: { x: 'U32', y: 'U32' },
+  pointF32: { x: 'F32', y: 'F32' },
+  point3d: { x: 'U32', y: 'U32', z: 'U32' },
+  rectangle: { startX: 'U32', startY: 'U32', endX: 'U32', endY: 'U32' },
+  line: { startX: 'F32', startY: 'F32', endX: 'F32', endY: 'F32' },
+  keypoint: { x: 'S32', y: 'S32', strength: 'F32', scale: 'F32', orientation: 'F32', trackingStatus: 'S32', error: 'F32' },
+  feature: { x: 'F32', y: 'F32', score: 'F32', orientation: 'F32', size: 'F32' },
+} as const;
+
+type Structure = keyof typeof STRUCTURES;
+export type NumberType = Exclude<ElementType, 'U1'>;
+/** What a scalar or an array's item is. `bytes` is a structure of the user's own, of `itemSize` bytes. */
+export type ItemType = NumberType | 'B8' | Structure | 'bytes';
+
+export type Item<T extends ItemType> = T extends Structure
+  ? { -readonly [Field in keyof (typeof STRUCTURES)[T]]: number }
+  : T extends 'bytes'
+    ? Uint8Array
+    : T extends 'B8'
+      ? boolean
+      : T extends 'U64' | 'S64'
+        ? bigint
+        : number;
+
+/** An item to write. The fields of a structure that are left out are 0. */
+export type NewItem<T extends ItemType> = T extends Structure
+  ? Partial<Item<T>>
+  : T extends 'U64' | 'S64' | 'B8'
+    ? Item<T> | number
+    : Item<T>;
+
+export interface ItemDescription<T extends ItemType = ItemType> {
+  readonly type: T;
+  readonly itemSize?: number;
+}
+
+export const NUMBER_TYPES = Object.keys(ELEMENTS).filter((type) => type !== 'U1') as NumberType[];
+
+export const itemFields = {
+  type: oneOf([...NUMBER_TYPES, 'B8', ...Object.keys(STRUCTURES), 'bytes']),
+  itemSize: wholeNumber(1, 2 ** 24).optional(),
+};
+
+const isStructure = (type: ItemType): type is Structure => type in STRUCTURES;
+
+/** One item as a row of elements. A structure of mixed fields is seen as U32. */
+export function itemShape({ type, itemSize }: ItemDescription): PlaneShape {
+  if ((type === 'bytes') !== (itemSize !== undefined)) {
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', "The type 'bytes', and no other, needs an itemSize.");
+  }
+  if (type === 'bytes' || type === 'B8') return { type: 'U8', width: itemSize ?? 1 };
+  if (!isStructure(type)) return { type, width: 1 };
+  const fields: ElementType[] = Object.values(STRUCTURES[type]);
+  return { type: new Set(fields).size === 1 ? fields[0] : 'U32', width: fields.length };
+}
+
+export function itemBytes(description: ItemDescription): number {
+  const { type, width } = itemShape(description);
+  return (width * ELEMENTS[type].bits) / 8;
+}
+
+const wordViews = ({ buffer, byteOffset, length }: Uint8Array): Record<'U32' | 'S32' | 'F32', { [index: number]: number }> => ({
+  U32: new Uint32Array(buffer, byteOffset, length / 4),
+  S32: new Int32Array(buffer, byteOffset, length / 4),
+  F32: new Float32Array(buffer, byteOffset, length / 4),
+});
+
+/** The items that `bytes` hold. */
+export function decodeItems<T extends ItemType>(description: ItemDescription<T>, bytes: Uint8Array): Item<T>[] {
+  const type: ItemType = description.type;
+  const size = itemBytes(description);
+  const length = bytes.length / size;
+  const list = (item: (index: number) => unknown): Item<T>[] => Array.from({ length }, (_, index) => item(index) as Item<T>);
+  if (type === 'bytes') return list((index) => bytes.slice(index * size, (index + 1) * size));
+  if (type === 'B8') return list((index) => bytes[index] !== 0);
+  if (!isStructure(type)) {
+    const elements = new ELEMENTS[type].array(bytes.buffer, bytes.byteOffset, length);
+    return list((index) => elements[index]);
+  }
+  const fields = Object.entries(STRUCTURES[type]);
+  const words = wordViews(bytes);
+  return list((index) => {
+    const item: Record<string, number> = {};
+    let word = index * fields.length;
+    for (const [name, field] of fields) item[name] = words[field][word++];
+    return item;
+  });
+}
+
+/** The bytes of `items`, each of which is checked. */
+export function encodeItems(description: ItemDescription, items: ArrayLike<unknown>, what: string): Uint8Array {
+  const { type } = description;
+  if (!Array.isArray(items) && !ArrayBuffer.isView(items)) {
+    throw new VxError('VX_ERROR_INVALID_TYPE', `The items for ${what} must be a list, not ${show(items)}.`);
+  }
+  if (type !== 'bytes' && !isStructure(type)) return bytesOf(toElements(type === 'B8' ? 'U8' : type, items, what));
+  const size = itemBytes(description);
+  const bytes = new Uint8Array(size * items.length);
+  const fields = type === 'bytes' ? [] : Object.entries(STRUCTURES[type]).map(([name, field]) => ({ name, field, place: `The ${name} of an item for ${what}` }));
+  const words = type === 'bytes' ? undefined : wordViews(bytes);
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    if (!words && item instanceof Uint8Array && item.length === size) bytes.set(item, index * size);
+    else if (words && typeof item === 'object' && item !== null && fields[0].name in item) {
+      let word = index * fields.length;
+      for (const { name, field, place } of fields) {
+        // A point that is written by hand is one to be tracked.
+        const value = (item as Record<string, unknown>)[name] ?? (name === 'trackingStatus' ? 1 : 0);
+        words[field][word++] = Number(toElement(field, value, place));
+      }
+    } else {
+      const needed = words ? `{ ${fields.map(({ name }) => name).join(', ')} }` : `a Uint8Array of ${size}`;
+      throw new VxError('VX_ERROR_INVALID_TYPE', `Item ${index} for ${what} is ${show(item)}, but must be ${needed}.`);
+    }
+  }
+  return bytes;
+}

@@ -1,0 +1,156 @@
+import { roundUp } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import type { Heap } from '../targets/cpu/heap.js';
+import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from './element.js';
+import { Storage } from './storage.js';
+
+/** Generated code works on this many pixels at a time. */
+export const VECTOR_PIXELS = 16;
+
+export interface PlaneShape<T extends ElementType = ElementType> {
+  readonly type: T;
+  readonly width: number;
+  readonly height?: number;
+  /** The elements of one pixel, which lie together. */
+  readonly channels?: number;
+}
+
+export interface PlaneOptions {
+  readonly virtual?: boolean;
+  readonly eager?: boolean;
+  /** Rounds rows up to whole vectors. */
+  readonly pad?: boolean;
+}
+
+/** Rows of pixels in a storage. Every kind of data is a few of these, and they are all that the compiler sees. */
+export class Plane<T extends ElementType = ElementType> {
+  readonly type: T;
+  readonly width: number;
+  readonly height: number;
+  readonly channels: number;
+
+  constructor(
+    readonly storage: Storage,
+    shape: PlaneShape<T>,
+    /** Bytes from the start of the storage to the first pixel. */
+    readonly offset: number,
+    /** Bytes from one row to the next. */
+    readonly stride: number,
+  ) {
+    this.type = shape.type;
+    this.width = shape.width;
+    this.height = shape.height ?? 1;
+    this.channels = shape.channels ?? 1;
+  }
+
+  /** A plane with a storage of its own. */
+  static create<T extends ElementType>(heap: Heap, shape: PlaneShape<T>, options: PlaneOptions = {}): Plane<T> {
+    const { type, width, height = 1, channels = 1 } = shape;
+    const row = Math.ceil(((options.pad ? roundUp(width, VECTOR_PIXELS) : width) * channels * ELEMENTS[type].bits) / 8);
+    const stride = options.pad ? roundUp(row, row > 256 ? 64 : 16) : row;
+    if (stride * height > LIMITS.objectBytes) {
+      throw new VxError(
+        'VX_ERROR_NO_MEMORY',
+        `${width}×${height} elements need ${stride * height} bytes, but one object may have ${LIMITS.objectBytes}.`,
+      );
+    }
+    return new Plane(new Storage(heap, stride * height, options.virtual ?? false, options.eager), shape, 0, stride);
+  }
+
+  /** Fractional for U1. */
+  get pixelBytes(): number {
+    return (this.channels * ELEMENTS[this.type].bits) / 8;
+  }
+
+  get rowBytes(): number {
+    return Math.ceil(this.width * this.pixelBytes);
+  }
+
+  get address(): number {
+    return this.storage.block.address + this.offset;
+  }
+
+  /** Whether no other pixel lives in its storage. */
+  readonly isWhole: boolean = true;
+
+  /** Whether whole vectors may be stored past the end of a row. */
+  get isPadded(): boolean {
+    const padded = roundUp(this.width, VECTOR_PIXELS);
+    return padded === this.width || (this.isWhole && this.stride >= padded * this.pixelBytes);
+  }
+
+  /** A rectangle of it. */
+  crop(x: number, y: number, width: number, height: number): Plane<T> {
+    const shape = { type: this.type, channels: this.channels, width, height };
+    return this.part(shape, y * this.stride + x * this.pixelBytes, this.stride);
+  }
+
+  /** Any rows inside it, from `offset` bytes past its first pixel. */
+  part<U extends ElementType>(shape: PlaneShape<U>, offset: number, stride: number): Plane<U> {
+    const part = new Plane(this.storage, shape, this.offset + offset, stride);
+    const isWhole = this.isWhole && part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
+    return Object.assign(part, { isWhole });
+  }
+
+  /** The same rows, seen as pixels of another type or number of channels. */
+  reinterpret<U extends ElementType>(type: U, channels = 1): Plane<U> {
+    const width = (this.width * this.pixelBytes * 8) / (ELEMENTS[type].bits * channels);
+    return this.part({ type, channels, width, height: this.height }, 0, this.stride);
+  }
+
+  equals(other: Plane): boolean {
+    const fields = ['storage', 'offset', 'stride', 'type', 'channels', 'width', 'height'] as const;
+    return fields.every((field) => this[field] === other[field]);
+  }
+
+  /** The CPU's copy, from the first pixel to the last, with whatever lies between the rows. */
+  get data(): ElementArrays[T] {
+    const { address } = this;
+    const { array } = ELEMENTS[this.type];
+    const bytes = (this.height - 1) * this.stride + this.rowBytes;
+    return new array(this.storage.block.heap.buffer, address, bytes / array.BYTES_PER_ELEMENT);
+  }
+
+  /** `stride` in elements of `data`. */
+  get elementStride(): number {
+    return this.stride / ELEMENTS[this.type].array.BYTES_PER_ELEMENT;
+  }
+
+  /** Copies the rows out, tightly packed. */
+  copyTo(target: Uint8Array): void {
+    const { rowBytes, stride, height } = this;
+    const source = this.#bytes();
+    if (rowBytes === stride) target.set(source);
+    else for (let y = 0; y < height; y++) target.set(source.subarray(y * stride, y * stride + rowBytes), y * rowBytes);
+    const spare = this.#spareBits();
+    if (spare) for (let y = 1; y <= height; y++) target[y * rowBytes - 1] &= ~spare;
+  }
+
+  /** Copies tightly packed rows in. */
+  copyFrom(packed: Uint8Array): void {
+    const { rowBytes, stride, height, storage, isWhole } = this;
+    const source = storage.block.newest === 'gpu' && !isWhole ? packed.slice() : packed;
+    storage.block.write(() => {
+      const target = this.#bytes();
+      const spare = this.#spareBits();
+      if (rowBytes === stride && !spare) return target.set(source);
+      for (let y = 0; y < height; y++) {
+        const last = y * stride + rowBytes - 1;
+        const neighbours = target[last] & spare;
+        target.set(source.subarray(y * rowBytes, (y + 1) * rowBytes), y * stride);
+        target[last] = (target[last] & ~spare) | neighbours;
+      }
+    }, isWhole);
+  }
+
+  #bytes(): Uint8Array {
+    const { buffer, byteOffset, byteLength } = this.data as TypedArray;
+    return new Uint8Array(buffer, byteOffset, byteLength);
+  }
+
+  /** The bits of a U1 row's last byte that are not its own. */
+  #spareBits(): number {
+    return this.type === 'U1' && this.width % 8 ? (0xff << (this.width % 8)) & 0xff : 0;
+  }
+}

@@ -1,0 +1,71 @@
+import * as z from 'zod';
+import { type DataKind, DataObject } from './data-object.js';
+import { bytesOf } from './element.js';
+import { decodeItems, encodeItems, type Item, type ItemDescription, type ItemType, itemFields, itemShape, type NewItem } from './item.js';
+import type { Plane } from './plane.js';
+
+export interface ScalarView<T extends ItemType = ItemType> {
+  value: Item<T>;
+}
+
+function typeOfPlain(value: unknown): ItemType {
+  if (typeof value === 'boolean') return 'B8';
+  if (typeof value === 'bigint') return 'S64';
+  return typeof value === 'number' && value === (value | 0) ? 'S32' : 'F32';
+}
+
+export const scalarKind: DataKind<Scalar> = {
+  name: 'scalar',
+  schema: z.strictObject(itemFields),
+  typeField: 'type',
+  construct: (home, declared) => new Scalar(home, declared),
+  fromPlain: (value, type) => ({ description: { type: type ?? typeOfPlain(value) }, contents: value }),
+};
+
+export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescription<T>> {
+  readonly kind = 'scalar';
+  /** @internal */
+  readonly dataKind: DataKind = scalarKind;
+
+  get type(): T {
+    return this.field('type');
+  }
+
+  /** Its value now. Unlike `read()`, it does not wait for a run. */
+  get value(): Item<T> {
+    this.assertVisible();
+    return this.open().value;
+  }
+
+  set value(value: NewItem<T>) {
+    this.assertWritable();
+    this.open().value = value as Item<T>;
+  }
+
+  read(): Promise<Item<T>> {
+    return this.whenReadable(() => this.open().value);
+  }
+
+  write(value: NewItem<T>): void {
+    this.value = value;
+  }
+
+  /** @internal */
+  open(): ScalarView<T> {
+    const { plane, label } = this;
+    const description = this.description as ItemDescription<T>;
+    return {
+      get value(): Item<T> {
+        return decodeItems(description, bytesOf(plane.data))[0];
+      },
+      set value(value: Item<T>) {
+        plane.copyFrom(encodeItems(description, [value], `the ${label}`));
+      },
+    };
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [this.createPlane(itemShape(this.description as ItemDescription), { eager: true })];
+  }
+}

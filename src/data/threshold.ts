@@ -1,0 +1,157 @@
+import * as z from 'zod';
+import { check, oneOf } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { defined } from './create.js';
+import { type DataKind, DataObject } from './data-object.js';
+import { bytesOf, toElement } from './element.js';
+import { FORMAT_NAMES, FORMATS, type Format } from './format.js';
+import type { Plane } from './plane.js';
+
+export type ThresholdType = 'binary' | 'range';
+
+export interface ThresholdDescription {
+  readonly type: ThresholdType;
+  readonly inputFormat: Format;
+  readonly outputFormat: Format;
+}
+
+/** A binary threshold has a `value`, and a range has `lower` and `upper`. */
+export interface ThresholdValues {
+  readonly value?: number;
+  readonly lower?: number;
+  readonly upper?: number;
+  readonly trueValue?: number;
+  readonly falseValue?: number;
+}
+
+export type PlainThreshold = number | ThresholdValues;
+
+/** Where each value lies in a threshold's plane, which is one row of S32. */
+export const THRESHOLD_FIELDS = { value: 0, lower: 1, upper: 2, trueValue: 3, falseValue: 4 } as const;
+type Field = keyof typeof THRESHOLD_FIELDS;
+
+const optional = z.union([z.number(), z.boolean()], { error: 'a whole number' }).optional();
+const valuesSchema = z.strictObject(
+  { value: optional, lower: optional, upper: optional, trueValue: optional, falseValue: optional },
+  { error: 'a number or { lower, upper }' },
+);
+
+export const thresholdKind: DataKind<Threshold> = {
+  name: 'threshold',
+  schema: z.strictObject({
+    type: oneOf(['binary', 'range']),
+    inputFormat: oneOf(FORMAT_NAMES),
+    outputFormat: oneOf(FORMAT_NAMES),
+  }),
+  typeField: 'type',
+  construct: (home, declared) => new Threshold(home, declared),
+  fromPlain(value) {
+    const { lower, upper, value: single }: ThresholdValues = typeof value === 'object' ? (value ?? {}) : { value };
+    if (single === undefined && (lower === undefined || upper === undefined)) {
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'A threshold is a number, or has both lower and upper.');
+    }
+    // The widest input format, so that the value suits any image.
+    const description = { type: single === undefined ? 'range' : 'binary', inputFormat: 'S32', outputFormat: 'U8' };
+    return { description, contents: value };
+  },
+};
+
+export class Threshold<T extends ThresholdType = ThresholdType> extends DataObject<ThresholdDescription> {
+  readonly kind = 'threshold';
+  /** @internal */
+  readonly dataKind: DataKind = thresholdKind;
+
+  get type(): T {
+    return this.field('type') as T;
+  }
+
+  get inputFormat(): Format {
+    return this.field('inputFormat');
+  }
+
+  get outputFormat(): Format {
+    return this.field('outputFormat');
+  }
+
+  /** A binary threshold is true above this. */
+  get value(): number {
+    return this.#get('value');
+  }
+
+  set value(value: number) {
+    this.write({ value });
+  }
+
+  /** A range is true from `lower` to `upper`, both included. */
+  get lower(): number {
+    return this.#get('lower');
+  }
+
+  set lower(lower: number) {
+    this.write({ lower });
+  }
+
+  get upper(): number {
+    return this.#get('upper');
+  }
+
+  set upper(upper: number) {
+    this.write({ upper });
+  }
+
+  get trueValue(): number {
+    return this.#get('trueValue');
+  }
+
+  set trueValue(trueValue: number) {
+    this.write({ trueValue });
+  }
+
+  get falseValue(): number {
+    return this.#get('falseValue');
+  }
+
+  set falseValue(falseValue: number) {
+    this.write({ falseValue });
+  }
+
+  read(): Promise<ThresholdValues> {
+    return this.whenReadable(() => this.open());
+  }
+
+  /** Changes the values that are given, and keeps the others. */
+  write(values: PlainThreshold): void {
+    this.assertWritable();
+    const given = defined(check(valuesSchema, typeof values === 'number' ? { value: values } : values, `The ${this.label}`));
+    const data = (this.plane.data as Int32Array).slice();
+    for (const [name, value] of Object.entries(given)) {
+      const isOutput = name.endsWith('Value');
+      if (!isOutput && (name === 'value') !== (this.type === 'binary')) {
+        throw new VxError('VX_ERROR_NOT_COMPATIBLE', `A ${this.type} threshold has no ${name}.`);
+      }
+      // Limits need not fit the input: those of an edge detector apply to its gradients.
+      const type = isOutput ? FORMATS[this.outputFormat][0].type : 'S32';
+      data[THRESHOLD_FIELDS[name as Field]] = Number(toElement(type === 'F32' ? 'S32' : type, value, `The threshold's ${name}`));
+    }
+    this.plane.copyFrom(bytesOf(data));
+  }
+
+  /** @internal */
+  open(): ThresholdValues {
+    const { data } = this.plane;
+    const fields: Field[] = this.type === 'binary' ? ['value'] : ['lower', 'upper'];
+    return Object.fromEntries([...fields, 'trueValue', 'falseValue'].map((name) => [name, data[THRESHOLD_FIELDS[name as Field]]]));
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    const plane = this.createPlane({ type: 'S32', width: 5 }, { eager: true });
+    plane.data[THRESHOLD_FIELDS.trueValue] = this.outputFormat === 'U1' ? 1 : 255;
+    return [plane];
+  }
+
+  #get(name: Field): number {
+    this.assertVisible();
+    return Number(this.plane.data[THRESHOLD_FIELDS[name]]);
+  }
+}
