@@ -25,14 +25,8 @@ export class Scope {
   readonly activities = new Set<Activity>();
   /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
   readonly turns = new Turns();
-  gpuBytes = 0;
-  /** Goes up when a setting changes that compiled code may depend on, such as a colour space. */
-  revision = 0;
 
-  constructor(
-    readonly cpu: CpuRuntime,
-    readonly target: TargetChoice,
-  ) {}
+  constructor(readonly cpu: CpuRuntime) {}
 
   /** The runs that must end before anyone else reads or writes `object`. */
   runsUsing(object: DataObject): Activity[] {

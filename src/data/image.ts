@@ -30,12 +30,7 @@ export interface MappedImage<F extends Format = Format> extends ImageView<F>, Di
   unmap(): void;
 }
 
-export type ColorSpace = 'none' | 'bt601-525' | 'bt601-625' | 'bt709';
-export type ChannelRange = 'full' | 'restricted';
-
 const side = wholeNumber(1, LIMITS.imageSide);
-const spaces = oneOf<ColorSpace>(['none', 'bt601-525', 'bt601-625', 'bt709']);
-const ranges = oneOf<ChannelRange>(['full', 'restricted']);
 const accessModes = oneOf(['read', 'write', 'read-write']);
 
 export const imageKind: DataKind<Image> = {
@@ -52,8 +47,6 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
   #validRegion: Rectangle | undefined;
   /** Where a region lies in its parent. */
   #origin: Rectangle | undefined;
-  #colorSpace: ColorSpace | undefined;
-  #channelRange: ChannelRange = 'full';
 
   get width(): number {
     return this.field('width');
@@ -75,25 +68,6 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
   /** Whether it was made with one value for every pixel. */
   get isUniform(): boolean {
     return this.locked;
-  }
-
-  /** How `colorConvert` reads or writes its YUV values. */
-  get colorSpace(): ColorSpace {
-    return this.#colorSpace ?? (isGrey(this.description.format ?? 'U8') ? 'none' : 'bt709');
-  }
-
-  set colorSpace(space: ColorSpace) {
-    this.#colorSpace = check(spaces, space, 'The colour space');
-    this.scope.revision++;
-  }
-
-  get channelRange(): ChannelRange {
-    return this.#channelRange;
-  }
-
-  set channelRange(range: ChannelRange) {
-    this.#channelRange = check(ranges, range, 'The channel range');
-    this.scope.revision++;
   }
 
   /** The pixels that do not depend on an undefined border. Set `undefined` to make it the whole image. */
@@ -203,6 +177,11 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
       this.hold();
       return { ...view, unmap, [Symbol.dispose]: unmap };
     });
+  }
+
+  /** @internal Sets a valid region that is known to lie inside it. */
+  inferValidRegion(region: Rectangle): void {
+    this.#validRegion = region;
   }
 
   /** @internal Fills it for good. */

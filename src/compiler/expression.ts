@@ -1,0 +1,226 @@
+import { check, oneOf, show } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { ELEMENTS } from '../data/element.js';
+import { within } from './ranges.js';
+import { apply, clamp, toInt, wrap } from './simplify.js';
+import { float, integer, type Operator, type Range, type Term, truth, type ValueType } from './term.js';
+
+export type Operand = Expression | number;
+export type IntegerType = 'U8' | 'S8' | 'U16' | 'S16' | 'U32' | 'S32';
+
+const integerTypes = oneOf<IntegerType>(['U8', 'S8', 'U16', 'S16', 'U32', 'S32']);
+const rangeOf = (type: IntegerType): Range => ELEMENTS[check(integerTypes, type, 'The type')];
+
+/** @internal */
+export function termOf(operand: Operand): Term {
+  if (operand instanceof Expression) return operand.term;
+  if (typeof operand === 'number') return Number.isSafeInteger(operand) ? integer(operand) : float(operand);
+  throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a pixel expression or a number, not ${show(operand)}.`);
+}
+
+const HINTS: Record<ValueType, string> = {
+  bool: 'a condition; select() turns one into a number',
+  int: 'an integer',
+  float: 'a float; saturate() turns one into an integer',
+};
+
+function typed(name: string, operand: Operand, ...types: ValueType[]): Term {
+  const value = termOf(operand);
+  if (types.includes(value.type)) return value;
+  throw new VxError('VX_ERROR_INVALID_TYPE', `${name}() cannot take ${HINTS[value.type]}.`);
+}
+
+const asFloat = (value: Term): Term => (value.type === 'float' ? value : apply('toFloat', value));
+
+/** Two numbers of one type: floats if either is. */
+function numbers(name: string, a: Operand, b: Operand): Term[] {
+  const terms = [a, b].map((operand) => typed(name, operand, 'int', 'float'));
+  return terms.some(({ type }) => type === 'float') ? terms.map(asFloat) : terms;
+}
+
+/**
+ * A value of one pixel. Integer arithmetic is exact: nothing wraps, saturates or rounds unless it says
+ * so. Floats are F32, and an integer that meets one becomes one.
+ */
+export class Expression {
+  /** @internal */
+  readonly term: Term;
+
+  /** @internal */
+  constructor(value: Term) {
+    this.term = value;
+  }
+
+  add(other: Operand): Expression {
+    return this.#numeric('add', other);
+  }
+
+  sub(other: Operand): Expression {
+    return this.#numeric('sub', other);
+  }
+
+  mul(other: Operand): Expression {
+    return this.#numeric('mul', other);
+  }
+
+  /** For integers, the quotient rounded towards zero; 0 if the divisor is 0. */
+  div(other: Operand): Expression {
+    return this.#numeric('div', other);
+  }
+
+  min(other: Operand): Expression {
+    return this.#numeric('min', other);
+  }
+
+  max(other: Operand): Expression {
+    return this.#numeric('max', other);
+  }
+
+  clamp(least: Operand, most: Operand): Expression {
+    return this.max(least).min(most);
+  }
+
+  abs(): Expression {
+    return new Expression(apply('abs', typed('abs', this, 'int', 'float')));
+  }
+
+  /** Multiplies by 2 to the power of `count`, which is from 0 to 31 and the same for every pixel. */
+  shl(count: Operand): Expression {
+    return this.#shift('shl', count);
+  }
+
+  /** Divides by 2 to the power of `count`, rounding down. */
+  shr(count: Operand): Expression {
+    return this.#shift('shr', count);
+  }
+
+  /** Bitwise on integers, and logical on conditions; so are `or` and `xor`. */
+  and(other: Operand): Expression {
+    return this.#bitwise('and', other);
+  }
+
+  or(other: Operand): Expression {
+    return this.#bitwise('or', other);
+  }
+
+  xor(other: Operand): Expression {
+    return this.#bitwise('xor', other);
+  }
+
+  /** The opposite of a condition. */
+  not(): Expression {
+    return new Expression(apply('xor', typed('not', this, 'bool'), truth(true)));
+  }
+
+  lt(other: Operand): Expression {
+    return this.#numeric('less', other);
+  }
+
+  gt(other: Operand): Expression {
+    return constant(other).lt(this);
+  }
+
+  le(other: Operand): Expression {
+    const [a] = numbers('le', this, other);
+    return a.type === 'float' ? this.lt(other).or(this.eq(other)) : this.gt(other).not();
+  }
+
+  ge(other: Operand): Expression {
+    return constant(other).le(this);
+  }
+
+  eq(other: Operand): Expression {
+    return this.#numeric('equal', other);
+  }
+
+  ne(other: Operand): Expression {
+    return this.eq(other).not();
+  }
+
+  /** `whenTrue` where this condition holds, and `whenFalse` elsewhere. */
+  select(whenTrue: Operand, whenFalse: Operand): Expression {
+    return new Expression(apply('select', typed('select', this, 'bool'), ...numbers('select', whenTrue, whenFalse)));
+  }
+
+  /** Its low bits, as `type`. */
+  wrap(type: IntegerType): Expression {
+    return new Expression(wrap(typed('wrap', this, 'int'), rangeOf(type)));
+  }
+
+  /** The nearest value of `type`. A float is first rounded towards zero, and NaN gives the least. */
+  saturate(type: IntegerType): Expression {
+    const value = typed('saturate', this, 'int', 'float');
+    if (value.type === 'int') return new Expression(clamp(value, rangeOf(type)));
+    const isWhole = value.op === 'floor' || value.op === 'round' || value.op === 'trunc';
+    return new Expression(toInt(isWhole ? value : apply('trunc', value), rangeOf(type)));
+  }
+
+  toFloat(): Expression {
+    return new Expression(asFloat(typed('toFloat', this, 'int', 'float')));
+  }
+
+  floor(): Expression {
+    return this.#rounding('floor');
+  }
+
+  /** Halves go to the even neighbour. */
+  round(): Expression {
+    return this.#rounding('round');
+  }
+
+  sqrt(): Expression {
+    return new Expression(apply('sqrt', this.toFloat().term));
+  }
+
+  /** The square root of an integer, exactly rounded to the nearest integer; 0 for a negative one. */
+  roundedSqrt(): Expression {
+    return new Expression(apply('roundedSqrt', clamp(typed('roundedSqrt', this, 'int'), { least: 0, most: 2 ** 31 })));
+  }
+
+  /** JavaScript's own operators would give NaN without a word. */
+  [Symbol.toPrimitive](): never {
+    throw new VxError('VX_ERROR_INVALID_TYPE', 'A pixel expression is no number: write a.add(b) for a + b, and a.lt(b).select(…) for a test.');
+  }
+
+  #numeric(op: Operator, other: Operand): Expression {
+    return new Expression(apply(op, ...numbers(op, this, other)));
+  }
+
+  #bitwise(op: Operator, other: Operand): Expression {
+    const value = typed(op, this, 'int', 'bool');
+    return new Expression(apply(op, value, typed(op, other, value.type)));
+  }
+
+  #shift(op: Operator, count: Operand): Expression {
+    const amount = typed(op, count, 'int');
+    if (amount.varies || !within(amount, { least: 0, most: 31 })) {
+      const message = `${op}() needs a count from 0 to 31 that is the same for every pixel. Use clamp(0, 31) on a scalar.`;
+      throw new VxError('VX_ERROR_INVALID_VALUE', message);
+    }
+    return new Expression(apply(op, typed(op, this, 'int'), amount));
+  }
+
+  #rounding(op: Operator): Expression {
+    return typed(op, this, 'int', 'float').type === 'int' ? this : new Expression(apply(op, this.term));
+  }
+}
+
+/** A number as an expression. */
+export const constant = (value: Operand): Expression => new Expression(termOf(value));
+
+/** The sum of `values`, added in pairs. */
+export function sum(values: readonly Operand[]): Expression {
+  if (values.length < 2) return constant(values[0] ?? 0);
+  const half = values.length >> 1;
+  return sum(values.slice(0, half)).add(sum(values.slice(half)));
+}
+
+export type Reducer = 'sum' | 'min' | 'max';
+
+/** One integer for each row, in an output that is one pixel wide. */
+export class RowReduction {
+  constructor(
+    readonly reducer: Reducer,
+    readonly value: Expression,
+  ) {}
+}

@@ -1,0 +1,52 @@
+import type { Plane } from '../data/plane.js';
+import type { Storage } from '../data/storage.js';
+import type { Reducer } from './expression.js';
+import type { Term } from './term.js';
+
+/** What a plane holds beyond its edges: a number is a constant. */
+export type Edge = 'replicate' | 'mirror' | number;
+
+/** A plane that terms load from, by their slot. */
+export interface Source {
+  readonly plane: Plane;
+  readonly edge: Edge;
+}
+
+/** What a pixel kernel writes to one plane. */
+export interface Store {
+  readonly plane: Plane;
+  /** One for each channel. */
+  readonly values: readonly Term[];
+  readonly reducer?: Reducer;
+}
+
+/** The unit that is scheduled: one plane of a pixel kernel, or the whole of any other. */
+export interface Operation {
+  readonly reads: readonly Storage[];
+  readonly writes: readonly Storage[];
+}
+
+export interface PixelOperation extends Operation {
+  readonly width: number;
+  readonly height: number;
+  readonly sources: readonly Source[];
+  readonly store: Store;
+  /** The loads, uniforms and gathers among its terms. */
+  readonly accesses: readonly Term[];
+  /** How many terms it has, and how deep they nest. */
+  readonly size: number;
+  readonly depth: number;
+}
+
+export const isPixelOperation = (operation: Operation): operation is PixelOperation => 'store' in operation;
+
+/** Whether a load looks at a neighbour of its pixel. */
+export const isStencil = ({ op, data: [, , dx, dy, step] }: Term): boolean => op === 'load' && step === 1 && (dx !== 0 || dy !== 0);
+
+/** The index that `index` stands for in a row or column of `size`. */
+export function foldIndex(index: number, size: number, edge: 'replicate' | 'mirror'): number {
+  if (edge === 'replicate') return Math.min(Math.max(index, 0), size - 1);
+  const period = Math.max(1, 2 * size - 2);
+  const phase = Math.abs(index) % period;
+  return Math.min(phase, period - phase);
+}

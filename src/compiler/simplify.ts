@@ -1,0 +1,127 @@
+import { exactLane, fittingLane, INTEGER_RANGES, union, within } from './ranges.js';
+import { ANY, constantOf, float, integer, MASK, type Operator, type Range, type Term, term, truth } from './term.js';
+
+type Arithmetic = keyof typeof INTEGER_RANGES;
+
+const COMMUTATIVE = new Set<Operator>(['add', 'mul', 'and', 'or', 'xor', 'min', 'max']);
+/** The operators that look at the whole of their operands, not only at the low bits. */
+const OBSERVING = new Set<Operator>(['div', 'shr', 'min', 'max', 'abs', 'less', 'equal', 'toFloat', 'roundedSqrt']);
+
+const BITWISE: Partial<Record<Operator, (a: bigint, b: bigint) => bigint>> = {
+  and: (a, b) => a & b,
+  or: (a, b) => a | b,
+  xor: (a, b) => a ^ b,
+};
+
+const exponentOf = (value: number | undefined): number | undefined =>
+  value !== undefined && value > 0 && 2 ** Math.round(Math.log2(value)) === value ? Math.round(Math.log2(value)) : undefined;
+
+/** A simpler form of `a op b` on integers, if there is one. A constant operand is `b`. */
+function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
+  const constant = constantOf(b);
+  const exponent = exponentOf(constant);
+  if (constant === 0 && ['add', 'sub', 'or', 'xor', 'shl', 'shr'].includes(op)) return a;
+  if (op === 'add' && constantOf(a) === 0) return b;
+  if (op === 'mul' && exponent !== undefined && exponent < 32) return apply('shl', a, integer(exponent));
+  if (op === 'div' && exponent !== undefined && exponent < 32 && (a.least >= 0 || exponent === 0)) return apply('shr', a, integer(exponent));
+  if (op === 'shl' && constant === 1) return apply('add', a, a);
+  if (op === 'min' || op === 'max') {
+    if (a === b || a.most <= b.least) return op === 'min' ? a : b;
+    if (b.most <= a.least) return op === 'min' ? b : a;
+  }
+  if (op === 'abs' && a.least >= 0) return a;
+  const fold = BITWISE[op];
+  if (fold && a.op === 'constant' && constant !== undefined) return integer(Number(fold(BigInt(a.least), BigInt(constant))));
+  return undefined;
+}
+
+function arithmetic(op: Arithmetic, args: readonly Term[]): Term {
+  const [a, b = a] = args;
+  const reduced = reduceInteger(op, a, b);
+  if (reduced) return reduced;
+  const range = INTEGER_RANGES[op](a, b);
+  const isKnown = range.least === range.most && Number.isSafeInteger(range.least);
+  return isKnown ? integer(range.least) : term(op, 'int', range, args);
+}
+
+/** `bound < value` for a `value` that only grows with its argument, as a test of that argument. */
+function invertAbove(bound: Term, value: Term): Term | undefined {
+  const [inner, operand] = value.args;
+  const limit = constantOf(bound);
+  if (limit === undefined) return undefined;
+  // The ranges have not decided the test, so a constant limit on `value` is not what decides it either.
+  if ((value.op === 'min' || value.op === 'max') && operand.op === 'constant') return apply('less', bound, inner);
+  if (value.op === 'roundedSqrt') return apply('less', integer(limit * limit + limit), inner);
+  if (value.op === 'shr' && operand.op === 'constant') return apply('less', integer((limit + 1) * 2 ** operand.least - 1), inner);
+  return undefined;
+}
+
+function compare(op: 'less' | 'equal', a: Term, b: Term): Term {
+  if (a.type === 'int') {
+    if (op === 'less' && a.most < b.least) return truth(true);
+    if (op === 'less' ? a.least >= b.most : a.most < b.least || b.most < a.least) return truth(false);
+    const inverted = op === 'less' ? invertAbove(a, b) : undefined;
+    if (inverted) return inverted;
+    exactLane(a, b);
+  }
+  return term(op, 'bool', MASK, [a, b]);
+}
+
+function select(condition: Term, a: Term, b: Term): Term {
+  if (condition.op === 'constant') return constantOf(condition) ? a : b;
+  return a === b ? a : term('select', a.type, union(a, b), [condition, a, b]);
+}
+
+/** The simplest term for `op` on `operands`, whose types must suit it. */
+export function apply(op: Operator, ...operands: Term[]): Term {
+  const args = COMMUTATIVE.has(op) && operands[0].op === 'constant' ? [operands[1], operands[0]] : operands;
+  const [a, b, c] = args;
+  if (op === 'select') return select(a, b, c);
+  if (a.type === 'int' && OBSERVING.has(op)) for (const arg of args) exactLane(arg);
+  if (op === 'less' || op === 'equal') return compare(op, a, b);
+  if (op === 'toFloat') return a.op === 'constant' ? float(a.least) : term(op, 'float', ANY, args);
+  if (a.type !== 'int') return term(op, a.type, a.type === 'bool' ? MASK : ANY, args);
+  const result = arithmetic(op as Arithmetic, args);
+  if (result.op === 'min' || result.op === 'max') exactLane(...result.args);
+  return result;
+}
+
+/** The low bits of `value`, as the integer type with `range`. */
+export function wrap(value: Term, range: Range): Term {
+  if (within(value, range)) return value;
+  if (value.op !== 'constant') return term('wrap', 'int', range, [value]);
+  const size = range.most - range.least + 1;
+  return integer(((((value.least - range.least) % size) + size) % size) + range.least);
+}
+
+export const toInt = (value: Term, range: Range): Term => term('toInt', 'int', range, [value]);
+
+/** `value` brought within `range`. */
+export function clamp(value: Term, range: Range): Term {
+  // A bound that no lane shares with the value is one that the value cannot pass.
+  const above = value.least >= range.least ? value : apply('max', value, integer(range.least));
+  return fittingLane(above) && above.most <= range.most ? above : apply('min', above, integer(range.most));
+}
+
+/**
+ * A function that rebuilds terms with their leaves and gathers replaced by `replace`. Rebuilding
+ * simplifies again, so ranges tighten as one kernel's result goes into the next.
+ */
+export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
+  const done = new Map<Term, Term>();
+  const rebuild = (at: Term, args: Term[]): Term => {
+    if (args.length === 0 || at.op === 'gather') return replace(at, args) ?? term(at.op, at.type, at, args, at.data);
+    if (args.every((arg, index) => arg === at.args[index])) return at;
+    if (at.op === 'wrap') return wrap(args[0], at);
+    return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op, ...args);
+  };
+  const visit = (at: Term): Term => {
+    let result = done.get(at);
+    if (!result) {
+      result = rebuild(at, at.args.map(visit));
+      done.set(at, result);
+    }
+    return result;
+  };
+  return visit;
+}

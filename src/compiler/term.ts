@@ -1,0 +1,104 @@
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+
+/** Integers are exact, floats are F32, and a boolean is −1 for true and 0 for false, as vector masks are. */
+export type ValueType = 'int' | 'float' | 'bool';
+
+/** `data` holds, for: constant [value]; load and tap [slot, channel, dx, dy, step]; uniform [slot, channel, x, y]; gather [slot, channel]. */
+export type Operator =
+  | 'constant'
+  | 'x'
+  | 'y'
+  /** A pixel of a stored plane, at (step · x + dx, y + dy). */
+  | 'load'
+  /** A pixel of a row buffer of a fused stage. */
+  | 'tap'
+  /** One fixed pixel of a plane, such as the value of a scalar. */
+  | 'uniform'
+  /** The pixel at the coordinates that its arguments give. */
+  | 'gather'
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'shl'
+  | 'shr'
+  | 'and'
+  | 'or'
+  | 'xor'
+  | 'min'
+  | 'max'
+  | 'abs'
+  | 'less'
+  | 'equal'
+  | 'select'
+  | 'wrap'
+  | 'toFloat'
+  /** A whole float as an integer, clamped to the term's range. NaN gives the least. */
+  | 'toInt'
+  | 'floor'
+  | 'round'
+  | 'trunc'
+  | 'sqrt'
+  /** The square root of an integer, rounded to the nearest. */
+  | 'roundedSqrt';
+
+export interface Range {
+  readonly least: number;
+  readonly most: number;
+}
+
+/** A node of an expression. Terms are immutable and interned, so equal ones are the same object. */
+export interface Term extends Range {
+  readonly id: number;
+  readonly op: Operator;
+  readonly type: ValueType;
+  readonly args: readonly Term[];
+  readonly data: readonly number[];
+  /** Whether it differs along a row. What does not is computed outside the loop. */
+  readonly varies: boolean;
+  readonly depth: number;
+}
+
+export const ANY: Range = { least: -Infinity, most: Infinity };
+export const MASK: Range = { least: -1, most: 0 };
+
+/** Forgetting the table only costs sharing: identifiers are never used twice. */
+const MOST_INTERNED = 200_000;
+const interned = new Map<string, Term>();
+let nextId = 0;
+
+export function term(op: Operator, type: ValueType, range: Range, args: readonly Term[] = [], data: readonly number[] = []): Term {
+  const { least, most } = range;
+  const key = `${op} ${type} ${least} ${most} ${args.map(({ id }) => id)} ${Object.is(data[0], -0) ? '-' : ''}${data}`;
+  const known = interned.get(key);
+  if (known) return known;
+  const depth = 1 + Math.max(0, ...args.map((arg) => arg.depth));
+  if (depth > LIMITS.expressionDepth) {
+    const message = `A pixel expression may nest ${LIMITS.expressionDepth} operations deep. Add long lists with sum().`;
+    throw new VxError('VX_ERROR_NO_RESOURCES', message);
+  }
+  if (interned.size >= MOST_INTERNED) interned.clear();
+  const varies = op === 'x' || op === 'load' || op === 'tap' || args.some((arg) => arg.varies);
+  const made = { id: nextId++, op, type, least, most, args, data, varies, depth };
+  interned.set(key, made);
+  return made;
+}
+
+export const integer = (value: number): Term => term('constant', 'int', { least: value + 0, most: value + 0 }, [], [value + 0]);
+export const float = (value: number): Term => term('constant', 'float', ANY, [], [Math.fround(value)]);
+export const truth = (value: boolean): Term => term('constant', 'bool', MASK, [], [value ? -1 : 0]);
+
+export const constantOf = (of: Term): number | undefined => (of.op === 'constant' ? of.data[0] : undefined);
+
+/** Every term under `roots`, once each, arguments first. */
+export function termsOf(roots: readonly Term[]): Set<Term> {
+  const seen = new Set<Term>();
+  const visit = (at: Term): void => {
+    if (seen.has(at)) return;
+    for (const arg of at.args) visit(arg);
+    seen.add(at);
+  };
+  for (const root of roots) visit(root);
+  return seen;
+}

@@ -1,0 +1,171 @@
+import * as z from 'zod';
+import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
+import { type Convolution, type ConvolutionContents, type ConvolutionDescription, convolutionKind } from '../data/convolution.js';
+import { createData, createFilled } from '../data/create.js';
+import type { Home } from '../data/data-object.js';
+import type { Format } from '../data/format.js';
+import { type Image, type ImageDescription, imageKind } from '../data/image.js';
+import type { ItemType, NewItem } from '../data/item.js';
+import { type Scalar, scalarKind } from '../data/scalar.js';
+import { type Threshold, type ThresholdDescription, type ThresholdValues, thresholdKind } from '../data/threshold.js';
+import { type LoadOptions, loadGraph, type LoadedGraph } from '../graph/file/load.js';
+import { Graph, type GraphEvents, type GraphOptions } from '../graph/graph.js';
+import type { AnyKernel, Inputs, Outputs, Values } from '../kernels/definition.js';
+import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../kernels/signature.js';
+import { runOnce } from '../nodes/immediate.js';
+import { type NodeOptions, targetSchema } from '../nodes/options.js';
+import { CpuRuntime } from '../targets/cpu/runtime.js';
+import { check, wholeNumber } from './checks.js';
+import { VxError } from './error.js';
+import { LIMITS } from './limits.js';
+import { EmittingReference, type Reference } from './reference.js';
+import { Registry } from './registry.js';
+import { Scope, type TargetChoice } from './scope.js';
+
+export interface ContextOptions {
+  readonly target?: TargetChoice;
+  /** How many threads share a stage, the calling one included. By default, one for each core. */
+  readonly threads?: number;
+}
+
+export interface ContextStats {
+  readonly references: number;
+  readonly cpuBytes: number;
+  readonly gpuBytes: number;
+}
+
+type Named = { readonly name?: string };
+
+const contextOptions = z.strictObject({ target: targetSchema.optional(), threads: wholeNumber(1, LIMITS.threads).optional() });
+const graphOptions = z.strictObject({
+  fuse: z.boolean({ error: 'true or false' }).optional(),
+  name: z.string({ error: 'a string' }).optional(),
+});
+
+/** Owns the memory, the threads and every object. Releasing it frees them all. */
+export class Context extends EmittingReference<GraphEvents> {
+  readonly kind = 'context';
+  readonly #registry = new Registry();
+
+  /** @internal */
+  constructor(scope: Scope) {
+    super(scope, 'user');
+    scope.references.delete(this);
+    scope.context = this;
+  }
+
+  get threads(): number {
+    return this.scope.cpu.threads;
+  }
+
+  get stats(): ContextStats {
+    return { references: this.references().length, cpuBytes: this.isFreed ? 0 : this.scope.cpu.heap.used, gpuBytes: 0 };
+  }
+
+  /** The kernels that it knows by name. */
+  get kernels(): AnyKernel[] {
+    return this.#registry.all;
+  }
+
+  /** The live objects, to find a leak. */
+  references(): Reference[] {
+    return [...this.scope.references].filter(({ hidden }) => !hidden);
+  }
+
+  /** A new image: of zeros, or with `data`, whose rows are tightly packed and whose planes follow each other. */
+  createImage<F extends Format>(options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> }): Image<F> {
+    return createFilled(imageKind, this.#home, options) as Image<F>;
+  }
+
+  /** A read-only image with one `value` throughout: a number, or one for each channel. */
+  createUniformImage<F extends Format>(options: ImageDescription<F> & Named & { readonly value: number | readonly number[] }): Image<F> {
+    const { value, ...description } = { ...options };
+    const image = createData(imageKind, this.#home, description) as Image<F>;
+    try {
+      image.makeUniform(value);
+      return image;
+    } catch (error) {
+      image.free();
+      throw error;
+    }
+  }
+
+  createScalar<T extends ItemType>(type: T, value?: NewItem<T>): Scalar<T> {
+    const itemSize = type === 'bytes' ? (value as Uint8Array | undefined)?.length : undefined;
+    return createData(scalarKind, this.#home, { type, itemSize }, value) as Scalar<T>;
+  }
+
+  createConvolution(options: ConvolutionDescription & ConvolutionContents & Named): Convolution {
+    const { coefficients, scale, ...description } = { ...options };
+    return createData(convolutionKind, this.#home, description, { coefficients, scale });
+  }
+
+  /** A threshold from U8 to U8 unless it says otherwise; a range if it has `lower` or `upper`. */
+  createThreshold(options: Partial<ThresholdDescription> & ThresholdValues & Named = {}): Threshold {
+    const { value, lower, upper, trueValue, falseValue, ...rest } = { ...options };
+    const type = (lower ?? upper) === undefined ? 'binary' : 'range';
+    const description = { type, inputFormat: 'U8', outputFormat: 'U8', ...rest };
+    return createData(thresholdKind, this.#home, description, { value, lower, upper, trueValue, falseValue });
+  }
+
+  createArray<T extends ItemType>(options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> }): VxArray<T> {
+    return createFilled(arrayKind, this.#home, options) as VxArray<T>;
+  }
+
+  createGraph(options: GraphOptions = {}): Graph {
+    this.assertAlive();
+    const { fuse = true, name = '' } = check(graphOptions, options, 'The options of a graph');
+    const graph = new Graph(this.scope, fuse);
+    graph.name = name;
+    return graph;
+  }
+
+  /** Builds a graph from a graph file: its text, or what `toJSON()` gave. */
+  loadGraph(json: unknown, options: LoadOptions = {}): LoadedGraph {
+    return loadGraph(this, json, options);
+  }
+
+  /** Immediate mode: runs one node now, and gives its outputs by name. */
+  async run<I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
+    kernel: Kernel<I, O>,
+    parameters: A & Checked<I & O, A>,
+    options?: NodeOptions,
+  ): Promise<KernelOutputs<O, A>> {
+    return (await runOnce(this.createGraph(), kernel, parameters as Values, options)) as KernelOutputs<O, A>;
+  }
+
+  /** The kernel that it knows by `name`. */
+  getKernel(name: string): AnyKernel {
+    return this.#registry.find(name);
+  }
+
+  /** Makes a kernel known by name, to graph files too. */
+  registerKernel(kernel: AnyKernel): void {
+    this.assertAlive();
+    this.#registry.add([kernel]);
+  }
+
+  /** Registers every kernel that a module exports. */
+  loadKernels(module: object): void {
+    this.assertAlive();
+    this.#registry.load(module);
+  }
+
+  /** @internal Graphs go first, so that a kernel's teardown still finds its data. */
+  protected destroy(): void {
+    const references = [...this.scope.references];
+    for (const reference of references) if (reference.kind === 'graph') reference.free();
+    for (const reference of references) reference.free();
+    this.scope.cpu.close(this.scope.activities.size === 0);
+  }
+
+  get #home(): Home {
+    return { scope: this.scope, ownership: 'user' };
+  }
+}
+
+export async function createContext(options: ContextOptions = {}): Promise<Context> {
+  const { target, threads } = check(contextOptions, options, 'The options of a context');
+  if (target === 'gpu') throw new VxError('VX_ERROR_NOT_SUPPORTED', "This version runs only on the CPU. Use the target 'auto' or 'cpu'.");
+  return new Context(new Scope(await CpuRuntime.open(threads)));
+}

@@ -1,0 +1,164 @@
+import { locate, VxError } from '../context/error.js';
+import type { Activity, Scope } from '../context/scope.js';
+import { type DataObject, overlap } from '../data/data-object.js';
+import { infer } from '../nodes/infer.js';
+import type { Node } from '../nodes/node.js';
+import type { Graph } from './graph.js';
+import { type Dependencies, findDependencies, findPhases, sort } from './order.js';
+import { Program } from './program.js';
+import { type RunStatus, runProgram } from './run.js';
+
+export interface RunResult {
+  readonly status: RunStatus;
+  readonly milliseconds: number;
+}
+
+/** Verifies and runs one graph, one request at a time. */
+export class Executor implements Activity {
+  paused = false;
+  idle: Promise<unknown> = Promise.resolve();
+  program: Program | undefined;
+  /** Set once the graph has been checked and its nodes set up. */
+  dependencies: Dependencies | undefined;
+  /** Whether the plan is out of date, although the graph is still valid. */
+  stale = true;
+  #requests = 0;
+  readonly #graph: Graph;
+  readonly #scope: Scope;
+
+  constructor(graph: Graph) {
+    this.#graph = graph;
+    this.#scope = graph.scope;
+  }
+
+  get label(): string {
+    return this.#graph.label;
+  }
+
+  get isBusy(): boolean {
+    return this.#requests > 0;
+  }
+
+  touches(object: DataObject): boolean {
+    const { footprints } = object;
+    const shares = ([, used]: [string, DataObject]): boolean => used.footprints.some((a) => footprints.some((b) => overlap(a, b)));
+    return !this.#graph.isFreed && this.#graph.nodes.some((node) => node.inputs.some(shares) || node.outputs.some(shares));
+  }
+
+  verify(): Promise<void> {
+    return this.#enqueue(() => this.#prepare());
+  }
+
+  process(signal: AbortSignal | undefined): Promise<RunResult> {
+    const graph = this.#graph;
+    const { context } = graph;
+    const checkpoint = (): void => {
+      context.assertAlive();
+      if (signal?.aborted) throw new VxError('VX_ERROR_GRAPH_ABANDONED', `The run of the ${graph.label} was aborted.`, { cause: signal.reason });
+    };
+    const completed = (node: Node): void => {
+      node.emit('node-complete', node);
+      graph.emit('node-complete', node);
+      context.emit('node-complete', node);
+    };
+    return this.#enqueue(async () => {
+      checkpoint();
+      if (this.stale) await this.#prepare();
+      const start = performance.now();
+      const pauseFor = <Result>(code: () => Result): Promise<Awaited<Result>> => this.#pauseFor(code);
+      const status = await runProgram(this.program as Program, { scope: this.#scope, signal, checkpoint, completed, pauseFor });
+      return { status, milliseconds: performance.now() - start };
+    });
+  }
+
+  discard(): void {
+    this.program?.free();
+    this.program = undefined;
+    this.stale = true;
+  }
+
+  /** Does `work` after the graph's earlier requests, with the context's turn, and with the graph kept alive. */
+  #enqueue<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { turns, activities } = this.#scope;
+    const earlier = this.isBusy ? this.idle : undefined;
+    this.#requests++;
+    activities.add(this);
+    this.#graph.hold();
+    const request = async (): Promise<Result> => {
+      if (earlier) await earlier;
+      await turns.take();
+      try {
+        this.#graph.assertAlive();
+        return await work();
+      } finally {
+        if (--this.#requests === 0) activities.delete(this);
+        turns.pass();
+        this.#graph.drop();
+      }
+    };
+    const result = request();
+    this.idle = result.catch(() => undefined);
+    return result;
+  }
+
+  async #pauseFor<Result>(code: () => Result): Promise<Awaited<Result>> {
+    const { turns } = this.#scope;
+    let passed = false;
+    this.paused = true;
+    try {
+      const result = code();
+      // Code that waits may be waiting for another graph, which needs the turn.
+      passed = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
+      if (passed) turns.pass();
+      return await result;
+    } finally {
+      this.paused = false;
+      if (passed) await turns.take();
+    }
+  }
+
+  async #prepare(): Promise<void> {
+    if (!this.stale) return;
+    const graph = this.#graph;
+    try {
+      this.discard();
+      this.dependencies ??= await this.#check();
+      this.#graph.assertAlive();
+      this.program = new Program(this.#scope, findPhases(graph.nodes, this.dependencies), graph.fuses);
+      this.stale = false;
+    } catch (error) {
+      this.dependencies = undefined;
+      const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
+      const entry = { source: graph, status: failure.status, message: failure.message };
+      graph.emit('log', entry);
+      graph.context.emit('log', entry);
+      throw failure;
+    }
+    graph.emit('verified', graph);
+    graph.context.emit('verified', graph);
+  }
+
+  async #check(): Promise<Dependencies> {
+    const { nodes } = this.#graph;
+    for (const node of nodes) if (node.target === 'gpu') throw new VxError('VX_ERROR_NOT_SUPPORTED', `The ${node.label} asks for the GPU, but this version runs only on the CPU.`);
+    const dependencies = findDependencies(nodes);
+    const order = sort(nodes, dependencies);
+    this.#graph.forgetInferences();
+    for (const step of [(node: Node) => infer(node.definition, node.parameters), (node: Node) => this.#setUp(node)]) {
+      for (const node of order) {
+        try {
+          const pending = step(node);
+          if (pending) await pending;
+        } catch (error) {
+          throw locate(`The ${node.label}`, error);
+        }
+      }
+    }
+    return dependencies;
+  }
+
+  #setUp(node: Node): Promise<void> | undefined {
+    const { setup, teardown } = node.definition;
+    return setup || teardown ? this.#pauseFor(() => node.setUp()) : undefined;
+  }
+}

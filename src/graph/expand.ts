@@ -1,0 +1,113 @@
+import { Expression, RowReduction } from '../compiler/expression.js';
+import { lower, type PlaneValue } from '../compiler/lower.js';
+import { isStencil, type Operation, type PixelOperation } from '../compiler/operation.js';
+import { Sampler, SourceTable } from '../compiler/sampler.js';
+import { term } from '../compiler/term.js';
+import { locate, VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import type { DataObject } from '../data/data-object.js';
+import { Image } from '../data/image.js';
+import { intersect, sameSize, shrink, wholeOf } from '../data/rectangle.js';
+import type { AnyDefinition, PixelValue, Values } from '../kernels/definition.js';
+import { bind, objectsOf } from '../nodes/bind.js';
+import { infer } from '../nodes/infer.js';
+import type { Node } from '../nodes/node.js';
+
+/** A kernel's TypeScript body, with its arguments. */
+export interface HostOperation extends Operation {
+  readonly definition: AnyDefinition;
+  readonly values: Values;
+}
+
+export type NodeOperation = (PixelOperation | HostOperation) & { readonly node: Node };
+
+/** What the nodes of a graph come to. */
+export interface Expansion {
+  /** The arguments of the inner steps of composed kernels, which are held until it is given up. */
+  readonly held: Values[];
+  /** Each sets the valid region of one image from those of its node's inputs. */
+  readonly regionRules: (() => void)[];
+}
+
+function addRegionRule(expansion: Expansion, inputs: [string, DataObject][], output: DataObject, reachX = 0, reachY = 0): void {
+  if (!(output instanceof Image)) return;
+  const models = inputs.map(([, object]) => object).filter((object): object is Image => object instanceof Image && sameSize(object, output));
+  const whole = wholeOf(output);
+  expansion.regionRules.push(() => {
+    const common = models.reduce((region, model) => intersect(region, model.validRegion), whole);
+    output.inferValidRegion(shrink(common, reachX, reachY));
+  });
+}
+
+function planeValues(value: PixelValue | undefined, object: DataObject): readonly (PlaneValue | RowReduction)[] {
+  if (value === undefined) throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'The pixel function gave nothing for it.');
+  const values = typeof value === 'object' && value !== null && 'planes' in value ? value.planes : [value];
+  if (values.length === object.planes.length) return values;
+  throw new VxError('VX_ERROR_INVALID_FORMAT', `It has ${object.planes.length} planes, but the pixel function gave ${values.length}.`);
+}
+
+function expandPixel(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion): PixelOperation[] {
+  const { border } = node;
+  const table = new SourceTable(typeof border === 'object' ? border.constant : border === 'mirror' ? border : 'replicate');
+  const inputs = objectsOf(definition.inputs, values);
+  const outputs = objectsOf(definition.outputs, values);
+  const coordinate = (op: 'x' | 'y', side: 'width' | 'height'): Expression =>
+    new Expression(term(op, 'int', { least: 0, most: Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side])) }));
+  const samplers = Object.fromEntries(inputs.map(([name, object]) => [name, new Sampler(object, table)]));
+  const tools = { x: coordinate('x', 'width'), y: coordinate('y', 'height'), outputs: Object.fromEntries(outputs) };
+  const results = definition.pixel?.({ ...values, ...samplers }, tools);
+  return outputs.flatMap(([name, object]) => {
+    try {
+      const operations = planeValues(results?.[name], object).map((value, index) =>
+        lower(object.planes[index], value, table.sources, value instanceof RowReduction ? inputs[0][1].plane : undefined),
+      );
+      const stencils = border === 'undefined' ? operations.flatMap(({ accesses }) => accesses.filter(isStencil)) : [];
+      const reach = (axis: number): number => Math.max(0, ...stencils.map(({ data }) => Math.abs(data[axis])));
+      addRegionRule(expansion, inputs, object, reach(2), reach(3));
+      return operations;
+    } catch (error) {
+      throw locate(`output '${name}'`, error);
+    }
+  });
+}
+
+function expandHost(definition: AnyDefinition, values: Values, expansion: Expansion): HostOperation {
+  const inputs = objectsOf(definition.inputs, values);
+  const outputs = objectsOf(definition.outputs, values);
+  for (const [name, object] of [...inputs, ...outputs]) {
+    if (object.kind !== 'tensor' || object.planes.length === 1) continue;
+    throw new VxError('VX_ERROR_NOT_SUPPORTED', `'${name}' is a region of a tensor whose rows are not evenly spaced. Copy it to a tensor of its own.`);
+  }
+  for (const [, object] of outputs) addRegionRule(expansion, inputs, object);
+  const storagesOf = (objects: [string, DataObject][]): Operation['reads'] => objects.flatMap(([, object]) => object.storages);
+  return { definition, values, reads: storagesOf(inputs), writes: storagesOf(outputs) };
+}
+
+function expandCall(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion, depth: number): (PixelOperation | HostOperation)[] {
+  if (definition.pixel) return expandPixel(definition, values, node, expansion);
+  if (!definition.compose) return [expandHost(definition, values, expansion)];
+  if (depth >= LIMITS.compositionDepth) {
+    throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);
+  }
+  const operations: (PixelOperation | HostOperation)[] = [];
+  definition.compose(values, ({ definition: step }, parameters) => {
+    if (step.setup || step.teardown) {
+      throw new VxError('VX_ERROR_NOT_SUPPORTED', `${step.name} keeps state for its node, so it cannot be a step of another kernel.`);
+    }
+    const bound = bind(step, parameters, { graph: node.graph, ownership: 'hidden' });
+    expansion.held.push(bound);
+    infer(step, bound);
+    operations.push(...expandCall(step, bound, node, expansion, depth + 1));
+    return bound;
+  });
+  return operations;
+}
+
+/** The operations of a node whose parameters are inferred. */
+export function expand(node: Node, expansion: Expansion): NodeOperation[] {
+  try {
+    return expandCall(node.definition, node.parameters, node, expansion, 0).map((operation) => ({ ...operation, node }));
+  } catch (error) {
+    throw locate(`The ${node.label}`, error);
+  }
+}

@@ -1,0 +1,103 @@
+import { VxError } from '../context/error.js';
+import { type DataObject, type Footprint, overlap } from '../data/data-object.js';
+import type { Node } from '../nodes/node.js';
+
+interface Writer extends Footprint {
+  readonly node: Node;
+  readonly name: string;
+}
+
+/** The nodes that each node waits for. */
+export type Dependencies = ReadonlyMap<Node, readonly Node[]>;
+
+function checkComplete(node: Node): void {
+  const { parameters, definition } = node;
+  for (const [name, { rules }] of Object.entries(definition.inputs)) {
+    if (parameters[name] !== undefined || rules.isOptional) continue;
+    throw new VxError('VX_ERROR_NOT_SUFFICIENT', `The ${node.label} lacks its parameter '${name}'.`);
+  }
+}
+
+function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
+  const writers = new Map<DataObject, Writer[]>();
+  for (const node of nodes) {
+    for (const [name, object] of node.outputs) {
+      for (const footprint of object.footprints) {
+        const others = writers.get(footprint.base) ?? [];
+        const rival = others.find((other) => overlap(other, footprint));
+        if (rival) {
+          throw new VxError(
+            'VX_ERROR_MULTIPLE_WRITERS',
+            `'${rival.name}' of the ${rival.node.label} and '${name}' of the ${node.label} both write the ${footprint.base.label}. Give each an object, or a region, of its own.`,
+          );
+        }
+        others.push({ ...footprint, node, name });
+        writers.set(footprint.base, others);
+      }
+    }
+  }
+  return writers;
+}
+
+/** Finds who feeds whom, and refuses missing parameters, two writers and virtual inputs that nothing writes. */
+export function findDependencies(nodes: readonly Node[]): Dependencies {
+  for (const node of nodes) checkComplete(node);
+  const writers = findWriters(nodes);
+  const feeders = (node: Node, name: string, object: DataObject): Node[] => {
+    const found = object.footprints.flatMap((read) => (writers.get(read.base) ?? []).filter((writer) => overlap(writer, read)));
+    const own = found.find((writer) => writer.node === node);
+    if (own) {
+      const message = `The ${node.label} has the ${object.label} as both '${name}' and '${own.name}'. A node cannot work in place: give it another output.`;
+      throw new VxError('VX_ERROR_INVALID_GRAPH', message);
+    }
+    if (found.length === 0 && (object.isVirtual || object.missing.length > 0)) {
+      throw new VxError('VX_ERROR_INVALID_GRAPH', `'${name}' of the ${node.label} is the virtual ${object.label}, which no node writes.`);
+    }
+    return found.map((writer) => writer.node);
+  };
+  return new Map(nodes.map((node) => [node, node.inputs.flatMap(([name, object]) => feeders(node, name, object))]));
+}
+
+/** `root` after all that it waits for, leaving out the nodes in `done`, to which they are added. */
+export function withAncestors(root: Node, dependencies: Dependencies, done: Set<Node>): Node[] {
+  const order: Node[] = [];
+  // The path is kept by hand, since a chain may be longer than the call stack is deep.
+  const path = done.has(root) ? [] : [root];
+  const onPath = new Set(path);
+  while (path.length > 0) {
+    const node = path[path.length - 1];
+    const next = dependencies.get(node)?.find((feeder) => !done.has(feeder));
+    if (!next) {
+      path.pop();
+      done.add(node);
+      order.push(node);
+    } else if (onPath.has(next)) {
+      const names = [next, ...path.slice(path.indexOf(next)).reverse()].map(({ name }) => `'${name}'`);
+      throw new VxError('VX_ERROR_INVALID_GRAPH', `The graph has a cycle: ${names.slice(0, 20).join(' → ')}.`);
+    } else {
+      path.push(next);
+      onPath.add(next);
+    }
+  }
+  return order;
+}
+
+/** `nodes` in the order made, where dependencies allow. */
+export function sort(nodes: readonly Node[], dependencies: Dependencies): Node[] {
+  const done = new Set<Node>();
+  return nodes.flatMap((node) => withAncestors(node, dependencies, done));
+}
+
+/** Nodes that run together, and the one among them whose callback follows. */
+export interface Phase {
+  readonly nodes: readonly Node[];
+  readonly gate?: Node;
+}
+
+/** Puts each node with a callback first, with only what it needs, so that abandoning saves the rest. */
+export function findPhases(nodes: readonly Node[], dependencies: Dependencies): Phase[] {
+  const gates = sort(nodes.filter((node) => node.callback), dependencies).filter((node) => node.callback);
+  const done = new Set<Node>();
+  const phases = gates.map((gate) => ({ gate, nodes: withAncestors(gate, dependencies, done) }));
+  return [...phases, { nodes: nodes.flatMap((node) => withAncestors(node, dependencies, done)) }];
+}

@@ -1,0 +1,106 @@
+import { fuse } from '../compiler/fuse.js';
+import { isPixelOperation, type PixelOperation } from '../compiler/operation.js';
+import { locate } from '../context/error.js';
+import type { Scope } from '../context/scope.js';
+import { Block, type Storage } from '../data/storage.js';
+import { unbind } from '../nodes/bind.js';
+import type { Node } from '../nodes/node.js';
+import { type CompiledStage, compileStage } from '../targets/cpu/compile.js';
+import type { Expansion, HostOperation } from './expand.js';
+import type { Phase } from './order.js';
+import { makePlan, type Plan, type PlannedStage } from './plan.js';
+
+export interface Step extends PlannedStage {
+  /** One of these, unless the step is only a callback. */
+  readonly code?: CompiledStage;
+  readonly host?: HostOperation;
+  /** The nodes that are done when it is. */
+  readonly completes: readonly Node[];
+  /** What its last run took. */
+  milliseconds?: number;
+}
+
+/** A plan with its code compiled and all of its memory allocated. */
+export class Program {
+  readonly steps: Step[] = [];
+  /** The address of the threads' row buffers, and the bytes that each thread has there. */
+  readonly workspace = { address: 0, bytes: 0 };
+  /** The bytes of stored intermediates and row buffers. */
+  scratchBytes = 0;
+  readonly #scope: Scope;
+  readonly #expansion: Expansion = { held: [], regionRules: [] };
+  readonly #blocks: Block[] = [];
+  #virtuals: Storage[] = [];
+
+  constructor(scope: Scope, phases: readonly Phase[], fuses: boolean) {
+    this.#scope = scope;
+    try {
+      const plan = makePlan(phases, fuses, this.#expansion);
+      this.#placeVirtuals(plan);
+      this.#compile(plan);
+      this.updateValidRegions();
+    } catch (error) {
+      this.free();
+      throw error;
+    }
+  }
+
+  updateValidRegions(): void {
+    for (const rule of this.#expansion.regionRules) rule();
+  }
+
+  free(): void {
+    for (const storage of this.#virtuals) storage.reset(storage.virtual);
+    for (const block of this.#blocks) block.free();
+    for (const values of this.#expansion.held) unbind(values);
+  }
+
+  #allocate(bytes: number): Block {
+    const block = new Block(this.#scope.cpu.heap, bytes);
+    this.#blocks.push(block);
+    this.scratchBytes += bytes;
+    return block;
+  }
+
+  /** Lets intermediates that are never needed together share memory, so that a long chain needs only two. */
+  #placeVirtuals({ stages, lastUse }: Plan): void {
+    this.#virtuals = [...lastUse.keys()];
+    const spare = new Map<number, Block[]>();
+    const returns: Block[][] = stages.map(() => []);
+    stages.forEach(({ operations }, index) => {
+      // Only what is written in full may start with another's bytes.
+      for (const { store: { plane } } of operations.filter(isPixelOperation) as PixelOperation[]) {
+        const { storage } = plane;
+        const last = lastUse.get(storage);
+        if (last === undefined || !plane.isWhole) continue;
+        storage.block = spare.get(storage.bytes)?.pop() ?? this.#allocate(storage.bytes);
+        returns[last].push(storage.block);
+      }
+      for (const block of returns[index]) spare.set(block.bytes, [...(spare.get(block.bytes) ?? []), block]);
+    });
+  }
+
+  #compile({ stages, lastUse }: Plan): void {
+    const { cpu } = this.#scope;
+    const lastStage = new Map(stages.flatMap((stage) => stage.nodes.map((node) => [node, stage] as const)));
+    for (const stage of stages) {
+      const { operations, nodes } = stage;
+      const completes = nodes.filter((node) => lastStage.get(node) === stage);
+      const [first] = operations;
+      try {
+        if (first && isPixelOperation(first)) {
+          const fused = fuse(operations as readonly PixelOperation[], ({ storage }) => !storage.virtual || lastUse.has(storage));
+          this.steps.push({ ...stage, completes, code: compileStage(fused, cpu, (bytes) => this.#allocate(bytes).address) });
+        } else {
+          for (const { block } of first?.writes ?? []) void block.address;
+          this.steps.push({ ...stage, completes, host: first });
+        }
+      } catch (error) {
+        throw locate(`Compiling ${nodes.map(({ name }) => `'${name}'`).join(', ')}`, error);
+      }
+    }
+    this.workspace.bytes = this.steps.reduce((most, { code }) => Math.max(most, code?.workspaceBytes ?? 0), 0);
+    const threads = this.steps.some(({ code }) => code?.isParallel) ? cpu.threads : 1;
+    this.workspace.address = this.#allocate(this.workspace.bytes * threads).address;
+  }
+}

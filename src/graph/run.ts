@@ -1,0 +1,77 @@
+import { show } from '../context/checks.js';
+import { locate, VxError } from '../context/error.js';
+import { yieldToEventLoop } from '../context/platform.js';
+import type { Scope } from '../context/scope.js';
+import { DataObject } from '../data/data-object.js';
+import type { Node } from '../nodes/node.js';
+import { SLICE_MILLISECONDS } from '../targets/cpu/runtime.js';
+import type { HostOperation } from './expand.js';
+import type { Program } from './program.js';
+
+export type RunStatus = 'completed' | 'abandoned';
+
+/** What a run needs from its graph. */
+export interface RunHost {
+  readonly scope: Scope;
+  readonly signal: AbortSignal | undefined;
+  /** Throws if the run may not go on. */
+  checkpoint(): void;
+  /** Calls the user's code, which may read, write and run other graphs meanwhile. */
+  pauseFor<Result>(code: () => Result): Promise<Awaited<Result>>;
+  completed(node: Node): void;
+}
+
+/** Calls `code` with the virtual ones among `objects` open to it. */
+async function exposing<Result>(objects: readonly unknown[], host: RunHost, code: () => Result): Promise<Awaited<Result>> {
+  const exposed = objects.filter((object) => object instanceof DataObject);
+  for (const object of exposed) object.exposure++;
+  try {
+    return await host.pauseFor(code);
+  } finally {
+    for (const object of exposed) object.exposure--;
+  }
+}
+
+async function runHost({ definition, values }: HostOperation, node: Node, host: RunHost): Promise<void> {
+  const views = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]));
+  const call = (): unknown => definition.run?.(views, { state: node.state, node, border: node.border, signal: host.signal });
+  try {
+    if (definition.isBrief) call();
+    else await exposing(Object.values(values), host, call);
+  } catch (error) {
+    throw locate(`The ${node.label} failed`, error);
+  }
+}
+
+async function abandons(gate: Node, host: RunHost): Promise<boolean> {
+  try {
+    const outputs = gate.outputs.map(([, object]) => object);
+    const action: unknown = await exposing(outputs, host, () => gate.callback?.(gate));
+    if (action === undefined || action === 'continue' || action === 'abandon') return action === 'abandon';
+    throw new VxError('VX_ERROR_INVALID_VALUE', `It returned ${show(action)}, but must return 'continue', 'abandon' or nothing.`);
+  } catch (error) {
+    throw locate(`The callback of the ${gate.label} failed`, error);
+  }
+}
+
+/** Runs the steps of `program` in order. */
+export async function runProgram(program: Program, host: RunHost): Promise<RunStatus> {
+  program.updateValidRegions();
+  let start = performance.now();
+  let sliceEnd = start + SLICE_MILLISECONDS;
+  for (const step of program.steps) {
+    host.checkpoint();
+    const { code, gate } = step;
+    const pending = code ? host.scope.cpu.run(code, program.workspace, host.checkpoint) : step.host && runHost(step.host, step.nodes[0], host);
+    if (pending) await pending;
+    step.milliseconds = performance.now() - start;
+    for (const node of step.completes) host.completed(node);
+    if (gate && (await abandons(gate, host))) return 'abandoned';
+    start = performance.now();
+    if (start < sliceEnd || step === program.steps.at(-1)) continue;
+    await yieldToEventLoop();
+    start = performance.now();
+    sliceEnd = start + SLICE_MILLISECONDS;
+  }
+  return 'completed';
+}

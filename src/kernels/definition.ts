@@ -1,0 +1,99 @@
+import type { Expression, RowReduction } from '../compiler/expression.js';
+import type { PlaneValue } from '../compiler/lower.js';
+import type { Sampler } from '../compiler/sampler.js';
+import type { DataObject } from '../data/data-object.js';
+import type { Kinds } from '../data/kinds.js';
+import type { Node } from '../nodes/node.js';
+import type { Border } from '../nodes/options.js';
+import type { DataParameter, OptionParameter, Parameter } from './parameter.js';
+import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
+
+export type Inputs = Readonly<Record<string, Parameter>>;
+export type Outputs = Readonly<Record<string, DataParameter>>;
+
+type Absent<P extends Parameter> = P['traits']['need'] extends 'optional' ? undefined : never;
+type Facet<P, Name extends 'object' | 'view'> =
+  P extends DataParameter<infer K, infer T> ? Kinds<T>[K][Name] : P extends OptionParameter<infer Value> ? Value : never;
+
+/** The parameters as objects, and options as their values. */
+export type Objects<P extends Inputs> = { readonly [Name in keyof P]: Facet<P[Name], 'object'> | Absent<P[Name]> };
+
+/** The parameters as views of their memory. */
+export type Views<P extends Inputs> = { readonly [Name in keyof P]: Facet<P[Name], 'view'> | Absent<P[Name]> };
+
+export type Samplers<P extends Inputs> = {
+  readonly [Name in keyof P]:
+    | (P[Name] extends DataParameter ? Sampler<Facet<P[Name], 'object'> & DataObject> : Facet<P[Name], 'object'>)
+    | Absent<P[Name]>;
+};
+
+export type Descriptions<O extends Outputs> = { [Name in keyof O]?: Partial<Kinds[O[Name]['kind']]['description']> };
+
+/** An image of several planes takes `{ planes }`, with a value for each. */
+export type PixelValue = PlaneValue | RowReduction | { readonly planes: readonly PlaneValue[] };
+
+export interface PixelTools<O extends Outputs> {
+  /** The column and row of the current pixel. */
+  readonly x: Expression;
+  readonly y: Expression;
+  /** The output objects, for their formats and sizes. */
+  readonly outputs: Objects<O>;
+}
+
+export interface RunTools<State> {
+  /** What `setup` gave for this node. */
+  readonly state: State;
+  readonly node: Node;
+  readonly border: Border;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** Adds a step to a composed kernel, and gives its outputs, already inferred. It has the node's border. */
+export type AddStep = <I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
+  kernel: Kernel<I, O>,
+  parameters: A,
+) => KernelOutputs<O, A>;
+
+export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs = Outputs, State = unknown> {
+  readonly name: string;
+  /** One sentence on what it does. */
+  readonly summary?: string;
+  readonly inputs: I;
+  readonly outputs: O;
+  /**
+   * Throws if the parameters do not go together, and may return what the outputs must be. What the
+   * declarations say has been checked. The outputs are not inferred yet: see their `description`.
+   */
+  validate?(parameters: Objects<I & O>): Descriptions<O> | void;
+  /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
+  pixel?(inputs: Samplers<I>, tools: PixelTools<O>): { readonly [Name in keyof O]?: PixelValue };
+  /** The body as other kernels. */
+  compose?(parameters: Objects<I & O>, add: AddStep): void;
+  /** Called for each node at `verify()`. What it returns is the node's state. */
+  setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
+  /** The body as a function over typed arrays, which are only good until it ends. */
+  run?(parameters: Views<I & O>, tools: RunTools<State>): unknown;
+  /** Called before the node is set up again, and when it is freed. */
+  teardown?(state: State, node: Node): void;
+  /** @internal Whether `run` is the engine's own, which ends at once and calls nothing back. */
+  readonly isBrief?: boolean;
+}
+
+/** The values of one use of a kernel, by parameter. */
+export type Values = Record<string, unknown>;
+
+/** A definition as the engine sees it, once the types have done their work. */
+export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'isBrief'> & {
+  validate?(parameters: Values): Record<string, object | undefined> | undefined;
+  pixel?(inputs: Values, tools: { x: Expression; y: Expression; outputs: Values }): Record<string, PixelValue | undefined>;
+  compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;
+  setup?(parameters: Values, node: Node): unknown;
+  run?(parameters: Values, tools: RunTools<unknown>): unknown;
+  teardown?(state: unknown, node: Node): void;
+};
+
+/** Any node function. */
+export interface AnyKernel {
+  readonly definition: AnyDefinition;
+}
+

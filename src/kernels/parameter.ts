@@ -1,0 +1,99 @@
+import * as z from 'zod';
+import { finiteNumber, oneOf, wholeNumber } from '../context/checks.js';
+import type { KindName, Kinds } from '../data/kinds.js';
+
+export interface DataRules<Like> {
+  /** The formats or element types that it may have. Empty for any. */
+  readonly types: readonly string[];
+  readonly isOptional: boolean;
+  readonly fallback?: unknown;
+  /** The input whose format or type it shares. */
+  readonly like: Like;
+  readonly isAnySize: boolean;
+}
+
+/** A parameter that is a data object. */
+export class DataParameter<
+  K extends KindName = KindName,
+  T extends string = string,
+  Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
+  Like extends string | undefined = string | undefined,
+> {
+  /** For the type checker only. */
+  declare readonly traits: { type: T; need: Need };
+
+  constructor(
+    readonly kind: K,
+    readonly rules: DataRules<Like>,
+  ) {}
+
+  /** It may be left out, and the kernel then gets `undefined`. */
+  optional(): DataParameter<K, T, 'optional', Like> {
+    return new DataParameter(this.kind, { ...this.rules, isOptional: true });
+  }
+
+  /** The plain value that it has when it is left out. */
+  default(fallback: Kinds<T>[K]['plain']): DataParameter<K, T, 'default', Like> {
+    return new DataParameter(this.kind, { ...this.rules, fallback });
+  }
+
+  /** It has the format or type of the input `like`. */
+  like<const Name extends string>(like: Name): DataParameter<K, T, Need, Name> {
+    return new DataParameter(this.kind, { ...this.rules, like });
+  }
+
+  /** Frees an image from the rule that all the images of a node have one size. */
+  anySize(): DataParameter<K, T, Need, Like> {
+    return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
+  }
+}
+
+/** A parameter that is a plain value, fixed when the graph is verified. */
+export class OptionParameter<Value = unknown, Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default'> {
+  readonly kind = 'option';
+  /** For the type checker only. */
+  declare readonly traits: { value: Value; need: Need };
+
+  constructor(
+    readonly schema: z.ZodType,
+    readonly rules: { readonly isOptional: boolean; readonly fallback?: unknown } = { isOptional: false },
+  ) {}
+
+  optional(): OptionParameter<Value, 'optional'> {
+    return new OptionParameter(this.schema, { isOptional: true });
+  }
+
+  default(fallback: Value): OptionParameter<Value, 'default'> {
+    return new OptionParameter(this.schema, { isOptional: false, fallback });
+  }
+}
+
+export type Parameter = DataParameter | OptionParameter;
+
+const data =
+  <K extends KindName>(kind: K) =>
+  <const T extends Kinds[K]['types'][]>(...types: T): DataParameter<K, T extends [] ? Kinds[K]['types'] : T[number], 'required', undefined> =>
+    new DataParameter(kind, { types, isOptional: false, like: undefined, isAnySize: false });
+
+const option = <Value>(schema: z.ZodType<Value>): OptionParameter<Value, 'required'> => new OptionParameter(schema);
+
+/** Declares the parameters of a kernel. An output that nothing else decides gets the first of its formats. */
+export const param = {
+  image: data('image'),
+  scalar: data('scalar'),
+  array: data('array'),
+  tensor: data('tensor'),
+  matrix: data('matrix'),
+  lut: data('lut'),
+  pyramid: data('pyramid'),
+  threshold: data('threshold'),
+  convolution: data('convolution'),
+  distribution: data('distribution'),
+  remap: data('remap'),
+  objectArray: data('objectArray'),
+  choice: <const T extends string | number>(...values: T[]): OptionParameter<T, 'required'> => option(oneOf(values)),
+  integer: (least: number, most: number): OptionParameter<number, 'required'> => option(wholeNumber(least, most)),
+  number: (least?: number, most?: number): OptionParameter<number, 'required'> => option(finiteNumber(least, most)),
+  boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),
+  text: (): OptionParameter<string, 'required'> => option(z.string({ error: 'a string' })),
+};

@@ -1,0 +1,48 @@
+import type { Kinds } from '../data/kinds.js';
+import type { Graph } from '../graph/graph.js';
+import type { Node } from '../nodes/node.js';
+import type { NodeOptions } from '../nodes/options.js';
+import type { AnyKernel, Inputs, Outputs } from './definition.js';
+import type { DataParameter, OptionParameter } from './parameter.js';
+
+type InputArgument<P> =
+  P extends DataParameter<infer K, infer T>
+    ? Kinds[K]['object'] | Kinds<T>[K]['plain'] | (K extends 'tensor' ? Kinds['image']['object'] : never)
+    : P extends OptionParameter<infer Value>
+      ? Value
+      : never;
+
+type OutputArgument<P> =
+  P extends DataParameter<infer K, infer T> ? Kinds[K]['object'] | (Partial<Kinds<T>[K]['description']> & { kind?: never }) : never;
+
+type RequiredNames<I extends Inputs> = { [Name in keyof I]: I[Name]['traits']['need'] extends 'required' ? Name : never }[keyof I];
+
+export type KernelArguments<I extends Inputs, O extends Outputs> = { readonly [Name in RequiredNames<I>]: InputArgument<I[Name]> } & {
+  readonly [Name in keyof I]?: InputArgument<I[Name]>;
+} & { readonly [Name in keyof O]?: OutputArgument<O[Name]> };
+
+/** The format or type that an argument shows, or `string` if it shows none. */
+type TypeOf<Argument> = Argument extends { format: infer F } ? F : Argument extends { kind: string; type: infer T } ? T : string;
+
+type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
+
+/** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
+type Possible<P, A, Name> = P extends DataParameter<infer _K, infer T, infer _Need, infer Like> ? T & Given<A, Name> & Given<A, Like> : string;
+
+/** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */
+export type Checked<P, A> = {
+  [Name in keyof A]: Name extends keyof P ? ([Possible<P[Name], A, Name>] extends [never] ? { wrongFormatFor: Name } : unknown) : never;
+};
+
+export type KernelOutputs<O extends Outputs, A> = {
+  readonly [Name in keyof O]:
+    | Kinds<Possible<O[Name], A, Name>>[O[Name]['kind']]['object']
+    | (O[Name]['traits']['need'] extends 'optional' ? (Name extends keyof A ? never : undefined) : never);
+};
+
+/** A node function: it adds a node to a graph, and each output is a property of that node. */
+export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
+  <const A extends KernelArguments<I, O>>(graph: Graph, parameters: A & Checked<I & O, A>, options?: NodeOptions): Node & KernelOutputs<O, A>;
+  /** For the type checker only. */
+  readonly signature?: { inputs: I; outputs: O };
+}

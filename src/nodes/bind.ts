@@ -1,0 +1,84 @@
+import { check, show, suggest } from '../context/checks.js';
+import { locate, VxError } from '../context/error.js';
+import type { Reference } from '../context/reference.js';
+import { createData } from '../data/create.js';
+import { DataObject } from '../data/data-object.js';
+import { KINDS } from '../data/kinds.js';
+import type { AnyDefinition, Values } from '../kernels/definition.js';
+import type { DataParameter } from '../kernels/parameter.js';
+
+/** The graph in which arguments become objects, and whether the virtual ones among them are the engine's own. */
+export interface BindingSite {
+  readonly graph: Reference;
+  readonly ownership: 'held' | 'hidden';
+}
+
+function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: BindingSite): DataObject {
+  object.assertAlive();
+  if (object.scope !== graph.scope) throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} belongs to another context.`);
+  if (object.graph && object.graph !== graph) {
+    throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} is virtual in another graph. Keep it there first.`);
+  }
+  const suitable = object.kind === kind ? object : KINDS[kind].adapt?.(object);
+  if (suitable) return suitable;
+  throw new VxError('VX_ERROR_INVALID_TYPE', `Found the ${object.label}, but it needs to be of the kind '${kind}'.`);
+}
+
+function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: BindingSite): DataObject {
+  const plain = value instanceof Promise ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
+  if (!plain) {
+    const hint = value instanceof Promise ? ' Await it first.' : (value as Reference)?.kind === 'node' ? " Pass one of the node's outputs." : '';
+    throw new VxError('VX_ERROR_INVALID_TYPE', `Found ${show(value)}, but it needs to be an object of the kind '${kind}'.${hint}`);
+  }
+  const object = createData(KINDS[kind], { scope: graph.scope, ownership: 'hidden' }, plain.description, plain.contents);
+  object.isConstant = true;
+  return object;
+}
+
+/** What a node keeps for one argument: the value of an option, or an object, which is held for it. */
+export function bindOne(definition: AnyDefinition, name: string, argument: unknown, site: BindingSite): unknown {
+  const { inputs, outputs } = definition;
+  const isOutput = Object.hasOwn(outputs, name);
+  if (!isOutput && !Object.hasOwn(inputs, name)) {
+    const names = Object.keys({ ...inputs, ...outputs });
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${definition.name} has no parameter ${show(name)}.${suggest(name, names)}`);
+  }
+  const parameter = isOutput ? outputs[name] : inputs[name];
+  const value = argument === undefined ? parameter.rules.fallback : argument;
+  const place = `${definition.name}, parameter '${name}'`;
+  if (value === undefined && (!isOutput || parameter.rules.isOptional)) return undefined;
+  if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');
+  try {
+    if (value instanceof DataObject) return checkedObject(value, parameter, site).hold();
+    if (!isOutput) return constantFor(value, parameter, site).hold();
+    return createData(KINDS[parameter.kind], { ...site, scope: site.graph.scope }, value ?? {}).hold();
+  } catch (error) {
+    throw locate(place, error);
+  }
+}
+
+export function unbind(values: Values): void {
+  for (const value of Object.values(values)) if (value instanceof DataObject) value.drop();
+}
+
+/** Binds every parameter, or none. A required input that is missing is left for `verify()` to find. */
+export function bind(definition: AnyDefinition, parameters: Values, site: BindingSite): Values {
+  if (typeof parameters !== 'object' || parameters === null || parameters instanceof DataObject) {
+    const message = `${definition.name} takes its parameters by name, as in { ${Object.keys(definition.inputs).join(', ')} }.`;
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+  }
+  const values: Values = {};
+  try {
+    for (const name of Object.keys({ ...definition.inputs, ...definition.outputs, ...parameters })) {
+      values[name] = bindOne(definition, name, parameters[name], site);
+    }
+    return values;
+  } catch (error) {
+    unbind(values);
+    throw error;
+  }
+}
+
+/** The data objects among `values` that `parameters` declares, with their names. */
+export const objectsOf = (parameters: object, values: Values): [string, DataObject][] =>
+  Object.keys(parameters).flatMap((name) => (values[name] instanceof DataObject ? [[name, values[name]]] : []));

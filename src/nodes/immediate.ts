@@ -1,0 +1,23 @@
+import { show } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import type { DataObject } from '../data/data-object.js';
+import type { Graph } from '../graph/graph.js';
+import type { AnyKernel, Values } from '../kernels/definition.js';
+import type { NodeOptions } from './options.js';
+
+/** Runs one node in `graph`, which is used up. The caller gets a reference to each output that it did not bring. */
+export async function runOnce(graph: Graph, kernel: AnyKernel, parameters: Values, options?: NodeOptions): Promise<Values> {
+  const kept: DataObject[] = [];
+  try {
+    if (!kernel?.definition) throw new VxError('VX_ERROR_INVALID_TYPE', `run() takes a node function, not ${show(kernel)}.`);
+    const { outputs } = graph.addNode(kernel.definition, parameters, options);
+    for (const [, object] of outputs) if (object.isVirtual) kept.push(graph.keep(object));
+    await graph.process();
+    return Object.fromEntries(outputs);
+  } catch (error) {
+    for (const object of kept) object[Symbol.dispose]();
+    throw error;
+  } finally {
+    graph[Symbol.dispose]();
+  }
+}

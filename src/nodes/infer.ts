@@ -1,0 +1,76 @@
+import { check, either, show, statusOfField } from '../context/checks.js';
+import { locate, VxError } from '../context/error.js';
+import { defined } from '../data/create.js';
+import type { DataObject } from '../data/data-object.js';
+import { Image } from '../data/image.js';
+import { sameSize } from '../data/rectangle.js';
+import type { AnyDefinition, Values } from '../kernels/definition.js';
+import type { DataParameter } from '../kernels/parameter.js';
+import { objectsOf } from './bind.js';
+
+const typeOf = (object: unknown): unknown => {
+  const { description, dataKind } = object as DataObject<Values>;
+  return description[dataKind.typeField ?? ''];
+};
+
+function checkType(name: string, object: DataObject, { rules }: DataParameter, values: Values): void {
+  const { typeField } = object.dataKind;
+  const found = typeOf(object);
+  if (found === undefined) return;
+  const refuse = (needed: string): never => {
+    const hint = /^(RGB|NV|.YUV|YU|UYVY)/.test(String(found)) && rules.types.includes('U8') ? ' Take one channel with channelExtract.' : '';
+    throw new VxError(statusOfField(typeField), `'${name}' is ${found}, but must be ${needed}.${hint}`);
+  };
+  if (rules.types.length > 0 && !rules.types.includes(found as string)) refuse(either(rules.types));
+  const model = rules.like && values[rules.like] ? typeOf(values[rules.like]) : found;
+  if (model !== found) refuse(`${model}, as '${rules.like}' is`);
+}
+
+/** Checks the inputs against their declarations, and gives the image that sets the node's size. */
+function checkInputs({ inputs }: AnyDefinition, values: Values): Image | undefined {
+  let first: [string, Image] | undefined;
+  for (const [name, object] of objectsOf(inputs, values)) {
+    const parameter = inputs[name] as DataParameter;
+    checkType(name, object, parameter, values);
+    if (!(object instanceof Image) || parameter.rules.isAnySize) continue;
+    first ??= [name, object];
+    if (sameSize(object, first[1])) continue;
+    const message = `'${name}' is ${object.summary}, but must have the size of '${first[0]}', which is ${first[1].summary}.`;
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+  }
+  return first?.[1];
+}
+
+function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
+  const known: Values = defined(object.description);
+  for (const [field, value] of Object.entries(required)) {
+    if (known[field] === undefined || String(known[field]) === String(value)) continue;
+    throw new VxError(statusOfField(field), `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`);
+  }
+  if (object.missing.length === 0) return;
+  const description = { ...defined(fallback), ...required, ...known };
+  object.resolve(check(object.dataKind.schema, description, `Output '${name}'`));
+}
+
+/** Checks one use of a kernel, whose inputs are resolved, and completes the descriptions of its outputs. */
+export function infer(definition: AnyDefinition, values: Values): void {
+  const model = checkInputs(definition, values);
+  const outputs = objectsOf(definition.outputs, values);
+  for (const [name, object] of outputs) checkType(name, object, definition.outputs[name], values);
+  let described: Record<string, object | undefined> | undefined;
+  try {
+    described = definition.validate?.(values);
+  } catch (error) {
+    throw error instanceof VxError ? error : locate('Its kernel refused the parameters', error, 'VX_ERROR_INVALID_PARAMETERS');
+  }
+  for (const [name, object] of outputs) {
+    const { rules } = definition.outputs[name];
+    if (object.isReadOnly) throw new VxError('VX_ERROR_INVALID_PARAMETERS', `'${name}' is the ${object.label}, which is read-only.`);
+    const { typeField } = object.dataKind;
+    const size = model && object instanceof Image ? { width: model.width, height: model.height } : {};
+    const type = rules.like && values[rules.like] ? typeOf(values[rules.like]) : rules.types[0];
+    const required = { ...(rules.isAnySize ? {} : size), ...defined(described?.[name] ?? {}) };
+    resolveOutput(name, object, required, { ...size, ...(typeField && { [typeField]: type }) });
+    checkType(name, object, definition.outputs[name], values);
+  }
+}
