@@ -6,15 +6,13 @@ import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 // The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
-const bundled = ['zod', 'eventemitter3'];
+const bundled = ['zod', 'eventemitter3', 'jsonc-parser'];
 const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
   (name) => !bundled.includes(name),
 );
 const entries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
-  plot: 'src/plot/index.ts',
-  conformance: 'conformance/index.ts',
   cli: 'src/cli/main.ts',
 };
 
@@ -30,7 +28,6 @@ await build({
   mainFields: ['module', 'main'],
   target: 'es2022',
   external: [...external, 'node:*'],
-  loader: { '.wgsl': 'text' },
   logLevel: 'warning',
 });
 

@@ -8,14 +8,15 @@ export const LIMITS = Object.freeze({
   heapBytes: 2 ** 32 - 2 ** 16,
   /** A side of a convolution. Up to here every sum of S16 coefficients over U8 pixels fits 32 bits. */
   convolutionSide: 15,
-  tensorDimensions: 6,
-  pyramidLevels: 64,
-  /** The members of an object array. */
-  objectArrayLength: 4096,
   nodes: 100_000,
   /** How deeply the operations of one pixel expression may nest. */
   expressionDepth: 1200,
   /** How deeply kernels may be composed of kernels. */
   compositionDepth: 32,
   threads: 256,
+  graphFileBytes: 2 ** 26,
+  graphFileDepth: 32,
+  /** The pixels of a picture in a file, and the bytes of that file. */
+  filePixels: 2 ** 28,
+  fileBytes: 2 ** 31 - 1,
 });

@@ -62,7 +62,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     return this.countPlane.data[0] > this.capacity;
   }
 
-  /** One U32: how many items were found, which may be more than fit. `plane` has an item a row. */
+  /** @internal One U32: how many items were found, which may be more than fit. `plane` has an item a row. */
   get countPlane(): Plane<'U32'> {
     return this.planes[1] as Plane<'U32'>;
   }
@@ -84,6 +84,11 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
   truncate(length: number): void {
     this.assertWritable();
     this.open().length = check(wholeNumber(0, this.length), length, `The new length of the ${this.label}`);
+  }
+
+  /** @internal */
+  get plain(): unknown {
+    return this.open().items;
   }
 
   /** @internal */
@@ -115,7 +120,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
   protected override layOut(): Plane[] {
     return [
       this.createPlane({ ...itemShape(this.description as ItemDescription), height: this.capacity }),
-      this.createPlane({ type: 'U32', width: 1 }, { eager: true }),
+      this.createPlane({ type: 'U32', width: 1 }),
     ];
   }
 

@@ -3,7 +3,6 @@ import { show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { type DataKind, DataObject } from './data-object.js';
-import { gridFromPlain } from './matrix.js';
 import type { Plane } from './plane.js';
 
 export interface ConvolutionDescription {
@@ -25,14 +24,30 @@ export interface ConvolutionView extends ConvolutionDescription {
 
 const side = wholeNumber(3, LIMITS.convolutionSide).refine((value) => value % 2 === 1, { error: 'odd' });
 
+const isList = (list: unknown): list is ArrayLike<unknown> => Array.isArray(list) || ArrayBuffer.isView(list);
+
+/** The size and the values of a list of rows, or of the values of a square. */
+function flatten(list: ArrayLike<unknown>): ConvolutionDescription & { flat: ArrayLike<unknown> } {
+  const first = list[0];
+  if (!isList(first)) return { columns: Math.sqrt(list.length), rows: Math.sqrt(list.length), flat: list };
+  const flat = Array.from(list).flatMap((row) => {
+    if (isList(row) && row.length === first.length) return Array.from(row);
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', `Every row must have ${first.length} values, as the first has.`);
+  });
+  return { columns: first.length, rows: list.length, flat };
+}
+
 export const convolutionKind: DataKind<Convolution> = {
   name: 'convolution',
   schema: z.strictObject({ columns: side, rows: side }),
   construct: (home, declared) => new Convolution(home, declared),
   fromPlain(value) {
-    const { coefficients, scale, ...size } = (Array.isArray(value) || ArrayBuffer.isView(value) ? { coefficients: value } : Object(value)) as ConvolutionContents;
-    const { data, ...description } = gridFromPlain({ ...size, data: coefficients });
-    return { description, contents: { coefficients: data, scale } };
+    const { coefficients, scale, ...size }: ConvolutionContents = isList(value) ? { coefficients: value } : Object(value);
+    if (!isList(coefficients)) {
+      throw new VxError('VX_ERROR_INVALID_TYPE', `A convolution needs a list of coefficients or of rows, not ${show(coefficients ?? value)}.`);
+    }
+    const { flat, ...grid } = flatten(coefficients);
+    return { description: { ...grid, ...size }, contents: { coefficients: flat, scale } };
   },
 };
 
@@ -64,7 +79,7 @@ export class Convolution extends DataObject<ConvolutionDescription> {
     this.write({ scale });
   }
 
-  /** One U8: the logarithm of the scale. */
+  /** @internal One U8: the logarithm of the scale. */
   get shiftPlane(): Plane<'U8'> {
     return this.planes[1] as Plane<'U8'>;
   }
@@ -76,8 +91,8 @@ export class Convolution extends DataObject<ConvolutionDescription> {
 
   write(contents: ArrayLike<number> | ConvolutionContents): void {
     this.assertWritable();
-    const isList = typeof contents !== 'object' || contents === null || 'length' in contents;
-    const { coefficients, scale } = isList ? { coefficients: contents ?? null, scale: undefined } : contents;
+    const isBare = typeof contents !== 'object' || contents === null || 'length' in contents;
+    const { coefficients, scale } = isBare ? { coefficients: contents ?? null, scale: undefined } : contents;
     const shift = Math.round(Math.log2(Number(scale ?? 1)));
     if (scale !== undefined && !(shift >= 0 && shift <= 31 && 2 ** shift === scale)) {
       const message = `The scale of the ${this.label} is ${show(scale)}, but must be a power of two from 1 to 2^31.`;
@@ -85,6 +100,11 @@ export class Convolution extends DataObject<ConvolutionDescription> {
     }
     if (coefficients !== undefined) this.unpack(coefficients, [this.plane]);
     if (scale !== undefined) this.unpack([shift], [this.shiftPlane]);
+  }
+
+  /** @internal */
+  get plain(): unknown {
+    return this.open();
   }
 
   /** @internal */
@@ -97,7 +117,7 @@ export class Convolution extends DataObject<ConvolutionDescription> {
   protected override layOut(): Plane[] {
     return [
       this.createPlane({ type: 'S16', width: this.columns, height: this.rows }),
-      this.createPlane({ type: 'U8', width: 1 }, { eager: true }),
+      this.createPlane({ type: 'U8', width: 1 }),
     ];
   }
 }

@@ -5,7 +5,7 @@ import { type Ownership, Reference } from '../context/reference.js';
 import type { Scope } from '../context/scope.js';
 import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
 import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
-import { type Storage, toCpu } from './storage.js';
+import type { Storage } from './storage.js';
 
 /** Where a new object lives, and who has it. */
 export interface Home {
@@ -15,8 +15,8 @@ export interface Home {
   readonly graph?: Reference;
 }
 
-/** Half-open ranges along each axis. An axis that is left out is whole. */
-export type Box = readonly (readonly [number, number] | undefined)[];
+/** Half-open ranges along each axis; none for the whole of an object. */
+export type Box = readonly (readonly [number, number])[];
 
 /** The part of an object with memory of its own that another object stands for. */
 export interface Footprint {
@@ -25,13 +25,10 @@ export interface Footprint {
 }
 
 /** How an object is a window on the memory of another. */
-export interface View<Description> {
+export interface View {
   readonly parent: DataObject;
   readonly box: Box;
-  describe(): Partial<Description>;
-  planes(): Plane[];
-  /** What a description of the view says of its parent. */
-  toParent?(description: Description): object;
+  readonly planes: Plane[];
 }
 
 /** What the engine, the graph file and the C interface need to know of one kind of data. */
@@ -44,24 +41,18 @@ export interface DataKind<O extends DataObject = DataObject> {
   construct(home: Home, declared: object): O;
   /** The description and contents that a plain value stands for. `type` is what the kernel prefers. */
   fromPlain?(value: unknown, type: string | undefined): { description: object; contents: unknown };
-  /** A view of this kind on an object of another. */
-  adapt?(object: DataObject): O | undefined;
 }
 
 /** An object that nodes read and write: a description, and the planes that hold its contents. */
 export abstract class DataObject<Description extends object = object> extends Reference {
   /** @internal */
   abstract readonly dataKind: DataKind;
-  /** @internal The pyramid or object array that it is a member of. */
-  container?: DataObject;
   /** @internal Whether it stands for a plain value, which cannot change and may be compiled in. */
   isConstant = false;
   /** @internal How many callbacks and kernels may see it now, although it is virtual. */
   exposure = 0;
   /** @internal */
-  protected locked = false;
-  /** @internal */
-  readonly view: View<Description> | undefined;
+  readonly view: View | undefined;
   readonly #declared: Partial<Description>;
   #description: Partial<Description>;
   #graph: Reference | undefined;
@@ -70,7 +61,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   #layout = '';
 
   /** @internal */
-  constructor(home: Home, declared: Partial<Description>, view?: View<Description>) {
+  constructor(home: Home, declared: Partial<Description>, view?: View) {
     super(home.scope, home.ownership);
     this.#graph = home.graph;
     this.#declared = declared;
@@ -81,12 +72,12 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** Its format and size, as far as they are known. `verify()` completes those of a virtual object. */
   get description(): Partial<Description> {
-    return this.view ? this.view.describe() : this.#description;
+    return this.#description;
   }
 
   /** What was said of it when it was made. */
   get declared(): Partial<Description> {
-    return this.view ? this.view.describe() : this.#declared;
+    return this.#declared;
   }
 
   get isVirtual(): boolean {
@@ -94,14 +85,12 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   get isReadOnly(): boolean {
-    return this.locked || this.isConstant || (this.view?.parent.isReadOnly ?? false);
+    return this.isConstant || (this.view?.parent.isReadOnly ?? false);
   }
 
   /** Its format and size in a few words. */
   get summary(): string {
-    return Object.values(this.description)
-      .map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : String(value)))
-      .join(' ');
+    return Object.values(this.description).join(' ');
   }
 
   override get label(): string {
@@ -120,20 +109,14 @@ export abstract class DataObject<Description extends object = object> extends Re
     return Object.keys(shape).filter((field) => description[field] === undefined && shape[field].type !== 'optional');
   }
 
-  /** @internal The objects that it is made of. */
-  get members(): readonly DataObject[] {
-    return [];
-  }
-
-  /** The rows of elements that hold its contents, for the bodies of kernels. */
+  /** @internal The rows of elements that hold its contents. */
   get planes(): readonly Plane[] {
-    if (this.members.length > 0) return this.members.flatMap((member) => member.planes);
-    if (this.view) return this.view.planes();
+    if (this.view) return this.view.planes;
     this.#planes ??= this.#layOut();
     return this.#planes;
   }
 
-  /** The first of its planes. */
+  /** @internal The first of its planes. */
   get plane(): Plane {
     return this.planes[0];
   }
@@ -145,7 +128,6 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   get footprints(): Footprint[] {
-    if (this.members.length > 0) return this.members.flatMap((member) => member.footprints);
     if (!this.view) return [{ base: this, box: [] }];
     const { parent, box } = this.view;
     return parent.footprints.map(({ base }) => ({ base, box }));
@@ -160,20 +142,17 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal What a kernel's TypeScript body gets for it: its contents, without a copy. */
   abstract open(): unknown;
 
+  /** @internal Its contents now, as `write` and a node's parameter take them. An image has that only if it is uniform. */
+  abstract get plain(): unknown;
+
   /** @internal Forgets what was inferred, before the graph is verified again. */
   unresolve(): void {
     this.#description = this.#declared;
-    for (const member of this.members) member.unresolve();
   }
 
   /** @internal Completes its description. Its contents last if that is what it was. */
   resolve(description: Description): void {
     this.checkDescription(description);
-    if (this.view) {
-      const { parent, toParent } = this.view;
-      if (toParent && parent.missing.length > 0) parent.resolve({ ...toParent(description), ...parent.description });
-      return;
-    }
     this.#description = description;
     if (this.#layout !== this.#layoutKey()) this.#discard();
   }
@@ -183,7 +162,6 @@ export abstract class DataObject<Description extends object = object> extends Re
     this.hidden = false;
     this.#graph = undefined;
     this.view?.parent.materialise();
-    for (const member of this.members) member.materialise();
     for (const { storage } of this.#planes ?? []) {
       storage.virtual = false;
       storage.reset(false);
@@ -194,19 +172,11 @@ export abstract class DataObject<Description extends object = object> extends Re
   protected checkDescription(_description: Description): void {}
 
   /** @internal Makes its planes, once its description is complete. */
-  protected layOut(): Plane[] {
-    return [];
-  }
+  protected abstract layOut(): Plane[];
 
   /** @internal */
   protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
     return Plane.create(this.scope.cpu.heap, shape, { ...options, virtual: this.isVirtual });
-  }
-
-  /** @internal The home of a member or a view of it. */
-  protected homeFor(ownership: Ownership): Home {
-    this.assertAlive();
-    return { scope: this.scope, graph: this.graph, ownership: this.hidden && ownership === 'held' ? 'hidden' : ownership };
   }
 
   /** @internal One field of its description, which must be known by now. */
@@ -241,13 +211,11 @@ export abstract class DataObject<Description extends object = object> extends Re
     );
   }
 
-  /** @internal Calls `look` when the CPU's copy is up to date: at once, if it is. */
+  /** @internal Calls `look` after the runs that use it: at once, if there are none. */
   async whenReadable<Result>(look: () => Result): Promise<Result> {
     this.assertVisible();
     const runs = this.scope.runsUsing(this);
     if (runs.length > 0) await Promise.all(runs.map((run) => run.idle));
-    this.assertAlive();
-    for (let download = toCpu(this.storages); download; download = toCpu(this.storages)) await download;
     this.assertAlive();
     return look();
   }
@@ -282,14 +250,10 @@ export abstract class DataObject<Description extends object = object> extends Re
   protected destroy(): void {
     this.#discard();
     this.view?.parent.drop();
-    for (const member of this.members) {
-      member.container = undefined;
-      member.drop();
-    }
   }
 
   #isExposed(): boolean {
-    const outer = this.view?.parent ?? this.container;
+    const outer = this.view?.parent;
     return this.exposure > 0 || (outer !== undefined && outer.#isExposed());
   }
 
@@ -331,24 +295,6 @@ export function overlap(a: Footprint, b: Footprint): boolean {
   if (a.base !== b.base) return false;
   return a.box.every((own, axis) => {
     const other = b.box[axis];
-    return !own || !other || (own[0] < other[1] && other[0] < own[1]);
+    return !other || (own[0] < other[1] && other[0] < own[1]);
   });
-}
-
-/** A data object whose contents are just the elements of its planes. */
-export abstract class ElementData<Description extends object, Elements extends TypedArray> extends DataObject<Description> {
-  /** Its elements, tightly packed, in a fresh array or in `into`. */
-  read(into?: Elements): Promise<Elements> {
-    return this.whenReadable(() => this.pack(into));
-  }
-
-  write(data: ArrayLike<number> | ArrayLike<bigint>): void {
-    this.assertVisible();
-    this.unpack(data);
-  }
-
-  /** @internal */
-  open(): unknown {
-    return { ...this.description, data: this.plane.data };
-  }
 }

@@ -18,9 +18,6 @@ export interface ElementArrays {
 
 export type ElementType = keyof ElementArrays;
 export type TypedArray = ElementArrays[ElementType];
-export type NumberArray = Exclude<TypedArray, BigUint64Array | BigInt64Array>;
-/** Values to write: a typed array, or a plain list. */
-export type Values = ArrayLike<number> | ArrayLike<bigint>;
 
 interface Element<Elements> {
   readonly bits: number;

@@ -2,9 +2,9 @@ import * as z from 'zod';
 import { check, either, oneOf, show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
-import { type DataKind, ElementData, type View } from './data-object.js';
+import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, ELEMENTS, toElement } from './element.js';
-import { type Channel, FORMAT_NAMES, FORMATS, type Format, granularity, isGrey, type Pixels } from './format.js';
+import { type Channel, channelNumber, FORMAT_NAMES, FORMATS, type Format, granularity, isGrey, type Pixels } from './format.js';
 import type { Plane } from './plane.js';
 import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from './rectangle.js';
 
@@ -40,10 +40,11 @@ export const imageKind: DataKind<Image> = {
   construct: (home, declared) => new Image(home, declared),
 };
 
-export class Image<F extends Format = Format> extends ElementData<ImageDescription<F>, Pixels<F>> {
+export class Image<F extends Format = Format> extends DataObject<ImageDescription<F>> {
   readonly kind = 'image';
   /** @internal */
   readonly dataKind: DataKind = imageKind;
+  #uniformValue: number | readonly number[] | undefined;
   #validRegion: Rectangle | undefined;
   /** Where a region lies in its parent. */
   #origin: Rectangle | undefined;
@@ -67,7 +68,11 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
 
   /** Whether it was made with one value for every pixel. */
   get isUniform(): boolean {
-    return this.locked;
+    return this.#uniformValue !== undefined;
+  }
+
+  override get isReadOnly(): boolean {
+    return this.isUniform || super.isReadOnly;
   }
 
   /** The pixels that do not depend on an undefined border. Set `undefined` to make it the whole image. */
@@ -85,45 +90,33 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
     this.#validRegion = region ? checkRectangle(region, this, 'The valid region') : undefined;
   }
 
+  /** Its pixels, tightly packed and plane after plane, in a fresh array or in `into`. */
+  read(into?: Pixels<F>): Promise<Pixels<F>> {
+    return this.whenReadable(() => this.pack(into));
+  }
+
+  write(data: ArrayLike<number>): void {
+    this.assertVisible();
+    this.unpack(data);
+  }
+
   /** A view of a rectangle of it. The two share their pixels. */
   region(rectangle: Rectangle): Image<F> {
-    const home = this.homeFor('user');
+    this.assertAlive();
     const origin = this.#checkPart(rectangle, `A region of the ${this.label}`);
-    const { x, y, width, height } = origin;
-    const { format } = this;
-    const [[left], [top], ...rest] = [0, 1, 2].map((axis) => this.view?.box[axis] ?? [0, Infinity]) as [number, number][];
-    const region = new Image<F>(home, {}, {
+    const { width, height } = origin;
+    const [left, top] = [origin.x, origin.y].map((start, axis) => start + (this.view?.box[axis]?.[0] ?? 0));
+    const home: Home = { scope: this.scope, ownership: 'user' };
+    const region = new Image<F>(home, { width, height, format: this.format }, {
       parent: this,
-      // A view of another shape has no common coordinates with its base, so a part of it counts as all of it.
-      box: this.view && !this.#origin ? this.view.box : [[left + x, left + x + width], [top + y, top + y + height], ...rest],
-      describe: () => ({ width, height, format }),
-      planes: () => this.#crop(origin),
+      box: [[left, left + width], [top, top + height]],
+      planes: this.#crop(origin),
     });
     region.#origin = origin;
     return region;
   }
 
-  /** A U8 view of a channel that has a plane to itself, such as the Y of NV12 or the U of IYUV. */
-  channel(channel: Channel): Image<'U8'> {
-    const home = this.homeFor('user');
-    const formats = FORMATS[this.format];
-    const index = formats.findIndex(({ channels }) => channels.length === 1 && channels[0] === channel);
-    if (index < 0 || formats.length === 1) {
-      const message = `Channel ${show(channel)} of the ${this.label} has no plane to itself. Use channelExtract.`;
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
-    }
-    const { stepX, stepY } = formats[index];
-    const description = { width: this.width / stepX, height: this.height / stepY, format: 'U8' } as const;
-    const view: View<ImageDescription<'U8'>> = {
-      parent: this,
-      box: [this.view?.box[0], this.view?.box[1], [index, index + 1]],
-      describe: () => description,
-      planes: () => [this.planes[index]],
-    };
-    return new Image(home, {}, view);
-  }
-
-  /** Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
+  /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
   locate(channel: Channel | number): { plane: Plane; index: number } {
     const formats = FORMATS[this.format];
     const names: Channel[] = this.format.startsWith('RGB') ? [...formats[0].channels] : isGrey(this.format) ? ['y'] : ['y', 'u', 'v'];
@@ -141,10 +134,10 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
   /** Sets every pixel to `value`: a number, or one for each of R, G, B and A, or of Y, U and V. */
   fill(value: number | readonly number[]): void {
     this.assertWritable();
-    const valueOf = (channel: Channel): unknown =>
-      Array.isArray(value) ? value[Math.max('rgba'.indexOf(channel), 'yuv'.indexOf(channel))] : value;
+    const valueFor = (channel: Channel): unknown =>
+      Array.isArray(value) ? value[channelNumber(channel)] : value;
     const pixels = FORMATS[this.format].map(({ type, channels }) =>
-      channels.map((channel) => Number(toElement(type, valueOf(channel), `The value for the ${this.label}`))),
+      channels.map((channel) => Number(toElement(type, valueFor(channel), `The value for the ${this.label}`))),
     );
     this.planes.forEach((plane, index) => {
       const { array } = ELEMENTS[plane.type];
@@ -163,17 +156,12 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
       if (writes) this.assertWritable();
       const region = this.#checkPart(options.region ?? wholeOf(this), `The mapped part of the ${this.label}`);
       const view = this.#viewOf(region);
-      const touch = (): void => {
-        if (writes) for (const { block } of this.storages) block.changedOn('cpu');
-      };
       let mapped = true;
       const unmap = (): void => {
         if (!mapped || this.isFreed) return;
         mapped = false;
-        touch();
         this.drop();
       };
-      touch();
       this.hold();
       return { ...view, unmap, [Symbol.dispose]: unmap };
     });
@@ -187,11 +175,16 @@ export class Image<F extends Format = Format> extends ElementData<ImageDescripti
   /** @internal Fills it for good. */
   makeUniform(value: number | readonly number[]): void {
     this.fill(value);
-    this.locked = true;
+    this.#uniformValue = typeof value === 'object' ? [...value] : value;
   }
 
   /** @internal */
-  override open(): ImageView<F> {
+  get plain(): unknown {
+    return this.#uniformValue;
+  }
+
+  /** @internal */
+  open(): ImageView<F> {
     return this.#viewOf(wholeOf(this));
   }
 

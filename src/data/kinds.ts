@@ -1,18 +1,10 @@
 import { type ArrayDescription, type ArrayView, arrayKind, type VxArray } from './array.js';
 import { type Convolution, type ConvolutionDescription, type ConvolutionView, convolutionKind } from './convolution.js';
 import type { DataKind } from './data-object.js';
-import { type Distribution, type DistributionDescription, type DistributionView, distributionKind } from './distribution.js';
-import type { TypedArray, Values } from './element.js';
 import type { Format } from './format.js';
 import { type Image, type ImageDescription, type ImageView, imageKind } from './image.js';
 import type { ItemDescription, ItemType, NewItem } from './item.js';
-import { type Lut, type LutDescription, type LutType, type LutView, lutKind } from './lut.js';
-import { type Matrix, type MatrixDescription, type MatrixType, type MatrixView, matrixKind, type PlainMatrix } from './matrix.js';
-import { type ObjectArray, type ObjectArrayDescription, objectArrayKind } from './object-array.js';
-import { type Pyramid, type PyramidDescription, pyramidKind } from './pyramid.js';
-import { type Remap, type RemapDescription, type RemapView, remapKind } from './remap.js';
 import { type Scalar, type ScalarView, scalarKind } from './scalar.js';
-import { type Tensor, type TensorDescription, type TensorType, type TensorView, tensorKind } from './tensor.js';
 import { type PlainThreshold, type Threshold, type ThresholdDescription, type ThresholdType, type ThresholdValues, thresholdKind } from './threshold.js';
 
 /** The types that go with a kind of data: the object, its description, its plain form and a kernel's view of it. */
@@ -27,22 +19,14 @@ interface Kind<Types, O, Description, Plain, View> {
 type PlainConvolution =
   | readonly ArrayLike<number>[]
   | (Partial<ConvolutionDescription> & { coefficients: ArrayLike<number> | readonly ArrayLike<number>[]; scale?: number });
-type PlainTensor = readonly number[] | TypedArray | (Partial<TensorDescription> & { data: Values });
 
 /** Every kind of data, for a format or element type `T`. */
 export interface Kinds<T = string> {
   image: Kind<Format, Image<T & Format>, ImageDescription<T & Format>, never, ImageView<T & Format>>;
   scalar: Kind<ItemType, Scalar<T & ItemType>, ItemDescription<T & ItemType>, NewItem<T & ItemType>, ScalarView<T & ItemType>>;
   array: Kind<ItemType, VxArray<T & ItemType>, ArrayDescription<T & ItemType>, ArrayLike<NewItem<T & ItemType>>, ArrayView<T & ItemType>>;
-  tensor: Kind<TensorType, Tensor<T & TensorType>, TensorDescription<T & TensorType>, PlainTensor, TensorView<T & TensorType>>;
-  matrix: Kind<MatrixType, Matrix<T & MatrixType>, MatrixDescription<T & MatrixType>, PlainMatrix, MatrixView<T & MatrixType>>;
-  lut: Kind<LutType, Lut<T & LutType>, LutDescription<T & LutType>, ArrayLike<number>, LutView<T & LutType>>;
-  pyramid: Kind<Format, Pyramid<T & Format>, PyramidDescription<T & Format>, never, ImageView<T & Format>[]>;
   threshold: Kind<ThresholdType, Threshold<T & ThresholdType>, ThresholdDescription, PlainThreshold, ThresholdValues>;
   convolution: Kind<string, Convolution, ConvolutionDescription, PlainConvolution, ConvolutionView>;
-  distribution: Kind<string, Distribution, DistributionDescription, never, DistributionView>;
-  remap: Kind<string, Remap, RemapDescription, RemapDescription & { data: ArrayLike<number> }, RemapView>;
-  objectArray: Kind<string, ObjectArray, ObjectArrayDescription, never, unknown[]>;
 }
 
 export type KindName = keyof Kinds;
@@ -51,13 +35,6 @@ export const KINDS: { readonly [K in KindName]: DataKind } = {
   image: imageKind,
   scalar: scalarKind,
   array: arrayKind,
-  tensor: tensorKind,
-  matrix: matrixKind,
-  lut: lutKind,
-  pyramid: pyramidKind,
   threshold: thresholdKind,
   convolution: convolutionKind,
-  distribution: distributionKind,
-  remap: remapKind,
-  objectArray: objectArrayKind,
 };

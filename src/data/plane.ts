@@ -18,7 +18,6 @@ export interface PlaneShape<T extends ElementType = ElementType> {
 
 export interface PlaneOptions {
   readonly virtual?: boolean;
-  readonly eager?: boolean;
   /** Rounds rows up to whole vectors. */
   readonly pad?: boolean;
 }
@@ -55,7 +54,7 @@ export class Plane<T extends ElementType = ElementType> {
         `${width}×${height} elements need ${stride * height} bytes, but one object may have ${LIMITS.objectBytes}.`,
       );
     }
-    return new Plane(new Storage(heap, stride * height, options.virtual ?? false, options.eager), shape, 0, stride);
+    return new Plane(new Storage(heap, stride * height, options.virtual ?? false), shape, 0, stride);
   }
 
   /** Fractional for U1. */
@@ -104,7 +103,7 @@ export class Plane<T extends ElementType = ElementType> {
     return fields.every((field) => this[field] === other[field]);
   }
 
-  /** The CPU's copy, from the first pixel to the last, with whatever lies between the rows. */
+  /** Its elements, from the first pixel to the last, with whatever lies between the rows. */
   get data(): ElementArrays[T] {
     const { address } = this;
     const { array } = ELEMENTS[this.type];
@@ -128,20 +127,20 @@ export class Plane<T extends ElementType = ElementType> {
   }
 
   /** Copies tightly packed rows in. */
-  copyFrom(packed: Uint8Array): void {
-    const { rowBytes, stride, height, storage, isWhole } = this;
-    const source = storage.block.newest === 'gpu' && !isWhole ? packed.slice() : packed;
-    storage.block.write(() => {
-      const target = this.#bytes();
-      const spare = this.#spareBits();
-      if (rowBytes === stride && !spare) return target.set(source);
-      for (let y = 0; y < height; y++) {
-        const last = y * stride + rowBytes - 1;
-        const neighbours = target[last] & spare;
-        target.set(source.subarray(y * rowBytes, (y + 1) * rowBytes), y * stride);
-        target[last] = (target[last] & ~spare) | neighbours;
-      }
-    }, isWhole);
+  copyFrom(source: Uint8Array): void {
+    const { rowBytes, stride, height } = this;
+    const target = this.#bytes();
+    const spare = this.#spareBits();
+    if (rowBytes === stride && !spare) {
+      target.set(source);
+      return;
+    }
+    for (let y = 0; y < height; y++) {
+      const last = y * stride + rowBytes - 1;
+      const neighbours = target[last] & spare;
+      target.set(source.subarray(y * rowBytes, (y + 1) * rowBytes), y * stride);
+      target[last] = (target[last] & ~spare) | neighbours;
+    }
   }
 
   #bytes(): Uint8Array {

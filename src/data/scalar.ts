@@ -51,6 +51,11 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
   }
 
   /** @internal */
+  get plain(): unknown {
+    return this.open().value;
+  }
+
+  /** @internal */
   open(): ScalarView<T> {
     const { plane, label } = this;
     const description = this.description as ItemDescription<T>;
@@ -66,6 +71,6 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
 
   /** @internal */
   protected override layOut(): Plane[] {
-    return [this.createPlane(itemShape(this.description as ItemDescription), { eager: true })];
+    return [this.createPlane(itemShape(this.description as ItemDescription))];
   }
 }

@@ -137,6 +137,11 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
   }
 
   /** @internal */
+  get plain(): unknown {
+    return this.open();
+  }
+
+  /** @internal */
   open(): ThresholdValues {
     const { data } = this.plane;
     const fields: Field[] = this.type === 'binary' ? ['value'] : ['lower', 'upper'];
@@ -145,7 +150,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
 
   /** @internal */
   protected override layOut(): Plane[] {
-    const plane = this.createPlane({ type: 'S32', width: 5 }, { eager: true });
+    const plane = this.createPlane({ type: 'S32', width: 5 });
     plane.data[THRESHOLD_FIELDS.trueValue] = this.outputFormat === 'U1' ? 1 : 255;
     return [plane];
   }

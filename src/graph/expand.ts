@@ -29,13 +29,26 @@ export interface Expansion {
   readonly regionRules: (() => void)[];
 }
 
-function addRegionRule(expansion: Expansion, inputs: [string, DataObject][], output: DataObject, reachX = 0, reachY = 0): void {
+interface Reach {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** How many columns and rows on each side of an output depend on an undefined border. */
+function reachOf(definition: AnyDefinition, values: Values, node: Node, operations: readonly PixelOperation[]): Reach {
+  if (node.border !== 'undefined') return { x: 0, y: 0 };
+  const stencils = operations.flatMap(({ accesses }) => accesses.filter(isStencil));
+  const along = (axis: number): number => Math.max(0, ...stencils.map(({ data }) => Math.abs(data[axis])));
+  return definition.reach?.(values) ?? { x: along(2), y: along(3) };
+}
+
+function addRegionRule(expansion: Expansion, inputs: [string, DataObject][], output: DataObject, reach: Reach): void {
   if (!(output instanceof Image)) return;
   const models = inputs.map(([, object]) => object).filter((object): object is Image => object instanceof Image && sameSize(object, output));
   const whole = wholeOf(output);
   expansion.regionRules.push(() => {
     const common = models.reduce((region, model) => intersect(region, model.validRegion), whole);
-    output.inferValidRegion(shrink(common, reachX, reachY));
+    output.inferValidRegion(shrink(common, reach.x, reach.y));
   });
 }
 
@@ -61,9 +74,7 @@ function expandPixel(definition: AnyDefinition, values: Values, node: Node, expa
       const operations = planeValues(results?.[name], object).map((value, index) =>
         lower(object.planes[index], value, table.sources, value instanceof RowReduction ? inputs[0][1].plane : undefined),
       );
-      const stencils = border === 'undefined' ? operations.flatMap(({ accesses }) => accesses.filter(isStencil)) : [];
-      const reach = (axis: number): number => Math.max(0, ...stencils.map(({ data }) => Math.abs(data[axis])));
-      addRegionRule(expansion, inputs, object, reach(2), reach(3));
+      addRegionRule(expansion, inputs, object, reachOf(definition, values, node, operations));
       return operations;
     } catch (error) {
       throw locate(`output '${name}'`, error);
@@ -71,21 +82,17 @@ function expandPixel(definition: AnyDefinition, values: Values, node: Node, expa
   });
 }
 
-function expandHost(definition: AnyDefinition, values: Values, expansion: Expansion): HostOperation {
+function expandHost(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion): HostOperation {
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
-  for (const [name, object] of [...inputs, ...outputs]) {
-    if (object.kind !== 'tensor' || object.planes.length === 1) continue;
-    throw new VxError('VX_ERROR_NOT_SUPPORTED', `'${name}' is a region of a tensor whose rows are not evenly spaced. Copy it to a tensor of its own.`);
-  }
-  for (const [, object] of outputs) addRegionRule(expansion, inputs, object);
+  for (const [, object] of outputs) addRegionRule(expansion, inputs, object, reachOf(definition, values, node, []));
   const storagesOf = (objects: [string, DataObject][]): Operation['reads'] => objects.flatMap(([, object]) => object.storages);
   return { definition, values, reads: storagesOf(inputs), writes: storagesOf(outputs) };
 }
 
 function expandCall(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion, depth: number): (PixelOperation | HostOperation)[] {
   if (definition.pixel) return expandPixel(definition, values, node, expansion);
-  if (!definition.compose) return [expandHost(definition, values, expansion)];
+  if (!definition.compose) return [expandHost(definition, values, node, expansion)];
   if (depth >= LIMITS.compositionDepth) {
     throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);
   }

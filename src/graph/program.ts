@@ -1,5 +1,5 @@
 import { fuse } from '../compiler/fuse.js';
-import { isPixelOperation, type PixelOperation } from '../compiler/operation.js';
+import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
 import { Block, type Storage } from '../data/storage.js';
@@ -69,7 +69,7 @@ export class Program {
     const returns: Block[][] = stages.map(() => []);
     stages.forEach(({ operations }, index) => {
       // Only what is written in full may start with another's bytes.
-      for (const { store: { plane } } of operations.filter(isPixelOperation) as PixelOperation[]) {
+      for (const { store: { plane } } of (operations as readonly Operation[]).filter(isPixelOperation)) {
         const { storage } = plane;
         const last = lastUse.get(storage);
         if (last === undefined || !plane.isWhole) continue;

@@ -64,9 +64,12 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
    * Throws if the parameters do not go together, and may return what the outputs must be. What the
    * declarations say has been checked. The outputs are not inferred yet: see their `description`.
    */
-  validate?(parameters: Objects<I & O>): Descriptions<O> | void;
+  // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
+  validate?(parameters: Objects<I & O>): Descriptions<O> | undefined | void;
   /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
   pixel?(inputs: Samplers<I>, tools: PixelTools<O>): { readonly [Name in keyof O]?: PixelValue };
+  /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
+  reach?(parameters: Objects<I & O>): { x: number; y: number };
   /** The body as other kernels. */
   compose?(parameters: Objects<I & O>, add: AddStep): void;
   /** Called for each node at `verify()`. What it returns is the node's state. */
@@ -86,6 +89,7 @@ export type Values = Record<string, unknown>;
 export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'isBrief'> & {
   validate?(parameters: Values): Record<string, object | undefined> | undefined;
   pixel?(inputs: Values, tools: { x: Expression; y: Expression; outputs: Values }): Record<string, PixelValue | undefined>;
+  reach?(parameters: Values): { x: number; y: number };
   compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;
   setup?(parameters: Values, node: Node): unknown;
   run?(parameters: Values, tools: RunTools<unknown>): unknown;

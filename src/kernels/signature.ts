@@ -7,7 +7,7 @@ import type { DataParameter, OptionParameter } from './parameter.js';
 
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Kinds[K]['object'] | Kinds<T>[K]['plain'] | (K extends 'tensor' ? Kinds['image']['object'] : never)
+    ? Kinds[K]['object'] | Kinds<T>[K]['plain']
     : P extends OptionParameter<infer Value>
       ? Value
       : never;

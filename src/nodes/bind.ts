@@ -19,8 +19,7 @@ function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: B
   if (object.graph && object.graph !== graph) {
     throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} is virtual in another graph. Keep it there first.`);
   }
-  const suitable = object.kind === kind ? object : KINDS[kind].adapt?.(object);
-  if (suitable) return suitable;
+  if (object.kind === kind) return object;
   throw new VxError('VX_ERROR_INVALID_TYPE', `Found the ${object.label}, but it needs to be of the kind '${kind}'.`);
 }
 

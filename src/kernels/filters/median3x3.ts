@@ -1,0 +1,17 @@
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { greatest, least, separable, type Triple } from './separable.js';
+
+const middle: Triple = ([a, b, c]) => a.min(b).max(a.max(b).min(c));
+const image = param.image('U8', 'U1');
+
+export const median3x3 = defineKernel({
+  name: 'median3x3',
+  summary: 'The median of the 3×3 neighbourhood.',
+  inputs: { input: image },
+  outputs: { output: image.like('input') },
+  // With each row sorted, the median is the middle of the greatest low, the middle middle and the least high.
+  pixel: ({ input }) => ({
+    output: middle([separable(input, least, greatest), separable(input, middle), separable(input, greatest, least)]),
+  }),
+});

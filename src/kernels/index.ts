@@ -1,0 +1,16 @@
+export { channelCombine } from './channels/channel-combine.js';
+export { channelExtract } from './channels/channel-extract.js';
+export { box3x3 } from './filters/box3x3.js';
+export { convolve } from './filters/convolve.js';
+export { gaussian3x3 } from './filters/gaussian3x3.js';
+export { median3x3 } from './filters/median3x3.js';
+export { dilate3x3, erode3x3 } from './filters/morphology.js';
+export { sobel3x3 } from './filters/sobel3x3.js';
+export { absDiff } from './pixelwise/abs-diff.js';
+export { add, subtract } from './pixelwise/add-subtract.js';
+export { and, not, or, xor } from './pixelwise/bitwise.js';
+export { convertDepth } from './pixelwise/convert-depth.js';
+export { magnitude } from './pixelwise/magnitude.js';
+export { threshold } from './pixelwise/threshold.js';
+export { meanStdDev } from './statistics/mean-std-dev.js';
+export { minMaxLoc } from './statistics/min-max-loc.js';

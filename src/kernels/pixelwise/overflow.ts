@@ -1,0 +1,4 @@
+import { param } from '../parameter.js';
+
+/** What becomes of a result that its format cannot hold. Each choice is a method of an expression. */
+export const overflow = param.choice('saturate', 'wrap').default('saturate');

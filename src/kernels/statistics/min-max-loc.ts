@@ -1,0 +1,98 @@
+import { RowReduction } from '../../compiler/expression.js';
+import type { VxArray } from '../../data/array.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { oneForEachRow, rowResults } from './rows.js';
+
+const image = param.image('U8', 'S16');
+const value = param.scalar('U8', 'S16').like('input');
+const points = param.array('point');
+const count = param.scalar('U32', 'U64');
+const side = param.choice('min', 'max');
+const rowCounts = param.image('U32').anySize();
+
+/** The most locations that a virtual array has room for, unless it says how many. */
+const DEFAULT_CAPACITY = 2 ** 22;
+
+const rowExtremes = defineKernel({
+  name: 'rowExtremes',
+  inputs: { input: image, side },
+  outputs: { output: image.like('input').anySize() },
+  validate: ({ input }) => ({ output: oneForEachRow(input) }),
+  pixel: ({ input, side }) => ({ output: new RowReduction(side, input) }),
+});
+
+const extreme = defineKernel({
+  name: 'extreme',
+  inputs: { input: image, side },
+  outputs: { value },
+  isBrief: true,
+  run({ input, side, value }) {
+    value.value = rowResults(input).reduce((a, b) => Math[side](a, b));
+  },
+});
+
+const countInRows = defineKernel({
+  name: 'countInRows',
+  inputs: { input: image, value },
+  outputs: { counts: rowCounts },
+  validate: ({ input }) => ({ counts: oneForEachRow(input) }),
+  pixel: ({ input, value }) => ({ counts: new RowReduction('sum', input.eq(value).select(1, 0)) }),
+});
+
+const total = defineKernel({
+  name: 'total',
+  inputs: { counts: rowCounts },
+  outputs: { count },
+  isBrief: true,
+  run({ counts, count }) {
+    count.value = rowResults(counts).reduce((a, b) => a + b);
+  },
+});
+
+const locate = defineKernel({
+  name: 'locate',
+  inputs: { input: image, value, counts: rowCounts },
+  outputs: { locations: points },
+  isBrief: true,
+  // The counts say which rows to search, and when to stop.
+  run({ input, value: { value }, counts, locations }) {
+    const { data, capacity } = locations;
+    let found = 0;
+    rowResults(counts).forEach((matches, y) => {
+      const start = y * input.stride;
+      for (let index = found, at = start - 1; index < Math.min(found + matches, capacity); index++) {
+        at = input.data.indexOf(value, at + 1);
+        data[2 * index] = at - start;
+        data[2 * index + 1] = y;
+      }
+      found += matches;
+    });
+    locations.length = found;
+  },
+});
+
+export const minMaxLoc = defineKernel({
+  name: 'minMaxLoc',
+  summary: 'The least and greatest pixel, how often each occurs, and where, in row order.',
+  inputs: { input: image },
+  outputs: { minValue: value, maxValue: value, minLocations: points, maxLocations: points, minCount: count, maxCount: count },
+  validate({ input, minLocations, maxLocations }) {
+    const room = ({ description }: VxArray): { capacity: number } => ({
+      capacity: description.capacity ?? Math.min(input.width * input.height, DEFAULT_CAPACITY),
+    });
+    return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
+  },
+  compose(parameters, add) {
+    const { input } = parameters;
+    const sides = ['min', 'max'] as const;
+    // Like steps come together, so that they share a pass over the image.
+    const rows = sides.map((side) => add(rowExtremes, { input, side }).output);
+    const values = sides.map((side, index) => add(extreme, { input: rows[index], side, value: parameters[`${side}Value`] }).value);
+    const counts = values.map((value) => add(countInRows, { input, value }).counts);
+    sides.forEach((side, index) => {
+      add(total, { counts: counts[index], count: parameters[`${side}Count`] });
+      add(locate, { input, value: values[index], counts: counts[index], locations: parameters[`${side}Locations`] });
+    });
+  },
+});

@@ -1,0 +1,141 @@
+import { laneOf, within } from '../../compiler/ranges.js';
+import { constantOf, type Operator, type Term } from '../../compiler/term.js';
+import { absoluteDifference, divide, firstLane, type Recipe, roundedSqrt, saturate, shortProducts, toFloat, toInteger, type Vectors } from './arithmetic.js';
+import { type Argument, type Code, code, floatBits, type WasmFunction } from './code.js';
+import { commonLane, narrow, shapeOf, signOf, splat, storageLane, widen } from './lanes.js';
+
+const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest', less: 'lt', equal: 'eq' };
+
+/**
+ * Generates the vectors of terms, for sixteen pixels at a time. A term is computed in the narrowest
+ * lanes that its range allows, and then widened or narrowed for whoever wants it. Lanes narrower than
+ * its range hold its low bits, which is all that sums, products and wrapping need.
+ */
+export class Vectoriser implements Vectors {
+  readonly #done = new Map<string, Code>();
+  readonly #compared = new Map<Term, number>();
+
+  constructor(
+    readonly target: WasmFunction,
+    /** The body of the loop along the row. What does not vary goes before the loop. */
+    readonly loop: Code[],
+    /** The recipe for a coordinate or an access to memory, in lanes of `bits` if it can. */
+    readonly leaf: (term: Term, bits: number) => Recipe,
+  ) {}
+
+  of(term: Term, bits: number, part: number): Code {
+    const index = term.varies ? part : 0;
+    const key = `${term.id} ${bits} ${index}`;
+    let vector = this.#done.get(key);
+    if (!vector) {
+      vector = this.name(this.#resized(term, bits, index), term);
+      this.#done.set(key, vector);
+    }
+    return vector;
+  }
+
+  name(value: Code, like: Term): Code {
+    return value.op === 'local.get' ? value : this.target.local('v128', value, like.varies ? this.loop : this.target.body);
+  }
+
+  #resized(term: Term, bits: number, part: number): Code {
+    const recipe = this.#recipe(term, bits);
+    if (recipe.bits === bits) return recipe.emit(part);
+    if (recipe.bits > bits) return narrow(this.of(term, bits * 2, part * 2), this.of(term, bits * 2, part * 2 + 1), bits, term);
+    return widen(this.of(term, bits / 2, part >> 1), laneOf(bits / 2, term.least < 0), part % 2);
+  }
+
+  /** `op` on the term's arguments, all in lanes of `bits`. */
+  #plain(op: string, args: readonly Term[], bits: number): Recipe {
+    return { bits, emit: (part) => code(op, ...args.map((arg) => this.of(arg, bits, part))) };
+  }
+
+  #recipe(term: Term, wanted: number): Recipe {
+    const { op, args } = term;
+    const [a, b] = args;
+    const own = Math.min(wanted, storageLane(term).bits);
+    switch (op) {
+      case 'constant':
+        return { bits: wanted, emit: () => splat(wanted, term.type === 'float' ? floatBits(term.data[0]) : term.data[0]) };
+      case 'x':
+      case 'y':
+      case 'load':
+      case 'tap':
+      case 'uniform':
+      case 'gather':
+        return this.leaf(term, wanted);
+      case 'select':
+        return this.#select(term, Math.max(own, Math.min(wanted, this.#comparedBits(a))));
+      case 'toFloat':
+        return { bits: 32, emit: (part) => toFloat(this, a, part) };
+      case 'toInt':
+        return toInteger(this, term);
+      case 'wrap':
+        return { bits: own, emit: (part) => this.of(a, own, part) };
+    }
+    if (a.type === 'float') return this.#plain(`f32x4.${FLOAT_INSTRUCTIONS[op] ?? op}`, args, 32);
+    switch (op) {
+      case 'add':
+      case 'sub':
+      case 'mul': {
+        const bits = op === 'mul' ? Math.max(own, 16) : own;
+        return (bits === 32 && shortProducts(this, term)) || this.#plain(`${shapeOf(bits)}.${op}`, args, bits);
+      }
+      case 'and':
+      case 'or':
+      case 'xor':
+        return this.#plain(`v128.${op}`, args, term.type === 'bool' ? Math.min(wanted, this.#comparedBits(term)) : own);
+      case 'shl':
+      case 'shr':
+        return this.#shift(term, own);
+      case 'min':
+      case 'max': {
+        const lane = commonLane(args);
+        return saturate(this, term) ?? this.#plain(`${shapeOf(lane.bits)}.${op}_${signOf(lane)}`, args, lane.bits);
+      }
+      case 'abs':
+        return absoluteDifference(this, term) ?? this.#plain(`${shapeOf(commonLane(args).bits)}.abs`, args, commonLane(args).bits);
+      case 'less':
+      case 'equal': {
+        const lane = commonLane([a, b]);
+        return this.#plain(`${shapeOf(lane.bits)}.${op === 'less' ? `lt_${signOf(lane)}` : 'eq'}`, args, lane.bits);
+      }
+      case 'div':
+        return divide(this, term);
+      case 'roundedSqrt':
+        return roundedSqrt(this, term);
+      case 'floor':
+      case 'round':
+      case 'trunc':
+      case 'sqrt':
+        throw new Error(`${op} takes only floats.`);
+    }
+  }
+
+  /** The widest lanes among the comparisons that a condition is made of. */
+  #comparedBits(condition: Term): number {
+    const { op, args } = condition;
+    let bits = this.#compared.get(condition);
+    if (bits === undefined) {
+      if (op === 'less' || op === 'equal') bits = args[0].type === 'float' ? 32 : commonLane(args).bits;
+      else bits = Math.max(8, ...args.map((arg) => this.#comparedBits(arg)));
+      this.#compared.set(condition, bits);
+    }
+    return bits;
+  }
+
+  #select({ type, args: [condition, a, b] }: Term, bits: number): Recipe {
+    if (type !== 'int' || constantOf(b) !== 0) return this.#plain('v128.bitselect', [a, b, condition], bits);
+    const isAllOnes = constantOf(a) === 2 ** bits - 1;
+    return isAllOnes ? { bits, emit: (part) => this.of(condition, bits, part) } : this.#plain('v128.and', [condition, a], bits);
+  }
+
+  #shift({ op, args: [value, count] }: Term, own: number): Recipe {
+    // x86 shifts no bytes, and WebAssembly takes the count modulo the width.
+    const least = count.most >= 16 ? 32 : 16;
+    const bits = op === 'shl' ? Math.max(own, least) : commonLane([value], least).bits;
+    const name = op === 'shl' ? op : `shr_${within(value, laneOf(bits, false)) ? 'u' : 's'}`;
+    const amount = (): Argument => constantOf(count) ?? firstLane(this.of(count, 32, 0));
+    return { bits, emit: (part) => code(`${shapeOf(bits)}.${name}`, this.of(value, bits, part), amount()) };
+  }
+}
