@@ -1,13 +1,13 @@
 // Builds dist/. With --no-types it leaves out the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 // The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
 const bundled = ['zod', 'eventemitter3', 'jsonc-parser'];
-const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+const external = Object.keys(manifest.dependencies).filter(
   (name) => !bundled.includes(name),
 );
 const entries = {
@@ -18,7 +18,7 @@ const entries = {
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
+  entryPoints: entries,
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,

@@ -68,7 +68,7 @@ export function toElement(type: ElementType, value: unknown, what: string): numb
 /** `values` as the typed array of `type`, without a copy if it is one already. */
 export function toElements<T extends ElementType>(type: T, values: unknown, what: string): ElementArrays[T] {
   const { array } = ELEMENTS[type];
-  const tag = ArrayBuffer.isView(values) ? (values as TypedArray)[Symbol.toStringTag] : undefined;
+  const tag: string | undefined = ArrayBuffer.isView(values) ? (values as TypedArray)[Symbol.toStringTag] : undefined;
   if (tag === array.name || (tag === 'Uint8ClampedArray' && array.name === 'Uint8Array')) {
     return values as ElementArrays[T];
   }

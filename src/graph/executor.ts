@@ -144,21 +144,16 @@ export class Executor implements Activity {
     const dependencies = findDependencies(nodes);
     const order = sort(nodes, dependencies);
     this.#graph.forgetInferences();
-    for (const step of [(node: Node) => infer(node.definition, node.parameters), (node: Node) => this.#setUp(node)]) {
-      for (const node of order) {
-        try {
-          const pending = step(node);
-          if (pending) await pending;
-        } catch (error) {
-          throw locate(`The ${node.label}`, error);
-        }
+    let current = order[0];
+    try {
+      for (current of order) infer(current.definition, current.parameters);
+      for (current of order) {
+        const { setup, teardown } = current.definition;
+        if (setup || teardown) await this.#pauseFor(() => current.setUp());
       }
+    } catch (error) {
+      throw locate(`The ${current.label}`, error);
     }
     return dependencies;
-  }
-
-  #setUp(node: Node): Promise<void> | undefined {
-    const { setup, teardown } = node.definition;
-    return setup || teardown ? this.#pauseFor(() => node.setUp()) : undefined;
   }
 }

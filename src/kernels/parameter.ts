@@ -84,7 +84,7 @@ export const param = {
   array: data('array'),
   threshold: data('threshold'),
   convolution: data('convolution'),
-  choice: <const T extends string | number>(...values: T[]): OptionParameter<T, 'required'> => option(oneOf(values)),
+  choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> => option(oneOf(values)),
   integer: (least: number, most: number): OptionParameter<number, 'required'> => option(wholeNumber(least, most)),
   number: (least?: number, most?: number): OptionParameter<number, 'required'> => option(finiteNumber(least, most)),
   boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),

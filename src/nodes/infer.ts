@@ -42,7 +42,7 @@ function checkInputs({ inputs }: AnyDefinition, values: Values): Image | undefin
 }
 
 function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
-  const known: Values = defined(object.description);
+  const known: Values = defined({ ...object.description });
   for (const [field, value] of Object.entries(required)) {
     if (known[field] === undefined || String(known[field]) === String(value)) continue;
     throw new VxError(statusOfField(field), `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`);

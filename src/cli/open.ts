@@ -1,0 +1,56 @@
+import { show, suggest } from '../context/checks.js';
+import type { Context } from '../context/context.js';
+import { locate, VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import type { DataObject } from '../data/data-object.js';
+import type { Format } from '../data/format.js';
+import type { LoadedGraph } from '../graph/file/load.js';
+import { parseGraphFile } from '../graph/file/parse.js';
+import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
+import { readBytes } from '../io/files.js';
+import { readImage } from '../io/images.js';
+
+/** What `--in` or `--out` gave, by name. */
+export type Bindings = ReadonlyMap<string, string>;
+
+/** The command was called wrongly, as opposed to having failed. */
+export class UsageError extends Error {}
+
+export async function readGraphFile(path: string): Promise<GraphFile> {
+  try {
+    return parseGraphFile(await readBytes(path, LIMITS.graphFileBytes));
+  } catch (error) {
+    throw locate(path, error);
+  }
+}
+
+export function checkNames(bindings: Bindings, names: readonly string[] = [], what: string): void {
+  for (const name of bindings.keys()) {
+    if (!names.includes(name)) throw new UsageError(`The graph has no ${what} ${show(name)}.${suggest(name, names)}`);
+  }
+}
+
+export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined => file.objects?.[name] as ObjectEntry | undefined;
+
+export const isPicture = (file: GraphFile, name: string): boolean => (entryOf(file, name)?.kind ?? 'image') === 'image';
+
+function parseValue(name: string, text: string): never {
+  try {
+    return JSON.parse(text) as never;
+  } catch {
+    throw new VxError('VX_ERROR_INVALID_VALUE', `The input ${show(name)} takes a value in JSON, such as 50, not ${show(text)}.`);
+  }
+}
+
+/** Loads a graph with its inputs: pictures from their files, and the rest from JSON. `standIn` may supply a picture that was not given. */
+export async function openGraph(context: Context, file: GraphFile, inputs: Bindings, standIn: (name: string) => DataObject): Promise<LoadedGraph> {
+  checkNames(inputs, file.inputs, 'input');
+  const objects = new Map<string, DataObject>();
+  for (const name of file.inputs?.filter((input) => isPicture(file, input)) ?? []) {
+    const path = inputs.get(name);
+    objects.set(name, path ? await readImage(context, path, { format: entryOf(file, name)?.format as Format | undefined }) : standIn(name));
+  }
+  const graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
+  for (const [name, text] of inputs) if (!objects.has(name)) graph.inputs[name].write(parseValue(name, text));
+  return graph;
+}

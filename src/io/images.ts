@@ -1,0 +1,81 @@
+import * as z from 'zod';
+import { check, oneOf, show, wholeNumber } from '../context/checks.js';
+import type { Context } from '../context/context.js';
+import { locate, VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { importInNode } from '../context/platform.js';
+import { bytesOf } from '../data/element.js';
+import { FORMAT_NAMES, type Format } from '../data/format.js';
+import type { Image } from '../data/image.js';
+import { CODECS, decode, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
+import { naturalFormat, toPixels, toRaster } from './convert.js';
+import { readBytes, writeWhole } from './files.js';
+import type { Raster } from './raster.js';
+
+export type ImageSource = string | URL | ArrayBuffer | ArrayBufferView;
+
+export interface WriteOptions {
+  /** By default, what the path ends with; PNG for bytes. */
+  readonly type?: FileType;
+  /** From 1 to 100, for JPEG (by default 90) and WebP (by default lossless). */
+  readonly quality?: number;
+}
+
+const readOptions = z.strictObject({ format: oneOf(FORMAT_NAMES).optional() });
+const writeOptions = z.strictObject({ type: oneOf(FILE_TYPES).optional(), quality: wholeNumber(1, 100).optional() });
+
+export async function readRaster(source: ImageSource): Promise<Raster> {
+  const isPath = typeof source === 'string' || source instanceof URL;
+  if (!isPath && !ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
+    throw new VxError('VX_ERROR_INVALID_TYPE', `A picture is read from a path or from bytes, not from ${show(source)}.`);
+  }
+  try {
+    return await decode(isPath ? await readBytes(source, LIMITS.fileBytes) : ArrayBuffer.isView(source) ? bytesOf(source) : new Uint8Array(source));
+  } catch (error) {
+    throw locate(`Cannot read ${isPath ? `'${source}'` : 'the picture'}`, error);
+  }
+}
+
+/** Reads a PNG, JPEG, WebP, TIFF, BMP, PGM or PPM from a path or from bytes, upright, and in `format` if one is given. */
+export async function readImage<F extends Format = Format>(context: Context, source: ImageSource, options: { readonly format?: F } = {}): Promise<Image<F>> {
+  if (context?.kind !== 'context') throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
+  const { format: wanted } = check(readOptions, options, 'The options of readImage');
+  const raster = await readRaster(source);
+  const format = (wanted ?? naturalFormat(raster)) as F;
+  const image = context.createImage({ width: raster.width, height: raster.height, format });
+  try {
+    image.write(toPixels(raster, format));
+    return image;
+  } catch (error) {
+    image.release();
+    throw error;
+  }
+}
+
+/** The bytes of a picture file that shows `image`. */
+export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
+  if (image?.kind !== 'image') throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
+  const { type = 'png', quality } = check(writeOptions, options, 'The options of a picture file');
+  const raster = await toRaster(image);
+  if (raster.data instanceof Uint16Array && !CODECS[type].has16Bits) {
+    throw new VxError('VX_ERROR_INVALID_FORMAT', `${type.toUpperCase()} cannot hold 16 bits. Use PNG, TIFF or PGM.`);
+  }
+  try {
+    return await CODECS[type].encode(raster, quality);
+  } catch (error) {
+    throw locate(`Cannot encode the ${image.label} as ${type.toUpperCase()}`, error);
+  }
+}
+
+/** Writes `image` to a file, whole or not at all. */
+export async function writeImage(image: Image, path: string | URL, options: WriteOptions = {}): Promise<void> {
+  if (typeof path !== 'string' && !(path instanceof URL)) {
+    throw new VxError('VX_ERROR_INVALID_TYPE', `writeImage needs a path, not ${show(path)}. encodeImage gives bytes.`);
+  }
+  try {
+    const bytes = await encodeImage(image, { ...options, type: options.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname) });
+    await writeWhole(typeof path === 'string' ? path : (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(path), bytes);
+  } catch (error) {
+    throw locate(`Cannot write '${path}'`, error);
+  }
+}

@@ -1,0 +1,3 @@
+export type { FileType } from './codecs.js';
+export { debugKernels } from './debug-kernels.js';
+export { encodeImage, type ImageSource, readImage, type WriteOptions, writeImage } from './images.js';
