@@ -7,9 +7,7 @@ import { build } from 'esbuild';
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 // The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
 const bundled = ['zod', 'eventemitter3', 'jsonc-parser'];
-const external = Object.keys(manifest.dependencies).filter(
-  (name) => !bundled.includes(name),
-);
+const external = Object.keys(manifest.dependencies).filter((name) => !bundled.includes(name));
 const entries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',

@@ -16,7 +16,10 @@ function addBinding(text: string, earlier: Bindings = new Map()): Bindings {
   return new Map([...earlier, [name, value]]);
 }
 
-async function withContext({ target, threads }: ContextOptions, work: (context: Context) => unknown): Promise<void> {
+async function withContext(
+  { target, threads }: ContextOptions,
+  work: (context: Context) => unknown,
+): Promise<void> {
   const context = await createContext({ target, threads });
   try {
     await work(context);
@@ -27,7 +30,10 @@ async function withContext({ target, threads }: ContextOptions, work: (context: 
 
 const program = new Command('vxgraph')
   .description('Runs and explains vision graphs.')
-  .addHelpText('after', `\nExit codes: 0 done, ${EXIT.failed} a file or the graph failed, ${EXIT.usage} wrong usage.`)
+  .addHelpText(
+    'after',
+    `\nExit codes: 0 done, ${EXIT.failed} a file or the graph failed, ${EXIT.usage} wrong usage.`,
+  )
   .exitOverride();
 
 const graphCommand = (name: string, description: string): Command =>
@@ -36,18 +42,24 @@ const graphCommand = (name: string, description: string): Command =>
     .description(description)
     .argument('<graph>', 'a graph file')
     .option('--in <name=value>', 'an input: a picture file, or a value in JSON (repeatable)', addBinding)
-    .addOption(new Option('--target <target>', 'where to run').choices(['auto', 'cpu', 'gpu']).default('auto'))
+    .addOption(
+      new Option('--target <target>', 'where to run').choices(['auto', 'cpu', 'gpu']).default('auto'),
+    )
     .option('--threads <count>', 'how many threads (default: one for each core)', Number);
 
 graphCommand('run', 'run a graph file')
   .option('--out <name=file>', 'where to write an output (repeatable)', addBinding)
   .option('--explain', 'print the plan and the time too')
-  .action((path: string, options: RunOptions & ContextOptions) => withContext(options, (context) => run(context, path, options)));
+  .action((path: string, options: RunOptions & ContextOptions) =>
+    withContext(options, (context) => run(context, path, options)),
+  );
 
 graphCommand('explain', 'print how a graph file is fused')
   .option('--code', 'include the generated WebAssembly')
   .option('--json', 'print JSON')
-  .action((path: string, options: ExplainOptions & ContextOptions) => withContext(options, (context) => explain(context, path, options)));
+  .action((path: string, options: ExplainOptions & ContextOptions) =>
+    withContext(options, (context) => explain(context, path, options)),
+  );
 
 program
   .command('kernels')

@@ -26,29 +26,45 @@ export async function readGraphFile(path: string): Promise<GraphFile> {
 
 export function checkNames(bindings: Bindings, names: readonly string[] = [], what: string): void {
   for (const name of bindings.keys()) {
-    if (!names.includes(name)) throw new UsageError(`The graph has no ${what} ${show(name)}.${suggest(name, names)}`);
+    if (!names.includes(name))
+      throw new UsageError(`The graph has no ${what} ${show(name)}.${suggest(name, names)}`);
   }
 }
 
-export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined => file.objects?.[name] as ObjectEntry | undefined;
+export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined =>
+  file.objects?.[name] as ObjectEntry | undefined;
 
-export const isPicture = (file: GraphFile, name: string): boolean => (entryOf(file, name)?.kind ?? 'image') === 'image';
+export const isPicture = (file: GraphFile, name: string): boolean =>
+  (entryOf(file, name)?.kind ?? 'image') === 'image';
 
 function parseValue(name: string, text: string): never {
   try {
     return JSON.parse(text) as never;
   } catch {
-    throw new VxError('VX_ERROR_INVALID_VALUE', `The input ${show(name)} takes a value in JSON, such as 50, not ${show(text)}.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_VALUE',
+      `The input ${show(name)} takes a value in JSON, such as 50, not ${show(text)}.`,
+    );
   }
 }
 
 /** Loads a graph with its inputs: pictures from their files, and the rest from JSON. `standIn` may supply a picture that was not given. */
-export async function openGraph(context: Context, file: GraphFile, inputs: Bindings, standIn: (name: string) => DataObject): Promise<LoadedGraph> {
+export async function openGraph(
+  context: Context,
+  file: GraphFile,
+  inputs: Bindings,
+  standIn: (name: string) => DataObject,
+): Promise<LoadedGraph> {
   checkNames(inputs, file.inputs, 'input');
   const objects = new Map<string, DataObject>();
   for (const name of file.inputs?.filter((input) => isPicture(file, input)) ?? []) {
     const path = inputs.get(name);
-    objects.set(name, path ? await readImage(context, path, { format: entryOf(file, name)?.format as Format | undefined }) : standIn(name));
+    objects.set(
+      name,
+      path
+        ? await readImage(context, path, { format: entryOf(file, name)?.format as Format | undefined })
+        : standIn(name),
+    );
   }
   const graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
   for (const [name, text] of inputs) if (!objects.has(name)) graph.inputs[name].write(parseValue(name, text));

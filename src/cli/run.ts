@@ -21,13 +21,20 @@ async function refuseOverwrites(read: readonly string[], outputs: Bindings): Pro
   const taken = new Set(await Promise.all(read.map(identity)));
   for (const [name, path] of outputs) {
     const file = await identity(path);
-    if (taken.has(file)) throw new UsageError(`The output ${show(name)} would overwrite '${path}', which is an input or another output.`);
+    if (taken.has(file))
+      throw new UsageError(
+        `The output ${show(name)} would overwrite '${path}', which is an input or another output.`,
+      );
     taken.add(file);
   }
 }
 
 /** Runs a graph file once. Outputs other than pictures are printed as JSON, unless they are given a file. */
-export async function run(context: Context, path: string, { in: inputs = new Map(), out = new Map(), explain }: RunOptions): Promise<void> {
+export async function run(
+  context: Context,
+  path: string,
+  { in: inputs = new Map(), out = new Map(), explain }: RunOptions,
+): Promise<void> {
   const file = await readGraphFile(path);
   checkNames(out, file.outputs, 'output');
   await refuseOverwrites([path, ...inputs.values()], out);
@@ -57,5 +64,7 @@ export async function run(context: Context, path: string, { in: inputs = new Map
   if (printed.length > 0) console.log(JSON.stringify(Object.fromEntries(printed)));
   if (!explain) return;
   console.log(planText(graph.explain()));
-  console.log(`Ran in ${milliseconds.toFixed(2)} ms (a first run, before the code is optimised). Wrote ${[...out.values()].join(', ') || 'no file'}.`);
+  console.log(
+    `Ran in ${milliseconds.toFixed(2)} ms (a first run, before the code is optimised). Wrote ${[...out.values()].join(', ') || 'no file'}.`,
+  );
 }

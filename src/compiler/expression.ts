@@ -15,7 +15,10 @@ const rangeOf = (type: IntegerType): Range => ELEMENTS[check(integerTypes, type,
 export function termOf(operand: Operand): Term {
   if (operand instanceof Expression) return operand.term;
   if (typeof operand === 'number') return Number.isSafeInteger(operand) ? integer(operand) : float(operand);
-  throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a pixel expression or a number, not ${show(operand)}.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_TYPE',
+    `Expected a pixel expression or a number, not ${show(operand)}.`,
+  );
 }
 
 const HINTS: Record<ValueType, string> = {
@@ -139,7 +142,9 @@ export class Expression {
 
   /** `whenTrue` where this condition holds, and `whenFalse` elsewhere. */
   select(whenTrue: Operand, whenFalse: Operand): Expression {
-    return new Expression(apply('select', typed('select', this, 'bool'), ...numbers('select', whenTrue, whenFalse)));
+    return new Expression(
+      apply('select', typed('select', this, 'bool'), ...numbers('select', whenTrue, whenFalse)),
+    );
   }
 
   /** Its low bits, as `type`. */
@@ -174,12 +179,17 @@ export class Expression {
 
   /** The square root of an integer, exactly rounded to the nearest integer; 0 for a negative one. */
   roundedSqrt(): Expression {
-    return new Expression(apply('roundedSqrt', clamp(typed('roundedSqrt', this, 'int'), { least: 0, most: 2 ** 31 })));
+    return new Expression(
+      apply('roundedSqrt', clamp(typed('roundedSqrt', this, 'int'), { least: 0, most: 2 ** 31 })),
+    );
   }
 
   /** JavaScript's own operators would give NaN without a word. */
   [Symbol.toPrimitive](): never {
-    throw new VxError('VX_ERROR_INVALID_TYPE', 'A pixel expression is no number: write a.add(b) for a + b, and a.lt(b).select(…) for a test.');
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      'A pixel expression is no number: write a.add(b) for a + b, and a.lt(b).select(…) for a test.',
+    );
   }
 
   #numeric(op: Operator, other: Operand): Expression {

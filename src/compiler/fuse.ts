@@ -53,7 +53,9 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
     const roots = [...stores.flatMap(({ values }) => values), ...feeds.map((index) => buffers[index].value)];
     if (roots.length === 0) continue;
     const lead = Math.max(0, ...feeds.map((index) => leads.get(index) ?? 0));
-    const taps = [...new Set([...termsOf(roots)].filter(({ op }) => op === 'tap').map(({ data }) => data[0]))];
+    const taps = [
+      ...new Set([...termsOf(roots)].filter(({ op }) => op === 'tap').map(({ data }) => data[0])),
+    ];
     for (const index of taps) leads.set(index, Math.max(leads.get(index) ?? 0, lead + buffers[index].reachY));
     scheduled.unshift({ stores, feeds, taps, lead });
   }
@@ -79,10 +81,12 @@ export function fuse(operations: readonly PixelOperation[], isStored: (plane: Pl
     return known >= 0 ? known : inputs.push(plane) - 1;
   };
   const tap = (value: Term, level: number, edge: Edge, dx: number, dy: number): Term => {
-    const suits = (buffer: RowBuffer): boolean => buffer.value === value && buffer.level === level && Object.is(buffer.edge, edge);
+    const suits = (buffer: RowBuffer): boolean =>
+      buffer.value === value && buffer.level === level && Object.is(buffer.edge, edge);
     let index = buffers.findIndex(suits);
     if (index < 0) {
-      const range = typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
+      const range =
+        typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
       index = buffers.push({ value, edge, range, level, reachX: 0, reachY: 0 }) - 1;
       passAt(level).feeds.push(index);
     }
@@ -93,8 +97,12 @@ export function fuse(operations: readonly PixelOperation[], isStored: (plane: Pl
   };
 
   for (const { sources, accesses, store } of operations) {
-    const producerOf = (access: Term): Result | undefined => results.get(sources[access.data[0]].plane.storage);
-    const level = Math.max(FIRST_LEVEL, ...accesses.map((access) => (producerOf(access)?.level ?? 0) + Number(isStencil(access))));
+    const producerOf = (access: Term): Result | undefined =>
+      results.get(sources[access.data[0]].plane.storage);
+    const level = Math.max(
+      FIRST_LEVEL,
+      ...accesses.map((access) => (producerOf(access)?.level ?? 0) + Number(isStencil(access))),
+    );
     const inline = rewriter((leaf, args) => {
       if (leaf.op !== 'load' && leaf.op !== 'uniform' && leaf.op !== 'gather') return undefined;
       const [slot, channel, dx, dy] = leaf.data;
@@ -102,8 +110,10 @@ export function fuse(operations: readonly PixelOperation[], isStored: (plane: Pl
       if (producer?.level === level) return producer.values[channel];
       // The centre of a stencil shares the buffer of its neighbours.
       const { plane } = sources[slot];
-      const isSibling = (other: Term): boolean => isStencil(other) && other.data[1] === channel && sources[other.data[0]].plane.equals(plane);
-      const stencil = leaf.op === 'load' && leaf.data[4] === 1 ? [leaf, ...accesses].find(isSibling) : undefined;
+      const isSibling = (other: Term): boolean =>
+        isStencil(other) && other.data[1] === channel && sources[other.data[0]].plane.equals(plane);
+      const stencil =
+        leaf.op === 'load' && leaf.data[4] === 1 ? [leaf, ...accesses].find(isSibling) : undefined;
       const { edge } = sources[(stencil ?? leaf).data[0]];
       if (producer) return tap(producer.values[channel], producer.level, edge, dx, dy);
       if (!stencil) return term(leaf.op, leaf.type, leaf, args, [inputSlot(plane), ...leaf.data.slice(1)]);

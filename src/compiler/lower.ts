@@ -13,25 +13,44 @@ export type PlaneValue = Operand | readonly Operand[];
 function storable(operand: Operand, plane: Plane, count: number): Term {
   const value = termOf(operand);
   const { type } = plane;
-  if (value.type === 'bool') throw new VxError('VX_ERROR_INVALID_TYPE', 'A condition cannot be stored. Use select(255, 0).');
-  if (ELEMENTS[type].bits > 32) throw new VxError('VX_ERROR_NOT_SUPPORTED', `A pixel expression cannot write ${type}.`);
+  if (value.type === 'bool')
+    throw new VxError('VX_ERROR_INVALID_TYPE', 'A condition cannot be stored. Use select(255, 0).');
+  if (ELEMENTS[type].bits > 32)
+    throw new VxError('VX_ERROR_NOT_SUPPORTED', `A pixel expression cannot write ${type}.`);
   if (type === 'F32') return constant(operand).toFloat().term;
   const range = { least: value.least * count, most: value.most * count };
   if (value.type === 'int' && within(range, ELEMENTS[type])) return value;
-  const found = value.type === 'float' ? 'is a float' : `may lie anywhere from ${range.least} to ${range.most}`;
-  const fix = type === 'U1' ? 'ne(0).select(1, 0)' : `saturate('${type}')${value.type === 'int' ? ` or wrap('${type}')` : ''}`;
-  throw new VxError('VX_ERROR_INVALID_VALUE', `The value ${found}, which ${type} cannot hold. End it with ${fix}.`);
+  const found =
+    value.type === 'float' ? 'is a float' : `may lie anywhere from ${range.least} to ${range.most}`;
+  const fix =
+    type === 'U1'
+      ? 'ne(0).select(1, 0)'
+      : `saturate('${type}')${value.type === 'int' ? ` or wrap('${type}')` : ''}`;
+  throw new VxError(
+    'VX_ERROR_INVALID_VALUE',
+    `The value ${found}, which ${type} cannot hold. End it with ${fix}.`,
+  );
 }
 
 /** The operation that writes `value` to `plane`. A reduction runs over `domain`; anything else over the plane. */
-export function lower(plane: Plane, value: PlaneValue | RowReduction, sources: readonly Source[], domain: Size = plane): PixelOperation {
+export function lower(
+  plane: Plane,
+  value: PlaneValue | RowReduction,
+  sources: readonly Source[],
+  domain: Size = plane,
+): PixelOperation {
   const reduction = value instanceof RowReduction ? value : undefined;
   const { width, height } = reduction ? domain : plane;
   const operands: readonly Operand[] = reduction ? [reduction.value] : Array.isArray(value) ? value : [value];
   if (operands.length !== plane.channels) {
-    throw new VxError('VX_ERROR_INVALID_FORMAT', `A pixel has ${plane.channels} channels, but the kernel gave ${operands.length}.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_FORMAT',
+      `A pixel has ${plane.channels} channels, but the kernel gave ${operands.length}.`,
+    );
   }
-  const values = operands.map((operand) => storable(operand, plane, reduction?.reducer === 'sum' ? width : 1));
+  const values = operands.map((operand) =>
+    storable(operand, plane, reduction?.reducer === 'sum' ? width : 1),
+  );
   const terms = [...termsOf(values)];
   const accesses = terms.filter(({ op }) => op === 'load' || op === 'uniform' || op === 'gather');
   for (const { op, data } of accesses) {

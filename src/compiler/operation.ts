@@ -41,7 +41,8 @@ export interface PixelOperation extends Operation {
 export const isPixelOperation = (operation: Operation): operation is PixelOperation => 'store' in operation;
 
 /** Whether a load looks at a neighbour of its pixel. */
-export const isStencil = ({ op, data: [, , dx, dy, step] }: Term): boolean => op === 'load' && step === 1 && (dx !== 0 || dy !== 0);
+export const isStencil = ({ op, data: [, , dx, dy, step] }: Term): boolean =>
+  op === 'load' && step === 1 && (dx !== 0 || dy !== 0);
 
 /** The index that `index` stands for in a row or column of `size`. */
 export function foldIndex(index: number, size: number, edge: 'replicate' | 'mirror'): number {

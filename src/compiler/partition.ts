@@ -25,7 +25,8 @@ interface OpenStage<O extends Operation> extends Stage<O> {
 function levelIn(stage: OpenStage<Operation>, operation: Operation): number | string {
   const [first] = stage.operations;
   if (!isPixelOperation(first)) return 'its kernel is not a pixel expression, so it runs by itself';
-  if (!isPixelOperation(operation)) return 'the next kernel is not a pixel expression, and needs whole inputs';
+  if (!isPixelOperation(operation))
+    return 'the next kernel is not a pixel expression, and needs whole inputs';
   let level = 0;
   for (const [member, memberLevel] of stage.levels) {
     const { plane, reducer } = member.store;
@@ -33,13 +34,16 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
       const read = operation.sources[access.data[0]].plane;
       if (read.storage !== plane.storage) continue;
       if (reducer) return 'a reduction must end before its result is used';
-      if (access.op !== 'load' || access.data[4] !== 1 || !read.equals(plane)) return 'the next kernel reads its result out of order, or a part of it';
+      if (access.op !== 'load' || access.data[4] !== 1 || !read.equals(plane))
+        return 'the next kernel reads its result out of order, or a part of it';
       level = Math.max(level, memberLevel + Number(isStencil(access)));
     }
     const written = operation.store.plane.storage;
-    if (plane.storage === written || member.reads.includes(written)) return 'the next kernel writes another part of the same image';
+    if (plane.storage === written || member.reads.includes(written))
+      return 'the next kernel writes another part of the same image';
   }
-  if (first.width !== operation.width || first.height !== operation.height) return 'the next kernel works on another size';
+  if (first.width !== operation.width || first.height !== operation.height)
+    return 'the next kernel works on another size';
   const isLong = level >= MOST_STENCILS || stage.operations.length >= MOST_OPERATIONS;
   const isLarge = stage.size + operation.size > MOST_TERMS || stage.depth + operation.depth > MOST_DEPTH;
   return isLong || isLarge ? 'a longer chain would be slower than storing its result' : level;
@@ -49,7 +53,10 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
  * Groups `operations`, which are in dependency order, into stages. Each joins the latest stage that
  * will have it, among those from its last dependency on. `barrier` says why two must stay apart.
  */
-export function partition<O extends Operation>(operations: readonly O[], barrier: (first: O, next: O) => string | undefined): Stage<O>[] {
+export function partition<O extends Operation>(
+  operations: readonly O[],
+  barrier: (first: O, next: O) => string | undefined,
+): Stage<O>[] {
   const stages: OpenStage<O>[] = [];
   const lastWriter = new Map<Storage, number>();
   const lastUser = new Map<Storage, number>();
@@ -81,7 +88,8 @@ export function partition<O extends Operation>(operations: readonly O[], barrier
       stage.depth += operation.depth;
     }
     for (const storage of operation.writes) lastWriter.set(storage, index);
-    for (const storage of [...operation.reads, ...operation.writes]) lastUser.set(storage, Math.max(index, lastUser.get(storage) ?? 0));
+    for (const storage of [...operation.reads, ...operation.writes])
+      lastUser.set(storage, Math.max(index, lastUser.get(storage) ?? 0));
   }
   return stages;
 }

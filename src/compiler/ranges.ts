@@ -12,14 +12,16 @@ const LANES: readonly Lane[] = ([8, 16, 32] as const).flatMap((bits) => [
   { bits, signed: true, least: -(2 ** (bits - 1)), most: 2 ** (bits - 1) - 1 },
 ]);
 
-export const within = (inner: Range, outer: Range): boolean => inner.least >= outer.least && inner.most <= outer.most;
+export const within = (inner: Range, outer: Range): boolean =>
+  inner.least >= outer.least && inner.most <= outer.most;
 
 export const union = (...ranges: readonly Range[]): Range => ({
   least: Math.min(...ranges.map(({ least }) => least)),
   most: Math.max(...ranges.map(({ most }) => most)),
 });
 
-export const laneOf = (bits: number, signed: boolean): Lane => LANES.find((lane) => lane.bits === bits && lane.signed === signed) as Lane;
+export const laneOf = (bits: number, signed: boolean): Lane =>
+  LANES.find((lane) => lane.bits === bits && lane.signed === signed) as Lane;
 
 /** The narrowest lane that holds `range`, if any does. */
 export const fittingLane = (range: Range): Lane | undefined => LANES.find((lane) => within(range, lane));
@@ -38,7 +40,10 @@ export function exactLane(...ranges: readonly Range[]): Lane {
   );
 }
 
-const span = (...values: number[]): Range => ({ least: Math.min(...values) + 0, most: Math.max(...values) + 0 });
+const span = (...values: number[]): Range => ({
+  least: Math.min(...values) + 0,
+  most: Math.max(...values) + 0,
+});
 
 const corners = (a: Range, b: Range, apply: (a: number, b: number) => number): Range =>
   span(apply(a.least, b.least), apply(a.least, b.most), apply(a.most, b.least), apply(a.most, b.most));
@@ -67,7 +72,10 @@ function andRange(a: Range, b: Range): Range {
 export const INTEGER_RANGES = {
   add: (a, b) => span(a.least + b.least, a.most + b.most),
   sub: (a, b) => span(a.least - b.most, a.most - b.least),
-  mul: (a, b) => (a === b ? span(a.least < 0 && a.most > 0 ? 0 : a.least ** 2, a.least ** 2, a.most ** 2) : corners(a, b, (x, y) => x * y || 0)),
+  mul: (a, b) =>
+    a === b
+      ? span(a.least < 0 && a.most > 0 ? 0 : a.least ** 2, a.least ** 2, a.most ** 2)
+      : corners(a, b, (x, y) => x * y || 0),
   div: quotientRange,
   shl: (a, b) => corners(a, b, (x, y) => x * 2 ** y),
   shr: (a, b) => corners(a, b, (x, y) => Math.floor(x / 2 ** y)),

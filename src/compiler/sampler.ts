@@ -24,7 +24,10 @@ export class SourceTable {
   slot(plane: Plane, channel: number, bordered: boolean): number {
     const { border } = this;
     const given = !bordered ? 'replicate' : typeof border === 'object' ? border[channel] : border;
-    const edge: Edge = typeof given === 'string' ? given : Number(toElement(plane.type, plane.type === 'U1' && given ? 1 : given, 'The border constant'));
+    const edge: Edge =
+      typeof given === 'string'
+        ? given
+        : Number(toElement(plane.type, plane.type === 'U1' && given ? 1 : given, 'The border constant'));
     const known = this.sources.findIndex((source) => source.edge === edge && source.plane.equals(plane));
     return known >= 0 ? known : this.sources.push({ plane, edge }) - 1;
   }
@@ -38,10 +41,17 @@ interface Place {
 
 function access(op: Operator, { table, plane, channel }: Place, data: number[], args: Term[] = []): Term {
   if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && op !== 'load')) {
-    throw new VxError('VX_ERROR_NOT_SUPPORTED', `A pixel expression cannot read ${plane.type} elements in this way.`);
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      `A pixel expression cannot read ${plane.type} elements in this way.`,
+    );
   }
   const slot = table.slot(plane, channel, op === 'load' && data[2] === 1 && (data[0] !== 0 || data[1] !== 0));
-  return term(op, plane.type === 'F32' ? 'float' : 'int', ELEMENTS[plane.type], args, [slot, channel, ...data]);
+  return term(op, plane.type === 'F32' ? 'float' : 'int', ELEMENTS[plane.type], args, [
+    slot,
+    channel,
+    ...data,
+  ]);
 }
 
 function element(object: DataObject, place: Place, x: number, y: number): Term {
@@ -73,12 +83,16 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
 
   /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
   at(dx: number, dy: number): Expression {
-    return new Expression(access('load', this.#place, [check(offsets, dx, 'dx') + 0, check(offsets, dy, 'dy') + 0, 1]));
+    return new Expression(
+      access('load', this.#place, [check(offsets, dx, 'dx') + 0, check(offsets, dy, 'dy') + 0, 1]),
+    );
   }
 
   /** The pixels around the current one, as rows. Both sides are odd. */
   window(columns: number, rows = columns): Expression[][] {
-    return range(rows).map((row) => range(columns).map((column) => this.at(column - (columns - 1) / 2, row - (rows - 1) / 2)));
+    return range(rows).map((row) =>
+      range(columns).map((column) => this.at(column - (columns - 1) / 2, row - (rows - 1) / 2)),
+    );
   }
 
   /** One fixed element, as of a matrix. It is compiled in if the node was given a plain value. */
@@ -105,7 +119,12 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       const { plane: located, index } = object.locate(channel);
       return new Sampler(object, table, located, index);
     }
-    return new Sampler(object, table, plane, check(wholeNumber(0, plane.channels - 1), channel, 'The channel'));
+    return new Sampler(
+      object,
+      table,
+      plane,
+      check(wholeNumber(0, plane.channels - 1), channel, 'The channel'),
+    );
   }
 
   /** @internal Another of the object's planes. */

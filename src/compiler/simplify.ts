@@ -1,11 +1,32 @@
 import { exactLane, fittingLane, INTEGER_RANGES, union, within } from './ranges.js';
-import { ANY, constantOf, float, integer, MASK, type Operator, type Range, type Term, term, truth } from './term.js';
+import {
+  ANY,
+  constantOf,
+  float,
+  integer,
+  MASK,
+  type Operator,
+  type Range,
+  type Term,
+  term,
+  truth,
+} from './term.js';
 
 type Arithmetic = keyof typeof INTEGER_RANGES;
 
 const COMMUTATIVE = new Set<Operator>(['add', 'mul', 'and', 'or', 'xor', 'min', 'max']);
 /** The operators that look at the whole of their operands, not only at the low bits. */
-const OBSERVING = new Set<Operator>(['div', 'shr', 'min', 'max', 'abs', 'less', 'equal', 'toFloat', 'roundedSqrt']);
+const OBSERVING = new Set<Operator>([
+  'div',
+  'shr',
+  'min',
+  'max',
+  'abs',
+  'less',
+  'equal',
+  'toFloat',
+  'roundedSqrt',
+]);
 
 const BITWISE: Partial<Record<Operator, (a: bigint, b: bigint) => bigint>> = {
   and: (a, b) => a & b,
@@ -14,7 +35,9 @@ const BITWISE: Partial<Record<Operator, (a: bigint, b: bigint) => bigint>> = {
 };
 
 const exponentOf = (value: number | undefined): number | undefined =>
-  value !== undefined && value > 0 && 2 ** Math.round(Math.log2(value)) === value ? Math.round(Math.log2(value)) : undefined;
+  value !== undefined && value > 0 && 2 ** Math.round(Math.log2(value)) === value
+    ? Math.round(Math.log2(value))
+    : undefined;
 
 /** A simpler form of `a op b` on integers, if there is one. A constant operand is `b`. */
 function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
@@ -23,7 +46,8 @@ function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
   if (constant === 0 && ['add', 'sub', 'or', 'xor', 'shl', 'shr'].includes(op)) return a;
   if (op === 'add' && constantOf(a) === 0) return b;
   if (op === 'mul' && exponent !== undefined && exponent < 32) return apply('shl', a, integer(exponent));
-  if (op === 'div' && exponent !== undefined && exponent < 32 && (a.least >= 0 || exponent === 0)) return apply('shr', a, integer(exponent));
+  if (op === 'div' && exponent !== undefined && exponent < 32 && (a.least >= 0 || exponent === 0))
+    return apply('shr', a, integer(exponent));
   if (op === 'shl' && constant === 1) return apply('add', a, a);
   if (op === 'min' || op === 'max') {
     if (a === b || a.most <= b.least) return op === 'min' ? a : b;
@@ -31,7 +55,8 @@ function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
   }
   if (op === 'abs' && a.least >= 0) return a;
   const fold = BITWISE[op];
-  if (fold && a.op === 'constant' && constant !== undefined) return integer(Number(fold(BigInt(a.least), BigInt(constant))));
+  if (fold && a.op === 'constant' && constant !== undefined)
+    return integer(Number(fold(BigInt(a.least), BigInt(constant))));
   return undefined;
 }
 
@@ -50,9 +75,11 @@ function invertAbove(bound: Term, value: Term): Term | undefined {
   const limit = constantOf(bound);
   if (limit === undefined) return undefined;
   // The ranges have not decided the test, so a constant limit on `value` is not what decides it either.
-  if ((value.op === 'min' || value.op === 'max') && operand.op === 'constant') return apply('less', bound, inner);
+  if ((value.op === 'min' || value.op === 'max') && operand.op === 'constant')
+    return apply('less', bound, inner);
   if (value.op === 'roundedSqrt') return apply('less', integer(limit * limit + limit), inner);
-  if (value.op === 'shr' && operand.op === 'constant') return apply('less', integer((limit + 1) * 2 ** operand.least - 1), inner);
+  if (value.op === 'shr' && operand.op === 'constant')
+    return apply('less', integer((limit + 1) * 2 ** operand.least - 1), inner);
   return undefined;
 }
 
@@ -110,7 +137,8 @@ export function clamp(value: Term, range: Range): Term {
 export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
   const done = new Map<Term, Term>();
   const rebuild = (at: Term, args: Term[]): Term => {
-    if (args.length === 0 || at.op === 'gather') return replace(at, args) ?? term(at.op, at.type, at, args, at.data);
+    if (args.length === 0 || at.op === 'gather')
+      return replace(at, args) ?? term(at.op, at.type, at, args, at.data);
     if (args.every((arg, index) => arg === at.args[index])) return at;
     if (at.op === 'wrap') return wrap(args[0], at);
     return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op, ...args);

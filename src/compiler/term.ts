@@ -68,7 +68,13 @@ const MOST_INTERNED = 200_000;
 const interned = new Map<string, Term>();
 let nextId = 0;
 
-export function term(op: Operator, type: ValueType, range: Range, args: readonly Term[] = [], data: readonly number[] = []): Term {
+export function term(
+  op: Operator,
+  type: ValueType,
+  range: Range,
+  args: readonly Term[] = [],
+  data: readonly number[] = [],
+): Term {
   const { least, most } = range;
   const key = `${op} ${type} ${least} ${most} ${args.map(({ id }) => id)} ${Object.is(data[0], -0) ? '-' : ''}${data}`;
   const known = interned.get(key);
@@ -85,7 +91,8 @@ export function term(op: Operator, type: ValueType, range: Range, args: readonly
   return made;
 }
 
-export const integer = (value: number): Term => term('constant', 'int', { least: value + 0, most: value + 0 }, [], [value + 0]);
+export const integer = (value: number): Term =>
+  term('constant', 'int', { least: value + 0, most: value + 0 }, [], [value + 0]);
 export const float = (value: number): Term => term('constant', 'float', ANY, [], [Math.fround(value)]);
 export const truth = (value: boolean): Term => term('constant', 'bool', MASK, [], [value ? -1 : 0]);
 

@@ -1,14 +1,24 @@
 import * as z from 'zod';
 import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
-import { type Convolution, type ConvolutionContents, type ConvolutionDescription, convolutionKind } from '../data/convolution.js';
+import {
+  type Convolution,
+  type ConvolutionContents,
+  type ConvolutionDescription,
+  convolutionKind,
+} from '../data/convolution.js';
 import { createData, createFilled } from '../data/create.js';
 import type { Home } from '../data/data-object.js';
 import type { Format } from '../data/format.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemType, NewItem } from '../data/item.js';
 import { type Scalar, scalarKind } from '../data/scalar.js';
-import { type Threshold, type ThresholdDescription, type ThresholdValues, thresholdKind } from '../data/threshold.js';
-import { type LoadOptions, loadGraph, type LoadedGraph } from '../graph/file/load.js';
+import {
+  type Threshold,
+  type ThresholdDescription,
+  type ThresholdValues,
+  thresholdKind,
+} from '../data/threshold.js';
+import { type LoadedGraph, type LoadOptions, loadGraph } from '../graph/file/load.js';
 import { Graph, type GraphEvents, type GraphOptions } from '../graph/graph.js';
 import type { AnyKernel, Inputs, Outputs, Values } from '../kernels/definition.js';
 import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../kernels/signature.js';
@@ -36,7 +46,10 @@ export interface ContextStats {
 
 type Named = { readonly name?: string };
 
-const contextOptions = z.strictObject({ target: targetSchema.optional(), threads: wholeNumber(1, LIMITS.threads).optional() });
+const contextOptions = z.strictObject({
+  target: targetSchema.optional(),
+  threads: wholeNumber(1, LIMITS.threads).optional(),
+});
 const graphOptions = z.strictObject({
   fuse: z.boolean({ error: 'true or false' }).optional(),
   name: z.string({ error: 'a string' }).optional(),
@@ -59,7 +72,11 @@ export class Context extends EmittingReference<GraphEvents> {
   }
 
   get stats(): ContextStats {
-    return { references: this.references().length, cpuBytes: this.isFreed ? 0 : this.scope.cpu.heap.used, gpuBytes: 0 };
+    return {
+      references: this.references().length,
+      cpuBytes: this.isFreed ? 0 : this.scope.cpu.heap.used,
+      gpuBytes: 0,
+    };
   }
 
   /** The kernels that it knows by name. */
@@ -73,12 +90,16 @@ export class Context extends EmittingReference<GraphEvents> {
   }
 
   /** A new image: of zeros, or with `data`, whose rows are tightly packed and whose planes follow each other. */
-  createImage<F extends Format>(options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> }): Image<F> {
+  createImage<F extends Format>(
+    options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> },
+  ): Image<F> {
     return createFilled(imageKind, this.#home, options) as Image<F>;
   }
 
   /** A read-only image with one `value` throughout: a number, or one for each channel. */
-  createUniformImage<F extends Format>(options: ImageDescription<F> & Named & { readonly value: number | readonly number[] }): Image<F> {
+  createUniformImage<F extends Format>(
+    options: ImageDescription<F> & Named & { readonly value: number | readonly number[] },
+  ): Image<F> {
     const { value, ...description } = { ...options };
     const image = createData(imageKind, this.#home, description) as Image<F>;
     try {
@@ -108,7 +129,9 @@ export class Context extends EmittingReference<GraphEvents> {
     return createData(thresholdKind, this.#home, description, { value, lower, upper, trueValue, falseValue });
   }
 
-  createArray<T extends ItemType>(options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> }): VxArray<T> {
+  createArray<T extends ItemType>(
+    options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> },
+  ): VxArray<T> {
     return createFilled(arrayKind, this.#home, options) as VxArray<T>;
   }
 
@@ -166,6 +189,10 @@ export class Context extends EmittingReference<GraphEvents> {
 
 export async function createContext(options: ContextOptions = {}): Promise<Context> {
   const { target, threads } = check(contextOptions, options, 'The options of a context');
-  if (target === 'gpu') throw new VxError('VX_ERROR_NOT_SUPPORTED', "This version runs only on the CPU. Use the target 'auto' or 'cpu'.");
+  if (target === 'gpu')
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      "This version runs only on the CPU. Use the target 'auto' or 'cpu'.",
+    );
   return new Context(new Scope(await CpuRuntime.open(threads)));
 }

@@ -7,7 +7,9 @@ const isKernel = (value: unknown): value is AnyKernel => typeof value === 'funct
 
 /** The kernels that a context knows by name. */
 export class Registry {
-  readonly #kernels = new Map<string, AnyKernel>(Object.values(builtIn).map((kernel) => [kernel.definition.name, kernel]));
+  readonly #kernels = new Map<string, AnyKernel>(
+    Object.values(builtIn).map((kernel) => [kernel.definition.name, kernel]),
+  );
 
   get all(): AnyKernel[] {
     return [...this.#kernels.values()];
@@ -16,14 +18,21 @@ export class Registry {
   find(name: string): AnyKernel {
     const kernel = this.#kernels.get(name);
     if (kernel) return kernel;
-    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `No kernel is called ${show(name)}.${suggest(String(name), [...this.#kernels.keys()])}`);
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `No kernel is called ${show(name)}.${suggest(String(name), [...this.#kernels.keys()])}`,
+    );
   }
 
   /** Adds all of `kernels`, or none. */
   add(kernels: readonly unknown[]): void {
     const added = new Map<string, AnyKernel>();
     for (const kernel of kernels) {
-      if (!isKernel(kernel)) throw new VxError('VX_ERROR_INVALID_TYPE', `Expected what defineKernel() returns, not ${show(kernel)}.`);
+      if (!isKernel(kernel))
+        throw new VxError(
+          'VX_ERROR_INVALID_TYPE',
+          `Expected what defineKernel() returns, not ${show(kernel)}.`,
+        );
       const { name } = kernel.definition;
       if ((added.get(name) ?? this.#kernels.get(name) ?? kernel) !== kernel) {
         throw new VxError('VX_ERROR_INVALID_PARAMETERS', `Another kernel is called ${show(name)} already.`);
@@ -36,7 +45,8 @@ export class Registry {
   /** Adds the kernels among the exports of a module, or in a list. */
   load(module: object): void {
     const kernels = Object.values(module ?? {}).filter(isKernel);
-    if (kernels.length === 0) throw new VxError('VX_ERROR_INVALID_MODULE', 'The module exports nothing that defineKernel() made.');
+    if (kernels.length === 0)
+      throw new VxError('VX_ERROR_INVALID_MODULE', 'The module exports nothing that defineKernel() made.');
     this.add(kernels);
   }
 }

@@ -4,7 +4,17 @@ import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { type DataKind, DataObject } from './data-object.js';
 import { bytesOf, type TypedArray } from './element.js';
-import { decodeItems, encodeItems, type Item, type ItemDescription, type ItemType, itemBytes, itemFields, itemShape, type NewItem } from './item.js';
+import {
+  decodeItems,
+  encodeItems,
+  type Item,
+  type ItemDescription,
+  type ItemType,
+  itemBytes,
+  itemFields,
+  itemShape,
+  type NewItem,
+} from './item.js';
 import type { Plane } from './plane.js';
 
 export interface ArrayDescription<T extends ItemType = ItemType> extends ItemDescription<T> {
@@ -129,7 +139,10 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     const bytes = encodeItems(this.description as ItemDescription, items, `the ${this.label}`);
     const length = start + items.length;
     if (length > this.capacity) {
-      throw new VxError('VX_ERROR_NO_RESOURCES', `The ${this.label} has room for ${this.capacity} items, not ${length}.`);
+      throw new VxError(
+        'VX_ERROR_NO_RESOURCES',
+        `The ${this.label} has room for ${this.capacity} items, not ${length}.`,
+      );
     }
     if (items.length > 0) this.plane.crop(0, start, this.plane.width, items.length).copyFrom(bytes);
     this.open().length = length;

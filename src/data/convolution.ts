@@ -32,7 +32,10 @@ function flatten(list: ArrayLike<unknown>): ConvolutionDescription & { flat: Arr
   if (!isList(first)) return { columns: Math.sqrt(list.length), rows: Math.sqrt(list.length), flat: list };
   const flat = Array.from(list).flatMap((row) => {
     if (isList(row) && row.length === first.length) return Array.from(row);
-    throw new VxError('VX_ERROR_INVALID_DIMENSION', `Every row must have ${first.length} values, as the first has.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      `Every row must have ${first.length} values, as the first has.`,
+    );
   });
   return { columns: first.length, rows: list.length, flat };
 }
@@ -42,9 +45,14 @@ export const convolutionKind: DataKind<Convolution> = {
   schema: z.strictObject({ columns: side, rows: side }),
   construct: (home, declared) => new Convolution(home, declared),
   fromPlain(value) {
-    const { coefficients, scale, ...size }: ConvolutionContents = isList(value) ? { coefficients: value } : Object(value);
+    const { coefficients, scale, ...size }: ConvolutionContents = isList(value)
+      ? { coefficients: value }
+      : Object(value);
     if (!isList(coefficients)) {
-      throw new VxError('VX_ERROR_INVALID_TYPE', `A convolution needs a list of coefficients or of rows, not ${show(coefficients ?? value)}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_TYPE',
+        `A convolution needs a list of coefficients or of rows, not ${show(coefficients ?? value)}.`,
+      );
     }
     const { flat, ...grid } = flatten(coefficients);
     return { description: { ...grid, ...size }, contents: { coefficients: flat, scale } };

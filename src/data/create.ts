@@ -19,7 +19,12 @@ export const defined = <T extends object>(description: T): T =>
  * Makes an object of any kind from its description, which may have a `name` too. A virtual one may
  * leave fields out. If anything is wrong, nothing is left behind.
  */
-export function createData<O extends DataObject>(kind: DataKind<O>, home: Home, options: unknown, contents?: unknown): O {
+export function createData<O extends DataObject>(
+  kind: DataKind<O>,
+  home: Home,
+  options: unknown,
+  contents?: unknown,
+): O {
   home.scope.context.assertAlive();
   if (typeof options !== 'object' || options === null) {
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', `A new ${kind.name} needs an object that describes it.`);

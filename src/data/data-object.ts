@@ -106,7 +106,9 @@ export abstract class DataObject<Description extends object = object> extends Re
   get missing(): string[] {
     const description: Record<string, unknown> = this.description;
     const { shape } = this.dataKind.schema;
-    return Object.keys(shape).filter((field) => description[field] === undefined && shape[field].type !== 'optional');
+    return Object.keys(shape).filter(
+      (field) => description[field] === undefined && shape[field].type !== 'optional',
+    );
   }
 
   /** @internal The rows of elements that hold its contents. */
@@ -259,7 +261,9 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   #layoutKey(): string {
     const description: Record<string, unknown> = this.#description;
-    return Object.keys(this.dataKind.schema.shape).map((field) => description[field]).join(';');
+    return Object.keys(this.dataKind.schema.shape)
+      .map((field) => description[field])
+      .join(';');
   }
 
   #layOut(): Plane[] {
@@ -280,7 +284,11 @@ function packedLength(planes: readonly Plane[]): number {
   return bytes / ELEMENTS[planes[0].type].array.BYTES_PER_ELEMENT;
 }
 
-function forEachPacked(planes: readonly Plane[], elements: TypedArray, copy: (plane: Plane, bytes: Uint8Array) => void): void {
+function forEachPacked(
+  planes: readonly Plane[],
+  elements: TypedArray,
+  copy: (plane: Plane, bytes: Uint8Array) => void,
+): void {
   const bytes = bytesOf(elements);
   let start = 0;
   for (const plane of planes) {

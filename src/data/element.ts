@@ -68,12 +68,17 @@ export function toElement(type: ElementType, value: unknown, what: string): numb
 /** `values` as the typed array of `type`, without a copy if it is one already. */
 export function toElements<T extends ElementType>(type: T, values: unknown, what: string): ElementArrays[T] {
   const { array } = ELEMENTS[type];
-  const tag: string | undefined = ArrayBuffer.isView(values) ? (values as TypedArray)[Symbol.toStringTag] : undefined;
+  const tag: string | undefined = ArrayBuffer.isView(values)
+    ? (values as TypedArray)[Symbol.toStringTag]
+    : undefined;
   if (tag === array.name || (tag === 'Uint8ClampedArray' && array.name === 'Uint8Array')) {
     return values as ElementArrays[T];
   }
   if (!tag && !Array.isArray(values)) {
-    throw new VxError('VX_ERROR_INVALID_TYPE', `${what} must be a ${array.name} or a list, not ${show(values)}.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `${what} must be a ${array.name} or a list, not ${show(values)}.`,
+    );
   }
   const list = values as ArrayLike<unknown>;
   const elements = new array(list.length);

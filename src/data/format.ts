@@ -56,4 +56,5 @@ export function granularity(format: Format): { x: number; y: number } {
 }
 
 /** The place of a channel among R, G, B and A, or among Y, U and V. */
-export const channelNumber = (channel: Channel): number => Math.max('rgba'.indexOf(channel), 'yuv'.indexOf(channel));
+export const channelNumber = (channel: Channel): number =>
+  Math.max('rgba'.indexOf(channel), 'yuv'.indexOf(channel));

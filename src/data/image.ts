@@ -4,7 +4,16 @@ import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, ELEMENTS, toElement } from './element.js';
-import { type Channel, channelNumber, FORMAT_NAMES, FORMATS, type Format, granularity, isGrey, type Pixels } from './format.js';
+import {
+  type Channel,
+  channelNumber,
+  FORMAT_NAMES,
+  FORMATS,
+  type Format,
+  granularity,
+  isGrey,
+  type Pixels,
+} from './format.js';
 import type { Plane } from './plane.js';
 import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from './rectangle.js';
 
@@ -107,11 +116,18 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     const { width, height } = origin;
     const [left, top] = [origin.x, origin.y].map((start, axis) => start + (this.view?.box[axis]?.[0] ?? 0));
     const home: Home = { scope: this.scope, ownership: 'user' };
-    const region = new Image<F>(home, { width, height, format: this.format }, {
-      parent: this,
-      box: [[left, left + width], [top, top + height]],
-      planes: this.#crop(origin),
-    });
+    const region = new Image<F>(
+      home,
+      { width, height, format: this.format },
+      {
+        parent: this,
+        box: [
+          [left, left + width],
+          [top, top + height],
+        ],
+        planes: this.#crop(origin),
+      },
+    );
     region.#origin = origin;
     return region;
   }
@@ -119,7 +135,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
   locate(channel: Channel | number): { plane: Plane; index: number } {
     const formats = FORMATS[this.format];
-    const names: Channel[] = this.format.startsWith('RGB') ? [...formats[0].channels] : isGrey(this.format) ? ['y'] : ['y', 'u', 'v'];
+    const names: Channel[] = this.format.startsWith('RGB')
+      ? [...formats[0].channels]
+      : isGrey(this.format)
+        ? ['y']
+        : ['y', 'u', 'v'];
     const name = typeof channel === 'number' ? names[channel] : channel;
     const at = formats.findIndex(({ channels }) => channels.includes(name));
     if (at < 0) {
@@ -128,7 +148,10 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     }
     const { channels } = formats[at];
     const twice = channels.indexOf(name) !== channels.lastIndexOf(name);
-    return { plane: twice ? this.planes[at].reinterpret('U8', 2) : this.planes[at], index: channels.indexOf(name) };
+    return {
+      plane: twice ? this.planes[at].reinterpret('U8', 2) : this.planes[at],
+      index: channels.indexOf(name),
+    };
   }
 
   /** Sets every pixel to `value`: a number, or one for each of R, G, B and A, or of Y, U and V. */
@@ -137,7 +160,9 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     const valueFor = (channel: Channel): unknown =>
       Array.isArray(value) ? value[channelNumber(channel)] : value;
     const pixels = FORMATS[this.format].map(({ type, channels }) =>
-      channels.map((channel) => Number(toElement(type, valueFor(channel), `The value for the ${this.label}`))),
+      channels.map((channel) =>
+        Number(toElement(type, valueFor(channel), `The value for the ${this.label}`)),
+      ),
     );
     this.planes.forEach((plane, index) => {
       const { array } = ELEMENTS[plane.type];
@@ -152,7 +177,8 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
   map(options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {}): Promise<MappedImage<F>> {
     return this.whenReadable(() => {
-      const writes = check(accessModes, options.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
+      const writes =
+        check(accessModes, options.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
       if (writes) this.assertWritable();
       const region = this.#checkPart(options.region ?? wholeOf(this), `The mapped part of the ${this.label}`);
       const view = this.#viewOf(region);
@@ -214,9 +240,13 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
 
   #checkPart(rectangle: Rectangle, what: string): Rectangle {
     const part = checkRectangle(rectangle, this, what);
-    if (part.width === 0 || part.height === 0) throw new VxError('VX_ERROR_INVALID_DIMENSION', `${what} is empty.`);
+    if (part.width === 0 || part.height === 0)
+      throw new VxError('VX_ERROR_INVALID_DIMENSION', `${what} is empty.`);
     if (this.format === 'U1' && part.x % 8 !== 0) {
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${what} starts at x = ${part.x}, but U1 needs a multiple of 8.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `${what} starts at x = ${part.x}, but U1 needs a multiple of 8.`,
+      );
     }
     const { x, y } = granularity(this.format);
     if (part.x % x || part.width % x || part.y % y || part.height % y) {
@@ -242,4 +272,3 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return { ...planes[0], format: this.format, planes };
   }
 }
-

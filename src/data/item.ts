@@ -6,7 +6,15 @@ import type { PlaneShape } from './plane.js';
 /** The fields of each structure, four bytes each, in the order of OpenVX's C structures. */
 export const STRUCTURES = {
   point: { x: 'U32', y: 'U32' },
-  keypoint: { x: 'S32', y: 'S32', strength: 'F32', scale: 'F32', orientation: 'F32', trackingStatus: 'S32', error: 'F32' },
+  keypoint: {
+    x: 'S32',
+    y: 'S32',
+    strength: 'F32',
+    scale: 'F32',
+    orientation: 'F32',
+    trackingStatus: 'S32',
+    error: 'F32',
+  },
 } as const;
 
 type Structure = keyof typeof STRUCTURES;
@@ -61,18 +69,26 @@ export function itemBytes(description: ItemDescription): number {
   return (width * ELEMENTS[type].bits) / 8;
 }
 
-const wordViews = ({ buffer, byteOffset, length }: Uint8Array): Record<'U32' | 'S32' | 'F32', { [index: number]: number }> => ({
+const wordViews = ({
+  buffer,
+  byteOffset,
+  length,
+}: Uint8Array): Record<'U32' | 'S32' | 'F32', { [index: number]: number }> => ({
   U32: new Uint32Array(buffer, byteOffset, length / 4),
   S32: new Int32Array(buffer, byteOffset, length / 4),
   F32: new Float32Array(buffer, byteOffset, length / 4),
 });
 
 /** The items that `bytes` hold. */
-export function decodeItems<T extends ItemType>(description: ItemDescription<T>, bytes: Uint8Array): Item<T>[] {
+export function decodeItems<T extends ItemType>(
+  description: ItemDescription<T>,
+  bytes: Uint8Array,
+): Item<T>[] {
   const type: ItemType = description.type;
   const size = itemBytes(description);
   const length = bytes.length / size;
-  const list = (item: (index: number) => unknown): Item<T>[] => Array.from({ length }, (_, index) => item(index) as Item<T>);
+  const list = (item: (index: number) => unknown): Item<T>[] =>
+    Array.from({ length }, (_, index) => item(index) as Item<T>);
   if (type === 'bytes') return list((index) => bytes.slice(index * size, (index + 1) * size));
   if (type === 'B8') return list((index) => bytes[index] !== 0);
   if (!isStructure(type)) {
@@ -90,15 +106,27 @@ export function decodeItems<T extends ItemType>(description: ItemDescription<T>,
 }
 
 /** The bytes of `items`, each of which is checked. */
-export function encodeItems(description: ItemDescription, items: ArrayLike<unknown>, what: string): Uint8Array {
+export function encodeItems(
+  description: ItemDescription,
+  items: ArrayLike<unknown>,
+  what: string,
+): Uint8Array {
   const { type } = description;
   if (!Array.isArray(items) && !ArrayBuffer.isView(items)) {
     throw new VxError('VX_ERROR_INVALID_TYPE', `The items for ${what} must be a list, not ${show(items)}.`);
   }
-  if (type !== 'bytes' && !isStructure(type)) return bytesOf(toElements(type === 'B8' ? 'U8' : type, items, what));
+  if (type !== 'bytes' && !isStructure(type))
+    return bytesOf(toElements(type === 'B8' ? 'U8' : type, items, what));
   const size = itemBytes(description);
   const bytes = new Uint8Array(size * items.length);
-  const fields = type === 'bytes' ? [] : Object.entries(STRUCTURES[type]).map(([name, field]) => ({ name, field, place: `The ${name} of an item for ${what}` }));
+  const fields =
+    type === 'bytes'
+      ? []
+      : Object.entries(STRUCTURES[type]).map(([name, field]) => ({
+          name,
+          field,
+          place: `The ${name} of an item for ${what}`,
+        }));
   const words = type === 'bytes' ? undefined : wordViews(bytes);
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
@@ -112,7 +140,10 @@ export function encodeItems(description: ItemDescription, items: ArrayLike<unkno
       }
     } else {
       const needed = words ? `{ ${fields.map(({ name }) => name).join(', ')} }` : `a Uint8Array of ${size}`;
-      throw new VxError('VX_ERROR_INVALID_TYPE', `Item ${index} for ${what} is ${show(item)}, but must be ${needed}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_TYPE',
+        `Item ${index} for ${what} is ${show(item)}, but must be ${needed}.`,
+      );
     }
   }
   return bytes;

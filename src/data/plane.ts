@@ -44,9 +44,15 @@ export class Plane<T extends ElementType = ElementType> {
   }
 
   /** A plane with a storage of its own. */
-  static create<T extends ElementType>(heap: Heap, shape: PlaneShape<T>, options: PlaneOptions = {}): Plane<T> {
+  static create<T extends ElementType>(
+    heap: Heap,
+    shape: PlaneShape<T>,
+    options: PlaneOptions = {},
+  ): Plane<T> {
     const { type, width, height = 1, channels = 1 } = shape;
-    const row = Math.ceil(((options.pad ? roundUp(width, VECTOR_PIXELS) : width) * channels * ELEMENTS[type].bits) / 8);
+    const row = Math.ceil(
+      ((options.pad ? roundUp(width, VECTOR_PIXELS) : width) * channels * ELEMENTS[type].bits) / 8,
+    );
     const stride = options.pad ? roundUp(row, row > 256 ? 64 : 16) : row;
     if (stride * height > LIMITS.objectBytes) {
       throw new VxError(
@@ -88,7 +94,9 @@ export class Plane<T extends ElementType = ElementType> {
   /** Any rows inside it, from `offset` bytes past its first pixel. */
   part<U extends ElementType>(shape: PlaneShape<U>, offset: number, stride: number): Plane<U> {
     const part = new Plane(this.storage, shape, this.offset + offset, stride);
-    const isWhole = this.isWhole && part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
+    const isWhole =
+      this.isWhole &&
+      part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
     return Object.assign(part, { isWhole });
   }
 
@@ -121,7 +129,9 @@ export class Plane<T extends ElementType = ElementType> {
     const { rowBytes, stride, height } = this;
     const source = this.#bytes();
     if (rowBytes === stride) target.set(source);
-    else for (let y = 0; y < height; y++) target.set(source.subarray(y * stride, y * stride + rowBytes), y * rowBytes);
+    else
+      for (let y = 0; y < height; y++)
+        target.set(source.subarray(y * stride, y * stride + rowBytes), y * rowBytes);
     const spare = this.#spareBits();
     if (spare) for (let y = 1; y <= height; y++) target[y * rowBytes - 1] &= ~spare;
   }

@@ -1,7 +1,16 @@
 import * as z from 'zod';
 import { type DataKind, DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
-import { decodeItems, encodeItems, type Item, type ItemDescription, type ItemType, itemFields, itemShape, type NewItem } from './item.js';
+import {
+  decodeItems,
+  encodeItems,
+  type Item,
+  type ItemDescription,
+  type ItemType,
+  itemFields,
+  itemShape,
+  type NewItem,
+} from './item.js';
 import type { Plane } from './plane.js';
 
 export interface ScalarView<T extends ItemType = ItemType> {

@@ -46,12 +46,23 @@ export const thresholdKind: DataKind<Threshold> = {
   typeField: 'type',
   construct: (home, declared) => new Threshold(home, declared),
   fromPlain(value) {
-    const { lower, upper, value: single }: ThresholdValues = typeof value === 'object' ? (value ?? {}) : { value };
+    const {
+      lower,
+      upper,
+      value: single,
+    }: ThresholdValues = typeof value === 'object' ? (value ?? {}) : { value };
     if (single === undefined && (lower === undefined || upper === undefined)) {
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'A threshold is a number, or has both lower and upper.');
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        'A threshold is a number, or has both lower and upper.',
+      );
     }
     // The widest input format, so that the value suits any image.
-    const description = { type: single === undefined ? 'range' : 'binary', inputFormat: 'S32', outputFormat: 'U8' };
+    const description = {
+      type: single === undefined ? 'range' : 'binary',
+      inputFormat: 'S32',
+      outputFormat: 'U8',
+    };
     return { description, contents: value };
   },
 };
@@ -122,7 +133,9 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
   /** Changes the values that are given, and keeps the others. */
   write(values: PlainThreshold): void {
     this.assertWritable();
-    const given = defined(check(valuesSchema, typeof values === 'number' ? { value: values } : values, `The ${this.label}`));
+    const given = defined(
+      check(valuesSchema, typeof values === 'number' ? { value: values } : values, `The ${this.label}`),
+    );
     const data = (this.plane.data as Int32Array).slice();
     for (const [name, value] of Object.entries(given)) {
       const isOutput = name.endsWith('Value');
@@ -131,7 +144,9 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
       }
       // Limits need not fit the input: those of an edge detector apply to its gradients.
       const type = isOutput ? FORMATS[this.outputFormat][0].type : 'S32';
-      data[THRESHOLD_FIELDS[name as Field]] = Number(toElement(type === 'F32' ? 'S32' : type, value, `The threshold's ${name}`));
+      data[THRESHOLD_FIELDS[name as Field]] = Number(
+        toElement(type === 'F32' ? 'S32' : type, value, `The threshold's ${name}`),
+      );
     }
     this.plane.copyFrom(bytesOf(data));
   }
@@ -145,7 +160,9 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
   open(): ThresholdValues {
     const { data } = this.plane;
     const fields: Field[] = this.type === 'binary' ? ['value'] : ['lower', 'upper'];
-    return Object.fromEntries([...fields, 'trueValue', 'falseValue'].map((name) => [name, data[THRESHOLD_FIELDS[name as Field]]]));
+    return Object.fromEntries(
+      [...fields, 'trueValue', 'falseValue'].map((name) => [name, data[THRESHOLD_FIELDS[name as Field]]]),
+    );
   }
 
   /** @internal */

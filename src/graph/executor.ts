@@ -41,8 +41,12 @@ export class Executor implements Activity {
 
   touches(object: DataObject): boolean {
     const { footprints } = object;
-    const shares = ([, used]: [string, DataObject]): boolean => used.footprints.some((a) => footprints.some((b) => overlap(a, b)));
-    return !this.#graph.isFreed && this.#graph.nodes.some((node) => node.inputs.some(shares) || node.outputs.some(shares));
+    const shares = ([, used]: [string, DataObject]): boolean =>
+      used.footprints.some((a) => footprints.some((b) => overlap(a, b)));
+    return (
+      !this.#graph.isFreed &&
+      this.#graph.nodes.some((node) => node.inputs.some(shares) || node.outputs.some(shares))
+    );
   }
 
   verify(): Promise<void> {
@@ -54,7 +58,10 @@ export class Executor implements Activity {
     const { context } = graph;
     const checkpoint = (): void => {
       context.assertAlive();
-      if (signal?.aborted) throw new VxError('VX_ERROR_GRAPH_ABANDONED', `The run of the ${graph.label} was aborted.`, { cause: signal.reason });
+      if (signal?.aborted)
+        throw new VxError('VX_ERROR_GRAPH_ABANDONED', `The run of the ${graph.label} was aborted.`, {
+          cause: signal.reason,
+        });
     };
     const completed = (node: Node): void => {
       node.emit('node-complete', node);
@@ -66,7 +73,13 @@ export class Executor implements Activity {
       if (this.stale) await this.#prepare();
       const start = performance.now();
       const pauseFor = <Result>(code: () => Result): Promise<Awaited<Result>> => this.#pauseFor(code);
-      const status = await runProgram(this.program as Program, { scope: this.#scope, signal, checkpoint, completed, pauseFor });
+      const status = await runProgram(this.program as Program, {
+        scope: this.#scope,
+        signal,
+        checkpoint,
+        completed,
+        pauseFor,
+      });
       return { status, milliseconds: performance.now() - start };
     });
   }
@@ -140,7 +153,12 @@ export class Executor implements Activity {
 
   async #check(): Promise<Dependencies> {
     const { nodes } = this.#graph;
-    for (const node of nodes) if (node.target === 'gpu') throw new VxError('VX_ERROR_NOT_SUPPORTED', `The ${node.label} asks for the GPU, but this version runs only on the CPU.`);
+    for (const node of nodes)
+      if (node.target === 'gpu')
+        throw new VxError(
+          'VX_ERROR_NOT_SUPPORTED',
+          `The ${node.label} asks for the GPU, but this version runs only on the CPU.`,
+        );
     const dependencies = findDependencies(nodes);
     const order = sort(nodes, dependencies);
     this.#graph.forgetInferences();

@@ -35,16 +35,28 @@ interface Reach {
 }
 
 /** How many columns and rows on each side of an output depend on an undefined border. */
-function reachOf(definition: AnyDefinition, values: Values, node: Node, operations: readonly PixelOperation[]): Reach {
+function reachOf(
+  definition: AnyDefinition,
+  values: Values,
+  node: Node,
+  operations: readonly PixelOperation[],
+): Reach {
   if (node.border !== 'undefined') return { x: 0, y: 0 };
   const stencils = operations.flatMap(({ accesses }) => accesses.filter(isStencil));
   const along = (axis: number): number => Math.max(0, ...stencils.map(({ data }) => Math.abs(data[axis])));
   return definition.reach?.(values) ?? { x: along(2), y: along(3) };
 }
 
-function addRegionRule(expansion: Expansion, inputs: [string, DataObject][], output: DataObject, reach: Reach): void {
+function addRegionRule(
+  expansion: Expansion,
+  inputs: [string, DataObject][],
+  output: DataObject,
+  reach: Reach,
+): void {
   if (!(output instanceof Image)) return;
-  const models = inputs.map(([, object]) => object).filter((object): object is Image => object instanceof Image && sameSize(object, output));
+  const models = inputs
+    .map(([, object]) => object)
+    .filter((object): object is Image => object instanceof Image && sameSize(object, output));
   const whole = wholeOf(output);
   expansion.regionRules.push(() => {
     const common = models.reduce((region, model) => intersect(region, model.validRegion), whole);
@@ -52,27 +64,55 @@ function addRegionRule(expansion: Expansion, inputs: [string, DataObject][], out
   });
 }
 
-function planeValues(value: PixelValue | undefined, object: DataObject): readonly (PlaneValue | RowReduction)[] {
-  if (value === undefined) throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'The pixel function gave nothing for it.');
+function planeValues(
+  value: PixelValue | undefined,
+  object: DataObject,
+): readonly (PlaneValue | RowReduction)[] {
+  if (value === undefined)
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'The pixel function gave nothing for it.');
   const values = typeof value === 'object' && value !== null && 'planes' in value ? value.planes : [value];
   if (values.length === object.planes.length) return values;
-  throw new VxError('VX_ERROR_INVALID_FORMAT', `It has ${object.planes.length} planes, but the pixel function gave ${values.length}.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_FORMAT',
+    `It has ${object.planes.length} planes, but the pixel function gave ${values.length}.`,
+  );
 }
 
-function expandPixel(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion): PixelOperation[] {
+function expandPixel(
+  definition: AnyDefinition,
+  values: Values,
+  node: Node,
+  expansion: Expansion,
+): PixelOperation[] {
   const { border } = node;
-  const table = new SourceTable(typeof border === 'object' ? border.constant : border === 'mirror' ? border : 'replicate');
+  const table = new SourceTable(
+    typeof border === 'object' ? border.constant : border === 'mirror' ? border : 'replicate',
+  );
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
   const coordinate = (op: 'x' | 'y', side: 'width' | 'height'): Expression =>
-    new Expression(term(op, 'int', { least: 0, most: Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side])) }));
+    new Expression(
+      term(op, 'int', {
+        least: 0,
+        most: Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side])),
+      }),
+    );
   const samplers = Object.fromEntries(inputs.map(([name, object]) => [name, new Sampler(object, table)]));
-  const tools = { x: coordinate('x', 'width'), y: coordinate('y', 'height'), outputs: Object.fromEntries(outputs) };
+  const tools = {
+    x: coordinate('x', 'width'),
+    y: coordinate('y', 'height'),
+    outputs: Object.fromEntries(outputs),
+  };
   const results = definition.pixel?.({ ...values, ...samplers }, tools);
   return outputs.flatMap(([name, object]) => {
     try {
       const operations = planeValues(results?.[name], object).map((value, index) =>
-        lower(object.planes[index], value, table.sources, value instanceof RowReduction ? inputs[0][1].plane : undefined),
+        lower(
+          object.planes[index],
+          value,
+          table.sources,
+          value instanceof RowReduction ? inputs[0][1].plane : undefined,
+        ),
       );
       addRegionRule(expansion, inputs, object, reachOf(definition, values, node, operations));
       return operations;
@@ -82,15 +122,28 @@ function expandPixel(definition: AnyDefinition, values: Values, node: Node, expa
   });
 }
 
-function expandHost(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion): HostOperation {
+function expandHost(
+  definition: AnyDefinition,
+  values: Values,
+  node: Node,
+  expansion: Expansion,
+): HostOperation {
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
-  for (const [, object] of outputs) addRegionRule(expansion, inputs, object, reachOf(definition, values, node, []));
-  const storagesOf = (objects: [string, DataObject][]): Operation['reads'] => objects.flatMap(([, object]) => object.storages);
+  for (const [, object] of outputs)
+    addRegionRule(expansion, inputs, object, reachOf(definition, values, node, []));
+  const storagesOf = (objects: [string, DataObject][]): Operation['reads'] =>
+    objects.flatMap(([, object]) => object.storages);
   return { definition, values, reads: storagesOf(inputs), writes: storagesOf(outputs) };
 }
 
-function expandCall(definition: AnyDefinition, values: Values, node: Node, expansion: Expansion, depth: number): (PixelOperation | HostOperation)[] {
+function expandCall(
+  definition: AnyDefinition,
+  values: Values,
+  node: Node,
+  expansion: Expansion,
+  depth: number,
+): (PixelOperation | HostOperation)[] {
   if (definition.pixel) return expandPixel(definition, values, node, expansion);
   if (!definition.compose) return [expandHost(definition, values, node, expansion)];
   if (depth >= LIMITS.compositionDepth) {
@@ -99,7 +152,10 @@ function expandCall(definition: AnyDefinition, values: Values, node: Node, expan
   const operations: (PixelOperation | HostOperation)[] = [];
   definition.compose(values, ({ definition: step }, parameters) => {
     if (step.setup || step.teardown) {
-      throw new VxError('VX_ERROR_NOT_SUPPORTED', `${step.name} keeps state for its node, so it cannot be a step of another kernel.`);
+      throw new VxError(
+        'VX_ERROR_NOT_SUPPORTED',
+        `${step.name} keeps state for its node, so it cannot be a step of another kernel.`,
+      );
     }
     const bound = bind(step, parameters, { graph: node.graph, ownership: 'hidden' });
     expansion.held.push(bound);
@@ -113,7 +169,10 @@ function expandCall(definition: AnyDefinition, values: Values, node: Node, expan
 /** The operations of a node whose parameters are inferred. */
 export function expand(node: Node, expansion: Expansion): NodeOperation[] {
   try {
-    return expandCall(node.definition, node.parameters, node, expansion, 0).map((operation) => ({ ...operation, node }));
+    return expandCall(node.definition, node.parameters, node, expansion, 0).map((operation) => ({
+      ...operation,
+      node,
+    }));
   } catch (error) {
     throw locate(`The ${node.label}`, error);
   }

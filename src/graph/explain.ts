@@ -27,7 +27,9 @@ export function explain(program: Program, withCode: boolean): Explanation {
     if (nodes.length === 0) continue;
     const earlier = stageOf.get(nodes[0]);
     const continues = earlier && nodes.every((node) => stageOf.get(node) === earlier);
-    const stage: StageReport = continues ? earlier : { nodes: nodes.map(({ name }) => name), target: 'cpu', reason };
+    const stage: StageReport = continues
+      ? earlier
+      : { nodes: nodes.map(({ name }) => name), target: 'cpu', reason };
     if (!continues) stages.push(stage);
     for (const node of nodes) stageOf.set(node, stage);
     stage.reason = reason;

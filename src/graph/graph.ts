@@ -19,8 +19,8 @@ import { Node } from '../nodes/node.js';
 import { type NodeOptions, nodeOptionsSchema } from '../nodes/options.js';
 import { Executor, type RunResult } from './executor.js';
 import { type Explanation, explain } from './explain.js';
-import { type GraphFile } from './file/schema.js';
 import { saveGraph } from './file/save.js';
+import type { GraphFile } from './file/schema.js';
 
 export interface GraphOptions {
   /** With `false`, each node is a stage of its own. The results are the same. */
@@ -81,7 +81,9 @@ export class Graph extends EmittingReference<GraphEvents> {
     return this.createVirtual('threshold', description) as Threshold;
   }
 
-  createVirtualArray<T extends ItemType = ItemType>(description: Virtual<ArrayDescription<T>> = {}): VxArray<T> {
+  createVirtualArray<T extends ItemType = ItemType>(
+    description: Virtual<ArrayDescription<T>> = {},
+  ): VxArray<T> {
     return this.createVirtual('array', description) as VxArray<T>;
   }
 
@@ -89,11 +91,15 @@ export class Graph extends EmittingReference<GraphEvents> {
   keep<O extends DataObject>(object: O): O {
     this.assertAlive();
     if (!(object instanceof DataObject)) {
-      throw new VxError('VX_ERROR_INVALID_TYPE', `keep() takes a data object, such as a node's output, not ${show(object)}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_TYPE',
+        `keep() takes a data object, such as a node's output, not ${show(object)}.`,
+      );
     }
     object.assertAlive();
     if (object.isVirtual) {
-      if (object.graph !== this) throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} is virtual in another graph.`);
+      if (object.graph !== this)
+        throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} is virtual in another graph.`);
       this.#assertIdle();
       this.#executor.discard();
       object.materialise();
@@ -132,7 +138,11 @@ export class Graph extends EmittingReference<GraphEvents> {
   /** @internal */
   createVirtual(kind: KindName, description: object): DataObject {
     this.assertAlive();
-    const object = createData(KINDS[kind], { scope: this.scope, graph: this, ownership: 'held' }, description);
+    const object = createData(
+      KINDS[kind],
+      { scope: this.scope, graph: this, ownership: 'held' },
+      description,
+    );
     this.adopt(object);
     return object;
   }
@@ -140,7 +150,8 @@ export class Graph extends EmittingReference<GraphEvents> {
   /** @internal */
   addNode(definition: AnyDefinition, parameters: Values, options: NodeOptions = {}): Node {
     this.invalidate();
-    if (this.#nodes.length >= LIMITS.nodes) throw new VxError('VX_ERROR_NO_RESOURCES', `A graph may have ${LIMITS.nodes} nodes.`);
+    if (this.#nodes.length >= LIMITS.nodes)
+      throw new VxError('VX_ERROR_NO_RESOURCES', `A graph may have ${LIMITS.nodes} nodes.`);
     const checked = check(nodeOptionsSchema, options, `The options of ${definition.name}`);
     const values = bind(definition, parameters, { graph: this, ownership: 'held' });
     for (const value of Object.values(values)) this.adopt(value);
@@ -154,7 +165,8 @@ export class Graph extends EmittingReference<GraphEvents> {
 
   /** @internal Holds `value` if it is one of its virtual objects. */
   adopt(value: unknown): void {
-    if (value instanceof DataObject && value.graph === this && !value.view && !this.#virtuals.has(value)) this.#virtuals.add(value.hold());
+    if (value instanceof DataObject && value.graph === this && !value.view && !this.#virtuals.has(value))
+      this.#virtuals.add(value.hold());
   }
 
   /** @internal Before a change after which it must be verified again. */
@@ -183,6 +195,9 @@ export class Graph extends EmittingReference<GraphEvents> {
 
   #assertIdle(): void {
     if (!this.#executor.isBusy) return;
-    throw new VxError('VX_ERROR_GRAPH_SCHEDULED', `The ${this.label} cannot be changed while it runs. Await process() first.`);
+    throw new VxError(
+      'VX_ERROR_GRAPH_SCHEDULED',
+      `The ${this.label} cannot be changed while it runs. Await process() first.`,
+    );
   }
 }

@@ -44,18 +44,25 @@ export function findDependencies(nodes: readonly Node[]): Dependencies {
   for (const node of nodes) checkComplete(node);
   const writers = findWriters(nodes);
   const feeders = (node: Node, name: string, object: DataObject): Node[] => {
-    const found = object.footprints.flatMap((read) => (writers.get(read.base) ?? []).filter((writer) => overlap(writer, read)));
+    const found = object.footprints.flatMap((read) =>
+      (writers.get(read.base) ?? []).filter((writer) => overlap(writer, read)),
+    );
     const own = found.find((writer) => writer.node === node);
     if (own) {
       const message = `The ${node.label} has the ${object.label} as both '${name}' and '${own.name}'. A node cannot work in place: give it another output.`;
       throw new VxError('VX_ERROR_INVALID_GRAPH', message);
     }
     if (found.length === 0 && (object.isVirtual || object.missing.length > 0)) {
-      throw new VxError('VX_ERROR_INVALID_GRAPH', `'${name}' of the ${node.label} is the virtual ${object.label}, which no node writes.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_GRAPH',
+        `'${name}' of the ${node.label} is the virtual ${object.label}, which no node writes.`,
+      );
     }
     return found.map((writer) => writer.node);
   };
-  return new Map(nodes.map((node) => [node, node.inputs.flatMap(([name, object]) => feeders(node, name, object))]));
+  return new Map(
+    nodes.map((node) => [node, node.inputs.flatMap(([name, object]) => feeders(node, name, object))]),
+  );
 }
 
 /** `root` after all that it waits for, leaving out the nodes in `done`, to which they are added. */
@@ -73,7 +80,10 @@ export function withAncestors(root: Node, dependencies: Dependencies, done: Set<
       order.push(node);
     } else if (onPath.has(next)) {
       const names = [next, ...path.slice(path.indexOf(next)).reverse()].map(({ name }) => `'${name}'`);
-      throw new VxError('VX_ERROR_INVALID_GRAPH', `The graph has a cycle: ${names.slice(0, 20).join(' → ')}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_GRAPH',
+        `The graph has a cycle: ${names.slice(0, 20).join(' → ')}.`,
+      );
     } else {
       path.push(next);
       onPath.add(next);
@@ -96,7 +106,10 @@ export interface Phase {
 
 /** Puts each node with a callback first, with only what it needs, so that abandoning saves the rest. */
 export function findPhases(nodes: readonly Node[], dependencies: Dependencies): Phase[] {
-  const gates = sort(nodes.filter((node) => node.callback), dependencies).filter((node) => node.callback);
+  const gates = sort(
+    nodes.filter((node) => node.callback),
+    dependencies,
+  ).filter((node) => node.callback);
   const done = new Set<Node>();
   const phases = gates.map((gate) => ({ gate, nodes: withAncestors(gate, dependencies, done) }));
   return [...phases, { nodes: nodes.flatMap((node) => withAncestors(node, dependencies, done)) }];

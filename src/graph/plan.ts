@@ -21,7 +21,8 @@ export interface Plan {
 }
 
 /** The virtual storages that a callback may read. */
-const seenBy = (gate: Node | undefined): Storage[] => gate?.outputs.flatMap(([, object]) => object.storages) ?? [];
+const seenBy = (gate: Node | undefined): Storage[] =>
+  gate?.outputs.flatMap(([, object]) => object.storages) ?? [];
 
 /** Drops the operations whose results nobody can see. One with no outputs is there for what else it does. */
 function dropDead(phases: NodeOperation[][], gates: readonly (Node | undefined)[]): NodeOperation[][] {
@@ -31,7 +32,10 @@ function dropDead(phases: NodeOperation[][], gates: readonly (Node | undefined)[
     for (const storage of reads) needed.add(storage);
     return true;
   };
-  return phases.toReversed().map((operations) => operations.toReversed().filter(isLive).reverse()).reverse();
+  return phases
+    .toReversed()
+    .map((operations) => operations.toReversed().filter(isLive).reverse())
+    .reverse();
 }
 
 function findLastUses(stages: readonly PlannedStage[]): Map<Storage, number> {
@@ -43,7 +47,8 @@ function findLastUses(stages: readonly PlannedStage[]): Map<Storage, number> {
         if (!firstWriter.has(storage)) firstWriter.set(storage, index);
         if (!isPixelOperation(operation) || lastUse.has(storage)) lastUse.set(storage, index);
       }
-      for (const storage of operation.reads) if (firstWriter.get(storage) !== index) lastUse.set(storage, index);
+      for (const storage of operation.reads)
+        if (firstWriter.get(storage) !== index) lastUse.set(storage, index);
     }
     for (const storage of seenBy(gate)) lastUse.set(storage, index);
   });
@@ -53,7 +58,10 @@ function findLastUses(stages: readonly PlannedStage[]): Map<Storage, number> {
 /** The compiler's passes, up to code generation: expand the nodes, drop what is dead, and group the rest into stages. */
 export function makePlan(phases: readonly Phase[], fuse: boolean, expansion: Expansion): Plan {
   const expanded = phases.map(({ nodes }) => nodes.flatMap((node) => expand(node, expansion)));
-  const live = dropDead(expanded, phases.map(({ gate }) => gate));
+  const live = dropDead(
+    expanded,
+    phases.map(({ gate }) => gate),
+  );
   const barrier = (first: NodeOperation, next: NodeOperation): string | undefined =>
     fuse || first.node === next.node ? undefined : 'fusion is switched off';
   const stages = phases.flatMap(({ gate }, phase): PlannedStage[] => {
@@ -61,7 +69,8 @@ export function makePlan(phases: readonly Phase[], fuse: boolean, expansion: Exp
     if (gate && parts.length === 0) parts.push({ operations: [] });
     return parts.map(({ operations, reason }, index) => {
       const nodes = [...new Set(operations.map(({ node }) => node))];
-      if (!gate || index < parts.length - 1) return { operations, nodes, reason: reason ?? 'it writes results of the graph' };
+      if (!gate || index < parts.length - 1)
+        return { operations, nodes, reason: reason ?? 'it writes results of the graph' };
       return { operations, nodes, gate, reason: `'${gate.name}' has a callback, which may abandon the run` };
     });
   });

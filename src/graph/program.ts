@@ -69,7 +69,9 @@ export class Program {
     const returns: Block[][] = stages.map(() => []);
     stages.forEach(({ operations }, index) => {
       // Only what is written in full may start with another's bytes.
-      for (const { store: { plane } } of (operations as readonly Operation[]).filter(isPixelOperation)) {
+      for (const {
+        store: { plane },
+      } of (operations as readonly Operation[]).filter(isPixelOperation)) {
         const { storage } = plane;
         const last = lastUse.get(storage);
         if (last === undefined || !plane.isWhole) continue;
@@ -89,8 +91,15 @@ export class Program {
       const [first] = operations;
       try {
         if (first && isPixelOperation(first)) {
-          const fused = fuse(operations as readonly PixelOperation[], ({ storage }) => !storage.virtual || lastUse.has(storage));
-          this.steps.push({ ...stage, completes, code: compileStage(fused, cpu, (bytes) => this.#allocate(bytes).address) });
+          const fused = fuse(
+            operations as readonly PixelOperation[],
+            ({ storage }) => !storage.virtual || lastUse.has(storage),
+          );
+          this.steps.push({
+            ...stage,
+            completes,
+            code: compileStage(fused, cpu, (bytes) => this.#allocate(bytes).address),
+          });
         } else {
           for (const { block } of first?.writes ?? []) void block.address;
           this.steps.push({ ...stage, completes, host: first });
@@ -99,7 +108,10 @@ export class Program {
         throw locate(`Compiling ${nodes.map(({ name }) => `'${name}'`).join(', ')}`, error);
       }
     }
-    this.workspace.bytes = this.steps.reduce((most, { code }) => Math.max(most, code?.workspaceBytes ?? 0), 0);
+    this.workspace.bytes = this.steps.reduce(
+      (most, { code }) => Math.max(most, code?.workspaceBytes ?? 0),
+      0,
+    );
     const threads = this.steps.some(({ code }) => code?.isParallel) ? cpu.threads : 1;
     this.workspace.address = this.#allocate(this.workspace.bytes * threads).address;
   }

@@ -22,7 +22,11 @@ export interface RunHost {
 }
 
 /** Calls `code` with the virtual ones among `objects` open to it. */
-async function exposing<Result>(objects: readonly unknown[], host: RunHost, code: () => Result): Promise<Awaited<Result>> {
+async function exposing<Result>(
+  objects: readonly unknown[],
+  host: RunHost,
+  code: () => Result,
+): Promise<Awaited<Result>> {
   const exposed = objects.filter((object) => object instanceof DataObject);
   for (const object of exposed) object.exposure++;
   try {
@@ -33,8 +37,11 @@ async function exposing<Result>(objects: readonly unknown[], host: RunHost, code
 }
 
 async function runHost({ definition, values }: HostOperation, node: Node, host: RunHost): Promise<void> {
-  const views = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]));
-  const call = (): unknown => definition.run?.(views, { state: node.state, node, border: node.border, signal: host.signal });
+  const views = Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]),
+  );
+  const call = (): unknown =>
+    definition.run?.(views, { state: node.state, node, border: node.border, signal: host.signal });
   try {
     if (definition.isBrief) call();
     else await exposing(Object.values(values), host, call);
@@ -48,7 +55,10 @@ async function abandons(gate: Node, host: RunHost): Promise<boolean> {
     const outputs = gate.outputs.map(([, object]) => object);
     const action: unknown = await exposing(outputs, host, () => gate.callback?.(gate));
     if (action === undefined || action === 'continue' || action === 'abandon') return action === 'abandon';
-    throw new VxError('VX_ERROR_INVALID_VALUE', `It returned ${show(action)}, but must return 'continue', 'abandon' or nothing.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_VALUE',
+      `It returned ${show(action)}, but must return 'continue', 'abandon' or nothing.`,
+    );
   } catch (error) {
     throw locate(`The callback of the ${gate.label} failed`, error);
   }
@@ -62,7 +72,9 @@ export async function runProgram(program: Program, host: RunHost): Promise<RunSt
   for (const step of program.steps) {
     host.checkpoint();
     const { code, gate } = step;
-    const pending = code ? host.scope.cpu.run(code, program.workspace, host.checkpoint) : step.host && runHost(step.host, step.nodes[0], host);
+    const pending = code
+      ? host.scope.cpu.run(code, program.workspace, host.checkpoint)
+      : step.host && runHost(step.host, step.nodes[0], host);
     if (pending) await pending;
     step.milliseconds = performance.now() - start;
     for (const node of step.completes) host.completed(node);

@@ -25,11 +25,29 @@ function readHeader(view: DataView): Header {
   const pixelsAt = view.getUint32(10, true);
   if (size === OS2_HEADER) {
     const [width, height, , bits] = [18, 20, 22, 24].map((at) => view.getUint16(at, true));
-    return { size, width, height, isTopDown: false, bits, compression: COMPRESSION.none, colours: 0, pixelsAt };
+    return {
+      size,
+      width,
+      height,
+      isTopDown: false,
+      bits,
+      compression: COMPRESSION.none,
+      colours: 0,
+      pixelsAt,
+    };
   }
   if (size < INFO_HEADER || size > 124) throw damaged('BMP', `no header has ${size} bytes`);
   const [width, height, compression, colours] = [18, 22, 30, 46].map((at) => view.getInt32(at, true));
-  return { size, width, height: Math.abs(height), isTopDown: height < 0, bits: view.getUint16(28, true), compression, colours, pixelsAt };
+  return {
+    size,
+    width,
+    height: Math.abs(height),
+    isTopDown: height < 0,
+    bits: view.getUint16(28, true),
+    compression,
+    colours,
+    pixelsAt,
+  };
 }
 
 /** The palette indices of a run-length picture, in the file's row order. Pixels that it skips are 0. */
@@ -63,33 +81,49 @@ interface PixelReader {
 function paletteReader(view: DataView, header: Header): PixelReader {
   const { size, width, bits, colours, pixelsAt, compression } = header;
   const entryBytes = size === OS2_HEADER ? 3 : 4;
-  const count = Math.min(colours > 0 ? colours : 256, 2 ** bits, Math.floor((pixelsAt - FILE_HEADER - size) / entryBytes));
-  const palette = Array.from({ length: count }, (_, index) => [2, 1, 0].map((part) => view.getUint8(FILE_HEADER + size + index * entryBytes + part)));
+  const count = Math.min(
+    colours > 0 ? colours : 256,
+    2 ** bits,
+    Math.floor((pixelsAt - FILE_HEADER - size) / entryBytes),
+  );
+  const palette = Array.from({ length: count }, (_, index) =>
+    [2, 1, 0].map((part) => view.getUint8(FILE_HEADER + size + index * entryBytes + part)),
+  );
   const channels = palette.every(([red, green, blue]) => red === green && green === blue) ? 1 : 3;
   const runs = compression === COMPRESSION.none ? undefined : expandRuns(view, header);
   const stride = strideOf(width, bits);
   return {
     channels,
     read(x, row, data, at) {
-      const index = runs ? runs[row * width + x] : (view.getUint8(pixelsAt + row * stride + ((x * bits) >> 3)) >> (8 - bits - ((x * bits) & 7))) & (2 ** bits - 1);
-      if (index >= palette.length) throw damaged('BMP', `a pixel has colour ${index}, but the palette has ${palette.length}`);
+      const index = runs
+        ? runs[row * width + x]
+        : (view.getUint8(pixelsAt + row * stride + ((x * bits) >> 3)) >> (8 - bits - ((x * bits) & 7))) &
+          (2 ** bits - 1);
+      if (index >= palette.length)
+        throw damaged('BMP', `a pixel has colour ${index}, but the palette has ${palette.length}`);
       for (let channel = 0; channel < channels; channel++) data[at + channel] = palette[index][channel];
     },
   };
 }
 
 function maskReader(view: DataView, { size, width, bits, compression, pixelsAt }: Header): PixelReader {
-  const stated = (count: number): number[] => [0, 1, 2, 3].slice(0, count).map((index) => view.getUint32(FILE_HEADER + INFO_HEADER + 4 * index, true));
+  const stated = (count: number): number[] =>
+    [0, 1, 2, 3].slice(0, count).map((index) => view.getUint32(FILE_HEADER + INFO_HEADER + 4 * index, true));
   const implied = bits === 16 ? [0x7c00, 0x3e0, 0x1f] : [0xff0000, 0xff00, 0xff];
-  const masks = compression === COMPRESSION.none ? implied : stated(size >= 56 || compression === COMPRESSION.masksWithAlpha ? 4 : 3);
+  const masks =
+    compression === COMPRESSION.none
+      ? implied
+      : stated(size >= 56 || compression === COMPRESSION.masksWithAlpha ? 4 : 3);
   const channels = masks[3] ? 4 : 3;
   const [stride, bytes] = [strideOf(width, bits), bits / 8];
   return {
     channels,
     read(x, row, data, at) {
       let pixel = 0;
-      for (let byte = 0; byte < bytes; byte++) pixel |= view.getUint8(pixelsAt + row * stride + x * bytes + byte) << (8 * byte);
-      for (let channel = 0; channel < channels; channel++) data[at + channel] = Math.round((((pixel & masks[channel]) >>> 0) * 255) / masks[channel]);
+      for (let byte = 0; byte < bytes; byte++)
+        pixel |= view.getUint8(pixelsAt + row * stride + x * bytes + byte) << (8 * byte);
+      for (let channel = 0; channel < channels; channel++)
+        data[at + channel] = Math.round((((pixel & masks[channel]) >>> 0) * 255) / masks[channel]);
     },
   };
 }
@@ -98,14 +132,29 @@ function decode(view: DataView): Raster {
   const header = readHeader(view);
   const { width, height, bits, compression, pixelsAt, isTopDown } = header;
   checkSize(width, height);
-  const hasRuns = (compression === COMPRESSION.rle8 && bits === 8) || (compression === COMPRESSION.rle4 && bits === 4);
-  const hasMasks = (compression === COMPRESSION.masks || compression === COMPRESSION.masksWithAlpha) && (bits === 16 || bits === 32);
-  if (!hasRuns && !hasMasks && !(compression === COMPRESSION.none && [1, 2, 4, 8, 16, 24, 32].includes(bits))) {
-    throw new VxError('VX_ERROR_NOT_SUPPORTED', `A BMP of ${bits} bits with compression ${compression} cannot be read.`);
+  const hasRuns =
+    (compression === COMPRESSION.rle8 && bits === 8) || (compression === COMPRESSION.rle4 && bits === 4);
+  const hasMasks =
+    (compression === COMPRESSION.masks || compression === COMPRESSION.masksWithAlpha) &&
+    (bits === 16 || bits === 32);
+  if (
+    !hasRuns &&
+    !hasMasks &&
+    !(compression === COMPRESSION.none && [1, 2, 4, 8, 16, 24, 32].includes(bits))
+  ) {
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      `A BMP of ${bits} bits with compression ${compression} cannot be read.`,
+    );
   }
   // Two bytes of runs cover at most 255 pixels of a row, or skip 255 rows.
-  const needed = pixelsAt + (hasRuns ? Math.ceil((width * height) / 65_536) : (height - 1) * strideOf(width, bits) + Math.ceil((width * bits) / 8));
-  if (needed > view.byteLength) throw damaged('BMP', `${width}×${height} pixels need ${needed} bytes, but it has ${view.byteLength}`);
+  const needed =
+    pixelsAt +
+    (hasRuns
+      ? Math.ceil((width * height) / 65_536)
+      : (height - 1) * strideOf(width, bits) + Math.ceil((width * bits) / 8));
+  if (needed > view.byteLength)
+    throw damaged('BMP', `${width}×${height} pixels need ${needed} bytes, but it has ${view.byteLength}`);
   const { channels, read } = bits <= 8 ? paletteReader(view, header) : maskReader(view, header);
   const data = new Uint8Array(width * height * channels);
   for (let y = 0; y < height; y++) {
@@ -133,15 +182,30 @@ export function encodeBmp({ width, height, channels, data }: Raster): Uint8Array
     for (const [index, value] of values.entries()) view.setUint32(at + 4 * index, value, true);
   };
   bytes.set([0x42, 0x4d]);
-  words(2, [bytes.length, 0, pixelsAt, size, width, height, 1 | ((channels * 8) << 16), channels === 4 ? COMPRESSION.masks : COMPRESSION.none, stride * height]);
+  words(2, [
+    bytes.length,
+    0,
+    pixelsAt,
+    size,
+    width,
+    height,
+    1 | ((channels * 8) << 16),
+    channels === 4 ? COMPRESSION.masks : COMPRESSION.none,
+    stride * height,
+  ]);
   const SRGB = 0x73524742;
   if (channels === 4) words(FILE_HEADER + INFO_HEADER, [0xff0000, 0xff00, 0xff, 0xff000000, SRGB]);
-  if (channels === 1) words(FILE_HEADER + INFO_HEADER, Array.from({ length: 256 }, (_, grey) => grey * 0x010101));
+  if (channels === 1)
+    words(
+      FILE_HEADER + INFO_HEADER,
+      Array.from({ length: 256 }, (_, grey) => grey * 0x010101),
+    );
   const order = channels === 1 ? [0] : [2, 1, 0, 3];
   for (let y = 0; y < height; y++) {
     const row = pixelsAt + (height - 1 - y) * stride;
     for (let at = 0; at < width * channels; at += channels) {
-      for (let channel = 0; channel < channels; channel++) bytes[row + at + channel] = data[y * width * channels + at + order[channel]];
+      for (let channel = 0; channel < channels; channel++)
+        bytes[row + at + channel] = data[y * width * channels + at + order[channel]];
     }
   }
   return bytes;

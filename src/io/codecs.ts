@@ -22,9 +22,20 @@ export const CODECS = {
   png: { signature: /^89504e47/, extensions: ['png'], has16Bits: true, ...withSharp('png') },
   jpeg: { signature: /^ffd8ff/, extensions: ['jpg', 'jpeg'], has16Bits: false, ...withSharp('jpeg') },
   webp: { signature: /^52494646.{8}57454250/, extensions: ['webp'], has16Bits: false, ...withSharp('webp') },
-  tiff: { signature: /^(49492[ab]00|4d4d002[ab])/, extensions: ['tif', 'tiff'], has16Bits: true, ...withSharp('tiff') },
+  tiff: {
+    signature: /^(49492[ab]00|4d4d002[ab])/,
+    extensions: ['tif', 'tiff'],
+    has16Bits: true,
+    ...withSharp('tiff'),
+  },
   bmp: { signature: /^424d/, extensions: ['bmp'], has16Bits: false, decode: decodeBmp, encode: encodeBmp },
-  pnm: { signature: /^503[2356](0[9ad]|2[03])/, extensions: ['pgm', 'ppm', 'pnm'], has16Bits: true, decode: decodePnm, encode: encodePnm },
+  pnm: {
+    signature: /^503[2356](0[9ad]|2[03])/,
+    extensions: ['pgm', 'ppm', 'pnm'],
+    has16Bits: true,
+    decode: decodePnm,
+    encode: encodePnm,
+  },
 } satisfies Record<string, Codec>;
 
 export type FileType = keyof typeof CODECS;
@@ -33,7 +44,12 @@ export const FILE_TYPES = Object.keys(CODECS) as FileType[];
 /** A text editor may have saved a PGM or PPM with a byte-order mark, or as UTF-16. */
 function withoutTextEncoding(bytes: Uint8Array): Uint8Array {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : undefined;
+  const encoding =
+    bytes[0] === 0xff && bytes[1] === 0xfe
+      ? 'utf-16le'
+      : bytes[0] === 0xfe && bytes[1] === 0xff
+        ? 'utf-16be'
+        : undefined;
   return encoding ? new TextEncoder().encode(new TextDecoder(encoding).decode(bytes)) : bytes;
 }
 
@@ -43,7 +59,10 @@ export async function decode(file: Uint8Array): Promise<Raster> {
   const start = Array.from(bytes.subarray(0, 12), (byte) => byte.toString(16).padStart(2, '0')).join('');
   const codec = Object.values(CODECS).find(({ signature }) => signature.test(start));
   if (codec) return codec.decode(bytes);
-  throw new VxError('VX_ERROR_INVALID_FORMAT', `${start ? `It starts with the bytes ${start}` : 'It is empty'}, so it is no PNG, JPEG, WebP, TIFF, BMP, PGM or PPM.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_FORMAT',
+    `${start ? `It starts with the bytes ${start}` : 'It is empty'}, so it is no PNG, JPEG, WebP, TIFF, BMP, PGM or PPM.`,
+  );
 }
 
 export function typeOfPath(path: string): FileType {
@@ -51,5 +70,8 @@ export function typeOfPath(path: string): FileType {
   const type = FILE_TYPES.find((each) => CODECS[each].extensions.includes(extension));
   if (type) return type;
   const known = FILE_TYPES.flatMap((each) => CODECS[each].extensions).join(', .');
-  throw new VxError('VX_ERROR_INVALID_PARAMETERS', `The name '${path}' tells no type of picture. End it with one of .${known}.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_PARAMETERS',
+    `The name '${path}' tells no type of picture. End it with one of .${known}.`,
+  );
 }

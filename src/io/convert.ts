@@ -1,6 +1,6 @@
 import { VxError } from '../context/error.js';
 import { ELEMENTS } from '../data/element.js';
-import { type Channel, FORMATS, type Format, isGrey, type Pixels } from '../data/format.js';
+import { type Channel, FORMATS, type Format, isGrey, type Pixels, type PlaneFormat } from '../data/format.js';
 import type { Image } from '../data/image.js';
 import type { Raster } from './raster.js';
 
@@ -28,7 +28,10 @@ function channelReader(raster: Raster, channel: Channel, scale: number): (pixel:
   if (channel === 'a') return channels % 2 ? () => 255 : (pixel) => data[(pixel + 1) * channels - 1] * scale;
   const [red, green, blue, offset] = WEIGHTS[channel];
   if (channels < 3) return offset ? () => offset : (pixel) => data[pixel * channels] * scale;
-  return (pixel) => (red * data[pixel * channels] + green * data[pixel * channels + 1] + blue * data[pixel * channels + 2]) * scale + offset;
+  return (pixel) =>
+    (red * data[pixel * channels] + green * data[pixel * channels + 1] + blue * data[pixel * channels + 2]) *
+      scale +
+    offset;
 }
 
 function toBits(raster: Raster): Uint8Array {
@@ -37,7 +40,8 @@ function toBits(raster: Raster): Uint8Array {
   const rowBytes = Math.ceil(width / 8);
   const bits = new Uint8Array(rowBytes * height);
   for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) if (grey(y * width + x) >= 127.5) bits[y * rowBytes + (x >> 3)] |= 1 << (x & 7);
+    for (let x = 0; x < width; x++)
+      if (grey(y * width + x) >= 127.5) bits[y * rowBytes + (x >> 3)] |= 1 << (x & 7);
   }
   return bits;
 }
@@ -46,14 +50,21 @@ function toBits(raster: Raster): Uint8Array {
 export function toPixels(raster: Raster, format: Format): Pixels<Format> {
   const { width, height, channels } = raster;
   const full = fullScale(raster);
-  if (format === naturalFormat(raster) && channels !== 2 && (channels === 1 || full === 255)) return raster.data;
+  if (format === naturalFormat(raster) && channels !== 2 && (channels === 1 || full === 255))
+    return raster.data;
   if (format === 'U1') return toBits(raster);
-  const planes = FORMATS[format];
+  const planes: readonly PlaneFormat[] = FORMATS[format];
   const { array, most } = ELEMENTS[planes[0].type];
-  if (format === 'S16' && full > most) throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
+  if (format === 'S16' && full > most)
+    throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
   const scale = most === 255 || most === 65_535 ? most / full : 1;
   const rounding = format === 'F32' ? 0 : 0.5;
-  const pixels = new array(planes.reduce((sum, plane) => sum + (width / plane.stepX) * (height / plane.stepY) * plane.channels.length, 0));
+  const pixels = new array(
+    planes.reduce(
+      (sum, plane) => sum + (width / plane.stepX) * (height / plane.stepY) * plane.channels.length,
+      0,
+    ),
+  );
   let start = 0;
   for (const { channels: names, stepX, stepY } of planes) {
     names.forEach((name, place) => {
@@ -62,15 +73,21 @@ export function toPixels(raster: Raster, format: Format): Pixels<Format> {
       const sample =
         name === 'y' || stepX === 1
           ? (pixel: number): number => read(pixel + (stepX > 1 ? place >> 1 : 0))
-          : (pixel: number): number => (read(pixel) + read(pixel + 1) + read(pixel + (stepY - 1) * width) + read(pixel + (stepY - 1) * width + 1)) / 4;
+          : (pixel: number): number =>
+              (read(pixel) +
+                read(pixel + 1) +
+                read(pixel + (stepY - 1) * width) +
+                read(pixel + (stepY - 1) * width + 1)) /
+              4;
       let at = start + place;
       for (let y = 0; y < height; y += stepY) {
-        for (let x = 0; x < width; x += stepX, at += names.length) pixels[at] = Math.min(sample(y * width + x) + rounding, most);
+        for (let x = 0; x < width; x += stepX, at += names.length)
+          pixels[at] = Math.min(sample(y * width + x) + rounding, most);
       }
     });
     start += (width / stepX) * (height / stepY) * names.length;
   }
-  return pixels;
+  return pixels as Pixels<Format>;
 }
 
 /** The picture that `image` shows. */
@@ -80,11 +97,21 @@ export async function toRaster(image: Image): Promise<Raster> {
   if (format === 'U1') {
     const rowBytes = Math.ceil(width / 8);
     const bit = (x: number, y: number): number => (data[y * rowBytes + (x >> 3)] >> (x & 7)) & 1;
-    return { width, height, channels: 1, data: new Uint8Array(width * height).map((_, index) => 255 * bit(index % width, Math.floor(index / width))) };
+    return {
+      width,
+      height,
+      channels: 1,
+      data: new Uint8Array(width * height).map(
+        (_, index) => 255 * bit(index % width, Math.floor(index / width)),
+      ),
+    };
   }
   if (format === 'U8' || format === 'U16' || format === 'RGB' || format === 'RGBX') {
     return { width, height, channels: FORMATS[format][0].channels.length, data: data as Raster['data'] };
   }
   const fix = isGrey(format) ? (format === 'S16' ? 'Use convertDepth' : 'Convert it') : 'Use channelExtract';
-  throw new VxError('VX_ERROR_INVALID_FORMAT', `A picture file holds U1, U8, U16, RGB or RGBX, not ${format}. ${fix} first.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_FORMAT',
+    `A picture file holds U1, U8, U16, RGB or RGBX, not ${format}. ${fix} first.`,
+  );
 }

@@ -7,14 +7,18 @@ import { readRaster, writeImage } from './images.js';
 
 const readImageFile = defineKernel({
   name: 'readImageFile',
-  summary: 'Reads a picture file at every run. The output must be given its size; its format is U8 unless it is given one.',
+  summary:
+    'Reads a picture file at every run. The output must be given its size; its format is U8 unless it is given one.',
   inputs: { path: param.text() },
   outputs: { output: param.image() },
   validate: ({ output }) => ({ output: { format: output.description.format ?? 'U8' } }),
   async run({ path, output: { width, height, format } }, { node }) {
     const raster = await readRaster(path);
     if (raster.width !== width || raster.height !== height) {
-      throw new VxError('VX_ERROR_INVALID_DIMENSION', `'${path}' is ${raster.width}×${raster.height}, but 'output' is ${width}×${height}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `'${path}' is ${raster.width}×${raster.height}, but 'output' is ${width}×${height}.`,
+      );
     }
     (node.parameters.output as Image).write(toPixels(raster, format));
   },

@@ -8,7 +8,8 @@ export async function readBytes(path: string | URL, limit: number): Promise<Uint
   const { readFile, stat } = await loadFileSystem();
   const status = await stat(path);
   if (status.isDirectory()) throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'It is a folder, not a file.');
-  if (status.size > limit) throw new VxError('VX_ERROR_NO_RESOURCES', `It has ${status.size} bytes, but may have ${limit} at most.`);
+  if (status.size > limit)
+    throw new VxError('VX_ERROR_NO_RESOURCES', `It has ${status.size} bytes, but may have ${limit} at most.`);
   return readFile(path);
 }
 
@@ -19,7 +20,8 @@ export async function writeWhole(path: string, bytes: Uint8Array): Promise<void>
   // A link is written through, and the file keeps its permissions.
   const target = await fs.realpath(path).catch(() => path);
   const existing = await fs.stat(target).catch(() => undefined);
-  if (existing && !existing.isFile()) throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'Something other than a file has that name.');
+  if (existing && !existing.isFile())
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'Something other than a file has that name.');
   await fs.mkdir(dirname(target), { recursive: true });
   const draft = join(dirname(target), `.vxgraph-${crypto.randomUUID()}.tmp`);
   try {

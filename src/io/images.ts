@@ -22,23 +22,40 @@ export interface WriteOptions {
 }
 
 const readOptions = z.strictObject({ format: oneOf(FORMAT_NAMES).optional() });
-const writeOptions = z.strictObject({ type: oneOf(FILE_TYPES).optional(), quality: wholeNumber(1, 100).optional() });
+const writeOptions = z.strictObject({
+  type: oneOf(FILE_TYPES).optional(),
+  quality: wholeNumber(1, 100).optional(),
+});
 
 export async function readRaster(source: ImageSource): Promise<Raster> {
   const isPath = typeof source === 'string' || source instanceof URL;
   if (!isPath && !ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
-    throw new VxError('VX_ERROR_INVALID_TYPE', `A picture is read from a path or from bytes, not from ${show(source)}.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `A picture is read from a path or from bytes, not from ${show(source)}.`,
+    );
   }
   try {
-    return await decode(isPath ? await readBytes(source, LIMITS.fileBytes) : ArrayBuffer.isView(source) ? bytesOf(source) : new Uint8Array(source));
+    return await decode(
+      isPath
+        ? await readBytes(source, LIMITS.fileBytes)
+        : ArrayBuffer.isView(source)
+          ? bytesOf(source)
+          : new Uint8Array(source),
+    );
   } catch (error) {
     throw locate(`Cannot read ${isPath ? `'${source}'` : 'the picture'}`, error);
   }
 }
 
 /** Reads a PNG, JPEG, WebP, TIFF, BMP, PGM or PPM from a path or from bytes, upright, and in `format` if one is given. */
-export async function readImage<F extends Format = Format>(context: Context, source: ImageSource, options: { readonly format?: F } = {}): Promise<Image<F>> {
-  if (context?.kind !== 'context') throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
+export async function readImage<F extends Format = Format>(
+  context: Context,
+  source: ImageSource,
+  options: { readonly format?: F } = {},
+): Promise<Image<F>> {
+  if (context?.kind !== 'context')
+    throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
   const { format: wanted } = check(readOptions, options, 'The options of readImage');
   const raster = await readRaster(source);
   const format = (wanted ?? naturalFormat(raster)) as F;
@@ -54,11 +71,15 @@ export async function readImage<F extends Format = Format>(context: Context, sou
 
 /** The bytes of a picture file that shows `image`. */
 export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
-  if (image?.kind !== 'image') throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
+  if (image?.kind !== 'image')
+    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
   const { type = 'png', quality } = check(writeOptions, options, 'The options of a picture file');
   const raster = await toRaster(image);
   if (raster.data instanceof Uint16Array && !CODECS[type].has16Bits) {
-    throw new VxError('VX_ERROR_INVALID_FORMAT', `${type.toUpperCase()} cannot hold 16 bits. Use PNG, TIFF or PGM.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_FORMAT',
+      `${type.toUpperCase()} cannot hold 16 bits. Use PNG, TIFF or PGM.`,
+    );
   }
   try {
     return await CODECS[type].encode(raster, quality);
@@ -68,13 +89,28 @@ export async function encodeImage(image: Image, options: WriteOptions = {}): Pro
 }
 
 /** Writes `image` to a file, whole or not at all. */
-export async function writeImage(image: Image, path: string | URL, options: WriteOptions = {}): Promise<void> {
+export async function writeImage(
+  image: Image,
+  path: string | URL,
+  options: WriteOptions = {},
+): Promise<void> {
   if (typeof path !== 'string' && !(path instanceof URL)) {
-    throw new VxError('VX_ERROR_INVALID_TYPE', `writeImage needs a path, not ${show(path)}. encodeImage gives bytes.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `writeImage needs a path, not ${show(path)}. encodeImage gives bytes.`,
+    );
   }
   try {
-    const bytes = await encodeImage(image, { ...options, type: options.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname) });
-    await writeWhole(typeof path === 'string' ? path : (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(path), bytes);
+    const bytes = await encodeImage(image, {
+      ...options,
+      type: options.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname),
+    });
+    await writeWhole(
+      typeof path === 'string'
+        ? path
+        : (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(path),
+      bytes,
+    );
   } catch (error) {
     throw locate(`Cannot write '${path}'`, error);
   }

@@ -28,7 +28,9 @@ class Numbers {
 export function decodePnm(bytes: Uint8Array): Raster {
   const kind = bytes[1] - ZERO;
   const numbers = new Numbers(bytes);
-  const [width, height, most] = ['the width', 'the height', 'the greatest value'].map((what) => numbers.next(what));
+  const [width, height, most] = ['the width', 'the height', 'the greatest value'].map((what) =>
+    numbers.next(what),
+  );
   checkSize(width, height);
   if (most < 1 || most > 65_535) throw fault(`its greatest value is ${most}, but must be from 1 to 65535`);
   const channels = kind % 3 === 0 ? 3 : 1;
@@ -36,15 +38,21 @@ export function decodePnm(bytes: Uint8Array): Raster {
   const isText = kind < 5;
   const size = isText || most > 255 ? 2 : 1;
   const left = bytes.length - numbers.at;
-  if (count * size + (isText ? 0 : 1) > left) throw fault(`${width}×${height} pixels need ${count * size} bytes or more, but ${left} are left`);
+  if (count * size + (isText ? 0 : 1) > left)
+    throw fault(`${width}×${height} pixels need ${count * size} bytes or more, but ${left} are left`);
   // One byte of white space ends the header, or two if Windows wrote it and the length shows as much.
-  const hasCrLf = bytes[numbers.at] === RETURN && bytes[numbers.at + 1] === NEWLINE && left >= count * size + 2;
+  const hasCrLf =
+    bytes[numbers.at] === RETURN && bytes[numbers.at + 1] === NEWLINE && left >= count * size + 2;
   const start = numbers.at + (hasCrLf ? 2 : 1);
   const data = most > 255 ? new Uint16Array(count) : new Uint8Array(count);
   const scale = (most > 255 ? 65_535 : 255) / most;
   for (let index = 0; index < count; index++) {
     const at = start + index * size;
-    const value = isText ? numbers.next('a pixel') : size === 1 ? bytes[at] : (bytes[at] << 8) | bytes[at + 1];
+    const value = isText
+      ? numbers.next('a pixel')
+      : size === 1
+        ? bytes[at]
+        : (bytes[at] << 8) | bytes[at + 1];
     if (value > most) throw fault(`a pixel is ${value}, but the header allows ${most}`);
     data[index] = value * scale + 0.5;
   }

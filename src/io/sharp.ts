@@ -9,7 +9,11 @@ async function loadSharp(): Promise<Sharp> {
   try {
     return (await importInNode<{ default: Sharp }>('sharp')).default;
   } catch (cause) {
-    throw new VxError('VX_ERROR_NOT_SUPPORTED', `PNG, JPEG, WebP and TIFF need the package sharp, which did not load: ${messageOf(cause)}`, { cause });
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      `PNG, JPEG, WebP and TIFF need the package sharp, which did not load: ${messageOf(cause)}`,
+      { cause },
+    );
   }
 }
 
@@ -30,7 +34,10 @@ export async function decodeWithSharp(bytes: Uint8Array, type: SharpType): Promi
     const { width, height, channels, depth, space } = await file.metadata();
     checkSize(width, height);
     if (depth !== 'uchar' && depth !== 'ushort') {
-      throw new VxError('VX_ERROR_NOT_SUPPORTED', `Its samples are of the type ${depth}, but only unsigned ones of up to 16 bits can be read.`);
+      throw new VxError(
+        'VX_ERROR_NOT_SUPPORTED',
+        `Its samples are of the type ${depth}, but only unsigned ones of up to 16 bits can be read.`,
+      );
     }
     const isInk = space === 'cmyk';
     const isDeep = depth === 'ushort' && !isInk;
@@ -49,12 +56,23 @@ export async function decodeWithSharp(bytes: Uint8Array, type: SharpType): Promi
 }
 
 /** Lossless, except JPEG, and WebP with a `quality`. */
-export async function encodeWithSharp({ width, height, channels, data }: Raster, type: SharpType, quality: number | undefined): Promise<Uint8Array> {
+export async function encodeWithSharp(
+  { width, height, channels, data }: Raster,
+  type: SharpType,
+  quality: number | undefined,
+): Promise<Uint8Array> {
   const sharp = await loadSharp();
-  const picture = sharp(data, { raw: { width, height, channels: channels as 1 | 3 | 4 }, limitInputPixels: false });
+  const picture = sharp(data, {
+    raw: { width, height, channels: channels as 1 | 3 | 4 },
+    limitInputPixels: false,
+  });
   if (channels === 1) picture.toColourspace(data instanceof Uint16Array ? 'grey16' : 'b-w');
   if (type === 'png') return picture.png().toBuffer();
   if (type === 'tiff') return picture.tiff({ compression: 'deflate' }).toBuffer();
-  if (type === 'webp') return picture.webp(quality ? { quality } : { lossless: true, exact: true }).toBuffer();
-  return picture.removeAlpha().jpeg({ quality: quality ?? 90 }).toBuffer();
+  if (type === 'webp')
+    return picture.webp(quality ? { quality } : { lossless: true, exact: true }).toBuffer();
+  return picture
+    .removeAlpha()
+    .jpeg({ quality: quality ?? 90 })
+    .toBuffer();
 }

@@ -12,16 +12,20 @@ const BODIES = ['pixel', 'run', 'compose'] as const;
 function problemWith(definition: AnyDefinition): string | undefined {
   const { name, inputs, outputs } = definition;
   if (typeof name !== 'string' || name === '') return 'it needs a name';
-  if (BODIES.filter((body) => typeof definition[body] === 'function').length !== 1) return 'it needs one body: pixel, run or compose';
+  if (BODIES.filter((body) => typeof definition[body] === 'function').length !== 1)
+    return 'it needs one body: pixel, run or compose';
   if (!inputs || !outputs) return 'it needs inputs and outputs, though either may be {}';
   for (const [key, parameter] of [...Object.entries(inputs), ...Object.entries(outputs)]) {
     const isOutput = Object.hasOwn(outputs, key);
     if (isOutput && Object.hasOwn(inputs, key)) return `${show(key)} is both an input and an output`;
-    if (key in Object.prototype || (isOutput && Node.hasMember(key))) return `${show(key)} is the name of a member of every node; choose another`;
+    if (key in Object.prototype || (isOutput && Node.hasMember(key)))
+      return `${show(key)} is the name of a member of every node; choose another`;
     if (parameter instanceof OptionParameter && !isOutput) continue;
-    if (!(parameter instanceof DataParameter)) return `${show(key)} must be declared with param.image(), param.scalar() or the like`;
+    if (!(parameter instanceof DataParameter))
+      return `${show(key)} must be declared with param.image(), param.scalar() or the like`;
     const { like } = parameter.rules;
-    if (like !== undefined && !(inputs[like] instanceof DataParameter)) return `${show(key)} is like ${show(like)}, which is no input object`;
+    if (like !== undefined && !(inputs[like] instanceof DataParameter))
+      return `${show(key)} is like ${show(like)}, which is no input object`;
   }
   return undefined;
 }
@@ -32,10 +36,17 @@ export function defineKernel<const I extends Inputs, const O extends Outputs, St
 ): Kernel<I, O> {
   const definition = Object.freeze({ ...declaration }) as unknown as AnyDefinition;
   const problem = problemWith(definition);
-  if (problem) throw new VxError('VX_ERROR_INVALID_PARAMETERS', `The kernel ${show(definition.name)} cannot be defined: ${problem}.`);
+  if (problem)
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `The kernel ${show(definition.name)} cannot be defined: ${problem}.`,
+    );
   const kernel = (graph: Graph, parameters: Values, options?: NodeOptions): Node => {
     if (graph?.kind === 'graph') return graph.addNode(definition, parameters, options);
-    throw new VxError('VX_ERROR_INVALID_GRAPH', `${definition.name} takes a graph first, not ${show(graph)}.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_GRAPH',
+      `${definition.name} takes a graph first, not ${show(graph)}.`,
+    );
   };
   return Object.assign(kernel, { definition }) as unknown as Kernel<I, O>;
 }

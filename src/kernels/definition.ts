@@ -13,21 +13,33 @@ export type Outputs = Readonly<Record<string, DataParameter>>;
 
 type Absent<P extends Parameter> = P['traits']['need'] extends 'optional' ? undefined : never;
 type Facet<P, Name extends 'object' | 'view'> =
-  P extends DataParameter<infer K, infer T> ? Kinds<T>[K][Name] : P extends OptionParameter<infer Value> ? Value : never;
+  P extends DataParameter<infer K, infer T>
+    ? Kinds<T>[K][Name]
+    : P extends OptionParameter<infer Value>
+      ? Value
+      : never;
 
 /** The parameters as objects, and options as their values. */
-export type Objects<P extends Inputs> = { readonly [Name in keyof P]: Facet<P[Name], 'object'> | Absent<P[Name]> };
+export type Objects<P extends Inputs> = {
+  readonly [Name in keyof P]: Facet<P[Name], 'object'> | Absent<P[Name]>;
+};
 
 /** The parameters as views of their memory. */
-export type Views<P extends Inputs> = { readonly [Name in keyof P]: Facet<P[Name], 'view'> | Absent<P[Name]> };
+export type Views<P extends Inputs> = {
+  readonly [Name in keyof P]: Facet<P[Name], 'view'> | Absent<P[Name]>;
+};
 
 export type Samplers<P extends Inputs> = {
   readonly [Name in keyof P]:
-    | (P[Name] extends DataParameter ? Sampler<Facet<P[Name], 'object'> & DataObject> : Facet<P[Name], 'object'>)
+    | (P[Name] extends DataParameter
+        ? Sampler<Facet<P[Name], 'object'> & DataObject>
+        : Facet<P[Name], 'object'>)
     | Absent<P[Name]>;
 };
 
-export type Descriptions<O extends Outputs> = { [Name in keyof O]?: Partial<Kinds[O[Name]['kind']]['description']> };
+export type Descriptions<O extends Outputs> = {
+  [Name in keyof O]?: Partial<Kinds[O[Name]['kind']]['description']>;
+};
 
 /** An image of several planes takes `{ planes }`, with a value for each. */
 export type PixelValue = PlaneValue | RowReduction | { readonly planes: readonly PlaneValue[] };
@@ -88,7 +100,10 @@ export type Values = Record<string, unknown>;
 /** A definition as the engine sees it, once the types have done their work. */
 export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'isBrief'> & {
   validate?(parameters: Values): Record<string, object | undefined> | undefined;
-  pixel?(inputs: Values, tools: { x: Expression; y: Expression; outputs: Values }): Record<string, PixelValue | undefined>;
+  pixel?(
+    inputs: Values,
+    tools: { x: Expression; y: Expression; outputs: Values },
+  ): Record<string, PixelValue | undefined>;
   reach?(parameters: Values): { x: number; y: number };
   compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;
   setup?(parameters: Values, node: Node): unknown;
@@ -100,4 +115,3 @@ export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs'
 export interface AnyKernel {
   readonly definition: AnyDefinition;
 }
-

@@ -49,7 +49,10 @@ export class DataParameter<
 }
 
 /** A parameter that is a plain value, fixed when the graph is verified. */
-export class OptionParameter<Value = unknown, Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default'> {
+export class OptionParameter<
+  Value = unknown,
+  Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
+> {
   readonly kind = 'option';
   /** For the type checker only. */
   declare readonly traits: { value: Value; need: Need };
@@ -72,10 +75,13 @@ export type Parameter = DataParameter | OptionParameter;
 
 const data =
   <K extends KindName>(kind: K) =>
-  <const T extends Kinds[K]['types'][]>(...types: T): DataParameter<K, T extends [] ? Kinds[K]['types'] : T[number], 'required', undefined> =>
+  <const T extends Kinds[K]['types'][]>(
+    ...types: T
+  ): DataParameter<K, T extends [] ? Kinds[K]['types'] : T[number], 'required', undefined> =>
     new DataParameter(kind, { types, isOptional: false, like: undefined, isAnySize: false });
 
-const option = <Value>(schema: z.ZodType<Value>): OptionParameter<Value, 'required'> => new OptionParameter(schema);
+const option = <Value>(schema: z.ZodType<Value>): OptionParameter<Value, 'required'> =>
+  new OptionParameter(schema);
 
 /** Declares the parameters of a kernel. An output that nothing else decides gets the first of its formats. */
 export const param = {
@@ -84,9 +90,12 @@ export const param = {
   array: data('array'),
   threshold: data('threshold'),
   convolution: data('convolution'),
-  choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> => option(oneOf(values)),
-  integer: (least: number, most: number): OptionParameter<number, 'required'> => option(wholeNumber(least, most)),
-  number: (least?: number, most?: number): OptionParameter<number, 'required'> => option(finiteNumber(least, most)),
+  choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> =>
+    option(oneOf(values)),
+  integer: (least: number, most: number): OptionParameter<number, 'required'> =>
+    option(wholeNumber(least, most)),
+  number: (least?: number, most?: number): OptionParameter<number, 'required'> =>
+    option(finiteNumber(least, most)),
   boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),
   text: (): OptionParameter<string, 'required'> => option(z.string({ error: 'a string' })),
 };

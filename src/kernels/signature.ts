@@ -13,25 +13,42 @@ type InputArgument<P> =
       : never;
 
 type OutputArgument<P> =
-  P extends DataParameter<infer K, infer T> ? Kinds[K]['object'] | (Partial<Kinds<T>[K]['description']> & { kind?: never }) : never;
+  P extends DataParameter<infer K, infer T>
+    ? Kinds[K]['object'] | (Partial<Kinds<T>[K]['description']> & { kind?: never })
+    : never;
 
-type RequiredNames<I extends Inputs> = { [Name in keyof I]: I[Name]['traits']['need'] extends 'required' ? Name : never }[keyof I];
+type RequiredNames<I extends Inputs> = {
+  [Name in keyof I]: I[Name]['traits']['need'] extends 'required' ? Name : never;
+}[keyof I];
 
-export type KernelArguments<I extends Inputs, O extends Outputs> = { readonly [Name in RequiredNames<I>]: InputArgument<I[Name]> } & {
+export type KernelArguments<I extends Inputs, O extends Outputs> = {
+  readonly [Name in RequiredNames<I>]: InputArgument<I[Name]>;
+} & {
   readonly [Name in keyof I]?: InputArgument<I[Name]>;
 } & { readonly [Name in keyof O]?: OutputArgument<O[Name]> };
 
 /** The format or type that an argument shows, or `string` if it shows none. */
-type TypeOf<Argument> = Argument extends { format: infer F } ? F : Argument extends { kind: string; type: infer T } ? T : string;
+type TypeOf<Argument> = Argument extends { format: infer F }
+  ? F
+  : Argument extends { kind: string; type: infer T }
+    ? T
+    : string;
 
 type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
 
 /** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
-type Possible<P, A, Name> = P extends DataParameter<infer _K, infer T, infer _Need, infer Like> ? T & Given<A, Name> & Given<A, Like> : string;
+type Possible<P, A, Name> =
+  P extends DataParameter<infer _K, infer T, infer _Need, infer Like>
+    ? T & Given<A, Name> & Given<A, Like>
+    : string;
 
 /** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */
 export type Checked<P, A> = {
-  [Name in keyof A]: Name extends keyof P ? ([Possible<P[Name], A, Name>] extends [never] ? { wrongFormatFor: Name } : unknown) : never;
+  [Name in keyof A]: Name extends keyof P
+    ? [Possible<P[Name], A, Name>] extends [never]
+      ? { wrongFormatFor: Name }
+      : unknown
+    : never;
 };
 
 export type KernelOutputs<O extends Outputs, A> = {
@@ -42,7 +59,11 @@ export type KernelOutputs<O extends Outputs, A> = {
 
 /** A node function: it adds a node to a graph, and each output is a property of that node. */
 export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
-  <const A extends KernelArguments<I, O>>(graph: Graph, parameters: A & Checked<I & O, A>, options?: NodeOptions): Node & KernelOutputs<O, A>;
+  <const A extends KernelArguments<I, O>>(
+    graph: Graph,
+    parameters: A & Checked<I & O, A>,
+    options?: NodeOptions,
+  ): Node & KernelOutputs<O, A>;
   /** For the type checker only. */
   readonly signature?: { inputs: I; outputs: O };
 }

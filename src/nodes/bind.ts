@@ -15,32 +15,60 @@ export interface BindingSite {
 
 function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: BindingSite): DataObject {
   object.assertAlive();
-  if (object.scope !== graph.scope) throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} belongs to another context.`);
+  if (object.scope !== graph.scope)
+    throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} belongs to another context.`);
   if (object.graph && object.graph !== graph) {
-    throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} is virtual in another graph. Keep it there first.`);
+    throw new VxError(
+      'VX_ERROR_INVALID_SCOPE',
+      `The ${object.label} is virtual in another graph. Keep it there first.`,
+    );
   }
   if (object.kind === kind) return object;
-  throw new VxError('VX_ERROR_INVALID_TYPE', `Found the ${object.label}, but it needs to be of the kind '${kind}'.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_TYPE',
+    `Found the ${object.label}, but it needs to be of the kind '${kind}'.`,
+  );
 }
 
 function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: BindingSite): DataObject {
   const plain = value instanceof Promise ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
   if (!plain) {
-    const hint = value instanceof Promise ? ' Await it first.' : (value as Reference)?.kind === 'node' ? " Pass one of the node's outputs." : '';
-    throw new VxError('VX_ERROR_INVALID_TYPE', `Found ${show(value)}, but it needs to be an object of the kind '${kind}'.${hint}`);
+    const hint =
+      value instanceof Promise
+        ? ' Await it first.'
+        : (value as Reference)?.kind === 'node'
+          ? " Pass one of the node's outputs."
+          : '';
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `Found ${show(value)}, but it needs to be an object of the kind '${kind}'.${hint}`,
+    );
   }
-  const object = createData(KINDS[kind], { scope: graph.scope, ownership: 'hidden' }, plain.description, plain.contents);
+  const object = createData(
+    KINDS[kind],
+    { scope: graph.scope, ownership: 'hidden' },
+    plain.description,
+    plain.contents,
+  );
   object.isConstant = true;
   return object;
 }
 
 /** What a node keeps for one argument: the value of an option, or an object, which is held for it. */
-export function bindOne(definition: AnyDefinition, name: string, argument: unknown, site: BindingSite): unknown {
+export function bindOne(
+  definition: AnyDefinition,
+  name: string,
+  argument: unknown,
+  site: BindingSite,
+): unknown {
   const { inputs, outputs } = definition;
   const isOutput = Object.hasOwn(outputs, name);
   if (!isOutput && !Object.hasOwn(inputs, name)) {
     const names = Object.keys({ ...inputs, ...outputs });
-    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${definition.name} has no parameter ${show(name)}.${suggest(name, names)}`);
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `${definition.name} has no parameter ${show(name)}.${suggest(name, names)}`,
+    );
   }
   const parameter = isOutput ? outputs[name] : inputs[name];
   const value = argument === undefined ? parameter.rules.fallback : argument;
@@ -80,4 +108,6 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Bindin
 
 /** The data objects among `values` that `parameters` declares, with their names. */
 export const objectsOf = (parameters: object, values: Values): [string, DataObject][] =>
-  Object.keys(parameters).flatMap((name) => (values[name] instanceof DataObject ? [[name, values[name]]] : []));
+  Object.keys(parameters).flatMap((name) =>
+    values[name] instanceof DataObject ? [[name, values[name]]] : [],
+  );

@@ -6,10 +6,16 @@ import type { AnyKernel, Values } from '../kernels/definition.js';
 import type { NodeOptions } from './options.js';
 
 /** Runs one node in `graph`, which is used up. The caller gets a reference to each output that it did not bring. */
-export async function runOnce(graph: Graph, kernel: AnyKernel, parameters: Values, options?: NodeOptions): Promise<Values> {
+export async function runOnce(
+  graph: Graph,
+  kernel: AnyKernel,
+  parameters: Values,
+  options?: NodeOptions,
+): Promise<Values> {
   const kept: DataObject[] = [];
   try {
-    if (!kernel?.definition) throw new VxError('VX_ERROR_INVALID_TYPE', `run() takes a node function, not ${show(kernel)}.`);
+    if (!kernel?.definition)
+      throw new VxError('VX_ERROR_INVALID_TYPE', `run() takes a node function, not ${show(kernel)}.`);
     const { outputs } = graph.addNode(kernel.definition, parameters, options);
     for (const [, object] of outputs) if (object.isVirtual) kept.push(graph.keep(object));
     await graph.process();

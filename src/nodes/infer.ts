@@ -18,7 +18,10 @@ function checkType(name: string, object: DataObject, { rules }: DataParameter, v
   const found = typeOf(object);
   if (found === undefined) return;
   const refuse = (needed: string): never => {
-    const hint = /^(RGB|NV|.YUV|YU|UYVY)/.test(String(found)) && rules.types.includes('U8') ? ' Take one channel with channelExtract.' : '';
+    const hint =
+      /^(RGB|NV|.YUV|YU|UYVY)/.test(String(found)) && rules.types.includes('U8')
+        ? ' Take one channel with channelExtract.'
+        : '';
     throw new VxError(statusOfField(typeField), `'${name}' is ${found}, but must be ${needed}.${hint}`);
   };
   if (rules.types.length > 0 && !rules.types.includes(found as string)) refuse(either(rules.types));
@@ -45,7 +48,10 @@ function resolveOutput(name: string, object: DataObject, required: Values, fallb
   const known: Values = defined({ ...object.description });
   for (const [field, value] of Object.entries(required)) {
     if (known[field] === undefined || String(known[field]) === String(value)) continue;
-    throw new VxError(statusOfField(field), `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`);
+    throw new VxError(
+      statusOfField(field),
+      `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`,
+    );
   }
   if (object.missing.length === 0) return;
   const description = { ...defined(fallback), ...required, ...known };
@@ -61,11 +67,17 @@ export function infer(definition: AnyDefinition, values: Values): void {
   try {
     described = definition.validate?.(values);
   } catch (error) {
-    throw error instanceof VxError ? error : locate('Its kernel refused the parameters', error, 'VX_ERROR_INVALID_PARAMETERS');
+    throw error instanceof VxError
+      ? error
+      : locate('Its kernel refused the parameters', error, 'VX_ERROR_INVALID_PARAMETERS');
   }
   for (const [name, object] of outputs) {
     const { rules } = definition.outputs[name];
-    if (object.isReadOnly) throw new VxError('VX_ERROR_INVALID_PARAMETERS', `'${name}' is the ${object.label}, which is read-only.`);
+    if (object.isReadOnly)
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `'${name}' is the ${object.label}, which is read-only.`,
+      );
     const { typeField } = object.dataKind;
     const size = model && object instanceof Image ? { width: model.width, height: model.height } : {};
     const type = rules.like && values[rules.like] ? typeOf(values[rules.like]) : rules.types[0];

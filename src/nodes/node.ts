@@ -31,7 +31,10 @@ export class Node extends EmittingReference<NodeEvents> {
 
   /** @internal Whether an output called `name` would hide something. */
   static hasMember(name: string): boolean {
-    return name in Node.prototype || ['kind', 'graph', 'definition', 'target', 'id', 'scope', 'hidden', 'then'].includes(name);
+    return (
+      name in Node.prototype ||
+      ['kind', 'graph', 'definition', 'target', 'id', 'scope', 'hidden', 'then'].includes(name)
+    );
   }
 
   /** @internal */
@@ -42,7 +45,8 @@ export class Node extends EmittingReference<NodeEvents> {
     this.target = options.target ?? 'auto';
     this.#values = values;
     this.#border = options.border ?? 'undefined';
-    for (const name of Object.keys(definition.outputs)) Object.defineProperty(this, name, { get: () => values[name], enumerable: true });
+    for (const name of Object.keys(definition.outputs))
+      Object.defineProperty(this, name, { get: () => values[name], enumerable: true });
   }
 
   /** Its objects and options, by name. */
@@ -95,10 +99,16 @@ export class Node extends EmittingReference<NodeEvents> {
   onComplete(callback: NodeCallback<this> | null): this {
     this.assertAlive();
     if (callback !== null && typeof callback !== 'function') {
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `A callback must be a function or null, not ${show(callback)}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `A callback must be a function or null, not ${show(callback)}.`,
+      );
     }
     if (callback && this.#callback) {
-      throw new VxError('VX_ERROR_NOT_SUPPORTED', `The ${this.label} has a callback already. Clear it with onComplete(null) first.`);
+      throw new VxError(
+        'VX_ERROR_NOT_SUPPORTED',
+        `The ${this.label} has a callback already. Clear it with onComplete(null) first.`,
+      );
     }
     this.#callback = callback;
     this.graph.replan();

@@ -12,7 +12,10 @@ export interface NodeOptions {
 }
 
 export const borderSchema = z.union(
-  [oneOf(['undefined', 'replicate', 'mirror']), z.strictObject({ constant: z.union([z.number(), z.array(z.number()).max(4)]) })],
+  [
+    oneOf(['undefined', 'replicate', 'mirror']),
+    z.strictObject({ constant: z.union([z.number(), z.array(z.number()).max(4)]) }),
+  ],
   { error: "'undefined', 'replicate', 'mirror' or { constant }" },
 );
 

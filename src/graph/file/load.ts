@@ -38,13 +38,20 @@ class Loader {
   use(name: string, object: DataObject): void {
     const { inputs = [], outputs = [] } = this.file;
     if (![...inputs, ...outputs].includes(name)) {
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `The graph has no input or output ${show(name)}.${suggest(name, [...inputs, ...outputs])}`);
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `The graph has no input or output ${show(name)}.${suggest(name, [...inputs, ...outputs])}`,
+      );
     }
-    if (!(object instanceof DataObject)) throw new VxError('VX_ERROR_INVALID_TYPE', `${show(name)} must be a data object, not ${show(object)}.`);
+    if (!(object instanceof DataObject))
+      throw new VxError('VX_ERROR_INVALID_TYPE', `${show(name)} must be a data object, not ${show(object)}.`);
     const entry = this.#entries.get(name);
     for (const [field, found] of Object.entries({ kind: object.kind, ...object.description })) {
       if (entry?.[field] === undefined || entry[field] === found) continue;
-      throw new VxError(statusOfField(field), `The ${field} of ${show(name)} is ${show(found)}, but the graph file needs ${show(entry[field])}.`);
+      throw new VxError(
+        statusOfField(field),
+        `The ${field} of ${show(name)} is ${show(found)}, but the graph file needs ${show(entry[field])}.`,
+      );
     }
     this.objects.set(name, object);
   }
@@ -56,7 +63,10 @@ class Loader {
     const entry = this.#entries.get(name) ?? (kind && { kind, virtual: true });
     if (!entry) {
       const known = [...this.#entries.keys(), ...this.objects.keys()];
-      throw new VxError('VX_ERROR_INVALID_GRAPH', `No object is called ${show(name)}.${suggest(name, known)}`);
+      throw new VxError(
+        'VX_ERROR_INVALID_GRAPH',
+        `No object is called ${show(name)}.${suggest(name, known)}`,
+      );
     }
     try {
       object = this.#create(name, entry);
@@ -72,16 +82,33 @@ class Loader {
     const { graph, file } = this;
     if (region) {
       const parent = this.#entries.get(region.of);
-      if (parent?.kind !== 'image' || parent.region) throw new VxError('VX_ERROR_INVALID_GRAPH', `${show(region.of)} must be a whole image among the objects.`);
-      return this.#own((this.get(region.of) as Image).region({ ...description, ...region } as unknown as Rectangle));
+      if (parent?.kind !== 'image' || parent.region)
+        throw new VxError(
+          'VX_ERROR_INVALID_GRAPH',
+          `${show(region.of)} must be a whole image among the objects.`,
+        );
+      return this.#own(
+        (this.get(region.of) as Image).region({ ...description, ...region } as unknown as Rectangle),
+      );
     }
     const isComplete = KINDS[kind].schema.safeParse(description).success;
-    if (virtual || (!isComplete && file.outputs?.includes(name))) return graph.createVirtual(kind, description);
+    if (virtual || (!isComplete && file.outputs?.includes(name)))
+      return graph.createVirtual(kind, description);
     if (!isComplete && file.inputs?.includes(name)) {
-      throw new VxError('VX_ERROR_NOT_SUFFICIENT', 'The file does not describe this input in full, so an object must be given for it.');
+      throw new VxError(
+        'VX_ERROR_NOT_SUFFICIENT',
+        'The file does not describe this input in full, so an object must be given for it.',
+      );
     }
     const contents = fromJsonValue(value);
-    const object = this.#own(createData(KINDS[kind], { scope: graph.scope, ownership: 'user' }, description, uniform ? undefined : contents));
+    const object = this.#own(
+      createData(
+        KINDS[kind],
+        { scope: graph.scope, ownership: 'user' },
+        description,
+        uniform ? undefined : contents,
+      ),
+    );
     if (uniform && kind === 'image') (object as Image).makeUniform(contents as number);
     return object;
   }
@@ -115,7 +142,11 @@ function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | '
       const isDeclared = name in definition.inputs || name in definition.outputs;
       return typeof value === 'string' && isDeclared ? loader.get(value) : fromJsonValue(value);
     };
-    graph.addNode(definition, Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, argument(name, value)])), options);
+    graph.addNode(
+      definition,
+      Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, argument(name, value)])),
+      options,
+    );
   });
   const held = (name: string): DataObject => {
     const object = graph.keep(loader.get(name)).hold();
@@ -123,7 +154,8 @@ function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | '
     graph.once('freed', () => object.drop());
     return object;
   };
-  const expose = (names: string[] = []): Record<string, DataObject> => Object.fromEntries(names.map((name) => [name, held(name)]));
+  const expose = (names: string[] = []): Record<string, DataObject> =>
+    Object.fromEntries(names.map((name) => [name, held(name)]));
   return { inputs: expose(file.inputs), outputs: expose(file.outputs) };
 }
 

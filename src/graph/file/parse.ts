@@ -11,7 +11,8 @@ const refuse = (problem: string): never => {
 /** UTF-8, or UTF-16 with or without its mark: the first character of JSON is ASCII, so a zero byte gives it away. */
 function decode(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  const encoding = first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
+  const encoding =
+    first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
@@ -29,8 +30,12 @@ function parseText(text: string): unknown {
   }
   if (errors.length === 0) return value;
   const lines = text.slice(0, errors[0].offset).split(/\r\n?|\n/);
-  const problem = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, ' $&').toLowerCase();
-  return refuse(`is not JSON at line ${lines.length}, column ${lines[lines.length - 1].length + 1}: ${problem}`);
+  const problem = printParseErrorCode(errors[0].error)
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase();
+  return refuse(
+    `is not JSON at line ${lines.length}, column ${lines[lines.length - 1].length + 1}: ${problem}`,
+  );
 }
 
 function checkDepth(value: unknown, depth: number): void {
@@ -42,8 +47,11 @@ function checkDepth(value: unknown, depth: number): void {
 /** Reads and checks a graph file, given as bytes, as text or as parsed JSON. Comments and trailing commas are fine. */
 export function parseGraphFile(source: unknown): GraphFile {
   const isText = typeof source === 'string' || source instanceof Uint8Array;
-  if (isText && source.length > LIMITS.graphFileBytes) refuse(`is larger than ${LIMITS.graphFileBytes} bytes`);
-  const value = isText ? parseText(typeof source === 'string' ? source.replace(/^\uFEFF/, '') : decode(source)) : source;
+  if (isText && source.length > LIMITS.graphFileBytes)
+    refuse(`is larger than ${LIMITS.graphFileBytes} bytes`);
+  const value = isText
+    ? parseText(typeof source === 'string' ? source.replace(/^\uFEFF/, '') : decode(source))
+    : source;
   checkDepth(value, 1);
   return check(graphFileSchema, value, 'The graph file', 'VX_ERROR_INVALID_GRAPH');
 }

@@ -9,7 +9,11 @@ import { toJsonValue } from './values.js';
 /** The graph's structure, and the contents of the small objects that it only reads. Pixels are left out. */
 export function saveGraph(graph: Graph): GraphFile {
   const { nodes } = graph;
-  const written = new Set(nodes.flatMap(({ outputs }) => outputs.flatMap(([, object]) => object.footprints.map(({ base }) => base))));
+  const written = new Set(
+    nodes.flatMap(({ outputs }) =>
+      outputs.flatMap(([, object]) => object.footprints.map(({ base }) => base)),
+    ),
+  );
   const names = new Map<DataObject, string>();
   const objects = new Map<string, ObjectEntry>();
   const inputs: string[] = [];
@@ -35,20 +39,31 @@ export function saveGraph(graph: Graph): GraphFile {
     for (let number = objects.size + 1; !name || objects.has(name); number++) name = `${stem}${number}`;
     names.set(object, name);
     objects.set(name, entry);
-    if (!object.isVirtual && !object.view && !object.isReadOnly) (written.has(object) ? outputs : inputs).push(name);
+    if (!object.isVirtual && !object.view && !object.isReadOnly)
+      (written.has(object) ? outputs : inputs).push(name);
     return name;
   };
 
-  const argument = (value: unknown): unknown => (value instanceof DataObject ? (value.isConstant ? toJsonValue(value.plain) : nameOf(value)) : value);
+  const argument = (value: unknown): unknown =>
+    value instanceof DataObject ? (value.isConstant ? toJsonValue(value.plain) : nameOf(value)) : value;
   const saved = nodes.map(({ definition, name, border, target, parameters }) =>
     defined({
       kernel: definition.name,
       name,
       border: border === 'undefined' ? undefined : border,
       target: target === 'auto' ? undefined : target,
-      parameters: Object.fromEntries(Object.entries(defined(parameters)).map(([key, value]) => [key, argument(value)])),
+      parameters: Object.fromEntries(
+        Object.entries(defined(parameters)).map(([key, value]) => [key, argument(value)]),
+      ),
     }),
   );
   const settings = defined({ name: graph.name || undefined, fuse: graph.fuses ? undefined : false });
-  return { version: GRAPH_FILE_VERSION, ...settings, inputs, outputs, objects: Object.fromEntries(objects), nodes: saved } as GraphFile;
+  return {
+    version: GRAPH_FILE_VERSION,
+    ...settings,
+    inputs,
+    outputs,
+    objects: Object.fromEntries(objects),
+    nodes: saved,
+  } as GraphFile;
 }

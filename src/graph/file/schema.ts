@@ -18,7 +18,9 @@ export const objectFields = {
   region: z.strictObject({ of: text, x: z.number(), y: z.number() }).optional(),
 };
 
-const objectSchemas = Object.entries(KINDS).map(([kind, { schema }]) => schema.partial().extend({ kind: z.literal(kind), ...objectFields }));
+const objectSchemas = Object.entries(KINDS).map(([kind, { schema }]) =>
+  schema.partial().extend({ kind: z.literal(kind), ...objectFields }),
+);
 const objectSchema = z.discriminatedUnion('kind', objectSchemas as [(typeof objectSchemas)[number]], {
   error: `an object whose kind is one of ${Object.keys(KINDS).join(', ')}`,
 });
@@ -28,14 +30,22 @@ const names = z.array(text, { error: 'a list of names' }).optional();
 export const graphFileSchema = z.strictObject(
   {
     $schema: text.optional(),
-    version: z.literal(GRAPH_FILE_VERSION, { error: `${GRAPH_FILE_VERSION}; a later version needs a newer vxgraph` }),
+    version: z.literal(GRAPH_FILE_VERSION, {
+      error: `${GRAPH_FILE_VERSION}; a later version needs a newer vxgraph`,
+    }),
     name: text.optional(),
     fuse: flag,
     inputs: names,
     outputs: names,
     objects: z.record(text, objectSchema, { error: 'an object' }).optional(),
     nodes: z
-      .array(nodeOptionsSchema.extend({ kernel: text, parameters: z.record(text, z.unknown(), { error: 'an object' }) }), { error: 'a list' })
+      .array(
+        nodeOptionsSchema.extend({
+          kernel: text,
+          parameters: z.record(text, z.unknown(), { error: 'an object' }),
+        }),
+        { error: 'a list' },
+      )
       .max(LIMITS.nodes, { error: `a list of at most ${LIMITS.nodes}` }),
   },
   { error: 'an object with a version and nodes' },

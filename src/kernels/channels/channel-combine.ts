@@ -15,13 +15,19 @@ export const channelCombine = defineKernel({
   validate({ plane0, plane1, plane2, plane3, output }) {
     const { format = plane3 ? 'RGBX' : 'RGB' } = output.description;
     if ((format === 'RGBX') !== (plane3 !== undefined)) {
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${format} ${plane3 ? 'has no use for' : 'needs'} 'plane3'.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `${format} ${plane3 ? 'has no use for' : 'needs'} 'plane3'.`,
+      );
     }
     const step = granularity(format);
     const [width, height] = [plane0.width / step.x, plane0.height / step.y];
     for (const [name, image] of Object.entries({ plane1, plane2, plane3 })) {
       if (!image || (image.width === width && image.height === height)) continue;
-      throw new VxError('VX_ERROR_INVALID_DIMENSION', `'${name}' is ${image.summary}, but ${format} needs ${width}×${height}.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `'${name}' is ${image.summary}, but ${format} needs ${width}×${height}.`,
+      );
     }
     return { output: { format } };
   },

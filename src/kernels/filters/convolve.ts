@@ -10,7 +10,11 @@ export const convolve = defineKernel({
   pixel({ input, convolution }, { outputs }) {
     const { columns, rows, shiftPlane } = convolution.object;
     const { format } = outputs.output;
-    const products = input.window(columns, rows).flatMap((row, y) => row.map((pixel, x) => pixel.mul(convolution.element(columns - 1 - x, rows - 1 - y))));
+    const products = input
+      .window(columns, rows)
+      .flatMap((row, y) =>
+        row.map((pixel, x) => pixel.mul(convolution.element(columns - 1 - x, rows - 1 - y))),
+      );
     const total = sum(products);
     const shift = convolution.over(shiftPlane).element(0).min(31);
     // Shifting rounds down. That differs only for negative sums, which U8 makes 0 either way.

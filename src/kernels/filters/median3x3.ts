@@ -12,6 +12,10 @@ export const median3x3 = defineKernel({
   outputs: { output: image.like('input') },
   // With each row sorted, the median is the middle of the greatest low, the middle middle and the least high.
   pixel: ({ input }) => ({
-    output: middle([separable(input, least, greatest), separable(input, middle), separable(input, greatest, least)]),
+    output: middle([
+      separable(input, least, greatest),
+      separable(input, middle),
+      separable(input, greatest, least),
+    ]),
   }),
 });

@@ -4,7 +4,8 @@ import type { Sampler } from '../../compiler/sampler.js';
 export type Triple = (values: Expression[]) => Expression;
 
 /** `across` on each row of the 3×3 window, then `down` on the three results. Neighbouring output rows share two of them. */
-export const separable = (input: Sampler, across: Triple, down: Triple = across): Expression => down(input.window(3).map(across));
+export const separable = (input: Sampler, across: Triple, down: Triple = across): Expression =>
+  down(input.window(3).map(across));
 
 export const smooth: Triple = ([before, centre, after]) => before.add(centre).add(centre.add(after));
 export const least: Triple = ([a, b, c]) => a.min(b).min(c);

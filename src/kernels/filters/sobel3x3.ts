@@ -9,5 +9,8 @@ export const sobel3x3 = defineKernel({
   summary: 'The gradient to the right and downwards. An output that nothing uses is not computed.',
   inputs: { input: param.image('U8') },
   outputs: { gradientX: param.image('S16'), gradientY: param.image('S16') },
-  pixel: ({ input }) => ({ gradientX: separable(input, slope, smooth), gradientY: separable(input, smooth, slope) }),
+  pixel: ({ input }) => ({
+    gradientX: separable(input, slope, smooth),
+    gradientY: separable(input, smooth, slope),
+  }),
 });

@@ -7,7 +7,8 @@ const operand = param.image('U8', 'S16');
 const arithmetic = {
   inputs: { a: operand, b: operand, overflow },
   outputs: { output: param.image('S16', 'U8') },
-  validate: ({ a, b }: { a: Image; b: Image }) => (a.format === 'U8' && b.format === 'U8' ? {} : { output: { format: 'S16' as const } }),
+  validate: ({ a, b }: { a: Image; b: Image }) =>
+    a.format === 'U8' && b.format === 'U8' ? {} : { output: { format: 'S16' as const } },
 };
 
 export const add = defineKernel({

@@ -16,7 +16,10 @@ export const convertDepth = defineKernel({
     }
     const { format = input.format === 'U8' ? 'S16' : 'U8' } = output.description;
     if (format === input.format) {
-      throw new VxError('VX_ERROR_INVALID_FORMAT', `'input' and 'output' are both ${format}, but must differ.`);
+      throw new VxError(
+        'VX_ERROR_INVALID_FORMAT',
+        `'input' and 'output' are both ${format}, but must differ.`,
+      );
     }
     return { output: { format } };
   },

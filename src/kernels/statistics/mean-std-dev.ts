@@ -12,7 +12,10 @@ const rowSums = defineKernel({
   inputs: { input: image },
   outputs: { sums: totals, squares: totals },
   validate: ({ input }) => ({ sums: oneForEachRow(input), squares: oneForEachRow(input) }),
-  pixel: ({ input }) => ({ sums: new RowReduction('sum', input), squares: new RowReduction('sum', input.mul(input)) }),
+  pixel: ({ input }) => ({
+    sums: new RowReduction('sum', input),
+    squares: new RowReduction('sum', input.mul(input)),
+  }),
 });
 
 const moments = defineKernel({

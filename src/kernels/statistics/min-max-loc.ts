@@ -76,7 +76,14 @@ export const minMaxLoc = defineKernel({
   name: 'minMaxLoc',
   summary: 'The least and greatest pixel, how often each occurs, and where, in row order.',
   inputs: { input: image },
-  outputs: { minValue: value, maxValue: value, minLocations: points, maxLocations: points, minCount: count, maxCount: count },
+  outputs: {
+    minValue: value,
+    maxValue: value,
+    minLocations: points,
+    maxLocations: points,
+    minCount: count,
+    maxCount: count,
+  },
   validate({ input, minLocations, maxLocations }) {
     const room = ({ description }: VxArray): { capacity: number } => ({
       capacity: description.capacity ?? Math.min(input.width * input.height, DEFAULT_CAPACITY),
@@ -88,11 +95,18 @@ export const minMaxLoc = defineKernel({
     const sides = ['min', 'max'] as const;
     // Like steps come together, so that they share a pass over the image.
     const rows = sides.map((side) => add(rowExtremes, { input, side }).output);
-    const values = sides.map((side, index) => add(extreme, { input: rows[index], side, value: parameters[`${side}Value`] }).value);
+    const values = sides.map(
+      (side, index) => add(extreme, { input: rows[index], side, value: parameters[`${side}Value`] }).value,
+    );
     const counts = values.map((value) => add(countInRows, { input, value }).counts);
     sides.forEach((side, index) => {
       add(total, { counts: counts[index], count: parameters[`${side}Count`] });
-      add(locate, { input, value: values[index], counts: counts[index], locations: parameters[`${side}Locations`] });
+      add(locate, {
+        input,
+        value: values[index],
+        counts: counts[index],
+        locations: parameters[`${side}Locations`],
+      });
     });
   },
 });

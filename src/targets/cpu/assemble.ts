@@ -58,9 +58,15 @@ function encodeFunction({ locals, body }: WasmFunction): number[] {
 export function toBinary(functions: readonly WasmFunction[]): Uint8Array<ArrayBuffer> {
   return new Uint8Array(
     [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, functions.map(({ parameters }) => [0x60, ...list(parameters.map(() => [TYPES.i32])), 0])),
+      section(
+        1,
+        functions.map(({ parameters }) => [0x60, ...list(parameters.map(() => [TYPES.i32])), 0]),
+      ),
       section(2, [[...name('env'), ...name('memory'), 2, 3, 1, ...unsigned(65_536)]]),
-      section(3, functions.map((_, index) => unsigned(index))),
+      section(
+        3,
+        functions.map((_, index) => unsigned(index)),
+      ),
       section(7, [[...name('run'), 0, ...unsigned(functions.length - 1)]]),
       section(10, functions.map(encodeFunction)),
     ),
@@ -69,14 +75,19 @@ export function toBinary(functions: readonly WasmFunction[]): Uint8Array<ArrayBu
 
 function print({ op, args, immediates, body }: Code, indent: string): string {
   const [first, ...rest] = immediates;
-  const shown = touchesMemory(op) ? [`offset=${first}`, 'align=1', ...rest] : op === 'v128.const' ? ['i8x16', ...immediates] : immediates;
+  const shown = touchesMemory(op)
+    ? [`offset=${first}`, 'align=1', ...rest]
+    : op === 'v128.const'
+      ? ['i8x16', ...immediates]
+      : immediates;
   const head = [op, ...shown, ...args.map((arg) => print(arg, indent))].join(' ');
   if (!body) return `(${head})`;
   const statements = printBlock(body, `${indent}  `);
   return op === 'if' ? `(${head} (then${statements}))` : `(${head}${statements})`;
 }
 
-const printBlock = (body: readonly Code[], indent: string): string => body.map((statement) => `\n${indent}${print(statement, indent)}`).join('');
+const printBlock = (body: readonly Code[], indent: string): string =>
+  body.map((statement) => `\n${indent}${print(statement, indent)}`).join('');
 
 /** The same module in the text format. It holds no text of the user's. */
 export function toText(functions: readonly WasmFunction[]): string {

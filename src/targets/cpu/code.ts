@@ -11,9 +11,14 @@ export interface Code {
 /** A number stands for an i32 constant. */
 export type Argument = Code | number;
 
-const toCode = (argument: Argument): Code => (typeof argument === 'number' ? { op: 'i32.const', args: [], immediates: [argument | 0] } : argument);
+const toCode = (argument: Argument): Code =>
+  typeof argument === 'number' ? { op: 'i32.const', args: [], immediates: [argument | 0] } : argument;
 
-export const instruction = (op: string, immediates: readonly number[], ...args: Argument[]): Code => ({ op, immediates, args: args.map(toCode) });
+export const instruction = (op: string, immediates: readonly number[], ...args: Argument[]): Code => ({
+  op,
+  immediates,
+  args: args.map(toCode),
+});
 
 export const code = (op: string, ...args: Argument[]): Code => instruction(op, [], ...args);
 
@@ -25,11 +30,15 @@ export const both = (a: Argument, b: Argument): Code => code('i32.and', a, b);
 export const choose = (condition: Code, a: Argument, b: Argument): Code => code('select', a, b, condition);
 export const min = (a: Argument, b: Argument): Code => choose(less(a, b), a, b);
 export const max = (a: Argument, b: Argument): Code => choose(less(a, b), b, a);
-export const assign = (variable: Code, value: Argument): Code => instruction('local.set', variable.immediates, value);
+export const assign = (variable: Code, value: Argument): Code =>
+  instruction('local.set', variable.immediates, value);
 export const when = (condition: Code, body: readonly Code[]): Code => ({ ...code('if', condition), body });
 
 /** Runs `body`, and again while `condition` holds. */
-export const repeat = (body: readonly Code[], condition: Code): Code => ({ ...code('loop'), body: [...body, instruction('br_if', [0], condition)] });
+export const repeat = (body: readonly Code[], condition: Code): Code => ({
+  ...code('loop'),
+  body: [...body, instruction('br_if', [0], condition)],
+});
 
 /** A vector constant whose lanes of `bits` repeat `values`. */
 export function vectorOf(bits: number, values: readonly number[]): Code {

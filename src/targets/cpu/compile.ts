@@ -29,7 +29,11 @@ function compileModule(layout: Layout): { module: WebAssembly.Module; args: Argu
 }
 
 /** Compiles a stage, or finds its code, and binds that to the stage's memory. */
-export function compileStage(stage: FusedStage, runtime: CpuRuntime, allocate: (bytes: number) => number): CompiledStage {
+export function compileStage(
+  stage: FusedStage,
+  runtime: CpuRuntime,
+  allocate: (bytes: number) => number,
+): CompiledStage {
   const layout = new Layout(stage, runtime.threads);
   const { module, args } = compileModule(layout);
   const values = args.getters.map((getter) => getter(layout));

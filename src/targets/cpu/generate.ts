@@ -3,7 +3,21 @@ import { rewriter } from '../../compiler/simplify.js';
 import { type Term, term } from '../../compiler/term.js';
 import { range, roundUp } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
-import { add, assign, both, type Code, instruction, less, max, min, mul, repeat, sub, WasmFunction, when } from './code.js';
+import {
+  add,
+  assign,
+  both,
+  type Code,
+  instruction,
+  less,
+  max,
+  min,
+  mul,
+  repeat,
+  sub,
+  type WasmFunction,
+  when,
+} from './code.js';
 import { splat } from './lanes.js';
 import type { Arguments, Layout } from './layout.js';
 import { leafRecipe } from './loads.js';
@@ -15,18 +29,32 @@ import { Vectoriser } from './vectorise.js';
 const lowerBy = (dy: number): ((root: Term) => Term) =>
   rewriter((leaf) => {
     if (leaf.op === 'y') return term('y', 'int', leaf, [], [dy]);
-    return leaf.op === 'load' || leaf.op === 'tap' ? term(leaf.op, leaf.type, leaf, [], leaf.data.with(3, leaf.data[3] + dy)) : undefined;
+    return leaf.op === 'load' || leaf.op === 'tap'
+      ? term(leaf.op, leaf.type, leaf, [], leaf.data.with(3, leaf.data[3] + dy))
+      : undefined;
   });
 
 function generatePass({ stores, feeds }: Pass, layout: Layout, args: Arguments): WasmFunction {
   const rows = new Rows(layout, args);
   const { target, loop, x, width } = rows;
-  const vectors: Vectoriser = new Vectoriser(target, loop, (leaf, bits) => leafRecipe(rows, vectors, leaf, bits));
+  const vectors: Vectoriser = new Vectoriser(target, loop, (leaf, bits) =>
+    leafRecipe(rows, vectors, leaf, bits),
+  );
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
     const lowered = lowerBy(dy);
     return [
-      ...feeds.flatMap((buffer) => feed(rows, vectors, buffer, lowered(layout.stage.buffers[buffer].value), dy)),
-      ...stores.flatMap((each) => (each.reducer ? reduce : store)(rows, vectors, { ...each, values: each.values.map(lowered) }, layout.stores.indexOf(each), dy)),
+      ...feeds.flatMap((buffer) =>
+        feed(rows, vectors, buffer, lowered(layout.stage.buffers[buffer].value), dy),
+      ),
+      ...stores.flatMap((each) =>
+        (each.reducer ? reduce : store)(
+          rows,
+          vectors,
+          { ...each, values: each.values.map(lowered) },
+          layout.stores.indexOf(each),
+          dy,
+        ),
+      ),
     ];
   });
   target.body.push(repeat([...loop, assign(x, add(x, VECTOR_PIXELS))], less(x, width)), ...after);

@@ -11,7 +11,10 @@ function createMemory(): { memory: WebAssembly.Memory; limit: number } {
   // Phones refuse to reserve the whole address space.
   for (let maximum = LIMITS.heapBytes / PAGE; ; maximum >>= 1) {
     try {
-      return { memory: new WebAssembly.Memory({ initial: 16, maximum, shared: true }), limit: maximum * PAGE };
+      return {
+        memory: new WebAssembly.Memory({ initial: 16, maximum, shared: true }),
+        limit: maximum * PAGE,
+      };
     } catch (cause) {
       if (maximum > 1024) continue;
       const message = 'No WebAssembly memory can be reserved. Release the contexts that are no longer used.';

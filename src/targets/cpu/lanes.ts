@@ -14,12 +14,18 @@ export const storageLane = (value: Range): Lane => fittingLane(value) ?? laneOf(
 export function commonLane(terms: readonly Term[], leastBits = 8): Lane {
   const exact = exactLane(...terms);
   const bits = Math.max(exact.bits, leastBits);
-  return laneOf(bits, terms.every((term) => within(term, laneOf(bits, true))));
+  return laneOf(
+    bits,
+    terms.every((term) => within(term, laneOf(bits, true))),
+  );
 }
 
 /** Half of the lanes of `vector`, twice as wide. */
 export const widen = (vector: Code, from: Lane, half: number): Code =>
-  code(`${shapeOf(from.bits * 2)}.extend_${half ? 'high' : 'low'}_${shapeOf(from.bits)}_${signOf(from)}`, vector);
+  code(
+    `${shapeOf(from.bits * 2)}.extend_${half ? 'high' : 'low'}_${shapeOf(from.bits)}_${signOf(from)}`,
+    vector,
+  );
 
 /** The lanes of two vectors at half the width, saturated to `to`. */
 export const saturatingNarrow = (low: Code, high: Code, to: Lane): Code =>
@@ -45,6 +51,13 @@ export function zip(a: Code, b: Code, bits: number, half: number): Code {
 
 /** Byte i is byte `picks[i]` of `vector`, or 0 where that is outside it. */
 export const pickBytes = (vector: Code, picks: readonly number[]): Code =>
-  code('i8x16.swizzle', vector, vectorOf(8, picks.map((pick) => (pick >= 0 && pick < 16 ? pick : 128))));
+  code(
+    'i8x16.swizzle',
+    vector,
+    vectorOf(
+      8,
+      picks.map((pick) => (pick >= 0 && pick < 16 ? pick : 128)),
+    ),
+  );
 
 export const anyOf = (vectors: readonly Code[]): Code => vectors.reduce((a, b) => code('v128.or', a, b));

@@ -40,7 +40,10 @@ export class Layout {
   ) {
     const { width, height, passes, buffers } = stage;
     this.stores = passes.flatMap(({ stores }) => stores);
-    const terms = termsOf([...this.stores.flatMap(({ values }) => values), ...buffers.map(({ value }) => value)]).size;
+    const terms = termsOf([
+      ...this.stores.flatMap(({ values }) => values),
+      ...buffers.map(({ value }) => value),
+    ]).size;
     const lead = passes[0]?.lead ?? 0;
     this.rowsAtOnce = lead > 0 && terms < 100 * passes.length ? 2 : 1;
     this.dumpOffset = this.stores.length * this.rowsAtOnce * TAIL_BYTES;
@@ -62,7 +65,10 @@ export class Layout {
   borderSource(buffer: number, distance: number, side: 'left' | 'right'): number {
     const { width, buffers } = this.stage;
     const edge = buffers[buffer].edge === 'mirror' ? 'mirror' : 'replicate';
-    return foldIndex(side === 'left' ? -distance : width - 1 + distance, width, edge) * this.rings[buffer].pixelBytes;
+    return (
+      foldIndex(side === 'left' ? -distance : width - 1 + distance, width, edge) *
+      this.rings[buffer].pixelBytes
+    );
   }
 
   /** All that the generated code depends on. Sizes and addresses are arguments, so one module serves them all. */
@@ -72,20 +78,45 @@ export class Layout {
     return JSON.stringify([
       this.rowsAtOnce,
       inputs.map(shape),
-      buffers.map(({ value, edge, reachX, reachY }) => [value.id, Object.is(edge, -0) ? '-0' : String(edge), reachX, reachY]),
-      passes.map(({ feeds, lead, stores }) => [feeds, lead, stores.map(({ plane, values, reducer }) => [shape(plane), plane.isPadded, reducer, values.map(({ id }) => id)])]),
+      buffers.map(({ value, edge, reachX, reachY }) => [
+        value.id,
+        Object.is(edge, -0) ? '-0' : String(edge),
+        reachX,
+        reachY,
+      ]),
+      passes.map(({ feeds, lead, stores }) => [
+        feeds,
+        lead,
+        stores.map(({ plane, values, reducer }) => [
+          shape(plane),
+          plane.isPadded,
+          reducer,
+          values.map(({ id }) => id),
+        ]),
+      ]),
     ]);
   }
 
   #placeRing({ range: values, reachX, reachY }: RowBuffer, index: number, start: number): Ring {
     const { passes, width } = this.stage;
     const produced = passes.find(({ feeds }) => feeds.includes(index))?.lead ?? 0;
-    const read = Math.min(produced, ...passes.filter(({ taps }) => taps.includes(index)).map(({ lead }) => lead));
+    const read = Math.min(
+      produced,
+      ...passes.filter(({ taps }) => taps.includes(index)).map(({ lead }) => lead),
+    );
     const pixelBytes = storageLane(values).bits / 8;
     const margin = roundUp(reachX * pixelBytes + 1, 64);
     const needed = produced - read + reachY + this.rowsAtOnce;
-    const rows = range(16).map((power) => 2 ** power).find((size) => size >= needed) as number;
-    return { offset: start + margin, stride: roundUp(width * pixelBytes, 64) + 2 * margin, rows, pixelBytes, margin };
+    const rows = range(16)
+      .map((power) => 2 ** power)
+      .find((size) => size >= needed) as number;
+    return {
+      offset: start + margin,
+      stride: roundUp(width * pixelBytes, 64) + 2 * margin,
+      rows,
+      pixelBytes,
+      margin,
+    };
   }
 }
 

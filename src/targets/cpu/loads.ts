@@ -13,7 +13,8 @@ const laneOfPlane = ({ type }: Plane): Lane => laneOf(ELEMENTS[type].bits, ELEME
 
 /** Elements that lie side by side, widened as they are loaded where that is wanted. */
 function contiguous(address: () => Code, offset: number, lane: Lane, wanted: number): Recipe {
-  if (wanted <= lane.bits) return { bits: lane.bits, emit: (part) => instruction('v128.load', [offset + part * 16], address()) };
+  if (wanted <= lane.bits)
+    return { bits: lane.bits, emit: (part) => instruction('v128.load', [offset + part * 16], address()) };
   const op = `v128.load${lane.bits}x${64 / lane.bits}_${signOf(lane)}`;
   return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
 }
@@ -26,7 +27,10 @@ function strided(address: () => Code, offset: number, pitch: number, bits: numbe
     const picks = range(16).map((byte) => (byte % size ? -1 : (byte / size) * pitch));
     const loads = range(Math.ceil(((pixels - 1) * pitch + 1) / 16)).map((index) => {
       const vector = instruction('v128.load', [offset + part * pixels * pitch + index * 16], address());
-      return pickBytes(vector, picks.map((pick) => pick - index * 16));
+      return pickBytes(
+        vector,
+        picks.map((pick) => pick - index * 16),
+      );
     });
     return anyOf(loads);
   };
@@ -36,8 +40,22 @@ function strided(address: () => Code, offset: number, pitch: number, bits: numbe
 /** Sixteen bits as sixteen bytes of 0 or 1. */
 function unpackBits(address: () => Code): Recipe {
   const emit = (): Code => {
-    const spread = pickBytes(instruction('v128.load16_splat', [0], address()), range(16).map((index) => index >> 3));
-    return code('i8x16.min_u', code('v128.and', spread, vectorOf(8, range(8).map((bit) => 1 << bit))), splat(8, 1));
+    const spread = pickBytes(
+      instruction('v128.load16_splat', [0], address()),
+      range(16).map((index) => index >> 3),
+    );
+    return code(
+      'i8x16.min_u',
+      code(
+        'v128.and',
+        spread,
+        vectorOf(
+          8,
+          range(8).map((bit) => 1 << bit),
+        ),
+      ),
+      splat(8, 1),
+    );
   };
   return { bits: 8, emit };
 }
@@ -62,7 +80,10 @@ function uniform(rows: Rows, { data: [slot, channel, x, y] }: Term): Recipe {
   const plane = rows.layout.stage.inputs[slot];
   const { bits } = laneOfPlane(plane);
   const row = (): Code => rows.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot], y);
-  return { bits, emit: () => instruction(`v128.load${bits}_splat`, [((x * plane.channels + channel) * bits) / 8], row()) };
+  return {
+    bits,
+    emit: () => instruction(`v128.load${bits}_splat`, [((x * plane.channels + channel) * bits) / 8], row()),
+  };
 }
 
 function gather(rows: Rows, vectors: Vectors, term: Term): Recipe {
@@ -73,19 +94,32 @@ function gather(rows: Rows, vectors: Vectors, term: Term): Recipe {
     rows.argument(`input ${slot} ${name}`, ({ stage }: Layout) => getter(stage.inputs[slot]));
   const offsets = (quarter: number): Code => {
     const [x, y] = term.args.map((arg) => vectors.of(arg, 32, quarter));
-    const row = code('i32x4.mul', y, code('i32x4.splat', argument('stride', ({ stride }) => stride)));
+    const row = code(
+      'i32x4.mul',
+      y,
+      code(
+        'i32x4.splat',
+        argument('stride', ({ stride }) => stride),
+      ),
+    );
     const offset = code('i32x4.add', row, code('i32x4.mul', x, splat(32, plane.pixelBytes)));
     // The lanes past the end of a row hold anything, and must not lead outside the plane.
-    const last = argument('last', ({ width, height, stride, pixelBytes }) => (height - 1) * stride + (width - 1) * pixelBytes);
+    const last = argument(
+      'last',
+      ({ width, height, stride, pixelBytes }) => (height - 1) * stride + (width - 1) * pixelBytes,
+    );
     return vectors.name(code('i32x4.min_u', offset, code('i32x4.splat', last)), term);
   };
   const emit = (part: number): Code => {
     const base = argument('address', ({ address }) => address);
     const quarters = range(32 / bits).map((index) => offsets((part * 32) / bits + index));
-    return range(128 / bits).reduce((vector, lane) => {
-      const address = add(base, instruction('i32x4.extract_lane', [lane % 4], quarters[lane >> 2]));
-      return instruction(`v128.load${bits}_lane`, [(channel * bits) / 8, lane], address, vector);
-    }, splat(8, 0));
+    return range(128 / bits).reduce(
+      (vector, lane) => {
+        const address = add(base, instruction('i32x4.extract_lane', [lane % 4], quarters[lane >> 2]));
+        return instruction(`v128.load${bits}_lane`, [(channel * bits) / 8, lane], address, vector);
+      },
+      splat(8, 0),
+    );
   };
   return { bits, emit };
 }
@@ -97,7 +131,19 @@ export function leafRecipe(rows: Rows, vectors: Vectors, term: Term, wanted: num
   if (term.op === 'uniform') return uniform(rows, term);
   if (term.op === 'gather') return gather(rows, vectors, term);
   const shape = shapeOf(wanted);
-  if (term.op === 'y') return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.data[0] ?? 0)) };
+  if (term.op === 'y')
+    return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.data[0] ?? 0)) };
   const lanes = range(128 / wanted);
-  return { bits: wanted, emit: (part) => code(`${shape}.add`, code(`${shape}.splat`, rows.x), vectorOf(wanted, lanes.map((lane) => part * lanes.length + lane))) };
+  return {
+    bits: wanted,
+    emit: (part) =>
+      code(
+        `${shape}.add`,
+        code(`${shape}.splat`, rows.x),
+        vectorOf(
+          wanted,
+          lanes.map((lane) => part * lanes.length + lane),
+        ),
+      ),
+  };
 }

@@ -46,7 +46,8 @@ export class Pool {
   get isDone(): boolean {
     const control = this.#control;
     const isDone = Atomics.load(control, CONTROL.done) === control[CONTROL.tasks];
-    if (this.#death || (isDone && control[CONTROL.failed])) throw new VxError('VX_FAILURE', 'A worker thread failed.', this.#death);
+    if (this.#death || (isDone && control[CONTROL.failed]))
+      throw new VxError('VX_FAILURE', 'A worker thread failed.', this.#death);
     return isDone;
   }
 

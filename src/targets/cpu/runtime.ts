@@ -45,7 +45,9 @@ export class CpuRuntime {
 
   /** Binds `module` to the heap; for a parallel job, in the workers too, which start with the first. */
   instantiate(module: WebAssembly.Module, isParallel: boolean): Entry {
-    const entry = this.#entries.get(module) ?? (new WebAssembly.Instance(module, { env: { memory: this.heap.memory } }).exports.run as Entry);
+    const entry =
+      this.#entries.get(module) ??
+      (new WebAssembly.Instance(module, { env: { memory: this.heap.memory } }).exports.run as Entry);
     this.#entries.set(module, entry);
     if (isParallel) this.#workers()?.share(module);
     return entry;

@@ -4,22 +4,41 @@ import { range } from '../../context/checks.js';
 import { ELEMENTS } from '../../data/element.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import type { Vectors } from './arithmetic.js';
-import { add, assign, both, type Code, choose, code, floatBits, instruction, less, min, mul, sub, vectorOf, when } from './code.js';
+import {
+  add,
+  assign,
+  both,
+  type Code,
+  choose,
+  code,
+  floatBits,
+  instruction,
+  less,
+  min,
+  mul,
+  sub,
+  vectorOf,
+  when,
+} from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane, widen } from './lanes.js';
 import { TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
 
 // Each function here adds to the loop of a pass, and returns the statements that follow the loop.
 
-const scalarStore = (bytes: number, address: Code, value: Code | number): Code => instruction(bytes === 4 ? 'i32.store' : `i32.store${bytes * 8}`, [0], address, value);
-const scalarLoad = (bytes: number, address: Code): Code => instruction(bytes === 4 ? 'i32.load' : `i32.load${bytes * 8}_u`, [0], address);
+const scalarStore = (bytes: number, address: Code, value: Code | number): Code =>
+  instruction(bytes === 4 ? 'i32.store' : `i32.store${bytes * 8}`, [0], address, value);
+const scalarLoad = (bytes: number, address: Code): Code =>
+  instruction(bytes === 4 ? 'i32.load' : `i32.load${bytes * 8}_u`, [0], address);
 
 function storeVectors(rows: Rows, address: Code, count: number, vector: (part: number) => Code): void {
-  for (const part of range(count)) rows.loop.push(instruction('v128.store', [part * 16], address, vector(part)));
+  for (const part of range(count))
+    rows.loop.push(instruction('v128.store', [part * 16], address, vector(part)));
 }
 
 /** The bits of a buffer's constant border. */
-export const edgeBits = (value: Term, edge: number): number => (value.type === 'float' ? floatBits(edge) : edge);
+export const edgeBits = (value: Term, edge: number): number =>
+  value.type === 'float' ? floatBits(edge) : edge;
 
 /** Writes a row of a ring, and then its left and right borders. */
 export function feed(rows: Rows, vectors: Vectors, buffer: number, value: Term, dy: number): Code[] {
@@ -31,7 +50,9 @@ export function feed(rows: Rows, vectors: Vectors, buffer: number, value: Term, 
     (['left', 'right'] as const).map((side) => {
       const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(rows.width, index), pixelBytes);
       if (typeof edge === 'number') return scalarStore(pixelBytes, add(row, place), edgeBits(value, edge));
-      const source = rows.argument(`border ${buffer} ${index} ${side}`, (layout) => layout.borderSource(buffer, index + 1, side));
+      const source = rows.argument(`border ${buffer} ${index} ${side}`, (layout) =>
+        layout.borderSource(buffer, index + 1, side),
+      );
       return scalarStore(pixelBytes, add(row, place), scalarLoad(pixelBytes, add(row, source)));
     }),
   );
@@ -40,13 +61,19 @@ export function feed(rows: Rows, vectors: Vectors, buffer: number, value: Term, 
 function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, address: Code): void {
   const { bits } = ELEMENTS[plane.type];
   if (bits === 1) {
-    rows.loop.push(scalarStore(2, address, code('i8x16.bitmask', code('i8x16.neg', vectors.of(values[0], 8, 0)))));
+    rows.loop.push(
+      scalarStore(2, address, code('i8x16.bitmask', code('i8x16.neg', vectors.of(values[0], 8, 0)))),
+    );
   } else if (values.length === 1) {
     storeVectors(rows, address, bits / 8, (part) => vectors.of(values[0], bits, part));
   } else {
     const picks = (part: number, channel: number): number[] =>
-      range(16).map((byte) => ((part * 16 + byte) % values.length === channel ? Math.floor((part * 16 + byte) / values.length) : -1));
-    storeVectors(rows, address, values.length, (part) => anyOf(values.map((value, channel) => pickBytes(vectors.of(value, 8, 0), picks(part, channel)))));
+      range(16).map((byte) =>
+        (part * 16 + byte) % values.length === channel ? Math.floor((part * 16 + byte) / values.length) : -1,
+      );
+    storeVectors(rows, address, values.length, (part) =>
+      anyOf(values.map((value, channel) => pickBytes(vectors.of(value, 8, 0), picks(part, channel)))),
+    );
   }
 }
 
@@ -60,8 +87,14 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
   }
   const tail = rows.workspace((index * rows.layout.rowsAtOnce + dy) * TAIL_BYTES);
   const isLast = less(rows.width, add(rows.x, VECTOR_PIXELS));
-  storePixels(rows, vectors, target, rows.target.local('i32', choose(isLast, tail, rows.at(row, pixelBytes)), rows.loop));
-  const bytesOf = (pixels: Code): Code => (pixelBytes < 1 ? code('i32.shr_u', pixels, 3) : mul(pixels, pixelBytes));
+  storePixels(
+    rows,
+    vectors,
+    target,
+    rows.target.local('i32', choose(isLast, tail, rows.at(row, pixelBytes)), rows.loop),
+  );
+  const bytesOf = (pixels: Code): Code =>
+    pixelBytes < 1 ? code('i32.shr_u', pixels, 3) : mul(pixels, pixelBytes);
   const rest = bytesOf(both(rows.width, VECTOR_PIXELS - 1));
   const copy = code('memory.copy', add(row, bytesOf(both(rows.width, -VECTOR_PIXELS))), tail, rest);
   if (pixelBytes >= 1) return [copy];
@@ -72,7 +105,13 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
 }
 
 /** Reduces a row to one integer, leaving out the lanes past its end. */
-export function reduce(rows: Rows, vectors: Vectors, { plane, values: [value], reducer }: Store, index: number, dy: number): Code[] {
+export function reduce(
+  rows: Rows,
+  vectors: Vectors,
+  { plane, values: [value], reducer }: Store,
+  index: number,
+  dy: number,
+): Code[] {
   const lane = storageLane(value);
   const bits = reducer === 'sum' ? 32 : lane.bits;
   const op = `${shapeOf(bits)}.${reducer === 'sum' ? 'add' : `${reducer}_${signOf(lane)}`}`;
@@ -80,16 +119,35 @@ export function reduce(rows: Rows, vectors: Vectors, { plane, values: [value], r
   const total = rows.target.local('v128', identity);
   const remaining = code('i8x16.splat', min(sub(rows.width, rows.x), VECTOR_PIXELS));
   const inside = rows.target.local('v128', code('i8x16.gt_s', remaining, vectorOf(8, range(16))), rows.loop);
-  const mask = (wanted: number, part: number): Code => (wanted === 8 ? inside : widen(mask(wanted / 2, part >> 1), storageLane({ least: -(2 ** (wanted / 2 - 1)), most: 0 }), part % 2));
+  const mask = (wanted: number, part: number): Code =>
+    wanted === 8
+      ? inside
+      : widen(
+          mask(wanted / 2, part >> 1),
+          storageLane({ least: -(2 ** (wanted / 2 - 1)), most: 0 }),
+          part % 2,
+        );
   for (const part of range(lane.bits / 8)) {
     let vector = code('v128.bitselect', vectors.of(value, lane.bits, part), identity, mask(lane.bits, part));
-    for (let from = lane.bits; from < bits; from *= 2) vector = code(`${shapeOf(from * 2)}.extadd_pairwise_${shapeOf(from)}_${signOf(lane)}`, vector);
+    for (let from = lane.bits; from < bits; from *= 2)
+      vector = code(`${shapeOf(from * 2)}.extadd_pairwise_${shapeOf(from)}_${signOf(lane)}`, vector);
     rows.loop.push(assign(total, code(op, total, vector)));
   }
-  const folds = [8, 4, 2, 1].filter((bytes) => bytes >= bits / 8).map((bytes) => {
-    const turned = instruction('i8x16.shuffle', range(16).map((byte) => (byte + bytes) % 16), total, total);
-    return assign(total, code(op, total, turned));
-  });
-  const result = instruction(`${shapeOf(bits)}.extract_lane${bits < 32 ? `_${signOf(lane)}` : ''}`, [0], total);
+  const folds = [8, 4, 2, 1]
+    .filter((bytes) => bytes >= bits / 8)
+    .map((bytes) => {
+      const turned = instruction(
+        'i8x16.shuffle',
+        range(16).map((byte) => (byte + bytes) % 16),
+        total,
+        total,
+      );
+      return assign(total, code(op, total, turned));
+    });
+  const result = instruction(
+    `${shapeOf(bits)}.extract_lane${bits < 32 ? `_${signOf(lane)}` : ''}`,
+    [0],
+    total,
+  );
   return [...folds, scalarStore(plane.pixelBytes, rows.outputRow(index, dy), result)];
 }

@@ -1,6 +1,17 @@
 import { laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, type Operator, type Term } from '../../compiler/term.js';
-import { absoluteDifference, divide, firstLane, type Recipe, roundedSqrt, saturate, shortProducts, toFloat, toInteger, type Vectors } from './arithmetic.js';
+import {
+  absoluteDifference,
+  divide,
+  firstLane,
+  type Recipe,
+  roundedSqrt,
+  saturate,
+  shortProducts,
+  toFloat,
+  toInteger,
+  type Vectors,
+} from './arithmetic.js';
 import { type Argument, type Code, code, floatBits, type WasmFunction } from './code.js';
 import { commonLane, narrow, shapeOf, signOf, splat, storageLane, widen } from './lanes.js';
 
@@ -35,13 +46,16 @@ export class Vectoriser implements Vectors {
   }
 
   name(value: Code, like: Term): Code {
-    return value.op === 'local.get' ? value : this.target.local('v128', value, like.varies ? this.loop : this.target.body);
+    return value.op === 'local.get'
+      ? value
+      : this.target.local('v128', value, like.varies ? this.loop : this.target.body);
   }
 
   #resized(term: Term, bits: number, part: number): Code {
     const recipe = this.#recipe(term, bits);
     if (recipe.bits === bits) return recipe.emit(part);
-    if (recipe.bits > bits) return narrow(this.of(term, bits * 2, part * 2), this.of(term, bits * 2, part * 2 + 1), bits, term);
+    if (recipe.bits > bits)
+      return narrow(this.of(term, bits * 2, part * 2), this.of(term, bits * 2, part * 2 + 1), bits, term);
     return widen(this.of(term, bits / 2, part >> 1), laneOf(bits / 2, term.least < 0), part % 2);
   }
 
@@ -56,7 +70,10 @@ export class Vectoriser implements Vectors {
     const own = Math.min(wanted, storageLane(term).bits);
     switch (op) {
       case 'constant':
-        return { bits: wanted, emit: () => splat(wanted, term.type === 'float' ? floatBits(term.data[0]) : term.data[0]) };
+        return {
+          bits: wanted,
+          emit: () => splat(wanted, term.type === 'float' ? floatBits(term.data[0]) : term.data[0]),
+        };
       case 'x':
       case 'y':
       case 'load':
@@ -79,26 +96,41 @@ export class Vectoriser implements Vectors {
       case 'sub':
       case 'mul': {
         const bits = op === 'mul' ? Math.max(own, 16) : own;
-        return (bits === 32 && shortProducts(this, term)) || this.#plain(`${shapeOf(bits)}.${op}`, args, bits);
+        return (
+          (bits === 32 && shortProducts(this, term)) || this.#plain(`${shapeOf(bits)}.${op}`, args, bits)
+        );
       }
       case 'and':
       case 'or':
       case 'xor':
-        return this.#plain(`v128.${op}`, args, term.type === 'bool' ? Math.min(wanted, this.#comparedBits(term)) : own);
+        return this.#plain(
+          `v128.${op}`,
+          args,
+          term.type === 'bool' ? Math.min(wanted, this.#comparedBits(term)) : own,
+        );
       case 'shl':
       case 'shr':
         return this.#shift(term, own);
       case 'min':
       case 'max': {
         const lane = commonLane(args);
-        return saturate(this, term) ?? this.#plain(`${shapeOf(lane.bits)}.${op}_${signOf(lane)}`, args, lane.bits);
+        return (
+          saturate(this, term) ?? this.#plain(`${shapeOf(lane.bits)}.${op}_${signOf(lane)}`, args, lane.bits)
+        );
       }
       case 'abs':
-        return absoluteDifference(this, term) ?? this.#plain(`${shapeOf(commonLane(args).bits)}.abs`, args, commonLane(args).bits);
+        return (
+          absoluteDifference(this, term) ??
+          this.#plain(`${shapeOf(commonLane(args).bits)}.abs`, args, commonLane(args).bits)
+        );
       case 'less':
       case 'equal': {
         const lane = commonLane([a, b]);
-        return this.#plain(`${shapeOf(lane.bits)}.${op === 'less' ? `lt_${signOf(lane)}` : 'eq'}`, args, lane.bits);
+        return this.#plain(
+          `${shapeOf(lane.bits)}.${op === 'less' ? `lt_${signOf(lane)}` : 'eq'}`,
+          args,
+          lane.bits,
+        );
       }
       case 'div':
         return divide(this, term);
@@ -127,7 +159,9 @@ export class Vectoriser implements Vectors {
   #select({ type, args: [condition, a, b] }: Term, bits: number): Recipe {
     if (type !== 'int' || constantOf(b) !== 0) return this.#plain('v128.bitselect', [a, b, condition], bits);
     const isAllOnes = constantOf(a) === 2 ** bits - 1;
-    return isAllOnes ? { bits, emit: (part) => this.of(condition, bits, part) } : this.#plain('v128.and', [condition, a], bits);
+    return isAllOnes
+      ? { bits, emit: (part) => this.of(condition, bits, part) }
+      : this.#plain('v128.and', [condition, a], bits);
   }
 
   #shift({ op, args: [value, count] }: Term, own: number): Recipe {

@@ -1,0 +1,62 @@
+import { type Border, fit, generate, type Picture, pixelAt } from './picture.js';
+
+function filter(
+  input: Picture,
+  border: Border,
+  format: Picture['format'],
+  reduce: (window: number[]) => number,
+  columns = 3,
+  rows = 3,
+): Picture {
+  return generate(input, format, (x, y) => {
+    const window: number[] = [];
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++)
+        window.push(pixelAt(input, x + column - (columns >> 1), y + row - (rows >> 1), border));
+    }
+    return reduce(window);
+  });
+}
+
+const weigh = (window: number[], weights: readonly number[]): number =>
+  window.reduce((sum, value, index) => sum + value * weights[index], 0);
+
+export const box3x3 = (input: Picture, border: Border): Picture =>
+  filter(input, border, 'U8', (window) => Math.floor(window.reduce((a, b) => a + b) / 9));
+
+export const gaussian3x3 = (input: Picture, border: Border): Picture =>
+  filter(input, border, 'U8', (window) => Math.floor(weigh(window, [1, 2, 1, 2, 4, 2, 1, 2, 1]) / 16));
+
+export const median3x3 = (input: Picture, border: Border): Picture =>
+  filter(input, border, input.format, (window) => window.sort((a, b) => a - b)[4]);
+export const erode3x3 = (input: Picture, border: Border): Picture =>
+  filter(input, border, input.format, (window) => Math.min(...window));
+export const dilate3x3 = (input: Picture, border: Border): Picture =>
+  filter(input, border, input.format, (window) => Math.max(...window));
+
+export const sobel3x3 = (input: Picture, border: Border): { gradientX: Picture; gradientY: Picture } => ({
+  gradientX: filter(input, border, 'S16', (window) => weigh(window, [-1, 0, 1, -2, 0, 2, -1, 0, 1])),
+  gradientY: filter(input, border, 'S16', (window) => weigh(window, [-1, -2, -1, 0, 0, 0, 1, 2, 1])),
+});
+
+export function convolve(
+  input: Picture,
+  {
+    columns,
+    rows,
+    coefficients,
+    scale,
+  }: { columns: number; rows: number; coefficients: readonly number[]; scale: number },
+  border: Border,
+  format: Picture['format'],
+): Picture {
+  const flipped = coefficients.toReversed();
+  return filter(
+    input,
+    border,
+    format,
+    (window) => fit(Math.trunc(weigh(window, flipped) / scale), format, 'saturate'),
+    columns,
+    rows,
+  );
+}

@@ -1,0 +1,4 @@
+export * from './channels.js';
+export * from './filters.js';
+export * from './pixelwise.js';
+export * from './statistics.js';

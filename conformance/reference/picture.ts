@@ -1,0 +1,40 @@
+// The references are plain loops, written from the specification. They share no code with the engine.
+
+/** One channel, with a number for each pixel, row by row. */
+export interface Picture {
+  readonly width: number;
+  readonly height: number;
+  readonly format: 'U1' | 'U8' | 'S16';
+  readonly pixels: readonly number[];
+}
+
+export type Border = 'undefined' | 'replicate' | 'mirror' | { readonly constant: number };
+
+export function generate(
+  like: Picture,
+  format: Picture['format'],
+  pixel: (x: number, y: number, index: number) => number,
+): Picture {
+  const { width, height } = like;
+  const pixels: number[] = [];
+  for (let y = 0; y < height; y++)
+    for (let x = 0; x < width; x++) pixels.push(pixel(x, y, y * width + x) + 0);
+  return { width, height, format, pixels };
+}
+
+function inside(index: number, size: number, border: Border): number {
+  if (border !== 'mirror' || size === 1) return Math.max(0, Math.min(size - 1, index));
+  let folded = index;
+  while (folded < 0 || folded >= size) folded = folded < 0 ? -folded : 2 * (size - 1) - folded;
+  return folded;
+}
+
+export function pixelAt({ width, height, pixels }: Picture, x: number, y: number, border: Border): number {
+  if (typeof border === 'object' && (x < 0 || y < 0 || x >= width || y >= height)) return border.constant;
+  return pixels[inside(y, height, border) * width + inside(x, width, border)];
+}
+
+export function fit(value: number, format: Picture['format'], overflow: 'saturate' | 'wrap'): number {
+  if (overflow === 'wrap') return format === 'U8' ? value & 255 : (value << 16) >> 16;
+  return format === 'U8' ? Math.max(0, Math.min(255, value)) : Math.max(-32_768, Math.min(32_767, value));
+}

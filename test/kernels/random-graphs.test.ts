@@ -1,0 +1,221 @@
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import * as reference from '../../conformance/reference/index.js';
+import * as vx from '../../src/index.js';
+import { borders, expectPixels, noise, packed, property, sizes, toImage } from '../support/pictures.js';
+
+const contexts = [await vx.createContext({ threads: 1 }), await vx.createContext({ threads: 3 })];
+afterAll(() => {
+  for (const context of contexts) context.release();
+});
+
+const FILTERS = {
+  box3x3: ['U8'],
+  gaussian3x3: ['U8'],
+  median3x3: ['U8', 'U1'],
+  erode3x3: ['U8', 'U1'],
+  dilate3x3: ['U8', 'U1'],
+};
+const choose = (items, number) => items[number % items.length];
+
+/** Each gives a node's parameters, with pictures for its images, and the pictures that it must make. */
+const KERNELS = {
+  ...Object.fromEntries(
+    Object.entries(FILTERS).map(([name, formats]) => [
+      name,
+      ({ pick, border }) => {
+        const input = pick(formats);
+        const own = input.format === 'U1' && border.constant ? { constant: 1 } : border;
+        return [{ input }, { output: reference[name](input, own) }];
+      },
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['and', 'or', 'xor', 'absDiff'].map((name) => [
+      name,
+      ({ pick }) => {
+        const a = pick(name === 'absDiff' ? ['U8', 'S16'] : ['U8', 'U1']);
+        const b = pick([a.format]);
+        return [{ a, b }, { output: reference[name](a, b) }];
+      },
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['add', 'subtract'].map((name) => [
+      name,
+      ({ pick, overflow, number }) => {
+        const [a, b] = [pick(['U8', 'S16']), pick(['U8', 'S16'])];
+        const format = a.format === 'U8' && b.format === 'U8' ? choose(['U8', 'U8', 'S16'], number) : 'S16';
+        return [{ a, b, overflow }, { output: reference[name](a, b, overflow, format) }];
+      },
+    ]),
+  ),
+  not({ pick }) {
+    const input = pick(['U8', 'U1']);
+    return [{ input }, { output: reference.not(input) }];
+  },
+  sobel3x3({ pick, border }) {
+    const input = pick(['U8']);
+    return [{ input }, reference.sobel3x3(input, border)];
+  },
+  magnitude({ pick }) {
+    const [gradientX, gradientY] = [pick(['S16']), pick(['S16'])];
+    return [{ gradientX, gradientY }, { output: reference.magnitude(gradientX, gradientY) }];
+  },
+  convertDepth({ pick, overflow, number }) {
+    const input = pick(['U8', 'S16', 'U1']);
+    const format = choose(
+      ['U8', 'S16', 'U8', 'S16', 'U1'].filter((other) => other !== input.format),
+      number >> 3,
+    );
+    return [
+      { input, overflow, shift: number % 8 },
+      { output: reference.convertDepth(input, overflow, number % 8, format) },
+    ];
+  },
+  threshold({ pick, number }) {
+    const input = pick(['U8', 'S16']);
+    const threshold =
+      number & 1024 ? (number % 300) - 20 : { lower: (number % 300) - 20, upper: (number % 300) + 70 };
+    return [
+      { input, threshold },
+      { output: reference.threshold(input, threshold, choose(['U8', 'U8', 'U1'], number >> 4)) },
+    ];
+  },
+  convolve({ pick, border, number }) {
+    const input = pick(['U8']);
+    const [columns, rows] = [choose([3, 5, 9], number), choose([3, 3, 7], number >> 2)];
+    const shift = choose([0, 8, 14], number >> 4);
+    const coefficients = noise({ width: columns, height: rows }, 'S16', number).pixels.map(
+      (value) => value >> shift,
+    );
+    const convolution = {
+      columns,
+      rows,
+      coefficients,
+      scale: 2 ** choose([16 - shift, 16 - shift, 0, 31], number >> 7),
+    };
+    return [
+      { input, convolution },
+      { output: reference.convolve(input, convolution, border, choose(['U8', 'S16'], number >> 6)) },
+    ];
+  },
+};
+
+const stepOf = (names) =>
+  fc.record({
+    name: fc.constantFrom(...names),
+    border: borders,
+    overflow: fc.constantFrom('saturate', 'wrap'),
+    picks: fc.tuple(fc.nat(3), fc.nat(20)),
+    number: fc.nat(1 << 20),
+    asObjects: fc.boolean(),
+    fate: fc.constantFrom('virtual', 'virtual', 'virtual', 'kept', 'region'),
+  });
+
+/** An image that holds `picture`, inside a larger one of 0xAA bytes, and a check that those are untouched. */
+function framed(context, picture) {
+  const { width, height, format } = picture;
+  const x = format === 'U1' ? 8 : 1;
+  const parent = context.createImage({ width: width + x + 19, height: height + 2, format });
+  const value = { U1: 1, U8: 0xaa, S16: -0x5556 }[format];
+  parent.fill(value);
+  const pixels = Array.from({ length: parent.width * parent.height }, (_, index) => {
+    const [column, row] = [(index % parent.width) - x, Math.floor(index / parent.width) - 1];
+    return column >= 0 && column < width && row >= 0 && row < height
+      ? picture.pixels[row * width + column]
+      : value;
+  });
+  return {
+    image: parent.region({ x, y: 1, width, height }),
+    parent,
+    whole: { width: parent.width, height: parent.height, format, pixels },
+  };
+}
+
+const OBJECTS = {
+  shift: (context, value) => context.createScalar('S32', value),
+  convolution: (context, value) => context.createConvolution(value),
+  threshold: (context, value, { input }, { output }) =>
+    context.createThreshold({
+      ...(typeof value === 'number' ? { value } : value),
+      inputFormat: input.format,
+      outputFormat: output.format,
+    }),
+};
+
+async function checkGraph({ size, steps, inRegions }) {
+  const inputs = ['U1', 'S16', 'U8', 'S16', 'U8'].map((format, seed) => noise(size, format, seed));
+  const pictures = [...inputs];
+  const nodes = steps.map((step) => {
+    const picks = [...step.picks];
+    const pick = (formats) =>
+      choose(pictures.filter(({ format }) => formats.includes(format)).reverse(), picks.shift());
+    const [parameters, results] = KERNELS[step.name]({ ...step, pick });
+    pictures.push(...Object.values(results));
+    return { ...step, parameters, results };
+  });
+  for (const [context, fuse] of [
+    [contexts[0], true],
+    [contexts[0], false],
+    [contexts[1], true],
+  ]) {
+    const graph = context.createGraph({ fuse });
+    const images = new Map(
+      inputs.map((picture) => [
+        picture,
+        inRegions ? framed(context, picture).image : toImage(context, picture),
+      ]),
+    );
+    if (inRegions) for (const [picture, image] of images) image.write(packed(picture));
+    const checks = [];
+    for (const node of nodes) {
+      const { name, parameters, results, border, fate, asObjects } = node;
+      const given = Object.entries(parameters).map(([key, value]) => [
+        key,
+        images.get(value) ??
+          (asObjects ? OBJECTS[key]?.(context, value, parameters, results) : undefined) ??
+          value,
+      ]);
+      for (const [key, picture] of Object.entries(results)) {
+        const frame = fate === 'region' ? framed(context, picture) : undefined;
+        const image = frame?.image ?? graph.createVirtualImage({ format: picture.format });
+        if (frame) checks.push([frame.parent, frame.whole]);
+        else if (fate === 'kept' || node === nodes.at(-1)) checks.push([graph.keep(image), picture]);
+        images.set(picture, image);
+        given.push([key, image]);
+      }
+      vx[name](graph, Object.fromEntries(given), { border });
+    }
+    await graph.process();
+    for (const [image, picture] of checks) await expectPixels(image, picture);
+    graph.release();
+    for (const object of context.references().reverse()) object[Symbol.dispose]();
+    expect(context.stats).toEqual({ references: 0, cpuBytes: 0, gpuBytes: 0 });
+  }
+}
+
+const graphs = (size, names, maxLength) =>
+  fc.record({
+    size,
+    inRegions: fc.boolean(),
+    steps: fc.array(stepOf(names), { minLength: 1, maxLength, size: 'max' }),
+  });
+
+test.each(Object.keys(KERNELS))('%s equals its reference', (name) =>
+  property(40, graphs(sizes, [name], 1), checkGraph),
+);
+
+test('random graphs equal the references: fused, unfused and on several threads', () =>
+  property(250, graphs(sizes, Object.keys(KERNELS), 14), checkGraph));
+
+test('so do graphs that are large enough to be cut into strips', () =>
+  property(
+    12,
+    graphs(
+      fc.constantFrom({ width: 301, height: 203 }, { width: 64, height: 777 }),
+      Object.keys(KERNELS),
+      10,
+    ),
+    checkGraph,
+  ));

@@ -1,0 +1,44 @@
+import * as vx from 'vxgraph';
+import { readImage } from 'vxgraph/io';
+
+type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function isExactly<Wanted>(): <Found>(
+  found: Found,
+  ...mismatch: Equal<Found, Wanted> extends true ? [] : [never]
+) => void;
+
+using context = await vx.createContext();
+const graph = context.createGraph();
+const grey = await readImage(context, 'a.png', { format: 'U8' });
+const unknown = await readImage(context, 'a.png');
+const colour = context.createImage({ width: 1, height: 1, format: 'RGB' });
+const wide = vx.sobel3x3(graph, { input: unknown }).gradientX;
+
+isExactly<vx.Image<'U8'>>()(grey);
+isExactly<vx.Image<'S16'>>()(wide);
+isExactly<vx.Image<'U8'>>()(vx.median3x3(graph, { input: grey }).output);
+isExactly<vx.Image<'S16'>>()(vx.add(graph, { a: grey, b: wide, output: { format: 'S16' } }).output);
+isExactly<vx.Scalar<'S16'>>()(vx.minMaxLoc(graph, { input: wide }).maxValue);
+isExactly<Int16Array>()(await (await context.run(vx.absDiff, { a: wide, b: wide })).output.read());
+vx.threshold(graph, { input: grey, threshold: { lower: 1, upper: 2 } });
+vx.convolve(graph, { input: grey, convolution: context.createConvolution({ columns: 3, rows: 3 }) });
+vx.threshold(graph, { input: grey, threshold: context.createThreshold({ value: 1 }) });
+vx.minMaxLoc(graph, { input: grey }).onComplete((node) =>
+  node.maxValue.value < 10 ? 'abandon' : 'continue',
+);
+graph.on('completed', (_, { milliseconds }) => milliseconds.toFixed());
+
+// @ts-expect-error RGB is not grey
+vx.sobel3x3(graph, { input: colour });
+// @ts-expect-error the two formats differ
+vx.absDiff(graph, { a: grey, b: wide });
+// @ts-expect-error b is missing
+vx.and(graph, { a: grey });
+// @ts-expect-error there is no such parameter
+vx.not(graph, { input: grey, extra: 1 });
+// @ts-expect-error there is no such policy
+vx.add(graph, { a: grey, b: grey, overflow: 'clip' });
+// @ts-expect-error box3x3 writes no S16
+vx.box3x3(graph, { input: grey, output: wide });
+// @ts-expect-error there is no such event
+graph.on('finished', () => {});
