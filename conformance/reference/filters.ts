@@ -1,4 +1,4 @@
-import { type Border, fit, generate, type Picture, pixelAt } from './picture.js';
+import { type Border, generate, type Picture, pixelAt, store } from './picture.js';
 
 function filter(
   input: Picture,
@@ -55,7 +55,7 @@ export function convolve(
     input,
     border,
     format,
-    (window) => fit(Math.trunc(weigh(window, flipped) / scale), format, 'saturate'),
+    (window) => store(Math.trunc(weigh(window, flipped) / scale), format, 'saturate'),
     columns,
     rows,
   );

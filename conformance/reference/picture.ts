@@ -34,7 +34,7 @@ export function pixelAt({ width, height, pixels }: Picture, x: number, y: number
   return pixels[inside(y, height, border) * width + inside(x, width, border)];
 }
 
-export function fit(value: number, format: Picture['format'], overflow: 'saturate' | 'wrap'): number {
+export function store(value: number, format: Picture['format'], overflow: 'saturate' | 'wrap'): number {
   if (overflow === 'wrap') return format === 'U8' ? value & 255 : (value << 16) >> 16;
   return format === 'U8' ? Math.max(0, Math.min(255, value)) : Math.max(-32_768, Math.min(32_767, value));
 }

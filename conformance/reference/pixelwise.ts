@@ -1,4 +1,4 @@
-import { fit, generate, type Picture } from './picture.js';
+import { generate, type Picture, store } from './picture.js';
 
 type Overflow = 'saturate' | 'wrap';
 
@@ -21,10 +21,10 @@ export const absDiff = (a: Picture, b: Picture): Picture =>
   combine(a, b, a.format, (p, q) => Math.min(32_767, Math.abs(p - q)));
 
 export const add = (a: Picture, b: Picture, overflow: Overflow, format: Picture['format']): Picture =>
-  combine(a, b, format, (p, q) => fit(p + q, format, overflow));
+  combine(a, b, format, (p, q) => store(p + q, format, overflow));
 
 export const subtract = (a: Picture, b: Picture, overflow: Overflow, format: Picture['format']): Picture =>
-  combine(a, b, format, (p, q) => fit(p - q, format, overflow));
+  combine(a, b, format, (p, q) => store(p - q, format, overflow));
 
 export const magnitude = (x: Picture, y: Picture): Picture =>
   combine(x, y, 'S16', (p, q) => Math.min(32_767, Math.floor(Math.sqrt(p * p + q * q) + 0.5)));
@@ -38,7 +38,7 @@ export const convertDepth = (
   map(input, format, (value) => {
     if (format === 'U1') return value ? 1 : 0;
     if (input.format === 'U1') return value * (format === 'U8' ? 255 : -1);
-    return format === 'S16' ? value << shift : fit(value >> shift, 'U8', overflow);
+    return format === 'S16' ? value << shift : store(value >> shift, 'U8', overflow);
   });
 
 export const threshold = (

@@ -255,8 +255,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   #isExposed(): boolean {
-    const outer = this.view?.parent;
-    return this.exposure > 0 || (outer !== undefined && outer.#isExposed());
+    return this.exposure > 0 || (this.view ? this.view.parent.#isExposed() : false);
   }
 
   #layoutKey(): string {

@@ -89,8 +89,8 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     this.assertAlive();
     if (this.#validRegion) return this.#validRegion;
     const origin = this.#origin;
-    if (!origin) return wholeOf(this);
-    const inside = intersect(origin, (this.view?.parent as Image).validRegion);
+    if (!origin || !this.view) return wholeOf(this);
+    const inside = intersect(origin, (this.view.parent as Image).validRegion);
     return { ...inside, x: inside.x - origin.x, y: inside.y - origin.y };
   }
 

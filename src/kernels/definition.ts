@@ -98,7 +98,8 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
 export type Values = Record<string, unknown>;
 
 /** A definition as the engine sees it, once the types have done their work. */
-export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'isBrief'> & {
+export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs'> & {
+  readonly isBrief?: boolean;
   validate?(parameters: Values): Record<string, object | undefined> | undefined;
   pixel?(
     inputs: Values,

@@ -13,8 +13,8 @@ const TYPES = {
   S32: [32, true],
 };
 const wrap = (value, type) => (TYPES[type][1] ? BigInt.asIntN : BigInt.asUintN)(TYPES[type][0], value);
-const least = (a, b) => (a < b ? a : b);
-const most = (a, b) => (a < b ? b : a);
+const least = (a, b) => (a - b < 0n ? a : b);
+const most = (a, b) => a + b - least(a, b);
 const saturate = (value, type) => {
   const [bits, signed] = TYPES[type];
   const low = signed ? -(1n << BigInt(bits - 1)) : 0n;

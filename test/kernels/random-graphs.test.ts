@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import * as reference from '../../conformance/reference/index.js';
+import * as references from '../../conformance/reference/index.js';
 import * as vx from '../../src/index.js';
 import { borders, expectPixels, noise, packed, property, sizes, toImage } from '../support/pictures.js';
 
+const reference = { ...references };
 const contexts = [await vx.createContext({ threads: 1 }), await vx.createContext({ threads: 3 })];
 afterAll(() => {
   for (const context of contexts) context.release();
@@ -185,7 +186,7 @@ async function checkGraph({ size, steps, inRegions }) {
         images.set(picture, image);
         given.push([key, image]);
       }
-      vx[name](graph, Object.fromEntries(given), { border });
+      context.getKernel(name)(graph, Object.fromEntries(given), { border });
     }
     await graph.process();
     for (const [image, picture] of checks) await expectPixels(image, picture);

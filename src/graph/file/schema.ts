@@ -18,7 +18,7 @@ export const objectFields = {
   region: z.strictObject({ of: text, x: z.number(), y: z.number() }).optional(),
 };
 
-const objectSchemas = Object.entries(KINDS).map(([kind, { schema }]) =>
+const objectSchemas: z.ZodObject[] = Object.entries(KINDS).map(([kind, { schema }]) =>
   schema.partial().extend({ kind: z.literal(kind), ...objectFields }),
 );
 const objectSchema = z.discriminatedUnion('kind', objectSchemas as [(typeof objectSchemas)[number]], {
