@@ -65,7 +65,7 @@ test.each([
     /read-only/,
   ],
 ])('verify() explains a wrong %s (case %#)', async (kernel, parameters, status, message) => {
-  vx[kernel](graph, parameters());
+  here.context.getKernel(kernel)(graph, parameters());
   await refused(`ERROR_${status}`, message);
   await expectFailure(() => graph.process(), `ERROR_${status}`, message);
 });

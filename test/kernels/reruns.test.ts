@@ -52,8 +52,8 @@ test.each([
     ),
   );
   const graph = context.createGraph();
-  const node = vx[name](graph, first);
-  const outputs = Object.keys(vx[name].definition.outputs).map((key) => graph.keep(node[key]));
+  const node = context.getKernel(name)(graph, first);
+  const outputs = Object.keys(context.getKernel(name).definition.outputs).map((key) => graph.keep(node[key]));
   await graph.process();
   const before = await contents(outputs);
   for (const [key, object] of Object.entries(second)) {
@@ -62,7 +62,7 @@ test.each([
   }
   expect(graph.isVerified).toBe(true);
   await graph.process();
-  const fresh = await contents(Object.values(await context.run(vx[name], second)));
+  const fresh = await contents(Object.values(await context.run(context.getKernel(name), second)));
   expect(await contents(outputs)).toEqual(fresh);
   expect(fresh).not.toEqual(before);
 });
