@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import sharp from 'sharp';
 import { createContext } from 'vxgraph';
 import { measureEngine } from './engine.js';
+import { hardwareGpu } from './gpu.js';
 import { openCvJs } from './opencv-js.js';
 import { openCvNative } from './opencv-native.js';
 import { buildChain, ROWS } from './pipelines.js';
@@ -22,6 +23,9 @@ const context = await createContext({ target: 'cpu', threads: flags.threads && N
 const photo = context.createImage({ width, height, format: 'U8', data: pixels });
 const native = await openCvNative({ width, height, pixels }, context.threads);
 const peers = [native, await openCvJs({ width, height, pixels })].filter(Boolean);
+
+const gpu = await hardwareGpu({ width, height, pixels });
+if (gpu) peers.push(gpu);
 
 /** The libraries take turns, round after round, so that a noisy moment hits them alike. */
 async function measureRow({ name, steps, tolerance }) {
@@ -53,6 +57,7 @@ console.log(
 console.log(
   `OpenCV.js has no SIMD and one thread.${native ? '' : ' Native OpenCV was not found (Debian: python3-opencv).'}\n`,
 );
+if (!gpu) console.log('There is no hardware GPU, so the GPU target is not timed.\n');
 printHead(['Work', 'vxgraph', ...peers.flatMap(({ name }) => [name, 'ratio'])]);
 const ratios = [];
 for (const row of ROWS) {

@@ -26,6 +26,7 @@ await build({
   mainFields: ['module', 'main'],
   target: 'es2022',
   external: [...external, 'node:*'],
+  loader: { '.wgsl': 'text' },
   logLevel: 'warning',
 });
 

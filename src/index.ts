@@ -1,3 +1,4 @@
+/// <reference types="@webgpu/types" preserve="true" />
 export { constant, type Expression, type Operand, sum } from './compiler/expression.js';
 export type { Sampler } from './compiler/sampler.js';
 export { type Context, type ContextOptions, type ContextStats, createContext } from './context/context.js';
@@ -8,13 +9,13 @@ export type { ArrayView, VxArray } from './data/array.js';
 export type { Convolution, ConvolutionView } from './data/convolution.js';
 export type { DataObject } from './data/data-object.js';
 export type { Channel, Format, Pixels } from './data/format.js';
-export type { Image, ImageView, MappedImage } from './data/image.js';
+export type { GpuPlane, Image, ImageView, MappedImage } from './data/image.js';
 export type { Item, ItemType } from './data/item.js';
 export type { Rectangle } from './data/rectangle.js';
 export type { Scalar, ScalarView } from './data/scalar.js';
 export type { Threshold } from './data/threshold.js';
 export type { RunResult } from './graph/executor.js';
-export type { Explanation, StageReport } from './graph/explain.js';
+export type { Explanation, StageReport, Transfer } from './graph/explain.js';
 export type { LoadedGraph, LoadOptions } from './graph/file/load.js';
 export { type GraphFile, graphFileJsonSchema } from './graph/file/schema.js';
 export type { Graph, GraphOptions } from './graph/graph.js';

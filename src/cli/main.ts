@@ -55,7 +55,7 @@ graphCommand('run', 'run a graph file')
   );
 
 graphCommand('explain', 'print how a graph file is fused')
-  .option('--code', 'include the generated WebAssembly')
+  .option('--code', 'include the generated WebAssembly or WGSL')
   .option('--json', 'print JSON')
   .action((path: string, options: ExplainOptions & ContextOptions) =>
     withContext(options, (context) => explain(context, path, options)),

@@ -25,8 +25,8 @@ import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../kernels
 import { runOnce } from '../nodes/immediate.js';
 import { type NodeOptions, targetSchema } from '../nodes/options.js';
 import { CpuRuntime } from '../targets/cpu/runtime.js';
+import { GpuRuntime } from '../targets/gpu/runtime.js';
 import { check, wholeNumber } from './checks.js';
-import { VxError } from './error.js';
 import { LIMITS } from './limits.js';
 import { EmittingReference, type Reference } from './reference.js';
 import { Registry } from './registry.js';
@@ -36,6 +36,8 @@ export interface ContextOptions {
   readonly target?: TargetChoice;
   /** How many threads share a stage, the calling one included. By default, one for each core. */
   readonly threads?: number;
+  /** The application's own device, to run on instead of a new one. The context does not destroy it. */
+  readonly device?: GPUDevice;
 }
 
 export interface ContextStats {
@@ -49,6 +51,11 @@ type Named = { readonly name?: string };
 const contextOptions = z.strictObject({
   target: targetSchema.optional(),
   threads: wholeNumber(1, LIMITS.threads).optional(),
+  device: z
+    .custom<GPUDevice>((value) => typeof (value as GPUDevice)?.createBuffer === 'function', {
+      error: 'a GPUDevice',
+    })
+    .optional(),
 });
 const graphOptions = z.strictObject({
   fuse: z.boolean({ error: 'true or false' }).optional(),
@@ -71,11 +78,21 @@ export class Context extends EmittingReference<GraphEvents> {
     return this.scope.cpu.threads;
   }
 
+  /** The GPU device, if it has one so far. */
+  get device(): GPUDevice | undefined {
+    return this.scope.gpu?.device;
+  }
+
+  /** Whether that device only imitates a GPU, on the CPU. */
+  get hasSoftwareGpu(): boolean {
+    return this.scope.gpu?.isSoftware ?? false;
+  }
+
   get stats(): ContextStats {
     return {
       references: this.references().length,
       cpuBytes: this.isFreed ? 0 : this.scope.cpu.heap.used,
-      gpuBytes: 0,
+      gpuBytes: this.scope.gpu?.bytes ?? 0,
     };
   }
 
@@ -179,6 +196,7 @@ export class Context extends EmittingReference<GraphEvents> {
     const references = [...this.scope.references];
     for (const reference of references) if (reference.kind === 'graph') reference.free();
     for (const reference of references) reference.free();
+    this.scope.gpu?.close();
     this.scope.cpu.close(this.scope.activities.size === 0);
   }
 
@@ -188,11 +206,9 @@ export class Context extends EmittingReference<GraphEvents> {
 }
 
 export async function createContext(options: ContextOptions = {}): Promise<Context> {
-  const { target, threads } = check(contextOptions, options, 'The options of a context');
-  if (target === 'gpu')
-    throw new VxError(
-      'VX_ERROR_NOT_SUPPORTED',
-      "This version runs only on the CPU. Use the target 'auto' or 'cpu'.",
-    );
-  return new Context(new Scope(await CpuRuntime.open(threads)));
+  const { target = 'auto', threads, device } = check(contextOptions, options, 'The options of a context');
+  const gpu = device ? new GpuRuntime(device, false) : target === 'gpu' ? await GpuRuntime.open() : undefined;
+  const scope = new Scope(await CpuRuntime.open(threads), target);
+  scope.gpu = gpu;
+  return new Context(scope);
 }

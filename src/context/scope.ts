@@ -1,5 +1,6 @@
 import type { DataObject } from '../data/data-object.js';
 import type { CpuRuntime } from '../targets/cpu/runtime.js';
+import { GpuRuntime } from '../targets/gpu/runtime.js';
 import type { Context } from './context.js';
 import type { Reference } from './reference.js';
 import { Turns } from './turns.js';
@@ -26,7 +27,22 @@ export class Scope {
   /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
   readonly turns = new Turns();
 
-  constructor(readonly cpu: CpuRuntime) {}
+  /** The device, once something has needed it. */
+  gpu: GpuRuntime | undefined;
+  #opening: Promise<GpuRuntime> | undefined;
+
+  constructor(
+    readonly cpu: CpuRuntime,
+    readonly target: TargetChoice,
+  ) {}
+
+  async openGpu(): Promise<GpuRuntime> {
+    if (this.gpu) return this.gpu;
+    this.#opening ??= GpuRuntime.open();
+    this.gpu = await this.#opening;
+    if (this.context.isFreed) this.gpu.close();
+    return this.gpu;
+  }
 
   /** The runs that must end before anyone else reads or writes `object`. */
   runsUsing(object: DataObject): Activity[] {

@@ -98,7 +98,11 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
 
   /** @internal */
   get plain(): unknown {
-    return this.open().items;
+    if (this.plane.storage.block.newest !== 'gpu') return this.open().items;
+    throw new VxError(
+      'VX_ERROR_NOT_ALLOCATED',
+      `The items of the ${this.label} are on the GPU. Await its read() first.`,
+    );
   }
 
   /** @internal */
@@ -120,6 +124,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
         return decodeItems(description, bytesOf(plane.data).subarray(0, this.length * plane.stride));
       },
       set items(items: Item<T>[]) {
+        plane.storage.block.changedOn('cpu');
         bytesOf(plane.data).set(encodeItems(description, items.slice(0, capacity), `the ${label}`));
         this.length = items.length;
       },
@@ -129,7 +134,10 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
   /** @internal */
   protected override layOut(): Plane[] {
     return [
-      this.createPlane({ ...itemShape(this.description as ItemDescription), height: this.capacity }),
+      this.createPlane(
+        { ...itemShape(this.description as ItemDescription), height: this.capacity },
+        { eager: false },
+      ),
       this.createPlane({ type: 'U32', width: 1 }),
     ];
   }

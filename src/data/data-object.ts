@@ -5,7 +5,7 @@ import { type Ownership, Reference } from '../context/reference.js';
 import type { Scope } from '../context/scope.js';
 import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
 import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
-import type { Storage } from './storage.js';
+import { type Storage, toCpu } from './storage.js';
 
 /** Where a new object lives, and who has it. */
 export interface Home {
@@ -178,7 +178,11 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
-    return Plane.create(this.scope.cpu.heap, shape, { ...options, virtual: this.isVirtual });
+    return Plane.create(this.scope.cpu.heap, shape, {
+      eager: !options?.pad,
+      ...options,
+      virtual: this.isVirtual,
+    });
   }
 
   /** @internal One field of its description, which must be known by now. */
@@ -213,12 +217,16 @@ export abstract class DataObject<Description extends object = object> extends Re
     );
   }
 
-  /** @internal Calls `look` after the runs that use it: at once, if there are none. */
+  /** @internal Calls `look` after the runs that use it, when the CPU's copy is up to date: at once, if it can. */
   async whenReadable<Result>(look: () => Result): Promise<Result> {
     this.assertVisible();
     const runs = this.scope.runsUsing(this);
     if (runs.length > 0) await Promise.all(runs.map((run) => run.idle));
     this.assertAlive();
+    for (let download = toCpu(this.storages); download; download = toCpu(this.storages)) {
+      await download;
+      this.assertAlive();
+    }
     return look();
   }
 

@@ -39,6 +39,12 @@ export interface MappedImage<F extends Format = Format> extends ImageView<F>, Di
   unmap(): void;
 }
 
+export interface GpuPlane {
+  readonly buffer: GPUBuffer;
+  readonly offset: number;
+  readonly stride: number;
+}
+
 const side = wholeNumber(1, LIMITS.imageSide);
 const accessModes = oneOf(['read', 'write', 'read-write']);
 
@@ -182,15 +188,44 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
       if (writes) this.assertWritable();
       const region = this.#checkPart(options.region ?? wholeOf(this), `The mapped part of the ${this.label}`);
       const view = this.#viewOf(region);
+      const touch = (): void => {
+        if (writes) for (const { block } of this.storages) block.changedOn('cpu');
+      };
+      touch();
       let mapped = true;
       const unmap = (): void => {
         if (!mapped || this.isFreed) return;
         mapped = false;
+        touch();
         this.drop();
       };
       this.hold();
       return { ...view, unmap, [Symbol.dispose]: unmap };
     });
+  }
+
+  /**
+   * The buffer of each plane on the context's device, up to date, with the plane's place in it in bytes.
+   * Call it with `write` each time that your own commands change the pixels.
+   */
+  async gpuPlanes({ write = false }: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {
+    this.assertVisible();
+    const gpu = await this.scope.openGpu();
+    await Promise.all(this.scope.runsUsing(this).map((run) => run.idle));
+    if (write) this.assertWritable();
+    const blocks = this.storages.map(({ block }) => block);
+    await gpu.allocate(blocks);
+    await Promise.all(blocks.map((block) => (block.hasDeferredWrites ? block.toCpu() : undefined)));
+    this.assertAlive();
+    for (const block of blocks) {
+      gpu.upload(block);
+      if (write) gpu.written(block);
+    }
+    return this.planes.map(({ storage, offset, stride }) => ({
+      buffer: gpu.bufferOf(storage.block),
+      offset,
+      stride,
+    }));
   }
 
   /** @internal Sets a valid region that is known to lie inside it. */

@@ -18,6 +18,7 @@ export interface PlaneShape<T extends ElementType = ElementType> {
 
 export interface PlaneOptions {
   readonly virtual?: boolean;
+  readonly eager?: boolean;
   /** Rounds rows up to whole vectors. */
   readonly pad?: boolean;
 }
@@ -60,7 +61,12 @@ export class Plane<T extends ElementType = ElementType> {
         `${width}×${height} elements need ${stride * height} bytes, but one object may have ${LIMITS.objectBytes}.`,
       );
     }
-    return new Plane(new Storage(heap, stride * height, options.virtual ?? false), shape, 0, stride);
+    return new Plane(
+      new Storage(heap, stride * height, options.virtual ?? false, options.eager),
+      shape,
+      0,
+      stride,
+    );
   }
 
   /** Fractional for U1. */
@@ -97,6 +103,7 @@ export class Plane<T extends ElementType = ElementType> {
     const isWhole =
       this.isWhole &&
       part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
+    this.storage.hasParts ||= !isWhole;
     return Object.assign(part, { isWhole });
   }
 
@@ -111,7 +118,7 @@ export class Plane<T extends ElementType = ElementType> {
     return fields.every((field) => this[field] === other[field]);
   }
 
-  /** Its elements, from the first pixel to the last, with whatever lies between the rows. */
+  /** The CPU's copy, from the first pixel to the last, with whatever lies between the rows. */
   get data(): ElementArrays[T] {
     const { address } = this;
     const { array } = ELEMENTS[this.type];
@@ -137,7 +144,14 @@ export class Plane<T extends ElementType = ElementType> {
   }
 
   /** Copies tightly packed rows in. */
-  copyFrom(source: Uint8Array): void {
+  copyFrom(packed: Uint8Array): void {
+    const { block } = this.storage;
+    // The caller may reuse its array before a deferred write happens.
+    const source = block.newest === 'gpu' && !this.isWhole ? new Uint8Array(packed) : packed;
+    block.write(() => this.#copyRows(source), this.isWhole);
+  }
+
+  #copyRows(source: Uint8Array): void {
     const { rowBytes, stride, height } = this;
     const target = this.#bytes();
     const spare = this.#spareBits();

@@ -1,8 +1,22 @@
 import type { Heap } from '../targets/cpu/heap.js';
 
-/** Bytes in the heap, allocated at first use. */
+/** The copy of a block that lives on a GPU. */
+export interface Mirror {
+  /** Fetches its bytes, and hands them to `receive`, which must not keep them. */
+  download(receive: (bytes: Uint8Array) => void): Promise<void>;
+  free(): void;
+}
+
+/** Bytes in the heap, allocated at first use, and perhaps on a GPU too. */
 export class Block {
+  mirror?: Mirror;
+  /** Which copy is up to date. */
+  newest: 'cpu' | 'gpu' | 'both' = 'cpu';
+  /** Goes up with every change. */
+  version = 0;
   #address = 0;
+  /** Writes to a part of the block, waiting for the rest to come from the GPU. */
+  #deferred: (() => void)[] = [];
 
   constructor(
     readonly heap: Heap,
@@ -14,9 +28,52 @@ export class Block {
     return this.#address;
   }
 
+  /** Whether neither copy is whole, so that the GPU too must wait for `toCpu`. */
+  get hasDeferredWrites(): boolean {
+    return this.#deferred.length > 0;
+  }
+
+  changedOn(side: 'cpu' | 'gpu'): void {
+    this.newest = side;
+    this.version++;
+    if (this.#deferred.length > 0) this.#deferred = [];
+  }
+
+  /** Changes the CPU's copy without waiting. `change` runs later if it needs what only the GPU has. */
+  write(change: () => void, whole: boolean): void {
+    if (this.newest === 'gpu' && !whole) {
+      this.#deferred.push(change);
+      return;
+    }
+    change();
+    this.changedOn('cpu');
+  }
+
+  /** Brings the CPU's copy up to date; gives nothing to wait for if it is. */
+  toCpu(): Promise<void> | undefined {
+    if (this.newest !== 'gpu') return undefined;
+    const { version } = this;
+    return this.mirror?.download((bytes) => {
+      if (this.version !== version || this.newest !== 'gpu') return;
+      const { address } = this;
+      new Uint8Array(this.heap.buffer, address, this.bytes).set(bytes.subarray(0, this.bytes));
+      this.newest = 'both';
+      if (!this.hasDeferredWrites) return;
+      for (const change of this.#deferred) change();
+      this.changedOn('cpu');
+    });
+  }
+
   free(): void {
     if (this.#address) this.heap.free(this.#address, this.bytes);
     this.#address = 0;
+    this.dropMirror();
+  }
+
+  dropMirror(): void {
+    this.mirror?.free();
+    this.mirror = undefined;
+    this.changedOn('cpu');
   }
 }
 
@@ -24,6 +81,8 @@ export class Block {
 export class Storage {
   /** Where the bytes are. Virtual storages that are never needed together borrow the same block. */
   block: Block;
+  /** Whether there are views of parts of it, which different nodes may write. */
+  hasParts = false;
   readonly #own: Block;
 
   constructor(
@@ -31,6 +90,8 @@ export class Storage {
     readonly bytes: number,
     /** Whether nothing outside the graph sees it, so that it may be fused away. */
     public virtual: boolean,
+    /** Whether it is read without waiting, as a scalar is, and so is fetched as soon as a GPU has written it. */
+    readonly eager = false,
   ) {
     this.#own = new Block(heap, bytes);
     this.block = this.#own;
@@ -41,4 +102,15 @@ export class Storage {
     this.block = this.#own;
     if (discard) this.#own.free();
   }
+}
+
+/** Brings `storages` up to date on the CPU; gives nothing to wait for if they are. */
+export function toCpu(storages: Iterable<Storage>): Promise<unknown> | undefined {
+  let downloads: (Promise<void> | undefined)[] | undefined;
+  for (const { block } of storages) {
+    if (block.newest !== 'gpu') continue;
+    downloads ??= [];
+    downloads.push(block.toCpu());
+  }
+  return downloads && Promise.all(downloads);
 }

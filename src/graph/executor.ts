@@ -137,10 +137,16 @@ export class Executor implements Activity {
       this.discard();
       this.dependencies ??= await this.#check();
       this.#graph.assertAlive();
-      this.program = new Program(this.#scope, findPhases(graph.nodes, this.dependencies), graph.fuses);
+      // Cleared first, so that a callback that is set while the GPU compiles is not lost.
       this.stale = false;
+      this.program = await Program.build(
+        this.#scope,
+        findPhases(graph.nodes, this.dependencies),
+        graph.fuses,
+      );
     } catch (error) {
       this.dependencies = undefined;
+      this.stale = true;
       const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
       const entry = { source: graph, status: failure.status, message: failure.message };
       graph.emit('log', entry);
@@ -153,12 +159,6 @@ export class Executor implements Activity {
 
   async #check(): Promise<Dependencies> {
     const { nodes } = this.#graph;
-    for (const node of nodes)
-      if (node.target === 'gpu')
-        throw new VxError(
-          'VX_ERROR_NOT_SUPPORTED',
-          `The ${node.label} asks for the GPU, but this version runs only on the CPU.`,
-        );
     const dependencies = findDependencies(nodes);
     const order = sort(nodes, dependencies);
     this.#graph.forgetInferences();

@@ -9,7 +9,7 @@ import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import type { Format } from '../data/format.js';
 import type { Image, ImageDescription } from '../data/image.js';
-import type { ItemType } from '../data/item.js';
+import type { ItemDescription, ItemType } from '../data/item.js';
 import { KINDS, type KindName } from '../data/kinds.js';
 import type { Scalar } from '../data/scalar.js';
 import type { Threshold, ThresholdDescription } from '../data/threshold.js';
@@ -62,15 +62,15 @@ export class Graph extends EmittingReference<GraphEvents> {
   }
 
   get isVerified(): boolean {
-    return !this.#executor.stale;
+    return !this.#executor.stale && this.#executor.program !== undefined;
   }
 
   createVirtualImage<F extends Format = Format>(description: Virtual<ImageDescription<F>> = {}): Image<F> {
     return this.createVirtual('image', description) as Image<F>;
   }
 
-  createVirtualScalar<T extends ItemType = ItemType>(type?: T): Scalar<T> {
-    return this.createVirtual('scalar', { type }) as Scalar<T>;
+  createVirtualScalar<T extends ItemType = ItemType>(type?: T | Virtual<ItemDescription<T>>): Scalar<T> {
+    return this.createVirtual('scalar', typeof type === 'object' ? type : { type }) as Scalar<T>;
   }
 
   createVirtualConvolution(description: Virtual<ConvolutionDescription> = {}): Convolution {

@@ -1,4 +1,4 @@
-import { fuse } from '../compiler/fuse.js';
+import { type FusedStage, fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
@@ -6,14 +6,26 @@ import { Block, type Storage } from '../data/storage.js';
 import { unbind } from '../nodes/bind.js';
 import type { Node } from '../nodes/node.js';
 import { type CompiledStage, compileStage } from '../targets/cpu/compile.js';
+import { generateCustom } from '../targets/gpu/custom.js';
+import { generateStage } from '../targets/gpu/generate.js';
+import type { Encoder, Shader } from '../targets/gpu/runtime.js';
 import type { Expansion, HostOperation } from './expand.js';
+import { neededBy } from './gpu-batch.js';
 import type { Phase } from './order.js';
 import { makePlan, type Plan, type PlannedStage } from './plan.js';
 
-export interface Step extends PlannedStage {
-  /** One of these, unless the step is only a callback. */
+/** How a stage runs: as one of WebAssembly, a function or a shader, unless it is only a callback. */
+interface Body {
   readonly code?: CompiledStage;
   readonly host?: HostOperation;
+  readonly shader?: Shader;
+  readonly encode?: Encoder;
+}
+
+export interface Step extends PlannedStage, Body {
+  /** What must be up to date on its target before it runs, and what it changes there. */
+  readonly needs: readonly Storage[];
+  readonly writes: readonly Storage[];
   /** The nodes that are done when it is. */
   readonly completes: readonly Node[];
   /** What its last run took. */
@@ -32,15 +44,21 @@ export class Program {
   readonly #blocks: Block[] = [];
   #virtuals: Storage[] = [];
 
-  constructor(scope: Scope, phases: readonly Phase[], fuses: boolean) {
+  private constructor(scope: Scope) {
     this.#scope = scope;
+  }
+
+  static async build(scope: Scope, phases: readonly Phase[], fuses: boolean): Promise<Program> {
+    const program = new Program(scope);
     try {
-      const plan = makePlan(phases, fuses, this.#expansion);
-      this.#placeVirtuals(plan);
-      this.#compile(plan);
-      this.updateValidRegions();
+      const plan = await makePlan(phases, fuses, program.#expansion, scope);
+      program.#placeVirtuals(plan);
+      await program.#compile(plan);
+      scope.context.assertAlive();
+      program.updateValidRegions();
+      return program;
     } catch (error) {
-      this.free();
+      program.free();
       throw error;
     }
   }
@@ -82,28 +100,44 @@ export class Program {
     });
   }
 
-  #compile({ stages, lastUse }: Plan): void {
+  async #compileBody(
+    { operations, target }: PlannedStage,
+    isStored: (storage: Storage) => boolean,
+  ): Promise<Body> {
+    const { cpu, gpu, context } = this.#scope;
+    const [first] = operations;
+    context.assertAlive();
+    if (!first) return {};
+    const fused = (): FusedStage =>
+      fuse(operations as readonly PixelOperation[], ({ storage }) => isStored(storage));
+    if (gpu && target === 'gpu') {
+      const shader = isPixelOperation(first)
+        ? generateStage(fused())
+        : generateCustom(first.definition, first.values, first.node.border);
+      return { shader, encode: await gpu.prepare(shader) };
+    }
+    if (isPixelOperation(first))
+      return { code: compileStage(fused(), cpu, (bytes) => this.#allocate(bytes).address) };
+    for (const { block } of [...first.reads, ...first.writes]) void block.address;
+    return { host: first };
+  }
+
+  async #compile({ stages, lastUse }: Plan): Promise<void> {
     const { cpu } = this.#scope;
+    const isStored = (storage: Storage): boolean => !storage.virtual || lastUse.has(storage);
     const lastStage = new Map(stages.flatMap((stage) => stage.nodes.map((node) => [node, stage] as const)));
     for (const stage of stages) {
       const { operations, nodes } = stage;
       const completes = nodes.filter((node) => lastStage.get(node) === stage);
-      const [first] = operations;
+      const writes = operations.flatMap((operation) => operation.writes).filter(isStored);
       try {
-        if (first && isPixelOperation(first)) {
-          const fused = fuse(
-            operations as readonly PixelOperation[],
-            ({ storage }) => !storage.virtual || lastUse.has(storage),
-          );
-          this.steps.push({
-            ...stage,
-            completes,
-            code: compileStage(fused, cpu, (bytes) => this.#allocate(bytes).address),
-          });
-        } else {
-          for (const { block } of first?.writes ?? []) void block.address;
-          this.steps.push({ ...stage, completes, host: first });
-        }
+        this.steps.push({
+          ...stage,
+          completes,
+          needs: neededBy(stage),
+          writes,
+          ...(await this.#compileBody(stage, isStored)),
+        });
       } catch (error) {
         throw locate(`Compiling ${nodes.map(({ name }) => `'${name}'`).join(', ')}`, error);
       }

@@ -3,10 +3,12 @@ import { locate, VxError } from '../context/error.js';
 import { yieldToEventLoop } from '../context/platform.js';
 import type { Scope } from '../context/scope.js';
 import { DataObject } from '../data/data-object.js';
+import { toCpu } from '../data/storage.js';
 import type { Node } from '../nodes/node.js';
 import { SLICE_MILLISECONDS } from '../targets/cpu/runtime.js';
 import type { HostOperation } from './expand.js';
-import type { Program } from './program.js';
+import { runBatch } from './gpu-batch.js';
+import type { Program, Step } from './program.js';
 
 export type RunStatus = 'completed' | 'abandoned';
 
@@ -64,23 +66,42 @@ async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   }
 }
 
+async function runOnCpu(step: Step, program: Program, host: RunHost): Promise<void> {
+  const download = toCpu(step.needs);
+  if (download) await download;
+  host.checkpoint();
+  for (const { block } of step.writes) block.changedOn('cpu');
+  if (step.code) return host.scope.cpu.run(step.code, program.workspace, host.checkpoint);
+  if (step.host) await runHost(step.host, step.nodes[0], host);
+}
+
+/** The step at `index`, and if it is on the GPU, those after it that can share its submit. */
+function batchAt(steps: readonly Step[], index: number): Step[] {
+  let end = index + 1;
+  while (steps[index].shader && steps[end]?.shader && !steps[end - 1].gate) end++;
+  return steps.slice(index, end);
+}
+
 /** Runs the steps of `program` in order. */
 export async function runProgram(program: Program, host: RunHost): Promise<RunStatus> {
+  const { steps } = program;
+  const { gpu } = host.scope;
   program.updateValidRegions();
   let start = performance.now();
   let sliceEnd = start + SLICE_MILLISECONDS;
-  for (const step of program.steps) {
+  for (let index = 0; index < steps.length; ) {
     host.checkpoint();
-    const { code, gate } = step;
-    const pending = code
-      ? host.scope.cpu.run(code, program.workspace, host.checkpoint)
-      : step.host && runHost(step.host, step.nodes[0], host);
-    if (pending) await pending;
-    step.milliseconds = performance.now() - start;
-    for (const node of step.completes) host.completed(node);
-    if (gate && (await abandons(gate, host))) return 'abandoned';
+    const batch = batchAt(steps, index);
+    index += batch.length;
+    await (gpu && batch[0].shader ? runBatch(gpu, batch) : runOnCpu(batch[0], program, host));
+    const milliseconds = (performance.now() - start) / batch.length;
+    for (const step of batch) {
+      step.milliseconds = milliseconds;
+      for (const node of step.completes) host.completed(node);
+      if (step.gate && (await abandons(step.gate, host))) return 'abandoned';
+    }
     start = performance.now();
-    if (start < sliceEnd || step === program.steps.at(-1)) continue;
+    if (start < sliceEnd || index === steps.length) continue;
     await yieldToEventLoop();
     start = performance.now();
     sliceEnd = start + SLICE_MILLISECONDS;

@@ -1,5 +1,7 @@
 import { VxError } from '../context/error.js';
+import { isNode } from '../context/platform.js';
 import { decodeBmp, encodeBmp } from './bmp.js';
+import { decodeInBrowser } from './frames.js';
 import { decodePnm, encodePnm } from './pnm.js';
 import type { Raster } from './raster.js';
 import { decodeWithSharp, encodeWithSharp, type SharpType } from './sharp.js';
@@ -14,7 +16,7 @@ interface Codec {
 }
 
 const withSharp = (type: SharpType): Pick<Codec, 'decode' | 'encode'> => ({
-  decode: (bytes) => decodeWithSharp(bytes, type),
+  decode: (bytes) => (isNode || type === 'tiff' ? decodeWithSharp : decodeInBrowser)(bytes, type),
   encode: (raster, quality) => encodeWithSharp(raster, type, quality),
 });
 

@@ -90,6 +90,16 @@ export function toPixels(raster: Raster, format: Format): Pixels<Format> {
   return pixels as Pixels<Format>;
 }
 
+/** Refuses a format whose values do not stand for shades. */
+export function assertShowable(format: Format): void {
+  if (['U1', 'U8', 'U16', 'RGB', 'RGBX'].includes(format)) return;
+  const fix = isGrey(format) ? (format === 'S16' ? 'Use convertDepth' : 'Convert it') : 'Use channelExtract';
+  throw new VxError(
+    'VX_ERROR_INVALID_FORMAT',
+    `A picture is U1, U8, U16, RGB or RGBX, not ${format}. ${fix} first.`,
+  );
+}
+
 /** The picture that `image` shows. */
 export async function toRaster(image: Image): Promise<Raster> {
   const data = await image.read();
@@ -106,12 +116,6 @@ export async function toRaster(image: Image): Promise<Raster> {
       ),
     };
   }
-  if (format === 'U8' || format === 'U16' || format === 'RGB' || format === 'RGBX') {
-    return { width, height, channels: FORMATS[format][0].channels.length, data: data as Raster['data'] };
-  }
-  const fix = isGrey(format) ? (format === 'S16' ? 'Use convertDepth' : 'Convert it') : 'Use channelExtract';
-  throw new VxError(
-    'VX_ERROR_INVALID_FORMAT',
-    `A picture file holds U1, U8, U16, RGB or RGBX, not ${format}. ${fix} first.`,
-  );
+  assertShowable(format);
+  return { width, height, channels: FORMATS[format][0].channels.length, data: data as Raster['data'] };
 }

@@ -1,9 +1,7 @@
-import { VxError } from '../context/error.js';
 import type { Image } from '../data/image.js';
 import { defineKernel } from '../kernels/define.js';
 import { param } from '../kernels/parameter.js';
-import { toPixels } from './convert.js';
-import { readRaster, writeImage } from './images.js';
+import { updateImage, writeImage } from './images.js';
 
 const readImageFile = defineKernel({
   name: 'readImageFile',
@@ -12,16 +10,7 @@ const readImageFile = defineKernel({
   inputs: { path: param.text() },
   outputs: { output: param.image() },
   validate: ({ output }) => ({ output: { format: output.description.format ?? 'U8' } }),
-  async run({ path, output: { width, height, format } }, { node }) {
-    const raster = await readRaster(path);
-    if (raster.width !== width || raster.height !== height) {
-      throw new VxError(
-        'VX_ERROR_INVALID_DIMENSION',
-        `'${path}' is ${raster.width}×${raster.height}, but 'output' is ${width}×${height}.`,
-      );
-    }
-    (node.parameters.output as Image).write(toPixels(raster, format));
-  },
+  run: ({ path }, { node }) => updateImage(node.parameters.output as Image, path),
 });
 
 const writeImageFile = defineKernel({

@@ -1,15 +1,33 @@
 import { VxError } from '../context/error.js';
-import { importInNode } from '../context/platform.js';
+import { importInNode, isNode } from '../context/platform.js';
 
 const loadFileSystem = (): Promise<typeof import('node:fs/promises')> => importInNode('node:fs/promises');
 
-/** The bytes of a file, which is refused unread if it has more than `limit`. */
+async function fetchBytes(address: string | URL, limit: number): Promise<Uint8Array> {
+  const response = await fetch(address);
+  if (!response.ok) throw new VxError('VX_FAILURE', `The server answered ${response.status}.`);
+  checkLength(Number(response.headers.get('content-length')), limit);
+  return blobBytes(await response.blob(), limit);
+}
+
+function checkLength(length: number, limit: number): void {
+  if (length > limit)
+    throw new VxError('VX_ERROR_NO_RESOURCES', `It has ${length} bytes, but may have ${limit} at most.`);
+}
+
+export async function blobBytes(blob: Blob, limit: number): Promise<Uint8Array> {
+  checkLength(blob.size, limit);
+  return new Uint8Array(await blob.arrayBuffer());
+}
+
+/** The bytes of a file (in a browser, of an address), which is refused unread if it has more than `limit`. */
 export async function readBytes(path: string | URL, limit: number): Promise<Uint8Array> {
+  if (!isNode) return fetchBytes(path, limit);
   const { readFile, stat } = await loadFileSystem();
   const status = await stat(path);
-  if (status.isDirectory()) throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'It is a folder, not a file.');
-  if (status.size > limit)
-    throw new VxError('VX_ERROR_NO_RESOURCES', `It has ${status.size} bytes, but may have ${limit} at most.`);
+  if (!status.isFile() && !status.isFIFO())
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'It is a folder or a device, not a file.');
+  checkLength(status.size, limit);
   return readFile(path);
 }
 

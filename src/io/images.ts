@@ -7,12 +7,14 @@ import { importInNode } from '../context/platform.js';
 import { bytesOf } from '../data/element.js';
 import { FORMAT_NAMES, type Format } from '../data/format.js';
 import type { Image } from '../data/image.js';
+import { sameSize } from '../data/rectangle.js';
 import { CODECS, decode, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
 import { naturalFormat, toPixels, toRaster } from './convert.js';
-import { readBytes, writeWhole } from './files.js';
+import { blobBytes, readBytes, writeWhole } from './files.js';
+import { type Frame, isFrame, readFrame } from './frames.js';
 import type { Raster } from './raster.js';
 
-export type ImageSource = string | URL | ArrayBuffer | ArrayBufferView;
+export type ImageSource = string | URL | ArrayBuffer | ArrayBufferView | Blob | Frame;
 
 export interface WriteOptions {
   /** By default, what the path ends with; PNG for bytes. */
@@ -27,28 +29,47 @@ const writeOptions = z.strictObject({
   quality: wholeNumber(1, 100).optional(),
 });
 
-export async function readRaster(source: ImageSource): Promise<Raster> {
-  const isPath = typeof source === 'string' || source instanceof URL;
-  if (!isPath && !ArrayBuffer.isView(source) && !(source instanceof ArrayBuffer)) {
-    throw new VxError(
-      'VX_ERROR_INVALID_TYPE',
-      `A picture is read from a path or from bytes, not from ${show(source)}.`,
-    );
-  }
+function bytesFrom(source: Exclude<ImageSource, Frame>): Uint8Array | Promise<Uint8Array> {
+  if (typeof source === 'string' || source instanceof URL) return readBytes(source, LIMITS.fileBytes);
+  if (source instanceof Blob) return blobBytes(source, LIMITS.fileBytes);
+  if (ArrayBuffer.isView(source)) return bytesOf(source);
+  if (source instanceof ArrayBuffer) return new Uint8Array(source);
+  throw new VxError(
+    'VX_ERROR_INVALID_TYPE',
+    `It must be a path, bytes, a blob or a browser's picture, not ${show(source)}.`,
+  );
+}
+
+const nameOf = (source: ImageSource): string =>
+  typeof source === 'string' || source instanceof URL ? `'${source}'` : 'the picture';
+
+async function readRaster(source: ImageSource): Promise<Raster> {
   try {
-    return await decode(
-      isPath
-        ? await readBytes(source, LIMITS.fileBytes)
-        : ArrayBuffer.isView(source)
-          ? bytesOf(source)
-          : new Uint8Array(source),
-    );
+    return await (isFrame(source) ? readFrame(source) : decode(await bytesFrom(source)));
   } catch (error) {
-    throw locate(`Cannot read ${isPath ? `'${source}'` : 'the picture'}`, error);
+    throw locate(`Cannot read ${nameOf(source)}`, error);
   }
 }
 
-/** Reads a PNG, JPEG, WebP, TIFF, BMP, PGM or PPM from a path or from bytes, upright, and in `format` if one is given. */
+/** Reads a picture into an image of its size, as for the next frame of a video. */
+export async function updateImage(image: Image, source: ImageSource): Promise<void> {
+  assertImage(image);
+  const raster = await readRaster(source);
+  if (!sameSize(raster, image)) {
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      `Cannot read ${nameOf(source)}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
+    );
+  }
+  image.write(toPixels(raster, image.format));
+}
+
+function assertImage(image: Image): void {
+  if (image?.kind !== 'image')
+    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
+}
+
+/** Reads a PNG, JPEG, WebP, TIFF, BMP, PGM or PPM or takes a browser's picture, upright, and in `format` if one is given. */
 export async function readImage<F extends Format = Format>(
   context: Context,
   source: ImageSource,
@@ -71,8 +92,7 @@ export async function readImage<F extends Format = Format>(
 
 /** The bytes of a picture file that shows `image`. */
 export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
-  if (image?.kind !== 'image')
-    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
+  assertImage(image);
   const { type = 'png', quality } = check(writeOptions, options, 'The options of a picture file');
   const raster = await toRaster(image);
   if (raster.data instanceof Uint16Array && !CODECS[type].has16Bits) {

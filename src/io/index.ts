@@ -1,3 +1,11 @@
 export type { FileType } from './codecs.js';
 export { debugKernels } from './debug-kernels.js';
-export { encodeImage, type ImageSource, readImage, type WriteOptions, writeImage } from './images.js';
+export { drawImage } from './draw.js';
+export {
+  encodeImage,
+  type ImageSource,
+  readImage,
+  updateImage,
+  type WriteOptions,
+  writeImage,
+} from './images.js';

@@ -7,13 +7,13 @@ import type { AnyDefinition, Inputs, KernelDefinition, Outputs, Values } from '.
 import { DataParameter, OptionParameter } from './parameter.js';
 import type { Kernel } from './signature.js';
 
-const BODIES = ['pixel', 'run', 'compose'] as const;
-
 function problemWith(definition: AnyDefinition): string | undefined {
   const { name, inputs, outputs } = definition;
   if (typeof name !== 'string' || name === '') return 'it needs a name';
-  if (BODIES.filter((body) => typeof definition[body] === 'function').length !== 1)
-    return 'it needs one body: pixel, run or compose';
+  const { pixel, run, wgsl, compose } = definition;
+  if ([pixel, run ?? wgsl, compose].filter(Boolean).length !== 1)
+    return 'it needs one body: pixel, compose, or run or wgsl or both';
+  if (wgsl !== undefined && typeof wgsl !== 'string') return 'its wgsl must be a string';
   if (!inputs || !outputs) return 'it needs inputs and outputs, though either may be {}';
   for (const [key, parameter] of [...Object.entries(inputs), ...Object.entries(outputs)]) {
     const isOutput = Object.hasOwn(outputs, key);

@@ -3,6 +3,7 @@ import type { PlaneValue } from '../compiler/lower.js';
 import type { Sampler } from '../compiler/sampler.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Kinds } from '../data/kinds.js';
+import type { Size } from '../data/rectangle.js';
 import type { Node } from '../nodes/node.js';
 import type { Border } from '../nodes/options.js';
 import type { DataParameter, OptionParameter, Parameter } from './parameter.js';
@@ -88,6 +89,10 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
   /** The body as a function over typed arrays, which are only good until it ends. */
   run?(parameters: Views<I & O>, tools: RunTools<State>): unknown;
+  /** The body as WGSL with `fn main(x: i32, y: i32)`. `run`, if there is one too, is its form for the CPU. */
+  readonly wgsl?: string;
+  /** The x and y that `main` is called for. By default, each pixel of the first image that it writes, or just (0, 0). */
+  invocations?(parameters: Objects<I & O>): Size;
   /** Called before the node is set up again, and when it is freed. */
   teardown?(state: State, node: Node): void;
   /** @internal Whether `run` is the engine's own, which ends at once and calls nothing back. */
@@ -98,7 +103,7 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
 export type Values = Record<string, unknown>;
 
 /** A definition as the engine sees it, once the types have done their work. */
-export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs'> & {
+export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'wgsl'> & {
   readonly isBrief?: boolean;
   validate?(parameters: Values): Record<string, object | undefined> | undefined;
   pixel?(
@@ -106,6 +111,7 @@ export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs'
     tools: { x: Expression; y: Expression; outputs: Values },
   ): Record<string, PixelValue | undefined>;
   reach?(parameters: Values): { x: number; y: number };
+  invocations?(parameters: Values): Size;
   compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;
   setup?(parameters: Values, node: Node): unknown;
   run?(parameters: Values, tools: RunTools<unknown>): unknown;

@@ -1,11 +1,32 @@
 import fc from 'fast-check';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import * as references from '../../conformance/reference/index.js';
 import * as vx from '../../src/index.js';
-import { borders, expectPixels, noise, packed, property, sizes, toImage } from '../support/pictures.js';
+import {
+  borders,
+  expectPixels,
+  noise,
+  packed,
+  property,
+  sizes,
+  TARGETS,
+  toImage,
+} from '../support/pictures.js';
 
 const reference = { ...references };
 const contexts = [await vx.createContext({ threads: 1 }), await vx.createContext({ threads: 3 })];
+if (TARGETS.includes('gpu')) contexts.push(await vx.createContext({ target: 'gpu' }));
+const SETUPS = {
+  cpu: [
+    [contexts[0], true],
+    [contexts[0], false],
+    [contexts[1], true],
+  ],
+  gpu: [
+    [contexts[2], true],
+    [contexts[2], false],
+  ],
+};
 afterAll(() => {
   for (const context of contexts) context.release();
 });
@@ -145,7 +166,7 @@ const OBJECTS = {
     }),
 };
 
-async function checkGraph({ size, steps, inRegions }) {
+async function checkGraph({ size, steps, inRegions }, target) {
   const inputs = ['U1', 'S16', 'U8', 'S16', 'U8'].map((format, seed) => noise(size, format, seed));
   const pictures = [...inputs];
   const nodes = steps.map((step) => {
@@ -156,11 +177,7 @@ async function checkGraph({ size, steps, inRegions }) {
     pictures.push(...Object.values(results));
     return { ...step, parameters, results };
   });
-  for (const [context, fuse] of [
-    [contexts[0], true],
-    [contexts[0], false],
-    [contexts[1], true],
-  ]) {
+  for (const [context, fuse] of SETUPS[target]) {
     const graph = context.createGraph({ fuse });
     const images = new Map(
       inputs.map((picture) => [
@@ -189,6 +206,7 @@ async function checkGraph({ size, steps, inRegions }) {
       context.getKernel(name)(graph, Object.fromEntries(given), { border });
     }
     await graph.process();
+    expect(new Set(graph.explain().stages.map((stage) => stage.target))).toEqual(new Set([target]));
     for (const [image, picture] of checks) await expectPixels(image, picture);
     graph.release();
     for (const object of context.references().reverse()) object[Symbol.dispose]();
@@ -203,20 +221,17 @@ const graphs = (size, names, maxLength) =>
     steps: fc.array(stepOf(names), { minLength: 1, maxLength, size: 'max' }),
   });
 
-test.each(Object.keys(KERNELS))('%s equals its reference', (name) =>
-  property(40, graphs(sizes, [name], 1), checkGraph),
-);
+describe.each(TARGETS)('on the %s', (target) => {
+  // A software adapter compiles slowly.
+  const check = (runs, arbitrary) =>
+    property(target === 'gpu' ? Math.ceil(runs / 6) : runs, arbitrary, (graph) => checkGraph(graph, target));
+  const names = Object.keys(KERNELS);
 
-test('random graphs equal the references: fused, unfused and on several threads', () =>
-  property(250, graphs(sizes, Object.keys(KERNELS), 14), checkGraph));
+  test.each(names)('%s equals its reference', (name) => check(40, graphs(sizes, [name], 1)));
 
-test('so do graphs that are large enough to be cut into strips', () =>
-  property(
-    12,
-    graphs(
-      fc.constantFrom({ width: 301, height: 203 }, { width: 64, height: 777 }),
-      Object.keys(KERNELS),
-      10,
-    ),
-    checkGraph,
-  ));
+  test('random graphs equal the references: fused, unfused and on several threads', () =>
+    check(250, graphs(sizes, names, 14)));
+
+  test('so do graphs that are large enough to be cut into strips and tiles', () =>
+    check(12, graphs(fc.constantFrom({ width: 301, height: 203 }, { width: 64, height: 777 }), names, 10)));
+});

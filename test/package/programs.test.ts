@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { node, runProgram } from '../support/node.js';
+import { TARGETS } from '../support/pictures.js';
 
 const examples = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].flatMap((page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].map(([, source], index) => [
@@ -9,7 +10,11 @@ const examples = ['README.md', ...readdirSync('docs').map((name) => `docs/${name
   ]),
 );
 
-test.each(examples)('the example %s runs, and prints what it says', (name, source) => {
+const runnable = examples.filter(
+  ([, source]) => TARGETS.includes('gpu') || !source.includes("target: 'gpu'"),
+);
+
+test.each(runnable)('the example %s runs, and prints what it says', (name, source) => {
   const { status, stdout, stderr } = runProgram(name, source);
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   for (const [, printed] of source.matchAll(/\/\/ prints (.*)/g)) expect(stdout).toContain(printed);

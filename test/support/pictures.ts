@@ -2,6 +2,9 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect } from 'vitest';
 import { type Context, createContext, VxError } from '../../src/index.js';
 
+/** The targets that this machine has. A missing GPU has been reported by find-adapter.js. */
+export const TARGETS = process.env.VXGRAPH_TEST_ADAPTER === 'none' ? ['cpu'] : ['cpu', 'gpu'];
+
 /** A fresh context for each test. */
 export function useContext(options = {}): { context: Context } {
   const holder = {} as { context: Context };

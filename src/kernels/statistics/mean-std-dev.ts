@@ -1,3 +1,4 @@
+import momentsWgsl from '../../../shaders/moments.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
@@ -22,6 +23,7 @@ const moments = defineKernel({
   name: 'moments',
   inputs: { sums: totals, squares: totals, pixels: param.integer(1, 2 ** 32) },
   outputs: statistics,
+  wgsl: momentsWgsl,
   isBrief: true,
   run({ sums, squares, pixels, mean, stdDev }) {
     const [sum, square] = [sums, squares].map((rows) => BigInt(rowResults(rows).reduce((a, b) => a + b)));

@@ -1,3 +1,6 @@
+import extremeWgsl from '../../../shaders/extreme.wgsl';
+import locateWgsl from '../../../shaders/locate.wgsl';
+import totalWgsl from '../../../shaders/total.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
 import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../define.js';
@@ -11,8 +14,11 @@ const count = param.scalar('U32', 'U64');
 const side = param.choice('min', 'max');
 const rowCounts = param.image('U32').anySize();
 
-/** The most locations that a virtual array has room for, unless it says how many. */
-const DEFAULT_CAPACITY = 2 ** 22;
+/**
+ * The most locations in an array that is given no capacity. One that stays virtual has few, since
+ * a callback makes it live, and on a flat frame every pixel is a location.
+ */
+const DEFAULT_CAPACITY = { kept: 2 ** 22, virtual: 4096 };
 
 const rowExtremes = defineKernel({
   name: 'rowExtremes',
@@ -26,6 +32,7 @@ const extreme = defineKernel({
   name: 'extreme',
   inputs: { input: image, side },
   outputs: { value },
+  wgsl: extremeWgsl,
   isBrief: true,
   run({ input, side, value }) {
     value.value = rowResults(input).reduce((a, b) => Math[side](a, b));
@@ -44,6 +51,7 @@ const total = defineKernel({
   name: 'total',
   inputs: { counts: rowCounts },
   outputs: { count },
+  wgsl: totalWgsl,
   isBrief: true,
   run({ counts, count }) {
     count.value = rowResults(counts).reduce((a, b) => a + b);
@@ -54,6 +62,8 @@ const locate = defineKernel({
   name: 'locate',
   inputs: { input: image, value, counts: rowCounts },
   outputs: { locations: points },
+  wgsl: locateWgsl,
+  invocations: ({ input }) => oneForEachRow(input),
   isBrief: true,
   // The counts say which rows to search, and when to stop.
   run({ input, value: { value }, counts, locations }) {
@@ -85,8 +95,10 @@ export const minMaxLoc = defineKernel({
     maxCount: count,
   },
   validate({ input, minLocations, maxLocations }) {
-    const room = ({ description }: VxArray): { capacity: number } => ({
-      capacity: description.capacity ?? Math.min(input.width * input.height, DEFAULT_CAPACITY),
+    const room = ({ description, isVirtual }: VxArray): { capacity: number } => ({
+      capacity:
+        description.capacity ??
+        Math.min(input.width * input.height, DEFAULT_CAPACITY[isVirtual ? 'virtual' : 'kept']),
     });
     return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
   },

@@ -1,0 +1,117 @@
+import type { Edge } from '../../compiler/operation.js';
+import { type Term, termsOf } from '../../compiler/term.js';
+
+// Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
+
+const INFIX = { add: '+', sub: '-', mul: '*', and: '&', or: '|', xor: '^', less: '<', equal: '==' } as const;
+
+const isUnsigned = ({ type, most }: Term): boolean => type === 'int' && most >= 2 ** 31;
+
+/** A float goes by its bits, through a function, since WGSL has no constant infinity or NaN. */
+export const literal = (value: number, type: 'f32' | 'i32'): string =>
+  type === 'i32' ? `i32(${value | 0})` : `vx_float(${new Int32Array(Float32Array.of(value).buffer)[0]})`;
+
+/** `fetch` at (`x`, `y`), or what `edge` makes of a place outside the image. */
+export function bordered(edge: Edge, type: 'f32' | 'i32', size: string, fetch: string): string[] {
+  const outside =
+    typeof edge === 'number'
+      ? [`if (any(vec2(x, y) < vec2(0)) || any(vec2(x, y) >= ${size})) { return ${literal(edge, type)}; }`]
+      : [];
+  return [
+    ...outside,
+    `let p = ${edge === 'mirror' ? `vx_mirror(vec2(x, y), ${size})` : `clamp(vec2(x, y), vec2(0), ${size} - 1)`};`,
+    `return ${fetch};`,
+  ];
+}
+
+function divide({ args: [a, b] }: Term, [x, y]: string[]): string {
+  if (a.type === 'float') return `${x} / ${y}`;
+  const [size, divisor] = [a, b].map((arg, index) =>
+    arg.least < 0 ? `u32(abs(${[x, y][index]}))` : `u32(${[x, y][index]})`,
+  );
+  const negative = [a, b]
+    .map((arg, index) => (arg.least < 0 ? `(${[x, y][index]} < 0)` : 'false'))
+    .join(' != ');
+  return `select(i32(${size} / ${divisor}) * select(1, -1, ${negative}), 0, ${y} == 0)`;
+}
+
+function toInteger({ least, most }: Term, value: string): string {
+  const converted = most >= 2 ** 31 ? `i32(u32(${value}))` : `i32(${value})`;
+  return `select(select(${converted}, ${literal(most, 'i32')}, ${value} >= ${most}.0), ${literal(least, 'i32')}, vx_is_nan(${value}) || ${value} <= ${least}.0)`;
+}
+
+function expression(term: Term, names: string[], leaf: (term: Term, args: string[]) => string): string {
+  const { op, type, args } = term;
+  const [a, b, c] = names;
+  const [wideA, wideB] = args.some(isUnsigned) ? names.map((name) => `u32(${name})`) : names;
+  switch (op) {
+    case 'constant':
+      return type === 'bool'
+        ? String(term.data[0] !== 0)
+        : literal(term.data[0], type === 'float' ? 'f32' : 'i32');
+    case 'x':
+    case 'y':
+      return `p.${op}`;
+    case 'load':
+    case 'tap':
+    case 'uniform':
+    case 'gather':
+      return leaf(term, names);
+    case 'add':
+    case 'sub':
+    case 'mul':
+    case 'and':
+    case 'or':
+    case 'xor':
+      return `${a} ${type === 'bool' && op === 'xor' ? '!=' : INFIX[op]} ${b}`;
+    case 'less':
+    case 'equal':
+      return `${wideA} ${INFIX[op]} ${wideB}`;
+    case 'min':
+    case 'max':
+      return type === 'float' ? `${op}(${a}, ${b})` : `i32(${op}(${wideA}, ${wideB}))`;
+    case 'div':
+      return divide(term, names);
+    case 'shl':
+      return `${a} << u32(${b})`;
+    case 'shr':
+      return `i32(${wideA} >> u32(${b}))`;
+    case 'select':
+      return `select(${c}, ${b}, ${a})`;
+    case 'wrap':
+      return `i32(extractBits(${term.least < 0 ? a : `u32(${a})`}, 0u, ${Math.round(Math.log2(term.most - term.least + 1))}u))`;
+    case 'toFloat':
+      return `f32(${wideA})`;
+    case 'toInt':
+      return toInteger(term, a);
+    case 'roundedSqrt':
+      return `vx_rounded_sqrt(u32(${a}))`;
+    case 'abs':
+    case 'floor':
+    case 'round':
+    case 'trunc':
+    case 'sqrt':
+      return `${op}(${a})`;
+  }
+}
+
+/** Statements that compute `roots` at the pixel `p`, and the name that each term then has. */
+export function statements(
+  roots: readonly Term[],
+  leaf: (term: Term, args: string[]) => string,
+): { lines: string[]; nameOf(term: Term): string } {
+  const names = new Map([...termsOf(roots)].map((term, index) => [term, `t${index}`]));
+  const nameOf = (term: Term): string => names.get(term) as string;
+  return {
+    lines: [...names].map(
+      ([term, name]) => `let ${name} = ${expression(term, term.args.map(nameOf), leaf)};`,
+    ),
+    nameOf,
+  };
+}
+
+export const block = (head: string, lines: readonly string[]): string[] => [
+  `${head} {`,
+  ...lines.map((line) => `  ${line}`),
+  '}',
+];

@@ -1,0 +1,174 @@
+import helpers from '../../../shaders/helpers.wgsl';
+import type { FusedStage } from '../../compiler/fuse.js';
+import type { Store } from '../../compiler/operation.js';
+import type { Term } from '../../compiler/term.js';
+import { Bindings, typeOf } from './bindings.js';
+import { block, bordered, literal, statements } from './expressions.js';
+import type { Shader } from './runtime.js';
+import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
+
+const IDENTITIES = { sum: 0, min: 2 ** 31 - 1, max: -(2 ** 31) } as const;
+const ATOMICS = { sum: 'atomicAdd', min: 'atomicMin', max: 'atomicMax' } as const;
+const THREADS = WORKGROUP.x * WORKGROUP.y;
+
+/** The WGSL of a fused stage: each workgroup fills the tiles of its stencils in turn, and then stores its pixels. */
+class StageWriter {
+  readonly bindings = new Bindings();
+  readonly stores: Store[];
+  readonly #tiles: Map<number, Tile>;
+
+  constructor(readonly stage: FusedStage) {
+    this.stores = stage.passes.flatMap(({ stores }) => stores);
+    this.#tiles = layTiles(stage);
+    for (const plane of stage.inputs) this.bindings.declare(plane, 'read');
+    for (const { plane, reducer } of this.stores)
+      this.bindings.declare(
+        plane,
+        reducer || !plane.isWhole || !plane.isPadded || plane.type === 'U1' ? 'atomic' : 'write',
+      );
+  }
+
+  /** The array of each tile, and the function that gives its cells. A cell outside the image holds the border. */
+  get tileDeclarations(): string[] {
+    return [...this.#tiles].flatMap(([index, { width, height }]) => {
+      const { value, edge } = this.stage.buffers[index];
+      const type = value.type === 'float' ? 'f32' : 'i32';
+      const { lines, nameOf } = statements([value], this.#leaf);
+      const border = bordered(edge, type, 'size', nameOf(value));
+      return [
+        `var<workgroup> tile${index}: array<${type}, ${width * height}>;`,
+        ...block(
+          `fn cell${index}(x: i32, y: i32, origin: vec2<i32>) -> ${type}`,
+          border.toSpliced(-1, 0, ...lines),
+        ),
+      ];
+    });
+  }
+
+  get main(): string[] {
+    const fills = this.stage.passes.flatMap(({ feeds }) =>
+      feeds.length > 0 ? [...feeds.flatMap((index) => this.#fill(index)), 'workgroupBarrier();'] : [],
+    );
+    const { lines, nameOf } = statements(
+      this.stores.flatMap(({ values }) => values),
+      this.#leaf,
+    );
+    const writers = this.stores.map((store, index) =>
+      this.#writer(store, `out${index}`, store.values.map(nameOf)),
+    );
+    return [
+      `@compute @workgroup_size(${WORKGROUP.x}, ${WORKGROUP.y})`,
+      ...block(
+        'fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32)',
+        [
+          `let origin = vec2<i32>(group.xy) * vec2(${TILE.width}, ${TILE.height});`,
+          ...fills,
+          `let first = origin + vec2(i32(thread) % ${WORKGROUP.x} * ${INVOCATION_PIXELS}, i32(thread) / ${WORKGROUP.x});`,
+          'if (any(first >= size)) { return; }',
+          ...writers.flatMap(({ before }) => before),
+          ...block(`for (var i = 0; i < min(${INVOCATION_PIXELS}, size.x - first.x); i++)`, [
+            'let p = first + vec2(i, 0);',
+            ...lines,
+            ...writers.flatMap(({ each }) => each),
+          ]),
+          ...writers.flatMap(({ after }) => after),
+        ],
+      ),
+    ];
+  }
+
+  /** Each row of a reduction's result has a word to itself, which starts as the identity. */
+  get reset(): string[] {
+    const resets = this.stores.flatMap(({ plane, reducer }) =>
+      reducer
+        ? [
+            `atomicStore(&${this.bindings.locate(plane, 0, '0', 'id.x').word}, ${literal(IDENTITIES[reducer], 'i32')});`,
+          ]
+        : [],
+    );
+    if (resets.length === 0) return [];
+    return [
+      `@compute @workgroup_size(${THREADS})`,
+      ...block('fn reset(@builtin(global_invocation_id) id: vec3<u32>)', [
+        'if (i32(id.x) >= size.y) { return; }',
+        ...resets,
+      ]),
+    ];
+  }
+
+  readonly #leaf = ({ op, data: [slot, channel, dx, dy, step] }: Term, [x, y]: string[]): string => {
+    if (op === 'tap') {
+      const { haloX, haloY, width } = this.#tiles.get(slot) as Tile;
+      return `tile${slot}[(p.y - origin.y + ${dy + haloY}) * ${width} + p.x - origin.x + ${dx + haloX}]`;
+    }
+    const place =
+      op === 'gather' ? [x, y] : op === 'uniform' ? [`${dx}`, `${dy}`] : [`p.x * ${step} + ${dx}`, 'p.y'];
+    return this.bindings.load(this.stage.inputs[slot], channel, place[0], place[1]);
+  };
+
+  #fill(index: number): string[] {
+    const { haloX, haloY, width, height } = this.#tiles.get(index) as Tile;
+    return block(`for (var i = i32(thread); i < ${width * height}; i += ${THREADS})`, [
+      `tile${index}[i] = cell${index}(origin.x - ${haloX} + i % ${width}, origin.y - ${haloY} + i / ${width}, origin);`,
+    ]);
+  }
+
+  /** The statements of a store: before the invocation's pixels, for each of them, and after them. */
+  #writer(
+    { plane, reducer }: Store,
+    name: string,
+    values: string[],
+  ): { before: string[]; each: string[]; after: string[] } {
+    const { bindings } = this;
+    if (reducer) {
+      return {
+        before: [`var ${name} = ${literal(IDENTITIES[reducer], 'i32')};`],
+        each: [
+          `${name} = ${reducer === 'sum' ? `${name} + ${values[0]}` : `${reducer}(${name}, ${values[0]})`};`,
+        ],
+        after: [`${ATOMICS[reducer]}(&${bindings.locate(plane, 0, '0', 'first.y').word}, ${name});`],
+      };
+    }
+    if (bindings.isAtomic(plane))
+      return {
+        before: [],
+        each: values.map((value, channel) => bindings.storeElement(plane, channel, 'p.x', 'p.y', value)),
+        after: [],
+      };
+    return {
+      before: [`var ${name}: array<${typeOf(plane)}, ${INVOCATION_PIXELS * values.length}>;`],
+      each: values.map((value, channel) => `${name}[i * ${values.length} + ${channel}] = ${value};`),
+      after: bindings.storeWords(
+        plane,
+        'first.x',
+        'first.y',
+        INVOCATION_PIXELS,
+        (element) => `${name}[${element}]`,
+      ),
+    };
+  }
+}
+
+export function generateStage(stage: FusedStage): Shader {
+  const { width, height } = stage;
+  const writer = new StageWriter(stage);
+  const { bindings, reset } = writer;
+  const main = {
+    entryPoint: 'main',
+    groups: [Math.ceil(width / TILE.width), Math.ceil(height / TILE.height)],
+  } as const;
+  return {
+    source: [
+      bindings.source,
+      `const size = vec2<i32>(${width}, ${height});`,
+      ...writer.tileDeclarations,
+      ...reset,
+      ...writer.main,
+      '',
+      helpers,
+    ].join('\n'),
+    bindings: bindings.list,
+    dispatches:
+      reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],
+  };
+}

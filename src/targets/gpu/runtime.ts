@@ -1,0 +1,220 @@
+import { roundUp } from '../../context/checks.js';
+import { locate, VxError } from '../../context/error.js';
+import type { Block, Mirror } from '../../data/storage.js';
+import { isSoftware, requestDevice } from './device.js';
+
+// Node has no globals for these flags.
+const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, storage: 128 } as const;
+const MAP_READ = 1;
+const COMPUTE_STAGE = 4;
+const MOST_CACHED = 512;
+
+/** A compute shader, and how it runs. */
+export interface Shader {
+  readonly source: string;
+  /** The blocks that it binds, in the order of their numbers. */
+  readonly bindings: readonly { readonly block: Block; readonly isWritten: boolean }[];
+  /** The entry points, which run in this order, each with its workgroups across and down. */
+  readonly dispatches: readonly { readonly entryPoint: string; readonly groups: readonly [number, number] }[];
+}
+
+export type Encoder = (pass: GPUComputePassEncoder) => void;
+
+interface Pipelines {
+  readonly layout: GPUBindGroupLayout;
+  readonly pipelines: readonly GPUComputePipeline[];
+}
+
+class BufferMirror implements Mirror {
+  readonly buffer: GPUBuffer;
+  /** Why its contents cannot be trusted. */
+  failure: VxError | undefined;
+  /** Whether the device has confirmed that it could allocate it. */
+  isConfirmed = false;
+
+  constructor(
+    readonly gpu: GpuRuntime,
+    bytes: number,
+  ) {
+    this.buffer = gpu.device.createBuffer({
+      size: roundUp(bytes, 4),
+      usage: USAGE.storage | USAGE.copySource | USAGE.copyDestination,
+    });
+    gpu.bytes += this.buffer.size;
+  }
+
+  async download(receive: (bytes: Uint8Array) => void): Promise<void> {
+    if (this.failure) throw locate('The run that should have written this data failed', this.failure);
+    const { gpu, buffer } = this;
+    const { device } = gpu;
+    let staging: GPUBuffer | undefined;
+    try {
+      const mapped = await gpu.guard(async () => {
+        const target = device.createBuffer({
+          size: buffer.size,
+          usage: USAGE.mapRead | USAGE.copyDestination,
+        });
+        staging = target;
+        const encoder = device.createCommandEncoder();
+        encoder.copyBufferToBuffer(buffer, 0, target, 0, buffer.size);
+        device.queue.submit([encoder.finish()]);
+        await target.mapAsync(MAP_READ);
+        return target;
+      });
+      receive(new Uint8Array(mapped.getMappedRange()));
+    } finally {
+      staging?.destroy();
+    }
+  }
+
+  free(): void {
+    this.gpu.bytes -= this.buffer.size;
+    this.buffer.destroy();
+  }
+}
+
+/** A context's device, with its buffers and its compiled pipelines. */
+export class GpuRuntime {
+  bytes = 0;
+  readonly isSoftware: boolean;
+  readonly #cache = new Map<string, Pipelines>();
+  #loss: GPUDeviceLostInfo | undefined;
+
+  constructor(
+    readonly device: GPUDevice,
+    /** Whether it made the device, and so must destroy it. */
+    readonly ownsDevice: boolean,
+  ) {
+    this.isSoftware = isSoftware(device);
+    device.lost.then((info) => {
+      this.#loss = info;
+    });
+  }
+
+  static async open(): Promise<GpuRuntime> {
+    return new GpuRuntime(await requestDevice(), true);
+  }
+
+  /** Calls `work`, and rejects if the device complains of what it did before its first `await`. Otherwise WebGPU says nothing. */
+  async guard<Result>(work: () => Result): Promise<Awaited<Result>> {
+    const { device } = this;
+    const filters = ['validation', 'internal', 'out-of-memory'] as const;
+    for (const filter of filters) device.pushErrorScope(filter);
+    const outcome = Promise.allSettled([(async () => work())()]);
+    const [memory, ...others] = await Promise.all(
+      filters.map(() => device.popErrorScope().catch(() => null)),
+    );
+    const [result] = await outcome;
+    if (this.#loss)
+      throw new VxError(
+        'VX_ERROR_NO_RESOURCES',
+        `The GPU device was lost (${this.#loss.reason}): ${this.#loss.message}`,
+        { cause: this.#loss },
+      );
+    const error = memory ?? others.find(Boolean);
+    if (error)
+      throw new VxError(memory ? 'VX_ERROR_NO_MEMORY' : 'VX_FAILURE', `The GPU failed: ${error.message}`, {
+        cause: error,
+      });
+    if (result.status === 'fulfilled') return result.value;
+    throw result.reason instanceof VxError ? result.reason : locate('The GPU failed', result.reason);
+  }
+
+  /** Gives each of `blocks` a buffer. If the device cannot, none of the new ones is kept. */
+  async allocate(blocks: readonly Block[]): Promise<void> {
+    const mirrors = (): BufferMirror[] =>
+      blocks.flatMap(({ mirror }) => (mirror ? [mirror as BufferMirror] : []));
+    try {
+      await this.guard(() => {
+        for (const block of blocks) block.mirror ??= new BufferMirror(this, block.bytes);
+      });
+      for (const mirror of mirrors()) mirror.isConfirmed = true;
+    } catch (error) {
+      for (const block of blocks)
+        if (!(block.mirror as BufferMirror | undefined)?.isConfirmed) block.dropMirror();
+      throw error;
+    }
+  }
+
+  /** The buffer of a block that was given one. */
+  bufferOf(block: Block): GPUBuffer {
+    return (block.mirror as BufferMirror).buffer;
+  }
+
+  /** Brings the GPU's copy of `block` up to date. */
+  upload(block: Block): void {
+    if (block.newest !== 'cpu') return;
+    const buffer = this.bufferOf(block);
+    const { address } = block;
+    // A copy, because handing shared memory to writeBuffer crashes Node.
+    this.device.queue.writeBuffer(buffer, 0, new Uint8Array(block.heap.buffer, address, buffer.size).slice());
+    block.newest = 'both';
+  }
+
+  /** Records that the GPU wrote `block`, or with a `failure` that it should have. */
+  written(block: Block, failure?: VxError): void {
+    if (!block.mirror) return;
+    block.changedOn('gpu');
+    (block.mirror as BufferMirror).failure = failure;
+  }
+
+  /** Does all the compiling, allocating and binding of `shader`, and gives the function that adds it to a pass. */
+  async prepare(shader: Shader): Promise<Encoder> {
+    const { layout, pipelines } = await this.#compile(shader);
+    const blocks = shader.bindings.map(({ block }) => block);
+    await this.allocate(blocks);
+    const entries = blocks.map((block, binding) => ({ binding, resource: { buffer: this.bufferOf(block) } }));
+    const group = await this.guard(() => this.device.createBindGroup({ layout, entries }));
+    return (pass) => {
+      pass.setBindGroup(0, group);
+      shader.dispatches.forEach(({ groups }, index) => {
+        pass.setPipeline(pipelines[index]);
+        pass.dispatchWorkgroups(...groups);
+      });
+    };
+  }
+
+  close(): void {
+    if (this.ownsDevice) this.device.destroy();
+  }
+
+  async #compile({ source, bindings, dispatches }: Shader): Promise<Pipelines> {
+    const { device } = this;
+    let compiled = this.#cache.get(source);
+    if (!compiled) {
+      let module: GPUShaderModule | undefined;
+      try {
+        compiled = await this.guard(() => {
+          const code = device.createShaderModule({ code: source });
+          module = code;
+          const entries = bindings.map(
+            ({ isWritten }, binding): GPUBindGroupLayoutEntry => ({
+              binding,
+              visibility: COMPUTE_STAGE,
+              buffer: { type: isWritten ? 'storage' : 'read-only-storage' },
+            }),
+          );
+          const layout = device.createBindGroupLayout({ entries });
+          const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
+          const pipelines = dispatches.map(({ entryPoint }) =>
+            device.createComputePipeline({ layout: pipelineLayout, compute: { module: code, entryPoint } }),
+          );
+          return { layout, pipelines };
+        });
+      } catch (cause) {
+        const mistake = (await module?.getCompilationInfo())?.messages.find(({ type }) => type === 'error');
+        if (!mistake || this.#loss) throw cause;
+        const line = source.split('\n')[mistake.lineNum - 1]?.trim();
+        throw new VxError(
+          'VX_ERROR_INVALID_MODULE',
+          `The WGSL has a mistake at line ${mistake.lineNum}: ${mistake.message}\n  ${line}`,
+          { cause },
+        );
+      }
+    }
+    this.#cache.delete(source);
+    this.#cache.set(source, compiled);
+    if (this.#cache.size > MOST_CACHED) this.#cache.delete(this.#cache.keys().next().value as string);
+    return compiled;
+  }
+}

@@ -1,0 +1,136 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { delimiter, extname, join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import * as vx from '../../src/index.js';
+import * as io from '../../src/io/index.js';
+import { edges } from './scenario.js';
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+  .find(existsSync);
+if (!executablePath && process.env.CI) throw new Error('The browser tests need Chromium on the PATH.');
+if (!executablePath) process.stderr.write('Skipped the browser tests: Chromium is not on the PATH.\n');
+
+const PHOTO = 'examples/photos/coffee.png';
+const FLAGS = [
+  '--enable-unsafe-webgpu',
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+  '--use-angle=swiftshader',
+  '--disable-quic',
+];
+const ISOLATION = {
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-embedder-policy': 'require-corp',
+};
+const IMPORTS =
+  "import * as vx from '/dist/index.js'; import * as io from '/dist/io.js'; import * as scenario from '/test/browser/scenario.js';";
+const PAGE = `<script type="module">${IMPORTS} Object.assign(window, { vx, io, scenario });</script>`;
+const BUNDLED =
+  "import * as vx from 'vxgraph'; import * as io from 'vxgraph/io'; window.bundled = { vx, io };";
+
+describe.runIf(executablePath).each([true, false])('in Chromium (isolated: %s)', (isolated) => {
+  const worker = `${IMPORTS} postMessage(await Promise.all(['cpu', 'gpu'].map((target) => scenario.edges(vx, io, target, '/${PHOTO}'))));`;
+  const made = { '/': PAGE, '/worker.js': worker };
+  const server = createServer(({ url }, response) => {
+    const body =
+      made[url] ??
+      (/^\/(dist|test|examples)\//.test(url) && existsSync(`.${url}`) ? readFileSync(`.${url}`) : undefined);
+    response
+      .writeHead(body ? 200 : 404, {
+        'content-type': extname(url) === '.js' ? 'text/javascript' : 'text/html',
+        ...(isolated && ISOLATION),
+      })
+      .end(body);
+  });
+  let browser: Awaited<ReturnType<typeof chromium.launch>>;
+  let page: Awaited<ReturnType<typeof browser.newPage>>;
+  let wanted: object[];
+
+  beforeAll(async () => {
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    browser = await chromium.launch({ executablePath, args: FLAGS });
+    page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${server.address().port}/`);
+    const { digest } = await edges(vx, io, 'cpu', PHOTO);
+    const threads = isolated ? await page.evaluate('navigator.hardwareConcurrency') : 1;
+    wanted = ['cpu', 'gpu'].map((target) => ({ digest, target, threads }));
+  });
+  afterAll(async () => {
+    await browser?.close();
+    server.close();
+  });
+
+  const onBothTargets = (from) =>
+    page.evaluate(
+      `Promise.all(['cpu', 'gpu'].map((target) => scenario.edges(${from}.vx, ${from}.io, target, '/${PHOTO}')))`,
+    );
+
+  test("a plain script gives Node's pixels on both targets", async () => {
+    expect(await onBothTargets('window')).toEqual(wanted);
+    await expect.poll(() => page.workers().length, { timeout: 20_000 }).toBe(0);
+  });
+
+  test('so does a worker', async () => {
+    const run =
+      "new Promise((resolve, reject) => Object.assign(new Worker('/worker.js', { type: 'module' }), { onmessage: ({ data }) => resolve(data), onerror: ({ message }) => reject(message) }))";
+    expect(await page.evaluate(run)).toEqual(wanted);
+  });
+
+  test('so does a bundle made with no settings', async () => {
+    const { outputFiles, warnings } = buildSync({
+      stdin: { contents: BUNDLED, resolveDir: '.' },
+      bundle: true,
+      write: false,
+    });
+    await page.addScriptTag({ content: outputFiles[0].text });
+    expect([warnings, await onBothTargets('bundled')]).toEqual([[], wanted]);
+  });
+
+  test("it takes the browser's pictures, and keeps translucent colours", async () => {
+    const found = await page.evaluate(`(async () => {
+      const context = await vx.createContext();
+      const pixel = async (source) => (await (await io.readImage(context, source)).read()).slice(0, 4).join();
+      const faint = new ImageData(Uint8ClampedArray.of(200, 100, 50, 3), 1, 1);
+      const canvas = Object.assign(document.createElement('canvas'), { width: 16, height: 16 });
+      const paint = () => Object.assign(canvas.getContext('2d'), { fillStyle: '#fff' }).fillRect(0, 0, 16, 16);
+      paint();
+      const video = Object.assign(document.createElement('video'), { muted: true, srcObject: canvas.captureStream() });
+      const painting = setInterval(paint, 20);
+      await video.play();
+      const sources = [faint, await createImageBitmap(faint, { premultiplyAlpha: 'none' }), new VideoFrame(canvas, { timestamp: 0 }), video, await new Promise((resolve) => canvas.toBlob(resolve))];
+      const pixels = await Promise.all(sources.map(pixel));
+      clearInterval(painting);
+      return pixels;
+    })()`);
+    expect(found).toEqual(['200,100,50,3', '200,100,50,3', ...new Array(3).fill('255,255,255,255')]);
+  });
+
+  test.each(['cpu', 'gpu'])('it draws from the %s to a canvas, mapping no buffer', async (target) => {
+    const readbacks = await page.evaluate(`(async () => {
+      const context = await vx.createContext({ target: '${target}' });
+      const photo = await io.readImage(context, '/${PHOTO}');
+      const { output } = await context.run(vx.channelExtract, { input: photo, channel: 'g' });
+      const { mapAsync } = GPUBuffer.prototype;
+      let count = 0;
+      GPUBuffer.prototype.mapAsync = function (...args) { count++; return mapAsync.apply(this, args); };
+      document.body.replaceChildren(document.createElement('canvas'));
+      await io.drawImage(output, document.querySelector('canvas'));
+      GPUBuffer.prototype.mapAsync = mapAsync;
+      return count;
+    })()`);
+    using context = await vx.createContext();
+    const shown = await (
+      await io.readImage(context, await page.locator('canvas').screenshot(), { format: 'U8' })
+    ).read();
+    const { output } = await context.run(vx.channelExtract, {
+      input: await io.readImage(context, PHOTO),
+      channel: 'g',
+    });
+    expect([readbacks, Buffer.compare(shown, await output.read())]).toEqual([0, 0]);
+  });
+});
