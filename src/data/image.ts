@@ -184,9 +184,12 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   map(options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {}): Promise<MappedImage<F>> {
     return this.whenReadable(() => {
       const writes =
-        check(accessModes, options.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
+        check(accessModes, options?.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
       if (writes) this.assertWritable();
-      const region = this.#checkPart(options.region ?? wholeOf(this), `The mapped part of the ${this.label}`);
+      const region = this.#checkPart(
+        options?.region ?? wholeOf(this),
+        `The mapped part of the ${this.label}`,
+      );
       const view = this.#viewOf(region);
       const touch = (): void => {
         if (writes) for (const { block } of this.storages) block.changedOn('cpu');

@@ -1,3 +1,4 @@
+import { announce } from '../context/announce.js';
 import { locate, VxError } from '../context/error.js';
 import type { Activity, Scope } from '../context/scope.js';
 import { type DataObject, overlap } from '../data/data-object.js';
@@ -50,7 +51,8 @@ export class Executor implements Activity {
   }
 
   verify(): Promise<void> {
-    return this.#enqueue(() => this.#prepare());
+    // With nothing to do it does not queue, so that a callback may ask too.
+    return this.#graph.isVerified ? Promise.resolve() : this.#enqueue(() => this.#prepare());
   }
 
   process(signal: AbortSignal | undefined): Promise<RunResult> {
@@ -63,11 +65,7 @@ export class Executor implements Activity {
           cause: signal.reason,
         });
     };
-    const completed = (node: Node): void => {
-      node.emit('node-complete', node);
-      graph.emit('node-complete', node);
-      context.emit('node-complete', node);
-    };
+    const completed = (node: Node): void => announce([node, graph], 'node-complete', node);
     return this.#enqueue(async () => {
       checkpoint();
       if (this.stale) await this.#prepare();
@@ -148,13 +146,10 @@ export class Executor implements Activity {
       this.dependencies = undefined;
       this.stale = true;
       const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
-      const entry = { source: graph, status: failure.status, message: failure.message };
-      graph.emit('log', entry);
-      graph.context.emit('log', entry);
+      announce([graph], 'log', { source: graph, status: failure.status, message: failure.message });
       throw failure;
     }
-    graph.emit('verified', graph);
-    graph.context.emit('verified', graph);
+    announce([graph], 'verified', graph);
   }
 
   async #check(): Promise<Dependencies> {

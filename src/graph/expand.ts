@@ -1,17 +1,16 @@
 import { Expression, RowReduction } from '../compiler/expression.js';
 import { lower, type PlaneValue } from '../compiler/lower.js';
-import { isStencil, type Operation, type PixelOperation } from '../compiler/operation.js';
+import type { Operation, PixelOperation } from '../compiler/operation.js';
 import { Sampler, SourceTable } from '../compiler/sampler.js';
 import { term } from '../compiler/term.js';
 import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
-import { Image } from '../data/image.js';
-import { intersect, sameSize, shrink, wholeOf } from '../data/rectangle.js';
 import type { AnyDefinition, PixelValue, Values } from '../kernels/definition.js';
 import { bind, objectsOf } from '../nodes/bind.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
+import { regionRules } from './valid-regions.js';
 
 /** A kernel's TypeScript body, with its arguments. */
 export interface HostOperation extends Operation {
@@ -27,41 +26,6 @@ export interface Expansion {
   readonly held: Values[];
   /** Each sets the valid region of one image from those of its node's inputs. */
   readonly regionRules: (() => void)[];
-}
-
-interface Reach {
-  readonly x: number;
-  readonly y: number;
-}
-
-/** How many columns and rows on each side of an output depend on an undefined border. */
-function reachOf(
-  definition: AnyDefinition,
-  values: Values,
-  node: Node,
-  operations: readonly PixelOperation[],
-): Reach {
-  if (node.border !== 'undefined') return { x: 0, y: 0 };
-  const stencils = operations.flatMap(({ accesses }) => accesses.filter(isStencil));
-  const along = (axis: number): number => Math.max(0, ...stencils.map(({ data }) => Math.abs(data[axis])));
-  return definition.reach?.(values) ?? { x: along(2), y: along(3) };
-}
-
-function addRegionRule(
-  expansion: Expansion,
-  inputs: [string, DataObject][],
-  output: DataObject,
-  reach: Reach,
-): void {
-  if (!(output instanceof Image)) return;
-  const models = inputs
-    .map(([, object]) => object)
-    .filter((object): object is Image => object instanceof Image && sameSize(object, output));
-  const whole = wholeOf(output);
-  expansion.regionRules.push(() => {
-    const common = models.reduce((region, model) => intersect(region, model.validRegion), whole);
-    output.inferValidRegion(shrink(common, reach.x, reach.y));
-  });
 }
 
 function planeValues(
@@ -114,7 +78,7 @@ function expandPixel(
           value instanceof RowReduction ? inputs[0][1].plane : undefined,
         ),
       );
-      addRegionRule(expansion, inputs, object, reachOf(definition, values, node, operations));
+      expansion.regionRules.push(...regionRules(definition, values, node.border, object, operations));
       return operations;
     } catch (error) {
       throw locate(`output '${name}'`, error);
@@ -131,7 +95,7 @@ function expandHost(
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
   for (const [, object] of outputs)
-    addRegionRule(expansion, inputs, object, reachOf(definition, values, node, []));
+    expansion.regionRules.push(...regionRules(definition, values, node.border, object));
   const storagesOf = (objects: [string, DataObject][]): Operation['reads'] =>
     objects.flatMap(([, object]) => object.storages);
   return { definition, values, reads: storagesOf(inputs), writes: storagesOf(outputs) };

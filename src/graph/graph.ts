@@ -1,3 +1,4 @@
+import { announce } from '../context/announce.js';
 import { check, show } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
@@ -116,9 +117,15 @@ export class Graph extends EmittingReference<GraphEvents> {
   /** Runs the graph, verifying it first if need be. Calls that overlap are run in turn. */
   async process(options?: { readonly signal?: AbortSignal }): Promise<RunResult> {
     this.assertAlive();
-    const result = await this.#executor.process(options?.signal);
-    this.emit(result.status, this, result);
-    this.context.emit(result.status, this, result);
+    const signal = options?.signal;
+    if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+      throw new VxError(
+        'VX_ERROR_INVALID_TYPE',
+        `The signal of a run must be an AbortSignal, not ${show(signal)}.`,
+      );
+    }
+    const result = await this.#executor.process(signal);
+    announce([this], result.status, this, result);
     return result;
   }
 

@@ -52,10 +52,23 @@ async function runHost({ definition, values }: HostOperation, node: Node, host: 
   }
 }
 
+/** A callback's answer, or nothing once `signal` aborts. A kernel is not left behind like this, since it may still write. */
+function unlessAborted(answer: unknown, signal: AbortSignal | undefined): unknown {
+  if (!signal || !(answer instanceof Promise)) return answer;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => resolve(undefined);
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop);
+    answer.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
 async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   try {
     const outputs = gate.outputs.map(([, object]) => object);
-    const action: unknown = await exposing(outputs, host, () => gate.callback?.(gate));
+    const action: unknown = await exposing(outputs, host, () =>
+      unlessAborted(gate.callback?.(gate), host.signal),
+    );
     if (action === undefined || action === 'continue' || action === 'abandon') return action === 'abandon';
     throw new VxError(
       'VX_ERROR_INVALID_VALUE',
@@ -98,7 +111,9 @@ export async function runProgram(program: Program, host: RunHost): Promise<RunSt
     for (const step of batch) {
       step.milliseconds = milliseconds;
       for (const node of step.completes) host.completed(node);
-      if (step.gate && (await abandons(step.gate, host))) return 'abandoned';
+      if (!step.gate) continue;
+      if (await abandons(step.gate, host)) return 'abandoned';
+      host.checkpoint();
     }
     start = performance.now();
     if (start < sliceEnd || index === steps.length) continue;

@@ -1,3 +1,4 @@
+import { announce } from '../context/announce.js';
 import { check, show } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
 import { EmittingReference, type LogEntry, type ReferenceEvents } from '../context/reference.js';
@@ -117,10 +118,7 @@ export class Node extends EmittingReference<NodeEvents> {
 
   /** Tells the `log` listeners of the node, its graph and its context. */
   log(message: string, status: LogEntry['status'] = 'VX_SUCCESS'): void {
-    const entry = { source: this, status, message };
-    this.emit('log', entry);
-    this.graph.emit('log', entry);
-    this.context.emit('log', entry);
+    announce([this, this.graph], 'log', { source: this, status, message });
   }
 
   /** @internal */

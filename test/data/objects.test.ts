@@ -91,6 +91,18 @@ test('an undefined border shrinks the valid region', async () => {
   ]);
 });
 
+test('a valid region follows a subsampled channel out and in', async () => {
+  const input = grey({ width: 8, height: 8, format: 'NV12' });
+  input.validRegion = { x: 1, y: 2, width: 6, height: 4 };
+  const { output } = await here.context.run(vx.channelExtract, { input, channel: 'u' });
+  const planes = { plane0: grey({ width: 8, height: 8 }), plane1: output, plane2: output };
+  const combined = await here.context.run(vx.channelCombine, { ...planes, output: { format: 'IYUV' } });
+  expect([output.validRegion, combined.output.validRegion]).toEqual([
+    { x: 1, y: 1, width: 2, height: 2 },
+    { x: 2, y: 2, width: 4, height: 4 },
+  ]);
+});
+
 test('convolutions, scalars, thresholds and arrays hold and check their values', async () => {
   const { context } = here;
   const coefficients = Array.from({ length: 15 }, (_, index) => index - 7);

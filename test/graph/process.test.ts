@@ -118,6 +118,32 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(verified).not.toHaveBeenCalled();
   });
 
+  test('an abort ends the wait for a callback, which may itself ask for verify()', async () => {
+    const controller = new AbortController();
+    const { graph, result } = gated(async () => {
+      await graph.verify();
+      controller.abort();
+      await new Promise(() => {});
+    });
+    await expectFailure(() => graph.process({ signal: controller.signal }), 'ERROR_GRAPH_ABANDONED');
+    await expectFailure(() => graph.process({ signal: 5 }), 'ERROR_INVALID_TYPE', /AbortSignal/);
+    expect(await list(result)).toEqual([0, 0]);
+  });
+
+  test('a listener that throws is logged, and steers nothing', async () => {
+    const { graph, range, result } = gated(() => {});
+    const messages = [];
+    here.context.on('log', ({ message }) => messages.push(message));
+    range.on('node-complete', () => {
+      throw new Error('mine');
+    });
+    await graph.process();
+    expect([messages, await list(result)]).toEqual([
+      ["A listener for 'node-complete' failed: mine"],
+      [250, 250],
+    ]);
+  });
+
   function longGraph() {
     const graph = here.context.createGraph();
     const first = here.context.createUniformImage({ width: 6000, height: 4000, format: 'U8', value: 9 });

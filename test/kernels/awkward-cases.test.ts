@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import * as reference from '../../conformance/reference/index.js';
 import * as vx from '../../src/index.js';
 import {
@@ -9,178 +9,186 @@ import {
   noise,
   property,
   sizes,
+  TARGETS,
   toImage,
   useContext,
 } from '../support/pictures.js';
 
-const here = useContext({ threads: 3 });
-const crop = (picture, { x, y, width, height }) => ({
-  ...picture,
-  width,
-  height,
-  pixels: Array.from(
-    { length: width * height },
-    (_, index) => picture.pixels[(y + Math.floor(index / width)) * picture.width + x + (index % width)],
-  ),
-});
-
-test.each(['replicate', 'mirror', { constant: 77 }])(
-  'a convolution may be larger than its image (border: %j)',
-  async (border) => {
-    const contents = {
-      columns: 15,
-      rows: 15,
-      coefficients: noise({ width: 15, height: 15 }, 'S16').pixels,
-      scale: 2 ** 14,
-    };
-    const convolution = here.context.createConvolution(contents);
-    for (const [width, height] of [
-      [1, 1],
-      [2, 3],
-      [7, 2],
-      [8, 8],
-      [17, 15],
-    ]) {
-      const picture = noise({ width, height });
-      const graph = here.context.createGraph();
-      const input = vx.not(graph, { input: toImage(here.context, picture) }).output;
-      const result = graph.keep(
-        vx.convolve(graph, { input, convolution, output: { format: 'S16' } }, { border }).output,
-      );
-      await graph.process();
-      await expectPixels(result, reference.convolve(reference.not(picture), contents, border, 'S16'));
-    }
-  },
-);
-
-test.each([
-  [700, 500],
-  [65_535, 3],
-  [1, 65_535],
-])('branches with mixed borders rejoin across the strips of %i×%i', async (width, height) => {
-  const picture = noise({ width, height });
-  const blurred = reference.gaussian3x3(picture, 'mirror');
-  const wanted = reference.absDiff(
-    reference.erode3x3(reference.box3x3(blurred, { constant: 9 }), 'replicate'),
-    blurred,
-  );
-  for (const [threads, fuse] of [
-    [1, true],
-    [3, true],
-    [3, false],
-  ]) {
-    using context = await vx.createContext({ threads });
-    const graph = context.createGraph({ fuse });
-    const b = vx.gaussian3x3(graph, { input: toImage(context, picture) }, { border: 'mirror' }).output;
-    const input = vx.box3x3(graph, { input: b }, { border: { constant: 9 } }).output;
-    const result = graph.keep(vx.absDiff(graph, { a: vx.erode3x3(graph, { input }).output, b }).output);
-    await graph.verify();
-    // Workers start during the first runs, and only then take strips.
-    for (let run = 0; run < 4; run++) {
-      result.fill(0);
-      await graph.process();
-      await expectPixels(result, wanted);
-    }
-  }
-});
-
-test('a filter on a region of an intermediate has its border at the edge of the region', () =>
-  property(
-    40,
-    fc.tuple(sizes, fc.nat(3), fc.nat(3), fc.nat(2), borders, fc.boolean()),
-    async ([size, x, y, spare, border, kept]) => {
-      const whole = { width: size.width + x + spare, height: size.height + y + spare };
-      const [picture, part] = [noise(whole), { x, y, ...size }];
-      using graph = here.context.createGraph();
-      const middle = graph.createVirtualImage({ ...whole, format: 'U8' });
-      vx.gaussian3x3(graph, { input: toImage(here.context, picture), output: middle });
-      if (kept) graph.keep(middle);
-      const result = graph.keep(vx.box3x3(graph, { input: middle.region(part) }, { border }).output);
-      await graph.process();
-      await expectPixels(
-        result,
-        reference.box3x3(crop(reference.gaussian3x3(picture, 'replicate'), part), border),
-      );
-    },
-  ));
-
-test.each([
-  ['RGB', 1, 1],
-  ['YUV4', 1, 1],
-  ['NV12', 2, 2],
-  ['NV21', 2, 2],
-  ['IYUV', 2, 2],
-  ['UYVY', 2, 1],
-  ['YUYV', 2, 1],
-])('%s passes between filters, as a virtual image and as a region', (format, stepX, stepY) =>
-  property(
-    10,
-    fc.tuple(
-      fc.oneof({ arbitrary: sizes, weight: 9 }, fc.constant({ width: 201, height: 150 })),
-      borders,
-      fc.boolean(),
+describe.each(TARGETS)('on the %s', (target) => {
+  const here = useContext({ target, threads: 3 });
+  const crop = (picture, { x, y, width, height }) => ({
+    ...picture,
+    width,
+    height,
+    pixels: Array.from(
+      { length: width * height },
+      (_, index) => picture.pixels[(y + Math.floor(index / width)) * picture.width + x + (index % width)],
     ),
-    async ([size, border, inRegion]) => {
-      const { context } = here;
-      const full = { width: size.width * stepX, height: size.height * stepY };
-      const pictures = [full, size, size].map((own, seed) => noise(own, 'U8', seed));
-      using graph = context.createGraph();
-      const parent = context.createImage({ width: full.width + 6, height: full.height + 4, format });
-      parent.fill(0xaa);
-      const output = inRegion ? parent.region({ x: 2, y: 2, ...full }) : graph.createVirtualImage({ format });
-      const [plane0, plane1, plane2] = pictures.map(
-        (picture) => vx.dilate3x3(graph, { input: toImage(context, picture) }, { border }).output,
-      );
-      vx.channelCombine(graph, { plane0, plane1, plane2, output });
-      const results = [0, 1, 2].map((channel) =>
-        graph.keep(
-          vx.box3x3(graph, { input: vx.channelExtract(graph, { input: output, channel }).output }, { border })
-            .output,
-        ),
-      );
-      await graph.process();
-      for (const [index, result] of results.entries())
-        await expectPixels(result, reference.box3x3(reference.dilate3x3(pictures[index], border), border));
-      if (inRegion) output.fill(0xaa);
-      expect(new Set(await list(parent))).toEqual(new Set([0xaa]));
+  });
+
+  test.each(['replicate', 'mirror', { constant: 77 }])(
+    'a convolution may be larger than its image (border: %j)',
+    async (border) => {
+      const contents = {
+        columns: 15,
+        rows: 15,
+        coefficients: noise({ width: 15, height: 15 }, 'S16').pixels,
+        scale: 2 ** 14,
+      };
+      const convolution = here.context.createConvolution(contents);
+      for (const [width, height] of [
+        [1, 1],
+        [2, 3],
+        [7, 2],
+        [8, 8],
+        [17, 15],
+      ]) {
+        const picture = noise({ width, height });
+        const graph = here.context.createGraph();
+        const input = vx.not(graph, { input: toImage(here.context, picture) }).output;
+        const result = graph.keep(
+          vx.convolve(graph, { input, convolution, output: { format: 'S16' } }, { border }).output,
+        );
+        await graph.process();
+        await expectPixels(result, reference.convolve(reference.not(picture), contents, border, 'S16'));
+      }
     },
-  ),
-);
+  );
 
-test('statistics see only the pixels of a region', () =>
-  property(20, fc.tuple(sizes, fc.constantFrom('U8', 'S16', 'U1')), async ([size, format]) => {
-    const picture = noise({ width: size.width + 20, height: size.height + 2 }, format);
-    const part = { x: 8, y: 1, ...size };
-    const input = toImage(here.context, picture).region(part);
-    if (format !== 'S16') {
-      const { mean } = await here.context.run(vx.meanStdDev, { input });
-      expect(mean.value).toBeCloseTo(reference.meanStdDev(crop(picture, part)).mean, 4);
-    }
-    if (format === 'U1') return;
-    const found = await here.context.run(vx.minMaxLoc, { input });
-    for (const [name, value] of Object.entries(reference.minMaxLoc(crop(picture, part))))
-      expect(await found[name].read()).toEqual(value);
-  }));
-
-test.each([
-  ['U8', 0, 256],
-  ['S16', -32_768, 65_536],
-])('thresholds at and beyond the ends of %s', async (format, least, width) => {
-  const picture = {
-    width: width / 2,
-    height: 2,
-    format,
-    pixels: Array.from({ length: width }, (_, index) => least + index),
-  };
-  const input = toImage(here.context, picture);
-  const limits = [least - 1, least, least + width - 1, least + width];
-  for (const threshold of [
-    ...limits,
-    ...limits.flatMap((lower) => limits.map((upper) => ({ lower, upper }))),
-  ]) {
-    await expectPixels(
-      (await here.context.run(vx.threshold, { input, threshold })).output,
-      reference.threshold(picture, threshold, 'U8'),
+  test.each([
+    [700, 500],
+    [65_535, 3],
+    [1, 65_535],
+  ])('branches with mixed borders rejoin across the strips of %i×%i', async (width, height) => {
+    const picture = noise({ width, height });
+    const blurred = reference.gaussian3x3(picture, 'mirror');
+    const wanted = reference.absDiff(
+      reference.erode3x3(reference.box3x3(blurred, { constant: 9 }), 'replicate'),
+      blurred,
     );
-  }
+    for (const [threads, fuse] of [
+      [1, true],
+      [3, true],
+      [3, false],
+    ]) {
+      using context = await vx.createContext({ target, threads });
+      const graph = context.createGraph({ fuse });
+      const b = vx.gaussian3x3(graph, { input: toImage(context, picture) }, { border: 'mirror' }).output;
+      const input = vx.box3x3(graph, { input: b }, { border: { constant: 9 } }).output;
+      const result = graph.keep(vx.absDiff(graph, { a: vx.erode3x3(graph, { input }).output, b }).output);
+      await graph.verify();
+      // Workers start during the first runs, and only then take strips.
+      for (let run = 0; run < 4; run++) {
+        result.fill(0);
+        await graph.process();
+        await expectPixels(result, wanted);
+      }
+    }
+  });
+
+  test('a filter on a region of an intermediate has its border at the edge of the region', () =>
+    property(
+      40,
+      fc.tuple(sizes, fc.nat(3), fc.nat(3), fc.nat(2), borders, fc.boolean()),
+      async ([size, x, y, spare, border, kept]) => {
+        const whole = { width: size.width + x + spare, height: size.height + y + spare };
+        const [picture, part] = [noise(whole), { x, y, ...size }];
+        using graph = here.context.createGraph();
+        const middle = graph.createVirtualImage({ ...whole, format: 'U8' });
+        vx.gaussian3x3(graph, { input: toImage(here.context, picture), output: middle });
+        if (kept) graph.keep(middle);
+        const result = graph.keep(vx.box3x3(graph, { input: middle.region(part) }, { border }).output);
+        await graph.process();
+        await expectPixels(
+          result,
+          reference.box3x3(crop(reference.gaussian3x3(picture, 'replicate'), part), border),
+        );
+      },
+    ));
+
+  test.each([
+    ['RGB', 1, 1],
+    ['YUV4', 1, 1],
+    ['NV12', 2, 2],
+    ['NV21', 2, 2],
+    ['IYUV', 2, 2],
+    ['UYVY', 2, 1],
+    ['YUYV', 2, 1],
+  ])('%s passes between filters, as a virtual image and as a region', (format, stepX, stepY) =>
+    property(
+      10,
+      fc.tuple(
+        fc.oneof({ arbitrary: sizes, weight: 9 }, fc.constant({ width: 201, height: 150 })),
+        borders,
+        fc.boolean(),
+      ),
+      async ([size, border, inRegion]) => {
+        const { context } = here;
+        const full = { width: size.width * stepX, height: size.height * stepY };
+        const pictures = [full, size, size].map((own, seed) => noise(own, 'U8', seed));
+        using graph = context.createGraph();
+        const parent = context.createImage({ width: full.width + 6, height: full.height + 4, format });
+        parent.fill(0xaa);
+        const output = inRegion
+          ? parent.region({ x: 2, y: 2, ...full })
+          : graph.createVirtualImage({ format });
+        const [plane0, plane1, plane2] = pictures.map(
+          (picture) => vx.dilate3x3(graph, { input: toImage(context, picture) }, { border }).output,
+        );
+        vx.channelCombine(graph, { plane0, plane1, plane2, output });
+        const results = [0, 1, 2].map((channel) =>
+          graph.keep(
+            vx.box3x3(
+              graph,
+              { input: vx.channelExtract(graph, { input: output, channel }).output },
+              { border },
+            ).output,
+          ),
+        );
+        await graph.process();
+        for (const [index, result] of results.entries())
+          await expectPixels(result, reference.box3x3(reference.dilate3x3(pictures[index], border), border));
+        if (inRegion) output.fill(0xaa);
+        expect(new Set(await list(parent))).toEqual(new Set([0xaa]));
+      },
+    ),
+  );
+
+  test('statistics see only the pixels of a region', () =>
+    property(20, fc.tuple(sizes, fc.constantFrom('U8', 'S16', 'U1')), async ([size, format]) => {
+      const picture = noise({ width: size.width + 20, height: size.height + 2 }, format);
+      const part = { x: 8, y: 1, ...size };
+      const input = toImage(here.context, picture).region(part);
+      if (format !== 'S16') {
+        const { mean } = await here.context.run(vx.meanStdDev, { input });
+        expect(mean.value).toBeCloseTo(reference.meanStdDev(crop(picture, part)).mean, 4);
+      }
+      if (format === 'U1') return;
+      const found = await here.context.run(vx.minMaxLoc, { input });
+      for (const [name, value] of Object.entries(reference.minMaxLoc(crop(picture, part))))
+        expect(await found[name].read()).toEqual(value);
+    }));
+
+  test.each([
+    ['U8', 0, 256],
+    ['S16', -32_768, 65_536],
+  ])('thresholds at and beyond the ends of %s', async (format, least, width) => {
+    const picture = {
+      width: width / 2,
+      height: 2,
+      format,
+      pixels: Array.from({ length: width }, (_, index) => least + index),
+    };
+    const input = toImage(here.context, picture);
+    const limits = [least - 1, least, least + width - 1, least + width];
+    for (const threshold of [
+      ...limits,
+      ...limits.flatMap((lower) => limits.map((upper) => ({ lower, upper }))),
+    ]) {
+      await expectPixels(
+        (await here.context.run(vx.threshold, { input, threshold })).output,
+        reference.threshold(picture, threshold, 'U8'),
+      );
+    }
+  });
 });

@@ -1,0 +1,18 @@
+import { locate } from './error.js';
+import type { Reference } from './reference.js';
+
+type Emit = (event: string, ...values: unknown[]) => boolean;
+
+/** Emits an event on each of `sources` and on their context. Listeners only observe, so one that throws is logged and stops nothing. */
+export function announce(sources: readonly Reference[], event: string, ...values: unknown[]): void {
+  const [source] = sources;
+  for (const emitter of [...sources, source.context]) {
+    try {
+      (emitter as unknown as { emit: Emit }).emit(event, ...values);
+    } catch (error) {
+      const failure = locate(`A listener for '${event}' failed`, error);
+      if (event === 'log' || source.context.listenerCount('log') === 0) console.error(failure);
+      else announce([source], 'log', { source, status: failure.status, message: failure.message });
+    }
+  }
+}

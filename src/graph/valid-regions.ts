@@ -1,0 +1,59 @@
+import { isStencil, type PixelOperation } from '../compiler/operation.js';
+import type { DataObject } from '../data/data-object.js';
+import { Image } from '../data/image.js';
+import { intersect, type Rectangle, type Size, sameSize, shrink, wholeOf } from '../data/rectangle.js';
+import type { AnyDefinition, Values } from '../kernels/definition.js';
+import { objectsOf } from '../nodes/bind.js';
+import type { Border } from '../nodes/options.js';
+
+/** The pixels of an image of `size` that lie wholly on valid pixels of `model`, as its subsampled channels do. */
+function validAt(size: Size, model: Image): Rectangle {
+  const { x, y, width, height } = model.validRegion;
+  const [scaleX, scaleY] = [size.width / model.width, size.height / model.height];
+  const [left, top] = [Math.ceil(x * scaleX), Math.ceil(y * scaleY)];
+  return {
+    x: left,
+    y: top,
+    width: Math.floor((x + width) * scaleX) - left,
+    height: Math.floor((y + height) * scaleY) - top,
+  };
+}
+
+/** The function that sets the valid region of `output` from those of the inputs. A pixel kernel gives its `operations` for it. */
+export function regionRules(
+  definition: AnyDefinition,
+  values: Values,
+  border: Border,
+  output: DataObject,
+  operations: readonly PixelOperation[] = [],
+): (() => void)[] {
+  if (!(output instanceof Image)) return [];
+  const loads = operations.flatMap(({ accesses, sources }) =>
+    accesses.filter(({ op }) => op === 'load').map((load) => ({ load, plane: sources[load.data[0]].plane })),
+  );
+  // Without expressions there is only the size to go by; with them, an input that serves as a table does not count.
+  const follows = (input: Image): boolean =>
+    operations.length > 0
+      ? loads.some(({ plane }) =>
+          input.planes.some((own) => own.storage === plane.storage && own.offset === plane.offset),
+        )
+      : sameSize(input, output);
+  const models = objectsOf(definition.inputs, values).flatMap(([, input]) =>
+    input instanceof Image && follows(input) ? [input] : [],
+  );
+  const along = (axis: number): number =>
+    loads.reduce((most, { load }) => (isStencil(load) ? Math.max(most, Math.abs(load.data[axis])) : most), 0);
+  const reach =
+    border === 'undefined' ? (definition.reach?.(values) ?? { x: along(2), y: along(3) }) : { x: 0, y: 0 };
+  const size = wholeOf(output);
+  return [
+    () =>
+      output.inferValidRegion(
+        shrink(
+          models.reduce((region, model) => intersect(region, validAt(size, model)), size),
+          reach.x,
+          reach.y,
+        ),
+      ),
+  ];
+}
