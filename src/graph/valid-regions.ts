@@ -31,13 +31,8 @@ export function regionRules(
   const loads = operations.flatMap(({ accesses, sources }) =>
     accesses.filter(({ op }) => op === 'load').map((load) => ({ load, plane: sources[load.data[0]].plane })),
   );
-  // Without expressions there is only the size to go by; with them, an input that serves as a table does not count.
   const follows = (input: Image): boolean =>
-    operations.length > 0
-      ? loads.some(({ plane }) =>
-          input.planes.some((own) => own.storage === plane.storage && own.offset === plane.offset),
-        )
-      : sameSize(input, output);
+    sameSize(input, output) || loads.some(({ plane }) => input.storages.includes(plane.storage));
   const models = objectsOf(definition.inputs, values).flatMap(([, input]) =>
     input instanceof Image && follows(input) ? [input] : [],
   );

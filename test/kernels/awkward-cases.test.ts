@@ -16,6 +16,8 @@ import {
 
 describe.each(TARGETS)('on the %s', (target) => {
   const here = useContext({ target, threads: 3 });
+  // A software adapter compiles and runs slowly, and has no threads to vary.
+  const forTarget = (onCpu, onGpu) => (target === 'gpu' ? onGpu : onCpu);
   const crop = (picture, { x, y, width, height }) => ({
     ...picture,
     width,
@@ -42,7 +44,7 @@ describe.each(TARGETS)('on the %s', (target) => {
         [7, 2],
         [8, 8],
         [17, 15],
-      ]) {
+      ].slice(...forTarget([0], [1, 2]))) {
         const picture = noise({ width, height });
         const graph = here.context.createGraph();
         const input = vx.not(graph, { input: toImage(here.context, picture) }).output;
@@ -70,7 +72,7 @@ describe.each(TARGETS)('on the %s', (target) => {
       [1, true],
       [3, true],
       [3, false],
-    ]) {
+    ].slice(0, forTarget(3, 1))) {
       using context = await vx.createContext({ target, threads });
       const graph = context.createGraph({ fuse });
       const b = vx.gaussian3x3(graph, { input: toImage(context, picture) }, { border: 'mirror' }).output;
@@ -78,7 +80,7 @@ describe.each(TARGETS)('on the %s', (target) => {
       const result = graph.keep(vx.absDiff(graph, { a: vx.erode3x3(graph, { input }).output, b }).output);
       await graph.verify();
       // Workers start during the first runs, and only then take strips.
-      for (let run = 0; run < 4; run++) {
+      for (let run = 0; run < forTarget(4, 1); run++) {
         result.fill(0);
         await graph.process();
         await expectPixels(result, wanted);
@@ -88,7 +90,7 @@ describe.each(TARGETS)('on the %s', (target) => {
 
   test('a filter on a region of an intermediate has its border at the edge of the region', () =>
     property(
-      40,
+      forTarget(40, 8),
       fc.tuple(sizes, fc.nat(3), fc.nat(3), fc.nat(2), borders, fc.boolean()),
       async ([size, x, y, spare, border, kept]) => {
         const whole = { width: size.width + x + spare, height: size.height + y + spare };
@@ -116,7 +118,7 @@ describe.each(TARGETS)('on the %s', (target) => {
     ['YUYV', 2, 1],
   ])('%s passes between filters, as a virtual image and as a region', (format, stepX, stepY) =>
     property(
-      10,
+      forTarget(10, 8),
       fc.tuple(
         fc.oneof({ arbitrary: sizes, weight: 9 }, fc.constant({ width: 201, height: 150 })),
         borders,
@@ -155,19 +157,23 @@ describe.each(TARGETS)('on the %s', (target) => {
   );
 
   test('statistics see only the pixels of a region', () =>
-    property(20, fc.tuple(sizes, fc.constantFrom('U8', 'S16', 'U1')), async ([size, format]) => {
-      const picture = noise({ width: size.width + 20, height: size.height + 2 }, format);
-      const part = { x: 8, y: 1, ...size };
-      const input = toImage(here.context, picture).region(part);
-      if (format !== 'S16') {
-        const { mean } = await here.context.run(vx.meanStdDev, { input });
-        expect(mean.value).toBeCloseTo(reference.meanStdDev(crop(picture, part)).mean, 4);
-      }
-      if (format === 'U1') return;
-      const found = await here.context.run(vx.minMaxLoc, { input });
-      for (const [name, value] of Object.entries(reference.minMaxLoc(crop(picture, part))))
-        expect(await found[name].read()).toEqual(value);
-    }));
+    property(
+      forTarget(20, 8),
+      fc.tuple(sizes, fc.constantFrom('U8', 'S16', 'U1')),
+      async ([size, format]) => {
+        const picture = noise({ width: size.width + 20, height: size.height + 2 }, format);
+        const part = { x: 8, y: 1, ...size };
+        const input = toImage(here.context, picture).region(part);
+        if (format !== 'S16') {
+          const { mean } = await here.context.run(vx.meanStdDev, { input });
+          expect(mean.value).toBeCloseTo(reference.meanStdDev(crop(picture, part)).mean, 4);
+        }
+        if (format === 'U1') return;
+        const found = await here.context.run(vx.minMaxLoc, { input });
+        for (const [name, value] of Object.entries(reference.minMaxLoc(crop(picture, part))))
+          expect(await found[name].read()).toEqual(value);
+      },
+    ));
 
   test.each([
     ['U8', 0, 256],
