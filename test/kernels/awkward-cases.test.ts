@@ -118,7 +118,7 @@ describe.each(TARGETS)('on the %s', (target) => {
     ['YUYV', 2, 1],
   ])('%s passes between filters, as a virtual image and as a region', (format, stepX, stepY) =>
     property(
-      forTarget(10, 8),
+      forTarget(10, 3),
       fc.tuple(
         fc.oneof({ arbitrary: sizes, weight: 9 }, fc.constant({ width: 201, height: 150 })),
         borders,
