@@ -1,4 +1,4 @@
-// Builds dist/. With --no-types it leaves out the declarations, which take most of the time.
+// Builds dist/: the bundles, and then their declarations.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -30,10 +30,8 @@ await build({
   logLevel: 'warning',
 });
 
-if (!process.argv.includes('--no-types')) {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-  execFileSync(process.execPath, [tsc, ...flags, '--tsBuildInfoFile', 'null', '--incremental', 'false'], {
-    stdio: 'inherit',
-  });
-}
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+execFileSync(process.execPath, [tsc, ...flags, '--tsBuildInfoFile', 'null', '--incremental', 'false'], {
+  stdio: 'inherit',
+});
