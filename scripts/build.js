@@ -3,21 +3,21 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { droppableKernels } from './droppable-kernels.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 // The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
 const bundled = ['zod', 'eventemitter3', 'jsonc-parser'];
-const external = Object.keys(manifest.dependencies).filter((name) => !bundled.includes(name));
+const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
+  (name) => !bundled.includes(name),
+);
 const entries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
   cli: 'src/cli/main.ts',
 };
 
-rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: entries,
-  outdir: 'dist',
+const options = {
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,
@@ -28,6 +28,17 @@ await build({
   external: [...external, 'node:*'],
   loader: { '.wgsl': 'text' },
   logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+await build({ ...options, entryPoints: entries, outdir: 'dist' });
+// What the "browser" condition of package.json gives to bundlers.
+const { cli: _, ...libraries } = entries;
+await build({
+  ...options,
+  entryPoints: libraries,
+  outdir: 'dist/browser',
+  plugins: [droppableKernels(options)],
 });
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -1,26 +1,29 @@
 import type { AnyKernel } from '../kernels/definition.js';
-import * as builtIn from '../kernels/index.js';
+import { ADVICE, BUILT_IN } from './built-in.js';
 import { show, suggest } from './checks.js';
 import { VxError } from './error.js';
+import { STANDING_KERNELS } from './standing-kernels.js';
 
 const isKernel = (value: unknown): value is AnyKernel => typeof value === 'function' && 'definition' in value;
 
+const byName = (kernels: readonly AnyKernel[]): Map<string, AnyKernel> =>
+  new Map(kernels.map((kernel) => [kernel.definition.name, kernel]));
+
 /** The kernels that a context knows by name. */
 export class Registry {
-  readonly #kernels = new Map<string, AnyKernel>(
-    Object.values(builtIn).map((kernel) => [kernel.definition.name, kernel]),
-  );
+  /** Those whose names are taken. They come before the other built-in ones. */
+  readonly #kernels = byName(STANDING_KERNELS);
 
   get all(): AnyKernel[] {
-    return [...this.#kernels.values()];
+    return [...byName([...BUILT_IN, ...this.#kernels.values()]).values()];
   }
 
   find(name: string): AnyKernel {
-    const kernel = this.#kernels.get(name);
+    const kernel = this.#kernels.get(name) ?? BUILT_IN.find(({ definition }) => definition.name === name);
     if (kernel) return kernel;
     throw new VxError(
       'VX_ERROR_INVALID_PARAMETERS',
-      `No kernel is called ${show(name)}.${suggest(String(name), [...this.#kernels.keys()])}`,
+      `No kernel is called ${show(name)}.${suggest(String(name), [...byName(this.all).keys()])}${ADVICE}`,
     );
   }
 
