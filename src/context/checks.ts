@@ -64,7 +64,7 @@ export function statusOfField(field: unknown): Status {
   if (field === 'type') return 'VX_ERROR_INVALID_TYPE';
   if (typeof field !== 'string') return 'VX_ERROR_INVALID_PARAMETERS';
   if (/format$/i.test(field)) return 'VX_ERROR_INVALID_FORMAT';
-  const isSize = /(width|height|rows|columns|capacity)$/i.test(field);
+  const isSize = /(width|height|rows|columns|capacity|dims|levels|count)$/i.test(field);
   return isSize ? 'VX_ERROR_INVALID_DIMENSION' : 'VX_ERROR_INVALID_PARAMETERS';
 }
 

@@ -7,17 +7,26 @@ import {
   convolutionKind,
 } from '../data/convolution.js';
 import { createData, createFilled } from '../data/create.js';
-import type { Home } from '../data/data-object.js';
+import type { DataObject, Home } from '../data/data-object.js';
+import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
+import type { Elements } from '../data/element-data.js';
 import type { Format } from '../data/format.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemType, NewItem } from '../data/item.js';
+import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
+import { type Matrix, type MatrixDescription, type MatrixType, matrixKind } from '../data/matrix.js';
+import { type ObjectArray, objectArrayKind } from '../data/object-array.js';
+import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
+import { type Remap, type RemapDescription, remapKind } from '../data/remap.js';
 import { type Scalar, scalarKind } from '../data/scalar.js';
+import { type Tensor, type TensorDescription, type TensorType, tensorKind } from '../data/tensor.js';
 import {
   type Threshold,
   type ThresholdDescription,
   type ThresholdValues,
   thresholdKind,
 } from '../data/threshold.js';
+import { type UserData, type UserDataDescription, userDataKind } from '../data/user-data.js';
 import { type LoadedGraph, type LoadOptions, loadGraph } from '../graph/file/load.js';
 import { Graph, type GraphEvents, type GraphOptions } from '../graph/graph.js';
 import type { AnyKernel, Inputs, Outputs, Values } from '../kernels/definition.js';
@@ -47,6 +56,7 @@ export interface ContextStats {
 }
 
 type Named = { readonly name?: string };
+type Filled = Named & { readonly data?: Elements };
 
 const contextOptions = z.strictObject({
   target: targetSchema.optional(),
@@ -150,6 +160,41 @@ export class Context extends EmittingReference<GraphEvents> {
     options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> },
   ): VxArray<T> {
     return createFilled(arrayKind, this.#home, options) as VxArray<T>;
+  }
+
+  /** A new tensor, whose first dimension varies fastest: of zeros, or with `data`. */
+  createTensor<T extends TensorType>(options: TensorDescription<T> & Filled): Tensor<T> {
+    return createFilled(tensorKind, this.#home, options) as Tensor<T>;
+  }
+
+  /** A new matrix: of zeros, or with `data`, row by row. */
+  createMatrix<T extends MatrixType>(options: MatrixDescription<T> & Filled): Matrix<T> {
+    return createFilled(matrixKind, this.#home, options) as Matrix<T>;
+  }
+
+  createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {
+    return createFilled(lutKind, this.#home, options) as Lut<T>;
+  }
+
+  createDistribution(options: DistributionDescription & Filled): Distribution {
+    return createFilled(distributionKind, this.#home, options);
+  }
+
+  createRemap(options: RemapDescription & Filled): Remap {
+    return createFilled(remapKind, this.#home, options);
+  }
+
+  createPyramid<F extends Format>(options: PyramidDescription<F> & Named): Pyramid<F> {
+    return createData(pyramidKind, this.#home, options) as Pyramid<F>;
+  }
+
+  createUserData(options: UserDataDescription & Filled): UserData {
+    return createFilled(userDataKind, this.#home, options);
+  }
+
+  /** `count` new objects with the kind and description of `exemplar`, but not its contents. */
+  createObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
+    return (createData(objectArrayKind, this.#home, { count }) as ObjectArray<O>).populate(exemplar, count);
   }
 
   createGraph(options: GraphOptions = {}): Graph {

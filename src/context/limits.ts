@@ -8,6 +8,10 @@ export const LIMITS = Object.freeze({
   heapBytes: 2 ** 32 - 2 ** 16,
   /** A side of a convolution. Up to here every sum of S16 coefficients over U8 pixels fits 32 bits. */
   convolutionSide: 15,
+  tensorDimensions: 6,
+  pyramidLevels: 64,
+  /** The objects of an object array, and the slots of a delay. */
+  members: 4096,
   nodes: 100_000,
   /** How deeply the operations of one pixel expression may nest. */
   expressionDepth: 1200,

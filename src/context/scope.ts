@@ -27,6 +27,9 @@ export class Scope {
   /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
   readonly turns = new Turns();
 
+  /** Goes up when something that is compiled in, such as a colour space, changes outside any graph. */
+  revision = 0;
+
   /** The device, once something has needed it. */
   gpu: GpuRuntime | undefined;
   #opening: Promise<GpuRuntime> | undefined;

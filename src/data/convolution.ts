@@ -3,6 +3,8 @@ import { show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { type DataKind, DataObject } from './data-object.js';
+import { isList } from './element-data.js';
+import { gridFromPlain } from './matrix.js';
 import type { Plane } from './plane.js';
 
 export interface ConvolutionDescription {
@@ -24,22 +26,6 @@ export interface ConvolutionView extends ConvolutionDescription {
 
 const side = wholeNumber(3, LIMITS.convolutionSide).refine((value) => value % 2 === 1, { error: 'odd' });
 
-const isList = (list: unknown): list is ArrayLike<unknown> => Array.isArray(list) || ArrayBuffer.isView(list);
-
-/** The size and the values of a list of rows, or of the values of a square. */
-function flatten(list: ArrayLike<unknown>): ConvolutionDescription & { flat: ArrayLike<unknown> } {
-  const first = list[0];
-  if (!isList(first)) return { columns: Math.sqrt(list.length), rows: Math.sqrt(list.length), flat: list };
-  const flat = Array.from(list).flatMap((row) => {
-    if (isList(row) && row.length === first.length) return Array.from(row);
-    throw new VxError(
-      'VX_ERROR_INVALID_DIMENSION',
-      `Every row must have ${first.length} values, as the first has.`,
-    );
-  });
-  return { columns: first.length, rows: list.length, flat };
-}
-
 export const convolutionKind: DataKind<Convolution> = {
   name: 'convolution',
   schema: z.strictObject({ columns: side, rows: side }),
@@ -54,7 +40,7 @@ export const convolutionKind: DataKind<Convolution> = {
         `A convolution needs a list of coefficients or of rows, not ${show(coefficients ?? value)}.`,
       );
     }
-    const { flat, ...grid } = flatten(coefficients);
+    const { data: flat, ...grid } = gridFromPlain(coefficients);
     return { description: { ...grid, ...size }, contents: { coefficients: flat, scale } };
   },
 };

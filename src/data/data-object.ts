@@ -15,8 +15,8 @@ export interface Home {
   readonly graph?: Reference;
 }
 
-/** Half-open ranges along each axis; none for the whole of an object. */
-export type Box = readonly (readonly [number, number])[];
+/** Half-open ranges along each axis. An axis that is left out is whole. */
+export type Box = readonly (readonly [number, number] | undefined)[];
 
 /** The part of an object with memory of its own that another object stands for. */
 export interface Footprint {
@@ -25,10 +25,15 @@ export interface Footprint {
 }
 
 /** How an object is a window on the memory of another. */
-export interface View {
+export interface View<Description> {
   readonly parent: DataObject;
   readonly box: Box;
-  readonly planes: Plane[];
+  /** The method of the parent that makes it, and the argument. */
+  readonly recipe: readonly [method: 'region' | 'channel' | 'asImage' | 'asTensor', argument?: unknown];
+  describe(): Partial<Description>;
+  planes(): Plane[];
+  /** What a description of the view says of its parent. */
+  toParent?(description: Description): object;
 }
 
 /** What the engine, the graph file and the C interface need to know of one kind of data. */
@@ -39,6 +44,8 @@ export interface DataKind<O extends DataObject = DataObject> {
   /** The field of the description that kernels restrict. */
   readonly typeField?: string;
   construct(home: Home, declared: object): O;
+  /** A view of this kind on an object of another, for a node that takes either. */
+  adapt?(object: DataObject): O | undefined;
   /** The description and contents that a plain value stands for. `type` is what the kernel prefers. */
   fromPlain?(value: unknown, type: string | undefined): { description: object; contents: unknown };
 }
@@ -52,7 +59,11 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal How many callbacks and kernels may see it now, although it is virtual. */
   exposure = 0;
   /** @internal */
-  readonly view: View | undefined;
+  readonly view: View<Description> | undefined;
+  /** @internal The objects that it is made of. */
+  readonly members: readonly DataObject[] = [];
+  /** @internal The pyramid, object array or delay that it is a member of. */
+  container: DataObject | undefined;
   readonly #declared: Partial<Description>;
   #description: Partial<Description>;
   #graph: Reference | undefined;
@@ -61,7 +72,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   #layout = '';
 
   /** @internal */
-  constructor(home: Home, declared: Partial<Description>, view?: View) {
+  constructor(home: Home, declared: Partial<Description>, view?: View<Description>) {
     super(home.scope, home.ownership);
     this.#graph = home.graph;
     this.#declared = declared;
@@ -72,12 +83,12 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** Its format and size, as far as they are known. `verify()` completes those of a virtual object. */
   get description(): Partial<Description> {
-    return this.#description;
+    return this.view ? this.view.describe() : this.#description;
   }
 
   /** What was said of it when it was made. */
   get declared(): Partial<Description> {
-    return this.#declared;
+    return this.view ? this.view.describe() : this.#declared;
   }
 
   get isVirtual(): boolean {
@@ -90,7 +101,9 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** Its format and size in a few words. */
   get summary(): string {
-    return Object.values(this.description).join(' ');
+    return Object.values(this.description)
+      .map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : value))
+      .join(' ');
   }
 
   override get label(): string {
@@ -113,7 +126,8 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal The rows of elements that hold its contents. */
   get planes(): readonly Plane[] {
-    if (this.view) return this.view.planes;
+    if (this.view) return this.view.planes();
+    if (this.members.length > 0) return this.members.flatMap((member) => member.planes);
     this.#planes ??= this.#layOut();
     return this.#planes;
   }
@@ -130,6 +144,7 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   get footprints(): Footprint[] {
+    if (this.members.length > 0) return this.members.flatMap((member) => member.footprints);
     if (!this.view) return [{ base: this, box: [] }];
     const { parent, box } = this.view;
     return parent.footprints.map(({ base }) => ({ base, box }));
@@ -150,11 +165,17 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal Forgets what was inferred, before the graph is verified again. */
   unresolve(): void {
     this.#description = this.#declared;
+    for (const member of this.members) member.unresolve();
   }
 
   /** @internal Completes its description. Its contents last if that is what it was. */
   resolve(description: Description): void {
     this.checkDescription(description);
+    if (this.view) {
+      const { parent, toParent } = this.view;
+      if (toParent) parent.resolve({ ...toParent(description), ...parent.description });
+      return;
+    }
     this.#description = description;
     if (this.#layout !== this.#layoutKey()) this.#discard();
   }
@@ -163,18 +184,29 @@ export abstract class DataObject<Description extends object = object> extends Re
   materialise(): void {
     this.hidden = false;
     this.#graph = undefined;
-    this.view?.parent.materialise();
+    for (const object of [this.view?.parent, this.container, ...this.members])
+      if (object?.isVirtual) object.materialise();
     for (const { storage } of this.#planes ?? []) {
       storage.virtual = false;
       storage.reset(false);
     }
   }
 
+  /** @internal Takes the contents of an object with the same description. Both must be up to date on the CPU. */
+  copyContents(source: DataObject): void {
+    const sizeOf = (plane: Plane): number => plane.rowBytes * plane.height;
+    const bytes = new Uint8Array(source.planes.reduce((sum, plane) => sum + sizeOf(plane), 0));
+    forEachPacked(source.planes, bytes, (plane, part) => plane.copyTo(part));
+    forEachPacked(this.planes, bytes, (plane, part) => plane.copyFrom(part));
+  }
+
   /** @internal Refuses a complete description whose fields do not go together. */
   protected checkDescription(_description: Description): void {}
 
   /** @internal Makes its planes, once its description is complete. */
-  protected abstract layOut(): Plane[];
+  protected layOut(): Plane[] {
+    return [];
+  }
 
   /** @internal */
   protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
@@ -259,11 +291,16 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal */
   protected destroy(): void {
     this.#discard();
+    for (const member of this.members) {
+      member.container = undefined;
+      member.drop();
+    }
     this.view?.parent.drop();
   }
 
   #isExposed(): boolean {
-    return this.exposure > 0 || (this.view ? this.view.parent.#isExposed() : false);
+    const outer = this.view?.parent ?? this.container;
+    return this.exposure > 0 || (outer ? outer.#isExposed() : false);
   }
 
   #layoutKey(): string {
@@ -310,6 +347,6 @@ export function overlap(a: Footprint, b: Footprint): boolean {
   if (a.base !== b.base) return false;
   return a.box.every((own, axis) => {
     const other = b.box[axis];
-    return !other || (own[0] < other[1] && other[0] < own[1]);
+    return !own || !other || (own[0] < other[1] && other[0] < own[1]);
   });
 }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { check, either, oneOf, show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
-import { type DataKind, DataObject, type Home } from './data-object.js';
+import { type Box, type DataKind, DataObject } from './data-object.js';
 import { bytesOf, ELEMENTS, toElement } from './element.js';
 import {
   type Channel,
@@ -45,6 +45,11 @@ export interface GpuPlane {
   readonly stride: number;
 }
 
+export type ColorSpace = 'none' | 'bt601-525' | 'bt601-625' | 'bt709';
+export type ChannelRange = 'full' | 'restricted';
+
+const colorSpaces = oneOf<ColorSpace>(['none', 'bt601-525', 'bt601-625', 'bt709']);
+const channelRanges = oneOf<ChannelRange>(['full', 'restricted']);
 const side = wholeNumber(1, LIMITS.imageSide);
 const accessModes = oneOf(['read', 'write', 'read-write']);
 
@@ -60,6 +65,8 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** @internal */
   readonly dataKind: DataKind = imageKind;
   #uniformValue: number | readonly number[] | undefined;
+  #colorSpace: ColorSpace | undefined;
+  #channelRange: ChannelRange | undefined;
   #validRegion: Rectangle | undefined;
   /** Where a region lies in its parent. */
   #origin: Rectangle | undefined;
@@ -88,6 +95,34 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
 
   override get isReadOnly(): boolean {
     return this.isUniform || super.isReadOnly;
+  }
+
+  /** How `colorConvert` reads or writes its YUV values. */
+  get colorSpace(): ColorSpace {
+    return (
+      this.#colorSpace ??
+      this.#whole?.colorSpace ??
+      (isGrey(this.description.format ?? 'U8') ? 'none' : 'bt709')
+    );
+  }
+
+  set colorSpace(space: ColorSpace) {
+    this.#colorSpace = check(colorSpaces, space, `The colour space of the ${this.label}`);
+    this.scope.revision++;
+  }
+
+  get channelRange(): ChannelRange {
+    return this.#channelRange ?? this.#whole?.channelRange ?? 'full';
+  }
+
+  set channelRange(range: ChannelRange) {
+    this.#channelRange = check(channelRanges, range, `The channel range of the ${this.label}`);
+    this.scope.revision++;
+  }
+
+  /** The image that it is a region of. */
+  get #whole(): Image | undefined {
+    return this.#origin && (this.view?.parent as Image);
   }
 
   /** The pixels that do not depend on an undefined border. Set `undefined` to make it the whole image. */
@@ -120,22 +155,47 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     this.assertAlive();
     const origin = this.#checkPart(rectangle, `A region of the ${this.label}`);
     const { width, height } = origin;
-    const [left, top] = [origin.x, origin.y].map((start, axis) => start + (this.view?.box[axis]?.[0] ?? 0));
-    const home: Home = { scope: this.scope, ownership: 'user' };
+    const { format, view } = this;
+    const [left, top] = [origin.x, origin.y].map((start, axis) => start + (view?.box[axis]?.[0] ?? 0));
+    const planes = this.#crop(origin);
+    const inside: Box = [[left, left + width], [top, top + height], view?.box[2]];
     const region = new Image<F>(
-      home,
-      { width, height, format: this.format },
+      { scope: this.scope, ownership: 'user' },
+      {},
       {
         parent: this,
-        box: [
-          [left, left + width],
-          [top, top + height],
-        ],
-        planes: this.#crop(origin),
+        // A view of another shape has no coordinates in common with its base, so a part of it counts as all of it.
+        box: view && !this.#isAligned ? view.box : inside,
+        recipe: ['region', origin],
+        describe: () => ({ width, height, format }),
+        planes: () => planes,
       },
     );
     region.#origin = origin;
     return region;
+  }
+
+  /** A U8 view of a channel that has a plane to itself, such as the Y of NV12 or the U of IYUV. */
+  channel(channel: Channel): Image<'U8'> {
+    this.assertAlive();
+    const formats = FORMATS[this.format];
+    const index = formats.findIndex(({ channels }) => channels.length === 1 && channels[0] === channel);
+    if (index < 0 || formats.length === 1) {
+      const message = `Channel ${show(channel)} of the ${this.label} has no plane to itself. Use channelExtract.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    const plane = this.planes[index];
+    return new Image<'U8'>(
+      { scope: this.scope, ownership: 'user' },
+      {},
+      {
+        parent: this,
+        box: [this.view?.box[0], this.view?.box[1], [index, index + 1]],
+        recipe: ['channel', channel],
+        describe: () => ({ width: plane.width, height: plane.height, format: 'U8' }),
+        planes: () => [plane],
+      },
+    );
   }
 
   /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
@@ -274,6 +334,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         { pad: true },
       ),
     );
+  }
+
+  /** Whether its coordinates are those of the image that has the memory, but for a shift. */
+  get #isAligned(): boolean {
+    return !this.view || (this.#origin !== undefined && (this.view.parent as Image).#isAligned);
   }
 
   #checkPart(rectangle: Rectangle, what: string): Rectangle {

@@ -6,6 +6,11 @@ import type { PlaneShape } from './plane.js';
 /** The fields of each structure, four bytes each, in the order of OpenVX's C structures. */
 export const STRUCTURES = {
   point: { x: 'U32', y: 'U32' },
+  pointF32: { x: 'F32', y: 'F32' },
+  point3d: { x: 'U32', y: 'U32', z: 'U32' },
+  rectangle: { startX: 'U32', startY: 'U32', endX: 'U32', endY: 'U32' },
+  line: { startX: 'F32', startY: 'F32', endX: 'F32', endY: 'F32' },
+  feature: { x: 'F32', y: 'F32', score: 'F32', orientation: 'F32', size: 'F32' },
   keypoint: {
     x: 'S32',
     y: 'S32',

@@ -5,11 +5,38 @@ import {
   type ConvolutionView,
   convolutionKind,
 } from './convolution.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind, DataObject } from './data-object.js';
+import {
+  type Distribution,
+  type DistributionDescription,
+  type DistributionView,
+  distributionKind,
+} from './distribution.js';
+import type { TypedArray } from './element.js';
+import type { Elements } from './element-data.js';
 import type { Format } from './format.js';
 import { type Image, type ImageDescription, type ImageView, imageKind } from './image.js';
 import type { ItemDescription, ItemType, NewItem } from './item.js';
+import { type Lut, type LutDescription, type LutType, type LutView, lutKind } from './lut.js';
+import {
+  type Matrix,
+  type MatrixDescription,
+  type MatrixType,
+  type MatrixView,
+  matrixKind,
+  type PlainMatrix,
+} from './matrix.js';
+import { type ObjectArray, type ObjectArrayDescription, objectArrayKind } from './object-array.js';
+import { type Pyramid, type PyramidDescription, pyramidKind } from './pyramid.js';
+import { type Remap, type RemapDescription, type RemapView, remapKind } from './remap.js';
 import { type Scalar, type ScalarView, scalarKind } from './scalar.js';
+import {
+  type Tensor,
+  type TensorDescription,
+  type TensorType,
+  type TensorView,
+  tensorKind,
+} from './tensor.js';
 import {
   type PlainThreshold,
   type Threshold,
@@ -18,6 +45,7 @@ import {
   type ThresholdValues,
   thresholdKind,
 } from './threshold.js';
+import { type UserData, type UserDataDescription, type UserDataView, userDataKind } from './user-data.js';
 
 /** The types that go with a kind of data: the object, its description, its plain form and a kernel's view of it. */
 interface Kind<Types, O, Description, Plain, View> {
@@ -34,6 +62,8 @@ type PlainConvolution =
       coefficients: ArrayLike<number> | readonly ArrayLike<number>[];
       scale?: number;
     });
+
+type PlainTensor = readonly number[] | TypedArray | (Partial<TensorDescription> & { data: Elements });
 
 /** Every kind of data, for a format or element type `T`. */
 export interface Kinds<T = string> {
@@ -60,14 +90,47 @@ export interface Kinds<T = string> {
     ThresholdValues
   >;
   convolution: Kind<string, Convolution, ConvolutionDescription, PlainConvolution, ConvolutionView>;
+  tensor: Kind<
+    TensorType,
+    Tensor<T & TensorType>,
+    TensorDescription<T & TensorType>,
+    PlainTensor,
+    TensorView<T & TensorType>
+  >;
+  matrix: Kind<
+    MatrixType,
+    Matrix<T & MatrixType>,
+    MatrixDescription<T & MatrixType>,
+    PlainMatrix,
+    MatrixView<T & MatrixType>
+  >;
+  lut: Kind<LutType, Lut<T & LutType>, LutDescription<T & LutType>, ArrayLike<number>, LutView<T & LutType>>;
+  pyramid: Kind<Format, Pyramid<T & Format>, PyramidDescription<T & Format>, never, ImageView<T & Format>[]>;
+  distribution: Kind<string, Distribution, DistributionDescription, never, DistributionView>;
+  remap: Kind<string, Remap, RemapDescription, RemapDescription & { data: ArrayLike<number> }, RemapView>;
+  objectArray: Kind<string, ObjectArray, ObjectArrayDescription, never, unknown[]>;
+  userData: Kind<string, UserData, UserDataDescription, never, UserDataView>;
+  /** For a parameter that takes an object of any kind. */
+  any: Kind<string, DataObject, object, never, unknown>;
 }
 
 export type KindName = keyof Kinds;
 
-export const KINDS: { readonly [K in KindName]: DataKind } = {
+/** The kinds that an object can be of. */
+export type ObjectKind = Exclude<KindName, 'any'>;
+
+export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   image: imageKind,
   scalar: scalarKind,
   array: arrayKind,
   threshold: thresholdKind,
   convolution: convolutionKind,
+  tensor: tensorKind,
+  matrix: matrixKind,
+  lut: lutKind,
+  pyramid: pyramidKind,
+  distribution: distributionKind,
+  remap: remapKind,
+  objectArray: objectArrayKind,
+  userData: userDataKind,
 };

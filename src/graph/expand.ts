@@ -10,6 +10,7 @@ import type { AnyDefinition, PixelValue, Values } from '../kernels/definition.js
 import { bind, objectsOf } from '../nodes/bind.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
+import { callsOf } from './scattered.js';
 import { regionRules } from './valid-regions.js';
 
 /** A kernel's TypeScript body, with its arguments. */
@@ -133,10 +134,9 @@ function expandCall(
 /** The operations of a node whose parameters are inferred. */
 export function expand(node: Node, expansion: Expansion): NodeOperation[] {
   try {
-    return expandCall(node.definition, node.parameters, node, expansion, 0).map((operation) => ({
-      ...operation,
-      node,
-    }));
+    return callsOf(node, expansion.held)
+      .flatMap(([definition, values]) => expandCall(definition, values, node, expansion, 0))
+      .map((operation) => ({ ...operation, node }));
   } catch (error) {
     throw locate(`The ${node.label}`, error);
   }

@@ -8,12 +8,20 @@ import type { ArrayDescription, VxArray } from '../data/array.js';
 import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
+import type { Distribution, DistributionDescription } from '../data/distribution.js';
 import type { Format } from '../data/format.js';
 import type { Image, ImageDescription } from '../data/image.js';
 import type { ItemDescription, ItemType } from '../data/item.js';
-import { KINDS, type KindName } from '../data/kinds.js';
+import { KINDS, type ObjectKind } from '../data/kinds.js';
+import type { Lut, LutDescription, LutType } from '../data/lut.js';
+import type { Matrix, MatrixDescription, MatrixType } from '../data/matrix.js';
+import type { ObjectArray } from '../data/object-array.js';
+import type { Pyramid, PyramidDescription } from '../data/pyramid.js';
+import type { Remap, RemapDescription } from '../data/remap.js';
 import type { Scalar } from '../data/scalar.js';
+import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
 import type { Threshold, ThresholdDescription } from '../data/threshold.js';
+import type { UserData, UserDataDescription } from '../data/user-data.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import { bind } from '../nodes/bind.js';
 import { Node } from '../nodes/node.js';
@@ -88,6 +96,44 @@ export class Graph extends EmittingReference<GraphEvents> {
     return this.createVirtual('array', description) as VxArray<T>;
   }
 
+  createVirtualTensor<T extends TensorType = TensorType>(
+    description: Virtual<TensorDescription<T>> = {},
+  ): Tensor<T> {
+    return this.createVirtual('tensor', description) as Tensor<T>;
+  }
+
+  createVirtualMatrix<T extends MatrixType = MatrixType>(
+    description: Virtual<MatrixDescription<T>> = {},
+  ): Matrix<T> {
+    return this.createVirtual('matrix', description) as Matrix<T>;
+  }
+
+  createVirtualLut<T extends LutType = LutType>(description: Virtual<LutDescription<T>> = {}): Lut<T> {
+    return this.createVirtual('lut', description) as Lut<T>;
+  }
+
+  createVirtualPyramid<F extends Format = Format>(
+    description: Virtual<PyramidDescription<F>> = {},
+  ): Pyramid<F> {
+    return this.createVirtual('pyramid', description) as Pyramid<F>;
+  }
+
+  createVirtualDistribution(description: Virtual<DistributionDescription> = {}): Distribution {
+    return this.createVirtual('distribution', description) as Distribution;
+  }
+
+  createVirtualRemap(description: Virtual<RemapDescription> = {}): Remap {
+    return this.createVirtual('remap', description) as Remap;
+  }
+
+  createVirtualUserData(description: Virtual<UserDataDescription> = {}): UserData {
+    return this.createVirtual('userData', description) as UserData;
+  }
+
+  createVirtualObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
+    return (this.createVirtual('objectArray', { count }) as ObjectArray<O>).populate(exemplar, count);
+  }
+
   /** Makes a virtual object an ordinary, readable one, and gives the caller a reference to it. */
   keep<O extends DataObject>(object: O): O {
     this.assertAlive();
@@ -143,7 +189,7 @@ export class Graph extends EmittingReference<GraphEvents> {
   }
 
   /** @internal */
-  createVirtual(kind: KindName, description: object): DataObject {
+  createVirtual(kind: ObjectKind, description: object): DataObject {
     this.assertAlive();
     const object = createData(
       KINDS[kind],
@@ -172,7 +218,13 @@ export class Graph extends EmittingReference<GraphEvents> {
 
   /** @internal Holds `value` if it is one of its virtual objects. */
   adopt(value: unknown): void {
-    if (value instanceof DataObject && value.graph === this && !value.view && !this.#virtuals.has(value))
+    if (
+      value instanceof DataObject &&
+      value.graph === this &&
+      !value.view &&
+      !value.container &&
+      !this.#virtuals.has(value)
+    )
       this.#virtuals.add(value.hold());
   }
 

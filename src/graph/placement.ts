@@ -21,7 +21,7 @@ const TERMS_PER_BYTE = 100;
 const hasGpuForm = (operation: NodeOperation): boolean =>
   isPixelOperation(operation) || operation.definition.wgsl !== undefined;
 const hasCpuForm = (operation: NodeOperation): boolean =>
-  isPixelOperation(operation) || operation.definition.run !== undefined;
+  isPixelOperation(operation) || (operation.definition.run ?? operation.definition.loops) !== undefined;
 
 /** The rule of `'auto'`: whether the work outweighs moving every ordinary object, and all that CPU nodes share, on each run. */
 function isWorthGpu(operations: readonly NodeOperation[]): boolean {
@@ -44,19 +44,20 @@ function isWorthGpu(operations: readonly NodeOperation[]): boolean {
 }
 
 function findObstacle(operation: NodeOperation, { device: { limits } }: GpuRuntime): string | undefined {
-  if (!hasGpuForm(operation)) return 'its kernel is a TypeScript function';
+  if (!isPixelOperation(operation) && !hasGpuForm(operation))
+    return operation.definition.loops
+      ? 'this step of its kernel has no WGSL'
+      : 'its kernel is a TypeScript function';
   const storages = new Set([...operation.reads, ...operation.writes]);
   const most = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
   for (const { bytes } of storages)
     if (bytes > most) return `an object of ${bytes} bytes is past the device's binding limit of ${most}`;
-  const fits = isPixelOperation(operation)
-    ? fitsDevice(
-        fuse([operation], () => true),
-        limits,
-      )
-    : storages.size <= limits.maxStorageBuffersPerShaderStage;
-  if (!fits) return "it needs more buffers or workgroup memory than the device's limits allow";
-  return isPixelOperation(operation) ? undefined : whyNotBindable(operation.definition, operation.values);
+  if (!isPixelOperation(operation)) return whyNotBindable(operation.definition, operation.values, limits);
+  const fits = fitsDevice(
+    fuse([operation], () => true),
+    limits,
+  );
+  return fits ? undefined : "it needs more buffers or workgroup memory than the device's limits allow";
 }
 
 /** Chooses the target of each operation, and opens the GPU only if one may go there. */

@@ -2,10 +2,12 @@ import { type FusedStage, fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
+import { Plane } from '../data/plane.js';
 import { Block, type Storage } from '../data/storage.js';
 import { unbind } from '../nodes/bind.js';
 import type { Node } from '../nodes/node.js';
 import { type CompiledStage, compileStage } from '../targets/cpu/compile.js';
+import { Loops } from '../targets/cpu/loops/plan.js';
 import { generateCustom } from '../targets/gpu/custom.js';
 import { generateStage } from '../targets/gpu/generate.js';
 import type { Encoder, Shader } from '../targets/gpu/runtime.js';
@@ -74,9 +76,12 @@ export class Program {
   }
 
   #allocate(bytes: number): Block {
-    const block = new Block(this.#scope.cpu.heap, bytes);
+    return this.#own(new Block(this.#scope.cpu.heap, bytes));
+  }
+
+  #own(block: Block): Block {
     this.#blocks.push(block);
-    this.scratchBytes += bytes;
+    this.scratchBytes += block.bytes;
     return block;
   }
 
@@ -113,13 +118,20 @@ export class Program {
     if (gpu && target === 'gpu') {
       const shader = isPixelOperation(first)
         ? generateStage(fused())
-        : generateCustom(first.definition, first.values, first.node.border);
+        : generateCustom(first.definition, first.values, first.node.border, (shape) => {
+            const plane = Plane.create(cpu.heap, shape);
+            this.#own(plane.storage.block);
+            return plane;
+          });
       return { shader, encode: await gpu.prepare(shader) };
     }
     if (isPixelOperation(first))
       return { code: compileStage(fused(), cpu, (bytes) => this.#allocate(bytes).address) };
     for (const { block } of [...first.reads, ...first.writes]) void block.address;
-    return { host: first };
+    if (!first.definition.loops) return { host: first };
+    const code = new Loops(cpu, ({ block }) => this.#own(block));
+    first.definition.loops(first.values, code);
+    return { code };
   }
 
   async #compile({ stages, lastUse }: Plan): Promise<void> {

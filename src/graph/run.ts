@@ -79,12 +79,26 @@ async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   }
 }
 
+function runSerial(step: () => void, node: Node): undefined {
+  try {
+    step();
+  } catch (error) {
+    throw locate(`The ${node.label} failed`, error);
+  }
+}
+
 async function runOnCpu(step: Step, program: Program, host: RunHost): Promise<void> {
   const download = toCpu(step.needs);
   if (download) await download;
   host.checkpoint();
   for (const { block } of step.writes) block.changedOn('cpu');
-  if (step.code) return host.scope.cpu.run(step.code, program.workspace, host.checkpoint);
+  for (const part of step.code?.parts ?? []) {
+    const rest =
+      typeof part === 'function'
+        ? runSerial(part, step.nodes[0])
+        : host.scope.cpu.run(part, program.workspace, host.checkpoint);
+    if (rest) await rest;
+  }
   if (step.host) await runHost(step.host, step.nodes[0], host);
 }
 

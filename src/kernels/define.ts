@@ -10,8 +10,8 @@ import type { Kernel } from './signature.js';
 function problemWith(definition: AnyDefinition): string | undefined {
   const { name, inputs, outputs } = definition;
   if (typeof name !== 'string' || name === '') return 'it needs a name';
-  const { pixel, run, wgsl, compose } = definition;
-  if ([pixel, run ?? wgsl, compose].filter(Boolean).length !== 1)
+  const { pixel, run, loops, wgsl, compose } = definition;
+  if ([pixel, run ?? loops ?? wgsl, compose].filter(Boolean).length !== 1)
     return 'it needs one body: pixel, compose, or run or wgsl or both';
   if (wgsl !== undefined && typeof wgsl !== 'string') return 'its wgsl must be a string';
   if (!inputs || !outputs) return 'it needs inputs and outputs, though either may be {}';

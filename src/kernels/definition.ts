@@ -3,9 +3,11 @@ import type { PlaneValue } from '../compiler/lower.js';
 import type { Sampler } from '../compiler/sampler.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Kinds } from '../data/kinds.js';
+import type { PlaneShape } from '../data/plane.js';
 import type { Size } from '../data/rectangle.js';
 import type { Node } from '../nodes/node.js';
 import type { Border } from '../nodes/options.js';
+import type { Loops } from '../targets/cpu/loops/plan.js';
 import type { DataParameter, OptionParameter, Parameter } from './parameter.js';
 import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
 
@@ -67,6 +69,28 @@ export type AddStep = <I extends Inputs, O extends Outputs, const A extends Kern
   parameters: A,
 ) => KernelOutputs<O, A>;
 
+/** One dispatch: `fn entry(x: i32, y: i32, ...values)` for every x below `width` and y below `height`. */
+export interface GpuCall {
+  readonly entry: string;
+  readonly width: number;
+  readonly height?: number;
+  readonly values?: readonly (number | boolean)[];
+  /** Whether `entry` is a `@compute` function itself, and `width` and `height` count its workgroups. */
+  readonly isRaw?: boolean;
+}
+
+export interface GpuPlan {
+  /** They run in this order, and each sees what those before it wrote. */
+  readonly calls: readonly GpuCall[];
+  readonly constants?: Readonly<Record<string, number | boolean>>;
+  /** Planes of the node's own, which the WGSL reaches by name as it does an output. */
+  readonly scratch?: Readonly<Record<string, PlaneShape>>;
+  /** Rows of numbers that were worked out beforehand, which it reaches as it does an input. */
+  readonly tables?: Readonly<Record<string, Float32Array | Int32Array>>;
+  /** More WGSL, for what depends on the parameters. */
+  readonly source?: string;
+}
+
 export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs = Outputs, State = unknown> {
   readonly name: string;
   /** One sentence on what it does. */
@@ -95,6 +119,10 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   invocations?(parameters: Objects<I & O>): Size;
   /** Called before the node is set up again, and when it is freed. */
   teardown?(state: State, node: Node): void;
+  /** @internal The body as vector loops on the worker pool. It is called at `verify()`, and is the CPU's form if there is `wgsl`. */
+  loops?(parameters: Objects<I & O>, plan: Loops): void;
+  /** @internal How `wgsl` runs, if not as one call of `main`; or why it cannot for these parameters. */
+  dispatch?(parameters: Objects<I & O>): GpuPlan | string;
   /** @internal Whether `run` is the engine's own, which ends at once and calls nothing back. */
   readonly isBrief?: boolean;
 }
@@ -110,6 +138,10 @@ export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs'
     inputs: Values,
     tools: { x: Expression; y: Expression; outputs: Values },
   ): Record<string, PixelValue | undefined>;
+  /** @internal */
+  loops?(parameters: Values, plan: Loops): void;
+  /** @internal */
+  dispatch?(parameters: Values): GpuPlan | string;
   reach?(parameters: Values): { x: number; y: number };
   invocations?(parameters: Values): Size;
   compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;

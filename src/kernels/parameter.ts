@@ -90,6 +90,18 @@ export const param = {
   array: data('array'),
   threshold: data('threshold'),
   convolution: data('convolution'),
+  tensor: data('tensor'),
+  matrix: data('matrix'),
+  lut: data('lut'),
+  pyramid: data('pyramid'),
+  distribution: data('distribution'),
+  remap: data('remap'),
+  objectArray: data('objectArray'),
+  userData: data('userData'),
+  /** An object of any kind. One that is `like` another has that one's kind and whole description. */
+  any: data('any'),
+  /** A plain value that `schema` checks. */
+  option,
   choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> =>
     option(oneOf(values)),
   integer: (least: number, most: number): OptionParameter<number, 'required'> =>

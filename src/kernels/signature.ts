@@ -1,20 +1,23 @@
-import type { Kinds } from '../data/kinds.js';
+import type { KindName, Kinds } from '../data/kinds.js';
 import type { Graph } from '../graph/graph.js';
 import type { Node } from '../nodes/node.js';
 import type { NodeOptions } from '../nodes/options.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { DataParameter, OptionParameter } from './parameter.js';
 
+/** A tensor node takes a one-channel image too. */
+type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
+
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Kinds[K]['object'] | Kinds<T>[K]['plain']
+    ? Accepted<K> | Kinds<T>[K]['plain']
     : P extends OptionParameter<infer Value>
       ? Value
       : never;
 
 type OutputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Kinds[K]['object'] | (Partial<Kinds<T>[K]['description']> & { kind?: never })
+    ? Accepted<K> | (Partial<Kinds<T>[K]['description']> & { kind?: never })
     : never;
 
 type RequiredNames<I extends Inputs> = {
@@ -51,9 +54,13 @@ export type Checked<P, A> = {
     : never;
 };
 
+type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'
+  ? A[(Name | P['rules']['like']) & keyof A] & Kinds['any']['object']
+  : Kinds<Possible<P, A, Name>>[P['kind']]['object'];
+
 export type KernelOutputs<O extends Outputs, A> = {
   readonly [Name in keyof O]:
-    | Kinds<Possible<O[Name], A, Name>>[O[Name]['kind']]['object']
+    | OutputObject<O[Name], A, Name>
     | (O[Name]['traits']['need'] extends 'optional' ? (Name extends keyof A ? never : undefined) : never);
 };
 

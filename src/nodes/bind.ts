@@ -4,6 +4,7 @@ import type { Reference } from '../context/reference.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { KINDS } from '../data/kinds.js';
+import { ObjectArray, objectArrayKind } from '../data/object-array.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import type { DataParameter } from '../kernels/parameter.js';
 
@@ -23,7 +24,8 @@ function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: B
       `The ${object.label} is virtual in another graph. Keep it there first.`,
     );
   }
-  if (object.kind === kind) return object;
+  const accepted = kind === 'any' || object.kind === kind ? object : KINDS[kind].adapt?.(object);
+  if (accepted) return accepted;
   throw new VxError(
     'VX_ERROR_INVALID_TYPE',
     `Found the ${object.label}, but it needs to be of the kind '${kind}'.`,
@@ -31,8 +33,9 @@ function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: B
 }
 
 function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: BindingSite): DataObject {
-  const plain = value instanceof Promise ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
-  if (!plain) {
+  const plain =
+    value instanceof Promise || kind === 'any' ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
+  if (!plain || kind === 'any') {
     const hint =
       value instanceof Promise
         ? ' Await it first.'
@@ -54,12 +57,28 @@ function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: 
   return object;
 }
 
+function virtualFor(
+  description: unknown,
+  { kind, rules }: DataParameter,
+  site: BindingSite,
+  bound: Values,
+): DataObject {
+  const home = { ...site, scope: site.graph.scope };
+  if (kind !== 'any') return createData(KINDS[kind], home, description);
+  const model = bound[rules.like ?? ''];
+  if (!(model instanceof DataObject))
+    throw new VxError('VX_ERROR_NOT_SUFFICIENT', 'Nothing says what kind of object it is. Pass one.');
+  if (!(model instanceof ObjectArray)) return createData(model.dataKind, home, description);
+  return createData(objectArrayKind, home, model.description).populate(model.item(0), model.count);
+}
+
 /** What a node keeps for one argument: the value of an option, or an object, which is held for it. */
 export function bindOne(
   definition: AnyDefinition,
   name: string,
   argument: unknown,
   site: BindingSite,
+  bound: Values,
 ): unknown {
   const { inputs, outputs } = definition;
   const isOutput = Object.hasOwn(outputs, name);
@@ -78,7 +97,7 @@ export function bindOne(
   try {
     if (value instanceof DataObject) return checkedObject(value, parameter, site).hold();
     if (!isOutput) return constantFor(value, parameter, site).hold();
-    return createData(KINDS[parameter.kind], { ...site, scope: site.graph.scope }, value ?? {}).hold();
+    return virtualFor(value ?? {}, parameter, site, bound).hold();
   } catch (error) {
     throw locate(place, error);
   }
@@ -97,7 +116,7 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Bindin
   const values: Values = {};
   try {
     for (const name of Object.keys({ ...definition.inputs, ...definition.outputs, ...parameters })) {
-      values[name] = bindOne(definition, name, parameters[name], site);
+      values[name] = bindOne(definition, name, parameters[name], site, values);
     }
     return values;
   } catch (error) {

@@ -13,7 +13,22 @@ const typeOf = (object: unknown): unknown => {
   return description[dataKind.typeField ?? ''];
 };
 
-function checkType(name: string, object: DataObject, { rules }: DataParameter, values: Values): void {
+/** Refuses `object` unless it is of the kind of `model`, and all that is known of it agrees. */
+function checkAlike(name: string, object: DataObject, model: DataObject): void {
+  const wanted = model.description as Values;
+  const differing = Object.entries(object.description).find(
+    ([field, value]) => String(value) !== String(wanted[field]),
+  );
+  if (object.kind !== model.kind || differing) {
+    const status = object.kind === model.kind ? statusOfField(differing?.[0]) : 'VX_ERROR_INVALID_TYPE';
+    throw new VxError(status, `'${name}' is the ${object.label}, but must be like the ${model.label}.`);
+  }
+  if (object.members.length > 0) checkAlike(name, object.members[0], model.members[0]);
+}
+
+function checkType(name: string, object: DataObject, { kind, rules }: DataParameter, values: Values): void {
+  const like = values[rules.like ?? ''] as DataObject | undefined;
+  if (kind === 'any' && like) checkAlike(name, object, like);
   const { typeField } = object.dataKind;
   const found = typeOf(object);
   if (found === undefined) return;
@@ -44,10 +59,13 @@ function checkInputs({ inputs }: AnyDefinition, values: Values): Image | undefin
   return first?.[1];
 }
 
+/** A field of a description as text. Dimensions of 1 at the end of a shape mean nothing. */
+const canonical = (value: unknown): string => String(value).replace(/(,1)+$/, '');
+
 function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
   const known: Values = defined({ ...object.description });
   for (const [field, value] of Object.entries(required)) {
-    if (known[field] === undefined || String(known[field]) === String(value)) continue;
+    if (known[field] === undefined || canonical(known[field]) === canonical(value)) continue;
     throw new VxError(
       statusOfField(field),
       `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`,
@@ -72,7 +90,7 @@ export function infer(definition: AnyDefinition, values: Values): void {
       : locate('Its kernel refused the parameters', error, 'VX_ERROR_INVALID_PARAMETERS');
   }
   for (const [name, object] of outputs) {
-    const { rules } = definition.outputs[name];
+    const { kind, rules } = definition.outputs[name];
     if (object.isReadOnly)
       throw new VxError(
         'VX_ERROR_INVALID_PARAMETERS',
@@ -81,7 +99,9 @@ export function infer(definition: AnyDefinition, values: Values): void {
     const { typeField } = object.dataKind;
     const size = model && object instanceof Image ? { width: model.width, height: model.height } : {};
     const type = rules.like && values[rules.like] ? typeOf(values[rules.like]) : rules.types[0];
-    const required = { ...(rules.isAnySize ? {} : size), ...defined(described?.[name] ?? {}) };
+    const copied =
+      kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
+    const required = { ...(copied ?? (rules.isAnySize ? {} : size)), ...defined(described?.[name] ?? {}) };
     resolveOutput(name, object, required, { ...size, ...(typeField && { [typeField]: type }) });
     checkType(name, object, definition.outputs[name], values);
   }

@@ -89,7 +89,13 @@ export class Node extends EmittingReference<NodeEvents> {
   setParameter(name: string, value: unknown): void {
     this.assertAlive();
     this.graph.invalidate();
-    const bound = bindOne(this.definition, name, value, { graph: this.graph, ownership: 'held' });
+    const bound = bindOne(
+      this.definition,
+      name,
+      value,
+      { graph: this.graph, ownership: 'held' },
+      this.#values,
+    );
     const previous = this.#values[name];
     this.#values[name] = bound;
     this.graph.adopt(bound);

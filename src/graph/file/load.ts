@@ -4,7 +4,7 @@ import { locate, VxError } from '../../context/error.js';
 import { createData } from '../../data/create.js';
 import { DataObject } from '../../data/data-object.js';
 import type { Image } from '../../data/image.js';
-import { KINDS, type KindName } from '../../data/kinds.js';
+import { KINDS, type ObjectKind } from '../../data/kinds.js';
 import type { Rectangle } from '../../data/rectangle.js';
 import type { Graph } from '../graph.js';
 import { parseGraphFile } from './parse.js';
@@ -47,7 +47,7 @@ class Loader {
       throw new VxError('VX_ERROR_INVALID_TYPE', `${show(name)} must be a data object, not ${show(object)}.`);
     const entry = this.#entries.get(name);
     for (const [field, found] of Object.entries({ kind: object.kind, ...object.description })) {
-      if (entry?.[field] === undefined || entry[field] === found) continue;
+      if (entry?.[field] === undefined || String(entry[field]) === String(found)) continue;
       throw new VxError(
         statusOfField(field),
         `The ${field} of ${show(name)} is ${show(found)}, but the graph file needs ${show(entry[field])}.`,
@@ -57,7 +57,7 @@ class Loader {
   }
 
   /** The object called `name`. One that the file only names as a node's output is a virtual one of that `kind`. */
-  get(name: string, kind?: KindName): DataObject {
+  get(name: string, kind?: ObjectKind): DataObject {
     let object = this.objects.get(name);
     if (object) return object;
     const entry = this.#entries.get(name) ?? (kind && { kind, virtual: true });
@@ -132,7 +132,7 @@ function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | '
   // Outputs come first, so that the nodes may be listed in any order.
   eachNode(({ kernel, parameters }) => {
     for (const [name, { kind }] of Object.entries(context.getKernel(kernel).definition.outputs)) {
-      if (typeof parameters[name] === 'string') loader.get(parameters[name], kind);
+      if (typeof parameters[name] === 'string') loader.get(parameters[name], kind === 'any' ? 'image' : kind);
     }
   });
   eachNode(({ kernel, parameters, ...options }) => {

@@ -1,7 +1,7 @@
 import { defined } from '../../data/create.js';
 import { DataObject } from '../../data/data-object.js';
 import { Image } from '../../data/image.js';
-import type { KindName } from '../../data/kinds.js';
+import type { ObjectKind } from '../../data/kinds.js';
 import type { Graph } from '../graph.js';
 import { GRAPH_FILE_VERSION, type GraphFile, type ObjectEntry } from './schema.js';
 import { toJsonValue } from './values.js';
@@ -20,9 +20,9 @@ export function saveGraph(graph: Graph): GraphFile {
   const outputs: string[] = [];
 
   const entryFor = (object: DataObject): ObjectEntry => {
-    const entry = { kind: object.kind as KindName, ...object.declared };
+    const entry = { kind: object.kind as ObjectKind, ...object.declared };
     if (object instanceof Image && object.view) {
-      const [[x], [y]] = object.view.box;
+      const [x, y] = object.view.box.map((axis) => axis?.[0] ?? 0);
       return { ...entry, region: { of: nameOf(object.footprints[0].base), x, y } };
     }
     if (object.isVirtual) return { ...entry, virtual: true };

@@ -1,12 +1,17 @@
+import { bytesOf } from '../../data/element.js';
 import type { Code, WasmFunction } from './code.js';
-import { PLAIN_OPCODES, VECTOR_OPCODES } from './opcodes.js';
+import { OPCODES } from './opcodes.js';
 
 // A module imports one shared memory, and exports its last function as `run`.
 
-const TYPES = { i32: 0x7f, v128: 0x7b } as const;
+const TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b } as const;
+const ELSE = 0x05;
 const END = 0x0b;
 
-const touchesMemory = (op: string): boolean => op.includes('.load') || op.includes('.store');
+const touchesMemory = (op: string): boolean => /\.(load|store|atomic)/.test(op);
+
+/** As a power of two. None is promised, except where it must be. */
+const alignmentOf = (op: string): number => (op.includes('atomic') ? 2 : 0);
 
 function unsigned(value: number, out: number[] = []): number[] {
   let rest = value;
@@ -17,27 +22,27 @@ function unsigned(value: number, out: number[] = []): number[] {
 
 function signed(value: number, out: number[]): void {
   let rest = value;
-  for (; rest < -64 || rest > 63; rest >>= 7) out.push((rest & 127) | 128);
+  for (; rest < -64 || rest > 63; rest = Math.floor(rest / 128)) out.push((rest & 127) | 128);
   out.push(rest & 127);
 }
 
-function encode({ op, args, immediates, body }: Code, out: number[]): void {
+function encode({ op, args, immediates, body, otherwise }: Code, out: number[]): void {
   for (const arg of args) encode(arg, out);
-  const plain = PLAIN_OPCODES.get(op);
-  const vector = VECTOR_OPCODES.get(op);
-  if (plain !== undefined) out.push(plain);
-  else if (vector !== undefined) out.push(0xfd, ...unsigned(vector));
-  else if (op === 'memory.copy') out.push(0xfc, 10, 0, 0);
-  else throw new Error(`There is no instruction ${op}.`);
+  const opcode = OPCODES.get(op);
+  if (!opcode) throw new Error(`There is no instruction ${op}.`);
+  for (const byte of opcode) out.push(byte);
   if (body) {
     out.push(0x40);
     for (const statement of body) encode(statement, out);
+    if (otherwise) out.push(ELSE);
+    for (const statement of otherwise ?? []) encode(statement, out);
     out.push(END);
-  } else if (op === 'i32.const') signed(immediates[0], out);
+  } else if (op === 'i32.const' || op === 'i64.const') signed(immediates[0], out);
+  else if (op === 'f32.const') out.push(...bytesOf(Float32Array.from(immediates)));
+  else if (op === 'f64.const') out.push(...bytesOf(Float64Array.from(immediates)));
   else if (op === 'v128.const') out.push(...immediates);
   else if (immediates.length > 0) {
-    // No alignment is promised.
-    if (touchesMemory(op)) out.push(0);
+    if (touchesMemory(op)) out.push(alignmentOf(op));
     for (const immediate of immediates) unsigned(immediate, out);
   }
 }
@@ -73,17 +78,20 @@ export function toBinary(functions: readonly WasmFunction[]): Uint8Array<ArrayBu
   );
 }
 
-function print({ op, args, immediates, body }: Code, indent: string): string {
+const printNumber = (value: number): string => String(value).replace('Infinity', 'inf').toLowerCase();
+
+function print({ op, args, immediates, body, otherwise }: Code, indent: string): string {
   const [first, ...rest] = immediates;
   const shown = touchesMemory(op)
-    ? [`offset=${first}`, 'align=1', ...rest]
+    ? [`offset=${first}`, `align=${2 ** alignmentOf(op)}`, ...rest]
     : op === 'v128.const'
       ? ['i8x16', ...immediates]
-      : immediates;
+      : immediates.map(printNumber);
   const head = [op, ...shown, ...args.map((arg) => print(arg, indent))].join(' ');
   if (!body) return `(${head})`;
   const statements = printBlock(body, `${indent}  `);
-  return op === 'if' ? `(${head} (then${statements}))` : `(${head}${statements})`;
+  const other = otherwise ? ` (else${printBlock(otherwise, `${indent}  `)})` : '';
+  return op === 'if' ? `(${head} (then${statements})${other})` : `(${head}${statements})`;
 }
 
 const printBlock = (body: readonly Code[], indent: string): string =>

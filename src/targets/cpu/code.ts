@@ -4,9 +4,12 @@ export interface Code {
   readonly args: readonly Code[];
   /** A memory access has its offset first, and then a lane if it needs one. */
   readonly immediates: readonly number[];
-  /** The statements of a `loop` or an `if`. */
+  /** The statements of a `block`, a `loop` or an `if`. */
   readonly body?: readonly Code[];
+  readonly otherwise?: readonly Code[];
 }
+
+export type LocalType = 'i32' | 'i64' | 'f32' | 'f64' | 'v128';
 
 /** A number stands for an i32 constant. */
 export type Argument = Code | number;
@@ -53,7 +56,7 @@ export const floatBits = (value: number): number => new Int32Array(Float32Array.
 
 /** A function of i32 parameters that returns nothing. */
 export class WasmFunction {
-  readonly locals: ('i32' | 'v128')[] = [];
+  readonly locals: LocalType[] = [];
   readonly body: Code[] = [];
   readonly parameters: Code[];
 
@@ -62,7 +65,7 @@ export class WasmFunction {
   }
 
   /** A new local, set to `value` at the end of `block`. */
-  local(type: 'i32' | 'v128', value: Argument, block: Code[] = this.body): Code {
+  local(type: LocalType, value: Argument, block: Code[] = this.body): Code {
     const variable = instruction('local.get', [this.parameters.length + this.locals.push(type) - 1]);
     block.push(assign(variable, value));
     return variable;

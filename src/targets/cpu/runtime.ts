@@ -55,14 +55,16 @@ export class CpuRuntime {
 
   /** Does every task of `job`. One that outlasts a slice goes on in a promise, calling `checkpoint` between slices. */
   run(job: Job, workspace: Workspace, checkpoint: () => void): Promise<void> | undefined {
+    const { tasks } = job;
+    if (tasks === 0) return undefined;
     const work = (task: number): void => job.entry(job.block, workspace.address, task);
-    const pool = job.isParallel ? this.#workers() : undefined;
-    pool?.offer(job.module, job.block, job.tasks, workspace);
+    const pool = job.isParallel && tasks > 1 ? this.#workers() : undefined;
+    pool?.offer(job.module, job.block, tasks, workspace);
     let next = 0;
     const advance = (): boolean => {
       if (pool) return !pool.help(work) && pool.isDone;
       work(next++);
-      return next === job.tasks;
+      return next === tasks;
     };
     const slice = (): boolean => {
       try {

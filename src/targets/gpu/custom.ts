@@ -1,114 +1,74 @@
 import * as z from 'zod';
 import helpers from '../../../shaders/helpers.wgsl';
-import type { Edge } from '../../compiler/operation.js';
-import { check, range, show, wholeNumber } from '../../context/checks.js';
+import { check, show, wholeNumber } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
-import { VxArray } from '../../data/array.js';
 import { DataObject } from '../../data/data-object.js';
-import { ELEMENTS } from '../../data/element.js';
+import { bytesOf, ELEMENTS } from '../../data/element.js';
 import { Image } from '../../data/image.js';
-import type { Plane } from '../../data/plane.js';
-import type { AnyDefinition, Values } from '../../kernels/definition.js';
+import type { Plane, PlaneShape } from '../../data/plane.js';
+import type { AnyDefinition, GpuCall, GpuPlan, Values } from '../../kernels/definition.js';
 import type { OptionParameter } from '../../kernels/parameter.js';
 import { objectsOf } from '../../nodes/bind.js';
 import type { Border } from '../../nodes/options.js';
-import { Bindings, typeOf } from './bindings.js';
-import { block, bordered } from './expressions.js';
+import { accessors, planeAccessors } from './accessors.js';
+import { Bindings } from './bindings.js';
+import { block } from './expressions.js';
 import type { Shader } from './runtime.js';
 
-const SIDE = 8;
+const WORKGROUP_THREADS = 64;
+const MOST_GROUPS = 65_535;
 const invocationsSchema = z.object({
   width: wholeNumber(1, LIMITS.imageSide),
   height: wholeNumber(1, LIMITS.imageSide),
 });
 
-/** Why the WGSL of a kernel cannot be given these objects, if it cannot. */
-export function whyNotBindable({ inputs, outputs }: AnyDefinition, values: Values): string | undefined {
-  for (const [name, object] of objectsOf({ ...inputs, ...outputs }, values)) {
+function planOf(definition: AnyDefinition, values: Values): GpuPlan | string {
+  if (definition.dispatch) return definition.dispatch(values);
+  const image = objectsOf(definition.outputs, values).find(([, object]) => object instanceof Image)?.[1];
+  const size = definition.invocations?.(values) ?? image?.plane ?? { width: 1, height: 1 };
+  return { calls: [{ entry: 'main', ...check(invocationsSchema, size, 'The invocations') }] };
+}
+
+/** Workgroups are square where the invocations are, and a line where they are one. */
+function workgroupOf({ width, height = 1 }: GpuCall): [number, number] {
+  const across = height === 1 ? WORKGROUP_THREADS : width === 1 ? 1 : 8;
+  return [across, WORKGROUP_THREADS / across];
+}
+
+function groupsOf(call: GpuCall): [number, number] {
+  const [across, down] = call.isRaw ? [1, 1] : workgroupOf(call);
+  return [Math.ceil(call.width / across), Math.ceil((call.height ?? 1) / down)];
+}
+
+/** Why the WGSL of a kernel cannot run on these objects, if it cannot. */
+export function whyNotBindable(
+  definition: AnyDefinition,
+  values: Values,
+  limits: GPUSupportedLimits,
+): string | undefined {
+  const { inputs, outputs } = definition;
+  const objects = objectsOf({ ...inputs, ...outputs }, values);
+  for (const [name, object] of objects) {
     const { type } = object.plane;
     const isCount = type === 'U64' && object.kind === 'scalar' && name in outputs;
     if (ELEMENTS[type].bits > 32 && !isCount) return `WGSL has no ${type} for '${name}'`;
     if (object instanceof Image && object.planes.length > 1)
       return `'${name}' has several planes, which a kernel's WGSL cannot take`;
   }
-  return undefined;
-}
-
-function reader(bindings: Bindings, name: string, plane: Plane, channel: number, border: Border): string[] {
-  const constant = typeof border === 'object' ? border.constant : undefined;
-  const edge: Edge =
-    (typeof constant === 'object' ? constant[channel] : constant) ??
-    (border === 'mirror' ? border : 'replicate');
-  const size = `vec2<i32>(${plane.width}, ${plane.height})`;
-  return block(
-    `fn ${name}(x: i32, y: i32) -> ${typeOf(plane)}`,
-    bordered(edge, typeOf(plane), size, bindings.load(plane, channel, 'p.x', 'p.y')),
-  );
-}
-
-function accessors(
-  bindings: Bindings,
-  name: string,
-  object: DataObject,
-  isOutput: boolean,
-  border: Border,
-): string[] {
-  const plane = object.plane.type === 'U64' ? object.plane.reinterpret('U32') : object.plane;
-  const { width, height } = plane;
-  const channels = range(plane.channels);
-  const type = channels.length > 1 ? `vec${channels.length}<i32>` : typeOf(plane);
-  const store = (target: Plane, x: string, value: string): string =>
-    bindings.storeElement(target, 0, x, '0', value);
-  if (object.kind === 'scalar' && object.plane.width === 1) {
-    if (!isOutput)
-      return block(`fn ${name}_value() -> ${type}`, [`return ${bindings.load(plane, 0, '0', '0')};`]);
-    return block(
-      `fn ${name}_set(value: ${type})`,
-      range(width).map((word) => store(plane, `${word}`, word ? 'i32(0)' : 'value')),
-    );
-  }
-  const lines = [`const ${name}_width = ${width};`, `const ${name}_height = ${height};`];
-  if (isOutput) {
-    const stores = channels.map((channel) =>
-      bindings.storeElement(plane, channel, 'x', 'y', channels.length > 1 ? `value[${channel}]` : 'value'),
-    );
-    lines.push(
-      ...block(`fn ${name}_set(x: i32, y: i32, value: ${type})`, [
-        `if (x < 0 || y < 0 || x >= ${width} || y >= ${height}) { return; }`,
-        ...stores,
-      ]),
-    );
-  } else {
-    lines.push(
-      ...channels.flatMap((channel) =>
-        reader(
-          bindings,
-          `vx_${name}_${channel}`,
-          plane,
-          channel,
-          object instanceof Image ? border : 'replicate',
-        ),
-      ),
-    );
-    lines.push(
-      ...block(`fn ${name}_at(x: i32, y: i32) -> ${type}`, [
-        `return ${type}(${channels.map((channel) => `vx_${name}_${channel}(x, y)`).join(', ')});`,
-      ]),
-    );
-  }
-  if (!(object instanceof VxArray)) return lines;
-  if (isOutput)
-    return [
-      ...lines,
-      ...block(`fn ${name}_set_length(value: i32)`, [store(object.countPlane, '0', 'value')]),
-    ];
-  return [
-    ...lines,
-    ...block(`fn ${name}_length() -> i32`, [
-      `return min(${bindings.load(object.countPlane, 0, '0', '0')}, ${height});`,
-    ]),
-  ];
+  const plan = planOf(definition, values);
+  if (typeof plan === 'string') return plan;
+  const scratch = Object.values(plan.scratch ?? {});
+  const buffers =
+    new Set(objects.flatMap(([, object]) => object.storages)).size +
+    Object.keys({ ...plan.scratch, ...plan.tables }).length;
+  const isTooLarge = ({ width, height = 1, channels = 1 }: PlaneShape): boolean =>
+    4 * width * height * channels > limits.maxStorageBufferBindingSize;
+  const fits =
+    buffers <= limits.maxStorageBuffersPerShaderStage &&
+    !scratch.some(isTooLarge) &&
+    plan.calls.every((call) => Math.max(...groupsOf(call)) <= MOST_GROUPS);
+  return fits ? undefined : "it needs more buffers or workgroups than the device's limits allow";
 }
 
 /** An option as a constant. A choice among words is its place among them, so that no text of the user's becomes code. */
@@ -119,9 +79,43 @@ function optionConstant(name: string, { schema }: OptionParameter, value: unknow
     : [];
 }
 
+/** The entry point of each call. Calls that are alike share one, and so share a pipeline. */
+function entryPoints(calls: readonly GpuCall[]): { lines: string[]; dispatches: Shader['dispatches'] } {
+  const names = new Map<string, string>();
+  const lines: string[] = [];
+  const dispatches = calls.map((call) => {
+    const { entry, width, height = 1, values = [], isRaw } = call;
+    const key = JSON.stringify(call);
+    const entryPoint = isRaw ? entry : (names.get(key) ?? `vx_entry${names.size}`);
+    if (!isRaw && !names.has(key)) {
+      names.set(key, entryPoint);
+      lines.push(
+        `@compute @workgroup_size(${workgroupOf(call).join(', ')})`,
+        ...block(`fn ${entryPoint}(@builtin(global_invocation_id) id: vec3<u32>)`, [
+          `if (id.x < ${width}u && id.y < ${height}u) { ${entry}(${['i32(id.x)', 'i32(id.y)', ...values].join(', ')}); }`,
+        ]),
+      );
+    }
+    return { entryPoint, groups: groupsOf(call) };
+  });
+  return { lines, dispatches };
+}
+
 /** A kernel's own WGSL, followed by what gives it its parameters. It comes first so that its lines keep their numbers. */
-export function generateCustom(definition: AnyDefinition, values: Values, border: Border): Shader {
+export function generateCustom(
+  definition: AnyDefinition,
+  values: Values,
+  border: Border,
+  allocate: (shape: PlaneShape) => Plane,
+): Shader {
   const { inputs, outputs, wgsl } = definition;
+  const {
+    calls,
+    constants = {},
+    scratch = {},
+    tables = {},
+    source = '',
+  } = planOf(definition, values) as GpuPlan;
   const parameters = Object.entries({ ...inputs, ...outputs });
   const bindings = new Bindings();
   for (const [name] of parameters) {
@@ -131,24 +125,29 @@ export function generateCustom(definition: AnyDefinition, values: Values, border
     if (object instanceof DataObject)
       for (const plane of object.planes) bindings.declare(plane, name in outputs ? 'atomic' : 'read');
   }
-  const declarations = parameters.flatMap(([name, parameter]) => {
-    const value = values[name];
-    if (parameter.kind === 'option') return optionConstant(name, parameter, value);
-    return value instanceof DataObject ? accessors(bindings, name, value, name in outputs, border) : [];
-  });
-  const image = objectsOf(outputs, values).find(([, object]) => object instanceof Image)?.[1];
-  const { width, height } = check(
-    invocationsSchema,
-    definition.invocations?.(values) ?? image?.plane ?? { width: 1, height: 1 },
-    'The invocations',
-  );
-  const entry = block(
-    `@compute @workgroup_size(${SIDE}, ${SIDE})\nfn vx_entry(@builtin(global_invocation_id) id: vec3<u32>)`,
-    [`if (id.x < ${width}u && id.y < ${height}u) { main(i32(id.x), i32(id.y)); }`],
-  );
+  const own = [
+    ...Object.entries(scratch).map(([name, shape]) => ({ name, plane: allocate(shape), isWritten: true })),
+    ...Object.entries(tables).map(([name, table]) => {
+      const plane = allocate({ type: table instanceof Float32Array ? 'F32' : 'S32', width: table.length });
+      plane.copyFrom(bytesOf(table));
+      return { name, plane, isWritten: false };
+    }),
+  ];
+  for (const { plane, isWritten } of own) bindings.declare(plane, isWritten ? 'atomic' : 'read');
+  const declarations = [
+    ...parameters.flatMap(([name, parameter]) => {
+      const value = values[name];
+      if (parameter.kind === 'option') return optionConstant(name, parameter, value);
+      return value instanceof DataObject ? accessors(bindings, name, value, name in outputs, border) : [];
+    }),
+    ...own.flatMap(({ name, plane, isWritten }) => planeAccessors(bindings, name, plane, isWritten)),
+    ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
+  ];
+  const { lines, dispatches } = entryPoints(calls);
   return {
-    source: [wgsl, bindings.source, ...declarations, ...entry, '', helpers].join('\n'),
+    source: [wgsl, source, bindings.source, ...declarations, ...lines, '', helpers].join('\n'),
     bindings: bindings.list,
-    dispatches: [{ entryPoint: 'vx_entry', groups: [Math.ceil(width / SIDE), Math.ceil(height / SIDE)] }],
+    tables: own.flatMap(({ plane, isWritten }) => (isWritten ? [] : [plane.storage.block])),
+    dispatches,
   };
 }

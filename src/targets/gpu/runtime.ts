@@ -1,3 +1,4 @@
+import { RecentlyUsed } from '../../context/cache.js';
 import { roundUp } from '../../context/checks.js';
 import { locate, VxError } from '../../context/error.js';
 import type { Block, Mirror } from '../../data/storage.js';
@@ -7,13 +8,14 @@ import { isSoftware, requestDevice } from './device.js';
 const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, storage: 128 } as const;
 const MAP_READ = 1;
 const COMPUTE_STAGE = 4;
-const MOST_CACHED = 512;
 
 /** A compute shader, and how it runs. */
 export interface Shader {
   readonly source: string;
   /** The blocks that it binds, in the order of their numbers. */
   readonly bindings: readonly { readonly block: Block; readonly isWritten: boolean }[];
+  /** Those among them whose contents are there from the start. */
+  readonly tables?: readonly Block[];
   /** The entry points, which run in this order, each with its workgroups across and down. */
   readonly dispatches: readonly { readonly entryPoint: string; readonly groups: readonly [number, number] }[];
 }
@@ -22,7 +24,8 @@ export type Encoder = (pass: GPUComputePassEncoder) => void;
 
 interface Pipelines {
   readonly layout: GPUBindGroupLayout;
-  readonly pipelines: readonly GPUComputePipeline[];
+  /** By entry point. */
+  readonly pipelines: ReadonlyMap<string, GPUComputePipeline>;
 }
 
 class BufferMirror implements Mirror {
@@ -77,7 +80,7 @@ class BufferMirror implements Mirror {
 export class GpuRuntime {
   bytes = 0;
   readonly isSoftware: boolean;
-  readonly #cache = new Map<string, Pipelines>();
+  readonly #cache = new RecentlyUsed<string, Pipelines>(512);
   #loss: GPUDeviceLostInfo | undefined;
 
   constructor(
@@ -163,14 +166,15 @@ export class GpuRuntime {
     const { layout, pipelines } = await this.#compile(shader);
     const blocks = shader.bindings.map(({ block }) => block);
     await this.allocate(blocks);
+    for (const table of shader.tables ?? []) this.upload(table);
     const entries = blocks.map((block, binding) => ({ binding, resource: { buffer: this.bufferOf(block) } }));
     const group = await this.guard(() => this.device.createBindGroup({ layout, entries }));
     return (pass) => {
       pass.setBindGroup(0, group);
-      shader.dispatches.forEach(({ groups }, index) => {
-        pass.setPipeline(pipelines[index]);
+      for (const { entryPoint, groups } of shader.dispatches) {
+        pass.setPipeline(pipelines.get(entryPoint) as GPUComputePipeline);
         pass.dispatchWorkgroups(...groups);
-      });
+      }
     };
   }
 
@@ -180,7 +184,9 @@ export class GpuRuntime {
 
   async #compile({ source, bindings, dispatches }: Shader): Promise<Pipelines> {
     const { device } = this;
-    let compiled = this.#cache.get(source);
+    const entryPoints = new Set(dispatches.map(({ entryPoint }) => entryPoint));
+    const key = `${[...entryPoints]} ${source}`;
+    let compiled = this.#cache.get(key);
     if (!compiled) {
       let module: GPUShaderModule | undefined;
       try {
@@ -196,8 +202,11 @@ export class GpuRuntime {
           );
           const layout = device.createBindGroupLayout({ entries });
           const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
-          const pipelines = dispatches.map(({ entryPoint }) =>
-            device.createComputePipeline({ layout: pipelineLayout, compute: { module: code, entryPoint } }),
+          const pipelines = new Map(
+            [...entryPoints].map((entryPoint) => [
+              entryPoint,
+              device.createComputePipeline({ layout: pipelineLayout, compute: { module: code, entryPoint } }),
+            ]),
           );
           return { layout, pipelines };
         });
@@ -212,9 +221,6 @@ export class GpuRuntime {
         );
       }
     }
-    this.#cache.delete(source);
-    this.#cache.set(source, compiled);
-    if (this.#cache.size > MOST_CACHED) this.#cache.delete(this.#cache.keys().next().value as string);
-    return compiled;
+    return this.#cache.set(key, compiled);
   }
 }

@@ -1,0 +1,50 @@
+import * as z from 'zod';
+import { wholeNumber } from '../context/checks.js';
+import type { DataKind } from './data-object.js';
+import { ElementData } from './element-data.js';
+import type { Plane } from './plane.js';
+
+/** `bins` equal bins over the values from `offset` up to, but not including, `offset + range`. */
+export interface DistributionDescription {
+  readonly bins: number;
+  readonly offset: number;
+  readonly range: number;
+}
+
+export interface DistributionView extends DistributionDescription {
+  readonly data: Uint32Array;
+}
+
+export const distributionKind: DataKind<Distribution> = {
+  name: 'distribution',
+  schema: z.strictObject({
+    bins: wholeNumber(1, 2 ** 24),
+    offset: wholeNumber(-(2 ** 31), 2 ** 31 - 1),
+    range: wholeNumber(1, 2 ** 32 - 1),
+  }),
+  construct: (home, declared) => new Distribution(home, declared),
+};
+
+/** The counts of a histogram. */
+export class Distribution extends ElementData<DistributionDescription, Uint32Array> {
+  readonly kind = 'distribution';
+  /** @internal */
+  readonly dataKind: DataKind = distributionKind;
+
+  get bins(): number {
+    return this.field('bins');
+  }
+
+  get offset(): number {
+    return this.field('offset');
+  }
+
+  get range(): number {
+    return this.field('range');
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [this.createPlane({ type: 'U32', width: this.bins })];
+  }
+}

@@ -1,0 +1,47 @@
+import { DataObject } from './data-object.js';
+import type { TypedArray } from './element.js';
+
+export type Elements = ArrayLike<number> | ArrayLike<bigint>;
+
+export const isList = (list: unknown): list is ArrayLike<unknown> =>
+  Array.isArray(list) || ArrayBuffer.isView(list);
+
+/** A plain value as its elements, and whatever it says of their shape. */
+export function splitPlain(value: unknown): {
+  data: ArrayLike<unknown> | null;
+  description: Record<string, unknown>;
+} {
+  const { data = null, ...description } = isList(value) ? { data: value } : Object(value);
+  return { data, description };
+}
+
+/** Past this, an object's elements are left out of a graph file, as pixels are. */
+const MOST_SAVED_BYTES = 2 ** 20;
+
+/** A data object whose contents are just the elements of its planes. */
+export abstract class ElementData<
+  Description extends object,
+  Data extends TypedArray,
+> extends DataObject<Description> {
+  /** Its elements, tightly packed, in a fresh array or in `into`. */
+  read(into?: Data): Promise<Data> {
+    return this.whenReadable(() => this.pack(into));
+  }
+
+  write(data: Elements): void {
+    this.assertVisible();
+    this.unpack(isList(data) ? data : (splitPlain(data).data ?? data));
+  }
+
+  /** @internal */
+  get plain(): unknown {
+    const { bytes, block } = this.plane.storage;
+    if (!this.isConstant && (bytes > MOST_SAVED_BYTES || block.newest === 'gpu')) return undefined;
+    return this.isConstant ? { ...this.description, data: this.pack() } : this.pack();
+  }
+
+  /** @internal */
+  open(): unknown {
+    return { ...this.description, data: this.plane.data };
+  }
+}

@@ -1,0 +1,62 @@
+import * as z from 'zod';
+import { oneOf, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import type { DataKind } from './data-object.js';
+import type { ElementArrays } from './element.js';
+import { ElementData, splitPlain } from './element-data.js';
+import type { Plane } from './plane.js';
+
+export type LutType = 'U8' | 'S16';
+
+export interface LutDescription<T extends LutType = LutType> {
+  readonly type: T;
+  readonly count: number;
+}
+
+export interface LutView<T extends LutType = LutType> extends LutDescription<T> {
+  readonly data: ElementArrays[T];
+}
+
+export const lutKind: DataKind<Lut> = {
+  name: 'lut',
+  schema: z.strictObject({ type: oneOf(['U8', 'S16']), count: wholeNumber(1, 65_536) }),
+  typeField: 'type',
+  construct: (home, declared) => new Lut(home, declared),
+  fromPlain(value) {
+    const { data, description } = splitPlain(value);
+    const type = data instanceof Int16Array || (data?.length ?? 0) > 256 ? 'S16' : 'U8';
+    return { description: { type, count: data?.length, ...description }, contents: data };
+  },
+};
+
+/** A lookup table. */
+export class Lut<T extends LutType = LutType> extends ElementData<LutDescription<T>, ElementArrays[T]> {
+  readonly kind = 'lut';
+  /** @internal */
+  readonly dataKind: DataKind = lutKind;
+
+  get type(): T {
+    return this.field('type');
+  }
+
+  get count(): number {
+    return this.field('count');
+  }
+
+  /** The index of the entry for 0: the middle of an S16 table. */
+  get offset(): number {
+    return this.type === 'S16' ? this.count >> 1 : 0;
+  }
+
+  /** @internal */
+  protected override checkDescription({ type, count }: LutDescription<T>): void {
+    if (type === 'U8' && count > 256) {
+      throw new VxError('VX_ERROR_INVALID_DIMENSION', `A U8 table has at most 256 entries, not ${count}.`);
+    }
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [this.createPlane({ type: this.type, width: this.count })];
+  }
+}

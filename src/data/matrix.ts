@@ -1,0 +1,96 @@
+import * as z from 'zod';
+import { oneOf, show, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import type { DataKind } from './data-object.js';
+import type { ElementArrays } from './element.js';
+import { ElementData, isList, splitPlain } from './element-data.js';
+import type { Plane } from './plane.js';
+
+export type MatrixType = 'U8' | 'S16' | 'S32' | 'F32' | 'F64';
+
+export interface MatrixDescription<T extends MatrixType = MatrixType> {
+  readonly type: T;
+  readonly columns: number;
+  readonly rows: number;
+}
+
+export interface MatrixView<T extends MatrixType = MatrixType> extends MatrixDescription<T> {
+  readonly data: ElementArrays[T];
+}
+
+/** A list of rows, or values row by row: of a square, or with their size. */
+export type PlainMatrix =
+  | readonly ArrayLike<number>[]
+  | ArrayLike<number>
+  | {
+      readonly columns: number;
+      readonly rows: number;
+      readonly data: ArrayLike<number>;
+      readonly type?: MatrixType;
+    };
+
+/** The size and the values, row by row, of a `PlainMatrix`. */
+export function gridFromPlain(value: unknown): { columns?: number; rows?: number; data: unknown } {
+  const { data, description: size } = splitPlain(value);
+  if (!isList(data))
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `It needs a list of rows or of values, not ${show(data ?? value)}.`,
+    );
+  const [first] = Array.isArray(data) ? data : [];
+  if (!isList(first)) return { columns: Math.sqrt(data.length), rows: Math.sqrt(data.length), ...size, data };
+  const rows = Array.from(data);
+  if (rows.some((row) => !isList(row) || row.length !== first.length)) {
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      `Every row must have ${first.length} values, as the first has.`,
+    );
+  }
+  return {
+    columns: first.length,
+    rows: rows.length,
+    ...size,
+    data: rows.flatMap((row) => Array.from(row as ArrayLike<unknown>)),
+  };
+}
+
+const side = wholeNumber(1, LIMITS.imageSide);
+
+export const matrixKind: DataKind<Matrix> = {
+  name: 'matrix',
+  schema: z.strictObject({ type: oneOf(['U8', 'S16', 'S32', 'F32', 'F64']), columns: side, rows: side }),
+  typeField: 'type',
+  construct: (home, declared) => new Matrix(home, declared),
+  fromPlain(value, type = 'F32') {
+    const { data, ...description } = gridFromPlain(value);
+    return { description: { type, ...description }, contents: data };
+  },
+};
+
+/** Numbers in rows and columns, stored row by row. */
+export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
+  MatrixDescription<T>,
+  ElementArrays[T]
+> {
+  readonly kind = 'matrix';
+  /** @internal */
+  readonly dataKind: DataKind = matrixKind;
+
+  get type(): T {
+    return this.field('type');
+  }
+
+  get columns(): number {
+    return this.field('columns');
+  }
+
+  get rows(): number {
+    return this.field('rows');
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [this.createPlane({ type: this.type, width: this.columns, height: this.rows })];
+  }
+}

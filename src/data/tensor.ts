@@ -1,0 +1,253 @@
+import * as z from 'zod';
+import { check, oneOf, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { defined } from './create.js';
+import type { DataKind } from './data-object.js';
+import { ELEMENTS, type ElementArrays, type ElementType } from './element.js';
+import { ElementData, splitPlain } from './element-data.js';
+import { type Format, isGrey } from './format.js';
+import { Image } from './image.js';
+import { NUMBER_TYPES, type NumberType } from './item.js';
+import type { Plane } from './plane.js';
+
+/** The types that are stored as another: complex pairs, booleans, and fixed point with 8 fractional bits. */
+const STORED_AS = { C32: 'F32', C64: 'F64', B8: 'U8', Q78: 'S16' } as const;
+
+export type TensorType = NumberType | keyof typeof STORED_AS;
+export const TENSOR_TYPES = [...NUMBER_TYPES, ...Object.keys(STORED_AS)] as TensorType[];
+
+type Stored = { [T in NumberType]: T } & typeof STORED_AS;
+type AsImage = { [T in TensorType]: T extends 'C32' ? never : Stored[T] & Format };
+
+export type TensorData<T extends TensorType> = ElementArrays[Stored[T]];
+
+export interface TensorDescription<T extends TensorType = TensorType> {
+  readonly type: T;
+  /** The first varies fastest. */
+  readonly dims: readonly number[];
+}
+
+export interface TensorView<T extends TensorType = TensorType> extends TensorDescription<T> {
+  readonly data: TensorData<T>;
+  /** The elements of `data` from one run of the first dimension to the next. The others follow on evenly. */
+  readonly stride: number;
+}
+
+export const isComplex = (type: TensorType): type is 'C32' | 'C64' => type === 'C32' || type === 'C64';
+
+export const elementOf = (type: TensorType): ElementType =>
+  type in STORED_AS ? STORED_AS[type as keyof typeof STORED_AS] : (type as NumberType);
+
+export const product = (dims: readonly number[]): number => dims.reduce((count, size) => count * size, 1);
+
+const dimsError = `a list of 1 to ${LIMITS.tensorDimensions} sizes`;
+export const dimsSchema = z
+  .array(wholeNumber(1, LIMITS.objectBytes), { error: dimsError })
+  .min(1, { error: dimsError })
+  .max(LIMITS.tensorDimensions, { error: dimsError })
+  .readonly();
+
+export const tensorKind: DataKind<Tensor> = {
+  name: 'tensor',
+  schema: z.strictObject({ type: oneOf(TENSOR_TYPES), dims: dimsSchema }),
+  typeField: 'type',
+  construct: (home, declared) => new Tensor(home, declared),
+  adapt: (object) => (object instanceof Image ? Tensor.ofImage(object) : undefined),
+  fromPlain(value, preferred = 'F32') {
+    const { data, description } = splitPlain(value);
+    const own = NUMBER_TYPES.find((candidate) => data instanceof ELEMENTS[candidate].array);
+    const type = (description.type ?? own ?? preferred) as TensorType;
+    const length = (data?.length ?? 0) / (isComplex(type) ? 2 : 1);
+    return { description: { type, dims: [length], ...description }, contents: data };
+  },
+};
+
+/** Where a tensor lies in the plane of the object that has the memory. */
+interface Placement {
+  readonly plane: Plane;
+  readonly offset: number;
+  /** In bytes, for each dimension. */
+  readonly strides: readonly number[];
+}
+
+/**
+ * An array of up to six dimensions. Kernels see it as one plane, with the first dimension along the rows and
+ * all the others down them; complex numbers have two channels.
+ */
+export class Tensor<T extends TensorType = TensorType> extends ElementData<
+  TensorDescription<T>,
+  TensorData<T>
+> {
+  readonly kind = 'tensor';
+  /** @internal */
+  readonly dataKind: DataKind = tensorKind;
+  #placed: (() => Placement) | undefined;
+
+  /** @internal A one-channel image as a tensor of dims [width, height]. */
+  static ofImage(image: Image): Tensor {
+    return new Tensor(
+      { scope: image.scope, ownership: 'hidden' },
+      {},
+      {
+        recipe: ['asTensor'],
+        parent: image,
+        box: image.view?.box ?? [],
+        describe() {
+          const { width, height, format } = image.description;
+          if (format && (!isGrey(format) || format === 'U1')) {
+            const message = `The ${image.label} is no tensor: that needs one channel of whole bytes. Take one with channelExtract or convertDepth.`;
+            throw new VxError('VX_ERROR_INVALID_FORMAT', message);
+          }
+          return defined({ type: format as TensorType, dims: width && height ? [width, height] : undefined });
+        },
+        planes: () => [image.plane],
+        toParent: ({ type, dims: [width, height = 1] }) => ({ format: type, width, height }),
+      },
+    );
+  }
+
+  get type(): T {
+    return this.field('type');
+  }
+
+  get dims(): readonly number[] {
+    return this.field('dims');
+  }
+
+  /** How many numbers it holds. A complex one counts once. */
+  get length(): number {
+    return product(this.dims);
+  }
+
+  /** The bytes from one element to the next along each dimension. */
+  get strides(): readonly number[] {
+    return this.#placement().strides;
+  }
+
+  /** A view of the elements from `start` up to, but not including, `end`. */
+  region({ start, end }: { start: readonly number[]; end: readonly number[] }): Tensor<T> {
+    this.assertAlive();
+    const { type, dims } = this;
+    const what = `A region of the ${this.label}`;
+    const bounds = (
+      list: readonly number[],
+      name: string,
+      least: (axis: number) => number,
+      spare: number,
+    ): void => {
+      const schema = z.tuple(
+        dims.map((size, axis) => wholeNumber(least(axis), size - spare)) as [z.ZodNumber],
+        {
+          error: `a list of ${dims.length}`,
+        },
+      );
+      check(schema, list, `${what}: ${name}`);
+    };
+    bounds(start, 'start', () => 0, 1);
+    bounds(end, 'end', (axis) => start[axis] + 1, 0);
+    const first = [...start];
+    const sizes = end.map((last, axis) => last - first[axis]);
+    const corner = first.map((index, axis) => index + (this.view?.box[axis]?.[0] ?? 0));
+    const region: Tensor<T> = new Tensor<T>(
+      { scope: this.scope, ownership: 'user' },
+      {},
+      {
+        recipe: ['region', { start: first, end: [...end] }],
+        parent: this,
+        box:
+          this.view && !this.#placed
+            ? this.view.box
+            : corner.map((index, axis) => [index, index + sizes[axis]]),
+        describe: () => ({ type, dims: sizes }),
+        planes: () => region.#slices(),
+      },
+    );
+    region.#placed = () => {
+      const { plane, offset, strides } = this.#placement();
+      return {
+        plane,
+        strides,
+        offset: first.reduce((sum, index, axis) => sum + index * strides[axis], offset),
+      };
+    };
+    return region;
+  }
+
+  /** A view of a tensor of one or two dimensions as a one-channel image. */
+  asImage(): Image<AsImage[T]> {
+    const describe = (): { width?: number; height?: number; format?: never } => {
+      const { type, dims } = this.description;
+      const format = type && (isComplex(type) ? type : elementOf(type));
+      if (
+        (format && !isGrey(format)) ||
+        (dims && (product(dims.slice(2)) > 1 || Math.max(...dims) > LIMITS.imageSide))
+      ) {
+        const needed = `at most two dimensions of up to ${LIMITS.imageSide}, and a type that is an image format`;
+        throw new VxError('VX_ERROR_INVALID_FORMAT', `The ${this.label} is no image: that needs ${needed}.`);
+      }
+      return defined({ width: dims?.[0], height: dims && (dims[1] ?? 1), format: format as never });
+    };
+    this.assertAlive();
+    describe();
+    return new Image<AsImage[T]>(
+      { scope: this.scope, ownership: 'user' },
+      {},
+      {
+        recipe: ['asImage'],
+        parent: this,
+        box: this.view?.box ?? [],
+        describe,
+        planes: () => [this.plane],
+        toParent: ({ width, height, format }) => ({ type: format, dims: [width, height] }),
+      },
+    );
+  }
+
+  /** @internal */
+  override open(): TensorView<T> {
+    const { type, dims, plane } = this;
+    return { type, dims, data: plane.data as TensorData<T>, stride: plane.elementStride };
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    const [width, ...rest] = this.dims;
+    const channels = isComplex(this.type) ? 2 : 1;
+    return [
+      this.createPlane(
+        { type: elementOf(this.type), channels, width, height: product(rest) },
+        { eager: false },
+      ),
+    ];
+  }
+
+  #placement(): Placement {
+    if (this.#placed) return this.#placed();
+    const { plane, dims } = this;
+    const strides = dims.map((_, axis) =>
+      axis === 0 ? plane.pixelBytes : plane.stride * product(dims.slice(1, axis)),
+    );
+    return { plane, offset: 0, strides };
+  }
+
+  /** A region as planes: one if its rows are evenly spaced, and otherwise one for each run of rows that are. */
+  #slices(): Plane[] {
+    const { plane, offset, strides } = this.#placement();
+    const [width, ...outer] = this.dims;
+    const axes = outer
+      .map((size, index) => ({ size, step: strides[index + 1] }))
+      .filter(({ size }) => size > 1);
+    const stride = axes[0]?.step ?? plane.stride;
+    let height = 1;
+    while (axes[0]?.step === stride * height) height *= axes.splice(0, 1)[0].size;
+    const offsets = axes.reduce(
+      (inner, { size, step }) =>
+        Array.from({ length: size }, (_, index) => inner.map((at) => at + index * step)).flat(),
+      [offset],
+    );
+    return offsets.map((at) =>
+      plane.part({ type: plane.type, channels: plane.channels, width, height }, at, stride),
+    );
+  }
+}

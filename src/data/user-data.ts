@@ -1,0 +1,46 @@
+import * as z from 'zod';
+import { wholeNumber } from '../context/checks.js';
+import { LIMITS } from '../context/limits.js';
+import type { DataKind } from './data-object.js';
+import { ElementData } from './element-data.js';
+import type { Plane } from './plane.js';
+
+export interface UserDataDescription {
+  /** What kernels know its layout by. */
+  readonly typeName: string;
+  /** In bytes. */
+  readonly size: number;
+}
+
+export interface UserDataView extends UserDataDescription {
+  readonly data: Uint8Array;
+}
+
+export const userDataKind: DataKind<UserData> = {
+  name: 'userData',
+  schema: z.strictObject({
+    typeName: z.string({ error: 'a string' }).max(256, { error: 'at most 256 characters' }),
+    size: wholeNumber(1, LIMITS.objectBytes),
+  }),
+  construct: (home, declared) => new UserData(home, declared),
+};
+
+/** Bytes that only the user's own kernels give a meaning to. */
+export class UserData extends ElementData<UserDataDescription, Uint8Array> {
+  readonly kind = 'userData';
+  /** @internal */
+  readonly dataKind: DataKind = userDataKind;
+
+  get typeName(): string {
+    return this.field('typeName');
+  }
+
+  get size(): number {
+    return this.field('size');
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [this.createPlane({ type: 'U8', width: this.size })];
+  }
+}

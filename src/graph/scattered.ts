@@ -1,0 +1,33 @@
+import { Tensor } from '../data/tensor.js';
+import type { AnyDefinition, Values } from '../kernels/definition.js';
+import { param } from '../kernels/parameter.js';
+import { bind } from '../nodes/bind.js';
+import type { Node } from '../nodes/node.js';
+
+/** A call of a kernel. */
+export type Call = readonly [definition: AnyDefinition, values: Values];
+
+const repack: AnyDefinition = {
+  name: 'repack',
+  inputs: { from: param.tensor() },
+  outputs: { to: param.tensor() },
+  loops: ({ from, to }, plan) => plan.host(() => (to as Tensor).copyContents(from as Tensor)),
+};
+
+/**
+ * The calls that a node comes to. Kernels see a tensor as one plane, so a region whose rows are not evenly
+ * spaced is copied to or from a packed tensor, which is added to `held`.
+ */
+export function callsOf({ definition, parameters, graph }: Node, held: Values[]): Call[] {
+  const values = { ...parameters };
+  const calls: Call[] = [[definition, values]];
+  for (const [name, tensor] of Object.entries(values)) {
+    if (!(tensor instanceof Tensor) || tensor.planes.length === 1) continue;
+    const { to: packed } = bind(repack, { to: tensor.description }, { graph, ownership: 'hidden' });
+    held.push({ packed });
+    values[name] = packed;
+    if (name in definition.outputs) calls.push([repack, { from: packed, to: tensor }]);
+    else calls.unshift([repack, { from: tensor, to: packed }]);
+  }
+  return calls;
+}

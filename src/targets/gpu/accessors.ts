@@ -1,0 +1,106 @@
+import type { Edge } from '../../compiler/operation.js';
+import { range } from '../../context/checks.js';
+import { VxArray } from '../../data/array.js';
+import type { DataObject } from '../../data/data-object.js';
+import { ELEMENTS } from '../../data/element.js';
+import { Image } from '../../data/image.js';
+import type { Plane } from '../../data/plane.js';
+import type { Border } from '../../nodes/options.js';
+import { type Bindings, typeOf } from './bindings.js';
+import { block, bordered } from './expressions.js';
+
+// The WGSL functions through which a kernel's own WGSL reaches its objects.
+
+function reader(bindings: Bindings, name: string, plane: Plane, channel: number, border: Border): string[] {
+  const constant = typeof border === 'object' ? border.constant : undefined;
+  const edge: Edge =
+    (typeof constant === 'object' ? constant[channel] : constant) ??
+    (border === 'mirror' ? border : 'replicate');
+  const size = `vec2<i32>(${plane.width}, ${plane.height})`;
+  return block(
+    `fn ${name}(x: i32, y: i32) -> ${typeOf(plane)}`,
+    bordered(edge, typeOf(plane), size, bindings.load(plane, channel, 'p.x', 'p.y')),
+  );
+}
+
+export function planeAccessors(
+  bindings: Bindings,
+  name: string,
+  plane: Plane,
+  isWritten: boolean,
+  border: Border = 'replicate',
+): string[] {
+  const { width, height } = plane;
+  const channels = range(plane.channels);
+  const type = channels.length > 1 ? `vec${channels.length}<${typeOf(plane)}>` : typeOf(plane);
+  const lines = [
+    `const ${name}_width = ${width};`,
+    `const ${name}_height = ${height};`,
+    ...channels.flatMap((channel) => reader(bindings, `vx_${name}_${channel}`, plane, channel, border)),
+    ...block(`fn ${name}_at(x: i32, y: i32) -> ${type}`, [
+      `return ${type}(${channels.map((channel) => `vx_${name}_${channel}(x, y)`).join(', ')});`,
+    ]),
+  ];
+  if (!isWritten) return lines;
+  lines.push(
+    ...block(`fn ${name}_set(x: i32, y: i32, value: ${type})`, [
+      `if (x < 0 || y < 0 || x >= ${width} || y >= ${height}) { return; }`,
+      ...channels.map((channel) =>
+        bindings.storeElement(plane, channel, 'x', 'y', channels.length > 1 ? `value[${channel}]` : 'value'),
+      ),
+    ]),
+  );
+  if (type !== 'i32' || ELEMENTS[plane.type].bits !== 32) return lines;
+  const { word } = bindings.locate(plane, 0, 'x', 'y');
+  const atomics = ['Add', 'Min', 'Max'].flatMap((op) =>
+    block(`fn ${name}_${op.toLowerCase()}(x: i32, y: i32, value: i32) -> i32`, [
+      `return atomic${op}(&${word}, value);`,
+    ]),
+  );
+  return [...lines, ...atomics];
+}
+
+function scalarAccessors(bindings: Bindings, name: string, stored: Plane, isWritten: boolean): string[] {
+  const plane = stored.type === 'U64' ? stored.reinterpret('U32') : stored;
+  const type = typeOf(plane);
+  const getter = block(`fn ${name}_value() -> ${type}`, [`return ${bindings.load(plane, 0, '0', '0')};`]);
+  if (!isWritten) return getter;
+  const stores = range(plane.width).map((word) =>
+    bindings.storeElement(plane, 0, `${word}`, '0', word ? 'i32(0)' : 'value'),
+  );
+  return [...getter, ...block(`fn ${name}_set(value: ${type})`, stores)];
+}
+
+export function accessors(
+  bindings: Bindings,
+  name: string,
+  object: DataObject,
+  isWritten: boolean,
+  border: Border,
+): string[] {
+  const { plane, members } = object;
+  if (members.length > 0)
+    return members.flatMap((member, index) =>
+      accessors(bindings, `${name}_${index}`, member, isWritten, border),
+    );
+  if (object.kind === 'scalar' && plane.width === 1) return scalarAccessors(bindings, name, plane, isWritten);
+  const lines = planeAccessors(
+    bindings,
+    name,
+    plane,
+    isWritten,
+    object instanceof Image ? border : 'replicate',
+  );
+  if (!(object instanceof VxArray)) return lines;
+  const { countPlane } = object;
+  lines.push(
+    ...block(`fn ${name}_length() -> i32`, [
+      `return min(${bindings.load(countPlane, 0, '0', '0')}, ${plane.height});`,
+    ]),
+  );
+  if (!isWritten) return lines;
+  return [
+    ...lines,
+    ...block(`fn ${name}_set_length(value: i32)`, [bindings.storeElement(countPlane, 0, '0', '0', 'value')]),
+  ];
+}
