@@ -14,6 +14,7 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDep
 const entries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
+  conformance: 'conformance/index.ts',
   cli: 'src/cli/main.ts',
 };
 

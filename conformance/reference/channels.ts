@@ -1,6 +1,4 @@
-import type { Picture } from './picture.js';
-
-export type ColourFormat = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 'IYUV' | 'YUV4';
+import type { ColourFormat, Picture } from './picture.js';
 
 /** The packed bytes of a colour image with these channels. `channelExtract` must give each of them back. */
 export function channelCombine(channels: readonly Picture[], format: ColourFormat): number[] {

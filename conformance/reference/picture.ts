@@ -1,10 +1,13 @@
 // The references are plain loops, written from the specification. They share no code with the engine.
 
-/** One channel, with a number for each pixel, row by row. */
+type GreyFormat = 'U1' | 'U8' | 'U16' | 'S16' | 'U32' | 'S32' | 'F32';
+export type ColourFormat = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 'IYUV' | 'YUV4';
+
+/** A number for each pixel, row by row. A colour picture has its packed bytes, plane after plane. */
 export interface Picture {
   readonly width: number;
   readonly height: number;
-  readonly format: 'U1' | 'U8' | 'S16';
+  readonly format: GreyFormat | ColourFormat;
   readonly pixels: readonly number[];
 }
 

@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
 import { VxError } from '../context/error.js';
+import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';
 import { type Bindings, UsageError } from './open.js';
@@ -66,6 +67,20 @@ program
   .description('list the kernels and their parameters')
   .argument('[name]', 'only this kernel')
   .action((name: string | undefined) => withContext({}, (context) => listKernels(context, name)));
+
+program
+  .command('conformance')
+  .description('check the kernels against their references, and the rules of the framework')
+  .addOption(new Option('--target <target>', 'where to run').choices(['cpu', 'gpu', 'all']).default('all'))
+  .option('--filter <names...>', 'only these kernels, families or feature sets, or titles with this text')
+  .option('--full', 'every combination of sizes, formats, borders and options')
+  .option('--cases <module>', 'run the cases that this module exports, in place of the built-in ones')
+  .option('--threads <count>', 'how many threads (default: one for each core)', Number)
+  .option('--json', 'print JSON')
+  .action(async (flags: ConformanceFlags) => {
+    const { conformance } = await import('./conformance.js');
+    if (!(await conformance(flags))) process.exitCode = EXIT.failed;
+  });
 
 try {
   await program.parseAsync();

@@ -1,0 +1,103 @@
+import * as reference from '../reference/pixelwise.js';
+import { featureSet, kernelCases, SIZES, vx } from './tools.js';
+
+const OVERFLOWS = ['saturate', 'wrap'] as const;
+
+export const pixelwise = featureSet('Vision', [
+  kernelCases(vx.not, {
+    vary: { size: SIZES, format: ['U8', 'U1'] },
+    parameters: ({ size, format }, random) => ({ input: random.image(size, format) }),
+    reference: ({ input }) => ({ output: reference.not(input) }),
+    softwareCases: 2,
+  }),
+  ...(['and', 'or', 'xor', 'absDiff'] as const).map((name) =>
+    kernelCases(vx[name], {
+      vary: { size: SIZES, format: ['U8', name === 'absDiff' ? 'S16' : 'U1'] },
+      parameters: ({ size, format }, random) => ({
+        a: random.image(size, format),
+        b: random.image(size, format),
+      }),
+      reference: ({ a, b }) => ({ output: reference[name](a, b) }),
+      softwareCases: 2,
+    }),
+  ),
+  ...(['add', 'subtract'] as const).map((name) =>
+    kernelCases(vx[name], {
+      vary: {
+        size: SIZES,
+        formats: [
+          ['U8', 'U8', 'U8'],
+          ['S16', 'S16', 'S16'],
+          ['U8', 'S16', 'S16'],
+          ['S16', 'U8', 'S16'],
+          ['U8', 'U8', 'S16'],
+        ],
+        overflow: OVERFLOWS,
+      },
+      parameters: ({ size, formats: [a, b, format], overflow }, random) => ({
+        a: random.image(size, a),
+        b: random.image(size, b),
+        overflow,
+        output: { format },
+      }),
+      reference: ({ a, b, overflow, output }) => ({ output: reference[name](a, b, overflow, output.format) }),
+    }),
+  ),
+  kernelCases(vx.magnitude, {
+    vary: { size: SIZES, most: [32_767, 1020] },
+    parameters: ({ size, most }, random) => ({
+      gradientX: random.image(size, 'S16', [-most - 1, most]),
+      gradientY: random.image(size, 'S16', [-most - 1, most]),
+    }),
+    reference: ({ gradientX, gradientY }) => ({ output: reference.magnitude(gradientX, gradientY) }),
+    softwareCases: 2,
+  }),
+  kernelCases(vx.convertDepth, {
+    vary: {
+      size: SIZES,
+      from: ['S16', 'U8', 'U1'],
+      to: ['U8', 'U1', 'S16'],
+      overflow: OVERFLOWS,
+      shift: ['object', 0, 3, 7],
+    },
+    where: ({ from, to }) => from !== to,
+    parameters: ({ size, from, to, overflow, shift }, random) => ({
+      input: random.image(size, from),
+      overflow,
+      shift: shift === 'object' ? { kind: 'scalar', type: 'S32', value: random.integer(0, 7) } : shift,
+      output: { format: to },
+    }),
+    reference: ({ input, overflow, shift }, { to }) => ({
+      output: reference.convertDepth(input, overflow, typeof shift === 'number' ? shift : shift.value, to),
+    }),
+  }),
+  kernelCases(vx.threshold, {
+    vary: { size: SIZES, from: ['U8', 'S16'], to: ['U8', 'U1'], type: ['binary', 'range'] },
+    parameters({ size, from, to, type }, random) {
+      const [lower, upper] = random.values(from, 2).sort((a, b) => a - b);
+      const threshold = type === 'binary' ? lower : { lower, upper };
+      return { input: random.image(size, from), threshold, output: { format: to } };
+    },
+    reference: ({ input, threshold }, { to }) => ({ output: reference.threshold(input, threshold, to) }),
+    softwareCases: 2,
+  }),
+  kernelCases(vx.threshold, {
+    vary: { size: SIZES, inputFormat: ['S16', 'U8'], type: ['binary', 'range'] },
+    parameters({ size, inputFormat, type }, random) {
+      const [lower, upper] = random.values(inputFormat, 2).sort((a, b) => a - b);
+      const limits = type === 'binary' ? { value: lower } : { lower, upper };
+      const value = { ...limits, trueValue: random.integer(0, 255), falseValue: random.integer(0, 255) };
+      return {
+        input: random.image(size, inputFormat),
+        threshold: { kind: 'threshold', type, inputFormat, outputFormat: 'U8', value },
+      };
+    },
+    reference({ input, threshold: { value } }) {
+      const mask = reference.threshold(input, value.value ?? value, 'U8');
+      return {
+        output: { ...mask, pixels: mask.pixels.map((holds) => (holds ? value.trueValue : value.falseValue)) },
+      };
+    },
+    softwareCases: 2,
+  }),
+]);

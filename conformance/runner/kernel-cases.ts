@@ -1,0 +1,82 @@
+import { show } from '../../src/context/checks.js';
+import { VxError } from '../../src/context/error.js';
+import type { AnyKernel, Values } from '../../src/kernels/definition.js';
+import type { Border } from '../reference/picture.js';
+import type { Case, Cases } from './cases.js';
+import type { Tolerance } from './compare.js';
+import { Random } from './random.js';
+import { runTrial, type Trial } from './trial.js';
+import { type Axes, chooseVariants, describeVariant, type Variant } from './variants.js';
+
+/** How to check a kernel. `Found` is what `check` takes its outputs to be. */
+export interface KernelCheck<A extends Axes, Parameters, Found> {
+  /** The values to combine, each list with its most telling first. `border` becomes the node's border. */
+  readonly vary?: A;
+  /** Leaves out the combinations that make no sense. */
+  where?(variant: Variant<A>): boolean;
+  /**
+   * The node's parameters. Pictures and samples become objects, and the rest are passed as they are.
+   * It is called again for the second run, in which only the contents of those objects change.
+   */
+  parameters(variant: Variant<A>, random: Random): Parameters;
+  /** The right outputs, by name: pictures, samples, or bare values. */
+  reference?(parameters: Parameters, variant: Variant<A>): object;
+  /** 0 unless it is given. */
+  readonly tolerance?: Tolerance | ((variant: Variant<A>, output: string) => Tolerance);
+  /** Judges what a comparison cannot. It gets the outputs as pictures and samples, and says what is wrong. */
+  check?(found: Found, parameters: Parameters, variant: Variant<A>): string | undefined;
+  /** How many cases a software GPU runs, since it compiles slowly: 3 unless it is given. */
+  readonly softwareCases?: number;
+}
+
+/** The cases that check a kernel against a reference function, for `runConformance`. */
+export function kernelCases<const A extends Axes, Parameters extends object, Found = Values>(
+  kernel: AnyKernel,
+  how: KernelCheck<A, Parameters, Found>,
+): Cases {
+  if (!kernel?.definition)
+    throw new VxError('VX_ERROR_INVALID_TYPE', `kernelCases() takes a node function, not ${show(kernel)}.`);
+  const { name } = kernel.definition;
+  const {
+    vary = {} as A,
+    where = () => true,
+    reference,
+    check,
+    tolerance = 0,
+    softwareCases = 3,
+  } = { ...how };
+  const refuse = (needed: string): never => {
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `The cases of ${name} need ${needed}.`);
+  };
+  if (typeof how?.parameters !== 'function' || typeof (reference ?? check) !== 'function')
+    refuse("the function 'parameters', and 'reference' or 'check'");
+  if (!Object.values(vary).every(Array.isArray)) refuse("a list for each name in 'vary'");
+
+  const toCase = (variant: Variant<A>, index: number): Case => {
+    const words = describeVariant(variant);
+    const inRegions = index % 3 === 1;
+    const trial: Trial = {
+      kernel,
+      inRegions,
+      border: variant.border as Border | undefined,
+      parameters: (run) => how.parameters(variant, new Random(`${name} ${words} ${run}`)) as Values,
+      reference: reference && ((parameters) => reference(parameters as Parameters, variant) as Values),
+      tolerance: (output) => (typeof tolerance === 'function' ? tolerance(variant, output) : tolerance),
+      check: check && ((found, parameters) => check(found as Found, parameters as Parameters, variant)),
+    };
+    return {
+      title: `${name} (${[...words, ...(inRegions ? ['in regions'] : [])].join(', ')})`,
+      isBinary: /\bU1\b/.test(words.join()),
+      run: (context) => runTrial(context, trial),
+    };
+  };
+  return {
+    name,
+    set: 'User',
+    list(depth) {
+      const variants = chooseVariants(vary, where, depth, softwareCases);
+      if (variants.length === 0) refuse("a combination in 'vary' that 'where' accepts");
+      return variants.map(toCase);
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import type { Context, DataObject, Image } from '../../src/index.js';
+import type { AnyKernel, Values } from '../../src/kernels/definition.js';
+import type { Border, Picture } from '../reference/picture.js';
+import { expectSame, type Tolerance } from './compare.js';
+import { contentsOf, fromObject, isData, isPicture, type Sample, toObject, toPicture } from './samples.js';
+
+/** One use of a kernel, and how to judge it. */
+export interface Trial {
+  readonly kernel: AnyKernel;
+  readonly border?: Border;
+  /** Whether its images are regions of larger ones, whose other pixels must neither count nor change. */
+  readonly inRegions: boolean;
+  parameters(run: number): Values;
+  reference?(parameters: Values): Values;
+  tolerance(output: string): Tolerance;
+  check?(found: Values, parameters: Values): string | undefined;
+}
+
+/** The objects that a trial makes, and must release. */
+class Props {
+  readonly #owned: Disposable[] = [];
+  readonly #frames: { name: string; parent: Image; region: Image; filler: number }[] = [];
+
+  constructor(readonly context: Context) {}
+
+  own<O extends Disposable>(object: O): O {
+    this.#owned.push(object);
+    return object;
+  }
+
+  /** An image like `picture`, as near to the corner of a larger one as its format allows without touching it. */
+  region(name: string, { width, height, format }: Picture): Image {
+    const y = /^(NV|UYVY|YUYV|IYUV)/.test(format) ? 2 : 1;
+    const [x, filler] = format === 'U1' ? [8, 1] : [y, 0xaa];
+    const parent = this.own(
+      this.context.createImage({ width: width + x + 6, height: height + 2 * y, format }),
+    );
+    parent.fill(filler);
+    const region = this.own(parent.region({ x, y, width, height }));
+    this.#frames.push({ name, parent, region, filler });
+    return region;
+  }
+
+  async checkFrames(): Promise<void> {
+    for (const { name, parent, region, filler } of this.#frames) {
+      await region.read();
+      region.fill(filler);
+      const found = await toPicture(parent);
+      await expectSame(`The image around '${name}'`, found, {
+        ...found,
+        pixels: found.pixels.map(() => filler),
+      });
+    }
+  }
+
+  release(): void {
+    for (const object of this.#owned.reverse()) object[Symbol.dispose]();
+  }
+}
+
+/** The node's arguments. Parameters that are the same picture or sample get the same object. */
+function toArguments(props: Props, trial: Trial, parameters: Values, wanted: Values): Values {
+  const objects = new Map<Picture | Sample, DataObject>();
+  const values = { ...parameters };
+  for (const [name, data] of Object.entries(parameters)) {
+    if (!isData(data)) continue;
+    const object =
+      objects.get(data) ??
+      (trial.inRegions && isPicture(data)
+        ? props.region(name, data)
+        : props.own(toObject(props.context, data)));
+    objects.set(data, object);
+    values[name] = object;
+  }
+  for (const [name, picture] of Object.entries(trial.inRegions ? wanted : {}))
+    if (isPicture(picture) && !isData(parameters[name])) values[name] = props.region(name, picture);
+  return values;
+}
+
+const readAll = async (objects: readonly [string, DataObject][]): Promise<Values> =>
+  Object.fromEntries(
+    await Promise.all(objects.map(async ([name, object]) => [name, await fromObject(object)])),
+  );
+
+function referenceOf({ kernel, reference }: Trial, parameters: Values): Values {
+  if (!reference) return {};
+  const wanted = reference(parameters);
+  const outputs = Object.keys(kernel.definition.outputs);
+  const names = Object.keys(wanted ?? {});
+  if (names.length > 0 && names.every((name) => outputs.includes(name))) return wanted;
+  throw new Error(`The reference must give outputs by name, as in { ${outputs.join(', ')} }.`);
+}
+
+/** Runs the node twice, the second time with new contents in the same objects, and throws if it is ever wrong. */
+export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | undefined> {
+  const props = new Props(context);
+  try {
+    const first = trial.parameters(1);
+    const firstWanted = referenceOf(trial, first);
+    const values = toArguments(props, trial, first, firstWanted);
+    const graph = props.own(context.createGraph());
+    const node = graph.addNode(trial.kernel.definition, values, { border: trial.border });
+    for (const [, object] of node.outputs) props.own(graph.keep(object));
+    const changing = Object.keys(first).filter((name) => isData(first[name]));
+    const readOnly = node.inputs.filter(
+      ([name, object]) =>
+        changing.includes(name) && !first.inPlace && node.outputs.every(([, output]) => output !== object),
+    );
+
+    const run = async (when: string, parameters: Values, wanted: Values): Promise<void> => {
+      for (const name of changing) (values[name] as DataObject).write(contentsOf(parameters[name]));
+      const before = await readAll(readOnly);
+      await graph.process();
+      const found = await readAll(node.outputs);
+      for (const name of Object.keys(wanted))
+        await expectSame(`${when}'${name}'`, found[name], wanted[name], trial.tolerance(name));
+      const complaint = trial.check?.(found, parameters);
+      if (complaint) throw new Error(when + complaint);
+      for (const [name, object] of readOnly)
+        await expectSame(`${when}'${name}', an input,`, object, before[name]);
+    };
+    await run('', first, firstWanted);
+    const fresh = trial.parameters(2);
+    const second = { ...first, ...Object.fromEntries(changing.map((name) => [name, fresh[name]])) };
+    await run('In the second run, with new inputs, ', second, referenceOf(trial, second));
+    await props.checkFrames();
+    return graph.explain().stages.some(({ target }) => target === 'gpu') ? undefined : 'cpu';
+  } finally {
+    props.release();
+  }
+}
