@@ -4,7 +4,14 @@ import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { defined } from './create.js';
 import type { DataKind } from './data-object.js';
-import { ELEMENTS, type ElementArrays, type ElementType } from './element.js';
+import {
+  bytesOf,
+  ELEMENTS,
+  type ElementArrays,
+  type ElementType,
+  type TypedArray,
+  toElements,
+} from './element.js';
 import { ElementData, splitPlain } from './element-data.js';
 import { type Format, isGrey } from './format.js';
 import { Image } from './image.js';
@@ -26,6 +33,8 @@ export interface TensorDescription<T extends TensorType = TensorType> {
   readonly type: T;
   /** The first varies fastest. */
   readonly dims: readonly number[];
+  /** Whether it is a list of up to `dims[1]` vectors, whose `count` may change from run to run. */
+  readonly isList?: boolean;
 }
 
 export interface TensorView<T extends TensorType = TensorType> extends TensorDescription<T> {
@@ -50,7 +59,11 @@ export const dimsSchema = z
 
 export const tensorKind: DataKind<Tensor> = {
   name: 'tensor',
-  schema: z.strictObject({ type: oneOf(TENSOR_TYPES), dims: dimsSchema }),
+  schema: z.strictObject({
+    type: oneOf(TENSOR_TYPES),
+    dims: dimsSchema,
+    isList: z.boolean({ error: 'true or false' }).optional(),
+  }),
   typeField: 'type',
   construct: (home, declared) => new Tensor(home, declared),
   adapt: (object) => (object instanceof Image ? Tensor.ofImage(object) : undefined),
@@ -118,6 +131,23 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   /** How many numbers it holds. A complex one counts once. */
   get length(): number {
     return product(this.dims);
+  }
+
+  /** How many runs of the first dimension it holds now: all that it has room for, unless it is a list. */
+  get count(): number {
+    if (!this.countPlane) return product(this.dims.slice(1));
+    this.assertVisible();
+    return this.countPlane.data[0];
+  }
+
+  /** @internal For a list, one U32: its `count`. The vectors past that are zeros. */
+  get countPlane(): Plane<'U32'> | undefined {
+    return this.description.isList ? (this.planes[1] as Plane<'U32'>) : undefined;
+  }
+
+  override get summary(): string {
+    const { type, dims, isList } = this.description;
+    return [type, dims && `[${dims.join(', ')}]`, isList && 'list'].filter(Boolean).join(' ');
   }
 
   /** The bytes from one element to the next along each dimension. */
@@ -204,10 +234,49 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     );
   }
 
+  /** @internal Sets the `count` of a list, on the CPU. */
+  setCount(count: number): void {
+    const { plane, countPlane } = this;
+    if (!countPlane) return;
+    bytesOf(plane.data).fill(0, count * plane.stride, countPlane.data[0] * plane.stride);
+    countPlane.copyFrom(bytesOf(Uint32Array.of(count)));
+  }
+
   /** @internal */
   override open(): TensorView<T> {
     const { type, dims, plane } = this;
     return { type, dims, data: plane.data as TensorData<T>, stride: plane.elementStride };
+  }
+
+  /** @internal */
+  protected override checkDescription({ dims, isList }: TensorDescription<T>): void {
+    if (isList && dims.length !== 2)
+      throw new VxError('VX_ERROR_INVALID_DIMENSION', `A list of vectors has 2 dims, not ${dims.length}.`);
+  }
+
+  /** @internal A list gives only the vectors that it holds. */
+  protected override pack<Elements extends TypedArray>(into?: Elements, planes = this.planes): Elements {
+    const { plane, countPlane } = this;
+    if (!countPlane) return super.pack(into, planes);
+    const [count] = countPlane.data;
+    return super.pack(into, [count > 0 ? plane.crop(0, 0, plane.width, count) : plane.crop(0, 0, 0, 1)]);
+  }
+
+  /** @internal A list takes any number of whole vectors that it has room for. */
+  protected override unpack(values: unknown, planes = this.planes): void {
+    const { plane, countPlane } = this;
+    if (!countPlane) return super.unpack(values, planes);
+    const given: TypedArray = toElements(plane.type, values, `the data for the ${this.label}`);
+    const count = given.byteLength / plane.rowBytes;
+    if (!Number.isInteger(count) || count > plane.height) {
+      const message = `The ${this.label} takes up to ${plane.height} whole vectors, but the data has ${count}.`;
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
+    }
+    this.assertWritable();
+    const whole = new Uint8Array(plane.rowBytes * plane.height);
+    whole.set(bytesOf(given));
+    plane.copyFrom(whole);
+    countPlane.copyFrom(bytesOf(Uint32Array.of(count)));
   }
 
   /** @internal */
@@ -219,6 +288,7 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
         { type: elementOf(this.type), channels, width, height: product(rest) },
         { eager: false },
       ),
+      ...(this.description.isList ? [this.createPlane({ type: 'U32', width: 1 })] : []),
     ];
   }
 

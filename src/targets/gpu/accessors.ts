@@ -5,6 +5,7 @@ import type { DataObject } from '../../data/data-object.js';
 import { ELEMENTS } from '../../data/element.js';
 import { Image } from '../../data/image.js';
 import type { Plane } from '../../data/plane.js';
+import { Tensor } from '../../data/tensor.js';
 import type { Border } from '../../nodes/options.js';
 import { type Bindings, typeOf } from './bindings.js';
 import { block, bordered } from './expressions.js';
@@ -91,8 +92,8 @@ export function accessors(
     isWritten,
     object instanceof Image ? border : 'replicate',
   );
-  if (!(object instanceof VxArray)) return lines;
-  const { countPlane } = object;
+  const countPlane = object instanceof VxArray || object instanceof Tensor ? object.countPlane : undefined;
+  if (!countPlane) return lines;
   lines.push(
     ...block(`fn ${name}_length() -> i32`, [
       `return min(${bindings.load(countPlane, 0, '0', '0')}, ${plane.height});`,
