@@ -234,12 +234,13 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     );
   }
 
-  /** @internal Sets the `count` of a list, on the CPU. */
+  /** @internal Says, on the CPU, that a kernel has written `count` vectors, and clears those after them. */
   setCount(count: number): void {
     const { plane, countPlane } = this;
-    if (!countPlane) return;
-    bytesOf(plane.data).fill(0, count * plane.stride, countPlane.data[0] * plane.stride);
-    countPlane.copyFrom(bytesOf(Uint32Array.of(count)));
+    const bytes = bytesOf(plane.data);
+    for (let row = count, end = countPlane?.data[0] ?? plane.height; row < end; row++)
+      bytes.fill(0, row * plane.stride, row * plane.stride + plane.rowBytes);
+    countPlane?.copyFrom(bytesOf(Uint32Array.of(count)));
   }
 
   /** @internal */
@@ -265,7 +266,10 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   /** @internal A list takes any number of whole vectors that it has room for. */
   protected override unpack(values: unknown, planes = this.planes): void {
     const { plane, countPlane } = this;
-    if (!countPlane) return super.unpack(values, planes);
+    if (!countPlane) {
+      super.unpack(values, planes);
+      return;
+    }
     const given: TypedArray = toElements(plane.type, values, `the data for the ${this.label}`);
     const count = given.byteLength / plane.rowBytes;
     if (!Number.isInteger(count) || count > plane.height) {
