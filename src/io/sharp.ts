@@ -5,7 +5,7 @@ import { checkSize, damaged, type Raster } from './raster.js';
 export type SharpType = 'png' | 'jpeg' | 'webp' | 'tiff';
 type Sharp = typeof import('sharp').default;
 
-async function loadSharp(): Promise<Sharp> {
+export async function loadSharp(): Promise<Sharp> {
   try {
     return (await importInNode<{ default: Sharp }>('sharp')).default;
   } catch (cause) {
