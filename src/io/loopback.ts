@@ -45,8 +45,14 @@ export async function readSite(name: SiteName): Promise<Map<string, Uint8Array>>
   const { readdir, readFile } = await importInNode<typeof import('node:fs/promises')>('node:fs/promises');
   const { join } = await importInNode<typeof import('node:path')>('node:path');
   try {
-    const folder = join(createRequire(import.meta.url).resolve('vxgraph/package.json'), '../dist/pages', name);
-    const files = (await readdir(folder)).map(async (file) => [file, await readFile(join(folder, file))] as const);
+    const folder = join(
+      createRequire(import.meta.url).resolve('vxgraph/package.json'),
+      '../dist/pages',
+      name,
+    );
+    const files = (await readdir(folder)).map(
+      async (file) => [file, await readFile(join(folder, file))] as const,
+    );
     return new Map(await Promise.all(files));
   } catch (error) {
     throw locate(`The files of the ${name} are missing from the package`, error);
@@ -66,19 +72,31 @@ export async function serveSite(name: SiteName, port: number, routes: Routes = {
   const { createServer } = await importInNode<typeof import('node:http')>('node:http');
   const server = createServer((request, response) => {
     for (const [header, value] of Object.entries(HEADERS)) response.setHeader(header, value);
-    const fail = (status: number, why: string): void => void response.writeHead(status, { 'content-type': 'text/plain' }).end(`${why}\n`);
-    if (isForeign(request)) return fail(403, 'Only its own page at 127.0.0.1 or localhost may use this server.');
-    if (request.method !== 'GET' && request.method !== 'HEAD') return fail(405, 'Only GET and HEAD are served.');
+    const fail = (status: number, why: string): void =>
+      void response.writeHead(status, { 'content-type': 'text/plain' }).end(`${why}\n`);
+    if (isForeign(request))
+      return fail(403, 'Only its own page at 127.0.0.1 or localhost may use this server.');
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      return fail(405, 'Only GET and HEAD are served.');
     const path = `/${(request.url ?? '').split('?')[0].slice(1) || 'index.html'}` as const;
     if (request.method === 'GET' && routes[path]) return routes[path](response);
     const body = files.get(path.slice(1));
     if (!body) return fail(404, 'There is no such file.');
-    response.writeHead(200, { 'content-type': TYPES[path.slice(path.lastIndexOf('.') + 1)] ?? 'text/plain; charset=utf-8' }).end(body);
+    response
+      .writeHead(200, {
+        'content-type': TYPES[path.slice(path.lastIndexOf('.') + 1)] ?? 'text/plain; charset=utf-8',
+      })
+      .end(body);
   });
   await new Promise<void>((resolve, reject) => {
     server.on('error', ({ code, message }: NodeJS.ErrnoException) => {
       const why = code === 'EADDRINUSE' ? 'it is in use' : message;
-      reject(new VxError('VX_ERROR_NO_RESOURCES', `The ${name} cannot be served on port ${port}: ${why}. Choose another, or 0 for any.`));
+      reject(
+        new VxError(
+          'VX_ERROR_NO_RESOURCES',
+          `The ${name} cannot be served on port ${port}: ${why}. Choose another, or 0 for any.`,
+        ),
+      );
     });
     server.listen(port, '127.0.0.1', resolve);
   });

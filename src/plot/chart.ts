@@ -78,7 +78,12 @@ export interface PictureChart extends Titled {
   /** Its size in pixels. The bitmaps of a very large one have fewer. */
   readonly width: number;
   readonly height: number;
-  readonly parts: readonly { readonly bitmap: Bitmap; readonly x: number; readonly width: number; readonly height: number }[];
+  readonly parts: readonly {
+    readonly bitmap: Bitmap;
+    readonly x: number;
+    readonly width: number;
+    readonly height: number;
+  }[];
   readonly overlays: readonly Overlay[];
   readonly axes?: readonly Axis[];
   readonly colorBar?: ColorScale;

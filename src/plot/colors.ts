@@ -1,7 +1,21 @@
-import { interpolateInferno, interpolateRdBu, interpolateTurbo, interpolateViridis } from 'd3-scale-chromatic';
+import {
+  interpolateInferno,
+  interpolateRdBu,
+  interpolateTurbo,
+  interpolateViridis,
+} from 'd3-scale-chromatic';
 import type { ColorMap, ColorScale } from './chart.js';
 
-export const SERIES_COLORS = ['#2563eb', '#ea580c', '#059669', '#c026d3', '#ca8a04', '#0891b2', '#dc2626', '#64748b'];
+export const SERIES_COLORS = [
+  '#2563eb',
+  '#ea580c',
+  '#059669',
+  '#c026d3',
+  '#ca8a04',
+  '#0891b2',
+  '#dc2626',
+  '#64748b',
+];
 /** Bright enough to stand out on a photograph. */
 export const OVERLAY_COLORS = ['#3dff8b', '#ffd60a', '#ff5c8a', '#38d6ff', '#ff9f1c', '#c792ff'];
 

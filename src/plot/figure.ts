@@ -57,8 +57,12 @@ export class Figure {
   async save(path: string, options: PngOptions = {}): Promise<void> {
     const type = typeof path === 'string' && /\.(png|svg)$/i.exec(path)?.[1].toLowerCase();
     if (!type)
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `A figure is saved to a path that ends in .png or .svg, not to ${show(path)}.`);
-    if (!isNode) throw new VxError('VX_ERROR_NOT_SUPPORTED', 'Only Node can save a figure. Use toPng() or toSvg().');
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `A figure is saved to a path that ends in .png or .svg, not to ${show(path)}.`,
+      );
+    if (!isNode)
+      throw new VxError('VX_ERROR_NOT_SUPPORTED', 'Only Node can save a figure. Use toPng() or toSvg().');
     try {
       await writeWhole(path, type === 'png' ? await this.toPng(options) : Buffer.from(await this.toSvg()));
     } catch (error) {
@@ -78,5 +82,8 @@ export class Figure {
 
 export function assertFigure(figure: unknown, what: string): asserts figure is Figure {
   if (figure instanceof Figure) return;
-  throw new VxError('VX_ERROR_INVALID_TYPE', `${what} is ${show(figure)}, but must be a figure, such as plot() gives.`);
+  throw new VxError(
+    'VX_ERROR_INVALID_TYPE',
+    `${what} is ${show(figure)}, but must be a figure, such as plot() gives.`,
+  );
 }

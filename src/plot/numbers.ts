@@ -33,7 +33,8 @@ export const isList = (value: unknown): value is ArrayLike<unknown> =>
 export const isObject = (value: unknown): value is DataObject<Item> =>
   typeof (value as DataObject | undefined)?.read === 'function' && 'kind' in (value as object);
 
-const isItem = (value: unknown): value is Item => typeof value === 'object' && value !== null && !isList(value);
+const isItem = (value: unknown): value is Item =>
+  typeof value === 'object' && value !== null && !isList(value);
 
 export function refuse(what: string, found: string, needed: string): never {
   throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${what} ${found}, but must ${needed}.`);
@@ -47,7 +48,8 @@ function toNumber(value: unknown, what: string): number {
 
 function fromList(list: ArrayLike<unknown>, what: string): Table {
   const [first, dims] = [list[0], [list.length]];
-  if (ArrayBuffer.isView(list) && typeof first !== 'bigint') return { values: list as ArrayLike<number>, dims };
+  if (ArrayBuffer.isView(list) && typeof first !== 'bigint')
+    return { values: list as ArrayLike<number>, dims };
   if (!isList(first)) return { values: Float64Array.from(list, (value) => toNumber(value, what)), dims };
   const rows = Array.from(list, (row, index) =>
     isList(row) && row.length === first.length
@@ -87,7 +89,8 @@ export async function readTable(source: unknown, what: string): Promise<Table> {
   const { values } = table;
   if (type === 'Q78') return { values: Float64Array.from(values, (value) => value / 256), dims: shape };
   if (type !== 'C32' && type !== 'C64') return { values, dims: shape };
-  const magnitude = (_: unknown, index: number): number => Math.hypot(values[2 * index], values[2 * index + 1]);
+  const magnitude = (_: unknown, index: number): number =>
+    Math.hypot(values[2 * index], values[2 * index + 1]);
   return { values: Float64Array.from({ length: values.length / 2 }, magnitude), dims: shape };
 }
 
@@ -105,7 +108,9 @@ export async function readItems(source: unknown, what: string): Promise<readonly
   const list = isObject(source) && source.kind === 'array' ? await source.read() : source;
   if (!Array.isArray(list) || !isItem(list[0])) return undefined;
   const odd = list.findIndex((item) => !isItem(item));
-  return odd < 0 ? list : refuse(`${what}: item ${odd}`, `is ${show(list[odd])}`, 'be an object, as the first is');
+  return odd < 0
+    ? list
+    : refuse(`${what}: item ${odd}`, `is ${show(list[odd])}`, 'be an object, as the first is');
 }
 
 export function columnsOf(items: readonly Item[], fields: readonly string[], what: string): Float64Array[] {
@@ -118,18 +123,31 @@ export function columnsOf(items: readonly Item[], fields: readonly string[], wha
 export function splitTable({ values, dims }: Table, count: number, what: string): Float64Array[] {
   const shape = squeeze(dims);
   const length = values.length / count;
-  const isInterleaved = shape.length === 2 ? shape[0] === count : shape.length < 2 && Number.isInteger(length);
+  const isInterleaved =
+    shape.length === 2 ? shape[0] === count : shape.length < 2 && Number.isInteger(length);
   if (!isInterleaved && !(shape.length === 2 && shape[1] === count))
-    refuse(what, `is ${dims.join('×')}`, `be n×${count}, ${count}×n, or flat with ${count} numbers for each point`);
+    refuse(
+      what,
+      `is ${dims.join('×')}`,
+      `be n×${count}, ${count}×n, or flat with ${count} numbers for each point`,
+    );
   return Array.from({ length: count }, (_, axis) =>
-    new Float64Array(length).map((_, point) => values[isInterleaved ? point * count + axis : axis * length + point]),
+    new Float64Array(length).map(
+      (_, point) => values[isInterleaved ? point * count + axis : axis * length + point],
+    ),
   );
 }
 
 /** One column for each of `fields`, from structures or from a table. */
-export async function readColumns(source: unknown, fields: readonly string[], what: string): Promise<Float64Array[]> {
+export async function readColumns(
+  source: unknown,
+  fields: readonly string[],
+  what: string,
+): Promise<Float64Array[]> {
   const items = await readItems(source, what);
-  return items ? columnsOf(items, fields, what) : splitTable(await readTable(source, what), fields.length, what);
+  return items
+    ? columnsOf(items, fields, what)
+    : splitTable(await readTable(source, what), fields.length, what);
 }
 
 export function assertSameLength(columns: readonly ArrayLike<number>[], what: string): void {

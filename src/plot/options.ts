@@ -37,16 +37,30 @@ export const field = {
   flag: z.boolean({ error: 'true or false' }).optional(),
   number: limit.optional(),
   side: wholeNumber(1, PLOT_LIMITS.side).optional(),
-  range: z.tuple([limit, limit], { error: RANGE }).refine(([low, high]) => low !== high, { error: RANGE }).optional(),
-  color: z.string({ error: COLOR }).regex(/^#([\da-f]{3}){1,2}$/i, { error: COLOR }).optional(),
+  range: z
+    .tuple([limit, limit], { error: RANGE })
+    .refine(([low, high]) => low !== high, { error: RANGE })
+    .optional(),
+  color: z
+    .string({ error: COLOR })
+    .regex(/^#([\da-f]{3}){1,2}$/i, { error: COLOR })
+    .optional(),
   colorMap: oneOf(COLOR_MAPS).optional(),
   marker: oneOf(MARKERS).optional(),
   /** It is checked as it is read. */
   data: z.unknown().optional(),
 };
 
-export const figureOptions = z.strictObject({ title: field.text, width: field.side, height: field.side }, { error: 'an object' });
-export const axesOptions = figureOptions.extend({ xLabel: field.text, yLabel: field.text, xRange: field.range, yRange: field.range });
+export const figureOptions = z.strictObject(
+  { title: field.text, width: field.side, height: field.side },
+  { error: 'an object' },
+);
+export const axesOptions = figureOptions.extend({
+  xLabel: field.text,
+  yLabel: field.text,
+  xRange: field.range,
+  yRange: field.range,
+});
 export const spaceOptions = axesOptions.extend({
   zLabel: field.text,
   zRange: field.range,

@@ -85,9 +85,16 @@ export function circle(x: number, y: number, radius: number): string {
 }
 
 /** The two barbs of an arrow that comes from `from` and ends at `to`. */
-export function arrowHead([fromX, fromY]: readonly number[], [x, y]: readonly number[], size: number): string {
+export function arrowHead(
+  [fromX, fromY]: readonly number[],
+  [x, y]: readonly number[],
+  size: number,
+): string {
   const angle = Math.atan2(y - fromY, x - fromX);
-  const barb = (turn: number): number[] => [x - size * Math.cos(angle + turn), y - size * Math.sin(angle + turn)];
+  const barb = (turn: number): number[] => [
+    x - size * Math.cos(angle + turn),
+    y - size * Math.sin(angle + turn),
+  ];
   return polyline([barb(0.45), [x, y], barb(-0.45)]);
 }
 

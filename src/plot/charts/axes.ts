@@ -14,7 +14,10 @@ export const axesOf = (data: readonly (readonly ArrayLike<number>[])[], options:
     return { label, range: range ?? widen(extent(columns)), isExact: range !== undefined };
   });
 
-export const viewpointOf = ({ azimuth = 32, elevation = 26 }: SpaceOptions): Viewpoint => ({ azimuth, elevation });
+export const viewpointOf = ({ azimuth = 32, elevation = 26 }: SpaceOptions): Viewpoint => ({
+  azimuth,
+  elevation,
+});
 
 /** Parts the data that a call starts with from the options that it may end with. */
 export function splitArguments(all: readonly unknown[]): { data: unknown[]; options: unknown } {

@@ -17,11 +17,19 @@ const histOptions = axesOptions.extend({ min: field.number, max: field.number, c
 export async function hist(counts: Numbers, options: HistOptions = {}): Promise<Figure> {
   const checked = check(histOptions, options, 'The options of hist');
   const values = await readVector(counts, 'The data of hist');
-  const own: { offset?: number; range?: number } = isObject(counts) && counts.kind === 'distribution' ? counts.description : {};
-  const { min = own.offset ?? 0, max = min + (own.range ?? (values.length || 1)), color = SERIES_COLORS[0] } = checked;
+  const own: { offset?: number; range?: number } =
+    isObject(counts) && counts.kind === 'distribution' ? counts.description : {};
+  const {
+    min = own.offset ?? 0,
+    max = min + (own.range ?? (values.length || 1)),
+    color = SERIES_COLORS[0],
+  } = checked;
   if (!(min < max)) refuse('The min of hist', `is ${min}`, `be below its max, which is ${max}`);
   const [least, most] = extent([values, [0]]) ?? [0, 0];
-  const heights = [Math.max(least, -1e300) * 1.05, Math.min(most, 1e300) * 1.05 || Number(least === 0)] as const;
+  const heights = [
+    Math.max(least, -1e300) * 1.05,
+    Math.min(most, 1e300) * 1.05 || Number(least === 0),
+  ] as const;
   const axes = [
     { label: checked.xLabel, range: checked.xRange ?? ([min, max] as const), isExact: true },
     { label: checked.yLabel, range: checked.yRange ?? heights, isExact: true },

@@ -5,7 +5,15 @@ import { Figure } from '../figure.js';
 import { type AxesOptions, type FigureOptions, field, figureOptions } from '../options.js';
 import { marginOf, TITLE_HEIGHT } from '../render/index.js';
 import { COLOR_BAR_WIDTH } from '../render/scales.js';
-import { type Overlays, overlayFields, overlayOf, type Pairs, pairsSchema, readOverlays, readPairs } from './overlays.js';
+import {
+  type Overlays,
+  overlayFields,
+  overlayOf,
+  type Pairs,
+  pairsSchema,
+  readOverlays,
+  readPairs,
+} from './overlays.js';
 import { type Coloring, colorPicture, type Picture } from './pixels.js';
 
 export interface ImageOptions extends Omit<AxesOptions, 'xRange' | 'yRange'>, Coloring, Overlays {
@@ -30,7 +38,9 @@ function figureOf(chart: PictureChart, options: FigureOptions): Figure {
   const side = Math.max(chart.width, chart.height);
   const zoom = side > LARGEST_SIDE ? LARGEST_SIDE / side : Math.ceil(SMALLEST_SIDE / side);
   const margins = 2 * marginOf({ ...chart, title: options.title });
-  const [width, height] = [chart.width, chart.height].map((each) => Math.max(Math.ceil(each * zoom), margins * 3) + margins);
+  const [width, height] = [chart.width, chart.height].map(
+    (each) => Math.max(Math.ceil(each * zoom), margins * 3) + margins,
+  );
   return new Figure(chart, options, {
     width: width + (chart.colorBar ? COLOR_BAR_WIDTH - 12 : 0) + (chart.axes ? 66 : 0),
     height: height + (chart.colorBar ? 12 : 0) + (chart.axes ? 46 : 0) + (options.title ? TITLE_HEIGHT : 0),
@@ -48,11 +58,19 @@ export async function image(picture: Picture, options: ImageOptions = {}): Promi
   ];
   const overlays = await readOverlays(options, width, height);
   const parts = [{ bitmap, x: 0, width, height }];
-  return figureOf({ kind: 'picture', width, height, parts, overlays, colorBar, axes: hasAxes ? axes : undefined }, options);
+  return figureOf(
+    { kind: 'picture', width, height, parts, overlays, colorBar, axes: hasAxes ? axes : undefined },
+    options,
+  );
 }
 
 /** Two pictures side by side, with a line from each point in the first to its match in the second. */
-export async function matches(first: Picture, second: Picture, pairs: Pairs, options: FigureOptions = {}): Promise<Figure> {
+export async function matches(
+  first: Picture,
+  second: Picture,
+  pairs: Pairs,
+  options: FigureOptions = {},
+): Promise<Figure> {
   check(figureOptions, options, 'The options of matches');
   check(pairsSchema, pairs, 'The third argument of matches');
   const [left, right, [fromX, fromY, toX, toY]] = await Promise.all([
@@ -65,8 +83,23 @@ export async function matches(first: Picture, second: Picture, pairs: Pairs, opt
   // Neighbouring lines differ in colour, so that the eye can follow one across.
   const overlays = OVERLAY_COLORS.flatMap((_, color) => {
     const own = columns.map((column) => column.filter((_, index) => index % OVERLAY_COLORS.length === color));
-    return [overlayOf('lines', own, color), overlayOf('rings', own.slice(0, 2), color), overlayOf('rings', own.slice(2), color)];
+    return [
+      overlayOf('lines', own, color),
+      overlayOf('rings', own.slice(0, 2), color),
+      overlayOf('rings', own.slice(2), color),
+    ];
   });
-  const parts = [left, right].map(({ bitmap, width, height }, side) => ({ bitmap, width, height, x: side * offset })).filter(({ width, height }) => width * height > 0);
-  return figureOf({ kind: 'picture', width: offset + right.width, height: Math.max(left.height, right.height), parts, overlays }, options);
+  const parts = [left, right]
+    .map(({ bitmap, width, height }, side) => ({ bitmap, width, height, x: side * offset }))
+    .filter(({ width, height }) => width * height > 0);
+  return figureOf(
+    {
+      kind: 'picture',
+      width: offset + right.width,
+      height: Math.max(left.height, right.height),
+      parts,
+      overlays,
+    },
+    options,
+  );
 }

@@ -2,7 +2,16 @@ import * as z from 'zod';
 import { wholeNumber } from '../../context/checks.js';
 import type { Overlay } from '../chart.js';
 import { OVERLAY_COLORS } from '../colors.js';
-import { assertSameLength, columnsOf, type Numbers, type Points, readColumns, readItems, readTable, refuse } from '../numbers.js';
+import {
+  assertSameLength,
+  columnsOf,
+  type Numbers,
+  type Points,
+  readColumns,
+  readItems,
+  readTable,
+  refuse,
+} from '../numbers.js';
 import { field } from '../options.js';
 
 /** Points, and where each has gone. */
@@ -48,7 +57,11 @@ export const overlayFields = {
 const interleave = (columns: readonly ArrayLike<number>[]): Float64Array =>
   new Float64Array(columns[0].length * 4).map((_, index) => columns[index % 4]?.[index >> 2] ?? NaN);
 
-export const overlayOf = (kind: Overlay['kind'], columns: readonly ArrayLike<number>[], color: number): Overlay => ({
+export const overlayOf = (
+  kind: Overlay['kind'],
+  columns: readonly ArrayLike<number>[],
+  color: number,
+): Overlay => ({
   kind,
   values: interleave(columns),
   color: OVERLAY_COLORS[color % OVERLAY_COLORS.length],
@@ -58,16 +71,26 @@ async function readKeypoints(source: unknown, what: string): Promise<Float64Arra
   const items = await readItems(source, what);
   if (!items) return readColumns(source, ['x', 'y'], what);
   // A detector that finds no angles leaves them all 0.
-  const extras = !('size' in items[0]) ? [] : items.some(({ orientation }) => orientation) ? ['size', 'orientation'] : ['size'];
+  const extras = !('size' in items[0])
+    ? []
+    : items.some(({ orientation }) => orientation)
+      ? ['size', 'orientation']
+      : ['size'];
   return columnsOf(items, ['x', 'y', ...extras], what);
 }
 
 /** The x and y of both ends of each pair. Those of a point that was lost are NaN. */
 export async function readPairs({ from, to }: Pairs, name: string): Promise<Float64Array[]> {
-  const [starts, ends] = await Promise.all([from, to].map((points, end) => readColumns(points, ['x', 'y'], `The '${end ? 'to' : 'from'}' of ${name}`)));
+  const [starts, ends] = await Promise.all(
+    [from, to].map((points, end) =>
+      readColumns(points, ['x', 'y'], `The '${end ? 'to' : 'from'}' of ${name}`),
+    ),
+  );
   assertSameLength([starts[0], ends[0]], `The 'from' and 'to' of ${name}`);
   const items = await readItems(to, name);
-  return [...starts, ...ends].map((column) => column.map((value, index) => (items?.[index].trackingStatus === 0 ? NaN : value)));
+  return [...starts, ...ends].map((column) =>
+    column.map((value, index) => (items?.[index].trackingStatus === 0 ? NaN : value)),
+  );
 }
 
 async function readField({ x, y, step }: FlowField, width: number, height: number): Promise<number[][]> {
@@ -75,7 +98,9 @@ async function readField({ x, y, step }: FlowField, width: number, height: numbe
     [x, y].map(async (source, axis) => {
       const what = `The ${'xy'[axis]} of flow`;
       const { values } = await readTable(source, what);
-      return values.length === width * height ? values : refuse(what, `has ${values.length} values`, `have one for each of ${width}×${height} pixels`);
+      return values.length === width * height
+        ? values
+        : refuse(what, `has ${values.length} values`, `have one for each of ${width}×${height} pixels`);
     }),
   );
   const spacing = step ?? Math.ceil(Math.max(width, height) / 24);
@@ -83,16 +108,36 @@ async function readField({ x, y, step }: FlowField, width: number, height: numbe
   for (let row = Math.min(spacing, height) >> 1; row < height; row += spacing) {
     for (let column = Math.min(spacing, width) >> 1; column < width; column += spacing) {
       const pixel = row * width + column;
-      for (const [end, value] of [column, row, column + across[pixel], row + down[pixel]].entries()) columns[end].push(value);
+      for (const [end, value] of [column, row, column + across[pixel], row + down[pixel]].entries())
+        columns[end].push(value);
     }
   }
   return columns;
 }
 
-export async function readOverlays({ keypoints, lines, flow }: Overlays, width: number, height: number): Promise<Overlay[]> {
+export async function readOverlays(
+  { keypoints, lines, flow }: Overlays,
+  width: number,
+  height: number,
+): Promise<Overlay[]> {
   const overlays: Overlay[] = [];
-  if (lines !== undefined) overlays.push(overlayOf('lines', await readColumns(lines, ['startX', 'startY', 'endX', 'endY'], 'The option lines'), 2));
-  if (flow) overlays.push(overlayOf('arrows', await ('from' in flow ? readPairs(flow, 'flow') : readField(flow, width, height)), 1));
-  if (keypoints !== undefined) overlays.push(overlayOf('rings', await readKeypoints(keypoints, 'The option keypoints'), 0));
+  if (lines !== undefined)
+    overlays.push(
+      overlayOf(
+        'lines',
+        await readColumns(lines, ['startX', 'startY', 'endX', 'endY'], 'The option lines'),
+        2,
+      ),
+    );
+  if (flow)
+    overlays.push(
+      overlayOf(
+        'arrows',
+        await ('from' in flow ? readPairs(flow, 'flow') : readField(flow, width, height)),
+        1,
+      ),
+    );
+  if (keypoints !== undefined)
+    overlays.push(overlayOf('rings', await readKeypoints(keypoints, 'The option keypoints'), 0));
   return overlays;
 }

@@ -56,7 +56,11 @@ function yuvToRgb({ width, height, format }: Image, data: ArrayLike<number>): Ui
     }) as PlaneFormat;
     const places = [channels.indexOf(name), channels.lastIndexOf(name)];
     return (column: number, row: number): number =>
-      data[start + (Math.floor(row / stepY) * (width / stepX) + Math.floor(column / stepX)) * channels.length + places[column & 1]];
+      data[
+        start +
+          (Math.floor(row / stepY) * (width / stepX) + Math.floor(column / stepX)) * channels.length +
+          places[column & 1]
+      ];
   });
   const rgb = new Uint8ClampedArray(width * height * 3);
   for (let row = 0, at = 0; row < height; row++) {
@@ -72,7 +76,8 @@ function yuvToRgb({ width, height, format }: Image, data: ArrayLike<number>): Ui
 
 async function fromImage(image: Image, what: string): Promise<Samples> {
   const { width, height, format } = image;
-  if (format === 'U1') return { width, height, channels: 1, values: Float32Array.from((await readTable(image, what)).values) };
+  if (format === 'U1')
+    return { width, height, channels: 1, values: Float32Array.from((await readTable(image, what)).values) };
   const data = await image.read();
   const values = isGrey(format) || format.startsWith('RGB') ? data : yuvToRgb(image, data);
   return { width, height, values, channels: values.length / (width * height) };
@@ -83,35 +88,51 @@ async function fromPlain({ width, height, data }: PlainPicture, what: string): P
   const channels = values.length / (width * height);
   const isSized = [width, height].every((side) => Number.isInteger(side) && side >= 0);
   if (!isSized || !([1, 3, 4].includes(channels) || values.length + width * height === 0))
-    refuse(what, `has ${values.length} values for ${show(width)}×${show(height)} pixels`, 'have 1, 3 or 4 for each');
+    refuse(
+      what,
+      `has ${values.length} values for ${show(width)}×${show(height)} pixels`,
+      'have 1, 3 or 4 for each',
+    );
   return { width, height, values, channels: channels || 1 };
 }
 
 async function readSamples(source: unknown, what: string): Promise<Samples> {
   if (isObject(source) && source.kind === 'image') return fromImage(source as unknown as Image, what);
-  if (!isObject(source) && !isList(source) && 'data' in Object(source)) return fromPlain(source as PlainPicture, what);
+  if (!isObject(source) && !isList(source) && 'data' in Object(source))
+    return fromPlain(source as PlainPicture, what);
   const { values, dims } = await readTable(source, what);
   const [width, height = 1, depth = 1] = dims;
-  if (dims.length === 1 && width > 0 && !isObject(source)) refuse(what, 'is flat', 'have a size. Pass { width, height, data }');
+  if (dims.length === 1 && width > 0 && !isObject(source))
+    refuse(what, 'is flat', 'have a size. Pass { width, height, data }');
   if (width * height * depth === values.length) {
     if ([1, 3, 4].includes(depth)) return { width, height, values, channels: depth, isPlanar: true };
     if (width === 3 || width === 4) return { width: height, height: depth, values, channels: width };
   }
-  return refuse(what, `is ${dims.join('×')}`, 'be width×height, with 3 or 4 channels first or last for colour');
+  return refuse(
+    what,
+    `is ${dims.join('×')}`,
+    'be width×height, with 3 or 4 channels first or last for colour',
+  );
 }
 
-function chooseScale({ values, channels }: Samples, { colorMap, range }: Coloring): ColorScale & { isPlain: boolean } {
-  const type = (values as Uint8Array)[Symbol.toStringTag];
+function chooseScale(
+  { values, channels }: Samples,
+  { colorMap, range }: Coloring,
+): ColorScale & { isPlain: boolean } {
+  const type: string = (values as Uint8Array)[Symbol.toStringTag];
   const isBytes = type.startsWith('Uint8');
   const [low, high] = isBytes ? [0, 255] : (extent([values]) ?? [0, 1]);
   const isUnit = type.startsWith('Float') && low >= 0 && high <= 1;
   if (channels > 1) {
-    const full = type === 'Uint16Array' ? 65_535 : type.startsWith('Float') && high < 2 ? 1 : Math.max(255, high);
+    const full =
+      type === 'Uint16Array' ? 65_535 : type.startsWith('Float') && high < 2 ? 1 : Math.max(255, high);
     return { map: 'gray', range: range ?? [0, full], isPlain: true };
   }
-  const map = colorMap ?? (isBytes || isUnit || type === 'Uint16Array' ? 'gray' : low < 0 ? 'diverging' : 'viridis');
+  const map =
+    colorMap ?? (isBytes || isUnit || type === 'Uint16Array' ? 'gray' : low < 0 ? 'diverging' : 'viridis');
   const reach = Math.max(-low, high);
-  const own = map === 'diverging' && low < 0 ? widen([-reach, reach]) : isUnit ? ([0, 1] as const) : widen([low, high]);
+  const own =
+    map === 'diverging' && low < 0 ? widen([-reach, reach]) : isUnit ? ([0, 1] as const) : widen([low, high]);
   return { map, range: range ?? own, isPlain: (isBytes || isUnit) && map === 'gray' && !range };
 }
 
@@ -123,9 +144,13 @@ function shrink({ width, height, values, channels, isPlanar }: Samples, factor: 
     const tall = Math.min(factor, height - row + (row % factor));
     for (let column = 0; column < width; column++) {
       const share = 1 / (tall * Math.min(factor, width - column + (column % factor)));
-      const [pixel, block] = [row * width + column, Math.floor(row / factor) * columns + Math.floor(column / factor)];
+      const [pixel, block] = [
+        row * width + column,
+        Math.floor(row / factor) * columns + Math.floor(column / factor),
+      ];
       for (let channel = 0; channel < channels; channel++)
-        means[block * channels + channel] += share * values[isPlanar ? channel * width * height + pixel : pixel * channels + channel];
+        means[block * channels + channel] +=
+          share * values[isPlanar ? channel * width * height + pixel : pixel * channels + channel];
     }
   }
   return { width: columns, height: rows, values: means, channels };
@@ -151,5 +176,10 @@ export async function colorPicture(source: unknown, coloring: Coloring, what: st
   const { width, height } = samples;
   const { isPlain, ...scale } = chooseScale(samples, coloring);
   const factor = Math.ceil(Math.max(width, height) / BITMAP_SIDE);
-  return { width, height, bitmap: toBitmap(factor > 1 ? shrink(samples, factor) : samples, scale), colorBar: isPlain ? undefined : scale };
+  return {
+    width,
+    height,
+    bitmap: toBitmap(factor > 1 ? shrink(samples, factor) : samples, scale),
+    colorBar: isPlain ? undefined : scale,
+  };
 }

@@ -11,17 +11,34 @@ export interface SurfaceOptions extends SpaceOptions {
   readonly columns?: number;
 }
 
-const surfaceOptions = spaceOptions.extend({ colorMap: field.colorMap, columns: wholeNumber(2, 2 ** 31).optional() });
+const surfaceOptions = spaceOptions.extend({
+  colorMap: field.colorMap,
+  columns: wholeNumber(2, 2 ** 31).optional(),
+});
 
 function rowLengthOf(heights: Table, [x, y]: readonly Table[], columns: number | undefined): number {
   const count = heights.values.length;
   if (count === 0) return 1;
   const isVector = (table?: Table): table is Table => table !== undefined && table.values.length < count;
-  const shaped = [heights, x, y].find((table) => table?.values.length === count && squeeze(table.dims).length === 2);
-  const length = columns ?? (shaped ? squeeze(shaped.dims)[0] : isVector(x) ? x.values.length : isVector(y) ? count / y.values.length : 0);
+  const shaped = [heights, x, y].find(
+    (table) => table?.values.length === count && squeeze(table.dims).length === 2,
+  );
+  const length =
+    columns ??
+    (shaped
+      ? squeeze(shaped.dims)[0]
+      : isVector(x)
+        ? x.values.length
+        : isVector(y)
+          ? count / y.values.length
+          : 0);
   if (length >= 2 && Number.isInteger(length) && count % length === 0 && count > length) return length;
   const found = `are ${heights.dims.join('×')}${length ? `, in rows of ${length}` : ''}`;
-  return refuse('The heights of surface', found, 'be whole rows, 2×2 or more. Flat ones need x and y, or the option columns');
+  return refuse(
+    'The heights of surface',
+    found,
+    'be whole rows, 2×2 or more. Flat ones need x and y, or the option columns',
+  );
 }
 
 /** Heights over their columns and rows. */
@@ -31,7 +48,8 @@ export function surface(x: Numbers, y: Numbers, heights: Numbers, options?: Surf
 export async function surface(...all: unknown[]): Promise<Figure> {
   const { data, options: given } = splitArguments(all);
   const options = check(surfaceOptions, given, 'The options of surface');
-  if (data.length !== 1 && data.length !== 3) refuse('surface', `was given ${data.length} sets of data`, 'have heights, or x, y and heights');
+  if (data.length !== 1 && data.length !== 3)
+    refuse('surface', `was given ${data.length} sets of data`, 'have heights, or x, y and heights');
   const [heights, ...positions] = await Promise.all([
     readTable(data.at(-1), 'The data of surface'),
     ...data.slice(0, -1).map((source, axis) => readTable(source, `The ${'xy'[axis]} of surface`)),
@@ -42,14 +60,25 @@ export async function surface(...all: unknown[]): Promise<Figure> {
     const values = positions[axis]?.values;
     if (values?.length === count) return Float64Array.from(values);
     if (values && values.length !== side)
-      refuse(`The ${'xy'[axis]} of surface`, `has ${values.length} values`, `have ${side}, one for each ${axis ? 'row' : 'column'}, or ${count}`);
+      refuse(
+        `The ${'xy'[axis]} of surface`,
+        `has ${values.length} values`,
+        `have ${side}, one for each ${axis ? 'row' : 'column'}, or ${count}`,
+      );
     return new Float64Array(count).map((_, point) => {
       const index = axis ? Math.floor(point / rowLength) : point % rowLength;
       return values ? values[index] : index;
     });
   });
   const columns = [x, y, Float64Array.from(heights.values)];
-  const axes = axesOf(columns.map((column) => [column]), options);
+  const axes = axesOf(
+    columns.map((column) => [column]),
+    options,
+  );
   const colors = { map: options.colorMap ?? 'viridis', range: axes[2].range };
-  return new Figure({ kind: 'surface', axes, columns, rowLength, colors, viewpoint: viewpointOf(options) }, options, SPACE_SIZE);
+  return new Figure(
+    { kind: 'surface', axes, columns, rowLength, colors, viewpoint: viewpointOf(options) },
+    options,
+    SPACE_SIZE,
+  );
 }

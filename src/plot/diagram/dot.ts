@@ -19,11 +19,14 @@ export function toDot(graph: Graph): string {
     'graph [fontname="Helvetica", labeljust=l];',
     'node [fontname="Helvetica", shape=box, style="rounded,filled", fillcolor=white];',
     'edge [fontname="Helvetica"];',
-    ...blocks.map(({ id, kind, name, settings, details }) => `${id} [label=${quote(name, ...settings, ...details)}${STYLES[kind]}];`),
+    ...blocks.map(
+      ({ id, kind, name, settings, details }) =>
+        `${id} [label=${quote(name, ...settings, ...details)}${STYLES[kind]}];`,
+    ),
     ...clusters.map(({ id, target, captions, members }) => {
       const { fill, stroke } = TARGET_COLORS[target];
       const style = `style="rounded,filled"; fillcolor="${fill}"; color="${stroke}"`;
-      return `subgraph ${id} { label=${quote(...captions)}; ${style}; ${members.join('; ')}; }`;
+      return `subgraph ${id} { label=${quote(...captions.map((parts) => parts.join(' · ')))}; ${style}; ${members.join('; ')}; }`;
     }),
     ...links.map(({ from, to, label }) => `${from} -> ${to}${label && ` [label=${quote(label)}]`};`),
   ];

@@ -3,8 +3,10 @@ import { show } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { type DataObject, overlap } from '../../data/data-object.js';
 import type { StageReport } from '../../graph/explain.js';
+import type { LoadedGraph } from '../../graph/file/load.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Node } from '../../nodes/node.js';
+import { shorten } from '../shapes.js';
 
 export interface Block {
   readonly id: string;
@@ -27,7 +29,8 @@ export interface Link {
 export interface Cluster {
   readonly id: string;
   readonly target: StageReport['target'];
-  readonly captions: string[];
+  /** For each stage, its number, its target and its time. */
+  readonly captions: string[][];
   readonly members: readonly string[];
 }
 
@@ -42,18 +45,24 @@ export const TARGET_COLORS = {
   gpu: { fill: '#ecfaf3', stroke: '#7fcfae', text: '#047857' },
 };
 
-function captionOf({ nodes, target, milliseconds }: StageReport, index: number): string {
+function captionOf({ nodes, target, milliseconds }: StageReport, index: number): string[] {
   const time = milliseconds === undefined ? [] : [`${milliseconds.toFixed(milliseconds < 10 ? 2 : 0)} ms`];
-  return [`Stage ${index + 1}`, target.toUpperCase(), ...(nodes.length > 1 ? ['fused'] : []), ...time].join(' · ');
+  return [`Stage ${index + 1}`, `${target.toUpperCase()}${nodes.length > 1 ? ', fused' : ''}`, ...time];
 }
 
 /** A node that runs in several stages is boxed in its first, and a stage that has no other node is named on that box. */
 function clustersOf(stages: readonly StageReport[], nodes: readonly Node[]): Cluster[] {
   const waiting = new Map<string, string[]>();
-  for (const [index, { name }] of nodes.entries()) waiting.set(name, [...(waiting.get(name) ?? []), `node${index}`]);
+  for (const [index, { name }] of nodes.entries())
+    waiting.set(name, [...(waiting.get(name) ?? []), `node${index}`]);
   const homes = new Map<string, Cluster>();
   return stages.flatMap((stage, index) => {
-    const cluster = { id: `cluster${index}`, target: stage.target, captions: [captionOf(stage, index)], members: [] as string[] };
+    const cluster = {
+      id: `cluster${index}`,
+      target: stage.target,
+      captions: [captionOf(stage, index)],
+      members: [] as string[],
+    };
     for (const name of stage.nodes) {
       const id = waiting.get(name)?.shift();
       if (id) cluster.members.push(id);
@@ -73,48 +82,93 @@ function settingsOf({ definition, parameters }: Node): string[] {
     const value = kind === 'option' ? object : object.plain;
     if (value === rules.fallback) return [];
     const { value: level, lower, upper } = Object(value) as Record<string, number>;
-    const words = kind === 'threshold' ? (level ?? `${lower}…${upper}`) : typeof value === 'object' && kind !== 'option' ? object.summary : value;
-    return [`${name}: ${typeof words === 'number' ? Number(words.toPrecision(6)) : typeof words === 'string' ? words : show(words)}`];
+    const words =
+      kind === 'threshold'
+        ? (level ?? `${lower}…${upper}`)
+        : typeof value === 'object' && kind !== 'option'
+          ? object.summary
+          : value;
+    return [
+      `${name}: ${typeof words === 'number' ? Number(words.toPrecision(6)) : typeof words === 'string' ? words : show(words)}`,
+    ];
   });
 }
 
+const overlaps = (a: DataObject, b: DataObject): boolean =>
+  a.footprints.some((own) => b.footprints.some((other) => overlap(own, other)));
+
+type Output = { readonly node: number; readonly name: string; readonly object: DataObject };
+
+/** A function that gives the outputs that write to an object, or to a part of it. */
+function writersAmong(outputs: readonly Output[]): (object: DataObject) => Output[] {
+  const byBase = new Map<DataObject, Output[]>();
+  for (const output of outputs)
+    for (const { base } of output.object.footprints) byBase.set(base, [...(byBase.get(base) ?? []), output]);
+  return (object) =>
+    [...new Set(object.footprints.flatMap(({ base }) => byBase.get(base) ?? []))].filter((output) =>
+      overlaps(output.object, object),
+    );
+}
+
 export function outlineOf(graph: Graph): Outline {
-  if (graph?.kind !== 'graph') throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a graph, not ${show(graph)}.`);
-  const { nodes, isVerified } = graph;
-  const clusters = isVerified ? clustersOf(graph.explain().stages, nodes) : [];
-  const placed = new Set(clusters.flatMap(({ members }) => members));
-  const blocks = new Map<unknown, Block>();
-  const links = new Map<string, Link>();
-  const link = (from: string, to: string, label = ''): void => {
-    const labels = new Set([links.get(`${from} ${to}`)?.label, label].filter(Boolean));
-    links.set(`${from} ${to}`, { from, to, label: [...labels].join(', ') });
-  };
-  const blockOf = (object: DataObject, parameter: string): string => {
-    const block = blocks.get(object) ?? { id: `object${blocks.size}`, kind: 'object', name: object.name || parameter, settings: [], details: [object.summary || object.kind] };
-    blocks.set(object, block);
+  if (graph?.kind !== 'graph')
+    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a graph, not ${show(graph)}.`);
+  const { nodes, isVerified, inputs = {} } = graph as Partial<LoadedGraph> & Graph;
+  const fileNames = new Map(Object.entries(inputs).map(([name, object]) => [object, name]));
+  const nameOf = (object: DataObject, parameter: string): string =>
+    fileNames.get(object) ?? (object.name || parameter);
+  const objects = new Map<DataObject, Block>();
+  const idOf = (object: DataObject, name: string): string => {
+    const details = [object.summary || object.kind];
+    const block: Block = objects.get(object) ?? {
+      id: `object${objects.size}`,
+      kind: 'object',
+      name,
+      settings: [],
+      details,
+    };
+    objects.set(object, block);
     return block.id;
   };
-  const writers = new Map<DataObject, { id: string; label: string; object: DataObject }[]>();
-  for (const [index, node] of nodes.entries()) {
-    const id = `node${index}`;
-    const { name, definition, outputs } = node;
-    const settings = [...(name.startsWith(definition.name) ? [] : [definition.name]), ...settingsOf(node)];
-    const details = outputs.map(([parameter, object]) => [object.name || parameter, object.summary].filter(Boolean).join(' · '));
-    blocks.set(node, { id, kind: isVerified && !placed.has(id) ? 'unused' : 'node', name, settings, details });
-    for (const [parameter, object] of outputs) {
-      const writer = { id, object, label: outputs.length > 1 ? object.name || parameter : '' };
-      for (const { base } of object.footprints) writers.set(base, [...(writers.get(base) ?? []), writer]);
-      if (!object.isVirtual) link(id, blockOf(object, parameter));
-    }
-  }
-  for (const [index, node] of nodes.entries()) {
+  const outputs = nodes.map((each, node) =>
+    each.outputs.map(([parameter, object]) => ({ node, object, name: nameOf(object, parameter) })),
+  );
+  const writersOf = writersAmong(outputs.flat());
+  const links: Link[] = [];
+  // For each node, the outputs that each of its readers takes.
+  const taken = nodes.map(() => new Map<number, Set<Output>>());
+  for (const [reader, node] of nodes.entries()) {
+    const outside = new Set<string>();
     for (const [parameter, object] of node.inputs.filter(([, { isConstant }]) => !isConstant)) {
-      const sources = object.footprints.flatMap((read) =>
-        (writers.get(read.base) ?? []).filter((writer) => writer.object.footprints.some((written) => overlap(read, written))),
-      );
-      for (const { id, label } of sources) link(id, `node${index}`, label);
-      if (sources.length === 0) link(blockOf(object, parameter), `node${index}`);
+      const writers = writersOf(object).filter((output) => output.node !== reader);
+      if (writers.length === 0) outside.add(idOf(object, nameOf(object, parameter)));
+      for (const output of writers)
+        taken[output.node].set(reader, (taken[output.node].get(reader) ?? new Set<Output>()).add(output));
     }
+    for (const from of outside) links.push({ from, to: `node${reader}`, label: '' });
   }
-  return { blocks: [...blocks.values()], links: [...links.values()], clusters };
+  const clusters = isVerified ? clustersOf(graph.explain().stages, nodes) : [];
+  const placed = new Set(clusters.flatMap(({ members }) => members));
+  const blocks = nodes.map((node, index): Block => {
+    const [id, { name, definition }] = [`node${index}`, node];
+    const read = new Set([...taken[index].values()].flatMap((each) => [...each]));
+    const used = outputs[index].filter((output) => read.has(output) || !output.object.isVirtual);
+    for (const [reader, carried] of taken[index]) {
+      const label =
+        carried.size < used.length ? shorten([...carried].map((output) => output.name).join(', '), 120) : '';
+      links.push({ from: id, to: `node${reader}`, label });
+    }
+    for (const output of used)
+      if (!output.object.isVirtual) links.push({ from: id, to: idOf(output.object, output.name), label: '' });
+    return {
+      id,
+      name,
+      kind: isVerified && !placed.has(id) ? 'unused' : 'node',
+      settings: [...(name.startsWith(definition.name) ? [] : [definition.name]), ...settingsOf(node)],
+      details: (used.length > 0 ? used : outputs[index]).map((output) =>
+        [output.name, output.object.summary].filter(Boolean).join(' · '),
+      ),
+    };
+  });
+  return { blocks: [...blocks, ...objects.values()], links, clusters };
 }

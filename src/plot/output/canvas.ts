@@ -8,7 +8,10 @@ type Pen = OffscreenCanvasRenderingContext2D;
 function penOf(canvas: Canvas): Pen {
   const pen = (canvas as OffscreenCanvas).getContext('2d');
   if (pen) return pen;
-  throw new VxError('VX_ERROR_NOT_COMPATIBLE', 'A figure needs a 2-D canvas, but this one has another kind of context.');
+  throw new VxError(
+    'VX_ERROR_NOT_COMPATIBLE',
+    'A figure needs a 2-D canvas, but this one has another kind of context.',
+  );
 }
 
 export function toCanvas({ width, height, data }: Bitmap): OffscreenCanvas {

@@ -27,15 +27,24 @@ class Display {
     this.#shown = { chart, scene };
     paint(scene, this.#canvas, devicePixelRatio);
     const canTurn = scene.spaces.length > 0;
-    Object.assign(this.#canvas.style, { width: `${width}px`, cursor: canTurn ? 'grab' : '', touchAction: canTurn ? 'none' : '' });
+    Object.assign(this.#canvas.style, {
+      width: `${width}px`,
+      cursor: canTurn ? 'grab' : '',
+      touchAction: canTurn ? 'none' : '',
+    });
   }
 
   #press({ clientX, clientY, pointerId }: PointerEvent): void {
     if (!this.#shown) return;
     const { width, height, spaces } = this.#shown.scene;
     const bounds = this.#canvas.getBoundingClientRect();
-    const [x, y] = [((clientX - bounds.x) * width) / bounds.width, ((clientY - bounds.y) * height) / bounds.height];
-    const space = spaces.findIndex(({ box }) => x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height);
+    const [x, y] = [
+      ((clientX - bounds.x) * width) / bounds.width,
+      ((clientY - bounds.y) * height) / bounds.height,
+    ];
+    const space = spaces.findIndex(
+      ({ box }) => x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height,
+    );
     if (space < 0) return;
     this.#drag = { space, x: clientX, y: clientY, start: spaces[space].viewpoint };
     this.#canvas.setPointerCapture(pointerId);

@@ -12,7 +12,8 @@ export async function toDataUrl(bitmap: Bitmap): Promise<string> {
   const raster = { ...bitmap, channels: 4, data: new Uint8Array(bitmap.data.buffer) };
   const bytes = await (isNode ? encodeWithSharp(raster, 'png', undefined) : encodeCanvas(toCanvas(bitmap)));
   let letters = '';
-  for (let start = 0; start < bytes.length; start += 8192) letters += String.fromCharCode(...bytes.subarray(start, start + 8192));
+  for (let start = 0; start < bytes.length; start += 8192)
+    letters += String.fromCharCode(...bytes.subarray(start, start + 8192));
   return `data:image/png;base64,${btoa(letters)}`;
 }
 
@@ -25,5 +26,8 @@ export async function toPng(scene: Scene, scale: number): Promise<Uint8Array> {
   const sharp = await loadSharp();
   const svg = Buffer.from(await toSvg(scene, toDataUrl));
   // The drawing is our own, so the guard against long attributes would only refuse large pictures.
-  return sharp(svg, { density: 72 * scale, unlimited: true }).removeAlpha().png().toBuffer();
+  return sharp(svg, { density: 72 * scale, unlimited: true })
+    .removeAlpha()
+    .png()
+    .toBuffer();
 }

@@ -8,18 +8,30 @@ const escapeXml = (words: string): string => words.replace(/[<>&"']/g, (sign) =>
 function element(name: string, attributes: Attributes, inner?: string): string {
   const listed = Object.entries(attributes)
     .filter(([, value]) => value !== undefined && value !== false)
-    .map(([key, value]) => ` ${key}="${typeof value === 'number' ? round(value) : escapeXml(String(value))}"`);
+    .map(
+      ([key, value]) => ` ${key}="${typeof value === 'number' ? round(value) : escapeXml(String(value))}"`,
+    );
   return `<${name}${listed.join('')}${inner === undefined ? '/>' : `>${inner}</${name}>`}`;
 }
 
 /** `embed` gives the data URL of a bitmap. */
-export async function toSvg({ width, height, shapes }: Scene, embed: (bitmap: Bitmap) => Promise<string>): Promise<string> {
-  const all = async (list: readonly Shape[]): Promise<string> => `\n${(await Promise.all(list.map(one))).join('\n')}\n`;
+export async function toSvg(
+  { width, height, shapes }: Scene,
+  embed: (bitmap: Bitmap) => Promise<string>,
+): Promise<string> {
+  const all = async (list: readonly Shape[]): Promise<string> =>
+    `\n${(await Promise.all(list.map(one))).join('\n')}\n`;
   const one = async (shape: Shape): Promise<string> => {
     switch (shape.kind) {
       case 'path': {
         const { path, fill = 'none', stroke, opacity, isDashed } = shape;
-        const style = { fill, stroke, opacity, 'stroke-width': shape.width, 'stroke-dasharray': isDashed && DASHES.join(' ') };
+        const style = {
+          fill,
+          stroke,
+          opacity,
+          'stroke-width': shape.width,
+          'stroke-dasharray': isDashed && DASHES.join(' '),
+        };
         return element('path', { d: path, ...style });
       }
       case 'text': {
@@ -34,12 +46,24 @@ export async function toSvg({ width, height, shapes }: Scene, embed: (bitmap: Bi
         return element('text', { x, y: y + BASELINE * size, ...style }, escapeXml(shape.text));
       }
       case 'bitmap': {
-        const style = !shape.isSmooth && { 'image-rendering': 'optimizeSpeed', style: 'image-rendering:pixelated' };
-        return element('image', { ...shape.box, preserveAspectRatio: 'none', ...style, href: await embed(shape.bitmap) });
+        const style = !shape.isSmooth && {
+          'image-rendering': 'optimizeSpeed',
+          style: 'image-rendering:pixelated',
+        };
+        return element('image', {
+          ...shape.box,
+          preserveAspectRatio: 'none',
+          ...style,
+          href: await embed(shape.bitmap),
+        });
       }
       case 'group':
         // A nested drawing clips without an id, so that several figures can stand in one page.
-        return element('svg', { ...shape.box }, element('g', { transform: `scale(${shape.scale})` }, await all(shape.shapes)));
+        return element(
+          'svg',
+          { ...shape.box },
+          element('g', { transform: `scale(${shape.scale})` }, await all(shape.shapes)),
+        );
     }
   };
   const root = { xmlns: 'http://www.w3.org/2000/svg', width, height, viewBox: `0 0 ${width} ${height}` };

@@ -1,5 +1,5 @@
 import { channelsOf } from '../colors.js';
-import { type BitmapShape, blankBitmap, type Box } from '../shapes.js';
+import { type BitmapShape, type Box, blankBitmap } from '../shapes.js';
 
 type Size = Pick<Box, 'width' | 'height'>;
 
@@ -53,6 +53,7 @@ export class Density {
   }
 
   #hit(x: number, y: number): void {
-    if (x >= 0 && y >= 0 && x < this.#width && y < this.#height) this.#hits[(y | 0) * this.#width + (x | 0)]++;
+    if (x >= 0 && y >= 0 && x < this.#width && y < this.#height)
+      this.#hits[(y | 0) * this.#width + (x | 0)]++;
   }
 }

@@ -8,7 +8,12 @@ export function renderFlatTraces({ axes, traces }: TraceChart, box: Box): Shape[
   const { area, x, y, shapes } = frame(axes, key.rest);
   if (!traces.some(({ columns }) => hasPoints(columns))) return [...shapes, noData(area)];
   const marks = traces.flatMap((trace) =>
-    traceShapes(trace, trace.columns[0].map((value) => x(value) ?? NaN), trace.columns[1].map((value) => y(value) ?? NaN), area),
+    traceShapes(
+      trace,
+      trace.columns[0].map((value) => x(value) ?? NaN),
+      trace.columns[1].map((value) => y(value) ?? NaN),
+      area,
+    ),
   );
   return [...key.shapes, ...shapes, { kind: 'group', shapes: marks, box: area, scale: 1 }];
 }
@@ -30,7 +35,12 @@ export function renderBars({ axes, counts, span: [low, high], color }: BarChart,
     const right = Math.round(edge(end));
     if (least === most || Math.max(left, right) < 0 || Math.min(left, right) > area.width) continue;
     const height = Math.max(1, Math.abs(y(least) - y(most)));
-    bars.push(rectangle({ x: left, y: Math.max(y(least), y(most)) - height, width: right - left - gap || 1, height }));
+    bars.push(
+      rectangle({ x: left, y: Math.max(y(least), y(most)) - height, width: right - left - gap || 1, height }),
+    );
   }
-  return [...shapes, { kind: 'group', shapes: [{ kind: 'path', path: bars.join(''), fill: color }], box: area, scale: 1 }];
+  return [
+    ...shapes,
+    { kind: 'group', shapes: [{ kind: 'path', path: bars.join(''), fill: color }], box: area, scale: 1 },
+  ];
 }

@@ -1,7 +1,7 @@
 import type { Axis, Trace } from '../chart.js';
 import { type Box, fit, INK, inset, polyline, type Shape, shorten, text, textWidth } from '../shapes.js';
-import { traceShapes } from './traces.js';
 import { type Scale, scaleOf, ticksOf } from './scales.js';
+import { traceShapes } from './traces.js';
 
 export interface Frame {
   /** Where the data goes. */
@@ -17,19 +17,41 @@ const TICK = { size: 11, color: INK.faint };
 const sharp = (at: number): number => Math.round(at - 0.5) + 0.5;
 
 /** Two axes with their ticks and labels. With `proportions`, the area keeps them, as a picture needs. */
-export function frame([across, up]: readonly Axis[], box: Box, proportions?: Pick<Box, 'width' | 'height'>): Frame {
-  const widest = Math.max(0, ...ticksOf(scaleOf(up, [0, 1], 0.04), (box.height - 50) / 55).map(({ label }) => textWidth(label, 11)));
+export function frame(
+  [across, up]: readonly Axis[],
+  box: Box,
+  proportions?: Pick<Box, 'width' | 'height'>,
+): Frame {
+  const widest = Math.max(
+    0,
+    ...ticksOf(scaleOf(up, [0, 1], 0.04), (box.height - 50) / 55).map(({ label }) => textWidth(label, 11)),
+  );
   const room = inset(box, 6, 14, across.label ? 40 : 22, Math.ceil(widest) + (up.label ? 32 : 12));
   const area = proportions ? fit(proportions, room) : room;
   const x = scaleOf(across, [0, area.width], 0.03);
   const y = scaleOf(up, [area.height, 0], 0.04);
   const xRoom = Math.max(70, ...ticksOf(x, 5).map(({ label }) => 1.6 * textWidth(label, 11) + 16));
-  const [xTicks, yTicks] = [ticksOf(x, area.width / xRoom), ticksOf(y, Math.min(area.height, box.height - 50) / 55)];
-  const [left, right, top, bottom] = [area.x - 0.5, area.x + area.width, area.y, sharp(area.y + area.height + 0.5)];
+  const [xTicks, yTicks] = [
+    ticksOf(x, area.width / xRoom),
+    ticksOf(y, Math.min(area.height, box.height - 50) / 55),
+  ];
+  const [left, right, top, bottom] = [
+    area.x - 0.5,
+    area.x + area.width,
+    area.y,
+    sharp(area.y + area.height + 0.5),
+  ];
   const columns = xTicks.map(({ at }) => sharp(area.x + at));
   const rows = yTicks.map(({ at }) => sharp(top + at));
-  const line = (x1: number, y1: number, x2: number, y2: number): string => polyline([[x1, y1], [x2, y2]]);
-  const grid = [...columns.map((at) => line(at, top, at, bottom)), ...rows.map((at) => line(left, at, right, at))];
+  const line = (x1: number, y1: number, x2: number, y2: number): string =>
+    polyline([
+      [x1, y1],
+      [x2, y2],
+    ]);
+  const grid = [
+    ...columns.map((at) => line(at, top, at, bottom)),
+    ...rows.map((at) => line(left, at, right, at)),
+  ];
   const spines = [
     line(left, top, left, bottom),
     line(left, bottom, right, bottom),
@@ -45,9 +67,12 @@ export function frame([across, up]: readonly Axis[], box: Box, proportions?: Pic
     }),
     ...yTicks.map(({ label }, index) => text(label, left - 7, rows[index], { ...TICK, anchor: 'end' })),
   ];
-  if (across.label) shapes.push(text(shorten(across.label, area.width), area.x + area.width / 2, bottom + 33));
+  if (across.label)
+    shapes.push(text(shorten(across.label, area.width), area.x + area.width / 2, bottom + 33));
   if (up.label)
-    shapes.push(text(shorten(up.label, area.height), left - widest - 22, top + area.height / 2, { isUpright: true }));
+    shapes.push(
+      text(shorten(up.label, area.height), left - widest - 22, top + area.height / 2, { isUpright: true }),
+    );
   return { area, x, y, shapes };
 }
 

@@ -23,7 +23,12 @@ function renderGrid({ cells, columns }: GridChart, box: Box, look: Look): Shape[
   const [width, height] = [box.width / columns, box.height / Math.ceil(cells.length / columns)];
   return cells.flatMap((cell, index) => {
     const [x, y] = [box.x + (index % columns) * width, box.y + Math.floor(index / columns) * height];
-    const place = { x: Math.round(x), y: Math.round(y), width: Math.floor(width), height: Math.floor(height) };
+    const place = {
+      x: Math.round(x),
+      y: Math.round(y),
+      width: Math.floor(width),
+      height: Math.floor(height),
+    };
     return cell ? renderTitled(cell, inset(place, MARGIN / 2 + 2), look, 13) : [];
   });
 }
@@ -36,7 +41,9 @@ function renderDrawing(chart: DrawingChart, box: Box): Shape[] {
 function renderBody(chart: Chart, box: Box, look: Look): Shape[] {
   switch (chart.kind) {
     case 'traces':
-      return chart.viewpoint ? renderSpaceTraces(chart, box, look(box, chart.viewpoint)) : renderFlatTraces(chart, box);
+      return chart.viewpoint
+        ? renderSpaceTraces(chart, box, look(box, chart.viewpoint))
+        : renderFlatTraces(chart, box);
     case 'bars':
       return renderBars(chart, box);
     case 'surface':
@@ -64,7 +71,12 @@ export const marginOf = (chart: Chart): number =>
   chart.kind === 'picture' && !chart.title && !chart.axes && !chart.colorBar ? 0 : MARGIN;
 
 /** Lays a chart out. `turned` has the viewpoints that replace those of its 3-D plots. */
-export function render(chart: Chart, width: number, height: number, turned: readonly (Viewpoint | undefined)[] = []): Scene {
+export function render(
+  chart: Chart,
+  width: number,
+  height: number,
+  turned: readonly (Viewpoint | undefined)[] = [],
+): Scene {
   const spaces: Scene['spaces'][number][] = [];
   const look: Look = (box, own) => {
     const viewpoint = turned[spaces.length] ?? own;
@@ -73,5 +85,10 @@ export function render(chart: Chart, width: number, height: number, turned: read
   };
   const whole = { x: 0, y: 0, width, height };
   const body = renderTitled(chart, inset(whole, marginOf(chart)), look, 15);
-  return { width, height, spaces, shapes: [{ kind: 'path', path: rectangle(whole), fill: INK.paper }, ...body] };
+  return {
+    width,
+    height,
+    spaces,
+    shapes: [{ kind: 'path', path: rectangle(whole), fill: INK.paper }, ...body],
+  };
 }

@@ -18,12 +18,16 @@ function overlayShapes({ kind, values, color }: Overlay, zoom: number, area: Box
   }
   let path = '';
   for (let mark = 0; mark < values.length; mark += 4) {
-    const [from, to] = [[at(mark), at(mark + 1)], [at(mark + 2), at(mark + 3)]];
+    const [from, to] = [
+      [at(mark), at(mark + 1)],
+      [at(mark + 2), at(mark + 3)],
+    ];
     const [x, y] = from;
     if (kind === 'rings' && Number.isFinite(x + y)) {
       const [radius, angle] = [Math.max(3, (values[mark + 2] * zoom) / 2 || 0), values[mark + 3]];
       path += circle(x, y, radius);
-      if (Number.isFinite(angle)) path += polyline([from, [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]]);
+      if (Number.isFinite(angle) && radius > 4)
+        path += polyline([from, [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]]);
     } else if (Number.isFinite(x + y + to[0] + to[1])) {
       path += polyline([from, to]);
       if (kind === 'arrows') path += arrowHead(from, to, Math.min(5, Math.hypot(to[0] - x, to[1] - y) / 2));
@@ -39,18 +43,27 @@ function overlayShapes({ kind, values, color }: Overlay, zoom: number, area: Box
 export function renderPicture(chart: PictureChart, box: Box): Shape[] {
   if (chart.width * chart.height === 0) return [noData(box)];
   const room = chart.colorBar ? inset(box, 6, COLOR_BAR_WIDTH - 12, 6, 0) : box;
-  const { area, shapes } = chart.axes ? frame(chart.axes, room, chart) : { area: fit(chart, room), shapes: [] };
+  const { area, shapes } = chart.axes
+    ? frame(chart.axes, room, chart)
+    : { area: fit(chart, room), shapes: [] };
   const zoom = area.width / chart.width;
   const marks = chart.overlays.flatMap((overlay) => overlayShapes(overlay, zoom, area));
   return [
     ...shapes,
-    ...chart.parts.map(({ bitmap, x, width, height }): Shape => ({
-      kind: 'bitmap',
-      bitmap,
-      box: { x: area.x + x * zoom, y: area.y, width: Math.max(1, width * zoom), height: Math.max(1, height * zoom) },
-      // Enlarged pixels stay square, to be counted; a slight enlargement would only look uneven.
-      isSmooth: zoom < 2 && zoom !== 1,
-    })),
+    ...chart.parts.map(
+      ({ bitmap, x, width, height }): Shape => ({
+        kind: 'bitmap',
+        bitmap,
+        box: {
+          x: area.x + x * zoom,
+          y: area.y,
+          width: Math.max(1, width * zoom),
+          height: Math.max(1, height * zoom),
+        },
+        // Enlarged pixels stay square, to be counted; a slight enlargement would only look uneven.
+        isSmooth: zoom < 2 && zoom !== 1,
+      }),
+    ),
     { kind: 'group', shapes: marks, box: area, scale: 1 },
     ...(chart.colorBar ? colorBar(chart.colorBar, area) : []),
   ];

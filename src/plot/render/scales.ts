@@ -22,20 +22,31 @@ export function scaleOf({ range: [low, high], isExact }: Axis, to: Range, margin
 export function ticksOf(scale: Scale, wanted: number): Tick[] {
   const count = Math.max(2, Math.min(wanted, 10));
   const largest = Math.max(...scale.domain().map(Math.abs));
-  const format = scale.tickFormat(count, largest >= 1e7 || largest < 1e-3 ? '~e' : largest < 1e4 ? 'f' : ',f');
+  const format = scale.tickFormat(
+    count,
+    largest >= 1e7 || largest < 1e-3 ? '~e' : largest < 1e4 ? 'f' : ',f',
+  );
   return scale.ticks(count).map((value) => ({ at: scale(value), label: value === 0 ? '0' : format(value) }));
 }
 
 /** The key to a colour map, to the right of `beside`. */
 export function colorBar({ map, range }: ColorScale, beside: Box): Shape[] {
   const height = Math.max(beside.height, 48);
-  const box = { x: beside.x + beside.width + 12, y: beside.y + (beside.height - height) / 2, width: 10, height };
+  const box = {
+    x: beside.x + beside.width + 12,
+    y: beside.y + (beside.height - height) / 2,
+    width: 10,
+    height,
+  };
   const bitmap = blankBitmap(1, 256);
   const table = colorTable(map);
-  for (let row = 0; row < 256; row++) bitmap.data.set([...table.subarray(765 - row * 3, 768 - row * 3), 255], row * 4);
+  for (let row = 0; row < 256; row++)
+    bitmap.data.set([...table.subarray(765 - row * 3, 768 - row * 3), 255], row * 4);
   const ticks = ticksOf(scaleLinear(range, [box.y + height, box.y]), height / 60);
   return [
     { kind: 'bitmap', bitmap, box, isSmooth: false },
-    ...ticks.map(({ at, label }) => text(label, box.x + 15, at, { size: 11, color: INK.faint, anchor: 'start' })),
+    ...ticks.map(({ at, label }) =>
+      text(label, box.x + 15, at, { size: 11, color: INK.faint, anchor: 'start' }),
+    ),
   ];
 }

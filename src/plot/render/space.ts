@@ -12,6 +12,20 @@ const AXES = [0, 1, 2];
 
 const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
+/** Where two axes meet, their last numbers would run together. The earlier one stays. */
+function withoutClashes(shapes: readonly Shape[]): Shape[] {
+  const clash = (a: Shape, b: Shape): boolean =>
+    a.kind === 'text' &&
+    b.kind === 'text' &&
+    a.color === INK.faint &&
+    b.color === INK.faint &&
+    Math.abs(a.y - b.y) < 11 &&
+    Math.abs(a.x - b.x) < textWidth(a.text + b.text, 11) / 2 + 4;
+  const kept: Shape[] = [];
+  for (const shape of shapes) if (!kept.some((other) => clash(shape, other))) kept.push(shape);
+  return kept;
+}
+
 /** Three axes, seen without perspective. Its shapes and places are from the corner of its box. */
 export class Space {
   readonly #axes: readonly Axis[];
@@ -67,7 +81,7 @@ export class Space {
     return [
       ...walls.map((path): Shape => ({ kind: 'path', path, fill: '#f6f7f9', stroke: '#cfd5dd' })),
       { kind: 'path', path: grid.join(''), stroke: '#dfe3e9' },
-      ...AXES.flatMap((axis) => this.#labels(axis, far)),
+      ...withoutClashes(AXES.flatMap((axis) => this.#labels(axis, far))),
     ];
   }
 
@@ -92,7 +106,9 @@ export class Space {
     const along = (at: number): Vector => this.#place(edge.with(axis, at));
     const [start, middle, end] = [along(-HALVES[axis]), along(0), along(HALVES[axis])];
     const normal = [end[1] - start[1], start[0] - end[0]].map((part) => part / this.#length(axis));
-    const side = Math.sign(normal[0] * (middle[0] - this.#centre[0]) + normal[1] * (middle[1] - this.#centre[1]));
+    const side = Math.sign(
+      normal[0] * (middle[0] - this.#centre[0]) + normal[1] * (middle[1] - this.#centre[1]),
+    );
     const [outX, outY] = normal.map((part) => part * side);
     const beside = ([x, y]: Vector, gap: number, width: number): [number, number] => [
       x + outX * (gap + width / 2),
@@ -102,10 +118,16 @@ export class Space {
     const widest = Math.max(0, ...ticks.map(({ label }) => textWidth(label, 11)));
     const name = shorten(this.#axes[axis].label ?? '', axis === 2 ? this.#length(axis) : 110);
     const isUpright = axis === 2 && name.length > 2;
-    const nameAt = beside(middle, 14 + Math.abs(outX) * widest + Math.abs(outY) * 12, isUpright ? 10 : textWidth(name));
+    const nameAt = beside(
+      middle,
+      14 + Math.abs(outX) * widest + Math.abs(outY) * 12,
+      isUpright ? 10 : textWidth(name),
+    );
     return [
       { kind: 'path', path: polyline([start, end]), stroke: INK.axis },
-      ...ticks.map(({ at, label }) => text(label, ...beside(along(at), 7, textWidth(label, 11)), { size: 11, color: INK.faint })),
+      ...ticks.map(({ at, label }) =>
+        text(label, ...beside(along(at), 7, textWidth(label, 11)), { size: 11, color: INK.faint }),
+      ),
       text(name, ...nameAt, { isUpright }),
     ];
   }

@@ -12,10 +12,14 @@ const LIGHT = [-0.35, -0.55, 0.76];
 /** How bright each point is, from the slope between its neighbours. Both sides are lit. */
 function lighting([xs, ys, zs]: readonly Float64Array[], rowLength: number): Float64Array {
   return xs.map((_, point) => {
-    const or = (neighbour: number, exists: boolean): number => (exists && !Number.isNaN(xs[neighbour]) ? neighbour : point);
+    const or = (neighbour: number, exists: boolean): number =>
+      exists && !Number.isNaN(xs[neighbour]) ? neighbour : point;
     const column = point % rowLength;
     const [left, right] = [or(point - 1, column > 0), or(point + 1, column < rowLength - 1)];
-    const [up, down] = [or(point - rowLength, point >= rowLength), or(point + rowLength, point + rowLength < xs.length)];
+    const [up, down] = [
+      or(point - rowLength, point >= rowLength),
+      or(point + rowLength, point + rowLength < xs.length),
+    ];
     const [ax, ay, az] = [xs[right] - xs[left], ys[right] - ys[left], zs[right] - zs[left]];
     const [bx, by, bz] = [xs[down] - xs[up], ys[down] - ys[up], zs[down] - zs[up]];
     const [x, y, z] = [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
@@ -25,7 +29,11 @@ function lighting([xs, ys, zs]: readonly Float64Array[], rowLength: number): Flo
 }
 
 /** Fills two triangles for each cell, with a depth for each pixel, so that a surface may fold over or cross itself. */
-function rasterise({ columns, rowLength, colors }: SurfaceChart, places: Float64Array[], bitmap: Bitmap): void {
+function rasterise(
+  { columns, rowLength, colors }: SurfaceChart,
+  places: Float64Array[],
+  bitmap: Bitmap,
+): void {
   const { width, height, data } = bitmap;
   const [xs, ys, nearness] = places;
   const heights = columns[2];
@@ -49,7 +57,8 @@ function rasterise({ columns, rowLength, colors }: SurfaceChart, places: Float64
         nearest[pixel] = near;
         const shade = 3 * shadeOf(u * heights[a] + v * heights[b] + w * heights[c]);
         const brightness = u * light[a] + v * light[b] + w * light[c];
-        for (let channel = 0; channel < 3; channel++) data[pixel * 4 + channel] = table[shade + channel] * brightness;
+        for (let channel = 0; channel < 3; channel++)
+          data[pixel * 4 + channel] = table[shade + channel] * brightness;
         data[pixel * 4 + 3] = 255;
       }
     }
@@ -64,12 +73,21 @@ function rasterise({ columns, rowLength, colors }: SurfaceChart, places: Float64
 export function renderSurface(chart: SurfaceChart, box: Box, viewpoint: Viewpoint): Shape[] {
   const area = inset(box, 0, COLOR_BAR_WIDTH - 16, 0, 0);
   const space = new Space(chart.axes, viewpoint, area);
-  const group = (...shapes: Shape[]): Shape => ({ kind: 'group', shapes: [...space.shapes, ...shapes], box: area, scale: 1 });
+  const group = (...shapes: Shape[]): Shape => ({
+    kind: 'group',
+    shapes: [...space.shapes, ...shapes],
+    box: area,
+    scale: 1,
+  });
   if (!hasPoints(chart.columns)) return [group(), noData(area)];
   // More pixels than are shown smooth the outline; a large plot makes do with fewer.
   const fineness = Math.min(2, 2000 / Math.max(area.width, area.height));
   const bitmap = blankBitmap(Math.ceil(area.width * fineness), Math.ceil(area.height * fineness));
-  rasterise(chart, space.project(chart.columns, true).map((column) => column.map((at) => at * fineness)), bitmap);
+  rasterise(
+    chart,
+    space.project(chart.columns, true).map((column) => column.map((at) => at * fineness)),
+    bitmap,
+  );
   return [
     group({ kind: 'bitmap', bitmap, box: { ...area, x: 0, y: 0 }, isSmooth: true }),
     ...colorBar(chart.colors, inset(area, area.height * 0.2, 10)),

@@ -8,7 +8,13 @@ type Places = ArrayLike<number>;
 export const MOST_MARKS = 20_000;
 
 /** `count` points around a centre, starting at the top. */
-const around = (x: number, y: number, count: number, radius: (index: number) => number, turn = 0): number[][] =>
+const around = (
+  x: number,
+  y: number,
+  count: number,
+  radius: (index: number) => number,
+  turn = 0,
+): number[][] =>
   Array.from({ length: count }, (_, index) => {
     const angle = (2 * Math.PI * (index + turn)) / count;
     return [x + radius(index) * Math.sin(angle), y - radius(index) * Math.cos(angle)];
@@ -44,12 +50,11 @@ function thin(xs: Places, ys: Places): number[] | undefined {
 
 /** A line with a gap at each point that is no number. A point between two gaps becomes a dot. */
 function linePath(xs: Places, ys: Places, indices: readonly number[]): string {
-  let isDrawing = false;
-  const parts = indices.map((index) => {
-    const wasDrawing = isDrawing;
-    isDrawing = Number.isFinite(xs[index] + ys[index]);
-    const place = `${round(xs[index])} ${round(ys[index])}`;
-    return !isDrawing ? '' : wasDrawing ? `L${place}` : `M${place}h0.01`;
+  const isThere = indices.map((index) => Number.isFinite(xs[index] + ys[index]));
+  const parts = indices.map((index, order) => {
+    if (!isThere[order]) return '';
+    if (!isThere[order - 1] && !isThere[order + 1]) return circle(xs[index], ys[index], 0.9);
+    return `${isThere[order - 1] ? 'L' : 'M'}${round(xs[index])} ${round(ys[index])}`;
   });
   return parts.join('');
 }
@@ -57,9 +62,15 @@ function linePath(xs: Places, ys: Places, indices: readonly number[]): string {
 function line(color: string, xs: Places, ys: Places, area: Box): Shape {
   const indices = thin(xs, ys);
   if (indices)
-    return { kind: 'path', path: linePath(xs, ys, indices), stroke: color, width: indices.length > 3000 ? 1 : 1.75 };
+    return {
+      kind: 'path',
+      path: linePath(xs, ys, indices),
+      stroke: color,
+      width: indices.length > 3000 ? 1 : 1.75,
+    };
   const density = new Density(area);
-  for (let index = 1; index < xs.length; index++) density.line(xs[index - 1], ys[index - 1], xs[index], ys[index]);
+  for (let index = 1; index < xs.length; index++)
+    density.line(xs[index - 1], ys[index - 1], xs[index], ys[index]);
   return density.toShape(color);
 }
 
@@ -70,14 +81,24 @@ function markers(color: string, marker: Marker, xs: Places, ys: Places, area: Bo
     return density.toShape(color);
   }
   const size = xs.length > 2000 ? 2.25 : xs.length > 300 ? 3.25 : 4;
-  const path = Array.from(xs, (x, index) => (Number.isFinite(x + ys[index]) ? MARKER_PATHS[marker](x, ys[index], size) : '')).join('');
+  const path = Array.from(xs, (x, index) =>
+    Number.isFinite(x + ys[index]) ? MARKER_PATHS[marker](x, ys[index], size) : '',
+  ).join('');
   const isSolid = marker === 'point' || marker === 'star';
-  return { kind: 'path', path, opacity: 0.9, ...(isSolid ? { fill: color } : { stroke: color, width: size / 3 }) };
+  return {
+    kind: 'path',
+    path,
+    opacity: 0.9,
+    ...(isSolid ? { fill: color } : { stroke: color, width: size / 3 }),
+  };
 }
 
 /** A trace whose points are at `xs` and `ys`, from the corner of `area`. */
 export function traceShapes({ color, marker, isJoined }: Trace, xs: Places, ys: Places, area: Box): Shape[] {
-  return [...(isJoined ? [line(color, xs, ys, area)] : []), ...(marker ? [markers(color, marker, xs, ys, area)] : [])];
+  return [
+    ...(isJoined ? [line(color, xs, ys, area)] : []),
+    ...(marker ? [markers(color, marker, xs, ys, area)] : []),
+  ];
 }
 
 export const hasPoints = (columns: readonly Float64Array[]): boolean =>

@@ -57,7 +57,9 @@ class LiveWindow implements PlotWindow {
       '/events': (response) => this.#admit(response),
       '/frame': (response) => {
         if (!this.#figure) return void response.writeHead(204).end();
-        response.writeHead(200, { 'content-type': 'application/octet-stream' }).end(encodeChart(this.#figure.chart));
+        response
+          .writeHead(200, { 'content-type': 'application/octet-stream' })
+          .end(encodeChart(this.#figure.chart));
       },
     });
     return this;
@@ -97,7 +99,8 @@ class LiveWindow implements PlotWindow {
     this.#pages.add(page.writeHead(200, { 'content-type': 'text/event-stream' }));
     this.#notify(page);
     page.on('close', () => {
-      if (this.#pages.delete(page) && this.#pages.size === 0) this.#closing = setTimeout(() => this.close(), RELOAD_MILLISECONDS);
+      if (this.#pages.delete(page) && this.#pages.size === 0)
+        this.#closing = setTimeout(() => this.close(), RELOAD_MILLISECONDS);
     });
   }
 }
@@ -105,6 +108,10 @@ class LiveWindow implements PlotWindow {
 /** Serves a page on loopback that shows what the program draws. It keeps Node running until it is closed. */
 export async function openWindow(options: WindowOptions = {}): Promise<PlotWindow> {
   const { title = 'vxgraph', port = 0 } = check(windowOptions, options, 'The options of a window');
-  if (!isNode) throw new VxError('VX_ERROR_NOT_SUPPORTED', 'Only Node can open a window. In a page, use figure.draw(canvas).');
+  if (!isNode)
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      'Only Node can open a window. In a page, use figure.draw(canvas).',
+    );
   return new LiveWindow(title).listen(port);
 }

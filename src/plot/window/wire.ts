@@ -3,7 +3,6 @@ import { roundUp } from '../../context/checks.js';
 import { bytesOf } from '../../data/element.js';
 import type { Chart } from '../chart.js';
 
-
 const ARRAYS = { Float64Array, Uint8ClampedArray };
 /** Where a typed array lies after the JSON. */
 type Slot = { typedArray: keyof typeof ARRAYS; start: number; length: number };
