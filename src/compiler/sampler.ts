@@ -128,8 +128,14 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   }
 
   /** @internal Another of the object's planes. */
-  over(plane: Plane): Sampler<O> {
-    return new Sampler(this.object, this.#place.table, plane);
+  over(plane: Plane, channel = 0): Sampler<O> {
+    return new Sampler(this.object, this.#place.table, plane, channel);
+  }
+
+  /** @internal The element in the current column `x` of row `y`, for an output of the same width. */
+  inRow(x: Expression, y: Operand): Expression {
+    const row = clamp(termOf(y), { least: 0, most: this.#place.plane.height - 1 });
+    return new Expression(access('gather', this.#place, [], [x.term, row]));
   }
 
   /** @internal Pixel `step · x + phase` of the row, for an output that is `step` times narrower. */

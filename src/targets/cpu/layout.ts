@@ -7,7 +7,7 @@ import { type Code, instruction } from './code.js';
 import { storageLane } from './lanes.js';
 
 /** The most bytes that one store makes of one vector of pixels. */
-export const TAIL_BYTES = 64;
+export const TAIL_BYTES = 128;
 
 /** A ring of rows in a thread's workspace. With a constant border, a row of that constant follows the ring. */
 interface Ring {
@@ -47,7 +47,7 @@ export class Layout {
     const lead = passes[0]?.lead ?? 0;
     this.rowsAtOnce = lead > 0 && terms < 100 * passes.length ? 2 : 1;
     this.dumpOffset = this.stores.length * this.rowsAtOnce * TAIL_BYTES;
-    let end = this.dumpOffset + (lead > 0 ? roundUp(width, VECTOR_PIXELS) * 4 : 0);
+    let end = this.dumpOffset + (lead > 0 ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
     this.rings = buffers.map((buffer, index) => {
       const ring = this.#placeRing(buffer, index, end);
       end += ring.stride * (ring.rows + 1);

@@ -3,7 +3,7 @@ import type { Term } from '../../compiler/term.js';
 import { range } from '../../context/checks.js';
 import { ELEMENTS } from '../../data/element.js';
 import type { Plane } from '../../data/plane.js';
-import type { Recipe, Vectors } from './arithmetic.js';
+import { firstLane, type Recipe, type Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';
 import type { Layout } from './layout.js';
@@ -19,20 +19,28 @@ function contiguous(address: () => Code, offset: number, lane: Lane, wanted: num
   return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
 }
 
-/** Bytes that lie `pitch` apart, as the channels of a colour image do. */
-function strided(address: () => Code, offset: number, pitch: number, bits: number): Recipe {
-  const size = bits / 8;
+/** Elements that lie `pitch` bytes apart, as the channels of a colour image or of complex numbers do. */
+function strided(address: () => Code, offset: number, pitch: number, lane: Lane, wanted: number): Recipe {
+  const bits = lane.signed ? lane.bits : Math.max(lane.bits, wanted);
+  const [size, own] = [bits / 8, lane.bits / 8];
   const emit = (part: number): Code => {
     const pixels = 16 / size;
-    const picks = range(16).map((byte) => (byte % size ? -1 : (byte / size) * pitch));
-    const loads = range(Math.ceil(((pixels - 1) * pitch + 1) / 16)).map((index) => {
-      const vector = instruction('v128.load', [offset + part * pixels * pitch + index * 16], address());
-      return pickBytes(
-        vector,
-        picks.map((pick) => pick - index * 16),
-      );
-    });
-    return anyOf(loads);
+    const picks = range(16).map((byte) =>
+      byte % size < own ? Math.floor(byte / size) * pitch + (byte % size) : -1,
+    );
+    const vectors = range(Math.ceil(((pixels - 1) * pitch + own) / 16)).map((index) =>
+      instruction('v128.load', [offset + part * pixels * pitch + index * 16], address()),
+    );
+    if (size === 4 && own === 4 && vectors.length === 2)
+      return instruction('i8x16.shuffle', picks, ...vectors);
+    return anyOf(
+      vectors.map((vector, index) =>
+        pickBytes(
+          vector,
+          picks.map((pick) => pick - index * 16),
+        ),
+      ),
+    );
   };
   return { bits, emit };
 }
@@ -60,13 +68,27 @@ function unpackBits(address: () => Code): Recipe {
   return { bits: 8, emit };
 }
 
-function load(rows: Rows, { data: [slot, channel, dx, dy, step] }: Term, wanted: number): Recipe {
+/** A channel of every `step`th pixel of the row at `row`, from pixel `phase` on. */
+function alongRow(rows: Rows, row: () => Code, { data }: Term, wanted: number): Recipe {
+  const [slot, channel, phase = 0, , step = 1] = data;
   const plane = rows.layout.stage.inputs[slot];
   const pitch = plane.pixelBytes * step;
-  const address = (): Code => rows.at(rows.inputRow(slot, dy), pitch);
+  const address = (): Code => rows.at(row(), pitch);
   if (plane.type === 'U1') return unpackBits(address);
-  if (plane.channels * step === 1) return contiguous(address, 0, laneOfPlane(plane), wanted);
-  return strided(address, dx * plane.channels + channel, pitch, wanted);
+  const lane = laneOfPlane(plane);
+  if (plane.channels * step === 1) return contiguous(address, 0, lane, wanted);
+  return strided(address, ((phase * plane.channels + channel) * lane.bits) / 8, pitch, lane, wanted);
+}
+
+/** A gather at the current column of one row, which is as quick as a load. */
+function otherRow(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
+  const [slot] = term.data;
+  const [, y] = term.args;
+  const row = (): Code =>
+    rows.once(`input ${slot} row ${y.id}`, () =>
+      rows.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot], firstLane(vectors.of(y, 32, 0))),
+    );
+  return alongRow(rows, row, term, wanted);
 }
 
 function tap(rows: Rows, { data: [buffer, , dx, dy] }: Term, wanted: number): Recipe {
@@ -126,10 +148,14 @@ function gather(rows: Rows, vectors: Vectors, term: Term): Recipe {
 
 /** The recipe for a term that has its value from memory or from the loop. */
 export function leafRecipe(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  if (term.op === 'load') return load(rows, term, wanted);
+  if (term.op === 'load')
+    return alongRow(rows, () => rows.inputRow(term.data[0], term.data[3]), term, wanted);
   if (term.op === 'tap') return tap(rows, term, wanted);
   if (term.op === 'uniform') return uniform(rows, term);
-  if (term.op === 'gather') return gather(rows, vectors, term);
+  if (term.op === 'gather') {
+    const [x, y] = term.args;
+    return x.op === 'x' && !y.varies ? otherRow(rows, vectors, term, wanted) : gather(rows, vectors, term);
+  }
   const shape = shapeOf(wanted);
   if (term.op === 'y')
     return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.data[0] ?? 0)) };

@@ -20,7 +20,7 @@ import {
   vectorOf,
   when,
 } from './code.js';
-import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane, widen } from './lanes.js';
+import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
 import { TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
 
@@ -66,13 +66,25 @@ function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, add
     );
   } else if (values.length === 1) {
     storeVectors(rows, address, bits / 8, (part) => vectors.of(values[0], bits, part));
+  } else if (values.length === 2) {
+    storeVectors(rows, address, bits / 4, (part) =>
+      zip(vectors.of(values[0], bits, part >> 1), vectors.of(values[1], bits, part >> 1), bits, part % 2),
+    );
   } else {
+    const size = bits / 8;
+    // One vector of each channel fills as many vectors as there are channels.
     const picks = (part: number, channel: number): number[] =>
-      range(16).map((byte) =>
-        (part * 16 + byte) % values.length === channel ? Math.floor((part * 16 + byte) / values.length) : -1,
-      );
-    storeVectors(rows, address, values.length, (part) =>
-      anyOf(values.map((value, channel) => pickBytes(vectors.of(value, 8, 0), picks(part, channel)))),
+      range(16).map((byte) => {
+        const element = Math.floor(((part % values.length) * 16 + byte) / size);
+        const pixel = Math.floor(element / values.length);
+        return element % values.length === channel ? pixel * size + (byte % size) : -1;
+      });
+    storeVectors(rows, address, values.length * size, (part) =>
+      anyOf(
+        values.map((value, channel) =>
+          pickBytes(vectors.of(value, bits, Math.floor(part / values.length)), picks(part, channel)),
+        ),
+      ),
     );
   }
 }

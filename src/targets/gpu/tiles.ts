@@ -37,14 +37,16 @@ export function layTiles({ passes, buffers }: FusedStage): Map<number, Tile> {
   return tiles;
 }
 
-/** Whether a device has the workgroup memory and the bindings for `stage`. */
+/** Whether a device has the workgroups, their memory and the bindings for `stage`. */
 export function fitsDevice(stage: FusedStage, limits: GPUSupportedLimits): boolean {
   const bytes = [...layTiles(stage).values()].reduce(
     (sum, { width, height }) => sum + 4 * width * height + 16,
     0,
   );
   const planes = [...stage.inputs, ...stage.passes.flatMap(({ stores }) => stores.map(({ plane }) => plane))];
+  const groups = Math.max(stage.width / TILE.width, stage.height / TILE.height);
   return (
+    groups <= limits.maxComputeWorkgroupsPerDimension &&
     bytes <= limits.maxComputeWorkgroupStorageSize &&
     new Set(planes.map(({ storage }) => storage)).size <= limits.maxStorageBuffersPerShaderStage
   );
