@@ -3,3 +3,4 @@ export { channels } from './channels.js';
 export { filters } from './filters.js';
 export { pixelwise } from './pixelwise.js';
 export { statistics } from './statistics.js';
+export { tensors } from './tensors.js';

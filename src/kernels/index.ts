@@ -14,3 +14,4 @@ export { magnitude } from './pixelwise/magnitude.js';
 export { threshold } from './pixelwise/threshold.js';
 export { meanStdDev } from './statistics/mean-std-dev.js';
 export { minMaxLoc } from './statistics/min-max-loc.js';
+export * from './tensors/index.js';

@@ -1,0 +1,80 @@
+import type { Expression, IntegerType } from '../../compiler/expression.js';
+import { ELEMENTS } from '../../data/element.js';
+import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
+import type { Value } from '../../targets/cpu/loops/value.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
+import { integerOf, isFloating, isWide, unitOf } from './types.js';
+
+const declaration = {
+  name: 'tensorCast',
+  inputs: { input: param.tensor() },
+  outputs: { output: param.tensor() },
+};
+
+/** A float towards zero, saturated, with NaN as 0. By itself, `saturate` makes NaN the least value. */
+export function truncate(value: Expression, type: IntegerType): Expression {
+  const { bits, least, most } = ELEMENTS[type];
+  if (least === 0) return value.saturate(type);
+  const size = (side: Expression, limit: number): Expression =>
+    side.saturate(bits < 32 ? 'U16' : 'U32').min(limit);
+  return size(value, most).sub(size(value.mul(-1), -least));
+}
+
+function toInteger(stored: Expression, from: TensorType, to: TensorType): Expression {
+  if (to === 'B8') return stored.ne(0).select(1, 0);
+  if (isFloating(from)) return truncate(stored.mul(unitOf(to)), integerOf(to));
+  if (from === to) return stored;
+  const whole = stored.div(unitOf(from));
+  return (to === 'Q78' ? whole.saturate('S16').mul(unitOf(to)) : whole).saturate(integerOf(to));
+}
+
+const narrowStep = defineKernel({
+  ...declaration,
+  pixel({ input }, { x, y, outputs: { output } }) {
+    const from = input.object.type;
+    const parts = from === 'B8' ? [input.min(1)] : sample(input, output, x, y);
+    if (!isFloating(output.type)) return { output: toInteger(parts[0], from, output.type) };
+    const [real, imaginary = 0] = asFloats(parts, input.object);
+    return { output: isComplex(output.type) ? [real, imaginary] : real };
+  },
+});
+
+/** Between the two 64-bit integer types, which F64 cannot carry exactly. */
+function betweenLongs(stored: Value, from: TensorType, to: TensorType): Value {
+  if (from === to) return stored;
+  if (from === 'S64') return stored.max(0);
+  return stored.as('i64').lt(0).select(stored.or(-1).shr(1), stored);
+}
+
+function fromDouble(value: Value, to: TensorType): Value {
+  const element = elementOf(to);
+  if (isFloating(to)) return value.to(element === 'F32' ? 'f32' : 'f64');
+  if (to === 'B8') return value.ne(0);
+  const { bits, least, most } = ELEMENTS[element];
+  const whole = value.mul(unitOf(to)).to(`${least < 0 ? 'i' : 'u'}${bits === 64 ? 64 : 32}`);
+  return bits < 32 ? whole.clamp(least, most) : whole;
+}
+
+const wideStep = defineKernel({
+  ...declaration,
+  loops({ input, output }, plan) {
+    const [from, to] = [input.type, output.type];
+    const areLongs = [from, to].every((type) => type === 'U64' || type === 'S64');
+    mapElements(plan, [input], output, () => ([parts]) => {
+      if (areLongs) return [betweenLongs(parts[0], from, to)];
+      return asDoubles(from === 'B8' ? [parts[0].ne(0)] : parts, input).map((part) => fromDouble(part, to));
+    });
+  },
+});
+
+export const tensorCast = defineKernel({
+  ...declaration,
+  summary:
+    'The same numbers as the type of the output, F32 by default. Integers are cut towards zero, and saturate.',
+  validate: ({ input, output }) => ({ output: { dims: input.dims, type: output.description.type ?? 'F32' } }),
+  compose({ input, output }, add) {
+    add(isWide(input.type) || isWide(output.type) ? wideStep : narrowStep, { input, output });
+  },
+});

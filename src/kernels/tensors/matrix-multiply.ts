@@ -1,0 +1,96 @@
+import productWgsl from '../../../shaders/matrix-multiply.wgsl';
+import integerWgsl from '../../../shaders/matrix-multiply-integer.wgsl';
+import { VxError } from '../../context/error.js';
+import { ELEMENTS } from '../../data/element.js';
+import { elementOf, isComplex, product, type Tensor, type TensorType } from '../../data/tensor.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { type Factor, multiplyMatrices, sizeOf } from './matrix-product.js';
+import { isFloating, unitOf } from './types.js';
+
+const matrix = param.tensor('F32', 'F64', 'C32', 'C64', 'U8', 'S8', 'Q78');
+const transposed = param.boolean().default(false);
+
+/** Up to here, a sum of Q78 products is exact on both targets. */
+const MOST_INTEGER_DEPTH = 2 ** 16;
+
+interface Matrices {
+  readonly a: Tensor;
+  readonly b: Tensor;
+  readonly c: Tensor | undefined;
+  readonly transposeA: boolean;
+  readonly transposeB: boolean;
+  readonly transposeC: boolean;
+}
+
+const factorsOf = ({ a, b, c, transposeA, transposeB, transposeC }: Matrices): [Factor, Factor, Factor?] => [
+  { tensor: a, isTransposed: transposeA },
+  { tensor: b, isTransposed: transposeB },
+  c && { tensor: c, isTransposed: transposeC },
+];
+
+function refuse(message: string): never {
+  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+}
+
+/** The WGSL that adds products of a type, and its type there. */
+function arithmeticOf(type: TensorType): { element: string; source: string } {
+  if (!isFloating(type)) return { element: 'i32', source: integerWgsl };
+  const element = isComplex(type) ? 'vec2<f32>' : 'f32';
+  const term = isComplex(type) ? 'left.x * right + left.y * vec2(-right.y, right.x)' : 'left * right';
+  const source = [
+    `fn accumulate(total: ${element}, left: ${element}, right: ${element}) -> ${element} { return total + ${term}; }`,
+    ...['start', 'finish'].map((name) => `fn ${name}(value: ${element}) -> ${element} { return value; }`),
+  ];
+  return { element, source: source.join('\n') };
+}
+
+export const tensorMatrixMultiply = defineKernel({
+  name: 'tensorMatrixMultiply',
+  summary: 'The matrix product a · b, plus c. A matrix has the dims [columns, rows].',
+  inputs: {
+    a: matrix,
+    b: matrix.like('a'),
+    c: matrix.like('a').optional(),
+    transposeA: transposed,
+    transposeB: transposed,
+    transposeC: transposed,
+  },
+  outputs: { output: matrix.like('a') },
+  validate(matrices) {
+    for (const name of ['a', 'b', 'c'] as const) {
+      const tensor = matrices[name];
+      if (tensor && product(tensor.dims.slice(2)) > 1)
+        refuse(`'${name}' is ${tensor.summary}, but a matrix has two dimensions.`);
+    }
+    const [a, b, c] = factorsOf(matrices).map((factor) => factor && sizeOf(factor));
+    if (!a || a.columns !== b?.rows)
+      refuse(
+        `'a' has ${a?.columns} columns and 'b' has ${b?.rows} rows, but they must be equal. The dims of a matrix are [columns, rows].`,
+      );
+    if (c && (c.columns !== b.columns || c.rows !== a.rows))
+      refuse(
+        `'c' has ${c.columns} columns and ${c.rows} rows, but the product has ${b.columns} and ${a.rows}.`,
+      );
+    if (!isFloating(matrices.a.type) && a.columns > MOST_INTEGER_DEPTH)
+      refuse(
+        `'a' has ${a.columns} columns, but a matrix of integers may have ${MOST_INTEGER_DEPTH}. Convert it with tensorCast.`,
+      );
+    return { output: { dims: [b.columns, a.rows] } };
+  },
+  loops: (matrices, plan) => multiplyMatrices(plan, matrices.output, ...factorsOf(matrices)),
+  wgsl: productWgsl,
+  dispatch(matrices) {
+    const { type, plane } = matrices.output;
+    const { element, source } = arithmeticOf(type);
+    const { least, most } = ELEMENTS[elementOf(type)];
+    return {
+      calls: [{ entry: 'main', width: plane.width, height: plane.height }],
+      constants: {
+        DEPTH: sizeOf(factorsOf(matrices)[0]).columns,
+        ...(!isFloating(type) && { UNIT: unitOf(type), LEAST: least, MOST: most }),
+      },
+      source: `${source}\nfn addend(at: vec2<i32>) -> ${element} { return ${matrices.c ? 'c_at(at.x, at.y)' : `${element}()`}; }`,
+    };
+  },
+});

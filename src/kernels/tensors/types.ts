@@ -1,0 +1,18 @@
+import type { IntegerType } from '../../compiler/expression.js';
+import { ELEMENTS } from '../../data/element.js';
+import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
+
+/** Q78 is stored as 256 times its value. */
+export const unitOf = (type: TensorType): number => (type === 'Q78' ? 256 : 1);
+
+export const isFloating = (type: TensorType): boolean => /^[FC]/.test(type);
+
+/** Whether its elements have 64 bits, which neither pixel expressions nor WGSL have. */
+export const isWide = (type: TensorType): boolean => ELEMENTS[elementOf(type)].bits === 64;
+
+export const integerOf = (type: TensorType): IntegerType => elementOf(type) as IntegerType;
+
+/** The float or complex type that has the precision and the parts of all of `types`. */
+export function floatingOf(types: readonly TensorType[], hasTwoParts = types.some(isComplex)): TensorType {
+  return `${hasTwoParts ? 'C' : 'F'}${types.some(isWide) ? 64 : 32}`;
+}
