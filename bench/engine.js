@@ -1,38 +1,103 @@
-import { buildChain } from './pipelines.js';
-import { median, time } from './timing.js';
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { FRAME, greyPhoto } from './inputs.js';
+import { addSteps, PIPELINES } from './rows/pipelines.js';
+import { geometricMean, median, time } from './timing.js';
 
-const FOUR = ['gaussian', 'box', 'median', 'erode'];
+const EIGHT_K = { width: 7680, height: 4320 };
+const areaOf = ({ width, height }) => width * height;
 
-async function verifyTime(context, input, steps, options) {
-  const { graph, output } = buildChain(context, input, steps, options);
-  const start = performance.now();
-  await graph.verify();
-  const milliseconds = performance.now() - start;
+/** Builds the steps, and gives what `use` makes of their graph. */
+async function withChain(context, input, steps, use, options) {
+  const graph = context.createGraph();
+  const output = graph.keep(addSteps(graph, input, steps, options));
+  const result = await use(graph);
   graph.release();
   output.release();
-  return milliseconds;
+  return result;
+}
+
+/** The milliseconds of verify() for a chain of filters whose code is not in the cache. */
+async function verifyTime(context, nodes, rounds) {
+  const times = [];
+  for (let round = 0; round < rounds; round++) {
+    // Steps in no repeating order, a new border constant and a new width keep the cache from helping.
+    const input = context.createImage({ ...FRAME, width: FRAME.width + 64 * (round + 1), format: 'U8' });
+    const steps = Array.from(
+      { length: nodes },
+      (_, index) => PIPELINES.mixed[Math.floor(index ** 1.5 + round) % 4],
+    );
+    const border = { constant: (nodes + round) % 256 };
+    times.push(await withChain(context, input, steps, (graph) => time(() => graph.verify(), 0), { border }));
+    input.release();
+  }
+  return median(times);
+}
+
+/** The time per pixel at 8K over that at 1080p, and the memory beyond input and output in images. */
+async function measureEightK(context) {
+  const images = [];
+  for (const size of [FRAME, EIGHT_K]) images.push(context.createImage(await greyPhoto('coffee.png', size)));
+  const perPixel = (image, steps) =>
+    withChain(context, image, steps, async (graph) => {
+      await time(() => graph.process(), 100, 3);
+      return (await time(() => graph.process(), 300, 5)) / areaOf(image);
+    });
+  const ratios = [];
+  for (const steps of Object.values(PIPELINES))
+    ratios.push((await perPixel(images[1], steps)) / (await perPixel(images[0], steps)));
+  const before = context.stats.cpuBytes;
+  const bytes = await withChain(context, images[1], PIPELINES.mixed, async (graph) => {
+    await graph.process();
+    return context.stats.cpuBytes - before;
+  });
+  for (const image of images) image.release();
+  return { eightKRatio: geometricMean(ratios), eightKMemory: bytes / areaOf(EIGHT_K) - 1 };
+}
+
+const FIRST_RESULT = {
+  vxgraph: `
+    const { createContext, gaussian3x3 } = await import('vxgraph');
+    const context = await createContext({ target: 'cpu' });
+    const input = context.createImage({ width, height, format: 'U8', data });
+    await (await context.run(gaussian3x3, { input })).output.read();`,
+  opencvJs: `
+    const { createRequire } = await import('node:module');
+    const cv = await createRequire(import.meta.url)('@techstark/opencv-js');
+    const input = new cv.Mat(height, width, cv.CV_8UC1);
+    input.data.set(data);
+    cv.GaussianBlur(input, new cv.Mat(), new cv.Size(3, 3), 0);`,
+};
+
+/** The milliseconds from the start of a new Node process to its first blurred frame. */
+function startUpTimes() {
+  const once = (code) => {
+    const program = `
+      const { width, height } = ${JSON.stringify(FRAME)};
+      const data = new Uint8Array(width * height).fill(7);
+      ${code}
+      console.log(performance.now());`;
+    const cwd = fileURLToPath(new URL('..', import.meta.url));
+    return Number(execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd }));
+  };
+  const rounds = Array.from({ length: 5 }, () => Object.values(FIRST_RESULT).map(once));
+  return Object.fromEntries(
+    Object.keys(FIRST_RESULT).map((name, index) => [name, median(rounds.map((round) => round[index]))]),
+  );
 }
 
 /** What the engine itself costs. */
-export async function measureEngine(context, photo) {
-  // A border constant that is new each time keeps the cache of compiled code from helping.
-  const verifies = [];
-  for (let constant = 0; constant < 15; constant++)
-    verifies.push(await verifyTime(context, photo, FOUR, { border: { constant } }));
-
-  const small = buildChain(context, context.createImage({ width: 16, height: 16, format: 'U8' }), FOUR).graph;
-  const processTime = await time(() => small.process(), 300);
-
-  const [width, height] = [7680, 4320];
-  const before = context.stats.cpuBytes;
-  await buildChain(context, context.createImage({ width, height, format: 'U8' }), FOUR).graph.process();
-  const extra = context.stats.cpuBytes - before - 2 * width * height;
-  return [
-    ['verify() of 4 nodes, warm process, code not cached', `${median(verifies).toFixed(1)} ms`],
-    ['process() of 4 nodes at 16×16', `${(processTime * 1000).toFixed(1)} µs`],
-    [
-      'Memory of 4 fused nodes at 8K beyond input and output',
-      `${((100 * extra) / (width * height)).toFixed(2)} % of one image`,
-    ],
-  ];
+export async function measureEngine(context) {
+  const verify = {};
+  for (const [nodes, rounds] of [
+    [4, 15],
+    [64, 7],
+    [1000, 1],
+  ])
+    verify[nodes] = await verifyTime(context, nodes, rounds);
+  const tiny = context.createImage({ width: 16, height: 16, format: 'U8' });
+  const tinyProcess = await withChain(context, tiny, PIPELINES.mixed, (graph) =>
+    time(() => graph.process(), 300),
+  );
+  return { verify, tinyProcess, ...(await measureEightK(context)), startUp: startUpTimes() };
 }

@@ -1,84 +1,79 @@
-// Usage: npm run bench -- [--threads N] [--rounds N]
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { fileURLToPath } from 'node:url';
-import { parseArgs } from 'node:util';
-import sharp from 'sharp';
+import { dirname } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
 import { createContext } from 'vxgraph';
+import { measureBandwidth } from './bandwidth.js';
 import { measureEngine } from './engine.js';
-import { hardwareGpu } from './gpu.js';
-import { openCvJs } from './opencv-js.js';
-import { openCvNative } from './opencv-native.js';
-import { buildChain, ROWS } from './pipelines.js';
-import { median, time } from './timing.js';
+import { loadInputs } from './inputs.js';
+import { openCvJs } from './peers/opencv-js.js';
+import { pythonPeers } from './peers/python.js';
+import { vxgraph } from './peers/vxgraph.js';
+import { loadRows, measureRow } from './rows.js';
+import { describeRun, halideTable, rowLine, rowsHead, summaryTable } from './tables.js';
 
-const ROUND_MILLISECONDS = 120;
-const { values: flags } = parseArgs({
-  options: { threads: { type: 'string' }, rounds: { type: 'string', default: '5' } },
-});
-
-const [width, height] = [1920, 1080];
-const file = fileURLToPath(new URL('../examples/photos/coffee.png', import.meta.url));
-const pixels = await sharp(file).resize(width, height).toColourspace('b-w').raw().toBuffer();
-const context = await createContext({ target: 'cpu', threads: flags.threads && Number(flags.threads) });
-const photo = context.createImage({ width, height, format: 'U8', data: pixels });
-const native = await openCvNative({ width, height, pixels }, context.threads);
-const peers = [native, await openCvJs({ width, height, pixels })].filter(Boolean);
-
-const gpu = await hardwareGpu({ width, height, pixels });
-if (gpu) peers.push(gpu);
-
-/** The libraries take turns, round after round, so that a noisy moment hits them alike. */
-async function measureRow({ name, steps, tolerance }) {
-  const { graph, output } = buildChain(context, photo, steps);
-  await time(() => graph.process(), ROUND_MILLISECONDS);
-  const ours = await output.read();
-  const times = [[], ...peers.map(() => [])];
-  for (let round = 0; round < Number(flags.rounds); round++) {
-    times[0].push(await time(() => graph.process(), ROUND_MILLISECONDS));
-    for (const [index, peer] of peers.entries()) {
-      const { milliseconds, output: theirs } = await peer.measure(steps, ROUND_MILLISECONDS);
-      const at = ours.findIndex((value, pixel) => !(Math.abs(value - theirs[pixel]) <= tolerance));
-      if (at >= 0) throw new Error(`${name}: pixel ${at} is ${ours[at]}, but ${theirs[at]} in ${peer.name}.`);
-      times[index + 1].push(milliseconds);
-    }
-  }
-  return times.map(median);
+function count(text) {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1.');
+  return Number(text);
 }
 
-const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
-const printHead = (cells) => {
-  printRow(cells);
-  printRow(cells.map(() => '---'));
+const program = new Command('npm run bench --')
+  .argument('[filters...]', "rows, kernels, families or sets, or 'engine' (default: everything)")
+  .option('--quick', 'two short rounds, with no one-thread, GPU or bandwidth figures')
+  .option('--threads <count>', 'how many threads (default: one for each core)', count)
+  .option('--rounds <count>', 'how many turns each library gets in a row', count)
+  .option('--results <file>', 'where the figures are saved', 'out/bench.json')
+  .parse();
+const { quick, threads, rounds = quick ? 2 : 5, results: file } = program.opts();
+const filters = program.args.filter((filter) => filter !== 'engine');
+const rows =
+  filters.length === 0 && program.args.length > 0
+    ? []
+    : await loadRows(filters).catch((error) => program.error(error.message));
+
+const context = await createContext({ target: 'cpu', threads });
+const libraries = [vxgraph('vxgraph', context)];
+if (!quick) {
+  libraries.push(vxgraph('vxgraphOneThread', await createContext({ target: 'cpu', threads: 1 })));
+  // A software adapter's time says nothing of a GPU.
+  const gpu = await createContext({ target: 'gpu' }).catch(() => undefined);
+  if (gpu?.hasSoftwareGpu) gpu.release();
+  else if (gpu) libraries.push(vxgraph('vxgraphGpu', gpu));
+}
+const { peers, versions } = await pythonPeers(context.threads);
+libraries.push(...peers);
+if (rows.some(({ opencvJs }) => opencvJs)) libraries.push(await openCvJs());
+
+const results = {
+  version: 1,
+  isComplete: !quick && program.args.length === 0,
+  processor: cpus()[0].model,
+  threads: context.threads,
+  node: process.versions.node,
+  versions,
+  hasGpu: libraries.some(({ name }) => name === 'vxgraphGpu'),
+  bandwidth: quick ? undefined : await measureBandwidth(context.threads),
+  rows: [],
+  failures: [],
 };
+if (results.isComplete || program.args.includes('engine')) results.engine = await measureEngine(context);
 
 console.log(
-  `${width}×${height} U8, ${cpus()[0].model}, ${context.threads} threads, Node ${process.versions.node}. Median ms a frame.`,
+  `${describeRun(results)}\nMedian milliseconds; a ratio above 1 is in vxgraph's favour.\n\n${rowsHead(results)}`,
 );
-console.log(
-  `OpenCV.js has no SIMD and one thread.${native ? '' : ' Native OpenCV was not found (Debian: python3-opencv).'}\n`,
-);
-if (!gpu) console.log('There is no hardware GPU, so the GPU target is not timed.\n');
-printHead(['Work', 'vxgraph', ...peers.flatMap(({ name }) => [name, 'ratio'])]);
-const ratios = [];
-for (const row of ROWS) {
-  const [ours, ...theirs] = await measureRow(row);
-  if (row.isPipeline) ratios.push(theirs.map((milliseconds) => milliseconds / ours));
-  printRow([
-    row.isPipeline ? `**${row.name}**` : row.name,
-    ours.toFixed(3),
-    ...theirs.flatMap((milliseconds) => [milliseconds.toFixed(2), `${(milliseconds / ours).toFixed(1)}×`]),
-  ]);
+const inputs = await loadInputs();
+for (const row of rows) {
+  const duration = quick ? 30 : row.set === 'Pipelines' ? 120 : 40;
+  try {
+    results.rows.push(await measureRow(row, libraries, inputs, { rounds, duration }));
+    console.log(rowLine(results, results.rows.at(-1)));
+  } catch (error) {
+    results.failures.push(row.name);
+    console.error(`${row.name} failed: ${error?.message ?? error}`);
+    process.exitCode = 1;
+  }
 }
-const geometricMean = (index) =>
-  ratios.reduce((product, row) => product * row[index], 1) ** (1 / ratios.length);
-printRow([
-  'Geometric mean of the pipelines',
-  '',
-  ...peers.flatMap((_, index) => ['', `**${geometricMean(index).toFixed(1)}×**`]),
-]);
-for (const peer of peers) peer.close();
-
-console.log();
-printHead(['Engine', 'Measured']);
-for (const row of await measureEngine(context, photo)) printRow(row);
-context.release();
+for (const table of [halideTable(results), summaryTable(results)].filter(Boolean)) console.log(`\n${table}`);
+for (const library of libraries) library.close();
+mkdirSync(dirname(file), { recursive: true });
+writeFileSync(file, JSON.stringify(results, undefined, 1));
