@@ -9,7 +9,7 @@ x, y = hl.Var("x"), hl.Var("y")
 U8, U16, S16, S32, F32 = hl.UInt(8), hl.UInt(16), hl.Int(16), hl.Int(32), hl.Float(32)
 AROUND = (-1, 0, 1)
 STRIP_ROWS = 60
-VECTOR_BYTES = 64
+VECTOR_BYTES = 32
 
 target = hl.get_host_target()
 if target.arch == hl.TargetArch.X86 and "avx2" in open("/proc/cpuinfo").read():
@@ -62,7 +62,9 @@ def build(pixels, steps, threshold):
     # Clamping x makes the vectors at the edges gathers. So every step reads past them, and the two columns
     # beside its input are then overwritten with the border.
     margin = len(steps)
-    source, into = hl.Buffer(numpy.pad(pixels, ((0, 0), (margin, margin))).T), hl.Buffer(result.T)
+    wider = numpy.pad(pixels, ((0, 0), (margin, margin)))
+    source, into = hl.ImageParam(U8, 2), hl.Buffer(result.T)
+    source.set(hl.Buffer(wider.T).copy())
     value, inner = source[x + margin, y], []
     for step in steps:
         padded, clamped = hl.Func(), hl.Func()
@@ -75,9 +77,11 @@ def build(pixels, steps, threshold):
     output, strip, row = hl.Func(), hl.Var("strip"), hl.Var("row")
     output[x, y] = value
     output.bound(x, 0, width).bound(y, 0, height).split(y, strip, row, STRIP_ROWS).parallel(strip).vectorize(x, VECTOR_BYTES)
+    # Whole strips measured faster than sliding windows.
     for function in inner:
-        if SLIDE: function.store_at(output, strip).compute_at(output, row).fold_storage(y, 16).vectorize(x, VECTOR_BYTES)
-        else: function.compute_at(output, strip).vectorize(x, VECTOR_BYTES)
+        for update in range(2):
+            function.update(update).unroll(y, 1)
+        function.compute_at(output, strip).vectorize(x, VECTOR_BYTES)
     output.compile_jit(target)
 
     def run():
