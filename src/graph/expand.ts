@@ -3,6 +3,7 @@ import { lower, type PlaneValue } from '../compiler/lower.js';
 import type { Operation, PixelOperation } from '../compiler/operation.js';
 import { Sampler, SourceTable } from '../compiler/sampler.js';
 import { term } from '../compiler/term.js';
+import { check } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
@@ -10,6 +11,7 @@ import type { AnyDefinition, PixelValue, Values } from '../kernels/definition.js
 import { bind, objectsOf } from '../nodes/bind.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
+import { type Border, borderSchema } from '../nodes/options.js';
 import { callsOf } from './scattered.js';
 import { regionRules } from './valid-regions.js';
 
@@ -17,6 +19,7 @@ import { regionRules } from './valid-regions.js';
 export interface HostOperation extends Operation {
   readonly definition: AnyDefinition;
   readonly values: Values;
+  readonly border: Border;
 }
 
 export type NodeOperation = (PixelOperation | HostOperation) & { readonly node: Node };
@@ -46,10 +49,9 @@ function planeValues(
 function expandPixel(
   definition: AnyDefinition,
   values: Values,
-  node: Node,
+  border: Border,
   expansion: Expansion,
 ): PixelOperation[] {
-  const { border } = node;
   const table = new SourceTable(
     typeof border === 'object' ? border.constant : border === 'mirror' ? border : 'replicate',
   );
@@ -79,7 +81,7 @@ function expandPixel(
           value instanceof RowReduction ? inputs[0][1].plane : undefined,
         ),
       );
-      expansion.regionRules.push(...regionRules(definition, values, node.border, object, operations));
+      expansion.regionRules.push(...regionRules(definition, values, border, object, operations));
       return operations;
     } catch (error) {
       throw locate(`output '${name}'`, error);
@@ -90,42 +92,46 @@ function expandPixel(
 function expandHost(
   definition: AnyDefinition,
   values: Values,
-  node: Node,
+  border: Border,
   expansion: Expansion,
 ): HostOperation {
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
   for (const [, object] of outputs)
-    expansion.regionRules.push(...regionRules(definition, values, node.border, object));
+    expansion.regionRules.push(...regionRules(definition, values, border, object));
   const storagesOf = (objects: [string, DataObject][]): Operation['reads'] =>
     objects.flatMap(([, object]) => object.storages);
-  return { definition, values, reads: storagesOf(inputs), writes: storagesOf(outputs) };
+  return { definition, values, border, reads: storagesOf(inputs), writes: storagesOf(outputs) };
 }
 
 function expandCall(
   definition: AnyDefinition,
   values: Values,
-  node: Node,
+  { graph, border }: Pick<Node, 'graph' | 'border'>,
   expansion: Expansion,
   depth: number,
 ): (PixelOperation | HostOperation)[] {
-  if (definition.pixel) return expandPixel(definition, values, node, expansion);
-  if (!definition.compose) return [expandHost(definition, values, node, expansion)];
+  if (definition.pixel) return expandPixel(definition, values, border, expansion);
+  if (!definition.compose) return [expandHost(definition, values, border, expansion)];
   if (depth >= LIMITS.compositionDepth) {
     throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);
   }
   const operations: (PixelOperation | HostOperation)[] = [];
-  definition.compose(values, ({ definition: step }, parameters) => {
+  definition.compose(values, ({ definition: step }, parameters, options) => {
     if (step.setup || step.teardown) {
       throw new VxError(
         'VX_ERROR_NOT_SUPPORTED',
         `${step.name} keeps state for its node, so it cannot be a step of another kernel.`,
       );
     }
-    const bound = bind(step, parameters, { graph: node.graph, ownership: 'hidden' });
+    const bound = bind(step, parameters, { graph, ownership: 'hidden' });
     expansion.held.push(bound);
     infer(step, bound);
-    operations.push(...expandCall(step, bound, node, expansion, depth + 1));
+    const site = {
+      graph,
+      border: check(borderSchema, options?.border ?? border, `The border of ${step.name}`),
+    };
+    operations.push(...expandCall(step, bound, site, expansion, depth + 1));
     return bound;
   });
   return operations;

@@ -118,7 +118,7 @@ export class Program {
     if (gpu && target === 'gpu') {
       const shader = isPixelOperation(first)
         ? generateStage(fused())
-        : generateCustom(first.definition, first.values, first.node.border, (shape) => {
+        : generateCustom(first.definition, first.values, first.border, (shape) => {
             const plane = Plane.create(cpu.heap, shape);
             this.#own(plane.storage.block);
             return plane;

@@ -38,12 +38,16 @@ async function exposing<Result>(
   }
 }
 
-async function runHost({ definition, values }: HostOperation, node: Node, host: RunHost): Promise<void> {
+async function runHost(
+  { definition, values, border }: HostOperation,
+  node: Node,
+  host: RunHost,
+): Promise<void> {
   const views = Object.fromEntries(
     Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]),
   );
   const call = (): unknown =>
-    definition.run?.(views, { state: node.state, node, border: node.border, signal: host.signal });
+    definition.run?.(views, { state: node.state, node, border, signal: host.signal });
   try {
     if (definition.isBrief) call();
     else await exposing(Object.values(values), host, call);

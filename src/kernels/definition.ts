@@ -63,10 +63,11 @@ export interface RunTools<State> {
   readonly signal: AbortSignal | undefined;
 }
 
-/** Adds a step to a composed kernel, and gives its outputs, already inferred. It has the node's border. */
+/** Adds a step to a composed kernel, and gives its outputs, already inferred. It has the node's border, or its own. */
 export type AddStep = <I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
   kernel: Kernel<I, O>,
   parameters: A,
+  options?: { readonly border?: Border },
 ) => KernelOutputs<O, A>;
 
 /** One dispatch: `fn entry(x: i32, y: i32, ...values)` for every x below `width` and y below `height`. */
@@ -144,7 +145,10 @@ export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs'
   dispatch?(parameters: Values): GpuPlan | string;
   reach?(parameters: Values): { x: number; y: number };
   invocations?(parameters: Values): Size;
-  compose?(parameters: Values, add: (kernel: AnyKernel, parameters: Values) => Values): void;
+  compose?(
+    parameters: Values,
+    add: (kernel: AnyKernel, parameters: Values, options?: { border?: Border }) => Values,
+  ): void;
   setup?(parameters: Values, node: Node): unknown;
   run?(parameters: Values, tools: RunTools<unknown>): unknown;
   teardown?(state: unknown, node: Node): void;

@@ -58,6 +58,15 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(here.context.stats.references).toBe(1);
   });
 
+  test('a step may have a border of its own', async () => {
+    const kernel = vx.defineKernel({
+      ...filter,
+      compose: ({ input, output }, add) => add(vx.dilate3x3, { input, output }, { border: { constant: 9 } }),
+    });
+    const { output } = await here.context.run(kernel, { input: square() }, { border: 'replicate' });
+    expect(await list(output)).toEqual([9, 9, 9, 9]);
+  });
+
   test('a kernel needs a body, and is found by name once registered', async () => {
     await expectFailure(() => vx.defineKernel(filter), 'ERROR_INVALID_PARAMETERS', /one body/);
     const kernel = vx.defineKernel({ ...filter, run() {} });
