@@ -1,12 +1,15 @@
 #!/usr/bin/env node
+import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
 import { VxError } from '../context/error.js';
 import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';
-import { type Bindings, UsageError } from './open.js';
+import { type Bindings, loadKernelModules, UsageError } from './open.js';
+import { type WorkerOptions, work } from './queue/worker.js';
 import { type RunOptions, run } from './run.js';
+import { Stopped } from './stop.js';
 
 const EXIT = { failed: 1, usage: 2 } as const;
 
@@ -17,13 +20,33 @@ function addBinding(text: string, earlier: Bindings = new Map()): Bindings {
   return new Map([...earlier, [name, value]]);
 }
 
+const countUpTo =
+  (most: number) =>
+  (text: string): number => {
+    if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+  };
+
+const kernelsOption = (): Option =>
+  new Option(
+    '--kernels <module>',
+    'a JavaScript module that exports kernels of your own (repeatable)',
+  ).argParser((path, earlier: string[] = []) => [...earlier, path]);
+
+// Node decodes and encodes on a pool of four threads, so more would only take memory.
+const jobsOption = (): Option =>
+  new Option('--jobs <count>', 'how many files to work on at once')
+    .argParser(countUpTo(256))
+    .default(Math.min(availableParallelism() + 2, 6));
+
 async function withContext(
-  { target, threads }: ContextOptions,
-  work: (context: Context) => unknown,
+  { target, threads, kernels }: ContextOptions & { readonly kernels?: readonly string[] },
+  use: (context: Context) => unknown,
 ): Promise<void> {
   const context = await createContext({ target, threads });
   try {
-    await work(context);
+    await loadKernelModules(context, kernels);
+    await use(context);
   } finally {
     context.release();
   }
@@ -33,26 +56,55 @@ const program = new Command('vxgraph')
   .description('Runs and explains vision graphs.')
   .addHelpText(
     'after',
-    `\nExit codes: 0 done, ${EXIT.failed} a file or the graph failed, ${EXIT.usage} wrong usage.`,
+    `\nExit codes: 0 done, ${EXIT.failed} a file or the graph failed, ${EXIT.usage} wrong usage, 130 stopped by Ctrl-C.`,
   )
   .exitOverride();
 
-const graphCommand = (name: string, description: string): Command =>
+const engineCommand = (name: string, description: string): Command =>
   program
     .command(name)
     .description(description)
-    .argument('<graph>', 'a graph file')
-    .option('--in <name=value>', 'an input: a picture file, or a value in JSON (repeatable)', addBinding)
+    .addOption(kernelsOption())
     .addOption(
       new Option('--target <target>', 'where to run').choices(['auto', 'cpu', 'gpu']).default('auto'),
     )
     .option('--threads <count>', 'how many threads (default: one for each core)', Number);
 
-graphCommand('run', 'run a graph file')
+const graphCommand = (name: string, description: string): Command =>
+  engineCommand(name, description)
+    .argument('<graph>', 'a graph file')
+    .option('--in <name=value>', 'an input: a picture file, or a value in JSON (repeatable)', addBinding);
+
+const RUN_EXAMPLES = `
+Examples:
+  vxgraph run edges.json --in photo=a.jpg --out edges=b.png
+  vxgraph run edges.json --in 'photo=shots/**/*.jpg' --out 'edges=out/{dir}/{name}.png'
+  ffmpeg -i a.mp4 -f yuv4mpegpipe - | vxgraph run edges.json --in photo=- --out edges=- | ffmpeg -i - b.mp4`;
+
+graphCommand('run', 'run a graph file on a picture, on many, or on a Y4M video')
   .option('--out <name=file>', 'where to write an output (repeatable)', addBinding)
   .option('--explain', 'print the plan and the time too')
+  .addOption(jobsOption())
+  .option('--force', 'do every file of a batch again, in place of resuming')
+  .option('--queue <address>', 'have workers do the batch, through this Redis server')
+  .option('--root <folder>', 'with --queue: the folder that the workers share', '.')
+  .addHelpText('after', RUN_EXAMPLES)
   .action((path: string, options: RunOptions & ContextOptions) =>
     withContext(options, (context) => run(context, path, options)),
+  );
+
+engineCommand('worker', 'work on the batches that run --queue submits')
+  .requiredOption('--queue <address>', 'the Redis server, such as redis://host:6379')
+  .requiredOption('--root <folder>', 'the shared folder; nothing outside it is read or written')
+  .addOption(jobsOption())
+  .option(
+    '--timeout <seconds>',
+    'how long it may be silent before another takes over its files',
+    countUpTo(86_400),
+    20,
+  )
+  .action((options: WorkerOptions & ContextOptions) =>
+    withContext(options, (context) => work(context, options)),
   );
 
 graphCommand('explain', 'print how a graph file is fused')
@@ -66,7 +118,10 @@ program
   .command('kernels')
   .description('list the kernels and their parameters')
   .argument('[name]', 'only this kernel')
-  .action((name: string | undefined) => withContext({}, (context) => listKernels(context, name)));
+  .addOption(kernelsOption())
+  .action((name: string | undefined, options: object) =>
+    withContext(options, (context) => listKernels(context, name)),
+  );
 
 program
   .command('conformance')
@@ -86,6 +141,9 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.usage;
+  else if (error instanceof Stopped) process.exitCode = error.exitCode;
+  // The reader has gone, as `head` does, and needs no telling.
+  else if ((error as NodeJS.ErrnoException)?.code === 'EPIPE') process.exitCode = EXIT.failed;
   else if (error instanceof VxError || error instanceof UsageError) {
     console.error(`vxgraph: ${error.message}${error instanceof VxError ? ` [${error.status}]` : ''}`);
     process.exitCode = error instanceof VxError ? EXIT.failed : EXIT.usage;

@@ -1,9 +1,11 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { show, suggest } from '../context/checks.js';
 import type { Context } from '../context/context.js';
 import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
-import type { Format } from '../data/format.js';
+import type { ImageDescription } from '../data/image.js';
 import type { LoadedGraph } from '../graph/file/load.js';
 import { parseGraphFile } from '../graph/file/parse.js';
 import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
@@ -24,6 +26,19 @@ export async function readGraphFile(path: string): Promise<GraphFile> {
   }
 }
 
+/** Runs the modules that `--kernels` names, and registers the kernels that they export. */
+export async function loadKernelModules(context: Context, paths: readonly string[] = []): Promise<void> {
+  for (const path of paths) {
+    try {
+      const { default: main, ...named } = await import(pathToFileURL(resolve(path)).href);
+      // The default export may be a kernel, or a list or an object of them.
+      context.loadKernels([main, ...Object.values(main ?? {}), ...Object.values(named)]);
+    } catch (error) {
+      throw locate(`Cannot load kernels from '${path}'`, error, 'VX_ERROR_INVALID_MODULE');
+    }
+  }
+}
+
 export function checkNames(bindings: Bindings, names: readonly string[] = [], what: string): void {
   for (const name of bindings.keys()) {
     if (!names.includes(name))
@@ -36,6 +51,13 @@ export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined 
 
 export const isPicture = (file: GraphFile, name: string): boolean =>
   (entryOf(file, name)?.kind ?? 'image') === 'image';
+
+export const pictureInputs = (file: GraphFile): string[] =>
+  file.inputs?.filter((name) => isPicture(file, name)) ?? [];
+
+/** What the file says of an image. */
+export const declaredImage = (file: GraphFile, name: string): Partial<ImageDescription> =>
+  (entryOf(file, name) ?? {}) as Partial<ImageDescription>;
 
 function parseValue(name: string, text: string): never {
   try {
@@ -57,16 +79,21 @@ export async function openGraph(
 ): Promise<LoadedGraph> {
   checkNames(inputs, file.inputs, 'input');
   const objects = new Map<string, DataObject>();
-  for (const name of file.inputs?.filter((input) => isPicture(file, input)) ?? []) {
-    const path = inputs.get(name);
-    objects.set(
-      name,
-      path
-        ? await readImage(context, path, { format: entryOf(file, name)?.format as Format | undefined })
-        : standIn(name),
-    );
+  let graph: LoadedGraph | undefined;
+  try {
+    for (const name of pictureInputs(file)) {
+      const path = inputs.get(name);
+      const { format } = declaredImage(file, name);
+      objects.set(name, path ? await readImage(context, path, { format }) : standIn(name));
+    }
+    graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
+    for (const [name, text] of inputs)
+      if (!objects.has(name)) graph.inputs[name].write(parseValue(name, text));
+    return graph;
+  } catch (error) {
+    graph?.release();
+    throw error;
+  } finally {
+    for (const object of objects.values()) object.release();
   }
-  const graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
-  for (const [name, text] of inputs) if (!objects.has(name)) graph.inputs[name].write(parseValue(name, text));
-  return graph;
 }

@@ -1,70 +1,56 @@
-import { realpath } from 'node:fs/promises';
-import { resolve } from 'node:path';
-import { show } from '../context/checks.js';
 import type { Context } from '../context/context.js';
-import { locate } from '../context/error.js';
-import { Image } from '../data/image.js';
-import { toJsonValue } from '../graph/file/values.js';
-import { writeWhole } from '../io/files.js';
-import { writeImage } from '../io/images.js';
-import { type Bindings, checkNames, openGraph, readGraphFile, UsageError } from './open.js';
-import { planText } from './plan-text.js';
+import { isBatch } from './batch/plan.js';
+import { type Hire, runBatch } from './batch/run-batch.js';
+import { type Bindings, UsageError } from './open.js';
+import { refuseOverwrites } from './paths.js';
+import { Processor } from './processor.js';
+import { hireWorkers } from './queue/submit.js';
+import { type Request, readRequest } from './request.js';
+import { runTask } from './task.js';
+import { isVideo, runVideo } from './video.js';
 
 export interface RunOptions {
   readonly in?: Bindings;
   readonly out?: Bindings;
+  readonly kernels?: readonly string[];
   readonly explain?: boolean;
+  readonly jobs: number;
+  readonly force?: boolean;
+  readonly queue?: string;
+  readonly root: string;
 }
 
-async function refuseOverwrites(read: readonly string[], outputs: Bindings): Promise<void> {
-  const identity = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
-  const taken = new Set(await Promise.all(read.map(identity)));
-  for (const [name, path] of outputs) {
-    const file = await identity(path);
-    if (taken.has(file))
-      throw new UsageError(
-        `The output ${show(name)} would overwrite '${path}', which is an input or another output.`,
-      );
-    taken.add(file);
-  }
-}
-
-/** Runs a graph file once. Outputs other than pictures are printed as JSON, unless they are given a file. */
-export async function run(
-  context: Context,
-  path: string,
-  { in: inputs = new Map(), out = new Map(), explain }: RunOptions,
-): Promise<void> {
-  const file = await readGraphFile(path);
-  checkNames(out, file.outputs, 'output');
-  await refuseOverwrites([path, ...inputs.values()], out);
-  const graph = await openGraph(context, file, inputs, (name) => {
-    throw new UsageError(`The graph needs a picture for its input ${show(name)}. Add --in ${name}=FILE.`);
-  });
-  const outputs = Object.entries(graph.outputs);
-  if (out.size === 0 && outputs.length > 0 && outputs.every(([, object]) => object instanceof Image)) {
-    throw new UsageError(`Nothing would be written. Add --out ${outputs[0][0]}=FILE.`);
-  }
-  const { milliseconds } = await graph.process();
-  const printed: [string, unknown][] = [];
-  for (const [name, object] of outputs) {
-    const target = out.get(name);
-    if (object instanceof Image) {
-      if (target) await writeImage(object, target);
-      continue;
-    }
-    const value = toJsonValue(await object.read());
-    if (!target) printed.push([name, value]);
-    else {
-      await writeWhole(target, Buffer.from(`${JSON.stringify(value)}\n`)).catch((error) => {
-        throw locate(`Cannot write '${target}'`, error);
-      });
-    }
-  }
-  if (printed.length > 0) console.log(JSON.stringify(Object.fromEntries(printed)));
-  if (!explain) return;
-  console.log(planText(graph.explain()));
-  console.log(
-    `Ran in ${milliseconds.toFixed(2)} ms (a first run, before the code is optimised). Wrote ${[...out.values()].join(', ') || 'no file'}.`,
+/** Outputs other than pictures are printed as JSON, unless they are given a file. */
+async function runOnce(processor: Processor, request: Request, explain = false): Promise<void> {
+  const { recipe, pictures, outputs, programFiles } = request;
+  await refuseOverwrites(
+    [...programFiles, ...pictures.values()],
+    [...outputs].map(([name, path]) => ({ name, path })),
   );
+  const values = await runTask(processor, recipe, { inputs: pictures, outputs });
+  if (Object.keys(values).length > 0) console.log(JSON.stringify(values));
+  const latest = explain && processor.latest;
+  if (!latest) return;
+  console.log(latest.plan);
+  console.log(
+    `Ran in ${latest.milliseconds.toFixed(2)} ms (a first run, before the code is optimised). Wrote ${[...outputs.values()].join(', ') || 'no file'}.`,
+  );
+}
+
+/** Runs a graph file: once, on the frames of a video, or on many files. */
+export async function run(context: Context, path: string, options: RunOptions): Promise<void> {
+  const { queue, root, jobs, explain } = options;
+  const request = await readRequest(context, path, options);
+  const { recipe, pictures } = request;
+  const processor = new Processor(context);
+  if ([...pictures.values()].some(isVideo)) {
+    if (queue || isBatch(request))
+      throw new UsageError('A video cannot be part of a batch. Run one command for each.');
+    await runVideo(processor, request);
+  } else if (queue || isBatch(request)) {
+    const hireSelf: Hire = async () => ({ capacity: jobs, run: (task) => runTask(processor, recipe, task) });
+    await runBatch(request, queue ? hireWorkers(queue, root, recipe) : hireSelf, options);
+  } else return runOnce(processor, request, explain);
+  // Standard output carries the results.
+  if (explain && processor.latest) console.error(processor.latest.plan);
 }

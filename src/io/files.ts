@@ -31,17 +31,25 @@ export async function readBytes(path: string | URL, limit: number): Promise<Uint
   return readFile(path);
 }
 
+const DRAFT = /^\.(.*)\.vxgraph-[\da-f-]{36}\.tmp$/s;
+
+/** As much of a file's name as the name of its draft has room for. */
+export const draftStem = (name: string): string => [...name].slice(0, 48).join('');
+
+/** The stem of the file that `name` is a draft of, if it is one. A process that is killed leaves its drafts behind. */
+export const stemOfDraft = (name: string): string | undefined => DRAFT.exec(name)?.[1];
+
 /** Writes beside the file and then renames, so that a failure leaves the old file whole. Missing folders are made. */
-export async function writeWhole(path: string, bytes: Uint8Array): Promise<void> {
+export async function writeWhole(path: string, bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
   const fs = await loadFileSystem();
-  const { dirname, join } = await importInNode<typeof import('node:path')>('node:path');
+  const { basename, dirname, join } = await importInNode<typeof import('node:path')>('node:path');
   // A link is written through, and the file keeps its permissions.
   const target = await fs.realpath(path).catch(() => path);
   const existing = await fs.stat(target).catch(() => undefined);
   if (existing && !existing.isFile())
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'Something other than a file has that name.');
   await fs.mkdir(dirname(target), { recursive: true });
-  const draft = join(dirname(target), `.vxgraph-${crypto.randomUUID()}.tmp`);
+  const draft = join(dirname(target), `.${draftStem(basename(target))}.vxgraph-${crypto.randomUUID()}.tmp`);
   try {
     await fs.writeFile(draft, bytes, { flag: 'wx', mode: existing?.mode });
     await fs.rename(draft, target);

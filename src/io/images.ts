@@ -43,7 +43,7 @@ function bytesFrom(source: Exclude<ImageSource, Frame>): Uint8Array | Promise<Ui
 const nameOf = (source: ImageSource): string =>
   typeof source === 'string' || source instanceof URL ? `'${source}'` : 'the picture';
 
-async function readRaster(source: ImageSource): Promise<Raster> {
+export async function readRaster(source: ImageSource): Promise<Raster> {
   try {
     return await (isFrame(source) ? readFrame(source) : decode(await bytesFrom(source)));
   } catch (error) {
@@ -94,7 +94,16 @@ export async function readImage<F extends Format = Format>(
 export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
   assertImage(image);
   const { type = 'png', quality } = check(writeOptions, options, 'The options of a picture file');
-  const raster = await toRaster(image);
+  return encodeRaster(await toRaster(image), `the ${image.label}`, type, quality);
+}
+
+/** The bytes of a picture file for `raster`, which messages call `what`. */
+export async function encodeRaster(
+  raster: Raster,
+  what: string,
+  type: FileType,
+  quality?: number,
+): Promise<Uint8Array> {
   if (raster.data instanceof Uint16Array && !CODECS[type].has16Bits) {
     throw new VxError(
       'VX_ERROR_INVALID_FORMAT',
@@ -104,7 +113,7 @@ export async function encodeImage(image: Image, options: WriteOptions = {}): Pro
   try {
     return await CODECS[type].encode(raster, quality);
   } catch (error) {
-    throw locate(`Cannot encode the ${image.label} as ${type.toUpperCase()}`, error);
+    throw locate(`Cannot encode ${what} as ${type.toUpperCase()}`, error);
   }
 }
 

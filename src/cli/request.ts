@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { show } from '../context/checks.js';
+import type { Context } from '../context/context.js';
+import { locate } from '../context/error.js';
+import {
+  type Bindings,
+  checkNames,
+  declaredImage,
+  openGraph,
+  pictureInputs,
+  readGraphFile,
+  UsageError,
+} from './open.js';
+import type { Recipe } from './processor.js';
+
+/** What `vxgraph run` was asked to do, checked as far as can be without a picture. */
+export interface Request {
+  readonly recipe: Recipe;
+  /** What `--in` gave for the pictures, in the order given. */
+  readonly pictures: Bindings;
+  readonly outputs: Bindings;
+  /** The outputs of the graph that are no pictures. */
+  readonly valueOutputs: readonly string[];
+  /** The graph file and the modules of kernels. */
+  readonly programFiles: readonly string[];
+}
+
+export const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
+
+/** Large enough for any region that a file cuts from it. It takes no memory, since nothing is written to it. */
+const STAND_IN_SIDE = 16_384;
+
+/** Loads the graph once, so that a mistake in it is reported once and not for every picture. */
+async function findValueOutputs(context: Context, { file, values }: Recipe): Promise<string[]> {
+  const graph = await openGraph(context, file, values, (name) => {
+    const { width = STAND_IN_SIDE, height = STAND_IN_SIDE, format = 'U8' } = declaredImage(file, name);
+    return context.createImage({ width, height, format });
+  });
+  const names = Object.keys(graph.outputs).filter((name) => graph.outputs[name].kind !== 'image');
+  graph.release();
+  return names;
+}
+
+export async function readRequest(
+  context: Context,
+  path: string,
+  {
+    in: inputs = new Map(),
+    out: outputs = new Map(),
+    kernels = [],
+  }: { in?: Bindings; out?: Bindings; kernels?: readonly string[] },
+): Promise<Request> {
+  const file = await readGraphFile(path);
+  checkNames(outputs, file.outputs, 'output');
+  checkNames(inputs, file.inputs, 'input');
+  const names = pictureInputs(file);
+  const missing = names.find((name) => !inputs.has(name));
+  if (missing)
+    throw new UsageError(
+      `The graph needs a picture for its input ${show(missing)}. Add --in ${missing}=FILE.`,
+    );
+  const pictures = new Map([...inputs].filter(([name]) => names.includes(name)));
+  const values = new Map([...inputs].filter(([name]) => !names.includes(name)));
+  const recipe = { id: digest([file, [...values].sort()]), file, values };
+  const valueOutputs = await findValueOutputs(context, recipe).catch((error) => {
+    throw locate(path, error);
+  });
+  if (outputs.size === 0 && valueOutputs.length === 0 && file.outputs?.length)
+    throw new UsageError(`Nothing would be written. Add --out ${file.outputs[0]}=FILE.`);
+  return { recipe, pictures, outputs, valueOutputs, programFiles: [path, ...kernels] };
+}

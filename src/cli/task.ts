@@ -1,0 +1,77 @@
+import { show } from '../context/checks.js';
+import { locate } from '../context/error.js';
+import { Image } from '../data/image.js';
+import type { LoadedGraph } from '../graph/file/load.js';
+import type { GraphFile } from '../graph/file/schema.js';
+import { toJsonValue } from '../graph/file/values.js';
+import { typeOfPath } from '../io/codecs.js';
+import { naturalFormat, toPixels, toRaster } from '../io/convert.js';
+import { writeWhole } from '../io/files.js';
+import { encodeRaster, readRaster } from '../io/images.js';
+import { type Bindings, declaredImage } from './open.js';
+import type { Picture, Processor, Recipe } from './processor.js';
+
+/** One run of a graph: the files that its pictures come from, and those that its outputs go to. */
+export interface Task {
+  readonly inputs: Bindings;
+  readonly outputs: Bindings;
+}
+
+/** The outputs that are no pictures and have no file of their own, as JSON holds them. */
+export type Values = Readonly<Record<string, unknown>>;
+
+export async function readPictures(file: GraphFile, paths: Bindings): Promise<Map<string, Picture>> {
+  const pictures = new Map<string, Picture>();
+  for (const [name, path] of paths) {
+    const raster = await readRaster(path);
+    const { format = naturalFormat(raster) } = declaredImage(file, name);
+    const description = { width: raster.width, height: raster.height, format };
+    pictures.set(name, { description, pixels: () => toPixels(raster, format) });
+  }
+  return pictures;
+}
+
+/** Copies the outputs of a run, so that the graph is free again while `save` encodes and writes them. */
+export async function takeOutputs(
+  outputs: LoadedGraph['outputs'],
+  paths: Bindings,
+): Promise<{ values: Values; save(): Promise<void> }> {
+  const values: [string, unknown][] = [];
+  const files: { path: string; encode(): Uint8Array | Promise<Uint8Array> }[] = [];
+  for (const [name, object] of Object.entries(outputs)) {
+    const path = paths.get(name);
+    if (!(object instanceof Image)) {
+      const value = toJsonValue(await object.read());
+      if (path) files.push({ path, encode: () => Buffer.from(`${JSON.stringify(value)}\n`) });
+      else values.push([name, value]);
+    } else if (path) {
+      const raster = await toRaster(object).catch((error) => {
+        throw locate(`Cannot write '${path}'`, error);
+      });
+      files.push({ path, encode: () => encodeRaster(raster, `the image ${show(name)}`, typeOfPath(path)) });
+    }
+  }
+  const save = async (): Promise<void> => {
+    for (const { path, encode } of files) {
+      try {
+        await writeWhole(path, await encode());
+      } catch (error) {
+        throw locate(`Cannot write '${path}'`, error);
+      }
+    }
+  };
+  return { values: Object.fromEntries(values), save };
+}
+
+/** Decodes, processes, encodes and writes. Tasks that run at once overlap in all but the processing. */
+export async function runTask(
+  processor: Processor,
+  recipe: Recipe,
+  { inputs, outputs }: Task,
+): Promise<Values> {
+  const { values, save } = await processor.run(recipe, await readPictures(recipe.file, inputs), (results) =>
+    takeOutputs(results, outputs),
+  );
+  await save();
+  return values;
+}
