@@ -5,6 +5,8 @@ import type { Node } from '../nodes/node.js';
 interface Writer extends Footprint {
   readonly node: Node;
   readonly name: string;
+  /** The input that it changes in place, if it does. */
+  readonly overwritten: string | undefined;
 }
 
 /** The nodes that each node waits for. */
@@ -18,20 +20,33 @@ function checkComplete(node: Node): void {
   }
 }
 
+/** The name of the input that the output `name` of `node` changes in place, if it does. */
+export function overwrittenBy({ definition, parameters }: Node, name: string): string | undefined {
+  const input = definition.outputs[name].rules.overwrites?.input;
+  if (input === undefined) return undefined;
+  const [read, written] = [input, name].map(
+    (key) => (parameters[key] as DataObject | undefined)?.footprints ?? [],
+  );
+  const isSame = ({ base, box }: Footprint, index: number): boolean =>
+    base === written[index].base && String(box) === String(written[index].box);
+  return read.length === written.length && read.every(isSame) ? input : undefined;
+}
+
 function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
   const writers = new Map<DataObject, Writer[]>();
   for (const node of nodes) {
     for (const [name, object] of node.outputs) {
+      const overwritten = overwrittenBy(node, name);
       for (const footprint of object.footprints) {
         const others = writers.get(footprint.base) ?? [];
-        const rival = others.find((other) => overlap(other, footprint));
+        const rival = !overwritten && others.find((other) => !other.overwritten && overlap(other, footprint));
         if (rival) {
           throw new VxError(
             'VX_ERROR_MULTIPLE_WRITERS',
             `'${rival.name}' of the ${rival.node.label} and '${name}' of the ${node.label} both write the ${footprint.base.label}. Give each an object, or a region, of its own.`,
           );
         }
-        others.push({ ...footprint, node, name });
+        others.push({ ...footprint, node, name, overwritten });
         writers.set(footprint.base, others);
       }
     }
@@ -39,15 +54,25 @@ function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
   return writers;
 }
 
-/** Finds who feeds whom, and refuses missing parameters, two writers and virtual inputs that nothing writes. */
+/**
+ * Finds who feeds whom, and refuses missing parameters, two writers and virtual inputs that nothing writes.
+ * Where a node works in place, the nodes made before it read the old contents, and those made after it the new.
+ */
 export function findDependencies(nodes: readonly Node[]): Dependencies {
   for (const node of nodes) checkComplete(node);
   const writers = findWriters(nodes);
+  const places = new Map(nodes.map((node, index) => [node, index]));
+  const dependencies = new Map(nodes.map((node): [Node, Node[]] => [node, []]));
   const feeders = (node: Node, name: string, object: DataObject): Node[] => {
-    const found = object.footprints.flatMap((read) =>
+    const all = object.footprints.flatMap((read) =>
       (writers.get(read.base) ?? []).filter((writer) => overlap(writer, read)),
     );
-    const own = found.find((writer) => writer.node === node);
+    const comesLater = (writer: Writer): boolean =>
+      writer.overwritten !== undefined && Number(places.get(writer.node)) >= Number(places.get(node));
+    for (const later of all.filter(comesLater))
+      if (later.node !== node) dependencies.get(later.node)?.push(node);
+    const found = all.filter((writer) => !comesLater(writer));
+    const own = all.find((writer) => writer.node === node && writer.overwritten !== name);
     if (own) {
       const message = `The ${node.label} has the ${object.label} as both '${name}' and '${own.name}'. A node cannot work in place: give it another output.`;
       throw new VxError('VX_ERROR_INVALID_GRAPH', message);
@@ -60,9 +85,9 @@ export function findDependencies(nodes: readonly Node[]): Dependencies {
     }
     return found.map((writer) => writer.node);
   };
-  return new Map(
-    nodes.map((node) => [node, node.inputs.flatMap(([name, object]) => feeders(node, name, object))]),
-  );
+  for (const node of nodes)
+    for (const [name, object] of node.inputs) dependencies.get(node)?.push(...feeders(node, name, object));
+  return dependencies;
 }
 
 /** `root` after all that it waits for, leaving out the nodes in `done`, to which they are added. */

@@ -10,6 +10,8 @@ export interface DataRules<Like> {
   /** The input whose format or type it shares. */
   readonly like: Like;
   readonly isAnySize: boolean;
+  /** The input that this output may be, and the option that makes it that. */
+  readonly overwrites?: { readonly input: string; readonly option?: string };
 }
 
 /** A parameter that is a data object. */
@@ -40,6 +42,11 @@ export class DataParameter<
   /** It has the format or type of the input `like`. */
   like<const Name extends string>(like: Name): DataParameter<K, T, Need, Name> {
     return new DataParameter(this.kind, { ...this.rules, like });
+  }
+
+  /** @internal An output that may be the same object as `input`. Left out, it is if the boolean `option` is set. */
+  overwrites(input: string, option?: string): DataParameter<K, T, Need, Like> {
+    return new DataParameter(this.kind, { ...this.rules, overwrites: { input, option } });
   }
 
   /** Frees an image from the rule that all the images of a node have one size. */

@@ -6,7 +6,7 @@ import { DataObject } from '../data/data-object.js';
 import { KINDS } from '../data/kinds.js';
 import { ObjectArray, objectArrayKind } from '../data/object-array.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
-import type { DataParameter } from '../kernels/parameter.js';
+import type { DataParameter, Parameter } from '../kernels/parameter.js';
 
 /** The graph in which arguments become objects, and whether the virtual ones among them are the engine's own. */
 export interface BindingSite {
@@ -72,6 +72,11 @@ function virtualFor(
   return createData(objectArrayKind, home, model.description).populate(model.item(0), model.count);
 }
 
+function fallbackOf({ rules }: Parameter, bound: Values): unknown {
+  const { input = '', option = '' } = ('overwrites' in rules && rules.overwrites) || {};
+  return bound[option] ? bound[input] : rules.fallback;
+}
+
 /** What a node keeps for one argument: the value of an option, or an object, which is held for it. */
 export function bindOne(
   definition: AnyDefinition,
@@ -90,7 +95,7 @@ export function bindOne(
     );
   }
   const parameter = isOutput ? outputs[name] : inputs[name];
-  const value = argument === undefined ? parameter.rules.fallback : argument;
+  const value = argument === undefined ? fallbackOf(parameter, bound) : argument;
   const place = `${definition.name}, parameter '${name}'`;
   if (value === undefined && (!isOutput || parameter.rules.isOptional)) return undefined;
   if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');

@@ -4,12 +4,13 @@ import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
 import type { Value } from '../../targets/cpu/loops/value.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+import { rounding } from '../pixelwise/scaled-product.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
 import { integerOf, isFloating, isWide, unitOf } from './types.js';
 
 const declaration = {
   name: 'tensorCast',
-  inputs: { input: param.tensor() },
+  inputs: { input: param.tensor(), rounding },
   outputs: { output: param.tensor() },
 };
 
@@ -22,20 +23,25 @@ export function truncate(value: Expression, type: IntegerType): Expression {
   return size(value, most).sub(size(value.mul(-1), -least));
 }
 
-function toInteger(stored: Expression, from: TensorType, to: TensorType): Expression {
+type Rounding = 'zero' | 'even';
+
+const rounded = <T extends { round(): T }>(value: T, rounding: Rounding): T =>
+  rounding === 'even' ? value.round() : value;
+
+function toInteger(stored: Expression, from: TensorType, to: TensorType, rounding: Rounding): Expression {
   if (to === 'B8') return stored.ne(0).select(1, 0);
-  if (isFloating(from)) return truncate(stored.mul(unitOf(to)), integerOf(to));
+  if (isFloating(from)) return truncate(rounded(stored.mul(unitOf(to)), rounding), integerOf(to));
   if (from === to) return stored;
-  const whole = stored.div(unitOf(from));
-  return (to === 'Q78' ? whole.saturate('S16').mul(unitOf(to)) : whole).saturate(integerOf(to));
+  if (from === 'Q78') return toInteger(stored.toFloat().mul(1 / unitOf(from)), 'F32', to, rounding);
+  return (to === 'Q78' ? stored.saturate('S16').mul(unitOf(to)) : stored).saturate(integerOf(to));
 }
 
 const narrowStep = defineKernel({
   ...declaration,
-  pixel({ input }, { x, y, outputs: { output } }) {
+  pixel({ input, rounding }, { x, y, outputs: { output } }) {
     const from = input.object.type;
     const parts = from === 'B8' ? [input.min(1)] : sample(input, output, x, y);
-    if (!isFloating(output.type)) return { output: toInteger(parts[0], from, output.type) };
+    if (!isFloating(output.type)) return { output: toInteger(parts[0], from, output.type, rounding) };
     const [real, imaginary = 0] = asFloats(parts, input.object);
     return { output: isComplex(output.type) ? [real, imaginary] : real };
   },
@@ -48,23 +54,27 @@ function betweenLongs(stored: Value, from: TensorType, to: TensorType): Value {
   return stored.as('i64').lt(0).select(stored.or(-1).shr(1), stored);
 }
 
-function fromDouble(value: Value, to: TensorType): Value {
+function fromDouble(value: Value, to: TensorType, rounding: Rounding): Value {
   const element = elementOf(to);
   if (isFloating(to)) return value.to(element === 'F32' ? 'f32' : 'f64');
   if (to === 'B8') return value.ne(0);
   const { bits, least, most } = ELEMENTS[element];
-  const whole = value.mul(unitOf(to)).to(`${least < 0 ? 'i' : 'u'}${bits === 64 ? 64 : 32}`);
+  const whole = rounded(value.mul(unitOf(to)), rounding).to(
+    `${least < 0 ? 'i' : 'u'}${bits === 64 ? 64 : 32}`,
+  );
   return bits < 32 ? whole.clamp(least, most) : whole;
 }
 
 const wideStep = defineKernel({
   ...declaration,
-  loops({ input, output }, plan) {
+  loops({ input, rounding, output }, plan) {
     const [from, to] = [input.type, output.type];
     const areLongs = [from, to].every((type) => type === 'U64' || type === 'S64');
     mapElements(plan, [input], output, () => ([parts]) => {
       if (areLongs) return [betweenLongs(parts[0], from, to)];
-      return asDoubles(from === 'B8' ? [parts[0].ne(0)] : parts, input).map((part) => fromDouble(part, to));
+      return asDoubles(from === 'B8' ? [parts[0].ne(0)] : parts, input).map((part) =>
+        fromDouble(part, to, rounding),
+      );
     });
   },
 });
@@ -72,9 +82,9 @@ const wideStep = defineKernel({
 export const tensorCast = defineKernel({
   ...declaration,
   summary:
-    'The same numbers as the type of the output, F32 by default. Integers are cut towards zero, and saturate.',
+    'The same numbers as the type of the output, F32 by default. Integers are cut towards zero, unless rounded, and saturate.',
   validate: ({ input, output }) => ({ output: { dims: input.dims, type: output.description.type ?? 'F32' } }),
-  compose({ input, output }, add) {
-    add(isWide(input.type) || isWide(output.type) ? wideStep : narrowStep, { input, output });
+  compose({ input, rounding, output }, add) {
+    add(isWide(input.type) || isWide(output.type) ? wideStep : narrowStep, { input, rounding, output });
   },
 });
