@@ -1,0 +1,55 @@
+import { constant, type Expression, sum } from '../../compiler/expression.js';
+import { range } from '../../context/checks.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { featureOutputs, featureRatio, listCorners, roomFor } from './corner-list.js';
+import { margin } from './margin.js';
+import { findPeaks } from './peaks.js';
+import { picture, pictureOf } from './picture.js';
+
+const options = {
+  radius: param.integer(1, 9).default(3),
+  differenceThreshold: param.scalar('F32').default(32),
+  geometricThreshold: param.scalar('F32').default(10),
+};
+
+/** e^−u for u from 0, to within about 1e-6: the sixteenth power of a short series. */
+function decay(u: Expression): Expression {
+  const small = constant(24).min(u).mul(-1 / 16);
+  const series = [1 / 24, 1 / 6, 1 / 2, 1, 1].reduce((total, factor) => total.mul(small).add(factor), constant(1 / 120));
+  return range(4).reduce((power) => power.mul(power), series);
+}
+
+const susanResponse = defineKernel({
+  name: 'susanResponse',
+  inputs: { input: param.image('U8', 'F32'), ...options },
+  outputs: { output: param.image('F32') },
+  pixel({ input, radius, differenceThreshold, geometricThreshold }) {
+    const unit = constant(1).div(differenceThreshold);
+    const likeness = (dx: number, dy: number): Expression => {
+      const difference = input.at(dx, dy).sub(input).mul(unit);
+      const square = difference.mul(difference);
+      return dx === 0 && dy === 0 ? constant(1) : decay(square.mul(square).mul(square));
+    };
+    const offsets = range(2 * radius + 1).map((index) => index - radius);
+    const mask = offsets.flatMap((dy) =>
+      offsets.filter((dx) => dx ** 2 + dy ** 2 < radius ** 2).map((dx) => likeness(dx, dy)),
+    );
+    return { output: geometricThreshold.sub(sum(mask)) };
+  },
+});
+
+export const susan = defineKernel({
+  name: 'susan',
+  summary: 'SUSAN corners in row order: the pixels that fewest of their neighbours resemble.',
+  inputs: { input: picture, ...options, featureRatio, edge: margin.default(3) },
+  outputs: featureOutputs,
+  validate: ({ input, featureRatio, keypoints }) => ({ keypoints: roomFor(keypoints, input.plane, featureRatio) }),
+  compose({ input, radius, differenceThreshold, geometricThreshold, edge, keypoints }, add) {
+    const parameters = { input: pictureOf(add, input), radius, differenceThreshold, geometricThreshold };
+    // A peak's neighbours need scores too, and the mask must lie inside the image for each of them.
+    const rules = { suppression: 'strict', margin: Math.max(edge + 1, radius) } as const;
+    const peaks = findPeaks(add, add(susanResponse, parameters).output, rules);
+    add(listCorners, { ...peaks, order: 'rows', corners: keypoints });
+  },
+});

@@ -1,0 +1,34 @@
+import equalizeWgsl from '../../../shaders/equalize.wgsl';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { tableLookup } from '../pixelwise/table-lookup.js';
+import { histogram } from './histogram.js';
+
+const equalizingTable = defineKernel({
+  name: 'equalizingTable',
+  inputs: { counts: param.distribution() },
+  outputs: { levels: param.lut('U8') },
+  validate: () => ({ levels: { count: 256 } }),
+  wgsl: equalizeWgsl,
+  invocations: () => ({ width: 256, height: 1 }),
+  isBrief: true,
+  run({ counts: { data: counts }, levels }) {
+    const darkest = counts.findIndex((count) => count > 0);
+    const brighter = counts.reduce((a, b) => a + b) - counts[darkest];
+    for (let value = 0, below = 0; value < 256; value++) {
+      if (value > darkest) below += counts[value];
+      levels.data[value] = brighter === 0 ? value : Math.round((below * 255) / brighter);
+    }
+  },
+});
+
+export const equalizeHist = defineKernel({
+  name: 'equalizeHist',
+  summary: 'Spreads the grey levels so that their histogram is as flat as can be. An image of one level is left as it is.',
+  inputs: { input: param.image('U8') },
+  outputs: { output: param.image('U8') },
+  compose({ input, output }, add) {
+    const { levels } = add(equalizingTable, { counts: add(histogram, { input }).output });
+    add(tableLookup, { input, table: levels, output });
+  },
+});
