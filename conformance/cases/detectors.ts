@@ -56,7 +56,13 @@ export const detectors = featureSet('Vision', [
       const gain = { 3: 1, 5: 10, 7: 120 }[gradientSize];
       const limits = { lower: gain * random.integer(0, 12), upper: gain * random.integer(100, 600) };
       const value = { ...limits, trueValue: format === 'U1' ? 1 : random.integer(9, 255), falseValue: 0 };
-      const threshold = { kind: 'threshold', type: 'range', inputFormat: 'U8', outputFormat: format, value } as const;
+      const threshold = {
+        kind: 'threshold',
+        type: 'range',
+        inputFormat: 'U8',
+        outputFormat: format,
+        value,
+      } as const;
       return { input: random.scene(size), threshold, gradientSize, norm };
     },
     reference({ input, threshold: { value } }, variant) {
@@ -91,7 +97,11 @@ export const detectors = featureSet('Vision', [
       corners: { capacity },
     }),
     reference({ input, threshold, minDistance, sensitivity }, variant) {
-      const values = { threshold: threshold.value, minDistance: minDistance.value, sensitivity: sensitivity.value };
+      const values = {
+        threshold: threshold.value,
+        minDistance: minDistance.value,
+        sensitivity: sensitivity.value,
+      };
       const found = corners.harrisCorners(input, { ...variant, ...values });
       return keypointsOf(found, found.slice(0, variant.capacity));
     },
@@ -149,7 +159,11 @@ export const featureDetectors = featureSet('Features', [
     vary: {
       size: SCENES,
       form: FORMS,
-      window: [{ sigma: 1, blockSize: 0 }, { sigma: 0, blockSize: 3 }, { sigma: 2, blockSize: 7 }],
+      window: [
+        { sigma: 1, blockSize: 0 },
+        { sigma: 0, blockSize: 3 },
+        { sigma: 2, blockSize: 7 },
+      ],
       maxCorners: [500, 4, 0],
     },
     parameters: ({ size, form, window, maxCorners }, random) => ({
@@ -178,12 +192,19 @@ export const featureDetectors = featureSet('Features', [
     }),
     check({ keypoints }: { keypoints: Sample<Corner[]> }, parameters) {
       const { input, radius, differenceThreshold, geometricThreshold, edge } = parameters;
-      const scores = corners.susanScores(undress(input), radius, differenceThreshold.value, geometricThreshold.value);
+      const scores = corners.susanScores(
+        undress(input),
+        radius,
+        differenceThreshold.value,
+        geometricThreshold.value,
+      );
       const [certain, possible] = [SUSAN_DOUBT, -SUSAN_DOUBT].map((doubt) =>
         corners.peaks(scores, doubt, Math.max(edge + 1, radius), (score, other) => score > other + doubt),
       );
       const firstNotIn = (list: Corner[], others: Corner[]): Corner | undefined =>
-        list.find((a) => !others.some((b) => a.x === b.x && a.y === b.y && Math.abs(a.score - b.score) < SUSAN_DOUBT));
+        list.find(
+          (a) => !others.some((b) => a.x === b.x && a.y === b.y && Math.abs(a.score - b.score) < SUSAN_DOUBT),
+        );
       const wrong = firstNotIn(certain, keypoints.value) ?? firstNotIn(keypoints.value, possible);
       return wrong && `the corner ${JSON.stringify(wrong)} is missing, false, or has another score`;
     },

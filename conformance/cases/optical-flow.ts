@@ -21,7 +21,10 @@ function pyramid(phase: number, [dx, dy]: number[], levels: number, scale: numbe
     Math.max(0, Math.min(1, (TEXTURED_WIDTH - x) / 8)) *
       (45 * Math.sin(x / 4 + phase) + 45 * Math.sin(y / 4.5 - phase) + 30 * Math.sin((x - y) / 7));
   const value = Array.from({ length: levels }, (_, level) => {
-    const size = { width: Math.ceil(FRAME.width * scale ** level), height: Math.ceil(FRAME.height * scale ** level) };
+    const size = {
+      width: Math.ceil(FRAME.width * scale ** level),
+      height: Math.ceil(FRAME.height * scale ** level),
+    };
     return generate({ ...FRAME, ...size }, 'U8', (x, y) =>
       Math.round(shade(x / scale ** level - dx, y / scale ** level - dy)),
     );
@@ -29,13 +32,25 @@ function pyramid(phase: number, [dx, dy]: number[], levels: number, scale: numbe
   return { kind: 'pyramid', levels, scale, width: FRAME.width, height: FRAME.height, format: 'U8', value };
 }
 
-const list = (value: Keypoint[]): Sample<Keypoint[]> => ({ kind: 'array', type: 'keypoint', capacity: 60, value });
+const list = (value: Keypoint[]): Sample<Keypoint[]> => ({
+  kind: 'array',
+  type: 'keypoint',
+  capacity: 60,
+  value,
+});
 
 /** Points to find, and then those that must be lost: on the flat part, outside the image, and lost before. */
 function pointsFor(random: Random): { findable: Keypoint[]; hopeless: Keypoint[] } {
-  const point = (x: number, y: number, trackingStatus = 1): Keypoint => ({ x, y, strength: x + y, trackingStatus });
+  const point = (x: number, y: number, trackingStatus = 1): Keypoint => ({
+    x,
+    y,
+    strength: x + y,
+    trackingStatus,
+  });
   return {
-    findable: Array.from({ length: random.integer(20, 50) }, () => point(random.integer(16, 46), random.integer(16, 54))),
+    findable: Array.from({ length: random.integer(20, 50) }, () =>
+      point(random.integer(16, 46), random.integer(16, 54)),
+    ),
     hopeless: [point(92, 30), point(-3, 20), point(30, 2 ** 30), point(30, 30, 0)],
   };
 }
@@ -69,7 +84,9 @@ export const opticalFlow = featureSet('Vision', [
     reference: ({ oldPoints, estimates, useEstimates }) => ({
       newPoints: oldPoints.value.map((point, index) => {
         const estimate = estimates.value[index];
-        return estimate ? { ...estimate, x: estimate.x + (useEstimates ? 2 : 40) } : { ...point, trackingStatus: 0 };
+        return estimate
+          ? { ...estimate, x: estimate.x + (useEstimates ? 2 : 40) }
+          : { ...point, trackingStatus: 0 };
       }),
     }),
     softwareCases: 1,

@@ -12,7 +12,8 @@ export function equalizeHist(input: Picture): Picture {
   const upTo = new Map(sorted.map((value, rank) => [value, rank + 1]));
   const darkest = upTo.get(sorted[0]) ?? 0;
   if (darkest === sorted.length) return input;
-  const level = (value: number): number => (((upTo.get(value) ?? 0) - darkest) * 255) / (sorted.length - darkest);
+  const level = (value: number): number =>
+    (((upTo.get(value) ?? 0) - darkest) * 255) / (sorted.length - darkest);
   return generate(input, 'U8', (_x, _y, index) => Math.round(level(input.pixels[index])));
 }
 

@@ -34,36 +34,62 @@ function runsOf(folder, pattern) {
 describeWithData("Khronos's results", () => {
   test.each(runsOf('.', /^canny/))('%s on the %s', async (name, target) => {
     const [gradientSize, , lower, upper, power] = name.match(/\d+/g).map(Number);
-    const parameters = { input: await grey('lena_gray.bmp'), threshold: { lower, upper }, gradientSize, norm: `l${power}` };
+    const parameters = {
+      input: await grey('lena_gray.bmp'),
+      threshold: { lower, upper },
+      gradientSize,
+      norm: `l${power}`,
+    };
     const { output } = await here.context.run(vx.cannyEdgeDetector, parameters, { target });
     const cut = (gradientSize + 1) / 2;
     expect(output.validRegion).toEqual({ x: cut, y: cut, width: 640 - 2 * cut, height: 480 - 2 * cut });
-    const [ours, theirs] = await Promise.all([output, await grey(name)].map((image) => image.region(output.validRegion).read()));
+    const [ours, theirs] = await Promise.all(
+      [output, await grey(name)].map((image) => image.region(output.validRegion).read()),
+    );
     const width = output.validRegion.width;
-    const reach = lower === upper ? [0] : [-1, 0, 1].flatMap((dy) => [dy * width - 1, dy * width, dy * width + 1]);
-    for (const [edges, others] of [[ours, theirs], [theirs, ours]]) {
+    const reach =
+      lower === upper ? [0] : [-1, 0, 1].flatMap((dy) => [dy * width - 1, dy * width, dy * width + 1]);
+    for (const [edges, others] of [
+      [ours, theirs],
+      [theirs, ours],
+    ]) {
       const matched = edges.filter((edge, at) => edge && reach.some((step) => others[at + step] === edge));
-      expect(matched.length / edges.filter(Boolean).length).toBeGreaterThanOrEqual(lower === upper ? 1 : 0.95);
+      expect(matched.length / edges.filter(Boolean).length).toBeGreaterThanOrEqual(
+        lower === upper ? 1 : 0.95,
+      );
     }
   });
 
   test.each(runsOf('harriscorners', /txt$/))('%s on the %s', async (name, target) => {
     const [distance, sensitivity, gradientSize, blockSize] = name.match(/\d[\d.]*/g).map(Number.parseFloat);
     const scale = (2 ** (gradientSize - 1) * blockSize * 255) ** -4;
-    const theirs = rowsOf('harriscorners', name).slice(1).map(([x, y, strength]) => ({ x, y, strength: strength * scale }));
+    const theirs = rowsOf('harriscorners', name)
+      .slice(1)
+      .map(([x, y, strength]) => ({ x, y, strength: strength * scale }));
     const parameters = {
       input: await grey('harriscorners', `${name.slice(0, 6)}.bmp`),
       threshold: theirs.at(-1).strength - 2 ** -23,
       minDistance: distance + 2 ** -23,
       corners: { capacity: (640 * 480) / 10 },
     };
-    const { corners } = await here.context.run(vx.harrisCorners, { ...parameters, sensitivity, gradientSize, blockSize }, { target });
+    const { corners } = await here.context.run(
+      vx.harrisCorners,
+      { ...parameters, sensitivity, gradientSize, blockSize },
+      { target },
+    );
     const ours = await corners.read();
     expect(ours.every(({ strength, trackingStatus }) => strength > 0 && trackingStatus === 1)).toBe(true);
     const match = (a, b) =>
-      Math.abs(a.x - b.x) <= 5 && Math.abs(a.y - b.y) <= 5 && Math.abs(Math.log10(a.strength / b.strength)) < 1.1;
-    for (const [list, others] of [[ours, theirs], [theirs, ours]])
-      expect(list.filter((a) => !others.some((b) => match(a, b))).length / list.length).toBeLessThanOrEqual(0.1);
+      Math.abs(a.x - b.x) <= 5 &&
+      Math.abs(a.y - b.y) <= 5 &&
+      Math.abs(Math.log10(a.strength / b.strength)) < 1.1;
+    for (const [list, others] of [
+      [ours, theirs],
+      [theirs, ours],
+    ])
+      expect(list.filter((a) => !others.some((b) => match(a, b))).length / list.length).toBeLessThanOrEqual(
+        0.1,
+      );
   });
 
   test.each([5, 9])('optical flow with a window of %i, alike on every target', async (windowSize) => {
@@ -73,13 +99,25 @@ describeWithData("Khronos's results", () => {
       const parameters = { input: await grey(name), output: { levels: 4, scale: 0.5 } };
       return (await here.context.run(vx.gaussianPyramid, parameters, { border: 'replicate' })).output;
     };
-    const frames = { oldImages: await pyramidOf('optflow_00.bmp'), newImages: await pyramidOf('optflow_01.bmp') };
+    const frames = {
+      oldImages: await pyramidOf('optflow_00.bmp'),
+      newImages: await pyramidOf('optflow_01.bmp'),
+    };
     const track = async (target) => {
-      const parameters = { ...frames, oldPoints, estimates: oldPoints, epsilon: 0.001, iterations: 100, windowSize };
+      const parameters = {
+        ...frames,
+        oldPoints,
+        estimates: oldPoints,
+        epsilon: 0.001,
+        iterations: 100,
+        windowSize,
+      };
       return (await here.context.run(vx.opticalFlowPyrLK, parameters, { target })).newPoints.read();
     };
     const ours = await track('cpu');
-    const wanted = rows.map(([, status, , , x, y], at) => ({ status, x, y, found: ours[at] })).filter(({ status }) => status);
+    const wanted = rows
+      .map(([, status, , , x, y], at) => ({ status, x, y, found: ours[at] }))
+      .filter(({ status }) => status);
     const tracked = wanted.filter(({ found }) => found.trackingStatus);
     expect(wanted.length - tracked.length).toBeLessThanOrEqual(0.05 * wanted.length);
     const astray = tracked.filter(({ x, y, found }) => Math.hypot(x - found.x, y - found.y) > 2);

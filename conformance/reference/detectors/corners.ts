@@ -24,7 +24,9 @@ export function peaks(
     const isPeak =
       score > least &&
       isClear(scores, x, y, margin) &&
-      AROUND.every(([dx, dy], order) => beats(score, pixelAt(scores, x + dx, y + dy, { constant: 0 }), order < 4));
+      AROUND.every(([dx, dy], order) =>
+        beats(score, pixelAt(scores, x + dx, y + dy, { constant: 0 }), order < 4),
+      );
     return isPeak ? [{ x, y, score }] : [];
   });
 }
@@ -73,7 +75,13 @@ export function fastCorners(input: Picture, threshold: number, nonMax: boolean):
   return peaks(scores, 0, 0, nonMax ? asOpenVx : () => true);
 }
 
-export function fast(input: Picture, threshold: number, arcLength: number, nonMax: boolean, edge: number): Corner[] {
+export function fast(
+  input: Picture,
+  threshold: number,
+  arcLength: number,
+  nonMax: boolean,
+  edge: number,
+): Corner[] {
   const scores = scoreCircles(input, edge, (differences) => {
     const total = (sign: number): number =>
       differences.reduce((sum, difference) => sum + Math.max(0, sign * difference - threshold), 0);
@@ -104,7 +112,13 @@ export function harrisCorners(
   return kept;
 }
 
-export function harris(input: Picture, minResponse: number, sigma: number, blockSize: number, k: number): Corner[] {
+export function harris(
+  input: Picture,
+  minResponse: number,
+  sigma: number,
+  blockSize: number,
+  k: number,
+): Corner[] {
   const whole = Math.floor(6 * sigma);
   const width = blockSize || (whole % 2 ? whole : whole - 1);
   const window = sigma < 0.5 ? new Array(width).fill(1 / width) : bell(width, sigma);

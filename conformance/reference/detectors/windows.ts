@@ -26,7 +26,9 @@ export function sobel(input: Picture, size: number, border: Border): Picture[] {
 }
 
 export function bell(width: number, sigma: number): number[] {
-  const heights = Array.from({ length: width }, (_, at) => Math.exp(-0.5 * ((at - (width - 1) / 2) / sigma) ** 2));
+  const heights = Array.from({ length: width }, (_, at) =>
+    Math.exp(-0.5 * ((at - (width - 1) / 2) / sigma) ** 2),
+  );
   return heights.map((height) => height / heights.reduce((a, b) => a + b));
 }
 

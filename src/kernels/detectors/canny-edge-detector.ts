@@ -3,7 +3,6 @@ import type { Sampler } from '../../compiler/sampler.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { truthValues } from '../pixelwise/threshold.js';
 import { gradientSize, sobel } from './sobel.js';
 import { MARKS, traceEdges } from './trace-edges.js';
 
@@ -27,7 +26,10 @@ function magnitudeOf(sides: Expression[], size: number, kind: string): Digits {
   // (512h + l)² = 1024 (256h² + hl) + l²
   const parts = sides.map((side) => [side.shr(9), side.and(511)]);
   const rest = sum(parts.map(([, low]) => low.mul(low)));
-  return [sum(parts.map(([high, low]) => high.mul(high.mul(256).add(low)))).add(rest.shr(10)), rest.and(1023)];
+  return [
+    sum(parts.map(([high, low]) => high.mul(high.mul(256).add(low)))).add(rest.shr(10)),
+    rest.and(1023),
+  ];
 }
 
 const exceeds = ([a, aRest]: Digits, [b, bRest]: Digits): Expression =>
@@ -75,7 +77,9 @@ const cannyRidges = defineKernel({
         .and(dx && dy ? exceeds(here, at(dx, dy)) : exceeds(at(dx, dy), here).not());
     const isAbove = (field: 'lower' | 'upper'): Expression => {
       // No gradient reaches this, and a limit that is no larger keeps the lanes narrow.
-      const limit = threshold.element(THRESHOLD_FIELDS[field]).clamp(0, gradientSize < 7 ? 2 ** 15 - 1 : 2 ** 19);
+      const limit = threshold
+        .element(THRESHOLD_FIELDS[field])
+        .clamp(0, gradientSize < 7 ? 2 ** 15 - 1 : 2 ** 19);
       return exceeds(here, magnitudeOf([limit], gradientSize, norm));
     };
     const isCandidate = isRidge('horizontal', 1, 0)
@@ -102,9 +106,12 @@ const cannyEdges = defineKernel({
   name: 'cannyEdges',
   inputs: { input: grey, threshold: hysteresis },
   outputs: { output: edges },
-  pixel: ({ input, threshold }, { outputs }) => ({
-    output: input.gt(MARKS.weak).select(...truthValues(threshold, outputs.output)),
-  }),
+  pixel({ input, threshold }, { outputs }) {
+    const [yes, no] = [THRESHOLD_FIELDS.trueValue, THRESHOLD_FIELDS.falseValue].map((field) =>
+      threshold.element(field).clamp(0, outputs.output.format === 'U1' ? 1 : 255),
+    );
+    return { output: input.gt(MARKS.weak).select(yes, no) };
+  },
 });
 
 export const cannyEdgeDetector = defineKernel({

@@ -6,7 +6,8 @@ import { findPeaks } from './peaks.js';
 
 export const fastCorners = defineKernel({
   name: 'fastCorners',
-  summary: 'FAST-9 corners in row order. The strength is the highest threshold at which each is still a corner.',
+  summary:
+    'FAST-9 corners in row order. The strength is the highest threshold at which each is still a corner.',
   inputs: {
     input: param.image('U8'),
     threshold: param.scalar('F32').default(20),

@@ -27,7 +27,9 @@ function bestArc(ring: Expression[], length: number, inner: 'min' | 'max', outer
   };
   // Two neighbouring arcs differ only in their ends.
   return range(8)
-    .map((pair) => run(2 * pair + 1, length - 1)[inner](ring[2 * pair][outer](ring[(2 * pair + length) % 16])))
+    .map((pair) =>
+      run(2 * pair + 1, length - 1)[inner](ring[2 * pair][outer](ring[(2 * pair + length) % 16])),
+    )
     .reduce((a, b) => a[outer](b));
 }
 
@@ -37,7 +39,9 @@ const excess = (a: Expression, b: Expression): Expression => a.sub(b).max(0);
 /** The most by which a whole arc is brighter than the centre, or darker. A corner has more than the threshold. */
 function contrastOf(input: Sampler, length: number): Expression {
   const ring = ringOf(input);
-  return excess(bestArc(ring, length, 'min', 'max'), input).max(excess(input, bestArc(ring, length, 'max', 'min')));
+  return excess(bestArc(ring, length, 'min', 'max'), input).max(
+    excess(input, bestArc(ring, length, 'max', 'min')),
+  );
 }
 
 /** Whether scores are integers. They are, and are four times as quick, unless the threshold has or may get a fraction. */
@@ -61,14 +65,21 @@ export const fastSums = defineKernel({
   name: 'fastSums',
   inputs: { input: param.image('U8', 'F32'), ...inputs },
   outputs: { output: param.image('F32', 'S16') },
-  validate: ({ input, threshold }) => ({ output: { format: isWhole(input, threshold) ? 'S16' : 'F32' } }) as const,
+  validate: ({ input, threshold }) =>
+    ({ output: { format: isWhole(input, threshold) ? 'S16' : 'F32' } }) as const,
   pixel({ input, threshold, arcLength, margin }, place) {
     const whole = isWhole(input.object, threshold.object);
     const limit = whole ? threshold.saturate('U8') : constant(0).max(threshold);
-    const [high, low] = [input.add(limit), input.sub(limit)].map((bound) => (whole ? bound.saturate('U8') : bound));
+    const [high, low] = [input.add(limit), input.sub(limit)].map((bound) =>
+      whole ? bound.saturate('U8') : bound,
+    );
     const ring = ringOf(input);
-    const score = sum(ring.map((pixel) => excess(pixel, high))).max(sum(ring.map((pixel) => excess(low, pixel))));
-    const isCorner = contrastOf(input, arcLength).gt(limit).and(isInside(place, input.object, margin));
+    const score = sum(ring.map((pixel) => excess(pixel, high))).max(
+      sum(ring.map((pixel) => excess(low, pixel))),
+    );
+    const isCorner = contrastOf(input, arcLength)
+      .gt(limit)
+      .and(isInside(place, input.object, margin));
     return { output: isCorner.select(score, 0) };
   },
 });

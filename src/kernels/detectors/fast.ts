@@ -18,7 +18,9 @@ export const fast = defineKernel({
     edge: param.integer(FAST_RADIUS, LIMITS.imageSide).default(FAST_RADIUS),
   },
   outputs: featureOutputs,
-  validate: ({ input, featureRatio, keypoints }) => ({ keypoints: roomFor(keypoints, input.plane, featureRatio) }),
+  validate: ({ input, featureRatio, keypoints }) => ({
+    keypoints: roomFor(keypoints, input.plane, featureRatio),
+  }),
   compose({ input, threshold, arcLength, nonMax, edge, keypoints }, add) {
     const { output } = add(fastSums, { input: pictureOf(add, input), threshold, arcLength, margin: edge });
     const peaks = findPeaks(add, output, { suppression: nonMax ? 'strict' : 'none' });

@@ -40,7 +40,13 @@ function locate(f: Routine, plane: Plane, left: Value, top: Value, side: number)
  * Interpolates the square of `side` pixels around `centre`, in eighths of a grey level. `use` gets each row's
  * vectors, and that row's address in the workspace.
  */
-function sample(f: Routine, plane: Plane, centre: Value[], side: number, use: (vectors: Value[], row: Value) => void): void {
+function sample(
+  f: Routine,
+  plane: Plane,
+  centre: Value[],
+  side: number,
+  use: (vectors: Value[], row: Value) => void,
+): void {
   const [x, y] = centre.map((place) => place.sub(((side - 1) * UNIT) / 2));
   const [first, stride] = locate(f, plane, x.shr(FRACTION_BITS), y.shr(FRACTION_BITS), side + 1);
   const across = f.of('i16x8', x.and(UNIT - 1));
@@ -76,7 +82,10 @@ export function takeTemplate(f: Routine, plane: Plane, centre: Value[], size: nu
   const [xx, xy, yy] = range(3).map(() => f.variable('i32x4'));
   f.for(f.workspace, f.workspace.add(size * PITCH), PITCH, (row) => {
     for (const part of range(Math.ceil(size / 8))) {
-      const inside = f.vector('i16x8', range(8).map((lane) => (8 * part + lane < size ? -1 : 0)));
+      const inside = f.vector(
+        'i16x8',
+        range(8).map((lane) => (8 * part + lane < size ? -1 : 0)),
+      );
       const scharr = (at: (along: number, aside: number) => Value): Value => {
         const [before, middle, after] = [-1, 0, 1].map((aside) => at(1, aside).sub(at(-1, aside)));
         return before.add(after).mul(3).add(middle.mul(10)).add(16).shr(5).and(inside);

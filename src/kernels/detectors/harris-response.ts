@@ -45,6 +45,8 @@ export function harrisResponse(add: AddStep, input: Image<'U8' | 'F32'>, rules: 
   const { gradientSize, window, gradientScale, k } = rules;
   // Corners keep clear of the edges, so any border serves.
   const each = add(gradientProducts, { input, size: gradientSize }, { border: 'replicate' });
-  const [xx, xy, yy] = [each.xx, each.xy, each.yy].map((product) => smooth(add, product, window, 'replicate'));
+  const [xx, xy, yy] = [each.xx, each.xy, each.yy].map((product) =>
+    smooth(add, product, window, 'replicate'),
+  );
   return add(cornerness, { xx, xy, yy, k, scale: gradientScale ** 4 }).output;
 }

@@ -41,7 +41,11 @@ export const harris = defineKernel({
       gradientScale: 0.5 / (isBox ? blockSize : 1),
       k,
     });
-    const peaks = findPeaks(add, response, { suppression: 'strict', margin: radius + 2, threshold: minResponse });
+    const peaks = findPeaks(add, response, {
+      suppression: 'strict',
+      margin: radius + 2,
+      threshold: minResponse,
+    });
     add(listCorners, { ...peaks, order: 'strength', most: maxCorners || undefined, corners: keypoints });
   },
 });

@@ -4,7 +4,15 @@ import { statusOfField } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { FLOW, flowDispatch, keypoints, MOST_ITERATIONS, motions, trackLevel, windowSize } from './track-level.js';
+import {
+  FLOW,
+  flowDispatch,
+  keypoints,
+  MOST_ITERATIONS,
+  motions,
+  trackLevel,
+  windowSize,
+} from './track-level.js';
 
 const pyramid = param.pyramid('U8');
 const guesses = { estimates: keypoints.optional(), useEstimates: param.scalar('B8').default(true) };
@@ -47,7 +55,8 @@ const finishFlow = defineKernel({
       if (data[index * stride + 2] === 0) words[index * FLOW.fields + FLOW.status] = 0;
       else {
         for (let axis = 0; axis < 2; axis++)
-          words[index * FLOW.fields + axis] += (data[index * stride + axis] + FLOW.unit / 2) >> FLOW.fractionBits;
+          words[index * FLOW.fields + axis] +=
+            (data[index * stride + axis] + FLOW.unit / 2) >> FLOW.fractionBits;
       }
     }
     output.length = points.length;

@@ -49,7 +49,9 @@ const markPeaks = defineKernel({
       last: input.gt(after).and(input.lt(before).not()),
       none: input.gt(floor),
     };
-    const isPeak = margin ? tests[suppression].and(isInside(place, input.object, margin)) : tests[suppression];
+    const isPeak = margin
+      ? tests[suppression].and(isInside(place, input.object, margin))
+      : tests[suppression];
     const mask = isPeak.select(1, 0);
     return { mask, counts: new RowReduction('sum', mask) };
   },

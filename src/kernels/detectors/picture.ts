@@ -13,7 +13,8 @@ export const picture = param.tensor('U8', 'F32');
 /** The size of such an input, for a kernel's `validate`. */
 export function sizeOfPicture({ dims }: Tensor): { width: number; height: number } {
   const [width, height = 1, ...batch] = dims;
-  if (batch.every((side) => side === 1) && Math.max(width, height) <= LIMITS.imageSide) return { width, height };
+  if (batch.every((side) => side === 1) && Math.max(width, height) <= LIMITS.imageSide)
+    return { width, height };
   throw new VxError(
     'VX_ERROR_INVALID_DIMENSION',
     `'input' has the dims ${show(dims)}, but must have two, of up to ${LIMITS.imageSide}. Take a region of it.`,

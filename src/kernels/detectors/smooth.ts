@@ -28,7 +28,8 @@ const smoothAlong = defineKernel({
   },
   outputs: { output: param.image('F32') },
   pixel({ input, axis, weights }) {
-    const at = (distance: number): Expression => (axis === 'x' ? input.at(distance, 0) : input.at(0, distance));
+    const at = (distance: number): Expression =>
+      axis === 'x' ? input.at(distance, 0) : input.at(0, distance);
     const terms = weights.map((weight, distance) => {
       const pixels = distance === 0 ? input : at(-distance).add(at(distance));
       return weight === 1 ? pixels : pixels.mul(weight);
@@ -38,7 +39,12 @@ const smoothAlong = defineKernel({
 });
 
 /** Adds a separable filter, whose result is F32. */
-export function smooth(add: AddStep, input: Image<'U8' | 'F32'>, weights: Weights, border?: Border): Image<'F32'> {
+export function smooth(
+  add: AddStep,
+  input: Image<'U8' | 'F32'>,
+  weights: Weights,
+  border?: Border,
+): Image<'F32'> {
   const { output } = add(smoothAlong, { input, axis: 'y', weights }, { border });
   return add(smoothAlong, { input: output, axis: 'x', weights }, { border }).output;
 }

@@ -15,8 +15,13 @@ const options = {
 
 /** e^−u for u from 0, to within about 1e-6: the sixteenth power of a short series. */
 function decay(u: Expression): Expression {
-  const small = constant(24).min(u).mul(-1 / 16);
-  const series = [1 / 24, 1 / 6, 1 / 2, 1, 1].reduce((total, factor) => total.mul(small).add(factor), constant(1 / 120));
+  const small = constant(24)
+    .min(u)
+    .mul(-1 / 16);
+  const series = [1 / 24, 1 / 6, 1 / 2, 1, 1].reduce(
+    (total, factor) => total.mul(small).add(factor),
+    constant(1 / 120),
+  );
   return range(4).reduce((power) => power.mul(power), series);
 }
 
@@ -44,7 +49,9 @@ export const susan = defineKernel({
   summary: 'SUSAN corners in row order: the pixels that fewest of their neighbours resemble.',
   inputs: { input: picture, ...options, featureRatio, edge: margin.default(3) },
   outputs: featureOutputs,
-  validate: ({ input, featureRatio, keypoints }) => ({ keypoints: roomFor(keypoints, input.plane, featureRatio) }),
+  validate: ({ input, featureRatio, keypoints }) => ({
+    keypoints: roomFor(keypoints, input.plane, featureRatio),
+  }),
   compose({ input, radius, differenceThreshold, geometricThreshold, edge, keypoints }, add) {
     const parameters = { input: pictureOf(add, input), radius, differenceThreshold, geometricThreshold };
     // A peak's neighbours need scores too, and the mask must lie inside the image for each of them.

@@ -31,7 +31,11 @@ function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bot
     () => {
       const left = marks.at(x, y).sub(1);
       const [hasAbove, hasBelow] = [y.gt(top), y.add(1).lt(bottom)];
-      const rows = [hasAbove.select(left.sub(marks.stride), left), left, hasBelow.select(left.add(marks.stride), left)];
+      const rows = [
+        hasAbove.select(left.sub(marks.stride), left),
+        left,
+        hasBelow.select(left.add(marks.stride), left),
+      ];
       const window = rows.reduce((lanes, row, lane) => f.loadLane(lanes, lane, row), f.vector('u32x4', [0]));
       const inside = hasAbove
         .select(0x777, 0x770)
@@ -59,7 +63,9 @@ function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, rows: Row
   const row = f.plane(seeds).row(y);
   const width = f.argument(seeds.width);
   f.for(0, width, 32, (x) => {
-    const [low, high] = [0, 16].map((offset) => f.load('u8x16', row.add(x), offset).and(3).eq(MARKS.seed).bitmask());
+    const [low, high] = [0, 16].map((offset) =>
+      f.load('u8x16', row.add(x), offset).and(3).eq(MARKS.seed).bitmask(),
+    );
     const found = f.variable('i32', low.or(high.shl(16)));
     f.while(
       () => found,

@@ -49,11 +49,18 @@ const inputs = {
 const all = (conditions: Value[]): Value => conditions.reduce((a, b) => a.and(b));
 
 /** Moves `place` to where the window around `origin` fits best, and sets `isFound`. */
-function follow(f: Routine, level: Objects<typeof inputs>, origin: Value[], place: Variable[], isFound: Variable): void {
+function follow(
+  f: Routine,
+  level: Objects<typeof inputs>,
+  origin: Value[],
+  place: Variable[],
+  isFound: Variable,
+): void {
   const { before, after, windowSize: size } = level;
   const { unit } = FLOW;
   const ends = [after.width, after.height].map((side) => f.argument(side * unit - unit / 2));
-  const isInImage = (at: Value[]): Value => all(at.map((each, axis) => each.ge(-unit / 2).and(each.lt(ends[axis]))));
+  const isInImage = (at: Value[]): Value =>
+    all(at.map((each, axis) => each.ge(-unit / 2).and(each.lt(ends[axis]))));
   const [xx, xy, yy] = takeTemplate(f, before.plane, origin, size);
   const least = Math.fround(FLOW.leastEigenvalue) * size ** 2;
   const isTextured = xx.gt(least).and(xx.sub(least).mul(yy.sub(least)).gt(xy.mul(xy)));
@@ -66,7 +73,11 @@ function follow(f: Routine, level: Objects<typeof inputs>, origin: Value[], plac
     f.for(0, rounds, (round, loop) => {
       const [across, down] = mismatch(f, after.plane, place, size);
       const step = [yy.mul(across).sub(xy.mul(down)), xx.mul(down).sub(xy.mul(across))].map((each) =>
-        each.mul(gain).clamp(-size * unit, size * unit).round().to('i32'),
+        each
+          .mul(gain)
+          .clamp(-size * unit, size * unit)
+          .round()
+          .to('i32'),
       );
       // A step that undoes the last one has the answer halfway.
       const swings = all([round.gt(0), ...step.map((each, axis) => each.add(previous[axis]).abs().le(1))]);
@@ -92,22 +103,32 @@ export const trackLevel = defineKernel({
     const { points, windowSize } = level;
     const share = Math.max(16, Math.ceil(points.capacity / 2 ** 15));
     const options = { work: points.capacity * windowSize ** 2 * 100, workspace: WINDOW_WORKSPACE };
-    plan.tasks(() => Math.ceil(points.open().length / share), options, (f) => {
-      const [list, guesses, output] = [points, level.guesses, level.output].map(({ plane }) => f.plane(plane));
-      const scales = f.plane(plan.table('F32', Float32Array.of(level.pointScale * FLOW.unit, level.guessScale)));
-      const scaled = (value: Value, which: number): Value =>
-        value.to('f32').mul(scales.get(which)).clamp(-FLOW.farthest, FLOW.farthest).round().to('i32');
-      const length = f.plane(points.countPlane).get().as('u32').min(f.argument(points.capacity));
-      const start = f.task.mul(f.argument(share));
-      f.for(start, start.add(f.argument(share)).min(length), (index) => {
-        const origin = [0, 1].map((axis) => scaled(f.load('i32', list.at(axis, index)), 0));
-        const place = origin.map((each, axis) => f.variable('i32', each.add(scaled(guesses.get(axis, index), 1))));
-        const isFound = f.variable('i32');
-        f.if(list.get(FLOW.status, index), () => follow(f, level, origin, place, isFound));
-        for (const axis of [0, 1]) output.set(axis, index, place[axis].sub(origin[axis]));
-        output.set(2, index, isFound);
-      });
-    });
+    plan.tasks(
+      () => Math.ceil(points.open().length / share),
+      options,
+      (f) => {
+        const [list, guesses, output] = [points, level.guesses, level.output].map(({ plane }) =>
+          f.plane(plane),
+        );
+        const scales = f.plane(
+          plan.table('F32', Float32Array.of(level.pointScale * FLOW.unit, level.guessScale)),
+        );
+        const scaled = (value: Value, which: number): Value =>
+          value.to('f32').mul(scales.get(which)).clamp(-FLOW.farthest, FLOW.farthest).round().to('i32');
+        const length = f.plane(points.countPlane).get().as('u32').min(f.argument(points.capacity));
+        const start = f.task.mul(f.argument(share));
+        f.for(start, start.add(f.argument(share)).min(length), (index) => {
+          const origin = [0, 1].map((axis) => scaled(f.load('i32', list.at(axis, index)), 0));
+          const place = origin.map((each, axis) =>
+            f.variable('i32', each.add(scaled(guesses.get(axis, index), 1))),
+          );
+          const isFound = f.variable('i32');
+          f.if(list.get(FLOW.status, index), () => follow(f, level, origin, place, isFound));
+          for (const axis of [0, 1]) output.set(axis, index, place[axis].sub(origin[axis]));
+          output.set(2, index, isFound);
+        });
+      },
+    );
   },
   wgsl: trackLevelWgsl,
   dispatch: flowDispatch,

@@ -1,7 +1,6 @@
 import equalizeWgsl from '../../../shaders/equalize.wgsl';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { tableLookup } from '../pixelwise/table-lookup.js';
 import { histogram } from './histogram.js';
 
 const equalizingTable = defineKernel({
@@ -22,9 +21,17 @@ const equalizingTable = defineKernel({
   },
 });
 
+const tableLookup = defineKernel({
+  name: 'equalizedLevels',
+  inputs: { input: param.image('U8'), table: param.lut('U8') },
+  outputs: { output: param.image('U8') },
+  pixel: ({ input, table }) => ({ output: table.lookup(input) }),
+});
+
 export const equalizeHist = defineKernel({
   name: 'equalizeHist',
-  summary: 'Spreads the grey levels so that their histogram is as flat as can be. An image of one level is left as it is.',
+  summary:
+    'Spreads the grey levels so that their histogram is as flat as can be. An image of one level is left as it is.',
   inputs: { input: param.image('U8') },
   outputs: { output: param.image('U8') },
   compose({ input, output }, add) {

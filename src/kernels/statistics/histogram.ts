@@ -14,12 +14,15 @@ const ROWS_A_WORKGROUP = 8;
 /** The bin of each grey level, or −1. */
 const binsOf = ({ bins, offset, range: span }: Distribution): Int32Array =>
   Int32Array.from(range(256), (value) =>
-    value >= offset && value < offset + span ? Number((BigInt(value - offset) * BigInt(bins)) / BigInt(span)) : -1,
+    value >= offset && value < offset + span
+      ? Number((BigInt(value - offset) * BigInt(bins)) / BigInt(span))
+      : -1,
   );
 
 export const histogram = defineKernel({
   name: 'histogram',
-  summary: 'How many pixels fall in each bin. Unless the distribution says otherwise, each grey level has one.',
+  summary:
+    'How many pixels fall in each bin. Unless the distribution says otherwise, each grey level has one.',
   inputs: { input: param.image('U8') },
   outputs: { output: param.distribution() },
   validate({ output }) {

@@ -13,7 +13,12 @@ const MOST_STRIP_ROWS = 256;
 function runningSums(f: Routine, vector: Value, lanes: number): Value {
   let sums = vector;
   for (let step = 1; step < lanes; step *= 2)
-    sums = sums.add(f.of(vector.type, 0).shuffle(range(lanes).map((lane) => lanes + lane - step), sums));
+    sums = sums.add(
+      f.of(vector.type, 0).shuffle(
+        range(lanes).map((lane) => lanes + lane - step),
+        sums,
+      ),
+    );
   return sums;
 }
 
@@ -22,7 +27,9 @@ function integrateStrips(f: Routine, columnSums: Plane): void {
   const carry = f.variable('u32x4');
   f.for(0, f.argument(columnSums.width), 4, (x) => {
     const total = f.variable('u32x4');
-    f.for(0, f.task, (strip) => total.set(total.add(f.loadWidening('u32x4', f.plane(columnSums).at(x, strip)))));
+    f.for(0, f.task, (strip) =>
+      total.set(total.add(f.loadWidening('u32x4', f.plane(columnSums).at(x, strip)))),
+    );
     const sums = runningSums(f, total, 4).add(carry);
     f.store('u32x4', f.workspace.add(x.shl(2)), sums);
     carry.set(sums.shuffle([3, 3, 3, 3]));
@@ -41,17 +48,21 @@ function integrateRow(f: Routine, width: number, from: Value, above: Value, to: 
   };
   const [whole, rest] = [f.argument(width - (width % 8)), f.argument(width % 8)];
   f.for(0, whole, 8, (x) => eight(x, (address, sums, half) => f.store('u32x4', address, sums, 16 * half)));
-  f.if(rest, () => eight(whole, (address, sums, half) => f.storeFirst(address.add(16 * half), sums, rest.sub(4 * half))));
+  f.if(rest, () =>
+    eight(whole, (address, sums, half) => f.storeFirst(address.add(16 * half), sums, rest.sub(4 * half))),
+  );
 }
 
 export const integralImage = defineKernel({
   name: 'integralImage',
-  summary: 'The sum of the pixels above and to the left of each, with its own row and column. It wraps at 32 bits.',
+  summary:
+    'The sum of the pixels above and to the left of each, with its own row and column. It wraps at 32 bits.',
   inputs: { input: param.image('U8') },
   outputs: { output: param.image('U32') },
   loops({ input: { plane: input }, output: { plane: output } }, plan) {
     const { width, height } = input;
-    const stripRows = plan.threads === 1 ? height : Math.min(MOST_STRIP_ROWS, Math.ceil(height / plan.threads / 2));
+    const stripRows =
+      plan.threads === 1 ? height : Math.min(MOST_STRIP_ROWS, Math.ceil(height / plan.threads / 2));
     const strips = Math.ceil(height / stripRows);
     const columnSums = plan.scratch({ type: 'U16', width, height: strips }, true);
     const eachRow = (f: Routine, body: (y: Value) => void): void => {
