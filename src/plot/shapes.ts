@@ -106,7 +106,7 @@ export const inset = (box: Box, top: number, right = top, bottom = top, left = r
 });
 
 /** The largest box of the proportions of `size` in the middle of `box`. */
-export function fit(size: Pick<Box, 'width' | 'height'>, box: Box): Box {
+export function contain(size: Pick<Box, 'width' | 'height'>, box: Box): Box {
   const scale = Math.min(box.width / size.width, box.height / size.height);
   const [width, height] = [size.width * scale, size.height * scale];
   const [x, y] = [box.x + (box.width - width) / 2, box.y + (box.height - height) / 2].map(Math.floor);

@@ -1,6 +1,6 @@
 import { Graph as Layout, layout } from '@dagrejs/dagre';
 import { type Box, inset, textWidth } from '../shapes.js';
-import type { Block, Cluster, Outline } from './outline.js';
+import type { Block, Cluster, Link, Outline } from './outline.js';
 
 export type Direction = 'down' | 'right';
 export type Spot = Pick<Box, 'x' | 'y'>;
@@ -53,6 +53,22 @@ function port(box: Box, towards: Spot, direction: Direction, isLeaving: boolean)
   );
 }
 
+/** A function that gives the ranks that a link must span. One that leaves a stage ends past all of that stage. */
+function linkLengths(links: readonly Link[], clusters: readonly Cluster[]): (link: Link) => number {
+  const homes = new Map(clusters.flatMap((cluster) => cluster.members.map((member) => [member, cluster])));
+  const depths = new Map<string, number>();
+  const depthOf = (id: string): number => depths.get(id) ?? 0;
+  // The members of a stage are in the order in which they run.
+  for (const [member, home] of homes) {
+    const sources = links.filter(({ from, to }) => to === member && homes.get(from) === home);
+    depths.set(member, 1 + Math.max(0, ...sources.map(({ from }) => depthOf(from))));
+  }
+  return ({ from, to }) => {
+    const home = homes.get(from);
+    return !home || homes.get(to) === home ? 1 : 1 + Math.max(...home.members.map(depthOf)) - depthOf(from);
+  };
+}
+
 /** Places the blocks in ranks, with those of a stage together. */
 export function arrange({ blocks, links, clusters }: Outline, direction: Direction): Arrangement {
   const isDown = direction === 'down';
@@ -62,7 +78,7 @@ export function arrange({ blocks, links, clusters }: Outline, direction: Directi
   for (const [id, size] of sizes) graph.setNode(id, { ...size });
   for (const cluster of clusters) {
     graph.setNode(cluster.id, {});
-    // The layout knows no captions, so each member claims the room for one on both sides.
+    // The layout knows no captions, so members claim the room for one on both sides.
     const { width, height } = captionSize(cluster, direction);
     for (const member of cluster.members) graph.setParent(member, cluster.id);
     for (const [index, member] of cluster.members.entries()) {
@@ -76,8 +92,11 @@ export function arrange({ blocks, links, clusters }: Outline, direction: Directi
         });
     }
   }
-  for (const { from, to, label } of links)
-    graph.setEdge(from, to, label ? { width: textWidth(label, 11) + 12, height: 16, labelpos: 'c' } : {});
+  const lengthOf = linkLengths(links, clusters);
+  for (const link of links) {
+    const room = link.label && { width: textWidth(link.label, 11) + 12, height: 16, labelpos: 'c' };
+    graph.setEdge(link.from, link.to, { ...room, minlen: lengthOf(link) });
+  }
   layout(graph);
 
   const around = (id: string, { width, height }: Size): Box => {
@@ -89,8 +108,8 @@ export function arrange({ blocks, links, clusters }: Outline, direction: Directi
   for (const cluster of clusters) {
     const caption = captionSize(cluster, direction);
     const inner = bounds(cluster.members.map(placed));
-    const first = around(cluster.members[0], graph.node(cluster.members[0]));
-    const corner = isDown ? { x: first.x, y: inner.y } : { x: first.x, y: inner.y - caption.height };
+    const beside = bounds(cluster.members.map(placed).filter(({ y }) => y < inner.y + caption.height));
+    const corner = isDown ? { x: beside.x - caption.width, y: inner.y } : { x: inner.x, y: inner.y - caption.height };
     boxes.set(cluster.id, inset(bounds([inner, { ...caption, ...corner }]), -PADDING));
   }
   const routes = links.map(({ from, to }) => {

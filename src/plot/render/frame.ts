@@ -1,5 +1,5 @@
 import type { Axis, Trace } from '../chart.js';
-import { type Box, fit, INK, inset, polyline, type Shape, shorten, text, textWidth } from '../shapes.js';
+import { type Box, contain, INK, inset, polyline, type Shape, shorten, text, textWidth } from '../shapes.js';
 import { type Scale, scaleOf, ticksOf } from './scales.js';
 import { traceShapes } from './traces.js';
 
@@ -27,7 +27,7 @@ export function frame(
     ...ticksOf(scaleOf(up, [0, 1], 0.04), (box.height - 50) / 55).map(({ label }) => textWidth(label, 11)),
   );
   const room = inset(box, 6, 14, across.label ? 40 : 22, Math.ceil(widest) + (up.label ? 32 : 12));
-  const area = proportions ? fit(proportions, room) : room;
+  const area = proportions ? contain(proportions, room) : room;
   const x = scaleOf(across, [0, area.width], 0.03);
   const y = scaleOf(up, [area.height, 0], 0.04);
   const xRoom = Math.max(70, ...ticksOf(x, 5).map(({ label }) => 1.6 * textWidth(label, 11) + 16));

@@ -1,5 +1,5 @@
 import type { Chart, DrawingChart, GridChart, Viewpoint } from '../chart.js';
-import { type Box, fit, INK, inset, rectangle, type Shape, shorten, text } from '../shapes.js';
+import { type Box, contain, INK, inset, rectangle, type Shape, shorten, text } from '../shapes.js';
 import { renderBars, renderFlatTraces } from './flat.js';
 import { renderPicture } from './picture.js';
 import { renderSpaceTraces } from './space.js';
@@ -34,7 +34,7 @@ function renderGrid({ cells, columns }: GridChart, box: Box, look: Look): Shape[
 }
 
 function renderDrawing(chart: DrawingChart, box: Box): Shape[] {
-  const area = fit(chart, box);
+  const area = contain(chart, box);
   return [{ kind: 'group', shapes: chart.shapes, box: area, scale: area.width / chart.width }];
 }
 

@@ -1,5 +1,5 @@
 import type { Overlay, PictureChart } from '../chart.js';
-import { arrowHead, type Box, circle, fit, inset, polyline, type Shape } from '../shapes.js';
+import { arrowHead, type Box, circle, contain, inset, polyline, type Shape } from '../shapes.js';
 import { Density } from './density.js';
 import { frame, noData } from './frame.js';
 import { COLOR_BAR_WIDTH, colorBar } from './scales.js';
@@ -45,7 +45,7 @@ export function renderPicture(chart: PictureChart, box: Box): Shape[] {
   const room = chart.colorBar ? inset(box, 6, COLOR_BAR_WIDTH - 12, 6, 0) : box;
   const { area, shapes } = chart.axes
     ? frame(chart.axes, room, chart)
-    : { area: fit(chart, room), shapes: [] };
+    : { area: contain(chart, room), shapes: [] };
   const zoom = area.width / chart.width;
   const marks = chart.overlays.flatMap((overlay) => overlayShapes(overlay, zoom, area));
   return [

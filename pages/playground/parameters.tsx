@@ -1,0 +1,92 @@
+import type { JSONPath } from 'jsonc-parser';
+import type { JSX } from 'preact';
+import { Menu, Slider } from './controls.js';
+import type { Example, Span } from './examples.js';
+import { type Change, choicesOf, type Definition, type Draft, isRecord, type Kernels, kindsOf } from './graph-text.js';
+
+export interface Editing {
+  readonly draft: Draft;
+  readonly kernels: Kernels;
+  readonly spans: Example['spans'];
+  change(...changes: Change[]): void;
+}
+
+type Parameter = Definition['inputs'][string];
+
+/** A span around `value`, within the limits of an option that has them. */
+function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span {
+  if (parameter.kind === 'threshold') return [0, Math.max(255, 2 * value), 1];
+  const limits = (parameter.kind === 'option' ? parameter.schema : {}) as { minValue?: number; maxValue?: number };
+  const reach = 4 * Math.abs(value) || (isWhole ? 7 : 1);
+  const least = Math.max(limits.minValue ?? -Infinity, value < 0 ? -reach : 0);
+  const most = Math.min(limits.maxValue ?? Infinity, Math.max(reach, isWhole ? 7 : 0));
+  return [least, most, isWhole ? 1 : 10 ** Math.floor(Math.log10(reach / 100))];
+}
+
+interface RowProps {
+  readonly editing: Editing;
+  /** The node's place in the file. */
+  readonly index: number;
+  readonly name: string;
+  readonly parameter: Parameter;
+}
+
+/** The numbers that a parameter stands for, each with its place in the file: its own, or those of the object that it names. */
+function numbersOf({ editing, index, name, parameter }: RowProps): { label: string; path: JSONPath; value: number; isWhole: boolean }[] {
+  const given = editing.draft.nodes[index].parameters[name] ?? parameter.rules.fallback;
+  const entry = typeof given === 'string' && parameter.kind !== 'option' ? editing.draft.objects[given] : undefined;
+  const [label, value] = entry ? [String(given), entry.value] : [name, given];
+  const path = entry ? ['objects', label, 'value'] : ['nodes', index, 'parameters', name];
+  const isWhole =
+    parameter.kind === 'option'
+      ? (parameter.schema as { isInt?: boolean }).isInt === true
+      : !String(entry?.type ?? parameter.rules.types[0]).startsWith('F');
+  if (typeof value === 'number') return [{ label, path, value, isWhole }];
+  if (parameter.kind !== 'threshold' || !isRecord(value)) return [];
+  return Object.entries(value).flatMap(([field, each]) =>
+    typeof each === 'number' ? [{ label: `${label} ${field}`, path: [...path, field], value: each, isWhole }] : [],
+  );
+}
+
+const Row = ({ name, children }: { name: string; children: JSX.Element }): JSX.Element => (
+  <div class="row">
+    <span title={name}>{name}</span>
+    {children}
+  </div>
+);
+
+/** The controls of one input of a node. */
+export function ParameterRows(props: RowProps): JSX.Element | null {
+  const { editing, index, name, parameter } = props;
+  const { draft, kernels, spans, change } = editing;
+  const given = draft.nodes[index].parameters[name] ?? parameter.rules.fallback;
+  const choices = choicesOf(parameter);
+  const numbers = choices.length > 0 ? [] : numbersOf(props);
+  if (numbers.length > 0) {
+    return (
+      <>
+        {numbers.map(({ label, path, value, isWhole }) => (
+          <Row key={label} name={label.replace(/.* /, '')}>
+            <Slider label={label} value={value} span={spans?.[String(path[1])] ?? spans?.[name] ?? guessSpan(parameter, value, isWhole)} onChange={(next) => change([path, next])} />
+          </Row>
+        ))}
+      </>
+    );
+  }
+  if (given === undefined && parameter.rules.isOptional) return null;
+  if (typeof given === 'object') {
+    return (
+      <Row name={name}>
+        <code>{JSON.stringify(given)}</code>
+      </Row>
+    );
+  }
+  const suits = (kind: string): boolean => kind === parameter.kind || (parameter.kind === 'tensor' && kind === 'image');
+  const objects = [...kindsOf(draft, kernels)].filter(([, kind]) => suits(kind)).map(([object]) => object);
+  const options = [...new Set([...choices, ...objects, given])].map((value) => [value, String(value ?? '')] as const);
+  return (
+    <Row name={name}>
+      <Menu label={name} options={options} value={given} onChange={(next) => change([['nodes', index, 'parameters', name], next])} />
+    </Row>
+  );
+}
