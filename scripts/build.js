@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { buildPages } from './build-pages.js';
 import { droppableKernels } from './droppable-kernels.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -14,6 +15,7 @@ const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDep
 const entries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
+  plot: 'src/plot/index.ts',
   conformance: 'conformance/index.ts',
   cli: 'src/cli/main.ts',
 };
@@ -41,6 +43,7 @@ await build({
   outdir: 'dist/browser',
   plugins: [droppableKernels(options)],
 });
+await buildPages(options);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];

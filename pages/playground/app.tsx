@@ -3,7 +3,14 @@ import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { ConformanceDialog } from './conformance.js';
 import { Menu, Switch } from './controls.js';
 import { EXAMPLES, type Example } from './examples.js';
-import { applyChanges, type Change, type Kernels, outputsOf, pictureInputs, readDraft } from './graph-text.js';
+import {
+  applyChanges,
+  type Change,
+  type Kernels,
+  outputsOf,
+  pictureInputs,
+  readDraft,
+} from './graph-text.js';
 import { Nodes } from './nodes.js';
 import { PlanPanel, ResultPanel } from './panels.js';
 import { messageOf, type Outcome, type Result, type Runner, type Target } from './runner.js';
@@ -31,7 +38,10 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
   );
 
   const load = async (next: Example): Promise<void> => {
-    const contents = await download(next.file).then((response) => response.text(), (error) => `// ${messageOf(error)}`);
+    const contents = await download(next.file).then(
+      (response) => response.text(),
+      (error) => `// ${messageOf(error)}`,
+    );
     setExample(next);
     setText(contents);
     setChosen(undefined);
@@ -39,7 +49,8 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
     if (!['own', 'camera'].includes(sources.current?.name ?? '')) sources.choose(next.photo);
   };
   useEffect(() => {
-    runner.onOutcome = (next) => setShown((earlier) => ({ outcome: next, result: next.result ?? earlier.result }));
+    runner.onOutcome = (next) =>
+      setShown((earlier) => ({ outcome: next, result: next.result ?? earlier.result }));
     void load(EXAMPLES[0]);
   }, []);
   useLayoutEffect(() => {
@@ -61,26 +72,76 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
         <h1>
           vxgraph <span>playground</span>
         </h1>
-        <Menu label="Example" options={EXAMPLES.map((each) => [each, each.title])} value={example ?? EXAMPLES[0]} onChange={load} />
+        <Menu
+          label="Example"
+          options={EXAMPLES.map((each) => [each, each.title])}
+          value={example ?? EXAMPLES[0]}
+          onChange={load}
+        />
         <SourceBar sources={sources} />
-        <Switch<Target> label="Target" options={[['cpu', 'CPU'], ['gpu', 'GPU']]} value={target} onChange={setTarget} />
-        <Switch label="Fusion" options={[[true, 'Fused'], [false, 'Unfused']]} value={isFused} onChange={setFused} />
+        <Switch<Target>
+          label="Target"
+          options={[
+            ['cpu', 'CPU'],
+            ['gpu', 'GPU'],
+          ]}
+          value={target}
+          onChange={setTarget}
+        />
+        <Switch
+          label="Fusion"
+          options={[
+            [true, 'Fused'],
+            [false, 'Unfused'],
+          ]}
+          value={isFused}
+          onChange={setFused}
+        />
         <button type="button" class="primary" onClick={() => setChecking(true)}>
           Test my GPU
         </button>
       </header>
       <section class="side" aria-label="Graph">
-        <Switch label="Nodes or file" options={[[false, 'Nodes'], [true, 'Graph file']]} value={showsFile} onChange={setShowsFile} />
+        <Switch
+          label="Nodes or file"
+          options={[
+            [false, 'Nodes'],
+            [true, 'Graph file'],
+          ]}
+          value={showsFile}
+          onChange={setShowsFile}
+        />
         {showsFile ? (
-          <textarea aria-label="Graph file" spellcheck={false} wrap="off" value={text} onInput={({ currentTarget }) => setText(currentTarget.value)} />
+          <textarea
+            aria-label="Graph file"
+            spellcheck={false}
+            wrap="off"
+            value={text}
+            onInput={({ currentTarget }) => setText(currentTarget.value)}
+          />
         ) : (
           <div class="scroll" key={example?.file}>
-            {draft && <Nodes editing={{ draft, kernels, change, spans: example?.spans }} fault={fault} onAdd={() => setChosen(undefined)} />}
-            {!draft && fault && <p class="hint">The nodes cannot be listed until the graph file is put right.</p>}
+            {draft && (
+              <Nodes
+                editing={{ draft, kernels, change, spans: example?.spans }}
+                fault={fault}
+                onAdd={() => setChosen(undefined)}
+              />
+            )}
+            {!draft && fault && (
+              <p class="hint">The nodes cannot be listed until the graph file is put right.</p>
+            )}
           </div>
         )}
       </section>
-      <ResultPanel result={result} message={sources.problem ?? fault?.message} names={names} viewed={viewed} isBusy={!request || outcome?.request !== request} onView={setChosen} />
+      <ResultPanel
+        result={result}
+        message={sources.problem ?? fault?.message}
+        names={names}
+        viewed={viewed}
+        isBusy={!request || outcome?.request !== request}
+        onView={setChosen}
+      />
       <PlanPanel outcome={outcome} />
       {isChecking && <ConformanceDialog onClose={() => setChecking(false)} />}
     </main>

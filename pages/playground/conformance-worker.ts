@@ -10,7 +10,11 @@ export interface SuiteNews {
 const tell = (news: SuiteNews): void => postMessage(news);
 
 addEventListener('message', ({ data: filter }: MessageEvent<string>) => {
-  runConformance({ target: 'gpu', filter: filter || undefined, onProgress: (progress) => tell({ progress }) }).then(
+  runConformance({
+    target: 'gpu',
+    filter: filter || undefined,
+    onProgress: (progress) => tell({ progress }),
+  }).then(
     (report) => tell({ report }),
     ({ message }: Error) => tell({ problem: message }),
   );

@@ -3,7 +3,11 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { ConformanceReport } from 'vxgraph/conformance';
 import type { SuiteNews } from './conformance-worker.js';
 
-function Report({ report: { passed, tallies, failures, notes, seconds } }: { report: ConformanceReport }): JSX.Element {
+function Report({
+  report: { passed, tallies, failures, notes, seconds },
+}: {
+  report: ConformanceReport;
+}): JSX.Element {
   const total = tallies.reduce((sum, tally) => sum + tally.passed + tally.failed, 0);
   return (
     <>
@@ -61,7 +65,9 @@ export function ConformanceDialog({ onClose }: { onClose(): void }): JSX.Element
   return (
     <dialog ref={dialog} aria-label="Conformance" onClose={onClose}>
       <h2>Conformance on your GPU</h2>
-      <p class="hint">Each kernel runs here and is compared with a plain reference. Nothing is sent anywhere.</p>
+      <p class="hint">
+        Each kernel runs here and is compared with a plain reference. Nothing is sent anywhere.
+      </p>
       {report && <Report report={report} />}
       {problem && (
         <p class="fault" role="alert">
@@ -74,8 +80,13 @@ export function ConformanceDialog({ onClose }: { onClose(): void }): JSX.Element
           {progress ? `${progress.done} of ${progress.total}: ${progress.name}` : 'Starting…'}
         </p>
       )}
-      <footer>
-        <input type="search" aria-label="Filter" placeholder="Only these, such as: sobel3x3, Signal" onChange={({ currentTarget }) => setFilter(currentTarget.value.trim())} />
+      <footer class="actions">
+        <input
+          type="search"
+          aria-label="Filter"
+          placeholder="Only these, such as: sobel3x3, Signal"
+          onChange={({ currentTarget }) => setFilter(currentTarget.value.trim())}
+        />
         <button type="button" onClick={onClose}>
           {report || problem ? 'Close' : 'Stop'}
         </button>

@@ -29,7 +29,8 @@ export interface Draft {
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const isListOf = (list: unknown, test: (item: unknown) => boolean): boolean => Array.isArray(list) && list.every(test);
+const isListOf = (list: unknown, test: (item: unknown) => boolean): boolean =>
+  Array.isArray(list) && list.every(test);
 
 /** Nothing, if the text is no JSON or has not the shape of a graph. */
 export function readDraft(text: string): Draft | undefined {
@@ -47,14 +48,20 @@ export function readDraft(text: string): Draft | undefined {
     [draft.inputs, draft.outputs].every((names) => isListOf(names, (name) => typeof name === 'string')) &&
     isRecord(draft.objects) &&
     isListOf(Object.values(draft.objects), isRecord) &&
-    isListOf(draft.nodes, (node) => isRecord(node) && typeof node.kernel === 'string' && isRecord(node.parameters));
+    isListOf(
+      draft.nodes,
+      (node) => isRecord(node) && typeof node.kernel === 'string' && isRecord(node.parameters),
+    );
   return isSound ? (draft as unknown as Draft) : undefined;
 }
 
 export function applyChanges(text: string, changes: readonly Change[]): string {
   return changes.reduce((current, [path, value]) => {
     // Only a whole node gets lines of its own; a value is changed where it stands.
-    const options = path.length === 2 && path[0] === 'nodes' ? { formattingOptions: { insertSpaces: true, tabSize: 2 } } : {};
+    const options =
+      path.length === 2 && path[0] === 'nodes'
+        ? { formattingOptions: { insertSpaces: true, tabSize: 2 } }
+        : {};
     return applyEdits(current, modify(current, path, value, options));
   }, text);
 }
@@ -65,35 +72,57 @@ export const pictureInputs = ({ inputs, objects }: Draft): string[] =>
 
 /** The scalars and thresholds that have a value, which may change without the graph being compiled again. */
 export const adjustables = ({ objects }: Draft): [string, ObjectEntry][] =>
-  Object.entries(objects).filter(([, { kind, value }]) => (kind === 'scalar' || kind === 'threshold') && value !== undefined);
+  Object.entries(objects).filter(
+    ([, { kind, value }]) => (kind === 'scalar' || kind === 'threshold') && value !== undefined,
+  );
 
 /** The names that a node gives its data parameters, with their kinds. */
-function namesOf({ parameters }: NodeEntry, declared: Definition['inputs'] = {}): [name: string, kind: string][] {
+function namesOf(
+  { parameters }: NodeEntry,
+  declared: Definition['inputs'] = {},
+): [name: string, kind: string][] {
   return Object.entries(declared).flatMap(([parameter, { kind }]) => {
     const name = parameters[parameter];
     return typeof name === 'string' && kind !== 'option' ? [[name, kind]] : [];
   });
 }
 
-export const outputsOf = (node: NodeEntry, kernels: Kernels): [string, string][] => namesOf(node, kernels.get(node.kernel)?.outputs);
+export const outputsOf = (node: NodeEntry, kernels: Kernels): [string, string][] =>
+  namesOf(node, kernels.get(node.kernel)?.outputs);
 
 /** Every object's name with its kind: the file's first, and then what the nodes make. */
 export function kindsOf(draft: Draft, kernels: Kernels): Map<string, string> {
   const declared = Object.entries(draft.objects).map(([name, { kind }]) => [name, String(kind)] as const);
   const made = draft.nodes.flatMap((node) => outputsOf(node, kernels));
   const isMade = new Set(made.map(([name]) => name));
-  return new Map([...pictureInputs(draft).map((name) => [name, 'image'] as const), ...declared.filter(([name]) => !isMade.has(name)), ...made]);
+  return new Map([
+    ...pictureInputs(draft).map((name) => [name, 'image'] as const),
+    ...declared.filter(([name]) => !isMade.has(name)),
+    ...made,
+  ]);
 }
 
 /** Adds a node that reads the latest objects that suit it, and makes its first output the result. */
-export function addNode(draft: Draft, kernels: Kernels, { name: kernel, inputs, outputs }: Definition): Change[] {
+export function addNode(
+  draft: Draft,
+  kernels: Kernels,
+  { name: kernel, inputs, outputs }: Definition,
+): Change[] {
   const kinds = kindsOf(draft, kernels);
   const parameters: Record<string, unknown> = {};
   for (const [name, { kind, rules }] of Object.entries(inputs)) {
     if (rules.isOptional || rules.fallback !== undefined) continue;
-    const suited = [...kinds].filter(([, found]) => found === kind || (kind === 'tensor' && found === 'image')).map(([object]) => object);
-    const plain = kind === 'threshold' ? 128 : kind === 'scalar' || kind === 'option' ? (choicesOf(inputs[name])[0] ?? 1) : undefined;
-    parameters[name] = plain ?? suited.findLast((object) => !Object.values(parameters).includes(object)) ?? suited.at(-1);
+    const suited = [...kinds]
+      .filter(([, found]) => found === kind || (kind === 'tensor' && found === 'image'))
+      .map(([object]) => object);
+    const plain =
+      kind === 'threshold'
+        ? 128
+        : kind === 'scalar' || kind === 'option'
+          ? (choicesOf(inputs[name])[0] ?? 1)
+          : undefined;
+    parameters[name] =
+      plain ?? suited.findLast((object) => !Object.values(parameters).includes(object)) ?? suited.at(-1);
   }
   const made = Object.keys(outputs).map((parameter) => {
     const stem = parameter === 'output' ? kernel : parameter;
@@ -102,7 +131,10 @@ export function addNode(draft: Draft, kernels: Kernels, { name: kernel, inputs, 
     parameters[parameter] = name;
     return name;
   });
-  return [[['nodes', -1], { kernel, parameters }], ...(made.length > 0 ? [[['outputs'], made.slice(0, 1)] as const] : [])];
+  return [
+    [['nodes', -1], { kernel, parameters }],
+    ...(made.length > 0 ? [[['outputs'], made.slice(0, 1)] satisfies Change] : []),
+  ];
 }
 
 /** Removes a node. What read its outputs reads its first input instead. */
@@ -111,7 +143,9 @@ export function removeNode(draft: Draft, kernels: Kernels, index: number): Chang
   const [[source] = []] = namesOf(removed, kernels.get(removed.kernel)?.inputs);
   const gone = new Set<unknown>(outputsOf(removed, kernels).map(([name]) => name));
   const rewired = draft.nodes.flatMap(({ parameters }, reader) =>
-    Object.keys(parameters).flatMap((name): Change[] => (gone.has(parameters[name]) ? [[['nodes', reader, 'parameters', name], source]] : [])),
+    Object.keys(parameters).flatMap((name): Change[] =>
+      gone.has(parameters[name]) ? [[['nodes', reader, 'parameters', name], source]] : [],
+    ),
   );
   const outputs = new Set(draft.outputs.flatMap((name) => (gone.has(name) ? (source ?? []) : name)));
   return [...rewired, [['outputs'], [...outputs]], [['nodes', index], undefined]];

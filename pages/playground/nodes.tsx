@@ -12,7 +12,15 @@ interface NodesProps {
   onAdd(): void;
 }
 
-function NodeCard({ editing, index, message }: { editing: Editing; index: number; message?: string }): JSX.Element {
+function NodeCard({
+  editing,
+  index,
+  message,
+}: {
+  editing: Editing;
+  index: number;
+  message?: string;
+}): JSX.Element {
   const { draft, kernels, change } = editing;
   const node = draft.nodes[index];
   const definition = kernels.get(node.kernel);
@@ -25,8 +33,17 @@ function NodeCard({ editing, index, message }: { editing: Editing; index: number
     <li ref={card} class={message ? 'node faulty' : 'node'} aria-label={title}>
       <header title={definition?.summary}>
         <b>{title}</b>
-        <span>→ {outputsOf(node, kernels).map(([name]) => name).join(', ')}</span>
-        <button type="button" aria-label={`Remove ${title}`} onClick={() => change(...removeNode(draft, kernels, index))}>
+        <span>
+          →{' '}
+          {outputsOf(node, kernels)
+            .map(([name]) => name)
+            .join(', ')}
+        </span>
+        <button
+          type="button"
+          aria-label={`Remove ${title}`}
+          onClick={() => change(...removeNode(draft, kernels, index))}
+        >
           ×
         </button>
       </header>
@@ -49,10 +66,20 @@ export function Nodes({ editing, fault, onAdd }: NodesProps): JSX.Element {
   return (
     <ol class="nodes">
       {draft.nodes.map(({ kernel }, index) => (
-        <NodeCard key={`${index} ${kernel}`} editing={editing} index={index} message={fault?.node === index ? fault.message : undefined} />
+        <NodeCard
+          key={`${index} ${kernel}`}
+          editing={editing}
+          index={index}
+          message={fault?.node === index ? fault.message : undefined}
+        />
       ))}
       <li class="add">
-        <Menu label="Add a node" options={[['', '+ Add a node'], ...names.map((name) => [name, name] as const)]} value="" onChange={add} />
+        <Menu
+          label="Add a node"
+          options={[['', '+ Add a node'], ...names.map((name) => [name, name] as const)]}
+          value=""
+          onChange={add}
+        />
       </li>
     </ol>
   );

@@ -18,9 +18,18 @@ interface ResultProps {
 export function ResultPanel({ result, message, names, viewed, isBusy, onView }: ResultProps): JSX.Element {
   return (
     <section class="result" aria-label="Result" aria-busy={isBusy}>
-      <Switch label="Object to show" options={names.map((name) => [name, name])} value={viewed} onChange={onView} />
+      <Switch
+        label="Object to show"
+        options={names.map((name) => [name, name])}
+        value={viewed}
+        onChange={onView}
+      />
       <div class={message ? 'stage faded' : 'stage'}>
-        {result?.figure ? <FigureCanvas figure={result.figure} label="The result" /> : <output>{result?.values[0]?.[1]}</output>}
+        {result?.figure ? (
+          <FigureCanvas figure={result.figure} label="The result" />
+        ) : (
+          <output>{result?.values[0]?.[1]}</output>
+        )}
         {message && (
           <p class="fault" role="alert">
             {message}
@@ -49,16 +58,27 @@ export function PlanPanel({ outcome }: { outcome: Outcome | undefined }): JSX.El
   const stages = outcome?.result?.stages ?? [];
   return (
     <section class="side plan" aria-label="Plan">
-      <Switch label="Plan or code" options={[[false, 'Plan'], [true, 'Generated code']]} value={showsCode} onChange={setShowsCode} />
+      <Switch
+        label="Plan or code"
+        options={[
+          [false, 'Plan'],
+          [true, 'Generated code'],
+        ]}
+        value={showsCode}
+        onChange={setShowsCode}
+      />
       <div class="scroll">
         {!showsCode && outcome?.plan && <FigureCanvas figure={outcome.plan} label="The plan" />}
         {stages.map(({ nodes, target, reason, wat, wgsl }, index) => (
           <article key={`${index} ${nodes}`}>
-            <b class={target}>Stage {index + 1}</b> {showsCode ? nodes.join(' + ') : `ends because ${reason}.`}
+            <b class={target}>Stage {index + 1}</b>{' '}
+            {showsCode ? nodes.join(' + ') : `ends because ${reason}.`}
             {showsCode && <pre>{wgsl ?? wat ?? 'This stage is a TypeScript function.'}</pre>}
           </article>
         ))}
-        {outcome?.fault && !outcome.plan && <p class="hint">There is no plan until the error is put right.</p>}
+        {outcome?.fault && !outcome.plan && (
+          <p class="hint">There is no plan until the error is put right.</p>
+        )}
       </div>
     </section>
   );

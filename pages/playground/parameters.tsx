@@ -2,7 +2,15 @@ import type { JSONPath } from 'jsonc-parser';
 import type { JSX } from 'preact';
 import { Menu, Slider } from './controls.js';
 import type { Example, Span } from './examples.js';
-import { type Change, choicesOf, type Definition, type Draft, isRecord, type Kernels, kindsOf } from './graph-text.js';
+import {
+  type Change,
+  choicesOf,
+  type Definition,
+  type Draft,
+  isRecord,
+  type Kernels,
+  kindsOf,
+} from './graph-text.js';
 
 export interface Editing {
   readonly draft: Draft;
@@ -16,7 +24,10 @@ type Parameter = Definition['inputs'][string];
 /** A span around `value`, within the limits of an option that has them. */
 function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span {
   if (parameter.kind === 'threshold') return [0, Math.max(255, 2 * value), 1];
-  const limits = (parameter.kind === 'option' ? parameter.schema : {}) as { minValue?: number; maxValue?: number };
+  const limits = (parameter.kind === 'option' ? parameter.schema : {}) as {
+    minValue?: number;
+    maxValue?: number;
+  };
   const reach = 4 * Math.abs(value) || (isWhole ? 7 : 1);
   const least = Math.max(limits.minValue ?? -Infinity, value < 0 ? -reach : 0);
   const most = Math.min(limits.maxValue ?? Infinity, Math.max(reach, isWhole ? 7 : 0));
@@ -32,9 +43,15 @@ interface RowProps {
 }
 
 /** The numbers that a parameter stands for, each with its place in the file: its own, or those of the object that it names. */
-function numbersOf({ editing, index, name, parameter }: RowProps): { label: string; path: JSONPath; value: number; isWhole: boolean }[] {
+function numbersOf({
+  editing,
+  index,
+  name,
+  parameter,
+}: RowProps): { label: string; path: JSONPath; value: number; isWhole: boolean }[] {
   const given = editing.draft.nodes[index].parameters[name] ?? parameter.rules.fallback;
-  const entry = typeof given === 'string' && parameter.kind !== 'option' ? editing.draft.objects[given] : undefined;
+  const entry =
+    typeof given === 'string' && parameter.kind !== 'option' ? editing.draft.objects[given] : undefined;
   const [label, value] = entry ? [String(given), entry.value] : [name, given];
   const path = entry ? ['objects', label, 'value'] : ['nodes', index, 'parameters', name];
   const isWhole =
@@ -44,7 +61,9 @@ function numbersOf({ editing, index, name, parameter }: RowProps): { label: stri
   if (typeof value === 'number') return [{ label, path, value, isWhole }];
   if (parameter.kind !== 'threshold' || !isRecord(value)) return [];
   return Object.entries(value).flatMap(([field, each]) =>
-    typeof each === 'number' ? [{ label: `${label} ${field}`, path: [...path, field], value: each, isWhole }] : [],
+    typeof each === 'number'
+      ? [{ label: `${label} ${field}`, path: [...path, field], value: each, isWhole }]
+      : [],
   );
 }
 
@@ -67,7 +86,12 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
       <>
         {numbers.map(({ label, path, value, isWhole }) => (
           <Row key={label} name={label.replace(/.* /, '')}>
-            <Slider label={label} value={value} span={spans?.[String(path[1])] ?? spans?.[name] ?? guessSpan(parameter, value, isWhole)} onChange={(next) => change([path, next])} />
+            <Slider
+              label={label}
+              value={value}
+              span={spans?.[String(path[1])] ?? spans?.[name] ?? guessSpan(parameter, value, isWhole)}
+              onChange={(next) => change([path, next])}
+            />
           </Row>
         ))}
       </>
@@ -81,12 +105,20 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
       </Row>
     );
   }
-  const suits = (kind: string): boolean => kind === parameter.kind || (parameter.kind === 'tensor' && kind === 'image');
+  const suits = (kind: string): boolean =>
+    kind === parameter.kind || (parameter.kind === 'tensor' && kind === 'image');
   const objects = [...kindsOf(draft, kernels)].filter(([, kind]) => suits(kind)).map(([object]) => object);
-  const options = [...new Set([...choices, ...objects, given])].map((value) => [value, String(value ?? '')] as const);
+  const options = [...new Set([...choices, ...objects, given])].map(
+    (value) => [value, String(value ?? '')] as const,
+  );
   return (
     <Row name={name}>
-      <Menu label={name} options={options} value={given} onChange={(next) => change([['nodes', index, 'parameters', name], next])} />
+      <Menu
+        label={name}
+        options={options}
+        value={given}
+        onChange={(next) => change([['nodes', index, 'parameters', name], next])}
+      />
     </Row>
   );
 }

@@ -1,4 +1,11 @@
-import { type Context, createContext, type Format, type Image, type LoadedGraph, type StageReport } from 'vxgraph';
+import {
+  type Context,
+  createContext,
+  type Format,
+  type Image,
+  type LoadedGraph,
+  type StageReport,
+} from 'vxgraph';
 import { readImage, updateImage } from 'vxgraph/io';
 import { diagram, type Figure } from 'vxgraph/plot';
 import { adjustables, type Draft, pictureInputs, readDraft } from './graph-text.js';
@@ -105,8 +112,15 @@ export class Runner {
       if (!draft) context.loadGraph(text).release();
       build = await this.#prepare(context, draft as Draft, request);
       const result = await this.#run(build, request);
-      if (request.source instanceof Blob || !build.plan || performance.now() - build.plan.drawnAt > PLAN_MILLISECONDS)
-        build.plan = await diagram(build.graph).then((figure) => ({ figure, drawnAt: performance.now() }), () => undefined);
+      if (
+        request.source instanceof Blob ||
+        !build.plan ||
+        performance.now() - build.plan.drawnAt > PLAN_MILLISECONDS
+      )
+        build.plan = await diagram(build.graph).then(
+          (figure) => ({ figure, drawnAt: performance.now() }),
+          () => undefined,
+        );
       return { request, result: { ...result, device: deviceOf(context, target) }, plan: build?.plan?.figure };
     } catch (error) {
       const graph = build?.graph;
@@ -124,10 +138,16 @@ export class Runner {
   }
 
   /** Loads the graph, unless only a value or the camera's frame has changed. */
-  async #prepare(context: Context, draft: Draft, { source, target, isFused, viewed }: Request): Promise<Build> {
+  async #prepare(
+    context: Context,
+    draft: Draft,
+    { source, target, isFused, viewed }: Request,
+  ): Promise<Build> {
     const values = adjustables(draft);
     const inputs = [...new Set([...draft.inputs, ...values.map(([name]) => name)])];
-    const outputs = [...new Set([...draft.outputs, viewed ?? []].flat())].filter((name) => !inputs.includes(name));
+    const outputs = [...new Set([...draft.outputs, viewed ?? []].flat())].filter(
+      (name) => !inputs.includes(name),
+    );
     const file = { ...draft, inputs, outputs, fuse: isFused };
     const size = source instanceof Blob ? [] : [source.videoWidth, source.videoHeight];
     const fixed = Object.fromEntries(values.map(([name, entry]) => [name, { ...entry, value: 0 }]));
@@ -142,7 +162,10 @@ export class Runner {
     const objects = new Map<string, Image>();
     try {
       for (const name of pictureInputs(draft))
-        objects.set(name, await readImage(context, source, { format: (draft.objects[name]?.format ?? 'RGB') as Format }));
+        objects.set(
+          name,
+          await readImage(context, source, { format: (draft.objects[name]?.format ?? 'RGB') as Format }),
+        );
       const graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
       this.#build = { key, graph, source, pictures: [...objects.values()] };
       return this.#build;
@@ -157,7 +180,10 @@ export class Runner {
     if (!build.compiled) {
       const start = performance.now();
       await graph.verify();
-      build.compiled = { compileMilliseconds: performance.now() - start, stages: graph.explain({ code: true }).stages };
+      build.compiled = {
+        compileMilliseconds: performance.now() - start,
+        stages: graph.explain({ code: true }).stages,
+      };
     }
     const times: number[] = [];
     const end = performance.now() + TIMING.milliseconds;

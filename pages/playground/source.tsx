@@ -24,9 +24,11 @@ export async function download(file: string): Promise<Response> {
 
 async function openCamera(): Promise<HTMLVideoElement> {
   if (!navigator.mediaDevices) throw new Error('A page needs HTTPS or localhost to use the camera.');
-  const srcObject = await navigator.mediaDevices.getUserMedia({ video: { width: 640, height: 480 } }).catch((error) => {
-    throw new Error(`The camera could not be opened: ${messageOf(error)}`);
-  });
+  const srcObject = await navigator.mediaDevices
+    .getUserMedia({ video: { width: 640, height: 480 } })
+    .catch((error) => {
+      throw new Error(`The camera could not be opened: ${messageOf(error)}`);
+    });
   const video = Object.assign(document.createElement('video'), { srcObject, muted: true, playsInline: true });
   await video.play();
   return video;
@@ -34,11 +36,15 @@ async function openCamera(): Promise<HTMLVideoElement> {
 
 async function open(choice: string | File): Promise<Source> {
   if (choice instanceof File) return { name: 'own', picture: choice };
-  return { name: choice, picture: choice === 'camera' ? await openCamera() : await (await download(choice)).blob() };
+  return {
+    name: choice,
+    picture: choice === 'camera' ? await openCamera() : await (await download(choice)).blob(),
+  };
 }
 
 function close(source: Source | undefined): void {
-  if (source?.picture instanceof HTMLVideoElement) for (const track of (source.picture.srcObject as MediaStream).getTracks()) track.stop();
+  if (source?.picture instanceof HTMLVideoElement)
+    for (const track of (source.picture.srcObject as MediaStream).getTracks()) track.stop();
 }
 
 /** The picture that the graph is given. The camera is on only while it is that. */
@@ -67,15 +73,30 @@ export function SourceBar({ sources: { current, choose } }: { sources: Sources }
   return (
     <fieldset class="sources" aria-label="Picture">
       {PHOTOS.map((photo) => (
-        <button key={photo} type="button" class="thumbnail" aria-pressed={current?.name === photo} onClick={() => choose(photo)}>
+        <button
+          key={photo}
+          type="button"
+          class="thumbnail"
+          aria-pressed={current?.name === photo}
+          onClick={() => choose(photo)}
+        >
           <img src={photo} alt={photo} title={photo} />
         </button>
       ))}
-      <button type="button" title="Or drop a picture on the page" aria-pressed={current?.name === 'own'} onClick={() => picker.current?.click()}>
+      <button
+        type="button"
+        title="Or drop a picture on the page"
+        aria-pressed={current?.name === 'own'}
+        onClick={() => picker.current?.click()}
+      >
         Open…
       </button>
       <input ref={picker} type="file" accept="image/*,.pgm,.ppm" hidden onChange={pick} />
-      <button type="button" aria-pressed={current?.name === 'camera'} onClick={() => choose(current?.name === 'camera' ? PHOTOS[0] : 'camera')}>
+      <button
+        type="button"
+        aria-pressed={current?.name === 'camera'}
+        onClick={() => choose(current?.name === 'camera' ? PHOTOS[0] : 'camera')}
+      >
         Camera
       </button>
     </fieldset>

@@ -12,7 +12,11 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
     case 'matrix':
       return image(object);
     case 'tensor':
-      return dims.filter((side) => side > 1).length < 2 ? plot(object) : dims.length === 2 ? image(object) : undefined;
+      return dims.filter((side) => side > 1).length < 2
+        ? plot(object)
+        : dims.length === 2
+          ? image(object)
+          : undefined;
     case 'distribution':
       return hist(object, { xLabel: 'value', yLabel: 'count' });
     case 'lut':
@@ -25,7 +29,9 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
     case 'array':
       if (/^[USF]\d+$/.test(typeOf(object))) return plot(object);
       if (typeOf(object) === 'line') return picture && image(picture, { lines: object });
-      return picture && /point|feature/.test(typeOf(object)) ? image(picture, { keypoints: object }) : undefined;
+      return picture && /point|feature/.test(typeOf(object))
+        ? image(picture, { keypoints: object })
+        : undefined;
     default:
       return undefined;
   }

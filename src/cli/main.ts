@@ -7,6 +7,7 @@ import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';
 import { type Bindings, loadKernelModules, UsageError } from './open.js';
+import { playground } from './playground.js';
 import { type WorkerOptions, work } from './queue/worker.js';
 import { type RunOptions, run } from './run.js';
 import { Stopped } from './stop.js';
@@ -108,11 +109,20 @@ engineCommand('worker', 'work on the batches that run --queue submits')
   );
 
 graphCommand('explain', 'print how a graph file is fused')
+  .option('--out <file>', 'draw the plan too, as .svg, .png or .dot')
+  .option('--run', 'run it first, so that each stage has its time')
   .option('--code', 'include the generated WebAssembly or WGSL')
   .option('--json', 'print JSON')
   .action((path: string, options: ExplainOptions & ContextOptions) =>
     withContext(options, (context) => explain(context, path, options)),
   );
+
+program
+  .command('playground')
+  .description('serve a page on loopback for trying graphs in a browser')
+  .option('--port <number>', 'the port, or 0 for any (default: 8790 if it is free)', Number)
+  .addOption(new Option('--out <folder>', 'write it as a static site instead').conflicts('port'))
+  .action(playground);
 
 program
   .command('kernels')

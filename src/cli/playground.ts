@@ -30,7 +30,8 @@ async function writeSite(folder: string): Promise<void> {
 /** Serves the playground until the process is ended, or writes it as a static site. */
 export async function playground({ port, out }: PlaygroundOptions): Promise<void> {
   if (out !== undefined) return writeSite(out);
-  if (port !== undefined && !portSchema.safeParse(port).success) throw new UsageError('--port takes a whole number from 0 to 65535.');
+  if (port !== undefined && !portSchema.safeParse(port).success)
+    throw new UsageError('--port takes a whole number from 0 to 65535.');
   const { url } = await serveSite('playground', port ?? USUAL_PORT).catch((error) =>
     port === undefined ? serveSite('playground', 0) : Promise.reject(error),
   );

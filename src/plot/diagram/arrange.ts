@@ -109,7 +109,9 @@ export function arrange({ blocks, links, clusters }: Outline, direction: Directi
     const caption = captionSize(cluster, direction);
     const inner = bounds(cluster.members.map(placed));
     const beside = bounds(cluster.members.map(placed).filter(({ y }) => y < inner.y + caption.height));
-    const corner = isDown ? { x: beside.x - caption.width, y: inner.y } : { x: inner.x, y: inner.y - caption.height };
+    const corner = isDown
+      ? { x: beside.x - caption.width, y: inner.y }
+      : { x: inner.x, y: inner.y - caption.height };
     boxes.set(cluster.id, inset(bounds([inner, { ...caption, ...corner }]), -PADDING));
   }
   const routes = links.map(({ from, to }) => {
