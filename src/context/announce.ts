@@ -6,7 +6,9 @@ type Emit = (event: string, ...values: unknown[]) => boolean;
 /** Emits an event on each of `sources` and on their context. Listeners only observe, so one that throws is logged and stops nothing. */
 export function announce(sources: readonly Reference[], event: string, ...values: unknown[]): void {
   const [source] = sources;
-  for (const emitter of [...sources, source.context]) {
+  const emitters = [...new Set([...sources, source.context])];
+  if (event === 'log' && emitters.some(({ isLogging }) => !isLogging)) return;
+  for (const emitter of emitters) {
     try {
       (emitter as unknown as { emit: Emit }).emit(event, ...values);
     } catch (error) {

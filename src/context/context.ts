@@ -6,16 +6,19 @@ import {
   type ConvolutionDescription,
   convolutionKind,
 } from '../data/convolution.js';
-import { createData, createFilled } from '../data/create.js';
+import { createData, createFilled, createInMemory } from '../data/create.js';
 import type { DataObject, Home } from '../data/data-object.js';
+import { type Delay, delayKind } from '../data/delay.js';
 import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
 import type { Elements } from '../data/element-data.js';
 import type { Format } from '../data/format.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
-import type { ItemType, NewItem } from '../data/item.js';
+import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
 import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
 import { type Matrix, type MatrixDescription, type MatrixType, matrixKind } from '../data/matrix.js';
 import { type ObjectArray, objectArrayKind } from '../data/object-array.js';
+import type { MemoryPlane } from '../data/outer-memory.js';
+import { createPattern, type PatternDescription } from '../data/pattern.js';
 import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
 import { type Remap, type RemapDescription, remapKind } from '../data/remap.js';
 import { type Scalar, scalarKind } from '../data/scalar.js';
@@ -27,17 +30,20 @@ import {
   thresholdKind,
 } from '../data/threshold.js';
 import { type UserData, type UserDataDescription, userDataKind } from '../data/user-data.js';
+import { type ExportItem, exportObjects } from '../graph/export/export.js';
+import { type Imported, type ImportOptions, importObjects } from '../graph/export/import.js';
 import { type LoadedGraph, type LoadOptions, loadGraph } from '../graph/file/load.js';
 import { Graph, type GraphEvents, type GraphOptions } from '../graph/graph.js';
 import type { AnyKernel, Inputs, Outputs, Values } from '../kernels/definition.js';
 import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../kernels/signature.js';
 import { runOnce } from '../nodes/immediate.js';
-import { type NodeOptions, targetSchema } from '../nodes/options.js';
+import { type Hint, hintSchema, type NodeOptions, targetSchema } from '../nodes/options.js';
 import { CpuRuntime } from '../targets/cpu/runtime.js';
 import { GpuRuntime } from '../targets/gpu/runtime.js';
+import { announce } from './announce.js';
 import { check, wholeNumber } from './checks.js';
 import { LIMITS } from './limits.js';
-import { EmittingReference, type Reference } from './reference.js';
+import { EmittingReference, type LogEntry, type Reference } from './reference.js';
 import { Registry } from './registry.js';
 import { Scope, type TargetChoice } from './scope.js';
 
@@ -56,6 +62,7 @@ export interface ContextStats {
 }
 
 type Named = { readonly name?: string };
+type InMemory = Named & { readonly planes: readonly MemoryPlane[] };
 type Filled = Named & { readonly data?: Elements };
 
 const contextOptions = z.strictObject({
@@ -76,12 +83,21 @@ const graphOptions = z.strictObject({
 export class Context extends EmittingReference<GraphEvents> {
   readonly kind = 'context';
   readonly #registry = new Registry();
+  #hint: Hint = 'default';
 
   /** @internal */
   constructor(scope: Scope) {
     super(scope, 'user');
     scope.references.delete(this);
     scope.context = this;
+  }
+
+  get hint(): Hint {
+    return this.#hint;
+  }
+
+  set hint(hint: Hint) {
+    this.#hint = check(hintSchema, hint, 'The hint');
   }
 
   get threads(): number {
@@ -123,6 +139,16 @@ export class Context extends EmittingReference<GraphEvents> {
     return createFilled(imageKind, this.#home, options) as Image<F>;
   }
 
+  /** An image whose pixels live in the caller's own arrays, one for each plane. Runs read and write those arrays. */
+  createImageFromMemory<F extends Format>(options: ImageDescription<F> & InMemory): Image<F> {
+    return createInMemory(imageKind, this.#home, options) as Image<F>;
+  }
+
+  /** The same for a tensor, which has one plane: a row for each run of its first dimension. */
+  createTensorFromMemory<T extends TensorType>(options: TensorDescription<T> & InMemory): Tensor<T> {
+    return createInMemory(tensorKind, this.#home, options) as Tensor<T>;
+  }
+
   /** A read-only image with one `value` throughout: a number, or one for each channel. */
   createUniformImage<F extends Format>(
     options: ImageDescription<F> & Named & { readonly value: number | readonly number[] },
@@ -138,9 +164,13 @@ export class Context extends EmittingReference<GraphEvents> {
     }
   }
 
-  createScalar<T extends ItemType>(type: T, value?: NewItem<T>): Scalar<T> {
+  createScalar<T extends ItemType>(
+    type: T,
+    value?: NewItem<T>,
+    options?: Named & Pick<ItemDescription, 'typeName'>,
+  ): Scalar<T> {
     const itemSize = type === 'bytes' ? (value as Uint8Array | undefined)?.length : undefined;
-    return createData(scalarKind, this.#home, { type, itemSize }, value) as Scalar<T>;
+    return createData(scalarKind, this.#home, { ...options, type, itemSize }, value) as Scalar<T>;
   }
 
   createConvolution(options: ConvolutionDescription & ConvolutionContents & Named): Convolution {
@@ -172,6 +202,11 @@ export class Context extends EmittingReference<GraphEvents> {
     return createFilled(matrixKind, this.#home, options) as Matrix<T>;
   }
 
+  /** A U8 mask of 255 and 0, as `nonLinearFilter` takes. Its origin is its centre unless given. */
+  createMatrixFromPattern(options: PatternDescription & Named): Matrix<'U8'> {
+    return createPattern(this.#home, options);
+  }
+
   createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {
     return createFilled(lutKind, this.#home, options) as Lut<T>;
   }
@@ -197,6 +232,11 @@ export class Context extends EmittingReference<GraphEvents> {
     return (createData(objectArrayKind, this.#home, { count }) as ObjectArray<O>).populate(exemplar, count);
   }
 
+  /** A ring of `slots` new objects like `exemplar`. */
+  createDelay<O extends DataObject>(exemplar: O, slots: number): Delay<O> {
+    return (createData(delayKind, this.#home, { slots }) as Delay<O>).populate(exemplar, slots);
+  }
+
   createGraph(options: GraphOptions = {}): Graph {
     this.assertAlive();
     const { fuse = true, name = '' } = check(graphOptions, options, 'The options of a graph');
@@ -208,6 +248,21 @@ export class Context extends EmittingReference<GraphEvents> {
   /** Builds a graph from a graph file: its text, or what `toJSON()` gave. */
   loadGraph(json: unknown, options: LoadOptions = {}): LoadedGraph {
     return loadGraph(this, json, options);
+  }
+
+  /** Graphs and objects, with their data, as the bytes of an export. */
+  exportObjects(items: readonly ExportItem[]): Promise<Uint8Array> {
+    return exportObjects(this, items);
+  }
+
+  /** Makes again what `exportObjects` was given. The graphs come verified. */
+  importObjects(bytes: Uint8Array, options: ImportOptions = {}): Promise<Imported> {
+    return importObjects(this, bytes, options);
+  }
+
+  /** Tells the `log` listeners of `source`, if it has that event, and those of the context. */
+  log(message: string, status: LogEntry['status'] = 'VX_SUCCESS', source: Reference = this): void {
+    announce([source], 'log', { source, status, message });
   }
 
   /** Immediate mode: runs one node now, and gives its outputs by name. */
@@ -228,6 +283,11 @@ export class Context extends EmittingReference<GraphEvents> {
   registerKernel(kernel: AnyKernel): void {
     this.assertAlive();
     this.#registry.add([kernel]);
+  }
+
+  /** Takes a registered kernel's name away again. Its nodes go on working. */
+  removeKernel(kernel: AnyKernel): void {
+    this.#registry.remove(kernel);
   }
 
   /** Registers every kernel that a module exports. */

@@ -4,6 +4,20 @@ export const isNode = typeof process === 'object' && typeof process.versions?.no
 export const importInNode = <T>(specifier: string): Promise<T> =>
   import(/* webpackIgnore: true */ /* @vite-ignore */ specifier);
 
+/** What `answer` gives, or nothing once `signal` aborts. */
+export function unlessAborted<Result>(
+  answer: Promise<Result>,
+  signal: AbortSignal | undefined,
+): Promise<Result | undefined> {
+  if (!signal) return answer;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => resolve(undefined);
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop);
+    answer.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
 /** Lets timers, input and painting have their turn. */
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => {

@@ -28,6 +28,8 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
   abstract readonly kind: string;
   /** Unique among all objects of the process. */
   readonly id: number = nextId++;
+  /** With `false`, the log entries that come from it, or from its nodes or objects, are dropped. */
+  isLogging = true;
   /** @internal */
   readonly scope: Scope;
   /** @internal */

@@ -45,6 +45,16 @@ export class Registry {
     for (const [name, kernel] of added) this.#kernels.set(name, kernel);
   }
 
+  remove(kernel: AnyKernel): void {
+    const name = kernel?.definition?.name;
+    if (this.#kernels.get(name) !== kernel || STANDING_KERNELS.includes(kernel))
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `${show(name ?? kernel)} is no kernel that was registered.`,
+      );
+    this.#kernels.delete(name);
+  }
+
   /** Adds the kernels among the exports of a module, or in a list. */
   load(module: object): void {
     const kernels = Object.values(module ?? {}).filter(isKernel);

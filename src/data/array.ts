@@ -96,6 +96,21 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     this.open().length = check(wholeNumber(0, this.length), length, `The new length of the ${this.label}`);
   }
 
+  /** @internal Only those of the items that it has. */
+  override toBytes(): Uint8Array {
+    return bytesOf(this.plane.data).slice(0, this.open().length * this.itemSize);
+  }
+
+  /** @internal */
+  override fromBytes(bytes: Uint8Array): void {
+    if (bytes.length % this.itemSize !== 0)
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `An item of the ${this.label} has ${this.itemSize} bytes, which ${bytes.length} is no multiple of.`,
+      );
+    this.#putBytes(0, bytes);
+  }
+
   /** @internal */
   get plain(): unknown {
     if (this.plane.storage.block.newest !== 'gpu') return this.open().items;
@@ -144,15 +159,19 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
 
   #put(start: number, items: ArrayLike<unknown>): void {
     this.assertWritable();
-    const bytes = encodeItems(this.description as ItemDescription, items, `the ${this.label}`);
-    const length = start + items.length;
+    this.#putBytes(start, encodeItems(this.description as ItemDescription, items, `the ${this.label}`));
+  }
+
+  #putBytes(start: number, bytes: Uint8Array): void {
+    const count = bytes.length / this.itemSize;
+    const length = start + count;
     if (length > this.capacity) {
       throw new VxError(
         'VX_ERROR_NO_RESOURCES',
         `The ${this.label} has room for ${this.capacity} items, not ${length}.`,
       );
     }
-    if (items.length > 0) this.plane.crop(0, start, this.plane.width, items.length).copyFrom(bytes);
+    if (count > 0) this.plane.crop(0, start, this.plane.width, count).copyFrom(bytes);
     this.open().length = length;
   }
 }

@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import { check } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import type { DataKind, DataObject, Home } from './data-object.js';
+import { type MemoryPlane, OuterMemory } from './outer-memory.js';
 
 const partialSchemas = new WeakMap<DataKind, z.ZodObject>();
 
@@ -38,6 +39,20 @@ export function createData<O extends DataObject>(
     if (object.missing.length === 0) object.resolve(declared);
     if (!home.graph) for (const { block } of object.storages) void block.address;
     if (contents !== undefined) object.write(contents as never);
+    return object;
+  } catch (error) {
+    object.free();
+    throw error;
+  }
+}
+
+/** Makes an object from its description and the user's `planes`. */
+export function createInMemory<O extends DataObject>(kind: DataKind<O>, home: Home, options: object): O {
+  const { planes = [], ...description }: { planes?: MemoryPlane[] } = { ...options };
+  const object = createData(kind, home, description);
+  try {
+    object.outerMemory = new OuterMemory(object.planes, object.label);
+    object.swapMemory(planes);
     return object;
   } catch (error) {
     object.free();

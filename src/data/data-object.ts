@@ -4,6 +4,7 @@ import { VxError } from '../context/error.js';
 import { type Ownership, Reference } from '../context/reference.js';
 import type { Scope } from '../context/scope.js';
 import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
+import type { MemoryPlane, OuterMemory } from './outer-memory.js';
 import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
 import { type Storage, toCpu } from './storage.js';
 
@@ -64,6 +65,8 @@ export abstract class DataObject<Description extends object = object> extends Re
   readonly members: readonly DataObject[] = [];
   /** @internal The pyramid, object array or delay that it is a member of. */
   container: DataObject | undefined;
+  /** @internal */
+  outerMemory: OuterMemory | undefined;
   readonly #declared: Partial<Description>;
   #description: Partial<Description>;
   #graph: Reference | undefined;
@@ -150,11 +153,74 @@ export abstract class DataObject<Description extends object = object> extends Re
     return parent.footprints.map(({ base }) => ({ base, box }));
   }
 
+  /** @internal The user's memory behind it. */
+  get outerMemories(): OuterMemory[] {
+    return this.view?.parent.outerMemories ?? (this.outerMemory ? [this.outerMemory] : []);
+  }
+
   /** A copy of its contents, once the runs that were asked for before have ended. */
   abstract read(): Promise<unknown>;
 
   /** Copies new contents in. */
   abstract write(contents: never): void;
+
+  /** Its contents as bytes, little-endian and tightly packed, whatever its kind. */
+  readBytes(): Promise<Uint8Array> {
+    return this.whenReadable(() => this.toBytes());
+  }
+
+  /** Takes what `readBytes()` gave for an object of the same description. */
+  writeBytes(bytes: Uint8Array): void {
+    if (!(bytes instanceof Uint8Array))
+      throw new VxError('VX_ERROR_INVALID_TYPE', `writeBytes() takes a Uint8Array, not ${show(bytes)}.`);
+    this.change(() => this.fromBytes(bytes));
+  }
+
+  /** Gives an object that was made from memory other arrays, or with `null` none, and returns those that it had. */
+  swapMemory(planes: readonly MemoryPlane[] | null): readonly MemoryPlane[] | null {
+    this.assertWritable();
+    if (this.outerMemory) return this.outerMemory.swap(planes);
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `The ${this.label} was not made from memory, or is a view of what was.`,
+    );
+  }
+
+  /** @internal */
+  toBytes(): Uint8Array {
+    const bytes = new Uint8Array(packedBytes(this.planes));
+    forEachPacked(this.planes, bytes, (plane, part) => plane.copyTo(part));
+    return bytes;
+  }
+
+  /** @internal */
+  fromBytes(bytes: Uint8Array): void {
+    const { planes } = this;
+    if (bytes.length !== packedBytes(planes))
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `The ${this.label} holds ${packedBytes(planes)} bytes, not ${bytes.length}.`,
+      );
+    forEachPacked(planes, bytes, (plane, part) => plane.copyFrom(part));
+  }
+
+  /** @internal Does a write, if it may be written now, and keeps the user's memory in step. */
+  change(write: () => void): void {
+    this.assertWritable();
+    const { outerMemories } = this;
+    for (const memory of outerMemories) memory.pull();
+    write();
+    for (const memory of outerMemories) memory.push();
+  }
+
+  /** @internal Whether it could stand in for `other`. */
+  isLike(other: DataObject): boolean {
+    const [own, others] = [this, other].map((object) => `${object.kind} ${object.#layoutKey()}`);
+    return own === others && this.members.every((member, index) => member.isLike(other.members[index]));
+  }
+
+  /** @internal After a node has inferred one of its members. */
+  memberResolved(): void {}
 
   /** @internal What a kernel's TypeScript body gets for it: its contents, without a copy. */
   abstract open(): unknown;
@@ -194,10 +260,10 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal Takes the contents of an object with the same description. Both must be up to date on the CPU. */
   copyContents(source: DataObject): void {
-    const sizeOf = (plane: Plane): number => plane.rowBytes * plane.height;
-    const bytes = new Uint8Array(source.planes.reduce((sum, plane) => sum + sizeOf(plane), 0));
-    forEachPacked(source.planes, bytes, (plane, part) => plane.copyTo(part));
-    forEachPacked(this.planes, bytes, (plane, part) => plane.copyFrom(part));
+    const [from, to] = [source.planes, this.planes];
+    if (from.length !== to.length || from.some(({ height }, index) => height !== to[index].height))
+      this.fromBytes(source.toBytes());
+    else for (const [index, plane] of from.entries()) to[index].copyFrom(bytesOf(plane.data), plane.stride);
   }
 
   /** @internal Refuses a complete description whose fields do not go together. */
@@ -259,6 +325,7 @@ export abstract class DataObject<Description extends object = object> extends Re
       await download;
       this.assertAlive();
     }
+    for (const memory of this.outerMemories) memory.pull();
     return look();
   }
 
@@ -285,7 +352,7 @@ export abstract class DataObject<Description extends object = object> extends Re
       const message = `The ${this.label} holds ${length} values, but the data has ${elements.length}.`;
       throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
     }
-    forEachPacked(planes, elements, (plane, bytes) => plane.copyFrom(bytes));
+    this.change(() => forEachPacked(planes, elements, (plane, bytes) => plane.copyFrom(bytes)));
   }
 
   /** @internal */
@@ -304,7 +371,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   #layoutKey(): string {
-    const description: Record<string, unknown> = this.#description;
+    const description: Record<string, unknown> = this.description;
     return Object.keys(this.dataKind.schema.shape)
       .map((field) => description[field])
       .join(';');
@@ -323,9 +390,11 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 }
 
+const packedBytes = (planes: readonly Plane[]): number =>
+  planes.reduce((sum, plane) => sum + plane.rowBytes * plane.height, 0);
+
 function packedLength(planes: readonly Plane[]): number {
-  const bytes = planes.reduce((sum, plane) => sum + plane.rowBytes * plane.height, 0);
-  return bytes / ELEMENTS[planes[0].type].array.BYTES_PER_ELEMENT;
+  return packedBytes(planes) / ELEMENTS[planes[0].type].array.BYTES_PER_ELEMENT;
 }
 
 function forEachPacked(

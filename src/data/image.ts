@@ -93,6 +93,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.#uniformValue !== undefined;
   }
 
+  /** What a uniform image was made with. */
+  get uniformValue(): number | readonly number[] | undefined {
+    return this.#uniformValue;
+  }
+
   override get isReadOnly(): boolean {
     return this.isUniform || super.isReadOnly;
   }
@@ -230,14 +235,16 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         Number(toElement(type, valueFor(channel), `The value for the ${this.label}`)),
       ),
     );
-    this.planes.forEach((plane, index) => {
-      const { array } = ELEMENTS[plane.type];
-      const pixel = plane.type === 'U1' ? [255 * pixels[index][0]] : pixels[index];
-      const data = new array((plane.rowBytes * plane.height) / array.BYTES_PER_ELEMENT) as Pixels<Format>;
-      data.set(pixel);
-      for (let done = pixel.length; done < data.length; done *= 2) data.copyWithin(done, 0, done);
-      plane.copyFrom(bytesOf(data));
-    });
+    this.change(() =>
+      this.planes.forEach((plane, index) => {
+        const { array } = ELEMENTS[plane.type];
+        const pixel = plane.type === 'U1' ? [255 * pixels[index][0]] : pixels[index];
+        const data = new array((plane.rowBytes * plane.height) / array.BYTES_PER_ELEMENT) as Pixels<Format>;
+        data.set(pixel);
+        for (let done = pixel.length; done < data.length; done *= 2) data.copyWithin(done, 0, done);
+        plane.copyFrom(bytesOf(data));
+      }),
+    );
   }
 
   /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
@@ -260,6 +267,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         if (!mapped || this.isFreed) return;
         mapped = false;
         touch();
+        if (writes) for (const memory of this.outerMemories) memory.push();
         this.drop();
       };
       this.hold();

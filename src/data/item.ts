@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { oneOf, show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { bytesOf, ELEMENTS, type ElementType, toElement, toElements } from './element.js';
@@ -47,13 +48,18 @@ export type NewItem<T extends ItemType> = T extends Structure
 export interface ItemDescription<T extends ItemType = ItemType> {
   readonly type: T;
   readonly itemSize?: number;
+  /** The user's own name for the type, such as that of a structure. */
+  readonly typeName?: string;
 }
 
 export const NUMBER_TYPES = Object.keys(ELEMENTS).filter((type) => type !== 'U1') as NumberType[];
 
+export const typeNameSchema = z.string({ error: 'a string' }).max(256, { error: 'at most 256 characters' });
+
 export const itemFields = {
   type: oneOf([...NUMBER_TYPES, 'B8', ...Object.keys(STRUCTURES), 'bytes']),
   itemSize: wholeNumber(1, 2 ** 24).optional(),
+  typeName: typeNameSchema.optional(),
 };
 
 const isStructure = (type: ItemType): type is Structure => type in STRUCTURES;

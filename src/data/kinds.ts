@@ -6,6 +6,7 @@ import {
   convolutionKind,
 } from './convolution.js';
 import type { DataKind, DataObject } from './data-object.js';
+import { type Delay, type DelayDescription, delayKind } from './delay.js';
 import {
   type Distribution,
   type DistributionDescription,
@@ -110,6 +111,7 @@ export interface Kinds<T = string> {
   remap: Kind<string, Remap, RemapDescription, RemapDescription & { data: ArrayLike<number> }, RemapView>;
   objectArray: Kind<string, ObjectArray, ObjectArrayDescription, never, unknown[]>;
   userData: Kind<string, UserData, UserDataDescription, never, UserDataView>;
+  delay: Kind<string, Delay, DelayDescription, never, unknown[]>;
   /** For a parameter that takes an object of any kind. */
   any: Kind<string, DataObject, object, never, unknown>;
 }
@@ -133,4 +135,5 @@ export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   remap: remapKind,
   objectArray: objectArrayKind,
   userData: userDataKind,
+  delay: delayKind,
 };

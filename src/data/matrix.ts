@@ -9,6 +9,13 @@ import type { Plane } from './plane.js';
 
 export type MatrixType = 'U8' | 'S16' | 'S32' | 'F32' | 'F64';
 
+export type Pattern = 'box' | 'cross' | 'disk' | 'other';
+
+export interface Mask {
+  readonly pattern: Pattern;
+  readonly origin?: { readonly x: number; readonly y: number };
+}
+
 export interface MatrixDescription<T extends MatrixType = MatrixType> {
   readonly type: T;
   readonly columns: number;
@@ -76,6 +83,18 @@ export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
   readonly kind = 'matrix';
   /** @internal */
   readonly dataKind: DataKind = matrixKind;
+  /** @internal */
+  mask: Mask | undefined;
+
+  /** What `createMatrixFromPattern` filled it with. */
+  get pattern(): Pattern {
+    return this.mask?.pattern ?? 'other';
+  }
+
+  /** The element that lies over the pixel when it is a mask. */
+  get origin(): { x: number; y: number } {
+    return { x: this.columns >> 1, y: this.rows >> 1, ...this.mask?.origin };
+  }
 
   get type(): T {
     return this.field('type');

@@ -131,38 +131,38 @@ export class Plane<T extends ElementType = ElementType> {
     return this.stride / ELEMENTS[this.type].array.BYTES_PER_ELEMENT;
   }
 
-  /** Copies the rows out, tightly packed. */
-  copyTo(target: Uint8Array): void {
+  /** Copies the rows out, `step` bytes apart. */
+  copyTo(target: Uint8Array, step = this.rowBytes): void {
     const { rowBytes, stride, height } = this;
     const source = this.#bytes();
-    if (rowBytes === stride) target.set(source);
+    if (rowBytes === stride && step === stride) target.set(source);
     else
       for (let y = 0; y < height; y++)
-        target.set(source.subarray(y * stride, y * stride + rowBytes), y * rowBytes);
+        target.set(source.subarray(y * stride, y * stride + rowBytes), y * step);
     const spare = this.#spareBits();
-    if (spare) for (let y = 1; y <= height; y++) target[y * rowBytes - 1] &= ~spare;
+    if (spare) for (let y = 0; y < height; y++) target[y * step + rowBytes - 1] &= ~spare;
   }
 
-  /** Copies tightly packed rows in. */
-  copyFrom(packed: Uint8Array): void {
+  /** Copies rows in that lie `step` bytes apart. */
+  copyFrom(packed: Uint8Array, step = this.rowBytes): void {
     const { block } = this.storage;
     // The caller may reuse its array before a deferred write happens.
     const source = block.newest === 'gpu' && !this.isWhole ? new Uint8Array(packed) : packed;
-    block.write(() => this.#copyRows(source), this.isWhole);
+    block.write(() => this.#copyRows(source, step), this.isWhole);
   }
 
-  #copyRows(source: Uint8Array): void {
+  #copyRows(source: Uint8Array, step: number): void {
     const { rowBytes, stride, height } = this;
     const target = this.#bytes();
     const spare = this.#spareBits();
-    if (rowBytes === stride && !spare) {
+    if (rowBytes === stride && step === stride && !spare) {
       target.set(source);
       return;
     }
     for (let y = 0; y < height; y++) {
       const last = y * stride + rowBytes - 1;
       const neighbours = target[last] & spare;
-      target.set(source.subarray(y * rowBytes, (y + 1) * rowBytes), y * stride);
+      target.set(source.subarray(y * step, y * step + rowBytes), y * stride);
       target[last] = (target[last] & ~spare) | neighbours;
     }
   }

@@ -91,6 +91,13 @@ export class Pyramid<F extends Format = Format> extends Container<PyramidDescrip
       image.resolve(this.#describeLevel(level) as ImageDescription<F>);
   }
 
+  /** @internal Its first level gives it what it lacks. */
+  override memberResolved(): void {
+    const description = { ...this.members[0].description, ...this.description };
+    if (this.missing.length > 0 && this.missing.every((field) => field in description))
+      this.resolve(description as PyramidDescription<F>);
+  }
+
   #describeLevel(level: number): Partial<ImageDescription<F>> {
     const { width, height, format, scale } = this.description;
     return defined({

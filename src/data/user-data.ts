@@ -3,6 +3,7 @@ import { wholeNumber } from '../context/checks.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataKind } from './data-object.js';
 import { ElementData } from './element-data.js';
+import { typeNameSchema } from './item.js';
 import type { Plane } from './plane.js';
 
 export interface UserDataDescription {
@@ -19,7 +20,7 @@ export interface UserDataView extends UserDataDescription {
 export const userDataKind: DataKind<UserData> = {
   name: 'userData',
   schema: z.strictObject({
-    typeName: z.string({ error: 'a string' }).max(256, { error: 'at most 256 characters' }),
+    typeName: typeNameSchema,
     size: wholeNumber(1, LIMITS.objectBytes),
   }),
   construct: (home, declared) => new UserData(home, declared),

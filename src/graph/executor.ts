@@ -5,9 +5,11 @@ import { type DataObject, overlap } from '../data/data-object.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import type { Graph } from './graph.js';
-import { type Dependencies, findDependencies, findPhases, sort } from './order.js';
+import { findDependencies, findPhases, sort } from './order.js';
 import { Program } from './program.js';
 import { type RunStatus, runProgram } from './run.js';
+import { NEVER_RUN, withRun } from './timing.js';
+import { Variants } from './variants.js';
 
 export interface RunResult {
   readonly status: RunStatus;
@@ -19,17 +21,25 @@ export class Executor implements Activity {
   paused = false;
   idle: Promise<unknown> = Promise.resolve();
   program: Program | undefined;
-  /** Set once the graph has been checked and its nodes set up. */
-  dependencies: Dependencies | undefined;
+  /** Whether the graph has been checked and its nodes set up. */
+  isChecked = false;
   /** Whether the plan is out of date, although the graph is still valid. */
   stale = true;
+  /** Whether objects have been exchanged for like ones since `program` was chosen. */
+  rebound = false;
+  /** How the last run since it was verified ended. */
+  outcome: RunStatus | undefined;
+  performance = NEVER_RUN;
   #requests = 0;
+  #revision = 0;
+  readonly #variants: Variants;
   readonly #graph: Graph;
   readonly #scope: Scope;
 
   constructor(graph: Graph) {
     this.#graph = graph;
     this.#scope = graph.scope;
+    this.#variants = new Variants(graph.scope.cpu.heap);
   }
 
   get label(): string {
@@ -38,6 +48,10 @@ export class Executor implements Activity {
 
   get isBusy(): boolean {
     return this.#requests > 0;
+  }
+
+  get isVerified(): boolean {
+    return !this.stale && this.program !== undefined && this.#revision === this.#scope.revision;
   }
 
   touches(object: DataObject): boolean {
@@ -52,7 +66,7 @@ export class Executor implements Activity {
 
   verify(): Promise<void> {
     // With nothing to do it does not queue, so that a callback may ask too.
-    return this.#graph.isVerified ? Promise.resolve() : this.#enqueue(() => this.#prepare());
+    return this.isVerified ? Promise.resolve() : this.#enqueue(() => this.#prepare());
   }
 
   process(signal: AbortSignal | undefined): Promise<RunResult> {
@@ -66,9 +80,16 @@ export class Executor implements Activity {
         });
     };
     const completed = (node: Node): void => announce([node, graph], 'node-complete', node);
+    const failed = (node: Node, cause: unknown): VxError => {
+      const error = locate(`The ${node.label} failed`, cause);
+      node.recordFailure(error.status);
+      announce([node, graph], 'node-error', node, error);
+      return error;
+    };
     return this.#enqueue(async () => {
       checkpoint();
-      if (this.stale) await this.#prepare();
+      if (!this.isVerified || this.rebound) await this.#prepare();
+      this.outcome = 'abandoned';
       const start = performance.now();
       const pauseFor = <Result>(code: () => Result): Promise<Awaited<Result>> => this.#pauseFor(code);
       const status = await runProgram(this.program as Program, {
@@ -76,14 +97,21 @@ export class Executor implements Activity {
         signal,
         checkpoint,
         completed,
+        failed,
+        isFrugal: (graph.hint === 'default' ? context.hint : graph.hint) === 'low-power',
         pauseFor,
       });
-      return { status, milliseconds: performance.now() - start };
+      const end = performance.now();
+      this.outcome = status;
+      this.performance = withRun(this.performance, start, end);
+      if (status === 'completed') for (const delay of graph.ageing) delay.rotate();
+      return { status, milliseconds: end - start };
     });
   }
 
   discard(): void {
-    this.program?.free();
+    this.#variants.free();
+    this.outcome = undefined;
     this.program = undefined;
     this.stale = true;
   }
@@ -129,37 +157,40 @@ export class Executor implements Activity {
   }
 
   async #prepare(): Promise<void> {
-    if (!this.stale) return;
     const graph = this.#graph;
+    const wasVerified = this.isVerified;
     try {
-      this.discard();
-      this.dependencies ??= await this.#check();
-      this.#graph.assertAlive();
+      if (!wasVerified) this.discard();
+      if (!this.isChecked) await this.#check();
+      graph.assertAlive();
       // Cleared first, so that a callback that is set while the GPU compiles is not lost.
       this.stale = false;
-      this.program = await Program.build(
-        this.#scope,
-        findPhases(graph.nodes, this.dependencies),
-        graph.fuses,
+      this.rebound = false;
+      this.#revision = this.#scope.revision;
+      const { nodes } = graph;
+      this.program = await this.#variants.select(nodes.map((node) => node.bindingKey).join(), (borrow) =>
+        Program.build(this.#scope, findPhases(nodes, findDependencies(nodes)), graph.fuses, borrow),
       );
     } catch (error) {
-      this.dependencies = undefined;
-      this.stale = true;
+      this.isChecked = false;
+      this.discard();
       const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
       announce([graph], 'log', { source: graph, status: failure.status, message: failure.message });
       throw failure;
     }
-    announce([graph], 'verified', graph);
+    if (!wasVerified) announce([graph], 'verified', graph);
   }
 
-  async #check(): Promise<Dependencies> {
+  async #check(): Promise<void> {
     const { nodes } = this.#graph;
-    const dependencies = findDependencies(nodes);
-    const order = sort(nodes, dependencies);
+    const order = sort(nodes, findDependencies(nodes));
     this.#graph.forgetInferences();
     let current = order[0];
     try {
-      for (current of order) infer(current.definition, current.parameters);
+      for (current of order) {
+        const { definition, replicaValues } = current;
+        for (const values of replicaValues) await this.#pauseFor(() => infer(definition, values, current));
+      }
       for (current of order) {
         const { setup, teardown } = current.definition;
         if (setup || teardown) await this.#pauseFor(() => current.setUp());
@@ -167,6 +198,6 @@ export class Executor implements Activity {
     } catch (error) {
       throw locate(`The ${current.label}`, error);
     }
-    return dependencies;
+    this.isChecked = true;
   }
 }

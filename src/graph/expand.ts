@@ -126,7 +126,14 @@ function expandCall(
     }
     const bound = bind(step, parameters, { graph, ownership: 'hidden' });
     expansion.held.push(bound);
-    infer(step, bound);
+    const pending = infer(step, bound);
+    if (pending) {
+      pending.catch(() => undefined);
+      throw new VxError(
+        'VX_ERROR_NOT_SUPPORTED',
+        `${step.name} validates with a promise, so it cannot be a step of another kernel.`,
+      );
+    }
     const site = {
       graph,
       border: check(borderSchema, options?.border ?? border, `The border of ${step.name}`),

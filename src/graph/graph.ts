@@ -8,6 +8,7 @@ import type { ArrayDescription, VxArray } from '../data/array.js';
 import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
+import { Delay } from '../data/delay.js';
 import type { Distribution, DistributionDescription } from '../data/distribution.js';
 import type { Format } from '../data/format.js';
 import type { Image, ImageDescription } from '../data/image.js';
@@ -25,11 +26,15 @@ import type { UserData, UserDataDescription } from '../data/user-data.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import { bind } from '../nodes/bind.js';
 import { Node } from '../nodes/node.js';
-import { type NodeOptions, nodeOptionsSchema } from '../nodes/options.js';
+import { type Hint, hintSchema, type NodeOptions, nodeOptionsSchema } from '../nodes/options.js';
 import { Executor, type RunResult } from './executor.js';
 import { type Explanation, explain } from './explain.js';
 import { saveGraph } from './file/save.js';
 import type { GraphFile } from './file/schema.js';
+import { GraphParameters, type Use } from './parameters.js';
+import { Pipeline, type PipelineOptions } from './pipeline.js';
+import { type Frame, type StreamOptions, type StreamResult, stream } from './stream.js';
+import type { Performance } from './timing.js';
 
 export interface GraphOptions {
   /** With `false`, each node is a stage of its own. The results are the same. */
@@ -41,9 +46,14 @@ export interface GraphEvents extends ReferenceEvents {
   log: [entry: LogEntry];
   verified: [graph: Graph];
   'node-complete': [node: Node];
+  'node-error': [node: Node, error: VxError];
+  /** A pipeline has finished with an object of this parameter. */
+  'parameter-consumed': [graph: Graph, name: string];
   completed: [graph: Graph, result: RunResult];
   abandoned: [graph: Graph, result: RunResult];
 }
+
+export type GraphState = 'unverified' | 'verified' | 'running' | 'completed' | 'abandoned';
 
 type Virtual<Description> = Partial<Description> & { readonly name?: string };
 
@@ -52,7 +62,12 @@ export class Graph extends EmittingReference<GraphEvents> {
   readonly kind = 'graph';
   /** @internal */
   readonly fuses: boolean;
+  /** @internal The delays that it ages after each run. */
+  readonly ageing = new Set<Delay>();
   readonly #nodes: Node[] = [];
+  readonly #parameters = new GraphParameters();
+  #scheduled: Promise<RunResult> | undefined;
+  #hint: Hint = 'default';
   /** The objects that were made virtual in it, including those that were kept since. */
   readonly #virtuals = new Set<DataObject>();
   readonly #kernelUses = new Map<string, number>();
@@ -71,7 +86,32 @@ export class Graph extends EmittingReference<GraphEvents> {
   }
 
   get isVerified(): boolean {
-    return !this.#executor.stale && this.#executor.program !== undefined;
+    return this.#executor.isVerified;
+  }
+
+  /** A run that failed counts as abandoned. */
+  get state(): GraphState {
+    const { isBusy, isVerified, outcome } = this.#executor;
+    return !isVerified ? 'unverified' : isBusy ? 'running' : (outcome ?? 'verified');
+  }
+
+  get performance(): Performance {
+    return this.#executor.performance;
+  }
+
+  /** What each of its own parameters is now, by name. */
+  get parameters(): Readonly<Values> {
+    return Object.fromEntries(
+      [...this.#parameters.declared].map(([name, { node, parameter }]) => [name, node.parameters[parameter]]),
+    );
+  }
+
+  get hint(): Hint {
+    return this.#hint;
+  }
+
+  set hint(hint: Hint) {
+    this.#hint = check(hintSchema, hint, 'The hint');
   }
 
   createVirtualImage<F extends Format = Format>(description: Virtual<ImageDescription<F>> = {}): Image<F> {
@@ -154,9 +194,50 @@ export class Graph extends EmittingReference<GraphEvents> {
     return object.retain();
   }
 
-  /** Checks the graph, infers its virtual objects, fuses, compiles and allocates. */
-  async verify(): Promise<void> {
+  /** Takes a node out, with the graph's parameters that stood for its own. */
+  removeNode(node: Node): void {
+    this.#assertOwns(node);
+    this.invalidate();
+    this.#nodes.splice(this.#nodes.indexOf(node), 1);
+    this.#parameters.forget(node);
+    node.tearDown();
+    node.drop();
+  }
+
+  /** Offers a parameter of one of its nodes as the graph's own. Other nodes that use the same object go along with it. */
+  addParameter(name: string, node: Node, parameter: string): void {
+    this.#assertOwns(node);
+    this.#parameters.add(name, { node, parameter });
+  }
+
+  /** The node and the parameter that one of its own parameters stands for. */
+  getParameter(name: string): Use {
+    return this.#parameters.find(name);
+  }
+
+  /** Gives one of its parameters another object or value. One with the description of the last keeps the graph verified. */
+  setParameter(name: string, value: unknown): void {
+    const uses = this.#parameters.usesOf(name, this.nodes);
+    this.#assertIdle();
+    for (const { node, parameter } of uses) node.exchangeParameter(parameter, value);
+  }
+
+  /** Ages `delay` after each run that completes. */
+  autoAge(delay: Delay): void {
     this.assertAlive();
+    if (!(delay instanceof Delay) || delay.scope !== this.scope)
+      throw new VxError(
+        'VX_ERROR_INVALID_TYPE',
+        `autoAge() takes a delay of the graph's context, not ${show(delay)}.`,
+      );
+    delay.assertAlive();
+    if (!this.ageing.has(delay)) this.ageing.add(delay.hold());
+  }
+
+  /** Checks the graph, infers its virtual objects, fuses, compiles and allocates. If nothing has changed, only with `again`. */
+  async verify(options?: { readonly again?: boolean }): Promise<void> {
+    this.assertAlive();
+    if (options?.again) this.invalidate();
     await this.#executor.verify();
   }
 
@@ -173,6 +254,45 @@ export class Graph extends EmittingReference<GraphEvents> {
     const result = await this.#executor.process(signal);
     announce([this], result.status, this, result);
     return result;
+  }
+
+  /** Starts a run, whose result `wait()` gives. */
+  schedule(options?: { readonly signal?: AbortSignal }): void {
+    this.assertAlive();
+    if (this.#scheduled)
+      throw new VxError(
+        'VX_ERROR_GRAPH_SCHEDULED',
+        `The ${this.label} is scheduled already. Await wait() first.`,
+      );
+    this.#scheduled = this.process(options);
+    this.#scheduled.catch(() => undefined);
+  }
+
+  async wait(): Promise<RunResult> {
+    if (!this.#scheduled)
+      throw new VxError('VX_FAILURE', `The ${this.label} has no run to wait for. Call schedule() first.`);
+    try {
+      return await this.#scheduled;
+    } finally {
+      this.#scheduled = undefined;
+    }
+  }
+
+  /**
+   * Runs it for each of `frames`, and gives the results in order. The next frame is fetched while one runs.
+   * Without frames it is run until a run is abandoned, for a graph that has a source node.
+   */
+  stream(
+    frames?: Iterable<Frame> | AsyncIterable<Frame>,
+    options: StreamOptions = {},
+  ): AsyncGenerator<StreamResult, void> {
+    return stream(this, frames, options);
+  }
+
+  /** Gives its parameters queues, through which the caller's own objects pass without a copy. */
+  createPipeline(options: PipelineOptions = {}): Pipeline {
+    this.assertAlive();
+    return new Pipeline(this, options);
   }
 
   /** The plan of a verified graph as plain data, with `code` the generated code too. */
@@ -232,8 +352,14 @@ export class Graph extends EmittingReference<GraphEvents> {
   invalidate(): void {
     this.assertAlive();
     this.#assertIdle();
-    this.#executor.dependencies = undefined;
+    this.#parameters.unlink();
+    this.#executor.isChecked = false;
     this.#executor.discard();
+  }
+
+  /** @internal After objects were exchanged for like ones. A run that is under way keeps its own. */
+  markRebound(): void {
+    this.#executor.rebound = true;
   }
 
   /** @internal After a change that only bears on the plan. A run that is under way keeps its own. */
@@ -249,7 +375,12 @@ export class Graph extends EmittingReference<GraphEvents> {
   /** @internal */
   protected destroy(): void {
     this.#executor.discard();
-    for (const object of [...this.#nodes, ...this.#virtuals]) object.drop();
+    for (const object of [...this.#nodes, ...this.#virtuals, ...this.ageing]) object.drop();
+  }
+
+  #assertOwns(node: Node): void {
+    if (!this.nodes.includes(node))
+      throw new VxError('VX_ERROR_INVALID_NODE', `The ${this.label} has no ${show(node)}.`);
   }
 
   #assertIdle(): void {

@@ -2,6 +2,7 @@ import { type FusedStage, fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
+import type { OuterMemory } from '../data/outer-memory.js';
 import { Plane } from '../data/plane.js';
 import { Block, type Storage } from '../data/storage.js';
 import { unbind } from '../nodes/bind.js';
@@ -41,19 +42,34 @@ export class Program {
   readonly workspace = { address: 0, bytes: 0 };
   /** The bytes of stored intermediates and row buffers. */
   scratchBytes = 0;
+  /** The user's memory behind its objects, and whether it writes there. */
+  readonly outerMemories = new Map<OuterMemory, boolean>();
   readonly #scope: Scope;
   readonly #expansion: Expansion = { held: [], regionRules: [] };
   readonly #blocks: Block[] = [];
   #virtuals: Storage[] = [];
+  /** Where the intermediates that share memory lie. */
+  readonly #places = new Map<Storage, Block>();
+  readonly #borrow: (bytes: number) => Block;
 
-  private constructor(scope: Scope) {
+  private constructor(scope: Scope, borrow: (bytes: number) => Block) {
     this.#scope = scope;
+    this.#borrow = (bytes) => {
+      this.scratchBytes += bytes;
+      return borrow(bytes);
+    };
   }
 
-  static async build(scope: Scope, phases: readonly Phase[], fuses: boolean): Promise<Program> {
-    const program = new Program(scope);
+  static async build(
+    scope: Scope,
+    phases: readonly Phase[],
+    fuses: boolean,
+    borrow: (bytes: number) => Block,
+  ): Promise<Program> {
+    const program = new Program(scope, borrow);
     try {
       const plan = await makePlan(phases, fuses, program.#expansion, scope);
+      program.#findOuterMemories(phases.flatMap(({ nodes }) => nodes));
       program.#placeVirtuals(plan);
       await program.#compile(plan);
       scope.context.assertAlive();
@@ -63,6 +79,12 @@ export class Program {
       program.free();
       throw error;
     }
+  }
+
+  /** Takes its intermediates back from whichever other program of its graph ran last. */
+  activate(): this {
+    for (const [storage, block] of this.#places) storage.block = block;
+    return this;
   }
 
   updateValidRegions(): void {
@@ -85,6 +107,12 @@ export class Program {
     return block;
   }
 
+  #findOuterMemories(nodes: readonly Node[]): void {
+    for (const side of ['inputs', 'outputs'] as const)
+      for (const [, object] of nodes.flatMap((node) => node[side]))
+        for (const memory of object.outerMemories) this.outerMemories.set(memory, side === 'outputs');
+  }
+
   /** Lets intermediates that are never needed together share memory, so that a long chain needs only two. */
   #placeVirtuals({ stages, lastUse }: Plan): void {
     this.#virtuals = [...lastUse.keys()];
@@ -98,7 +126,8 @@ export class Program {
         const { storage } = plane;
         const last = lastUse.get(storage);
         if (last === undefined || !plane.isWhole) continue;
-        storage.block = spare.get(storage.bytes)?.pop() ?? this.#allocate(storage.bytes);
+        storage.block = spare.get(storage.bytes)?.pop() ?? this.#borrow(storage.bytes);
+        this.#places.set(storage, storage.block);
         returns[last].push(storage.block);
       }
       for (const block of returns[index]) spare.set(block.bytes, [...(spare.get(block.bytes) ?? []), block]);
@@ -159,6 +188,6 @@ export class Program {
       0,
     );
     const threads = this.steps.some(({ code }) => code?.isParallel) ? cpu.threads : 1;
-    this.workspace.address = this.#allocate(this.workspace.bytes * threads).address;
+    this.workspace.address = this.#borrow(this.workspace.bytes * threads).address;
   }
 }

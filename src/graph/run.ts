@@ -1,6 +1,6 @@
 import { show } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
-import { yieldToEventLoop } from '../context/platform.js';
+import { unlessAborted, yieldToEventLoop } from '../context/platform.js';
 import type { Scope } from '../context/scope.js';
 import { DataObject } from '../data/data-object.js';
 import { toCpu } from '../data/storage.js';
@@ -21,6 +21,10 @@ export interface RunHost {
   /** Calls the user's code, which may read, write and run other graphs meanwhile. */
   pauseFor<Result>(code: () => Result): Promise<Awaited<Result>>;
   completed(node: Node): void;
+  /** Records that `node` ended the run, and gives the error for that. */
+  failed(node: Node, error: unknown): VxError;
+  /** Whether to leave the worker threads asleep. */
+  readonly isFrugal: boolean;
 }
 
 /** Calls `code` with the virtual ones among `objects` open to it. */
@@ -46,33 +50,32 @@ async function runHost(
   const views = Object.fromEntries(
     Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]),
   );
-  const call = (): unknown =>
-    definition.run?.(views, { state: node.state, node, border, signal: host.signal });
+  const call = (isPipingUp: boolean): unknown =>
+    definition.run?.(views, {
+      state: node.state,
+      node,
+      objects: values,
+      border,
+      signal: host.signal,
+      isPipingUp,
+    });
   try {
-    if (definition.isBrief) call();
-    else await exposing(Object.values(values), host, call);
+    while (node.takePipeUpCall()) await exposing(Object.values(values), host, () => call(true));
+    if (definition.isBrief) call(false);
+    else await exposing(Object.values(values), host, () => call(false));
   } catch (error) {
-    throw locate(`The ${node.label} failed`, error);
+    throw host.failed(node, error);
   }
-}
-
-/** A callback's answer, or nothing once `signal` aborts. A kernel is not left behind like this, since it may still write. */
-function unlessAborted(answer: unknown, signal: AbortSignal | undefined): unknown {
-  if (!signal || !(answer instanceof Promise)) return answer;
-  return new Promise((resolve, reject) => {
-    const stop = (): void => resolve(undefined);
-    if (signal.aborted) stop();
-    signal.addEventListener('abort', stop);
-    answer.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
-  });
 }
 
 async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   try {
     const outputs = gate.outputs.map(([, object]) => object);
-    const action: unknown = await exposing(outputs, host, () =>
-      unlessAborted(gate.callback?.(gate), host.signal),
-    );
+    const action: unknown = await exposing(outputs, host, () => {
+      const answer = gate.callback?.(gate);
+      // An abort leaves a callback behind, but never a kernel, which may still write.
+      return answer instanceof Promise ? unlessAborted(answer, host.signal) : answer;
+    });
     if (action === undefined || action === 'continue' || action === 'abandon') return action === 'abandon';
     throw new VxError(
       'VX_ERROR_INVALID_VALUE',
@@ -83,11 +86,11 @@ async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   }
 }
 
-function runSerial(step: () => void, node: Node): undefined {
+function runSerial(step: () => void, node: Node, host: RunHost): undefined {
   try {
     step();
   } catch (error) {
-    throw locate(`The ${node.label} failed`, error);
+    throw host.failed(node, error);
   }
 }
 
@@ -99,8 +102,12 @@ async function runOnCpu(step: Step, program: Program, host: RunHost): Promise<vo
   for (const part of step.code?.parts ?? []) {
     const rest =
       typeof part === 'function'
-        ? runSerial(part, step.nodes[0])
-        : host.scope.cpu.run(part, program.workspace, host.checkpoint);
+        ? runSerial(part, step.nodes[0], host)
+        : host.scope.cpu.run(
+            host.isFrugal ? { ...part, isParallel: false } : part,
+            program.workspace,
+            host.checkpoint,
+          );
     if (rest) await rest;
   }
   if (step.host) await runHost(step.host, step.nodes[0], host);
@@ -113,8 +120,27 @@ function batchAt(steps: readonly Step[], index: number): Step[] {
   return steps.slice(index, end);
 }
 
-/** Runs the steps of `program` in order. */
-export async function runProgram(program: Program, host: RunHost): Promise<RunStatus> {
+/** Runs the steps of `program` in order, between copies from and to the user's own memory. */
+export function runProgram(program: Program, host: RunHost): Promise<RunStatus> {
+  return program.outerMemories.size === 0 ? runSteps(program, host) : runWithOuterMemory(program, host);
+}
+
+async function runWithOuterMemory(program: Program, host: RunHost): Promise<RunStatus> {
+  const memories = [...program.outerMemories];
+  for (const [memory] of memories) memory.pull();
+  for (const [memory] of memories) memory.runs++;
+  const written = memories.flatMap(([memory, isWritten]) => (isWritten ? [memory] : []));
+  try {
+    const status = await runSteps(program, host);
+    await toCpu(written.flatMap(({ planes }) => planes.map(({ storage }) => storage)));
+    return status;
+  } finally {
+    for (const [memory] of memories) memory.runs--;
+    if (!host.scope.context.isFreed) for (const memory of written) memory.push();
+  }
+}
+
+async function runSteps(program: Program, host: RunHost): Promise<RunStatus> {
   const { steps } = program;
   const { gpu } = host.scope;
   program.updateValidRegions();
@@ -125,9 +151,10 @@ export async function runProgram(program: Program, host: RunHost): Promise<RunSt
     const batch = batchAt(steps, index);
     index += batch.length;
     await (gpu && batch[0].shader ? runBatch(gpu, batch) : runOnCpu(batch[0], program, host));
-    const milliseconds = (performance.now() - start) / batch.length;
+    const end = performance.now();
     for (const step of batch) {
-      step.milliseconds = milliseconds;
+      step.milliseconds = (end - start) / batch.length;
+      for (const node of step.nodes) node.recordStage(start, end, step.completes.includes(node));
       for (const node of step.completes) host.completed(node);
       if (!step.gate) continue;
       if (await abandons(step.gate, host)) return 'abandoned';

@@ -18,8 +18,10 @@ const repack: AnyDefinition = {
  * The calls that a node comes to. Kernels see a tensor as one plane, so a region whose rows are not evenly
  * spaced is copied to or from a packed tensor, which is added to `held`.
  */
-export function callsOf({ definition, parameters, graph }: Node, held: Values[]): Call[] {
-  const values = { ...parameters };
+export const callsOf = (node: Node, held: Values[]): Call[] =>
+  node.replicaValues.flatMap((values) => packedCalls(node, { ...values }, held));
+
+function packedCalls({ definition, graph }: Node, values: Values, held: Values[]): Call[] {
   const calls: Call[] = [[definition, values]];
   for (const [name, tensor] of Object.entries(values)) {
     if (!(tensor instanceof Tensor) || tensor.planes.length === 1) continue;

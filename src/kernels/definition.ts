@@ -59,8 +59,12 @@ export interface RunTools<State> {
   /** What `setup` gave for this node. */
   readonly state: State;
   readonly node: Node;
+  /** The objects themselves, which in a replicated node are those of this replica. */
+  readonly objects: Readonly<Values>;
   readonly border: Border;
   readonly signal: AbortSignal | undefined;
+  /** Whether this is one of the `pipeUp` calls, whose outputs nothing reads. */
+  readonly isPipingUp: boolean;
 }
 
 /** Adds a step to a composed kernel, and gives its outputs, already inferred. It has the node's border, or its own. */
@@ -103,7 +107,11 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
    * declarations say has been checked. The outputs are not inferred yet: see their `description`.
    */
   // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
-  validate?(parameters: Objects<I & O>): Descriptions<O> | undefined | void;
+  validate?(
+    parameters: Objects<I & O>,
+    /** Absent in a step of another kernel. */
+    node: Node | undefined,
+  ): Descriptions<O> | undefined | void | Promise<Descriptions<O> | undefined>;
   /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
   pixel?(inputs: Samplers<I>, tools: PixelTools<O>): { readonly [Name in keyof O]?: PixelValue };
   /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
@@ -114,6 +122,8 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
   /** The body as a function over typed arrays, which are only good until it ends. */
   run?(parameters: Views<I & O>, tools: RunTools<State>): unknown;
+  /** How often `run` is called ahead of a node's first run, for a source that must have frames under way. */
+  readonly pipeUp?: number;
   /** The body as WGSL with `fn main(x: i32, y: i32)`. `run`, if there is one too, is its form for the CPU. */
   readonly wgsl?: string;
   /** The x and y that `main` is called for. By default, each pixel of the first image that it writes, or just (0, 0). */
@@ -132,9 +142,15 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
 export type Values = Record<string, unknown>;
 
 /** A definition as the engine sees it, once the types have done their work. */
-export type AnyDefinition = Pick<KernelDefinition, 'name' | 'summary' | 'inputs' | 'outputs' | 'wgsl'> & {
+export type AnyDefinition = Pick<
+  KernelDefinition,
+  'name' | 'summary' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'
+> & {
   readonly isBrief?: boolean;
-  validate?(parameters: Values): Record<string, object | undefined> | undefined;
+  validate?(
+    parameters: Values,
+    node: Node | undefined,
+  ): Record<string, object | undefined> | undefined | Promise<Record<string, object | undefined> | undefined>;
   pixel?(
     inputs: Values,
     tools: { x: Expression; y: Expression; outputs: Values },

@@ -7,6 +7,9 @@ import { sameSize } from '../data/rectangle.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import type { DataParameter } from '../kernels/parameter.js';
 import { objectsOf } from './bind.js';
+import type { Node } from './node.js';
+
+type Described = Record<string, object | undefined> | undefined;
 
 const typeOf = (object: unknown): unknown => {
   const { description, dataKind } = object as DataObject<Values>;
@@ -74,22 +77,37 @@ function resolveOutput(name: string, object: DataObject, required: Values, fallb
   if (object.missing.length === 0) return;
   const description = { ...defined(fallback), ...required, ...known };
   object.resolve(check(object.dataKind.schema, description, `Output '${name}'`));
+  object.container?.memberResolved();
 }
 
 /** Checks one use of a kernel, whose inputs are resolved, and completes the descriptions of its outputs. */
-export function infer(definition: AnyDefinition, values: Values): void {
+export function infer(definition: AnyDefinition, values: Values, node?: Node): Promise<void> | undefined {
   const model = checkInputs(definition, values);
-  const outputs = objectsOf(definition.outputs, values);
-  for (const [name, object] of outputs) checkType(name, object, definition.outputs[name], values);
-  let described: Record<string, object | undefined> | undefined;
-  try {
-    described = definition.validate?.(values);
-  } catch (error) {
+  for (const [name, object] of objectsOf(definition.outputs, values))
+    checkType(name, object, definition.outputs[name], values);
+  const refuse = (error: unknown): never => {
     throw error instanceof VxError
       ? error
       : locate('Its kernel refused the parameters', error, 'VX_ERROR_INVALID_PARAMETERS');
+  };
+  const finish = (described: Described): undefined =>
+    void resolveOutputs(definition, values, model, described);
+  let described: Described | Promise<Described>;
+  try {
+    described = definition.validate?.(values, node);
+  } catch (error) {
+    return refuse(error);
   }
-  for (const [name, object] of outputs) {
+  return described instanceof Promise ? described.then(finish, refuse) : finish(described);
+}
+
+function resolveOutputs(
+  definition: AnyDefinition,
+  values: Values,
+  model: Image | undefined,
+  described: Described,
+): void {
+  for (const [name, object] of objectsOf(definition.outputs, values)) {
     const { kind, rules } = definition.outputs[name];
     if (object.isReadOnly)
       throw new VxError(

@@ -1,13 +1,18 @@
+import * as z from 'zod';
 import { announce } from '../context/announce.js';
 import { check, show } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
 import { EmittingReference, type LogEntry, type ReferenceEvents } from '../context/reference.js';
 import type { TargetChoice } from '../context/scope.js';
-import type { DataObject } from '../data/data-object.js';
+import { DataObject } from '../data/data-object.js';
+import { Delay } from '../data/delay.js';
 import type { Graph } from '../graph/graph.js';
+import { outermost } from '../graph/ports.js';
+import { NEVER_RUN, type Performance, withRun } from '../graph/timing.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import { bindOne, objectsOf, unbind } from './bind.js';
-import { type Border, borderSchema, type NodeOptions } from './options.js';
+import { type Border, borderSchema, type NodeOptions, targetSchema } from './options.js';
+import { containerOf, replicate } from './replicas.js';
 
 export type Action = 'continue' | 'abandon';
 // biome-ignore lint/suspicious/noConfusingVoidType: a callback that returns nothing continues
@@ -16,25 +21,42 @@ export type NodeCallback<N = Node> = (node: N) => Action | void | Promise<Action
 export interface NodeEvents extends ReferenceEvents {
   log: [entry: LogEntry];
   'node-complete': [node: Node];
+  'node-error': [node: Node, error: VxError];
 }
+
+/** The members that an output of the same name may hide, since kernels could have such outputs before them. */
+const HIDABLE = ['status', 'performance', 'replicate', 'replicated'];
+
+/** The image behind a tensor that the engine made of it. */
+const asGiven = (object: DataObject): DataObject =>
+  object.view?.recipe[0] === 'asTensor' ? object.view.parent : object;
 
 /** One use of a kernel in a graph. Each of its outputs is a property. */
 export class Node extends EmittingReference<NodeEvents> {
   readonly kind = 'node';
   readonly graph: Graph;
   readonly definition: AnyDefinition;
-  readonly target: TargetChoice;
+  #target: TargetChoice;
   readonly #values: Values;
   #border: Border;
   #callback: NodeCallback<never> | null = null;
+  #replicated: readonly string[] = [];
+  /** The containers of its replicated parameters, which it holds, and the delays whose slots it follows. */
+  #containers: DataObject[] = [];
+  #delays: Delay[] = [];
+  #status: LogEntry['status'] = 'VX_SUCCESS';
+  #performance = NEVER_RUN;
+  /** When the first stage of this run began. */
+  #began: number | undefined;
+  #pipeUpCalls = 0;
   /** What `setup` gave, while the node is set up. */
   #life: { state: unknown } | undefined;
 
   /** @internal Whether an output called `name` would hide something. */
   static hasMember(name: string): boolean {
     return (
-      name in Node.prototype ||
-      ['kind', 'graph', 'definition', 'target', 'id', 'scope', 'hidden', 'then'].includes(name)
+      (name in Node.prototype && !HIDABLE.includes(name)) ||
+      ['kind', 'graph', 'definition', 'id', 'scope', 'hidden', 'then'].includes(name)
     );
   }
 
@@ -43,16 +65,43 @@ export class Node extends EmittingReference<NodeEvents> {
     super(graph.scope, 'held');
     this.graph = graph;
     this.definition = definition;
-    this.target = options.target ?? 'auto';
+    this.#target = options.target ?? 'auto';
     this.#values = values;
     this.#border = options.border ?? 'undefined';
     for (const name of Object.keys(definition.outputs))
       Object.defineProperty(this, name, { get: () => values[name], enumerable: true });
+    this.#watchContainers();
   }
 
   /** Its objects and options, by name. */
   get parameters(): Readonly<Values> {
     return { ...this.#values };
+  }
+
+  get target(): TargetChoice {
+    return this.#target;
+  }
+
+  set target(target: TargetChoice) {
+    this.assertAlive();
+    const checked = check(targetSchema, target, `The target of the ${this.label}`);
+    this.graph.invalidate();
+    this.#target = checked;
+  }
+
+  /** How its last run ended. */
+  get status(): LogEntry['status'] {
+    return this.#status;
+  }
+
+  /** A node that is fused with others has the time of their whole stage. */
+  get performance(): Performance {
+    return this.#performance;
+  }
+
+  /** The parameters that `replicate` named. */
+  get replicated(): readonly string[] {
+    return this.#replicated;
   }
 
   get border(): Border {
@@ -72,12 +121,24 @@ export class Node extends EmittingReference<NodeEvents> {
 
   /** @internal */
   get inputs(): [string, DataObject][] {
-    return objectsOf(this.definition.inputs, this.#values);
+    return this.replicaValues.flatMap((values) => objectsOf(this.definition.inputs, values));
   }
 
   /** @internal */
   get outputs(): [string, DataObject][] {
-    return objectsOf(this.definition.outputs, this.#values);
+    return this.replicaValues.flatMap((values) => objectsOf(this.definition.outputs, values));
+  }
+
+  /** @internal The arguments of each replica: just its own, unless it is replicated. */
+  get replicaValues(): Values[] {
+    return replicate(this.#values, this.#replicated);
+  }
+
+  /** @internal Differs whenever its objects do. */
+  get bindingKey(): string {
+    return Object.values(this.#values)
+      .map((value) => (value instanceof DataObject ? asGiven(value).id : ''))
+      .join();
   }
 
   /** @internal */
@@ -89,17 +150,67 @@ export class Node extends EmittingReference<NodeEvents> {
   setParameter(name: string, value: unknown): void {
     this.assertAlive();
     this.graph.invalidate();
-    const bound = bindOne(
-      this.definition,
-      name,
-      value,
-      { graph: this.graph, ownership: 'held' },
-      this.#values,
+    this.#rebind(name, value);
+  }
+
+  /**
+   * Makes it stand for one node for each level of a pyramid, or item of an object array. Each of the parameters
+   * `names` must be the first of its container; the others are the same for every replica.
+   */
+  replicate(names: readonly string[]): this {
+    this.assertAlive();
+    const checked = check(
+      z.array(z.string(), { error: 'a list of names' }),
+      names,
+      'The parameters to replicate',
     );
+    replicate(this.#values, checked);
+    this.graph.invalidate();
+    this.#replicated = Object.freeze([...checked]);
+    this.#watchContainers();
+    return this;
+  }
+
+  /** @internal Like `setParameter`, but an object that is like the last one needs no new check of the graph. */
+  exchangeParameter(name: string, value: unknown): void {
     const previous = this.#values[name];
-    this.#values[name] = bound;
-    this.graph.adopt(bound);
-    unbind({ previous });
+    const isOrdinary = (object: unknown): object is DataObject =>
+      object instanceof DataObject &&
+      !object.isVirtual &&
+      !object.isConstant &&
+      !(name in this.definition.outputs && object.isReadOnly);
+    if (!isOrdinary(value) || !isOrdinary(previous) || !value.isLike(asGiven(previous)))
+      this.graph.invalidate();
+    this.graph.markRebound();
+    this.#rebind(name, value);
+  }
+
+  /** @internal */
+  followSlots(successors: ReadonlyMap<DataObject, DataObject>): void {
+    for (const [name, value] of Object.entries(this.#values)) {
+      const successor = value instanceof DataObject && successors.get(asGiven(value));
+      if (successor) this.exchangeParameter(name, successor);
+    }
+  }
+
+  /** @internal Whether a call of its kernel is still due before its first run. */
+  takePipeUpCall(): boolean {
+    return this.#pipeUpCalls < (this.definition.pipeUp ?? 0) && ++this.#pipeUpCalls > 0;
+  }
+
+  /** @internal */
+  recordStage(start: number, end: number, isLast: boolean): void {
+    this.#began ??= start;
+    if (!isLast) return;
+    this.#performance = withRun(this.#performance, this.#began, end);
+    this.#began = undefined;
+    this.#status = 'VX_SUCCESS';
+  }
+
+  /** @internal */
+  recordFailure(status: VxError['status']): void {
+    this.#began = undefined;
+    this.#status = status;
   }
 
   /** Sets the function that is called when the node has run, and may end the run; `null` clears it. */
@@ -130,6 +241,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal */
   async setUp(): Promise<void> {
     this.tearDown();
+    this.#pipeUpCalls = 0;
     this.#life = { state: await this.definition.setup?.(this.parameters, this) };
     if (this.isFreed) this.tearDown();
   }
@@ -149,6 +261,42 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal */
   protected destroy(): void {
     this.tearDown();
+    this.#watchContainers();
     unbind(this.#values);
+  }
+
+  #rebind(name: string, value: unknown): void {
+    const bound = bindOne(
+      this.definition,
+      name,
+      value,
+      { graph: this.graph, ownership: 'held' },
+      this.#values,
+    );
+    const previous = this.#values[name];
+    try {
+      replicate({ ...this.#values, [name]: bound }, this.#replicated);
+    } catch (error) {
+      unbind({ bound });
+      throw error;
+    }
+    this.#values[name] = bound;
+    this.graph.adopt(bound);
+    this.#watchContainers();
+    unbind({ previous });
+  }
+
+  #watchContainers(): void {
+    const previous = this.#containers;
+    const objects = this.isFreed
+      ? []
+      : Object.values(this.#values).filter((value) => value instanceof DataObject);
+    for (const delay of this.#delays) delay.users.delete(this);
+    this.#delays = objects.map(outermost).filter((outer) => outer instanceof Delay);
+    for (const delay of this.#delays) delay.users.add(this);
+    this.#containers = this.isFreed
+      ? []
+      : this.#replicated.map((name) => containerOf(this.#values, name).hold());
+    for (const container of previous) container.drop();
   }
 }

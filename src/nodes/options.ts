@@ -21,6 +21,11 @@ export const borderSchema = z.union(
 
 export const targetSchema = oneOf<TargetChoice>(['auto', 'cpu', 'gpu']);
 
+/** What a user cares for most. With `'low-power'`, runs leave the worker threads asleep. */
+export type Hint = 'default' | 'low-power' | 'high-speed';
+
+export const hintSchema = oneOf<Hint>(['default', 'low-power', 'high-speed']);
+
 export const nodeOptionsSchema = z.strictObject({
   border: borderSchema.optional(),
   target: targetSchema.optional(),

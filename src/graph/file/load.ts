@@ -1,14 +1,14 @@
-import { show, statusOfField, suggest } from '../../context/checks.js';
+import { show, suggest } from '../../context/checks.js';
 import type { Context } from '../../context/context.js';
 import { locate, VxError } from '../../context/error.js';
-import { createData } from '../../data/create.js';
-import { DataObject } from '../../data/data-object.js';
-import type { Image } from '../../data/image.js';
-import { KINDS, type ObjectKind } from '../../data/kinds.js';
-import type { Rectangle } from '../../data/rectangle.js';
+import type { DataObject } from '../../data/data-object.js';
+import type { Delay } from '../../data/delay.js';
+import type { ObjectKind } from '../../data/kinds.js';
+import { Node } from '../../nodes/node.js';
 import type { Graph } from '../graph.js';
+import { ObjectLoader } from './load-objects.js';
 import { parseGraphFile } from './parse.js';
-import type { GraphFile, ObjectEntry } from './schema.js';
+import type { GraphFile } from './schema.js';
 import { fromJsonValue } from './values.js';
 
 export interface LoadOptions {
@@ -22,105 +22,25 @@ export interface LoadedGraph extends Graph {
   readonly outputs: Readonly<Record<string, DataObject>>;
 }
 
-class Loader {
-  readonly objects = new Map<string, DataObject>();
-  /** The objects that the loader has a reference of its own to. */
-  readonly owned: DataObject[] = [];
-  readonly #entries: Map<string, ObjectEntry>;
-
-  constructor(
-    readonly graph: Graph,
-    readonly file: GraphFile,
-  ) {
-    this.#entries = new Map(Object.entries(file.objects ?? {}) as [string, ObjectEntry][]);
-  }
-
-  use(name: string, object: DataObject): void {
-    const { inputs = [], outputs = [] } = this.file;
-    if (![...inputs, ...outputs].includes(name)) {
-      throw new VxError(
-        'VX_ERROR_INVALID_PARAMETERS',
-        `The graph has no input or output ${show(name)}.${suggest(name, [...inputs, ...outputs])}`,
-      );
-    }
-    if (!(object instanceof DataObject))
-      throw new VxError('VX_ERROR_INVALID_TYPE', `${show(name)} must be a data object, not ${show(object)}.`);
-    const entry = this.#entries.get(name);
-    for (const [field, found] of Object.entries({ kind: object.kind, ...object.description })) {
-      if (entry?.[field] === undefined || String(entry[field]) === String(found)) continue;
-      throw new VxError(
-        statusOfField(field),
-        `The ${field} of ${show(name)} is ${show(found)}, but the graph file needs ${show(entry[field])}.`,
-      );
-    }
-    this.objects.set(name, object);
-  }
-
-  /** The object called `name`. One that the file only names as a node's output is a virtual one of that `kind`. */
-  get(name: string, kind?: ObjectKind): DataObject {
-    let object = this.objects.get(name);
-    if (object) return object;
-    const entry = this.#entries.get(name) ?? (kind && { kind, virtual: true });
-    if (!entry) {
-      const known = [...this.#entries.keys(), ...this.objects.keys()];
-      throw new VxError(
-        'VX_ERROR_INVALID_GRAPH',
-        `No object is called ${show(name)}.${suggest(name, known)}`,
-      );
-    }
-    try {
-      object = this.#create(name, entry);
-    } catch (error) {
-      throw locate(`The object ${show(name)}`, error);
-    }
-    object.name = name;
-    this.objects.set(name, object);
-    return object;
-  }
-
-  #create(name: string, { kind, virtual, value, uniform, region, ...description }: ObjectEntry): DataObject {
-    const { graph, file } = this;
-    if (region) {
-      const parent = this.#entries.get(region.of);
-      if (parent?.kind !== 'image' || parent.region)
-        throw new VxError(
-          'VX_ERROR_INVALID_GRAPH',
-          `${show(region.of)} must be a whole image among the objects.`,
-        );
-      return this.#own(
-        (this.get(region.of) as Image).region({ ...description, ...region } as unknown as Rectangle),
-      );
-    }
-    const isComplete = KINDS[kind].schema.safeParse(description).success;
-    if (virtual || (!isComplete && file.outputs?.includes(name)))
-      return graph.createVirtual(kind, description);
-    if (!isComplete && file.inputs?.includes(name)) {
-      throw new VxError(
-        'VX_ERROR_NOT_SUFFICIENT',
-        'The file does not describe this input in full, so an object must be given for it.',
-      );
-    }
-    const contents = fromJsonValue(value);
-    const object = this.#own(
-      createData(
-        KINDS[kind],
-        { scope: graph.scope, ownership: 'user' },
-        description,
-        uniform ? undefined : contents,
-      ),
+function use(
+  loader: ObjectLoader,
+  { inputs = [], outputs = [] }: GraphFile,
+  name: string,
+  object: DataObject,
+): void {
+  const names = [...inputs, ...outputs];
+  if (!names.includes(name))
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `The graph has no input or output ${show(name)}.${suggest(name, names)}`,
     );
-    if (uniform && kind === 'image') (object as Image).makeUniform(contents as number);
-    return object;
-  }
-
-  #own(object: DataObject): DataObject {
-    this.owned.push(object);
-    return object;
-  }
+  loader.use(name, object);
 }
 
-function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | 'outputs'> {
-  const { graph, file } = loader;
+/** Adds the nodes of `file` to `graph`. */
+export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): LoadedGraph {
+  const { context } = graph;
+  loader.enter(graph, file);
   const eachNode = (visit: (node: GraphFile['nodes'][number]) => void): void =>
     file.nodes.forEach((node, index) => {
       try {
@@ -131,23 +51,33 @@ function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | '
     });
   // Outputs come first, so that the nodes may be listed in any order.
   eachNode(({ kernel, parameters }) => {
-    for (const [name, { kind }] of Object.entries(context.getKernel(kernel).definition.outputs)) {
-      if (typeof parameters[name] === 'string') loader.get(parameters[name], kind === 'any' ? 'image' : kind);
+    for (const [name, { kind, rules }] of Object.entries(context.getKernel(kernel).definition.outputs)) {
+      const [output, model] = [parameters[name], parameters[rules.like ?? '']];
+      if (typeof output === 'string')
+        loader.expect(
+          output,
+          kind === 'any' ? () => loader.get(String(model)).kind as ObjectKind : () => kind,
+        );
     }
   });
-  eachNode(({ kernel, parameters, ...options }) => {
+  eachNode(({ kernel, parameters, replicate, ...options }) => {
     const { definition } = context.getKernel(kernel);
     const argument = (name: string, value: unknown): unknown => {
       if (definition.inputs[name]?.kind === 'option') return value;
       const isDeclared = name in definition.inputs || name in definition.outputs;
       return typeof value === 'string' && isDeclared ? loader.get(value) : fromJsonValue(value);
     };
-    graph.addNode(
+    const node = graph.addNode(
       definition,
       Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, argument(name, value)])),
       options,
     );
+    if (replicate) Node.prototype.replicate.call(node, replicate);
   });
+  const { nodes } = graph;
+  for (const [name, { node, parameter }] of Object.entries(file.parameters ?? {}))
+    graph.addParameter(name, nodes[node], parameter);
+  for (const name of file.autoAge ?? []) graph.autoAge(loader.get(name) as Delay);
   const held = (name: string): DataObject => {
     const object = graph.keep(loader.get(name)).hold();
     loader.owned.push(object);
@@ -156,21 +86,21 @@ function build(loader: Loader, context: Context): Pick<LoadedGraph, 'inputs' | '
   };
   const expose = (names: string[] = []): Record<string, DataObject> =>
     Object.fromEntries(names.map((name) => [name, held(name)]));
-  return { inputs: expose(file.inputs), outputs: expose(file.outputs) };
+  return Object.assign(graph, { inputs: expose(file.inputs), outputs: expose(file.outputs) });
 }
 
 /** Builds the graph that a file describes. It runs none of the file's text and opens no other file. */
 export function loadGraph(context: Context, source: unknown, { objects = {} }: LoadOptions): LoadedGraph {
   const file = parseGraphFile(source);
   const graph = context.createGraph({ fuse: file.fuse, name: file.name });
-  const loader = new Loader(graph, file);
+  const loader = new ObjectLoader(graph.scope, file.objects);
   try {
-    for (const [name, object] of Object.entries(objects)) loader.use(name, object);
-    return Object.assign(graph, build(loader, context));
+    for (const [name, object] of Object.entries(objects)) use(loader, file, name, object);
+    return build(graph, file, loader);
   } catch (error) {
     graph.release();
     throw error;
   } finally {
-    for (const object of loader.owned) object[Symbol.dispose]();
+    loader[Symbol.dispose]();
   }
 }

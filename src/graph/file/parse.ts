@@ -38,7 +38,7 @@ function parseText(text: string): unknown {
   );
 }
 
-function checkDepth(value: unknown, depth: number): void {
+export function checkDepth(value: unknown, depth: number): void {
   if (typeof value !== 'object' || value === null) return;
   if (depth > LIMITS.graphFileDepth) refuse(`nests deeper than ${LIMITS.graphFileDepth} levels`);
   for (const field of Object.values(value)) checkDepth(field, depth + 1);

@@ -16,12 +16,35 @@ export const objectFields = {
   /** An image with `value` at every pixel. */
   uniform: flag,
   region: z.strictObject({ of: text, x: z.number(), y: z.number() }).optional(),
+  /** A level, item or slot of another object, one of its channels, a part of a tensor, or with none of these a tensor as an image. */
+  part: z
+    .strictObject({
+      of: text,
+      index: z.number().optional(),
+      channel: text.optional(),
+      start: z.array(z.number()).optional(),
+      end: z.array(z.number()).optional(),
+    })
+    .optional(),
+  /** Another object, whose description fills in what this one leaves out. */
+  like: text.optional(),
+  /** What the items of an object array, or the slots of a delay, are like: an entry of its own. */
+  exemplar: z.record(text, z.unknown()).optional(),
+  /** What an image or a mask has besides its description. */
+  attributes: z
+    .strictObject({
+      colorSpace: text.optional(),
+      channelRange: text.optional(),
+      pattern: text.optional(),
+      origin: z.strictObject({ x: z.number(), y: z.number() }).optional(),
+    })
+    .optional(),
 };
 
 const objectSchemas: z.ZodObject[] = Object.entries(KINDS).map(([kind, { schema }]) =>
   schema.partial().extend({ kind: z.literal(kind), ...objectFields }),
 );
-const objectSchema = z.discriminatedUnion('kind', objectSchemas as [(typeof objectSchemas)[number]], {
+export const objectSchema = z.discriminatedUnion('kind', objectSchemas as [(typeof objectSchemas)[number]], {
   error: `an object whose kind is one of ${Object.keys(KINDS).join(', ')}`,
 });
 
@@ -37,11 +60,16 @@ export const graphFileSchema = z.strictObject(
     fuse: flag,
     inputs: names,
     outputs: names,
+    /** The delays that are aged after each run. */
+    autoAge: names,
+    /** The graph's own parameters. `node` is a place in `nodes`. */
+    parameters: z.record(text, z.strictObject({ node: z.number(), parameter: text })).optional(),
     objects: z.record(text, objectSchema, { error: 'an object' }).optional(),
     nodes: z
       .array(
         nodeOptionsSchema.extend({
           kernel: text,
+          replicate: names,
           parameters: z.record(text, z.unknown(), { error: 'an object' }),
         }),
         { error: 'a list' },

@@ -1,0 +1,58 @@
+import * as z from 'zod';
+import { check, wholeNumber } from '../context/checks.js';
+import { LIMITS } from '../context/limits.js';
+import { Container } from './container.js';
+import type { DataKind, DataObject } from './data-object.js';
+
+export interface DelayDescription {
+  readonly slots: number;
+}
+
+/** What uses the slots of a delay, and is told which object takes the place of which. */
+export interface SlotUser {
+  followSlots(successors: ReadonlyMap<DataObject, DataObject>): void;
+}
+
+export const delayKind: DataKind<Delay> = {
+  name: 'delay',
+  schema: z.strictObject({ slots: wholeNumber(1, LIMITS.members) }),
+  construct: (home, declared) => new Delay(home, declared),
+};
+
+/** A ring of objects for what one run leaves to later ones. A node that is given a slot stays with that slot. */
+export class Delay<Member extends DataObject = DataObject> extends Container<DelayDescription, Member> {
+  readonly kind = 'delay';
+  /** @internal */
+  readonly dataKind: DataKind = delayKind;
+  /** @internal */
+  readonly users = new Set<SlotUser>();
+
+  get slots(): number {
+    return this.field('slots');
+  }
+
+  /** The object that is now in a slot: 0 is the present, −1 the run before, and so on. */
+  slot(index: number): Member {
+    return this.member(0 - check(wholeNumber(1 - this.slots, 0), index, `The slot of the ${this.label}`));
+  }
+
+  /** Moves each object one slot into the past, and the oldest to slot 0. Nothing is copied. */
+  age(): void {
+    this.assertWritable();
+    this.rotate();
+  }
+
+  /** @internal */
+  rotate(): void {
+    const before = [...this.members];
+    this.members.unshift(...this.members.splice(-1));
+    const successors = new Map<DataObject, DataObject>();
+    const pair = (from: readonly DataObject[], to: readonly DataObject[]): void =>
+      from.forEach((object, index) => {
+        successors.set(object, to[index]);
+        pair(object.members, to[index].members);
+      });
+    pair(before, this.members);
+    for (const user of [...this.users]) user.followSlots(successors);
+  }
+}

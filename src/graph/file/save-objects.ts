@@ -1,0 +1,79 @@
+import { defined } from '../../data/create.js';
+import type { DataObject } from '../../data/data-object.js';
+import { Image } from '../../data/image.js';
+import type { ObjectKind } from '../../data/kinds.js';
+import { Matrix } from '../../data/matrix.js';
+import type { Rectangle } from '../../data/rectangle.js';
+import type { ObjectEntry } from './schema.js';
+import { toJsonValue } from './values.js';
+
+function attributesOf(object: DataObject): ObjectEntry['attributes'] {
+  if (object instanceof Matrix) return object.mask && defined(object.mask);
+  if (!(object instanceof Image)) return undefined;
+  const { colorSpace, channelRange } = object;
+  return ['none', 'bt709'].includes(colorSpace) && channelRange === 'full'
+    ? undefined
+    : { colorSpace, channelRange };
+}
+
+/** All about an object but its contents. */
+function describe(object: DataObject, description = object.declared): ObjectEntry {
+  const [member] = object.kind === 'pyramid' ? [] : object.members;
+  return defined({
+    kind: object.kind as ObjectKind,
+    ...description,
+    exemplar: member && describe(member),
+    attributes: attributesOf(object),
+  });
+}
+
+/** Gives objects the names and entries that they have in a file. */
+export class ObjectSaver {
+  readonly names = new Map<DataObject, string>();
+  readonly entries = new Map<string, ObjectEntry>();
+
+  constructor(
+    /** What the entry of an ordinary object says of it: how much of its description, and whether its contents. */
+    readonly choose: (object: DataObject) => { description: object; hasValue: boolean },
+  ) {}
+
+  nameOf(object: DataObject): string {
+    const { view } = object;
+    if (view?.recipe[0] === 'asTensor') return this.nameOf(view.parent);
+    const known = this.names.get(object);
+    if (known) return known;
+    const entry = this.#entryFor(object);
+    const stem = object.name.replace('__proto__', 'proto') || object.kind;
+    let name = object.name && !this.entries.has(stem) ? stem : '';
+    for (let number = this.entries.size + 1; !name || this.entries.has(name); number++)
+      name = `${stem}${number}`;
+    this.names.set(object, name);
+    this.entries.set(name, entry);
+    return name;
+  }
+
+  #entryFor(object: DataObject): ObjectEntry {
+    const { view, container } = object;
+    const kind = object.kind as ObjectKind;
+    if (container) {
+      const place = container.members.indexOf(object);
+      return {
+        kind,
+        part: { of: this.nameOf(container), index: container.kind === 'delay' ? 0 - place : place },
+      };
+    }
+    if (view) {
+      const [method, argument] = view.recipe;
+      const of = this.nameOf(view.parent);
+      if (method === 'channel') return { kind, part: { of, channel: argument as string } };
+      if (method === 'asImage' || kind === 'tensor') return { kind, part: { of, ...(argument as object) } };
+      const { x, y } = argument as Rectangle;
+      return { ...describe(object), region: { of, x, y } };
+    }
+    if (object.isVirtual) return { ...describe(object), virtual: true };
+    const uniform = (object instanceof Image && object.isUniform) || undefined;
+    const { description, hasValue } = this.choose(object);
+    const value = uniform || hasValue ? toJsonValue(object.plain) : undefined;
+    return defined({ ...describe(object, description), value, uniform });
+  }
+}

@@ -1,0 +1,156 @@
+import * as z from 'zod';
+import { announce } from '../context/announce.js';
+import { Channel } from '../context/channel.js';
+import { check, oneOf, show, suggest, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { yieldToEventLoop } from '../context/platform.js';
+import { DataObject } from '../data/data-object.js';
+import type { Graph } from './graph.js';
+
+export interface PipelineOptions {
+  /** The parameters of the graph that get queues. By default, all. */
+  readonly parameters?: readonly string[];
+  /** With `'auto'`, the default, a run starts as soon as every queue has an object; with `'manual'`, only after `schedule()`. */
+  readonly mode?: 'auto' | 'manual';
+  /** How many objects one parameter may have waiting, running and done together. */
+  readonly depth?: number;
+}
+
+const optionsSchema = z.strictObject({
+  parameters: z.array(z.string(), { error: 'a list of names' }).optional(),
+  mode: oneOf(['auto', 'manual']).optional(),
+  depth: wholeNumber(1, LIMITS.members).optional(),
+});
+
+interface Queue {
+  readonly ready: DataObject[];
+  readonly done: Channel<DataObject>;
+}
+
+/** Queues of the user's own objects for a graph's parameters. Nothing is copied, and each run takes one from every queue. */
+export class Pipeline implements Disposable {
+  readonly #graph: Graph;
+  readonly #queues: Map<string, Queue>;
+  readonly #isManual: boolean;
+  readonly #depth: number;
+  /** How many more runs may start. */
+  #allowed: number;
+  #running: Promise<void> | undefined;
+  #failure: VxError | undefined;
+
+  /** @internal */
+  constructor(graph: Graph, options: PipelineOptions) {
+    const all = Object.keys(graph.parameters);
+    const { parameters = all, mode, depth = 64 } = check(optionsSchema, options, 'The options of a pipeline');
+    if (parameters.length === 0)
+      throw new VxError(
+        'VX_ERROR_NOT_SUFFICIENT',
+        'A pipeline needs a parameter to queue. Call graph.addParameter() first.',
+      );
+    for (const name of parameters) graph.getParameter(name);
+    this.#graph = graph;
+    this.#queues = new Map(parameters.map((name) => [name, { ready: [], done: new Channel() }]));
+    this.#isManual = mode === 'manual';
+    this.#allowed = this.#isManual ? 0 : Infinity;
+    this.#depth = depth;
+    graph.once('freed', this[Symbol.dispose], this);
+  }
+
+  /** Whether a run is under way, or about to start. */
+  get isBusy(): boolean {
+    return this.#running !== undefined;
+  }
+
+  /** Hands over an input that is filled, or an output to be filled. Leave it alone until it is dequeued. */
+  enqueue(name: string, object: DataObject): void {
+    const { ready, done } = this.#queue(name);
+    if (this.#failure) throw this.#failure;
+    if (!(object instanceof DataObject))
+      throw new VxError('VX_ERROR_INVALID_TYPE', `enqueue() takes a data object, not ${show(object)}.`);
+    object.assertVisible();
+    if (ready.length + done.items.length >= this.#depth)
+      throw new VxError(
+        'VX_ERROR_NO_RESOURCES',
+        `The queue of ${show(name)} has ${this.#depth} objects already. Dequeue some first.`,
+      );
+    ready.push(object.hold());
+    this.#start();
+  }
+
+  /** The oldest object that a run has finished with, as soon as there is one. It rejects if a run failed first. */
+  async dequeue<O extends DataObject = DataObject>(name: string): Promise<O> {
+    const object = (await this.#queue(name).done.take()) as O;
+    object.drop();
+    return object;
+  }
+
+  /** How many objects `dequeue` has to give without waiting. */
+  countDone(name: string): number {
+    return this.#queue(name).done.items.length;
+  }
+
+  /** Starts a run for every full set of objects that is queued now. */
+  schedule(): void {
+    if (this.#isManual) this.#allowed = this.#fullSets;
+    this.#start();
+  }
+
+  /** Resolves when no run is left that can start. */
+  async wait(): Promise<void> {
+    await this.#running;
+    if (this.#failure) throw this.#failure;
+  }
+
+  /** Starts no more runs, and lets go of what is queued. */
+  [Symbol.dispose](): void {
+    this.#graph.off('freed', this[Symbol.dispose], this);
+    this.#stop(new VxError('VX_ERROR_GRAPH_ABANDONED', 'The pipeline is closed.'));
+    for (const { ready, done } of this.#queues.values())
+      for (const object of [...ready.splice(0), ...done.items.splice(0)]) object.drop();
+  }
+
+  get #fullSets(): number {
+    return Math.min(...[...this.#queues.values()].map(({ ready }) => ready.length));
+  }
+
+  get #canRun(): boolean {
+    return !this.#failure && this.#allowed > 0 && this.#fullSets > 0;
+  }
+
+  #queue(name: string): Queue {
+    const queue = this.#queues.get(name);
+    if (queue) return queue;
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `${show(name)} has no queue.${suggest(String(name), [...this.#queues.keys()])}`,
+    );
+  }
+
+  #stop(failure: VxError): void {
+    this.#failure ??= failure;
+    for (const { done } of this.#queues.values()) done.close(this.#failure);
+  }
+
+  #start(): void {
+    if (this.#canRun) this.#running ??= this.#runAll();
+  }
+
+  async #runAll(): Promise<void> {
+    const graph = this.#graph;
+    try {
+      // Between runs the caller has its turn, to fill and to empty.
+      for (await yieldToEventLoop(); this.#canRun; await yieldToEventLoop()) {
+        this.#allowed--;
+        for (const [name, { ready }] of this.#queues) graph.setParameter(name, ready[0]);
+        await graph.process();
+        for (const { ready, done } of this.#queues.values())
+          for (const object of ready.splice(0, 1)) done.put(object);
+        for (const name of this.#queues.keys()) announce([graph], 'parameter-consumed', graph, name);
+      }
+    } catch (error) {
+      this.#stop(error as VxError);
+    }
+    this.#running = undefined;
+  }
+}

@@ -1,0 +1,180 @@
+import * as z from 'zod';
+import { Channel } from '../context/channel.js';
+import { check, either, range, show, suggest, wholeNumber } from '../context/checks.js';
+import { locate, VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
+import { unlessAborted, yieldToEventLoop } from '../context/platform.js';
+import { createData } from '../data/create.js';
+import { DataObject } from '../data/data-object.js';
+import { isList } from '../data/element-data.js';
+import type { RunResult } from './executor.js';
+import type { Graph } from './graph.js';
+import { findPorts } from './ports.js';
+
+/** The contents of the graph's one input picture, or of any inputs by name. Each is what `write()` takes, or an object. */
+export type Frame = DataObject | ArrayLike<unknown> | Readonly<Record<string, unknown>>;
+
+export interface StreamOptions {
+  /** How many frames may be filled and waiting while one runs. By default, one. */
+  readonly ahead?: number;
+  readonly signal?: AbortSignal;
+}
+
+export interface StreamResult extends RunResult {
+  /** The number of the frame, from 0. */
+  readonly index: number;
+  /** What `read()` gave for each output, by name. It is empty if the run was abandoned. */
+  readonly outputs: Readonly<Record<string, unknown>>;
+  /** The same, by object. */
+  get<O extends DataObject>(output: O): Awaited<ReturnType<O['read']>>;
+}
+
+const optionsSchema = z.strictObject({
+  ahead: wholeNumber(1, LIMITS.members).optional(),
+  signal: z.instanceof(AbortSignal, { error: 'an AbortSignal' }).optional(),
+});
+
+/** The room for one frame: a twin of each input that frames have given so far. */
+class Slot {
+  readonly #twins = new Map<DataObject, DataObject>();
+  #filled: DataObject[] = [];
+
+  constructor(readonly inputs: ReadonlyMap<string, DataObject>) {}
+
+  async fill(frame: Frame): Promise<void> {
+    const entries = this.#entriesOf(frame);
+    for (const [input, contents] of entries) {
+      const twin =
+        this.#twins.get(input) ??
+        createData(input.dataKind, { scope: input.scope, ownership: 'hidden' }, input.description);
+      this.#twins.set(input, twin);
+      if (!(contents instanceof DataObject)) twin.write(contents as never);
+      else if (contents.isLike(twin)) await contents.whenReadable(() => twin.copyContents(contents));
+      else
+        throw new VxError(
+          'VX_ERROR_INVALID_DIMENSION',
+          `It is the ${contents.kind} ${contents.summary}, but must be ${input.summary}.`,
+        );
+    }
+    this.#filled = entries.map(([input]) => input);
+  }
+
+  deliver(): void {
+    for (const input of this.#filled)
+      input.change(() => input.copyContents(this.#twins.get(input) as DataObject));
+  }
+
+  free(): void {
+    for (const twin of this.#twins.values()) twin.free();
+  }
+
+  #entriesOf(frame: Frame): [DataObject, unknown][] {
+    const names = [...this.inputs.keys()];
+    if (typeof frame === 'object' && frame !== null && !(frame instanceof DataObject) && !isList(frame)) {
+      return Object.entries(frame).map(([name, contents]) => {
+        const input = this.inputs.get(name);
+        if (input) return [input, contents];
+        throw new VxError(
+          'VX_ERROR_INVALID_PARAMETERS',
+          `The graph has no input ${show(name)}.${suggest(name, names)}`,
+        );
+      });
+    }
+    const all = [...this.inputs.values()];
+    const pictures = all.length === 1 ? all : all.filter(({ kind }) => kind === 'image' || kind === 'tensor');
+    if (pictures.length === 1) return [[pictures[0], frame]];
+    const known =
+      names.length > 0
+        ? `Give its contents by name: ${either(names.map(show))}.`
+        : 'The graph has no inputs.';
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `It does not say which input it is for. ${known}`);
+  }
+}
+
+/** Fills free slots from `frames` until either runs out. Leaving the loop tells `frames` to clean up. */
+async function produce(
+  frames: Iterable<Frame> | AsyncIterable<Frame>,
+  free: Channel<Slot>,
+  filled: Channel<Slot>,
+  stopped: AbortSignal,
+): Promise<void> {
+  let index = 0;
+  let slot = await free.take();
+  for await (const frame of frames) {
+    if (!slot || stopped.aborted) return;
+    await slot.fill(frame).catch((error) => Promise.reject(locate(`Frame ${index}`, error)));
+    filled.put(slot);
+    index++;
+    slot = await free.take();
+    if (!slot || stopped.aborted) return;
+  }
+}
+
+async function resultOf(
+  run: RunResult,
+  index: number,
+  ports: ReadonlyMap<string, DataObject>,
+): Promise<StreamResult> {
+  const read = new Map<DataObject, unknown>();
+  if (run.status === 'completed') for (const output of ports.values()) read.set(output, await output.read());
+  const outputs = Object.fromEntries(
+    [...ports].flatMap(([name, output]) => (read.has(output) ? [[name, read.get(output)]] : [])),
+  );
+  const get = (output: DataObject): never => {
+    if (read.has(output)) return read.get(output) as never;
+    const why =
+      run.status === 'completed'
+        ? 'is no output of the graph. Pass it to graph.keep() first'
+        : 'was not made: the run was abandoned';
+    throw new VxError('VX_ERROR_OPTIMIZED_AWAY', `The ${show(output)} ${why}.`);
+  };
+  return { ...run, index, outputs, get };
+}
+
+/** Runs `graph` for each of `frames`; or without them, for a graph with a source node, until a run is abandoned. */
+export async function* stream(
+  graph: Graph,
+  frames: Iterable<Frame> | AsyncIterable<Frame> | undefined,
+  options: StreamOptions,
+): AsyncGenerator<StreamResult, void> {
+  const { ahead = 1, signal } = check(optionsSchema, options, 'The options of a stream');
+  if (frames !== undefined && !(Symbol.iterator in Object(frames) || Symbol.asyncIterator in Object(frames)))
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `stream() takes frames that can be iterated, not ${show(frames)}.`,
+    );
+  await graph.verify();
+  const { inputs, outputs } = findPorts(graph);
+  const slots = range(ahead).map(() => new Slot(inputs));
+  const [free, filled] = [new Channel<Slot>(), new Channel<Slot>()];
+  const stop = new AbortController();
+  for (const slot of slots) free.put(slot);
+  const producing =
+    frames &&
+    produce(frames, free, filled, stop.signal).then(
+      () => filled.close(),
+      (error) => filled.close(locate('The stream', error)),
+    );
+  graph.hold();
+  try {
+    for (let index = 0; ; index++) {
+      const slot = frames && (await unlessAborted(filled.take(), signal));
+      if (frames && !slot && !signal?.aborted) return;
+      if (slot && !signal?.aborted) {
+        slot.deliver();
+        free.put(slot);
+      }
+      const run = await graph.process({ signal });
+      if (!frames && run.status === 'abandoned') return;
+      yield await resultOf(run, index, outputs);
+      await yieldToEventLoop();
+    }
+  } finally {
+    stop.abort();
+    free.close();
+    // A source that is waiting for a frame cannot be hurried. It is closed when that frame comes.
+    await Promise.race([producing, yieldToEventLoop()]);
+    for (const slot of slots) slot.free();
+    graph.drop();
+  }
+}
