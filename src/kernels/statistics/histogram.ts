@@ -31,7 +31,7 @@ export const histogram = defineKernel({
   },
   loops({ input: { plane }, output }, plan) {
     const bins = plan.table('S32', binsOf(output));
-    plan.host(() => output.plane.data.fill(0));
+    plan.host(() => output.open().data.fill(0));
     const options = { work: plane.width * plane.height * 4, workspace: TALLIES * TALLY_BYTES };
     plan.split(plane.height, options, (f, start, end) => {
       const count = (pixel: Value, tally: number): void => {
