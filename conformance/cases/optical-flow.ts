@@ -44,7 +44,7 @@ function pointsFor(random: Random): { findable: Keypoint[]; hopeless: Keypoint[]
   const point = (x: number, y: number, trackingStatus = 1): Keypoint => ({
     x,
     y,
-    strength: x + y,
+    strength: x,
     trackingStatus,
   });
   return {
