@@ -1,6 +1,10 @@
 // One line a family. Its name here is what the filter knows it by.
+
+export { callbacks } from './callbacks.js';
 export { channels } from './channels.js';
 export { filters } from './filters.js';
 export { pixelwise } from './pixelwise.js';
+export { references } from './references.js';
 export { statistics } from './statistics.js';
 export { tensors } from './tensors.js';
+export { verification } from './verification.js';

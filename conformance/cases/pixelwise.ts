@@ -81,6 +81,19 @@ export const pixelwise = featureSet('Vision', [
     reference: ({ input, threshold }, { to }) => ({ output: reference.threshold(input, threshold, to) }),
     softwareCases: 2,
   }),
+  // Every value of the format, against limits at and just beyond its ends.
+  kernelCases(vx.threshold, {
+    vary: { format: ['U8', 'S16'], lower: [0, 1, 2, 3], upper: [3, 2, 1, 0, 'none'] },
+    parameters({ format, lower, upper }) {
+      const [least, count] = format === 'U8' ? [0, 256] : [-32_768, 65_536];
+      const limits = [least - 1, least, least + count - 1, least + count];
+      const pixels = Array.from({ length: count }, (_, index) => least + index);
+      const threshold = upper === 'none' ? limits[lower] : { lower: limits[lower], upper: limits[upper] };
+      return { input: { width: count / 2, height: 2, format, pixels }, threshold };
+    },
+    reference: ({ input, threshold }) => ({ output: reference.threshold(input, threshold, 'U8') }),
+    softwareCases: 2,
+  }),
   kernelCases(vx.threshold, {
     vary: { size: SIZES, inputFormat: ['S16', 'U8'], type: ['binary', 'range'] },
     parameters({ size, inputFormat, type }, random) {

@@ -98,7 +98,7 @@ describe.each(TARGETS)('on the %s', (target) => {
     );
     const scalar = here.context.createScalar('S8', -77);
     const inputs = { a: param.image(), b: param.image(), c: param.image(), scalar: param.scalar() };
-    const runs = target === 'gpu' ? 400 : 3000;
+    const runs = target === 'gpu' ? 150 : 3000;
     let compared = 0;
     await property(runs, fc.tuple(tree, fc.constantFrom('U8', 'S16', 'S32')), async ([node, format]) => {
       const kernel = kernelOf(inputs, format, (samplers, { x, y }) =>

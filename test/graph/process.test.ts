@@ -1,6 +1,6 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import * as vx from '../../src/index.js';
-import { expectFailure, list, noise, TARGETS, toImage, useContext } from '../support/pictures.js';
+import { expectFailure, list, TARGETS, useContext } from '../support/pictures.js';
 
 describe.each(TARGETS)('on the %s', (target) => {
   const here = useContext({ target, threads: 2 });
@@ -15,28 +15,47 @@ describe.each(TARGETS)('on the %s', (target) => {
     return { graph, input, result, range };
   }
 
-  test('a callback runs first, sees its outputs, and abandoning changes nothing else', async () => {
-    const { graph, input, result } = gated(async (node) =>
-      (await node.maxValue.read()) < 10 ? 'abandon' : undefined,
-    );
-    const events = [];
-    for (const name of ['verified', 'node-complete', 'completed', 'abandoned'])
-      here.context.on(name, (source) => events.push(`${name} ${source.name}`.trim()));
-    expect([(await graph.process()).status, await list(result)]).toEqual(['abandoned', [0, 0]]);
-    input.write([10, 0]);
-    expect([(await graph.process()).status, await list(result)]).toEqual(['completed', [245, 255]]);
-    expect(events).toEqual([
-      'verified',
-      'node-complete minMaxLoc',
-      'abandoned',
-      'node-complete minMaxLoc',
-      'node-complete not',
-      'completed',
-    ]);
-    expect(graph.explain().stages).toMatchObject([
-      { reason: expect.stringMatching(/callback/), milliseconds: expect.any(Number) },
+  test('events reach the graph and the context in order, and do not steer', async () => {
+    const actions = ['continue', 'abandon'];
+    const { graph } = gated(() => actions.shift());
+    const heard = [[], []];
+    [graph, here.context].forEach((emitter, index) => {
+      for (const event of ['verified', 'node-complete', 'completed', 'abandoned', 'log'])
+        emitter.on(event, (subject) => heard[index].push(event === 'node-complete' ? subject.name : event));
+    });
+    graph.nodes[0].on('node-complete', () => 'abandon');
+    await graph.process();
+    await graph.process();
+    vx.not(graph, {});
+    await expectFailure(() => graph.verify(), 'ERROR_NOT_SUFFICIENT');
+    const wanted = ['verified', 'minMaxLoc', 'not', 'completed', 'minMaxLoc', 'abandoned', 'log'];
+    expect(heard).toEqual([wanted, wanted]);
+  });
+
+  test('a run is timed as a whole and by stage', async () => {
+    const { graph } = gated(() => new Promise((resolve) => setTimeout(resolve, 1)));
+    await expectFailure(() => graph.explain(), 'ERROR_INVALID_GRAPH', /verify/);
+    const { milliseconds } = await graph.process();
+    const { stages } = graph.explain();
+    expect(stages).toMatchObject([
+      { nodes: ['minMaxLoc'], target, reason: expect.stringMatching(/callback/) },
       { nodes: ['not'] },
     ]);
+    expect(Math.min(...stages.map((stage) => stage.milliseconds))).toBeGreaterThan(0);
+    expect(stages[0].milliseconds + stages[1].milliseconds).toBeLessThanOrEqual(milliseconds);
+  });
+
+  test('a run can be aborted before it starts and while it goes on', async () => {
+    const controller = new AbortController();
+    const { graph, result } = gated(() => controller.abort('enough'));
+    await graph.verify();
+    for (const signal of [AbortSignal.abort('enough'), controller.signal]) {
+      expect(
+        (await expectFailure(() => graph.process({ signal }), 'ERROR_GRAPH_ABANDONED', /aborted/)).cause,
+      ).toBe('enough');
+      expect(await list(result)).toEqual([0, 0]);
+    }
+    expect((await graph.process()).status).toBe('completed');
   });
 
   test('a callback that throws rejects the run, and the graph stays usable', async () => {
@@ -48,7 +67,6 @@ describe.each(TARGETS)('on the %s', (target) => {
         .cause,
     ).toBe(cause);
     await expectFailure(() => range.onComplete(() => {}), 'ERROR_NOT_SUPPORTED', /onComplete\(null\)/);
-    expect(range.callback).toBe(callback);
     range.onComplete(null);
     expect((await graph.process()).status).toBe('completed');
   });
@@ -81,41 +99,6 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(await read).toEqual([250, 250]);
     await Promise.all(runs);
     expect(order).toEqual(['in', 'out', 'in', 'out']);
-  });
-
-  test('changed contents give what a fresh graph gives, with no new verify', async () => {
-    const { context } = here;
-    const size = { width: 19, height: 5 };
-    const [input, shift, threshold] = [
-      toImage(context, noise(size)),
-      context.createScalar('S32', 0),
-      context.createThreshold({ value: 9 }),
-    ];
-    const convolution = context.createConvolution({ columns: 3, rows: 3 });
-    const build = () => {
-      const graph = context.createGraph();
-      const wide = vx.convolve(graph, { input, convolution, output: { format: 'S16' } }).output;
-      return {
-        graph,
-        result: graph.keep(
-          vx.threshold(graph, { input: vx.convertDepth(graph, { input: wide, shift }).output, threshold })
-            .output,
-        ),
-      };
-    };
-    const old = build();
-    await old.graph.process();
-    const verified = vi.fn();
-    old.graph.on('verified', verified);
-    input.write(noise(size, 'U8', 2).pixels);
-    convolution.write({ coefficients: [1, 2, 3, 4, 5, 6, 7, 8, 9], scale: 8 });
-    shift.value = 3;
-    threshold.value = 90;
-    const fresh = build();
-    await Promise.all([old.graph.process(), fresh.graph.process()]);
-    expect(await list(old.result)).toEqual(await list(fresh.result));
-    expect(new Set(await list(old.result))).toEqual(new Set([0, 255]));
-    expect(verified).not.toHaveBeenCalled();
   });
 
   test('an abort ends the wait for a callback, which may itself ask for verify()', async () => {
@@ -176,44 +159,5 @@ describe.each(TARGETS)('on the %s', (target) => {
     await graph.verify();
     setImmediate(() => here.context.release());
     await expectFailure(() => graph.process(), 'ERROR_INVALID_REFERENCE');
-  });
-
-  test('a function kernel is validated, has optional parameters, and keeps state for each node', async () => {
-    const teardown = vi.fn();
-    const accumulate = vx.defineKernel({
-      name: 'accumulate',
-      inputs: { input: vx.param.image('U8'), gain: vx.param.scalar('S32').optional() },
-      outputs: { total: vx.param.scalar('S32') },
-      validate({ input }) {
-        if (input.height > 1) throw new Error('one row only');
-      },
-      setup: () => ({ total: 0 }),
-      async run({ input, gain, total }, { state }) {
-        await Promise.resolve();
-        state.total += input.data[0] * (gain?.value ?? 1);
-        total.value = state.total;
-      },
-      teardown,
-    });
-    const graph = here.context.createGraph();
-    const input = vx.not(graph, { input: flat(250) }).output;
-    const totals = [{}, { gain: 3 }].map((more) => graph.keep(accumulate(graph, { input, ...more }).total));
-    await graph.process();
-    await graph.process();
-    graph.release();
-    expect([totals.map(({ value }) => value), teardown.mock.calls.map(([state]) => state.total)]).toEqual([
-      [10, 30],
-      [10, 30],
-    ]);
-    await expectFailure(
-      () => here.context.run(accumulate, { input: toImage(here.context, noise({ width: 2, height: 2 })) }),
-      'ERROR_INVALID_PARAMETERS',
-      /accumulate.*one row only/,
-    );
-    await expectFailure(
-      () => vx.defineKernel({ name: 'empty', inputs: {}, outputs: {} }),
-      'ERROR_INVALID_PARAMETERS',
-      /one body/,
-    );
   });
 });

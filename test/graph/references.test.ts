@@ -60,10 +60,24 @@ test('immediate mode leaves only its outputs, and nothing when it fails', async 
 test('releasing the context frees everything, and ends a pending run', async () => {
   const [input, graph] = [pair(), here.context.createGraph()];
   const node = vx.not(graph, { input });
+  const result = graph.keep(node.output);
   const run = graph.process();
   here.context.release();
   await expectFailure(() => run, 'ERROR_INVALID_REFERENCE', /freed/);
   await expectFailure(pair, 'ERROR_INVALID_REFERENCE', /context/);
-  expect([input, graph, node, node.output].map(({ referenceCount }) => referenceCount)).toEqual([0, 0, 0, 0]);
+  expect([input, graph, node, result].map(({ referenceCount }) => referenceCount)).toEqual([0, 0, 0, 0]);
   expect(here.context.stats).toEqual(EMPTY);
+});
+
+test('1,000 graphs, every tenth failing, leave nothing', async () => {
+  const input = pair();
+  const before = here.context.stats;
+  for (let round = 0; round < 1000; round++) {
+    using graph = here.context.createGraph();
+    const { output } = vx.box3x3(graph, { input, output: round % 10 ? {} : { width: 4 } });
+    using _value = graph.keep(vx.minMaxLoc(graph, { input: output }).maxValue);
+    if (round % 10) await graph.process();
+    else await expectFailure(() => graph.process(), 'ERROR_INVALID_DIMENSION');
+  }
+  expect(here.context.stats).toEqual(before);
 });

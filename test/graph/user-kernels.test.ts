@@ -12,9 +12,10 @@ describe.each(TARGETS)('on the %s', (target) => {
     const ended = [];
     const addRuns = vx.defineKernel({
       ...filter,
+      inputs: { input: grey, step: vx.param.scalar('S32').optional() },
       setup: () => ({ runs: 0 }),
-      async run({ input, output }, { state }) {
-        state.runs += await Promise.resolve(1);
+      async run({ input, step, output }, { state }) {
+        state.runs += await Promise.resolve(step?.value ?? 1);
         for (const y of [0, 1])
           for (const x of [0, 1])
             output.data[y * output.stride + x] = input.data[y * input.stride + x] - state.runs;
@@ -23,12 +24,15 @@ describe.each(TARGETS)('on the %s', (target) => {
     });
     const graph = here.context.createGraph();
     const result = graph.keep(
-      [vx.not, addRuns, addRuns, vx.not].reduce((input, kernel) => kernel(graph, { input }).output, square()),
+      [vx.not, addRuns, (_, { input }) => addRuns(graph, { input, step: 2 }), vx.not].reduce(
+        (input, kernel) => kernel(graph, { input }).output,
+        square(),
+      ),
     );
     for (let run = 0; run < 3; run++) await graph.process();
-    expect([await list(result), ended]).toEqual([[7, 8, 9, 10], []]);
+    expect([await list(result), ended]).toEqual([[10, 11, 12, 13], []]);
     graph.release();
-    expect(ended).toEqual([3, 3]);
+    expect(ended).toEqual([3, 6]);
   });
 
   test('an optional parameter may be left out', async () => {

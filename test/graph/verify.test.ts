@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import * as vx from '../../src/index.js';
-import { expectFailure, list, useContext } from '../support/pictures.js';
+import { expectFailure, useContext } from '../support/pictures.js';
 
 const here = useContext();
 const image = (options = {}) => here.context.createImage({ width: 8, height: 4, format: 'U8', ...options });
@@ -56,10 +56,57 @@ test.each([
     /no node writes/,
   ],
   [
-    "another graph's virtual",
-    (graph) => vx.not(graph, { input: here.context.createGraph().createVirtualImage() }),
-    'INVALID_SCOPE',
-    /another graph/,
+    'a cycle',
+    (graph, loop = image()) =>
+      vx.not(graph, { input: vx.box3x3(graph, { input: loop }).output, output: loop }),
+    'INVALID_GRAPH',
+    /cycle: 'box3x3' → 'not' → 'box3x3'/,
+  ],
+  [
+    'unlike formats',
+    (graph) => vx.absDiff(graph, { a: image(), b: image({ format: 'S16' }) }),
+    'INVALID_FORMAT',
+    /'b' is S16, but must be U8/,
+  ],
+  [
+    'an output of the wrong size',
+    (graph) => vx.not(graph, { input: image(), output: { width: 9 } }),
+    'INVALID_DIMENSION',
+    /width of 'output' is 9, but must be 8/,
+  ],
+  [
+    'a scalar out of range',
+    (graph) => vx.convertDepth(graph, { input: image(), shift: 8 }),
+    'INVALID_VALUE',
+    /'shift' is 8.*0 to 7/,
+  ],
+  [
+    'a plane that is not subsampled',
+    (graph) =>
+      vx.channelCombine(graph, {
+        plane0: image(),
+        plane1: image(),
+        plane2: image(),
+        output: { format: 'NV12' },
+      }),
+    'INVALID_DIMENSION',
+    /'plane1'.*4×2/,
+  ],
+  [
+    'a channel that the format lacks',
+    (graph) => vx.channelExtract(graph, { input: image({ format: 'RGB' }), channel: 'y' }),
+    'INVALID_PARAMETERS',
+    /no channel 'y', only 'r', 'g' or 'b'/,
+  ],
+  [
+    'a uniform output',
+    (graph) =>
+      vx.not(graph, {
+        input: image(),
+        output: here.context.createUniformImage({ width: 8, height: 4, format: 'U8', value: 0 }),
+      }),
+    'INVALID_PARAMETERS',
+    /read-only/,
   ],
   [
     'working in place',
@@ -68,11 +115,10 @@ test.each([
     /box3x3.*both 'input' and 'output'/,
   ],
   [
-    'a cycle',
-    (graph, loop = image()) =>
-      vx.not(graph, { input: vx.box3x3(graph, { input: loop }).output, output: loop }),
+    'working in place through regions',
+    (graph, same = image()) => vx.box3x3(graph, { input: columns(same, 0), output: columns(same, 3) }),
     'INVALID_GRAPH',
-    /cycle: 'box3x3' → 'not' → 'box3x3'/,
+    /box3x3.*in place/,
   ],
   [
     'overlapping writers',
@@ -81,29 +127,15 @@ test.each([
     'MULTIPLE_WRITERS',
     /'not'.*'not#2'/,
   ],
-])('%s is refused by name', (_, build, status, message) =>
-  expectFailure(
-    () => {
+])('%s is refused by name', async (_, build, status, message) => {
+  for (const action of ['verify', 'process']) {
+    const attempt = () => {
       const graph = here.context.createGraph();
       build(graph);
-      return graph.verify();
-    },
-    `ERROR_${status}`,
-    message,
-  ),
-);
-
-test('disjoint regions of a virtual image are written apart, and read as one', async () => {
-  const graph = here.context.createGraph();
-  const parent = graph.createVirtualImage({ width: 8, height: 4, format: 'U8' });
-  const result = graph.keep(vx.not(graph, { input: parent }).output);
-  for (const x of [0, 4])
-    vx.not(graph, {
-      input: image({ width: 4, data: new Array(16).fill(x + 1) }),
-      output: columns(parent, x),
-    });
-  await graph.process();
-  expect((await list(result)).slice(8, 16)).toEqual([1, 1, 1, 1, 5, 5, 5, 5]);
+      return graph[action]();
+    };
+    await expectFailure(attempt, `ERROR_${status}`, message);
+  }
 });
 
 test('dead nodes are dropped, and virtual objects cannot be read until they are kept', async () => {
@@ -118,13 +150,40 @@ test('dead nodes are dropped, and virtual objects cannot be read until they are 
   expect(graph.explain().stages.flatMap(({ nodes }) => nodes)).toEqual(['box3x3', 'not']);
 });
 
-test('the sum of 40 images is 40, and 1,000 nots are the input', async () => {
+test('a slip in a call is refused at once, and adds no node', async () => {
   const graph = here.context.createGraph();
-  const ones = Array.from({ length: 40 }, () => image({ data: new Array(32).fill(1) }));
-  const sum = graph.keep(ones.reduce((a, b) => vx.add(graph, { a, b }).output));
-  const same = graph.keep(
-    Array.from({ length: 1000 }).reduce((input) => vx.not(graph, { input }).output, ones[0]),
+  const input = image();
+  await expectFailure(() => vx.not(graph, input), 'ERROR_INVALID_PARAMETERS', /by name/);
+  await expectFailure(() => vx.not({ input }), 'ERROR_INVALID_GRAPH', /graph first/);
+  await expectFailure(() => vx.not(graph, { input: Promise.resolve(input) }), 'ERROR_INVALID_TYPE', /Await/);
+  await expectFailure(
+    () => vx.not(graph, { input }, { border: 'wrap' }),
+    'ERROR_INVALID_PARAMETERS',
+    /'replicate'/,
   );
-  await graph.process();
-  expect([await list(sum), await list(same)]).toEqual([new Array(32).fill(40), new Array(32).fill(1)]);
+  expect([graph.nodes, input.referenceCount]).toEqual([[], 1]);
+});
+
+test("another graph's virtual objects and another context's objects are refused", async () => {
+  const graph = here.context.createGraph();
+  using other = await vx.createContext({ threads: 1 });
+  for (const input of [
+    here.context.createGraph().createVirtualImage(),
+    other.createImage({ width: 1, height: 1, format: 'U8' }),
+  ]) {
+    await expectFailure(() => vx.not(graph, { input }), 'ERROR_INVALID_SCOPE', /another/);
+  }
+});
+
+test('virtual images are inferred in any order of making, and again after a change', async () => {
+  const graph = here.context.createGraph();
+  const middle = graph.createVirtualImage();
+  const last = vx.convertDepth(graph, { input: middle });
+  const first = vx.add(graph, { a: image(), b: image() });
+  first.setParameter('output', middle);
+  await graph.verify();
+  expect([middle.format, last.output.description]).toEqual(['S16', { width: 8, height: 4, format: 'U8' }]);
+  for (const name of ['a', 'b']) first.setParameter(name, image({ width: 3, height: 2 }));
+  await graph.verify();
+  expect(last.output.description).toEqual({ width: 3, height: 2, format: 'U8' });
 });

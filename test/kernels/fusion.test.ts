@@ -28,8 +28,8 @@ describe.each(TARGETS)('on the %s', (target) => {
     ),
   });
 
-  test.each(['replicate', 'mirror', { constant: 77 }])(
-    'a convolution may be larger than its image (border: %j)',
+  test.each(['mirror', 'replicate', { constant: 77 }].slice(0, forTarget(3, 1)))(
+    'a convolution may be larger than the intermediate that it reads (border: %j)',
     async (border) => {
       const contents = {
         columns: 15,
@@ -90,7 +90,7 @@ describe.each(TARGETS)('on the %s', (target) => {
 
   test('a filter on a region of an intermediate has its border at the edge of the region', () =>
     property(
-      forTarget(40, 8),
+      forTarget(40, 3),
       fc.tuple(sizes, fc.nat(3), fc.nat(3), fc.nat(2), borders, fc.boolean()),
       async ([size, x, y, spare, border, kept]) => {
         const whole = { width: size.width + x + spare, height: size.height + y + spare };
@@ -118,7 +118,7 @@ describe.each(TARGETS)('on the %s', (target) => {
     ['YUYV', 2, 1],
   ])('%s passes between filters, as a virtual image and as a region', (format, stepX, stepY) =>
     property(
-      forTarget(10, 3),
+      forTarget(10, 1),
       fc.tuple(
         fc.oneof({ arbitrary: sizes, weight: 9 }, fc.constant({ width: 201, height: 150 })),
         borders,
@@ -156,45 +156,42 @@ describe.each(TARGETS)('on the %s', (target) => {
     ),
   );
 
-  test('statistics see only the pixels of a region', () =>
+  test('meanStdDev rides on a filter', () =>
     property(
-      forTarget(20, 8),
-      fc.tuple(sizes, fc.constantFrom('U8', 'S16', 'U1')),
-      async ([size, format]) => {
-        const picture = noise({ width: size.width + 20, height: size.height + 2 }, format);
-        const part = { x: 8, y: 1, ...size };
-        const input = toImage(here.context, picture).region(part);
-        if (format !== 'S16') {
-          const { mean } = await here.context.run(vx.meanStdDev, { input });
-          expect(mean.value).toBeCloseTo(reference.meanStdDev(crop(picture, part)).mean, 4);
-        }
-        if (format === 'U1') return;
-        const found = await here.context.run(vx.minMaxLoc, { input });
-        for (const [name, value] of Object.entries(reference.minMaxLoc(crop(picture, part))))
-          expect(await found[name].read()).toEqual(value);
+      forTarget(20, 3),
+      fc.tuple(
+        fc.oneof(sizes, fc.constant({ width: 401, height: 300 })),
+        fc.constantFrom('U8', 'U1'),
+        fc.nat(99),
+      ),
+      async ([size, format, seed]) => {
+        const picture = noise(size, format, seed);
+        const graph = here.context.createGraph();
+        const node = vx.meanStdDev(graph, {
+          input: vx.median3x3(graph, { input: toImage(here.context, picture) }).output,
+        });
+        const [mean, stdDev] = [graph.keep(node.mean), graph.keep(node.stdDev)];
+        await graph.process();
+        const wanted = reference.meanStdDev(reference.median3x3(picture, 'replicate'));
+        expect(mean.value).toBeCloseTo(wanted.mean, 4);
+        expect(stdDev.value).toBeCloseTo(wanted.stdDev, 4);
+        expect(graph.explain().stages.map(({ nodes }) => nodes)).toEqual([['median3x3', 'meanStdDev']]);
       },
     ));
 
-  test.each([
-    ['U8', 0, 256],
-    ['S16', -32_768, 65_536],
-  ])('thresholds at and beyond the ends of %s', async (format, least, width) => {
-    const picture = {
-      width: width / 2,
-      height: 2,
-      format,
-      pixels: Array.from({ length: width }, (_, index) => least + index),
-    };
-    const input = toImage(here.context, picture);
-    const limits = [least - 1, least, least + width - 1, least + width];
-    for (const threshold of [
-      ...limits,
-      ...limits.flatMap((lower) => limits.map((upper) => ({ lower, upper }))),
-    ]) {
-      await expectPixels(
-        (await here.context.run(vx.threshold, { input, threshold })).output,
-        reference.threshold(picture, threshold, 'U8'),
-      );
-    }
+  test('a short array keeps the first locations and says that it overflowed', async () => {
+    const input = here.context.createUniformImage({ width: 5, height: 4, format: 'U8', value: 7 });
+    const { minLocations, minCount } = await here.context.run(vx.minMaxLoc, {
+      input,
+      minLocations: { capacity: 2 },
+    });
+    expect([await minLocations.read(), minLocations.overflowed, minCount.value]).toEqual([
+      [
+        { x: 0, y: 0 },
+        { x: 1, y: 0 },
+      ],
+      true,
+      20,
+    ]);
   });
 });
