@@ -1,5 +1,10 @@
+import { show } from '../context/checks.js';
 import { VxError } from '../context/error.js';
+import { LIMITS } from '../context/limits.js';
 import { importInNode, isNode } from '../context/platform.js';
+import { bytesOf } from '../data/element.js';
+
+export type ByteSource = string | URL | ArrayBuffer | ArrayBufferView | Blob;
 
 const loadFileSystem = (): Promise<typeof import('node:fs/promises')> => importInNode('node:fs/promises');
 
@@ -29,6 +34,29 @@ export async function readBytes(path: string | URL, limit: number): Promise<Uint
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', 'It is a folder or a device, not a file.');
   checkLength(status.size, limit);
   return readFile(path);
+}
+
+const isPath = (source: unknown): source is string | URL =>
+  typeof source === 'string' || source instanceof URL;
+
+/** What a message calls `source`. */
+export const nameOf = (source: unknown, otherwise: string): string =>
+  isPath(source) ? `'${source}'` : otherwise;
+
+export async function bytesFrom(source: ByteSource): Promise<Uint8Array> {
+  if (isPath(source)) return readBytes(source, LIMITS.fileBytes);
+  if (source instanceof Blob) return blobBytes(source, LIMITS.fileBytes);
+  if (ArrayBuffer.isView(source)) return bytesOf(source);
+  if (source instanceof ArrayBuffer) return new Uint8Array(source);
+  throw new VxError('VX_ERROR_INVALID_TYPE', `It must be a path, bytes or a blob, not ${show(source)}.`);
+}
+
+/** The absolute path of a file that is to be written. */
+export async function toPath(place: string | URL): Promise<string> {
+  if (!isPath(place)) throw new VxError('VX_ERROR_INVALID_TYPE', `It needs a path, not ${show(place)}.`);
+  if (place instanceof URL)
+    return (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(place);
+  return (await importInNode<typeof import('node:path')>('node:path')).resolve(place);
 }
 
 const DRAFT = /^\.(.*)\.vxgraph-[\da-f-]{36}\.tmp$/s;

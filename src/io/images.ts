@@ -2,19 +2,16 @@ import * as z from 'zod';
 import { check, oneOf, show, wholeNumber } from '../context/checks.js';
 import type { Context } from '../context/context.js';
 import { locate, VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import { importInNode } from '../context/platform.js';
-import { bytesOf } from '../data/element.js';
 import { FORMAT_NAMES, type Format } from '../data/format.js';
 import type { Image } from '../data/image.js';
 import { sameSize } from '../data/rectangle.js';
 import { CODECS, decode, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
 import { naturalFormat, toPixels, toRaster } from './convert.js';
-import { blobBytes, readBytes, writeWhole } from './files.js';
+import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from './files.js';
 import { type Frame, isFrame, readFrame } from './frames.js';
 import type { Raster } from './raster.js';
 
-export type ImageSource = string | URL | ArrayBuffer | ArrayBufferView | Blob | Frame;
+export type ImageSource = ByteSource | Frame;
 
 export interface WriteOptions {
   /** By default, what the path ends with; PNG for bytes. */
@@ -29,25 +26,11 @@ const writeOptions = z.strictObject({
   quality: wholeNumber(1, 100).optional(),
 });
 
-function bytesFrom(source: Exclude<ImageSource, Frame>): Uint8Array | Promise<Uint8Array> {
-  if (typeof source === 'string' || source instanceof URL) return readBytes(source, LIMITS.fileBytes);
-  if (source instanceof Blob) return blobBytes(source, LIMITS.fileBytes);
-  if (ArrayBuffer.isView(source)) return bytesOf(source);
-  if (source instanceof ArrayBuffer) return new Uint8Array(source);
-  throw new VxError(
-    'VX_ERROR_INVALID_TYPE',
-    `It must be a path, bytes, a blob or a browser's picture, not ${show(source)}.`,
-  );
-}
-
-const nameOf = (source: ImageSource): string =>
-  typeof source === 'string' || source instanceof URL ? `'${source}'` : 'the picture';
-
 export async function readRaster(source: ImageSource): Promise<Raster> {
   try {
     return await (isFrame(source) ? readFrame(source) : decode(await bytesFrom(source)));
   } catch (error) {
-    throw locate(`Cannot read ${nameOf(source)}`, error);
+    throw locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
   }
 }
 
@@ -58,7 +41,7 @@ export async function updateImage(image: Image, source: ImageSource): Promise<vo
   if (!sameSize(raster, image)) {
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
-      `Cannot read ${nameOf(source)}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
+      `Cannot read ${nameOf(source, 'the picture')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
     );
   }
   image.write(toPixels(raster, image.format));
@@ -134,12 +117,7 @@ export async function writeImage(
       ...options,
       type: options.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname),
     });
-    await writeWhole(
-      typeof path === 'string'
-        ? path
-        : (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(path),
-      bytes,
-    );
+    await writeWhole(await toPath(path), bytes);
   } catch (error) {
     throw locate(`Cannot write '${path}'`, error);
   }
