@@ -1,6 +1,6 @@
 // Builds dist/: the bundles, and then their declarations.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildPages } from './build-pages.js';
@@ -43,6 +43,11 @@ await build({
   outdir: 'dist/browser',
   plugins: [droppableKernels(options)],
 });
+// Splitting leaves imports that take nothing. A bundler drops them, as no chunk has side effects, but warns of each.
+for (const name of readdirSync('dist/browser', { recursive: true }).filter((each) => each.endsWith('.js'))) {
+  const path = `dist/browser/${name}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/^import "\..*";\n/gm, ''));
+}
 await buildPages(options);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -1,28 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { delimiter, extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { buildSync } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import * as vx from '../../src/index.js';
 import * as io from '../../src/io/index.js';
+import { executablePath, launchChromium } from '../support/browser.js';
 import { edges } from './scenario.js';
 
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
-  .find(existsSync);
-if (!executablePath && process.env.CI) throw new Error('The browser tests need Chromium on the PATH.');
-if (!executablePath) process.stderr.write('Skipped the browser tests: Chromium is not on the PATH.\n');
-
 const PHOTO = 'examples/photos/coffee.png';
-const FLAGS = [
-  '--enable-unsafe-webgpu',
-  '--enable-features=Vulkan',
-  '--use-vulkan=swiftshader',
-  '--use-angle=swiftshader',
-  '--disable-quic',
-];
 const ISOLATION = {
   'cross-origin-opener-policy': 'same-origin',
   'cross-origin-embedder-policy': 'require-corp',
@@ -47,13 +33,13 @@ describe.runIf(executablePath).each([true, false])('in Chromium (isolated: %s)',
       })
       .end(body);
   });
-  let browser: Awaited<ReturnType<typeof chromium.launch>>;
+  let browser: Awaited<ReturnType<typeof launchChromium>>;
   let page: Awaited<ReturnType<typeof browser.newPage>>;
   let wanted: object[];
 
   beforeAll(async () => {
     await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-    browser = await chromium.launch({ executablePath, args: FLAGS });
+    browser = await launchChromium();
     page = await browser.newPage();
     await page.goto(`http://127.0.0.1:${server.address().port}/`);
     const { digest } = await edges(vx, io, 'cpu', PHOTO);

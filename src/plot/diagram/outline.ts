@@ -135,13 +135,17 @@ export function outlineOf(graph: Graph): Outline {
   );
   const writersOf = writersAmong(outputs.flat());
   const links: Link[] = [];
+  // A single value from outside is named in its node, since a block for each would crowd the picture.
+  const knobs = nodes.map((): string[] => []);
   // For each node, the outputs that each of its readers takes.
   const taken = nodes.map(() => new Map<number, Set<Output>>());
   for (const [reader, node] of nodes.entries()) {
     const outside = new Set<string>();
     for (const [parameter, object] of node.inputs.filter(([, { isConstant }]) => !isConstant)) {
       const writers = writersOf(object).filter((output) => output.node !== reader);
-      if (writers.length === 0) outside.add(idOf(object, nameOf(object, parameter)));
+      if (writers.length === 0 && ['scalar', 'threshold'].includes(object.kind))
+        knobs[reader].push(`${parameter} ← ${nameOf(object, object.kind)}`);
+      else if (writers.length === 0) outside.add(idOf(object, nameOf(object, parameter)));
       for (const output of writers)
         taken[output.node].set(reader, (taken[output.node].get(reader) ?? new Set<Output>()).add(output));
     }
@@ -164,7 +168,11 @@ export function outlineOf(graph: Graph): Outline {
       id,
       name,
       kind: isVerified && !placed.has(id) ? 'unused' : 'node',
-      settings: [...(name.startsWith(definition.name) ? [] : [definition.name]), ...settingsOf(node)],
+      settings: [
+        ...(name.startsWith(definition.name) ? [] : [definition.name]),
+        ...settingsOf(node),
+        ...knobs[index],
+      ],
       details: (used.length > 0 ? used : outputs[index]).map((output) =>
         [output.name, output.object.summary].filter(Boolean).join(' · '),
       ),
