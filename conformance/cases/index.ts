@@ -2,6 +2,8 @@
 
 export { callbacks } from './callbacks.js';
 export { channels } from './channels.js';
+export { control } from './control.js';
+export { enhanced, templates } from './enhanced.js';
 export { filters } from './filters.js';
 export { pixelwise } from './pixelwise.js';
 export { references } from './references.js';

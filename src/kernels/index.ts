@@ -1,5 +1,7 @@
 export { channelCombine } from './channels/channel-combine.js';
 export { channelExtract } from './channels/channel-extract.js';
+export * from './control/index.js';
+export * from './enhanced/index.js';
 export { box3x3 } from './filters/box3x3.js';
 export { convolve } from './filters/convolve.js';
 export { gaussian3x3 } from './filters/gaussian3x3.js';

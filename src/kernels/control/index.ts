@@ -1,0 +1,2 @@
+export { scalarOperation } from './scalar-operation.js';
+export { copy, select } from './select.js';
