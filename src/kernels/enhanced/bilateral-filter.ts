@@ -1,5 +1,4 @@
-import { constant, type Expression, sum } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
+import { type Expression, sum } from '../../compiler/expression.js';
 import { range } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import type { Image } from '../../data/image.js';
@@ -13,17 +12,29 @@ const MOST_CHANNELS = 4;
 
 const tensor = param.tensor('U8', 'S16', 'Q78');
 const sigma = param.number(0.01, 65_535);
-const options = {
-  diameter: param.choice(3, 5, 7, 9, 11, 13, 15).default(5),
-  sigmaSpace: sigma.default(3),
-  sigmaValues: sigma.default(20),
-};
+const diameter = param.choice(3, 5, 7, 9, 11, 13, 15).default(5);
+const sigmaSpace = sigma.default(3);
 
-/** exp(−16 v) to within 1e-4, as the sixteenth power of a cubic. Arithmetic stays in vectors, where a table would not. */
-function falloff(sixteenth: Expression): Expression {
-  const v = sixteenth.min(1.5);
-  const root = constant(1).sub(v.mul(constant(1).sub(v.mul(constant(0.5).sub(v.mul(1 / 6))))));
-  return range(4).reduce((power) => power.mul(power), root);
+/** A weight this many sigmas away is below 1e-12, and counts as 0. */
+const REACH_IN_SIGMAS = 7.5;
+
+const gaussian = (distance: number, sigma: number): number => Math.exp(-((distance / sigma) ** 2) / 2);
+
+/** The weight of each distance between two values, up to one that stands for all greater ones. */
+function weightsOf({ type }: Tensor, channels: number, sigma: number): Float32Array {
+  const most = channels * (type === 'U8' ? 255 : 65_535);
+  const reach = Math.ceil(REACH_IN_SIGMAS * sigma);
+  const length = (type === 'U8' ? most : Math.min(most, reach)) + 1;
+  return Float32Array.from({ length }, (_, distance) => (distance < reach ? gaussian(distance, sigma) : 0));
+}
+
+/** The offsets within a disc, but for its centre, grouped by their distance from it. */
+function ringsOf(radius: number): number[][][] {
+  const side = range(2 * radius + 1).map((index) => index - radius);
+  const offsets = side.flatMap((dy) => side.map((dx) => [dx, dy]));
+  return range(radius ** 2)
+    .map((index) => offsets.filter(([dx, dy]) => dx * dx + dy * dy === index + 1))
+    .filter((ring) => ring.length > 0);
 }
 
 /** Makes a packed tensor like its input, for another step to fill. */
@@ -37,30 +48,25 @@ const blank = defineKernel({
 
 const weighNeighbours = defineKernel({
   name: 'bilateralFilter',
-  inputs: { input: param.any(), ...options },
+  inputs: { input: param.any(), weights: param.tensor('F32'), diameter, sigmaSpace },
   outputs: { output: param.any() },
-  pixel({ input, diameter, sigmaSpace, sigmaValues }) {
-    const { channels, type } = input.object.plane;
-    const centres = range(channels).map((channel) => input.over(input.object.plane, channel));
-    const radius = diameter >> 1;
-    const disc = range(diameter ** 2)
-      .map((index) => [(index % diameter) - radius, Math.floor(index / diameter) - radius])
-      .filter(([dx, dy]) => (dx || dy) && Math.hypot(dx, dy) <= radius);
-    const taps = disc.map(([dx, dy]) => {
-      const steps = centres.map((centre: Sampler) => centre.at(dx, dy).sub(centre).toFloat());
-      const distance = channels === 1 ? steps[0] : sum(steps.map((step) => step.abs()));
-      const exponent = distance.mul(distance).mul(1 / (32 * sigmaValues ** 2));
-      return { steps, weight: falloff(exponent.add((dx * dx + dy * dy) / (32 * sigmaSpace ** 2))) };
-    });
-    const total = sum([1, ...taps.map(({ weight }) => weight)]);
+  pixel({ input, weights, diameter, sigmaSpace }) {
+    const { plane } = input.object;
+    const centres = range(plane.channels).map((channel) => input.over(plane, channel));
+    const rings = ringsOf(diameter >> 1).map((offsets) => ({
+      nearness: gaussian(Math.hypot(...offsets[0]), sigmaSpace),
+      taps: offsets.map(([dx, dy]) => {
+        const steps = centres.map((centre) => centre.at(dx, dy).sub(centre));
+        return { steps, weight: weights.lookup(sum(steps.map((step) => step.abs()))) };
+      }),
+    }));
+    const overDisc = (term: (tap: { steps: Expression[]; weight: Expression }) => Expression): Expression =>
+      sum(rings.map(({ nearness, taps }) => sum(taps.map(term)).mul(nearness)));
+    const total = overDisc(({ weight }) => weight).add(1);
     const mean = (centre: Expression, channel: number): Expression =>
-      centre.add(sum(taps.map(({ steps, weight }) => weight.mul(steps[channel]))).div(total));
+      centre.add(overDisc(({ steps, weight }) => weight.mul(steps[channel])).div(total));
     return {
-      output: centres.map((centre, channel) =>
-        mean(centre, channel)
-          .round()
-          .saturate(type as 'U8' | 'S16'),
-      ),
+      output: centres.map((centre, channel) => mean(centre, channel).round().saturate(plane.type as 'U8' | 'S16')),
     };
   },
 });
@@ -82,14 +88,15 @@ const original = (tensor: Tensor): Tensor | Image =>
 export const bilateralFilter = defineKernel({
   name: 'bilateralFilter',
   summary: 'Smooths and keeps edges: the mean over a disc, weighted by nearness in place and in value.',
-  inputs: { input: tensor, ...options },
+  inputs: { input: tensor, diameter, sigmaSpace, sigmaValues: sigma.default(20) },
   outputs: { output: tensor.like('input') },
   validate({ input: { dims, summary } }) {
     if (dims.length === 2 || (dims.length === 3 && dims[0] <= MOST_CHANNELS)) return { output: { dims } };
     const needed = `[width, height], or [channels, width, height] with up to ${MOST_CHANNELS} channels`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', `'input' is ${summary}, but its dims must be ${needed}.`);
   },
-  compose({ input, output, ...options }, add) {
+  compose({ input, output, sigmaValues, ...rest }, add) {
+ const options = { ...rest, weights: weightsOf(input, input.dims.length === 2 ? 1 : input.dims[0], sigmaValues) };
     if (input.dims.length === 2)
       return void add(weighNeighbours, { ...options, input: original(input), output: original(output) });
     // The pixels of a region of some channels have gaps between them.
