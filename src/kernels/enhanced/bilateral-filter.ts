@@ -66,7 +66,11 @@ const weighNeighbours = defineKernel({
     const mean = (centre: Expression, channel: number): Expression =>
       centre.add(overDisc(({ steps, weight }) => weight.mul(steps[channel])).div(total));
     return {
-      output: centres.map((centre, channel) => mean(centre, channel).round().saturate(plane.type as 'U8' | 'S16')),
+      output: centres.map((centre, channel) =>
+        mean(centre, channel)
+          .round()
+          .saturate(plane.type as 'U8' | 'S16'),
+      ),
     };
   },
 });
@@ -96,7 +100,10 @@ export const bilateralFilter = defineKernel({
     throw new VxError('VX_ERROR_INVALID_DIMENSION', `'input' is ${summary}, but its dims must be ${needed}.`);
   },
   compose({ input, output, sigmaValues, ...rest }, add) {
- const options = { ...rest, weights: weightsOf(input, input.dims.length === 2 ? 1 : input.dims[0], sigmaValues) };
+    const options = {
+      ...rest,
+      weights: weightsOf(input, input.dims.length === 2 ? 1 : input.dims[0], sigmaValues),
+    };
     if (input.dims.length === 2)
       return void add(weighNeighbours, { ...options, input: original(input), output: original(output) });
     // The pixels of a region of some channels have gaps between them.

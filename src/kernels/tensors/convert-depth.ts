@@ -1,3 +1,5 @@
+import type { Expression } from '../../compiler/expression.js';
+import { constantOf } from '../../compiler/term.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { overflow } from '../pixelwise/overflow.js';
@@ -6,6 +8,15 @@ import { asFloats } from './elementwise.js';
 import { integerOf, unitOf } from './types.js';
 
 const tensor = param.tensor('F32', 'U8', 'S8', 'U16', 'S16', 'Q78');
+
+/** A quotient that is a whole number comes out as one, also on a GPU, whose division may fall just short. */
+function divideExactly(value: Expression, divisor: Expression): Expression {
+  const known = constantOf(divisor.term);
+  if (known !== undefined && Number.isInteger(Math.log2(known))) return value.mul(1 / known);
+  const quotient = value.div(divisor);
+  const nearest = quotient.round();
+  return nearest.mul(divisor).eq(value).select(nearest, quotient);
+}
 
 export const tensorConvertDepth = defineKernel({
   name: 'tensorConvertDepth',
@@ -22,12 +33,11 @@ export const tensorConvertDepth = defineKernel({
   pixel({ input, overflow, norm, offset }, { outputs }) {
     const { type } = outputs.output;
     const value = asFloats([input], input.object)[0].sub(offset).mul(unitOf(type));
-    const quotient = value.div(norm);
-    if (type === 'F32') return { output: quotient };
-    // A GPU's quotient may fall just short of a whole number.
-    const nearest = quotient.round();
-    const mended = nearest.mul(norm).eq(value).select(nearest, quotient);
+    if (type === 'F32') return { output: value.div(norm) };
+    const quotient = divideExactly(value, norm);
     const stored = integerOf(type);
-    return { output: overflow === 'wrap' ? truncate(mended, 'S32').wrap(stored) : truncate(mended, stored) };
+    return {
+      output: overflow === 'wrap' ? truncate(quotient, 'S32').wrap(stored) : truncate(quotient, stored),
+    };
   },
 });
