@@ -12,7 +12,7 @@ fn main(x: i32, y: i32) {
   if (is_last) {
     locations_set_length(index + matches);
   }
-  for (var column = 0; column < input_width && index < locations_height; column++) {
+  for (var column = bounds_at(0, 0); column < bounds_at(2, 0) && index < locations_height; column++) {
     if (input_at(column, y) == value_value()) {
       locations_set(0, index, column);
       locations_set(1, index, y);

@@ -1,6 +1,18 @@
 import * as reference from '../reference/channels.js';
+import { colorConvert, type Encoding } from '../reference/colour.js';
 import type { ColourFormat } from '../reference/picture.js';
-import { featureSet, kernelCases, type Picture, type Random, SIZES, type Size, vx } from './tools.js';
+import {
+  expectSame,
+  featureSet,
+  kernelCases,
+  type Picture,
+  Random,
+  rule,
+  SIZES,
+  type Size,
+  toObject,
+  vx,
+} from './tools.js';
 
 /** How many columns and rows share their colour. */
 const SHARED = {
@@ -26,6 +38,26 @@ const combined = (planes: Picture[], format: ColourFormat): Picture => ({
   format,
   pixels: reference.channelCombine(planes, format),
 });
+
+/** A picture of twice `size`, which suits every format. */
+function evenPicture({ width, height }: Size, format: ColourFormat | 'U8', random: Random): Picture {
+  if (format === 'U8') return random.image({ width: 2 * width, height: 2 * height });
+  const [across, down] = SHARED[format];
+  return combined(
+    channelsOf({ width: (2 * width) / across, height: (2 * height) / down }, format, random),
+    format,
+  );
+}
+
+const ENCODINGS: [ColourFormat, Encoding, ColourFormat | 'U8', Encoding][] = [
+  ['NV12', { colorSpace: 'bt601-625', channelRange: 'restricted' }, 'RGB', {}],
+  ['RGB', { colorSpace: 'bt601-525' }, 'IYUV', { colorSpace: 'bt601-525', channelRange: 'restricted' }],
+  ['RGBX', { colorSpace: 'bt601-525', channelRange: 'restricted' }, 'U8', {}],
+  ['UYVY', { channelRange: 'full' }, 'NV21', { channelRange: 'restricted' }],
+  ['IYUV', { colorSpace: 'bt601-525' }, 'RGB', { colorSpace: 'bt709' }],
+  ['YUV4', { colorSpace: 'bt709' }, 'YUV4', { colorSpace: 'bt601-625' }],
+  ['RGB', { colorSpace: 'bt601-625' }, 'RGB', { colorSpace: 'bt601-525' }],
+];
 
 export const channels = featureSet('Vision', [
   kernelCases(vx.channelCombine, {
@@ -59,4 +91,35 @@ export const channels = featureSet('Vision', [
       return { output: { ...places[channel], pixels } };
     },
   }),
+  kernelCases(vx.colorConvert, {
+    vary: {
+      size: SIZES,
+      from: ['NV12', 'U8', ...COLOUR_FORMATS.filter((format) => format !== 'NV12')],
+      to: [...COLOUR_FORMATS, 'U8'],
+    },
+    where: ({ size, from, to }) => size.width < 100 || (from === 'RGB' && to === 'IYUV'),
+    parameters: ({ size, from, to }, random) => ({
+      input: evenPicture(size, from, random),
+      output: { format: to },
+    }),
+    reference: ({ input }, { to }) => ({ output: colorConvert(input, to) }),
+    tolerance: ({ from, to }) => Number(from.startsWith('RGB') !== to.startsWith('RGB')),
+  }),
+  ...ENCODINGS.map(([from, source, to, target]) =>
+    rule(
+      `colorConvert from ${from} ${Object.values(source).join(' ')} to ${to} ${Object.values(target).join(' ')}`,
+      async (context) => {
+        const picture = evenPicture({ width: 19, height: 8 }, from, new Random(from + to));
+        const input = Object.assign(toObject(context, picture), source);
+        const output = Object.assign(context.createImage({ width: 38, height: 16, format: to }), target);
+        await context.run(vx.colorConvert, { input, output });
+        await expectSame(
+          'output',
+          output,
+          colorConvert(picture, to, source, { colorSpace: source.colorSpace, ...target }),
+          1,
+        );
+      },
+    ),
+  ),
 ]);

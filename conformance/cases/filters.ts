@@ -1,5 +1,5 @@
 import * as reference from '../reference/filters.js';
-import { BORDERS, featureSet, kernelCases, SIZES, vx } from './tools.js';
+import { BORDERS, expectSame, featureSet, kernelCases, Random, rule, SIZES, toObject, vx } from './tools.js';
 
 const CONVOLUTION_SIZES = [
   [3, 3],
@@ -54,5 +54,48 @@ export const filters = featureSet('Vision', [
         format,
       ),
     }),
+  }),
+  kernelCases(vx.nonLinearFilter, {
+    vary: {
+      size: SIZES,
+      function: ['median', 'min', 'max'],
+      taps: [
+        [3, 3],
+        [4, 2],
+        [5, 5],
+        [1, 9],
+      ],
+      format: ['U8', 'U1'],
+      border: [{ constant: 1 }, 'mirror', 'undefined'],
+      asObject: [true, false],
+    },
+    where: ({ size, taps }) => size.width < 100 || taps[0] === 3,
+    parameters({ size, function: choice, taps: [columns, rows], format, asObject }, random) {
+      const value = random.values('U8', columns * rows, [0, 3]).with(1, 255);
+      const mask = asObject
+        ? { kind: 'matrix', type: 'U8', columns, rows, value }
+        : { columns, rows, data: value };
+      return { input: random.image(size, format), function: choice, mask };
+    },
+    reference: ({ input, function: choice, mask }, { border }) => ({
+      output: reference.nonLinearFilter(input, choice, { ...mask, value: mask.value ?? mask.data }, border),
+    }),
+    softwareCases: 2,
+  }),
+  rule('nonLinearFilter lays the origin of its mask on the pixel', async (context) => {
+    const picture = new Random('origin').image({ width: 19, height: 9 });
+    const [size, origin] = [
+      { columns: 5, rows: 5 },
+      { x: 1, y: 0 },
+    ];
+    const mask = context.createMatrixFromPattern({ pattern: 'disk', ...size, origin });
+    const { output } = await context.run(vx.nonLinearFilter, { input: toObject(context, picture), mask });
+    const shape = { ...size, value: Array.from(await mask.read()) };
+    await expectSame(
+      'output',
+      output,
+      reference.nonLinearFilter(picture, 'median', shape, 'undefined', origin),
+    );
+    await expectSame('its valid region', output.validRegion, { ...origin, width: 15, height: 5 });
   }),
 ]);

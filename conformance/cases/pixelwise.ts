@@ -1,7 +1,14 @@
 import * as reference from '../reference/pixelwise.js';
-import { featureSet, kernelCases, SIZES, vx } from './tools.js';
+import { featureSet, kernelCases, type Picture, SIZES, vx } from './tools.js';
 
 const OVERFLOWS = ['saturate', 'wrap'] as const;
+const ARITHMETIC_FORMATS = [
+  ['U8', 'U8', 'U8'],
+  ['S16', 'S16', 'S16'],
+  ['U8', 'S16', 'S16'],
+  ['S16', 'U8', 'S16'],
+  ['U8', 'U8', 'S16'],
+] as const;
 
 export const pixelwise = featureSet('Vision', [
   kernelCases(vx.not, {
@@ -25,13 +32,7 @@ export const pixelwise = featureSet('Vision', [
     kernelCases(vx[name], {
       vary: {
         size: SIZES,
-        formats: [
-          ['U8', 'U8', 'U8'],
-          ['S16', 'S16', 'S16'],
-          ['U8', 'S16', 'S16'],
-          ['S16', 'U8', 'S16'],
-          ['U8', 'U8', 'S16'],
-        ],
+        formats: ARITHMETIC_FORMATS,
         overflow: OVERFLOWS,
       },
       parameters: ({ size, formats: [a, b, format], overflow }, random) => ({
@@ -111,6 +112,76 @@ export const pixelwise = featureSet('Vision', [
         output: { ...mask, pixels: mask.pixels.map((holds) => (holds ? value.trueValue : value.falseValue)) },
       };
     },
+    softwareCases: 2,
+  }),
+  kernelCases(vx.multiply, {
+    vary: {
+      size: SIZES,
+      formats: ARITHMETIC_FORMATS,
+      scale: ['object', 1, 1 / 255, 0.5, 2 ** -15],
+      overflow: OVERFLOWS,
+      rounding: ['even', 'zero'],
+    },
+    // A scale that is no power of two may be off by 1, which wrapping would make large.
+    where: ({ scale, overflow }) => scale !== 1 / 255 || overflow === 'saturate',
+    parameters: ({ size, formats: [a, b, format], scale, overflow, rounding }, random) => ({
+      a: random.image(size, a),
+      b: random.image(size, b),
+      scale: scale === 'object' ? { kind: 'scalar', type: 'F32', value: 2 ** -random.integer(0, 15) } : scale,
+      overflow,
+      rounding,
+      output: { format },
+    }),
+    reference: ({ a, b, scale, output, ...policy }) => ({
+      output: reference.multiply(
+        a,
+        b,
+        { ...policy, scale: typeof scale === 'number' ? scale : scale.value },
+        output.format,
+      ),
+    }),
+    tolerance: ({ scale }) => Number(scale === 1 / 255),
+  }),
+  kernelCases(vx.weightedAverage, {
+    vary: { size: SIZES, alpha: ['object', 0.3, 0.5, 1 / 255, 3 / 256, 0, 1] },
+    parameters: ({ size, alpha }, random) => ({
+      a: random.image(size),
+      b: random.image(size),
+      alpha: alpha === 'object' ? { kind: 'scalar', type: 'F32', value: random.integer(0, 8) / 8 } : alpha,
+    }),
+    reference: ({ a, b, alpha }) => ({
+      output: reference.weightedAverage(a, b, typeof alpha === 'number' ? alpha : alpha.value),
+    }),
+    softwareCases: 2,
+  }),
+  kernelCases(vx.phase, {
+    vary: { size: SIZES, most: [32_767, 1020, 2] },
+    parameters: ({ size, most }, random) => ({
+      gradientX: random.image(size, 'S16', [-most - 1, most]),
+      gradientY: random.image(size, 'S16', [-most - 1, most]),
+    }),
+    check({ output }: { output: Picture }, { gradientX, gradientY }) {
+      const angles = reference.phase(gradientX, gradientY).pixels;
+      const at = angles.findIndex(
+        (angle, index) => Math.abs(((output.pixels[index] - angle + 384) % 256) - 128) > 0.75,
+      );
+      return at < 0 ? undefined : `pixel ${at} is ${output.pixels[at]}, but the angle is ${angles[at]}`;
+    },
+    softwareCases: 2,
+  }),
+  kernelCases(vx.tableLookup, {
+    vary: { size: SIZES, type: ['U8', 'S16'], count: [256, 65_536, 101], asObject: [true, false] },
+    where: ({ type, count, asObject }) => (type === 'U8' ? count <= 256 : asObject || count > 256),
+    parameters({ size, type, count, asObject }, random) {
+      const value = random.values(type, count);
+      return {
+        input: random.image(size, type),
+        table: asObject ? { kind: 'lut', type, count, value } : value,
+      };
+    },
+    reference: ({ input, table }) => ({
+      output: reference.tableLookup(input, 'value' in table ? table.value : table),
+    }),
     softwareCases: 2,
   }),
 ]);

@@ -60,3 +60,19 @@ export function convolve(
     rows,
   );
 }
+
+export function nonLinearFilter(
+  input: Picture,
+  choice: 'median' | 'min' | 'max',
+  { columns, rows, value }: { columns: number; rows: number; value: readonly number[] },
+  border: Border,
+  origin = { x: columns >> 1, y: rows >> 1 },
+): Picture {
+  return generate(input, input.format, (x, y) => {
+    const under = value.map((_, at) =>
+      pixelAt(input, x + (at % columns) - origin.x, y + Math.floor(at / columns) - origin.y, border),
+    );
+    const kept = under.filter((_, at) => value[at] !== 0).sort((a, b) => a - b);
+    return kept[{ min: 0, median: kept.length >> 1, max: kept.length - 1 }[choice]];
+  });
+}

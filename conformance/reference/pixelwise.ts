@@ -50,3 +50,30 @@ export const threshold = (
     const holds = typeof limit === 'number' ? value > limit : value >= limit.lower && value <= limit.upper;
     return Number(holds) * (format === 'U1' ? 1 : 255);
   });
+
+export const multiply = (
+  a: Picture,
+  b: Picture,
+  { scale, rounding, overflow }: { scale: number; rounding: 'zero' | 'even'; overflow: Overflow },
+  format: Picture['format'],
+): Picture =>
+  combine(a, b, format, (p, q) => {
+    const exact = p * q * Math.fround(scale);
+    const nearest = Math.abs(exact % 1) === 0.5 ? 2 * Math.round(exact / 2) : Math.round(exact);
+    return store(rounding === 'zero' ? Math.trunc(exact) : nearest, format, overflow);
+  });
+
+export function weightedAverage(a: Picture, b: Picture, alpha: number): Picture {
+  const single = Math.fround;
+  const [own, other] = [single(alpha), single(1 - single(alpha))];
+  return combine(a, b, 'U8', (p, q) => Math.trunc(single(single(other * q) + single(own * p))));
+}
+
+/** In 256ths of a turn, not rounded. */
+export const phase = (x: Picture, y: Picture): Picture =>
+  combine(x, y, 'U8', (p, q) => (Math.atan2(q, p) * 128) / Math.PI);
+
+export function tableLookup(input: Picture, table: readonly number[]): Picture {
+  const offset = input.format === 'S16' ? Math.floor(table.length / 2) : 0;
+  return map(input, input.format, (value) => table[Math.max(0, Math.min(table.length - 1, value + offset))]);
+}

@@ -3,7 +3,17 @@ import { VxError } from '../context/error.js';
 import { ELEMENTS } from '../data/element.js';
 import { within } from './ranges.js';
 import { apply, clamp, toInt, wrap } from './simplify.js';
-import { float, integer, type Operator, type Range, type Term, truth, type ValueType } from './term.js';
+import {
+  float,
+  integer,
+  MASK,
+  type Operator,
+  type Range,
+  type Term,
+  term,
+  truth,
+  type ValueType,
+} from './term.js';
 
 export type Operand = Expression | number;
 export type IntegerType = 'U8' | 'S8' | 'U16' | 'S16' | 'U32' | 'S32';
@@ -223,6 +233,26 @@ export function sum(values: readonly Operand[]): Expression {
   if (values.length < 2) return constant(values[0] ?? 0);
   const half = values.length >> 1;
   return sum(values.slice(0, half)).add(sum(values.slice(half)));
+}
+
+/** The integer within `range` that is nearest to a float. NaN gives the least. F32 must hold both bounds. */
+export const nearestWithin = (value: Expression, range: Range): Expression =>
+  new Expression(toInt(value.toFloat().round().term, range));
+
+/** `even` in even columns and `odd` in odd ones. Both are made of loads from planes of half the width. */
+export const interleave = (even: Operand, odd: Operand = even): Expression =>
+  new Expression(apply('interleave', termOf(even), termOf(odd)));
+
+/** Whether y is odd. The CPU makes rows in pairs, so a choice by it costs nothing. */
+export const isOddRow = (): Expression => new Expression(term('oddRow', 'bool', MASK));
+
+/**
+ * `general`, which `quick` equals whenever `condition` holds. Code has only one of the two: `quick` if
+ * plain values or the `steady()` ones found at `verify()` meet the condition.
+ */
+export function shortcut(condition: Expression, quick: Operand, general: Operand): Expression {
+  const assumed = new Expression(term('assumed', 'bool', MASK));
+  return (condition.term.op === 'constant' ? condition : condition.and(assumed)).select(quick, general);
 }
 
 export type Reducer = 'sum' | 'min' | 'max';

@@ -55,8 +55,11 @@ export function lower(
   const accesses = terms.filter(({ op }) => op === 'load' || op === 'uniform' || op === 'gather');
   for (const { op, data } of accesses) {
     const read = sources[data[0]].plane;
-    if (op !== 'load' || (read.width === width * data[4] && read.height === height)) continue;
-    const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup() or element() on an input of another size.`;
+    // Half of an odd size is rounded up.
+    const suits = (side: number, own: number, step: number): boolean =>
+      Math.abs(side - own * step) < Math.max(step, 1);
+    if (op !== 'load' || (suits(read.width, width, data[4]) && suits(read.height, height, data[5]))) continue;
+    const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup(), sample() or element() on an input of another size.`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
   }
   return {

@@ -40,9 +40,12 @@ export interface PixelOperation extends Operation {
 
 export const isPixelOperation = (operation: Operation): operation is PixelOperation => 'store' in operation;
 
+/** Whether it is a load from a plane of the operation's own size. */
+export const isInStep = ({ op, data }: Term): boolean => op === 'load' && data[4] === 1 && data[5] === 1;
+
 /** Whether a load looks at a neighbour of its pixel. */
-export const isStencil = ({ op, data: [, , dx, dy, step] }: Term): boolean =>
-  op === 'load' && step === 1 && (dx !== 0 || dy !== 0);
+export const isStencil = (access: Term): boolean =>
+  isInStep(access) && (access.data[2] !== 0 || access.data[3] !== 0);
 
 /** The index that `index` stands for in a row or column of `size`. */
 export function foldIndex(index: number, size: number, edge: 'replicate' | 'mirror'): number {

@@ -1,5 +1,5 @@
 import type { Storage } from '../data/storage.js';
-import { isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
+import { isInStep, isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
 
 /** Operations that run as one pass over the image, or one operation of another sort. */
 export interface Stage<O extends Operation> {
@@ -34,7 +34,7 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
       const read = operation.sources[access.data[0]].plane;
       if (read.storage !== plane.storage) continue;
       if (reducer) return 'a reduction must end before its result is used';
-      if (access.op !== 'load' || access.data[4] !== 1 || !read.equals(plane))
+      if (!isInStep(access) || !read.equals(plane))
         return 'the next kernel reads its result out of order, or a part of it';
       level = Math.max(level, memberLevel + Number(isStencil(access)));
     }

@@ -34,6 +34,19 @@ const BITWISE: Partial<Record<Operator, (a: bigint, b: bigint) => bigint>> = {
   xor: (a, b) => a ^ b,
 };
 
+const FLOAT_FOLDS: Partial<Record<Operator, (a: number, b: number) => number>> = {
+  add: (a, b) => a + b,
+  sub: (a, b) => a - b,
+  mul: (a, b) => a * b,
+  div: (a, b) => a / b,
+  min: Math.min,
+  max: Math.max,
+  abs: Math.abs,
+  floor: Math.floor,
+  trunc: Math.trunc,
+  round: (a) => (Math.abs(a % 1) === 0.5 ? 2 * Math.round(a / 2) : Math.round(a)),
+};
+
 const exponentOf = (value: number | undefined): number | undefined =>
   value !== undefined && value > 0 && 2 ** Math.round(Math.log2(value)) === value
     ? Math.round(Math.log2(value))
@@ -48,6 +61,14 @@ function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
   if (op === 'mul' && exponent !== undefined && exponent < 32) return apply('shl', a, integer(exponent));
   if (op === 'div' && exponent !== undefined && exponent < 32 && (a.least >= 0 || exponent === 0))
     return apply('shr', a, integer(exponent));
+  if (
+    op === 'and' &&
+    a.least >= 0 &&
+    constant !== undefined &&
+    a.most <= constant &&
+    exponentOf(constant + 1)
+  )
+    return a;
   if (op === 'shl' && constant === 1) return apply('add', a, a);
   if (op === 'min' || op === 'max') {
     if (a === b || a.most <= b.least) return op === 'min' ? a : b;
@@ -84,7 +105,10 @@ function invertAbove(bound: Term, value: Term): Term | undefined {
 }
 
 function compare(op: 'less' | 'equal', a: Term, b: Term): Term {
+  if (a.op === 'constant' && b.op === 'constant')
+    return truth(op === 'less' ? a.data[0] < b.data[0] : a.data[0] === b.data[0]);
   if (a.type === 'int') {
+    if (a === b) return truth(op === 'equal');
     if (op === 'less' && a.most < b.least) return truth(true);
     if (op === 'less' ? a.least >= b.most : a.most < b.least || b.most < a.least) return truth(false);
     const inverted = op === 'less' ? invertAbove(a, b) : undefined;
@@ -99,6 +123,20 @@ function select(condition: Term, a: Term, b: Term): Term {
   return a === b ? a : term('select', a.type, union(a, b), [condition, a, b]);
 }
 
+/** `a op b` on conditions. A constant operand is `b`. */
+function logic(op: Operator, a: Term, b: Term): Term {
+  if (b.op !== 'constant') return term(op, 'bool', MASK, [a, b]);
+  const holds = b.data[0] !== 0;
+  if (holds === (op === 'and')) return a;
+  if (op !== 'xor') return b;
+  return a.op === 'constant' ? truth(a.data[0] === 0) : term(op, 'bool', MASK, [a, b]);
+}
+
+function floating(op: Operator, args: readonly Term[]): Term {
+  const fold = args.every((arg) => arg.op === 'constant') ? FLOAT_FOLDS[op] : undefined;
+  return fold ? float(fold(args[0].data[0], args[1]?.data[0])) : term(op, 'float', ANY, args);
+}
+
 /** The simplest term for `op` on `operands`, whose types must suit it. */
 export function apply(op: Operator, ...operands: Term[]): Term {
   const args = COMMUTATIVE.has(op) && operands[0].op === 'constant' ? [operands[1], operands[0]] : operands;
@@ -107,7 +145,8 @@ export function apply(op: Operator, ...operands: Term[]): Term {
   if (a.type === 'int' && OBSERVING.has(op)) for (const arg of args) exactLane(arg);
   if (op === 'less' || op === 'equal') return compare(op, a, b);
   if (op === 'toFloat') return a.op === 'constant' ? float(a.least) : term(op, 'float', ANY, args);
-  if (a.type !== 'int') return term(op, a.type, a.type === 'bool' ? MASK : ANY, args);
+  if (op === 'interleave') return a === b && !a.varies ? a : term(op, a.type, union(a, b), args);
+  if (a.type !== 'int') return a.type === 'bool' ? logic(op, a, b) : floating(op, args);
   const result = arithmetic(op as Arithmetic, args);
   if (result.op === 'min' || result.op === 'max') exactLane(...result.args);
   return result;
@@ -121,7 +160,11 @@ export function wrap(value: Term, range: Range): Term {
   return integer(((((value.least - range.least) % size) + size) % size) + range.least);
 }
 
-export const toInt = (value: Term, range: Range): Term => term('toInt', 'int', range, [value]);
+/** A whole float as an integer within `range`. NaN gives the least. */
+export const toInt = (value: Term, range: Range): Term =>
+  value.op === 'constant'
+    ? integer(value.data[0] > range.least ? Math.min(value.data[0], range.most) : range.least)
+    : term('toInt', 'int', range, [value]);
 
 /** `value` brought within `range`. */
 export function clamp(value: Term, range: Range): Term {

@@ -4,19 +4,28 @@ import { LIMITS } from '../context/limits.js';
 /** Integers are exact, floats are F32, and a boolean is −1 for true and 0 for false, as vector masks are. */
 export type ValueType = 'int' | 'float' | 'bool';
 
-/** `data` holds, for: constant [value]; load and tap [slot, channel, dx, dy, step]; uniform [slot, channel, x, y]; gather [slot, channel]. */
+/**
+ * `data` holds, for: constant [value]; load and tap [slot, channel, dx, dy, stepX, stepY];
+ * uniform [slot, channel, x, y, isSteady]; gather [slot, channel, dx, dy, count, slope].
+ */
 export type Operator =
   | 'constant'
   | 'x'
   | 'y'
-  /** A pixel of a stored plane, at (step · x + dx, y + dy). */
+  /** Whether y is odd. */
+  | 'oddRow'
+  /** Whether this is the form of the code that has the steady uniforms compiled in. */
+  | 'assumed'
+  /** A pixel of a stored plane, at (⌊stepX · x⌋ + dx, ⌊stepY · y⌋ + dy). */
   | 'load'
   /** A pixel of a row buffer of a fused stage. */
   | 'tap'
   /** One fixed pixel of a plane, such as the value of a scalar. */
   | 'uniform'
-  /** The pixel at the coordinates that its arguments give. */
+  /** The pixel (dx, dy) from the coordinates that its arguments give. */
   | 'gather'
+  /** Its first argument in even columns, and its second in odd ones. Only they may have loads with a stepX of ½. */
+  | 'interleave'
   | 'add'
   | 'sub'
   | 'mul'
@@ -57,6 +66,8 @@ export interface Term extends Range {
   readonly data: readonly number[];
   /** Whether it differs along a row. What does not is computed outside the loop. */
   readonly varies: boolean;
+  /** Whether it differs from row to row. What does not is computed once for a strip. */
+  readonly variesDown: boolean;
   readonly depth: number;
 }
 
@@ -85,8 +96,10 @@ export function term(
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
   if (interned.size >= MOST_INTERNED) interned.clear();
-  const varies = op === 'x' || op === 'load' || op === 'tap' || args.some((arg) => arg.varies);
-  const made = { id: nextId++, op, type, least, most, args, data, varies, depth };
+  const isPixel = op === 'load' || op === 'tap' || op === 'interleave';
+  const varies = isPixel || op === 'x' || args.some((arg) => arg.varies);
+  const variesDown = isPixel || op === 'y' || op === 'oddRow' || args.some((arg) => arg.variesDown);
+  const made = { id: nextId++, op, type, least, most, args, data, varies, variesDown, depth };
   interned.set(key, made);
   return made;
 }

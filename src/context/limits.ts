@@ -8,6 +8,8 @@ export const LIMITS = Object.freeze({
   heapBytes: 2 ** 32 - 2 ** 16,
   /** A side of a convolution. Up to here every sum of S16 coefficients over U8 pixels fits 32 bits. */
   convolutionSide: 15,
+  /** A side of the mask of a non-linear filter. */
+  maskSide: 9,
   tensorDimensions: 6,
   pyramidLevels: 64,
   /** The objects of an object array, and the slots of a delay. */

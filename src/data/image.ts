@@ -116,6 +116,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     this.scope.revision++;
   }
 
+  /** @internal Whether it was given a colour space. */
+  get hasColorSpace(): boolean {
+    return this.#colorSpace !== undefined || (this.#whole?.hasColorSpace ?? false);
+  }
+
   get channelRange(): ChannelRange {
     return this.#channelRange ?? this.#whole?.channelRange ?? 'full';
   }

@@ -7,13 +7,13 @@ import { check } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
-import type { AnyDefinition, PixelValue, Values } from '../kernels/definition.js';
+import type { AnyDefinition, ComposeTools, PixelValue, Values } from '../kernels/definition.js';
 import { bind, objectsOf } from '../nodes/bind.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import { type Border, borderSchema } from '../nodes/options.js';
 import { callsOf } from './scattered.js';
-import { regionRules } from './valid-regions.js';
+import { ownRegionRules, regionRules, trackBounds } from './valid-regions.js';
 
 /** A kernel's TypeScript body, with its arguments. */
 export interface HostOperation extends Operation {
@@ -52,9 +52,7 @@ function expandPixel(
   border: Border,
   expansion: Expansion,
 ): PixelOperation[] {
-  const table = new SourceTable(
-    typeof border === 'object' ? border.constant : border === 'mirror' ? border : 'replicate',
-  );
+  const table = new SourceTable(typeof border === 'object' ? border.constant : border);
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
   const coordinate = (op: 'x' | 'y', side: 'width' | 'height'): Expression =>
@@ -104,7 +102,7 @@ function expandHost(
   return { definition, values, border, reads: storagesOf(inputs), writes: storagesOf(outputs) };
 }
 
-function expandCall(
+function expandBody(
   definition: AnyDefinition,
   values: Values,
   { graph, border }: Pick<Node, 'graph' | 'border'>,
@@ -117,7 +115,13 @@ function expandCall(
     throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);
   }
   const operations: (PixelOperation | HostOperation)[] = [];
-  definition.compose(values, ({ definition: step }, parameters, options) => {
+  const validBounds: ComposeTools['validBounds'] = (image) => {
+    const { bounds, update } = trackBounds(image);
+    expansion.held.push({ bounds });
+    expansion.regionRules.push(update);
+    return bounds;
+  };
+  const add: Parameters<typeof definition.compose>[1] = ({ definition: step }, parameters, options) => {
     if (step.setup || step.teardown) {
       throw new VxError(
         'VX_ERROR_NOT_SUPPORTED',
@@ -140,9 +144,16 @@ function expandCall(
     };
     operations.push(...expandCall(step, bound, site, expansion, depth + 1));
     return bound;
-  });
+  };
+  definition.compose(values, add, { validBounds });
   return operations;
 }
+
+const expandCall: typeof expandBody = (definition, values, site, expansion, depth) => {
+  const operations = expandBody(definition, values, site, expansion, depth);
+  expansion.regionRules.push(...ownRegionRules(definition, values, site.border));
+  return operations;
+};
 
 /** The operations of a node whose parameters are inferred. */
 export function expand(node: Node, expansion: Expansion): NodeOperation[] {

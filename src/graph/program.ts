@@ -1,4 +1,4 @@
-import { type FusedStage, fuse } from '../compiler/fuse.js';
+import { fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
@@ -71,9 +71,9 @@ export class Program {
       const plan = await makePlan(phases, fuses, program.#expansion, scope);
       program.#findOuterMemories(phases.flatMap(({ nodes }) => nodes));
       program.#placeVirtuals(plan);
+      program.updateValidRegions();
       await program.#compile(plan);
       scope.context.assertAlive();
-      program.updateValidRegions();
       return program;
     } catch (error) {
       program.free();
@@ -142,11 +142,11 @@ export class Program {
     const [first] = operations;
     context.assertAlive();
     if (!first) return {};
-    const fused = (): FusedStage =>
-      fuse(operations as readonly PixelOperation[], ({ storage }) => isStored(storage));
+    const pixels = operations as readonly PixelOperation[];
+    const isKept = ({ storage }: Plane): boolean => isStored(storage);
     if (gpu && target === 'gpu') {
       const shader = isPixelOperation(first)
-        ? generateStage(fused())
+        ? generateStage(fuse(pixels, isKept))
         : generateCustom(first.definition, first.values, first.border, (shape) => {
             const plane = Plane.create(cpu.heap, shape);
             this.#own(plane.storage.block);
@@ -155,7 +155,7 @@ export class Program {
       return { shader, encode: await gpu.prepare(shader) };
     }
     if (isPixelOperation(first))
-      return { code: compileStage(fused(), cpu, (bytes) => this.#allocate(bytes).address) };
+      return { code: compileStage(pixels, isKept, cpu, (bytes) => this.#allocate(bytes).address) };
     for (const { block } of [...first.reads, ...first.writes]) void block.address;
     if (!first.definition.loops) return { host: first };
     const code = new Loops(cpu, ({ block }) => this.#own(block));

@@ -1,7 +1,19 @@
 import { isStencil, type PixelOperation } from '../compiler/operation.js';
+import { locate } from '../context/error.js';
+import { createData } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
+import { bytesOf } from '../data/element.js';
 import { Image } from '../data/image.js';
-import { intersect, type Rectangle, type Size, sameSize, shrink, wholeOf } from '../data/rectangle.js';
+import { type Matrix, matrixKind } from '../data/matrix.js';
+import {
+  checkRectangle,
+  intersect,
+  type Rectangle,
+  type Size,
+  sameSize,
+  shrink,
+  wholeOf,
+} from '../data/rectangle.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import { objectsOf } from '../nodes/bind.js';
 import type { Border } from '../nodes/options.js';
@@ -51,4 +63,44 @@ export function regionRules(
         ),
       ),
   ];
+}
+
+/** The function that applies a kernel's own rule, which has the last word on the outputs that it names. */
+export function ownRegionRules(definition: AnyDefinition, values: Values, border: Border): (() => void)[] {
+  if (!definition.validRegion) return [];
+  const outputs = objectsOf(definition.outputs, values);
+  const apply = (): void => {
+    const regions = definition.validRegion?.(values, { border });
+    for (const [name, output] of outputs) {
+      const given = [regions?.[name] ?? []].flat();
+      for (const [index, image] of (output instanceof Image ? [output] : output.members).entries()) {
+        if (image instanceof Image && given[index])
+          image.inferValidRegion(checkRectangle(given[index], image, `The valid region of '${name}'`));
+      }
+    }
+  };
+  return [
+    () => {
+      try {
+        apply();
+      } catch (error) {
+        throw locate(`The validRegion rule of ${definition.name} failed`, error);
+      }
+    },
+  ];
+}
+
+/** A matrix for `ComposeTools.validBounds`, which is held for the caller, and the function that brings it up to date. */
+export function trackBounds(image: Image): { bounds: Matrix<'S32'>; update(): void } {
+  const description = { type: 'S32', columns: 5, rows: 1 };
+  const bounds = createData(matrixKind, { scope: image.scope, ownership: 'hidden' }, description).hold();
+  const { plane } = bounds;
+  const { data } = plane;
+  const update = (): void => {
+    const region = image.validRegion;
+    const { x, y, width, height } = region;
+    const now = [x, y, x + width, y + height, Number(sameSize(region, image))];
+    if (now.some((value, index) => value !== data[index])) plane.copyFrom(bytesOf(Int32Array.from(now)));
+  };
+  return { bounds: bounds as Matrix<'S32'>, update };
 }

@@ -2,9 +2,11 @@ import type { Expression, RowReduction } from '../compiler/expression.js';
 import type { PlaneValue } from '../compiler/lower.js';
 import type { Sampler } from '../compiler/sampler.js';
 import type { DataObject } from '../data/data-object.js';
+import type { Image } from '../data/image.js';
 import type { Kinds } from '../data/kinds.js';
+import type { Matrix } from '../data/matrix.js';
 import type { PlaneShape } from '../data/plane.js';
-import type { Size } from '../data/rectangle.js';
+import type { Rectangle, Size } from '../data/rectangle.js';
 import type { Node } from '../nodes/node.js';
 import type { Border } from '../nodes/options.js';
 import type { Loops } from '../targets/cpu/loops/plan.js';
@@ -96,6 +98,17 @@ export interface GpuPlan {
   readonly source?: string;
 }
 
+export interface ComposeTools {
+  /**
+   * @internal The valid region of `image` for steps to read, kept up to date from run to run: its left, top,
+   * right and bottom, the last two being past its end, and then 1 if it is the whole image.
+   */
+  validBounds(image: Image): Matrix<'S32'>;
+}
+
+/** A rectangle for an image, or one for each image of a pyramid or an object array. */
+type Regions<Name extends PropertyKey> = { readonly [Each in Name]?: Rectangle | readonly Rectangle[] };
+
 export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs = Outputs, State = unknown> {
   readonly name: string;
   /** One sentence on what it does. */
@@ -106,18 +119,23 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
    * Throws if the parameters do not go together, and may return what the outputs must be. What the
    * declarations say has been checked. The outputs are not inferred yet: see their `description`.
    */
-  // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
   validate?(
     parameters: Objects<I & O>,
     /** Absent in a step of another kernel. */
     node: Node | undefined,
+    // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
   ): Descriptions<O> | undefined | void | Promise<Descriptions<O> | undefined>;
   /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
   pixel?(inputs: Samplers<I>, tools: PixelTools<O>): { readonly [Name in keyof O]?: PixelValue };
   /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
   reach?(parameters: Objects<I & O>): { x: number; y: number };
+  /**
+   * The valid regions of outputs, from those of the inputs; it is called at `verify()` and before each run. An
+   * output that it leaves out gets what the inputs of its size share, less the reach of an undefined border.
+   */
+  validRegion?(parameters: Objects<I & O>, node: { readonly border: Border }): Regions<keyof O> | undefined;
   /** The body as other kernels. */
-  compose?(parameters: Objects<I & O>, add: AddStep): void;
+  compose?(parameters: Objects<I & O>, add: AddStep, tools: ComposeTools): void;
   /** Called for each node at `verify()`. What it returns is the node's state. */
   setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
   /** The body as a function over typed arrays, which are only good until it ends. */
@@ -160,10 +178,12 @@ export type AnyDefinition = Pick<
   /** @internal */
   dispatch?(parameters: Values): GpuPlan | string;
   reach?(parameters: Values): { x: number; y: number };
+  validRegion?(parameters: Values, node: { readonly border: Border }): Regions<string> | undefined;
   invocations?(parameters: Values): Size;
   compose?(
     parameters: Values,
     add: (kernel: AnyKernel, parameters: Values, options?: { border?: Border }) => Values,
+    tools: ComposeTools,
   ): void;
   setup?(parameters: Values, node: Node): unknown;
   run?(parameters: Values, tools: RunTools<unknown>): unknown;

@@ -35,7 +35,7 @@ export const channelCombine = defineKernel({
     const sources = [plane0, plane1, plane2, plane3] as Sampler[];
     // A pixel of UYVY or YUYV holds the Y of two neighbours.
     const value = (channel: Channel, index: number, all: readonly Channel[]): Expression =>
-      channel === 'y' && all.length > 1 ? plane0.every(2, index >> 1) : sources[channelNumber(channel)];
+      channel === 'y' && all.length > 1 ? plane0.stepped(2, 1, index >> 1) : sources[channelNumber(channel)];
     return { output: { planes: FORMATS[outputs.output.format].map(({ channels }) => channels.map(value)) } };
   },
 });

@@ -13,10 +13,10 @@ export const convolve = defineKernel({
     const products = input
       .window(columns, rows)
       .flatMap((row, y) =>
-        row.map((pixel, x) => pixel.mul(convolution.element(columns - 1 - x, rows - 1 - y))),
+        row.map((pixel, x) => pixel.mul(convolution.steady(columns - 1 - x, rows - 1 - y))),
       );
     const total = sum(products);
-    const shift = convolution.over(shiftPlane).element(0).min(31);
+    const shift = convolution.over(shiftPlane).steady().min(31);
     // Shifting rounds down. That differs only for negative sums, which U8 makes 0 either way.
     const bias = format === 'U8' ? 0 : total.shr(31).and(constant(1).shl(shift).sub(1));
     return { output: total.add(bias).wrap('S32').shr(shift).saturate(format) };

@@ -4,7 +4,7 @@ import { param } from '../parameter.js';
 import { overflow } from './overflow.js';
 
 const operand = param.image('U8', 'S16');
-const arithmetic = {
+export const arithmetic = {
   inputs: { a: operand, b: operand, overflow },
   outputs: { output: param.image('S16', 'U8') },
   validate: ({ a, b }: { a: Image; b: Image }) =>

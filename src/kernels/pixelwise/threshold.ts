@@ -20,7 +20,9 @@ export const threshold = defineKernel({
   pixel({ input, threshold }, { outputs }) {
     const { format } = input.object;
     const field = (name: keyof typeof THRESHOLD_FIELDS): Expression =>
-      threshold.element(THRESHOLD_FIELDS[name]);
+      name.endsWith('Value')
+        ? threshold.steady(THRESHOLD_FIELDS[name])
+        : threshold.element(THRESHOLD_FIELDS[name]);
     // Comparing within the input's format keeps the lanes narrow. A limit beyond it decides every pixel at once.
     const above = (limit: Expression): Expression =>
       input.gt(limit.saturate(format)).or(limit.lt(limit.saturate(format)));

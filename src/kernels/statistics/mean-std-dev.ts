@@ -3,6 +3,7 @@ import { RowReduction } from '../../compiler/expression.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { oneForEachRow, rowResults } from './rows.js';
+import { bounds, whereValid } from './valid.js';
 
 const image = param.image('U8', 'U1');
 const totals = param.image('U32').anySize();
@@ -10,22 +11,24 @@ const statistics = { mean: param.scalar('F32'), stdDev: param.scalar('F32') };
 
 const rowSums = defineKernel({
   name: 'rowSums',
-  inputs: { input: image },
+  inputs: { input: image, bounds },
   outputs: { sums: totals, squares: totals },
   validate: ({ input }) => ({ sums: oneForEachRow(input), squares: oneForEachRow(input) }),
-  pixel: ({ input }) => ({
-    sums: new RowReduction('sum', input),
-    squares: new RowReduction('sum', input.mul(input)),
-  }),
+  pixel({ input, bounds }, tools) {
+    const value = whereValid(bounds, tools, input, 0);
+    return { sums: new RowReduction('sum', value), squares: new RowReduction('sum', value.mul(value)) };
+  },
 });
 
 const moments = defineKernel({
   name: 'moments',
-  inputs: { sums: totals, squares: totals, pixels: param.integer(1, 2 ** 32) },
+  inputs: { sums: totals, squares: totals, bounds },
   outputs: statistics,
   wgsl: momentsWgsl,
   isBrief: true,
-  run({ sums, squares, pixels, mean, stdDev }) {
+  run({ sums, squares, bounds, mean, stdDev }) {
+    const [left, top, right, bottom] = bounds.data;
+    const pixels = Math.max(1, (right - left) * (bottom - top));
     const [sum, square] = [sums, squares].map((rows) => BigInt(rowResults(rows).reduce((a, b) => a + b)));
     mean.value = Number(sum) / pixels;
     // In whole numbers, since the two terms nearly cancel on a flat image.
@@ -35,11 +38,12 @@ const moments = defineKernel({
 
 export const meanStdDev = defineKernel({
   name: 'meanStdDev',
-  summary: 'The mean and the standard deviation of all pixels.',
+  summary: 'The mean and the standard deviation of the valid region.',
   inputs: { input: image },
   outputs: statistics,
-  compose({ input, mean, stdDev }, add) {
-    const { sums, squares } = add(rowSums, { input });
-    add(moments, { sums, squares, pixels: input.width * input.height, mean, stdDev });
+  compose({ input, mean, stdDev }, add, { validBounds }) {
+    const bounds = validBounds(input);
+    const { sums, squares } = add(rowSums, { input, bounds });
+    add(moments, { sums, squares, bounds, mean, stdDev });
   },
 });

@@ -3,9 +3,11 @@ import locateWgsl from '../../../shaders/locate.wgsl';
 import totalWgsl from '../../../shaders/total.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
 import type { VxArray } from '../../data/array.js';
+import { ELEMENTS } from '../../data/element.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { oneForEachRow, rowResults } from './rows.js';
+import { bounds, whereValid } from './valid.js';
 
 const image = param.image('U8', 'S16');
 const value = param.scalar('U8', 'S16').like('input');
@@ -22,10 +24,13 @@ const DEFAULT_CAPACITY = { kept: 2 ** 22, virtual: 4096 };
 
 const rowExtremes = defineKernel({
   name: 'rowExtremes',
-  inputs: { input: image, side },
+  inputs: { input: image, side, bounds },
   outputs: { output: image.like('input').anySize() },
   validate: ({ input }) => ({ output: oneForEachRow(input) }),
-  pixel: ({ input, side }) => ({ output: new RowReduction(side, input) }),
+  pixel({ input, side, bounds }, tools) {
+    const neutral = ELEMENTS[input.object.format][side === 'min' ? 'most' : 'least'];
+    return { output: new RowReduction(side, whereValid(bounds, tools, input, neutral)) };
+  },
 });
 
 const extreme = defineKernel({
@@ -41,10 +46,12 @@ const extreme = defineKernel({
 
 const countInRows = defineKernel({
   name: 'countInRows',
-  inputs: { input: image, value },
+  inputs: { input: image, value, bounds },
   outputs: { counts: rowCounts },
   validate: ({ input }) => ({ counts: oneForEachRow(input) }),
-  pixel: ({ input, value }) => ({ counts: new RowReduction('sum', input.eq(value).select(1, 0)) }),
+  pixel: ({ input, value, bounds }, tools) => ({
+    counts: new RowReduction('sum', whereValid(bounds, tools, input.eq(value).select(1, 0), 0)),
+  }),
 });
 
 const total = defineKernel({
@@ -60,18 +67,22 @@ const total = defineKernel({
 
 const locate = defineKernel({
   name: 'locate',
-  inputs: { input: image, value, counts: rowCounts },
+  inputs: { input: image, value, counts: rowCounts, bounds },
   outputs: { locations: points },
   wgsl: locateWgsl,
   invocations: ({ input }) => oneForEachRow(input),
   isBrief: true,
   // The counts say which rows to search, and when to stop.
-  run({ input, value: { value }, counts, locations }) {
+  run({ input, value: { value }, counts, bounds, locations }) {
     const { data, capacity } = locations;
     let found = 0;
     rowResults(counts).forEach((matches, y) => {
       const start = y * input.stride;
-      for (let index = found, at = start - 1; index < Math.min(found + matches, capacity); index++) {
+      for (
+        let index = found, at = start + bounds.data[0] - 1;
+        index < Math.min(found + matches, capacity);
+        index++
+      ) {
         at = input.data.indexOf(value, at + 1);
         data[2 * index] = at - start;
         data[2 * index + 1] = y;
@@ -84,7 +95,8 @@ const locate = defineKernel({
 
 export const minMaxLoc = defineKernel({
   name: 'minMaxLoc',
-  summary: 'The least and greatest pixel, how often each occurs, and where, in row order.',
+  summary:
+    'The least and greatest pixel of the valid region, how often each occurs, and where, in row order.',
   inputs: { input: image },
   outputs: {
     minValue: value,
@@ -102,21 +114,23 @@ export const minMaxLoc = defineKernel({
     });
     return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
   },
-  compose(parameters, add) {
+  compose(parameters, add, { validBounds }) {
     const { input } = parameters;
+    const bounds = validBounds(input);
     const sides = ['min', 'max'] as const;
     // Like steps come together, so that they share a pass over the image.
-    const rows = sides.map((side) => add(rowExtremes, { input, side }).output);
+    const rows = sides.map((side) => add(rowExtremes, { input, side, bounds }).output);
     const values = sides.map(
       (side, index) => add(extreme, { input: rows[index], side, value: parameters[`${side}Value`] }).value,
     );
-    const counts = values.map((value) => add(countInRows, { input, value }).counts);
+    const counts = values.map((value) => add(countInRows, { input, value, bounds }).counts);
     sides.forEach((side, index) => {
       add(total, { counts: counts[index], count: parameters[`${side}Count`] });
       add(locate, {
         input,
         value: values[index],
         counts: counts[index],
+        bounds,
         locations: parameters[`${side}Locations`],
       });
     });

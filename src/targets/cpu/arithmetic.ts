@@ -9,7 +9,9 @@ import { commonLane, saturatingNarrow, shapeOf, signOf, splat, zip } from './lan
 /** Gives vector `part` of the sixteen pixels of a term, in lanes of `bits`, and names values that are used twice. */
 export interface Vectors {
   of(term: Term, bits: number, part: number): Code;
-  name(value: Code, like: Term): Code;
+  name(value: Code, like: Pick<Term, 'varies'>): Code;
+  /** A name for what `make` gives the first time that `key` is asked for. */
+  once(key: string, like: Pick<Term, 'varies'>, make: () => Code): Code;
 }
 
 /** One way to compute a term: in lanes of `bits`, a vector at a time. */
@@ -31,11 +33,16 @@ export const toFloat = (vectors: Vectors, value: Term, part: number): Code =>
   code(`f32x4.convert_i32x4_${signOf(commonLane([value], 32))}`, vectors.of(value, 32, part));
 
 export function toInteger(vectors: Vectors, term: Term): Recipe {
+  const [whole] = term.args;
+  const isSmall = within(term, SMALL);
+  const value = isSmall && whole.op === 'round' ? whole.args[0] : whole;
   const emit = (part: number): Code => {
     // With the bound first, pmax turns NaN into the bound.
-    const above = code('f32x4.pmax', floats(term.least), vectors.of(term.args[0], 32, part));
-    if (within(term, SMALL)) return nearestInteger(code('f32x4.pmin', above, floats(term.most)));
-    return code(`i32x4.trunc_sat_f32x4_${term.least < 0 ? 's' : 'u'}`, above);
+    const above = code('f32x4.pmax', floats(term.least), vectors.of(value, 32, part));
+    const inside = code('f32x4.pmin', above, floats(term.most));
+    return isSmall
+      ? nearestInteger(inside)
+      : code(`i32x4.trunc_sat_f32x4_${term.least < 0 ? 's' : 'u'}`, inside);
   };
   return { bits: 32, emit };
 }

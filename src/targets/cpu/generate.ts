@@ -1,6 +1,6 @@
 import type { Pass } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
-import { type Term, term } from '../../compiler/term.js';
+import { type Term, term, truth } from '../../compiler/term.js';
 import { range, roundUp } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import {
@@ -20,28 +20,70 @@ import {
 } from './code.js';
 import { splat } from './lanes.js';
 import type { Arguments, Layout } from './layout.js';
-import { leafRecipe } from './loads.js';
-import { Rows } from './rows.js';
-import { edgeBits, feed, reduce, store } from './stores.js';
+import { lookBack, Rows } from './rows.js';
+import { feed, reduce, store, writeBorders } from './stores.js';
 import { Vectoriser } from './vectorise.js';
 
-/** Rewrites terms for the row `dy` further down. What two rows have in common comes out as the same terms. */
-const lowerBy = (dy: number): ((root: Term) => Term) =>
+/**
+ * Rewrites terms for the row `dy` further down from one whose number has the parity of `lead`. What two
+ * rows have in common comes out as the same terms.
+ */
+const lowerBy = (dy: number, lead: number): ((root: Term) => Term) =>
   rewriter((leaf) => {
-    if (leaf.op === 'y') return term('y', 'int', leaf, [], [dy]);
-    return leaf.op === 'load' || leaf.op === 'tap'
-      ? term(leaf.op, leaf.type, leaf, [], leaf.data.with(3, leaf.data[3] + dy))
-      : undefined;
+    const { op, type, data } = leaf;
+    if (op === 'y') return term(op, type, leaf, [], [dy]);
+    if (op === 'oddRow') return truth((lead + dy) % 2 === 1);
+    if (op !== 'load' && op !== 'tap') return undefined;
+    const further = data[5] < 1 ? ((lead % 2) + dy) >> 1 : dy * data[5];
+    return term(op, type, leaf, [], data.with(3, data[3] + further));
   });
 
-function generatePass({ stores, feeds }: Pass, layout: Layout, args: Arguments): WasmFunction {
+/** The loop of a pass over the columns up to `end`. */
+const along = ({ loop, x }: Rows, end: Code): Code =>
+  repeat([...loop, assign(x, add(x, VECTOR_PIXELS))], less(x, end));
+
+/** Copies both ends of each row that is read past its edges, gives the copies borders, and points the loop at them. */
+function switchToEnds(rows: Rows): Code[] {
+  const { layout } = rows;
+  return rows.bordered.flatMap(({ slot, pointer, copy }) => {
+    const input = layout.stage.inputs[slot];
+    const [bytes, back] = [layout.endBytes(input), lookBack(input) * input.plane.pixelBytes];
+    const last = rows.input(slot, 'end', ({ rowBytes }) => rowBytes - bytes);
+    const steps: Code[] = [];
+    const row = rows.target.local('i32', copy, steps);
+    for (const start of [0, last]) {
+      for (const offset of range(bytes / 16).map((index) => index * 16)) {
+        const vector = instruction('v128.load', [back + offset], add(pointer, start));
+        steps.push(instruction('v128.store', [offset], add(row, start), vector));
+      }
+    }
+    const borders = writeBorders(rows, layout.ends.get(slot) as number, row);
+    return [...steps, ...borders, assign(pointer, sub(row, back))];
+  });
+}
+
+/** One loop serves three parts of a row: the interior from the inputs themselves, and then the two ends from copies. */
+function alongInParts(rows: Rows): Code[] {
+  const { target, layout, x, width } = rows;
+  const { start } = layout.interior;
+  const interiorEnd = rows.argument('interior end', ({ interior }) => interior.end);
+  const toEnds = switchToEnds(rows);
+  const [part, end] = [target.local('i32', 0), target.local('i32', interiorEnd)];
+  const body = [
+    when(less(x, end), [along(rows, end)]),
+    assign(x, interiorEnd),
+    assign(end, width),
+    when(less(part, 1), [...toEnds, assign(x, 0), assign(end, min(width, start))]),
+    assign(part, add(part, 1)),
+  ];
+  return [assign(x, start), repeat(body, less(part, 3))];
+}
+
+function generatePass({ stores, feeds, lead }: Pass, layout: Layout, args: Arguments): WasmFunction {
   const rows = new Rows(layout, args);
-  const { target, loop, x, width } = rows;
-  const vectors: Vectoriser = new Vectoriser(target, loop, (leaf, bits) =>
-    leafRecipe(rows, vectors, leaf, bits),
-  );
+  const vectors = new Vectoriser(rows, layout.columns);
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
-    const lowered = lowerBy(dy);
+    const lowered = lowerBy(dy, lead);
     return [
       ...feeds.flatMap((buffer) =>
         feed(rows, vectors, buffer, lowered(layout.stage.buffers[buffer].value), dy),
@@ -57,19 +99,27 @@ function generatePass({ stores, feeds }: Pass, layout: Layout, args: Arguments):
       ),
     ];
   });
-  target.body.push(repeat([...loop, assign(x, add(x, VECTOR_PIXELS))], less(x, width)), ...after);
-  return target;
+  const loops = rows.bordered.length > 0 ? alongInParts(rows) : [along(rows, rows.width)];
+  rows.target.body.push(...loops, ...after);
+  return rows.target;
+}
+
+/** Fills the rows of the terms that depend on the column alone. */
+function fillColumns(rows: Rows): void {
+  if (rows.layout.columns.size === 0) return;
+  const vectors = new Vectoriser(rows, new Map());
+  for (const [column, ring] of rows.layout.columns) feed(rows, vectors, ring, column, 0);
+  rows.target.body.push(along(rows, rows.width));
 }
 
 /** Fills the rows that stand for everything above and below an image with a constant border. */
 function fillConstantRows(rows: Rows): void {
   const { target, layout, x } = rows;
-  layout.stage.buffers.forEach(({ value, edge }, buffer) => {
+  layout.rings.forEach(({ edge, rows: slot, margin, pixelBytes }, ring) => {
     if (typeof edge !== 'number') return;
-    const { rows: slot, margin, pixelBytes } = layout.rings[buffer];
-    const start = target.local('i32', sub(rows.ringSlot(buffer, slot), margin));
-    const bytes = rows.argument(`ring ${buffer} stride`, ({ rings }) => rings[buffer].stride);
-    const fill = instruction('v128.store', [0], add(start, x), splat(pixelBytes * 8, edgeBits(value, edge)));
+    const start = target.local('i32', sub(rows.ringSlot(ring, slot), margin));
+    const bytes = rows.argument(`ring ${ring} stride`, ({ rings }) => rings[ring].stride);
+    const fill = instruction('v128.store', [0], add(start, x), splat(pixelBytes * 8, edge));
     target.body.push(assign(x, 0), repeat([fill, assign(x, add(x, 16))], less(x, bytes)));
   });
 }
@@ -80,6 +130,7 @@ function generateStrip(layout: Layout, args: Arguments): WasmFunction {
   const rows = new Rows(layout, args, 3);
   const { target, height } = rows;
   const [block, workspace, strip] = target.parameters;
+  fillColumns(rows);
   fillConstantRows(rows);
   const stripRows = rows.argument('strip', (each) => each.stripRows);
   const start = target.local('i32', mul(strip, stripRows));

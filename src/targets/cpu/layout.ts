@@ -1,24 +1,37 @@
-import type { FusedStage, RowBuffer } from '../../compiler/fuse.js';
-import { foldIndex, type Store } from '../../compiler/operation.js';
-import { termsOf } from '../../compiler/term.js';
-import { range, roundUp } from '../../context/checks.js';
+import type { FusedStage, Input, RowBuffer } from '../../compiler/fuse.js';
+import { type Edge, foldIndex, type Store } from '../../compiler/operation.js';
+import { type Term, termsOf } from '../../compiler/term.js';
+import { roundUp } from '../../context/checks.js';
 import { type Plane, VECTOR_PIXELS } from '../../data/plane.js';
-import { type Code, instruction } from './code.js';
+import { type Code, floatBits, instruction } from './code.js';
 import { storageLane } from './lanes.js';
 
 /** The most bytes that one store makes of one vector of pixels. */
 export const TAIL_BYTES = 128;
 
-/** A ring of rows in a thread's workspace. With a constant border, a row of that constant follows the ring. */
-interface Ring {
+/** Rows with borders in a thread's workspace. With a constant border, a row of that constant follows them. */
+export interface Ring {
   /** Of the first pixel of its first row. */
   readonly offset: number;
   readonly stride: number;
-  /** A power of two. */
   readonly rows: number;
+  readonly width: number;
   readonly pixelBytes: number;
   /** The bytes before each row's first pixel. */
   readonly margin: number;
+  readonly reachX: number;
+  /** A constant is given by its bits. */
+  readonly edge: Edge;
+}
+
+const edgeBits = (edge: Edge, isFloat: boolean): Edge =>
+  isFloat && typeof edge === 'number' ? floatBits(edge) : edge;
+
+/** The largest parts of `roots` that depend on the column alone. */
+function findColumns(roots: readonly Term[]): Term[] {
+  const isColumn = ({ varies, variesDown, op }: Term): boolean => varies && !variesDown && op !== 'x';
+  const parts = [...termsOf(roots)].flatMap(({ variesDown, args }) => (variesDown ? args : []));
+  return [...new Set([...roots, ...parts].filter(isColumn))];
 }
 
 /** Where a stage keeps its rows in a thread's workspace, and how it is cut into strips. */
@@ -26,64 +39,98 @@ export class Layout {
   /** How many rows a pass computes at once. Neighbouring rows of a stencil share loads and partial results. */
   readonly rowsAtOnce: number;
   readonly stores: readonly Store[];
-  readonly rings: readonly Ring[];
+  /** First come the rings of the stage's buffers, in their order, each of which has a power of two of rows. */
+  readonly rings: Ring[] = [];
+  /** For each input that is read past its edges, the ring that gets the ends of its rows. */
+  readonly ends = new Map<number, number>();
+  /** For each term that depends on the column alone, the ring whose one row has its values. */
+  readonly columns = new Map<Term, number>();
+  /** The columns in which no load looks past the end of a row, in whole vectors. */
+  readonly interior: { readonly start: number; readonly end: number };
+  /** How many columns that leaves at the right, at most. */
+  readonly mostAfterInterior: number;
   /** A row for what a pass computes outside its strip. Before it lie the buffers for the ends of rows. */
   readonly dumpOffset: number;
-  readonly workspaceBytes: number;
   readonly stripRows: number;
   /** Whether it is enough work to be worth waking other threads. */
   readonly isParallel: boolean;
+  #bytes: number;
 
   constructor(
     readonly stage: FusedStage,
     threads: number,
   ) {
-    const { width, height, passes, buffers } = stage;
+    const { width, height, passes, buffers, inputs } = stage;
     this.stores = passes.flatMap(({ stores }) => stores);
-    const terms = termsOf([
-      ...this.stores.flatMap(({ values }) => values),
-      ...buffers.map(({ value }) => value),
-    ]).size;
+    const roots = passes.flatMap(({ stores, feeds }) => [
+      ...stores.flatMap(({ values }) => values),
+      ...feeds.map((index) => buffers[index].value),
+    ]);
+    const terms = [...termsOf(roots)].filter(({ varies, variesDown }) => varies && variesDown).length;
     const lead = passes[0]?.lead ?? 0;
-    this.rowsAtOnce = lead > 0 && terms < 100 * passes.length ? 2 : 1;
+    const isSharing = lead > 0 || inputs.some(({ reachY }) => reachY > 0);
+    const isPaired = inputs.some(({ stepY }) => stepY < 1);
+    this.rowsAtOnce = isPaired || (isSharing && terms < 250 * passes.length) ? 2 : 1;
     this.dumpOffset = this.stores.length * this.rowsAtOnce * TAIL_BYTES;
-    let end = this.dumpOffset + (lead > 0 ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
-    this.rings = buffers.map((buffer, index) => {
-      const ring = this.#placeRing(buffer, index, end);
-      end += ring.stride * (ring.rows + 1);
-      return ring;
+    this.#bytes =
+      this.dumpOffset + (isSharing || isPaired ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
+
+    const bordered = inputs.filter(({ reachX }) => reachX > 0);
+    const border = Math.max(0, ...bordered.map(({ reachX, stepX }) => Math.ceil(reachX / stepX)));
+    const start = roundUp(border, VECTOR_PIXELS);
+    const last = Math.min(
+      width,
+      ...bordered.map(({ plane, reachX, stepX }) => (plane.width - reachX) / stepX),
+    );
+    this.interior = { start, end: Math.max(start, last & -VECTOR_PIXELS) };
+    this.mostAfterInterior = VECTOR_PIXELS + border;
+
+    buffers.forEach((buffer, index) => void this.#addBuffer(buffer, index));
+    inputs.forEach((input, slot) => {
+      if (input.reachX > 0 || (input.reachY > 0 && typeof input.edge === 'number'))
+        this.ends.set(slot, this.#addEnds(input));
     });
-    this.workspaceBytes = roundUp(end + 64, 64);
-    const work = width * height * (terms + 4);
+    for (const column of findColumns(roots)) {
+      const pixelBytes = storageLane(column).bits / 8;
+      this.columns.set(column, this.#addRing({ rows: 1, width, pixelBytes, reachX: 0, edge: 'replicate' }));
+    }
+
+    const work = width * height * (terms + 6);
     this.isParallel = threads > 1 && work > 400_000;
     // Enough strips to even out the threads and to keep each call short, yet few rows that two strips both compute.
     const strips = Math.max(this.isParallel ? threads * 4 : 1, work / 50_000_000);
     this.stripRows = roundUp(Math.max(height / strips, lead * 8, height / 30_000), this.rowsAtOnce);
   }
 
+  get workspaceBytes(): number {
+    return roundUp(this.#bytes + 64, 64);
+  }
+
   /** Where the pixel `distance` past each end of a ring's row is copied from, in bytes from the row's start. */
-  borderSource(buffer: number, distance: number, side: 'left' | 'right'): number {
-    const { width, buffers } = this.stage;
-    const edge = buffers[buffer].edge === 'mirror' ? 'mirror' : 'replicate';
-    return (
-      foldIndex(side === 'left' ? -distance : width - 1 + distance, width, edge) *
-      this.rings[buffer].pixelBytes
-    );
+  borderSource(ring: number, distance: number, side: 'left' | 'right'): number {
+    const { width, pixelBytes, edge } = this.rings[ring];
+    const index = side === 'left' ? -distance : width - 1 + distance;
+    return foldIndex(index, width, edge === 'mirror' ? edge : 'replicate') * pixelBytes;
+  }
+
+  /** How many bytes at either end of an input's row the columns outside the interior read. */
+  endBytes({ plane, stepX, reachX }: Input): number {
+    return roundUp((this.mostAfterInterior * stepX + reachX) * plane.pixelBytes, 16);
   }
 
   /** All that the generated code depends on. Sizes and addresses are arguments, so one module serves them all. */
   get key(): string {
     const { inputs, buffers, passes } = this.stage;
     const shape = ({ type, channels }: Plane): string => type + channels;
+    const border = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [
+      Object.is(edge, -0) ? '-0' : String(edge),
+      reachX,
+      reachY,
+    ];
     return JSON.stringify([
       this.rowsAtOnce,
-      inputs.map(shape),
-      buffers.map(({ value, edge, reachX, reachY }) => [
-        value.id,
-        Object.is(edge, -0) ? '-0' : String(edge),
-        reachX,
-        reachY,
-      ]),
+      inputs.map((input) => [shape(input.plane), input.stepX, input.stepY, border(input)]),
+      buffers.map((buffer) => [buffer.value.id, border(buffer)]),
       passes.map(({ feeds, lead, stores }) => [
         feeds,
         lead,
@@ -97,26 +144,37 @@ export class Layout {
     ]);
   }
 
-  #placeRing({ range: values, reachX, reachY }: RowBuffer, index: number, start: number): Ring {
+  #addRing(shape: Omit<Ring, 'offset' | 'stride' | 'margin'>, leastMargin = 1): number {
+    const { rows, width, pixelBytes, reachX, edge } = shape;
+    const margin = roundUp(reachX * pixelBytes + leastMargin, 64);
+    const stride = roundUp(width * pixelBytes, 64) + 2 * margin;
+    const offset = this.#bytes + margin;
+    this.#bytes += stride * (rows + Number(typeof edge === 'number'));
+    return this.rings.push({ ...shape, offset, stride, margin }) - 1;
+  }
+
+  #addBuffer({ range: values, value, edge, reachX, reachY }: RowBuffer, index: number): number {
     const { passes, width } = this.stage;
     const produced = passes.find(({ feeds }) => feeds.includes(index))?.lead ?? 0;
     const read = Math.min(
       produced,
       ...passes.filter(({ taps }) => taps.includes(index)).map(({ lead }) => lead),
     );
-    const pixelBytes = storageLane(values).bits / 8;
-    const margin = roundUp(reachX * pixelBytes + 1, 64);
-    const needed = produced - read + reachY + this.rowsAtOnce;
-    const rows = range(16)
-      .map((power) => 2 ** power)
-      .find((size) => size >= needed) as number;
-    return {
-      offset: start + margin,
-      stride: roundUp(width * pixelBytes, 64) + 2 * margin,
-      rows,
-      pixelBytes,
-      margin,
-    };
+    return this.#addRing({
+      rows: 2 ** Math.ceil(Math.log2(produced - read + reachY + this.rowsAtOnce)),
+      width,
+      pixelBytes: storageLane(values).bits / 8,
+      reachX,
+      edge: edgeBits(edge, value.type === 'float'),
+    });
+  }
+
+  #addEnds(input: Input): number {
+    const { plane, edge, reachX, reachY, stepY } = input;
+    const { width, pixelBytes, type } = plane;
+    const rows = 2 * reachY + this.rowsAtOnce * Math.ceil(stepY);
+    const shape = { rows, width, pixelBytes, reachX, edge: edgeBits(edge, type === 'F32') };
+    return this.#addRing(shape, this.endBytes(input));
   }
 }
 

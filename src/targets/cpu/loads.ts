@@ -3,13 +3,12 @@ import type { Term } from '../../compiler/term.js';
 import { range } from '../../context/checks.js';
 import { ELEMENTS } from '../../data/element.js';
 import type { Plane } from '../../data/plane.js';
-import { firstLane, type Recipe, type Vectors } from './arithmetic.js';
+import type { Recipe, Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';
-import type { Layout } from './layout.js';
-import type { Rows } from './rows.js';
+import { lookBack, type Rows } from './rows.js';
 
-const laneOfPlane = ({ type }: Plane): Lane => laneOf(ELEMENTS[type].bits, ELEMENTS[type].least < 0);
+export const laneOfPlane = ({ type }: Plane): Lane => laneOf(ELEMENTS[type].bits, ELEMENTS[type].least < 0);
 
 /** Elements that lie side by side, widened as they are loaded where that is wanted. */
 function contiguous(address: () => Code, offset: number, lane: Lane, wanted: number): Recipe {
@@ -19,30 +18,49 @@ function contiguous(address: () => Code, offset: number, lane: Lane, wanted: num
   return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
 }
 
-/** Elements that lie `pitch` bytes apart, as the channels of a colour image or of complex numbers do. */
-function strided(address: () => Code, offset: number, pitch: number, lane: Lane, wanted: number): Recipe {
+/** Elements that lie evenly in a row, from `offset` bytes past `address`. */
+interface Run {
+  readonly address: () => Code;
+  readonly offset: number;
+  /** The bytes from one to the next, and the place of each among those. */
+  readonly pitch: number;
+  readonly place: number;
+  readonly lane: Lane;
+}
+
+/** Elements that lie apart, as the channels of a colour image do. All the channels share the loads. */
+function strided(vectors: Vectors, { address, offset, pitch, place, lane }: Run, wanted: number): Recipe {
   const bits = lane.signed ? lane.bits : Math.max(lane.bits, wanted);
-  const [size, own] = [bits / 8, lane.bits / 8];
+  const [size, own, pixels] = [bits / 8, lane.bits / 8, 128 / bits];
   const emit = (part: number): Code => {
-    const pixels = 16 / size;
+    const vector = (index: number): Code => {
+      const [base, start] = [address(), offset + part * pixels * pitch + index * 16];
+      const make = (): Code => instruction('v128.load', [start], base);
+      return vectors.once(`load ${base.immediates} ${start}`, { varies: true }, make);
+    };
+    if (pitch === own && size === own) return vector(0);
+    if (pitch === size && place === 0) return code('v128.and', vector(0), splat(bits, lane.most));
+    if (pitch === size && place + own === size) return code(`${shapeOf(bits)}.shr_u`, vector(0), place * 8);
     const picks = range(16).map((byte) =>
-      byte % size < own ? Math.floor(byte / size) * pitch + (byte % size) : -1,
+      byte % size < own ? Math.floor(byte / size) * pitch + place + (byte % size) : -1,
     );
-    const vectors = range(Math.ceil(((pixels - 1) * pitch + own) / 16)).map((index) =>
-      instruction('v128.load', [offset + part * pixels * pitch + index * 16], address()),
-    );
-    if (size === 4 && own === 4 && vectors.length === 2)
-      return instruction('i8x16.shuffle', picks, ...vectors);
-    return anyOf(
-      vectors.map((vector, index) =>
-        pickBytes(
-          vector,
-          picks.map((pick) => pick - index * 16),
-        ),
-      ),
-    );
+    if (own === 4 && pitch === 8) return instruction('i8x16.shuffle', picks, vector(0), vector(1));
+    const indices = new Set(picks.filter((pick) => pick >= 0).map((pick) => pick >> 4));
+    const from = (index: number): number[] => picks.map((pick) => pick - index * 16);
+    return anyOf([...indices].map((index) => pickBytes(vector(index), from(index))));
   };
   return { bits, emit };
+}
+
+/** The even or the odd bytes of a run. Both come from the same vectors. */
+function alternate(vectors: Vectors, run: Run, phase: number): Recipe {
+  const both = strided(vectors, run, 8);
+  const emit = (part: number): Code => {
+    const key = `run ${run.address().immediates} ${run.offset} ${run.place} ${part}`;
+    const vector = vectors.once(key, { varies: true }, () => both.emit(part));
+    return phase ? code('i16x8.shr_u', vector, 8) : code('v128.and', vector, splat(16, 255));
+  };
+  return { bits: 16, emit };
 }
 
 /** Sixteen bits as sixteen bytes of 0 or 1. */
@@ -68,27 +86,43 @@ function unpackBits(address: () => Code): Recipe {
   return { bits: 8, emit };
 }
 
-/** A channel of every `step`th pixel of the row at `row`, from pixel `phase` on. */
-function alongRow(rows: Rows, row: () => Code, { data }: Term, wanted: number): Recipe {
-  const [slot, channel, phase = 0, , step = 1] = data;
-  const plane = rows.layout.stage.inputs[slot];
-  const pitch = plane.pixelBytes * step;
-  const address = (): Code => rows.at(row(), pitch);
-  if (plane.type === 'U1') return unpackBits(address);
+/** One channel of the pixels of `plane` from `dx` on, at every `step`, which is a whole number. */
+export function readPixels(
+  vectors: Vectors,
+  plane: Plane,
+  address: () => Code,
+  [channel, dx, step]: readonly number[],
+  wanted: number,
+): Recipe {
+  const { pixelBytes, type } = plane;
+  if (type === 'U1') return unpackBits(address);
   const lane = laneOfPlane(plane);
-  if (plane.channels * step === 1) return contiguous(address, 0, lane, wanted);
-  return strided(address, ((phase * plane.channels + channel) * lane.bits) / 8, pitch, lane, wanted);
+  if (plane.channels * step === 1) return contiguous(address, dx * pixelBytes, lane, wanted);
+  const phase = dx % step;
+  const run = {
+    address,
+    offset: (dx - phase) * pixelBytes,
+    pitch: pixelBytes,
+    place: (channel * lane.bits) / 8,
+    lane,
+  };
+  if (type === 'U8' && step === 2) return alternate(vectors, run, phase);
+  return strided(
+    vectors,
+    { ...run, pitch: step * pixelBytes, place: run.place + phase * pixelBytes },
+    wanted,
+  );
 }
 
-/** A gather at the current column of one row, which is as quick as a load. */
-function otherRow(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  const [slot] = term.data;
-  const [, y] = term.args;
-  const row = (): Code =>
-    rows.once(`input ${slot} row ${y.id}`, () =>
-      rows.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot], firstLane(vectors.of(y, 32, 0))),
-    );
-  return alongRow(rows, row, term, wanted);
+function load(
+  rows: Rows,
+  vectors: Vectors,
+  { data: [slot, channel, dx, dy, step] }: Term,
+  wanted: number,
+): Recipe {
+  const input = rows.layout.stage.inputs[slot];
+  const address = (): Code => rows.at(rows.inputRow(slot, dy), input.plane.pixelBytes * step);
+  return readPixels(vectors, input.plane, address, [channel, dx + lookBack(input), Math.ceil(step)], wanted);
 }
 
 function tap(rows: Rows, { data: [buffer, , dx, dy] }: Term, wanted: number): Recipe {
@@ -99,63 +133,23 @@ function tap(rows: Rows, { data: [buffer, , dx, dy] }: Term, wanted: number): Re
 }
 
 function uniform(rows: Rows, { data: [slot, channel, x, y] }: Term): Recipe {
-  const plane = rows.layout.stage.inputs[slot];
+  const { plane } = rows.layout.stage.inputs[slot];
   const { bits } = laneOfPlane(plane);
-  const row = (): Code => rows.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot], y);
+  const row = (): Code => rows.inputRowAt(slot, y);
   return {
     bits,
     emit: () => instruction(`v128.load${bits}_splat`, [((x * plane.channels + channel) * bits) / 8], row()),
   };
 }
 
-function gather(rows: Rows, vectors: Vectors, term: Term): Recipe {
-  const [slot, channel] = term.data;
-  const plane = rows.layout.stage.inputs[slot];
-  const { bits } = laneOfPlane(plane);
-  const argument = (name: string, getter: (input: Plane) => number): Code =>
-    rows.argument(`input ${slot} ${name}`, ({ stage }: Layout) => getter(stage.inputs[slot]));
-  const offsets = (quarter: number): Code => {
-    const [x, y] = term.args.map((arg) => vectors.of(arg, 32, quarter));
-    const row = code(
-      'i32x4.mul',
-      y,
-      code(
-        'i32x4.splat',
-        argument('stride', ({ stride }) => stride),
-      ),
-    );
-    const offset = code('i32x4.add', row, code('i32x4.mul', x, splat(32, plane.pixelBytes)));
-    // The lanes past the end of a row hold anything, and must not lead outside the plane.
-    const last = argument(
-      'last',
-      ({ width, height, stride, pixelBytes }) => (height - 1) * stride + (width - 1) * pixelBytes,
-    );
-    return vectors.name(code('i32x4.min_u', offset, code('i32x4.splat', last)), term);
-  };
-  const emit = (part: number): Code => {
-    const base = argument('address', ({ address }) => address);
-    const quarters = range(32 / bits).map((index) => offsets((part * 32) / bits + index));
-    return range(128 / bits).reduce(
-      (vector, lane) => {
-        const address = add(base, instruction('i32x4.extract_lane', [lane % 4], quarters[lane >> 2]));
-        return instruction(`v128.load${bits}_lane`, [(channel * bits) / 8, lane], address, vector);
-      },
-      splat(8, 0),
-    );
-  };
-  return { bits, emit };
-}
+export const columnRecipe = (rows: Rows, ring: number, term: Term, wanted: number): Recipe =>
+  contiguous(() => rows.at(rows.ringRow(ring, 0), storageLane(term).bits / 8), 0, storageLane(term), wanted);
 
 /** The recipe for a term that has its value from memory or from the loop. */
 export function leafRecipe(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  if (term.op === 'load')
-    return alongRow(rows, () => rows.inputRow(term.data[0], term.data[3]), term, wanted);
+  if (term.op === 'load') return load(rows, vectors, term, wanted);
   if (term.op === 'tap') return tap(rows, term, wanted);
   if (term.op === 'uniform') return uniform(rows, term);
-  if (term.op === 'gather') {
-    const [x, y] = term.args;
-    return x.op === 'x' && !y.varies ? otherRow(rows, vectors, term, wanted) : gather(rows, vectors, term);
-  }
   const shape = shapeOf(wanted);
   if (term.op === 'y')
     return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.data[0] ?? 0)) };

@@ -1,4 +1,6 @@
+import type { Input } from '../../compiler/fuse.js';
 import type { Edge } from '../../compiler/operation.js';
+import { roundUp } from '../../context/checks.js';
 import type { Plane } from '../../data/plane.js';
 import {
   type Argument,
@@ -16,11 +18,16 @@ import {
 } from './code.js';
 import type { Arguments, Layout } from './layout.js';
 
+/** Offsets in loads cannot be negative, so the pointer to a row starts early. An even number keeps pairs of pixels together. */
+export const lookBack = ({ reachX }: Input): number => roundUp(reachX, 2);
+
 /** The function of one pass, and the addresses of its rows, each worked out once before its loop. */
 export class Rows {
   readonly target: WasmFunction;
   readonly loop: Code[] = [];
   readonly x: Code;
+  /** The rows of inputs that are read past their ends: the local that points at each, and where its ends are copied to. */
+  readonly bordered: { slot: number; pointer: Code; copy: Code }[] = [];
   readonly #known = new Map<string, Code>();
 
   constructor(
@@ -42,7 +49,7 @@ export class Rows {
   }
 
   get height(): Code {
-    return this.argument('height', ({ stage }) => stage.height);
+    return this.argument('stage height', ({ stage }) => stage.height);
   }
 
   /** A local that is set the first time that `key` is asked for. */
@@ -64,7 +71,7 @@ export class Rows {
   at(row: Code, pixelBytes: number): Code {
     const offset = this.once(
       `x ${pixelBytes}`,
-      () => (pixelBytes < 1 ? code('i32.shr_u', this.x, 3) : mul(this.x, pixelBytes)),
+      () => (pixelBytes % 1 ? code('i32.shr_u', mul(this.x, pixelBytes * 8), 3) : mul(this.x, pixelBytes)),
       this.loop,
     );
     return this.once(`at ${row.immediates} ${pixelBytes}`, () => add(row, offset), this.loop);
@@ -82,10 +89,35 @@ export class Rows {
     );
   }
 
+  /** A number that describes the plane of an input. */
+  input(slot: number, name: string, getter: (plane: Plane) => number): Code {
+    return this.argument(`input ${slot} ${name}`, ({ stage }) => getter(stage.inputs[slot].plane));
+  }
+
+  /** The address of row `y` of an input, which must be inside it. */
+  inputRowAt(slot: number, y: Argument): Code {
+    return this.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot].plane, y);
+  }
+
+  /** The row of an input that is `dy` below the one that row `y` stands for, from `lookBack` pixels before its start. */
   inputRow(slot: number, dy: number): Code {
-    return this.once(`input ${slot} ${dy}`, () =>
-      this.planeRow(`input ${slot}`, ({ stage }) => stage.inputs[slot], this.#folded(dy, 'replicate')),
-    );
+    const key = `input ${slot} ${dy}`;
+    const known = this.#known.get(key);
+    if (known) return known;
+    const input = this.layout.stage.inputs[slot];
+    const { plane, edge, stepY, reachX, reachY } = input;
+    const ring = this.layout.ends.get(slot);
+    const y = add(stepY < 1 ? code('i32.shr_s', this.y, 1) : mul(this.y, stepY), dy);
+    const height = ({ stage }: Layout): number => stage.inputs[slot].plane.height;
+    let row = this.inputRowAt(slot, this.#folded(y, edge, `input ${slot}`, height));
+    if (ring !== undefined && typeof edge === 'number') {
+      const isInside = code('i32.lt_u', y, this.argument(`input ${slot} height`, height));
+      row = choose(isInside, row, this.ringSlot(ring, this.layout.rings[ring].rows));
+    }
+    const pointer = this.once(key, () => add(row, -lookBack(input) * plane.pixelBytes));
+    if (ring !== undefined && reachX > 0)
+      this.bordered.push({ slot, pointer, copy: this.ringSlot(ring, dy + reachY) });
+    return pointer;
   }
 
   /** Where a store puts a row: in the plane if the row is this strip's, and otherwise nowhere that matters. */
@@ -114,7 +146,10 @@ export class Rows {
     const { edge, reachX } = this.layout.stage.buffers[buffer];
     const { rows, pixelBytes } = this.layout.rings[buffer];
     return this.once(`tap ${buffer} ${dy}`, () => {
-      const slot = both(this.#folded(dy, edge), rows - 1);
+      const slot = both(
+        this.#folded(add(this.y, dy), edge, 'stage', ({ stage }) => stage.height),
+        rows - 1,
+      );
       const isInside = code('i32.lt_u', add(this.y, dy), this.height);
       return sub(
         this.ringSlot(buffer, typeof edge === 'number' ? choose(isInside, slot, rows) : slot),
@@ -136,12 +171,12 @@ export class Rows {
     );
   }
 
-  /** The row inside the image that `y + dy` stands for. */
-  #folded(dy: number, edge: Edge): Code {
-    const y = add(this.y, dy);
-    if (edge !== 'mirror') return this.once(`clamp ${dy}`, () => max(min(y, sub(this.height, 1)), 0));
-    const period = this.argument('period', ({ stage }) => Math.max(1, 2 * stage.height - 2));
-    const phase = this.once(`phase ${dy}`, () => code('i32.rem_u', max(y, sub(0, y)), period));
+  /** The row that `y` stands for in the image that `key` names. */
+  #folded(y: Code, edge: Edge, key: string, height: (layout: Layout) => number): Code {
+    const row = this.target.local('i32', y);
+    if (edge !== 'mirror') return max(min(row, sub(this.argument(`${key} height`, height), 1)), 0);
+    const period = this.argument(`${key} period`, (layout) => Math.max(1, 2 * height(layout) - 2));
+    const phase = this.target.local('i32', code('i32.rem_u', max(row, sub(0, row)), period));
     return min(phase, sub(period, phase));
   }
 }

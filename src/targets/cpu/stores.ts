@@ -11,7 +11,6 @@ import {
   type Code,
   choose,
   code,
-  floatBits,
   instruction,
   less,
   min,
@@ -36,26 +35,39 @@ function storeVectors(rows: Rows, address: Code, count: number, vector: (part: n
     rows.loop.push(instruction('v128.store', [part * 16], address, vector(part)));
 }
 
-/** The bits of a buffer's constant border. */
-export const edgeBits = (value: Term, edge: number): number =>
-  value.type === 'float' ? floatBits(edge) : edge;
-
-/** Writes a row of a ring, and then its left and right borders. */
-export function feed(rows: Rows, vectors: Vectors, buffer: number, value: Term, dy: number): Code[] {
-  const { edge, reachX } = rows.layout.stage.buffers[buffer];
-  const { pixelBytes } = rows.layout.rings[buffer];
-  const row = rows.ringRow(buffer, dy);
-  storeVectors(rows, rows.at(row, pixelBytes), pixelBytes, (part) => vectors.of(value, pixelBytes * 8, part));
+/** Writes the left and right borders of a row of a ring. */
+export function writeBorders(rows: Rows, ring: number, row: Code): Code[] {
+  const { edge, reachX, pixelBytes } = rows.layout.rings[ring];
   return range(reachX).flatMap((index) =>
     (['left', 'right'] as const).map((side) => {
-      const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(rows.width, index), pixelBytes);
-      if (typeof edge === 'number') return scalarStore(pixelBytes, add(row, place), edgeBits(value, edge));
-      const source = rows.argument(`border ${buffer} ${index} ${side}`, (layout) =>
-        layout.borderSource(buffer, index + 1, side),
+      const width = rows.argument(`ring ${ring} width`, ({ rings }) => rings[ring].width);
+      const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
+      if (typeof edge === 'number') return scalarStore(pixelBytes, add(row, place), edge);
+      const distance = edge === 'mirror' ? index + 1 : 1;
+      const source = rows.argument(`border ${ring} ${distance} ${side}`, (layout) =>
+        layout.borderSource(ring, distance, side),
       );
       return scalarStore(pixelBytes, add(row, place), scalarLoad(pixelBytes, add(row, source)));
     }),
   );
+}
+
+/** Writes a row of a ring, and then its borders. */
+export function feed(rows: Rows, vectors: Vectors, ring: number, value: Term, dy: number): Code[] {
+  const { pixelBytes } = rows.layout.rings[ring];
+  const row = rows.ringRow(ring, dy);
+  storeVectors(rows, rows.at(row, pixelBytes), pixelBytes, (part) => vectors.of(value, pixelBytes * 8, part));
+  return writeBorders(rows, ring, row);
+}
+
+/** Vector `part` of the lanes of `values`, two or four of them, taken in turn. */
+function zipChannels(vectors: Vectors, values: readonly Term[], bits: number, part: number): Code {
+  if (values.length === 1) return vectors.of(values[0], bits, part);
+  const half = values.length / 2;
+  const [first, second] = [values.slice(0, half), values.slice(half)].map((some) =>
+    zipChannels(vectors, some, bits, part >> 1),
+  );
+  return zip(first, second, bits * half, part % 2);
 }
 
 function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, address: Code): void {
@@ -64,25 +76,20 @@ function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, add
     rows.loop.push(
       scalarStore(2, address, code('i8x16.bitmask', code('i8x16.neg', vectors.of(values[0], 8, 0)))),
     );
-  } else if (values.length === 1) {
-    storeVectors(rows, address, bits / 8, (part) => vectors.of(values[0], bits, part));
-  } else if (values.length === 2) {
-    storeVectors(rows, address, bits / 4, (part) =>
-      zip(vectors.of(values[0], bits, part >> 1), vectors.of(values[1], bits, part >> 1), bits, part % 2),
-    );
+  } else if (values.length !== 3) {
+    storeVectors(rows, address, plane.pixelBytes, (part) => zipChannels(vectors, values, bits, part));
   } else {
     const size = bits / 8;
-    // One vector of each channel fills as many vectors as there are channels.
+    // One vector of each channel fills three.
     const picks = (part: number, channel: number): number[] =>
       range(16).map((byte) => {
-        const element = Math.floor(((part % values.length) * 16 + byte) / size);
-        const pixel = Math.floor(element / values.length);
-        return element % values.length === channel ? pixel * size + (byte % size) : -1;
+        const element = Math.floor(((part % 3) * 16 + byte) / size);
+        return element % 3 === channel ? Math.floor(element / 3) * size + (byte % size) : -1;
       });
-    storeVectors(rows, address, values.length * size, (part) =>
+    storeVectors(rows, address, plane.pixelBytes, (part) =>
       anyOf(
         values.map((value, channel) =>
-          pickBytes(vectors.of(value, bits, Math.floor(part / values.length)), picks(part, channel)),
+          pickBytes(vectors.of(value, bits, Math.floor(part / 3)), picks(part, channel)),
         ),
       ),
     );

@@ -12,8 +12,11 @@ import {
   toInteger,
   type Vectors,
 } from './arithmetic.js';
-import { type Argument, type Code, code, floatBits, type WasmFunction } from './code.js';
-import { commonLane, narrow, shapeOf, signOf, splat, storageLane, widen } from './lanes.js';
+import { type Argument, type Code, code, floatBits } from './code.js';
+import { gather } from './gather.js';
+import { commonLane, narrow, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
+import { columnRecipe, leafRecipe } from './loads.js';
+import type { Rows } from './rows.js';
 
 const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest', less: 'lt', equal: 'eq' };
 
@@ -27,28 +30,25 @@ export class Vectoriser implements Vectors {
   readonly #compared = new Map<Term, number>();
 
   constructor(
-    readonly target: WasmFunction,
-    /** The body of the loop along the row. What does not vary goes before the loop. */
-    readonly loop: Code[],
-    /** The recipe for a coordinate or an access to memory, in lanes of `bits` if it can. */
-    readonly leaf: (term: Term, bits: number) => Recipe,
+    readonly rows: Rows,
+    /** The terms whose values have been computed already, and the rings that hold them. */
+    readonly columns: ReadonlyMap<Term, number>,
   ) {}
 
   of(term: Term, bits: number, part: number): Code {
     const index = term.varies ? part : 0;
-    const key = `${term.id} ${bits} ${index}`;
-    let vector = this.#done.get(key);
-    if (!vector) {
-      vector = this.name(this.#resized(term, bits, index), term);
-      this.#done.set(key, vector);
-    }
+    return this.once(`${term.id} ${bits} ${index}`, term, () => this.#resized(term, bits, index));
+  }
+
+  once(key: string, like: Pick<Term, 'varies'>, make: () => Code): Code {
+    const vector = this.#done.get(key) ?? this.name(make(), like);
+    this.#done.set(key, vector);
     return vector;
   }
 
-  name(value: Code, like: Term): Code {
-    return value.op === 'local.get'
-      ? value
-      : this.target.local('v128', value, like.varies ? this.loop : this.target.body);
+  name(value: Code, { varies }: Pick<Term, 'varies'>): Code {
+    const { target, loop } = this.rows;
+    return value.op === 'local.get' ? value : target.local('v128', value, varies ? loop : target.body);
   }
 
   #resized(term: Term, bits: number, part: number): Code {
@@ -68,6 +68,8 @@ export class Vectoriser implements Vectors {
     const { op, args } = term;
     const [a, b] = args;
     const own = Math.min(wanted, storageLane(term).bits);
+    const ring = this.columns.get(term);
+    if (ring !== undefined) return columnRecipe(this.rows, ring, term, wanted);
     switch (op) {
       case 'constant':
         return {
@@ -79,8 +81,19 @@ export class Vectoriser implements Vectors {
       case 'load':
       case 'tap':
       case 'uniform':
+        return leafRecipe(this.rows, this, term, wanted);
       case 'gather':
-        return this.leaf(term, wanted);
+        return gather(this.rows, this, term, wanted);
+      case 'interleave': {
+        // Eight pixels of each fill one vector of 16-bit lanes, so narrower work would be done twice over.
+        const bits = args.every((arg) => arg.op === 'load') ? own : Math.max(own, 16);
+        const emit = (part: number): Code =>
+          zip(this.of(a, bits, part >> 1), this.of(b, bits, part >> 1), bits, part % 2);
+        return { bits, emit };
+      }
+      case 'oddRow':
+      case 'assumed':
+        throw new Error(`${op} is settled before code is generated.`);
       case 'select':
         return this.#select(term, Math.max(own, Math.min(wanted, this.#comparedBits(a))));
       case 'toFloat':

@@ -52,6 +52,12 @@ function expression(term: Term, names: string[], leaf: (term: Term, args: string
     case 'x':
     case 'y':
       return `p.${op}`;
+    case 'oddRow':
+      return '(p.y & 1) == 1';
+    case 'assumed':
+      throw new Error(`${op} is settled before code is generated.`);
+    case 'interleave':
+      return `select(${a}, ${b}, (p.x & 1) == 1)`;
     case 'load':
     case 'tap':
     case 'uniform':

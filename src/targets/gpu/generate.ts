@@ -20,7 +20,7 @@ class StageWriter {
   constructor(readonly stage: FusedStage) {
     this.stores = stage.passes.flatMap(({ stores }) => stores);
     this.#tiles = layTiles(stage);
-    for (const plane of stage.inputs) this.bindings.declare(plane, 'read');
+    for (const { plane } of stage.inputs) this.bindings.declare(plane, 'read');
     for (const { plane, reducer } of this.stores)
       this.bindings.declare(
         plane,
@@ -42,6 +42,16 @@ class StageWriter {
           border.toSpliced(-1, 0, ...lines),
         ),
       ];
+    });
+  }
+
+  /** A function for each input that is read past its edges. */
+  get fetchDeclarations(): string[] {
+    return this.stage.inputs.flatMap(({ plane, edge, reachX, reachY }, slot) => {
+      if (reachX + reachY === 0) return [];
+      const [type, size] = [typeOf(plane), `vec2(${plane.width}, ${plane.height})`];
+      const fetch = this.bindings.load(plane, 0, 'p.x', 'p.y');
+      return block(`fn fetch${slot}(x: i32, y: i32) -> ${type}`, bordered(edge, type, size, fetch));
     });
   }
 
@@ -96,14 +106,23 @@ class StageWriter {
     ];
   }
 
-  readonly #leaf = ({ op, data: [slot, channel, dx, dy, step] }: Term, [x, y]: string[]): string => {
+  readonly #leaf = ({ op, data: [slot, channel, dx, dy, ...rest] }: Term, [x, y]: string[]): string => {
     if (op === 'tap') {
       const { haloX, haloY, width } = this.#tiles.get(slot) as Tile;
       return `tile${slot}[(p.y - origin.y + ${dy + haloY}) * ${width} + p.x - origin.x + ${dx + haloX}]`;
     }
-    const place =
-      op === 'gather' ? [x, y] : op === 'uniform' ? [`${dx}`, `${dy}`] : [`p.x * ${step} + ${dx}`, 'p.y'];
-    return this.bindings.load(this.stage.inputs[slot], channel, place[0], place[1]);
+    const { plane, reachX, reachY } = this.stage.inputs[slot];
+    const load = (column: string, row: string): string => this.bindings.load(plane, channel, column, row);
+    if (op === 'uniform') return load(`${dx}`, `${dy}`);
+    if (op === 'gather') {
+      const element = (index: number): string => load(`${x} + ${dx + index}`, `${y} + ${dy}`);
+      return rest[0] === 2 ? `${element(0)} | (${element(1)} << 8u)` : element(0);
+    }
+    const [column, row] = [
+      `${rest[0] < 1 ? '(p.x >> 1u)' : `p.x * ${rest[0]}`} + ${dx}`,
+      `${rest[1] < 1 ? '(p.y >> 1u)' : `p.y * ${rest[1]}`} + ${dy}`,
+    ];
+    return reachX + reachY > 0 ? `fetch${slot}(${column}, ${row})` : load(column, row);
   };
 
   #fill(index: number): string[] {
@@ -162,6 +181,7 @@ export function generateStage(stage: FusedStage): Shader {
       bindings.source,
       `const size = vec2<i32>(${width}, ${height});`,
       ...writer.tileDeclarations,
+      ...writer.fetchDeclarations,
       ...reset,
       ...writer.main,
       '',

@@ -43,11 +43,11 @@ export function fitsDevice(stage: FusedStage, limits: GPUSupportedLimits): boole
     (sum, { width, height }) => sum + 4 * width * height + 16,
     0,
   );
-  const planes = [...stage.inputs, ...stage.passes.flatMap(({ stores }) => stores.map(({ plane }) => plane))];
+  const planes = [...stage.inputs, ...stage.passes.flatMap(({ stores }) => stores)];
   const groups = Math.max(stage.width / TILE.width, stage.height / TILE.height);
   return (
     groups <= limits.maxComputeWorkgroupsPerDimension &&
     bytes <= limits.maxComputeWorkgroupStorageSize &&
-    new Set(planes.map(({ storage }) => storage)).size <= limits.maxStorageBuffersPerShaderStage
+    new Set(planes.map(({ plane }) => plane.storage)).size <= limits.maxStorageBuffersPerShaderStage
   );
 }

@@ -1,0 +1,128 @@
+import { constant, type Expression, nearestWithin, sum } from './expression.js';
+import type { Edge } from './operation.js';
+
+export type Interpolation = 'nearest' | 'bilinear';
+
+/** A position is an integer, in parts of a pixel from the centre of the first. */
+export const POSITION_BITS = 8;
+const ONE = 2 ** POSITION_BITS;
+
+export interface Pick {
+  /** Added to the coordinates. Past the right edge the value is unspecified; the row must be inside. */
+  readonly dx?: number;
+  readonly dy?: number;
+  /** With 2, a byte and the next one, as a U16. */
+  readonly count?: 1 | 2;
+  /** A promise that x depends on the column alone, never falls, and rises by this much a column, but for rounding. */
+  readonly slope?: number;
+}
+
+/** One channel of a plane, to be read at computed places. */
+export interface Grid {
+  readonly width: number;
+  readonly height: number;
+  readonly edge: Edge;
+  /** Whether neighbouring pixels are neighbouring bytes. */
+  readonly hasPairs: boolean;
+  /** The pixel at coordinates that are inside. */
+  pick(x: Expression, y: Expression, pick?: Pick): Expression;
+}
+
+/** A coordinate as a position. Only a mirror makes anything of how far outside it lies. */
+export function toPosition(coordinate: Expression, size: number, edge: Edge): Expression {
+  const range = edge === 'mirror' ? { least: -(2 ** 30), most: 2 ** 30 } : { least: -ONE, most: size * ONE };
+  return nearestWithin(coordinate.toFloat().mul(ONE), range);
+}
+
+/** `value` reflected at 0 and at `last` until it lies between them. */
+function reflect(value: Expression, last: number): Expression {
+  const distance = value.abs();
+  const phase = distance
+    .sub(
+      distance
+        .div(2 * last)
+        .mul(2 * last)
+        .wrap('S32'),
+    )
+    .wrap('S32');
+  return last === 0
+    ? constant(0)
+    : phase.min(
+        constant(2 * last)
+          .sub(phase)
+          .wrap('S32'),
+      );
+}
+
+const fold = (value: Expression, last: number, edge: Edge): Expression =>
+  (edge === 'mirror' ? reflect(value, last) : value).clamp(0, last);
+
+/** The pixel at whole coordinates, or the border. */
+function pixelAt({ width, height, edge, pick }: Grid, x: Expression, y: Expression): Expression {
+  const [column, row] = [fold(x, width - 1, edge), fold(y, height - 1, edge)];
+  const pixel = pick(column, row);
+  return typeof edge === 'number' ? column.eq(x).and(row.eq(y)).select(pixel, edge) : pixel;
+}
+
+/** Two neighbouring pixels of a row or column, both inside it, and the weights of the first, the second and the border. */
+function span(position: Expression, size: number, edge: Edge): { cell: Expression; weights: Expression[] } {
+  const isConstant = typeof edge === 'number';
+  const place = isConstant ? position : fold(position, (size - 1) * ONE, edge);
+  const cell = place.shr(POSITION_BITS).clamp(0, Math.max(0, size - 2));
+  const offset = place.sub(cell.shl(POSITION_BITS)).saturate('S16');
+  const rest = (weight: Expression): Expression => constant(ONE).sub(weight);
+  if (!isConstant) return { cell, weights: [rest(offset.clamp(0, ONE)), offset.clamp(0, ONE), constant(0)] };
+  const tent = (centre: number): Expression =>
+    rest(
+      offset
+        .clamp(-ONE, 2 * ONE)
+        .sub(centre)
+        .abs(),
+    ).max(0);
+  const [first, second] = [tent(0), size > 1 ? tent(ONE) : constant(0)];
+  return { cell, weights: [first, second, rest(first).sub(second)] };
+}
+
+function bilinear(grid: Grid, x: Expression, y: Expression, slope: number | undefined): Expression {
+  const { width, height, edge, hasPairs, pick } = grid;
+  const [across, down] = [span(x, width, edge), span(y, height, edge)];
+  const border = constant(typeof edge === 'number' ? edge : 0);
+  const mix = (values: Expression[], weights: Expression[]): Expression =>
+    sum(values.map((value, index) => value.mul(weights[index])));
+  const rows = [0, Math.min(1, height - 1)].map((dy) => {
+    const at = (options: Pick): Expression => pick(across.cell, down.cell, { dy, slope, ...options });
+    if (hasPairs) return [at({ count: 2 }).and(255), at({ count: 2 }).shr(8)];
+    return [at({}), at({ dx: Math.min(1, width - 1) })];
+  });
+  const { least, most } = rows[0][0].term;
+  if (least < 0 || most > 255) {
+    const mixed = rows.map((pixels) =>
+      mix(
+        [...pixels, border].map((pixel) => pixel.toFloat()),
+        across.weights,
+      ),
+    );
+    return mix([...mixed, border.toFloat().mul(ONE)], down.weights).div(ONE * ONE);
+  }
+  // The high and the low bytes of the rows are weighted apart, so that everything is exact in 16 bits.
+  const mixed = rows.map((pixels) => mix([...pixels, border], across.weights).wrap('U16'));
+  const high = mix([...mixed.map((row) => row.shr(8)), border], down.weights);
+  const low = mix(
+    mixed.map((row) => row.and(255)),
+    down.weights,
+  ).wrap('U16');
+  return high.add(low.shr(8)).add(128).wrap('U16').shr(8).min(most);
+}
+
+/** The value at a position, with halves rounded up. Bytes and bits give an integer; between wider pixels it is a float. */
+export function interpolate(
+  grid: Grid,
+  x: Expression,
+  y: Expression,
+  interpolation: Interpolation,
+  slope?: number,
+): Expression {
+  if (interpolation === 'bilinear') return bilinear(grid, x, y, slope);
+  const [column, row] = [x, y].map((position) => position.add(ONE / 2).shr(POSITION_BITS));
+  return pixelAt(grid, column, row);
+}

@@ -1,0 +1,26 @@
+import type { Expression } from '../../compiler/expression.js';
+
+// Batcher's odd-even merges, for lists of any length. Comparisons whose results nobody takes are never compiled.
+
+const everyOther = (values: readonly Expression[], first: number): Expression[] =>
+  values.filter((_, index) => index % 2 === first);
+
+function merge(a: readonly Expression[], b: readonly Expression[]): Expression[] {
+  if (a.length === 0 || b.length === 0) return [...a, ...b];
+  if (a.length === 1 && b.length === 1) return [a[0].min(b[0]), a[0].max(b[0])];
+  const [[least, ...even], odd] = [0, 1].map((first) => merge(everyOther(a, first), everyOther(b, first)));
+  const pairs = Array.from({ length: Math.max(even.length, odd.length) }, (_, index) =>
+    merge(odd.slice(index, index + 1), even.slice(index, index + 1)),
+  );
+  return [least, ...pairs.flat()];
+}
+
+/** Sorted lists as one. */
+export function mergeAll(lists: readonly (readonly Expression[])[]): readonly Expression[] {
+  if (lists.length < 2) return lists[0] ?? [];
+  const half = lists.length >> 1;
+  return merge(mergeAll(lists.slice(0, half)), mergeAll(lists.slice(half)));
+}
+
+export const sorted = (values: readonly Expression[]): readonly Expression[] =>
+  mergeAll(values.map((value) => [value]));

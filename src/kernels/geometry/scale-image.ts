@@ -1,0 +1,108 @@
+import { type Expression, interleave, isOddRow, sum } from '../../compiler/expression.js';
+import { type Interpolation, interpolate, POSITION_BITS } from '../../compiler/interpolate.js';
+import type { Sampler } from '../../compiler/sampler.js';
+import { VxError } from '../../context/error.js';
+import type { Image } from '../../data/image.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { addAreaSteps, divideSide } from './area.js';
+import { eachChannel, type Footprint, resampled, validAfter } from './resampled.js';
+
+const ONE = 2 ** POSITION_BITS;
+const outputs = { output: resampled.like('input').anySize() };
+
+/** Whether a U8 image is scaled by exactly `factor` each way. */
+const isScaledBy = (input: Image, output: Image, factor: number): boolean =>
+  input.format === 'U8' && output.width === input.width * factor && output.height === input.height * factor;
+
+const halved = (input: Sampler, interpolation: Interpolation): Expression =>
+  interpolation === 'nearest'
+    ? input.stepped(2, 2, 1, 1)
+    : sum([0, 1].flatMap((dy) => [0, 1].map((dx) => input.stepped(2, 2, dx, dy))))
+        .add(2)
+        .shr(2);
+
+function doubled(input: Sampler, interpolation: Interpolation): Expression {
+  const at = (dx: number, dy: number): Expression => input.stepped(0.5, 0.5, dx, dy);
+  if (interpolation === 'nearest') return interleave(at(0, 0));
+  const column = (dx: number): Expression =>
+    at(dx, 0)
+      .mul(3)
+      .add(isOddRow().select(at(dx, 1), at(dx, -1)));
+  const near = column(0).mul(3).add(8);
+  return interleave(near.add(column(-1)).shr(4), near.add(column(1)).shr(4));
+}
+
+/** Where the centre of an output pixel lies in the input; for the nearest pixel, at its centre. */
+function positionOf(index: Expression, from: number, to: number, interpolation: Interpolation): Expression {
+  const [whole, rest] = divideSide(index, from, to);
+  const halves = rest.mul(2).add(from);
+  if (interpolation === 'nearest')
+    return whole
+      .add(halves.div(2 * to))
+      .min(from - 1)
+      .mul(ONE);
+  return whole
+    .mul(ONE)
+    .add(
+      halves
+        .mul(ONE)
+        .add(to)
+        .div(2 * to),
+    )
+    .sub(ONE / 2);
+}
+
+const resample = defineKernel({
+  name: 'resample',
+  inputs: { input: resampled, interpolation: param.choice('nearest', 'bilinear') },
+  outputs,
+  pixel({ input, interpolation }, { x, y, outputs: { output } }) {
+    const { width, height } = input.object;
+    if (isScaledBy(input.object, output, 0.5)) return { output: halved(input, interpolation) };
+    if (isScaledBy(input.object, output, 2)) return { output: doubled(input, interpolation) };
+    const value = (channel: Sampler): Expression => {
+      if (width === output.width && height === output.height) return channel;
+      const column = positionOf(x, width, output.width, interpolation);
+      const row = positionOf(y, height, output.height, interpolation);
+      const grid = channel.grid('replicate');
+      const slope = width / output.width;
+      return interpolation === 'nearest'
+        ? grid.pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope })
+        : interpolate(grid, column, row, interpolation, slope);
+    };
+    return { output: eachChannel(input, value) };
+  },
+});
+
+export const scaleImage = defineKernel({
+  name: 'scaleImage',
+  summary: 'The picture at the size of the output, whose outer edges meet those of the input.',
+  inputs: {
+    input: resampled,
+    interpolation: param.choice('bilinear', 'nearest', 'area').default('bilinear'),
+  },
+  outputs,
+  validate({ output: { description } }) {
+    if (description.width !== undefined && description.height !== undefined) return;
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      "'output' needs a size, as in { width: 640, height: 480 }.",
+    );
+  },
+  compose({ input, interpolation, output }, add) {
+    if (interpolation !== 'area') add(resample, { input, interpolation, output });
+    else if (isScaledBy(input, output, 0.5)) add(resample, { input, interpolation: 'bilinear', output });
+    else addAreaSteps(add, input, output);
+  },
+  validRegion({ input, interpolation, output }, { border }) {
+    const footprint = (side: 'width' | 'height'): Footprint => {
+      const step = input[side] / output[side];
+      const centre = (step - 1) / 2;
+      // The nearest pixel is that on which the centre falls, and a half goes up.
+      const spread = { bilinear: [0, 0], area: [-centre, centre], nearest: [0.5, 1e-6 - 0.5] }[interpolation];
+      return { step, first: centre + spread[0], last: centre + spread[1] };
+    };
+    return { output: validAfter(input, output, footprint, border !== 'undefined') };
+  },
+});

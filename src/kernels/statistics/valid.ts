@@ -1,0 +1,21 @@
+import { type Expression, shortcut } from '../../compiler/expression.js';
+import type { Sampler } from '../../compiler/sampler.js';
+import { param } from '../parameter.js';
+
+/** What `validBounds` gives. */
+export const bounds = param.matrix('S32');
+
+/** `value` inside the valid region that `region` holds, and `otherwise` outside. */
+export function whereValid(
+  region: Sampler,
+  { x, y }: { readonly x: Expression; readonly y: Expression },
+  value: Expression,
+  otherwise: number,
+): Expression {
+  const [left, top, right, bottom] = [0, 1, 2, 3].map((index) => region.fresh(index).saturate('U16'));
+  const isInside = x
+    .ge(left)
+    .and(x.lt(right))
+    .and(y.ge(top).and(y.lt(bottom)));
+  return shortcut(region.steady(4).eq(1), value, isInside.select(value, otherwise));
+}

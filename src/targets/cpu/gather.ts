@@ -1,0 +1,171 @@
+import { constantOf, type Term } from '../../compiler/term.js';
+import { range } from '../../context/checks.js';
+import type { Plane } from '../../data/plane.js';
+import { firstLane, type Recipe, type Vectors } from './arithmetic.js';
+import { add, type Code, choose, code, instruction, mul } from './code.js';
+import { anyOf, splat } from './lanes.js';
+import { laneOfPlane, readPixels } from './loads.js';
+import type { Rows } from './rows.js';
+
+// Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are held inside the plane.
+
+const VARYING = { varies: true };
+
+const atMost = (value: Code, limit: Code): Code => choose(code('i32.lt_u', value, limit), value, limit);
+
+/** What the ways of gathering have in common. */
+interface Gather {
+  readonly rows: Rows;
+  readonly vectors: Vectors;
+  readonly slot: number;
+  readonly plane: Plane;
+  readonly x: Term;
+  readonly y: Term;
+  readonly dy: number;
+  /** The bytes from a pixel's address to the value, and the bits of that. */
+  readonly offset: number;
+  readonly bits: number;
+}
+
+/** The address of the row, for a y that is the same in every column. */
+function rowOf({ rows, vectors, slot, y, dy }: Gather): Code {
+  return rows.once(`gathered row ${slot} ${y.id} ${dy}`, () => {
+    const index = rows.target.local('i32', add(constantOf(y) ?? firstLane(vectors.of(y, 32, 0)), dy));
+    return rows.inputRowAt(
+      slot,
+      atMost(
+        index,
+        rows.input(slot, 'last row', ({ height }) => height - 1),
+      ),
+    );
+  });
+}
+
+/** The bytes that `picks` names among those of `count` vectors. A swizzle gives 0 for what lies outside its own. */
+function pickAmong(vectors: Vectors, picks: Code, count: number, vector: (index: number) => Code): Code {
+  const shifted = (index: number): Code =>
+    index === 0
+      ? picks
+      : vectors.once(`picks ${picks.immediates} ${index}`, VARYING, () =>
+          code('i8x16.sub', shifted(index - 1), splat(8, 16)),
+        );
+  return anyOf(range(count).map((index) => code('i8x16.swizzle', vector(index), shifted(index))));
+}
+
+/** From a table of bytes that is small enough to search whole. */
+function fromTable(gather: Gather): Recipe {
+  const { vectors, x, offset } = gather;
+  const entries = (index: number): Code => instruction('v128.load', [offset + 16 * index], rowOf(gather));
+  return { bits: 8, emit: () => pickAmong(vectors, vectors.of(x, 8, 0), (x.most >> 4) + 1, entries) };
+}
+
+/** From the few vectors that follow the first lane's pixel. */
+function fromWindow(gather: Gather, count: number): Recipe {
+  const { rows, vectors, slot, plane, x, offset, bits } = gather;
+  const emit = (part: number): Code => {
+    const key = `window ${slot} ${x.id} ${bits} ${part}`;
+    const columns = (index: number): Code => vectors.of(x, 16, bits === 8 ? index : part);
+    const first = rows.once(key, () => instruction('i16x8.extract_lane_u', [0], columns(0)), rows.loop);
+    const bytes = (index: number, factor: number): Code => {
+      const relative = code('i16x8.sub', columns(index), code('i16x8.splat', first));
+      return factor === 1 ? relative : code('i16x8.mul', relative, splat(16, factor));
+    };
+    const picks = vectors.once(key, VARYING, () =>
+      bits === 8
+        ? code('i8x16.narrow_i16x8_u', bytes(0, plane.pixelBytes), bytes(1, plane.pixelBytes))
+        : code('i16x8.add', bytes(0, 257 * plane.pixelBytes), splat(16, 256)),
+    );
+    const last = rows.input(slot, 'last column', ({ width }) => width - 1);
+    const start = rows.once(`${key} start`, () => mul(atMost(first, last), plane.pixelBytes), rows.loop);
+    const address = rows.target.local('i32', add(rowOf(gather), start), rows.loop);
+    return pickAmong(vectors, picks, count, (index) =>
+      instruction('v128.load', [offset + 16 * index], address),
+    );
+  };
+  return { bits, emit };
+}
+
+/** A lane at a time. */
+function fromAnywhere(gather: Gather): Recipe {
+  const { rows, vectors, slot, plane, x, y, dy, offset, bits } = gather;
+  const spread = (name: string, getter: (plane: Plane) => number): Code =>
+    vectors.once(`input ${slot} ${name}`, { varies: false }, () =>
+      code('i32x4.splat', rows.input(slot, name, getter)),
+    );
+  const key = `gather ${slot} ${x.id} ${y.id}`;
+  const addresses = (quarter: number): Code =>
+    vectors.once(`${key} ${quarter}`, VARYING, () => {
+      const row = code(
+        'i32x4.mul',
+        vectors.of(y, 32, quarter),
+        spread('stride', ({ stride }) => stride),
+      );
+      const columns = vectors.of(x, 32, quarter);
+      const column =
+        plane.pixelBytes === 1 ? columns : code('i32x4.mul', columns, splat(32, plane.pixelBytes));
+      const last = spread(
+        `last ${y.most}`,
+        ({ width, height, stride, pixelBytes }) =>
+          Math.min(y.most, height - 1) * stride + (width - 1) * pixelBytes,
+      );
+      const inside = code('i32x4.min_u', code('i32x4.add', row, column), last);
+      return code(
+        'i32x4.add',
+        inside,
+        spread('address', ({ address }) => address),
+      );
+    });
+  const addressOf = (lane: number): Code => {
+    const extract = (): Code => instruction('i32x4.extract_lane', [lane % 4], addresses(lane >> 2));
+    const address = rows.once(`${key} ${lane}`, extract, rows.loop);
+    return dy === 0
+      ? address
+      : add(
+          address,
+          rows.input(slot, `${dy} rows`, ({ stride }) => dy * stride),
+        );
+  };
+  const lanes = 128 / bits;
+  const emit = (part: number): Code =>
+    range(lanes - 1).reduce(
+      (vector, index) =>
+        instruction(
+          `v128.load${bits}_lane`,
+          [offset, index + 1],
+          addressOf(part * lanes + index + 1),
+          vector,
+        ),
+      instruction('v128.load32_zero', [offset], addressOf(part * lanes)),
+    );
+  return { bits, emit };
+}
+
+/** The recipe for the pixels at computed coordinates. It is far quicker if they all lie in one row. */
+export function gather(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
+  const [slot, channel, dx, dy, count, slope] = term.data;
+  const [x, y] = term.args;
+  const { plane } = rows.layout.stage.inputs[slot];
+  const elementBits = laneOfPlane(plane).bits;
+  const offset = dx * plane.pixelBytes + (channel * elementBits) / 8;
+  const bits = elementBits * count;
+  const shared = { rows, vectors, slot, plane, x, y, dy, offset, bits };
+  if (!term.varies) {
+    const last = rows.input(slot, 'last column', ({ width }) => width - 1);
+    const column = (): Code => mul(atMost(firstLane(vectors.of(x, 32, 0)), last), plane.pixelBytes);
+    return {
+      bits,
+      emit: () => instruction(`v128.load${bits}_splat`, [offset], add(rowOf(shared), column())),
+    };
+  }
+  if (y.varies) return fromAnywhere(shared);
+  if (x.op === 'x' && count === 1) {
+    const address = (): Code => rows.at(rowOf(shared), plane.pixelBytes);
+    return readPixels(vectors, plane, address, [channel, dx, 1], wanted);
+  }
+  const lanes = 128 / bits;
+  const window = Math.ceil((Math.ceil((lanes - 1) * slope + 1) * plane.pixelBytes + bits / 8) / 16);
+  if (slope > 0 && bits < 32 && window <= lanes / 2) return fromWindow(shared, window);
+  return plane.pixelBytes * count === 1 && x.least >= 0 && x.most < 256
+    ? fromTable(shared)
+    : fromAnywhere(shared);
+}
