@@ -1,5 +1,5 @@
 import type { BarChart, TraceChart } from '../chart.js';
-import { type Box, rectangle, type Shape } from '../shapes.js';
+import { type Box, rectangle, round, type Shape } from '../shapes.js';
 import { frame, legend, noData } from './frame.js';
 import { hasPoints, traceShapes } from './traces.js';
 
@@ -21,7 +21,7 @@ export function renderFlatTraces({ axes, traces }: TraceChart, box: Box): Shape[
 export function renderBars({ axes, counts, span: [low, high], color }: BarChart, box: Box): Shape[] {
   const { area, x, y, shapes } = frame(axes, box);
   if (!hasPoints([counts])) return [...shapes, noData(area)];
-  const edge = (bin: number): number => x(low + ((high - low) * bin) / counts.length);
+  const edge = (bin: number): number => round(x(low + (high - low) * (bin / counts.length)));
   const gap = Math.abs(edge(1) - edge(0)) >= 5 ? 1 : 0;
   const bars: string[] = [];
   // Bins that share a pixel make one bar that covers them all, so that no peak is lost.
@@ -34,10 +34,9 @@ export function renderBars({ axes, counts, span: [low, high], color }: BarChart,
     } while (end < counts.length && Math.round(edge(end)) === left);
     const right = Math.round(edge(end));
     if (least === most || Math.max(left, right) < 0 || Math.min(left, right) > area.width) continue;
-    const height = Math.max(1, Math.abs(y(least) - y(most)));
-    bars.push(
-      rectangle({ x: left, y: Math.max(y(least), y(most)) - height, width: right - left - gap || 1, height }),
-    );
+    const [from, to] = [round(y(least)), round(y(most))];
+    const height = Math.max(1, Math.abs(from - to));
+    bars.push(rectangle({ x: left, y: Math.max(from, to) - height, width: right - left - gap || 1, height }));
   }
   return [
     ...shapes,

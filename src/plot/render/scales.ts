@@ -42,7 +42,7 @@ export function colorBar({ map, range }: ColorScale, beside: Box): Shape[] {
   const table = colorTable(map);
   for (let row = 0; row < 256; row++)
     bitmap.data.set([...table.subarray(765 - row * 3, 768 - row * 3), 255], row * 4);
-  const ticks = ticksOf(scaleLinear(range, [box.y + height, box.y]), height / 60);
+  const ticks = ticksOf(scaleLinear(range, [box.y + height, box.y]), height / 36);
   return [
     { kind: 'bitmap', bitmap, box, isSmooth: false },
     ...ticks.map(({ at, label }) =>
