@@ -8,6 +8,10 @@ export type Marker = (typeof MARKERS)[number];
 export type ColorMap = (typeof COLOR_MAPS)[number];
 export type Range = readonly [low: number, high: number];
 
+/** The largest value on an axis, so that no difference of two overflows. */
+export const LARGEST = 1e300;
+export const tame = (value: number): number => Math.max(-LARGEST, Math.min(value, LARGEST));
+
 export interface Axis {
   readonly label?: string;
   readonly range: Range;

@@ -5,7 +5,7 @@ import type { DataObject } from '../data/data-object.js';
 import { isGrey } from '../data/format.js';
 import type { Image } from '../data/image.js';
 import { toRaster } from '../io/convert.js';
-import type { Range } from './chart.js';
+import { type Range, tame } from './chart.js';
 
 /** An object of the engine, a typed array, a list of numbers, or a list of rows. */
 export type Numbers = DataObject | ArrayLike<number> | ArrayLike<bigint> | readonly ArrayLike<number>[];
@@ -87,6 +87,8 @@ export async function readTable(source: unknown, what: string): Promise<Table> {
   const { type, dims, columns, rows } = source.description;
   const shape = (dims ?? (columns ? [columns, rows] : table.dims)) as number[];
   const { values } = table;
+  // A list of vectors gives only those that it holds.
+  if (source.description.isList) return { values, dims: [shape[0], values.length / shape[0]] };
   if (type === 'Q78') return { values: Float64Array.from(values, (value) => value / 256), dims: shape };
   if (type !== 'C32' && type !== 'C64') return { values, dims: shape };
   const magnitude = (_: unknown, index: number): number =>
@@ -172,7 +174,7 @@ export function extent(columns: readonly ArrayLike<number>[]): Range | undefined
 
 /** A range that a scale can divide by: neither empty nor so wide that its length overflows. */
 export function widen(range: Range = [0, 1]): Range {
-  const [low, high] = range.map((end) => Math.max(-1e300, Math.min(end, 1e300)));
+  const [low, high] = range.map(tame);
   if (high - low > Math.max(1e-300, Math.abs(low) * 1e-13)) return [low, high];
   const spare = Math.abs(low) > 1e-290 ? Math.abs(low) / 10 : 1;
   return [low - spare, high + spare];

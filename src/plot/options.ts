@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { finiteNumber, oneOf, wholeNumber } from '../context/checks.js';
-import { COLOR_MAPS, MARKERS, type Range } from './chart.js';
+import { COLOR_MAPS, LARGEST, MARKERS, type Range } from './chart.js';
 
 /** The largest things that a figure takes. */
 export const PLOT_LIMITS = { side: 16_384, pixels: 2 ** 26, cells: 400, diagramNodes: 400 };
@@ -30,7 +30,7 @@ export interface SpaceOptions extends AxesOptions {
 
 const RANGE = 'two different finite numbers, [low, high]';
 const COLOR = "a colour such as '#2563eb'";
-const limit = finiteNumber(-1e300, 1e300);
+const limit = finiteNumber(-LARGEST, LARGEST);
 
 export const field = {
   text: z.string({ error: 'a string' }).optional(),

@@ -1,4 +1,5 @@
 import { check } from '../../context/checks.js';
+import { tame } from '../chart.js';
 import { SERIES_COLORS } from '../colors.js';
 import { Figure } from '../figure.js';
 import { extent, isObject, type Numbers, readVector, refuse } from '../numbers.js';
@@ -26,10 +27,7 @@ export async function hist(counts: Numbers, options: HistOptions = {}): Promise<
   } = checked;
   if (!(min < max)) refuse('The min of hist', `is ${min}`, `be below its max, which is ${max}`);
   const [least, most] = extent([values, [0]]) ?? [0, 0];
-  const heights = [
-    Math.max(least, -1e300) * 1.05,
-    Math.min(most, 1e300) * 1.05 || Number(least === 0),
-  ] as const;
+  const heights = [tame(least) * 1.05, tame(most) * 1.05 || Number(least === 0)] as const;
   const axes = [
     { label: checked.xLabel, range: checked.xRange ?? ([min, max] as const), isExact: true },
     { label: checked.yLabel, range: checked.yRange ?? heights, isExact: true },

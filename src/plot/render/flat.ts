@@ -1,4 +1,4 @@
-import type { BarChart, TraceChart } from '../chart.js';
+import { type BarChart, type TraceChart, tame } from '../chart.js';
 import { type Box, rectangle, round, type Shape } from '../shapes.js';
 import { frame, legend, noData } from './frame.js';
 import { hasPoints, traceShapes } from './traces.js';
@@ -34,7 +34,7 @@ export function renderBars({ axes, counts, span: [low, high], color }: BarChart,
     } while (end < counts.length && Math.round(edge(end)) === left);
     const right = Math.round(edge(end));
     if (least === most || Math.max(left, right) < 0 || Math.min(left, right) > area.width) continue;
-    const [from, to] = [round(y(least)), round(y(most))];
+    const [from, to] = [least, most].map((count) => round(y(tame(count))));
     const height = Math.max(1, Math.abs(from - to));
     bars.push(rectangle({ x: left, y: Math.max(from, to) - height, width: right - left - gap || 1, height }));
   }
