@@ -15,6 +15,7 @@ export type { ChannelRange, ColorSpace, GpuPlane, Image, ImageView, MappedImage 
 export type { Item, ItemType } from './data/item.js';
 export type { Lut } from './data/lut.js';
 export type { Matrix } from './data/matrix.js';
+export type { MultidimensionalTable } from './data/multidimensional-table.js';
 export type { ObjectArray } from './data/object-array.js';
 export type { MemoryPlane } from './data/outer-memory.js';
 export { PYRAMID_SCALES, type Pyramid } from './data/pyramid.js';

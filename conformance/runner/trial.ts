@@ -1,5 +1,6 @@
-import type { Context, DataObject, Image } from '../../src/index.js';
+import type { Context, DataObject, Image, Node } from '../../src/index.js';
 import type { AnyKernel, Values } from '../../src/kernels/definition.js';
+import { objectsIn } from '../../src/nodes/bind.js';
 import type { Border, Picture } from '../reference/picture.js';
 import { expectSame, type Tolerance } from './compare.js';
 import { contentsOf, fromObject, isData, isPicture, type Sample, toObject, toPicture } from './samples.js';
@@ -58,29 +59,39 @@ class Props {
   }
 }
 
+/** The pictures and samples that a parameter is, or is a list of. */
+const dataIn = (parameter: unknown): (Picture | Sample)[] => [parameter].flat().filter(isData);
+
 /** The node's arguments. Parameters that are the same picture or sample get the same object. */
 function toArguments(props: Props, trial: Trial, parameters: Values, wanted: Values): Values {
   const objects = new Map<Picture | Sample, DataObject>();
   const values = { ...parameters };
   for (const [name, data] of Object.entries(parameters)) {
-    if (!isData(data)) continue;
-    const object =
-      objects.get(data) ??
-      (trial.inRegions && isPicture(data)
-        ? props.region(name, data)
-        : props.own(toObject(props.context, data)));
-    objects.set(data, object);
-    values[name] = object;
+    const toArgument = (each: Picture | Sample): DataObject => {
+      const object =
+        objects.get(each) ??
+        (trial.inRegions && isPicture(each)
+          ? props.region(name, each)
+          : props.own(toObject(props.context, each)));
+      objects.set(each, object);
+      return object;
+    };
+    if (isData(data)) values[name] = toArgument(data);
+    else if (dataIn(data).length > 0) values[name] = dataIn(data).map(toArgument);
   }
   for (const [name, picture] of Object.entries(trial.inRegions ? wanted : {}))
     if (isPicture(picture) && !isData(parameters[name])) values[name] = props.region(name, picture);
   return values;
 }
 
-const readAll = async (objects: readonly [string, DataObject][]): Promise<Values> =>
-  Object.fromEntries(
-    await Promise.all(objects.map(async ([name, object]) => [name, await fromObject(object)])),
-  );
+/** The contents of the parameters of `node` that have these names. */
+async function readAll({ parameters }: Node, named: readonly [string, DataObject][]): Promise<Values> {
+  const read = async (name: string): Promise<unknown> => {
+    const contents = await Promise.all(objectsIn(parameters[name]).map(fromObject));
+    return Array.isArray(parameters[name]) ? contents : contents[0];
+  };
+  return Object.fromEntries(await Promise.all(named.map(async ([name]) => [name, await read(name)])));
+}
 
 function referenceOf({ kernel, reference }: Trial, parameters: Values): Values {
   if (!reference) return {};
@@ -100,24 +111,28 @@ export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | 
     const values = toArguments(props, trial, first, firstWanted);
     const graph = props.own(context.createGraph());
     const node = graph.addNode(trial.kernel.definition, values, { border: trial.border });
-    for (const [, object] of node.outputs) props.own(graph.keep(object));
-    const changing = Object.keys(first).filter((name) => isData(first[name]));
-    const readOnly = node.inputs.filter(
+    for (const [, object] of node.outputObjects) props.own(graph.keep(object));
+    const changing = Object.keys(first).filter((name) => dataIn(first[name]).length > 0);
+    const readOnly = node.inputObjects.filter(
       ([name, object]) =>
-        changing.includes(name) && !first.inPlace && node.outputs.every(([, output]) => output !== object),
+        changing.includes(name) &&
+        !first.inPlace &&
+        node.outputObjects.every(([, output]) => output !== object),
     );
 
     const run = async (when: string, parameters: Values, wanted: Values): Promise<void> => {
-      for (const name of changing) (values[name] as DataObject).write(contentsOf(parameters[name]));
-      const before = await readAll(readOnly);
+      for (const name of changing)
+        for (const [index, object] of objectsIn(values[name]).entries())
+          object.write(contentsOf(dataIn(parameters[name])[index]));
+      const before = await readAll(node, readOnly);
       await graph.process();
-      const found = await readAll(node.outputs);
+      const found = await readAll(node, node.outputObjects);
       for (const name of Object.keys(wanted))
         await expectSame(`${when}'${name}'`, found[name], wanted[name], trial.tolerance(name));
       const complaint = trial.check?.(found, parameters);
       if (complaint) throw new Error(when + complaint);
-      for (const [name, object] of readOnly)
-        await expectSame(`${when}'${name}', an input,`, object, before[name]);
+      for (const [name, after] of Object.entries(await readAll(node, readOnly)))
+        await expectSame(`${when}'${name}', an input,`, after, before[name]);
     };
     await run('', first, firstWanted);
     const fresh = trial.parameters(2);

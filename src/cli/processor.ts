@@ -92,9 +92,9 @@ function hasMemory(graph: LoadedGraph, file: GraphFile): boolean {
   return (
     Object.values(file.objects ?? {}).some(({ kind }) => kind === 'delay') ||
     graph.nodes.some(
-      ({ definition, inputs, outputs }) =>
+      ({ definition, inputObjects, outputObjects }) =>
         (!BUILT_IN.some((kernel) => kernel.definition === definition) && definition.setup) ||
-        outputs.some(([, written]) => inputs.some(([, read]) => read === written)),
+        outputObjects.some(([, written]) => inputObjects.some(([, read]) => read === written)),
     )
   );
 }

@@ -16,6 +16,11 @@ import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
 import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
 import { type Matrix, type MatrixDescription, type MatrixType, matrixKind } from '../data/matrix.js';
+import {
+  type MultidimensionalTable,
+  type MultidimensionalTableDescription,
+  multidimensionalTableKind,
+} from '../data/multidimensional-table.js';
 import { type ObjectArray, objectArrayKind } from '../data/object-array.js';
 import type { MemoryPlane } from '../data/outer-memory.js';
 import { createPattern, type PatternDescription } from '../data/pattern.js';
@@ -217,6 +222,11 @@ export class Context extends EmittingReference<GraphEvents> {
 
   createRemap(options: RemapDescription & Filled): Remap {
     return createFilled(remapKind, this.#home, options);
+  }
+
+  /** A table for `multidimensionalLookup`: of zeros, or with `data`. */
+  createMultidimensionalTable(options: MultidimensionalTableDescription & Filled): MultidimensionalTable {
+    return createFilled(multidimensionalTableKind, this.#home, options);
   }
 
   createPyramid<F extends Format>(options: PyramidDescription<F> & Named): Pyramid<F> {

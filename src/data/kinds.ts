@@ -27,6 +27,12 @@ import {
   matrixKind,
   type PlainMatrix,
 } from './matrix.js';
+import {
+  type MultidimensionalTable,
+  type MultidimensionalTableDescription,
+  type MultidimensionalTableView,
+  multidimensionalTableKind,
+} from './multidimensional-table.js';
 import { type ObjectArray, type ObjectArrayDescription, objectArrayKind } from './object-array.js';
 import { type Pyramid, type PyramidDescription, pyramidKind } from './pyramid.js';
 import { type Remap, type RemapDescription, type RemapView, remapKind } from './remap.js';
@@ -109,6 +115,13 @@ export interface Kinds<T = string> {
   pyramid: Kind<Format, Pyramid<T & Format>, PyramidDescription<T & Format>, never, ImageView<T & Format>[]>;
   distribution: Kind<string, Distribution, DistributionDescription, never, DistributionView>;
   remap: Kind<string, Remap, RemapDescription, RemapDescription & { data: ArrayLike<number> }, RemapView>;
+  multidimensionalTable: Kind<
+    string,
+    MultidimensionalTable,
+    MultidimensionalTableDescription,
+    MultidimensionalTableDescription & { data: ArrayLike<number> },
+    MultidimensionalTableView
+  >;
   objectArray: Kind<string, ObjectArray, ObjectArrayDescription, never, unknown[]>;
   userData: Kind<string, UserData, UserDataDescription, never, UserDataView>;
   delay: Kind<string, Delay, DelayDescription, never, unknown[]>;
@@ -133,6 +146,7 @@ export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   pyramid: pyramidKind,
   distribution: distributionKind,
   remap: remapKind,
+  multidimensionalTable: multidimensionalTableKind,
   objectArray: objectArrayKind,
   userData: userDataKind,
   delay: delayKind,

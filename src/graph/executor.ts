@@ -60,7 +60,7 @@ export class Executor implements Activity {
       used.footprints.some((a) => footprints.some((b) => overlap(a, b)));
     return (
       !this.#graph.isFreed &&
-      this.#graph.nodes.some((node) => node.inputs.some(shares) || node.outputs.some(shares))
+      this.#graph.nodes.some((node) => node.inputObjects.some(shares) || node.outputObjects.some(shares))
     );
   }
 

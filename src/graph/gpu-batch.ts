@@ -43,7 +43,7 @@ export async function runBatch(gpu: GpuRuntime, steps: readonly Step[]): Promise
     for (const block of steps.flatMap(writtenBy)) gpu.written(block, error as VxError);
     throw error;
   }
-  const seen = new Set(steps.at(-1)?.gate?.outputs.flatMap(([, object]) => object.storages));
+  const seen = new Set(steps.at(-1)?.gate?.outputObjects.flatMap(([, object]) => object.storages));
   await toCpu(
     steps.flatMap(({ writes }) =>
       writes.filter((storage) => storage.eager && (!storage.virtual || seen.has(storage))),

@@ -24,7 +24,7 @@ import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
 import type { Threshold, ThresholdDescription } from '../data/threshold.js';
 import type { UserData, UserDataDescription } from '../data/user-data.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
-import { bind } from '../nodes/bind.js';
+import { bind, objectsIn } from '../nodes/bind.js';
 import { Node } from '../nodes/node.js';
 import { type Hint, hintSchema, type NodeOptions, nodeOptionsSchema } from '../nodes/options.js';
 import { Executor, type RunResult } from './executor.js';
@@ -336,16 +336,12 @@ export class Graph extends EmittingReference<GraphEvents> {
     return node;
   }
 
-  /** @internal Holds `value` if it is one of its virtual objects. */
+  /** @internal Holds those objects of a bound value that are virtual in it. */
   adopt(value: unknown): void {
-    if (
-      value instanceof DataObject &&
-      value.graph === this &&
-      !value.view &&
-      !value.container &&
-      !this.#virtuals.has(value)
-    )
-      this.#virtuals.add(value.hold());
+    for (const object of objectsIn(value)) {
+      if (object.graph === this && !object.view && !object.container && !this.#virtuals.has(object))
+        this.#virtuals.add(object.hold());
+    }
   }
 
   /** @internal Before a change after which it must be verified again. */

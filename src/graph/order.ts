@@ -35,7 +35,7 @@ export function overwrittenBy({ definition, parameters }: Node, name: string): s
 function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
   const writers = new Map<DataObject, Writer[]>();
   for (const node of nodes) {
-    for (const [name, object] of node.outputs) {
+    for (const [name, object] of node.outputObjects) {
       const overwritten = overwrittenBy(node, name);
       for (const footprint of object.footprints) {
         const others = writers.get(footprint.base) ?? [];
@@ -86,7 +86,8 @@ export function findDependencies(nodes: readonly Node[]): Dependencies {
     return found.map((writer) => writer.node);
   };
   for (const node of nodes)
-    for (const [name, object] of node.inputs) dependencies.get(node)?.push(...feeders(node, name, object));
+    for (const [name, object] of node.inputObjects)
+      dependencies.get(node)?.push(...feeders(node, name, object));
   return dependencies;
 }
 

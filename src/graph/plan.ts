@@ -28,7 +28,7 @@ export interface Plan {
 
 /** The virtual storages that a callback may read. */
 const seenBy = (gate: Node | undefined): Storage[] =>
-  gate?.outputs.flatMap(([, object]) => object.storages) ?? [];
+  gate?.outputObjects.flatMap(([, object]) => object.storages) ?? [];
 
 /** Drops the operations whose results nobody can see. One with no outputs is there for what else it does. */
 function dropDead(phases: NodeOperation[][], gates: readonly (Node | undefined)[]): NodeOperation[][] {

@@ -19,7 +19,7 @@ export const outermost = (object: DataObject): DataObject => {
 export function findPorts(graph: Graph): Ports {
   const given = new Map(Object.entries(graph.parameters).map(([name, object]) => [object, name]));
   const seen = new Set<DataObject>();
-  const collect = (side: 'inputs' | 'outputs'): Map<string, DataObject> => {
+  const collect = (side: 'inputObjects' | 'outputObjects'): Map<string, DataObject> => {
     const ports = new Map<string, DataObject>();
     for (const node of graph.nodes) {
       for (const [parameter, used] of node[side]) {
@@ -27,11 +27,13 @@ export function findPorts(graph: Graph): Ports {
         if (seen.has(object) || object.isVirtual || object.isReadOnly || object.kind === 'delay') continue;
         seen.add(object);
         const name = given.get(object) ?? object.name;
-        ports.set(name && !ports.has(name) ? name : `${node.name}.${parameter}`, object);
+        const bound = node.parameters[parameter];
+        const place = Array.isArray(bound) ? `.${bound.indexOf(used)}` : '';
+        ports.set(name && !ports.has(name) ? name : `${node.name}.${parameter}${place}`, object);
       }
     }
     return ports;
   };
-  const outputs = collect('outputs');
-  return { inputs: collect('inputs'), outputs };
+  const outputs = collect('outputObjects');
+  return { inputs: collect('inputObjects'), outputs };
 }

@@ -70,7 +70,7 @@ async function runHost(
 
 async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   try {
-    const outputs = gate.outputs.map(([, object]) => object);
+    const outputs = gate.outputObjects.map(([, object]) => object);
     const action: unknown = await exposing(outputs, host, () => {
       const answer = gate.callback?.(gate);
       // An abort leaves a callback behind, but never a kernel, which may still write.

@@ -24,7 +24,7 @@ export const callsOf = (node: Node, held: Values[]): Call[] =>
 function packedCalls({ definition, graph }: Node, values: Values, held: Values[]): Call[] {
   const calls: Call[] = [[definition, values]];
   for (const [name, tensor] of Object.entries(values)) {
-    if (!(tensor instanceof Tensor) || tensor.planes.length === 1) continue;
+    if (!(tensor instanceof Tensor) || tensor.planes.length === 1 || tensor.countPlane) continue;
     const { to: packed } = bind(repack, { to: tensor.description }, { graph, ownership: 'hidden' });
     held.push({ packed });
     values[name] = packed;

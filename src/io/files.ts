@@ -43,9 +43,9 @@ const isPath = (source: unknown): source is string | URL =>
 export const nameOf = (source: unknown, otherwise: string): string =>
   isPath(source) ? `'${source}'` : otherwise;
 
-export async function bytesFrom(source: ByteSource): Promise<Uint8Array> {
-  if (isPath(source)) return readBytes(source, LIMITS.fileBytes);
-  if (source instanceof Blob) return blobBytes(source, LIMITS.fileBytes);
+export async function bytesFrom(source: ByteSource, limit: number = LIMITS.fileBytes): Promise<Uint8Array> {
+  if (isPath(source)) return readBytes(source, limit);
+  if (source instanceof Blob) return blobBytes(source, limit);
   if (ArrayBuffer.isView(source)) return bytesOf(source);
   if (source instanceof ArrayBuffer) return new Uint8Array(source);
   throw new VxError('VX_ERROR_INVALID_TYPE', `It must be a path, bytes or a blob, not ${show(source)}.`);

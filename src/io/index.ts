@@ -1,4 +1,5 @@
 export type { FileType } from './codecs.js';
+export { readCube } from './cube.js';
 export { debugKernels } from './debug-kernels.js';
 export { drawImage } from './draw.js';
 export {

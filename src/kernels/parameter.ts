@@ -2,6 +2,10 @@ import * as z from 'zod';
 import { finiteNumber, oneOf, wholeNumber } from '../context/checks.js';
 import type { KindName, Kinds } from '../data/kinds.js';
 
+interface ListRule {
+  count?(bound: Readonly<Record<string, unknown>>): number | undefined;
+}
+
 export interface DataRules<Like> {
   /** The formats or element types that it may have. Empty for any. */
   readonly types: readonly string[];
@@ -12,6 +16,7 @@ export interface DataRules<Like> {
   readonly isAnySize: boolean;
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
+  readonly list?: ListRule;
 }
 
 /** A parameter that is a data object. */
@@ -49,11 +54,22 @@ export class DataParameter<
     return new DataParameter(this.kind, { ...this.rules, overwrites: { input, option } });
   }
 
+  /**
+   * @internal A list of such objects, which comes last in a declaration. For an output that is left out, `count` says
+   * from the parameters before it how many to make.
+   */
+  list(count?: ListRule['count']): this & { readonly isList: true } {
+    return new DataParameter(this.kind, { ...this.rules, list: { count } }) as this & { isList: true };
+  }
+
   /** Frees an image from the rule that all the images of a node have one size. */
   anySize(): DataParameter<K, T, Need, Like> {
     return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
   }
 }
+
+/** `Each`, or a list of them if the parameter `P` is one. */
+export type Listed<P, Each> = P extends { isList: true } ? readonly Each[] : Each;
 
 /** A parameter that is a plain value, fixed when the graph is verified. */
 export class OptionParameter<
@@ -103,6 +119,7 @@ export const param = {
   pyramid: data('pyramid'),
   distribution: data('distribution'),
   remap: data('remap'),
+  multidimensionalTable: data('multidimensionalTable'),
   objectArray: data('objectArray'),
   userData: data('userData'),
   /** An object of any kind. One that is `like` another has that one's kind and whole description. */

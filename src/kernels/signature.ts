@@ -3,21 +3,21 @@ import type { Graph } from '../graph/graph.js';
 import type { Node } from '../nodes/node.js';
 import type { NodeOptions } from '../nodes/options.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
-import type { DataParameter, OptionParameter } from './parameter.js';
+import type { DataParameter, Listed, OptionParameter } from './parameter.js';
 
 /** A tensor node takes a one-channel image too. */
 type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
 
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Accepted<K> | Kinds<T>[K]['plain']
+    ? Listed<P, Accepted<K> | Kinds<T>[K]['plain']>
     : P extends OptionParameter<infer Value>
       ? Value
       : never;
 
 type OutputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Accepted<K> | (Partial<Kinds<T>[K]['description']> & { kind?: never })
+    ? Listed<P, Accepted<K> | (Partial<Kinds<T>[K]['description']> & { kind?: never })>
     : never;
 
 type RequiredNames<I extends Inputs> = {
@@ -60,7 +60,7 @@ type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'
 
 export type KernelOutputs<O extends Outputs, A> = {
   readonly [Name in keyof O]:
-    | OutputObject<O[Name], A, Name>
+    | Listed<O[Name], OutputObject<O[Name], A, Name>>
     | (O[Name]['traits']['need'] extends 'optional' ? (Name extends keyof A ? never : undefined) : never);
 };
 

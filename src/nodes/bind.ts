@@ -77,6 +77,32 @@ function fallbackOf({ rules }: Parameter, bound: Values): unknown {
   return bound[option] ? bound[input] : rules.fallback;
 }
 
+function bindList(list: unknown, bindEach: (each: unknown) => DataObject): readonly DataObject[] {
+  if (!Array.isArray(list))
+    throw new VxError(
+      'VX_ERROR_INVALID_TYPE',
+      `Found ${show(list)}, but it needs to be a list, as in [a, b].`,
+    );
+  const objects: DataObject[] = [];
+  try {
+    for (const each of list) objects.push(bindEach(each));
+    return Object.freeze(objects);
+  } catch (error) {
+    unbind({ objects });
+    throw error;
+  }
+}
+
+/** The data objects that a bound value is, or is a list of. */
+export const objectsIn = (value: unknown): DataObject[] =>
+  (Array.isArray(value) ? value : [value]).filter((each) => each instanceof DataObject);
+
+/** A bound value with `change` applied to each of its data objects. */
+export function mapObjects(value: unknown, change: (object: DataObject) => unknown): unknown {
+  if (value instanceof DataObject) return change(value);
+  return Array.isArray(value) && value[0] instanceof DataObject ? value.map((each) => change(each)) : value;
+}
+
 /** What a node keeps for one argument: the value of an option, or an object, which is held for it. */
 export function bindOne(
   definition: AnyDefinition,
@@ -100,16 +126,22 @@ export function bindOne(
   if (value === undefined && (!isOutput || parameter.rules.isOptional)) return undefined;
   if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');
   try {
-    if (value instanceof DataObject) return checkedObject(value, parameter, site).hold();
-    if (!isOutput) return constantFor(value, parameter, site).hold();
-    return virtualFor(value ?? {}, parameter, site, bound).hold();
+    const bindEach = (each: unknown): DataObject => {
+      if (each instanceof DataObject) return checkedObject(each, parameter, site).hold();
+      if (!isOutput) return constantFor(each, parameter, site).hold();
+      return virtualFor(each ?? {}, parameter, site, bound).hold();
+    };
+    const { list } = parameter.rules;
+    return list
+      ? bindList(value ?? Array.from({ length: list.count?.(bound) ?? 0 }), bindEach)
+      : bindEach(value);
   } catch (error) {
     throw locate(place, error);
   }
 }
 
 export function unbind(values: Values): void {
-  for (const value of Object.values(values)) if (value instanceof DataObject) value.drop();
+  for (const object of Object.values(values).flatMap(objectsIn)) object.drop();
 }
 
 /** Binds every parameter, or none. A required input that is missing is left for `verify()` to find. */
@@ -130,8 +162,8 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Bindin
   }
 }
 
-/** The data objects among `values` that `parameters` declares, with their names. */
+/** The data objects among `values` that `parameters` declares, with their names. Those of a list share its name. */
 export const objectsOf = (parameters: object, values: Values): [string, DataObject][] =>
   Object.keys(parameters).flatMap((name) =>
-    values[name] instanceof DataObject ? [[name, values[name]]] : [],
+    objectsIn(values[name]).map((object): [string, DataObject] => [name, object]),
   );

@@ -16,10 +16,10 @@ export async function runOnce(
   try {
     if (!kernel?.definition)
       throw new VxError('VX_ERROR_INVALID_TYPE', `run() takes a node function, not ${show(kernel)}.`);
-    const { outputs } = graph.addNode(kernel.definition, parameters, options);
-    for (const [, object] of outputs) if (object.isVirtual) kept.push(graph.keep(object));
+    const { outputObjects, parameters: bound } = graph.addNode(kernel.definition, parameters, options);
+    for (const [, object] of outputObjects) if (object.isVirtual) kept.push(graph.keep(object));
     await graph.process();
-    return Object.fromEntries(outputs);
+    return Object.fromEntries(outputObjects.map(([name]) => [name, bound[name]]));
   } catch (error) {
     for (const object of kept) object[Symbol.dispose]();
     throw error;

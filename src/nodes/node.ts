@@ -10,7 +10,7 @@ import type { Graph } from '../graph/graph.js';
 import { outermost } from '../graph/ports.js';
 import { NEVER_RUN, type Performance, withRun } from '../graph/timing.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
-import { bindOne, objectsOf, unbind } from './bind.js';
+import { bindOne, mapObjects, objectsIn, objectsOf, unbind } from './bind.js';
 import { type Border, borderSchema, type NodeOptions, targetSchema } from './options.js';
 import { containerOf, replicate } from './replicas.js';
 
@@ -120,13 +120,23 @@ export class Node extends EmittingReference<NodeEvents> {
   }
 
   /** @internal */
-  get inputs(): [string, DataObject][] {
+  get inputObjects(): [string, DataObject][] {
     return this.replicaValues.flatMap((values) => objectsOf(this.definition.inputs, values));
   }
 
   /** @internal */
-  get outputs(): [string, DataObject][] {
+  get outputObjects(): [string, DataObject][] {
     return this.replicaValues.flatMap((values) => objectsOf(this.definition.outputs, values));
+  }
+
+  /** @internal */
+  get inputs(): [string, DataObject][] {
+    return this.inputObjects;
+  }
+
+  /** @internal */
+  get outputs(): [string, DataObject][] {
+    return this.outputObjects;
   }
 
   /** @internal The arguments of each replica: just its own, unless it is replicated. */
@@ -137,7 +147,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal Differs whenever its objects do. */
   get bindingKey(): string {
     return Object.values(this.#values)
-      .map((value) => (value instanceof DataObject ? asGiven(value).id : ''))
+      .map((value) => objectsIn(value).map((object) => asGiven(object).id))
       .join();
   }
 
@@ -188,8 +198,11 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal */
   followSlots(successors: ReadonlyMap<DataObject, DataObject>): void {
     for (const [name, value] of Object.entries(this.#values)) {
-      const successor = value instanceof DataObject && successors.get(asGiven(value));
-      if (successor) this.exchangeParameter(name, successor);
+      if (!objectsIn(value).some((object) => successors.has(asGiven(object)))) continue;
+      this.exchangeParameter(
+        name,
+        mapObjects(value, (object) => successors.get(asGiven(object)) ?? object),
+      );
     }
   }
 
@@ -288,9 +301,7 @@ export class Node extends EmittingReference<NodeEvents> {
 
   #watchContainers(): void {
     const previous = this.#containers;
-    const objects = this.isFreed
-      ? []
-      : Object.values(this.#values).filter((value) => value instanceof DataObject);
+    const objects = this.isFreed ? [] : Object.values(this.#values).flatMap(objectsIn);
     for (const delay of this.#delays) delay.users.delete(this);
     this.#delays = objects.map(outermost).filter((outer) => outer instanceof Delay);
     for (const delay of this.#delays) delay.users.add(this);

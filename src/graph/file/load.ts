@@ -52,8 +52,8 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
   // Outputs come first, so that the nodes may be listed in any order.
   eachNode(({ kernel, parameters }) => {
     for (const [name, { kind, rules }] of Object.entries(context.getKernel(kernel).definition.outputs)) {
-      const [output, model] = [parameters[name], parameters[rules.like ?? '']];
-      if (typeof output === 'string')
+      const model = parameters[rules.like ?? ''];
+      for (const output of [parameters[name]].flat().filter((each) => typeof each === 'string'))
         loader.expect(
           output,
           kind === 'any' ? () => loader.get(String(model)).kind as ObjectKind : () => kind,
@@ -63,9 +63,11 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
   eachNode(({ kernel, parameters, replicate, ...options }) => {
     const { definition } = context.getKernel(kernel);
     const argument = (name: string, value: unknown): unknown => {
-      if (definition.inputs[name]?.kind === 'option') return value;
-      const isDeclared = name in definition.inputs || name in definition.outputs;
-      return typeof value === 'string' && isDeclared ? loader.get(value) : fromJsonValue(value);
+      const parameter = definition.inputs[name] ?? definition.outputs[name];
+      if (!parameter?.rules || parameter.kind === 'option') return value;
+      const each = (given: unknown): unknown =>
+        typeof given === 'string' ? loader.get(given) : fromJsonValue(given);
+      return parameter.rules.list && Array.isArray(value) ? value.map(each) : each(value);
     };
     const node = graph.addNode(
       definition,

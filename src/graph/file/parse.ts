@@ -2,17 +2,15 @@ import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { check } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
+import { encodingOf } from '../../context/text.js';
 import { type GraphFile, graphFileSchema } from './schema.js';
 
 const refuse = (problem: string): never => {
   throw new VxError('VX_ERROR_INVALID_GRAPH', `The graph file ${problem}.`);
 };
 
-/** UTF-8, or UTF-16 with or without its mark: the first character of JSON is ASCII, so a zero byte gives it away. */
 function decode(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const encoding =
-    first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
+  const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

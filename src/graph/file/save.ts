@@ -1,5 +1,6 @@
 import { defined } from '../../data/create.js';
-import { DataObject } from '../../data/data-object.js';
+import type { DataObject } from '../../data/data-object.js';
+import { mapObjects } from '../../nodes/bind.js';
 import { Node } from '../../nodes/node.js';
 import type { Graph } from '../graph.js';
 import { outermost } from '../ports.js';
@@ -9,13 +10,13 @@ import { toJsonValue } from './values.js';
 
 /** The outermost objects that the nodes of `graph` write to. */
 export const writtenBy = (graph: Graph): Set<DataObject> =>
-  new Set(graph.nodes.flatMap(({ outputs }) => outputs.map(([, object]) => outermost(object))));
+  new Set(graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => outermost(object))));
 
 /** A graph file without its objects, which go to `saver`. */
 export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
   const { nodes } = graph;
   const argument = (value: unknown): unknown =>
-    value instanceof DataObject ? (value.isConstant ? toJsonValue(value.plain) : saver.nameOf(value)) : value;
+    mapObjects(value, (object) => (object.isConstant ? toJsonValue(object.plain) : saver.nameOf(object)));
   const saved = nodes.map((node) => {
     const { definition, name, border, target, parameters } = node;
     // An output may hide the property.

@@ -131,7 +131,7 @@ export function outlineOf(graph: Graph): Outline {
     return block.id;
   };
   const outputs = nodes.map((each, node) =>
-    each.outputs.map(([parameter, object]) => ({ node, object, name: nameOf(object, parameter) })),
+    each.outputObjects.map(([parameter, object]) => ({ node, object, name: nameOf(object, parameter) })),
   );
   const writersOf = writersAmong(outputs.flat());
   const links: Link[] = [];
@@ -141,7 +141,7 @@ export function outlineOf(graph: Graph): Outline {
   const taken = nodes.map(() => new Map<number, Set<Output>>());
   for (const [reader, node] of nodes.entries()) {
     const outside = new Set<string>();
-    for (const [parameter, object] of node.inputs.filter(([, { isConstant }]) => !isConstant)) {
+    for (const [parameter, object] of node.inputObjects.filter(([, { isConstant }]) => !isConstant)) {
       const writers = writersOf(object).filter((output) => output.node !== reader);
       if (writers.length === 0 && ['scalar', 'threshold'].includes(object.kind))
         knobs[reader].push(`${parameter} ← ${nameOf(object, object.kind)}`);

@@ -1,0 +1,87 @@
+import * as z from 'zod';
+import { finiteNumber, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
+import type { DataKind } from './data-object.js';
+import { ElementData, splitPlain } from './element-data.js';
+import type { Plane } from './plane.js';
+import { product } from './tensor.js';
+
+export interface MultidimensionalTableDescription {
+  /** How many points of the grid lie on the axis of each input. */
+  readonly entries: readonly number[];
+  readonly outputChannels: number;
+  /** For each input, the values at the two ends of its axis, if they are not 0 and 1. */
+  readonly domain?: readonly (readonly [number, number])[];
+}
+
+export interface MultidimensionalTableView extends MultidimensionalTableDescription {
+  readonly data: Uint16Array;
+}
+
+export const MOST_ENTRIES = 255;
+// A full lookup compiles to 2^axes reads for each channel.
+const MOST_AXES = 8;
+const MOST_CHANNELS = 16;
+
+const axesError = `a list of 1 to ${MOST_AXES} sizes`;
+const end = finiteNumber(-1e9, 1e9);
+const ends = z
+  .tuple([end, end], { error: 'two numbers' })
+  .refine(([least, most]) => most - least >= 1e-9, { error: 'rising' });
+
+export const multidimensionalTableKind: DataKind<MultidimensionalTable> = {
+  name: 'multidimensionalTable',
+  schema: z.strictObject({
+    entries: z
+      .array(wholeNumber(2, MOST_ENTRIES), { error: axesError })
+      .min(1, { error: axesError })
+      .max(MOST_AXES, { error: axesError })
+      .readonly(),
+    outputChannels: wholeNumber(1, MOST_CHANNELS),
+    domain: z.array(ends, { error: 'a list of pairs' }).readonly().optional(),
+  }),
+  construct: (home, declared) => new MultidimensionalTable(home, declared),
+  fromPlain(value) {
+    const { data, description } = splitPlain(value);
+    return { description, contents: data };
+  },
+};
+
+/** A grid of U16 values, with 65535 for 1. The first input varies slowest, and the outputs of a point lie together. */
+export class MultidimensionalTable extends ElementData<MultidimensionalTableDescription, Uint16Array> {
+  readonly kind = 'multidimensionalTable';
+  /** @internal */
+  readonly dataKind: DataKind = multidimensionalTableKind;
+
+  get entries(): readonly number[] {
+    return this.field('entries');
+  }
+
+  get outputChannels(): number {
+    return this.field('outputChannels');
+  }
+
+  override get summary(): string {
+    const { entries, outputChannels } = this.description;
+    return entries && outputChannels ? `${entries.join('×')} points of ${outputChannels}` : '';
+  }
+
+  /** @internal */
+  protected override checkDescription({ entries, domain }: MultidimensionalTableDescription): void {
+    if (!domain || domain.length === entries.length) return;
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      `The table has ${entries.length} axes, but its domain has ${domain.length}.`,
+    );
+  }
+
+  /** @internal */
+  protected override layOut(): Plane[] {
+    return [
+      this.createPlane(
+        { type: 'U16', width: this.outputChannels, height: product(this.entries) },
+        { eager: false },
+      ),
+    ];
+  }
+}
