@@ -114,10 +114,10 @@ export const enhanced = featureSet('Enhanced Vision', [
   kernelCases(vx.matchTemplate, {
     vary: {
       size: [
-        [41, 9, 5, 3],
+        [41, 9, 19, 3],
         [4, 4, 4, 4],
         [35, 3, 1, 1],
-        [150, 40, 6, 2],
+        [150, 40, 34, 2],
       ],
       method: ['l2', 'ccorrNorm', 'l2Norm', 'l1', 'hamming', 'ccorr'],
     },
@@ -223,7 +223,7 @@ export const templates = featureSet('Features', [
         ],
         [
           [70, 9],
-          [6, 1],
+          [37, 1],
         ],
       ],
       metric: ['zncc', 'lsad', 'ssd', 'sad', 'zsad', 'zssd', 'lssd', 'ncc'],

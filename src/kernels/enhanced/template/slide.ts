@@ -19,6 +19,8 @@ export interface Comparison {
 
 /** The vectors of neighbouring windows that meet each value of the template together. */
 const BLOCK_VECTORS = 8;
+/** The values of the template that meet each vector of pixels together. */
+const SHARED_WEIGHTS = 4;
 
 const TOTALS = ['sum', 'energy', 'variation'] as const;
 /** The rows in a thread's workspace. */
@@ -189,6 +191,8 @@ class RowWriter {
     const isScaled = this.comparison.metric.levelling === 'gain';
     const block = range(this.#isLevelled ? BLOCK_VECTORS / 2 : BLOCK_VECTORS);
     const sumType = lanes.sumType(term);
+    const apart = 16 / bytes / pixels;
+    const group = apart * SHARED_WEIGHTS;
     f.for(0, this.#width, (block.length * 16) / bytes, (x) => {
       const sums = block.map(() => f.variable(sumType));
       const levels = this.#isLevelled
@@ -196,20 +200,31 @@ class RowWriter {
         : [];
       f.for(0, f.argument(height), (y) => {
         const pixel = f.variable('i32', top.add(x.mul(bytes)).add(y.mul(f.argument(planes.padded.stride))));
-        const accumulate = (address: Value, isHalf: boolean): void => {
-          const weight = f.loadSplat(vector, address);
-          for (const [index, sum] of sums.entries()) {
+        // Weights that lie a vector apart meet the same pixels, one sum further on, so they share the loads.
+        const accumulate = (address: Value, count: number, isHalf = false): void => {
+          const weights = range(count).map((place) => f.loadSplat(vector, address, place * apart * bytes));
+          for (const index of range(sums.length + count - 1)) {
             const loaded = f.load(vector, pixel, 16 * index);
-            const [window, level] = [isHalf ? loaded.and(0xffff) : loaded, levels.at(index)];
-            const shifted = level && !isScaled ? window.sub(level) : window;
-            sum.set(sum.add(lanes.term(term, shifted, level && isScaled ? weight.mul(level) : weight)));
+            const window = isHalf ? loaded.and(0xffff) : loaded;
+            for (const [place, weight] of weights.entries()) {
+              const [sum, level] = [sums[index - place], levels[index - place]];
+              const shifted = level && !isScaled ? window.sub(level) : window;
+              sum?.set(sum.add(lanes.term(term, shifted, level && isScaled ? weight.mul(level) : weight)));
+            }
           }
           pixel.set(pixel.add(pixels * bytes));
         };
         const first = f.plane(planes.weights).row(y);
-        const end = first.add(f.argument(Math.floor(width / pixels) * bytes));
-        f.for(first, end, bytes, (address) => accumulate(address, false));
-        if (width % pixels) accumulate(end, true);
+        const steps = Math.floor(width / pixels);
+        const [shared, end] = [steps - (steps % group), steps].map((count) =>
+          first.add(f.argument(count * bytes)),
+        );
+        f.for(first, shared, group * bytes, (start) => {
+          f.for(start, start.add(apart * bytes), bytes, (address) => accumulate(address, SHARED_WEIGHTS));
+          pixel.set(pixel.add((SHARED_WEIGHTS - 1) * 16));
+        });
+        f.for(shared, end, bytes, (address) => accumulate(address, 1));
+        if (width % pixels) accumulate(end, 1, true);
       });
       for (const [index, sum] of sums.entries()) f.store(sumType, this.#at(row, sumType, x), sum, 16 * index);
     });
