@@ -8,7 +8,7 @@ import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
 import type { AnyDefinition, ComposeTools, PixelValue, Values } from '../kernels/definition.js';
-import { bind, objectsOf } from '../nodes/bind.js';
+import { bind, mapObjects, objectsOf } from '../nodes/bind.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import { type Border, borderSchema } from '../nodes/options.js';
@@ -62,16 +62,20 @@ function expandPixel(
         most: Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side])),
       }),
     );
-  const samplers = Object.fromEntries(inputs.map(([name, object]) => [name, new Sampler(object, table)]));
+  const samplers = Object.fromEntries(
+    inputs.map(([name]) => [name, mapObjects(values[name], (object) => new Sampler(object, table))]),
+  );
   const tools = {
     x: coordinate('x', 'width'),
     y: coordinate('y', 'height'),
-    outputs: Object.fromEntries(outputs),
+    outputs: Object.fromEntries(outputs.map(([name]) => [name, values[name]])),
   };
   const results = definition.pixel?.({ ...values, ...samplers }, tools);
   return outputs.flatMap(([name, object]) => {
     try {
-      const operations = planeValues(results?.[name], object).map((value, index) =>
+      const [bound, result] = [values[name], results?.[name]];
+      const own = Array.isArray(bound) ? (result as PixelValue[])[bound.indexOf(object)] : result;
+      const operations = planeValues(own, object).map((value, index) =>
         lower(
           object.planes[index],
           value,

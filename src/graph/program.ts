@@ -108,9 +108,9 @@ export class Program {
   }
 
   #findOuterMemories(nodes: readonly Node[]): void {
-    for (const side of ['inputs', 'outputs'] as const)
+    for (const side of ['inputObjects', 'outputObjects'] as const)
       for (const [, object] of nodes.flatMap((node) => node[side]))
-        for (const memory of object.outerMemories) this.outerMemories.set(memory, side === 'outputs');
+        for (const memory of object.outerMemories) this.outerMemories.set(memory, side === 'outputObjects');
   }
 
   /** Lets intermediates that are never needed together share memory, so that a long chain needs only two. */

@@ -10,7 +10,7 @@ import type { Rectangle, Size } from '../data/rectangle.js';
 import type { Node } from '../nodes/node.js';
 import type { Border } from '../nodes/options.js';
 import type { Loops } from '../targets/cpu/loops/plan.js';
-import type { DataParameter, OptionParameter, Parameter } from './parameter.js';
+import type { DataParameter, Listed, OptionParameter, Parameter } from './parameter.js';
 import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
 
 export type Inputs = Readonly<Record<string, Parameter>>;
@@ -26,7 +26,7 @@ type Facet<P, Name extends 'object' | 'view'> =
 
 /** The parameters as objects, and options as their values. */
 export type Objects<P extends Inputs> = {
-  readonly [Name in keyof P]: Facet<P[Name], 'object'> | Absent<P[Name]>;
+  readonly [Name in keyof P]: Listed<P[Name], Facet<P[Name], 'object'>> | Absent<P[Name]>;
 };
 
 /** The parameters as views of their memory. */
@@ -37,7 +37,7 @@ export type Views<P extends Inputs> = {
 export type Samplers<P extends Inputs> = {
   readonly [Name in keyof P]:
     | (P[Name] extends DataParameter
-        ? Sampler<Facet<P[Name], 'object'> & DataObject>
+        ? Listed<P[Name], Sampler<Facet<P[Name], 'object'> & DataObject>>
         : Facet<P[Name], 'object'>)
     | Absent<P[Name]>;
 };
@@ -126,7 +126,10 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
     // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
   ): Descriptions<O> | undefined | void | Promise<Descriptions<O> | undefined>;
   /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
-  pixel?(inputs: Samplers<I>, tools: PixelTools<O>): { readonly [Name in keyof O]?: PixelValue };
+  pixel?(
+    inputs: Samplers<I>,
+    tools: PixelTools<O>,
+  ): { readonly [Name in keyof O]?: Listed<O[Name], PixelValue> };
   /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
   reach?(parameters: Objects<I & O>): { x: number; y: number };
   /**

@@ -129,16 +129,6 @@ export class Node extends EmittingReference<NodeEvents> {
     return this.replicaValues.flatMap((values) => objectsOf(this.definition.outputs, values));
   }
 
-  /** @internal */
-  get inputs(): [string, DataObject][] {
-    return this.inputObjects;
-  }
-
-  /** @internal */
-  get outputs(): [string, DataObject][] {
-    return this.outputObjects;
-  }
-
   /** @internal The arguments of each replica: just its own, unless it is replicated. */
   get replicaValues(): Values[] {
     return replicate(this.#values, this.#replicated);
