@@ -21,7 +21,7 @@ import {
   type MultidimensionalTableDescription,
   multidimensionalTableKind,
 } from '../data/multidimensional-table.js';
-import { type ObjectArray, objectArrayKind } from '../data/object-array.js';
+import { type ObjectArray, objectArrayKind, type SliceOptions } from '../data/object-array.js';
 import type { MemoryPlane } from '../data/outer-memory.js';
 import { createPattern, type PatternDescription } from '../data/pattern.js';
 import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
@@ -240,6 +240,13 @@ export class Context extends EmittingReference<GraphEvents> {
   /** `count` new objects with the kind and description of `exemplar`, but not its contents. */
   createObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
     return (createData(objectArrayKind, this.#home, { count }) as ObjectArray<O>).populate(exemplar, count);
+  }
+
+  /** `count` images that are views of the slices of a tensor of three dimensions. */
+  createObjectArrayFromTensor(tensor: Tensor, options: SliceOptions): ObjectArray<Image> {
+    return (
+      createData(objectArrayKind, this.#home, { count: options?.count }) as ObjectArray<Image>
+    ).populateFrom(tensor, options);
   }
 
   /** A ring of `slots` new objects like `exemplar`. */

@@ -1,11 +1,21 @@
 import * as z from 'zod';
-import { wholeNumber } from '../context/checks.js';
+import { check, show, wholeNumber } from '../context/checks.js';
+import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { Container } from './container.js';
 import type { DataKind, DataObject } from './data-object.js';
+import type { Rectangle } from './rectangle.js';
+import type { Tensor } from './tensor.js';
 
 export interface ObjectArrayDescription {
   readonly count: number;
+}
+
+export interface SliceOptions extends ObjectArrayDescription {
+  /** The part of each slice. By default, all of it. */
+  readonly region?: Rectangle;
+  /** How many slices lie from one image to the next. */
+  readonly step?: number;
 }
 
 export const objectArrayKind: DataKind<ObjectArray> = {
@@ -34,5 +44,30 @@ export class ObjectArray<Member extends DataObject = DataObject> extends Contain
 
   item(index: number): Member {
     return this.member(index);
+  }
+
+  /** @internal Makes its items views of the slices of a tensor, or frees it. */
+  populateFrom(tensor: Tensor, { region, step = 1 }: SliceOptions): this {
+    try {
+      if (tensor?.kind !== 'tensor' || tensor.dims.length !== 3)
+        throw new VxError(
+          'VX_ERROR_INVALID_DIMENSION',
+          `Slices need a tensor of three dimensions, not ${show(tensor)}.`,
+        );
+      const [across, down] = tensor.dims;
+      const { x, y, width, height } = region ?? { x: 0, y: 0, width: across, height: down };
+      check(wholeNumber(1, LIMITS.objectBytes), step, 'The step between slices');
+      while (this.members.length < this.count) {
+        const z = this.members.length * step;
+        using slice = tensor.region({ start: [x, y, z], end: [x + width, y + height, z + 1] });
+        using image = slice.asImage();
+        image.container = this;
+        this.members.push(image.hold() as DataObject as Member);
+      }
+      return this;
+    } catch (error) {
+      this.free();
+      throw error;
+    }
   }
 }

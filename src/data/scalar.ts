@@ -51,6 +51,12 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
     this.open().value = value as Item<T>;
   }
 
+  /** A copy of its bytes now. Unlike `readBytes()`, it does not wait for a run. */
+  get bytes(): Uint8Array {
+    this.assertVisible();
+    return this.toBytes();
+  }
+
   read(): Promise<Item<T>> {
     return this.whenReadable(() => this.open().value);
   }

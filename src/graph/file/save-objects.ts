@@ -1,3 +1,4 @@
+import { VxError } from '../../context/error.js';
 import { defined } from '../../data/create.js';
 import type { DataObject } from '../../data/data-object.js';
 import { Image } from '../../data/image.js';
@@ -19,6 +20,11 @@ function attributesOf(object: DataObject): ObjectEntry['attributes'] {
 /** All about an object but its contents. */
 function describe(object: DataObject, description = object.declared): ObjectEntry {
   const [member] = object.kind === 'pyramid' ? [] : object.members;
+  if (member?.view)
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      `The ${object.label} is made of a tensor's slices, which a file cannot say.`,
+    );
   return defined({
     kind: object.kind as ObjectKind,
     ...description,
