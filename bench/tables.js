@@ -12,6 +12,9 @@ const head = (cells) => `${line(cells)}\n${line(cells.map(() => '---'))}`;
 /** How many times as fast as `library` vxgraph is in a row. Not a number if the row lacks that library. */
 export const ratio = ({ milliseconds }, library) => milliseconds[library] / milliseconds.vxgraph;
 
+export const nativeOf = ({ milliseconds }) =>
+  ['opencv', ...Object.keys(OTHER_NATIVES)].find((library) => library in milliseconds);
+
 export function describeRun({ processor, threads, node, versions, bandwidth }) {
   const natives = Object.entries({ opencv: 'OpenCV', ...OTHER_NATIVES, halide: 'Halide for' }).map(
     ([key, name]) => (versions[key] ? `${name} ${versions[key]}` : `no ${name.split(' ')[0]}`),
@@ -35,7 +38,6 @@ export const rowsHead = ({ hasGpu }, title = 'Work') =>
 
 export function rowLine({ hasGpu, bandwidth }, row) {
   const { name, bytes, milliseconds, differs } = row;
-  const native = ['opencv', ...Object.keys(OTHER_NATIVES)].find((library) => library in milliseconds);
   const versus = (library) => {
     const text = times(ratio(row, library));
     const label = OTHER_NATIVES[library] ? ` (${OTHER_NATIVES[library]})` : '';
@@ -47,7 +49,7 @@ export function rowLine({ hasGpu, bandwidth }, row) {
     figure(milliseconds.vxgraphOneThread),
     ...(hasGpu ? [figure(milliseconds.vxgraphGpu)] : []),
     bandwidth ? `${Math.round((100 * bytes) / milliseconds.vxgraph / bandwidth)} %` : '',
-    ...versus(native),
+    ...versus(nativeOf(row)),
     ...versus('opencvJs'),
   ]);
 }

@@ -55,6 +55,7 @@ export function kernelCases<const A extends Axes, Parameters extends object, Fou
   const toCase = (variant: Variant<A>, index: number): Case => {
     const words = describeVariant(variant);
     const inRegions = index % 3 === 1;
+    const traits = [...words, ...(inRegions ? ['in regions'] : [])].join(', ');
     const trial: Trial = {
       kernel,
       inRegions,
@@ -65,7 +66,7 @@ export function kernelCases<const A extends Axes, Parameters extends object, Fou
       check: check && ((found, parameters) => check(found as Found, parameters as Parameters, variant)),
     };
     return {
-      title: `${name} (${[...words, ...(inRegions ? ['in regions'] : [])].join(', ')})`,
+      title: traits ? `${name} (${traits})` : name,
       isBinary: /\bU1\b/.test(words.join()),
       run: (context) => runTrial(context, trial),
     };

@@ -3,19 +3,26 @@ import { show } from '../context/checks.js';
 import type { Context } from '../context/context.js';
 import type { Parameter } from '../kernels/parameter.js';
 
-function describe([name, parameter]: [string, Parameter]): string {
-  const { isOptional, fallback } = parameter.rules;
-  const choices =
-    parameter.kind !== 'option'
-      ? parameter.rules.types
-      : parameter.schema instanceof z.ZodLiteral
-        ? [...parameter.schema.values].map(show)
-        : [];
-  const type = [parameter.kind === 'option' ? '' : parameter.kind, choices.join('|')]
-    .filter(Boolean)
-    .join(' ');
-  return `${name}${isOptional ? '?' : ''}: ${type || 'option'}${fallback === undefined ? '' : ` = ${show(fallback)}`}`;
+/** What an option takes. A schema says that in its complaint about a wrong value. */
+function describeOption(schema: z.ZodType): string {
+  if (schema instanceof z.ZodLiteral) return [...schema.values].map(show).join('|');
+  const complaint = schema.safeParse(null).error?.issues[0].message ?? '';
+  return /^[a-z\d'{[]/.test(complaint) ? complaint : 'option';
 }
+
+/** A parameter's kind, formats and default in a few words. */
+export function describeParameter(parameter: Parameter): string {
+  const { fallback } = parameter.rules;
+  const plain =
+    typeof fallback === 'object' && !Array.isArray(fallback) ? JSON.stringify(fallback) : show(fallback);
+  const ending = fallback === undefined ? '' : ` = ${plain}`;
+  if (parameter.kind === 'option') return describeOption(parameter.schema) + ending;
+  const { types, like } = parameter.rules;
+  return [parameter.kind, like ? `like ${like}` : types.join('|')].filter(Boolean).join(' ') + ending;
+}
+
+const describe = ([name, parameter]: [string, Parameter]): string =>
+  `${name}${parameter.rules.isOptional ? '?' : ''}: ${describeParameter(parameter)}`;
 
 /** Prints every kernel, or the one called `name`, with its parameters. */
 export function listKernels(context: Context, name: string | undefined): void {

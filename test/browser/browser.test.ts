@@ -77,6 +77,16 @@ describe.runIf(executablePath).each([true, false])('in Chromium (isolated: %s)',
     expect([warnings, await onBothTargets('bundled')]).toEqual([[], wanted]);
   });
 
+  test('the conformance suite runs on both targets', async () => {
+    const { failures, tallies } = await page.evaluate(
+      "import('/dist/conformance.js').then(({ runConformance }) => runConformance({ filter: ['absDiff', 'callbacks'] }))",
+    );
+    expect([failures, tallies.map(({ set, target }) => `${set} ${target}`)]).toEqual([
+      [],
+      ['Base cpu', 'Base gpu', 'Vision cpu', 'Vision gpu'],
+    ]);
+  });
+
   test("it takes the browser's pictures, and keeps translucent colours", async () => {
     const found = await page.evaluate(`(async () => {
       const context = await vx.createContext();

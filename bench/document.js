@@ -1,0 +1,44 @@
+// Writes the figures of one whole run into docs/performance.md, and draws its chart.
+// Usage: npm run docs:performance -- [results file]
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { chart } from './chart.js';
+import { describeRun, halideTable, rowLine, rowsHead, summaryTable } from './tables.js';
+
+const PAGE = new URL('../docs/performance.md', import.meta.url);
+const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
+
+function section(results, set) {
+  const rows = results.rows.filter((row) => row.set === set);
+  const remarks = rows.map(({ name, note, differs }) => [
+    name,
+    [note, differs && `† ${differs}`].filter(Boolean).join('. '),
+  ]);
+  const texts = new Set(remarks.map(([, text]) => text).filter(Boolean));
+  const namesWith = (text) => remarks.filter((remark) => remark[1] === text).map(([name]) => name);
+  return [
+    `## ${set}`,
+    [rowsHead(results), ...rows.map((row) => rowLine(results, row))].join('\n'),
+    halideTable({ rows }),
+    [...texts].map((text) => `- ${namesWith(text).join('; ')}: ${text.replace(/\.$/, '')}.`).join('\n'),
+  ];
+}
+
+const [file = 'out/bench.json'] = process.argv.slice(2);
+const results = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+if (results?.version !== 1 || !results.isComplete || results.failures.length > 0) {
+  console.error(
+    `${file} is not from a whole run in which every row worked. Run npm run bench with no filter first.`,
+  );
+  process.exit(1);
+}
+const parts = [
+  describeRun(results),
+  summaryTable(results),
+  '![A bar for each row, with its speed over that of the native library](performance.svg)',
+  ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),
+];
+writeFileSync(
+  PAGE,
+  readFileSync(PAGE, 'utf8').replace(FIGURES, () => `\n${parts.filter(Boolean).join('\n\n')}\n\n`),
+);
+writeFileSync(new URL('performance.svg', PAGE), chart(results));

@@ -1,0 +1,48 @@
+// Makes docs/kernel-reference.md. `npm run docs:kernels` writes it.
+import * as families from '../conformance/cases/index.js';
+import { FEATURE_SETS } from '../conformance/runner/cases.js';
+import { describeParameter } from '../src/cli/kernels.js';
+import type { AnyDefinition } from '../src/kernels/definition.js';
+import * as kernels from '../src/kernels/index.js';
+import type { Parameter } from '../src/kernels/parameter.js';
+
+const INTRODUCTION = `# Kernel reference
+
+<!-- Made from the declarations by \`npm run docs:kernels\`. -->
+
+A node is added as \`kernel(graph, parameters, { border, target, name })\`, and its outputs are its properties.
+A value after \`=\` is the default. \`like input\` means the format or type of that parameter. An input that is no image or
+pyramid also takes a plain value. An output takes an object or a description, or is left out.`;
+
+function describeKernel({ name, summary, inputs, outputs }: AnyDefinition): string {
+  const rows = (role: string, parameters: Readonly<Record<string, Parameter>>): string[] =>
+    Object.entries(parameters).map(([key, parameter]) => {
+      const takes = describeParameter(parameter).replaceAll('|', ', ');
+      return `| \`${key}\` | ${parameter.rules.isOptional ? 'optional ' : ''}${role} | ${takes} |`;
+    });
+  const table = [
+    '| Parameter | Role | Takes |',
+    '| --- | --- | --- |',
+    ...rows('input', inputs),
+    ...rows('output', outputs),
+  ];
+  return `### ${name}\n\n${summary}\n\n${table.join('\n')}`;
+}
+
+/** The page. A kernel stands under the feature set of its conformance cases. */
+export function kernelReference(): string {
+  const cases = Object.values(families).flat();
+  const definitions = Object.values(kernels)
+    .map(({ definition }) => definition)
+    .sort((a, b) => a.name.localeCompare(b.name, 'en'));
+  const sections = FEATURE_SETS.map((set) => ({
+    set,
+    members: definitions.filter(({ name }) => cases.find((one) => one.name === name)?.set === set),
+  })).filter(({ members }) => members.length > 0);
+  const contents = sections.map(
+    ({ set, members }) =>
+      `- **${set}:** ${members.map(({ name }) => `[${name}](#${name.toLowerCase()})`).join(', ')}`,
+  );
+  const bodies = sections.flatMap(({ set, members }) => [`## ${set}`, ...members.map(describeKernel)]);
+  return `${[INTRODUCTION, contents.join('\n'), ...bodies].join('\n\n')}\n`;
+}

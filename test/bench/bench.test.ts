@@ -1,0 +1,37 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { chart } from '../../bench/chart.js';
+import { kernelOf, loadRows, measureRow } from '../../bench/rows.js';
+import * as kernels from '../../src/kernels/index.js';
+import { useFolder } from '../support/folder.js';
+import { node } from '../support/node.js';
+
+const file = useFolder();
+
+test('every kernel has a row', async () => {
+  const measured = (await loadRows()).map(kernelOf);
+  expect(Object.keys(kernels).filter((name) => !measured.includes(name))).toEqual([]);
+});
+
+test('a peer whose output differs is not timed', async () => {
+  const library = (name, output) => ({ name, prepare: () => ({ output, time: () => 1, release() {} }) });
+  const measure = (row) =>
+    measureRow(row, [library('vxgraph', [1, 2]), library('opencv', [1, 4])], {}, { rounds: 1, duration: 1 });
+  await expect(measure({ tolerance: 1 })).rejects.toThrow('opencv disagrees: 1 of 2 values differ');
+  expect((await measure({ tolerance: 2 })).milliseconds).toEqual({ vxgraph: 1, opencv: 1 });
+});
+
+test('a quick run prints and saves its row, but cannot become the page', () => {
+  expect(node('bench/main.js', '--quick', 'open', '--results', file('run.json'))).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^\| open \| [\d.]+ .*× \|$/m),
+  });
+  const [row] = JSON.parse(readFileSync(file('run.json'), 'utf8')).rows;
+  expect(row).toMatchObject({ nodes: 2, bytes: 2 * 1920 * 1080 });
+  const rows = [{ ...row, name: '<open>', milliseconds: { vxgraph: 2, opencv: 1 } }];
+  expect(chart({ rows, threads: 2 })).toMatch(/&#60;open&#62;.*>0\.50×</);
+  expect(node('bench/document.js', file('run.json'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching('whole run'),
+  });
+});

@@ -1,0 +1,16 @@
+import { expect, test } from 'vitest';
+import { node } from '../support/node.js';
+
+test.each([
+  [
+    'dark-frames',
+    /^night: abandoned after meanStdDev; 0 edge.*\nday: completed after .*magnitude; [1-9]\d{3,} edge/,
+  ],
+  ['user-kernel', /All 8 cases passed.*\nOne pass: gaussian3x3 \+ unsharp\n$/],
+])('examples/%s.js does what it says', (name, printed) => {
+  expect(node(`examples/${name}.js`)).toMatchObject({
+    status: 0,
+    stderr: '',
+    stdout: expect.stringMatching(printed),
+  });
+});
