@@ -3,9 +3,12 @@
 export { callbacks } from './callbacks.js';
 export { channels } from './channels.js';
 export { control } from './control.js';
+export { detectors, featureDetectors } from './detectors.js';
 export { enhanced, templates } from './enhanced.js';
 export { filters } from './filters.js';
 export { geometry } from './geometry.js';
+export { histograms } from './histograms.js';
+export { opticalFlow } from './optical-flow.js';
 export { pixelwise } from './pixelwise.js';
 export { pyramids } from './pyramids.js';
 export { references } from './references.js';

@@ -3,7 +3,7 @@
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 /** Smaller cells would cost more to clear than they save. */
-const LEAST_CELL = 16;
+const LEAST_CELL = 6;
 
 export function inRowOrder(count: number): Uint32Array {
   const indices = new Uint32Array(count);
@@ -45,7 +45,8 @@ export function spreadOut(order: Uint32Array, places: Uint32Array, distance: num
       for (let near = row - 1; near <= row + 1; near++) {
         for (let rank = latest[near]; rank > 0; rank = earlier[rank - 1]) {
           const place = places[kept[rank - 1]];
-          const [dx, dy] = [(place & 0xffff) - x, (place >>> 16) - y];
+          const dx = (place & 0xffff) - x;
+          const dy = (place >>> 16) - y;
           if (dx * dx + dy * dy < distance * distance) return true;
         }
       }

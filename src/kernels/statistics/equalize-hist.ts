@@ -1,6 +1,7 @@
 import equalizeWgsl from '../../../shaders/equalize.wgsl';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+import { tableLookup } from '../pixelwise/table-lookup.js';
 import { histogram } from './histogram.js';
 
 const equalizingTable = defineKernel({
@@ -19,13 +20,6 @@ const equalizingTable = defineKernel({
       levels.data[value] = brighter === 0 ? value : Math.round((below * 255) / brighter);
     }
   },
-});
-
-const tableLookup = defineKernel({
-  name: 'equalizedLevels',
-  inputs: { input: param.image('U8'), table: param.lut('U8') },
-  outputs: { output: param.image('U8') },
-  pixel: ({ input, table }) => ({ output: table.lookup(input) }),
 });
 
 export const equalizeHist = defineKernel({
