@@ -6,6 +6,7 @@ export { control } from './control.js';
 export { detectors, featureDetectors } from './detectors.js';
 export { enhanced, templates } from './enhanced.js';
 export { filters } from './filters.js';
+export { framework } from './framework.js';
 export { geometry } from './geometry.js';
 export { histograms } from './histograms.js';
 export { opticalFlow } from './optical-flow.js';
