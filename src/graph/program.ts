@@ -132,6 +132,7 @@ export class Program {
       }
       for (const block of returns[index]) spare.set(block.bytes, [...(spare.get(block.bytes) ?? []), block]);
     });
+    for (const storage of this.#virtuals) if (!this.#places.has(storage)) this.scratchBytes += storage.bytes;
   }
 
   async #compileBody(
