@@ -3,6 +3,7 @@ import type { Sampler } from '../../compiler/sampler.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+import { truthValues } from '../pixelwise/threshold.js';
 import { gradientSize, sobel } from './sobel.js';
 import { MARKS, traceEdges } from './trace-edges.js';
 
@@ -107,9 +108,7 @@ const cannyEdges = defineKernel({
   inputs: { input: grey, threshold: hysteresis },
   outputs: { output: edges },
   pixel({ input, threshold }, { outputs }) {
-    const [yes, no] = [THRESHOLD_FIELDS.trueValue, THRESHOLD_FIELDS.falseValue].map((field) =>
-      threshold.element(field).clamp(0, outputs.output.format === 'U1' ? 1 : 255),
-    );
+    const [yes, no] = truthValues(threshold, outputs.output.format);
     return { output: input.gt(MARKS.weak).select(yes, no) };
   },
 });

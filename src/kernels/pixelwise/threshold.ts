@@ -1,8 +1,15 @@
 import type { Expression } from '../../compiler/expression.js';
+import type { Sampler } from '../../compiler/sampler.js';
 import { VxError } from '../../context/error.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+
+/** What a threshold writes for true and for false, in an image of `format`. */
+export const truthValues = (threshold: Sampler, format: 'U8' | 'U1'): Expression[] =>
+  [THRESHOLD_FIELDS.trueValue, THRESHOLD_FIELDS.falseValue].map((field) =>
+    threshold.steady(field).clamp(0, format === 'U1' ? 1 : 255),
+  );
 
 export const threshold = defineKernel({
   name: 'threshold',
@@ -20,17 +27,13 @@ export const threshold = defineKernel({
   pixel({ input, threshold }, { outputs }) {
     const { format } = input.object;
     const field = (name: keyof typeof THRESHOLD_FIELDS): Expression =>
-      name.endsWith('Value')
-        ? threshold.steady(THRESHOLD_FIELDS[name])
-        : threshold.element(THRESHOLD_FIELDS[name]);
+      threshold.element(THRESHOLD_FIELDS[name]);
     // Comparing within the input's format keeps the lanes narrow. A limit beyond it decides every pixel at once.
     const above = (limit: Expression): Expression =>
       input.gt(limit.saturate(format)).or(limit.lt(limit.saturate(format)));
     const below = (limit: Expression): Expression =>
       input.lt(limit.saturate(format)).or(limit.gt(limit.saturate(format)));
-    const [yes, no] = [field('trueValue'), field('falseValue')].map((value) =>
-      outputs.output.format === 'U1' ? value.clamp(0, 1) : value.saturate('U8'),
-    );
+    const [yes, no] = truthValues(threshold, outputs.output.format);
     if (threshold.object.type === 'binary') return { output: above(field('value')).select(yes, no) };
     return {
       output: below(field('lower'))
