@@ -24,6 +24,13 @@ export const rows = [
     },
   },
   {
+    name: 'nonLinearFilter, median of 5×5',
+    vxgraph: (graph, { grey }) =>
+      vx.nonLinearFilter(graph, { input: grey, mask: new Array(25).fill(1) }, replicate).output,
+    opencv: 'out = cv2.medianBlur(grey, 5, out)',
+    opencvJs: (cv, { grey, out }) => cv.medianBlur(grey, out, 5),
+  },
+  {
     name: 'convolve, 5×5',
     tolerance: 1,
     inputs: () => ({

@@ -11,6 +11,12 @@ const BINARY = {
 
 const asFloat = (image) => ({ ...image, format: 'F32', data: Float32Array.from(image.data) });
 
+const GAMMA = Uint8Array.from({ length: 256 }, (_, level) => 255 * (level / 255) ** 0.8);
+const floatGradients = ({ gradientX, gradientY }) => ({
+  across: asFloat(gradientX),
+  down: asFloat(gradientY),
+});
+
 export const set = 'Vision';
 
 export const rows = [
@@ -31,10 +37,42 @@ export const rows = [
     name: 'magnitude',
     note: 'OpenCV works in F32',
     tolerance: 0.51,
-    inputs: ({ gradientX, gradientY }) => ({ across: asFloat(gradientX), down: asFloat(gradientY) }),
+    inputs: floatGradients,
     vxgraph: (graph, { gradientX, gradientY }) => vx.magnitude(graph, { gradientX, gradientY }).output,
     opencv: 'out = cv2.magnitude(across, down, out)',
     opencvJs: (cv, { across, down, out }) => cv.magnitude(across, down, out),
+  },
+  {
+    name: 'phase',
+    note: 'OpenCV works in F32; OpenCV.js gives the magnitude too',
+    agrees: (ours, theirs) =>
+      ours.every((turn, at) => Math.abs(((turn - (theirs[at] * 128) / Math.PI + 384) % 256) - 128) <= 1),
+    inputs: floatGradients,
+    vxgraph: (graph, { gradientX, gradientY }) => vx.phase(graph, { gradientX, gradientY }).output,
+    opencv: 'out = cv2.phase(across, down, out)',
+    opencvJs: (cv, { across, down, length, out }) => cv.cartToPolar(across, down, length, out),
+  },
+  {
+    name: 'multiply, scale 1/255',
+    vxgraph: (graph, { grey, other }) =>
+      vx.multiply(graph, { a: grey, b: other, scale: 1 / 255, rounding: 'even', output: { format: 'U8' } })
+        .output,
+    opencv: 'out = cv2.multiply(grey, other, out, 1 / 255)',
+    opencvJs: (cv, { grey, other, out }) => cv.multiply(grey, other, out, 1 / 255),
+  },
+  {
+    name: 'weightedAverage, alpha 0.3',
+    tolerance: 1,
+    vxgraph: (graph, { grey, other }) => vx.weightedAverage(graph, { a: grey, b: other, alpha: 0.3 }).output,
+    opencv: 'out = cv2.addWeighted(grey, 0.3, other, 0.7, 0, out)',
+    opencvJs: (cv, { grey, other, out }) => cv.addWeighted(grey, 0.3, other, 0.7, 0, out),
+  },
+  {
+    name: 'tableLookup',
+    inputs: () => ({ gamma: { width: 256, height: 1, format: 'U8', data: GAMMA } }),
+    vxgraph: (graph, { grey }) => vx.tableLookup(graph, { input: grey, table: GAMMA }).output,
+    opencv: 'out = cv2.LUT(grey, gamma, out)',
+    opencvJs: (cv, { grey, gamma, out }) => cv.LUT(grey, gamma, out),
   },
   {
     name: 'convertDepth, S16 to U8',

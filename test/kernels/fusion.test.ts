@@ -168,7 +168,8 @@ describe.each(TARGETS)('on the %s', (target) => {
         const picture = noise(size, format, seed);
         const graph = here.context.createGraph();
         const node = vx.meanStdDev(graph, {
-          input: vx.median3x3(graph, { input: toImage(here.context, picture) }).output,
+          input: vx.median3x3(graph, { input: toImage(here.context, picture) }, { border: 'replicate' })
+            .output,
         });
         const [mean, stdDev] = [graph.keep(node.mean), graph.keep(node.stdDev)];
         await graph.process();
