@@ -22,6 +22,7 @@ export { PYRAMID_SCALES, type Pyramid } from './data/pyramid.js';
 export type { Rectangle } from './data/rectangle.js';
 export type { Remap } from './data/remap.js';
 export type { Scalar, ScalarView } from './data/scalar.js';
+export type { Sparse, SparseType } from './data/sparse.js';
 export type { Tensor, TensorType, TensorView } from './data/tensor.js';
 export type { Threshold } from './data/threshold.js';
 export type { UserData } from './data/user-data.js';

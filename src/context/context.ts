@@ -27,6 +27,7 @@ import { createPattern, type PatternDescription } from '../data/pattern.js';
 import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
 import { type Remap, type RemapDescription, remapKind } from '../data/remap.js';
 import { type Scalar, scalarKind } from '../data/scalar.js';
+import { createSparse, type Sparse, type SparseOptions, type SparseType } from '../data/sparse.js';
 import { type Tensor, type TensorDescription, type TensorType, tensorKind } from '../data/tensor.js';
 import {
   type Threshold,
@@ -210,6 +211,13 @@ export class Context extends EmittingReference<GraphEvents> {
   /** A U8 mask of 255 and 0, as `nonLinearFilter` takes. Its origin is its centre unless given. */
   createMatrixFromPattern(options: PatternDescription & Named): Matrix<'U8'> {
     return createPattern(this.#home, options);
+  }
+
+  /** A new sparse matrix, which shares the parts that are tensors and copies the others. */
+  createSparse<T extends SparseType = never, Values extends SparseOptions<T>['values'] = Tensor<T>>(
+    options: SparseOptions<T> & { readonly values: Values },
+  ): Sparse<[T] extends [never] ? (Values extends Float64Array ? 'F64' : 'F32') : T> {
+    return createSparse(this.#home, options) as never;
   }
 
   createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {

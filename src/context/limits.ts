@@ -11,6 +11,10 @@ export const LIMITS = Object.freeze({
   /** A side of the mask of a non-linear filter. */
   maskSide: 9,
   tensorDimensions: 6,
+  /** The points of a Fourier transform along one dimension. */
+  fftLength: 2 ** 25,
+  /** The rows, the columns and the values of a sparse matrix. */
+  sparseSize: 2 ** 26,
   pyramidLevels: 64,
   /** The objects of an object array, and the slots of a delay. */
   members: 4096,

@@ -38,6 +38,13 @@ import { type Pyramid, type PyramidDescription, pyramidKind } from './pyramid.js
 import { type Remap, type RemapDescription, type RemapView, remapKind } from './remap.js';
 import { type Scalar, type ScalarView, scalarKind } from './scalar.js';
 import {
+  type Sparse,
+  type SparseDescription,
+  type SparseType,
+  type SparseView,
+  sparseKind,
+} from './sparse.js';
+import {
   type Tensor,
   type TensorDescription,
   type TensorType,
@@ -111,6 +118,13 @@ export interface Kinds<T = string> {
     PlainMatrix,
     MatrixView<T & MatrixType>
   >;
+  sparse: Kind<
+    SparseType,
+    Sparse<T & SparseType>,
+    SparseDescription<T & SparseType>,
+    never,
+    SparseView<T & SparseType>
+  >;
   lut: Kind<LutType, Lut<T & LutType>, LutDescription<T & LutType>, ArrayLike<number>, LutView<T & LutType>>;
   pyramid: Kind<Format, Pyramid<T & Format>, PyramidDescription<T & Format>, never, ImageView<T & Format>[]>;
   distribution: Kind<string, Distribution, DistributionDescription, never, DistributionView>;
@@ -142,6 +156,7 @@ export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   convolution: convolutionKind,
   tensor: tensorKind,
   matrix: matrixKind,
+  sparse: sparseKind,
   lut: lutKind,
   pyramid: pyramidKind,
   distribution: distributionKind,

@@ -6,6 +6,7 @@ import type { DataKind } from './data-object.js';
 import type { ElementArrays } from './element.js';
 import { ElementData, isList, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
+import { copyStrided, type StrideOptions } from './strided-copy.js';
 
 export type MatrixType = 'U8' | 'S16' | 'S32' | 'F32' | 'F64';
 
@@ -106,6 +107,11 @@ export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
 
   get rows(): number {
     return this.field('rows');
+  }
+
+  /** As a tensor's `copyTo`, for a matrix of one row or one column. */
+  copyTo(buffer: Float64Array | Float32Array, options: StrideOptions = {}): Promise<void> {
+    return copyStrided(this, () => [this.columns, this.rows], buffer, options);
   }
 
   /** @internal */

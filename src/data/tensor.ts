@@ -17,6 +17,7 @@ import { type Format, isGrey } from './format.js';
 import { Image } from './image.js';
 import { NUMBER_TYPES, type NumberType } from './item.js';
 import type { Plane } from './plane.js';
+import { copyStrided, type StrideOptions } from './strided-copy.js';
 
 /** The types that are stored as another: complex pairs, booleans, and fixed point with 8 fractional bits. */
 const STORED_AS = { C32: 'F32', C64: 'F64', B8: 'U8', Q78: 'S16' } as const;
@@ -153,6 +154,11 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   /** The bytes from one element to the next along each dimension. */
   get strides(): readonly number[] {
     return this.#placement().strides;
+  }
+
+  /** Writes element i of one row or column at i·stride. If the run that was to fill it failed, it writes NaNs and rejects. */
+  copyTo(buffer: Float64Array | Float32Array, options: StrideOptions = {}): Promise<void> {
+    return copyStrided(this, () => this.dims, buffer, options);
   }
 
   /** A view of the elements from `start` up to, but not including, `end`. */

@@ -2,6 +2,7 @@ import { announce } from '../context/announce.js';
 import { locate, VxError } from '../context/error.js';
 import type { Activity, Scope } from '../context/scope.js';
 import { type DataObject, overlap } from '../data/data-object.js';
+import { recordFailure } from '../data/failures.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import type { Graph } from './graph.js';
@@ -79,14 +80,18 @@ export class Executor implements Activity {
           cause: signal.reason,
         });
     };
-    const completed = (node: Node): void => announce([node, graph], 'node-complete', node);
+    const done: Node[] = [];
+    const completed = (node: Node): void => {
+      done.push(node);
+      announce([node, graph], 'node-complete', node);
+    };
     const failed = (node: Node, cause: unknown): VxError => {
       const error = locate(`The ${node.label} failed`, cause);
       node.recordFailure(error.status);
       announce([node, graph], 'node-error', node, error);
       return error;
     };
-    return this.#enqueue(async () => {
+    const run = async (): Promise<RunResult> => {
       checkpoint();
       if (!this.isVerified || this.rebound) await this.#prepare();
       this.outcome = 'abandoned';
@@ -106,7 +111,16 @@ export class Executor implements Activity {
       this.performance = withRun(this.performance, start, end);
       if (status === 'completed') for (const delay of graph.ageing) delay.rotate();
       return { status, milliseconds: end - start };
-    });
+    };
+    return this.#enqueue(() => run().catch((error) => this.#leaveUnfilled(new Set(done), error)));
+  }
+
+  /** Marks the outputs that a failed run did not get to, and throws its error. */
+  #leaveUnfilled(done: ReadonlySet<Node>, error: unknown): never {
+    const nodes = this.#graph.isFreed ? [] : this.#graph.nodes.filter((node) => !done.has(node));
+    for (const [, object] of nodes.flatMap(({ outputs }) => outputs))
+      if (!object.isVirtual) recordFailure(object, error);
+    throw error;
   }
 
   discard(): void {

@@ -20,6 +20,7 @@ import type { ObjectArray } from '../data/object-array.js';
 import type { Pyramid, PyramidDescription } from '../data/pyramid.js';
 import type { Remap, RemapDescription } from '../data/remap.js';
 import type { Scalar } from '../data/scalar.js';
+import type { Sparse, SparseDescription, SparseType } from '../data/sparse.js';
 import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
 import type { Threshold, ThresholdDescription } from '../data/threshold.js';
 import type { UserData, UserDataDescription } from '../data/user-data.js';
@@ -146,6 +147,12 @@ export class Graph extends EmittingReference<GraphEvents> {
     description: Virtual<MatrixDescription<T>> = {},
   ): Matrix<T> {
     return this.createVirtual('matrix', description) as Matrix<T>;
+  }
+
+  createVirtualSparse<T extends SparseType = SparseType>(
+    description: Virtual<SparseDescription<T>> = {},
+  ): Sparse<T> {
+    return this.createVirtual('sparse', description) as Sparse<T>;
   }
 
   createVirtualLut<T extends LutType = LutType>(description: Virtual<LutDescription<T>> = {}): Lut<T> {

@@ -1,3 +1,4 @@
+export * from './arrays/index.js';
 export type { FileType } from './codecs.js';
 export { readCube } from './cube.js';
 export { debugKernels } from './debug-kernels.js';

@@ -6,6 +6,9 @@ interface ListRule {
   count?(bound: Readonly<Record<string, unknown>>): number | undefined;
 }
 
+/** For each type of one parameter, the types that another may then have. The first is the usual one. */
+export type TypeTable = Readonly<Record<string, readonly string[]>>;
+
 export interface DataRules<Like> {
   /** The formats or element types that it may have. Empty for any. */
   readonly types: readonly string[];
@@ -13,6 +16,8 @@ export interface DataRules<Like> {
   readonly fallback?: unknown;
   /** The input whose format or type it shares. */
   readonly like: Like;
+  /** How its type follows from that input's, if it is not the same. A plain value is converted by the kernel. */
+  readonly table?: TypeTable;
   readonly isAnySize: boolean;
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
@@ -25,9 +30,10 @@ export class DataParameter<
   T extends string = string,
   Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
   Like extends string | undefined = string | undefined,
+  Table = unknown,
 > {
   /** For the type checker only. */
-  declare readonly traits: { type: T; need: Need };
+  declare readonly traits: { type: T; need: Need; table: Table };
 
   constructor(
     readonly kind: K,
@@ -35,22 +41,25 @@ export class DataParameter<
   ) {}
 
   /** It may be left out, and the kernel then gets `undefined`. */
-  optional(): DataParameter<K, T, 'optional', Like> {
+  optional(): DataParameter<K, T, 'optional', Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, isOptional: true });
   }
 
   /** The plain value that it has when it is left out. */
-  default(fallback: Kinds<T>[K]['plain']): DataParameter<K, T, 'default', Like> {
+  default(fallback: Kinds<T>[K]['plain']): DataParameter<K, T, 'default', Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, fallback });
   }
 
-  /** It has the format or type of the input `like`. */
-  like<const Name extends string>(like: Name): DataParameter<K, T, Need, Name> {
-    return new DataParameter(this.kind, { ...this.rules, like });
+  /** It has the format or type of the input `like`, or one of those that `table` gives for that. */
+  like<const Name extends string, const Follows extends TypeTable | undefined = undefined>(
+    like: Name,
+    table?: Follows,
+  ): DataParameter<K, T, Need, Name, NoInfer<Follows>> {
+    return new DataParameter(this.kind, { ...this.rules, like, table });
   }
 
   /** @internal An output that may be the same object as `input`. Left out, it is if the boolean `option` is set. */
-  overwrites(input: string, option?: string): DataParameter<K, T, Need, Like> {
+  overwrites(input: string, option?: string): DataParameter<K, T, Need, Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, overwrites: { input, option } });
   }
 
@@ -63,7 +72,7 @@ export class DataParameter<
   }
 
   /** Frees an image from the rule that all the images of a node have one size. */
-  anySize(): DataParameter<K, T, Need, Like> {
+  anySize(): DataParameter<K, T, Need, Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
   }
 }
@@ -115,6 +124,7 @@ export const param = {
   convolution: data('convolution'),
   tensor: data('tensor'),
   matrix: data('matrix'),
+  sparse: data('sparse'),
   lut: data('lut'),
   pyramid: data('pyramid'),
   distribution: data('distribution'),

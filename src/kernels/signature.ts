@@ -3,7 +3,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Node } from '../nodes/node.js';
 import type { NodeOptions } from '../nodes/options.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
-import type { DataParameter, Listed, OptionParameter } from './parameter.js';
+import type { DataParameter, Listed, OptionParameter, TypeTable } from './parameter.js';
 
 /** A tensor node takes a one-channel image too. */
 type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
@@ -39,10 +39,13 @@ type TypeOf<Argument> = Argument extends { format: infer F }
 
 type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
 
+/** The types that go with `Model`, by `Table` if there is one. */
+type Following<Table, Model> = Table extends TypeTable ? Table[Model & keyof Table][number] : Model;
+
 /** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
 type Possible<P, A, Name> =
-  P extends DataParameter<infer _K, infer T, infer _Need, infer Like>
-    ? T & Given<A, Name> & Given<A, Like>
+  P extends DataParameter<infer _K, infer T, infer _Need, infer Like, infer Table>
+    ? T & Given<A, Name> & Following<Table, Given<A, Like>>
     : string;
 
 /** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */

@@ -29,6 +29,16 @@ function checkAlike(name: string, object: DataObject, model: DataObject): void {
   if (object.members.length > 0) checkAlike(name, object.members[0], model.members[0]);
 }
 
+/** The types that a parameter may have beside the input that it is like, if there is one. */
+function typesBeside(
+  { like, table }: DataParameter['rules'],
+  values: Values,
+): readonly unknown[] | undefined {
+  if (!like || !values[like]) return undefined;
+  const model = typeOf(values[like]);
+  return table?.[model as string] ?? [model];
+}
+
 function checkType(name: string, object: DataObject, { kind, rules }: DataParameter, values: Values): void {
   const like = values[rules.like ?? ''] as DataObject | undefined;
   if (kind === 'any' && like) checkAlike(name, object, like);
@@ -43,8 +53,9 @@ function checkType(name: string, object: DataObject, { kind, rules }: DataParame
     throw new VxError(statusOfField(typeField), `'${name}' is ${found}, but must be ${needed}.${hint}`);
   };
   if (rules.types.length > 0 && !rules.types.includes(found as string)) refuse(either(rules.types));
-  const model = rules.like && values[rules.like] ? typeOf(values[rules.like]) : found;
-  if (model !== found) refuse(`${model}, as '${rules.like}' is`);
+  const allowed = rules.table && object.isConstant ? undefined : typesBeside(rules, values);
+  if (allowed && !allowed.includes(found))
+    refuse(`${either(allowed)}, as '${rules.like}' is${rules.table ? ` ${typeOf(like)}` : ''}`);
 }
 
 /** Checks the inputs against their declarations, and gives the image that sets the node's size. */
@@ -116,7 +127,7 @@ function resolveOutputs(
       );
     const { typeField } = object.dataKind;
     const size = model && object instanceof Image ? { width: model.width, height: model.height } : {};
-    const type = rules.like && values[rules.like] ? typeOf(values[rules.like]) : rules.types[0];
+    const [type] = typesBeside(rules, values) ?? rules.types;
     const copied =
       kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
     const required = { ...(copied ?? (rules.isAnySize ? {} : size)), ...defined(described?.[name] ?? {}) };

@@ -3,6 +3,7 @@ import type { DataObject } from '../../data/data-object.js';
 import { mapObjects } from '../../nodes/bind.js';
 import { Node } from '../../nodes/node.js';
 import type { Graph } from '../graph.js';
+import { overwrittenBy } from '../order.js';
 import { outermost } from '../ports.js';
 import { ObjectSaver } from './save-objects.js';
 import { GRAPH_FILE_VERSION, type GraphFile } from './schema.js';
@@ -11,6 +12,18 @@ import { toJsonValue } from './values.js';
 /** The outermost objects that the nodes of `graph` write to. */
 export const writtenBy = (graph: Graph): Set<DataObject> =>
   new Set(graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => outermost(object))));
+
+/** Those of them that are only changed in place, and so bring contents of their own. */
+function updatedBy({ nodes }: Graph): Set<DataObject> {
+  const outputs = (isUpdate: boolean): DataObject[] =>
+    nodes.flatMap((node) =>
+      node.outputs.flatMap(([name, object]) =>
+        Boolean(overwrittenBy(node, name)) === isUpdate ? [outermost(object)] : [],
+      ),
+    );
+  const made = new Set(outputs(false));
+  return new Set(outputs(true).filter((object) => !made.has(object)));
+}
 
 /** A graph file without its objects, which go to `saver`. */
 export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
@@ -49,21 +62,23 @@ export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
 /** The graph's structure, and the contents of the small objects that it only reads. Pixels are left out. */
 export function saveGraph(graph: Graph): GraphFile {
   const written = writtenBy(graph);
+  const updated = updatedBy(graph);
+  const isInput = (object: DataObject): boolean => !written.has(object) || updated.has(object);
   const saver = new ObjectSaver((object) => ({
     description: object.declared,
-    hasValue: !written.has(object),
+    hasValue: isInput(object),
   }));
   const { nodes, ...settings } = saveStructure(graph, saver);
   const ports = [...saver.names].filter(
     ([object]) =>
       !object.isVirtual && !object.isReadOnly && object === outermost(object) && object.kind !== 'delay',
   );
-  const side = (isWritten: boolean): string[] =>
-    ports.flatMap(([object, name]) => (written.has(object) === isWritten ? [name] : []));
+  const side = (belongs: (object: DataObject) => boolean): string[] =>
+    ports.flatMap(([object, name]) => (belongs(object) ? [name] : []));
   return {
     ...settings,
-    inputs: side(false),
-    outputs: side(true),
+    inputs: side(isInput),
+    outputs: side((object) => written.has(object)),
     objects: Object.fromEntries(saver.entries),
     nodes,
   };

@@ -92,6 +92,11 @@ export function accessors(
     isWritten,
     object instanceof Image ? border : 'replicate',
   );
+  if (object.kind === 'sparse') {
+    const [, rows, columns] = object.planes;
+    for (const [part, indices] of Object.entries({ rows, columns }))
+      lines.push(...planeAccessors(bindings, `${name}_${part}`, indices, isWritten));
+  }
   const countPlane = object instanceof VxArray || object instanceof Tensor ? object.countPlane : undefined;
   if (!countPlane) return lines;
   lines.push(

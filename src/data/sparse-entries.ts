@@ -1,0 +1,110 @@
+import { VxError } from '../context/error.js';
+
+// The three ways to store a sparse matrix, as plain arrays.
+
+export const STORAGES = ['csr', 'csc', 'coo'] as const;
+export type SparseStorage = (typeof STORAGES)[number];
+
+export interface SparseShape {
+  readonly rows: number;
+  readonly columns: number;
+  readonly storage: SparseStorage;
+}
+
+/** CSR has the offset of each row's first value for `rowIndices`, and then the count; CSC likewise for its columns. */
+export interface SparseIndices {
+  readonly rowIndices: Int32Array;
+  readonly columnIndices: Int32Array;
+}
+
+export type IndexName = keyof SparseIndices;
+
+const AXES = {
+  rowIndices: { side: 'rows', compressedIn: 'csr' },
+  columnIndices: { side: 'columns', compressedIn: 'csc' },
+} as const;
+
+export const INDEX_NAMES = ['rowIndices', 'columnIndices'] as const;
+
+const holdsOffsets = ({ storage }: SparseShape, name: IndexName): boolean =>
+  AXES[name].compressedIn === storage;
+
+/** How long the list `name` is for `count` values. */
+export const indexLength = (shape: SparseShape, name: IndexName, count: number): number =>
+  holdsOffsets(shape, name) ? shape[AXES[name].side] + 1 : count;
+
+export function checkIndexLength(shape: SparseShape, name: IndexName, length: number, count: number): void {
+  const needed = indexLength(shape, name, count);
+  if (length === needed) return;
+  const why = holdsOffsets(shape, name)
+    ? `${shape.storage.toUpperCase()} needs ${needed} offsets: one more than its ${needed - 1} ${AXES[name].side}`
+    : `needs ${needed}: one for each value`;
+  throw new VxError('VX_ERROR_INVALID_DIMENSION', `${name} has ${length} entries, but ${why}.`);
+}
+
+function problemWithOffsets(name: IndexName, offsets: Int32Array, count: number): string | undefined {
+  if (offsets[0] !== 0) return `${name} starts with ${offsets[0]}, but offsets must start with 0.`;
+  const at = offsets.findIndex((offset, index) => offset < offsets[index - 1]);
+  if (at >= 0)
+    return `${name} falls from ${offsets[at - 1]} to ${offsets[at]} at index ${at}, but offsets may only rise.`;
+  if (offsets.at(-1) === count) return undefined;
+  return `${name} ends with ${offsets.at(-1)}, but offsets must end with the number of values, ${count}.`;
+}
+
+function problemWithPlaces(name: IndexName, places: Int32Array, side: number): string | undefined {
+  const at = places.findIndex((place) => place < 0 || place >= side);
+  if (at < 0) return undefined;
+  return `${name}[${at}] is ${places[at]}, but ${side} ${AXES[name].side} are numbered from 0 to ${side - 1}.`;
+}
+
+/** Refuses indices that do not place `count` values in the matrix. */
+export function checkIndices(shape: SparseShape, indices: SparseIndices, count: number): void {
+  for (const name of INDEX_NAMES) {
+    checkIndexLength(shape, name, indices[name].length, count);
+    const problem = holdsOffsets(shape, name)
+      ? problemWithOffsets(name, indices[name], count)
+      : problemWithPlaces(name, indices[name], shape[AXES[name].side]);
+    if (problem) throw new VxError('VX_ERROR_INVALID_VALUE', problem);
+  }
+}
+
+/** The row and the column of each value, as COO has them. */
+export function toCoordinates(shape: SparseShape, indices: SparseIndices): SparseIndices {
+  const [rowIndices, columnIndices] = INDEX_NAMES.map((name) => {
+    const list = indices[name];
+    if (!holdsOffsets(shape, name)) return list;
+    const places = new Int32Array(list[list.length - 1]);
+    for (let place = 1; place < list.length - 1; place++) places.fill(place, list[place], list[place + 1]);
+    return places;
+  });
+  return { rowIndices, columnIndices };
+}
+
+function offsetsOf(places: Int32Array, side: number): Int32Array {
+  const offsets = new Int32Array(side + 1);
+  for (const place of places) offsets[place + 1]++;
+  for (let place = 0; place < side; place++) offsets[place + 1] += offsets[place];
+  return offsets;
+}
+
+/** The indices for `shape`, by columns for CSC and otherwise by rows, and where each value comes from. */
+export function fromCoordinates(
+  shape: SparseShape,
+  coordinates: SparseIndices,
+): SparseIndices & { readonly order: Int32Array } {
+  let order = coordinates.rowIndices.map((_, index) => index);
+  // Two stable counting sorts, of which the last decides first.
+  for (const name of shape.storage === 'csc' ? INDEX_NAMES : INDEX_NAMES.toReversed()) {
+    const places = coordinates[name];
+    const next = offsetsOf(places, shape[AXES[name].side]);
+    const sorted = new Int32Array(order.length);
+    for (const index of order) sorted[next[places[index]]++] = index;
+    order = sorted;
+  }
+  const [rowIndices, columnIndices] = INDEX_NAMES.map((name) =>
+    holdsOffsets(shape, name)
+      ? offsetsOf(coordinates[name], shape[AXES[name].side])
+      : order.map((index) => coordinates[name][index]),
+  );
+  return { rowIndices, columnIndices, order };
+}
