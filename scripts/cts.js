@@ -33,6 +33,7 @@ const MOST_NAMES = 100;
 const libraries = [resolve('build/capi'), dirname(resolve(program)), process.env.LD_LIBRARY_PATH];
 const env = { ...process.env, LD_LIBRARY_PATH: libraries.filter(Boolean).join(':') };
 const listing = execFileSync(program, ['--list_tests', '--quiet'], {
+  stdio: ['ignore', 'pipe', 'ignore'],
   env,
   encoding: 'utf8',
   maxBuffer: 2 ** 28,
@@ -42,7 +43,10 @@ const tests = listed.filter((name) => new RegExp(filter).test(name));
 
 /** Runs the tests that `pattern` names, and gives the outcome of each that began. One that never ended has crashed. */
 async function run(pattern) {
-  const child = spawn(program, [`--filter=${pattern}`], { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(program, [`--filter=${pattern}`], {
+    env,
+    stdio: ['ignore', 'pipe', verbose ? 'inherit' : 'ignore'],
+  });
   const watchdog = setTimeout(() => child.kill('SIGKILL'), patience * 1000);
   const results = [];
   for await (const line of createInterface({ input: child.stdout })) {

@@ -1,4 +1,11 @@
-import type { DataObject, Format, Graph, Node, Scalar } from '../../src/index.js';
+import {
+  type DataObject,
+  type Format,
+  type Graph,
+  type Node,
+  type Scalar,
+  VxError,
+} from '../../src/index.js';
 import { TYPES } from './constants.js';
 import { refuse } from './declare.js';
 import { createScalar } from './functions/scalars.js';
@@ -20,6 +27,8 @@ export class CNode {
   isPipingUp = false;
   /** The parameters that the program has given. The engine makes virtual objects for the other outputs. */
   readonly #given = new Set<number>();
+  /** Why the engine refused a virtual object of another graph. In C that is for verification to report. */
+  readonly #outOfScope = new Map<number, VxError>();
   /** The scalars that stand for options, with the value that the engine was last given. */
   readonly #options = new Map<number, { scalar: Scalar; sent?: string }>();
 
@@ -79,7 +88,7 @@ export class CNode {
     const { name, isOptional } = this.kernel.slot(index);
     if (!object && !isOptional)
       refuse(`Parameter ${index} of '${this.kernel.name}' is required.`, 'VX_ERROR_INVALID_REFERENCE');
-    if (!this.isOption(index)) this.node.setParameter(name as string, object);
+    if (!this.isOption(index)) this.#bind(index, name as string, object);
     else {
       if (object && object.kind !== 'scalar')
         refuse(`Parameter ${index} of '${this.kernel.name}' is a scalar.`, 'VX_ERROR_INVALID_TYPE');
@@ -103,6 +112,7 @@ export class CNode {
   /** Tells the engine what has changed on the program's side since the last run. */
   update(): void {
     const { node, kernel } = this;
+    for (const error of this.#outOfScope.values()) throw error;
     const missing = kernel.slots.findIndex(({ isOptional }, index) => !isOptional && !this.#given.has(index));
     if (missing >= 0) refuse(`The ${node.label} lacks its parameter ${missing}.`, 'VX_ERROR_NOT_SUFFICIENT');
     for (const [index, option] of this.#options) {
@@ -120,6 +130,16 @@ export class CNode {
     );
     const border = borderFor(this.border, formats.find(Boolean));
     if (JSON.stringify(border) !== JSON.stringify(node.border)) node.border = border;
+  }
+
+  #bind(index: number, name: string, object: DataObject | undefined): void {
+    try {
+      this.node.setParameter(name, object);
+      this.#outOfScope.delete(index);
+    } catch (error) {
+      if (!(error instanceof VxError) || error.status !== 'VX_ERROR_INVALID_SCOPE') throw error;
+      this.#outOfScope.set(index, error);
+    }
   }
 }
 

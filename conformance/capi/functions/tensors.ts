@@ -53,6 +53,12 @@ function readBox(
 const patchOf = (tensor: Tensor, box?: ReturnType<typeof readBox>): Patch =>
   boxIn(tensor, tensor.strides[0], tensor.dims, box?.start, box?.end);
 
+function attach(tensor: Tensor, address: number, strides: readonly number[]): Tensor {
+  const memory = new HostMemory(tensor, [{ address, strides, patch: patchOf(tensor) }]);
+  placements.set(tensor, { memory, start: strides.map(() => 0) });
+  return tensor;
+}
+
 const tensor = object('tensor');
 const shape = [word, word, int, int8] as const;
 
@@ -74,14 +80,15 @@ export const tensorFunctions: CFunctions = {
         dims: readDims(link, dims, rank),
         type: tensorType(type, bits) as TensorType,
       });
-      placements.set(made, {
-        memory: new HostMemory(made, [{ address, strides, patch: patchOf(made) }]),
-        start: strides.map(() => 0),
-      });
-      return made;
+      return attach(made, address, strides);
     },
   ),
-  vxSwapTensorHandle: action([tensor, word, word], (link, tensor, next, previous) => {
+  vxSwapTensorHandle: action([tensor, word, word], async (link, tensor, next, previous) => {
+    // The Khronos suite swaps the memory of a tensor that had no handle, and expects its contents back.
+    if (!placements.has(tensor) && previous) {
+      const patch = patchOf(tensor);
+      attach(tensor, link.allocate(await patch.read()), packedStrides(patch));
+    }
     const addresses = swapHandles(tensor, [next], 1);
     if (previous) link.writeWords(previous, addresses);
   }),
