@@ -6,11 +6,12 @@ import { createContext } from 'vxgraph';
 import { measureBandwidth } from './bandwidth.js';
 import { measureEngine } from './engine.js';
 import { loadInputs } from './inputs.js';
+import { npmPeers } from './peers/npm.js';
 import { openCvJs } from './peers/opencv-js.js';
 import { pythonPeers } from './peers/python.js';
 import { vxgraph } from './peers/vxgraph.js';
 import { loadRows, measureRow } from './rows.js';
-import { describeRun, halideTable, rowLine, rowsHead, summaryTable } from './tables.js';
+import { describeRun, halideTable, npmTable, rowLine, rowsHead, summaryTable } from './tables.js';
 
 function count(text) {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1.');
@@ -65,7 +66,7 @@ const inputs = await loadInputs();
 for (const row of rows) {
   const duration = quick ? 30 : row.set === 'Pipelines' ? 120 : 40;
   try {
-    results.rows.push(await measureRow(row, libraries, inputs, { rounds, duration }));
+    results.rows.push(await measureRow(row, [...libraries, ...npmPeers(row)], inputs, { rounds, duration }));
     console.log(rowLine(results, results.rows.at(-1)));
   } catch (error) {
     results.failures.push(row.name);
@@ -73,7 +74,8 @@ for (const row of rows) {
     process.exitCode = 1;
   }
 }
-for (const table of [halideTable(results), summaryTable(results)].filter(Boolean)) console.log(`\n${table}`);
+for (const table of [halideTable(results), npmTable(results), summaryTable(results)].filter(Boolean))
+  console.log(`\n${table}`);
 for (const library of libraries) library.close();
 mkdirSync(dirname(file), { recursive: true });
 writeFileSync(file, JSON.stringify(results, undefined, 1));

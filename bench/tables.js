@@ -68,6 +68,25 @@ export function halideTable({ rows }) {
   return lines.length > 0 ? [head(['Pipeline', 'vxgraph', 'Halide', 'Ratio']), ...lines].join('\n') : '';
 }
 
+export function npmTable({ rows }) {
+  const lines = rows.flatMap((row) =>
+    Object.entries(row.milliseconds)
+      .filter(([library]) => library.startsWith('npm:'))
+      .map(([library, milliseconds]) =>
+        line([
+          row.name,
+          figure(row.milliseconds.vxgraph),
+          library.replace('npm:', ''),
+          figure(milliseconds),
+          times(ratio(row, library)),
+        ]),
+      ),
+  );
+  return lines.length > 0
+    ? [head(['Work', 'vxgraph', 'From npm', 'Its time', 'Ratio']), ...lines].join('\n')
+    : '';
+}
+
 function meansOf(rows) {
   const mean = (list, library) =>
     times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));

@@ -1,11 +1,6 @@
 import * as vx from 'vxgraph';
 import { readImage } from 'vxgraph/io';
-
-type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function isExactly<Wanted>(): <Found>(
-  found: Found,
-  ...mismatch: Equal<Found, Wanted> extends true ? [] : [never]
-) => void;
+import { isExactly } from './exactly.js';
 
 using context = await vx.createContext();
 const graph = context.createGraph();
