@@ -1,0 +1,132 @@
+// Rublee, Rabaud, Konolige and Bradski, "ORB: an efficient alternative to SIFT or SURF" (2011).
+import { between, blurred, type Described, type Grey, paint, pixelOf } from './grey.js';
+
+export interface OrbOptions {
+  readonly threshold?: number;
+  readonly maxFeatures?: number;
+  readonly scale?: number;
+  readonly levels?: number;
+  readonly blur?: boolean;
+}
+
+const MARGIN = 22;
+const CIRCLE = [
+  [0, -3],
+  [1, -3],
+  [2, -2],
+  [3, -1],
+  [3, 0],
+  [3, 1],
+  [2, 2],
+  [1, 3],
+  [0, 3],
+  [-1, 3],
+  [-2, 2],
+  [-3, 1],
+  [-3, 0],
+  [-3, -1],
+  [-2, -2],
+  [-1, -3],
+];
+
+function segmentScore(picture: Grey, x: number, y: number, threshold: number): number {
+  if (Math.min(x, y, picture.width - 1 - x, picture.height - 1 - y) < MARGIN) return 0;
+  const sides = [1, -1].map((sign) =>
+    CIRCLE.map(([dx, dy]) =>
+      Math.max(0, sign * (pixelOf(picture, x + dx, y + dy) - pixelOf(picture, x, y)) - threshold),
+    ),
+  );
+  const isCorner = sides.some((side) =>
+    side
+      .map((excess) => (excess > 0 ? 'x' : '.'))
+      .join('')
+      .repeat(2)
+      .includes('xxxxxxxxx'),
+  );
+  return isCorner ? Math.max(...sides.map((side) => side.reduce((a, b) => a + b))) : 0;
+}
+
+function sumAround(radius: number, value: (dx: number, dy: number) => number): number {
+  let sum = 0;
+  for (let dy = -radius; dy <= radius; dy++) for (let dx = -radius; dx <= radius; dx++) sum += value(dx, dy);
+  return sum;
+}
+
+function harrisResponse(picture: Grey, x: number, y: number): number {
+  const across = (dx: number, dy: number): number =>
+    pixelOf(picture, x + dx + 1, y + dy) - pixelOf(picture, x + dx - 1, y + dy);
+  const down = (dx: number, dy: number): number =>
+    pixelOf(picture, x + dx, y + dy + 1) - pixelOf(picture, x + dx, y + dy - 1);
+  const [xx, yy, xy] = [
+    [across, across],
+    [down, down],
+    [across, down],
+  ].map(([a, b]) => sumAround(3, (dx, dy) => a(dx, dy) * b(dx, dy)));
+  return (xx * yy - xy * xy - 0.04 * (xx + yy) ** 2) * 1e-12;
+}
+
+function shrunk(picture: Grey, width: number, height: number, isWhole: boolean): Grey {
+  const place = (index: number, from: number, to: number): number =>
+    Math.round((256 * index * from) / to) / 256;
+  return paint(width, height, (x, y) => {
+    const value = between(picture, place(x, picture.width, width), place(y, picture.height, height));
+    return isWhole ? Math.round(value) : value;
+  });
+}
+
+/** `pattern` is the published table of sample points. The levels of a U8 picture are rounded, which `isWhole` says. */
+export function orientedFeatures(
+  input: Grey,
+  isWhole: boolean,
+  pattern: readonly number[],
+  options: OrbOptions = {},
+): Described[] {
+  const { threshold = 20, maxFeatures = 400, scale = 1.5, levels = 4, blur = false } = options;
+  const pictures: Grey[] = [];
+  for (let level = 0; level < levels; level++) {
+    const [width, height] = [input.width, input.height].map((side) => Math.round(side / scale ** level));
+    if (Math.min(width, height) > 2 * MARGIN)
+      pictures.push(level ? shrunk(pictures[level - 1], width, height, isWhole) : input);
+  }
+  const total = pictures.reduce((sum, _, level) => sum + scale ** -level, 0);
+  let left = maxFeatures;
+  const found = pictures.flatMap((picture, level) => {
+    const share = Math.min(left, Math.ceil(maxFeatures / total / scale ** level));
+    left -= share;
+    const scores = paint(picture.width, picture.height, (x, y) => segmentScore(picture, x, y, threshold));
+    const corners: { x: number; y: number; score: number }[] = [];
+    for (let y = 0; y < picture.height; y++)
+      for (let x = 0; x < picture.width; x++) {
+        const own = pixelOf(scores, x, y);
+        if (own > 0 && sumAround(1, (dx, dy) => Number(pixelOf(scores, x + dx, y + dy) >= own)) === 1)
+          corners.push({ x, y, score: harrisResponse(picture, x, y) });
+      }
+    const sampled = blur ? blurred(picture, 2, 4) : picture;
+    return corners
+      .filter(({ score }) => score > 0)
+      .sort((a, b) => b.score - a.score)
+      .slice(0, share)
+      .map(({ x, y, score }) => {
+        const near = (dx: number, dy: number): number => pixelOf(picture, x + dx, y + dy);
+        const orientation = Math.atan2(
+          sumAround(15, (dx, dy) => dy * near(dx, dy)),
+          sumAround(15, (dx, dy) => dx * near(dx, dy)),
+        );
+        const [cosine, sine] = [Math.cos(orientation), Math.sin(orientation)];
+        const sample = (point: number): number => {
+          const [u, v] = pattern.slice(2 * point, 2 * point + 2);
+          return pixelOf(
+            sampled,
+            x + Math.round(u * cosine - v * sine),
+            y + Math.round(u * sine + v * cosine),
+          );
+        };
+        const descriptor = new Array(8).fill(0);
+        for (let pair = 0; pair < 256; pair++)
+          if (sample(2 * pair) < sample(2 * pair + 1)) descriptor[pair >> 5] += 2 ** (pair % 32);
+        const place = { x: (x * input.width) / picture.width, y: (y * input.height) / picture.height };
+        return { keypoint: { ...place, score, orientation, size: 31 * scale ** level }, descriptor };
+      });
+  });
+  return found.sort((a, b) => b.keypoint.score - a.keypoint.score);
+}

@@ -1,0 +1,59 @@
+import { VxError } from '../../../context/error.js';
+import { defineKernel } from '../../define.js';
+import { param } from '../../parameter.js';
+import { findConsensus } from './consensus.js';
+import { normalise } from './fit.js';
+
+const points = param.array('pointF32');
+
+export const homography = defineKernel({
+  name: 'homography',
+  summary:
+    'The perspective transform that takes most of `from` to `to`, in the layout that warpPerspective reads.',
+  inputs: {
+    from: points,
+    to: points,
+    method: param.choice('ransac', 'lmeds').default('ransac'),
+    threshold: param.number(1e-6).default(3),
+    iterations: param.integer(1, 1_000_000).default(1000),
+    seed: param.integer(0, 2 ** 32 - 1).default(0),
+  },
+  outputs: {
+    matrix: param.matrix('F32', 'F64'),
+    inlierCount: param.scalar('U32'),
+    inliers: param.array('B8'),
+  },
+  validate: ({ from, inliers }) => ({
+    matrix: { columns: 3, rows: 3 },
+    inliers: { capacity: inliers.description.capacity ?? from.capacity },
+  }),
+  isBrief: true,
+  run({ from, to, matrix, inlierCount, inliers, ...options }) {
+    const count = from.length;
+    inlierCount.value = 0;
+    inliers.length = 0;
+    if (count !== to.length)
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `'from' has ${count} points and 'to' has ${to.length}, but they must pair up.`,
+      );
+    if (count < 4) {
+      const message = `A homography needs 4 pairs of points, but there are ${count}. To go on without one, abandon the run from a callback of the node that makes them.`;
+      throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
+    }
+    const { pairs, unit, restore } = normalise(
+      ...([from, to].map(({ data }) => data.slice(0, 2 * count)) as [Float32Array, Float32Array]),
+    );
+    const found = findConsensus(pairs, { ...options, threshold: options.threshold / unit });
+    if (!found) {
+      const message = `A homography needs 4 pairs of points with no three on a line, but ${options.iterations} draws from the ${count} found none that a view of a plane explains.`;
+      throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
+    }
+    const h = restore(found.h);
+    matrix.data.set(h.map((_, at) => h[3 * (at % 3) + Math.floor(at / 3)] / (h[8] || 1)));
+    inlierCount.value = found.inliers.length;
+    const flags = (inliers.data as Uint8Array).fill(0, 0, count);
+    for (const index of found.inliers) flags[index] = 1;
+    inliers.length = count;
+  },
+});

@@ -1,0 +1,98 @@
+import { range } from '../../../context/checks.js';
+import { VxError } from '../../../context/error.js';
+import type { VxArray } from '../../../data/array.js';
+import type { Tensor } from '../../../data/tensor.js';
+import { defineKernel } from '../../define.js';
+import { param } from '../../parameter.js';
+import { nearestNeighbour } from './nearest-neighbour.js';
+import { NO_NEIGHBOUR, shapeOf } from './search.js';
+
+const keypoints = param.array('feature');
+const descriptors = param.tensor('F32', 'F64', 'U8', 'U16', 'U32', 'U64');
+const features = {
+  keypointsA: keypoints,
+  descriptorsA: descriptors,
+  keypointsB: keypoints,
+  descriptorsB: descriptors.like('descriptorsA'),
+};
+const outputs = { from: param.array('pointF32'), to: param.array('pointF32') };
+
+function checkPaired(side: string, points: VxArray, vectors: Tensor): void {
+  const { length } = points.open();
+  const count = vectors.countPlane?.data[0] ?? vectors.plane.height;
+  if (length === count) return;
+  const message = `'keypoints${side}' has ${length} keypoints, but 'descriptors${side}' has ${count} vectors. A tensor made with isList may hold fewer than it has room for.`;
+  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+}
+
+function copyPoints(source: VxArray, places: readonly number[], target: VxArray, found: number): void {
+  const view = target.open();
+  const { data, elementStride } = source.plane;
+  places.forEach((place, index) => {
+    for (const axis of [0, 1]) view.data[2 * index + axis] = data[place * elementStride + axis];
+  });
+  view.length = found;
+}
+
+const pairUp = defineKernel({
+  name: 'pairUp',
+  inputs: {
+    ...features,
+    indices: param.tensor('U32'),
+    distances: param.tensor(),
+    /** The nearest in A to each of B. */
+    returns: param.tensor('U32').optional(),
+    ratio: param.number(),
+  },
+  outputs,
+  loops(
+    { keypointsA, descriptorsA, keypointsB, descriptorsB, indices, distances, returns, ratio, from, to },
+    plan,
+  ) {
+    plan.host(() => {
+      checkPaired('A', keypointsA, descriptorsA);
+      checkPaired('B', keypointsB, descriptorsB);
+      const [nearest, lengths, back] = [indices, distances, returns].map(
+        (tensor) => tensor?.plane.data as Float64Array,
+      );
+      const [step] = indices.dims;
+      const isGood = (own: number): boolean => {
+        const at = own * step;
+        const isDistinct = ratio >= 1 || step === 1 || lengths[at] < ratio * lengths[at + 1];
+        return nearest[at] !== NO_NEIGHBOUR && isDistinct && (!back || back[nearest[at]] === own);
+      };
+      const good = range(keypointsA.open().length).filter(isGood);
+      const kept = good.sort((a, b) => lengths[a * step] - lengths[b * step]).slice(0, from.capacity);
+      copyPoints(keypointsA, kept, from, good.length);
+      copyPoints(
+        keypointsB,
+        kept.map((own) => nearest[own * step]),
+        to,
+        good.length,
+      );
+    });
+  },
+});
+
+export const matchFeatures = defineKernel({
+  name: 'matchFeatures',
+  summary: 'Pairs each keypoint of A with the one of B that is clearly the most like it, best pair first.',
+  inputs: { ...features, ratio: param.number(0, 1).default(0.8), crossCheck: param.boolean().default(false) },
+  outputs,
+  validate({ keypointsA, descriptorsA, descriptorsB, from, to }) {
+    if (descriptorsA.dims[0] !== descriptorsB.dims[0]) {
+      const message = `'descriptorsA' has ${descriptorsA.dims[0]} numbers for each keypoint and 'descriptorsB' has ${descriptorsB.dims[0]}. Describe both images in one way.`;
+      throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+    }
+    const capacity = from.description.capacity ?? to.description.capacity ?? keypointsA.capacity;
+    return { from: { capacity }, to: { capacity } };
+  },
+  compose({ ratio, crossCheck, ...objects }, add) {
+    const { descriptorsA: a, descriptorsB: b } = objects;
+    const metric = a.type.startsWith('F') ? 'ssd' : 'hamming';
+    const count = Math.min(2, shapeOf(b, 0).room);
+    const { indices, distances } = add(nearestNeighbour, { query: a, database: b, count, metric });
+    const returns = crossCheck ? add(nearestNeighbour, { query: b, database: a, metric }).indices : undefined;
+    add(pairUp, { ...objects, indices, distances, returns, ratio: metric === 'ssd' ? ratio * ratio : ratio });
+  },
+});

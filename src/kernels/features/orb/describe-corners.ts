@@ -1,0 +1,117 @@
+import * as z from 'zod';
+import type { VxArray } from '../../../data/array.js';
+import type { Plane } from '../../../data/plane.js';
+import type { Loops } from '../../../targets/cpu/loops/plan.js';
+import { defineKernel } from '../../define.js';
+import { byStrength } from '../../detectors/ranking.js';
+import { param } from '../../parameter.js';
+import { writeKeypoints } from '../described.js';
+import { Patches } from '../patches.js';
+import { compareAt, harrisAt, momentsAt, PATCH_SIDE, patternByFours } from './patch-loops.js';
+
+interface Corner {
+  readonly level: number;
+  readonly column: number;
+  readonly row: number;
+  readonly score: number;
+}
+
+/** Adds the pass that gives each of `places` its Harris response, in the plane that it returns. */
+function addResponses(plan: Loops, image: Plane, places: VxArray): Plane<'F32'> {
+  const responses = plan.scratch({ type: 'F32', width: places.capacity });
+  const tasks = 2 * plan.threads;
+  plan.tasks(tasks, { work: image.width * image.height }, (f) => {
+    const [pixels, count] = [f.plane(image), f.plane(places.countPlane).get().as('i32')];
+    const share = count.div(f.argument(tasks)).add(1);
+    f.for(f.task.mul(share), f.task.add(1).mul(share).min(count), (index) => {
+      const place = f.plane(places.plane).get(0, index);
+      const centre = pixels.at(place.and(0xffff), place.shr(16));
+      f.plane(responses).set(index, 0, harrisAt(f, image, { centre, stride: pixels.stride }));
+    });
+  });
+  return responses;
+}
+
+function strongest(level: number, places: VxArray, responses: Plane<'F32'>, share: number): Corner[] {
+  const { length, data } = places.open();
+  const scores = responses.data.subarray(0, length);
+  return Array.from(byStrength(scores).subarray(0, share), (index) => {
+    const place = Number(data[index]);
+    return { level, column: place & 0xffff, row: place >>> 16, score: scores[index] };
+  }).filter(({ score }) => score > 0);
+}
+
+const images = param.image('U8', 'F32').anySize().list();
+
+/** The last step of ORB: it keeps the best corners of each level, finds which way they face, and describes them. */
+export const describeCorners = defineKernel({
+  name: 'describeCorners',
+  inputs: {
+    levels: images,
+    /** The same, or blurred, for the descriptors. */
+    sampled: images,
+    places: param.array('U32').list(),
+    /** How many corners each level may give. */
+    shares: param.option<readonly number[]>(z.array(z.number())),
+    scale: param.number(),
+  },
+  outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
+  loops(parameters, plan) {
+    const { levels, sampled, places, shares, scale, keypoints, descriptors } = parameters;
+    if (levels.length === 0) {
+      plan.host(() => writeKeypoints(parameters, [], 0));
+      return;
+    }
+    const { capacity } = keypoints;
+    const responses = levels.map(({ plane }, level) => addResponses(plan, plane, places[level]));
+    const patches = new Patches(plan, capacity, ['cosine', 'sine']);
+    const moments = plan.scratch({ type: 'F64', width: 2, height: capacity });
+    const pattern = plan.table('F32', patternByFours());
+    let corners: Corner[] = [];
+
+    plan.host(() => {
+      corners = responses
+        .flatMap((each, level) => strongest(level, places[level], each, shares[level]))
+        .sort((a, b) => b.score - a.score);
+      const fields = { cosine: 1, sine: 0 };
+      patches.write(
+        corners
+          .slice(0, capacity)
+          .map(({ level, column, row }) => ({ plane: levels[level].plane, column, row, fields })),
+      );
+    });
+    patches.forEach(1000, 0, (f, patch) => {
+      for (const [axis, moment] of momentsAt(f, levels[0].plane, patch).entries())
+        f.plane(moments).set(axis, patch.index, moment);
+    });
+    plan.host(() => {
+      const sums = moments.data;
+      const kept = corners.slice(0, capacity);
+      const angles = kept.map((_, index) => Math.atan2(sums[2 * index + 1], sums[2 * index]) || 0);
+      patches.write(
+        kept.map(({ level, column, row }, index) => {
+          const fields = { cosine: Math.cos(angles[index]), sine: Math.sin(angles[index]) };
+          return { plane: sampled[level].plane, column, row, fields };
+        }),
+      );
+      const rows = kept.map(({ level, column, row, score }, index) => [
+        (column * levels[0].width) / levels[level].width,
+        (row * levels[0].height) / levels[level].height,
+        score,
+        angles[index],
+        PATCH_SIDE * scale ** level,
+      ]);
+      writeKeypoints(parameters, rows, corners.length);
+    });
+    patches.forEach(4000, 0, (f, patch) =>
+      compareAt(
+        f,
+        sampled[0].plane,
+        patch,
+        patch.fields,
+        f.plane(pattern).address,
+        f.plane(descriptors.plane).row(patch.index),
+      ),
+    );
+  },
+});

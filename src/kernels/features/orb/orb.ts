@@ -1,0 +1,101 @@
+import type { Expression } from '../../../compiler/expression.js';
+import { interpolate, POSITION_BITS } from '../../../compiler/interpolate.js';
+import { range } from '../../../context/checks.js';
+import { LIMITS } from '../../../context/limits.js';
+import type { Image } from '../../../data/image.js';
+import { defineKernel } from '../../define.js';
+import { fastSums } from '../../detectors/fast-scores.js';
+import { findPeaks } from '../../detectors/peaks.js';
+import { picture, pictureOf, sizeOfPicture } from '../../detectors/picture.js';
+import { gaussianWeights, smooth } from '../../detectors/smooth.js';
+import { divideSide } from '../../geometry/area.js';
+import { param } from '../../parameter.js';
+import { describedOutputs } from '../described.js';
+import { describeCorners } from './describe-corners.js';
+import { DESCRIPTOR_WORDS, PATCH_SIDE } from './patch-loops.js';
+
+/** A patch stays inside its level whichever way it is turned. */
+const MARGIN = Math.ceil(PATCH_SIDE / Math.SQRT2);
+const BLUR = { radius: 4, sigma: 2 };
+
+/** Unlike `scaleImage`, it keeps the first pixel in its place, as ArrayFire's pyramid does. */
+const shrink = defineKernel({
+  name: 'shrink',
+  inputs: { input: param.image('U8', 'F32') },
+  outputs: { output: param.image('U8', 'F32').like('input').anySize() },
+  pixel({ input }, { x, y, outputs: { output } }) {
+    const position = (index: Expression, side: 'width' | 'height'): Expression => {
+      const [whole, rest] = divideSide(index, input.object[side], output[side]);
+      return whole.shl(POSITION_BITS).add(
+        rest
+          .shl(POSITION_BITS + 1)
+          .add(output[side])
+          .div(2 * output[side]),
+      );
+    };
+    const slope = input.object.width / output.width;
+    return {
+      output: interpolate(
+        input.grid('replicate'),
+        position(x, 'width'),
+        position(y, 'height'),
+        'bilinear',
+        slope,
+      ),
+    };
+  },
+});
+
+/** How many of `total` features each level may give: fewer, by `scale`, than the level before. */
+function shareOut(total: number, levels: number, scale: number): number[] {
+  const first = total / range(levels).reduce((sum, level) => sum + scale ** -level, 0);
+  let left = total;
+  return range(levels).map((level) => {
+    const share = Math.min(left, Math.ceil(first / scale ** level));
+    left -= share;
+    return share;
+  });
+}
+
+export const orb = defineKernel({
+  name: 'orb',
+  summary:
+    'FAST corners over a pyramid, strongest first, each with a direction and 256 bits that describe it.',
+  inputs: {
+    input: picture,
+    threshold: param.scalar('F32').default(20),
+    maxFeatures: param.integer(1, 2 ** 22).default(400),
+    scale: param.number(1.01, 16).default(1.5),
+    levels: param.integer(1, LIMITS.pyramidLevels).default(4),
+    blur: param.boolean().default(false),
+  },
+  outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
+  validate: (parameters) => describedOutputs(parameters, DESCRIPTOR_WORDS, parameters.maxFeatures),
+  compose({ input, threshold, maxFeatures, scale, levels: count, blur, keypoints, descriptors }, add) {
+    const whole = sizeOfPicture(input);
+    const sizes = range(count)
+      .map((level) => ({
+        width: Math.round(whole.width / scale ** level),
+        height: Math.round(whole.height / scale ** level),
+      }))
+      .filter(({ width, height }) => Math.min(width, height) > 2 * MARGIN);
+    const levels: Image<'U8' | 'F32'>[] = [];
+    for (const size of sizes) {
+      const previous = levels.at(-1);
+      levels.push(
+        previous
+          ? add(shrink, { input: previous, output: size }, { border: 'replicate' }).output
+          : pictureOf(add, input),
+      );
+    }
+    const places = levels.map((level) => {
+      const { output } = add(fastSums, { input: level, threshold, margin: MARGIN });
+      return findPeaks(add, output, { suppression: 'strict' }).places;
+    });
+    const sampled = blur
+      ? levels.map((level) => smooth(add, level, gaussianWeights(BLUR.radius, BLUR.sigma), 'replicate'))
+      : levels;
+    const shares = shareOut(maxFeatures, levels.length, scale);
+    add(describeCorners, { levels, sampled, places, shares, scale, keypoints, descriptors });
+  },
+});

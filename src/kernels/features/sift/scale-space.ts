@@ -1,0 +1,107 @@
+import { type Expression, interleave, isOddRow, sum } from '../../../compiler/expression.js';
+import { range } from '../../../context/checks.js';
+import type { Image } from '../../../data/image.js';
+import type { Tensor } from '../../../data/tensor.js';
+import { defineKernel } from '../../define.js';
+import type { AddStep } from '../../definition.js';
+import { blurDifference } from '../../detectors/dog.js';
+import { pictureOf, sizeOfPicture } from '../../detectors/picture.js';
+import { gaussianWeights, smooth } from '../../detectors/smooth.js';
+import { param } from '../../parameter.js';
+
+export interface ScaleSpaceOptions {
+  readonly layers: number;
+  readonly initialSigma: number;
+  readonly doubleInput: boolean;
+  /** The least difference of Gaussians that is worth fitting, in the input's units. */
+  readonly leastResponse: number;
+}
+
+export interface ScaleSpace {
+  /** `layers + 3` for each octave in turn. */
+  readonly blurs: Image<'F32'>[];
+  /** One for each octave, whose bit n marks the extrema of layer n + 1. */
+  readonly marks: Image<'U8'>[];
+}
+
+/** No keypoint lies this near the edge of its octave. */
+export const BORDER = 5;
+/** The blur that a camera is taken to have left. */
+const CAMERA_SIGMA = 0.5;
+
+/** Twice the size, with pixel (x, y) at (2x, 2y), so that places only need halving. */
+const doubled = defineKernel({
+  name: 'doubled',
+  inputs: { input: param.image('U8', 'F32') },
+  outputs: { output: param.image('F32').anySize() },
+  validate: ({ input }) => ({ output: { width: 2 * input.width, height: 2 * input.height } }),
+  pixel({ input }) {
+    const at = (dx: number, dy: number): Expression => input.stepped(0.5, 0.5, dx, dy);
+    const column = (dx: number): Expression => at(dx, 0).add(isOddRow().select(at(dx, 1), at(dx, 0)));
+    return { output: interleave(column(0).mul(0.5), column(0).add(column(1)).mul(0.25)) };
+  },
+});
+
+const everyOther = defineKernel({
+  name: 'everyOther',
+  inputs: { input: param.image('F32') },
+  outputs: { output: param.image('F32').anySize() },
+  validate: ({ input }) => ({
+    output: { width: Math.ceil(input.width / 2), height: Math.ceil(input.height / 2) },
+  }),
+  pixel: ({ input }) => ({ output: input.stepped(2, 2) }),
+});
+
+const markExtrema = defineKernel({
+  name: 'markExtrema',
+  inputs: { differences: param.tensor('F32').list(), leastResponse: param.number() },
+  outputs: { marks: param.image('U8') },
+  validate: ({ differences }) => ({ marks: sizeOfPicture(differences[0]) }),
+  pixel({ differences, leastResponse }) {
+    const fold = (side: 'min' | 'max', values: Expression[]): Expression =>
+      values.reduce((a, b) => a[side](b));
+    const around = (side: 'min' | 'max', layer: number): Expression =>
+      fold(
+        side,
+        differences.slice(layer - 1, layer + 2).map((each) =>
+          fold(
+            side,
+            each.window(3).map((row) => fold(side, row)),
+          ),
+        ),
+      );
+    const bits = differences.slice(1, -1).map((own, index) => {
+      const isPeak = own.gt(leastResponse).and(own.eq(around('max', index + 1)));
+      const isPit = own.lt(-leastResponse).and(own.eq(around('min', index + 1)));
+      return isPeak.or(isPit).select(1 << index, 0);
+    });
+    return { marks: sum(bits) };
+  },
+});
+
+/** Adds the dense steps of SIFT: octaves of ever wider blurs, and the extrema of their differences. */
+export function addScaleSpace(
+  add: AddStep,
+  input: Tensor<'U8' | 'F32'>,
+  options: ScaleSpaceOptions,
+): ScaleSpace {
+  const { layers, initialSigma, doubleInput, leastResponse } = options;
+  const sigmaOf = (layer: number): number => initialSigma * 2 ** (layer / layers);
+  const blur = (image: Image<'U8' | 'F32'>, from: number, to: number): Image<'F32'> => {
+    const sigma = Math.sqrt(Math.max(to * to - from * from, 0.01));
+    return smooth(add, image, gaussianWeights(Math.ceil(3 * sigma), sigma), 'replicate');
+  };
+  const given = pictureOf(add, input);
+  const first = doubleInput ? add(doubled, { input: given }, { border: 'replicate' }).output : given;
+  const space: ScaleSpace = { blurs: [], marks: [] };
+  let base = blur(first, CAMERA_SIGMA * (doubleInput ? 2 : 1), initialSigma);
+  while (Math.min(base.width, base.height) > 2 * BORDER) {
+    const blurs = [base];
+    for (const layer of range(layers + 2)) blurs.push(blur(blurs[layer], sigmaOf(layer), sigmaOf(layer + 1)));
+    const differences = blurs.slice(1).map((a, layer) => add(blurDifference, { a, b: blurs[layer] }).output);
+    space.blurs.push(...blurs);
+    space.marks.push(add(markExtrema, { differences, leastResponse }).marks);
+    base = add(everyOther, { input: blurs[layers] }).output;
+  }
+  return space;
+}

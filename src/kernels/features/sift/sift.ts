@@ -1,0 +1,173 @@
+import { defineKernel } from '../../define.js';
+import type { KernelDefinition } from '../../definition.js';
+import { featureRatio, roomFor } from '../../detectors/corner-list.js';
+import { picture } from '../../detectors/picture.js';
+import { param } from '../../parameter.js';
+import { describedOutputs, writeKeypoints } from '../described.js';
+import { type Patch, Patches } from '../patches.js';
+import {
+  addDescriptorPass,
+  DESCRIPTOR_REACH,
+  type DescriptorField,
+  LAYOUTS,
+  lengthOf,
+} from './descriptor.js';
+import { type Extremum, fitExtrema } from './extrema.js';
+import { WINDOW } from './gradients.js';
+import { HISTOGRAM_LENGTH, ORIENTATION_REACH, peakDirections, sumDirections } from './orientation.js';
+import { addScaleSpace } from './scale-space.js';
+
+/** The most keypoints in a list that is given no capacity. Their descriptors take 64 MiB. */
+const MOST_BY_DEFAULT = 2 ** 17;
+
+const options = {
+  layers: param.integer(1, 8).default(3),
+  contrastThreshold: param.number(0).default(0.04),
+  edgeThreshold: param.number(1).default(10),
+  initialSigma: param.number(0.5, 3).default(1.6),
+  doubleInput: param.boolean().default(true),
+  intensityScale: param.number(1e-12, 1e12).default(1 / 256),
+};
+const inputs = { input: picture, ...options, featureRatio };
+const outputs = { keypoints: param.array('feature'), descriptors: param.tensor('F32') };
+
+const describeExtrema = defineKernel({
+  name: 'describeExtrema',
+  inputs: {
+    blurs: param.image('F32').anySize().list(),
+    marks: param.image('U8').anySize().list(),
+    layout: param.choice('sift', 'gloh'),
+    ...options,
+  },
+  outputs,
+  loops(parameters, plan) {
+    const {
+      blurs,
+      marks,
+      layers,
+      edgeThreshold,
+      initialSigma,
+      doubleInput,
+      intensityScale,
+      keypoints,
+      descriptors,
+    } = parameters;
+    const { capacity } = keypoints;
+    const leastContrast = parameters.contrastThreshold / layers / intensityScale;
+    const octaves = marks.map((_, octave) =>
+      blurs.slice(octave * (layers + 3), (octave + 1) * (layers + 3)).map(({ plane }) => plane),
+    );
+    const sigmaOf = ({ layer, offset }: Extremum): number =>
+      initialSigma * 2 ** ((layer + offset[2]) / layers);
+    const patchOf = (
+      extremum: Extremum,
+      radiusOf: (sigma: number) => number,
+      turns = 0,
+    ): Patch<DescriptorField> => {
+      const { octave, layer, column, row, offset } = extremum;
+      const plane = octaves[octave][layer];
+      const sigma = sigmaOf(extremum);
+      const radius = radiusOf(sigma);
+      const fields = {
+        left: -Math.min(radius, column - 1),
+        right: Math.min(radius, plane.width - 2 - column),
+        top: -Math.min(radius, row - 1),
+        bottom: Math.min(radius, plane.height - 2 - row),
+        sigma,
+        offsetX: offset[0],
+        offsetY: offset[1],
+        turns,
+        cosine: Math.cos(2 * Math.PI * turns),
+        sine: Math.sin(2 * Math.PI * turns),
+      };
+      return { plane, column, row, fields };
+    };
+    const patches = new Patches<DescriptorField>(plan, capacity, [
+      ...WINDOW,
+      'sigma',
+      'offsetX',
+      'offsetY',
+      'turns',
+      'cosine',
+      'sine',
+    ]);
+    const histograms = plan.scratch({ type: 'F32', width: HISTOGRAM_LENGTH, height: capacity });
+    let extrema: Extremum[] = [];
+
+    plan.host(() => {
+      extrema = octaves
+        .flatMap((planes, octave) =>
+          fitExtrema(octave, planes, marks[octave].plane, { leastContrast, edgeThreshold }),
+        )
+        .sort((a, b) => b.response - a.response);
+      patches.write(
+        extrema
+          .slice(0, capacity)
+          .map((each) => patchOf(each, (sigma) => Math.round(ORIENTATION_REACH * sigma))),
+      );
+    });
+    patches.forEach(10_000, 0, (f, patch) => sumDirections(f, patch, f.plane(histograms).row(patch.index)));
+    plan.host(() => {
+      const sums = histograms.data;
+      const oriented = extrema
+        .slice(0, capacity)
+        .flatMap((extremum, index) =>
+          peakDirections(sums, index * HISTOGRAM_LENGTH).map((turns) => ({ extremum, turns })),
+        );
+      const kept = oriented.slice(0, capacity);
+      patches.write(
+        kept.map(({ extremum, turns }) =>
+          patchOf(extremum, (sigma) => Math.ceil(DESCRIPTOR_REACH * sigma) + 1, turns),
+        ),
+      );
+      const rows = kept.map(({ extremum, turns }) => {
+        const { octave, column, row, offset, response } = extremum;
+        const step = 2 ** (octave - Number(doubleInput));
+        const degrees = Math.fround(360 * (2 - turns)) % 360;
+        return [
+          (column + offset[0]) * step,
+          (row + offset[1]) * step,
+          response * intensityScale,
+          degrees,
+          2 * sigmaOf(extremum) * step,
+        ];
+      });
+      writeKeypoints(
+        parameters,
+        rows,
+        kept.length < capacity ? kept.length : oriented.length + Math.max(0, extrema.length - capacity),
+      );
+    });
+    addDescriptorPass(plan, patches, LAYOUTS[parameters.layout], descriptors.plane);
+  },
+});
+
+const definitionOf = (
+  name: 'sift' | 'gloh',
+  summary: string,
+): KernelDefinition<typeof inputs, typeof outputs, undefined> => ({
+  name,
+  summary,
+  inputs,
+  outputs,
+  validate(parameters) {
+    const { input, keypoints, featureRatio } = parameters;
+    const { capacity } = roomFor(keypoints, input.plane, featureRatio);
+    return describedOutputs(parameters, lengthOf(LAYOUTS[name]), Math.min(capacity, MOST_BY_DEFAULT));
+  },
+  compose({ input, featureRatio: _, ...rest }, add) {
+    const leastResponse = rest.contrastThreshold / rest.layers / rest.intensityScale / 2;
+    add(describeExtrema, { ...addScaleSpace(add, input, { ...rest, leastResponse }), ...rest, layout: name });
+  },
+});
+
+export const sift = defineKernel(
+  definitionOf(
+    'sift',
+    'Keypoints that survive changes of scale and rotation, strongest first, each with 128 numbers that describe it.',
+  ),
+);
+
+export const gloh = defineKernel(
+  definitionOf('gloh', "SIFT's keypoints, each described by 272 numbers from a log-polar grid."),
+);
