@@ -3,7 +3,7 @@ export type Span = readonly [number, number, number];
 
 export interface Example {
   readonly title: string;
-  /** One of examples/ and examples/pipelines/, which the site has beside it. */
+  /** One of the files in examples/pipelines, which the build copies into the site. */
   readonly file: string;
   readonly photo: string;
   /** By the name of an object or a parameter, where a guess from its value would be poor. */
@@ -14,5 +14,17 @@ export const PHOTOS = ['camera.png', 'coffee.png', 'rocket.jpg', 'text.png'];
 
 export const EXAMPLES: readonly Example[] = [
   { title: 'Sobel edges', file: 'sobel.json', photo: 'camera.png' },
+  { title: 'Canny edges', file: 'canny.json', photo: 'coffee.png' },
+  {
+    title: 'Harris corners',
+    file: 'corners.json',
+    photo: 'camera.png',
+    spans: { strength: [0, 0.002, 0.00001], spacing: [0, 30, 1] },
+  },
+  { title: 'Hough lines', file: 'lines.json', photo: 'rocket.jpg' },
+  { title: 'Equalize', file: 'equalize.json', photo: 'rocket.jpg' },
+  { title: 'Affine warp', file: 'warp.json', photo: 'coffee.png' },
+  { title: 'Pick a colour', file: 'color.json', photo: 'coffee.png' },
+  { title: 'Gaussian pyramid', file: 'pyramid.json', photo: 'camera.png' },
   { title: 'Clean up text', file: 'text.json', photo: 'text.png' },
 ];

@@ -70,10 +70,10 @@ export function applyChanges(text: string, changes: readonly Change[]): string {
 export const pictureInputs = ({ inputs, objects }: Draft): string[] =>
   inputs.filter((name) => (objects[name]?.kind ?? 'image') === 'image');
 
-/** The scalars and thresholds that have a value, which may change without the graph being compiled again. */
+/** The scalars, thresholds and matrices that have a value, which may change without the graph being compiled again. */
 export const adjustables = ({ objects }: Draft): [string, ObjectEntry][] =>
   Object.entries(objects).filter(
-    ([, { kind, value }]) => (kind === 'scalar' || kind === 'threshold') && value !== undefined,
+    ([, { kind, value }]) => ['scalar', 'threshold', 'matrix'].includes(String(kind)) && value !== undefined,
   );
 
 /** The names that a node gives its data parameters, with their kinds. */

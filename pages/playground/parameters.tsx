@@ -23,7 +23,8 @@ type Parameter = Definition['inputs'][string];
 
 /** A span around `value`, within the limits of an option that has them. */
 function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span {
-  if (parameter.kind === 'threshold') return [0, Math.max(255, 2 * value), 1];
+  if (parameter.kind === 'threshold') return [0, value > 255 ? 2 * value : 255, 1];
+  if (parameter.kind === 'matrix' && !isWhole) return Math.abs(value) > 2 ? [-500, 500, 1] : [-2, 2, 0.01];
   const limits = (parameter.kind === 'option' ? parameter.schema : {}) as {
     minValue?: number;
     maxValue?: number;
@@ -59,10 +60,20 @@ function numbersOf({
       ? (parameter.schema as { isInt?: boolean }).isInt === true
       : !String(entry?.type ?? parameter.rules.types[0]).startsWith('F');
   if (typeof value === 'number') return [{ label, path, value, isWhole }];
-  if (parameter.kind !== 'threshold' || !isRecord(value)) return [];
-  return Object.entries(value).flatMap(([field, each]) =>
+  const hasParts = isRecord(value)
+    ? parameter.kind === 'threshold'
+    : parameter.kind === 'matrix' && Array.isArray(value) && value.length <= 9;
+  if (!hasParts) return [];
+  return Object.entries(value as object).flatMap(([field, each], place) =>
     typeof each === 'number'
-      ? [{ label: `${label} ${field}`, path: [...path, field], value: each, isWhole }]
+      ? [
+          {
+            label: `${label} ${field}`,
+            path: [...path, Array.isArray(value) ? place : field],
+            value: each,
+            isWhole,
+          },
+        ]
       : [],
   );
 }
@@ -85,7 +96,7 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
     return (
       <>
         {numbers.map(({ label, path, value, isWhole }) => (
-          <Row key={label} name={label.replace(/.* /, '')}>
+          <Row key={label} name={label}>
             <Slider
               label={label}
               value={value}
