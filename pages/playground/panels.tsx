@@ -3,6 +3,9 @@ import { useState } from 'preact/hooks';
 import { FigureCanvas, Switch } from './controls.js';
 import type { Outcome, Result } from './runner.js';
 
+/** A plan that would have to be smaller than this to fit scrolls instead. */
+const LEAST_ZOOM = 0.7;
+
 const time = (milliseconds: number): string => `${milliseconds.toFixed(milliseconds < 10 ? 2 : 0)} ms`;
 
 interface ResultProps {
@@ -68,7 +71,11 @@ export function PlanPanel({ outcome }: { outcome: Outcome | undefined }): JSX.El
         onChange={setShowsCode}
       />
       <div class="scroll">
-        {!showsCode && outcome?.plan && <FigureCanvas figure={outcome.plan} label="The plan" />}
+        {!showsCode && outcome?.plan && (
+          <div style={{ minWidth: `${outcome.plan.width * LEAST_ZOOM}px` }}>
+            <FigureCanvas figure={outcome.plan} label="The plan" />
+          </div>
+        )}
         {stages.map(({ nodes, target, reason, wat, wgsl }, index) => (
           <article key={`${index} ${nodes}`}>
             <b class={target}>Stage {index + 1}</b>{' '}

@@ -31,6 +31,11 @@ export class Distribution extends ElementData<DistributionDescription, Uint32Arr
   /** @internal */
   readonly dataKind: DataKind = distributionKind;
 
+  override get summary(): string {
+    const { bins, offset = 0, range } = this.description;
+    return [bins && `${bins} bins`, range && `of ${offset}…${offset + range - 1}`].filter(Boolean).join(' ');
+  }
+
   get bins(): number {
     return this.field('bins');
   }

@@ -84,6 +84,11 @@ export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
   readonly kind = 'matrix';
   /** @internal */
   readonly dataKind: DataKind = matrixKind;
+
+  override get summary(): string {
+    const { type, columns, rows } = this.description;
+    return [type, columns && rows && `${columns}×${rows}`].filter(Boolean).join(' ');
+  }
   /** @internal */
   mask: Mask | undefined;
 

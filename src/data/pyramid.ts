@@ -51,6 +51,12 @@ export class Pyramid<F extends Format = Format> extends Container<PyramidDescrip
   /** @internal */
   readonly dataKind: DataKind = pyramidKind;
 
+  override get summary(): string {
+    const { levels, format, width, height } = this.description;
+    const size = width && height && `${width}×${height}`;
+    return [format, size, levels && `in ${levels} levels`].filter(Boolean).join(' ');
+  }
+
   get levels(): number {
     return this.field('levels');
   }

@@ -80,7 +80,7 @@ function settingsOf({ definition, parameters }: Node): string[] {
     const object = parameters[name] as DataObject | undefined;
     if (object === undefined || (kind !== 'option' && !object.isConstant)) return [];
     const value = kind === 'option' ? object : object.plain;
-    if (value === rules.fallback) return [];
+    if (value === rules.fallback || value === Math.fround(rules.fallback as number)) return [];
     const { value: level, lower, upper } = Object(value) as Record<string, number>;
     const words =
       kind === 'threshold'
