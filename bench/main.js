@@ -10,8 +10,17 @@ import { npmPeers } from './peers/npm.js';
 import { openCvJs } from './peers/opencv-js.js';
 import { pythonPeers } from './peers/python.js';
 import { vxgraph } from './peers/vxgraph.js';
+import { measureRegistration } from './registration.js';
 import { loadRows, measureRow } from './rows.js';
-import { describeRun, halideTable, npmTable, rowLine, rowsHead, summaryTable } from './tables.js';
+import {
+  describeRun,
+  halideTable,
+  npmTable,
+  registrationTable,
+  rowLine,
+  rowsHead,
+  summaryTable,
+} from './tables.js';
 
 function count(text) {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1.');
@@ -19,14 +28,17 @@ function count(text) {
 }
 
 const program = new Command('npm run bench --')
-  .argument('[filters...]', "rows, kernels, families or sets, or 'engine' (default: everything)")
+  .argument(
+    '[filters...]',
+    "rows, kernels, families or sets, 'engine' or 'registration' (default: everything)",
+  )
   .option('--quick', 'two short rounds, with no one-thread, GPU or bandwidth figures')
   .option('--threads <count>', 'how many threads (default: one for each core)', count)
   .option('--rounds <count>', 'how many turns each library gets in a row', count)
   .option('--results <file>', 'where the figures are saved', 'out/bench.json')
   .parse();
 const { quick, threads, rounds = quick ? 2 : 5, results: file } = program.opts();
-const filters = program.args.filter((filter) => filter !== 'engine');
+const filters = program.args.filter((filter) => !['engine', 'registration'].includes(filter));
 const rows =
   filters.length === 0 && program.args.length > 0
     ? []
@@ -58,6 +70,8 @@ const results = {
   failures: [],
 };
 if (results.isComplete || program.args.includes('engine')) results.engine = await measureEngine(context);
+if (results.isComplete || program.args.includes('registration'))
+  results.registration = await measureRegistration(context, libraries);
 
 console.log(
   `${describeRun(results)}\nMedian milliseconds; a ratio above 1 is in vxgraph's favour.\n\n${rowsHead(results)}`,
@@ -74,7 +88,12 @@ for (const row of rows) {
     process.exitCode = 1;
   }
 }
-for (const table of [halideTable(results), npmTable(results), summaryTable(results)].filter(Boolean))
+for (const table of [
+  halideTable(results),
+  npmTable(results),
+  registrationTable(results),
+  summaryTable(results),
+].filter(Boolean))
   console.log(`\n${table}`);
 for (const library of libraries) library.close();
 mkdirSync(dirname(file), { recursive: true });

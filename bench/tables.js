@@ -87,6 +87,17 @@ export function npmTable({ rows }) {
     : '';
 }
 
+export function registrationTable({ registration }) {
+  if (!registration) return '';
+  const lines = registration.map(({ name, errors }) =>
+    line([name, ...Object.values(errors).map((error) => error.toFixed(2))]),
+  );
+  return [
+    head(['Registration: mean corner error in pixels', ...Object.keys(registration[0].errors)]),
+    ...lines,
+  ].join('\n');
+}
+
 function meansOf(rows) {
   const mean = (list, library) =>
     times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));
