@@ -14,6 +14,7 @@ export { opticalFlow } from './optical-flow.js';
 export { pixelwise } from './pixelwise.js';
 export { pyramids } from './pyramids.js';
 export { references } from './references.js';
+export { signal } from './signal.js';
 export { statistics } from './statistics.js';
 export { tensors } from './tensors.js';
 export { verification } from './verification.js';

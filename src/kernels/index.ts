@@ -24,6 +24,7 @@ export { tableLookup } from './pixelwise/table-lookup.js';
 export { threshold } from './pixelwise/threshold.js';
 export { weightedAverage } from './pixelwise/weighted-average.js';
 export * from './pyramids/index.js';
+export * from './signal/index.js';
 export { equalizeHist } from './statistics/equalize-hist.js';
 export { histogram } from './statistics/histogram.js';
 export { integralImage } from './statistics/integral-image.js';

@@ -7,6 +7,7 @@ test.each([
     /^night: abandoned after meanStdDev; 0 edge.*\nday: completed after .*magnitude; [1-9]\d{3,} edge/,
   ],
   ['user-kernel', /All 8 cases passed.*\nOne pass: gaussian3x3 \+ unsharp\n$/],
+  ['remove-pattern', /was 2\d\.\d grey levels, and is now 0\.\d/],
 ])('examples/%s.js does what it says', (name, printed) => {
   expect(node(`examples/${name}.js`)).toMatchObject({
     status: 0,

@@ -34,7 +34,14 @@ test('a program gains no globals or listeners, and ends by itself without releas
 
 test('the published types accept and refuse what they should', () => {
   const flags = ['--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext', '--types', 'node'];
-  expect(node('node_modules/typescript/bin/tsc', ...flags, 'test/package/types.ts')).toMatchObject({
+  expect(
+    node(
+      'node_modules/typescript/bin/tsc',
+      ...flags,
+      'test/package/types.ts',
+      'test/package/signal-types.ts',
+    ),
+  ).toMatchObject({
     status: 0,
     stdout: '',
   });

@@ -1,0 +1,74 @@
+import * as z from 'zod';
+import wgsl from '../../../../shaders/convolve.wgsl';
+import type { Plane, PlaneShape } from '../../../data/plane.js';
+import { product, type Tensor } from '../../../data/tensor.js';
+import type { Routine } from '../../../targets/cpu/loops/routine.js';
+import type { Value } from '../../../targets/cpu/loops/value.js';
+import { defineKernel } from '../../define.js';
+import type { GpuCall } from '../../definition.js';
+import { param } from '../../parameter.js';
+import { sharedSource, spread } from '../shader.js';
+import { FLOAT_TYPES } from '../types.js';
+import { factorise } from './factorise.js';
+import { addConvolution } from './loops.js';
+import { asTwoPasses, mayFactorise, type Window } from './window.js';
+
+const numbers = param.tensor(...FLOAT_TYPES);
+
+/** The result of the first of two passes; and a 1 if they are to run, followed by the taps of each. */
+function scratchFor({ plane }: Tensor, window: Window): Record<'between' | 'factors', PlaneShape> {
+  const [width, ...rest] = asTwoPasses(window)[0].result;
+  return {
+    between: { type: plane.type, width, height: product(rest) },
+    factors: { type: plane.type, width: 1 + window.filter[0] + window.filter[1] },
+  };
+}
+
+/** A convolution by its definition, with packed `taps`. They may change, so each run looks anew whether they factorise. */
+export const spatial = defineKernel({
+  name: 'spatial',
+  inputs: { input: numbers, taps: numbers.like('input'), window: param.option(z.custom<Window>()) },
+  outputs: { output: numbers.like('input') },
+  validate: ({ window }) => ({ output: { dims: window.result } }),
+  loops({ input, taps, window, output }, plan) {
+    const whole = { input: input.plane, taps: taps.plane.address, output: output.plane };
+    if (!mayFactorise(taps, window)) return addConvolution(plan, window, whole);
+    const [between, factors] = Object.values(scratchFor(taps, window)).map((shape) => plan.scratch(shape));
+    plan.host(() => {
+      const found = factorise((taps.plane as Plane<'F32' | 'F64'>).data, window.filter[0]);
+      (factors as Plane<'F32' | 'F64'>).data.set(found ? [1, ...found] : [0]);
+    });
+    const isWanted = (f: Routine): Value => f.plane(factors).get().ne(0);
+    const tapsFrom = (index: number): number => factors.address + (1 + index) * factors.pixelBytes;
+    const [first, second] = asTwoPasses(window);
+    addConvolution(plan, first, { ...whole, taps: tapsFrom(0), output: between, isWanted });
+    addConvolution(plan, second, { ...whole, input: between, taps: tapsFrom(window.filter[0]), isWanted });
+    addConvolution(plan, window, { ...whole, isWanted: (f) => isWanted(f).not() });
+  },
+  wgsl,
+  dispatch({ input, taps, window }) {
+    const stages = [window, ...asTwoPasses(window)];
+    const calls = stages.map(
+      ({ result }, stage): GpuCall => ({ entry: 'convolve', ...spread(product(result)), values: [stage] }),
+    );
+    const shapes = stages.flatMap(({ signal, filter, result, start }, stage) =>
+      Object.entries({ SIGNAL: signal, FILTER: filter, RESULT: result, START: start }).map(([name, dims]) => [
+        name + stage,
+        dims,
+      ]),
+    );
+    const shared = {
+      constants: { RANK: window.rank },
+      source: sharedSource(input.type, Object.fromEntries(shapes)),
+    };
+    if (mayFactorise(taps, window))
+      return {
+        ...shared,
+        scratch: scratchFor(taps, window),
+        calls: [{ entry: 'factorise', width: 1 }, ...calls],
+      };
+    const unused = { type: 'F32', width: 1 } as const;
+    const between = { ...unused, channels: input.plane.channels };
+    return { ...shared, scratch: { between, factors: unused }, calls: [calls[0]] };
+  },
+});

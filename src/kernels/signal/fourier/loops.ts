@@ -1,0 +1,108 @@
+import { range } from '../../../context/checks.js';
+import { product } from '../../../data/tensor.js';
+import type { Value } from '../../../targets/cpu/loops/value.js';
+import { Complex } from '../complex.js';
+import { isSmooth, paddedLength, primeFactors, splitLength } from './factors.js';
+import { type Modulation, type Pass, type Radices, sizeOf } from './plan.js';
+import { chirp, chirpSpectrum } from './tables.js';
+import { digitsReversed, groupBytes, type Port, portOf, type Site, Tile, tableOf } from './tile.js';
+
+// The steps of a transform as loops for the CPU.
+
+/** The longest lines whose workspace stays in the second-level cache. */
+const MOST_RADIX = 8192;
+/** How many complex numbers stay in that cache. */
+const NEAR_POINTS = 2 ** 15;
+
+/** One pass where there are lines enough to fill the lanes. Otherwise two or more, which make many lines of one. */
+export const cpuRadices: Radices = (length, lines) => {
+  const isOnePass = lines >= 4 || length < 64;
+  if (isSmooth(length)) return splitLength(length, isOnePass ? MOST_RADIX : Math.min(MOST_RADIX, length / 4));
+  return isOnePass && length <= MOST_RADIX ? [length] : undefined;
+};
+
+/** The radices of the butterflies that make up a pass. */
+function stagesOf(radix: number): number[] {
+  const odd = primeFactors(radix).filter((prime) => prime > 2);
+  const stages = [...odd, ...splitLength(radix / product(odd), 8)].filter((stage) => stage > 1);
+  return stages.length > 0 ? stages : [1];
+}
+
+/** Shares the lines of `pass` among threads, a tile at a time. */
+function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile, port: Port) => void): void {
+  const { lanes } = site.precision;
+  const across = (pass.inner * pass.length) / pass.radix;
+  const size = product(stages);
+  // Lines that lie side by side are taken whole cache lines at a time.
+  const groups = range([4, 2].find((count) => across % (count * lanes) === 0 && across > 128) ?? 1);
+  const lines = groups.length * lanes;
+  const work = across * pass.outer * 2 * size * Math.log2(2 * size);
+  const options = { work, workspace: groups.length * groupBytes(size), multiple: lines };
+  site.plan.split(across * pass.outer, options, (f, start, end) =>
+    f.for(start, end, lines, (first) =>
+      body(new Tile(f, site, stages, groups), portOf(f, site, pass, first, lines)),
+    ),
+  );
+}
+
+export function addPass(site: Site, pass: Pass): void {
+  // Far from the cache, stages of radix 1, which only copy, keep more loads under way than butterflies can.
+  const isFar = sizeOf(pass) > NEAR_POINTS;
+  const stages = isFar ? [1, ...stagesOf(pass.radix), 1] : stagesOf(pass.radix);
+  forEachTile(site, pass, stages, (tile, port) => {
+    for (const index of stages.keys()) tile.stage(index, { port });
+  });
+}
+
+/** Bluestein's algorithm, wholly in the workspace. The spectra are multiplied in the order that they are left in. */
+export function addChirpPass(site: Site, pass: Pass): void {
+  const { radix } = pass;
+  const padded = paddedLength(radix);
+  const stages = stagesOf(padded);
+  const spectrum = chirpSpectrum(radix, padded, -1);
+  const reordered = spectrum.map(
+    (_, at) => spectrum[2 * digitsReversed(at >> 1, stages) + (at % 2)] / padded,
+  );
+  forEachTile(site, pass, stages, (tile, port) => {
+    const { f, groups, site } = tile;
+    const [chirpAt, spectrumAt] = [chirp(radix, -1), reordered].map((values) => tile.table(values));
+    const each = (from: number, to: number, visit: (group: number, slot: Value, k: Value) => void): void =>
+      f.for(from, to, (k) => {
+        for (const group of groups) visit(group, tile.slot(k), k);
+      });
+    const zero = f.of(site.precision.vector, 0);
+    each(0, radix, (group, slot, k) => tile.write(group, slot, port.read(group, k).mul(chirpAt(k))));
+    each(radix, padded, (group, slot) => tile.write(group, slot, new Complex(zero, zero)));
+    for (const index of stages.keys()) tile.stage(index, {});
+    each(0, padded, (group, slot, k) => tile.write(group, slot, tile.read(group, slot).mul(spectrumAt(k))));
+    for (const index of [...stages.keys()].reverse()) tile.stage(index, { isBackwards: true });
+    each(0, radix, (group, slot, k) => port.write(group, k, tile.read(group, slot).mul(chirpAt(k))));
+  });
+}
+
+export function addModulation(site: Site, step: Modulation): void {
+  const { scalar, bytes } = site.precision;
+  const { inner, length, resized, outer } = step;
+  const size = 2 * bytes;
+  const table = tableOf(site, step.factors());
+  site.plan.split(outer, { work: 4 * sizeOf(step) }, (f, start, end) =>
+    f.for(start, end, (line) => {
+      const source = f.argument(site.from).add(line.mul(f.argument(inner * length * size)));
+      const target = f.argument(site.to).add(line.mul(f.argument(inner * resized * size)));
+      const [kept, run] = [Math.min(length, resized), inner * size].map((value) => f.argument(value));
+      const load = (address: Value): Complex =>
+        new Complex(f.load(scalar, address), f.load(scalar, address, bytes));
+      const modulate = (at: Value, factor: Complex): void => {
+        const { re, im } = load(source.add(at)).mul(factor);
+        f.store(scalar, target.add(at), re);
+        f.store(scalar, target.add(at), im, bytes);
+      };
+      f.for(0, kept, (k) => {
+        const factor = load(f.argument(table).add(k.mul(size)));
+        if (inner === 1) modulate(k.mul(size), factor);
+        else f.for(k.mul(run), k.add(1).mul(run), size, (at) => modulate(at, factor));
+      });
+      f.fill(target.add(kept.mul(run)), 0, f.argument(resized).sub(kept).mul(run));
+    }),
+  );
+}

@@ -1,0 +1,160 @@
+import { range } from '../../../context/checks.js';
+import { product } from '../../../data/tensor.js';
+import type { Loops } from '../../../targets/cpu/loops/plan.js';
+import type { Routine } from '../../../targets/cpu/loops/routine.js';
+import type { Value } from '../../../targets/cpu/loops/value.js';
+import { Complex, loadComplex, splatComplex, storeComplex } from '../complex.js';
+import type { Precision } from '../types.js';
+import { butterfly } from './butterfly.js';
+import type { Pass } from './plan.js';
+import { roots } from './tables.js';
+
+// Each lane of a vector works on a line of its own, so butterflies need no shuffles. The lines are read into the
+// thread's workspace, transformed there by decimation in frequency, and written out in order.
+
+/** What a step needs to become code: the addresses that it reads and writes among them. */
+export interface Site {
+  readonly plan: Loops;
+  readonly precision: Precision;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A vector of real parts and one of imaginary parts. */
+const SLOT_BYTES = 32;
+const CACHE_LINE = 64;
+
+/** The index of the result that decimation in frequency leaves at `place`. */
+export function digitsReversed(place: number, stages: readonly number[]): number {
+  let rest = place;
+  return stages.reduceRight((index, stage) => {
+    const digit = rest % stage;
+    rest = Math.floor(rest / stage);
+    return index * stage + digit;
+  }, 0);
+}
+
+/** The extra line keeps groups from competing for the same places in the cache. */
+export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_LINE;
+
+export const tableOf = ({ plan, precision: { element } }: Site, values: Float64Array): number =>
+  plan.table(element, element === 'F32' ? Float32Array.from(values) : values).address;
+
+/** Gives number `index` of the lines of one group of a tile, or puts it. */
+export interface Port {
+  read(group: number, index: Value): Complex;
+  write(group: number, index: Value, value: Complex): void;
+}
+
+/** The memory of the `tile` lines from `first` on. Lanes past the last line repeat it. */
+export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: number): Port {
+  const { precision } = site;
+  const { lanes, bytes } = precision;
+  const { inner, length, outer, radix, done, sign, scale } = pass;
+  const [across, settled] = [(inner * length) / radix, inner * done];
+  const [width, run, depth, last] = [across, settled, inner, across * outer - 1].map((n) => f.argument(n));
+  const stream = (address: number, step: number, isAdjacent: boolean, start: (line: Value) => Value) => {
+    const [base, stride] = [f.argument(address), f.argument(2 * bytes * step)];
+    const starts = range(isAdjacent ? 1 : tile).map((lane) =>
+      base.add(start(first.add(lane).min(last)).mul(2 * bytes)),
+    );
+    return (group: number, index: Value): Value[] => {
+      const offset = index.mul(stride);
+      if (isAdjacent) return [starts[0].add(offset).add(group * SLOT_BYTES)];
+      return starts.slice(group * lanes, (group + 1) * lanes).map((each) => each.add(offset));
+    };
+  };
+  const blocked = (size: Value) => (line: Value) => line.add(line.sub(line.rem(size)).mul(radix - 1));
+  const source = stream(site.from, across, across % tile === 0, blocked(width));
+  const target = stream(site.to, settled, settled % tile === 0, blocked(run));
+  const factors =
+    pass.factors &&
+    stream(tableOf(site, pass.factors()), length / radix, inner === 1 && across % tile === 0, (line) =>
+      line.rem(width).div(depth),
+    );
+  // The inverse transform is the forward one, with real and imaginary parts exchanged before and after.
+  const directed = (value: Complex): Complex => (sign > 0 ? value.swapped : value);
+  return {
+    read(group, index) {
+      const value = loadComplex(f, precision, source(group, index));
+      return directed(factors ? value.mul(loadComplex(f, precision, factors(group, index))) : value);
+    },
+    write: (group, index, value) => storeComplex(f, target(group, index), directed(value.scale(scale))),
+  };
+}
+
+/** The workspace of a thread, which holds the lines of a tile while they are transformed. */
+export class Tile {
+  readonly #groupBytes: number;
+
+  constructor(
+    readonly f: Routine,
+    readonly site: Site,
+    readonly stages: readonly number[],
+    readonly groups: readonly number[],
+  ) {
+    this.#groupBytes = groupBytes(product(stages));
+  }
+
+  slot(index: Value): Value {
+    return this.f.workspace.add(index.mul(SLOT_BYTES));
+  }
+
+  read(group: number, slot: Value, ahead = 0): Complex {
+    const offset = group * this.#groupBytes + ahead * SLOT_BYTES;
+    const [re, im] = [0, 16].map((part) => this.f.load(this.site.precision.vector, slot, offset + part));
+    return new Complex(re, im);
+  }
+
+  write(group: number, slot: Value, { re, im }: Complex, ahead = 0): void {
+    const offset = group * this.#groupBytes + ahead * SLOT_BYTES;
+    this.f.store(re.type, slot, re, offset);
+    this.f.store(im.type, slot, im, offset + 16);
+  }
+
+  /** Gives the number at an index of `values`, in every lane. */
+  table(values: Float64Array): (index: Value) => Complex {
+    const { f, site } = this;
+    const address = f.argument(tableOf(site, values));
+    return (index) => splatComplex(f, site.precision, address.add(index.mul(2 * site.precision.bytes)));
+  }
+
+  /**
+   * One stage of butterflies. With a `port`, the first stage reads memory and the last writes it. Backwards, it
+   * is a stage of the inverse transform by decimation in time, which takes the order that the forward one leaves.
+   */
+  stage(index: number, { port, isBackwards }: { port?: Port; isBackwards?: boolean }): void {
+    const { f, site, stages, groups } = this;
+    const [radix, stage, span] = [product(stages), stages[index], product(stages.slice(index + 1))];
+    const [source, target] = [0, stages.length - 1].map((end) => (index === end ? port : undefined));
+    const turns = (at: number): number => (-Math.floor(at / stage) * (at % stage)) / (span * stage);
+    const hasTwiddles = span > 1 && stage > 1;
+    const twiddles = hasTwiddles ? f.argument(tableOf(site, roots(span * stage, turns))) : undefined;
+    const starts = range(target ? radix / stage : 0).map((at) => digitsReversed(at * stage, stages));
+    const order = f.plane(site.plan.table('S32', Int32Array.from(starts)));
+    const addButterfly = (group: number, block: Value, j: Value): void => {
+      const slot = this.slot(block.mul(span * stage).add(j));
+      const entry = twiddles?.add(j.mul(2 * site.precision.bytes * stage));
+      const twiddled = (value: Complex, leg: number): Complex =>
+        entry && leg > 0
+          ? value.mul(splatComplex(f, site.precision, entry, 2 * site.precision.bytes * leg))
+          : value;
+      const legs = range(stage).map(
+        (leg) => source?.read(group, j.add(leg * span)) ?? this.read(group, slot, leg * span),
+      );
+      const results = butterfly(isBackwards ? legs.map((value, leg) => twiddled(value.swapped, leg)) : legs);
+      const first = target && order.get(block);
+      results.forEach((result, leg) => {
+        if (target && first) target.write(group, first.add((leg * radix) / stage), result);
+        else this.write(group, slot, isBackwards ? result.swapped : twiddled(result, leg), leg * span);
+      });
+    };
+    // A stage that touches memory takes the groups together; the others keep to one, which fits the nearest cache.
+    for (const together of (source ?? target) ? [groups] : groups.map((group) => [group]))
+      f.for(0, radix / (span * stage), (block) =>
+        f.for(0, span, (j) => {
+          for (const group of together) addButterfly(group, block, j);
+        }),
+      );
+  }
+}

@@ -1,0 +1,115 @@
+import wgsl from '../../../shaders/feedback.wgsl';
+import { range } from '../../context/checks.js';
+import { VxError } from '../../context/error.js';
+import type { Tensor } from '../../data/tensor.js';
+import type { Routine } from '../../targets/cpu/loops/routine.js';
+import type { Value } from '../../targets/cpu/loops/value.js';
+import { defineKernel } from '../define.js';
+import { param } from '../parameter.js';
+import { gather, scatter, timesI } from './complex.js';
+import { DOMAINS } from './convolution/domains.js';
+import { windowOf } from './convolution/window.js';
+import { sharedSource, spread } from './shader.js';
+import { batchOf, placeOfRow, rowAt, writtenLike } from './shapes.js';
+import { prepared } from './steps.js';
+import { FILTER_OF, FLOAT_TYPES, precisionOf } from './types.js';
+
+const signal = param.tensor('F32', 'F64', 'C32', 'C64');
+const coefficients = param.tensor(...FLOAT_TYPES).like('input', FILTER_OF);
+
+/** Products and reciprocals of the real or complex numbers that lie side by side in vectors. */
+function arithmeticFor(f: Routine, { type, plane }: Tensor) {
+  const precision = precisionOf(type);
+  if (plane.channels === 1)
+    return { times: (a: Value, b: Value) => a.mul(b), inverse: (a: Value) => f.of(a.type, 1).div(a) };
+  const parts = (pairs: Value): Value[] =>
+    [0, 1].map((part) => pairs.shuffle(range(precision.lanes).map((lane) => (lane & ~1) + part)));
+  return {
+    times(a: Value, b: Value): Value {
+      const [re, im] = parts(a);
+      return b.mul(re).add(timesI(f, precision, b).mul(im));
+    },
+    inverse(a: Value): Value {
+      const [re, im] = parts(a.mul(a));
+      return a.mul(f.vector(precision.vector, [1, -1])).div(re.add(im));
+    },
+  };
+}
+
+/** y[n] = (input[n] − Σ a[k]·y[n − k]) / a[0]. Each value needs those before it, so the lanes take signals of their own. */
+const feedback = defineKernel({
+  name: 'feedback',
+  inputs: { input: signal, a: signal.like('input') },
+  outputs: { output: signal.like('input') },
+  loops({ input, a, output }, plan) {
+    const precision = precisionOf(input.type);
+    const { vector } = precision;
+    const { pixelBytes, width, height } = output.plane;
+    const together = 16 / pixelBytes;
+    const order = a.dims[0];
+    const options = { work: 4 * output.length * order, workspace: 16 * (3 * order), multiple: together };
+    plan.split(height, options, (f, start, end) =>
+      f.for(start, end, together, (first) => {
+        const { times, inverse } = arithmeticFor(f, input);
+        const places = range(together).map((lane) =>
+          placeOfRow(f, first.add(lane).min(end.sub(1)), output.dims),
+        );
+        const [inputs, taps, outputs] = [input, a, output].map(({ plane, dims }) => {
+          const rows = places.map((place) => f.plane(plane).row(rowAt(f, place, dims)));
+          return (index: Value): Value[] => rows.map((row) => row.add(index.mul(pixelBytes)));
+        });
+        // The workspace holds the coefficients, and then a ring of the last outputs, twice over so that none wraps.
+        const size = f.argument(16 * order);
+        const ring = f.workspace.add(size);
+        f.for(0, f.argument(order), (k) =>
+          f.store(vector, f.workspace.add(k.mul(16)), gather(f, precision, taps(k))),
+        );
+        f.fill(ring, 0, size.mul(2));
+        const gain = inverse(f.load(vector, f.workspace));
+        const now = f.variable('i32', 0);
+        f.for(0, f.argument(width), (n) => {
+          const sum = f.variable(vector, gather(f, precision, inputs(n)));
+          const slot = ring.add(now);
+          // The newest output comes last, since it is the one that is waited for.
+          f.for(size.sub(16), 0, -16, (k) =>
+            sum.set(sum.sub(times(f.load(vector, f.workspace.add(k)), f.load(vector, slot.add(k))))),
+          );
+          const value = times(gain, sum);
+          for (const copy of [slot, slot.add(size)]) f.store(vector, copy, value);
+          scatter(f, outputs(n), value);
+          now.set(now.eq(0).select(size, now).sub(16));
+        });
+      }),
+    );
+  },
+  wgsl,
+  dispatch: ({ input, a, output }) => ({
+    calls: [{ entry: 'main', ...spread(output.plane.height) }],
+    source: sharedSource(input.type, { INPUT: input.dims, A: a.dims, OUTPUT: output.dims }),
+  }),
+});
+
+export const iir = defineKernel({
+  name: 'iir',
+  summary: 'A filter of infinite response along the first dimension, from rest, divided by the first of a.',
+  inputs: { input: signal, b: coefficients, a: coefficients },
+  outputs: { output: signal.like('input') },
+  validate({ input, b, a }) {
+    if (
+      a.isConstant &&
+      a
+        .open()
+        .data.subarray(0, a.plane.channels)
+        .every((part) => part === 0)
+    )
+      throw new VxError(
+        'VX_ERROR_INVALID_VALUE',
+        "'a' starts with 0, but its first value divides all the others.",
+      );
+    return { output: { dims: writtenLike([input.dims[0], ...batchOf({ input, b, a }, 1)], input.dims) } };
+  },
+  compose({ input, b, a, output }, add) {
+    const driven = DOMAINS.spatial(add, input, b, windowOf(input.dims, b.dims, 1, 'causal'), undefined);
+    add(feedback, { input: driven, a: prepared(add, a, input.type), output });
+  },
+});

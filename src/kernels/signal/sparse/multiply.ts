@@ -1,0 +1,81 @@
+import wgsl from '../../../../shaders/sparse-product.wgsl';
+import { range } from '../../../context/checks.js';
+import { VxError } from '../../../context/error.js';
+import type { Value } from '../../../targets/cpu/loops/value.js';
+import { defineKernel } from '../../define.js';
+import { param } from '../../parameter.js';
+import { gather, loadComplex } from '../complex.js';
+import { sharedSource, spread } from '../shader.js';
+import { prepared } from '../steps.js';
+import { FLOAT_TYPES, precisionOf, SAME_TYPE } from '../types.js';
+import { convertSparse } from './convert.js';
+
+const dense = param.tensor(...FLOAT_TYPES).like('a', SAME_TYPE);
+const operands = { inputs: { a: param.sparse(), b: dense }, outputs: { output: dense } };
+
+/** The product trusts its indices, so those that others can write are looked at before it. */
+const checkSparse = defineKernel({
+  name: 'checkSparse',
+  inputs: { a: param.sparse() },
+  outputs: {},
+  loops: ({ a }, plan) => plan.host(() => void a.open()),
+});
+
+const rowProducts = defineKernel({
+  name: 'rowProducts',
+  ...operands,
+  loops({ a, b, output }, plan) {
+    const precision = precisionOf(a.type);
+    const { scalar, vector, lanes, bytes } = precision;
+    const { pixelBytes, channels, height } = output.plane;
+    const laneOfWord = range(4).map((word) => Math.floor((word * lanes) / 4));
+    plan.split(a.rows, { work: 4 * (a.capacity + a.rows) * height }, (f, start, end) => {
+      const [values, offsets, columns] = a.planes.map((plane) => f.plane(plane));
+      f.for(0, f.argument(height), (y) => {
+        const source = f.plane(b.plane).row(y);
+        f.for(start, end, (row) => {
+          const [first, limit] = [row, row.add(1)].map((at) => offsets.get(at).as('i32'));
+          const sums = range(channels).map(() => f.variable(vector));
+          f.for(first, limit, lanes, (k) => {
+            // Lanes past the end of the row read its last entry again, and are masked.
+            const places = range(lanes).map((lane) =>
+              source.add(columns.get(k.add(lane).min(limit.sub(1))).mul(pixelBytes)),
+            );
+            const counted = f.vector('i32x4', laneOfWord).lt(limit.sub(k));
+            const terms: Value[] =
+              channels === 1
+                ? [f.load(vector, values.at(k)).mul(gather(f, precision, places))]
+                : Object.values(
+                    loadComplex(f, precision, [values.at(k)]).mul(loadComplex(f, precision, places)),
+                  );
+            for (const [part, sum] of sums.entries()) sum.set(sum.add(terms[part].and(counted)));
+          });
+          const target = f.plane(output.plane).at(row, y);
+          for (const [part, sum] of sums.entries()) f.store(scalar, target, sum.reduce('add'), part * bytes);
+        });
+      });
+    });
+  },
+  wgsl,
+  dispatch: ({ a, output }) => ({
+    calls: [{ entry: 'main', ...spread(output.length) }],
+    source: sharedSource(a.type),
+  }),
+});
+
+export const sparseMultiply = defineKernel({
+  name: 'sparseMultiply',
+  summary: 'A sparse matrix times a dense vector, or a dense matrix of dims [rows, columns].',
+  ...operands,
+  validate({ a, b }) {
+    if (b.dims[0] === a.columns) return { output: { dims: [a.rows, ...b.dims.slice(1)] } };
+    const message = `'a' is ${a.summary} and 'b' is [${b.dims.join(', ')}], but the first dimension of 'b' must be ${a.columns}, the columns of 'a'.`;
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+  },
+  compose({ a, b, output }, add) {
+    const isByRows = a.storage === 'csr';
+    if (isByRows && a.sharesIndices) add(checkSparse, { a });
+    const byRows = isByRows ? a : add(convertSparse, { input: a, storage: 'csr' }).output;
+    add(rowProducts, { a: byRows, b: b.isConstant ? prepared(add, b, a.type) : b, output });
+  },
+});
