@@ -55,7 +55,13 @@ export function Slider({ label, value, span, onChange }: SliderProps): JSX.Eleme
   return (
     <span class="slider">
       <input type="range" aria-label={label} min={min} max={max} step={step} value={value} onInput={change} />
-      <input type="number" aria-label={`${label} as a number`} step={step} value={value} onChange={change} />
+      <input
+        type="number"
+        aria-label={`${label} as a number`}
+        step={step}
+        value={Number.isInteger(value) ? value : Number(value.toPrecision(4))}
+        onChange={change}
+      />
     </span>
   );
 }

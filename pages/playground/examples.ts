@@ -21,7 +21,7 @@ export const EXAMPLES: readonly Example[] = [
     photo: 'camera.png',
     spans: { strength: [0, 0.002, 0.00001], spacing: [0, 30, 1] },
   },
-  { title: 'ORB features', file: 'orb.json', photo: 'coffee.png' },
+  { title: 'ORB features', file: 'orb.json', photo: 'camera.png' },
   { title: 'Hough lines', file: 'lines.json', photo: 'rocket.jpg' },
   { title: 'Equalize', file: 'equalize.json', photo: 'rocket.jpg' },
   { title: 'Affine warp', file: 'warp.json', photo: 'coffee.png' },

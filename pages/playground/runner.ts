@@ -57,7 +57,7 @@ interface Build {
 }
 
 /** A still picture is run this often, or for this long, since the first runs are before the code is optimised. */
-const TIMING = { runs: 15, milliseconds: 60 };
+const TIMING = { runs: 15, milliseconds: 40, afterCompiling: 300 };
 const PLAN_MILLISECONDS = 500;
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
@@ -177,6 +177,7 @@ export class Runner {
 
   async #run(build: Build, { source, viewed }: Request): Promise<Omit<Result, 'device'>> {
     const { graph, pictures } = build;
+    const patience = build.compiled ? TIMING.milliseconds : TIMING.afterCompiling;
     if (!build.compiled) {
       const start = performance.now();
       await graph.verify();
@@ -186,7 +187,7 @@ export class Runner {
       };
     }
     const times: number[] = [];
-    const end = performance.now() + TIMING.milliseconds;
+    const end = performance.now() + patience;
     do times.push((await graph.process()).milliseconds);
     while (source instanceof Blob && times.length < TIMING.runs && performance.now() < end);
     const shown = viewed === undefined ? undefined : (graph.outputs[viewed] ?? graph.inputs[viewed]);
