@@ -67,7 +67,7 @@ fn compare(corner: vec3<i32>) -> f32 {
   var sum: f32;
   if (IS_EXACT && LEVELLING == LEVELLING_none) { sum = f32(exact_total(corner)); } else { sum = total(corner, TERM, own, other); }
   if (NORM == NORM_none || sum == 0.0) { return sum; }
-  if (NORM == NORM_products) { return sum * inverseSqrt(max(total(corner, TERM_squaredProduct, own, other), 1e-20)); }
+  if (NORM == NORM_products) { return ceil(sum * inverseSqrt(max(total(corner, TERM_squaredProduct, own, other), 1e-20))); }
   let squares = vec2(total(corner, TERM_squared, own, ZERO), totals_at(1, 0));
   let levels = vec2(own.y, other.y);
   if (any(squares <= FLAT * AREA * levels * levels)) { return 0.0; }

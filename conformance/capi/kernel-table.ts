@@ -49,6 +49,32 @@ const structure = (type: number, fields: string, floats = ''): Slot => ({
   },
 });
 
+/** A slot whose parameters are those that `change` makes of them. */
+const amended = (slot: Slot, change: (values: Record<string, unknown>) => Record<string, unknown>): Slot => ({
+  ...slot,
+  spread: (value) => change(slot.spread?.(value) ?? { [slot.name ?? '']: value }),
+});
+
+// Programs in C are written against the HOG of Khronos's tests, which is not that of the specification.
+const hogBins = amended(integer('binCount'), (values) => ({ ...values, convention: 'sample' }));
+const hogWindows = amended(
+  structure(
+    TYPES.hog,
+    'cellWidth cellHeight blockWidth blockHeight blockStride binCount windowWidth windowHeight windowStride threshold',
+    'threshold',
+  ),
+  ({ binCount: _binCount, ...values }) => ({ ...values, convention: 'sample' }),
+);
+/** The limits of theta are optional, and are left out by leaving both 0. */
+const houghSearch = amended(
+  structure(
+    TYPES.hough,
+    'rho theta threshold lineLength lineGap thetaMax thetaMin',
+    'rho theta thetaMax thetaMin',
+  ),
+  (values) => (values.thetaMin === 0 && values.thetaMax === 0 ? { ...values, thetaMax: Math.PI } : values),
+);
+
 const overflow = choice('overflow', family('overflow policy', 0xa, ['wrap', 'saturate']));
 const rounding = choice('rounding', family('rounding policy', 0x12, ['zero', 'even'], 1));
 const interpolation = choice('interpolation', family('interpolation', 0x4, ['nearest', 'bilinear', 'area']));
@@ -117,7 +143,7 @@ const ROWS: readonly Row[] = [
   [0x2c, 'non_linear_filter', 'NonLinearFilter', [choice('function', family('function', 0x16, ['median', 'min', 'max'])), 'input', 'mask', 'output']],
   [0x2d, 'match_template', 'MatchTemplate', ['input', 'template', choice('method', family('metric', 0x19, ['hamming', 'l1', 'l2', 'ccorr', 'l2Norm', 'ccorrNorm'])), 'output']],
   [0x2e, 'lbp', 'LBP', ['input', choice('pattern', family('pattern', 0x18, ['standard', 'modified', 'uniform'])), byValue(int8, TYPES.int8)('size'), 'output'], 'lbp'],
-  [0x2f, 'hough_lines_p', 'HoughLinesP', ['input', structure(TYPES.hough, 'rho theta threshold lineLength lineGap thetaMax thetaMin', 'rho theta thetaMax thetaMin'), 'lines', optional('lineCount')]],
+  [0x2f, 'hough_lines_p', 'HoughLinesP', ['input', houghSearch, 'lines', optional('lineCount')]],
   [0x30, 'tensor_multiply', 'TensorMultiply', product],
   [0x31, 'tensor_add', 'TensorAdd', arithmetic],
   [0x32, 'tensor_subtract', 'TensorSubtract', arithmetic],
@@ -128,10 +154,8 @@ const ROWS: readonly Row[] = [
   [0x37, 'copy', 'Copy', unary],
   [0x38, 'non_max_suppression', 'NonMaxSuppression', ['input', optional('mask'), integer('windowSize'), 'output']],
   [0x39, 'scalar_operation', 'ScalarOperation', [choice('operation', family('operation', 0x20, OPERATIONS.split(' '))), ...binary]],
-  [0x3a, 'hog_features', 'HOGFeatures', ['input', 'magnitudes', 'bins',
-    structure(TYPES.hog, 'cellWidth cellHeight blockWidth blockHeight blockStride binCount windowWidth windowHeight windowStride threshold', 'threshold'),
-    { ...size(), spread: () => ({}) }, 'features'], 'hogFeatures'],
-  [0x3b, 'hog_cells', 'HOGCells', ['input', integer('cellWidth'), integer('cellHeight'), integer('binCount'), 'magnitudes', 'bins'], 'hogCells'],
+  [0x3a, 'hog_features', 'HOGFeatures', ['input', optional('magnitudes'), 'bins', hogWindows, { ...size(), spread: () => ({}) }, 'features'], 'hogFeatures'],
+  [0x3b, 'hog_cells', 'HOGCells', ['input', integer('cellWidth'), integer('cellHeight'), hogBins, optional('magnitudes'), 'bins'], 'hogCells'],
   [0x3c, 'bilateral_filter', 'BilateralFilter', ['input', integer('diameter'), real('sigmaSpace'), real('sigmaValues'), 'output']],
   [0x3d, 'select', 'Select', ['condition', 'whenTrue', 'whenFalse', 'output']],
   [0x3e, 'max', 'Max', binary],

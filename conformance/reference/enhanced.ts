@@ -119,7 +119,7 @@ const MEASURES = {
   l1: (s, t) => sad(s, t) / t.length,
   l2: (s, t) => ssd(s, t) / t.length,
   ccorr: (s, t) => dot(s, t) / t.length,
-  l2Norm: (s, t) => ssd(s, t) / Math.hypot(...s.map((value, index) => value * t[index])) || 0,
+  l2Norm: (s, t) => Math.ceil(ssd(s, t) / Math.hypot(...s.map((value, index) => value * t[index]))) || 0,
   ccorrNorm: (s, t) => ncc(s, t) * 32_768,
 } satisfies Record<string, Measure>;
 

@@ -62,6 +62,14 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(values[3]).toBeCloseTo(1, 5);
   });
 
+  test('l2Norm is 0 only where the match is perfect', async () => {
+    const row = (...data) => here.context.createImage({ width: data.length, height: 1, format: 'U8', data });
+    const parameters = { input: row(199, 200, 201, 0, 0), template: row(200, 201), method: 'l2Norm' };
+    expect(await list((await here.context.run(vx.matchTemplate, parameters)).output)).toEqual([
+      1, 0, 2, 32767,
+    ]);
+  });
+
   test('the largest template is summed exactly', async () => {
     const [input, template] = [255, 0].map((shade) => {
       const picture = here.context.createImage({ width: 257, height: 255, format: 'U8' });

@@ -2,7 +2,7 @@
 export const TERMS = ['xor', 'absolute', 'squared', 'product', 'squaredProduct'] as const;
 /** What is done first: nothing; s is shifted to the template's mean; t is scaled to the window's; s is shifted to a mean of 0. */
 export const LEVELLINGS = ['none', 'shift', 'gain', 'centre'] as const;
-/** What the sum is divided by: 1; the area; the lengths of s and t; those about their means; the root of the sum of (st)². */
+/** What the sum is divided by: 1; the area; the lengths of s and t; those about their means; the root of the sum of (st)², rounding up. */
 export const NORMS = ['none', 'area', 'lengths', 'deviations', 'products'] as const;
 
 export type Term = (typeof TERMS)[number];

@@ -238,7 +238,11 @@ class RowWriter {
     if (norm === 'none') return total;
     if (norm === 'area') return total.div(this.#area);
     if (norm === 'products')
-      return overRoot(total, this.#read('products', lanes.sumType('squaredProduct'), x));
+      return this.f.op(
+        'f64x2',
+        'f64x2.ceil',
+        overRoot(total, this.#read('products', lanes.sumType('squaredProduct'), x)),
+      );
     const energy = this.#read('energies', lanes.moment, x);
     if (norm === 'lengths') return overRoot(total, energy.mul(this.#template.energy)).clamp(-1, 1);
     const sum = this.#read('sums', lanes.moment, x);
