@@ -118,7 +118,7 @@ export class Executor implements Activity {
   /** Marks the outputs that a failed run did not get to, and throws its error. */
   #leaveUnfilled(done: ReadonlySet<Node>, error: unknown): never {
     const nodes = this.#graph.isFreed ? [] : this.#graph.nodes.filter((node) => !done.has(node));
-    for (const [, object] of nodes.flatMap(({ outputs }) => outputs))
+    for (const [, object] of nodes.flatMap(({ outputObjects }) => outputObjects))
       if (!object.isVirtual) recordFailure(object, error);
     throw error;
   }

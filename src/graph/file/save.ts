@@ -17,7 +17,7 @@ export const writtenBy = (graph: Graph): Set<DataObject> =>
 function updatedBy({ nodes }: Graph): Set<DataObject> {
   const outputs = (isUpdate: boolean): DataObject[] =>
     nodes.flatMap((node) =>
-      node.outputs.flatMap(([name, object]) =>
+      node.outputObjects.flatMap(([name, object]) =>
         Boolean(overwrittenBy(node, name)) === isUpdate ? [outermost(object)] : [],
       ),
     );
