@@ -2,7 +2,15 @@
 // Usage: npm run docs:performance -- [results file]
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.js';
-import { describeRun, halideTable, npmTable, rowLine, rowsHead, summaryTable } from './tables.js';
+import {
+  describeRun,
+  halideTable,
+  npmTable,
+  registrationTable,
+  rowLine,
+  rowsHead,
+  summaryTable,
+} from './tables.js';
 
 const PAGE = new URL('../docs/performance.md', import.meta.url);
 const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
@@ -20,6 +28,7 @@ function section(results, set) {
     [rowsHead(results), ...rows.map((row) => rowLine(results, row))].join('\n'),
     halideTable({ rows }),
     npmTable({ rows }),
+    set === 'Features' && registrationTable(results),
     [...texts].map((text) => `- ${namesWith(text).join('; ')}: ${text.replace(/\.$/, '')}.`).join('\n'),
   ];
 }
