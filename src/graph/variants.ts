@@ -3,6 +3,8 @@ import type { Heap } from '../targets/cpu/heap.js';
 import type { Program } from './program.js';
 
 const MOST_VARIANTS = 64;
+/** What the programs after the first may take in memory of their own, such as a kernel's tables. */
+const MOST_EXTRA_BYTES = 2 ** 28;
 
 /**
  * The programs of one verified graph: one for each set of objects that its delays and parameters have given its
@@ -11,6 +13,7 @@ const MOST_VARIANTS = 64;
 export class Variants {
   readonly #programs = new Map<string, Program>();
   readonly #blocks = new Map<number, Block[]>();
+  #extraBytes = 0;
 
   constructor(readonly heap: Heap) {}
 
@@ -18,7 +21,8 @@ export class Variants {
   async select(key: string, build: (borrow: (bytes: number) => Block) => Promise<Program>): Promise<Program> {
     const known = this.#programs.get(key);
     if (known) return known.activate();
-    if (this.#programs.size >= MOST_VARIANTS) this.free();
+    if (this.#programs.size >= MOST_VARIANTS || this.#extraBytes > MOST_EXTRA_BYTES) this.free();
+    const { used } = this.heap;
     const borrowed = new Map<number, number>();
     const program = await build((bytes) => {
       const blocks = this.#blocks.get(bytes) ?? [];
@@ -28,6 +32,8 @@ export class Variants {
       borrowed.set(bytes, index + 1);
       return blocks[index];
     });
+    // A program may hold objects that their owner has let go of.
+    if (this.#programs.size > 0) this.#extraBytes += this.heap.used - used + program.heldBytes;
     this.#programs.set(key, program);
     return program;
   }
@@ -37,5 +43,6 @@ export class Variants {
     for (const block of [...this.#blocks.values()].flat()) block.free();
     this.#programs.clear();
     this.#blocks.clear();
+    this.#extraBytes = 0;
   }
 }
