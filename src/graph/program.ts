@@ -5,7 +5,7 @@ import type { Scope } from '../context/scope.js';
 import type { OuterMemory } from '../data/outer-memory.js';
 import { Plane } from '../data/plane.js';
 import { Block, type Storage } from '../data/storage.js';
-import { unbind } from '../nodes/bind.js';
+import { objectsIn, unbind } from '../nodes/bind.js';
 import type { Node } from '../nodes/node.js';
 import { type CompiledStage, compileStage } from '../targets/cpu/compile.js';
 import { Loops } from '../targets/cpu/loops/plan.js';
@@ -79,6 +79,13 @@ export class Program {
       program.free();
       throw error;
     }
+  }
+
+  /** The bytes of the ordinary objects that the steps of its composed kernels keep alive. */
+  get heldBytes(): number {
+    const held = this.#expansion.held.flatMap((values) => Object.values(values).flatMap(objectsIn));
+    const storages = new Set(held.flatMap((object) => (object.isVirtual ? [] : object.storages)));
+    return [...storages].reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
   /** Takes its intermediates back from whichever other program of its graph ran last. */
