@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type Status, VxError } from './error.js';
+import { blame, type Path, type Status, VxError } from './error.js';
 
 /** A value as a message shows it. */
 export function show(value: unknown): string {
@@ -31,17 +31,21 @@ function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
+function nearest(name: string, valid: readonly string[]): { name: string; isClose: boolean } | undefined {
+  const [wanted, ...candidates] = [name, ...valid].map((each) => each.slice(0, 100).toLowerCase());
+  const [best] = candidates
+    .map((candidate, index) => ({ name: valid[index], distance: editDistance(wanted, candidate) }))
+    .sort((a, b) => a.distance - b.distance);
+  return best && { name: best.name, isClose: best.distance <= Math.max(2, wanted.length / 2) };
+}
+
 /** A sentence, with a leading space, that points from a wrong name to the valid ones. */
 export function suggest(name: string, valid: readonly string[]): string {
-  const wanted = name.slice(0, 100).toLowerCase();
-  const [nearest] = valid
-    .map((candidate) => ({ candidate, distance: editDistance(wanted, candidate.toLowerCase()) }))
-    .sort((a, b) => a.distance - b.distance);
-  if (!nearest) return '';
-  if (nearest.distance <= Math.max(2, wanted.length / 2) || valid.length > 12) {
-    return ` Did you mean '${nearest.candidate}'?`;
-  }
-  return ` The names are ${valid.join(', ')}.`;
+  const best = nearest(name, valid);
+  if (!best) return '';
+  return best.isClose || valid.length > 12
+    ? ` Did you mean '${best.name}'?`
+    : ` The names are ${valid.join(', ')}.`;
 }
 
 export const wholeNumber = (least: number, most: number): z.ZodNumber => {
@@ -68,23 +72,63 @@ export function statusOfField(field: unknown): Status {
   return isSize ? 'VX_ERROR_INVALID_DIMENSION' : 'VX_ERROR_INVALID_PARAMETERS';
 }
 
+const fieldOf = (value: unknown, key: PropertyKey): unknown => (value as Record<PropertyKey, unknown>)?.[key];
+
+/** The schema for the part of `value` at `path`, as far as it can be told. */
+function schemaAt(schema: unknown, value: unknown, path: Path): unknown {
+  if (schema instanceof z.ZodOptional) return schemaAt(schema.unwrap(), value, path);
+  if (schema instanceof z.ZodDiscriminatedUnion) {
+    const key = schema.def.discriminator;
+    const chosen = (schema.options as z.ZodObject[]).find(
+      ({ shape }) => z.safeParse(shape[key], fieldOf(value, key)).success,
+    );
+    return chosen ? schemaAt(chosen, value, path) : schema;
+  }
+  const [key, ...rest] = path;
+  if (key === undefined) return schema;
+  const { shape, element, valueType } = (schema ?? {}) as Partial<z.ZodObject & z.ZodArray & z.ZodRecord>;
+  return schemaAt(shape?.[key as string] ?? element ?? valueType, fieldOf(value, key), rest);
+}
+
+/** The values that a schema names. */
+function choicesOf(schema: unknown): unknown[] {
+  if (schema instanceof z.ZodDiscriminatedUnion)
+    return (schema.options as z.ZodObject[]).flatMap(({ shape }) =>
+      choicesOf(shape[schema.def.discriminator]),
+    );
+  if (schema instanceof z.ZodUnion) return schema.options.flatMap(choicesOf);
+  return schema instanceof z.ZodLiteral ? [...schema.values] : [];
+}
+
 /** Checks `value`, which messages call `what`. The schema's own messages say what is needed. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, what: string, status?: Status): T {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const place = issue.path.length > 0 ? `${what}: ${issue.path.join('.')}` : what;
-  if (issue.code === 'unrecognized_keys') {
-    const names = schema instanceof z.ZodObject && issue.path.length === 0 ? Object.keys(schema.shape) : [];
-    const [key] = issue.keys;
-    throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${place} has no ${show(key)}.${suggest(key, names)}`);
+  const { issues } = result.error;
+  const [issue] = issues;
+  const place = (path: Path): string => (path.length > 0 ? `${what}: ${path.join('.')}` : what);
+  const found = issue.path.reduce(fieldOf, value);
+  // A field is often missing because its name is misspelt.
+  const stray = (found === undefined ? issues : [issue])
+    .filter((each) => each.code === 'unrecognized_keys')
+    .find((each) => each === issue || each.path.join() === issue.path.slice(0, -1).join());
+  const failure = stray === issue ? 'VX_ERROR_INVALID_PARAMETERS' : (status ?? statusOfField(issue.path[0]));
+  if (stray) {
+    const [key] = stray.keys;
+    const names = Object.keys((schemaAt(schema, value, stray.path) as z.ZodObject | undefined)?.shape ?? {});
+    const problem = stray === issue ? 'has no' : 'is missing, and there is no field';
+    const message = `${place(issue.path)} ${problem} ${show(key)}.${suggest(key, names)}`;
+    throw blame(new VxError(failure, message), [...stray.path, key]);
   }
-  const found = issue.path.reduce<unknown>((at, key) => (at as Record<PropertyKey, unknown>)?.[key], value);
   const needed = /^[A-Z][a-z]/.test(issue.message) ? `. ${issue.message}` : `, but must be ${issue.message}`;
-  throw new VxError(
-    status ?? statusOfField(issue.path[0]),
-    `${place} is ${found === undefined ? 'missing' : show(found)}${needed}.`,
+  const choices = choicesOf(schemaAt(schema, value, issue.path)).filter(
+    (choice) => typeof choice === 'string',
   );
+  // Among names as short as U8, any is close to any other.
+  const close = typeof found === 'string' && found.length > 3 ? nearest(found, choices) : undefined;
+  const hint = close?.isClose ? ` Did you mean '${close.name}'?` : '';
+  const message = `${place(issue.path)} is ${found === undefined ? 'missing' : show(found)}${needed}.${hint}`;
+  throw blame(new VxError(failure, message), issue.path);
 }
 
 export const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;

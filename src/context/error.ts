@@ -47,3 +47,16 @@ export function locate(where: string, error: unknown, status: Status = 'VX_FAILU
     cause: error,
   });
 }
+
+/** The way to a part of some plain data. */
+export type Path = readonly PropertyKey[];
+
+const blamedPaths = new WeakMap<object, Path>();
+
+/** Notes which part of the data that was given `error` is about, so that a file's reader can find its line. */
+export function blame(error: VxError, path: Path): VxError {
+  blamedPaths.set(error, path);
+  return error;
+}
+
+export const blamedPath = (error: unknown): Path | undefined => blamedPaths.get(error as object);

@@ -23,6 +23,9 @@ export type Ownership = 'user' | 'held' | 'hidden';
 
 let nextId = 1;
 
+/** Where in a file an object was described, for its label. */
+export const origins = new WeakMap<object, () => string>();
+
 /** What every object has: a name, a context and a count of references. */
 export abstract class Reference extends EventEmitter<ReferenceEvents> {
   abstract readonly kind: string;
@@ -68,7 +71,8 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
 
   /** How messages speak of it. */
   get label(): string {
-    return this.#name ? `${this.kind} '${this.#name}'` : this.kind;
+    const origin = origins.get(this)?.();
+    return `${this.kind}${this.#name && ` '${this.#name}'`}${origin ? ` (${origin})` : ''}`;
   }
 
   /** The user's references, and those of the nodes, graphs and views that use it. */

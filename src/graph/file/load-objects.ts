@@ -1,5 +1,5 @@
 import { check, show, statusOfField, suggest } from '../../context/checks.js';
-import { locate, VxError } from '../../context/error.js';
+import { blame, blamedPath, locate, VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
 import type { Scope } from '../../context/scope.js';
 import { Container } from '../../data/container.js';
@@ -94,7 +94,11 @@ export class ObjectLoader implements Disposable {
         this.#entries.get(name) ?? ({ kind: this.#expected.get(name)?.(), virtual: true } as ObjectEntry),
       );
     } catch (error) {
-      throw locate(`The object ${show(name)}`, error);
+      const inner = blamedPath(error) ?? [];
+      // The mistake may lie in another object, which this one is made from.
+      const path = inner[0] === 'objects' ? inner : ['objects', name, ...inner];
+      const located = locate(`The object ${show(name)}`, error);
+      throw this.#entries.has(name) ? blame(located, path) : located;
     } finally {
       this.#making.delete(name);
     }

@@ -1,6 +1,7 @@
 import { show, suggest } from '../../context/checks.js';
 import type { Context } from '../../context/context.js';
-import { locate, VxError } from '../../context/error.js';
+import { blame, blamedPath, locate, messageOf, type Path, VxError } from '../../context/error.js';
+import { origins } from '../../context/reference.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Delay } from '../../data/delay.js';
 import type { ObjectKind } from '../../data/kinds.js';
@@ -8,6 +9,7 @@ import { Node } from '../../nodes/node.js';
 import type { Graph } from '../graph.js';
 import { ObjectLoader } from './load-objects.js';
 import { parseGraphFile } from './parse.js';
+import { sourceTexts } from './places.js';
 import type { GraphFile } from './schema.js';
 import { fromJsonValue } from './values.js';
 
@@ -37,18 +39,40 @@ function use(
   loader.use(name, object);
 }
 
+/** Does `work` for a part of the file. `narrow` may tell from a message which of its fields is at fault. */
+function within<Result>(path: Path, work: () => Result, narrow = (_message: string): Path => []): Result {
+  try {
+    return work();
+  } catch (error) {
+    const inner = blamedPath(error);
+    const culprit = inner?.[0] === 'objects' ? inner : [...path, ...narrow(messageOf(error))];
+    throw blame(locate(`The graph file, ${path.join('.')}`, error), culprit);
+  }
+}
+
+function fieldAtFault({ parameters }: GraphFile['nodes'][number], message: string): Path {
+  if (message.startsWith('No kernel')) return ['kernel'];
+  const [name] =
+    Object.entries(parameters).find(
+      ([key, value]) =>
+        message.includes(`parameter ${show(key)}`) ||
+        [value].flat().some((each) => message.includes(`called ${show(each)}`)),
+    ) ?? [];
+  return name === undefined ? [] : ['parameters', name];
+}
+
 /** Adds the nodes of `file` to `graph`. */
 export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): LoadedGraph {
   const { context } = graph;
   loader.enter(graph, file);
-  const eachNode = (visit: (node: GraphFile['nodes'][number]) => void): void =>
-    file.nodes.forEach((node, index) => {
-      try {
-        visit(node);
-      } catch (error) {
-        throw locate(`The graph file, nodes.${index}`, error);
-      }
-    });
+  const eachNode = (visit: (node: GraphFile['nodes'][number]) => void): void => {
+    for (const [index, node] of file.nodes.entries())
+      within(
+        ['nodes', index],
+        () => visit(node),
+        (message) => fieldAtFault(node, message),
+      );
+  };
   // Outputs come first, so that the nodes may be listed in any order.
   eachNode(({ kernel, parameters }) => {
     for (const [name, { kind, rules }] of Object.entries(context.getKernel(kernel).definition.outputs)) {
@@ -77,18 +101,23 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
     if (replicate) Node.prototype.replicate.call(node, replicate);
   });
   const { nodes } = graph;
+  const text = sourceTexts.get(file);
+  if (text) for (const [index, node] of nodes.entries()) origins.set(node, () => text.of(['nodes', index]));
   for (const [name, { node, parameter }] of Object.entries(file.parameters ?? {}))
-    graph.addParameter(name, nodes[node], parameter);
-  for (const name of file.autoAge ?? []) graph.autoAge(loader.get(name) as Delay);
+    within(['parameters', name], () => graph.addParameter(name, nodes[node], parameter));
+  for (const [index, name] of (file.autoAge ?? []).entries())
+    within(['autoAge', index], () => graph.autoAge(loader.get(name) as Delay));
   const held = (name: string): DataObject => {
     const object = graph.keep(loader.get(name)).hold();
     loader.owned.push(object);
     graph.once('freed', () => object.drop());
     return object;
   };
-  const expose = (names: string[] = []): Record<string, DataObject> =>
-    Object.fromEntries(names.map((name) => [name, held(name)]));
-  return Object.assign(graph, { inputs: expose(file.inputs), outputs: expose(file.outputs) });
+  const expose = (side: 'inputs' | 'outputs'): Record<string, DataObject> =>
+    Object.fromEntries(
+      (file[side] ?? []).map((name, index) => [name, within([side, index], () => held(name))]),
+    );
+  return Object.assign(graph, { inputs: expose('inputs'), outputs: expose('outputs') });
 }
 
 /** Builds the graph that a file describes. It runs none of the file's text and opens no other file. */
@@ -101,7 +130,7 @@ export function loadGraph(context: Context, source: unknown, { objects = {} }: L
     return build(graph, file, loader);
   } catch (error) {
     graph.release();
-    throw error;
+    throw sourceTexts.get(file)?.locate(error) ?? error;
   } finally {
     loader[Symbol.dispose]();
   }

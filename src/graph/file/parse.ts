@@ -3,6 +3,7 @@ import { check } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
 import { encodingOf } from '../../context/text.js';
+import { SourceText, sourceTexts } from './places.js';
 import { type GraphFile, graphFileSchema } from './schema.js';
 
 const refuse = (problem: string): never => {
@@ -14,7 +15,9 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    return refuse(`is not valid ${encoding.toUpperCase()} text. Save it as UTF-8`);
+    const text = new TextDecoder(encoding).decode(bytes);
+    const place = new SourceText(text).at(text.indexOf('\uFFFD'));
+    return refuse(`is not valid ${encoding.toUpperCase()} text at ${place}. Save it as UTF-8`);
   }
 }
 
@@ -27,13 +30,12 @@ function parseText(text: string): unknown {
     refuse(`nests deeper than ${LIMITS.graphFileDepth} levels`);
   }
   if (errors.length === 0) return value;
-  const lines = text.slice(0, errors[0].offset).split(/\r\n?|\n/);
-  const problem = printParseErrorCode(errors[0].error)
+  const [{ error, offset }] = errors;
+  const problem = printParseErrorCode(error)
     .replace(/\B[A-Z]/g, ' $&')
     .toLowerCase();
-  return refuse(
-    `is not JSON at line ${lines.length}, column ${lines[lines.length - 1].length + 1}: ${problem}`,
-  );
+  const fix = /['‘’“”]/.test(text[offset] ?? '') ? '. Use straight double quotes' : '';
+  return refuse(`is not JSON at ${new SourceText(text).at(offset)}: ${problem}${fix}`);
 }
 
 export function checkDepth(value: unknown, depth: number): void {
@@ -42,14 +44,23 @@ export function checkDepth(value: unknown, depth: number): void {
   for (const field of Object.values(value)) checkDepth(field, depth + 1);
 }
 
-/** Reads and checks a graph file, given as bytes, as text or as parsed JSON. Comments and trailing commas are fine. */
-export function parseGraphFile(source: unknown): GraphFile {
-  const isText = typeof source === 'string' || source instanceof Uint8Array;
-  if (isText && source.length > LIMITS.graphFileBytes)
-    refuse(`is larger than ${LIMITS.graphFileBytes} bytes`);
-  const value = isText
-    ? parseText(typeof source === 'string' ? source.replace(/^\uFEFF/, '') : decode(source))
-    : source;
+function checkFile(value: unknown): GraphFile {
   checkDepth(value, 1);
   return check(graphFileSchema, value, 'The graph file', 'VX_ERROR_INVALID_GRAPH');
+}
+
+/** Reads and checks a graph file, given as bytes, as text or as parsed JSON. Comments and trailing commas are fine. */
+export function parseGraphFile(source: unknown): GraphFile {
+  if (sourceTexts.has(source as object)) return source as GraphFile;
+  if (typeof source !== 'string' && !(source instanceof Uint8Array)) return checkFile(source);
+  if (source.length > LIMITS.graphFileBytes) refuse(`is larger than ${LIMITS.graphFileBytes} bytes`);
+  const text = typeof source === 'string' ? source.replace(/^\uFEFF/, '') : decode(source);
+  const sourceText = new SourceText(text);
+  try {
+    const file = checkFile(parseText(text));
+    sourceTexts.set(file, sourceText);
+    return file;
+  } catch (error) {
+    throw sourceText.locate(error);
+  }
 }
