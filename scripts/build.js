@@ -1,10 +1,16 @@
 // Builds dist/: the bundles, and then their declarations.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildPages } from './build-pages.js';
 import { droppableKernels } from './droppable-kernels.js';
+import { fingerprint } from './fingerprint.js';
+
+// npm asks for a build twice in an install from git, and `npm ci && npm test` does too.
+const STAMP = 'dist/.sources';
+const sources = fingerprint();
+if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === sources) process.exit();
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 // The core's own dependencies are bundled, so that a page can import dist/index.js with no import map.
@@ -43,11 +49,6 @@ await build({
   outdir: 'dist/browser',
   plugins: [droppableKernels(options)],
 });
-// Splitting leaves imports that take nothing. A bundler drops them, as no chunk has side effects, but warns of each.
-for (const name of readdirSync('dist/browser', { recursive: true }).filter((each) => each.endsWith('.js'))) {
-  const path = `dist/browser/${name}`;
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/^import "\..*";\n/gm, ''));
-}
 await buildPages(options);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -55,3 +56,4 @@ const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types
 execFileSync(process.execPath, [tsc, ...flags, '--tsBuildInfoFile', 'null', '--incremental', 'false'], {
   stdio: 'inherit',
 });
+writeFileSync(STAMP, sources);

@@ -1,6 +1,6 @@
 // An esbuild plugin for dist/browser, which lets an application's bundler drop the kernels that it does not use.
-import { readFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { readdir, readFile, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
 
@@ -41,9 +41,20 @@ async function enlistingIndex(options) {
   ].join('\n');
 }
 
+/** Takes out of a finished chunk what a bundler would take for side effects. */
+const withoutSideEffects = (text) =>
+  text
+    // Splitting leaves imports that take nothing. A bundler drops them, but warns of each.
+    .replace(/^import "\..*";\n/gm, '')
+    // The object for an `export * as` is filled by a statement, which would keep all that it names.
+    .replace(
+      /^var (\w+) = \{\};\n(__export\(\1, \{\n.*?\n\}\));/gms,
+      'var $1 = /* @__PURE__ */ (($1) => ($2, $1))({});',
+    );
+
 export const droppableKernels = (options) => ({
   name: 'droppable-kernels',
-  setup({ onResolve, onLoad }) {
+  setup({ initialOptions: { outdir }, onResolve, onLoad, onEnd }) {
     onResolve({ filter: /^\.\/built-in\.js$/ }, () => ({ path: BUILT_IN }));
     onResolve({ filter: /\/kernels\/index\.js$/ }, ({ importer }) =>
       importer.endsWith('standing-kernels.ts') ? undefined : { path: 'kernels', namespace: 'enlisting' },
@@ -56,5 +67,10 @@ export const droppableKernels = (options) => ({
       contents: markConstantsAsPure(path, await readFile(path, 'utf8')),
       loader: 'ts',
     }));
+    onEnd(async ({ errors }) => {
+      const names = errors.length > 0 ? [] : await readdir(outdir, { recursive: true });
+      for (const path of names.filter((name) => name.endsWith('.js')).map((name) => join(outdir, name)))
+        await writeFile(path, withoutSideEffects(await readFile(path, 'utf8')));
+    });
   },
 });
