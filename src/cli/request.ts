@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { show } from '../context/checks.js';
+import { roundUp, show } from '../context/checks.js';
 import type { Context } from '../context/context.js';
 import { locate } from '../context/error.js';
+import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
 import {
   type Bindings,
   checkNames,
@@ -28,13 +29,21 @@ export interface Request {
 export const digest = (value: unknown): string =>
   createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 
-/** Large enough for any region that a file cuts from it. It takes no memory, since nothing is written to it. */
-const STAND_IN_SIDE = 16_384;
+/** A side for pictures that are not known yet, which every region of the file fits in. */
+function standInSide({ objects = {} }: GraphFile): number {
+  const reach = ({ region, width, height }: ObjectEntry): number =>
+    region ? Math.max(region.x + Number(width ?? 0), region.y + Number(height ?? 0)) : 0;
+  return roundUp(
+    (Object.values(objects) as ObjectEntry[]).reduce((most, entry) => Math.max(most, reach(entry)), 1024),
+    2,
+  );
+}
 
 /** Loads the graph once, so that a mistake in it is reported once and not for every picture. */
 async function findValueOutputs(context: Context, { file, values }: Recipe): Promise<string[]> {
+  const side = standInSide(file);
   const graph = await openGraph(context, file, values, (name) => {
-    const { width = STAND_IN_SIDE, height = STAND_IN_SIDE, format = 'U8' } = declaredImage(file, name);
+    const { width = side, height = side, format = 'U8' } = declaredImage(file, name);
     return context.createImage({ width, height, format });
   });
   const names = Object.keys(graph.outputs).filter((name) => graph.outputs[name].kind !== 'image');

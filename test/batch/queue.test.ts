@@ -20,11 +20,6 @@ import { expectInverted, GATED, graphOf, NUMBERED, NUMBERED_LINES, PATIENTLY } f
 const file = useFolder();
 const PASSWORD = 'sesame';
 
-async function listen(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return server.address().port;
-}
-
 describeWithTool('redis-server', 'a queue', () => {
   let port: number;
   let server: ReturnType<typeof start>;

@@ -131,6 +131,21 @@ test('videos in files go with each other and with a still picture, and a frame c
   expect(readFileSync(file('sums/000001.pgm'))).toEqual(pgm(1, [122]));
 });
 
+test('a delay carries state from frame to frame, but not from file to file', async () => {
+  const values = [100, 100, 150, 160, 10];
+  writeFiles(file(), {
+    'motion.json': readFileSync('examples/motion.json'),
+    ...Object.fromEntries(values.map((value, index) => [`stills/${index}.pgm`, pgm(1, [value])])),
+  });
+  const video = (list) => y4m('W1 H1 Cmono', ...list.map((value) => [value]));
+  const { bytes } = await command(file(), 'run motion.json --in frame=- --out moved=-', video(values));
+  expect(bytes).toEqual(video([255, 0, 255, 0, 255]));
+  await command(file(), 'run motion.json --in frame=stills --out moved=moved/{name}.pgm');
+  expect(values.map((_, index) => readFileSync(file(`moved/${index}.pgm`)).at(-1))).toEqual([
+    255, 255, 255, 255, 0,
+  ]);
+});
+
 const TO_FILE = '--out result=refused.y4m --out brightest=refused.jsonl';
 
 test.concurrent.each([

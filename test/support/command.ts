@@ -66,3 +66,9 @@ export function describeWithTool(tool: string, name: string, body: () => void): 
   if (!isThere) process.stderr.write(`Skipped "${name}": ${tool} is not on the PATH.\n`);
   describe.runIf(isThere)(name, body);
 }
+
+/** Gives the free port on this machine that `server` now has. */
+export async function listen(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server.address().port;
+}
