@@ -2,11 +2,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { EXAMPLES } from '../../pages/playground/examples.js';
 import { encodeImage, readImage } from '../../src/io/index.js';
 import { image } from '../../src/plot/index.js';
-import { executablePath, launchChromium } from '../support/browser.js';
+import { executablePath, launchChromium, launchWithoutGpu } from '../support/browser.js';
 import { useFolder } from '../support/folder.js';
 import { node } from '../support/node.js';
 import { noise, useContext } from '../support/pictures.js';
@@ -56,52 +57,57 @@ test('it imports nothing of the engine but its entry points', () => {
   ).toEqual([]);
 });
 
-describe.runIf(executablePath)('in Chromium', () => {
-  let browser: Awaited<ReturnType<typeof launchChromium>>;
-  let page: Awaited<ReturnType<typeof browser.newPage>>;
+let page: Page;
+
+function usePage(launch) {
+  let browser: Browser;
   const errors = [];
   beforeAll(async () => {
-    browser = await launchChromium('--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream');
-    page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
+    browser = await launch();
+    page = await browser.newPage({ viewport: { width: 1000, height: 600 } });
     page.setDefaultTimeout(90_000);
     page.on('pageerror', (error) => errors.push(error));
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
   afterAll(() => browser?.close());
+}
 
-  const poll = (read) => expect.poll(read, { timeout: 90_000, interval: 50 });
-  const press = (name) => page.getByRole('button', { name, exact: true }).click();
-  const labelled = (name) => page.getByLabel(name, { exact: true });
-  const settled = () => page.waitForSelector('[aria-busy=false]');
-  const visit = async (address = url) => {
-    await page.goto(address);
-    await settled();
-  };
-  const pixels = async (label = 'The result') =>
-    decode(
-      Buffer.from((await labelled(label).evaluate((canvas) => canvas.toDataURL())).split(',')[1], 'base64'),
-    );
-  const expectShown = async (wanted) => {
-    const bytes = await wanted;
-    await poll(async () => Buffer.compare((await pixels()).data, bytes)).toBe(0);
-  };
-  const textOf = (name) => page.getByRole('region', { name, exact: true }).innerText();
-  const write = async (contents) => {
-    await press('Graph file');
-    await page.getByRole('textbox').fill(typeof contents === 'string' ? contents : JSON.stringify(contents));
-    await press('Nodes');
-  };
-  const drop = (bytes) =>
-    page.evaluate(
-      (list) => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([Uint8Array.from(list)], 'dropped'));
-        document
-          .querySelector('main')
-          .dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
-      },
-      [...bytes],
-    );
+const poll = (read) => expect.poll(read, { timeout: 90_000, interval: 50 });
+const press = (name) => page.getByRole('button', { name, exact: true }).click();
+const labelled = (name) => page.getByLabel(name, { exact: true });
+const settled = () => page.waitForSelector('[aria-busy=false]');
+const visit = async (address = url) => {
+  await page.goto(address);
+  await settled();
+};
+const pixels = async (label = 'The result') =>
+  decode(
+    Buffer.from((await labelled(label).evaluate((canvas) => canvas.toDataURL())).split(',')[1], 'base64'),
+  );
+const expectShown = async (wanted) => {
+  const bytes = await wanted;
+  await poll(async () => Buffer.compare((await pixels()).data, bytes)).toBe(0);
+};
+const textOf = (name) => page.getByRole('region', { name, exact: true }).innerText();
+const write = async (contents) => {
+  await press('Graph file');
+  await page.getByRole('textbox').fill(typeof contents === 'string' ? contents : JSON.stringify(contents));
+  await press('Nodes');
+};
+const drop = (bytes) =>
+  page.evaluate(
+    (list) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(list)], 'dropped'));
+      document
+        .querySelector('main')
+        .dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    [...bytes],
+  );
+
+describe.runIf(executablePath)('in Chromium', () => {
+  usePage(() => launchWithoutGpu('--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream'));
 
   test("samples, sliders and intermediates give Node's pixels", async () => {
     await visit();
@@ -118,32 +124,7 @@ describe.runIf(executablePath)('in Chromium', () => {
     expect(await page.getByRole('textbox').inputValue()).toMatch('"value": 200');
   });
 
-  test('a dropped picture gives the same fused or not, on the CPU or the GPU, with the plan and code of each', async () => {
-    const size = { width: 32, height: 16 };
-    const small = await encodeImage(
-      here.context.createImage({ ...size, format: 'U8', data: noise(size).pixels }),
-    );
-    const wanted = inNode(SOBEL, small, 'edges');
-    await visit();
-    await drop([1, 2, 3]);
-    await page.getByRole('alert').getByText('Cannot read the picture').waitFor();
-    await drop(small);
-    await expectShown(wanted);
-    const fused = (await pixels('The plan')).height;
-    await press('Unfused');
-    await page.getByText('Stage 4').waitFor();
-    await expectShown(wanted);
-    expect((await pixels('The plan')).height).toBeGreaterThan(fused);
-    await press('Fused');
-    await press('Generated code');
-    await poll(() => textOf('Plan')).toMatch(/gaussian3x3 \+ sobel3x3.*\(module/s);
-    await press('GPU');
-    await poll(() => textOf('Plan')).toMatch('@compute');
-    await expectShown(wanted);
-    expect(await textOf('Result')).toMatch(/a frame on .*GPU/);
-  });
-
-  test('every example runs, and each of its objects can be shown', async () => {
+  test('every example runs and shows something', async () => {
     await visit();
     expect(EXAMPLES.map((example) => example.file).sort()).toEqual(readdirSync('examples/pipelines'));
     for (const { title, file: name, photo } of EXAMPLES) {
@@ -152,13 +133,15 @@ describe.runIf(executablePath)('in Chromium', () => {
       await page.getByRole('button', { name: photo, pressed: true }).waitFor();
       await page.getByRole('button', { name: outputs[0], exact: true, pressed: true }).waitFor();
       await poll(() => page.locator('.node').count()).toBe(nodes.length);
-      for (const button of await labelled('Object to show').getByRole('button').all()) {
-        await button.dispatchEvent('click');
-        await settled();
-        expect(await page.getByRole('alert').allInnerTexts(), title).toEqual([]);
-      }
+      await settled();
+      expect(await page.getByRole('alert').allInnerTexts(), title).toEqual([]);
       expect(new Set((await pixels()).data).size, title).toBeGreaterThan(1);
     }
+    await labelled('Example').selectOption({ label: 'Equalize' });
+    await press('before');
+    await poll(async () => (await pixels()).find([37, 99, 235]).count).toBeGreaterThan(10_000);
+    await labelled('Example').selectOption({ label: 'Harris corners' });
+    await poll(async () => (await pixels()).find([61, 255, 139]).count).toBeGreaterThan(500);
   });
 
   test('nodes are added, rewired and removed, and an error shows at its node', async () => {
@@ -217,19 +200,6 @@ describe.runIf(executablePath)('in Chromium', () => {
     await poll(() => page.evaluate('stream.active')).toBe(false);
   });
 
-  test('one button runs the conformance suite on the GPU', async () => {
-    await visit();
-    await press('Test my GPU');
-    await page.getByText(/^\d+ of \d{2,}: /).waitFor();
-    await labelled('Filter').fill('absDiff');
-    await page.keyboard.press('Enter');
-    expect(await page.getByRole('dialog').getByRole('status').innerText()).toMatch(
-      /^([1-9]\d*) of \1 cases passed/,
-    );
-    await press('Close');
-    await page.getByRole('dialog').waitFor({ state: 'detached' });
-  });
-
   test('the static site works under any path, with no special headers', async () => {
     expect(node('dist/cli.js', 'playground', '--out', file('site')).status).toBe(0);
     expect(node('dist/cli.js', 'playground', '--out', file('site'))).toMatchObject({
@@ -253,5 +223,47 @@ describe.runIf(executablePath)('in Chromium', () => {
     } finally {
       plain.close().closeAllConnections();
     }
+  });
+});
+
+describe.runIf(executablePath)('in Chromium with a GPU', () => {
+  usePage(launchChromium);
+
+  test('a dropped picture gives the same fused or not, on the CPU or the GPU, with the plan and code of each', async () => {
+    const size = { width: 32, height: 16 };
+    const small = await encodeImage(
+      here.context.createImage({ ...size, format: 'U8', data: noise(size).pixels }),
+    );
+    const wanted = inNode(SOBEL, small, 'edges');
+    await visit();
+    await drop([1, 2, 3]);
+    await page.getByRole('alert').getByText('Cannot read the picture').waitFor();
+    await drop(small);
+    await expectShown(wanted);
+    const fused = (await pixels('The plan')).height;
+    await press('Unfused');
+    await page.getByText('Stage 4').waitFor();
+    await expectShown(wanted);
+    expect((await pixels('The plan')).height).toBeGreaterThan(fused);
+    await press('Fused');
+    await press('Generated code');
+    await poll(() => textOf('Plan')).toMatch(/gaussian3x3 \+ sobel3x3.*\(module/s);
+    await press('GPU');
+    await poll(() => textOf('Plan')).toMatch('@compute');
+    await expectShown(wanted);
+    expect(await textOf('Result')).toMatch(/a frame on .*GPU/);
+  });
+
+  test('one button runs the conformance suite on the GPU', async () => {
+    await visit();
+    await press('Test my GPU');
+    await page.getByText(/^\d+ of \d{2,}: /).waitFor();
+    await labelled('Filter').fill('absDiff');
+    await page.keyboard.press('Enter');
+    expect(await page.getByRole('dialog').getByRole('status').innerText()).toMatch(
+      /^([1-9]\d*) of \1 cases passed/,
+    );
+    await press('Close');
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
   });
 });

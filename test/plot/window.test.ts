@@ -1,7 +1,7 @@
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { grid, hist, image, openWindow, plot, scatter3, surface } from '../../src/plot/index.js';
-import { executablePath, launchChromium } from '../support/browser.js';
+import { executablePath, launchWithoutGpu } from '../support/browser.js';
 import { runProgram } from '../support/node.js';
 import { ask, decode, look, MARKUP } from './support.js';
 
@@ -68,9 +68,9 @@ test('the core holds no chart library', () => {
 });
 
 describe.runIf(executablePath)('in Chromium', () => {
-  let browser: Awaited<ReturnType<typeof launchChromium>>;
+  let browser: Awaited<ReturnType<typeof launchWithoutGpu>>;
   beforeAll(async () => {
-    browser = await launchChromium();
+    browser = await launchWithoutGpu();
   });
   afterAll(() => browser?.close());
 

@@ -19,3 +19,10 @@ const FLAGS = [
 
 export const launchChromium = (...flags: string[]) =>
   chromium.launch({ executablePath, args: [...FLAGS, ...flags] });
+
+/** With no software GPU to draw through, a page takes far less time. */
+export const launchWithoutGpu = (...flags: string[]) =>
+  chromium.launch({
+    executablePath,
+    args: ['--disable-gpu', '--disable-software-rasterizer', '--disable-webgl2', ...flags],
+  });
