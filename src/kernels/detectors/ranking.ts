@@ -2,8 +2,6 @@
 
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
-/** Smaller cells would cost more to clear than they save. */
-const LEAST_CELL = 6;
 
 export function inRowOrder(count: number): Uint32Array {
   const indices = new Uint32Array(count);
@@ -27,41 +25,38 @@ export function byStrength(scores: Float32Array): Uint32Array {
   return from;
 }
 
-/** Those of `order` that are at least `distance` from each one kept before them. */
+/** Sets the bits from `first` to `last`. */
+function setBits(words: Int32Array, first: number, last: number): void {
+  let mask = -1 << (first & 31);
+  for (let word = first >>> 5; word < last >>> 5; word++, mask = -1) words[word] |= mask;
+  words[last >>> 5] |= mask & (-1 >>> (31 - (last & 31)));
+}
+
+/** Those of `order` that are at least `distance` from each one kept before them. `places` are in row order. */
 export function spreadOut(order: Uint32Array, places: Uint32Array, distance: number): Uint32Array {
-  let [right, bottom] = [0, 0];
-  for (let at = 0; at < places.length; at++) {
-    right = Math.max(right, places[at] & 0xffff);
-    bottom = Math.max(bottom, places[at] >>> 16);
-  }
-  // Each cell of a grid has a chain of the peaks kept in it, by their rank from 1. An empty cell lies past each edge.
-  const cell = Math.max(LEAST_CELL, distance);
-  const columns = Math.floor(right / cell) + 3;
-  const latest = new Uint32Array(columns * (Math.floor(bottom / cell) + 3));
-  const earlier = new Uint32Array(order.length);
-  const kept = new Uint32Array(order.length);
-  const isCrowded = (x: number, y: number, home: number): boolean => {
-    for (let row = home - columns; row <= home + columns; row += columns) {
-      for (let near = row - 1; near <= row + 1; near++) {
-        for (let rank = latest[near]; rank > 0; rank = earlier[rank - 1]) {
-          const place = places[kept[rank - 1]];
-          const dx = (place & 0xffff) - x;
-          const dy = (place >>> 16) - y;
-          if (dx * dx + dy * dy < distance * distance) return true;
-        }
-      }
-    }
-    return false;
-  };
+  const bottom = (places.at(-1) ?? 0) >>> 16;
+  let right = 0;
+  for (let at = 0; at < places.length; at++) right = Math.max(right, places[at] & 0xffff);
+  // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
+  const marks = new Int32Array(Math.ceil(((right + 1) * (bottom + 1)) / 32));
+  const halfWidths = Int32Array.from(
+    { length: Math.min(Math.ceil(distance), bottom + 1) },
+    (_, dy) => Math.min(right, Math.ceil(Math.sqrt(distance ** 2 - dy ** 2)) - 1),
+  );
+  const reach = halfWidths.length - 1;
   let count = 0;
+  const kept = new Uint32Array(order.length);
   for (let at = 0; at < order.length; at++) {
     const x = places[order[at]] & 0xffff;
     const y = places[order[at]] >>> 16;
-    const home = (Math.floor(y / cell) + 1) * columns + Math.floor(x / cell) + 1;
-    if (isCrowded(x, y, home)) continue;
-    kept[count] = order[at];
-    earlier[count] = latest[home];
-    latest[home] = ++count;
+    const bit = y * (right + 1) + x;
+    if (marks[bit >>> 5] & (1 << (bit & 31))) continue;
+    kept[count++] = order[at];
+    for (let row = Math.max(0, y - reach); row <= Math.min(bottom, y + reach); row++) {
+      const half = halfWidths[Math.abs(row - y)];
+      const start = row * (right + 1);
+      setBits(marks, start + Math.max(0, x - half), start + Math.min(right, x + half));
+    }
   }
   return kept.subarray(0, count);
 }

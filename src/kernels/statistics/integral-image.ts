@@ -6,8 +6,8 @@ import type { Value } from '../../targets/cpu/loops/value.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 
-/** The sum of a column of a strip must fit 16 bits. */
-const MOST_STRIP_ROWS = 256;
+/** The columns of this many rows are added in 16-bit lanes, before they join the sums in memory. */
+const BAND_ROWS = 8;
 
 /** The running sums of the lanes of `vector`. */
 function runningSums(f: Routine, vector: Value, lanes: number): Value {
@@ -22,13 +22,23 @@ function runningSums(f: Routine, vector: Value, lanes: number): Value {
   return sums;
 }
 
+/** Adds the columns of the band of rows from `top` to the sums at `sums`. */
+function addBand(f: Routine, input: Plane, top: Value, sums: Value): void {
+  const rows = range(BAND_ROWS).map((dy) => f.plane(input).row(top.add(dy)));
+  f.for(0, f.argument(input.width), 8, (x) => {
+    const band = rows.map((row) => f.loadWidening('u16x8', row.add(x))).reduce((a, b) => a.add(b));
+    const address = sums.add(x.shl(2));
+    for (const half of [0, 1]) f.store('u32x4', address, f.load('u32x4', address, 16 * half).add(band.widen(half)), 16 * half);
+  });
+}
+
 /** Puts in the workspace the row of the integral above this task's strip, from the column sums of the strips before. */
 function integrateStrips(f: Routine, columnSums: Plane): void {
   const carry = f.variable('u32x4');
   f.for(0, f.argument(columnSums.width), 4, (x) => {
     const total = f.variable('u32x4');
     f.for(0, f.task, (strip) =>
-      total.set(total.add(f.loadWidening('u32x4', f.plane(columnSums).at(x, strip)))),
+      total.set(total.add(f.load('u32x4', f.plane(columnSums).at(x, strip)))),
     );
     const sums = runningSums(f, total, 4).add(carry);
     f.store('u32x4', f.workspace.add(x.shl(2)), sums);
@@ -39,17 +49,22 @@ function integrateStrips(f: Routine, columnSums: Plane): void {
 /** Writes at `to` the running sums of the pixels at `from`, plus the row at `above`. */
 function integrateRow(f: Routine, width: number, from: Value, above: Value, to: Value): void {
   const carry = f.variable('u32x4');
-  const eight = (x: Value, store: (address: Value, sums: Value, half: number) => void): void => {
-    const short = runningSums(f, f.loadWidening('u16x8', from.add(x)), 8);
-    const halves = [0, 1].map((half) => short.widen(half).add(carry));
-    carry.set(halves[1].shuffle([3, 3, 3, 3]));
-    for (const [half, sums] of halves.entries())
-      store(to.add(x.shl(2)), sums.add(f.load('u32x4', above.add(x.shl(2)), 16 * half)), half);
+  const sixteen = (x: Value, store: (address: Value, sums: Value, part: number) => void): void => {
+    const [source, over, target] = [from.add(x), above.add(x.shl(2)), to.add(x.shl(2))];
+    for (const half of [0, 1]) {
+      const short = runningSums(f, f.loadWidening('u16x8', source, 8 * half), 8);
+      const quarters = [0, 1].map((quarter) => short.widen(quarter).add(carry));
+      carry.set(quarters[1].shuffle([3, 3, 3, 3]));
+      for (const [quarter, sums] of quarters.entries()) {
+        const part = 2 * half + quarter;
+        store(target, sums.add(f.load('u32x4', over, 16 * part)), part);
+      }
+    }
   };
-  const [whole, rest] = [f.argument(width - (width % 8)), f.argument(width % 8)];
-  f.for(0, whole, 8, (x) => eight(x, (address, sums, half) => f.store('u32x4', address, sums, 16 * half)));
+  const [whole, rest] = [f.argument(width - (width % 16)), f.argument(width % 16)];
+  f.for(0, whole, 16, (x) => sixteen(x, (address, sums, part) => f.store('u32x4', address, sums, 16 * part)));
   f.if(rest, () =>
-    eight(whole, (address, sums, half) => f.storeFirst(address.add(16 * half), sums, rest.sub(4 * half))),
+    sixteen(whole, (address, sums, part) => f.storeFirst(address.add(16 * part), sums, rest.sub(4 * part))),
   );
 }
 
@@ -61,32 +76,23 @@ export const integralImage = defineKernel({
   outputs: { output: param.image('U32') },
   loops({ input: { plane: input }, output: { plane: output } }, plan) {
     const { width, height } = input;
-    const stripRows =
-      plan.threads === 1 ? height : Math.min(MOST_STRIP_ROWS, Math.ceil(height / plan.threads / 2));
+    const stripRows = roundUp(height / plan.threads, BAND_ROWS);
     const strips = Math.ceil(height / stripRows);
-    const columnSums = plan.scratch({ type: 'U16', width, height: strips }, true);
-    const eachRow = (f: Routine, body: (y: Value) => void): void => {
+    const columnSums = plan.scratch({ type: 'U32', width, height: strips }, true);
+    const eachRow = (f: Routine, step: number, body: (y: Value) => void): void => {
       const top = f.task.mul(f.argument(stripRows));
-      f.for(top, top.add(f.argument(stripRows)).min(f.argument(height)), body);
+      f.for(top, top.add(f.argument(stripRows)).min(f.argument(height)), step, body);
     };
+    // A strip can start once it knows the sums of the columns above it, which are far quicker to find than the integral.
     plan.tasks(strips - 1, { work: width * height }, (f) => {
       const sums = f.plane(columnSums).row(f.task);
       f.fill(sums, 0, f.argument(columnSums.stride));
-      eachRow(f, (y) => {
-        const row = f.plane(input).row(y);
-        f.for(0, f.argument(width), 16, (x) => {
-          const address = sums.add(x.shl(1));
-          for (const half of [0, 1]) {
-            const pixels = f.loadWidening('u16x8', row.add(x), 8 * half);
-            f.store('u16x8', address, f.load('u16x8', address, 16 * half).add(pixels), 16 * half);
-          }
-        });
-      });
+      eachRow(f, BAND_ROWS, (y) => addBand(f, input, y, sums));
     });
-    plan.tasks(strips, { work: width * height * 2, workspace: 4 * roundUp(width, 8) }, (f) => {
+    plan.tasks(strips, { work: width * height * 2, workspace: 4 * roundUp(width, 16) }, (f) => {
       integrateStrips(f, columnSums);
       const above = f.variable('i32', f.workspace);
-      eachRow(f, (y) => {
+      eachRow(f, 1, (y) => {
         const row = f.plane(output).row(y);
         integrateRow(f, width, f.plane(input).row(y), above, row);
         above.set(row);
