@@ -39,13 +39,25 @@ type TypeOf<Argument> = Argument extends { format: infer F }
 
 type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
 
-/** The types that go with `Model`, by `Table` if there is one. */
-type Following<Table, Model> = Table extends TypeTable ? Table[Model & keyof Table][number] : Model;
+/** For the type checker only: an output's type for each type of the input `a`, and then of `b`. */
+export interface PairTable<Types> {
+  readonly pairs: Types;
+}
+
+type Entry<Table, Key> = Table extends unknown ? Table[Key & keyof Table] : never;
+
+/** The types that go with the input `Like`, by `Table` if there is one. */
+type Following<Table, A, Like> =
+  Table extends PairTable<infer Types>
+    ? Entry<Entry<Types, Given<A, 'a'>>, Given<A, 'b'>>
+    : Table extends TypeTable
+      ? Table[Given<A, Like> & keyof Table][number]
+      : Given<A, Like>;
 
 /** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
 type Possible<P, A, Name> =
   P extends DataParameter<infer _K, infer T, infer _Need, infer Like, infer Table>
-    ? T & Given<A, Name> & Following<Table, Given<A, Like>>
+    ? T & Given<A, Name> & Following<Table, A, Like>
     : string;
 
 /** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */

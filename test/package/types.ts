@@ -23,6 +23,14 @@ vx.minMaxLoc(graph, { input: grey }).onComplete((node) =>
 );
 graph.on('completed', (_, { milliseconds }) => milliseconds.toFixed());
 
+const waves = context.createTensor({ type: 'C32', dims: [4] });
+const doubles = context.createTensor({ type: 'F64', dims: [4] });
+isExactly<vx.Tensor<'U8'>>()(vx.tensorAdd(graph, { a: grey, b: grey }).output);
+isExactly<vx.Tensor<'F32'>>()(vx.tensorDivide(graph, { a: grey, b: grey }).output);
+isExactly<vx.Tensor<'C64'>>()(vx.tensorMultiply(graph, { a: doubles, b: waves }).output);
+isExactly<vx.Tensor<'F32'>>()(vx.tensorMagnitude(graph, { input: waves }).output);
+isExactly<vx.Tensor<'B8'>>()(vx.tensorCast(graph, { input: waves, output: { type: 'B8' } }).output);
+
 // @ts-expect-error RGB is not grey
 vx.sobel3x3(graph, { input: colour });
 // @ts-expect-error the two formats differ

@@ -7,6 +7,7 @@ import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../define.js';
 import type { Objects } from '../definition.js';
 import { param } from '../parameter.js';
+import { refuseDimensions } from '../refuse-dimensions.js';
 import { type Convention, cellSide, cellTensor, convention } from './hog-parameters.js';
 
 // A block is normalised once, for each place in the grid of cells. The windows then only collect.
@@ -189,10 +190,6 @@ const collectWindows = defineKernel({
   },
 });
 
-function refuse(message: string): never {
-  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
-}
-
 export const hogFeatures = defineKernel({
   name: 'hogFeatures',
   summary:
@@ -203,21 +200,23 @@ export const hogFeatures = defineKernel({
     const [columns, rows, count] = paddedDims(bins);
     const grid = `the ${columns}×${rows} cells of ${given.cellWidth}×${given.cellHeight} pixels that 'bins' has`;
     if (bins.length !== columns * rows * count)
-      refuse(`'bins' is ${bins.summary}, but must have three dimensions.`);
+      refuseDimensions(`'bins' is ${bins.summary}, but must have three dimensions.`);
     if (magnitudes && (magnitudes.dims[0] !== columns || magnitudes.length !== columns * rows))
-      refuse(`'magnitudes' is ${magnitudes.summary}, but must have ${grid}.`);
+      refuseDimensions(`'magnitudes' is ${magnitudes.summary}, but must have ${grid}.`);
     if (
       input &&
       (Math.floor(input.width / given.cellWidth) !== columns ||
         Math.floor(input.height / given.cellHeight) !== rows)
     )
-      refuse(`'input' is ${input.summary}, but must have ${grid}.`);
+      refuseDimensions(`'input' is ${input.summary}, but must have ${grid}.`);
     const [across, down] = axesOf(given);
     if (across.window > columns || down.window > rows)
-      refuse(`A window of ${given.windowWidth}×${given.windowHeight} pixels is larger than ${grid}.`);
+      refuseDimensions(
+        `A window of ${given.windowWidth}×${given.windowHeight} pixels is larger than ${grid}.`,
+      );
     const values = across.block * down.block * count;
     if (values > MOST_BLOCK_VALUES)
-      refuse(`A block has ${values} bins in all, but may have ${MOST_BLOCK_VALUES}.`);
+      refuseDimensions(`A block has ${values} bins in all, but may have ${MOST_BLOCK_VALUES}.`);
     const windows = (size: number, axis: Axis): number =>
       Math.floor((size - axis.window) / axis.windowStride) + 1;
     return {

@@ -5,13 +5,14 @@ import type { Scalar } from '../../data/scalar.js';
 import type { Tensor, TensorDescription, TensorType } from '../../data/tensor.js';
 import { defineKernel } from '../define.js';
 import type { AddStep } from '../definition.js';
-import { param } from '../parameter.js';
+import { type DataParameter, param } from '../parameter.js';
 import { overflow } from '../pixelwise/overflow.js';
 import { rounding, scaledProduct } from '../pixelwise/scaled-product.js';
+import type { PairTable } from '../signature.js';
 import { broadcastDims } from './broadcast.js';
 import { OPERATIONS } from './complex.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
-import { floatingOf, integerOf, isFloating, isWide, unitOf } from './types.js';
+import { type Floating, floatingOf, integerOf, isFloating, isWide, unitOf } from './types.js';
 
 type Operation = keyof typeof OPERATIONS;
 type Operands = { readonly a: Tensor; readonly b: Tensor };
@@ -20,6 +21,18 @@ const operand = param.tensor('F32', 'F64', 'C32', 'C64', 'U8', 'S8', 'U16', 'S16
 const operation = param.choice('add', 'subtract', 'multiply', 'divide');
 const operands = { a: operand, b: operand };
 const outputs = { output: operand };
+
+type OperandType = (typeof operand)['traits']['type'];
+
+/** `resultType`, for the type checker. Two operands that are both one of `Kept` give that type. */
+type Result<Kept> = DataParameter<
+  'tensor',
+  OperandType,
+  'required',
+  undefined,
+  PairTable<{ [A in OperandType]: { [B in OperandType]: A extends B & Kept ? A : Floating<A | B> } }>
+>;
+const results = { output: operand as Result<OperandType> };
 
 function resultType(operation: Operation, { a, b }: Operands): TensorType {
   if (operation === 'divide' || isFloating(a.type) || isFloating(b.type)) return floatingOf([a.type, b.type]);
@@ -113,7 +126,7 @@ export const tensorAdd = defineKernel({
   name: 'tensorAdd',
   summary: 'a + b for each element. A dimension of 1 is stretched.',
   inputs: { ...operands, overflow },
-  outputs,
+  outputs: results,
   validate: validate('add'),
   compose: compose('add'),
 });
@@ -122,7 +135,7 @@ export const tensorSubtract = defineKernel({
   name: 'tensorSubtract',
   summary: 'a − b for each element. A dimension of 1 is stretched.',
   inputs: { ...operands, overflow },
-  outputs,
+  outputs: results,
   validate: validate('subtract'),
   compose: compose('subtract'),
 });
@@ -131,7 +144,7 @@ export const tensorMultiply = defineKernel({
   name: 'tensorMultiply',
   summary: 'a · b · scale for each element. A dimension of 1 is stretched.',
   inputs: { ...operands, scale: param.scalar('F64', 'F32').default(1), overflow, rounding },
-  outputs,
+  outputs: results,
   validate: validate('multiply'),
   compose: compose('multiply'),
 });
@@ -140,7 +153,7 @@ export const tensorDivide = defineKernel({
   name: 'tensorDivide',
   summary: 'a / b for each element, as a float or complex number. A dimension of 1 is stretched.',
   inputs: operands,
-  outputs: { output: param.tensor('F32', 'F64', 'C32', 'C64') },
+  outputs: { output: param.tensor('F32', 'F64', 'C32', 'C64') as Result<never> },
   validate: validate('divide'),
   compose: compose('divide'),
 });

@@ -1,8 +1,13 @@
+import { TENSOR_TYPES, type TensorType } from '../../data/tensor.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { magnitude } from './complex.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
-import { floatingOf, isWide } from './types.js';
+import { isWide } from './types.js';
+
+const REALS = Object.fromEntries(TENSOR_TYPES.map((type) => [type, [isWide(type) ? 'F64' : 'F32']])) as {
+  [T in TensorType]: [T extends `${string}64` ? 'F64' : 'F32'];
+};
 
 const declaration = {
   name: 'tensorMagnitude',
@@ -26,6 +31,7 @@ const wideStep = defineKernel({
 export const tensorMagnitude = defineKernel({
   ...declaration,
   summary: 'The absolute value of each real or complex element, as a float.',
-  validate: ({ input: { type, dims } }) => ({ output: { type: floatingOf([type], false), dims } }),
+  outputs: { output: declaration.outputs.output.like('input', REALS) },
+  validate: ({ input: { dims } }) => ({ output: { dims } }),
   compose: (parameters, add) => void add(isWide(parameters.input.type) ? wideStep : narrowStep, parameters),
 });

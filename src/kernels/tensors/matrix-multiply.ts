@@ -1,10 +1,10 @@
 import productWgsl from '../../../shaders/matrix-multiply.wgsl';
 import integerWgsl from '../../../shaders/matrix-multiply-integer.wgsl';
-import { VxError } from '../../context/error.js';
 import { ELEMENTS } from '../../data/element.js';
 import { elementOf, isComplex, product, type Tensor, type TensorType } from '../../data/tensor.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+import { refuseDimensions } from '../refuse-dimensions.js';
 import { type Factor, multiplyMatrices, sizeOf } from './matrix-product.js';
 import { isFloating, unitOf } from './types.js';
 
@@ -28,10 +28,6 @@ const factorsOf = ({ a, b, c, transposeA, transposeB, transposeC }: Matrices): [
   { tensor: b, isTransposed: transposeB },
   c && { tensor: c, isTransposed: transposeC },
 ];
-
-function refuse(message: string): never {
-  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
-}
 
 /** The WGSL that adds products of a type, and its type there. */
 function arithmeticOf(type: TensorType): { element: string; source: string } {
@@ -61,19 +57,19 @@ export const tensorMatrixMultiply = defineKernel({
     for (const name of ['a', 'b', 'c'] as const) {
       const tensor = matrices[name];
       if (tensor && product(tensor.dims.slice(2)) > 1)
-        refuse(`'${name}' is ${tensor.summary}, but a matrix has two dimensions.`);
+        refuseDimensions(`'${name}' is ${tensor.summary}, but a matrix has two dimensions.`);
     }
     const [a, b, c] = factorsOf(matrices).map((factor) => factor && sizeOf(factor));
     if (!a || a.columns !== b?.rows)
-      refuse(
+      refuseDimensions(
         `'a' has ${a?.columns} columns and 'b' has ${b?.rows} rows, but they must be equal. The dims of a matrix are [columns, rows].`,
       );
     if (c && (c.columns !== b.columns || c.rows !== a.rows))
-      refuse(
+      refuseDimensions(
         `'c' has ${c.columns} columns and ${c.rows} rows, but the product has ${b.columns} and ${a.rows}.`,
       );
     if (!isFloating(matrices.a.type) && a.columns > MOST_INTEGER_DEPTH)
-      refuse(
+      refuseDimensions(
         `'a' has ${a.columns} columns, but a matrix of integers may have ${MOST_INTEGER_DEPTH}. Convert it with tensorCast.`,
       );
     return { output: { dims: [b.columns, a.rows] } };

@@ -13,6 +13,10 @@ export const isWide = (type: TensorType): boolean => ELEMENTS[elementOf(type)].b
 export const integerOf = (type: TensorType): IntegerType => elementOf(type) as IntegerType;
 
 /** The float or complex type that has the precision and the parts of all of `types`. */
-export function floatingOf(types: readonly TensorType[], hasTwoParts = types.some(isComplex)): TensorType {
-  return `${hasTwoParts ? 'C' : 'F'}${types.some(isWide) ? 64 : 32}`;
-}
+export const floatingOf = (types: readonly TensorType[]): TensorType =>
+  `${types.some(isComplex) ? 'C' : 'F'}${types.some(isWide) ? 64 : 32}`;
+
+type IfAny<Types, Pattern, Yes, No> = [Extract<Types, Pattern>] extends [never] ? No : Yes;
+
+/** `floatingOf`, for the type checker. */
+export type Floating<Types> = `${IfAny<Types, `C${string}`, 'C', 'F'>}${IfAny<Types, `${string}64`, 64, 32>}`;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import templateWgsl from '../../../../shaders/match-template.wgsl';
-import { VxError } from '../../../context/error.js';
 import { product } from '../../../data/tensor.js';
 import { defineKernel } from '../../define.js';
 import { param } from '../../parameter.js';
+import { refuseDimensions } from '../../refuse-dimensions.js';
 import {
   DISTANCES,
   FLAT,
@@ -56,10 +56,6 @@ const compareWindows = defineKernel({
   },
 });
 
-function refuse(message: string): never {
-  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
-}
-
 const namesOf = <Table extends object>(table: Table): (keyof Table)[] =>
   Object.keys(table) as (keyof Table)[];
 
@@ -75,9 +71,11 @@ export const matchTemplate = defineKernel({
   validate({ input, template }) {
     const [width, height] = [input.width - template.width + 1, input.height - template.height + 1];
     if (width < 1 || height < 1)
-      refuse(`'template' is ${template.summary}, but must fit in 'input', which is ${input.summary}.`);
+      refuseDimensions(
+        `'template' is ${template.summary}, but must fit in 'input', which is ${input.summary}.`,
+      );
     if (template.width * template.height > MOST_EXACT_AREA)
-      refuse(
+      refuseDimensions(
         `'template' is ${template.summary}, but may have ${MOST_EXACT_AREA} pixels. templateDistance takes larger ones.`,
       );
     return { output: { width, height } };
@@ -93,7 +91,7 @@ export const templateDistance = defineKernel({
   outputs: { output: param.tensor('F32', 'F64') },
   validate({ input, template }) {
     if (product(template.dims.slice(2)) > 1)
-      refuse(`'template' is ${template.summary}, but may have two dimensions.`);
+      refuseDimensions(`'template' is ${template.summary}, but may have two dimensions.`);
     return {
       output: { dims: input.dims, type: input.type === 'F64' || template.type === 'F64' ? 'F64' : 'F32' },
     };

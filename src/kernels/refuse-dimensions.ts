@@ -1,0 +1,6 @@
+import { VxError } from '../context/error.js';
+
+/** For a kernel's `validate`, when the sizes of its objects do not go together. */
+export function refuseDimensions(message: string): never {
+  throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+}
