@@ -33,7 +33,7 @@ export type KernelArguments<I extends Inputs, O extends Outputs> = {
 /** The format or type that an argument shows, or `string` if it shows none. */
 type TypeOf<Argument> = Argument extends { format: infer F }
   ? F
-  : Argument extends { kind: string; type: infer T }
+  : Argument extends { type: infer T }
     ? T
     : string;
 
