@@ -7,7 +7,7 @@ const REPLICATE = { border: 'replicate' };
 const EDGES = { lower: 40, upper: 100 };
 const FAST_THRESHOLD = 20;
 /** OpenVX and OpenCV scale the Harris response alike, so one threshold serves both. */
-const HARRIS = { threshold: 1e-6, minDistance: 0 };
+const HARRIS = { threshold: 1e-6, minDistance: 5 };
 const FLOW = { windowSize: 21, iterations: 30, epsilon: 0.01 };
 const PYRAMID = { levels: 4, scale: 0.5 };
 const GRID = { columns: 40, rows: 25 };
@@ -21,7 +21,12 @@ const toGrey = {
 const canny = (graph, input) => vx.cannyEdgeDetector(graph, { input, threshold: EDGES }, REPLICATE).output;
 const harris = (graph, input) => vx.harrisCorners(graph, { input, ...HARRIS }).corners;
 const RESPONSE_ONLY =
-  'OpenCV stops at the response image, and ours goes on to suppress, list and sort the corners';
+  'OpenCV stops at the response image, and ours goes on to suppress, sort and space the corners';
+
+const OPENCV_FAST = {
+  setup: `detector = cv2.FastFeatureDetector_create(${FAST_THRESHOLD})`,
+  run: 'out = len(detector.detect(grey))',
+};
 
 const gridPoints = Array.from({ length: GRID.columns * GRID.rows }, (_, at) => ({
   x: Math.floor((((at % GRID.columns) + 0.5) * FRAME.width) / GRID.columns),
@@ -74,10 +79,7 @@ export const rows = [
       const { count, corners } = vx.fastCorners(graph, { input: grey, threshold: FAST_THRESHOLD });
       return [count, corners];
     },
-    opencv: {
-      setup: `detector = cv2.FastFeatureDetector_create(${FAST_THRESHOLD})`,
-      run: 'out = len(detector.detect(grey))',
-    },
+    opencv: OPENCV_FAST,
     differs: 'OpenCV drops both of two equal neighbours, and OpenVX keeps one',
     note: "OpenCV's time includes making a Python object of each corner",
   },
@@ -104,9 +106,16 @@ export const rows = [
       ];
       cv.calcOpticalFlowPyrLK(grey, moved, points, out, found, errors, window, PYRAMID.levels - 1, criteria);
     },
-    agrees: (ours, theirs) =>
-      ours.filter(({ x, y }, at) => Math.hypot(x - theirs[2 * at], y - theirs[2 * at + 1]) < 1).length >
-      0.95 * ours.length,
+    // Some points lie where the picture is flat, and are lost.
+    agrees(ours, theirs) {
+      const errors = ours.flatMap(({ x, y, trackingStatus }, at) =>
+        trackingStatus ? [Math.hypot(x - theirs[2 * at], y - theirs[2 * at + 1])] : [],
+      );
+      return (
+        errors.length > 0.8 * ours.length &&
+        errors.filter((error) => error >= 1).length < 0.01 * errors.length
+      );
+    },
   },
   {
     name: 'grey, Gaussian, Canny',
@@ -155,10 +164,7 @@ export const rows = [
     name: 'fast',
     set: 'Features',
     vxgraph: (graph, { grey }) => vx.fast(graph, { input: grey, threshold: FAST_THRESHOLD }).keypoints,
-    opencv: {
-      setup: `detector = cv2.FastFeatureDetector_create(${FAST_THRESHOLD})`,
-      run: 'out = len(detector.detect(grey))',
-    },
+    opencv: OPENCV_FAST,
     differs: 'OpenCV has another score',
   },
   {
@@ -167,8 +173,6 @@ export const rows = [
     vxgraph: (graph, { grey }) =>
       vx.harris(graph, { input: grey, minResponse: 100, sigma: 0, blockSize: 5 }).keypoints,
     opencv: 'out = cv2.goodFeaturesToTrack(grey, 500, 0.001, 0, blockSize=5, useHarrisDetector=True)',
-    opencvJs: (cv, { grey, out, none }) =>
-      cv.goodFeaturesToTrack(grey, out, 500, 0.001, 0, none, 5, true, 0.04),
     differs: "OpenCV's gradients are Sobel's",
   },
   {

@@ -39,9 +39,8 @@ export function spreadOut(order: Uint32Array, places: Uint32Array, distance: num
   for (let at = 0; at < places.length; at++) right = Math.max(right, places[at] & 0xffff);
   // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
   const marks = new Int32Array(Math.ceil(((right + 1) * (bottom + 1)) / 32));
-  const halfWidths = Int32Array.from(
-    { length: Math.min(Math.ceil(distance), bottom + 1) },
-    (_, dy) => Math.min(right, Math.ceil(Math.sqrt(distance ** 2 - dy ** 2)) - 1),
+  const halfWidths = Int32Array.from({ length: Math.min(Math.ceil(distance), bottom + 1) }, (_, dy) =>
+    Math.min(right, Math.ceil(Math.sqrt(distance ** 2 - dy ** 2)) - 1),
   );
   const reach = halfWidths.length - 1;
   let count = 0;

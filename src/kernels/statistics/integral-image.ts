@@ -28,7 +28,8 @@ function addBand(f: Routine, input: Plane, top: Value, sums: Value): void {
   f.for(0, f.argument(input.width), 8, (x) => {
     const band = rows.map((row) => f.loadWidening('u16x8', row.add(x))).reduce((a, b) => a.add(b));
     const address = sums.add(x.shl(2));
-    for (const half of [0, 1]) f.store('u32x4', address, f.load('u32x4', address, 16 * half).add(band.widen(half)), 16 * half);
+    for (const half of [0, 1])
+      f.store('u32x4', address, f.load('u32x4', address, 16 * half).add(band.widen(half)), 16 * half);
   });
 }
 
@@ -37,9 +38,7 @@ function integrateStrips(f: Routine, columnSums: Plane): void {
   const carry = f.variable('u32x4');
   f.for(0, f.argument(columnSums.width), 4, (x) => {
     const total = f.variable('u32x4');
-    f.for(0, f.task, (strip) =>
-      total.set(total.add(f.load('u32x4', f.plane(columnSums).at(x, strip)))),
-    );
+    f.for(0, f.task, (strip) => total.set(total.add(f.load('u32x4', f.plane(columnSums).at(x, strip)))));
     const sums = runningSums(f, total, 4).add(carry);
     f.store('u32x4', f.workspace.add(x.shl(2)), sums);
     carry.set(sums.shuffle([3, 3, 3, 3]));
