@@ -10,6 +10,8 @@ export const LIMITS = Object.freeze({
   convolutionSide: 15,
   /** A side of the mask of a non-linear filter. */
   maskSide: 9,
+  /** A side of the window of optical flow. Up to here its sums are exact in 32 bits. */
+  flowWindowSide: 32,
   tensorDimensions: 6,
   /** The points of a Fourier transform along one dimension. */
   fftLength: 2 ** 25,

@@ -44,7 +44,6 @@ const NAME_BYTES = 64;
 const KERNEL_NAME_BYTES = 256;
 const MOST_LOG_CHARACTERS = 1023;
 const EXTENSIONS = 'vx_khr_ix vx_khr_pipelining vx_khr_user_data_object';
-const FLOW_WINDOW_SIDE = 32;
 const TARGET_ANY = 0x13000;
 
 /** The target that the program names: any, or by the string "any", "cpu" or "gpu". */
@@ -101,7 +100,7 @@ const ATTRIBUTES: Attributes<Context> = {
   6: attribute(WORD, () => EXTENSIONS.length + 1),
   7: attribute(TEXT, () => EXTENSIONS),
   8: attribute(WORD, () => LIMITS.convolutionSide),
-  9: attribute(WORD, () => FLOW_WINDOW_SIDE),
+  9: attribute(WORD, () => LIMITS.flowWindowSide),
   10: attribute(
     BORDER,
     (context: Context) => sessions.of(context).immediateBorder,

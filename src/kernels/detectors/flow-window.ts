@@ -1,4 +1,5 @@
 import { range, roundUp } from '../../context/checks.js';
+import { LIMITS } from '../../context/limits.js';
 import type { Plane } from '../../data/plane.js';
 import type { Routine } from '../../targets/cpu/loops/routine.js';
 import type { Value } from '../../targets/cpu/loops/value.js';
@@ -7,12 +8,9 @@ import type { Value } from '../../targets/cpu/loops/value.js';
 export const FRACTION_BITS = 7;
 const UNIT = 2 ** FRACTION_BITS;
 
-/** Eighths of a grey level leave room for the sums over a window this wide to be exact in 32 bits. */
-export const MOST_WINDOW = 32;
-
 // A thread's workspace is four squares: pixels from over an edge, the template, and its two gradients.
-const PITCH = 2 * roundUp(MOST_WINDOW + 3, 8);
-const SQUARE = PITCH * (MOST_WINDOW + 3);
+const PITCH = 2 * roundUp(LIMITS.flowWindowSide + 3, 8);
+const SQUARE = PITCH * (LIMITS.flowWindowSide + 3);
 const TEMPLATE = SQUARE;
 const ACROSS = 2 * SQUARE;
 const DOWN = 3 * SQUARE;

@@ -1,11 +1,12 @@
 import trackLevelWgsl from '../../../shaders/track-level.wgsl';
+import { LIMITS } from '../../context/limits.js';
 import type { VxArray } from '../../data/array.js';
 import type { Routine } from '../../targets/cpu/loops/routine.js';
 import type { Value, Variable } from '../../targets/cpu/loops/value.js';
 import { defineKernel } from '../define.js';
 import type { GpuPlan, Objects } from '../definition.js';
 import { param } from '../parameter.js';
-import { FRACTION_BITS, MOST_WINDOW, mismatch, takeTemplate, WINDOW_WORKSPACE } from './flow-window.js';
+import { FRACTION_BITS, mismatch, takeTemplate, WINDOW_WORKSPACE } from './flow-window.js';
 
 export const MOST_ITERATIONS = 1000;
 
@@ -24,7 +25,7 @@ export const FLOW = {
 };
 
 export const keypoints = param.array('keypoint');
-export const windowSize = param.integer(3, MOST_WINDOW);
+export const windowSize = param.integer(3, LIMITS.flowWindowSide);
 /** A row for each point: its motion across and down, in 128ths of a pixel, and whether it was found. */
 export const motions = param.tensor('S32');
 
