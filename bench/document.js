@@ -35,14 +35,13 @@ function section(results, set) {
 
 const [file = 'out/bench.json'] = process.argv.slice(2);
 const results = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
-if (results?.version !== 1 || !results.isComplete || results.failures.length > 0) {
-  console.error(
-    `${file} is not from a whole run in which every row worked. Run npm run bench with no filter first.`,
-  );
+if (results?.version !== 1 || !results.isComplete) {
+  console.error(`${file} is not from a whole run. Run npm run bench with no filter first.`);
   process.exit(1);
 }
 const parts = [
   describeRun(results),
+  results.failures.length > 0 && `These rows failed, and have no figures: ${results.failures.join('; ')}.`,
   summaryTable(results),
   '![A bar for each row, with its speed over that of the native library](performance.svg)',
   ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),
