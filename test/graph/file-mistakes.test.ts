@@ -40,6 +40,8 @@ const MISTAKES = [
     '^{ "kernel": "absDiff", "parameters": { ',
     /node 'absDiff'.*'a'/,
   ],
+  ['"version": 1', '^"version": "1"', /must be the number 1\.$/],
+  ['20', '^NaN', /invalid symbol 'NaN'/],
   ['"motion"', '^“motion”', /straight double quotes/],
 ];
 

@@ -4,7 +4,15 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { VxError } from '../../src/index.js';
-import { encodeImage, readCube, readImage } from '../../src/io/index.js';
+import {
+  encodeArray,
+  encodeImage,
+  encodeNpy,
+  readArray,
+  readCube,
+  readImage,
+  readNpy,
+} from '../../src/io/index.js';
 import { Y4mReader } from '../../src/io/y4m.js';
 import { frameToPixels, NATURAL_FORMATS } from '../../src/io/y4m-pixels.js';
 import { property, useContext } from '../support/pictures.js';
@@ -123,6 +131,16 @@ test('Y4M, in chunks of any size', async () => {
 test('.cube', async () => {
   const cube = `TITLE "t"\nLUT_3D_SIZE 2\nDOMAIN_MIN 0 0 0\nDOMAIN_MAX 1 1 1\n${'0 0.5 1\n'.repeat(8)}`;
   await fuzzBytes([cube], async (bytes) => (await readCube(here.context, bytes)).release());
+});
+
+test.each([
+  ['ArrayFire files', (tensor) => encodeArray('key', tensor), (bytes) => readArray(here.context, bytes, 0)],
+  ['NumPy files', encodeNpy, (bytes) => readNpy(here.context, bytes)],
+])('%s', async (_, encode, read) => {
+  const samples = ['U8', 'S64', 'C32'].map((type) =>
+    encode(here.context.createTensor({ type, dims: [3, 2] })),
+  );
+  await fuzzBytes(await Promise.all(samples), async (bytes) => (await read(bytes)).release());
 });
 
 test('exported objects', async () => {

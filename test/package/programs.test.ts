@@ -3,7 +3,12 @@ import { expect, test } from 'vitest';
 import { node, runProgram } from '../support/node.js';
 import { TARGETS } from '../support/pictures.js';
 
-const examples = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].flatMap((page) =>
+const examples = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+].flatMap((page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].map(([, source], index) => [
     `${page.replace(/\W/g, '-')}-${index + 1}`,
     source,

@@ -1,5 +1,5 @@
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
-import { check } from '../../context/checks.js';
+import { check, show } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
 import { encodingOf } from '../../context/text.js';
@@ -30,12 +30,13 @@ function parseText(text: string): unknown {
     refuse(`nests deeper than ${LIMITS.graphFileDepth} levels`);
   }
   if (errors.length === 0) return value;
-  const [{ error, offset }] = errors;
+  const [{ error, offset, length }] = errors;
   const problem = printParseErrorCode(error)
     .replace(/\B[A-Z]/g, ' $&')
     .toLowerCase();
+  const found = problem === 'invalid symbol' ? ` ${show(text.slice(offset, offset + length))}` : '';
   const fix = /['‘’“”]/.test(text[offset] ?? '') ? '. Use straight double quotes' : '';
-  return refuse(`is not JSON at ${new SourceText(text).at(offset)}: ${problem}${fix}`);
+  return refuse(`is not JSON at ${new SourceText(text).at(offset)}: ${problem}${found}${fix}`);
 }
 
 export function checkDepth(value: unknown, depth: number): void {

@@ -54,7 +54,8 @@ export const graphFileSchema = z.strictObject(
   {
     $schema: text.optional(),
     version: z.literal(GRAPH_FILE_VERSION, {
-      error: `${GRAPH_FILE_VERSION}; a later version needs a newer vxgraph`,
+      error: ({ input }) =>
+        `the number ${GRAPH_FILE_VERSION}${Number(input) > GRAPH_FILE_VERSION ? '; a later version needs a newer vxgraph' : ''}`,
     }),
     name: text.optional(),
     fuse: flag,
