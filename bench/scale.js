@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sharp from 'sharp';
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit",()=>console.log(JSON.stringify(process.resourceUsage())))';
 const folder = mkdtempSync(join(tmpdir(), 'vxgraph-scale-'));
 
 const photo = (width, height, path) =>
@@ -24,13 +24,19 @@ function measure(work, input, output) {
     `edges=${output}`,
   ];
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', REPORT_MEMORY, ...command], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['--import', REPORT_USAGE, ...command], {
     encoding: 'utf8',
     env: { ...process.env, XDG_CACHE_HOME: folder },
   });
   if (status !== 0) throw new Error(stderr);
   const seconds = (performance.now() - start) / 1000;
-  console.log(`| ${work} | ${seconds.toFixed(1)} | ${Math.round(Number(stdout) / 1024)} |`);
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stdout);
+  const figures = [
+    seconds.toFixed(1),
+    ((userCPUTime + systemCPUTime) / 1e6).toFixed(1),
+    Math.round(maxRSS / 1024),
+  ];
+  console.log(`| ${work} | ${figures.join(' | ')} |`);
 }
 
 const SERIES = {
@@ -63,7 +69,7 @@ const SERIES = {
   },
 };
 
-console.log('| Work | Seconds | Peak memory, MiB |\n| --- | ---: | ---: |');
+console.log('| Work | Seconds | Seconds of CPU | Peak memory, MiB |\n| --- | ---: | ---: | ---: |');
 try {
   for (const [name, series] of Object.entries(SERIES)) if ((process.argv[2] ?? name) === name) await series();
 } finally {
