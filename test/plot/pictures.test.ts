@@ -110,10 +110,10 @@ test('overlays lie on the pixels that they name', async () => {
 });
 
 test('a ring points along its orientation, and a field of flow becomes arrows', async () => {
-  const { at } = await look(
-    image(black, { keypoints: [{ x: 100, y: 100, size: 80, orientation: Math.PI / 2 }] }),
-  );
-  expect([at(100, 120)[1] > 200, at(100, 80), at(120, 100)]).toEqual([true, grey(0), grey(0)]);
+  for (const orientation of [Math.PI / 2, 90]) {
+    const { at } = await look(image(black, { keypoints: [{ x: 100, y: 100, size: 80, orientation }] }));
+    expect([at(100, 120)[1] > 200, at(100, 80), at(120, 100)]).toEqual([true, grey(0), grey(0)]);
+  }
   const flow = { x: series(65_536, () => 0), y: series(65_536, () => -30), step: 128 };
   expect(boxOf((await look(image(black, { flow }))).find(YELLOW, 70))).toEqual(near([62, 34, 194, 192]));
 });

@@ -67,7 +67,7 @@ export const overlayOf = (
   color: OVERLAY_COLORS[color % OVERLAY_COLORS.length],
 });
 
-async function readKeypoints(source: unknown, what: string): Promise<Float64Array[]> {
+async function readKeypoints(source: unknown, what: string): Promise<ArrayLike<number>[]> {
   const items = await readItems(source, what);
   if (!items) return readColumns(source, ['x', 'y'], what);
   // A detector that finds no angles leaves them all 0.
@@ -76,7 +76,10 @@ async function readKeypoints(source: unknown, what: string): Promise<Float64Arra
     : items.some(({ orientation }) => orientation)
       ? ['size', 'orientation']
       : ['size'];
-  return columnsOf(items, ['x', 'y', ...extras], what);
+  const [x, y, size = [], angles = new Float64Array()] = columnsOf(items, ['x', 'y', ...extras], what);
+  // ORB gives radians and SIFT degrees, as in ArrayFire, and a feature does not say which.
+  const isInDegrees = angles.some((angle) => Math.abs(angle) > 6.3);
+  return [x, y, size, isInDegrees ? angles.map((angle) => (angle * Math.PI) / 180) : angles];
 }
 
 /** The x and y of both ends of each pair. Those of a point that was lost are NaN. */
