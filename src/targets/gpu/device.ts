@@ -4,12 +4,15 @@ import { importInNode, isNode } from '../../context/platform.js';
 /** Dawn's instance must outlive every device that came from it, so it is kept for good. */
 let nodeGpu: Promise<GPU> | undefined;
 
+/** Dawn's own loop clears workgroup memory. SwiftShader's way makes a stencil several times slower to compile and to run. */
+const DAWN_OPTIONS = ['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension'];
+
 function findGpu(): Promise<GPU> {
   if (!isNode)
     return navigator.gpu
       ? Promise.resolve(navigator.gpu)
       : Promise.reject(new Error('this page has no WebGPU, which needs HTTPS or localhost'));
-  nodeGpu ??= importInNode<typeof import('webgpu')>('webgpu').then(({ create }) => create([]));
+  nodeGpu ??= importInNode<typeof import('webgpu')>('webgpu').then(({ create }) => create(DAWN_OPTIONS));
   return nodeGpu;
 }
 
