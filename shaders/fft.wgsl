@@ -2,8 +2,8 @@
 
 fn load(buffer: i32, index: i32) -> vec2<f32> {
   switch buffer {
-    case 0: { return input_at(index % input_width, index / input_width); }
-    case 1: { return output_at(index % output_width, index / output_width); }
+    case 0: { return input_pair(index); }
+    case 1: { return output_pair(index); }
     case 2: { return ping_at(index, 0); }
     default: { return pong_at(index, 0); }
   }
@@ -11,7 +11,7 @@ fn load(buffer: i32, index: i32) -> vec2<f32> {
 
 fn store(buffer: i32, index: i32, value: vec2<f32>) {
   switch buffer {
-    case 1: { output_set(index % output_width, index / output_width, value); }
+    case 1: { set_output_pair(index, value); }
     case 2: { ping_set(index, 0, value); }
     default: { pong_set(index, 0, value); }
   }

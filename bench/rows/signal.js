@@ -111,8 +111,8 @@ const filters = [
   convolution('convolve1', [2 ** 20], [31], spatialPeer),
   convolution('convolve2', FRAME, [5, 5], spatialPeer),
   // Near where 'auto' changes from one domain to the other.
-  convolution('convolve2', [1000, 1000], [21, 21], frequencyPeer, { domain: 'spatial' }),
-  convolution('fftConvolve2', [1000, 1000], [21, 21], frequencyPeer),
+  convolution('convolve2', [1000, 1000], [11, 11], frequencyPeer, { domain: 'spatial' }),
+  convolution('fftConvolve2', [1000, 1000], [11, 11], frequencyPeer),
   row('convolve2', FRAME, 'F32', frequencyPeer, {
     words: '15×15 taps of rank one',
     others: {

@@ -80,11 +80,29 @@ export function toCoordinates(shape: SparseShape, indices: SparseIndices): Spars
   return { rowIndices, columnIndices };
 }
 
+// These loops count by index, which is several times as fast as iterators and callbacks are on typed arrays.
+
 function offsetsOf(places: Int32Array, side: number): Int32Array {
   const offsets = new Int32Array(side + 1);
-  for (const place of places) offsets[place + 1]++;
+  for (let index = 0; index < places.length; index++) offsets[places[index] + 1]++;
   for (let place = 0; place < side; place++) offsets[place + 1] += offsets[place];
   return offsets;
+}
+
+/** `order`, or else 0, 1, 2…, stably sorted by `places`. */
+function sortedBy(places: Int32Array, side: number, order?: Int32Array): Int32Array {
+  const [next, sorted] = [offsetsOf(places, side), new Int32Array(places.length)];
+  for (let at = 0; at < sorted.length; at++) {
+    const index = order ? order[at] : at;
+    sorted[next[places[index]]++] = index;
+  }
+  return sorted;
+}
+
+function picked(list: Int32Array, order: Int32Array): Int32Array {
+  const result = new Int32Array(order.length);
+  for (let at = 0; at < order.length; at++) result[at] = list[order[at]];
+  return result;
 }
 
 /** The indices for `shape`, by columns for CSC and otherwise by rows, and where each value comes from. */
@@ -92,19 +110,14 @@ export function fromCoordinates(
   shape: SparseShape,
   coordinates: SparseIndices,
 ): SparseIndices & { readonly order: Int32Array } {
-  let order = coordinates.rowIndices.map((_, index) => index);
-  // Two stable counting sorts, of which the last decides first.
-  for (const name of shape.storage === 'csc' ? INDEX_NAMES : INDEX_NAMES.toReversed()) {
-    const places = coordinates[name];
-    const next = offsetsOf(places, shape[AXES[name].side]);
-    const sorted = new Int32Array(order.length);
-    for (const index of order) sorted[next[places[index]]++] = index;
-    order = sorted;
-  }
+  const sort = (name: IndexName, order?: Int32Array): Int32Array =>
+    sortedBy(coordinates[name], shape[AXES[name].side], order);
+  const [minor, major] = shape.storage === 'csc' ? INDEX_NAMES : INDEX_NAMES.toReversed();
+  const order = sort(major, sort(minor));
   const [rowIndices, columnIndices] = INDEX_NAMES.map((name) =>
     holdsOffsets(shape, name)
       ? offsetsOf(coordinates[name], shape[AXES[name].side])
-      : order.map((index) => coordinates[name][index]),
+      : picked(coordinates[name], order),
   );
   return { rowIndices, columnIndices, order };
 }

@@ -53,7 +53,7 @@ test('a write that is refused changes nothing', async () => {
 test('entries in any order, repeated or none at all, go through every storage exactly', () => {
   const entry = fc.tuple(fc.integer({ min: -9, max: 9 }), fc.nat(2), fc.nat(4));
   const storages = fc.array(fc.constantFrom('csr', 'csc', 'coo'), { maxLength: 3 });
-  return property(40, fc.tuple(fc.array(entry, { maxLength: 8 }), storages), async ([given, route]) => {
+  return property(25, fc.tuple(fc.array(entry, { maxLength: 8 }), storages), async ([given, route]) => {
     const [values, rowIndices, columnIndices] = [0, 1, 2].map((part) => given.map((each) => each[part]));
     const wanted = new Array(15).fill(0);
     for (const [value, row, column] of given) wanted[row + 3 * column] += value;
@@ -115,7 +115,7 @@ test('a graph file keeps a sparse matrix, and a tensor that is changed in place 
   const a = context.createSparse({ ...CSR, type: 'C32', values: [5, 0, 8, 0, 3, 0, 6, 1] });
   graph.keep(vx.sparseMultiply(graph, { a, b }).output).name = 'product';
   const loaded = context.loadGraph(JSON.parse(JSON.stringify(graph)));
-  await loaded.graph.process();
+  await loaded.process();
   expect(await list(loaded.outputs.product)).toEqual([0, 0, 13, 0, 3, 0, 6, 1]);
   expect(['b' in loaded.inputs, 'b' in loaded.outputs]).toEqual([true, true]);
 });

@@ -8,7 +8,16 @@ import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { Complex, gather, loadComplex, storeComplex } from './complex.js';
 import { sharedSource, spread } from './shader.js';
-import { batchOf, type Dims, fourDims, misfit, placeOfRow, rowAt, writtenLike } from './shapes.js';
+import {
+  batchOf,
+  type Dims,
+  forEachRun,
+  fourDims,
+  misfit,
+  placeOfRow,
+  rowAt,
+  writtenLike,
+} from './shapes.js';
 import { hasShape, withPrecision } from './steps.js';
 import { precisionOf, REAL_OF, realOf } from './types.js';
 
@@ -93,14 +102,12 @@ const interpolate = defineKernel({
     const vectors = Math.ceil(width / lanes);
     const work = output.length * 16 ** grids.length;
     plan.split(vectors * height, { work, workspace: 32 }, (f, start, end) => {
-      const count = f.argument(vectors);
-      f.for(start.div(count), end.sub(1).div(count).add(1), (row) => {
+      forEachRun(f, start, end, vectors, (row, first, limit) => {
         const place = placeOfRow(f, row, output.dims);
         const member = positions1 ? [f.of('i32', 0), ...place.slice(1)] : place;
         const source = f.plane(input.plane).row(rowAt(f, member, input.dims));
         const rows = grids.map(({ plane, dims }) => f.plane(plane).row(rowAt(f, place, dims)));
-        const [first, last] = [start, end].map((at) => at.sub(row.mul(count)).clamp(0, count).mul(lanes));
-        f.for(first, last, lanes, (x) => {
+        f.for(first.mul(lanes), limit.mul(lanes), lanes, (x) => {
           const axes = rows.map((address, axis) =>
             locate(
               f,

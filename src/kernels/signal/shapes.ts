@@ -55,3 +55,18 @@ export const rowAt = (f: Routine, place: readonly Value[], dims: Dims): Value =>
   rowSteps(dims)
     .map((step, axis) => place[axis].mul(f.argument(step)))
     .reduce((a, b) => a.add(b));
+
+/** Visits the items from `start` up to `end`, of rows of `width`, as a run within each row. */
+export function forEachRun(
+  f: Routine,
+  start: Value,
+  end: Value,
+  width: number,
+  visit: (row: Value, first: Value, limit: Value) => void,
+): void {
+  const count = f.argument(width);
+  f.for(start.div(count), end.sub(1).div(count).add(1), (row) => {
+    const [first, limit] = [start, end].map((at) => at.sub(row.mul(count)).clamp(0, count));
+    visit(row, first, limit);
+  });
+}

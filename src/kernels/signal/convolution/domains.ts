@@ -2,11 +2,11 @@ import { isComplex, product, type Tensor } from '../../../data/tensor.js';
 import type { AddStep } from '../../definition.js';
 import { tensorMultiply } from '../../tensors/arithmetic.js';
 import { quickLength } from '../fourier/factors.js';
-import { transform } from '../fourier/transform.js';
+import { complexTransform, realForward, realInverse } from '../fourier/spectra.js';
 import { reframe } from '../reframe.js';
 import type { Dims } from '../shapes.js';
 import { prepared, withPrecision } from '../steps.js';
-import { complexOf, type FloatType } from '../types.js';
+import type { FloatType } from '../types.js';
 import { factorise } from './factorise.js';
 import { spatial } from './spatial.js';
 import { mayFactorise, type Window } from './window.js';
@@ -24,42 +24,36 @@ type Domain = (
 
 /**
  * How many products of a real spatial convolution take as long as one point of a transform does for each doubling
- * of its length. `npm run bench` shows both domains on either side of it.
+ * of its length. It was measured on signals of one to three dimensions.
  */
-const CROSSOVER = 2.5;
+const CROSSOVER = 2;
 
-/** `dims` padded so that no value of the circular convolution that is kept has wrapped round. */
+/** `dims` padded so that no value of the circular convolution wraps round. Real rows transform best at even lengths. */
 const padded = (dims: Dims, { rank, signal, filter }: Window): number[] =>
-  dims.map((side, axis) => (axis < rank ? quickLength(signal[axis] + filter[axis] - 1) : side));
+  dims.map((side, axis) => {
+    const [least, unit] = [signal[axis] + filter[axis] - 1, axis === 0 ? 2 : 1];
+    return axis < rank ? unit * quickLength(Math.ceil(least / unit)) : side;
+  });
 
 const inSpace: Domain = (add, input, filter, window, output) =>
   add(spatial, { input, taps: prepared(add, filter, input.type), window, output }).output;
 
 const inFrequency: Domain = (add, input, filter, window, output) => {
-  const { rank, start } = window;
+  const { rank, start, result } = window;
+  const isReal = !isComplex(input.type);
   const spectrumOf = (tensor: Tensor, dims: Dims): Tensor => {
-    const real = withPrecision(add, tensor, input.type);
-    const whole = add(reframe, {
-      input: real,
-      output: { type: complexOf(input.type), dims: padded(dims, window) },
-    });
-    return add(transform, { input: whole.output, rank, direction: -1, output: whole.output }).output;
+    const job = { input: withPrecision(add, tensor, input.type), dims: padded(dims, window), rank, scale: 1 };
+    return isReal ? realForward(add, job) : complexTransform(add, job, -1);
   };
-  const both = add(tensorMultiply, {
-    a: spectrumOf(input, window.signal),
-    b: spectrumOf(filter, window.filter),
-  }).output;
-  add(transform, {
-    input: both,
-    rank,
-    direction: 1,
-    scale: 1 / product(both.dims.slice(0, rank)),
-    output: both,
-  });
+  const [a, b] = [spectrumOf(input, window.signal), spectrumOf(filter, window.filter)];
+  const both = add(tensorMultiply, { a, b }).output as Tensor<FloatType>;
+  const dims = padded(result, window);
+  const job = { input: both, dims, rank, scale: 1 / product(dims.slice(0, rank)) };
+  const whole = isReal ? realInverse(add, job) : complexTransform(add, { ...job, output: both }, 1);
   return add(reframe, {
-    input: both,
+    input: whole,
     start: [...start],
-    output: output ?? { type: input.type, dims: window.result },
+    output: output ?? { type: input.type, dims: result },
   }).output;
 };
 
@@ -79,19 +73,15 @@ const whicheverIsQuicker: Domain = (add, input, filter, window, output) => {
   const taps = looksSeparable(filter, window)
     ? window.filter[0] + window.filter[1]
     : product(window.filter.slice(0, rank));
-  const products = product(result) * taps * (isComplex(input.type) ? 4 : 1);
+  // Complex numbers take four times the products, and twice the transforms.
+  const products = product(result) * taps * input.plane.channels;
   const points = [signal, window.filter, result].reduce(
     (sum, dims) => sum + product(padded(dims, window)),
     0,
   );
   const doublings = Math.log2(2 * product(padded(signal, window).slice(0, rank)));
-  return (products > CROSSOVER * points * doublings ? inFrequency : inSpace)(
-    add,
-    input,
-    filter,
-    window,
-    output,
-  );
+  const domain = products > CROSSOVER * points * doublings ? inFrequency : inSpace;
+  return domain(add, input, filter, window, output);
 };
 
 export const DOMAINS = { auto: whicheverIsQuicker, spatial: inSpace, frequency: inFrequency };

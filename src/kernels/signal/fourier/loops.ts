@@ -2,6 +2,7 @@ import { range } from '../../../context/checks.js';
 import { product } from '../../../data/tensor.js';
 import type { Value } from '../../../targets/cpu/loops/value.js';
 import { Complex } from '../complex.js';
+import { forEachRun } from '../shapes.js';
 import { isSmooth, paddedLength, primeFactors, splitLength } from './factors.js';
 import { type Modulation, type Pass, type Radices, sizeOf } from './plan.js';
 import { chirp, chirpSpectrum } from './tables.js';
@@ -22,9 +23,9 @@ export const cpuRadices: Radices = (length, lines) => {
 };
 
 /** The radices of the butterflies that make up a pass. */
-function stagesOf(radix: number): number[] {
+function stagesOf(radix: number, most = 8): number[] {
   const odd = primeFactors(radix).filter((prime) => prime > 2);
-  const stages = [...odd, ...splitLength(radix / product(odd), 8)].filter((stage) => stage > 1);
+  const stages = [...odd, ...splitLength(radix / product(odd), most)].filter((stage) => stage > 1);
   return stages.length > 0 ? stages : [1];
 }
 
@@ -34,7 +35,9 @@ function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile
   const across = (pass.inner * pass.length) / pass.radix;
   const size = product(stages);
   // Lines that lie side by side are taken whole cache lines at a time.
-  const groups = range([4, 2].find((count) => across % (count * lanes) === 0 && across > 128) ?? 1);
+  const groups = range(
+    [4, 2].find((count) => across % (count * lanes) === 0 && across > 128 && sizeOf(pass) > NEAR_POINTS) ?? 1,
+  );
   const lines = groups.length * lanes;
   const work = across * pass.outer * 2 * size * Math.log2(2 * size);
   const options = { work, workspace: groups.length * groupBytes(size), multiple: lines };
@@ -46,11 +49,14 @@ function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile
 }
 
 export function addPass(site: Site, pass: Pass): void {
-  // Far from the cache, stages of radix 1, which only copy, keep more loads under way than butterflies can.
-  const isFar = sizeOf(pass) > NEAR_POINTS;
-  const stages = isFar ? [1, ...stagesOf(pass.radix), 1] : stagesOf(pass.radix);
+  // Near the cache, butterflies read and write memory themselves, and only small ones leave registers for that.
+  // Far from it, plain copies keep more loads under way.
+  const isNear = sizeOf(pass) <= NEAR_POINTS;
+  const stages = stagesOf(pass.radix, isNear ? 4 : 8);
   forEachTile(site, pass, stages, (tile, port) => {
-    for (const index of stages.keys()) tile.stage(index, { port });
+    if (!isNear) tile.each(0, pass.radix, (group, slot, k) => tile.write(group, slot, port.read(group, k)));
+    for (const index of stages.keys()) tile.stage(index, isNear ? { port } : {});
+    if (!isNear) tile.copyOut(port);
   });
 }
 
@@ -64,19 +70,16 @@ export function addChirpPass(site: Site, pass: Pass): void {
     (_, at) => spectrum[2 * digitsReversed(at >> 1, stages) + (at % 2)] / padded,
   );
   forEachTile(site, pass, stages, (tile, port) => {
-    const { f, groups, site } = tile;
     const [chirpAt, spectrumAt] = [chirp(radix, -1), reordered].map((values) => tile.table(values));
-    const each = (from: number, to: number, visit: (group: number, slot: Value, k: Value) => void): void =>
-      f.for(from, to, (k) => {
-        for (const group of groups) visit(group, tile.slot(k), k);
-      });
-    const zero = f.of(site.precision.vector, 0);
-    each(0, radix, (group, slot, k) => tile.write(group, slot, port.read(group, k).mul(chirpAt(k))));
-    each(radix, padded, (group, slot) => tile.write(group, slot, new Complex(zero, zero)));
+    const zero = tile.f.of(site.precision.vector, 0);
+    tile.each(0, radix, (group, slot, k) => tile.write(group, slot, port.read(group, k).mul(chirpAt(k))));
+    tile.each(radix, padded, (group, slot) => tile.write(group, slot, new Complex(zero, zero)));
     for (const index of stages.keys()) tile.stage(index, {});
-    each(0, padded, (group, slot, k) => tile.write(group, slot, tile.read(group, slot).mul(spectrumAt(k))));
+    tile.each(0, padded, (group, slot, k) =>
+      tile.write(group, slot, tile.read(group, slot).mul(spectrumAt(k))),
+    );
     for (const index of [...stages.keys()].reverse()) tile.stage(index, { isBackwards: true });
-    each(0, radix, (group, slot, k) => port.write(group, k, tile.read(group, slot).mul(chirpAt(k))));
+    tile.each(0, radix, (group, slot, k) => port.write(group, k, tile.read(group, slot).mul(chirpAt(k))));
   });
 }
 
@@ -85,11 +88,11 @@ export function addModulation(site: Site, step: Modulation): void {
   const { inner, length, resized, outer } = step;
   const size = 2 * bytes;
   const table = tableOf(site, step.factors());
-  site.plan.split(outer, { work: 4 * sizeOf(step) }, (f, start, end) =>
-    f.for(start, end, (line) => {
+  site.plan.split(outer * resized, { work: 8 * sizeOf(step) }, (f, start, end) =>
+    forEachRun(f, start, end, resized, (line, first, limit) => {
       const source = f.argument(site.from).add(line.mul(f.argument(inner * length * size)));
       const target = f.argument(site.to).add(line.mul(f.argument(inner * resized * size)));
-      const [kept, run] = [Math.min(length, resized), inner * size].map((value) => f.argument(value));
+      const [kept, run] = [f.argument(length).clamp(first, limit), f.argument(inner * size)];
       const load = (address: Value): Complex =>
         new Complex(f.load(scalar, address), f.load(scalar, address, bytes));
       const modulate = (at: Value, factor: Complex): void => {
@@ -97,12 +100,12 @@ export function addModulation(site: Site, step: Modulation): void {
         f.store(scalar, target.add(at), re);
         f.store(scalar, target.add(at), im, bytes);
       };
-      f.for(0, kept, (k) => {
+      f.for(first, kept, (k) => {
         const factor = load(f.argument(table).add(k.mul(size)));
         if (inner === 1) modulate(k.mul(size), factor);
         else f.for(k.mul(run), k.add(1).mul(run), size, (at) => modulate(at, factor));
       });
-      f.fill(target.add(kept.mul(run)), 0, f.argument(resized).sub(kept).mul(run));
+      f.fill(target.add(kept.mul(run)), 0, limit.sub(kept).mul(run));
     }),
   );
 }

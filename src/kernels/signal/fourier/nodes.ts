@@ -2,13 +2,10 @@ import { VxError } from '../../../context/error.js';
 import { LIMITS } from '../../../context/limits.js';
 import { dimsSchema, product, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../define.js';
-import type { AddStep } from '../../definition.js';
 import { param } from '../../parameter.js';
-import { reframe } from '../reframe.js';
 import { batchOf, type Dims, fourDims, misfit, rankOf, writtenLike } from '../shapes.js';
-import { hasShape, isPacked, prepared } from '../steps.js';
-import { COMPLEX_OF, complexOf, INTEGER_TYPES, REAL_OF, realOf, type SignalType } from '../types.js';
-import { transform } from './transform.js';
+import { COMPLEX_OF, INTEGER_TYPES, REAL_OF, realOf, type SignalType } from '../types.js';
+import { complexTransform, halved, realForward, realInverse } from './spectra.js';
 
 const MOST_RANK = 3;
 const OVER = ['', 'along the first dimension', 'over two dimensions', 'over three dimensions'];
@@ -32,20 +29,8 @@ function shapeOf({ input, dims = [] }: Sized, rank: number): number[] {
   throw new VxError('VX_ERROR_NO_RESOURCES', message);
 }
 
-const halved = ([first, ...rest]: Dims): number[] => [(first >> 1) + 1, ...rest];
-
-/** Transforms `source`, which is packed: where it lies, unless it is the node's own `input`. */
-function transformed(
-  add: AddStep,
-  source: Tensor,
-  input: Tensor,
-  settings: { rank: number; direction: -1 | 1; firstAxis?: number; scale?: number },
-): Tensor {
-  return add(transform, { input: source, ...settings, output: source === input ? {} : source }).output;
-}
-
 /** Without a `fixedRank`, the transform is over as many dimensions as the input has. */
-function complexTransform(name: string, direction: -1 | 1, fixedRank?: number) {
+function complexToComplex(name: string, direction: -1 | 1, fixedRank?: number) {
   const rankFor = ({ input, dims = [] }: Sized): number =>
     fixedRank ?? Math.min(MOST_RANK, Math.max(rankOf(input.dims), rankOf(dims)));
   return defineKernel({
@@ -71,9 +56,7 @@ function complexTransform(name: string, direction: -1 | 1, fixedRank?: number) {
       const { input, output } = parameters;
       const rank = rankFor(parameters);
       const { scale = direction > 0 ? 1 / product(output.dims.slice(0, rank)) : 1 } = parameters;
-      const source = prepared(add, input, output.type, output.dims);
-      if (isPacked(output)) add(transform, { input: source, rank, direction, scale, output });
-      else add(reframe, { input: transformed(add, source, input, { rank, direction, scale }), output });
+      complexTransform(add, { input, dims: output.dims, rank, scale, output }, direction);
     },
   });
 }
@@ -87,12 +70,7 @@ function realToComplex(name: string, rank: number) {
     validate: (parameters) => ({ output: { dims: halved(shapeOf(parameters, rank)) } }),
     compose(parameters, add) {
       const { input, scale = 1, output } = parameters;
-      const source = prepared(add, input, complexOf(input.type), shapeOf(parameters, rank));
-      const rows = transformed(add, source, input, { rank: 1, direction: -1, scale });
-      const isDirect = rank === 1 || isPacked(output);
-      const half = add(reframe, { input: rows, output: isDirect ? output : output.description }).output;
-      if (rank > 1) transformed(add, half, input, { firstAxis: 1, rank, direction: -1 });
-      if (!isDirect) add(reframe, { input: half, output });
+      realForward(add, { input, dims: shapeOf(parameters, rank), rank, scale, output });
     },
   });
 }
@@ -108,30 +86,19 @@ function complexToReal(name: string, rank: number) {
       return { output: { dims: shapeOf({ input, dims }, rank), type: realOf(input.type) } };
     },
     compose({ input, output, scale = 1 / product(output.dims.slice(0, rank)) }, add) {
-      const bins = halved(output.dims);
-      let half: Tensor = rank > 1 || !hasShape(input, bins) ? prepared(add, input, input.type, bins) : input;
-      if (rank > 1) half = transformed(add, half, input, { firstAxis: 1, rank, direction: 1 });
-      const whole = add(reframe, {
-        input: half,
-        mirrors: true,
-        output: { type: input.type, dims: output.dims },
-      });
-      add(reframe, {
-        input: transformed(add, whole.output, input, { rank: 1, direction: 1, scale }),
-        output,
-      });
+      realInverse(add, { input, dims: output.dims, rank, scale, output });
     },
   });
 }
 
-export const fft = complexTransform('fft', -1, 1);
-export const fft2 = complexTransform('fft2', -1, 2);
-export const fft3 = complexTransform('fft3', -1, 3);
-export const dft = complexTransform('dft', -1);
-export const ifft = complexTransform('ifft', 1, 1);
-export const ifft2 = complexTransform('ifft2', 1, 2);
-export const ifft3 = complexTransform('ifft3', 1, 3);
-export const idft = complexTransform('idft', 1);
+export const fft = complexToComplex('fft', -1, 1);
+export const fft2 = complexToComplex('fft2', -1, 2);
+export const fft3 = complexToComplex('fft3', -1, 3);
+export const dft = complexToComplex('dft', -1);
+export const ifft = complexToComplex('ifft', 1, 1);
+export const ifft2 = complexToComplex('ifft2', 1, 2);
+export const ifft3 = complexToComplex('ifft3', 1, 3);
+export const idft = complexToComplex('idft', 1);
 export const fftR2C = realToComplex('fftR2C', 1);
 export const fft2R2C = realToComplex('fft2R2C', 2);
 export const fft3R2C = realToComplex('fft3R2C', 3);

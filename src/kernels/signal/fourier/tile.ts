@@ -37,13 +37,35 @@ export function digitsReversed(place: number, stages: readonly number[]): number
 /** The extra line keeps groups from competing for the same places in the cache. */
 export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_LINE;
 
-export const tableOf = ({ plan, precision: { element } }: Site, values: Float64Array): number =>
-  plan.table(element, element === 'F32' ? Float32Array.from(values) : values).address;
+export const tableOf = (
+  { plan, precision: { element } }: Pick<Site, 'plan' | 'precision'>,
+  values: Float64Array,
+): number => plan.table(element, element === 'F32' ? Float32Array.from(values) : values).address;
 
 /** Gives number `index` of the lines of one group of a tile, or puts it. */
 export interface Port {
   read(group: number, index: Value): Complex;
   write(group: number, index: Value, value: Complex): void;
+  /** Whether the lines lie side by side where they are written. */
+  readonly writesTogether: boolean;
+}
+
+const loadSlot = (f: Routine, { vector }: Precision, address: Value, offset: number): Complex =>
+  new Complex(f.load(vector, address, offset), f.load(vector, address, offset + 16));
+
+/** The factors of lines that lie side by side, as slots, in the order in which the tiles read them. */
+function inOrderOfUse(values: Float64Array, radix: number, tile: number, lanes: number): Float64Array {
+  const ordered = new Float64Array(values.length);
+  const across = values.length / (2 * radix);
+  for (let line = 0; line < across; line++) {
+    const [inTile, lane] = [line % tile, line % lanes];
+    for (let index = 0; index < radix; index++) {
+      const at = 2 * ((line - inTile) * radix + index * tile + inTile) - lane;
+      ordered[at] = values[2 * (line + index * across)];
+      ordered[at + lanes] = values[2 * (line + index * across) + 1];
+    }
+  }
+  return ordered;
 }
 
 /** The memory of the `tile` lines from `first` on. Lanes past the last line repeat it. */
@@ -67,17 +89,26 @@ export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: n
   const blocked = (size: Value) => (line: Value) => line.add(line.sub(line.rem(size)).mul(radix - 1));
   const source = stream(site.from, across, across % tile === 0, blocked(width));
   const target = stream(site.to, settled, settled % tile === 0, blocked(run));
-  const factors =
-    pass.factors &&
-    stream(tableOf(site, pass.factors()), length / radix, inner === 1 && across % tile === 0, (line) =>
-      line.rem(width).div(depth),
-    );
+  const factorsFrom = (values: Float64Array): Port['read'] => {
+    if (inner > 1 || across % tile !== 0) {
+      const places = stream(tableOf(site, values), length / radix, false, (line) =>
+        line.rem(width).div(depth),
+      );
+      return (group, index) => loadComplex(f, precision, places(group, index));
+    }
+    const slots = f.argument(tableOf(site, inOrderOfUse(values, radix, tile, lanes)));
+    const start = slots.add(first.rem(width).mul(2 * bytes * radix));
+    return (group, index) =>
+      loadSlot(f, precision, start.add(index.mul(2 * bytes * tile)), group * SLOT_BYTES);
+  };
+  const factors = pass.factors && factorsFrom(pass.factors());
   // The inverse transform is the forward one, with real and imaginary parts exchanged before and after.
   const directed = (value: Complex): Complex => (sign > 0 ? value.swapped : value);
   return {
+    writesTogether: settled % tile === 0,
     read(group, index) {
       const value = loadComplex(f, precision, source(group, index));
-      return directed(factors ? value.mul(loadComplex(f, precision, factors(group, index))) : value);
+      return directed(factors ? value.mul(factors(group, index)) : value);
     },
     write: (group, index, value) => storeComplex(f, target(group, index), directed(value.scale(scale))),
   };
@@ -101,15 +132,37 @@ export class Tile {
   }
 
   read(group: number, slot: Value, ahead = 0): Complex {
-    const offset = group * this.#groupBytes + ahead * SLOT_BYTES;
-    const [re, im] = [0, 16].map((part) => this.f.load(this.site.precision.vector, slot, offset + part));
-    return new Complex(re, im);
+    return loadSlot(this.f, this.site.precision, slot, group * this.#groupBytes + ahead * SLOT_BYTES);
   }
 
   write(group: number, slot: Value, { re, im }: Complex, ahead = 0): void {
     const offset = group * this.#groupBytes + ahead * SLOT_BYTES;
     this.f.store(re.type, slot, re, offset);
     this.f.store(im.type, slot, im, offset + 16);
+  }
+
+  /** Visits the slots from `from` up to `to`, of each of `groups`. */
+  each(
+    from: number,
+    to: number,
+    visit: (group: number, slot: Value, index: Value) => void,
+    groups = this.groups,
+  ): void {
+    this.f.for(from, to, (index) => {
+      for (const group of groups) visit(group, this.slot(index), index);
+    });
+  }
+
+  /** Writes the results in their order. Lines that lie apart go a few at a time, or they would evict each other. */
+  copyOut(port: Port): void {
+    const { f, site, stages, groups } = this;
+    const backwards = stages.toReversed();
+    const order = Int32Array.from(range(product(stages)), (index) => digitsReversed(index, backwards));
+    const places = f.plane(site.plan.table('S32', order));
+    const copy = (group: number, _: Value, index: Value): void =>
+      port.write(group, index, this.read(group, this.slot(places.get(index))));
+    for (const together of port.writesTogether ? [groups] : groups.map((group) => [group]))
+      this.each(0, order.length, copy, together);
   }
 
   /** Gives the number at an index of `values`, in every lane. */
@@ -128,8 +181,7 @@ export class Tile {
     const [radix, stage, span] = [product(stages), stages[index], product(stages.slice(index + 1))];
     const [source, target] = [0, stages.length - 1].map((end) => (index === end ? port : undefined));
     const turns = (at: number): number => (-Math.floor(at / stage) * (at % stage)) / (span * stage);
-    const hasTwiddles = span > 1 && stage > 1;
-    const twiddles = hasTwiddles ? f.argument(tableOf(site, roots(span * stage, turns))) : undefined;
+    const twiddles = span > 1 ? f.argument(tableOf(site, roots(span * stage, turns))) : undefined;
     const starts = range(target ? radix / stage : 0).map((at) => digitsReversed(at * stage, stages));
     const order = f.plane(site.plan.table('S32', Int32Array.from(starts)));
     const addButterfly = (group: number, block: Value, j: Value): void => {
@@ -149,12 +201,8 @@ export class Tile {
         else this.write(group, slot, isBackwards ? result.swapped : twiddled(result, leg), leg * span);
       });
     };
-    // A stage that touches memory takes the groups together; the others keep to one, which fits the nearest cache.
-    for (const together of (source ?? target) ? [groups] : groups.map((group) => [group]))
-      f.for(0, radix / (span * stage), (block) =>
-        f.for(0, span, (j) => {
-          for (const group of together) addButterfly(group, block, j);
-        }),
-      );
+    // One group at a time fits the nearest cache.
+    for (const group of groups)
+      f.for(0, radix / (span * stage), (block) => f.for(0, span, (j) => addButterfly(group, block, j)));
   }
 }

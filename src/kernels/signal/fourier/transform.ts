@@ -1,13 +1,13 @@
 import wgsl from '../../../../shaders/fft.wgsl';
 import { range } from '../../../context/checks.js';
 import type { PlaneShape } from '../../../data/plane.js';
-import type { Tensor } from '../../../data/tensor.js';
+import { isComplex, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../define.js';
 import type { GpuCall } from '../../definition.js';
 import { param } from '../../parameter.js';
 import { sharedSource, spread } from '../shader.js';
 import { fourDims } from '../shapes.js';
-import { precisionOf } from '../types.js';
+import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';
 import { isSmooth, splitLength } from './factors.js';
 import { addChirpPass, addModulation, addPass, cpuRadices } from './loops.js';
 import { BUFFERS, type Buffer, planTransform, type Radices, roomFor, type Step, sizeOf } from './plan.js';
@@ -27,8 +27,9 @@ const gpuRadices: Radices = (length) => (isSmooth(length) ? splitLength(length, 
 
 function stepsOf({ input, output, firstAxis, rank, direction, scale }: Parameters, radices: Radices): Step[] {
   const axes = range(rank).slice(firstAxis);
+  const { dims } = isComplex(input.type) ? input : output;
   return planTransform(
-    { dims: fourDims(input.dims), axes, sign: direction, scale, isInPlace: input === output },
+    { dims: fourDims(dims), axes, sign: direction, scale, isInPlace: input === output },
     radices,
   );
 }
@@ -39,18 +40,31 @@ const scratchFor = (steps: readonly Step[], buffer: Buffer, { type }: Tensor): P
   width: roomFor(steps, buffer),
 });
 
-/** The transform of a packed complex tensor over the axes from `firstAxis` up to `rank`. The output may be the input. */
+/** WGSL that reads the complex number at an index of `tensor`, and that writes it. */
+function pairAccess(name: string, { type }: Tensor): [read: string, write: string] {
+  const at = (index: string): string => `(${index}) % ${name}_width, (${index}) / ${name}_width`;
+  if (isComplex(type)) return [`${name}_at(${at('index')})`, `${name}_set(${at('index')}, value);`];
+  const [re, im] = [at('2 * index'), at('2 * index + 1')];
+  return [
+    `vec2(${name}_at(${re}), ${name}_at(${im}))`,
+    `${name}_set(${re}, value.x); ${name}_set(${im}, value.y);`,
+  ];
+}
+
+/**
+ * The transform of packed complex numbers over the axes from `firstAxis` up to `rank`. The output may be the input.
+ * One of the two may be a real tensor, whose neighbours are then taken as real and imaginary part.
+ */
 export const transform = defineKernel({
   name: 'transform',
   inputs: {
-    input: param.tensor('C32', 'C64'),
+    input: param.tensor(...FLOAT_TYPES),
     firstAxis: param.integer(0, 2).default(0),
     rank: param.integer(1, 3),
     direction: param.choice(-1, 1),
     scale: param.number().default(1),
   },
-  outputs: { output: param.tensor('C32', 'C64').like('input') },
-  validate: ({ input }) => ({ output: { dims: input.dims } }),
+  outputs: { output: param.tensor(...FLOAT_TYPES) },
   loops(parameters, plan) {
     const { input, output } = parameters;
     const steps = stepsOf(parameters, cpuRadices);
@@ -65,7 +79,7 @@ export const transform = defineKernel({
   },
   wgsl,
   dispatch(parameters) {
-    const { input } = parameters;
+    const { input, output } = parameters;
     const steps = stepsOf(parameters, gpuRadices);
     const tables: [start: number, values: Float64Array][] = [];
     let length = 0;
@@ -95,7 +109,10 @@ export const transform = defineKernel({
       calls,
       tables: { numbers },
       scratch: { ping: scratchFor(steps, 'ping', input), pong: scratchFor(steps, 'pong', input) },
-      source: sharedSource(input.type),
+      source: `${sharedSource(complexOf(input.type))}
+fn input_pair(index: i32) -> Number { return ${pairAccess('input', input)[0]}; }
+fn output_pair(index: i32) -> Number { return ${pairAccess('output', output)[0]}; }
+fn set_output_pair(index: i32, value: Number) { ${pairAccess('output', output)[1]} }`,
     };
   },
 });

@@ -25,10 +25,10 @@ function storeEntries(
   const { order, ...indices } = fromCoordinates(output, coordinates);
   const { channels } = output.plane;
   const values = new (data instanceof Float32Array ? Float32Array : Float64Array)(order.length * channels);
-  order.forEach((source, index) => {
-    for (let part = 0; part < channels; part++)
-      values[index * channels + part] = data[startOf(source) + part];
-  });
+  for (let index = 0; index < order.length; index++) {
+    const start = startOf(order[index]);
+    for (let part = 0; part < channels; part++) values[index * channels + part] = data[start + part];
+  }
   output.store({ values, ...indices });
 }
 
