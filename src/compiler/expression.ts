@@ -246,6 +246,10 @@ export const interleave = (even: Operand, odd: Operand = even): Expression =>
 /** Whether y is odd. The CPU makes rows in pairs, so a choice by it costs nothing. */
 export const isOddRow = (): Expression => new Expression(term('oddRow', 'bool', MASK));
 
+/** Either of two equal values: `second` for the second of two rows that are computed together, so that they share more. */
+export const byRowOfPair = (first: Operand, second: Operand): Expression =>
+  new Expression(term('secondRow', 'bool', MASK)).select(second, first);
+
 /**
  * `general`, which `quick` equals whenever `condition` holds. Code has only one of the two: `quick` if
  * plain values or the `steady()` ones found at `verify()` meet the condition.

@@ -1,5 +1,5 @@
 import { VxError } from '../context/error.js';
-import type { Operator, Range } from './term.js';
+import { ANY, type Operator, type Range, type Term } from './term.js';
 
 /** The integers of one lane of a vector. */
 export interface Lane extends Range {
@@ -87,3 +87,15 @@ export const INTEGER_RANGES = {
   abs: (a) => span(Math.max(0, a.least, -a.most), magnitude(a)),
   roundedSqrt: (a) => span(Math.round(Math.sqrt(a.least)), Math.round(Math.sqrt(a.most))),
 } satisfies { [Op in Operator]?: (a: Range, b: Range) => Range };
+
+/** What a float lies within, if it is a few sums and products of integers and constants; such a one is never NaN. */
+export function floatRange({ op, args, data }: Term, depth = 5): Range {
+  if (op === 'toFloat') return span(Math.fround(args[0].least), Math.fround(args[0].most));
+  if (op === 'constant' && Number.isFinite(data[0])) return span(data[0]);
+  if (depth === 0 || !['add', 'sub', 'mul', 'floor', 'round', 'trunc'].includes(op)) return ANY;
+  const [a, b] = args.map((arg) => floatRange(arg, depth - 1));
+  if (a === ANY || b === ANY) return ANY;
+  const { least, most } = b ? INTEGER_RANGES[op as 'add'](a, b) : a;
+  const bounds = b ? span(Math.fround(least), Math.fround(most)) : span(Math.floor(least), Math.ceil(most));
+  return Number.isFinite(bounds.most - bounds.least) ? bounds : ANY;
+}

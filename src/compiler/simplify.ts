@@ -1,4 +1,4 @@
-import { exactLane, fittingLane, INTEGER_RANGES, union, within } from './ranges.js';
+import { exactLane, fittingLane, floatRange, INTEGER_RANGES, union, within } from './ranges.js';
 import {
   ANY,
   constantOf,
@@ -52,12 +52,31 @@ const exponentOf = (value: number | undefined): number | undefined =>
     ? Math.round(Math.log2(value))
     : undefined;
 
+/** `a + b` with one multiplication fewer, if there is such a form. */
+function factorSum(a: Term, b: Term): Term | undefined {
+  const isNegated = ({ op, args }: Term): boolean => op === 'mul' && constantOf(args[1]) === -1;
+  const isDoubled = ({ op, args }: Term): boolean => op === 'add' && args[0] === args[1];
+  const isScaledAlike = (a.op === 'mul' || a.op === 'shl') && a.op === b.op && a.args[1] === b.args[1];
+  if (a !== b && (isScaledAlike || (isDoubled(a) && isDoubled(b)))) {
+    const both = apply('add', a.args[0], b.args[0]);
+    // A wider sum would lose the quick products of 16-bit values.
+    if (both.least >= -(2 ** 15) && both.most < 2 ** 15)
+      return apply(a.op, both, isScaledAlike ? a.args[1] : both);
+  }
+  if (isNegated(b)) return apply('sub', a, b.args[0]);
+  return isNegated(a) ? apply('sub', b, a.args[0]) : undefined;
+}
+
 /** A simpler form of `a op b` on integers, if there is one. A constant operand is `b`. */
 function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
   const constant = constantOf(b);
   const exponent = exponentOf(constant);
   if (constant === 0 && ['add', 'sub', 'or', 'xor', 'shl', 'shr'].includes(op)) return a;
   if (op === 'add' && constantOf(a) === 0) return b;
+  if (op === 'add') return factorSum(a, b);
+  const inner = a.op === 'shr' ? constantOf(a.args[1]) : undefined;
+  if (op === 'shr' && inner !== undefined && constant !== undefined && inner + constant < 32)
+    return apply(op, a.args[0], integer(inner + constant));
   if (op === 'mul' && exponent !== undefined && exponent < 32) return apply('shl', a, integer(exponent));
   if (op === 'div' && exponent !== undefined && exponent < 32 && (a.least >= 0 || exponent === 0))
     return apply('shr', a, integer(exponent));
@@ -161,10 +180,14 @@ export function wrap(value: Term, range: Range): Term {
 }
 
 /** A whole float as an integer within `range`. NaN gives the least. */
-export const toInt = (value: Term, range: Range): Term =>
-  value.op === 'constant'
-    ? integer(value.data[0] > range.least ? Math.min(value.data[0], range.most) : range.least)
-    : term('toInt', 'int', range, [value]);
+export function toInt(value: Term, range: Range): Term {
+  if (value.op === 'constant')
+    return integer(value.data[0] > range.least ? Math.min(value.data[0], range.most) : range.least);
+  // Integers saturate for nothing as they are narrowed.
+  const own = floatRange(value);
+  const isShort = within(own, { least: -(2 ** 15), most: 2 ** 15 - 1 });
+  return isShort ? clamp(term('toInt', 'int', own, [value]), range) : term('toInt', 'int', range, [value]);
+}
 
 /** `value` brought within `range`. */
 export function clamp(value: Term, range: Range): Term {

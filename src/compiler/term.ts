@@ -14,6 +14,8 @@ export type Operator =
   | 'y'
   /** Whether y is odd. */
   | 'oddRow'
+  /** Whether the row is the second of two that are computed together. No result may depend on it. */
+  | 'secondRow'
   /** Whether this is the form of the code that has the steady uniforms compiled in. */
   | 'assumed'
   /** A pixel of a stored plane, at (⌊stepX · x⌋ + dx, ⌊stepY · y⌋ + dy). */

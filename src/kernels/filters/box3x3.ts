@@ -1,12 +1,11 @@
-import { sum } from '../../compiler/expression.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { separable } from './separable.js';
+import { symmetric } from './separable.js';
 
 export const box3x3 = defineKernel({
   name: 'box3x3',
   summary: 'The mean of the 3×3 neighbourhood, truncated.',
   inputs: { input: param.image('U8') },
   outputs: { output: param.image('U8') },
-  pixel: ({ input }) => ({ output: separable(input, sum).div(9) }),
+  pixel: ({ input }) => ({ output: symmetric(input, ([a, b, c]) => a.add(b).add(c)).div(9) }),
 });

@@ -1,4 +1,5 @@
-import { constant, sum } from '../../compiler/expression.js';
+import { constant, type Expression, sum } from '../../compiler/expression.js';
+import { range } from '../../context/checks.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 
@@ -10,12 +11,18 @@ export const convolve = defineKernel({
   pixel({ input, convolution }, { outputs }) {
     const { columns, rows, shiftPlane } = convolution.object;
     const { format } = outputs.output;
-    const products = input
-      .window(columns, rows)
-      .flatMap((row, y) =>
-        row.map((pixel, x) => pixel.mul(convolution.steady(columns - 1 - x, rows - 1 - y))),
-      );
-    const total = sum(products);
+    const [reachX, reachY] = [columns >> 1, rows >> 1];
+    const mirrored = (offset: number): number[] => (offset === 0 ? [0] : [-offset, offset]);
+    const product = (dx: number, dy: number): Expression =>
+      input.at(dx, dy).mul(convolution.steady(reachX - dx, reachY - dy));
+    // Mirrored places are added first, so that those with equal coefficients share one multiplication.
+    const total = sum(
+      range(reachY + 1).flatMap((y) =>
+        range(reachX + 1).map((x) =>
+          sum(mirrored(y).map((dy) => sum(mirrored(x).map((dx) => product(dx, dy))))),
+        ),
+      ),
+    );
     const shift = convolution.over(shiftPlane).steady().min(31);
     // Shifting rounds down. That differs only for negative sums, which U8 makes 0 either way.
     const bias = format === 'U8' ? 0 : total.shr(31).and(constant(1).shl(shift).sub(1));

@@ -1,6 +1,6 @@
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { greatest, least, separable, type Triple } from './separable.js';
+import { greatest, least, symmetric, type Triple } from './separable.js';
 
 const middle: Triple = ([a, b, c]) => a.min(b).max(a.max(b).min(c));
 const image = param.image('U8', 'U1');
@@ -13,9 +13,9 @@ export const median3x3 = defineKernel({
   // With each row sorted, the median is the middle of the greatest low, the middle middle and the least high.
   pixel: ({ input }) => ({
     output: middle([
-      separable(input, least, greatest),
-      separable(input, middle),
-      separable(input, greatest, least),
+      symmetric(input, least, greatest),
+      symmetric(input, middle),
+      symmetric(input, greatest, least),
     ]),
   }),
 });

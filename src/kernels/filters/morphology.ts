@@ -1,6 +1,6 @@
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { greatest, least, separable } from './separable.js';
+import { greatest, least, symmetric } from './separable.js';
 
 const image = param.image('U8', 'U1');
 const filter = { inputs: { input: image }, outputs: { output: image.like('input') } };
@@ -9,12 +9,12 @@ export const erode3x3 = defineKernel({
   name: 'erode3x3',
   summary: 'The least of the 3×3 neighbourhood.',
   ...filter,
-  pixel: ({ input }) => ({ output: separable(input, least) }),
+  pixel: ({ input }) => ({ output: symmetric(input, least) }),
 });
 
 export const dilate3x3 = defineKernel({
   name: 'dilate3x3',
   summary: 'The greatest of the 3×3 neighbourhood.',
   ...filter,
-  pixel: ({ input }) => ({ output: separable(input, greatest) }),
+  pixel: ({ input }) => ({ output: symmetric(input, greatest) }),
 });

@@ -7,6 +7,10 @@ export const magnitude = defineKernel({
   inputs: { gradientX: param.image('S16'), gradientY: param.image('S16') },
   outputs: { output: param.image('S16') },
   pixel: ({ gradientX, gradientY }) => ({
-    output: gradientX.mul(gradientX).add(gradientY.mul(gradientY)).roundedSqrt().saturate('S16'),
+    output: gradientX
+      .mul(gradientX)
+      .add(gradientY.mul(gradientY))
+      .min(32_767 ** 2)
+      .roundedSqrt(),
   }),
 });

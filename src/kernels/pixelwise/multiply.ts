@@ -32,6 +32,6 @@ export const multiply = defineKernel({
     const count = constant(UNIT_EXPONENT).sub(bits.shr(FRACTION_BITS)).clamp(0, 15);
     const isPower = bits.eq(constant(UNIT_EXPONENT).sub(count).shl(FRACTION_BITS));
     const shifted = divideByPower(a.mul(b), count, policy.rounding === 'zero')[policy.overflow](format);
-    return { output: shortcut(isPower, shifted, scaledProduct(a, b, scale, policy, format)) };
+    return { output: shortcut(isPower, shifted, scaledProduct(a, b, scale.steady(), policy, format)) };
   },
 });

@@ -2,7 +2,7 @@ import momentsWgsl from '../../../shaders/moments.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { oneForEachRow, rowResults } from './rows.js';
+import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, whereValid } from './valid.js';
 
 const image = param.image('U8', 'U1');
@@ -29,7 +29,7 @@ const moments = defineKernel({
   run({ sums, squares, bounds, mean, stdDev }) {
     const [left, top, right, bottom] = bounds.data;
     const pixels = Math.max(1, (right - left) * (bottom - top));
-    const [sum, square] = [sums, squares].map((rows) => BigInt(rowResults(rows).reduce((a, b) => a + b)));
+    const [sum, square] = [sums, squares].map((rows) => BigInt(sumOfRows(rows)));
     mean.value = Number(sum) / pixels;
     // In whole numbers, since the two terms nearly cancel on a flat image.
     stdDev.value = Math.sqrt(Number(square * BigInt(pixels) - sum * sum)) / pixels;

@@ -6,7 +6,7 @@ import type { VxArray } from '../../data/array.js';
 import { ELEMENTS } from '../../data/element.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { oneForEachRow, rowResults } from './rows.js';
+import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, whereValid } from './valid.js';
 
 const image = param.image('U8', 'S16');
@@ -39,8 +39,13 @@ const extreme = defineKernel({
   outputs: { value },
   wgsl: extremeWgsl,
   isBrief: true,
-  run({ input, side, value }) {
-    value.value = rowResults(input).reduce((a, b) => Math[side](a, b));
+  run({ input: { data, height, stride }, side, value }) {
+    let [least, most] = [data[0], data[0]];
+    for (let y = 1; y < height; y++) {
+      least = Math.min(least, data[y * stride]);
+      most = Math.max(most, data[y * stride]);
+    }
+    value.value = side === 'min' ? least : most;
   },
 });
 
@@ -61,7 +66,7 @@ const total = defineKernel({
   wgsl: totalWgsl,
   isBrief: true,
   run({ counts, count }) {
-    count.value = rowResults(counts).reduce((a, b) => a + b);
+    count.value = sumOfRows(counts);
   },
 });
 
@@ -76,7 +81,8 @@ const locate = defineKernel({
   run({ input, value: { value }, counts, bounds, locations }) {
     const { data, capacity } = locations;
     let found = 0;
-    rowResults(counts).forEach((matches, y) => {
+    for (let y = 0; y < counts.height; y++) {
+      const matches = counts.data[y * counts.stride];
       const start = y * input.stride;
       for (
         let index = found, at = start + bounds.data[0] - 1;
@@ -88,7 +94,7 @@ const locate = defineKernel({
         data[2 * index + 1] = y;
       }
       found += matches;
-    });
+    }
     locations.length = found;
   },
 });

@@ -6,13 +6,15 @@ export const oneForEachRow = (input: Image): { width: number; height: number } =
   height: input.height,
 });
 
-/** The results in such an image. */
-export const rowResults = ({
-  data,
-  height,
-  stride,
-}: {
-  data: ArrayLike<number>;
-  height: number;
-  stride: number;
-}): number[] => Array.from({ length: height }, (_, y) => data[y * stride]);
+/** Such an image as a function kernel sees it. */
+interface RowResults {
+  readonly data: ArrayLike<number>;
+  readonly height: number;
+  readonly stride: number;
+}
+
+export function sumOfRows({ data, height, stride }: RowResults): number {
+  let total = 0;
+  for (let y = 0; y < height; y++) total += data[y * stride];
+  return total;
+}

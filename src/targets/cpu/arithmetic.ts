@@ -1,18 +1,22 @@
-import { laneOf, within } from '../../compiler/ranges.js';
-import { constantOf, type Range, type Term } from '../../compiler/term.js';
+import { floatRange, laneOf, within } from '../../compiler/ranges.js';
+import { constantOf, integer, type Range, type Term } from '../../compiler/term.js';
 import { range } from '../../context/checks.js';
 import { type Code, code, floatBits, instruction } from './code.js';
-import { commonLane, saturatingNarrow, shapeOf, signOf, splat, zip } from './lanes.js';
+import { commonLane, saturatingNarrow, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
 
 // The operators that take more than one instruction, or have a quicker form than the plain one.
 
 /** Gives vector `part` of the sixteen pixels of a term, in lanes of `bits`, and names values that are used twice. */
 export interface Vectors {
   of(term: Term, bits: number, part: number): Code;
+  /** Four pixels of two terms that fit 16 signed bits, in turn. */
+  pair(terms: readonly Term[], part: number): Code;
   name(value: Code, like: Pick<Term, 'varies'>): Code;
   /** A name for what `make` gives the first time that `key` is asked for. */
   once(key: string, like: Pick<Term, 'varies'>, make: () => Code): Code;
 }
+
+export const VARYING = { varies: true };
 
 /** One way to compute a term: in lanes of `bits`, a vector at a time. */
 export interface Recipe {
@@ -23,25 +27,33 @@ export interface Recipe {
 const S16 = laneOf(16, true);
 const floats = (value: number): Code => splat(32, floatBits(value));
 
-/** Adding this leaves a small whole float in the low bits, which is far quicker than the conversion instruction. */
-const MAGIC = 1.5 * 2 ** 23;
-const SMALL: Range = { least: -(2 ** 22), most: 2 ** 22 };
-const nearestInteger = (value: Code): Code =>
-  code('i32x4.sub', code('f32x4.add', value, floats(MAGIC)), floats(MAGIC));
+/** Adding 2²³ or half as much again leaves a small whole float in the low bits, far more quickly than a conversion. */
+const SMALL: readonly Range[] = [
+  { least: -(2 ** 22), most: 2 ** 22 },
+  { least: 0, most: 2 ** 23 },
+];
+const smallRangeOf = (values: Range): Range | undefined => SMALL.find((small) => within(values, small));
+
+function nearestInteger(value: Code, small: Range = SMALL[0]): Code {
+  const magic = floats(2 ** 23 - small.least);
+  return code('i32x4.sub', code('f32x4.add', value, magic), magic);
+}
 
 export const toFloat = (vectors: Vectors, value: Term, part: number): Code =>
   code(`f32x4.convert_i32x4_${signOf(commonLane([value], 32))}`, vectors.of(value, 32, part));
 
 export function toInteger(vectors: Vectors, term: Term): Recipe {
   const [whole] = term.args;
-  const isSmall = within(term, SMALL);
-  const value = isSmall && whole.op === 'round' ? whole.args[0] : whole;
+  const small = smallRangeOf(term);
+  const value = small && whole.op === 'round' ? whole.args[0] : whole;
   const emit = (part: number): Code => {
+    const vector = vectors.of(value, 32, part);
     // With the bound first, pmax turns NaN into the bound.
-    const above = code('f32x4.pmax', floats(term.least), vectors.of(value, 32, part));
-    const inside = code('f32x4.pmin', above, floats(term.most));
-    return isSmall
-      ? nearestInteger(inside)
+    const inside = within(floatRange(whole), term)
+      ? vector
+      : code('f32x4.pmin', code('f32x4.pmax', floats(term.least), vector), floats(term.most));
+    return small
+      ? nearestInteger(inside, small)
       : code(`i32x4.trunc_sat_f32x4_${term.least < 0 ? 's' : 'u'}`, inside);
   };
   return { bits: 32, emit };
@@ -50,20 +62,17 @@ export function toInteger(vectors: Vectors, term: Term): Recipe {
 export function roundedSqrt(vectors: Vectors, term: Term): Recipe {
   const [square] = term.args;
   const emit = (part: number): Code => {
-    const root = vectors.name(nearestInteger(code('f32x4.sqrt', toFloat(vectors, square, part))), term);
+    const estimate = code('f32x4.sqrt', toFloat(vectors, square, part));
     // Below 2048 an F32 root cannot round onto a half.
-    if (term.most < 2048) return root;
-    // The right root r has r² − r < n ≤ r² + r, and the estimate is off by one at most. A true test is −1.
-    const excess = vectors.name(
-      code('i32x4.sub', vectors.of(square, 32, part), code('i32x4.mul', root, root)),
-      term,
+    if (term.most < 2048) return nearestInteger(estimate);
+    // Made a little small, it gives the right root r or r − 1, and only the right one has n ≤ r² + r. A true test is −1.
+    const root = vectors.name(nearestInteger(code('f32x4.mul', estimate, floats(1 - 2 ** -20))), term);
+    const product = code(within(term, S16) ? 'i32x4.dot_i16x8_s' : 'i32x4.mul', root, root);
+    return code(
+      'i32x4.sub',
+      root,
+      code('i32x4.gt_s', code('i32x4.sub', vectors.of(square, 32, part), product), root),
     );
-    const tooHigh = code(
-      'i32x4.le_s',
-      code('i32x4.add', excess, code('i32x4.max_s', root, splat(32, 1))),
-      splat(32, 0),
-    );
-    return code('i32x4.add', code('i32x4.sub', root, code('i32x4.gt_s', excess, root)), tooHigh);
   };
   return { bits: 32, emit };
 }
@@ -106,6 +115,7 @@ export function divide(vectors: Vectors, term: Term): Recipe {
   const inFloats = (part: number): Code =>
     nearestInteger(
       code('f32x4.trunc', code('f32x4.div', toFloat(vectors, a, part), toFloat(vectors, b, part))),
+      smallRangeOf(term),
     );
   const inDoubles = (part: number): Code => {
     const [low, high] = [0, 1].map((half) => {
@@ -123,7 +133,7 @@ export function divide(vectors: Vectors, term: Term): Recipe {
     });
     return zip(low, high, 64, 0);
   };
-  const quotient = within(a, SMALL) && within(b, SMALL) ? inFloats : inDoubles;
+  const quotient = [a, b, term].every(smallRangeOf) ? inFloats : inDoubles;
   if (b.least > 0 || b.most < 0) return { bits: 32, emit: quotient };
   return {
     bits: 32,
@@ -151,7 +161,7 @@ export function saturate(vectors: Vectors, term: Term): Recipe | undefined {
     const op = `${shapeOf(bits)}.${value.op}_sat_${signOf(lane)}`;
     return { bits, emit: (part) => code(op, ...value.args.map((arg) => vectors.of(arg, bits, part))) };
   }
-  if (!within(value, laneOf(32, true))) return undefined;
+  if (!within(value, laneOf(32, true)) || storageLane(value).bits <= bits) return undefined;
   const narrowed = (to: typeof lane, part: number): Code => {
     const [low, high] = [2 * part, 2 * part + 1].map((half) =>
       to.bits === 16 || within(value, S16) ? vectors.of(value, to.bits * 2, half) : narrowed(S16, half),
@@ -175,28 +185,34 @@ export function absoluteDifference(vectors: Vectors, { args: [difference] }: Ter
   return { bits: lane.bits, emit };
 }
 
-const isShortProduct = (term: Term): boolean =>
+export const isShortProduct = (term: Term): boolean =>
   term.op === 'mul' && term.args.every((arg) => within(arg, S16));
+
+/** The factors of a term, if it is a product of two values that fit 16 signed bits. */
+function shortFactors(term: Term): readonly Term[] | undefined {
+  if (isShortProduct(term)) return term.args;
+  const [value, count] = term.args;
+  const isScaled = term.op === 'shl' && count.op === 'constant' && count.least < 15 && within(value, S16);
+  return isScaled ? [value, integer(2 ** count.least)] : undefined;
+}
 
 /** 32-bit products of 16-bit values, and sums of two of them, from the 16-bit lanes. */
 export function shortProducts(vectors: Vectors, term: Term): Recipe | undefined {
-  const shorts = (product: Term, part: number): Code[] =>
-    product.args.map((arg) => vectors.of(arg, 16, part >> 1));
   if (isShortProduct(term)) {
-    return {
-      bits: 32,
-      emit: (part) => code(`i32x4.extmul_${part % 2 ? 'high' : 'low'}_i16x8_s`, ...shorts(term, part)),
-    };
+    const [a, b] = term.args;
+    const emit = (part: number): Code =>
+      b.varies
+        ? code(
+            `i32x4.extmul_${part % 2 ? 'high' : 'low'}_i16x8_s`,
+            ...[a, b].map((arg) => vectors.of(arg, 16, part >> 1)),
+          )
+        : code('i32x4.dot_i16x8_s', vectors.of(a, 32, part), vectors.pair([b, integer(0)], 0));
+    return { bits: 32, emit };
   }
-  if (term.op !== 'add' || !term.args.every(isShortProduct)) return undefined;
-  const emit = (part: number): Code => {
-    const [first, second] = term.args.map((product) => shorts(product, part));
-    return code(
-      'i32x4.dot_i16x8_s',
-      zip(first[0], second[0], 16, part % 2),
-      zip(first[1], second[1], 16, part % 2),
-    );
-  };
+  const [first, second] = term.op === 'add' ? term.args.map(shortFactors) : [];
+  if (!first || !second) return undefined;
+  const emit = (part: number): Code =>
+    code('i32x4.dot_i16x8_s', ...[0, 1].map((factor) => vectors.pair([first[factor], second[factor]], part)));
   return { bits: 32, emit };
 }
 

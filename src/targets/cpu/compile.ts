@@ -47,9 +47,10 @@ function bindCode(layout: Layout, runtime: CpuRuntime, allocate: (bytes: number)
     return { binary: toBinary(generate(layout, made)), args: made };
   });
   const values = args?.getters.map((getter) => getter(layout)) ?? [];
-  const block = allocate(4 * values.length);
-  new Int32Array(runtime.heap.buffer, block, values.length).set(values);
-  const tasks = Math.ceil(layout.stage.height / layout.stripRows);
+  const words = [...values, ...layout.strips];
+  const block = allocate(4 * words.length);
+  new Int32Array(runtime.heap.buffer, block, words.length).set(words);
+  const tasks = layout.strips.length - 1;
   const isParallel = layout.isParallel && tasks > 1;
   return { module, entry: runtime.instantiate(module, isParallel), block, tasks, isParallel };
 }

@@ -1,15 +1,13 @@
 import { constantOf, type Term } from '../../compiler/term.js';
 import { range } from '../../context/checks.js';
 import type { Plane } from '../../data/plane.js';
-import { firstLane, type Recipe, type Vectors } from './arithmetic.js';
+import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
 import { anyOf, splat } from './lanes.js';
-import { laneOfPlane, readPixels } from './loads.js';
+import { laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
 
 // Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are held inside the plane.
-
-const VARYING = { varies: true };
 
 const atMost = (value: Code, limit: Code): Code => choose(code('i32.lt_u', value, limit), value, limit);
 
@@ -160,7 +158,7 @@ export function gather(rows: Rows, vectors: Vectors, term: Term, wanted: number)
   if (y.varies) return fromAnywhere(shared);
   if (x.op === 'x' && count === 1) {
     const address = (): Code => rows.at(rowOf(shared), plane.pixelBytes);
-    return readPixels(vectors, plane, address, [channel, dx, 1], wanted);
+    return readPixels(vectors, runIn(plane, address, channel, dx), wanted);
   }
   const lanes = 128 / bits;
   const window = Math.ceil((Math.ceil((lanes - 1) * slope + 1) * plane.pixelBytes + bits / 8) / 16);

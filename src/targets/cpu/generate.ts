@@ -3,6 +3,7 @@ import { rewriter } from '../../compiler/simplify.js';
 import { type Term, term, truth } from '../../compiler/term.js';
 import { range, roundUp } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
+import { withAnchors } from './anchors.js';
 import {
   add,
   assign,
@@ -20,8 +21,10 @@ import {
 } from './code.js';
 import { splat } from './lanes.js';
 import type { Arguments, Layout } from './layout.js';
+import { reduce } from './reduce.js';
 import { lookBack, Rows } from './rows.js';
-import { feed, reduce, store, writeBorders } from './stores.js';
+import { columnSplitter } from './split.js';
+import { feed, store, writeBorders } from './stores.js';
 import { Vectoriser } from './vectorise.js';
 
 /**
@@ -33,14 +36,17 @@ const lowerBy = (dy: number, lead: number): ((root: Term) => Term) =>
     const { op, type, data } = leaf;
     if (op === 'y') return term(op, type, leaf, [], [dy]);
     if (op === 'oddRow') return truth((lead + dy) % 2 === 1);
+    if (op === 'secondRow') return truth(dy % 2 === 1);
     if (op !== 'load' && op !== 'tap') return undefined;
     const further = data[5] < 1 ? ((lead % 2) + dy) >> 1 : dy * data[5];
     return term(op, type, leaf, [], data.with(3, data[3] + further));
   });
 
 /** The loop of a pass over the columns up to `end`. */
-const along = ({ loop, x }: Rows, end: Code): Code =>
-  repeat([...loop, assign(x, add(x, VECTOR_PIXELS))], less(x, end));
+function along({ loop, x, target, scratch }: Rows, end: Code): Code {
+  const isVector = (local: number): boolean => target.locals[local - target.parameters.length] === 'v128';
+  return repeat([...withAnchors(loop, isVector, scratch), assign(x, add(x, VECTOR_PIXELS))], less(x, end));
+}
 
 /** Copies both ends of each row that is read past its edges, gives the copies borders, and points the loop at them. */
 function switchToEnds(rows: Rows): Code[] {
@@ -82,8 +88,12 @@ function alongInParts(rows: Rows): Code[] {
 function generatePass({ stores, feeds, lead }: Pass, layout: Layout, args: Arguments): WasmFunction {
   const rows = new Rows(layout, args);
   const vectors = new Vectoriser(rows, layout.columns);
+  const split = columnSplitter(
+    ({ data }) => layout.stage.inputs[data[0]].plane.pixelBytes === 1 && data[4] === 1,
+  );
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
-    const lowered = lowerBy(dy, lead);
+    const lower = lowerBy(dy, lead);
+    const lowered = (root: Term): Term => split(lower(root));
     return [
       ...feeds.flatMap((buffer) =>
         feed(rows, vectors, buffer, lowered(layout.stage.buffers[buffer].value), dy),
@@ -132,9 +142,11 @@ function generateStrip(layout: Layout, args: Arguments): WasmFunction {
   const [block, workspace, strip] = target.parameters;
   fillColumns(rows);
   fillConstantRows(rows);
-  const stripRows = rows.argument('strip', (each) => each.stripRows);
-  const start = target.local('i32', mul(strip, stripRows));
-  const end = target.local('i32', min(add(start, stripRows), height));
+  // Every argument has been asked for by now, and the first row of each strip follows them.
+  const bounds = add(block, mul(strip, 4));
+  const [start, end] = [0, 1].map((next) =>
+    target.local('i32', instruction('i32.load', [4 * (args.getters.length + next)], bounds)),
+  );
   const y = target.local('i32', sub(start, roundUp(2 * stage.passes[0].lead, rowsAtOnce)));
   const calls = stage.passes.map(({ lead }, index): Code => {
     const first = add(y, lead);

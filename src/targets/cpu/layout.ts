@@ -6,6 +6,12 @@ import { type Plane, VECTOR_PIXELS } from '../../data/plane.js';
 import { type Code, floatBits, instruction } from './code.js';
 import { storageLane } from './lanes.js';
 
+/** Keeps each call short enough for the event loop to get its turn. */
+const MOST_STRIP_WORK = 50_000_000;
+
+/** A workspace starts with these, to which stores go that nobody reads. */
+export const SCRATCH_BYTES = 64;
+
 /** The most bytes that one store makes of one vector of pixels. */
 export const TAIL_BYTES = 128;
 
@@ -34,6 +40,22 @@ function findColumns(roots: readonly Term[]): Term[] {
   return [...new Set([...roots, ...parts].filter(isColumn))];
 }
 
+/**
+ * Strips that shrink towards the end, so that the threads finish together although few rows are computed
+ * twice. Each has from `least` to `most` rows, in multiples of `unit`.
+ */
+function cutStrips(height: number, threads: number, least: number, most: number, unit: number): number[] {
+  const starts = [0];
+  for (let start = 0, rows = 0; start < height; starts.push(start)) {
+    if ((starts.length - 1) % threads === 0) {
+      const share = threads > 1 ? (height - start) / (1.5 * threads) : height;
+      rows = roundUp(Math.max(least, Math.min(share, most)), unit);
+    }
+    start = Math.min(height, start + rows);
+  }
+  return starts;
+}
+
 /** Where a stage keeps its rows in a thread's workspace, and how it is cut into strips. */
 export class Layout {
   /** How many rows a pass computes at once. Neighbouring rows of a stencil share loads and partial results. */
@@ -51,7 +73,8 @@ export class Layout {
   readonly mostAfterInterior: number;
   /** A row for what a pass computes outside its strip. Before it lie the buffers for the ends of rows. */
   readonly dumpOffset: number;
-  readonly stripRows: number;
+  /** The first row of each strip, and then the height. */
+  readonly strips: readonly number[];
   /** Whether it is enough work to be worth waking other threads. */
   readonly isParallel: boolean;
   #bytes: number;
@@ -70,8 +93,9 @@ export class Layout {
     const lead = passes[0]?.lead ?? 0;
     const isSharing = lead > 0 || inputs.some(({ reachY }) => reachY > 0);
     const isPaired = inputs.some(({ stepY }) => stepY < 1);
-    this.rowsAtOnce = isPaired || (isSharing && terms < 250 * passes.length) ? 2 : 1;
-    this.dumpOffset = this.stores.length * this.rowsAtOnce * TAIL_BYTES;
+    const size = terms / passes.length;
+    this.rowsAtOnce = isSharing && size < 100 ? 4 : isPaired || (isSharing && size < 250) ? 2 : 1;
+    this.dumpOffset = SCRATCH_BYTES + this.stores.length * this.rowsAtOnce * TAIL_BYTES;
     this.#bytes =
       this.dumpOffset + (isSharing || isPaired ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
 
@@ -97,9 +121,15 @@ export class Layout {
 
     const work = width * height * (terms + 6);
     this.isParallel = threads > 1 && work > 400_000;
-    // Enough strips to even out the threads and to keep each call short, yet few rows that two strips both compute.
-    const strips = Math.max(this.isParallel ? threads * 4 : 1, work / 50_000_000);
-    this.stripRows = roundUp(Math.max(height / strips, lead * 8, height / 30_000), this.rowsAtOnce);
+    const least = Math.max(lead * 6, height / (this.isParallel ? threads * 32 : 30_000));
+    const most = Math.max((height * MOST_STRIP_WORK) / work, height / 30_000);
+    this.strips = cutStrips(
+      height,
+      this.isParallel ? threads : 1,
+      Math.min(least, Math.max(most, lead * 6)),
+      most,
+      this.rowsAtOnce,
+    );
   }
 
   get workspaceBytes(): number {

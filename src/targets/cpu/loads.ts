@@ -1,66 +1,127 @@
 import { type Lane, laneOf } from '../../compiler/ranges.js';
-import type { Term } from '../../compiler/term.js';
+import type { Range, Term } from '../../compiler/term.js';
 import { range } from '../../context/checks.js';
 import { ELEMENTS } from '../../data/element.js';
 import type { Plane } from '../../data/plane.js';
-import type { Recipe, Vectors } from './arithmetic.js';
+import { type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';
 import { lookBack, type Rows } from './rows.js';
 
-export const laneOfPlane = ({ type }: Plane): Lane => laneOf(ELEMENTS[type].bits, ELEMENTS[type].least < 0);
+export const laneOfPlane = ({ type }: Plane): Lane =>
+  laneOf(Math.max(8, ELEMENTS[type].bits), ELEMENTS[type].least < 0);
 
-/** Elements that lie side by side, widened as they are loaded where that is wanted. */
-function contiguous(address: () => Code, offset: number, lane: Lane, wanted: number): Recipe {
-  if (wanted <= lane.bits)
-    return { bits: lane.bits, emit: (part) => instruction('v128.load', [offset + part * 16], address()) };
-  const op = `v128.load${lane.bits}x${64 / lane.bits}_${signOf(lane)}`;
-  return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
-}
-
-/** Elements that lie evenly in a row, from `offset` bytes past `address`. */
-interface Run {
+/** One channel of every `step`th pixel of a row, from pixel `first` past `address` on. */
+export interface Run {
   readonly address: () => Code;
-  readonly offset: number;
-  /** The bytes from one to the next, and the place of each among those. */
-  readonly pitch: number;
+  readonly first: number;
+  readonly step: number;
+  readonly pixelBytes: number;
+  /** The channel's place in a pixel, in bytes. */
   readonly place: number;
   readonly lane: Lane;
 }
 
-/** Elements that lie apart, as the channels of a colour image do. All the channels share the loads. */
-function strided(vectors: Vectors, { address, offset, pitch, place, lane }: Run, wanted: number): Recipe {
+export const runIn = (plane: Plane, address: () => Code, channel: number, first: number, step = 1): Run => {
+  const lane = laneOfPlane(plane);
+  return { address, first, step, pixelBytes: plane.pixelBytes, place: (channel * lane.bits) / 8, lane };
+};
+
+const ringRun = (values: Range, row: () => Code, rows: Rows, first = 0, step = 1): Run => {
+  const lane = storageLane(values);
+  const pixelBytes = lane.bits / 8;
+  return { address: () => rows.at(row(), pixelBytes), first, step, pixelBytes, place: 0, lane };
+};
+
+function runOf(rows: Rows, { op, data: [slot, channel, dx, dy, step] }: Term): Run {
+  const { inputs, buffers } = rows.layout.stage;
+  if (op === 'tap')
+    return ringRun(
+      buffers[slot].range,
+      () => rows.tapRow(slot, dy),
+      rows,
+      dx + lookBack(buffers[slot]),
+      step,
+    );
+  const { plane, stepX } = inputs[slot];
+  const address = (): Code => rows.at(rows.inputRow(slot, dy), plane.pixelBytes * stepX);
+  return runIn(plane, address, channel, dx + lookBack(inputs[slot]), Math.ceil(step));
+}
+
+/** Each vector of memory is loaded once, for all the channels and columns that it holds. */
+function vectorAt(vectors: Vectors, { address }: Run, offset: number): Code {
+  const base = address();
+  return vectors.once(`load ${base.immediates} ${offset}`, VARYING, () =>
+    instruction('v128.load', [offset], base),
+  );
+}
+
+/** Byte i is the one `picks[i]` past `offset`, or 0 where that is negative. */
+function bytesAt(vectors: Vectors, run: Run, offset: number, picks: readonly number[]): Code {
+  const indices = new Set(picks.filter((pick) => pick >= 0).map((pick) => pick >> 4));
+  const from = (index: number): number[] => picks.map((pick) => pick - index * 16);
+  return anyOf(
+    [...indices].map((index) => pickBytes(vectorAt(vectors, run, offset + index * 16), from(index))),
+  );
+}
+
+/** Elements that lie side by side, widened as they are loaded where that is wanted. */
+function contiguous(vectors: Vectors, run: Run, wanted: number): Recipe {
+  const { address, first, pixelBytes, lane } = run;
+  const offset = first * pixelBytes;
+  if (wanted <= lane.bits)
+    return { bits: lane.bits, emit: (part) => vectorAt(vectors, run, offset + part * 16) };
+  const op = `v128.load${lane.bits}x${64 / lane.bits}_${signOf(lane)}`;
+  return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
+}
+
+/** Elements that lie apart, as the channels of a colour image do. */
+function strided(vectors: Vectors, run: Run, wanted: number): Recipe {
+  const { first, step, pixelBytes, lane } = run;
   const bits = lane.signed ? lane.bits : Math.max(lane.bits, wanted);
-  const [size, own, pixels] = [bits / 8, lane.bits / 8, 128 / bits];
+  const [size, own, pitch] = [bits / 8, lane.bits / 8, step * pixelBytes];
+  const place = run.place + (first % step) * pixelBytes;
+  const picks = range(16).map((byte) =>
+    byte % size < own ? Math.floor(byte / size) * pitch + place + (byte % size) : -1,
+  );
   const emit = (part: number): Code => {
-    const vector = (index: number): Code => {
-      const [base, start] = [address(), offset + part * pixels * pitch + index * 16];
-      const make = (): Code => instruction('v128.load', [start], base);
-      return vectors.once(`load ${base.immediates} ${start}`, { varies: true }, make);
-    };
-    if (pitch === own && size === own) return vector(0);
+    const offset = (Math.floor(first / step) + (part * 16) / size) * pitch;
+    const vector = (index: number): Code => vectorAt(vectors, run, offset + index * 16);
     if (pitch === size && place === 0) return code('v128.and', vector(0), splat(bits, lane.most));
     if (pitch === size && place + own === size) return code(`${shapeOf(bits)}.shr_u`, vector(0), place * 8);
-    const picks = range(16).map((byte) =>
-      byte % size < own ? Math.floor(byte / size) * pitch + place + (byte % size) : -1,
-    );
     if (own === 4 && pitch === 8) return instruction('i8x16.shuffle', picks, vector(0), vector(1));
-    const indices = new Set(picks.filter((pick) => pick >= 0).map((pick) => pick >> 4));
-    const from = (index: number): number[] => picks.map((pick) => pick - index * 16);
-    return anyOf([...indices].map((index) => pickBytes(vector(index), from(index))));
+    return bytesAt(vectors, run, offset, picks);
   };
   return { bits, emit };
 }
 
-/** The even or the odd bytes of a run. Both come from the same vectors. */
-function alternate(vectors: Vectors, run: Run, phase: number): Recipe {
-  const both = strided(vectors, run, 8);
+/** The even or the odd bytes of a row. Both come from the same vectors. */
+function alternate(vectors: Vectors, run: Run): Recipe {
+  const phase = run.first % 2;
+  const both = { ...run, first: run.first - phase, step: 1 };
   const emit = (part: number): Code => {
-    const key = `run ${run.address().immediates} ${run.offset} ${run.place} ${part}`;
-    const vector = vectors.once(key, { varies: true }, () => both.emit(part));
+    const key = `run ${run.address().immediates} ${both.first} ${run.place} ${part}`;
+    const vector = vectors.once(key, VARYING, () => readPixels(vectors, both, 8).emit(part));
     return phase ? code('i16x8.shr_u', vector, 8) : code('v128.and', vector, splat(16, 255));
   };
   return { bits: 16, emit };
+}
+
+/** Four pixels of two channels of a colour image, in 16-bit lanes and in turn, straight from memory. */
+export function channelPair(
+  rows: Rows,
+  vectors: Vectors,
+  terms: readonly Term[],
+  part: number,
+): Code | undefined {
+  const isAlike = ({ op, data }: Term): boolean =>
+    op === 'load' && data.every((value, at) => at === 1 || value === terms[0].data[at]);
+  const [a, b] = terms.every(isAlike) ? terms.map((term) => runOf(rows, term)) : [];
+  if (!a || a.lane !== laneOf(8, false) || a.pixelBytes < 2 || a.step > 1) return undefined;
+  const picks = range(4).flatMap((pixel) =>
+    [a, b].flatMap(({ place }) => [pixel * a.pixelBytes + place, -1]),
+  );
+  return bytesAt(vectors, a, (a.first + part * 4) * a.pixelBytes, picks);
 }
 
 /** Sixteen bits as sixteen bytes of 0 or 1. */
@@ -86,50 +147,12 @@ function unpackBits(address: () => Code): Recipe {
   return { bits: 8, emit };
 }
 
-/** One channel of the pixels of `plane` from `dx` on, at every `step`, which is a whole number. */
-export function readPixels(
-  vectors: Vectors,
-  plane: Plane,
-  address: () => Code,
-  [channel, dx, step]: readonly number[],
-  wanted: number,
-): Recipe {
-  const { pixelBytes, type } = plane;
-  if (type === 'U1') return unpackBits(address);
-  const lane = laneOfPlane(plane);
-  if (plane.channels * step === 1) return contiguous(address, dx * pixelBytes, lane, wanted);
-  const phase = dx % step;
-  const run = {
-    address,
-    offset: (dx - phase) * pixelBytes,
-    pitch: pixelBytes,
-    place: (channel * lane.bits) / 8,
-    lane,
-  };
-  if (type === 'U8' && step === 2) return alternate(vectors, run, phase);
-  return strided(
-    vectors,
-    { ...run, pitch: step * pixelBytes, place: run.place + phase * pixelBytes },
-    wanted,
-  );
-}
-
-function load(
-  rows: Rows,
-  vectors: Vectors,
-  { data: [slot, channel, dx, dy, step] }: Term,
-  wanted: number,
-): Recipe {
-  const input = rows.layout.stage.inputs[slot];
-  const address = (): Code => rows.at(rows.inputRow(slot, dy), input.plane.pixelBytes * step);
-  return readPixels(vectors, input.plane, address, [channel, dx + lookBack(input), Math.ceil(step)], wanted);
-}
-
-function tap(rows: Rows, { data: [buffer, , dx, dy] }: Term, wanted: number): Recipe {
-  const { range: values, reachX } = rows.layout.stage.buffers[buffer];
-  const lane = storageLane(values);
-  const size = lane.bits / 8;
-  return contiguous(() => rows.at(rows.tapRow(buffer, dy), size), (dx + reachX) * size, lane, wanted);
+export function readPixels(vectors: Vectors, run: Run, wanted: number): Recipe {
+  if (run.pixelBytes < 1) return unpackBits(run.address);
+  if (run.pixelBytes * run.step * 8 === run.lane.bits) return contiguous(vectors, run, wanted);
+  return run.step === 2 && run.lane === laneOf(8, false)
+    ? alternate(vectors, run)
+    : strided(vectors, run, wanted);
 }
 
 function uniform(rows: Rows, { data: [slot, channel, x, y] }: Term): Recipe {
@@ -142,13 +165,22 @@ function uniform(rows: Rows, { data: [slot, channel, x, y] }: Term): Recipe {
   };
 }
 
-export const columnRecipe = (rows: Rows, ring: number, term: Term, wanted: number): Recipe =>
-  contiguous(() => rows.at(rows.ringRow(ring, 0), storageLane(term).bits / 8), 0, storageLane(term), wanted);
+export const columnRecipe = (
+  rows: Rows,
+  vectors: Vectors,
+  ring: number,
+  term: Term,
+  wanted: number,
+): Recipe =>
+  readPixels(
+    vectors,
+    ringRun(term, () => rows.ringRow(ring, 0), rows),
+    wanted,
+  );
 
 /** The recipe for a term that has its value from memory or from the loop. */
 export function leafRecipe(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  if (term.op === 'load') return load(rows, vectors, term, wanted);
-  if (term.op === 'tap') return tap(rows, term, wanted);
+  if (term.op === 'load' || term.op === 'tap') return readPixels(vectors, runOf(rows, term), wanted);
   if (term.op === 'uniform') return uniform(rows, term);
   const shape = shapeOf(wanted);
   if (term.op === 'y')

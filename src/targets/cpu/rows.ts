@@ -1,4 +1,3 @@
-import type { Input } from '../../compiler/fuse.js';
 import type { Edge } from '../../compiler/operation.js';
 import { roundUp } from '../../context/checks.js';
 import type { Plane } from '../../data/plane.js';
@@ -19,7 +18,7 @@ import {
 import type { Arguments, Layout } from './layout.js';
 
 /** Offsets in loads cannot be negative, so the pointer to a row starts early. An even number keeps pairs of pixels together. */
-export const lookBack = ({ reachX }: Input): number => roundUp(reachX, 2);
+export const lookBack = ({ reachX }: { readonly reachX: number }): number => roundUp(reachX, 2);
 
 /** The function of one pass, and the addresses of its rows, each worked out once before its loop. */
 export class Rows {
@@ -42,6 +41,11 @@ export class Rows {
 
   get y(): Code {
     return this.target.parameters[2];
+  }
+
+  /** `SCRATCH_BYTES` of the thread's own. */
+  get scratch(): Code {
+    return this.target.parameters[1];
   }
 
   get width(): Code {
@@ -141,10 +145,10 @@ export class Rows {
     );
   }
 
-  /** The row of a ring that is read for row `y + dy`, from `reachX` pixels before its start. */
+  /** The row of a ring that is read for row `y + dy`, from `lookBack` pixels before its start. */
   tapRow(buffer: number, dy: number): Code {
-    const { edge, reachX } = this.layout.stage.buffers[buffer];
-    const { rows, pixelBytes } = this.layout.rings[buffer];
+    const ring = this.layout.rings[buffer];
+    const { edge, rows, pixelBytes } = ring;
     return this.once(`tap ${buffer} ${dy}`, () => {
       const slot = both(
         this.#folded(add(this.y, dy), edge, 'stage', ({ stage }) => stage.height),
@@ -153,7 +157,7 @@ export class Rows {
       const isInside = code('i32.lt_u', add(this.y, dy), this.height);
       return sub(
         this.ringSlot(buffer, typeof edge === 'number' ? choose(isInside, slot, rows) : slot),
-        reachX * pixelBytes,
+        lookBack(ring) * pixelBytes,
       );
     });
   }

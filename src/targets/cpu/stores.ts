@@ -4,28 +4,14 @@ import { range } from '../../context/checks.js';
 import { ELEMENTS } from '../../data/element.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import type { Vectors } from './arithmetic.js';
-import {
-  add,
-  assign,
-  both,
-  type Code,
-  choose,
-  code,
-  instruction,
-  less,
-  min,
-  mul,
-  sub,
-  vectorOf,
-  when,
-} from './code.js';
-import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
-import { TAIL_BYTES } from './layout.js';
+import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
+import { anyOf, pickBytes, zip } from './lanes.js';
+import { SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
 
 // Each function here adds to the loop of a pass, and returns the statements that follow the loop.
 
-const scalarStore = (bytes: number, address: Code, value: Code | number): Code =>
+export const scalarStore = (bytes: number, address: Code, value: Code | number): Code =>
   instruction(bytes === 4 ? 'i32.store' : `i32.store${bytes * 8}`, [0], address, value);
 const scalarLoad = (bytes: number, address: Code): Code =>
   instruction(bytes === 4 ? 'i32.load' : `i32.load${bytes * 8}_u`, [0], address);
@@ -104,7 +90,7 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
     storePixels(rows, vectors, target, rows.at(row, pixelBytes));
     return [];
   }
-  const tail = rows.workspace((index * rows.layout.rowsAtOnce + dy) * TAIL_BYTES);
+  const tail = rows.workspace(SCRATCH_BYTES + (index * rows.layout.rowsAtOnce + dy) * TAIL_BYTES);
   const isLast = less(rows.width, add(rows.x, VECTOR_PIXELS));
   storePixels(
     rows,
@@ -121,52 +107,4 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
   const own = sub(code('i32.shl', 1, both(rows.width, 7)), 1);
   const changes = both(code('i32.xor', scalarLoad(1, last), scalarLoad(1, add(tail, rest))), own);
   return [copy, when(own, [scalarStore(1, last, code('i32.xor', scalarLoad(1, last), changes))])];
-}
-
-/** Reduces a row to one integer, leaving out the lanes past its end. */
-export function reduce(
-  rows: Rows,
-  vectors: Vectors,
-  { plane, values: [value], reducer }: Store,
-  index: number,
-  dy: number,
-): Code[] {
-  const lane = storageLane(value);
-  const bits = reducer === 'sum' ? 32 : lane.bits;
-  const op = `${shapeOf(bits)}.${reducer === 'sum' ? 'add' : `${reducer}_${signOf(lane)}`}`;
-  const identity = splat(lane.bits, reducer === 'sum' ? 0 : reducer === 'min' ? lane.most : lane.least);
-  const total = rows.target.local('v128', identity);
-  const remaining = code('i8x16.splat', min(sub(rows.width, rows.x), VECTOR_PIXELS));
-  const inside = rows.target.local('v128', code('i8x16.gt_s', remaining, vectorOf(8, range(16))), rows.loop);
-  const mask = (wanted: number, part: number): Code =>
-    wanted === 8
-      ? inside
-      : widen(
-          mask(wanted / 2, part >> 1),
-          storageLane({ least: -(2 ** (wanted / 2 - 1)), most: 0 }),
-          part % 2,
-        );
-  for (const part of range(lane.bits / 8)) {
-    let vector = code('v128.bitselect', vectors.of(value, lane.bits, part), identity, mask(lane.bits, part));
-    for (let from = lane.bits; from < bits; from *= 2)
-      vector = code(`${shapeOf(from * 2)}.extadd_pairwise_${shapeOf(from)}_${signOf(lane)}`, vector);
-    rows.loop.push(assign(total, code(op, total, vector)));
-  }
-  const folds = [8, 4, 2, 1]
-    .filter((bytes) => bytes >= bits / 8)
-    .map((bytes) => {
-      const turned = instruction(
-        'i8x16.shuffle',
-        range(16).map((byte) => (byte + bytes) % 16),
-        total,
-        total,
-      );
-      return assign(total, code(op, total, turned));
-    });
-  const result = instruction(
-    `${shapeOf(bits)}.extract_lane${bits < 32 ? `_${signOf(lane)}` : ''}`,
-    [0],
-    total,
-  );
-  return [...folds, scalarStore(plane.pixelBytes, rows.outputRow(index, dy), result)];
 }

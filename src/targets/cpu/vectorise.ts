@@ -1,5 +1,6 @@
 import { laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, type Operator, type Term } from '../../compiler/term.js';
+import { range } from '../../context/checks.js';
 import {
   absoluteDifference,
   divide,
@@ -14,8 +15,8 @@ import {
 } from './arithmetic.js';
 import { type Argument, type Code, code, floatBits } from './code.js';
 import { gather } from './gather.js';
-import { commonLane, narrow, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
-import { columnRecipe, leafRecipe } from './loads.js';
+import { commonLane, narrow, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
+import { channelPair, columnRecipe, leafRecipe } from './loads.js';
 import type { Rows } from './rows.js';
 
 const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest', less: 'lt', equal: 'eq' };
@@ -27,6 +28,7 @@ const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest'
  */
 export class Vectoriser implements Vectors {
   readonly #done = new Map<string, Code>();
+  readonly #natural = new Map<Term, number>();
   readonly #compared = new Map<Term, number>();
 
   constructor(
@@ -51,6 +53,14 @@ export class Vectoriser implements Vectors {
     return value.op === 'local.get' ? value : target.local('v128', value, varies ? loop : target.body);
   }
 
+  pair(terms: readonly Term[], part: number): Code {
+    const varies = terms.some((term) => term.varies);
+    const zipped = (): Code =>
+      zip(this.of(terms[0], 16, part >> 1), this.of(terms[1], 16, part >> 1), 16, part % 2);
+    const key = `pair ${terms.map(({ id }) => id)} ${varies ? part : 0}`;
+    return this.once(key, { varies }, () => channelPair(this.rows, this, terms, part) ?? zipped());
+  }
+
   #resized(term: Term, bits: number, part: number): Code {
     const recipe = this.#recipe(term, bits);
     if (recipe.bits === bits) return recipe.emit(part);
@@ -67,9 +77,9 @@ export class Vectoriser implements Vectors {
   #recipe(term: Term, wanted: number): Recipe {
     const { op, args } = term;
     const [a, b] = args;
-    const own = Math.min(wanted, storageLane(term).bits);
+    const own = Math.min(wanted, this.#naturalBits(term));
     const ring = this.columns.get(term);
-    if (ring !== undefined) return columnRecipe(this.rows, ring, term, wanted);
+    if (ring !== undefined) return columnRecipe(this.rows, this, ring, term, wanted);
     switch (op) {
       case 'constant':
         return {
@@ -84,14 +94,10 @@ export class Vectoriser implements Vectors {
         return leafRecipe(this.rows, this, term, wanted);
       case 'gather':
         return gather(this.rows, this, term, wanted);
-      case 'interleave': {
-        // Eight pixels of each fill one vector of 16-bit lanes, so narrower work would be done twice over.
-        const bits = args.every((arg) => arg.op === 'load') ? own : Math.max(own, 16);
-        const emit = (part: number): Code =>
-          zip(this.of(a, bits, part >> 1), this.of(b, bits, part >> 1), bits, part % 2);
-        return { bits, emit };
-      }
+      case 'interleave':
+        return this.#interleave(term, own);
       case 'oddRow':
+      case 'secondRow':
       case 'assumed':
         throw new Error(`${op} is settled before code is generated.`);
       case 'select':
@@ -126,7 +132,7 @@ export class Vectoriser implements Vectors {
         return this.#shift(term, own);
       case 'min':
       case 'max': {
-        const lane = commonLane(args);
+        const lane = commonLane(args, own);
         return (
           saturate(this, term) ?? this.#plain(`${shapeOf(lane.bits)}.${op}_${signOf(lane)}`, args, lane.bits)
         );
@@ -157,16 +163,54 @@ export class Vectoriser implements Vectors {
     }
   }
 
+  /** The lanes that a term comes in with no work. They are wider than its range needs if its operands' are. */
+  #naturalBits(term: Term): number {
+    let bits = this.#natural.get(term);
+    if (bits === undefined) {
+      const isComputed = term.varies && !this.columns.has(term);
+      bits = Math.max(storageLane(term).bits, isComputed ? this.#operandBits(term) : 8);
+      this.#natural.set(term, bits);
+    }
+    return bits;
+  }
+
+  #operandBits(term: Term): number {
+    const { op, args, data, type } = term;
+    if (op === 'load' || op === 'tap') return data[4] === 2 ? 16 : 8;
+    if (op === 'toInt' || op === 'roundedSqrt') return 32;
+    if (op === 'mul' || op === 'shl') return 16;
+    if (op === 'shr' || op === 'div') return Math.max(16, ...args.map((arg) => storageLane(arg).bits));
+    const isOwn = op === 'gather' || op === 'wrap' || op === 'interleave' || type !== 'int';
+    if (isOwn || ((op === 'min' || op === 'max') && saturate(this, term))) return 8;
+    return Math.max(8, ...args.map((arg) => (arg.varies ? this.#naturalBits(arg) : 8)));
+  }
+
   /** The widest lanes among the comparisons that a condition is made of. */
   #comparedBits(condition: Term): number {
     const { op, args } = condition;
     let bits = this.#compared.get(condition);
     if (bits === undefined) {
       if (op === 'less' || op === 'equal') bits = args[0].type === 'float' ? 32 : commonLane(args).bits;
-      else bits = Math.max(8, ...args.map((arg) => this.#comparedBits(arg)));
+      else bits = op === 'interleave' ? 8 : Math.max(8, ...args.map((arg) => this.#comparedBits(arg)));
       this.#compared.set(condition, bits);
     }
     return bits;
+  }
+
+  #interleave(term: Term, own: number): Recipe {
+    const [even, odd] = term.args;
+    if (own === 8 && term.args.some(({ op }) => op !== 'load')) {
+      // Eight pixels of each fill one vector of 16-bit lanes. As bytes they would be computed for sixteen.
+      const picks = range(16).map((byte) => (byte >> 1) + (byte % 2) * 8);
+      return {
+        bits: 8,
+        emit: () => pickBytes(narrow(this.of(even, 16, 0), this.of(odd, 16, 0), 8, term), picks),
+      };
+    }
+    return {
+      bits: own,
+      emit: (part) => zip(this.of(even, own, part >> 1), this.of(odd, own, part >> 1), own, part % 2),
+    };
   }
 
   #select({ type, args: [condition, a, b] }: Term, bits: number): Recipe {

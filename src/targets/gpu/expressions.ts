@@ -54,6 +54,8 @@ function expression(term: Term, names: string[], leaf: (term: Term, args: string
       return `p.${op}`;
     case 'oddRow':
       return '(p.y & 1) == 1';
+    case 'secondRow':
+      return 'false';
     case 'assumed':
       throw new Error(`${op} is settled before code is generated.`);
     case 'interleave':
