@@ -72,13 +72,7 @@ function span(position: Expression, size: number, edge: Edge): { cell: Expressio
   const offset = place.sub(cell.shl(POSITION_BITS)).saturate('S16');
   const rest = (weight: Expression): Expression => constant(ONE).sub(weight);
   if (!isConstant) return { cell, weights: [rest(offset.clamp(0, ONE)), offset.clamp(0, ONE), constant(0)] };
-  const tent = (centre: number): Expression =>
-    rest(
-      offset
-        .clamp(-ONE, 2 * ONE)
-        .sub(centre)
-        .abs(),
-    ).max(0);
+  const tent = (centre: number): Expression => rest(offset.sub(centre).saturate('S16').abs()).max(0);
   const [first, second] = [tent(0), size > 1 ? tent(ONE) : constant(0)];
   return { cell, weights: [first, second, rest(first).sub(second)] };
 }

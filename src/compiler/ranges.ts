@@ -15,9 +15,9 @@ const LANES: readonly Lane[] = ([8, 16, 32] as const).flatMap((bits) => [
 export const within = (inner: Range, outer: Range): boolean =>
   inner.least >= outer.least && inner.most <= outer.most;
 
-export const union = (...ranges: readonly Range[]): Range => ({
-  least: Math.min(...ranges.map(({ least }) => least)),
-  most: Math.max(...ranges.map(({ most }) => most)),
+export const union = (first: Range, second = first): Range => ({
+  least: Math.min(first.least, second.least),
+  most: Math.max(first.most, second.most),
 });
 
 export const laneOf = (bits: number, signed: boolean): Lane =>
@@ -27,11 +27,11 @@ export const laneOf = (bits: number, signed: boolean): Lane =>
 export const fittingLane = (range: Range): Lane | undefined => LANES.find((lane) => within(range, lane));
 
 /**
- * The narrowest lane that holds all of `ranges`. Sums and products may pass 32 bits on the way to a
+ * The narrowest lane that holds both ranges. Sums and products may pass 32 bits on the way to a
  * `wrap`, since their low bits are still right, but nothing may look at the whole of such a value.
  */
-export function exactLane(...ranges: readonly Range[]): Lane {
-  const range = union(...ranges);
+export function exactLane(first: Range, second = first): Lane {
+  const range = union(first, second);
   const lane = fittingLane(range);
   if (lane) return lane;
   throw new VxError(

@@ -167,7 +167,7 @@ export function apply(op: Operator, ...operands: Term[]): Term {
   if (op === 'interleave') return a === b && !a.varies ? a : term(op, a.type, union(a, b), args);
   if (a.type !== 'int') return a.type === 'bool' ? logic(op, a, b) : floating(op, args);
   const result = arithmetic(op as Arithmetic, args);
-  if (result.op === 'min' || result.op === 'max') exactLane(...result.args);
+  if (result.op === 'min' || result.op === 'max') exactLane(result.args[0], result.args[1]);
   return result;
 }
 

@@ -78,8 +78,25 @@ export const MASK: Range = { least: -1, most: 0 };
 
 /** Forgetting the table only costs sharing: identifiers are never used twice. */
 const MOST_INTERNED = 200_000;
-const interned = new Map<string, Term>();
+const interned = new Map<number, Term[]>();
 let nextId = 0;
+
+const sameItems = <T>(a: readonly T[], b: readonly T[]): boolean =>
+  a.length === b.length && a.every((item, index) => Object.is(item, b[index]));
+
+function hashOf(
+  op: Operator,
+  { least, most }: Range,
+  args: readonly Term[],
+  data: readonly number[],
+): number {
+  const mix = (hash: number, value: number): number => Math.imul(hash ^ value ^ (hash >>> 15), 0x9e3779b1);
+  let hash = mix(mix(op.charCodeAt(1) + op.length * 128, least), most);
+  for (const { id } of args) hash = mix(hash, id);
+  for (const value of data) hash = mix(mix(hash, value), value * 2 ** 20);
+  // Small integers make the quickest keys.
+  return hash >> 2;
+}
 
 export function term(
   op: Operator,
@@ -89,10 +106,13 @@ export function term(
   data: readonly number[] = [],
 ): Term {
   const { least, most } = range;
-  const key = `${op} ${type} ${least} ${most} ${args.map(({ id }) => id)} ${Object.is(data[0], -0) ? '-' : ''}${data}`;
-  const known = interned.get(key);
-  if (known) return known;
-  const depth = 1 + Math.max(0, ...args.map((arg) => arg.depth));
+  const hash = hashOf(op, range, args, data);
+  const alike = interned.get(hash) ?? [];
+  for (const known of alike) {
+    const isSameKind = known.op === op && known.type === type && known.least === least && known.most === most;
+    if (isSameKind && sameItems(known.args, args) && sameItems(known.data, data)) return known;
+  }
+  const depth = 1 + args.reduce((deepest, arg) => Math.max(deepest, arg.depth), 0);
   if (depth > LIMITS.expressionDepth) {
     const message = `A pixel expression may nest ${LIMITS.expressionDepth} operations deep. Add long lists with sum().`;
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
@@ -102,7 +122,7 @@ export function term(
   const varies = isPixel || op === 'x' || args.some((arg) => arg.varies);
   const variesDown = isPixel || op === 'y' || op === 'oddRow' || args.some((arg) => arg.variesDown);
   const made = { id: nextId++, op, type, least, most, args, data, varies, variesDown, depth };
-  interned.set(key, made);
+  interned.set(hash, [...alike, made]);
   return made;
 }
 

@@ -52,31 +52,53 @@ const list = (items: number[][]): number[] => unsigned(items.length).concat(...i
 const section = (id: number, items: number[][]): number[] => [id].concat(sized(list(items)));
 const name = (text: string): number[] => sized([...text].map((letter) => letter.charCodeAt(0)));
 
-function encodeFunction({ locals, body }: WasmFunction): number[] {
+/** A function in the binary format. */
+export interface EncodedFunction {
+  readonly parameterCount: number;
+  readonly bytes: Uint8Array;
+}
+
+export function encodeFunction({ parameters, locals, body }: WasmFunction): EncodedFunction {
   const out = unsigned(locals.length);
   for (const type of locals) out.push(1, TYPES[type]);
   for (const statement of body) encode(statement, out);
   out.push(END);
-  return sized(out);
+  return { parameterCount: parameters.length, bytes: new Uint8Array(out) };
 }
 
-export function toBinary(functions: readonly WasmFunction[]): Uint8Array<ArrayBuffer> {
-  return new Uint8Array(
-    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(
-        1,
-        functions.map(({ parameters }) => [0x60, ...list(parameters.map(() => [TYPES.i32])), 0]),
-      ),
-      section(2, [[...name('env'), ...name('memory'), 2, 3, 1, ...unsigned(65_536)]]),
-      section(
-        3,
-        functions.map((_, index) => unsigned(index)),
-      ),
-      section(7, [[...name('run'), 0, ...unsigned(functions.length - 1)]]),
-      section(10, functions.map(encodeFunction)),
+export function link(functions: readonly EncodedFunction[]): Uint8Array<ArrayBuffer> {
+  const lengthOf = (parts: readonly ArrayLike<number>[]): number =>
+    parts.reduce((sum, { length }) => sum + length, 0);
+  const bodies = [
+    unsigned(functions.length),
+    ...functions.flatMap(({ bytes }) => [unsigned(bytes.length), bytes]),
+  ];
+  const parts = [
+    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+    section(
+      1,
+      functions.map(({ parameterCount }) => [0x60, ...sized(new Array(parameterCount).fill(TYPES.i32)), 0]),
     ),
-  );
+    section(2, [[...name('env'), ...name('memory'), 2, 3, 1, ...unsigned(65_536)]]),
+    section(
+      3,
+      functions.map((_, index) => unsigned(index)),
+    ),
+    section(7, [[...name('run'), 0, ...unsigned(functions.length - 1)]]),
+    unsigned(lengthOf(bodies), [10]),
+    ...bodies,
+  ];
+  const binary = new Uint8Array(lengthOf(parts));
+  let offset = 0;
+  for (const part of parts) {
+    binary.set(part, offset);
+    offset += part.length;
+  }
+  return binary;
 }
+
+export const toBinary = (functions: readonly WasmFunction[]): Uint8Array<ArrayBuffer> =>
+  link(functions.map(encodeFunction));
 
 const printNumber = (value: number): string => String(value).replace('Infinity', 'inf').toLowerCase();
 

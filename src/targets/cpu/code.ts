@@ -45,10 +45,9 @@ export const repeat = (body: readonly Code[], condition: Code): Code => ({
 
 /** A vector constant whose lanes of `bits` repeat `values`. */
 export function vectorOf(bits: number, values: readonly number[]): Code {
-  const bytes = Array.from({ length: 16 }, (_, index) => {
-    const lane = Math.floor((index * 8) / bits);
-    return (values[lane % values.length] >> ((index * 8) % bits)) & 255;
-  });
+  const bytes: number[] = [];
+  for (let bit = 0; bit < 128; bit += 8)
+    bytes.push((values[Math.floor(bit / bits) % values.length] >> (bit % bits)) & 255);
   return instruction('v128.const', bytes);
 }
 

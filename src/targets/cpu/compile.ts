@@ -2,10 +2,11 @@ import { fuse } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import { RecentlyUsed } from '../../context/cache.js';
 import type { Plane } from '../../data/plane.js';
-import { toBinary, toText } from './assemble.js';
-import { generate } from './generate.js';
-import { Arguments, Layout } from './layout.js';
+import { type EncodedFunction, encodeFunction, link, toText } from './assemble.js';
+import { generatePass, generateStrip } from './generate.js';
+import { Layout } from './layout.js';
 import type { CpuRuntime, Job } from './runtime.js';
+import { Arguments, type PassView, viewOfPass } from './view.js';
 
 export interface CompiledStage {
   /** What runs, in order: generated code, and short steps in TypeScript. */
@@ -40,19 +41,67 @@ const MOST_DIRECT_REACH = 4;
 const isDirect = ({ type, channels }: Plane, reach: number): boolean =>
   channels === 1 && type !== 'U1' && reach <= MOST_DIRECT_REACH;
 
+/** The code of passes. A long chain has few kinds of them. */
+const passCache = new RecentlyUsed<string, { encoded: EncodedFunction; args: Arguments }>(512);
+
+function codeOfPass(view: PassView): { encoded: EncodedFunction; args: Arguments } {
+  const args = new Arguments();
+  return (
+    passCache.get(view.key) ??
+    passCache.set(view.key, { encoded: encodeFunction(generatePass(view, args)), args })
+  );
+}
+
 /** Compiles a stage, or finds its code, and binds that to the stage's memory. */
-function bindCode(layout: Layout, runtime: CpuRuntime, allocate: (bytes: number) => number): Job {
-  const { module, args } = cachedModule(layout.key, () => {
+function bindCode(
+  layout: Layout,
+  runtime: CpuRuntime,
+  allocate: (bytes: number) => number,
+): { job: Job; wat(): string } {
+  const { passes, inputs } = layout.stage;
+  const views = passes.map((pass) => viewOfPass(layout, pass));
+  const keys = views.map(({ key }) => key);
+  const distinct = views.filter(({ key }, at) => keys.indexOf(key) === at);
+  const blocks = views.map((view) => codeOfPass(view).args.getters.map((getter) => getter(view)));
+  const calls = views.map(({ key }, at) => ({
+    index: distinct.findIndex((view) => view.key === key),
+    before: 4 * blocks.slice(at).reduce((count, { length }) => count + length, 0),
+  }));
+  const key = JSON.stringify([
+    keys,
+    passes.map(({ lead }) => lead),
+    layout.rings.map(({ edge, rows, margin, pixelBytes }) => [edge, rows, margin, pixelBytes]),
+    [...layout.columns.keys()].map(({ id }) => id),
+    inputs.map(({ plane }) => [plane.type, plane.channels]),
+  ]);
+  const { module, args } = cachedModule(key, () => {
     const made = new Arguments();
-    return { binary: toBinary(generate(layout, made)), args: made };
+    const strip = encodeFunction(generateStrip(layout, calls, made));
+    return { binary: link([...distinct.map((view) => codeOfPass(view).encoded), strip]), args: made };
   });
-  const values = args?.getters.map((getter) => getter(layout)) ?? [];
-  const words = [...values, ...layout.strips];
-  const block = allocate(4 * words.length);
-  new Int32Array(runtime.heap.buffer, block, words.length).set(words);
+  const words = [
+    ...blocks.flat(),
+    ...(args?.getters.map((getter) => getter(layout)) ?? []),
+    ...layout.strips,
+  ];
+  const start = allocate(4 * words.length);
+  new Int32Array(runtime.heap.buffer, start, words.length).set(words);
   const tasks = layout.strips.length - 1;
   const isParallel = layout.isParallel && tasks > 1;
-  return { module, entry: runtime.instantiate(module, isParallel), block, tasks, isParallel };
+  return {
+    job: {
+      module,
+      entry: runtime.instantiate(module, isParallel),
+      block: start + calls[0].before,
+      tasks,
+      isParallel,
+    },
+    wat: () =>
+      toText([
+        ...distinct.map((view) => generatePass(view, new Arguments())),
+        generateStrip(layout, calls, new Arguments()),
+      ]),
+  };
 }
 
 /**
@@ -79,14 +128,14 @@ export function compileStage(
   const layouts = (isSpecialised ? [{ isDirect, assume }, { isDirect }] : [{ isDirect }]).map(
     (options) => new Layout(fuse(operations, isStored, options), runtime.threads),
   );
-  const jobs = layouts.map((layout) => bindCode(layout, runtime, allocate));
+  const forms = layouts.map((layout) => bindCode(layout, runtime, allocate));
   const chosen = (): number => (checks.every((holds) => holds()) ? 0 : 1);
   return {
     get parts() {
-      return [jobs[chosen()]];
+      return [forms[chosen()].job];
     },
-    isParallel: jobs.some(({ isParallel }) => isParallel),
+    isParallel: forms.some(({ job }) => job.isParallel),
     workspaceBytes: Math.max(...layouts.map(({ workspaceBytes }) => workspaceBytes)),
-    wat: () => toText(generate(layouts[chosen()], new Arguments())),
+    wat: () => forms[chosen()].wat(),
   };
 }

@@ -1,4 +1,3 @@
-import type { Pass } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { type Term, term, truth } from '../../compiler/term.js';
 import { range, roundUp } from '../../context/checks.js';
@@ -20,25 +19,26 @@ import {
   when,
 } from './code.js';
 import { splat } from './lanes.js';
-import type { Arguments, Layout } from './layout.js';
+import { endBytes, type Layout } from './layout.js';
 import { reduce } from './reduce.js';
 import { lookBack, Rows } from './rows.js';
 import { columnSplitter } from './split.js';
 import { feed, store, writeBorders } from './stores.js';
 import { Vectoriser } from './vectorise.js';
+import type { Arguments, PassView } from './view.js';
 
 /**
- * Rewrites terms for the row `dy` further down from one whose number has the parity of `lead`. What two
+ * Rewrites terms for the row `dy` further down from one whose number has `parity`. What two
  * rows have in common comes out as the same terms.
  */
-const lowerBy = (dy: number, lead: number): ((root: Term) => Term) =>
+const lowerBy = (dy: number, parity: number): ((root: Term) => Term) =>
   rewriter((leaf) => {
     const { op, type, data } = leaf;
     if (op === 'y') return term(op, type, leaf, [], [dy]);
-    if (op === 'oddRow') return truth((lead + dy) % 2 === 1);
+    if (op === 'oddRow') return truth((parity + dy) % 2 === 1);
     if (op === 'secondRow') return truth(dy % 2 === 1);
     if (op !== 'load' && op !== 'tap') return undefined;
-    const further = data[5] < 1 ? ((lead % 2) + dy) >> 1 : dy * data[5];
+    const further = data[5] < 1 ? (parity + dy) >> 1 : dy * data[5];
     return term(op, type, leaf, [], data.with(3, data[3] + further));
   });
 
@@ -53,7 +53,7 @@ function switchToEnds(rows: Rows): Code[] {
   const { layout } = rows;
   return rows.bordered.flatMap(({ slot, pointer, copy }) => {
     const input = layout.stage.inputs[slot];
-    const [bytes, back] = [layout.endBytes(input), lookBack(input) * input.plane.pixelBytes];
+    const [bytes, back] = [endBytes(layout, input), lookBack(input) * input.plane.pixelBytes];
     const last = rows.input(slot, 'end', ({ rowBytes }) => rowBytes - bytes);
     const steps: Code[] = [];
     const row = rows.target.local('i32', copy, steps);
@@ -85,25 +85,25 @@ function alongInParts(rows: Rows): Code[] {
   return [assign(x, start), repeat(body, less(part, 3))];
 }
 
-function generatePass({ stores, feeds, lead }: Pass, layout: Layout, args: Arguments): WasmFunction {
+/** A pass is small and called often, so V8 soon optimises it. */
+export function generatePass(layout: PassView, args: Arguments): WasmFunction {
+  const { stores, feeds, parity } = layout;
   const rows = new Rows(layout, args);
   const vectors = new Vectoriser(rows, layout.columns);
   const split = columnSplitter(
     ({ data }) => layout.stage.inputs[data[0]].plane.pixelBytes === 1 && data[4] === 1,
   );
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
-    const lower = lowerBy(dy, lead);
+    const lower = lowerBy(dy, parity);
     const lowered = (root: Term): Term => split(lower(root));
     return [
-      ...feeds.flatMap((buffer) =>
-        feed(rows, vectors, buffer, lowered(layout.stage.buffers[buffer].value), dy),
-      ),
-      ...stores.flatMap((each) =>
+      ...feeds.flatMap((value, ring) => feed(rows, vectors, ring, lowered(value), dy)),
+      ...stores.flatMap((each, index) =>
         (each.reducer ? reduce : store)(
           rows,
           vectors,
           { ...each, values: each.values.map(lowered) },
-          layout.stores.indexOf(each),
+          index,
           dy,
         ),
       ),
@@ -134,8 +134,14 @@ function fillConstantRows(rows: Rows): void {
   });
 }
 
+/** The function of a pass, and how many bytes its arguments come before those of the strip. */
+export interface Call {
+  readonly index: number;
+  readonly before: number;
+}
+
 /** The exported function: it takes the arguments, the workspace and the number of a strip, and calls each pass in step. */
-function generateStrip(layout: Layout, args: Arguments): WasmFunction {
+export function generateStrip(layout: Layout, passes: readonly Call[], args: Arguments): WasmFunction {
   const { rowsAtOnce, stage } = layout;
   const rows = new Rows(layout, args, 3);
   const { target, height } = rows;
@@ -148,17 +154,12 @@ function generateStrip(layout: Layout, args: Arguments): WasmFunction {
     target.local('i32', instruction('i32.load', [4 * (args.getters.length + next)], bounds)),
   );
   const y = target.local('i32', sub(start, roundUp(2 * stage.passes[0].lead, rowsAtOnce)));
-  const calls = stage.passes.map(({ lead }, index): Code => {
+  const calls = stage.passes.map(({ lead }, at): Code => {
+    const { index, before } = passes[at];
     const first = add(y, lead);
     const isNeeded = both(less(max(sub(start, lead), 0), add(first, rowsAtOnce)), less(first, height));
-    return when(isNeeded, [instruction('call', [index], block, workspace, first, start, end)]);
+    return when(isNeeded, [instruction('call', [index], sub(block, before), workspace, first, start, end)]);
   });
   target.body.push(repeat([...calls, assign(y, add(y, rowsAtOnce))], less(y, end)));
   return target;
 }
-
-/** The functions of a stage's module. They are small and called often, so V8 soon optimises them. */
-export const generate = (layout: Layout, args: Arguments): WasmFunction[] => [
-  ...layout.stage.passes.map((pass) => generatePass(pass, layout, args)),
-  generateStrip(layout, args),
-];

@@ -12,7 +12,7 @@ export const storageLane = (value: Range): Lane => fittingLane(value) ?? laneOf(
 
 /** The lanes in which `terms` can be compared: signed ones where they will do, since x86 has more for those. */
 export function commonLane(terms: readonly Term[], leastBits = 8): Lane {
-  const exact = exactLane(...terms);
+  const exact = exactLane(terms[0], terms[1]);
   const bits = Math.max(exact.bits, leastBits);
   return laneOf(
     bits,

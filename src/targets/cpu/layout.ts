@@ -2,8 +2,8 @@ import type { FusedStage, Input, RowBuffer } from '../../compiler/fuse.js';
 import { type Edge, foldIndex, type Store } from '../../compiler/operation.js';
 import { type Term, termsOf } from '../../compiler/term.js';
 import { roundUp } from '../../context/checks.js';
-import { type Plane, VECTOR_PIXELS } from '../../data/plane.js';
-import { type Code, floatBits, instruction } from './code.js';
+import { VECTOR_PIXELS } from '../../data/plane.js';
+import { floatBits } from './code.js';
 import { storageLane } from './lanes.js';
 
 /** Keeps each call short enough for the event loop to get its turn. */
@@ -56,22 +56,49 @@ function cutStrips(height: number, threads: number, least: number, most: number,
   return starts;
 }
 
-/** Where a stage keeps its rows in a thread's workspace, and how it is cut into strips. */
-export class Layout {
+/** What the code of a function knows of its stage. */
+export interface View {
+  readonly stage: Omit<FusedStage, 'passes'>;
   /** How many rows a pass computes at once. Neighbouring rows of a stencil share loads and partial results. */
   readonly rowsAtOnce: number;
   readonly stores: readonly Store[];
-  /** First come the rings of the stage's buffers, in their order, each of which has a power of two of rows. */
-  readonly rings: Ring[] = [];
+  /** First come the rings of the buffers, in their order, each of which has a power of two of rows. */
+  readonly rings: readonly Ring[];
   /** For each input that is read past its edges, the ring that gets the ends of its rows. */
-  readonly ends = new Map<number, number>();
+  readonly ends: ReadonlyMap<number, number>;
   /** For each term that depends on the column alone, the ring whose one row has its values. */
-  readonly columns = new Map<Term, number>();
+  readonly columns: ReadonlyMap<Term, number>;
   /** The columns in which no load looks past the end of a row, in whole vectors. */
   readonly interior: { readonly start: number; readonly end: number };
   /** How many columns that leaves at the right, at most. */
   readonly mostAfterInterior: number;
-  /** A row for what a pass computes outside its strip. Before it lie the buffers for the ends of rows. */
+  /** A row for what a pass computes outside its strip. Before it lie the buffers for the last vectors of rows. */
+  readonly dumpOffset: number;
+}
+
+/** Where the pixel `distance` past each end of a ring's row is copied from, in bytes from the row's start. */
+export function borderSource(
+  { width, pixelBytes, edge }: Ring,
+  distance: number,
+  side: 'left' | 'right',
+): number {
+  const index = side === 'left' ? -distance : width - 1 + distance;
+  return foldIndex(index, width, edge === 'mirror' ? edge : 'replicate') * pixelBytes;
+}
+
+/** How many bytes at either end of an input's row the columns outside the interior read. */
+export const endBytes = ({ mostAfterInterior }: View, { plane, stepX, reachX }: Input): number =>
+  roundUp((mostAfterInterior * stepX + reachX) * plane.pixelBytes, 16);
+
+/** Where a stage keeps its rows in a thread's workspace, and how it is cut into strips. */
+export class Layout implements View {
+  readonly rowsAtOnce: number;
+  readonly stores: readonly Store[];
+  readonly rings: Ring[] = [];
+  readonly ends = new Map<number, number>();
+  readonly columns = new Map<Term, number>();
+  readonly interior: View['interior'];
+  readonly mostAfterInterior: number;
   readonly dumpOffset: number;
   /** The first row of each strip, and then the height. */
   readonly strips: readonly number[];
@@ -136,44 +163,6 @@ export class Layout {
     return roundUp(this.#bytes + 64, 64);
   }
 
-  /** Where the pixel `distance` past each end of a ring's row is copied from, in bytes from the row's start. */
-  borderSource(ring: number, distance: number, side: 'left' | 'right'): number {
-    const { width, pixelBytes, edge } = this.rings[ring];
-    const index = side === 'left' ? -distance : width - 1 + distance;
-    return foldIndex(index, width, edge === 'mirror' ? edge : 'replicate') * pixelBytes;
-  }
-
-  /** How many bytes at either end of an input's row the columns outside the interior read. */
-  endBytes({ plane, stepX, reachX }: Input): number {
-    return roundUp((this.mostAfterInterior * stepX + reachX) * plane.pixelBytes, 16);
-  }
-
-  /** All that the generated code depends on. Sizes and addresses are arguments, so one module serves them all. */
-  get key(): string {
-    const { inputs, buffers, passes } = this.stage;
-    const shape = ({ type, channels }: Plane): string => type + channels;
-    const border = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [
-      Object.is(edge, -0) ? '-0' : String(edge),
-      reachX,
-      reachY,
-    ];
-    return JSON.stringify([
-      this.rowsAtOnce,
-      inputs.map((input) => [shape(input.plane), input.stepX, input.stepY, border(input)]),
-      buffers.map((buffer) => [buffer.value.id, border(buffer)]),
-      passes.map(({ feeds, lead, stores }) => [
-        feeds,
-        lead,
-        stores.map(({ plane, values, reducer }) => [
-          shape(plane),
-          plane.isPadded,
-          reducer,
-          values.map(({ id }) => id),
-        ]),
-      ]),
-    ]);
-  }
-
   #addRing(shape: Omit<Ring, 'offset' | 'stride' | 'margin'>, leastMargin = 1): number {
     const { rows, width, pixelBytes, reachX, edge } = shape;
     const margin = roundUp(reachX * pixelBytes + leastMargin, 64);
@@ -204,16 +193,6 @@ export class Layout {
     const { width, pixelBytes, type } = plane;
     const rows = 2 * reachY + this.rowsAtOnce * Math.ceil(stepY);
     const shape = { rows, width, pixelBytes, reachX, edge: edgeBits(edge, type === 'F32') };
-    return this.#addRing(shape, this.endBytes(input));
-  }
-}
-
-/** The numbers that generated code loads from its block of arguments, each with how to find it for a stage. */
-export class Arguments {
-  readonly getters: ((layout: Layout) => number)[] = [];
-
-  /** Code that loads a number from the block at `block`. */
-  load(block: Code, getter: (layout: Layout) => number): Code {
-    return instruction('i32.load', [4 * (this.getters.push(getter) - 1)], block);
+    return this.#addRing(shape, endBytes(this, input));
   }
 }

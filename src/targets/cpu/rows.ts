@@ -15,7 +15,8 @@ import {
   sub,
   WasmFunction,
 } from './code.js';
-import type { Arguments, Layout } from './layout.js';
+import type { View } from './layout.js';
+import type { Arguments } from './view.js';
 
 /** Offsets in loads cannot be negative, so the pointer to a row starts early. An even number keeps pairs of pixels together. */
 export const lookBack = ({ reachX }: { readonly reachX: number }): number => roundUp(reachX, 2);
@@ -30,7 +31,7 @@ export class Rows {
   readonly #known = new Map<string, Code>();
 
   constructor(
-    readonly layout: Layout,
+    readonly layout: View,
     readonly args: Arguments,
     /** A pass takes the arguments, the workspace, its first row, and the start and end of the strip. */
     parameterCount = 5,
@@ -63,7 +64,7 @@ export class Rows {
     return local;
   }
 
-  argument(key: string, getter: (layout: Layout) => number): Code {
+  argument(key: string, getter: (layout: View) => number): Code {
     return this.once(key, () => this.args.load(this.target.parameters[0], getter));
   }
 
@@ -82,7 +83,7 @@ export class Rows {
   }
 
   /** The address of row `y` of the plane that `key` stands for. */
-  planeRow(key: string, plane: (layout: Layout) => Plane, y: Argument): Code {
+  planeRow(key: string, plane: (layout: View) => Plane, y: Argument): Code {
     const address = this.argument(`${key} address`, (layout) => plane(layout).address);
     return add(
       address,
@@ -112,7 +113,7 @@ export class Rows {
     const { plane, edge, stepY, reachX, reachY } = input;
     const ring = this.layout.ends.get(slot);
     const y = add(stepY < 1 ? code('i32.shr_s', this.y, 1) : mul(this.y, stepY), dy);
-    const height = ({ stage }: Layout): number => stage.inputs[slot].plane.height;
+    const height = ({ stage }: View): number => stage.inputs[slot].plane.height;
     let row = this.inputRowAt(slot, this.#folded(y, edge, `input ${slot}`, height));
     if (ring !== undefined && typeof edge === 'number') {
       const isInside = code('i32.lt_u', y, this.argument(`input ${slot} height`, height));
@@ -133,7 +134,7 @@ export class Rows {
       return choose(
         both(code('i32.ge_s', y, start), less(y, end)),
         row,
-        this.workspace(this.layout.dumpOffset),
+        this.workspace(this.argument('dump', ({ dumpOffset }) => dumpOffset)),
       );
     });
   }
@@ -176,7 +177,7 @@ export class Rows {
   }
 
   /** The row that `y` stands for in the image that `key` names. */
-  #folded(y: Code, edge: Edge, key: string, height: (layout: Layout) => number): Code {
+  #folded(y: Code, edge: Edge, key: string, height: (layout: View) => number): Code {
     const row = this.target.local('i32', y);
     if (edge !== 'mirror') return max(min(row, sub(this.argument(`${key} height`, height), 1)), 0);
     const period = this.argument(`${key} period`, (layout) => Math.max(1, 2 * height(layout) - 2));

@@ -6,7 +6,7 @@ import { VECTOR_PIXELS } from '../../data/plane.js';
 import type { Vectors } from './arithmetic.js';
 import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
 import { anyOf, pickBytes, zip } from './lanes.js';
-import { SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
+import { borderSource, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
 
 // Each function here adds to the loop of a pass, and returns the statements that follow the loop.
@@ -30,8 +30,8 @@ export function writeBorders(rows: Rows, ring: number, row: Code): Code[] {
       const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
       if (typeof edge === 'number') return scalarStore(pixelBytes, add(row, place), edge);
       const distance = edge === 'mirror' ? index + 1 : 1;
-      const source = rows.argument(`border ${ring} ${distance} ${side}`, (layout) =>
-        layout.borderSource(ring, distance, side),
+      const source = rows.argument(`border ${ring} ${distance} ${side}`, ({ rings }) =>
+        borderSource(rings[ring], distance, side),
       );
       return scalarStore(pixelBytes, add(row, place), scalarLoad(pixelBytes, add(row, source)));
     }),

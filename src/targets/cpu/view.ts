@@ -1,0 +1,95 @@
+import type { Input, Pass, RowBuffer } from '../../compiler/fuse.js';
+import { rewriter } from '../../compiler/simplify.js';
+import { type Term, term, termsOf } from '../../compiler/term.js';
+import type { Plane } from '../../data/plane.js';
+import { type Code, instruction } from './code.js';
+import type { Layout, View } from './layout.js';
+
+/** One pass by itself. Its inputs and buffers are numbered afresh, so like passes of all stages share their code. */
+export interface PassView extends View {
+  /** The values of the buffers that it fills, which come first. */
+  readonly feeds: readonly Term[];
+  /** Whether its first row is odd, where that matters. */
+  readonly parity: number;
+  /** All that its code depends on. Sizes and addresses are arguments, so one function serves them all. */
+  readonly key: string;
+}
+
+const ACCESSES = new Set(['load', 'tap', 'uniform', 'gather']);
+
+/** The place of `item` in `list`, to which it is added if need be. */
+const placeIn = (list: number[], item: number): number =>
+  list.includes(item) ? list.indexOf(item) : list.push(item) - 1;
+
+const shapeOf = ({ type, channels }: Plane): string => type + channels;
+
+const borderOf = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [
+  Object.is(edge, -0) ? '-0' : String(edge),
+  reachX,
+  reachY,
+];
+
+export function viewOfPass(layout: Layout, pass: Pass): PassView {
+  const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
+  const slots: number[] = [];
+  const indices = [...pass.feeds];
+  const renumber = rewriter((leaf, args) => {
+    if (!ACCESSES.has(leaf.op)) return undefined;
+    const place = placeIn(leaf.op === 'tap' ? indices : slots, leaf.data[0]);
+    return term(leaf.op, leaf.type, leaf, args, leaf.data.with(0, place));
+  });
+  const fed = pass.feeds.map((index) => stage.buffers[index].value);
+  const feeds = fed.map(renumber);
+  const stores = pass.stores.map((store) => ({ ...store, values: store.values.map(renumber) }));
+  const buffers = indices.map((index) => stage.buffers[index]);
+  const inputs = slots.map((slot) => stage.inputs[slot]);
+
+  const rings = indices.map((index) => layout.rings[index]);
+  const adopt = <Key>(key: Key, ring: number | undefined): [Key, number][] =>
+    ring === undefined ? [] : [[key, rings.push(layout.rings[ring]) - 1]];
+  const ends = new Map(slots.flatMap((slot, at) => adopt(at, layout.ends.get(slot))));
+  const terms: Iterable<Term> =
+    layout.columns.size > 0 ? termsOf([...fed, ...pass.stores.flatMap((store) => store.values)]) : [];
+  const columns = new Map([...terms].flatMap((each) => adopt(renumber(each), layout.columns.get(each))));
+  const parity = inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
+  const key = JSON.stringify([
+    rowsAtOnce,
+    parity,
+    ends.size > 0 && mostAfterInterior,
+    inputs.map((input) => [shapeOf(input.plane), input.stepX, input.stepY, borderOf(input)]),
+    feeds.map(({ id }) => id),
+    buffers.map((buffer) => [buffer.range.least, buffer.range.most, borderOf(buffer)]),
+    rings.map(({ rows, edge }) => [rows, edge]),
+    [...columns.keys()].map(({ id }) => id),
+    stores.map(({ plane, values, reducer }) => [
+      shapeOf(plane),
+      plane.isPadded,
+      reducer,
+      values.map(({ id }) => id),
+    ]),
+  ]);
+  return {
+    stage: { width: stage.width, height: stage.height, inputs, buffers },
+    feeds,
+    stores,
+    rings,
+    ends,
+    columns,
+    rowsAtOnce,
+    interior,
+    mostAfterInterior,
+    dumpOffset,
+    parity,
+    key,
+  };
+}
+
+/** The numbers that a function loads from its block of arguments, each with how to find it for a view. */
+export class Arguments {
+  readonly getters: ((view: View) => number)[] = [];
+
+  /** Code that loads a number from the block at `block`. */
+  load(block: Code, getter: (view: View) => number): Code {
+    return instruction('i32.load', [4 * (this.getters.push(getter) - 1)], block);
+  }
+}
