@@ -63,6 +63,10 @@ class CubeReader {
     if (this.#rows !== size ** 3)
       refuse(`It has ${this.#rows} rows of colours, but a LUT_3D_SIZE of ${size} needs ${size ** 3}.`);
     const domain = this.#least.map((least, axis) => [least, this.#most[axis]] as const);
+    domain.forEach(([least, most], axis) => {
+      if (least >= most)
+        refuse(`The domain of ${['red', 'green', 'blue'][axis]} is ${least} to ${most}, but must rise.`);
+    });
     const isPlain = domain.every(([least, most]) => least === 0 && most === 1);
     return {
       entries: [size, size, size],

@@ -124,7 +124,14 @@ export function orientedFeatures(
         const descriptor = new Array(8).fill(0);
         for (let pair = 0; pair < 256; pair++)
           if (sample(2 * pair) < sample(2 * pair + 1)) descriptor[pair >> 5] += 2 ** (pair % 32);
-        const place = { x: (x * input.width) / picture.width, y: (y * input.height) / picture.height };
+        const [stepX, stepY] = [input.width / picture.width, input.height / picture.height];
+        const moment = (weight: (dx: number, dy: number) => number): number =>
+          sumAround(1, (dx, dy) => weight(dx, dy) * pixelOf(scores, x + dx, y + dy));
+        const shift = [moment((dx) => dx * stepX), moment((_, dy) => dy * stepY)].map(
+          (sum) => sum / moment(() => 1),
+        );
+        const excess = Math.max(1, Math.hypot(...shift) / 0.8);
+        const place = { x: x * stepX + shift[0] / excess, y: y * stepY + shift[1] / excess };
         return { keypoint: { ...place, score, orientation, size: 31 * scale ** level }, descriptor };
       });
   });

@@ -6,11 +6,10 @@ import { gaussianWeights, smooth } from './smooth.js';
 const radius = param.integer(0, 64);
 const outputs = { output: param.tensor('F32') };
 
-export const blurDifference = defineKernel({
+const blurDifference = defineKernel({
   name: 'blurDifference',
   inputs: { a: param.image('F32'), b: param.image('F32') },
   outputs,
-  validate: ({ a }) => ({ output: { dims: [a.width, a.height] } }),
   pixel: ({ a, b }) => ({ output: a.sub(b) }),
 });
 

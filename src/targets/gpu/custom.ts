@@ -3,13 +3,12 @@ import helpers from '../../../shaders/helpers.wgsl';
 import { check, show, wholeNumber } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
 import { LIMITS } from '../../context/limits.js';
-import { DataObject } from '../../data/data-object.js';
 import { bytesOf, ELEMENTS } from '../../data/element.js';
 import { Image } from '../../data/image.js';
 import type { Plane, PlaneShape } from '../../data/plane.js';
 import type { AnyDefinition, GpuCall, GpuPlan, Values } from '../../kernels/definition.js';
 import type { OptionParameter } from '../../kernels/parameter.js';
-import { objectsOf } from '../../nodes/bind.js';
+import { objectsIn, objectsOf } from '../../nodes/bind.js';
 import type { Border } from '../../nodes/options.js';
 import { accessors, planeAccessors } from './accessors.js';
 import { Bindings } from './bindings.js';
@@ -121,9 +120,8 @@ export function generateCustom(
   for (const [name] of parameters) {
     if (!/^[A-Za-z]\w*$/.test(name))
       throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${show(name)} cannot be a name in WGSL.`);
-    const object = values[name];
-    if (object instanceof DataObject)
-      for (const plane of object.planes) bindings.declare(plane, name in outputs ? 'atomic' : 'read');
+    for (const plane of objectsIn(values[name]).flatMap(({ planes }) => planes))
+      bindings.declare(plane, name in outputs ? 'atomic' : 'read');
   }
   const own = [
     ...Object.entries(scratch).map(([name, shape]) => ({ name, plane: allocate(shape), isWritten: true })),
@@ -138,7 +136,15 @@ export function generateCustom(
     ...parameters.flatMap(([name, parameter]) => {
       const value = values[name];
       if (parameter.kind === 'option') return optionConstant(name, parameter, value);
-      return value instanceof DataObject ? accessors(bindings, name, value, name in outputs, border) : [];
+      return objectsIn(value).flatMap((object, index) =>
+        accessors(
+          bindings,
+          parameter.rules.list ? `${name}_${index}` : name,
+          object,
+          name in outputs,
+          border,
+        ),
+      );
     }),
     ...own.flatMap(({ name, plane, isWritten }) => planeAccessors(bindings, name, plane, isWritten)),
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),

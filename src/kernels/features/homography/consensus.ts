@@ -1,5 +1,5 @@
 import { range } from '../../../context/checks.js';
-import { fitPairs, median, type Pairs, type Projection, squaredError } from './fit.js';
+import { fitPairs, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {
   readonly method: 'ransac' | 'lmeds';
@@ -11,7 +11,12 @@ export interface SearchOptions {
 
 /** RANSAC stops once it is this sure to have drawn four inliers. */
 const CONFIDENCE = 0.9999;
+/** Four inliers may still lie close together, and fit the far ones badly. */
+const LEAST_DRAWS = 100;
 const REFITS = 10;
+const SETTLED = 1e-6;
+/** In a refit, a pair counts half if its squared error is this many times the median. */
+const SPREAD = 2;
 /** Three points are on a line if their triangle is smaller than this, for the square of its sides. */
 const FLATNESS = 1e-5;
 
@@ -71,7 +76,10 @@ function search(
     if (!(cost < leastCost)) continue;
     [best, leastCost] = [h, cost];
     if (method === 'ransac')
-      needed = Math.min(iterations, Math.log(1 - CONFIDENCE) / Math.log1p(-((under / count) ** 4)));
+      needed = Math.min(
+        iterations,
+        Math.max(LEAST_DRAWS, Math.log(1 - CONFIDENCE) / Math.log1p(-((under / count) ** 4))),
+      );
   }
   return best;
 }
@@ -83,20 +91,26 @@ export function findConsensus(
 ): { h: Projection; inliers: number[] } | undefined {
   const first = search(pairs, options);
   if (!first) return undefined;
-  const all = range(pairs.length / 4);
-  const judge = (h: Projection): { h: Projection; errors: number[]; inliers: number[] } => {
-    const errors = all.map((index) => squaredError(h, pairs, index));
-    return { h, errors, inliers: all.filter((index) => errors[index] <= options.threshold ** 2) };
+  const errors = new Float64Array(pairs.length / 4);
+  const judge = (h: Projection): { h: Projection; inliers: number[] } => {
+    const inliers: number[] = [];
+    for (let index = 0; index < errors.length; index++) {
+      errors[index] = squaredError(h, pairs, index);
+      if (errors[index] <= options.threshold * options.threshold) inliers.push(index);
+    }
+    return { h, inliers };
   };
   let best = judge(first);
   for (let round = 0; round < REFITS; round++) {
-    const { h, errors, inliers } = best;
+    const { h, inliers } = best;
     // Cauchy's weights, since keypoints of large scales lie less exactly. Four pairs say nothing of the spread.
-    const spread = round === 0 ? Infinity : 4 * median(inliers.map((index) => errors[index])) + 1e-24;
+    const spread =
+      round === 0 ? Infinity : SPREAD * medianOf(inliers.length, (at) => errors[inliers[at]]) + 1e-24;
     const refitted = fitPairs(pairs, inliers, h, (index) => 1 / (1 + errors[index] / spread));
     const next = refitted && judge(refitted);
     if (!next || next.inliers.length < 4) break;
     best = next;
+    if (round > 0 && h.every((value, at) => Math.abs(value - next.h[at]) < SETTLED)) break;
   }
   return best;
 }

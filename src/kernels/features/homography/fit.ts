@@ -17,6 +17,18 @@ export function squaredError(h: Projection, pairs: Pairs, index: number): number
   return Number.isNaN(error) ? Infinity : error;
 }
 
+/** Where the sums of each block of the normal matrix start, or −1 for zeros; and where each entry lies among them. */
+const BLOCKS = [
+  [0, -1, 6],
+  [-1, 0, 12],
+  [6, 12, 18],
+];
+const PRODUCTS = [
+  [0, 1, 3],
+  [1, 2, 4],
+  [3, 4, 5],
+];
+
 /**
  * The projection whose last number is 1 that fits the `chosen` pairs by weighted least squares. Without `guess` it
  * is the direct linear fit, which is exact for four; with one it is a Gauss-Newton step on the distances.
@@ -27,30 +39,59 @@ export function fitPairs(
   guess?: Projection,
   weightOf: (index: number) => number = () => 1,
 ): Projection | undefined {
-  const normal: number[] = new Array(64).fill(0);
-  const moments: number[] = new Array(8).fill(0);
-  const addEquation = (terms: number[], value: number, weight: number): void => {
-    for (let row = 0; row < 8; row++) {
-      const factor = weight * terms[row];
-      if (factor === 0) continue;
-      moments[row] += factor * value;
-      for (let column = 0; column < 8; column++) normal[8 * row + column] += factor * terms[column];
-    }
+  // A pair gives the equations (p, 0, −u·p) and (0, p, −v·p), with p = (x, y, 1). So the normal matrix is made of
+  // the sums of p·pᵀ under four weights, and the right side of the sums of p under three.
+  const products = new Float64Array(4 * 6);
+  const sides = new Float64Array(3 * 3);
+  const addProducts = (at: number, weight: number, x: number, y: number): void => {
+    products[at] += weight * x * x;
+    products[at + 1] += weight * x * y;
+    products[at + 2] += weight * y * y;
+    products[at + 3] += weight * x;
+    products[at + 4] += weight * y;
+    products[at + 5] += weight;
+  };
+  const addSide = (at: number, weight: number, x: number, y: number): void => {
+    sides[at] += weight * x;
+    sides[at + 1] += weight * y;
+    sides[at + 2] += weight;
   };
   for (const index of chosen) {
-    const [x, y, u, v] = [pairs[4 * index], pairs[4 * index + 1], pairs[4 * index + 2], pairs[4 * index + 3]];
+    const x = pairs[4 * index];
+    const y = pairs[4 * index + 1];
     const w = guess ? guess[6] * x + guess[7] * y + 1 : 1;
-    const nearU = guess ? (guess[0] * x + guess[1] * y + guess[2]) / w : u;
-    const nearV = guess ? (guess[3] * x + guess[4] * y + guess[5]) / w : v;
+    const u = guess ? (guess[0] * x + guess[1] * y + guess[2]) / w : pairs[4 * index + 2];
+    const v = guess ? (guess[3] * x + guess[4] * y + guess[5]) / w : pairs[4 * index + 3];
+    const wantedU = u + w * (pairs[4 * index + 2] - u);
+    const wantedV = v + w * (pairs[4 * index + 3] - v);
     const weight = weightOf(index) / (w * w);
-    addEquation([x, y, 1, 0, 0, 0, -nearU * x, -nearU * y], nearU + w * (u - nearU), weight);
-    addEquation([0, 0, 0, x, y, 1, -nearV * x, -nearV * y], nearV + w * (v - nearV), weight);
+    addProducts(0, weight, x, y);
+    addProducts(6, -weight * u, x, y);
+    addProducts(12, -weight * v, x, y);
+    addProducts(18, weight * (u * u + v * v), x, y);
+    addSide(0, weight * wantedU, x, y);
+    addSide(3, weight * wantedV, x, y);
+    addSide(6, -weight * (u * wantedU + v * wantedV), x, y);
   }
-  return solve(normal, moments)?.concat(1);
+  const normal: number[] = [];
+  for (let row = 0; row < 8; row++) {
+    for (let column = 0; column < 8; column++) {
+      const block = BLOCKS[Math.floor(row / 3)][Math.floor(column / 3)];
+      normal.push(block < 0 ? 0 : products[block + PRODUCTS[row % 3][column % 3]]);
+    }
+  }
+  return solve(normal, Array.from(sides.subarray(0, 8)))?.concat(1);
 }
 
-export const median = (values: ArrayLike<number>): number =>
-  Float64Array.from(values).sort()[values.length >> 1];
+/** A median needs no more values than this to be steady. */
+const MOST_SAMPLED = 256;
+
+/** The median of `count` values, or of an even sample of them. */
+export function medianOf(count: number, valueAt: (index: number) => number): number {
+  const sample = new Float64Array(Math.min(count, MOST_SAMPLED));
+  for (let at = 0; at < sample.length; at++) sample[at] = valueAt(Math.floor((at * count) / sample.length));
+  return sample.sort()[sample.length >> 1];
+}
 
 /** Points moved and scaled to lie around the origin, which keeps the equations well conditioned. */
 export interface Normalised {
@@ -68,13 +109,15 @@ export function normalise(from: Float32Array, to: Float32Array): Normalised {
   const pairs = new Float64Array(2 * from.length);
   // Medians, since a stray point may lie anywhere.
   const [first, second] = [from, to].map((points, side) => {
-    const centre = [0, 1].map((axis) => median(points.filter((_, at) => at % 2 === axis)));
-    const offsets = Float64Array.from(points, (value, at) => value - centre[at % 2]);
-    const unit = median(offsets.map(Math.abs)) || 1;
-    offsets.forEach((offset, at) => {
-      pairs[4 * (at >> 1) + 2 * side + (at % 2)] = offset / unit;
-    });
-    return { x: centre[0], y: centre[1], unit };
+    const count = points.length / 2;
+    const [x, y] = [0, 1].map((axis) => medianOf(count, (index) => points[2 * index + axis]));
+    const unit =
+      medianOf(count, (index) => Math.abs(points[2 * index] - x) + Math.abs(points[2 * index + 1] - y)) || 1;
+    for (let index = 0; index < count; index++) {
+      pairs[4 * index + 2 * side] = (points[2 * index] - x) / unit;
+      pairs[4 * index + 2 * side + 1] = (points[2 * index + 1] - y) / unit;
+    }
+    return { x, y, unit };
   });
   const inwards = [1, 0, -first.x, 0, 1, -first.y, 0, 0, first.unit];
   const outwards = [second.unit, 0, second.x, 0, second.unit, second.y, 0, 0, 1];

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
+import type { Size } from '../../../data/rectangle.js';
 import type { Loops } from '../../../targets/cpu/loops/plan.js';
 import { defineKernel } from '../../define.js';
 import { byStrength } from '../../detectors/ranking.js';
@@ -41,6 +42,26 @@ function strongest(level: number, places: VxArray, responses: Plane<'F32'>, shar
   }).filter(({ score }) => score > 0);
 }
 
+/** How far a keypoint may lie from its corner's pixel, in the input's pixels. It keeps places near those of other libraries. */
+const MOST_SHIFT = 0.8;
+
+/** The x and y in the input at which the FAST scores around a corner balance. That nearly halves the error of a registration. */
+function placeOf({ column, row }: Corner, scores: Plane, input: Size): number[] {
+  const { data, elementStride } = scores;
+  let [total, right, down] = [0, 0, 0];
+  for (let dy = -1; dy <= 1; dy++) {
+    for (let dx = -1; dx <= 1; dx++) {
+      const score = Number(data[(row + dy) * elementStride + column + dx]);
+      total += score;
+      right += dx * score;
+      down += dy * score;
+    }
+  }
+  const [stepX, stepY] = [input.width / scores.width, input.height / scores.height];
+  const share = Math.min(1 / total, MOST_SHIFT / Math.hypot(right * stepX, down * stepY));
+  return [(column + share * right) * stepX, (row + share * down) * stepY];
+}
+
 const images = param.image('U8', 'F32').anySize().list();
 
 /** The last step of ORB: it keeps the best corners of each level, finds which way they face, and describes them. */
@@ -50,6 +71,7 @@ export const describeCorners = defineKernel({
     levels: images,
     /** The same, or blurred, for the descriptors. */
     sampled: images,
+    scores: param.image('S16', 'F32').anySize().list(),
     places: param.array('U32').list(),
     /** How many corners each level may give. */
     shares: param.option<readonly number[]>(z.array(z.number())),
@@ -57,7 +79,7 @@ export const describeCorners = defineKernel({
   },
   outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
   loops(parameters, plan) {
-    const { levels, sampled, places, shares, scale, keypoints, descriptors } = parameters;
+    const { levels, sampled, scores, places, shares, scale, keypoints, descriptors } = parameters;
     if (levels.length === 0) {
       plan.host(() => writeKeypoints(parameters, [], 0));
       return;
@@ -94,12 +116,11 @@ export const describeCorners = defineKernel({
           return { plane: sampled[level].plane, column, row, fields };
         }),
       );
-      const rows = kept.map(({ level, column, row, score }, index) => [
-        (column * levels[0].width) / levels[level].width,
-        (row * levels[0].height) / levels[level].height,
-        score,
+      const rows = kept.map((corner, index) => [
+        ...placeOf(corner, scores[corner.level].plane, levels[0]),
+        corner.score,
         angles[index],
-        PATCH_SIDE * scale ** level,
+        PATCH_SIDE * scale ** corner.level,
       ]);
       writeKeypoints(parameters, rows, corners.length);
     });

@@ -88,14 +88,12 @@ export const orb = defineKernel({
           : pictureOf(add, input),
       );
     }
-    const places = levels.map((level) => {
-      const { output } = add(fastSums, { input: level, threshold, margin: MARGIN });
-      return findPeaks(add, output, { suppression: 'strict' }).places;
-    });
+    const scores = levels.map((input) => add(fastSums, { input, threshold, margin: MARGIN }).output);
+    const places = scores.map((each) => findPeaks(add, each, { suppression: 'strict' }).places);
     const sampled = blur
       ? levels.map((level) => smooth(add, level, gaussianWeights(BLUR.radius, BLUR.sigma), 'replicate'))
       : levels;
     const shares = shareOut(maxFeatures, levels.length, scale);
-    add(describeCorners, { levels, sampled, places, shares, scale, keypoints, descriptors });
+    add(describeCorners, { levels, sampled, scores, places, shares, scale, keypoints, descriptors });
   },
 });

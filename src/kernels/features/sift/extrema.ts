@@ -1,6 +1,6 @@
 import type { Plane } from '../../../data/plane.js';
 import { solve } from '../solve.js';
-import { BORDER } from './scale-space.js';
+import { BORDER } from './mark-extrema.js';
 
 /** An extremum of the differences of Gaussians, in the pixels and layers of its octave. */
 export interface Extremum {

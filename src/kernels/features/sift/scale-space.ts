@@ -1,13 +1,13 @@
-import { type Expression, interleave, isOddRow, sum } from '../../../compiler/expression.js';
+import { type Expression, interleave, isOddRow } from '../../../compiler/expression.js';
 import { range } from '../../../context/checks.js';
 import type { Image } from '../../../data/image.js';
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../define.js';
 import type { AddStep } from '../../definition.js';
-import { blurDifference } from '../../detectors/dog.js';
-import { pictureOf, sizeOfPicture } from '../../detectors/picture.js';
+import { pictureOf } from '../../detectors/picture.js';
 import { gaussianWeights, smooth } from '../../detectors/smooth.js';
 import { param } from '../../parameter.js';
+import { BORDER, markExtrema } from './mark-extrema.js';
 
 export interface ScaleSpaceOptions {
   readonly layers: number;
@@ -24,8 +24,6 @@ export interface ScaleSpace {
   readonly marks: Image<'U8'>[];
 }
 
-/** No keypoint lies this near the edge of its octave. */
-export const BORDER = 5;
 /** The blur that a camera is taken to have left. */
 const CAMERA_SIGMA = 0.5;
 
@@ -52,33 +50,6 @@ const everyOther = defineKernel({
   pixel: ({ input }) => ({ output: input.stepped(2, 2) }),
 });
 
-const markExtrema = defineKernel({
-  name: 'markExtrema',
-  inputs: { differences: param.tensor('F32').list(), leastResponse: param.number() },
-  outputs: { marks: param.image('U8') },
-  validate: ({ differences }) => ({ marks: sizeOfPicture(differences[0]) }),
-  pixel({ differences, leastResponse }) {
-    const fold = (side: 'min' | 'max', values: Expression[]): Expression =>
-      values.reduce((a, b) => a[side](b));
-    const around = (side: 'min' | 'max', layer: number): Expression =>
-      fold(
-        side,
-        differences.slice(layer - 1, layer + 2).map((each) =>
-          fold(
-            side,
-            each.window(3).map((row) => fold(side, row)),
-          ),
-        ),
-      );
-    const bits = differences.slice(1, -1).map((own, index) => {
-      const isPeak = own.gt(leastResponse).and(own.eq(around('max', index + 1)));
-      const isPit = own.lt(-leastResponse).and(own.eq(around('min', index + 1)));
-      return isPeak.or(isPit).select(1 << index, 0);
-    });
-    return { marks: sum(bits) };
-  },
-});
-
 /** Adds the dense steps of SIFT: octaves of ever wider blurs, and the extrema of their differences. */
 export function addScaleSpace(
   add: AddStep,
@@ -98,9 +69,8 @@ export function addScaleSpace(
   while (Math.min(base.width, base.height) > 2 * BORDER) {
     const blurs = [base];
     for (const layer of range(layers + 2)) blurs.push(blur(blurs[layer], sigmaOf(layer), sigmaOf(layer + 1)));
-    const differences = blurs.slice(1).map((a, layer) => add(blurDifference, { a, b: blurs[layer] }).output);
     space.blurs.push(...blurs);
-    space.marks.push(add(markExtrema, { differences, leastResponse }).marks);
+    space.marks.push(add(markExtrema, { blurs, leastResponse }).marks);
     base = add(everyOther, { input: blurs[layers] }).output;
   }
   return space;

@@ -1,0 +1,18 @@
+// The kernel adds `layers`, and `blurAt(layer, x, y)` over the list of blurs.
+
+fn differenceAt(layer: i32, x: i32, y: i32) -> f32 {
+  return blurAt(layer + 1, x, y) - blurAt(layer, x, y);
+}
+
+fn main(x: i32, y: i32) {
+  var bits = 0;
+  for (var layer = 1; layer <= layers; layer++) {
+    let own = differenceAt(layer, x, y);
+    var isExtreme = abs(own) > leastResponse;
+    for (var near = 0; near < 27 && isExtreme; near++) {
+      isExtreme = sign(own) * differenceAt(layer + near / 9 - 1, x + near % 3 - 1, y + near / 3 % 3 - 1) <= abs(own);
+    }
+    if (isExtreme) { bits |= 1 << u32(layer - 1); }
+  }
+  marks_set(x, y, bits);
+}
