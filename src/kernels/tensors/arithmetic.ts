@@ -83,7 +83,7 @@ const narrowStep = defineKernel({
     if (operation !== 'multiply')
       return { output: integerSum(first[0], second[0], operation === 'add', policy.overflow, output) };
     return {
-      output: scaledProduct(first[0], second[0], scale.mul(1 / unitOf(type)), policy, integerOf(type)),
+      output: scaledProduct(first[0], second[0], scale, policy, integerOf(type), unitOf(type)),
     };
   },
 });
