@@ -4,7 +4,9 @@ import { VxError } from '../context/error.js';
 import { type Ownership, Reference } from '../context/reference.js';
 import type { Scope } from '../context/scope.js';
 import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
+import type { Box, Footprint } from './footprint.js';
 import type { MemoryPlane, OuterMemory } from './outer-memory.js';
+import { forEachPacked, packedBytes, packedLength } from './packing.js';
 import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
 import { type Storage, toCpu } from './storage.js';
 
@@ -14,15 +16,6 @@ export interface Home {
   readonly ownership: Ownership;
   /** The graph that it is virtual in. */
   readonly graph?: Reference;
-}
-
-/** Half-open ranges along each axis. An axis that is left out is whole. */
-export type Box = readonly (readonly [number, number] | undefined)[];
-
-/** The part of an object with memory of its own that another object stands for. */
-export interface Footprint {
-  readonly base: DataObject;
-  readonly box: Box;
 }
 
 /** How an object is a window on the memory of another. */
@@ -388,34 +381,4 @@ export abstract class DataObject<Description extends object = object> extends Re
     for (const { storage } of this.#planes ?? []) storage.reset(true);
     this.#planes = undefined;
   }
-}
-
-const packedBytes = (planes: readonly Plane[]): number =>
-  planes.reduce((sum, plane) => sum + plane.rowBytes * plane.height, 0);
-
-function packedLength(planes: readonly Plane[]): number {
-  return packedBytes(planes) / ELEMENTS[planes[0].type].array.BYTES_PER_ELEMENT;
-}
-
-function forEachPacked(
-  planes: readonly Plane[],
-  elements: TypedArray,
-  copy: (plane: Plane, bytes: Uint8Array) => void,
-): void {
-  const bytes = bytesOf(elements);
-  let start = 0;
-  for (const plane of planes) {
-    const end = start + plane.rowBytes * plane.height;
-    copy(plane, bytes.subarray(start, end));
-    start = end;
-  }
-}
-
-/** Whether two footprints share any memory. */
-export function overlap(a: Footprint, b: Footprint): boolean {
-  if (a.base !== b.base) return false;
-  return a.box.every((own, axis) => {
-    const other = b.box[axis];
-    return !own || !other || (own[0] < other[1] && other[0] < own[1]);
-  });
 }

@@ -41,7 +41,7 @@ export abstract class ElementData<
   }
 
   /** @internal */
-  open(): unknown {
-    return { ...this.description, data: this.plane.data };
+  open(): Description & { readonly data: Data } {
+    return { ...(this.description as Description), data: this.plane.data as Data };
   }
 }

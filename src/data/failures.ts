@@ -1,4 +1,5 @@
-import { type DataObject, type Footprint, overlap } from './data-object.js';
+import type { DataObject } from './data-object.js';
+import { type Footprint, overlap } from './footprint.js';
 
 /** A part of an object that a run should have filled, and did not. */
 interface Failure extends Footprint {

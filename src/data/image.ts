@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { check, either, oneOf, show, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
-import { type Box, type DataKind, DataObject } from './data-object.js';
+import { type DataKind, DataObject } from './data-object.js';
 import { bytesOf, ELEMENTS, toElement } from './element.js';
+import type { Box } from './footprint.js';
 import {
   type Channel,
   channelNumber,

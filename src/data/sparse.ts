@@ -3,9 +3,10 @@ import { oneOf, show, wholeNumber } from '../context/checks.js';
 import { locate, VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { createData } from './create.js';
-import { type DataKind, DataObject, type Footprint, type Home } from './data-object.js';
+import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, toElements } from './element.js';
 import { isList } from './element-data.js';
+import type { Footprint } from './footprint.js';
 import type { Plane } from './plane.js';
 import {
   checkIndexLength,

@@ -1,8 +1,9 @@
 import { announce } from '../context/announce.js';
 import { locate, VxError } from '../context/error.js';
 import type { Activity, Scope } from '../context/scope.js';
-import { type DataObject, overlap } from '../data/data-object.js';
+import type { DataObject } from '../data/data-object.js';
 import { recordFailure } from '../data/failures.js';
+import { overlap } from '../data/footprint.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import type { Graph } from './graph.js';

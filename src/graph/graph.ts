@@ -2,28 +2,12 @@ import { announce } from '../context/announce.js';
 import { check, show } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
-import { EmittingReference, type LogEntry, type ReferenceEvents } from '../context/reference.js';
+import type { LogEntry, ReferenceEvents } from '../context/reference.js';
 import type { Scope } from '../context/scope.js';
-import type { ArrayDescription, VxArray } from '../data/array.js';
-import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
-import type { Distribution, DistributionDescription } from '../data/distribution.js';
-import type { Format } from '../data/format.js';
-import type { Image, ImageDescription } from '../data/image.js';
-import type { ItemDescription, ItemType } from '../data/item.js';
 import { KINDS, type ObjectKind } from '../data/kinds.js';
-import type { Lut, LutDescription, LutType } from '../data/lut.js';
-import type { Matrix, MatrixDescription, MatrixType } from '../data/matrix.js';
-import type { ObjectArray } from '../data/object-array.js';
-import type { Pyramid, PyramidDescription } from '../data/pyramid.js';
-import type { Remap, RemapDescription } from '../data/remap.js';
-import type { Scalar } from '../data/scalar.js';
-import type { Sparse, SparseDescription, SparseType } from '../data/sparse.js';
-import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
-import type { Threshold, ThresholdDescription } from '../data/threshold.js';
-import type { UserData, UserDataDescription } from '../data/user-data.js';
 import type { AnyDefinition, Values } from '../kernels/definition.js';
 import { bind, objectsIn } from '../nodes/bind.js';
 import { Node } from '../nodes/node.js';
@@ -36,6 +20,7 @@ import { GraphParameters, type Use } from './parameters.js';
 import { Pipeline, type PipelineOptions } from './pipeline.js';
 import { type Frame, type StreamOptions, type StreamResult, stream } from './stream.js';
 import type { Performance } from './timing.js';
+import { VirtualMaker } from './virtual-maker.js';
 
 export interface GraphOptions {
   /** With `false`, each node is a stage of its own. The results are the same. */
@@ -56,10 +41,8 @@ export interface GraphEvents extends ReferenceEvents {
 
 export type GraphState = 'unverified' | 'verified' | 'running' | 'completed' | 'abandoned';
 
-type Virtual<Description> = Partial<Description> & { readonly name?: string };
-
 /** Nodes, and the virtual objects between them. */
-export class Graph extends EmittingReference<GraphEvents> {
+export class Graph extends VirtualMaker {
   readonly kind = 'graph';
   /** @internal */
   readonly fuses: boolean;
@@ -113,72 +96,6 @@ export class Graph extends EmittingReference<GraphEvents> {
 
   set hint(hint: Hint) {
     this.#hint = check(hintSchema, hint, 'The hint');
-  }
-
-  createVirtualImage<F extends Format = Format>(description: Virtual<ImageDescription<F>> = {}): Image<F> {
-    return this.createVirtual('image', description) as Image<F>;
-  }
-
-  createVirtualScalar<T extends ItemType = ItemType>(type?: T | Virtual<ItemDescription<T>>): Scalar<T> {
-    return this.createVirtual('scalar', typeof type === 'object' ? type : { type }) as Scalar<T>;
-  }
-
-  createVirtualConvolution(description: Virtual<ConvolutionDescription> = {}): Convolution {
-    return this.createVirtual('convolution', description) as Convolution;
-  }
-
-  createVirtualThreshold(description: Virtual<ThresholdDescription> = {}): Threshold {
-    return this.createVirtual('threshold', description) as Threshold;
-  }
-
-  createVirtualArray<T extends ItemType = ItemType>(
-    description: Virtual<ArrayDescription<T>> = {},
-  ): VxArray<T> {
-    return this.createVirtual('array', description) as VxArray<T>;
-  }
-
-  createVirtualTensor<T extends TensorType = TensorType>(
-    description: Virtual<TensorDescription<T>> = {},
-  ): Tensor<T> {
-    return this.createVirtual('tensor', description) as Tensor<T>;
-  }
-
-  createVirtualMatrix<T extends MatrixType = MatrixType>(
-    description: Virtual<MatrixDescription<T>> = {},
-  ): Matrix<T> {
-    return this.createVirtual('matrix', description) as Matrix<T>;
-  }
-
-  createVirtualSparse<T extends SparseType = SparseType>(
-    description: Virtual<SparseDescription<T>> = {},
-  ): Sparse<T> {
-    return this.createVirtual('sparse', description) as Sparse<T>;
-  }
-
-  createVirtualLut<T extends LutType = LutType>(description: Virtual<LutDescription<T>> = {}): Lut<T> {
-    return this.createVirtual('lut', description) as Lut<T>;
-  }
-
-  createVirtualPyramid<F extends Format = Format>(
-    description: Virtual<PyramidDescription<F>> = {},
-  ): Pyramid<F> {
-    return this.createVirtual('pyramid', description) as Pyramid<F>;
-  }
-
-  createVirtualDistribution(description: Virtual<DistributionDescription> = {}): Distribution {
-    return this.createVirtual('distribution', description) as Distribution;
-  }
-
-  createVirtualRemap(description: Virtual<RemapDescription> = {}): Remap {
-    return this.createVirtual('remap', description) as Remap;
-  }
-
-  createVirtualUserData(description: Virtual<UserDataDescription> = {}): UserData {
-    return this.createVirtual('userData', description) as UserData;
-  }
-
-  createVirtualObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
-    return (this.createVirtual('objectArray', { count }) as ObjectArray<O>).populate(exemplar, count);
   }
 
   /** Makes a virtual object an ordinary, readable one, and gives the caller a reference to it. */

@@ -1,5 +1,6 @@
 import { VxError } from '../context/error.js';
-import { type DataObject, type Footprint, overlap } from '../data/data-object.js';
+import type { DataObject } from '../data/data-object.js';
+import { type Footprint, overlap } from '../data/footprint.js';
 import type { Node } from '../nodes/node.js';
 
 interface Writer extends Footprint {

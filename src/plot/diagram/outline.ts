@@ -1,7 +1,8 @@
 // What the picture of a graph says, whichever way it is drawn.
 import { show } from '../../context/checks.js';
 import { VxError } from '../../context/error.js';
-import { type DataObject, overlap } from '../../data/data-object.js';
+import type { DataObject } from '../../data/data-object.js';
+import { overlap } from '../../data/footprint.js';
 import type { StageReport } from '../../graph/explain.js';
 import type { LoadedGraph } from '../../graph/file/load.js';
 import type { Graph } from '../../graph/graph.js';

@@ -1,0 +1,174 @@
+import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
+import {
+  type Convolution,
+  type ConvolutionContents,
+  type ConvolutionDescription,
+  convolutionKind,
+} from '../data/convolution.js';
+import { createData, createFilled, createInMemory } from '../data/create.js';
+import type { DataObject, Home } from '../data/data-object.js';
+import { type Delay, delayKind } from '../data/delay.js';
+import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
+import type { Elements } from '../data/element-data.js';
+import type { Format } from '../data/format.js';
+import { type Image, type ImageDescription, imageKind } from '../data/image.js';
+import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
+import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
+import { type Matrix, type MatrixDescription, type MatrixType, matrixKind } from '../data/matrix.js';
+import {
+  type MultidimensionalTable,
+  type MultidimensionalTableDescription,
+  multidimensionalTableKind,
+} from '../data/multidimensional-table.js';
+import { type ObjectArray, objectArrayKind, type SliceOptions } from '../data/object-array.js';
+import type { MemoryPlane } from '../data/outer-memory.js';
+import { createPattern, type PatternDescription } from '../data/pattern.js';
+import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
+import { type Remap, type RemapDescription, remapKind } from '../data/remap.js';
+import { type Scalar, scalarKind } from '../data/scalar.js';
+import { createSparse, type Sparse, type SparseOptions, type SparseType } from '../data/sparse.js';
+import { type Tensor, type TensorDescription, type TensorType, tensorKind } from '../data/tensor.js';
+import {
+  type Threshold,
+  type ThresholdDescription,
+  type ThresholdValues,
+  thresholdKind,
+} from '../data/threshold.js';
+import { type UserData, type UserDataDescription, userDataKind } from '../data/user-data.js';
+import type { GraphEvents } from '../graph/graph.js';
+import { EmittingReference } from './reference.js';
+
+type Named = { readonly name?: string };
+type InMemory = Named & { readonly planes: readonly MemoryPlane[] };
+type Filled = Named & { readonly data?: Elements };
+
+/** The part of a context that makes data objects. */
+export abstract class DataMaker extends EmittingReference<GraphEvents> {
+  /** A new image: of zeros, or with `data`, whose rows are tightly packed and whose planes follow each other. */
+  createImage<F extends Format>(
+    options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> },
+  ): Image<F> {
+    return createFilled(imageKind, this.#home, options) as Image<F>;
+  }
+
+  /** An image whose pixels live in the caller's own arrays, one for each plane. Runs read and write those arrays. */
+  createImageFromMemory<F extends Format>(options: ImageDescription<F> & InMemory): Image<F> {
+    return createInMemory(imageKind, this.#home, options) as Image<F>;
+  }
+
+  /** The same for a tensor, which has one plane: a row for each run of its first dimension. */
+  createTensorFromMemory<T extends TensorType>(options: TensorDescription<T> & InMemory): Tensor<T> {
+    return createInMemory(tensorKind, this.#home, options) as Tensor<T>;
+  }
+
+  /** A read-only image with one `value` throughout: a number, or one for each channel. */
+  createUniformImage<F extends Format>(
+    options: ImageDescription<F> & Named & { readonly value: number | readonly number[] },
+  ): Image<F> {
+    const { value, ...description } = { ...options };
+    const image = createData(imageKind, this.#home, description) as Image<F>;
+    try {
+      image.makeUniform(value);
+      return image;
+    } catch (error) {
+      image.free();
+      throw error;
+    }
+  }
+
+  createScalar<T extends ItemType>(
+    type: T,
+    value?: NewItem<T>,
+    options?: Named & Pick<ItemDescription, 'typeName'>,
+  ): Scalar<T> {
+    const itemSize = type === 'bytes' ? (value as Uint8Array | undefined)?.length : undefined;
+    return createData(scalarKind, this.#home, { ...options, type, itemSize }, value) as Scalar<T>;
+  }
+
+  createConvolution(options: ConvolutionDescription & ConvolutionContents & Named): Convolution {
+    const { coefficients, scale, ...description } = { ...options };
+    return createData(convolutionKind, this.#home, description, { coefficients, scale });
+  }
+
+  /** A threshold from U8 to U8 unless it says otherwise; a range if it has `lower` or `upper`. */
+  createThreshold(options: Partial<ThresholdDescription> & ThresholdValues & Named = {}): Threshold {
+    const { value, lower, upper, trueValue, falseValue, ...rest } = { ...options };
+    const type = (lower ?? upper) === undefined ? 'binary' : 'range';
+    const description = { type, inputFormat: 'U8', outputFormat: 'U8', ...rest };
+    return createData(thresholdKind, this.#home, description, { value, lower, upper, trueValue, falseValue });
+  }
+
+  createArray<T extends ItemType>(
+    options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> },
+  ): VxArray<T> {
+    return createFilled(arrayKind, this.#home, options) as VxArray<T>;
+  }
+
+  /** A new tensor, whose first dimension varies fastest: of zeros, or with `data`. */
+  createTensor<T extends TensorType>(options: TensorDescription<T> & Filled): Tensor<T> {
+    return createFilled(tensorKind, this.#home, options) as Tensor<T>;
+  }
+
+  /** A new matrix: of zeros, or with `data`, row by row. */
+  createMatrix<T extends MatrixType>(options: MatrixDescription<T> & Filled): Matrix<T> {
+    return createFilled(matrixKind, this.#home, options) as Matrix<T>;
+  }
+
+  /** A U8 mask of 255 and 0, as `nonLinearFilter` takes. Its origin is its centre unless given. */
+  createMatrixFromPattern(options: PatternDescription & Named): Matrix<'U8'> {
+    return createPattern(this.#home, options);
+  }
+
+  /** A new sparse matrix, which shares the parts that are tensors and copies the others. */
+  createSparse<T extends SparseType = never, Values extends SparseOptions<T>['values'] = Tensor<T>>(
+    options: SparseOptions<T> & { readonly values: Values },
+  ): Sparse<[T] extends [never] ? (Values extends Float64Array ? 'F64' : 'F32') : T> {
+    return createSparse(this.#home, options) as never;
+  }
+
+  createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {
+    return createFilled(lutKind, this.#home, options) as Lut<T>;
+  }
+
+  createDistribution(options: DistributionDescription & Filled): Distribution {
+    return createFilled(distributionKind, this.#home, options);
+  }
+
+  createRemap(options: RemapDescription & Filled): Remap {
+    return createFilled(remapKind, this.#home, options);
+  }
+
+  /** A table for `multidimensionalLookup`: of zeros, or with `data`. */
+  createMultidimensionalTable(options: MultidimensionalTableDescription & Filled): MultidimensionalTable {
+    return createFilled(multidimensionalTableKind, this.#home, options);
+  }
+
+  createPyramid<F extends Format>(options: PyramidDescription<F> & Named): Pyramid<F> {
+    return createData(pyramidKind, this.#home, options) as Pyramid<F>;
+  }
+
+  createUserData(options: UserDataDescription & Filled): UserData {
+    return createFilled(userDataKind, this.#home, options);
+  }
+
+  /** `count` new objects with the kind and description of `exemplar`, but not its contents. */
+  createObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
+    return (createData(objectArrayKind, this.#home, { count }) as ObjectArray<O>).populate(exemplar, count);
+  }
+
+  /** `count` images that are views of the slices of a tensor of three dimensions. */
+  createObjectArrayFromTensor(tensor: Tensor, options: SliceOptions): ObjectArray<Image> {
+    return (
+      createData(objectArrayKind, this.#home, { count: options?.count }) as ObjectArray<Image>
+    ).populateFrom(tensor, options);
+  }
+
+  /** A ring of `slots` new objects like `exemplar`. */
+  createDelay<O extends DataObject>(exemplar: O, slots: number): Delay<O> {
+    return (createData(delayKind, this.#home, { slots }) as Delay<O>).populate(exemplar, slots);
+  }
+
+  get #home(): Home {
+    return { scope: this.scope, ownership: 'user' };
+  }
+}

@@ -1,0 +1,94 @@
+import { EmittingReference } from '../context/reference.js';
+import type { ArrayDescription, VxArray } from '../data/array.js';
+import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
+import type { DataObject } from '../data/data-object.js';
+import type { Distribution, DistributionDescription } from '../data/distribution.js';
+import type { Format } from '../data/format.js';
+import type { Image, ImageDescription } from '../data/image.js';
+import type { ItemDescription, ItemType } from '../data/item.js';
+import type { ObjectKind } from '../data/kinds.js';
+import type { Lut, LutDescription, LutType } from '../data/lut.js';
+import type { Matrix, MatrixDescription, MatrixType } from '../data/matrix.js';
+import type { ObjectArray } from '../data/object-array.js';
+import type { Pyramid, PyramidDescription } from '../data/pyramid.js';
+import type { Remap, RemapDescription } from '../data/remap.js';
+import type { Scalar } from '../data/scalar.js';
+import type { Sparse, SparseDescription, SparseType } from '../data/sparse.js';
+import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
+import type { Threshold, ThresholdDescription } from '../data/threshold.js';
+import type { UserData, UserDataDescription } from '../data/user-data.js';
+import type { GraphEvents } from './graph.js';
+
+type Virtual<Description> = Partial<Description> & { readonly name?: string };
+
+/** The part of a graph that makes virtual objects. */
+export abstract class VirtualMaker extends EmittingReference<GraphEvents> {
+  createVirtualImage<F extends Format = Format>(description: Virtual<ImageDescription<F>> = {}): Image<F> {
+    return this.createVirtual('image', description) as Image<F>;
+  }
+
+  createVirtualScalar<T extends ItemType = ItemType>(type?: T | Virtual<ItemDescription<T>>): Scalar<T> {
+    return this.createVirtual('scalar', typeof type === 'object' ? type : { type }) as Scalar<T>;
+  }
+
+  createVirtualConvolution(description: Virtual<ConvolutionDescription> = {}): Convolution {
+    return this.createVirtual('convolution', description) as Convolution;
+  }
+
+  createVirtualThreshold(description: Virtual<ThresholdDescription> = {}): Threshold {
+    return this.createVirtual('threshold', description) as Threshold;
+  }
+
+  createVirtualArray<T extends ItemType = ItemType>(
+    description: Virtual<ArrayDescription<T>> = {},
+  ): VxArray<T> {
+    return this.createVirtual('array', description) as VxArray<T>;
+  }
+
+  createVirtualTensor<T extends TensorType = TensorType>(
+    description: Virtual<TensorDescription<T>> = {},
+  ): Tensor<T> {
+    return this.createVirtual('tensor', description) as Tensor<T>;
+  }
+
+  createVirtualMatrix<T extends MatrixType = MatrixType>(
+    description: Virtual<MatrixDescription<T>> = {},
+  ): Matrix<T> {
+    return this.createVirtual('matrix', description) as Matrix<T>;
+  }
+
+  createVirtualSparse<T extends SparseType = SparseType>(
+    description: Virtual<SparseDescription<T>> = {},
+  ): Sparse<T> {
+    return this.createVirtual('sparse', description) as Sparse<T>;
+  }
+
+  createVirtualLut<T extends LutType = LutType>(description: Virtual<LutDescription<T>> = {}): Lut<T> {
+    return this.createVirtual('lut', description) as Lut<T>;
+  }
+
+  createVirtualPyramid<F extends Format = Format>(
+    description: Virtual<PyramidDescription<F>> = {},
+  ): Pyramid<F> {
+    return this.createVirtual('pyramid', description) as Pyramid<F>;
+  }
+
+  createVirtualDistribution(description: Virtual<DistributionDescription> = {}): Distribution {
+    return this.createVirtual('distribution', description) as Distribution;
+  }
+
+  createVirtualRemap(description: Virtual<RemapDescription> = {}): Remap {
+    return this.createVirtual('remap', description) as Remap;
+  }
+
+  createVirtualUserData(description: Virtual<UserDataDescription> = {}): UserData {
+    return this.createVirtual('userData', description) as UserData;
+  }
+
+  createVirtualObjectArray<O extends DataObject>(exemplar: O, count: number): ObjectArray<O> {
+    return (this.createVirtual('objectArray', { count }) as ObjectArray<O>).populate(exemplar, count);
+  }
+
+  /** @internal */
+  abstract createVirtual(kind: ObjectKind, description: object): DataObject;
+}
