@@ -7,6 +7,7 @@ import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, toElements } from './element.js';
 import { isList } from './element-data.js';
 import type { Footprint } from './footprint.js';
+import type { OuterMemory } from './outer-memory.js';
 import type { Plane } from './plane.js';
 import {
   checkIndexLength,
@@ -121,6 +122,11 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     return [...super.footprints, ...Object.values(this.#shared).flatMap((tensor) => tensor.footprints)];
   }
 
+  /** @internal */
+  override get outerMemories(): OuterMemory[] {
+    return Object.values(this.#shared).flatMap((tensor) => tensor.outerMemories);
+  }
+
   /** @internal Whether its indices can change without its knowing. */
   get sharesIndices(): boolean {
     return INDEX_NAMES.some((name) => this.#shared[name]);
@@ -174,24 +180,50 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     return { values, rowIndices, columnIndices };
   }
 
-  /** @internal Indices that have changed are checked first. */
-  open(): SparseView<T> {
-    const [numbers, ...lists] = this.planes;
-    const count = Number(lists[2].data[0]);
-    const [rowIndices, columnIndices] = INDEX_NAMES.map(
-      (name, index) =>
-        new Int32Array(lists[index].data.buffer, lists[index].address, indexLength(this, name, count)),
-    );
-    const versions = String(lists.map(({ storage }) => storage.block.version));
+  /** @internal Bytes may come from anywhere. If they are refused, it keeps those that it had. */
+  override fromBytes(bytes: Uint8Array): void {
+    const before = this.toBytes();
+    super.fromBytes(bytes);
     try {
-      if (this.sharesIndices && versions !== this.#checked)
-        checkIndices(this, { rowIndices, columnIndices }, count);
+      this.check();
+    } catch (error) {
+      super.fromBytes(before);
+      throw error;
+    }
+  }
+
+  /** @internal Refuses indices that are unsound, unless they have not changed since it last looked. */
+  check(): void {
+    const versions = String(this.planes.slice(1).map(({ storage }) => storage.block.version));
+    if (versions === this.#checked) return;
+    try {
+      const count = this.#count;
+      this.assertRoomFor(count >>> 0);
+      checkIndices(this, this.#indices, count);
     } catch (error) {
       throw locate(`The ${this.label}`, error);
     }
     this.#checked = versions;
-    const values = numbers.data.subarray(0, count * numbers.channels) as TensorData<T>;
-    return { ...(this.description as SparseDescription<T>), values, rowIndices, columnIndices };
+  }
+
+  get #count(): number {
+    return Number(this.planes[PARTS.length].data[0]);
+  }
+
+  get #indices(): SparseIndices {
+    const [rowIndices, columnIndices] = INDEX_NAMES.map((name) => {
+      const { data, address } = this.planes[PARTS.indexOf(name)];
+      return new Int32Array(data.buffer, address, indexLength(this, name, this.#count));
+    });
+    return { rowIndices, columnIndices };
+  }
+
+  /** @internal */
+  open(): SparseView<T> {
+    if (this.sharesIndices) this.check();
+    const numbers = this.plane;
+    const values = numbers.data.subarray(0, this.#count * numbers.channels) as TensorData<T>;
+    return { ...(this.description as SparseDescription<T>), values, ...this.#indices };
   }
 
   /** @internal */
@@ -269,9 +301,9 @@ export function createSparse(home: Home, options: SparseOptions<SparseType>): Sp
       lists[name] = copied[name] && toElements('S32', copied[name], name);
     }
     sparse.store(lists, count);
+    for (const memory of sparse.outerMemories) memory.pull();
     // Indices that are on a GPU now are checked when they are first used.
-    if (INDEX_NAMES.every((name) => shared[name]?.plane.storage.block.newest !== 'gpu'))
-      checkIndices(sparse, sparse.open(), count);
+    if (INDEX_NAMES.every((name) => shared[name]?.plane.storage.block.newest !== 'gpu')) sparse.check();
     return sparse;
   } catch (error) {
     sparse?.free();

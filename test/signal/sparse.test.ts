@@ -119,3 +119,23 @@ test('a graph file keeps a sparse matrix, and a tensor that is changed in place 
   expect(await list(loaded.outputs.product)).toEqual([0, 0, 13, 0, 3, 0, 6, 1]);
   expect(['b' in loaded.inputs, 'b' in loaded.outputs]).toEqual([true, true]);
 });
+
+test('bytes with unsound indices are refused, and change nothing', async () => {
+  const sparse = here.context.createSparse(CSR);
+  const words = new Int32Array((await sparse.readBytes()).buffer);
+  for (const [at, message] of [
+    [-1, 'capacity'],
+    [-2, 'columnIndices[3] is 99'],
+  ] as const)
+    expect(() => sparse.writeBytes(new Uint8Array(words.with(at, 99).buffer))).toThrow(message);
+  expect(await dense(sparse)).toEqual(DENSE);
+});
+
+test("a tensor over the caller's memory is shared too", async () => {
+  const data = Int32Array.from(CSR.columnIndices);
+  const columnIndices = here.context.createTensorFromMemory({ type: 'S32', dims: [4], planes: [{ data }] });
+  const sparse = here.context.createSparse({ ...CSR, columnIndices });
+  expect(await dense(sparse)).toEqual(DENSE);
+  data[3] = 4;
+  await expect(dense(sparse)).rejects.toThrow('columnIndices[3] is 4');
+});

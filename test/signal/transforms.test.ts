@@ -260,3 +260,12 @@ test('a filter of another precision is refused', () =>
   expect(run(vx.convolve1, { input: noise([4], 'F32'), filter: noise([2], 'F64') })).rejects.toThrow(
     "'filter' is F64, but must be F32, as 'input' is F32",
   ));
+
+test('a graph file keeps an offGrid of NaN', async () => {
+  const graph = here.context.createGraph();
+  graph.keep(vx.approx1(graph, { input: [1, 3], positions0: [0.5, 2], offGrid: Number.NaN }).output).name =
+    'values';
+  const loaded = here.context.loadGraph(JSON.stringify(graph));
+  await loaded.process();
+  expect(await list(loaded.outputs.values)).toEqual([2, Number.NaN]);
+});

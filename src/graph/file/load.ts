@@ -88,7 +88,7 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
     const { definition } = context.getKernel(kernel);
     const argument = (name: string, value: unknown): unknown => {
       const parameter = definition.inputs[name] ?? definition.outputs[name];
-      if (!parameter?.rules || parameter.kind === 'option') return value;
+      if (!parameter?.rules || parameter.kind === 'option') return fromJsonValue(value);
       const each = (given: unknown): unknown =>
         typeof given === 'string' ? loader.get(given) : fromJsonValue(given);
       return parameter.rules.list && Array.isArray(value) ? value.map(each) : each(value);

@@ -29,7 +29,9 @@ function updatedBy({ nodes }: Graph): Set<DataObject> {
 export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
   const { nodes } = graph;
   const argument = (value: unknown): unknown =>
-    mapObjects(value, (object) => (object.isConstant ? toJsonValue(object.plain) : saver.nameOf(object)));
+    typeof value === 'number'
+      ? toJsonValue(value)
+      : mapObjects(value, (object) => (object.isConstant ? toJsonValue(object.plain) : saver.nameOf(object)));
   const saved = nodes.map((node) => {
     const { definition, name, border, target, parameters } = node;
     // An output may hide the property.

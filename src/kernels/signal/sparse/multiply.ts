@@ -18,7 +18,7 @@ const checkSparse = defineKernel({
   name: 'checkSparse',
   inputs: { a: param.sparse() },
   outputs: {},
-  loops: ({ a }, plan) => plan.host(() => void a.open()),
+  loops: ({ a }, plan) => plan.host(() => a.check()),
 });
 
 const rowProducts = defineKernel({
