@@ -50,7 +50,8 @@ export function suggest(name: string, valid: readonly string[]): string {
 
 export const wholeNumber = (least: number, most: number): z.ZodNumber => {
   const error = `a whole number from ${least} to ${most}`;
-  return z.number({ error }).int({ error }).min(least, { error }).max(most, { error });
+  // Each step of a chain would make a whole new schema, which slows the import.
+  return z.int({ error }).check(z.gte(least, { error }), z.lte(most, { error }));
 };
 
 export const finiteNumber = (least = -Infinity, most = Infinity): z.ZodNumber => {

@@ -89,17 +89,27 @@ export class OptionParameter<
   /** For the type checker only. */
   declare readonly traits: { value: Value; need: Need };
 
+  #schema: z.ZodType | (() => z.ZodType);
+
+  /** A schema is slow to make, so a function may stand for it until it is needed. */
   constructor(
-    readonly schema: z.ZodType,
+    schema: z.ZodType | (() => z.ZodType),
     readonly rules: { readonly isOptional: boolean; readonly fallback?: unknown } = { isOptional: false },
-  ) {}
+  ) {
+    this.#schema = schema;
+  }
+
+  get schema(): z.ZodType {
+    if (typeof this.#schema === 'function') this.#schema = this.#schema();
+    return this.#schema;
+  }
 
   optional(): OptionParameter<Value, 'optional'> {
-    return new OptionParameter(this.schema, { isOptional: true });
+    return new OptionParameter(this.#schema, { isOptional: true });
   }
 
   default(fallback: Value): OptionParameter<Value, 'default'> {
-    return new OptionParameter(this.schema, { isOptional: false, fallback });
+    return new OptionParameter(this.#schema, { isOptional: false, fallback });
   }
 }
 
@@ -137,11 +147,11 @@ export const param = {
   /** A plain value that `schema` checks. */
   option,
   choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> =>
-    option(oneOf(values)),
+    new OptionParameter(() => oneOf(values)),
   integer: (least: number, most: number): OptionParameter<number, 'required'> =>
-    option(wholeNumber(least, most)),
+    new OptionParameter(() => wholeNumber(least, most)),
   number: (least?: number, most?: number): OptionParameter<number, 'required'> =>
-    option(finiteNumber(least, most)),
+    new OptionParameter(() => finiteNumber(least, most)),
   boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),
   text: (): OptionParameter<string, 'required'> => option(z.string({ error: 'a string' })),
 };
