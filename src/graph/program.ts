@@ -3,7 +3,7 @@ import { isPixelOperation, type Operation, type PixelOperation } from '../compil
 import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
 import type { OuterMemory } from '../data/outer-memory.js';
-import { Plane } from '../data/plane.js';
+import { Plane, type PlaneShape } from '../data/plane.js';
 import { Block, type Storage } from '../data/storage.js';
 import { objectsIn, unbind } from '../nodes/bind.js';
 import type { Node } from '../nodes/node.js';
@@ -153,13 +153,14 @@ export class Program {
     const pixels = operations as readonly PixelOperation[];
     const isKept = ({ storage }: Plane): boolean => isStored(storage);
     if (gpu && target === 'gpu') {
+      const allocate = (shape: PlaneShape): Plane => {
+        const plane = Plane.create(cpu.heap, shape);
+        this.#own(plane.storage.block);
+        return plane;
+      };
       const shader = isPixelOperation(first)
-        ? generateStage(fuse(pixels, isKept))
-        : generateCustom(first.definition, first.values, first.border, (shape) => {
-            const plane = Plane.create(cpu.heap, shape);
-            this.#own(plane.storage.block);
-            return plane;
-          });
+        ? generateStage(fuse(pixels, isKept), allocate)
+        : generateCustom(first.definition, first.values, first.border, allocate);
       return { shader, encode: await gpu.prepare(shader) };
     }
     if (isPixelOperation(first))

@@ -96,6 +96,24 @@ describe.runIf(TARGETS.includes('gpu'))('the GPU', () => {
     },
   );
 
+  test('one shader serves every size', async () => {
+    const sources = [];
+    for (const size of [
+      { width: 70, height: 40 },
+      { width: 5, height: 3 },
+    ]) {
+      const input = noise(size);
+      const graph = here.context.createGraph();
+      const output = graph.keep(
+        vx.box3x3(graph, { input: toImage(here.context, input) }, { border: 'mirror' }).output,
+      );
+      await graph.process();
+      await expectPixels(output, reference.box3x3(input, 'mirror'));
+      sources.push(graph.explain({ code: true }).stages[0].wgsl);
+    }
+    expect(sources[1]).toBe(sources[0]);
+  });
+
   test('a callback downloads no image that it does not read', async () => {
     const graph = here.context.createGraph();
     const blur = vx.box3x3(graph, { input: toImage(here.context, picture) }).onComplete(() => 'continue');

@@ -13,6 +13,11 @@ export const typeOf = ({ type }: Plane): 'f32' | 'i32' => (type === 'F32' ? 'f32
 export class Bindings {
   readonly #access = new Map<Block, Access>();
 
+  constructor(
+    /** The WGSL for where a plane lies in its buffer. By default that is compiled in. */
+    readonly placeOf = (plane: Plane, field: 'offset' | 'stride'): string => `${plane[field]}u`,
+  ) {}
+
   /** Every plane must be declared before any code is asked for. */
   declare({ storage: { block } }: Plane, access: Access): void {
     const known = this.#access.get(block) ?? access;
@@ -36,7 +41,7 @@ export class Bindings {
   /** The word in which a channel of pixel (`x`, `y`) lies, and the place of its first bit there. */
   locate(plane: Plane, channel: number, x: string, y: string): { word: string; shift: string } {
     const { bits } = ELEMENTS[plane.type];
-    const row = `${plane.offset + (channel * bits) / 8}u + u32(${y}) * ${plane.stride}u`;
+    const row = `${this.placeOf(plane, 'offset')} + ${(channel * bits) / 8}u + u32(${y}) * ${this.placeOf(plane, 'stride')}`;
     const byte = `(${row} + ${bits === 1 ? `u32(${x}) / 8u` : `u32(${x}) * ${plane.pixelBytes}u`})`;
     const index = [...this.#access.keys()].indexOf(plane.storage.block);
     return {

@@ -2,8 +2,10 @@ import helpers from '../../../shaders/helpers.wgsl';
 import type { FusedStage } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
 import type { Term } from '../../compiler/term.js';
+import type { Plane, PlaneShape } from '../../data/plane.js';
 import { Bindings, typeOf } from './bindings.js';
 import { block, bordered, literal, statements } from './expressions.js';
+import { Numbers } from './numbers.js';
 import type { Shader } from './runtime.js';
 import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
 
@@ -13,7 +15,8 @@ const THREADS = WORKGROUP.x * WORKGROUP.y;
 
 /** The WGSL of a fused stage: each workgroup fills the tiles of its stencils in turn, and then stores its pixels. */
 class StageWriter {
-  readonly bindings = new Bindings();
+  readonly numbers = new Numbers();
+  readonly bindings = new Bindings((plane, field) => this.numbers.of(plane, field));
   readonly stores: Store[];
   readonly #tiles: Map<number, Tile>;
 
@@ -34,7 +37,7 @@ class StageWriter {
       const { value, edge } = this.stage.buffers[index];
       const type = value.type === 'float' ? 'f32' : 'i32';
       const { lines, nameOf } = statements([value], this.#leaf);
-      const border = bordered(edge, type, 'size', nameOf(value));
+      const border = bordered(edge, type, 'size()', nameOf(value));
       return [
         `var<workgroup> tile${index}: array<${type}, ${width * height}>;`,
         ...block(
@@ -49,7 +52,7 @@ class StageWriter {
   get fetchDeclarations(): string[] {
     return this.stage.inputs.flatMap(({ plane, edge, reachX, reachY }, slot) => {
       if (reachX + reachY === 0) return [];
-      const [type, size] = [typeOf(plane), `vec2(${plane.width}, ${plane.height})`];
+      const [type, size] = [typeOf(plane), this.numbers.sizeOf(plane)];
       const fetch = this.bindings.load(plane, 0, 'p.x', 'p.y');
       return block(`fn fetch${slot}(x: i32, y: i32) -> ${type}`, bordered(edge, type, size, fetch));
     });
@@ -74,9 +77,9 @@ class StageWriter {
           `let origin = vec2<i32>(group.xy) * vec2(${TILE.width}, ${TILE.height});`,
           ...fills,
           `let first = origin + vec2(i32(thread) % ${WORKGROUP.x} * ${INVOCATION_PIXELS}, i32(thread) / ${WORKGROUP.x});`,
-          'if (any(first >= size)) { return; }',
+          'if (any(first >= size())) { return; }',
           ...writers.flatMap(({ before }) => before),
-          ...block(`for (var i = 0; i < min(${INVOCATION_PIXELS}, size.x - first.x); i++)`, [
+          ...block(`for (var i = 0; i < min(${INVOCATION_PIXELS}, size().x - first.x); i++)`, [
             'let p = first + vec2(i, 0);',
             ...lines,
             ...writers.flatMap(({ each }) => each),
@@ -100,7 +103,7 @@ class StageWriter {
     return [
       `@compute @workgroup_size(${THREADS})`,
       ...block('fn reset(@builtin(global_invocation_id) id: vec3<u32>)', [
-        'if (i32(id.x) >= size.y) { return; }',
+        'if (i32(id.x) >= size().y) { return; }',
         ...resets,
       ]),
     ];
@@ -168,26 +171,26 @@ class StageWriter {
   }
 }
 
-export function generateStage(stage: FusedStage): Shader {
+export function generateStage(stage: FusedStage, allocate: (shape: PlaneShape) => Plane): Shader {
   const { width, height } = stage;
   const writer = new StageWriter(stage);
-  const { bindings, reset } = writer;
+  const { bindings, numbers, reset } = writer;
   const main = {
     entryPoint: 'main',
     groups: [Math.ceil(width / TILE.width), Math.ceil(height / TILE.height)],
   } as const;
+  const code = [
+    ...block('fn size() -> vec2<i32>', [`return ${numbers.sizeOf(stage)};`]),
+    ...writer.fetchDeclarations,
+    ...writer.tileDeclarations,
+    ...reset,
+    ...writer.main,
+  ];
+  const table = numbers.store(allocate);
   return {
-    source: [
-      bindings.source,
-      `const size = vec2<i32>(${width}, ${height});`,
-      ...writer.tileDeclarations,
-      ...writer.fetchDeclarations,
-      ...reset,
-      ...writer.main,
-      '',
-      helpers,
-    ].join('\n'),
-    bindings: bindings.list,
+    source: [bindings.source, numbers.declare(bindings.list.length), ...code, '', helpers].join('\n'),
+    bindings: [...bindings.list, { block: table, isWritten: false, isUniform: true }],
+    tables: [table],
     dispatches:
       reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],
   };

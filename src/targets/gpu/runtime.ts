@@ -5,7 +5,7 @@ import type { Block, Mirror } from '../../data/storage.js';
 import { isSoftware, requestDevice } from './device.js';
 
 // Node has no globals for these flags.
-const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, storage: 128 } as const;
+const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, uniform: 64, storage: 128 } as const;
 const MAP_READ = 1;
 const COMPUTE_STAGE = 4;
 
@@ -13,7 +13,11 @@ const COMPUTE_STAGE = 4;
 export interface Shader {
   readonly source: string;
   /** The blocks that it binds, in the order of their numbers. */
-  readonly bindings: readonly { readonly block: Block; readonly isWritten: boolean }[];
+  readonly bindings: readonly {
+    readonly block: Block;
+    readonly isWritten: boolean;
+    readonly isUniform?: boolean;
+  }[];
   /** Those among them whose contents are there from the start. */
   readonly tables?: readonly Block[];
   /** The entry points, which run in this order, each with its workgroups across and down. */
@@ -41,7 +45,7 @@ class BufferMirror implements Mirror {
   ) {
     this.buffer = gpu.device.createBuffer({
       size: roundUp(bytes, 4),
-      usage: USAGE.storage | USAGE.copySource | USAGE.copyDestination,
+      usage: USAGE.storage | USAGE.uniform | USAGE.copySource | USAGE.copyDestination,
     });
     gpu.bytes += this.buffer.size;
   }
@@ -194,10 +198,10 @@ export class GpuRuntime {
           const code = device.createShaderModule({ code: source });
           module = code;
           const entries = bindings.map(
-            ({ isWritten }, binding): GPUBindGroupLayoutEntry => ({
+            ({ isWritten, isUniform }, binding): GPUBindGroupLayoutEntry => ({
               binding,
               visibility: COMPUTE_STAGE,
-              buffer: { type: isWritten ? 'storage' : 'read-only-storage' },
+              buffer: { type: isUniform ? 'uniform' : isWritten ? 'storage' : 'read-only-storage' },
             }),
           );
           const layout = device.createBindGroupLayout({ entries });
