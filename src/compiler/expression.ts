@@ -243,6 +243,10 @@ export const nearestWithin = (value: Expression, range: Range): Expression =>
 export const interleave = (even: Operand, odd: Operand = even): Expression =>
   new Expression(apply('interleave', termOf(even), termOf(odd)));
 
+/** `value` where `condition` holds, and 0 elsewhere. It is for a costly value that most stretches of a row do not need. */
+export const seldom = (condition: Expression, value: Operand): Expression =>
+  new Expression(apply('seldom', typed('seldom', condition, 'bool'), ...numbers('seldom', value, 0)));
+
 /** Whether y is odd. The CPU makes rows in pairs, so a choice by it costs nothing. */
 export const isOddRow = (): Expression => new Expression(term('oddRow', 'bool', MASK));
 

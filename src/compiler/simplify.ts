@@ -137,9 +137,9 @@ function compare(op: 'less' | 'equal', a: Term, b: Term): Term {
   return term(op, 'bool', MASK, [a, b]);
 }
 
-function select(condition: Term, a: Term, b: Term): Term {
+function select(op: Operator, condition: Term, a: Term, b: Term): Term {
   if (condition.op === 'constant') return constantOf(condition) ? a : b;
-  return a === b ? a : term('select', a.type, union(a, b), [condition, a, b]);
+  return a === b ? a : term(op, a.type, union(a, b), [condition, a, b]);
 }
 
 /** `a op b` on conditions. A constant operand is `b`. */
@@ -160,7 +160,7 @@ function floating(op: Operator, args: readonly Term[]): Term {
 export function apply(op: Operator, ...operands: Term[]): Term {
   const args = COMMUTATIVE.has(op) && operands[0].op === 'constant' ? [operands[1], operands[0]] : operands;
   const [a, b, c] = args;
-  if (op === 'select') return select(a, b, c);
+  if (op === 'select' || op === 'seldom') return select(op, a, b, c);
   if (a.type === 'int' && OBSERVING.has(op)) for (const arg of args) exactLane(arg);
   if (op === 'less' || op === 'equal') return compare(op, a, b);
   if (op === 'toFloat') return a.op === 'constant' ? float(a.least) : term(op, 'float', ANY, args);

@@ -43,6 +43,8 @@ export type Operator =
   | 'less'
   | 'equal'
   | 'select'
+  /** A select whose condition is mostly false. The CPU skips its first value for a vector in which it is. */
+  | 'seldom'
   | 'wrap'
   | 'toFloat'
   /** A whole float as an integer, clamped to the term's range. NaN gives the least. */

@@ -1,4 +1,4 @@
-import { type Expression, sum } from '../../compiler/expression.js';
+import { type Expression, seldom, sum } from '../../compiler/expression.js';
 import type { Sampler } from '../../compiler/sampler.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
 import { defineKernel } from '../define.js';
@@ -86,9 +86,9 @@ const cannyRidges = defineKernel({
     const isCandidate = isRidge('horizontal', 1, 0)
       .or(isRidge('vertical', 0, 1))
       .or(isRidge('falling', 1, 1))
-      .or(isRidge('rising', -1, 1))
-      .and(isAbove('lower'));
-    return { output: isCandidate.select(isAbove('upper').select(MARKS.strong, MARKS.weak), 0) };
+      .or(isRidge('rising', -1, 1));
+    const mark = isAbove('upper').select(MARKS.strong, MARKS.weak);
+    return { output: seldom(isAbove('lower'), isCandidate.select(mark, 0)) };
   },
 });
 

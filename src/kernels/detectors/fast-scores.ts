@@ -1,11 +1,11 @@
-import { constant, type Expression, sum } from '../../compiler/expression.js';
+import { constant, type Expression, seldom, sum } from '../../compiler/expression.js';
 import type { Sampler } from '../../compiler/sampler.js';
 import { range } from '../../context/checks.js';
 import type { Image } from '../../data/image.js';
 import type { Scalar } from '../../data/scalar.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
-import { isInside, margin } from './margin.js';
+import { isInside, margin, type Place } from './margin.js';
 
 /** The columns of the circle, clockwise from the top. Its rows are the same, a quarter turn later. */
 const CIRCLE = [0, 1, 2, 3, 3, 3, 2, 1, 0, -1, -2, -3, -3, -3, -2, -1];
@@ -17,8 +17,10 @@ const inputs = { threshold: param.scalar('F32'), arcLength, margin: margin.defau
 
 const ringOf = (input: Sampler): Expression[] => CIRCLE.map((dx, at) => input.at(dx, CIRCLE[(at + 12) % 16]));
 
+type Extreme = 'min' | 'max';
+
 /** The best, by `outer`, over all arcs of `length`, of the worst pixel of the arc, by `inner`. */
-function bestArc(ring: Expression[], length: number, inner: 'min' | 'max', outer: 'min' | 'max'): Expression {
+function bestArc(ring: Expression[], length: number, inner: Extreme, outer: Extreme): Expression {
   // Runs are built from runs of a power of two, which arcs share.
   const run = (start: number, count: number): Expression => {
     if (count === 1) return ring[start % 16];
@@ -36,11 +38,24 @@ function bestArc(ring: Expression[], length: number, inner: 'min' | 'max', outer
 /** How far `a` is above `b`, or 0. */
 const excess = (a: Expression, b: Expression): Expression => a.sub(b).max(0);
 
-/** The most by which a whole arc is brighter than the centre, or darker. A corner has more than the threshold. */
-function contrastOf(input: Sampler, length: number): Expression {
+/** The most by which the pixels that `best` picks are all brighter than the centre, or all darker. */
+const contrastOf = (centre: Expression, best: (inner: Extreme, outer: Extreme) => Expression): Expression =>
+  excess(best('min', 'max'), centre).max(excess(centre, best('max', 'min')));
+
+/** The score of each pixel whose best arc has more contrast than `limit`, and 0 elsewhere. */
+function segmentTest(
+  { input, arcLength, margin }: { input: Sampler<Image>; arcLength: number; margin: number },
+  place: Place,
+  limit: Expression,
+  score: (isCorner: Expression, contrast: Expression) => Expression,
+): Expression {
   const ring = ringOf(input);
-  return excess(bestArc(ring, length, 'min', 'max'), input).max(
-    excess(input, bestArc(ring, length, 'max', 'min')),
+  // Every arc has one of each two opposite pixels, so four of them rule out most of a picture.
+  const bound = contrastOf(input, (inner, outer) => ring[0][outer](ring[8])[inner](ring[4][outer](ring[12])));
+  const contrast = contrastOf(input, (inner, outer) => bestArc(ring, arcLength, inner, outer));
+  return seldom(
+    bound.gt(limit),
+    score(contrast.gt(limit).and(isInside(place, input.object, margin)), contrast),
   );
 }
 
@@ -53,11 +68,11 @@ export const fastContrasts = defineKernel({
   name: 'fastContrasts',
   inputs: { input: param.image('U8'), ...inputs },
   outputs: { output: param.image('U8') },
-  pixel({ input, threshold, arcLength, margin }, place) {
-    const contrast = contrastOf(input, arcLength);
-    const isCorner = contrast.gt(threshold.saturate('U8')).and(isInside(place, input.object, margin));
-    return { output: isCorner.select(contrast, 0) };
-  },
+  pixel: (parameters, place) => ({
+    output: segmentTest(parameters, place, parameters.threshold.saturate('U8'), (isCorner, contrast) =>
+      isCorner.select(contrast, 0),
+    ),
+  }),
 });
 
 /** For each corner, by how much the brighter pixels of the circle pass the threshold together, or else the darker; 0 elsewhere. */
@@ -67,7 +82,8 @@ export const fastSums = defineKernel({
   outputs: { output: param.image('F32', 'S16') },
   validate: ({ input, threshold }) =>
     ({ output: { format: isWhole(input, threshold) ? 'S16' : 'F32' } }) as const,
-  pixel({ input, threshold, arcLength, margin }, place) {
+  pixel(parameters, place) {
+    const { input, threshold } = parameters;
     const whole = isWhole(input.object, threshold.object);
     const limit = whole ? threshold.saturate('U8') : constant(0).max(threshold);
     const [high, low] = [input.add(limit), input.sub(limit)].map((bound) =>
@@ -77,9 +93,6 @@ export const fastSums = defineKernel({
     const score = sum(ring.map((pixel) => excess(pixel, high))).max(
       sum(ring.map((pixel) => excess(low, pixel))),
     );
-    const isCorner = contrastOf(input, arcLength)
-      .gt(limit)
-      .and(isInside(place, input.object, margin));
-    return { output: isCorner.select(score, 0) };
+    return { output: segmentTest(parameters, place, limit, (isCorner) => seldom(isCorner, score)) };
   },
 });

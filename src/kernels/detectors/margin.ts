@@ -6,8 +6,10 @@ import { param } from '../parameter.js';
 /** How many pixels along each edge of an image have no corners. */
 export const margin = param.integer(0, LIMITS.imageSide);
 
+export type Place = Readonly<Record<'x' | 'y', Expression>>;
+
 /** Whether a pixel is clear of that margin. */
-export function isInside({ x, y }: Record<'x' | 'y', Expression>, size: Size, width: number): Expression {
+export function isInside({ x, y }: Place, size: Size, width: number): Expression {
   // What lies before the margin wraps round, so one test serves both sides.
   const isWithin = (place: Expression, side: number): Expression =>
     place

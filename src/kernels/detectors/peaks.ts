@@ -1,5 +1,5 @@
 import gatherPeaksWgsl from '../../../shaders/gather-peaks.wgsl';
-import { constant, type Expression, RowReduction } from '../../compiler/expression.js';
+import { constant, type Expression, RowReduction, seldom } from '../../compiler/expression.js';
 import type { VxArray } from '../../data/array.js';
 import type { Image } from '../../data/image.js';
 import type { Scalar } from '../../data/scalar.js';
@@ -52,7 +52,7 @@ const markPeaks = defineKernel({
     const isPeak = margin
       ? tests[suppression].and(isInside(place, input.object, margin))
       : tests[suppression];
-    const mask = isPeak.select(1, 0);
+    const mask = suppression === 'none' ? isPeak.select(1, 0) : seldom(tests.none, isPeak.select(1, 0));
     return { mask, counts: new RowReduction('sum', mask) };
   },
 });

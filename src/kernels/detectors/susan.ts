@@ -1,4 +1,4 @@
-import { constant, type Expression, sum } from '../../compiler/expression.js';
+import { constant, type Expression, seldom, sum } from '../../compiler/expression.js';
 import { range } from '../../context/checks.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
@@ -12,6 +12,9 @@ const options = {
   differenceThreshold: param.scalar('F32').default(32),
   geometricThreshold: param.scalar('F32').default(10),
 };
+
+/** Keeps a differenceThreshold of 0 from dividing 0 by 0. */
+const LEAST_WIDTH = 1e-30;
 
 /** e^−u for u from 0, to within about 1e-6: the sixteenth power of a short series. */
 function decay(u: Expression): Expression {
@@ -30,17 +33,25 @@ const susanResponse = defineKernel({
   inputs: { input: param.image('U8', 'F32'), ...options },
   outputs: { output: param.image('F32') },
   pixel({ input, radius, differenceThreshold, geometricThreshold }) {
-    const unit = constant(1).div(differenceThreshold);
-    const likeness = (dx: number, dy: number): Expression => {
-      const difference = input.at(dx, dy).sub(input).mul(unit);
-      const square = difference.mul(difference);
-      return dx === 0 && dy === 0 ? constant(1) : decay(square.mul(square).mul(square));
-    };
     const offsets = range(2 * radius + 1).map((index) => index - radius);
-    const mask = offsets.flatMap((dy) =>
-      offsets.filter((dx) => dx ** 2 + dy ** 2 < radius ** 2).map((dx) => likeness(dx, dy)),
+    const differences = offsets.flatMap((dy) =>
+      offsets
+        .filter((dx) => (dx !== 0 || dy !== 0) && dx ** 2 + dy ** 2 < radius ** 2)
+        .map((dx) => input.at(dx, dy).sub(input)),
     );
-    return { output: geometricThreshold.sub(sum(mask)) };
+    const width = constant(LEAST_WIDTH).max(differenceThreshold);
+    const likeness = (difference: Expression): Expression => {
+      const ratio = difference.mul(constant(1).div(width));
+      const square = ratio.mul(ratio);
+      return decay(square.mul(square).mul(square));
+    };
+    // The centre is like itself.
+    const allowance = geometricThreshold.sub(1);
+    // A neighbour within half the width counts for over 0.98, so counting those rules out most pixels.
+    const near = input.object.format === 'U8' ? width.mul(0.5).saturate('U8') : width.mul(0.5);
+    const nearCount = sum(differences.map((difference) => difference.abs().gt(near).select(0, 1)));
+    const mayScore = nearCount.le(allowance.div(0.98).saturate('U8'));
+    return { output: seldom(mayScore, allowance.sub(sum(differences.map(likeness)))) };
   },
 });
 

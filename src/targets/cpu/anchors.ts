@@ -16,9 +16,9 @@ export function withAnchors(
   scratch: Code,
 ): Code[] {
   const unused = new Set<number>();
-  const use = ({ op, args, immediates }: Code): void => {
+  const use = ({ op, args, immediates, body = [] }: Code): void => {
     if (op === 'local.get') unused.delete(immediates[0]);
-    for (const arg of args) use(arg);
+    for (const part of [...args, ...body]) use(part);
   };
   let loads = 0;
   return loop.flatMap((statement) => {

@@ -64,6 +64,15 @@ export class Rows {
     return local;
   }
 
+  /** Takes the statements from `start` on out of the loop, to go in a branch. Their locals are dropped from `names` and its own. */
+  takeBranch(start: number, names: Map<string, Code>): Code[] {
+    const body = this.loop.splice(start);
+    const locals = new Set(body.flatMap(({ op, immediates }) => (op === 'local.set' ? immediates : [])));
+    for (const table of [names, this.#known])
+      for (const [key, { immediates }] of table) if (locals.has(immediates[0])) table.delete(key);
+    return body;
+  }
+
   argument(key: string, getter: (layout: View) => number): Code {
     return this.once(key, () => this.args.load(this.target.parameters[0], getter));
   }

@@ -11,7 +11,7 @@ const LEAST_PIXELS = 4;
 
 /** They take wide lanes, whatever the range of their results. */
 const WIDE_INSIDE = new Set<Operator>(['shr', 'div', 'less', 'equal']);
-const NEVER_SPLIT = new Set<Operator>(['x', 'gather', 'interleave', 'wrap', 'toInt']);
+const NEVER_SPLIT = new Set<Operator>(['x', 'gather', 'interleave', 'wrap', 'toInt', 'seldom']);
 
 const isPixel = ({ op }: Term): boolean => op === 'load' || op === 'tap';
 const isNarrow = (value: Term): boolean => fittingLane(value)?.bits === 8;

@@ -13,7 +13,7 @@ import {
   toInteger,
   type Vectors,
 } from './arithmetic.js';
-import { type Argument, type Code, code, floatBits } from './code.js';
+import { type Argument, assign, type Code, code, floatBits, when } from './code.js';
 import { gather } from './gather.js';
 import { commonLane, narrow, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
 import { channelPair, columnRecipe, leafRecipe } from './loads.js';
@@ -102,6 +102,8 @@ export class Vectoriser implements Vectors {
         throw new Error(`${op} is settled before code is generated.`);
       case 'select':
         return this.#select(term, Math.max(own, Math.min(wanted, this.#comparedBits(a))));
+      case 'seldom':
+        return term.varies ? this.#seldom(term) : this.#select(term, own);
       case 'toFloat':
         return { bits: 32, emit: (part) => toFloat(this, a, part) };
       case 'toInt':
@@ -219,6 +221,28 @@ export class Vectoriser implements Vectors {
     return isAllOnes
       ? { bits, emit: (part) => this.of(condition, bits, part) }
       : this.#plain('v128.and', [condition, a], bits);
+  }
+
+  #seldom(term: Term): Recipe {
+    const { target, loop } = this.rows;
+    const { bits } = storageLane(term);
+    const key = (part: number): string => `seldom ${term.id} ${part}`;
+    const branch = (): void => {
+      const isNeeded = code('v128.any_true', this.of(term.args[0], 8, 0));
+      const results = range(bits / 8).map((part) =>
+        target.local('v128', this.of(term.args[2], bits, part), loop),
+      );
+      const start = loop.length;
+      const { emit } = this.#select(term, bits);
+      for (const [part, result] of results.entries()) loop.push(assign(result, emit(part)));
+      loop.push(when(isNeeded, this.rows.takeBranch(start, this.#done)));
+      for (const [part, result] of results.entries()) this.#done.set(key(part), result);
+    };
+    const emit = (part: number): Code => {
+      if (!this.#done.has(key(part))) branch();
+      return this.#done.get(key(part)) as Code;
+    };
+    return { bits, emit };
   }
 
   #shift({ op, args: [value, count] }: Term, own: number): Recipe {

@@ -85,6 +85,7 @@ function expression(term: Term, names: string[], leaf: (term: Term, args: string
     case 'shr':
       return `i32(${wideA} >> u32(${b}))`;
     case 'select':
+    case 'seldom':
       return `select(${c}, ${b}, ${a})`;
     case 'wrap':
       return `i32(extractBits(${term.least < 0 ? a : `u32(${a})`}, 0u, ${Math.round(Math.log2(term.most - term.least + 1))}u))`;
