@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { show } from '../context/checks.js';
-import { UsageError } from './open.js';
+import { type Bindings, UsageError } from './open.js';
 
 /** Where `path` leads through links, although its last parts may not exist yet. */
 export async function realLocation(path: string): Promise<string> {
@@ -31,6 +31,9 @@ export interface Destination {
   /** The file that it is made from, if there are many. */
   readonly source?: string;
 }
+
+export const destinationsOf = (outputs: Bindings, source?: string): Destination[] =>
+  [...outputs].map(([name, path]) => ({ name, path, source }));
 
 /** Refuses to write over any file that is read, or twice to one file. */
 export async function refuseOverwrites(

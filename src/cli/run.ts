@@ -2,7 +2,7 @@ import type { Context } from '../context/context.js';
 import { isBatch } from './batch/plan.js';
 import { type Hire, runBatch } from './batch/run-batch.js';
 import { type Bindings, UsageError } from './open.js';
-import { refuseOverwrites } from './paths.js';
+import { destinationsOf, refuseOverwrites } from './paths.js';
 import { Processor } from './processor.js';
 import { hireWorkers } from './queue/submit.js';
 import { type Request, readRequest } from './request.js';
@@ -23,10 +23,7 @@ export interface RunOptions {
 /** Outputs other than pictures are printed as JSON, unless they are given a file. */
 async function runOnce(processor: Processor, request: Request, explain = false): Promise<void> {
   const { recipe, pictures, outputs, programFiles } = request;
-  await refuseOverwrites(
-    [...programFiles, ...pictures.values()],
-    [...outputs].map(([name, path]) => ({ name, path })),
-  );
+  await refuseOverwrites([...programFiles, ...pictures.values()], destinationsOf(outputs));
   const values = await runTask(processor, recipe, { inputs: pictures, outputs });
   if (Object.keys(values).length > 0) console.log(JSON.stringify(values));
   const latest = explain && processor.latest;

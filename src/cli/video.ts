@@ -9,7 +9,7 @@ import { encodeHeader, FRAME_HEADER, type VideoHeader, Y4mReader } from '../io/y
 import { frameToPixels, imageToFrame, NATURAL_FORMATS } from '../io/y4m-pixels.js';
 import { Lines } from './lines.js';
 import { type Bindings, declaredImage, UsageError } from './open.js';
-import { refuseOverwrites } from './paths.js';
+import { destinationsOf, refuseOverwrites } from './paths.js';
 import type { Picture, Processor } from './processor.js';
 import { Progress } from './progress.js';
 import type { Request } from './request.js';
@@ -54,7 +54,7 @@ async function planOutputs(request: Request): Promise<Outputs> {
     valueOutputs.filter((name) => !templates.has(name)),
     outputs,
   );
-  const destinations = [...[...videos].map(([name, path]) => ({ name, path })), ...lines.destinations];
+  const destinations = [...destinationsOf(videos), ...lines.destinations];
   const [first, second] = destinations.filter(({ path }) => path === STANDARD);
   if (second) {
     const ending = videos.has(second.name) ? 'y4m' : 'jsonl';
@@ -64,10 +64,7 @@ async function planOutputs(request: Request): Promise<Outputs> {
   }
   await refuseOverwrites(
     [...programFiles, ...pictures.values()],
-    [
-      ...destinations.filter(({ path }) => path !== STANDARD),
-      ...[...frameFiles(templates, 0)].map(([name, path]) => ({ name, path })),
-    ],
+    [...destinations.filter(({ path }) => path !== STANDARD), ...destinationsOf(frameFiles(templates, 0))],
   );
   return { videos, templates, lines };
 }
@@ -118,11 +115,7 @@ async function processFrames(
         pictures.set(name, picture);
       }
       const files = frameFiles(templates, index);
-      if (files.size > 0)
-        await refuseOverwrites(
-          stills.values(),
-          [...files].map(([name, path]) => ({ name, path })),
-        );
+      if (files.size > 0) await refuseOverwrites(stills.values(), destinationsOf(files));
       const emit = async (outputs: LoadedGraph['outputs']): Promise<void> => {
         for (const { name, sink } of sinks) {
           const { layout, frame } = await imageToFrame(outputs[name] as Image, header);

@@ -118,12 +118,7 @@ export class Y4mReader {
       parts.push(this.#cut(length - count));
       count += parts[parts.length - 1].length;
     }
-    const bytes = new Uint8Array(count);
-    parts.reduce((at, part) => {
-      bytes.set(part, at);
-      return at + part.length;
-    }, 0);
-    return bytes;
+    return Buffer.concat(parts);
   }
 
   async #line(what: string): Promise<string> {

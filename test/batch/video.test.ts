@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
+import { bytesOf } from '../../src/data/element.js';
 import { Y4mReader } from '../../src/io/y4m.js';
 import { frameToPixels, imageToFrame } from '../../src/io/y4m-pixels.js';
 import {
@@ -80,9 +81,9 @@ describeWithTool('ffmpeg', 'with ffmpeg', () => {
     const header = await reader.header();
     const frame = await reader.frame(header);
     const data = frameToPixels(header, frame, format);
-    expect(
-      furthest(new Uint8Array(data.buffer), ffmpeg(`-i - -pix_fmt ${raw} -f rawvideo -`, video)),
-    ).toBeLessThanOrEqual(tolerance);
+    expect(furthest(bytesOf(data), ffmpeg(`-i - -pix_fmt ${raw} -f rawvideo -`, video))).toBeLessThanOrEqual(
+      tolerance,
+    );
     const back = await imageToFrame(
       here.context.createImage({ width: 64, height: 48, format, data }),
       header,

@@ -109,20 +109,21 @@ describe.runIf(isWanted).each([
     });
   });
 
-  test('its types need nothing more', async () => {
-    const entries = Object.values(manifest.exports).flatMap(({ types }) =>
-      types ? [join('node_modules/vxgraph', types)] : [],
-    );
-    const flags = '--noEmit --strict --target esnext --module nodenext --skipDefaultLibCheck types.ts'.split(
-      ' ',
-    );
-    const { ended } = start(folder, process.execPath, [
-      resolve('node_modules/typescript/bin/tsc'),
-      ...flags,
-      ...entries,
-    ]);
-    expect(await ended).toMatchObject({ status: 0, stdout: '' });
-  });
+  // The types are the same files in both, and this one has less for them to lean on.
+  if (!hasOptional)
+    test('its types need nothing more', async () => {
+      const entries = Object.values(manifest.exports).flatMap(({ types }) =>
+        types ? [join('node_modules/vxgraph', types)] : [],
+      );
+      const flags =
+        '--noEmit --strict --target esnext --module nodenext --skipDefaultLibCheck types.ts'.split(' ');
+      const { ended } = start(folder, process.execPath, [
+        resolve('node_modules/typescript/bin/tsc'),
+        ...flags,
+        ...entries,
+      ]);
+      expect(await ended).toMatchObject({ status: 0, stdout: '' });
+    });
 
   test('the command runs a batch, and says what a queue lacks', async () => {
     const line = 'run edges.json --in photo=shots --out edges=out/{name}.png';

@@ -3,7 +3,7 @@ import { show } from '../../context/checks.js';
 import { typeOfPath } from '../../io/codecs.js';
 import { Lines } from '../lines.js';
 import { type Bindings, UsageError } from '../open.js';
-import { refuseOverwrites } from '../paths.js';
+import { destinationsOf, refuseOverwrites } from '../paths.js';
 import type { Request } from '../request.js';
 import { STANDARD } from '../sink.js';
 import type { Task } from '../task.js';
@@ -82,7 +82,7 @@ export async function planBatch(request: Request): Promise<{ tasks: BatchTask[];
     [...programFiles, ...tasks.flatMap(({ inputs }) => [...inputs.values()])],
     [
       ...lines.destinations.filter(({ path }) => path !== STANDARD),
-      ...tasks.flatMap(({ source, outputs }) => [...outputs].map(([name, path]) => ({ name, path, source }))),
+      ...tasks.flatMap(({ source, outputs }) => destinationsOf(outputs, source)),
     ],
   );
   return { tasks, lines };

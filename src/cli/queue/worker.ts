@@ -6,7 +6,7 @@ import type { Context } from '../../context/context.js';
 import { VxError } from '../../context/error.js';
 import { parseGraphFile } from '../../graph/file/parse.js';
 import { type Bindings, checkNames, pictureInputs } from '../open.js';
-import { pathWithin, realLocation, refuseOverwrites } from '../paths.js';
+import { destinationsOf, pathWithin, realLocation, refuseOverwrites } from '../paths.js';
 import { Processor, type Recipe } from '../processor.js';
 import { stopSignal } from '../stop.js';
 import { runTask, type Task, type Values } from '../task.js';
@@ -47,10 +47,7 @@ async function toTask(root: string, { file }: Recipe, job: JobData): Promise<Tas
   const [inputs, outputs] = [await confine(root, job.inputs), await confine(root, job.outputs)];
   checkNames(inputs, pictureInputs(file), 'input picture');
   checkNames(outputs, file.outputs, 'output');
-  await refuseOverwrites(
-    inputs.values(),
-    [...outputs].map(([name, path]) => ({ name, path })),
-  );
+  await refuseOverwrites(inputs.values(), destinationsOf(outputs));
   return { inputs, outputs };
 }
 
