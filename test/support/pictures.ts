@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect } from 'vitest';
+import { contentsOf } from '../../conformance/runner/samples.js';
 import { type Context, createContext, VxError } from '../../src/index.js';
 
 /** The targets that this machine has. A missing GPU has been reported by find-adapter.js. */
@@ -45,16 +46,7 @@ export function noise({ width, height }, format = 'U8', seed = 1) {
 }
 
 /** What `read()` gives for a picture, as a list. */
-export function packed({ width, height, format, pixels }) {
-  if (format !== 'U1') return pixels;
-  const rowBytes = Math.ceil(width / 8);
-  const bytes = new Array(rowBytes * height).fill(0);
-  pixels.forEach((bit, index) => {
-    const x = index % width;
-    bytes[Math.floor(index / width) * rowBytes + (x >> 3)] |= bit << (x & 7);
-  });
-  return bytes;
-}
+export const packed = (picture) => Array.from(contentsOf(picture));
 
 export const toImage = (context, picture) =>
   context.createImage({
