@@ -45,20 +45,29 @@ function isShallow(along: Expression, across: Expression, size: number): Express
   return q.saturate('S16').mul(13_860).gt(p.saturate('S16').mul(5741));
 }
 
+/** One limit of a threshold, as a magnitude. */
+function limitOf(threshold: Sampler, field: 'lower' | 'upper', size: number, kind: string): Digits {
+  // No gradient reaches this, and a limit that is no larger keeps the lanes narrow.
+  const most = size < 7 ? 2 ** 15 - 1 : 2 ** 19;
+  return magnitudeOf([threshold.element(THRESHOLD_FIELDS[field]).clamp(0, most)], size, kind);
+}
+
 const cannyGradient = defineKernel({
   name: 'cannyGradient',
-  inputs: { input: grey, gradientSize, norm },
+  inputs: { input: grey, threshold: hysteresis, gradientSize, norm },
   outputs: gradient,
   // The suppression that follows looks one pixel further.
   reach: ({ gradientSize }) => ({ x: (gradientSize + 1) / 2, y: (gradientSize + 1) / 2 }),
-  pixel({ input, gradientSize, norm }) {
+  pixel({ input, threshold, gradientSize, norm }) {
     const [dx, dy] = sobel(input, gradientSize);
     const [x, y] = [dx.abs(), dy.abs()];
-    const [magnitude, rest = 0] = magnitudeOf([x, y], gradientSize, norm);
+    const digits = magnitudeOf([x, y], gradientSize, norm);
     const { horizontal, vertical, falling, rising } = DIRECTIONS;
     const diagonal = dx.xor(dy).lt(0).select(rising, falling);
     const steep = isShallow(y, x, gradientSize).select(vertical, diagonal);
-    return { magnitude, rest, direction: isShallow(x, y, gradientSize).select(horizontal, steep) };
+    const direction = isShallow(x, y, gradientSize).select(horizontal, steep);
+    const matters = exceeds(digits, limitOf(threshold, 'lower', gradientSize, norm));
+    return { magnitude: digits[0], rest: digits[1] ?? 0, direction: seldom(matters, direction) };
   },
 });
 
@@ -76,13 +85,8 @@ const cannyRidges = defineKernel({
         .eq(DIRECTIONS[name])
         .and(exceeds(here, at(-dx, -dy)))
         .and(dx && dy ? exceeds(here, at(dx, dy)) : exceeds(at(dx, dy), here).not());
-    const isAbove = (field: 'lower' | 'upper'): Expression => {
-      // No gradient reaches this, and a limit that is no larger keeps the lanes narrow.
-      const limit = threshold
-        .element(THRESHOLD_FIELDS[field])
-        .clamp(0, gradientSize < 7 ? 2 ** 15 - 1 : 2 ** 19);
-      return exceeds(here, magnitudeOf([limit], gradientSize, norm));
-    };
+    const isAbove = (field: 'lower' | 'upper'): Expression =>
+      exceeds(here, limitOf(threshold, field, gradientSize, norm));
     const isCandidate = isRidge('horizontal', 1, 0)
       .or(isRidge('vertical', 0, 1))
       .or(isRidge('falling', 1, 1))
@@ -121,11 +125,11 @@ export const cannyEdgeDetector = defineKernel({
   outputs: { output: edges },
   validate: ({ threshold }) => (threshold.isConstant ? {} : { output: { format: threshold.outputFormat } }),
   compose({ input, threshold, gradientSize, norm, output }, add) {
-    const options = { gradientSize, norm };
+    const options = { threshold, gradientSize, norm };
     const format = gradientSize < 7 && norm === 'l1' ? 'S16' : 'S32';
     const { magnitude, rest, direction } = add(cannyGradient, { input, ...options, magnitude: { format } });
     const nothingOutside = { border: { constant: 0 } };
-    const ridges = add(cannyRidges, { magnitude, rest, direction, threshold, ...options }, nothingOutside);
+    const ridges = add(cannyRidges, { magnitude, rest, direction, ...options }, nothingOutside);
     const seeds = add(cannySeeds, { input: ridges.output }, nothingOutside);
     add(cannyEdges, { input: add(traceEdges, { input: seeds.output }).output, threshold, output });
   },
