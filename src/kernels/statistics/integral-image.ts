@@ -22,6 +22,15 @@ function runningSums(f: Routine, vector: Value, lanes: number): Value {
   return sums;
 }
 
+/** The 16-bit lanes of `a` and `b`, taken in turn. */
+const zip = (a: Value, b: Value): Value[] =>
+  [0, 4].map((first) =>
+    a.shuffle(
+      range(8).map((lane) => first + (lane >> 1) + 8 * (lane % 2)),
+      b,
+    ),
+  );
+
 /** Adds the columns of the band of rows from `top` to the sums at `sums`. */
 function addBand(f: Routine, input: Plane, top: Value, sums: Value): void {
   const rows = range(BAND_ROWS).map((dy) => f.plane(input).row(top.add(dy)));
@@ -50,15 +59,16 @@ function integrateRow(f: Routine, width: number, from: Value, above: Value, to: 
   const carry = f.variable('u32x4');
   const sixteen = (x: Value, store: (address: Value, sums: Value, part: number) => void): void => {
     const [source, over, target] = [from.add(x), above.add(x.shl(2)), to.add(x.shl(2))];
-    for (const half of [0, 1]) {
-      const short = runningSums(f, f.loadWidening('u16x8', source, 8 * half), 8);
-      const quarters = [0, 1].map((quarter) => short.widen(quarter).add(carry));
-      carry.set(quarters[1].shuffle([3, 3, 3, 3]));
-      for (const [quarter, sums] of quarters.entries()) {
-        const part = 2 * half + quarter;
-        store(target, sums.add(f.load('u32x4', over, 16 * part)), part);
-      }
-    }
+    // The sums up to the odd pixels come from pairs, and those up to the even ones from them.
+    const pixels = f.load('u8x16', source);
+    const odd = runningSums(f, pixels.addPairs(), 8);
+    const even = odd.sub(pixels.as('u16x8').shr(8));
+    const quarters = zip(even, odd)
+      .flatMap((half) => zip(half, f.of('u16x8', 0)))
+      .map((quarter) => quarter.as('u32x4').add(carry));
+    carry.set(quarters[3].shuffle([3, 3, 3, 3]));
+    for (const [part, sums] of quarters.entries())
+      store(target, sums.add(f.load('u32x4', over, 16 * part)), part);
   };
   const [whole, rest] = [f.argument(width - (width % 16)), f.argument(width % 16)];
   f.for(0, whole, 16, (x) => sixteen(x, (address, sums, part) => f.store('u32x4', address, sums, 16 * part)));
