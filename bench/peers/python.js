@@ -23,11 +23,14 @@ function decode({ type, data }) {
 export async function pythonPeers(threads) {
   const python = ['/usr/bin/python3', 'python3'].find(
     (command) => spawnSync(command, ['-c', 'import numpy']).status === 0,
+
+/** Otherwise glibc may hand a peer's temporaries back after each call, and the page faults take far longer than its work. */
+const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: '2000000000', MALLOC_TRIM_THRESHOLD_: '2000000000' };
   );
   if (!python) return { peers: [], versions: {} };
   const child = spawn(python, ['-B', fileURLToPath(new URL('serve.py', import.meta.url)), String(threads)], {
     stdio: ['pipe', 'pipe', 'inherit'],
-    env: { ...process.env, HL_NUM_THREADS: String(threads) },
+    env: { ...process.env, ...KEEP_FREED_MEMORY, HL_NUM_THREADS: String(threads) },
   });
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const ask = async (action, request) => {
