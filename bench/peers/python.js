@@ -3,6 +3,9 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { shapeOf } from '../inputs.js';
 
+/** Otherwise glibc may hand a peer's temporaries back after each call, and the page faults take far longer than its work. */
+const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: '2000000000', MALLOC_TRIM_THRESHOLD_: '2000000000' };
+
 const encode = (input) => {
   const { buffer, byteOffset, byteLength, constructor: array } = input.data;
   const type = array.name.replace(/^Big|Array$/g, '').toLowerCase();
@@ -23,9 +26,6 @@ function decode({ type, data }) {
 export async function pythonPeers(threads) {
   const python = ['/usr/bin/python3', 'python3'].find(
     (command) => spawnSync(command, ['-c', 'import numpy']).status === 0,
-
-/** Otherwise glibc may hand a peer's temporaries back after each call, and the page faults take far longer than its work. */
-const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: '2000000000', MALLOC_TRIM_THRESHOLD_: '2000000000' };
   );
   if (!python) return { peers: [], versions: {} };
   const child = spawn(python, ['-B', fileURLToPath(new URL('serve.py', import.meta.url)), String(threads)], {
