@@ -1,9 +1,10 @@
 import type { VxArray } from '../../data/array.js';
 import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../define.js';
+import type { Objects } from '../definition.js';
 import { param } from '../parameter.js';
 import { peakLists } from './peaks.js';
-import { byStrength, inRowOrder, spreadOut } from './ranking.js';
+import { byStrength, createRoom, inRowOrder, type Room, spreadOut } from './ranking.js';
 
 const FEATURE_RATIO = 0.05;
 /** The least room that a list gets when no option says how much. */
@@ -43,36 +44,47 @@ const writeFeature: Writer = (_, floats, item, place, score) => {
   floats[at + 4] = 1;
 };
 
+const inputs = {
+  ...peakLists,
+  order: param.choice('rows', 'strength'),
+  /** For the order of strength: how near a corner may be to a stronger one, and how many are wanted. */
+  minDistance: param.scalar('F32').optional(),
+  most: param.integer(1, 2 ** 31).optional(),
+  /** Added to each score. */
+  bias: param.number().default(0),
+};
+const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count };
+
+function select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): void {
+  const { order, minDistance, most, bias, corners, count } = parameters;
+  const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
+    data.subarray(0, length),
+  ) as [Uint32Array, Float32Array];
+  const isRanked = order === 'strength' || places.length > corners.capacity;
+  let found = isRanked ? byStrength(scores, room) : inRowOrder(places.length, room);
+  const distance = minDistance?.open().value ?? 0;
+  // Peaks are two pixels apart as it is.
+  if (distance > 2) found = spreadOut(found, places, distance, room);
+  const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
+  if (isRanked && order === 'rows') kept.sort();
+  const list = corners.open();
+  const { buffer, byteOffset, length } = list.data;
+  const words = new Uint32Array(buffer, byteOffset, length);
+  const floats = new Float32Array(buffer, byteOffset, length);
+  const write = corners.type === 'feature' ? writeFeature : writeKeypoint;
+  for (let item = 0; item < kept.length; item++)
+    write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
+  list.length = kept.length === corners.capacity ? found.length : kept.length;
+  count.open().value = found.length;
+}
+
 /** Turns peaks into a list of corners. If there are too many, it keeps the strongest, and of equals the first. */
 export const listCorners = defineKernel({
   name: 'listCorners',
-  inputs: {
-    ...peakLists,
-    order: param.choice('rows', 'strength'),
-    /** For the order of strength: how near a corner may be to a stronger one, and how many are wanted. */
-    minDistance: param.scalar('F32').optional(),
-    most: param.integer(1, 2 ** 31).optional(),
-    /** Added to each score. */
-    bias: param.number().default(0),
-  },
-  outputs: { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count },
-  isBrief: true,
-  run({ order, minDistance, most, bias, corners, count, ...peaks }) {
-    const places = peaks.places.data.subarray(0, peaks.places.length) as Uint32Array;
-    const scores = peaks.scores.data.subarray(0, places.length) as Float32Array;
-    const isRanked = order === 'strength' || places.length > corners.capacity;
-    let found = isRanked ? byStrength(scores) : inRowOrder(places.length);
-    // Peaks are two pixels apart as it is.
-    if (minDistance && minDistance.value > 2) found = spreadOut(found, places, minDistance.value);
-    const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
-    if (isRanked && order === 'rows') kept.sort();
-    const { buffer, byteOffset, length } = corners.data;
-    const words = new Uint32Array(buffer, byteOffset, length);
-    const floats = new Float32Array(buffer, byteOffset, length);
-    const write = corners.data instanceof Float32Array ? writeFeature : writeKeypoint;
-    for (let item = 0; item < kept.length; item++)
-      write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
-    corners.length = kept.length === corners.capacity ? found.length : kept.length;
-    count.value = found.length;
+  inputs,
+  outputs,
+  loops(parameters, plan) {
+    const room = createRoom();
+    plan.host(() => select(parameters, room));
   },
 });

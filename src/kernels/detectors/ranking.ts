@@ -3,20 +3,32 @@
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 
-export function inRowOrder(count: number): Uint32Array {
-  const indices = new Uint32Array(count);
+/** Gives zeros in the memory of the last array of that name. Fresh pages on every run would cost more than the selection. */
+export type Room = (name: string, length: number) => Uint32Array;
+
+export function createRoom(): Room {
+  const arrays = new Map<string, Uint32Array>();
+  return (name, length) => {
+    const known = arrays.get(name);
+    const array = known && known.length >= length ? known : new Uint32Array(Math.ceil(1.25 * length));
+    arrays.set(name, array);
+    return array.subarray(0, length).fill(0);
+  };
+}
+
+export function inRowOrder(count: number, room: Room): Uint32Array {
+  const indices = room('indices', count);
   for (let index = 0; index < count; index++) indices[index] = index;
   return indices;
 }
 
 /** Strongest first, and equals in their given order. The bits of positive floats sort as they do, so a radix sort serves. */
-export function byStrength(scores: Float32Array): Uint32Array {
+export function byStrength(scores: Float32Array, room = createRoom()): Uint32Array {
   const { length } = scores;
   const keys = new Uint32Array(scores.buffer, scores.byteOffset, length);
-  let [from, to]: Uint32Array[] = [inRowOrder(length), new Uint32Array(length)];
-  const starts = new Uint32Array(DIGIT_MASK + 2);
+  let [from, to] = [inRowOrder(length, room), room('sorted', length)];
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    starts.fill(0);
+    const starts = room('starts', DIGIT_MASK + 2);
     for (let index = 0; index < length; index++) starts[((~keys[index] >>> shift) & DIGIT_MASK) + 1]++;
     for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
     for (let at = 0; at < length; at++) to[starts[(~keys[from[at]] >>> shift) & DIGIT_MASK]++] = from[at];
@@ -26,25 +38,30 @@ export function byStrength(scores: Float32Array): Uint32Array {
 }
 
 /** Sets the bits from `first` to `last`. */
-function setBits(words: Int32Array, first: number, last: number): void {
+function setBits(words: Uint32Array, first: number, last: number): void {
   let mask = -1 << (first & 31);
   for (let word = first >>> 5; word < last >>> 5; word++, mask = -1) words[word] |= mask;
   words[last >>> 5] |= mask & (-1 >>> (31 - (last & 31)));
 }
 
 /** Those of `order` that are at least `distance` from each one kept before them. `places` are in row order. */
-export function spreadOut(order: Uint32Array, places: Uint32Array, distance: number): Uint32Array {
+export function spreadOut(
+  order: Uint32Array,
+  places: Uint32Array,
+  distance: number,
+  room: Room,
+): Uint32Array {
   const bottom = (places.at(-1) ?? 0) >>> 16;
   let right = 0;
   for (let at = 0; at < places.length; at++) right = Math.max(right, places[at] & 0xffff);
   // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
-  const marks = new Int32Array(Math.ceil(((right + 1) * (bottom + 1)) / 32));
+  const marks = room('marks', Math.ceil(((right + 1) * (bottom + 1)) / 32));
   const halfWidths = Int32Array.from({ length: Math.min(Math.ceil(distance), bottom + 1) }, (_, dy) =>
     Math.min(right, Math.ceil(Math.sqrt(distance ** 2 - dy ** 2)) - 1),
   );
   const reach = halfWidths.length - 1;
   let count = 0;
-  const kept = new Uint32Array(order.length);
+  const kept = room('kept', order.length);
   for (let at = 0; at < order.length; at++) {
     const x = places[order[at]] & 0xffff;
     const y = places[order[at]] >>> 16;
