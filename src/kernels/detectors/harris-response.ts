@@ -1,9 +1,11 @@
+import type { Expression } from '../../compiler/expression.js';
+import type { Sampler } from '../../compiler/sampler.js';
 import type { Image } from '../../data/image.js';
 import type { Scalar } from '../../data/scalar.js';
 import { defineKernel } from '../define.js';
 import type { AddStep } from '../definition.js';
 import { param } from '../parameter.js';
-import { smooth, type Weights } from './smooth.js';
+import { smoothAlong, type Weights, weighted, weights } from './smooth.js';
 import { sobel } from './sobel.js';
 
 export interface HarrisRules {
@@ -17,15 +19,32 @@ export interface HarrisRules {
 
 const floats = param.image('F32');
 const products = { xx: floats, xy: floats, yy: floats };
+const gradient = param.image('S16', 'F32');
 
-const gradientProducts = defineKernel({
-  name: 'gradientProducts',
+const gradients = defineKernel({
+  name: 'gradients',
   inputs: { input: param.image('U8', 'F32'), size: param.choice(1, 3, 5, 7) },
-  outputs: products,
+  outputs: { across: gradient, down: gradient },
+  validate({ input, size }) {
+    const format = input.format === 'U8' && size < 7 ? 'S16' : 'F32';
+    return { across: { format }, down: { format } } as const;
+  },
   pixel({ input, size }) {
     const differences = [input.at(1, 0).sub(input.at(-1, 0)), input.at(0, 1).sub(input.at(0, -1))];
-    const [x, y] = (size === 1 ? differences : sobel(input, size)).map((gradient) => gradient.toFloat());
-    return { xx: x.mul(x), xy: x.mul(y), yy: y.mul(y) };
+    const [across, down] = size === 1 ? differences : sobel(input, size);
+    return { across, down };
+  },
+});
+
+// Making each product again for every row that sums it is quicker than keeping three rings of floats.
+const productColumns = defineKernel({
+  name: 'productColumns',
+  inputs: { across: gradient, down: gradient, weights },
+  outputs: products,
+  pixel({ across, down, weights }) {
+    const column = (a: Sampler, b: Sampler): Expression =>
+      weighted(weights, (dy) => a.at(0, dy).toFloat().mul(b.at(0, dy)));
+    return { xx: column(across, across), xy: column(across, down), yy: column(down, down) };
   },
 });
 
@@ -44,9 +63,11 @@ const cornerness = defineKernel({
 export function harrisResponse(add: AddStep, input: Image<'U8' | 'F32'>, rules: HarrisRules): Image<'F32'> {
   const { gradientSize, window, gradientScale, k } = rules;
   // Corners keep clear of the edges, so any border serves.
-  const each = add(gradientProducts, { input, size: gradientSize }, { border: 'replicate' });
-  const [xx, xy, yy] = [each.xx, each.xy, each.yy].map((product) =>
-    smooth(add, product, window, 'replicate'),
+  const options = { border: 'replicate' } as const;
+  const { across, down } = add(gradients, { input, size: gradientSize }, options);
+  const columns = add(productColumns, { across, down, weights: window }, options);
+  const [xx, xy, yy] = [columns.xx, columns.xy, columns.yy].map(
+    (column) => add(smoothAlong, { input: column, axis: 'x', weights: window }, options).output,
   );
   return add(cornerness, { xx, xy, yy, k, scale: gradientScale ** 4 }).output;
 }

@@ -19,23 +19,24 @@ export function gaussianWeights(radius: number, sigma: number): Weights {
   return bell.map((weight) => weight / total);
 }
 
-const smoothAlong = defineKernel({
+export const weights = param.option<Weights>(z.array(z.number()));
+
+/** The sum over a window of what `at` gives for each signed distance from its centre. */
+export const weighted = (window: Weights, at: (distance: number) => Expression): Expression =>
+  sum(
+    window.map((weight, distance) => {
+      const values = distance === 0 ? at(0) : at(-distance).add(at(distance));
+      return weight === 1 ? values : values.mul(weight);
+    }),
+  );
+
+export const smoothAlong = defineKernel({
   name: 'smoothAlong',
-  inputs: {
-    input: param.image('U8', 'F32'),
-    axis: param.choice('x', 'y'),
-    weights: param.option<Weights>(z.array(z.number())),
-  },
+  inputs: { input: param.image('U8', 'F32'), axis: param.choice('x', 'y'), weights },
   outputs: { output: param.image('F32') },
-  pixel({ input, axis, weights }) {
-    const at = (distance: number): Expression =>
-      axis === 'x' ? input.at(distance, 0) : input.at(0, distance);
-    const terms = weights.map((weight, distance) => {
-      const pixels = distance === 0 ? input : at(-distance).add(at(distance));
-      return weight === 1 ? pixels : pixels.mul(weight);
-    });
-    return { output: sum(terms) };
-  },
+  pixel: ({ input, axis, weights }) => ({
+    output: weighted(weights, (distance) => (axis === 'x' ? input.at(distance, 0) : input.at(0, distance))),
+  }),
 });
 
 /** Adds a separable filter, whose result is F32. */
