@@ -106,8 +106,13 @@ test.each([
   ['susan', { radius: 9, geometricThreshold: 100 }],
 ])('%s finds the corners of a square with its widest window', async (name, options) => {
   const square = drawn(160, 160, (x, y) => (Math.min(x, y) >= 45 && Math.max(x, y) < 115 ? 200 : 0));
-  const { keypoints } = await here.context.run(vx[name], { input: toImage(here.context, square), ...options });
-  const places = (await keypoints.read()).map(({ x, y }) => [x, y].map((place) => Math.round((place - 45) / 70) + 0));
+  const { keypoints } = await here.context.run(vx[name], {
+    input: toImage(here.context, square),
+    ...options,
+  });
+  const places = (await keypoints.read()).map(({ x, y }) =>
+    [x, y].map((place) => Math.round((place - 45) / 70) + 0),
+  );
   expect(places.map(String).sort()).toEqual(['0,0', '0,1', '1,0', '1,1']);
 });
 
