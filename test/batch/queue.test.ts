@@ -8,6 +8,7 @@ import { beforeAll, expect, test, vi } from 'vitest';
 import {
   command,
   describeWithTool,
+  listen,
   parseLines,
   pgm,
   start,
