@@ -70,7 +70,9 @@ describe.runIf(isWanted).each([
     writeFiles(folder, {
       'package.json': { private: true, type: 'module' },
       'program.js': PROGRAM,
-      'types.ts': readFileSync('test/package/types.ts'),
+      ...Object.fromEntries(
+        ['types.ts', 'exactly.ts'].map((name) => [name, readFileSync(`test/package/${name}`)]),
+      ),
       'edges.json': readFileSync('examples/edges.json'),
       'shots/rocket.jpg': readFileSync('examples/photos/rocket.jpg'),
     });
