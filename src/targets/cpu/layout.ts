@@ -8,6 +8,8 @@ import { storageLane } from './lanes.js';
 
 /** Keeps each call short enough for the event loop to get its turn. */
 const MOST_STRIP_WORK = 50_000_000;
+/** The pool counts tasks in 16 bits. */
+const MOST_STRIPS = 30_000;
 
 /** A workspace starts with these, to which stores go that nobody reads. */
 export const SCRATCH_BYTES = 64;
@@ -148,15 +150,11 @@ export class Layout implements View {
 
     const work = width * height * (terms + 6);
     this.isParallel = threads > 1 && work > 400_000;
-    const least = Math.max(lead * 6, height / (this.isParallel ? threads * 32 : 30_000));
-    const most = Math.max((height * MOST_STRIP_WORK) / work, height / 30_000);
-    this.strips = cutStrips(
-      height,
-      this.isParallel ? threads : 1,
-      Math.min(least, Math.max(most, lead * 6)),
-      most,
-      this.rowsAtOnce,
-    );
+    const sharers = this.isParallel ? threads : 1;
+    const most = height * Math.max(MOST_STRIP_WORK / work, 1 / MOST_STRIPS);
+    // Both of two neighbouring strips compute the rows that a pass leads by, so a strip is several times as high.
+    const least = Math.max(lead * 6, Math.min(most, height / (32 * sharers)));
+    this.strips = cutStrips(height, sharers, least, most, this.rowsAtOnce);
   }
 
   get workspaceBytes(): number {
