@@ -1,4 +1,5 @@
 import * as reference from '../reference/geometry.js';
+import { generate } from '../reference/picture.js';
 import {
   BORDERS,
   expectSame,
@@ -176,6 +177,24 @@ export const geometry = featureSet('Vision', [
           ...picture,
           pixels: picture.pixels.map(() => 9),
         });
+    }
+  }),
+  rule("a warp's constant border stands for what is outside the valid region", async (context) => {
+    const picture = new Random('invalid').image({ width: 19, height: 6 });
+    const input = toObject(context, picture);
+    input.validRegion = { x: 2, y: 1, width: 16, height: 3 };
+    const border = { constant: 200 };
+    const masked = generate(picture, 'U8', (x, y, at) =>
+      x < 2 || x > 17 || y < 1 || y > 3 ? 200 : picture.pixels[at],
+    );
+    const matrix = { columns: 2, rows: 3, data: [1, 0, 0, 1, 0.25, -0.75] };
+    for (const interpolation of INTERPOLATIONS) {
+      const { output } = await context.run(vx.warpAffine, { input, matrix, interpolation }, { border });
+      await expectSame(
+        interpolation,
+        output,
+        reference.warp(masked, picture, (x, y) => [x + 0.25, y - 0.75], interpolation, border),
+      );
     }
   }),
   rule('scaling scales the valid region, and a warp resets it', async (context) => {

@@ -17,6 +17,8 @@ export interface Pick {
   readonly slope?: number;
 }
 
+type Axis = 'x' | 'y';
+
 /** One channel of a plane, to be read at computed places. */
 export interface Grid {
   readonly width: number;
@@ -26,6 +28,8 @@ export interface Grid {
   readonly hasPairs: boolean;
   /** The pixel at coordinates that are inside. */
   pick(x: Expression, y: Expression, pick?: Pick): Expression;
+  /** `value` in the columns and rows that hold valid pixels, if a constant border is to stand for the others too. */
+  whereValid?(place: Partial<Record<Axis, Expression>>, value: Expression, otherwise: number): Expression;
 }
 
 /** A coordinate as a position. Only a mirror makes anything of how far outside it lies. */
@@ -36,50 +40,46 @@ export function toPosition(coordinate: Expression, size: number, edge: Edge): Ex
 
 /** `value` reflected at 0 and at `last` until it lies between them. */
 function reflect(value: Expression, last: number): Expression {
-  const distance = value.abs();
-  const phase = distance
-    .sub(
-      distance
-        .div(2 * last)
-        .mul(2 * last)
-        .wrap('S32'),
-    )
-    .wrap('S32');
-  return last === 0
-    ? constant(0)
-    : phase.min(
-        constant(2 * last)
-          .sub(phase)
-          .wrap('S32'),
-      );
+  if (last === 0) return constant(0);
+  const [distance, period] = [value.abs(), constant(2 * last)];
+  const phase = distance.sub(distance.div(period).mul(period)).wrap('S32');
+  return phase.min(period.sub(phase).wrap('S32'));
 }
 
 const fold = (value: Expression, last: number, edge: Edge): Expression =>
   (edge === 'mirror' ? reflect(value, last) : value).clamp(0, last);
 
 /** The pixel at whole coordinates, or the border. */
-function pixelAt({ width, height, edge, pick }: Grid, x: Expression, y: Expression): Expression {
+function pixelAt({ width, height, edge, pick, whereValid }: Grid, x: Expression, y: Expression): Expression {
   const [column, row] = [fold(x, width - 1, edge), fold(y, height - 1, edge)];
   const pixel = pick(column, row);
-  return typeof edge === 'number' ? column.eq(x).and(row.eq(y)).select(pixel, edge) : pixel;
+  if (typeof edge !== 'number') return pixel;
+  const isInside = column.eq(x).and(row.eq(y));
+  return isInside.select(whereValid?.({ x: column, y: row }, pixel, edge) ?? pixel, edge);
 }
 
 /** Two neighbouring pixels of a row or column, both inside it, and the weights of the first, the second and the border. */
-function span(position: Expression, size: number, edge: Edge): { cell: Expression; weights: Expression[] } {
+function span(grid: Grid, axis: Axis, position: Expression): { cell: Expression; weights: Expression[] } {
+  const { edge, whereValid } = grid;
+  const size = axis === 'x' ? grid.width : grid.height;
   const isConstant = typeof edge === 'number';
   const place = isConstant ? position : fold(position, (size - 1) * ONE, edge);
   const cell = place.shr(POSITION_BITS).clamp(0, Math.max(0, size - 2));
   const offset = place.sub(cell.shl(POSITION_BITS)).saturate('S16');
   const rest = (weight: Expression): Expression => constant(ONE).sub(weight);
   if (!isConstant) return { cell, weights: [rest(offset.clamp(0, ONE)), offset.clamp(0, ONE), constant(0)] };
-  const tent = (centre: number): Expression => rest(offset.sub(centre).saturate('S16').abs()).max(0);
-  const [first, second] = [tent(0), size > 1 ? tent(ONE) : constant(0)];
+  const weightOf = (step: number): Expression => {
+    const distance = offset.sub(step * ONE).saturate('S16');
+    const weight = rest(distance.abs()).max(0);
+    return whereValid?.({ [axis]: cell.add(step) }, weight, 0) ?? weight;
+  };
+  const [first, second] = [weightOf(0), size > 1 ? weightOf(1) : constant(0)];
   return { cell, weights: [first, second, rest(first).sub(second)] };
 }
 
 function bilinear(grid: Grid, x: Expression, y: Expression, slope: number | undefined): Expression {
   const { width, height, edge, hasPairs, pick } = grid;
-  const [across, down] = [span(x, width, edge), span(y, height, edge)];
+  const [across, down] = [span(grid, 'x', x), span(grid, 'y', y)];
   const border = constant(typeof edge === 'number' ? edge : 0);
   const mix = (values: Expression[], weights: Expression[]): Expression =>
     sum(values.map((value, index) => value.mul(weights[index])));

@@ -1,5 +1,11 @@
 import { type Expression, nearestWithin, sum } from '../../compiler/expression.js';
-import { interpolate, POSITION_BITS } from '../../compiler/interpolate.js';
+import {
+  type Grid,
+  type Interpolation,
+  interpolate,
+  POSITION_BITS,
+  toPosition,
+} from '../../compiler/interpolate.js';
 import type { Sampler } from '../../compiler/sampler.js';
 import { VxError } from '../../context/error.js';
 import type { Image } from '../../data/image.js';
@@ -7,15 +13,40 @@ import type { Matrix } from '../../data/matrix.js';
 import { type Rectangle, wholeOf } from '../../data/rectangle.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
+import { bounds, whereValid } from '../statistics/valid.js';
 import { eachChannel, resampled } from './resampled.js';
 
 const interpolation = param.choice('bilinear', 'nearest').default('bilinear');
 const inputs = { input: resampled, matrix: param.matrix('F32'), interpolation };
-const warp = {
-  outputs: { output: resampled.like('input').anySize() },
-  // Their valid pixels make no rectangle, so OpenVX calls them all valid.
-  validRegion: ({ output }: { output: Image }): { output: Rectangle } => ({ output: wholeOf(output) }),
-};
+const remapInputs = { input: resampled, table: param.remap(), interpolation };
+const outputs = { output: resampled.like('input').anySize() };
+
+// A warp's valid pixels make no rectangle, so OpenVX calls them all valid.
+const validRegion = ({ output }: { output: Image }): { output: Rectangle } => ({ output: wholeOf(output) });
+
+interface Warped {
+  readonly input: Sampler<Image>;
+  readonly bounds: Sampler;
+  readonly interpolation: Interpolation;
+}
+
+/** The input at the positions that `place` gives. A constant border also stands for what is outside its valid region. */
+const warp = (
+  { input, bounds, interpolation }: Warped,
+  place: (grid: Grid) => Expression[],
+): { output: Expression[] } => ({
+  output: eachChannel(input, (channel) => {
+    const grid = channel.grid(0);
+    const [x, y] = place(grid);
+    const isConstant = typeof channel.grid('replicate').edge === 'number';
+    const guarded: Grid = { ...grid, whereValid: (...rest) => whereValid(bounds, ...rest) };
+    return interpolate(isConstant ? guarded : grid, x, y, interpolation);
+  }),
+});
+
+const positionsOf =
+  (x: Expression, y: Expression) =>
+  ({ width, height, edge }: Grid): Expression[] => [toPosition(x, width, edge), toPosition(y, height, edge)];
 
 /** The bits beyond those of a position with which the terms of an affine coordinate are added. */
 const SPARE_BITS = 2;
@@ -35,26 +66,49 @@ const termsOf = (matrix: Sampler, coordinate: number, x: Expression, y: Expressi
   matrix.fresh(coordinate, 2),
 ];
 
-export const warpAffine = defineKernel({
-  name: 'warpAffine',
-  summary:
-    'Each pixel (x, y) from (a·x + b·y + c, d·x + e·y + f) in the input, for the matrix [[a, d], [b, e], [c, f]].',
-  inputs,
-  ...warp,
-  validate: ({ matrix }) => checkShape(matrix, 2, "the input's x and y"),
-  pixel({ input, matrix, interpolation }, { x, y }) {
+const sampleAffine = defineKernel({
+  name: 'sampleAffine',
+  inputs: { ...inputs, bounds },
+  outputs,
+  pixel({ matrix, ...rest }, { x, y }) {
     // Adding in integers gives every target the same sum. Each term has its own bound, so that huge ones cannot cancel.
-    const [column, row] = [0, 1].map((coordinate) => {
+    const positions = [0, 1].map((coordinate) => {
       const [across, down, offset] = termsOf(matrix, coordinate, x, y).map((value, index) => {
         const bound = 2 ** (28 + index);
         return nearestWithin(value.mul(2 ** (POSITION_BITS + SPARE_BITS)), { least: -bound, most: bound });
       });
       return across.add(sum([down, offset, 2 ** (SPARE_BITS - 1)])).shr(SPARE_BITS);
     });
-    return {
-      output: eachChannel(input, (channel) => interpolate(channel.grid(0), column, row, interpolation)),
-    };
+    return warp(rest, () => positions);
   },
+});
+
+const samplePerspective = defineKernel({
+  name: 'samplePerspective',
+  inputs: { ...inputs, bounds },
+  outputs,
+  pixel({ matrix, ...rest }, { x, y }) {
+    const [u, v, z] = [0, 1, 2].map((coordinate) => sum(termsOf(matrix, coordinate, x, y)));
+    return warp(rest, positionsOf(u.div(z), v.div(z)));
+  },
+});
+
+const sampleTable = defineKernel({
+  name: 'sampleTable',
+  inputs: { ...remapInputs, bounds },
+  outputs,
+  pixel: ({ table, ...rest }) => warp(rest, positionsOf(table.channel(0), table.channel(1))),
+});
+
+export const warpAffine = defineKernel({
+  name: 'warpAffine',
+  summary:
+    'Each pixel (x, y) from (a·x + b·y + c, d·x + e·y + f) in the input, for the matrix [[a, d], [b, e], [c, f]].',
+  inputs,
+  outputs,
+  validRegion,
+  validate: ({ matrix }) => checkShape(matrix, 2, "the input's x and y"),
+  compose: (given, add, { validBounds }) => add(sampleAffine, { ...given, bounds: validBounds(given.input) }),
 });
 
 export const warpPerspective = defineKernel({
@@ -62,19 +116,19 @@ export const warpPerspective = defineKernel({
   summary:
     'Each pixel (x, y) from (u / z, v / z) in the input, where (u, v, z) is the row (x, y, 1) times the matrix.',
   inputs,
-  ...warp,
+  outputs,
+  validRegion,
   validate: ({ matrix }) => checkShape(matrix, 3, 'u, v and z'),
-  pixel({ input, matrix, interpolation }, { x, y }) {
-    const [u, v, z] = [0, 1, 2].map((coordinate) => sum(termsOf(matrix, coordinate, x, y)));
-    return { output: eachChannel(input, (channel) => channel.sample(u.div(z), v.div(z), interpolation)) };
-  },
+  compose: (given, add, { validBounds }) =>
+    add(samplePerspective, { ...given, bounds: validBounds(given.input) }),
 });
 
 export const remap = defineKernel({
   name: 'remap',
   summary: 'Each pixel from the place in the input that a table gives.',
-  inputs: { input: resampled, table: param.remap(), interpolation },
-  ...warp,
+  inputs: remapInputs,
+  outputs,
+  validRegion,
   validate({ input, table: { sourceWidth, sourceHeight, width, height } }) {
     if (input.width === sourceWidth && input.height === sourceHeight) return { output: { width, height } };
     throw new VxError(
@@ -82,9 +136,5 @@ export const remap = defineKernel({
       `'input' is ${input.summary}, but 'table' is for a source of ${sourceWidth}×${sourceHeight}.`,
     );
   },
-  pixel: ({ input, table, interpolation }) => ({
-    output: eachChannel(input, (channel) =>
-      channel.sample(table.channel(0), table.channel(1), interpolation),
-    ),
-  }),
+  compose: (given, add, { validBounds }) => add(sampleTable, { ...given, bounds: validBounds(given.input) }),
 });
