@@ -17,9 +17,9 @@ export function describeParameter(parameter: Parameter): string {
     typeof fallback === 'object' && !Array.isArray(fallback) ? JSON.stringify(fallback) : show(fallback);
   const ending = fallback === undefined ? '' : ` = ${plain}`;
   if (parameter.kind === 'option') return describeOption(parameter.schema) + ending;
-  const { types, like, table } = parameter.rules;
+  const { types, like, table, list } = parameter.rules;
   const takes = table ? `${types.join('|')} to suit ${like}` : like ? `like ${like}` : types.join('|');
-  return [parameter.kind, takes].filter(Boolean).join(' ') + ending;
+  return [list && 'list of', parameter.kind, takes].filter(Boolean).join(' ') + ending;
 }
 
 const describe = ([name, parameter]: [string, Parameter]): string =>
