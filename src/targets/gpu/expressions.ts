@@ -13,14 +13,11 @@ export const literal = (value: number, type: 'f32' | 'i32'): string =>
 
 /** `fetch` at (`x`, `y`), or what `edge` makes of a place outside the image. */
 export function bordered(edge: Edge, type: 'f32' | 'i32', size: string, fetch: string): string[] {
-  const outside =
-    typeof edge === 'number'
-      ? [`if (any(vec2(x, y) < vec2(0)) || any(vec2(x, y) >= ${size})) { return ${literal(edge, type)}; }`]
-      : [];
+  const isOutside = `any(vec2(x, y) < vec2(0)) | any(vec2(x, y) >= ${size})`;
   return [
-    ...outside,
     `let p = ${edge === 'mirror' ? `vx_mirror(vec2(x, y), ${size})` : `clamp(vec2(x, y), vec2(0), ${size} - 1)`};`,
-    `return ${fetch};`,
+    // A branch for each pixel of a stencil would make the shader slow to compile.
+    `return ${typeof edge === 'number' ? `select(${fetch}, ${literal(edge, type)}, ${isOutside})` : fetch};`,
   ];
 }
 
