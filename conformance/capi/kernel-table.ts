@@ -55,15 +55,13 @@ const amended = (slot: Slot, change: (values: Record<string, unknown>) => Record
   spread: (value) => change(slot.spread?.(value) ?? { [slot.name ?? '']: value }),
 });
 
-// Programs in C are written against the HOG of Khronos's tests, which is not that of the specification.
-const hogBins = amended(integer('binCount'), (values) => ({ ...values, convention: 'sample' }));
 const hogWindows = amended(
   structure(
     TYPES.hog,
     'cellWidth cellHeight blockWidth blockHeight blockStride binCount windowWidth windowHeight windowStride threshold',
     'threshold',
   ),
-  ({ binCount: _binCount, ...values }) => ({ ...values, convention: 'sample' }),
+  ({ binCount: _binCount, ...values }) => values,
 );
 /** The limits of theta are optional, and are left out by leaving both 0. */
 const houghSearch = amended(
@@ -155,7 +153,7 @@ const ROWS: readonly Row[] = [
   [0x38, 'non_max_suppression', 'NonMaxSuppression', ['input', optional('mask'), integer('windowSize'), 'output']],
   [0x39, 'scalar_operation', 'ScalarOperation', [choice('operation', family('operation', 0x20, OPERATIONS.split(' '))), ...binary]],
   [0x3a, 'hog_features', 'HOGFeatures', ['input', optional('magnitudes'), 'bins', hogWindows, { ...size(), spread: () => ({}) }, 'features'], 'hogFeatures'],
-  [0x3b, 'hog_cells', 'HOGCells', ['input', integer('cellWidth'), integer('cellHeight'), hogBins, optional('magnitudes'), 'bins'], 'hogCells'],
+  [0x3b, 'hog_cells', 'HOGCells', ['input', integer('cellWidth'), integer('cellHeight'), integer('binCount'), optional('magnitudes'), 'bins'], 'hogCells'],
   [0x3c, 'bilateral_filter', 'BilateralFilter', ['input', integer('diameter'), real('sigmaSpace'), real('sigmaValues'), 'output']],
   [0x3d, 'select', 'Select', ['condition', 'whenTrue', 'whenFalse', 'output']],
   [0x3e, 'max', 'Max', binary],
@@ -170,6 +168,15 @@ export const KERNEL_TABLE: readonly KernelRow[] = ROWS.map(([enumeration, suffix
   kernel: kernel ?? cName[0].toLowerCase() + cName.slice(1),
   slots: slots.map((slot) => (typeof slot === 'string' ? { name: slot } : slot)),
 }));
+
+/** The options that C has no parameter for, where its meaning is not the engine's default. */
+export const FIXED_OPTIONS: Readonly<Record<string, object>> = {
+  'org.khronos.openvx.mean_stddev': { region: 'valid' },
+  'org.khronos.openvx.minmaxloc': { region: 'valid' },
+  // Programs in C are written against the HOG of Khronos's tests, which is not that of the specification.
+  'org.khronos.openvx.hog_cells': { convention: 'sample' },
+  'org.khronos.openvx.hog_features': { convention: 'sample' },
+};
 
 /** The scalars that an immediate function takes as values, although its node function takes objects. */
 export const IMMEDIATE_VALUES: Readonly<Record<string, Slot>> = {

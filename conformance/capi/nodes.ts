@@ -10,7 +10,7 @@ import { TYPES } from './constants.js';
 import { refuse } from './declare.js';
 import { createScalar } from './functions/scalars.js';
 import { Local } from './handles.js';
-import type { Slot } from './kernel-table.js';
+import { FIXED_OPTIONS, type Slot } from './kernel-table.js';
 import { type CKernel, catalogues } from './kernels.js';
 import type { Link } from './link.js';
 import { borderFor } from './pixels.js';
@@ -54,8 +54,9 @@ export class CNode {
       kind === 'any' && rules.like ? [rules.like] : [],
     );
     using model = needsModel.length > 0 ? graph.context.createScalar('U8') : undefined;
+    const models = Object.fromEntries(needsModel.map((name) => [name, model]));
     const made = new CNode(
-      kernel.engine(graph, Object.fromEntries(needsModel.map((name) => [name, model])) as never),
+      kernel.engine(graph, { ...FIXED_OPTIONS[kernel.name], ...models } as never),
       kernel,
     );
     for (const name of needsModel) if (name in inputs) made.node.setParameter(name, undefined);

@@ -3,7 +3,7 @@ import { RowReduction } from '../../compiler/expression.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
-import { bounds, whereValid } from './valid.js';
+import { bounds, boundsOf, region, whereValid } from './valid.js';
 
 const image = param.image('U8', 'U1');
 const totals = param.image('U32').anySize();
@@ -38,11 +38,11 @@ const moments = defineKernel({
 
 export const meanStdDev = defineKernel({
   name: 'meanStdDev',
-  summary: 'The mean and the standard deviation of the valid region.',
-  inputs: { input: image },
+  summary: 'The mean and the standard deviation of the whole image, or of its valid region.',
+  inputs: { input: image, region },
   outputs: statistics,
-  compose({ input, mean, stdDev }, add, { validBounds }) {
-    const bounds = validBounds(input);
+  compose({ input, region, mean, stdDev }, add, tools) {
+    const bounds = boundsOf({ input, region }, tools);
     const { sums, squares } = add(rowSums, { input, bounds });
     add(moments, { sums, squares, bounds, mean, stdDev });
   },

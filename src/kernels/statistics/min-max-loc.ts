@@ -7,7 +7,7 @@ import { ELEMENTS } from '../../data/element.js';
 import { defineKernel } from '../define.js';
 import { param } from '../parameter.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
-import { bounds, whereValid } from './valid.js';
+import { bounds, boundsOf, region, whereValid } from './valid.js';
 
 const image = param.image('U8', 'S16');
 const value = param.scalar('U8', 'S16').like('input');
@@ -102,8 +102,8 @@ const locate = defineKernel({
 export const minMaxLoc = defineKernel({
   name: 'minMaxLoc',
   summary:
-    'The least and greatest pixel of the valid region, how often each occurs, and where, in row order.',
-  inputs: { input: image },
+    'The least and greatest pixel of the whole image or of its valid region, how often each occurs, and where, in row order.',
+  inputs: { input: image, region },
   outputs: {
     minValue: value,
     maxValue: value,
@@ -120,9 +120,9 @@ export const minMaxLoc = defineKernel({
     });
     return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
   },
-  compose(parameters, add, { validBounds }) {
+  compose(parameters, add, tools) {
     const { input } = parameters;
-    const bounds = validBounds(input);
+    const bounds = boundsOf(parameters, tools);
     const sides = ['min', 'max'] as const;
     // Like steps come together, so that they share a pass over the image.
     const rows = sides.map((side) => add(rowExtremes, { input, side, bounds }).output);

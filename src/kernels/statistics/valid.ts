@@ -1,20 +1,33 @@
 import { type Expression, shortcut } from '../../compiler/expression.js';
 import type { Sampler } from '../../compiler/sampler.js';
+import type { Image } from '../../data/image.js';
+import type { Matrix } from '../../data/matrix.js';
+import type { ComposeTools } from '../definition.js';
 import { param } from '../parameter.js';
 
 /** What `validBounds` gives. */
 export const bounds = param.matrix('S32');
 
-/** `value` inside the valid region that `region` holds, and `otherwise` outside. */
+/** Which pixels count. OpenVX counts those of the valid region. */
+export const region = param.choice('whole', 'valid').default('whole');
+
+export function boundsOf(
+  { input, region }: { readonly input: Image; readonly region: 'whole' | 'valid' },
+  { validBounds }: ComposeTools,
+): Matrix<'S32'> | number[][] {
+  return region === 'valid' ? validBounds(input) : [[0, 0, input.width, input.height, 1]];
+}
+
+/** `value` inside the bounds that are `held`, and `otherwise` outside. */
 export function whereValid(
-  region: Sampler,
+  held: Sampler,
   { x, y }: { readonly x?: Expression; readonly y?: Expression },
   value: Expression,
   otherwise: number,
 ): Expression {
-  const bound = (index: number): Expression => region.fresh(index).saturate('U16');
+  const bound = (index: number): Expression => held.fresh(index).saturate('U16');
   const isInside = [x, y]
     .flatMap((place, axis) => (place ? [place.ge(bound(axis)).and(place.lt(bound(axis + 2)))] : []))
     .reduce((a, b) => a.and(b));
-  return shortcut(region.steady(4).eq(1), value, isInside.select(value, otherwise));
+  return shortcut(held.steady(4).eq(1), value, isInside.select(value, otherwise));
 }
