@@ -13,6 +13,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // The `webgpu` package must not be loaded in a worker thread.
     pool: 'forks',
+    maxWorkers: '100%',
     testTimeout: 180_000,
     globalSetup: 'test/support/find-adapter.js',
     hookTimeout: 180_000,
