@@ -63,7 +63,7 @@ const rowFor = ({ add, create, norm }) => ({
 (a, da), (b, db) = (cv2.${create}.detectAndCompute(first, None), cv2.${create}.detectAndCompute(second, None))
 good = [m for m, n in cv2.BFMatcher(cv2.${norm}).knnMatch(da, db, 2) if m.distance < 0.8 * n.distance]
 points = numpy.float32([a[m.queryIdx].pt + b[m.trainIdx].pt for m in good])
-out = cv2.findHomography(points[:, :2].copy(), points[:, 2:].copy(), cv2.RANSAC, 3)[0].T`,
+out = cv2.findHomography(points[:, :2].copy(), points[:, 2:].copy(), cv2.USAC_MAGSAC, 3)[0].T`,
 });
 
 async function pairOf(context, name, warp) {

@@ -64,6 +64,10 @@ export const finiteNumber = (least = -Infinity, most = Infinity): z.ZodNumber =>
 export const oneOf = <const T extends string | number>(values: readonly T[]): z.ZodLiteral<T> =>
   z.literal(values, { error: either(values.map(show)) });
 
+/** A list that is parsed into a frozen copy. Zod's `readonly()` would also freeze any value that it refuses. */
+export const frozen = <T>(list: z.ZodType<T[]>): z.ZodType<readonly T[]> =>
+  list.overwrite((items) => Object.freeze(items) as T[]);
+
 /** The status that a wrong value of a description's field gets. */
 export function statusOfField(field: unknown): Status {
   if (field === 'type') return 'VX_ERROR_INVALID_TYPE';

@@ -87,13 +87,9 @@ export class Convolution extends DataObject<ConvolutionDescription> {
     this.assertWritable();
     const isBare = typeof contents !== 'object' || contents === null || 'length' in contents;
     const { coefficients, scale } = isBare ? { coefficients: contents ?? null, scale: undefined } : contents;
-    const shift = Math.round(Math.log2(Number(scale ?? 1)));
-    if (scale !== undefined && !(shift >= 0 && shift <= 31 && 2 ** shift === scale)) {
-      const message = `The scale of the ${this.label} is ${show(scale)}, but must be a power of two from 1 to 2^31.`;
-      throw new VxError('VX_ERROR_INVALID_VALUE', message);
-    }
+    const shift = scale === undefined ? undefined : this.#shiftOf(scale);
     if (coefficients !== undefined) this.unpack(coefficients, [this.plane]);
-    if (scale !== undefined) this.unpack([shift], [this.shiftPlane]);
+    if (shift !== undefined) this.unpack([shift], [this.shiftPlane]);
   }
 
   /** @internal */
@@ -108,10 +104,22 @@ export class Convolution extends DataObject<ConvolutionDescription> {
   }
 
   /** @internal */
+  protected override checkBytes(bytes: Uint8Array): void {
+    this.#shiftOf(2 ** bytes[bytes.length - 1]);
+  }
+
+  /** @internal */
   protected override layOut(): Plane[] {
     return [
       this.createPlane({ type: 'S16', width: this.columns, height: this.rows }),
       this.createPlane({ type: 'U8', width: 1 }),
     ];
+  }
+
+  #shiftOf(scale: number): number {
+    const shift = Math.round(Math.log2(Number(scale)));
+    if (shift >= 0 && shift <= 31 && 2 ** shift === scale) return shift;
+    const message = `The scale of the ${this.label} is ${show(scale)}, but must be a power of two from 1 to 2^31.`;
+    throw new VxError('VX_ERROR_INVALID_VALUE', message);
   }
 }

@@ -194,6 +194,7 @@ export abstract class DataObject<Description extends object = object> extends Re
         'VX_ERROR_INVALID_PARAMETERS',
         `The ${this.label} holds ${packedBytes(planes)} bytes, not ${bytes.length}.`,
       );
+    this.checkBytes(bytes);
     forEachPacked(planes, bytes, (plane, part) => plane.copyFrom(part));
   }
 
@@ -261,6 +262,9 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal Refuses a complete description whose fields do not go together. */
   protected checkDescription(_description: Description): void {}
+
+  /** @internal Refuses bytes of the right length that `write` could never have made. */
+  protected checkBytes(_bytes: Uint8Array): void {}
 
   /** @internal Makes its planes, once its description is complete. */
   protected layOut(): Plane[] {

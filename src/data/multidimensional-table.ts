@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { finiteNumber, wholeNumber } from '../context/checks.js';
+import { finiteNumber, frozen, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import type { DataKind } from './data-object.js';
 import { ElementData, splitPlain } from './element-data.js';
@@ -32,13 +32,14 @@ const ends = z
 export const multidimensionalTableKind: DataKind<MultidimensionalTable> = {
   name: 'multidimensionalTable',
   schema: z.strictObject({
-    entries: z
-      .array(wholeNumber(2, MOST_ENTRIES), { error: axesError })
-      .min(1, { error: axesError })
-      .max(MOST_AXES, { error: axesError })
-      .readonly(),
+    entries: frozen(
+      z
+        .array(wholeNumber(2, MOST_ENTRIES), { error: axesError })
+        .min(1, { error: axesError })
+        .max(MOST_AXES, { error: axesError }),
+    ),
     outputChannels: wholeNumber(1, MOST_CHANNELS),
-    domain: z.array(ends, { error: 'a list of pairs' }).readonly().optional(),
+    domain: frozen(z.array(ends, { error: 'a list of pairs' })).optional(),
   }),
   construct: (home, declared) => new MultidimensionalTable(home, declared),
   fromPlain(value) {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { check, oneOf, wholeNumber } from '../context/checks.js';
+import { check, frozen, oneOf, wholeNumber } from '../context/checks.js';
 import { VxError } from '../context/error.js';
 import { LIMITS } from '../context/limits.js';
 import { defined } from './create.js';
@@ -52,11 +52,12 @@ export const elementOf = (type: TensorType): ElementType =>
 export const product = (dims: readonly number[]): number => dims.reduce((count, size) => count * size, 1);
 
 const dimsError = `a list of 1 to ${LIMITS.tensorDimensions} sizes`;
-export const dimsSchema = z
-  .array(wholeNumber(1, LIMITS.objectBytes), { error: dimsError })
-  .min(1, { error: dimsError })
-  .max(LIMITS.tensorDimensions, { error: dimsError })
-  .readonly();
+export const dimsSchema = frozen(
+  z
+    .array(wholeNumber(1, LIMITS.objectBytes), { error: dimsError })
+    .min(1, { error: dimsError })
+    .max(LIMITS.tensorDimensions, { error: dimsError }),
+);
 
 export const tensorKind: DataKind<Tensor> = {
   name: 'tensor',
@@ -259,6 +260,13 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   protected override checkDescription({ dims, isList }: TensorDescription<T>): void {
     if (isList && dims.length !== 2)
       throw new VxError('VX_ERROR_INVALID_DIMENSION', `A list of vectors has 2 dims, not ${dims.length}.`);
+  }
+
+  /** @internal The bytes of a list end with its count. */
+  protected override checkBytes(bytes: Uint8Array): void {
+    if (!this.countPlane) return;
+    const count = new DataView(bytes.buffer, bytes.byteOffset).getUint32(bytes.length - 4, true);
+    check(wholeNumber(0, this.dims[1]), count, `The count of the ${this.label}`, 'VX_ERROR_INVALID_VALUE');
   }
 
   /** @internal A list gives only the vectors that it holds. */

@@ -139,3 +139,26 @@ test.each([
     expect(here.context.stats).toEqual({ references: 0, cpuBytes: 0, gpuBytes: 0 });
   },
 );
+
+test('a convolution refuses bytes whose scale is past 2^31, and keeps its own', async () => {
+  const convolution = here.context.createConvolution({ columns: 3, rows: 3, scale: 4 });
+  const bytes = await convolution.readBytes();
+  await expectFailure(() => convolution.writeBytes(bytes.with(-1, 32)), 'ERROR_INVALID_VALUE', /4294967296/);
+  expect(convolution.scale).toBe(4);
+});
+
+test('what is refused as a list of sizes is left as it was, and a list that is taken is copied', async () => {
+  const { context } = here;
+  for (const wrong of [Int32Array.of(2, 2), context.createScalar('U8', 2)]) {
+    await expectFailure(() => context.createTensor({ type: 'U8', dims: wrong }), 'ERROR_INVALID_DIMENSION');
+    for (const fields of [{ entries: wrong }, { entries: [2], domain: wrong }])
+      await expectFailure(
+        () => context.createMultidimensionalTable({ outputChannels: 1, ...fields }),
+        'ERROR_INVALID_PARAMETERS',
+      );
+    expect(Object.isFrozen(wrong)).toBe(false);
+  }
+  const dims = [2, 2];
+  const tensor = context.createTensor({ type: 'U8', dims });
+  expect([dims, tensor.dims].map(Object.isFrozen)).toEqual([false, true]);
+});

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { add, createContext, not } from '../../src/index.js';
+import { add, createContext, floodFill, not } from '../../src/index.js';
 import { expectFailure, list, property, useContext } from '../support/pictures.js';
 
 const holder = useContext();
@@ -92,6 +92,26 @@ test('an object may go as its description, or be supplied; graphs go on sharing 
   expect([await list(items[1]), items[1].name]).toEqual([[0], '']);
   for (const graph of items.slice(2)) await graph.process();
   expect(await list(items[1])).toEqual([244]);
+});
+
+test('an object keeps its contents if a graph changes it in place, writes only a part, or makes it for another', async () => {
+  const { context } = holder;
+  const [filled, halves, shared] = [
+    row(context, 'filled', 4, 4, 5),
+    row(context, 'halves', 1, 2),
+    row(context, 'shared', 9),
+  ];
+  const [left, right] = [0, 1].map((x) => halves.region({ x, y: 0, width: 1, height: 1 }));
+  const graphs = [context.createGraph(), context.createGraph()];
+  floodFill(graphs[0], { input: filled, output: filled, seed: { x: 0, y: 0 }, value: [7] });
+  not(graphs[0], { input: left, output: right });
+  not(graphs[0], { input: shared, output: row(context, 'result', 3) });
+  not(graphs[1], { input: left, output: shared });
+  const imported = await context.importObjects(await context.exportObjects(graphs));
+  expect(await list(imported.find('result'))).toEqual([0]);
+  await imported.items[0].process();
+  const found = await Promise.all(['filled', 'halves', 'result'].map((name) => list(imported.find(name))));
+  expect(found).toEqual([[7, 7, 5], [1, 254], [246]]);
 });
 
 test('a cut, changed or foreign blob is refused, and leaves nothing behind', async () => {

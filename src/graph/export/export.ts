@@ -3,7 +3,7 @@ import type { Context } from '../../context/context.js';
 import { VxError } from '../../context/error.js';
 import { Reference } from '../../context/reference.js';
 import { DataObject } from '../../data/data-object.js';
-import { saveStructure, writtenBy } from '../file/save.js';
+import { outputsOf, saveStructure } from '../file/save.js';
 import { ObjectSaver } from '../file/save-objects.js';
 import type { Graph } from '../graph.js';
 import { outermost } from '../ports.js';
@@ -27,6 +27,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
   for (const entry of given) if ((entry as Graph)?.kind === 'graph') await (entry as Graph).verify();
   const items: ExportIndex['items'] = [];
   const hasContents = new Map<DataObject, boolean>();
+  const needed = new Set<DataObject>();
   const results = new Set<DataObject>();
   for (const entry of given) {
     const { object, use } = entry instanceof Reference ? { object: entry, use: 'contents' } : { ...entry };
@@ -47,16 +48,19 @@ export async function exportObjects(context: Context, given: readonly ExportItem
       continue;
     }
     const graph = object as Graph;
-    for (const written of writtenBy(graph)) if (written.kind !== 'delay') results.add(written);
+    const made = new Set(outputsOf(graph, false));
+    for (const result of made) results.add(result);
+    for (const [, input] of graph.nodes.flatMap(({ inputObjects }) => inputObjects))
+      if (!made.has(outermost(input))) needed.add(outermost(input));
     items.push({ use: 'contents', item: saveStructure(graph, saver) });
   }
-  // An object that is not listed keeps its contents, unless they are only the results of a graph.
+  // An object that is not listed keeps its contents, unless a graph makes all of them and no other graph reads them.
   const saved = [...saver.names].filter(
     ([object]) =>
       !object.isVirtual &&
       !object.isReadOnly &&
       object === outermost(object) &&
-      (hasContents.get(object) ?? !results.has(object)),
+      (hasContents.get(object) ?? (needed.has(object) || !results.has(object))),
   );
   const contents = await Promise.all(
     saved.map(([object]) => Promise.all(leavesOf(object).map((leaf) => leaf.readBytes()))),

@@ -9,21 +9,13 @@ import { ObjectSaver } from './save-objects.js';
 import { GRAPH_FILE_VERSION, type GraphFile } from './schema.js';
 import { toJsonValue } from './values.js';
 
-/** The outermost objects that the nodes of `graph` write to. */
-export const writtenBy = (graph: Graph): Set<DataObject> =>
-  new Set(graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => outermost(object))));
-
-/** Those of them that are only changed in place, and so bring contents of their own. */
-function updatedBy({ nodes }: Graph): Set<DataObject> {
-  const outputs = (isUpdate: boolean): DataObject[] =>
-    nodes.flatMap((node) =>
-      node.outputObjects.flatMap(([name, object]) =>
-        Boolean(overwrittenBy(node, name)) === isUpdate ? [outermost(object)] : [],
-      ),
-    );
-  const made = new Set(outputs(false));
-  return new Set(outputs(true).filter((object) => !made.has(object)));
-}
+/** The outputs of its nodes: those that are changed in place, and so bring contents of their own, or else the others. */
+export const outputsOf = ({ nodes }: Graph, isUpdate: boolean): DataObject[] =>
+  nodes.flatMap((node) =>
+    node.outputObjects.flatMap(([name, object]) =>
+      Boolean(overwrittenBy(node, name)) === isUpdate ? [object] : [],
+    ),
+  );
 
 /** A graph file without its objects, which go to `saver`. */
 export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
@@ -63,9 +55,8 @@ export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
 
 /** The graph's structure, and the contents of the small objects that it only reads. Pixels are left out. */
 export function saveGraph(graph: Graph): GraphFile {
-  const written = writtenBy(graph);
-  const updated = updatedBy(graph);
-  const isInput = (object: DataObject): boolean => !written.has(object) || updated.has(object);
+  const [made, updated] = [false, true].map((isUpdate) => new Set(outputsOf(graph, isUpdate).map(outermost)));
+  const isInput = (object: DataObject): boolean => !made.has(object);
   const saver = new ObjectSaver((object) => ({
     description: object.declared,
     hasValue: isInput(object),
@@ -80,7 +71,7 @@ export function saveGraph(graph: Graph): GraphFile {
   return {
     ...settings,
     inputs: side(isInput),
-    outputs: side((object) => written.has(object)),
+    outputs: side((object) => made.has(object) || updated.has(object)),
     objects: Object.fromEntries(saver.entries),
     nodes,
   };
