@@ -68,19 +68,20 @@ export function checkIndices(shape: SparseShape, indices: SparseIndices, count: 
   }
 }
 
+// These loops count by index, which is several times as fast as iterators and callbacks are on typed arrays.
+
 /** The row and the column of each value, as COO has them. */
 export function toCoordinates(shape: SparseShape, indices: SparseIndices): SparseIndices {
   const [rowIndices, columnIndices] = INDEX_NAMES.map((name) => {
     const list = indices[name];
     if (!holdsOffsets(shape, name)) return list;
     const places = new Int32Array(list[list.length - 1]);
-    for (let place = 1; place < list.length - 1; place++) places.fill(place, list[place], list[place + 1]);
+    for (let place = 1; place < list.length - 1; place++)
+      for (let at = list[place], end = list[place + 1]; at < end; at++) places[at] = place;
     return places;
   });
   return { rowIndices, columnIndices };
 }
-
-// These loops count by index, which is several times as fast as iterators and callbacks are on typed arrays.
 
 function offsetsOf(places: Int32Array, side: number): Int32Array {
   const offsets = new Int32Array(side + 1);
@@ -89,9 +90,14 @@ function offsetsOf(places: Int32Array, side: number): Int32Array {
   return offsets;
 }
 
-/** `order`, or else 0, 1, 2…, stably sorted by `places`. */
-function sortedBy(places: Int32Array, side: number, order?: Int32Array): Int32Array {
-  const [next, sorted] = [offsetsOf(places, side), new Int32Array(places.length)];
+function isSorted(places: Int32Array): boolean {
+  for (let index = 1; index < places.length; index++) if (places[index] < places[index - 1]) return false;
+  return true;
+}
+
+/** `order`, or else 0, 1, 2…, stably sorted by `places`, whose `offsets` are given. */
+function sortedBy(places: Int32Array, offsets: Int32Array, order?: Int32Array): Int32Array {
+  const [next, sorted] = [offsets.slice(), new Int32Array(places.length)];
   for (let at = 0; at < sorted.length; at++) {
     const index = order ? order[at] : at;
     sorted[next[places[index]]++] = index;
@@ -110,14 +116,13 @@ export function fromCoordinates(
   shape: SparseShape,
   coordinates: SparseIndices,
 ): SparseIndices & { readonly order: Int32Array } {
-  const sort = (name: IndexName, order?: Int32Array): Int32Array =>
-    sortedBy(coordinates[name], shape[AXES[name].side], order);
+  const offsets = (name: IndexName): Int32Array => offsetsOf(coordinates[name], shape[AXES[name].side]);
   const [minor, major] = shape.storage === 'csc' ? INDEX_NAMES : INDEX_NAMES.toReversed();
-  const order = sort(major, sort(minor));
+  const starts = offsets(major);
+  const byMinor = isSorted(coordinates[minor]) ? undefined : sortedBy(coordinates[minor], offsets(minor));
+  const order = sortedBy(coordinates[major], starts, byMinor);
   const [rowIndices, columnIndices] = INDEX_NAMES.map((name) =>
-    holdsOffsets(shape, name)
-      ? offsetsOf(coordinates[name], shape[AXES[name].side])
-      : picked(coordinates[name], order),
+    holdsOffsets(shape, name) ? starts : picked(coordinates[name], order),
   );
   return { rowIndices, columnIndices, order };
 }

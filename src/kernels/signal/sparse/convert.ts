@@ -70,19 +70,22 @@ export const sparseToDense = defineKernel({
   inputs: { input: sparse },
   outputs: { output: dense.like('input') },
   validate: ({ input }) => ({ output: { dims: [input.rows, input.columns] } }),
-  loops: ({ input, output }, plan) =>
+  loops({ input, output }, plan) {
+    const plane = output.plane as Plane<'F32' | 'F64'>;
+    plan.split(plane.height, { work: output.length }, (f, start, end) =>
+      f.for(start, end, (column) => f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes))),
+    );
     plan.host(() => {
       const entries = input.open();
       const { rowIndices, columnIndices } = toCoordinates(input, entries);
-      const { data, width, height, channels, elementStride } = output.plane as Plane<'F32' | 'F64'>;
-      for (let column = 0; column < height; column++)
-        data.fill(0, column * elementStride, column * elementStride + width * channels);
-      rowIndices.forEach((row, index) => {
-        const at = row * channels + columnIndices[index] * elementStride;
+      const { data, channels, elementStride } = plane;
+      for (let index = 0; index < rowIndices.length; index++) {
+        const at = rowIndices[index] * channels + columnIndices[index] * elementStride;
         for (let part = 0; part < channels; part++)
           data[at + part] += entries.values[index * channels + part];
-      });
-    }),
+      }
+    });
+  },
 });
 
 export const convertSparse = defineKernel({
