@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
 import { VxError } from '../context/error.js';
 import type { ConformanceFlags } from './conformance.js';
@@ -55,6 +56,7 @@ async function withContext(
 
 const program = new Command('vxgraph')
   .description('Runs and explains vision graphs.')
+  .version(manifest.version)
   .addHelpText(
     'after',
     `\nExit codes: 0 done, ${EXIT.failed} a file or the graph failed, ${EXIT.usage} wrong usage, 130 stopped by Ctrl-C.`,

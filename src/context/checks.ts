@@ -19,6 +19,7 @@ export function show(value: unknown): string {
 export const either = (items: readonly unknown[]): string =>
   items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} or ${items.at(-1)}`;
 
+/** The slips that make `a` of `b`. To stop early, as in 'gaussian' for 'gaussian3x3', counts as one and a half. */
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 1; i <= a.length; i++) {
@@ -28,11 +29,11 @@ function editDistance(a: string, b: string): number {
     }
     row = next;
   }
-  return row[b.length];
+  return Math.min(row[b.length], a.length < 4 ? Infinity : Math.min(...row) + 1.5);
 }
 
 function nearest(name: string, valid: readonly string[]): { name: string; isClose: boolean } | undefined {
-  const [wanted, ...candidates] = [name, ...valid].map((each) => each.slice(0, 100).toLowerCase());
+  const [wanted, ...candidates] = [String(name), ...valid].map((each) => each.slice(0, 100).toLowerCase());
   const [best] = candidates
     .map((candidate, index) => ({ name: valid[index], distance: editDistance(wanted, candidate) }))
     .sort((a, b) => a.distance - b.distance);

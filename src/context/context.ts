@@ -108,7 +108,7 @@ export class Context extends DataMaker {
 
   /** Builds a graph from a graph file: its text, or what `toJSON()` gave. */
   loadGraph(json: unknown, options: LoadOptions = {}): LoadedGraph {
-    return loadGraph(this, json, options);
+    return loadGraph(this, json, { ...options });
   }
 
   /** Graphs and objects, with their data, as the bytes of an export. */
@@ -118,7 +118,7 @@ export class Context extends DataMaker {
 
   /** Makes again what `exportObjects` was given. The graphs come verified. */
   importObjects(bytes: Uint8Array, options: ImportOptions = {}): Promise<Imported> {
-    return importObjects(this, bytes, options);
+    return importObjects(this, bytes, { ...options });
   }
 
   /** Tells the `log` listeners of `source`, if it has that event, and those of the context. */

@@ -23,7 +23,7 @@ export class Registry {
     if (kernel) return kernel;
     throw new VxError(
       'VX_ERROR_INVALID_PARAMETERS',
-      `No kernel is called ${show(name)}.${suggest(String(name), [...byName(this.all).keys()])}${ADVICE}`,
+      `No kernel is called ${show(name)}.${suggest(name, [...byName(this.all).keys()])}${ADVICE}`,
     );
   }
 

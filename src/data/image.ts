@@ -285,7 +285,8 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
    * The buffer of each plane on the context's device, up to date, with the plane's place in it in bytes.
    * Call it with `write` each time that your own commands change the pixels.
    */
-  async gpuPlanes({ write = false }: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {
+  async gpuPlanes(options: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {
+    const { write = false } = { ...options };
     this.assertVisible();
     const gpu = await this.scope.openGpu();
     await Promise.all(this.scope.runsUsing(this).map((run) => run.idle));

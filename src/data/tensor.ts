@@ -163,8 +163,9 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   }
 
   /** A view of the elements from `start` up to, but not including, `end`. */
-  region({ start, end }: { start: readonly number[]; end: readonly number[] }): Tensor<T> {
+  region(corners: { start: readonly number[]; end: readonly number[] }): Tensor<T> {
     this.assertAlive();
+    const { start, end } = { ...corners };
     const { type, dims } = this;
     const what = `A region of the ${this.label}`;
     const bounds = (

@@ -115,7 +115,7 @@ export async function writeImage(
   try {
     const bytes = await encodeImage(image, {
       ...options,
-      type: options.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname),
+      type: options?.type ?? typeOfPath(typeof path === 'string' ? path : path.pathname),
     });
     await writeWhole(await toPath(path), bytes);
   } catch (error) {

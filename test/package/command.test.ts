@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readImage } from '../../src/io/index.js';
 import { useFolder } from '../support/folder.js';
@@ -65,4 +65,16 @@ test.each([
   [['explain', 'README.md'], 1, /README.md.*line 1/],
 ])('%j fails with its cause', (args, status, message) => {
   expect(vxgraph(...args)).toMatchObject({ status, stderr: expect.stringMatching(message) });
+});
+
+test('--version gives that of the package', () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  expect(vxgraph('--version')).toMatchObject({ status: 0, stdout: `${version}\n` });
+});
+
+test.each([
+  ['canny', 'cannyEdgeDetector'],
+  ['sobl', 'sobel3x3'],
+])('the nearest kernel to %s is %s', (typed, meant) => {
+  expect(() => here.context.getKernel(typed)).toThrow(`Did you mean '${meant}'?`);
 });
