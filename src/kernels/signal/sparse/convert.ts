@@ -72,8 +72,11 @@ export const sparseToDense = defineKernel({
   validate: ({ input }) => ({ output: { dims: [input.rows, input.columns] } }),
   loops({ input, output }, plan) {
     const plane = output.plane as Plane<'F32' | 'F64'>;
-    plan.split(plane.height, { work: output.length }, (f, start, end) =>
-      f.for(start, end, (column) => f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes))),
+    // One thread clears it all, and so has it in its cache for the entries.
+    plan.tasks(1, { work: output.length }, (f) =>
+      f.for(0, f.argument(plane.height), (column) =>
+        f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes)),
+      ),
     );
     plan.host(() => {
       const entries = input.open();
