@@ -51,9 +51,9 @@ export async function measureRow(row, libraries, shared, { rounds, duration }) {
     }
     for (let round = 0; round < rounds; round++) {
       for (const { time, times } of entries) {
-        // Slow work is steady enough in fewer rounds.
+        // Slow work is steady enough in fewer rounds, but it takes three for a median to leave out a bad one.
         const spent = times.reduce((sum, milliseconds) => sum + milliseconds, 0);
-        if (spent < 2 * rounds * duration) times.push(await time(duration));
+        if (round < 3 || spent < 2 * rounds * duration) times.push(await time(duration));
       }
     }
   } finally {
