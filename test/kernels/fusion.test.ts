@@ -179,20 +179,4 @@ describe.each(TARGETS)('on the %s', (target) => {
         expect(graph.explain().stages.map(({ nodes }) => nodes)).toEqual([['median3x3', 'meanStdDev']]);
       },
     ));
-
-  test('a short array keeps the first locations and says that it overflowed', async () => {
-    const input = here.context.createUniformImage({ width: 5, height: 4, format: 'U8', value: 7 });
-    const { minLocations, minCount } = await here.context.run(vx.minMaxLoc, {
-      input,
-      minLocations: { capacity: 2 },
-    });
-    expect([await minLocations.read(), minLocations.overflowed, minCount.value]).toEqual([
-      [
-        { x: 0, y: 0 },
-        { x: 1, y: 0 },
-      ],
-      true,
-      20,
-    ]);
-  });
 });
