@@ -3,7 +3,7 @@ import type { Context } from '../../context/context.js';
 import { VxError } from '../../context/error.js';
 import { Reference } from '../../context/reference.js';
 import { DataObject } from '../../data/data-object.js';
-import { outputsOf, saveStructure } from '../file/save.js';
+import { madeBy, saveStructure } from '../file/save.js';
 import { ObjectSaver } from '../file/save-objects.js';
 import type { Graph } from '../graph.js';
 import { outermost } from '../ports.js';
@@ -48,7 +48,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
       continue;
     }
     const graph = object as Graph;
-    const made = new Set(outputsOf(graph, false));
+    const made = new Set(madeBy(graph));
     for (const result of made) results.add(result);
     for (const [, input] of graph.nodes.flatMap(({ inputObjects }) => inputObjects))
       if (!made.has(outermost(input))) needed.add(outermost(input));

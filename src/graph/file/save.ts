@@ -9,12 +9,10 @@ import { ObjectSaver } from './save-objects.js';
 import { GRAPH_FILE_VERSION, type GraphFile } from './schema.js';
 import { toJsonValue } from './values.js';
 
-/** The outputs of its nodes: those that are changed in place, and so bring contents of their own, or else the others. */
-export const outputsOf = ({ nodes }: Graph, isUpdate: boolean): DataObject[] =>
+/** The outputs of its nodes, but for those that are changed in place, and so bring contents of their own. */
+export const madeBy = ({ nodes }: Graph): DataObject[] =>
   nodes.flatMap((node) =>
-    node.outputObjects.flatMap(([name, object]) =>
-      Boolean(overwrittenBy(node, name)) === isUpdate ? [object] : [],
-    ),
+    node.outputObjects.flatMap(([name, object]) => (overwrittenBy(node, name) ? [] : [object])),
   );
 
 /** A graph file without its objects, which go to `saver`. */
@@ -55,7 +53,10 @@ export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
 
 /** The graph's structure, and the contents of the small objects that it only reads. Pixels are left out. */
 export function saveGraph(graph: Graph): GraphFile {
-  const [made, updated] = [false, true].map((isUpdate) => new Set(outputsOf(graph, isUpdate).map(outermost)));
+  const made = new Set(madeBy(graph).map(outermost));
+  const written = new Set(
+    graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => outermost(object))),
+  );
   const isInput = (object: DataObject): boolean => !made.has(object);
   const saver = new ObjectSaver((object) => ({
     description: object.declared,
@@ -71,7 +72,7 @@ export function saveGraph(graph: Graph): GraphFile {
   return {
     ...settings,
     inputs: side(isInput),
-    outputs: side((object) => made.has(object) || updated.has(object)),
+    outputs: side((object) => written.has(object)),
     objects: Object.fromEntries(saver.entries),
     nodes,
   };
