@@ -24,7 +24,7 @@ export class GraphParameters {
     if (typeof name !== 'string' || this.declared.has(name))
       refuse(`A graph's parameter needs a name that no other has, not ${show(name)}.`);
     if (!names.includes(use.parameter))
-      refuse(`${kernel} has no parameter ${show(use.parameter)}.${suggest(String(use.parameter), names)}`);
+      refuse(`${kernel} has no parameter ${show(use.parameter)}.${suggest(use.parameter, names)}`);
     this.declared.set(name, use);
     this.unlink();
   }
@@ -34,7 +34,7 @@ export class GraphParameters {
     if (use) return use;
     throw new VxError(
       'VX_ERROR_INVALID_PARAMETERS',
-      `The graph has no parameter ${show(name)}.${suggest(String(name), [...this.declared.keys()])}`,
+      `The graph has no parameter ${show(name)}.${suggest(name, [...this.declared.keys()])}`,
     );
   }
 

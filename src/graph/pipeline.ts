@@ -123,7 +123,7 @@ export class Pipeline implements Disposable {
     if (queue) return queue;
     throw new VxError(
       'VX_ERROR_INVALID_PARAMETERS',
-      `${show(name)} has no queue.${suggest(String(name), [...this.#queues.keys()])}`,
+      `${show(name)} has no queue.${suggest(name, [...this.#queues.keys()])}`,
     );
   }
 

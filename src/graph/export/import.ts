@@ -78,7 +78,7 @@ export async function importObjects(
       if (found) return found;
       throw new VxError(
         'VX_ERROR_INVALID_PARAMETERS',
-        `Nothing in the export is called ${show(name)}.${suggest(String(name), [...named.keys()])}`,
+        `Nothing in the export is called ${show(name)}.${suggest(name, [...named.keys()])}`,
       );
     };
     return { items, uses: index.items.map(({ use }) => use), find, [Symbol.dispose]: dispose };
