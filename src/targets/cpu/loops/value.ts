@@ -46,14 +46,6 @@ export class Value {
     return this.#signed('rem', other);
   }
 
-  addSaturating(other: Operand): Value {
-    return this.#signed('add_sat', other);
-  }
-
-  subSaturating(other: Operand): Value {
-    return this.#signed('sub_sat', other);
-  }
-
   /** If either is NaN, this one. */
   min(other: Operand): Value {
     return this.#extreme('min', other);
@@ -215,13 +207,6 @@ export class Value {
     return this.emitter.name(
       type,
       instruction(`${prefix}.extract_lane${bits < 32 ? sign : ''}`, [index], this.code),
-    );
-  }
-
-  withLane(index: number, value: Value): Value {
-    return this.emitter.name(
-      this.type,
-      instruction(`${traitsOf(this.type).prefix}.replace_lane`, [index], this.code, value.code),
     );
   }
 
