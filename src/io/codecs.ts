@@ -43,6 +43,12 @@ export const CODECS = {
 export type FileType = keyof typeof CODECS;
 export const FILE_TYPES = Object.keys(CODECS) as FileType[];
 
+/** The extensions of the image files that can be read, in lower case and without the dot. */
+export const READABLE_EXTENSIONS: readonly string[] = [
+  ...FILE_TYPES.flatMap((type) => CODECS[type].extensions),
+  ...['jfif', 'jpe', 'jif', 'pjpeg', 'pjp', 'apng', 'btf', 'tf8', 'dib', 'pbm', 'gif', 'avif'],
+];
+
 /** A text editor may have saved a PGM or PPM with a byte-order mark, or as UTF-16. */
 function withoutTextEncoding(bytes: Uint8Array): Uint8Array {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.subarray(3);
