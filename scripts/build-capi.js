@@ -9,7 +9,7 @@ const folder = process.argv[2] ?? 'build/capi';
 const { optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 mkdirSync(folder, { recursive: true });
 await build({
-  entryPoints: ['conformance/capi/server.ts', 'conformance/capi/stubs.ts'],
+  entryPoints: ['capi/server.ts', 'capi/stubs.ts'],
   outdir: folder,
   outExtension: { '.js': '.mjs' },
   bundle: true,
@@ -43,12 +43,5 @@ function compile(name, isImmediate, ...more) {
   execFileSync(process.env.CC ?? 'cc', [...flags, source, ...more], { stdio: 'inherit' });
 }
 
-compile(
-  'openvx',
-  false,
-  'conformance/capi/bridge.c',
-  `-DNODE=${JSON.stringify(process.execPath)}`,
-  '-pthread',
-  '-ldl',
-);
+compile('openvx', false, 'capi/bridge.c', `-DNODE=${JSON.stringify(process.execPath)}`, '-pthread', '-ldl');
 compile('vxu', true, `-L${folder}`, '-lopenvx', '-Wl,-rpath,$ORIGIN');

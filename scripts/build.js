@@ -52,8 +52,5 @@ await build({
 await buildPages(options);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const flags = ['--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-execFileSync(process.execPath, [tsc, ...flags, '--tsBuildInfoFile', 'null', '--incremental', 'false'], {
-  stdio: 'inherit',
-});
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
 writeFileSync(STAMP, sources);

@@ -2,9 +2,9 @@
 import * as families from '../conformance/cases/index.js';
 import { FEATURE_SETS } from '../conformance/runner/cases.js';
 import { describeParameter } from '../src/cli/kernels.js';
-import type { AnyDefinition } from '../src/kernels/definition.js';
 import * as kernels from '../src/kernels/index.js';
-import type { Parameter } from '../src/kernels/parameter.js';
+import type { AnyDefinition } from '../src/nodes/definition.js';
+import type { Parameter } from '../src/nodes/parameter.js';
 
 const INTRODUCTION = `# Kernel reference
 

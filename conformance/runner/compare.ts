@@ -1,8 +1,8 @@
-import { show } from '../../src/context/checks.js';
-import { messageOf } from '../../src/context/error.js';
+import { show } from '../../src/base/checks.js';
+import { messageOf } from '../../src/base/error.js';
 import { DataObject } from '../../src/data/data-object.js';
-import { FORMATS } from '../../src/data/format.js';
 import type { Status, VxError } from '../../src/index.js';
+import { FORMATS } from '../../src/shape/format.js';
 import type { Picture } from '../reference/picture.js';
 import { fromObject, isPicture, isSample } from './samples.js';
 

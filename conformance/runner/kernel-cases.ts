@@ -1,6 +1,6 @@
-import { show } from '../../src/context/checks.js';
-import { VxError } from '../../src/context/error.js';
-import type { AnyKernel, Values } from '../../src/kernels/definition.js';
+import { show } from '../../src/base/checks.js';
+import { VxError } from '../../src/base/error.js';
+import type { AnyKernel, Values } from '../../src/nodes/definition.js';
 import type { Border } from '../reference/picture.js';
 import type { Case, Cases } from './cases.js';
 import type { Tolerance } from './compare.js';

@@ -1,6 +1,6 @@
-import { range } from '../../src/context/checks.js';
-import { ELEMENTS, type ElementType } from '../../src/data/element.js';
-import { FORMATS } from '../../src/data/format.js';
+import { range } from '../../src/base/checks.js';
+import { ELEMENTS, type ElementType } from '../../src/shape/element.js';
+import { FORMATS } from '../../src/shape/format.js';
 import type { Picture } from '../reference/picture.js';
 import type { Sample } from './samples.js';
 import type { Size } from './variants.js';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { check, oneOf, show, suggest } from '../../src/context/checks.js';
-import { messageOf, VxError } from '../../src/context/error.js';
-import { yieldToEventLoop } from '../../src/context/platform.js';
+import { check, oneOf, show, suggest } from '../../src/base/checks.js';
+import { messageOf, VxError } from '../../src/base/error.js';
+import { yieldToEventLoop } from '../../src/base/platform.js';
 import { type Context, createContext } from '../../src/index.js';
 import * as families from '../cases/index.js';
 import { type Case, type Cases, FEATURE_SETS, type FeatureSet, isCases } from './cases.js';

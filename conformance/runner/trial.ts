@@ -1,6 +1,6 @@
 import type { Context, DataObject, Image, Node } from '../../src/index.js';
-import type { AnyKernel, Values } from '../../src/kernels/definition.js';
 import { objectsIn } from '../../src/nodes/bind.js';
+import type { AnyKernel, Values } from '../../src/nodes/definition.js';
 import type { Border, Picture } from '../reference/picture.js';
 import { expectSame, type Tolerance } from './compare.js';
 import { contentsOf, fromObject, isData, isPicture, type Sample, toObject, toPicture } from './samples.js';

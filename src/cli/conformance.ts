@@ -6,7 +6,7 @@ import {
   runConformance,
 } from '../../conformance/index.js';
 import { type Cases, isCases } from '../../conformance/runner/cases.js';
-import { locate, VxError } from '../context/error.js';
+import { locate, VxError } from '../base/error.js';
 
 export interface ConformanceFlags extends Pick<ConformanceOptions, 'target' | 'filter' | 'full' | 'threads'> {
   readonly cases?: string;

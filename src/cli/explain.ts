@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { either } from '../context/checks.js';
+import { either } from '../base/checks.js';
+import { locate } from '../base/error.js';
 import type { Context } from '../context/context.js';
-import { locate } from '../context/error.js';
 import type { Graph } from '../graph/graph.js';
 import { writeWhole } from '../io/files.js';
 import { type Bindings, declaredImage, openGraph, readGraphFile, UsageError } from './open.js';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { show } from '../context/checks.js';
+import { show } from '../base/checks.js';
 import type { Context } from '../context/context.js';
-import type { Parameter } from '../kernels/parameter.js';
+import type { Parameter } from '../nodes/parameter.js';
 
 /** What an option takes. A schema says that in its complaint about a wrong value. */
 function describeOption(schema: z.ZodType): string {

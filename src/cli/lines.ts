@@ -1,4 +1,4 @@
-import { show } from '../context/checks.js';
+import { show } from '../base/checks.js';
 import { type Bindings, UsageError } from './open.js';
 import type { Destination } from './paths.js';
 import { CLEAR_LINE } from './progress.js';

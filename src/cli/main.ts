@@ -2,8 +2,8 @@
 import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { VxError } from '../base/error.js';
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
-import { VxError } from '../context/error.js';
 import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';

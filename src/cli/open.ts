@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { show, suggest } from '../context/checks.js';
+import { show, suggest } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import type { Context } from '../context/context.js';
-import { locate, VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import type { LoadedGraph } from '../context/file/load.js';
+import { parseGraphFile } from '../context/file/parse.js';
 import type { DataObject } from '../data/data-object.js';
 import type { ImageDescription } from '../data/image.js';
-import type { LoadedGraph } from '../graph/file/load.js';
-import { parseGraphFile } from '../graph/file/parse.js';
 import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
 import { readBytes } from '../io/files.js';
 import { readImage } from '../io/images.js';

@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { show } from '../context/checks.js';
+import { show } from '../base/checks.js';
 import { type Bindings, UsageError } from './open.js';
 
 /** Where `path` leads through links, although its last parts may not exist yet. */

@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { locate } from '../context/error.js';
+import { locate } from '../base/error.js';
 import { writeWhole } from '../io/files.js';
 import { ISOLATION_HEADERS, portSchema, readSite, serveSite } from '../io/loopback.js';
 import { UsageError } from './open.js';

@@ -1,10 +1,10 @@
+import { Mutex } from '../base/mutex.js';
 import { BUILT_IN } from '../context/built-in.js';
 import type { Context } from '../context/context.js';
-import { Turns } from '../context/turns.js';
-import type { Format, Pixels } from '../data/format.js';
+import type { LoadedGraph } from '../context/file/load.js';
 import type { Image, ImageDescription } from '../data/image.js';
-import type { LoadedGraph } from '../graph/file/load.js';
 import type { GraphFile } from '../graph/file/schema.js';
+import type { Format, Pixels } from '../shape/format.js';
 import { type Bindings, openGraph } from './open.js';
 import { planText } from './plan-text.js';
 
@@ -27,7 +27,7 @@ const KEPT = { graphs: 8, bytes: 2 ** 29 };
 /** Runs recipes on pictures of any size, one run at a time. */
 export class Processor {
   readonly #context: Context;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   /** The one that was used last comes last. */
   readonly #graphs = new Map<string, LoadedGraph>();
   #milliseconds = 0;
@@ -53,7 +53,7 @@ export class Processor {
       recipe.id,
       [...pictures].map(([name, { description }]) => [name, description]),
     ]);
-    await this.#turns.take();
+    await this.#mutex.lock();
     try {
       const kept = this.#graphs.get(key);
       if (kept && !continues && hasMemory(kept, recipe.file)) this.#forget(key);
@@ -67,7 +67,7 @@ export class Processor {
       this.#forget(key);
       throw error;
     } finally {
-      this.#turns.pass();
+      this.#mutex.unlock();
     }
   }
 

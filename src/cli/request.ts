@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { roundUp, show } from '../context/checks.js';
+import { roundUp, show } from '../base/checks.js';
+import { locate } from '../base/error.js';
 import type { Context } from '../context/context.js';
-import { locate } from '../context/error.js';
 import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
 import {
   type Bindings,

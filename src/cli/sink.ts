@@ -1,5 +1,5 @@
 import { PassThrough, type Writable } from 'node:stream';
-import { locate } from '../context/error.js';
+import { locate } from '../base/error.js';
 import { writeWhole } from '../io/files.js';
 
 /** The path that stands for standard input or output. */

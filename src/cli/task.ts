@@ -1,7 +1,7 @@
-import { show } from '../context/checks.js';
-import { locate } from '../context/error.js';
+import { show } from '../base/checks.js';
+import { locate } from '../base/error.js';
+import type { LoadedGraph } from '../context/file/load.js';
 import { Image } from '../data/image.js';
-import type { LoadedGraph } from '../graph/file/load.js';
 import type { GraphFile } from '../graph/file/schema.js';
 import { toJsonValue } from '../graph/file/values.js';
 import { typeOfPath } from '../io/codecs.js';

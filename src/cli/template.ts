@@ -1,4 +1,4 @@
-import { suggest } from '../context/checks.js';
+import { suggest } from '../base/checks.js';
 import { UsageError } from './open.js';
 
 const FIELD = /\{(\w+)\}/g;

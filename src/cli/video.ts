@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { show } from '../context/checks.js';
-import { locate } from '../context/error.js';
+import { show } from '../base/checks.js';
+import { locate } from '../base/error.js';
+import type { LoadedGraph } from '../context/file/load.js';
 import type { Image } from '../data/image.js';
-import type { LoadedGraph } from '../graph/file/load.js';
 import { typeOfPath } from '../io/codecs.js';
 import { encodeHeader, FRAME_HEADER, type VideoHeader, Y4mReader } from '../io/y4m.js';
 import { frameToPixels, imageToFrame, NATURAL_FORMATS } from '../io/y4m-pixels.js';

@@ -1,6 +1,6 @@
-import { check, oneOf, show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { ELEMENTS } from '../data/element.js';
+import { check, oneOf, show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { ELEMENTS } from '../shape/element.js';
 import { within } from './ranges.js';
 import { apply, clamp, toInt, wrap } from './simplify.js';
 import {

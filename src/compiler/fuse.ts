@@ -1,5 +1,6 @@
 import type { Plane } from '../data/plane.js';
-import { type Edge, isInStep, isStencil, type PixelOperation, type Source, type Store } from './operation.js';
+import type { Edge } from '../shape/border.js';
+import { isInStep, isStencil, type PixelOperation, type Source, type Store } from './operation.js';
 import { union } from './ranges.js';
 import { rewriter } from './simplify.js';
 import { float, integer, type Range, type Term, term, termsOf, truth } from './term.js';

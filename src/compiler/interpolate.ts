@@ -1,5 +1,5 @@
+import type { Edge } from '../shape/border.js';
 import { constant, type Expression, nearestWithin, sum } from './expression.js';
-import type { Edge } from './operation.js';
 
 export type Interpolation = 'nearest' | 'bilinear';
 

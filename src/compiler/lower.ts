@@ -1,7 +1,7 @@
-import { VxError } from '../context/error.js';
-import { ELEMENTS } from '../data/element.js';
+import { VxError } from '../base/error.js';
 import type { Plane } from '../data/plane.js';
-import type { Size } from '../data/rectangle.js';
+import { ELEMENTS } from '../shape/element.js';
+import type { Size } from '../shape/rectangle.js';
 import { constant, type Operand, RowReduction, termOf } from './expression.js';
 import type { PixelOperation, Source } from './operation.js';
 import { within } from './ranges.js';

@@ -1,10 +1,8 @@
 import type { Plane } from '../data/plane.js';
 import type { Storage } from '../data/storage.js';
+import type { Edge } from '../shape/border.js';
 import type { Reducer } from './expression.js';
 import type { Term } from './term.js';
-
-/** What a plane holds beyond its edges: a number is a constant. */
-export type Edge = 'replicate' | 'mirror' | number;
 
 /** A plane that terms load from, by their slot. */
 export interface Source {
@@ -46,11 +44,3 @@ export const isInStep = ({ op, data }: Term): boolean => op === 'load' && data[4
 /** Whether a load looks at a neighbour of its pixel. */
 export const isStencil = (access: Term): boolean =>
   isInStep(access) && (access.data[2] !== 0 || access.data[3] !== 0);
-
-/** The index that `index` stands for in a row or column of `size`. */
-export function foldIndex(index: number, size: number, edge: 'replicate' | 'mirror'): number {
-  if (edge === 'replicate') return Math.min(Math.max(index, 0), size - 1);
-  const period = Math.max(1, 2 * size - 2);
-  const phase = Math.abs(index) % period;
-  return Math.min(phase, period - phase);
-}

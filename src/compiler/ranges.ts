@@ -1,4 +1,4 @@
-import { VxError } from '../context/error.js';
+import { VxError } from '../base/error.js';
 import { ANY, type Operator, type Range, type Term } from './term.js';
 
 /** The integers of one lane of a vector. */

@@ -1,5 +1,5 @@
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 
 /** Integers are exact, floats are F32, and a boolean is −1 for true and 0 for false, as vector masks are. */
 export type ValueType = 'int' | 'float' | 'bool';

@@ -1,5 +1,5 @@
 // Stands in for built-in.ts in the build for bundlers, where a list of all the kernels would keep them all.
-import type { AnyKernel } from '../kernels/definition.js';
+import type { AnyKernel } from '../nodes/definition.js';
 import { STANDING_KERNELS } from './standing-kernels.js';
 
 export const BUILT_IN: AnyKernel[] = [...STANDING_KERNELS];

@@ -1,5 +1,5 @@
-import type { AnyKernel } from '../kernels/definition.js';
 import * as kernels from '../kernels/index.js';
+import type { AnyKernel } from '../nodes/definition.js';
 
 /** The build for bundlers takes built-in.bundled.ts in place of this file. */
 export const BUILT_IN: readonly AnyKernel[] = Object.values(kernels);

@@ -1,21 +1,27 @@
 import * as z from 'zod';
-import { type ExportItem, exportObjects } from '../graph/export/export.js';
-import { type Imported, type ImportOptions, importObjects } from '../graph/export/import.js';
-import { type LoadedGraph, type LoadOptions, loadGraph } from '../graph/file/load.js';
+import { announce } from '../base/announce.js';
+import { check, wholeNumber } from '../base/checks.js';
+import { LIMITS } from '../base/limits.js';
+import type { LogEntry, Reference } from '../base/reference.js';
 import { Graph, type GraphOptions } from '../graph/graph.js';
-import type { AnyKernel, Inputs, Outputs, Values } from '../kernels/definition.js';
-import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../kernels/signature.js';
-import { runOnce } from '../nodes/immediate.js';
-import { type Hint, hintSchema, type NodeOptions, targetSchema } from '../nodes/options.js';
+import { runOnce } from '../graph/immediate.js';
+import type { AnyKernel, Inputs, Outputs, Values } from '../nodes/definition.js';
+import {
+  type Hint,
+  hintSchema,
+  type NodeOptions,
+  type TargetChoice,
+  targetSchema,
+} from '../nodes/options.js';
+import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../nodes/signature.js';
 import { CpuRuntime } from '../targets/cpu/runtime.js';
 import { GpuRuntime } from '../targets/gpu/runtime.js';
-import { announce } from './announce.js';
-import { check, wholeNumber } from './checks.js';
 import { DataMaker } from './data-maker.js';
-import { LIMITS } from './limits.js';
-import type { LogEntry, Reference } from './reference.js';
+import { type ExportItem, exportObjects } from './export/export.js';
+import { type Imported, type ImportOptions, importObjects } from './export/import.js';
+import { type LoadedGraph, type LoadOptions, loadGraph } from './file/load.js';
 import { Registry } from './registry.js';
-import { Scope, type TargetChoice } from './scope.js';
+import { Scope } from './scope.js';
 
 export interface ContextOptions {
   readonly target?: TargetChoice;

@@ -1,3 +1,4 @@
+import { EmittingReference } from '../base/reference.js';
 import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
 import {
   type Convolution,
@@ -10,7 +11,6 @@ import type { DataObject, Home } from '../data/data-object.js';
 import { type Delay, delayKind } from '../data/delay.js';
 import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
 import type { Elements } from '../data/element-data.js';
-import type { Format } from '../data/format.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
 import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
@@ -36,7 +36,7 @@ import {
 } from '../data/threshold.js';
 import { type UserData, type UserDataDescription, userDataKind } from '../data/user-data.js';
 import type { GraphEvents } from '../graph/graph.js';
-import { EmittingReference } from './reference.js';
+import type { Format } from '../shape/format.js';
 
 type Named = { readonly name?: string };
 type InMemory = Named & { readonly planes: readonly MemoryPlane[] };

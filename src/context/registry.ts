@@ -1,7 +1,7 @@
-import type { AnyKernel } from '../kernels/definition.js';
+import { show, suggest } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import type { AnyKernel } from '../nodes/definition.js';
 import { ADVICE, BUILT_IN } from './built-in.js';
-import { show, suggest } from './checks.js';
-import { VxError } from './error.js';
 import { STANDING_KERNELS } from './standing-kernels.js';
 
 const isKernel = (value: unknown): value is AnyKernel => typeof value === 'function' && 'definition' in value;

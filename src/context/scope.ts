@@ -1,12 +1,10 @@
+import { Mutex } from '../base/mutex.js';
+import type { Reference } from '../base/reference.js';
 import type { DataObject } from '../data/data-object.js';
+import type { TargetChoice } from '../nodes/options.js';
 import type { CpuRuntime } from '../targets/cpu/runtime.js';
 import { GpuRuntime } from '../targets/gpu/runtime.js';
 import type { Context } from './context.js';
-import type { Reference } from './reference.js';
-import { Turns } from './turns.js';
-
-export type TargetName = 'cpu' | 'gpu';
-export type TargetChoice = TargetName | 'auto';
 
 /** A graph with a run that has been asked for and has not ended. */
 export interface Activity {
@@ -25,7 +23,7 @@ export class Scope {
   readonly references = new Set<Reference>();
   readonly activities = new Set<Activity>();
   /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
-  readonly turns = new Turns();
+  readonly turns = new Mutex();
 
   /** Goes up when something that is compiled in, such as a colour space, changes outside any graph. */
   revision = 0;

@@ -1,5 +1,5 @@
-import type { AnyKernel } from '../kernels/definition.js';
 import * as kernels from '../kernels/index.js';
+import type { AnyKernel } from '../nodes/definition.js';
 
 /**
  * The kernels that every context has known by name since version 0.1. Programs count on them without importing

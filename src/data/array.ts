@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { check, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { check, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import type { TypedArray } from '../shape/element.js';
 import { type DataKind, DataObject } from './data-object.js';
-import { bytesOf, type TypedArray } from './element.js';
+import { bytesOf } from './element.js';
 import {
   decodeItems,
   encodeItems,

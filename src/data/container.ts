@@ -1,5 +1,5 @@
-import { check, show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { check, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import { createData } from './create.js';
 import { type DataKind, DataObject } from './data-object.js';
 

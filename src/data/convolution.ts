@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { type DataKind, DataObject } from './data-object.js';
 import { isList } from './element-data.js';
 import { gridFromPlain } from './matrix.js';

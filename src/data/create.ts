@@ -1,6 +1,6 @@
 import type * as z from 'zod';
-import { check } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { check } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import type { DataKind, DataObject, Home } from './data-object.js';
 import { type MemoryPlane, OuterMemory } from './outer-memory.js';
 

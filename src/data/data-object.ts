@@ -1,9 +1,10 @@
 import type * as z from 'zod';
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { type Ownership, Reference } from '../context/reference.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { type Ownership, Reference } from '../base/reference.js';
 import type { Scope } from '../context/scope.js';
-import { bytesOf, ELEMENTS, type ElementType, type TypedArray, toElements } from './element.js';
+import { ELEMENTS, type ElementType, type TypedArray } from '../shape/element.js';
+import { bytesOf, toElements } from './element.js';
 import type { Box, Footprint } from './footprint.js';
 import type { MemoryPlane, OuterMemory } from './outer-memory.js';
 import { forEachPacked, packedBytes, packedLength } from './packing.js';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { check, wholeNumber } from '../context/checks.js';
-import { LIMITS } from '../context/limits.js';
+import { check, wholeNumber } from '../base/checks.js';
+import { LIMITS } from '../base/limits.js';
 import { Container } from './container.js';
 import type { DataKind, DataObject } from './data-object.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { wholeNumber } from '../context/checks.js';
+import { wholeNumber } from '../base/checks.js';
 import type { DataKind } from './data-object.js';
 import { ElementData } from './element-data.js';
 import type { Plane } from './plane.js';

@@ -1,5 +1,5 @@
+import type { TypedArray } from '../shape/element.js';
 import { DataObject } from './data-object.js';
-import type { TypedArray } from './element.js';
 
 export type Elements = ArrayLike<number> | ArrayLike<bigint>;
 

@@ -1,10 +1,8 @@
 import * as z from 'zod';
-import { check, either, oneOf, show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import { type DataKind, DataObject } from './data-object.js';
-import { bytesOf, ELEMENTS, toElement } from './element.js';
-import type { Box } from './footprint.js';
+import { check, either, oneOf, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { ELEMENTS } from '../shape/element.js';
 import {
   type Channel,
   channelNumber,
@@ -14,9 +12,12 @@ import {
   granularity,
   isGrey,
   type Pixels,
-} from './format.js';
+} from '../shape/format.js';
+import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from '../shape/rectangle.js';
+import { type DataKind, DataObject } from './data-object.js';
+import { bytesOf, toElement } from './element.js';
+import type { Box } from './footprint.js';
 import type { Plane } from './plane.js';
-import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from './rectangle.js';
 
 export interface ImageDescription<F extends Format = Format> extends Size {
   readonly format: F;

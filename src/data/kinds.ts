@@ -1,3 +1,5 @@
+import type { TypedArray } from '../shape/element.js';
+import type { Format } from '../shape/format.js';
 import { type ArrayDescription, type ArrayView, arrayKind, type VxArray } from './array.js';
 import {
   type Convolution,
@@ -13,9 +15,7 @@ import {
   type DistributionView,
   distributionKind,
 } from './distribution.js';
-import type { TypedArray } from './element.js';
 import type { Elements } from './element-data.js';
-import type { Format } from './format.js';
 import { type Image, type ImageDescription, type ImageView, imageKind } from './image.js';
 import type { ItemDescription, ItemType, NewItem } from './item.js';
 import { type Lut, type LutDescription, type LutType, type LutView, lutKind } from './lut.js';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { oneOf, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { oneOf, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import type { ElementArrays } from '../shape/element.js';
 import type { DataKind } from './data-object.js';
-import type { ElementArrays } from './element.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { oneOf, show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { oneOf, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import type { ElementArrays } from '../shape/element.js';
 import type { DataKind } from './data-object.js';
-import type { ElementArrays } from './element.js';
 import { ElementData, isList, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { copyStrided, type StrideOptions } from './strided-copy.js';

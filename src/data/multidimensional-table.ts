@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { finiteNumber, frozen, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { finiteNumber, frozen, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import type { DataKind } from './data-object.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { check, show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { check, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import type { Rectangle } from '../shape/rectangle.js';
 import { Container } from './container.js';
 import type { DataKind, DataObject } from './data-object.js';
-import type { Rectangle } from './rectangle.js';
 import type { Tensor } from './tensor.js';
 
 export interface ObjectArrayDescription {

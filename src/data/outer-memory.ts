@@ -1,6 +1,7 @@
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { bytesOf, ELEMENTS } from './element.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { ELEMENTS } from '../shape/element.js';
+import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 
 /** One plane in the user's own array. */

@@ -1,4 +1,5 @@
-import { bytesOf, ELEMENTS, type TypedArray } from './element.js';
+import { ELEMENTS, type TypedArray } from '../shape/element.js';
+import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 
 // Planes as one tightly packed array, one after another.

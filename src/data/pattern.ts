@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { check, oneOf, wholeNumber } from '../context/checks.js';
+import { check, oneOf, wholeNumber } from '../base/checks.js';
 import { createData } from './create.js';
 import type { Home } from './data-object.js';
 import { type Mask, type Matrix, matrixKind, type Pattern } from './matrix.js';

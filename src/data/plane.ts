@@ -1,8 +1,8 @@
-import { roundUp } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import type { Heap } from '../targets/cpu/heap.js';
-import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from './element.js';
+import { roundUp } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
+import type { Heap } from './heap.js';
 import { Storage } from './storage.js';
 
 /** Generated code works on this many pixels at a time. */

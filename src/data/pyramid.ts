@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { finiteNumber, oneOf, wholeNumber } from '../context/checks.js';
-import { LIMITS } from '../context/limits.js';
+import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
+import { LIMITS } from '../base/limits.js';
+import { FORMAT_NAMES, type Format } from '../shape/format.js';
 import { Container } from './container.js';
 import { defined } from './create.js';
 import type { DataKind } from './data-object.js';
-import { FORMAT_NAMES, type Format } from './format.js';
 import { type Image, type ImageDescription, imageKind } from './image.js';
 
 export interface PyramidDescription<F extends Format = Format> extends ImageDescription<F> {

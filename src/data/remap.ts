@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { wholeNumber } from '../context/checks.js';
-import { LIMITS } from '../context/limits.js';
+import { wholeNumber } from '../base/checks.js';
+import { LIMITS } from '../base/limits.js';
 import type { DataKind } from './data-object.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';

@@ -1,4 +1,4 @@
-import { VxError } from '../context/error.js';
+import { VxError } from '../base/error.js';
 
 // The three ways to store a sparse matrix, as plain arrays.
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { oneOf, show, wholeNumber } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { oneOf, show, wholeNumber } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { createData } from './create.js';
 import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, toElements } from './element.js';

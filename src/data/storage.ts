@@ -1,4 +1,4 @@
-import type { Heap } from '../targets/cpu/heap.js';
+import type { Heap } from './heap.js';
 
 /** The copy of a block that lives on a GPU. */
 export interface Mirror {

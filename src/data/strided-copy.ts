@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { check, show, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { check, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 
-import type { TypedArray } from './element.js';
+import type { TypedArray } from '../shape/element.js';
 import type { ElementData } from './element-data.js';
 import { failureOf } from './failures.js';
 

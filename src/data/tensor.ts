@@ -1,19 +1,13 @@
 import * as z from 'zod';
-import { check, frozen, oneOf, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { check, frozen, oneOf, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
+import { type Format, isGrey } from '../shape/format.js';
 import { defined } from './create.js';
 import type { DataKind } from './data-object.js';
-import {
-  bytesOf,
-  ELEMENTS,
-  type ElementArrays,
-  type ElementType,
-  type TypedArray,
-  toElements,
-} from './element.js';
+import { bytesOf, toElements } from './element.js';
 import { ElementData, splitPlain } from './element-data.js';
-import { type Format, isGrey } from './format.js';
 import { Image } from './image.js';
 import { NUMBER_TYPES, type NumberType } from './item.js';
 import type { Plane } from './plane.js';

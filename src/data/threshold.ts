@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { check, oneOf } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { check, oneOf } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { FORMAT_NAMES, FORMATS, type Format } from '../shape/format.js';
 import { defined } from './create.js';
 import { type DataKind, DataObject } from './data-object.js';
 import { bytesOf, toElement } from './element.js';
-import { FORMAT_NAMES, FORMATS, type Format } from './format.js';
 import type { Plane } from './plane.js';
 
 export type ThresholdType = 'binary' | 'range';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { wholeNumber } from '../context/checks.js';
-import { LIMITS } from '../context/limits.js';
+import { wholeNumber } from '../base/checks.js';
+import { LIMITS } from '../base/limits.js';
 import type { DataKind } from './data-object.js';
 import { ElementData } from './element-data.js';
 import { typeNameSchema } from './item.js';

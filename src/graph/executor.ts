@@ -1,5 +1,5 @@
-import { announce } from '../context/announce.js';
-import { locate, VxError } from '../context/error.js';
+import { announce } from '../base/announce.js';
+import { locate, VxError } from '../base/error.js';
 import type { Activity, Scope } from '../context/scope.js';
 import type { DataObject } from '../data/data-object.js';
 import { recordFailure } from '../data/failures.js';
@@ -140,13 +140,13 @@ export class Executor implements Activity {
     this.#graph.hold();
     const request = async (): Promise<Result> => {
       if (earlier) await earlier;
-      await turns.take();
+      await turns.lock();
       try {
         this.#graph.assertAlive();
         return await work();
       } finally {
         if (--this.#requests === 0) activities.delete(this);
-        turns.pass();
+        turns.unlock();
         this.#graph.drop();
       }
     };
@@ -163,11 +163,11 @@ export class Executor implements Activity {
       const result = code();
       // Code that waits may be waiting for another graph, which needs the turn.
       passed = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
-      if (passed) turns.pass();
+      if (passed) turns.unlock();
       return await result;
     } finally {
       this.paused = false;
-      if (passed) await turns.take();
+      if (passed) await turns.lock();
     }
   }
 

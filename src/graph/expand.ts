@@ -1,17 +1,17 @@
+import { check } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { Expression, RowReduction } from '../compiler/expression.js';
 import { lower, type PlaneValue } from '../compiler/lower.js';
 import type { Operation, PixelOperation } from '../compiler/operation.js';
-import { Sampler, SourceTable } from '../compiler/sampler.js';
 import { term } from '../compiler/term.js';
-import { check } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
 import type { DataObject } from '../data/data-object.js';
-import type { AnyDefinition, ComposeTools, PixelValue, Values } from '../kernels/definition.js';
 import { bind, mapObjects, objectsOf } from '../nodes/bind.js';
+import type { AnyDefinition, ComposeTools, PixelValue, Values } from '../nodes/definition.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
-import { type Border, borderSchema } from '../nodes/options.js';
+import { Sampler, SourceTable } from '../nodes/sampler.js';
+import { type Border, borderSchema } from '../shape/border.js';
 import { callsOf } from './scattered.js';
 import { ownRegionRules, regionRules, trackBounds } from './valid-regions.js';
 

@@ -1,5 +1,5 @@
-import type { TargetName } from '../context/scope.js';
 import type { Storage } from '../data/storage.js';
+import type { TargetName } from '../nodes/options.js';
 import type { Program, Step } from './program.js';
 
 export interface Transfer {

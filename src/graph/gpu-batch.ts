@@ -1,5 +1,5 @@
+import type { VxError } from '../base/error.js';
 import { isPixelOperation } from '../compiler/operation.js';
-import type { VxError } from '../context/error.js';
 import { type Storage, toCpu } from '../data/storage.js';
 import type { GpuRuntime } from '../targets/gpu/runtime.js';
 import type { PlannedStage } from './plan.js';

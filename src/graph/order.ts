@@ -1,4 +1,4 @@
-import { VxError } from '../context/error.js';
+import { VxError } from '../base/error.js';
 import type { DataObject } from '../data/data-object.js';
 import { type Footprint, overlap } from '../data/footprint.js';
 import type { Node } from '../nodes/node.js';

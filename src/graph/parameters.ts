@@ -1,5 +1,5 @@
-import { show, suggest } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { show, suggest } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import { DataObject } from '../data/data-object.js';
 import type { Node } from '../nodes/node.js';
 

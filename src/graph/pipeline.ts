@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { announce } from '../context/announce.js';
-import { Channel } from '../context/channel.js';
-import { check, oneOf, show, suggest, wholeNumber } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import { yieldToEventLoop } from '../context/platform.js';
+import { announce } from '../base/announce.js';
+import { Channel } from '../base/channel.js';
+import { check, oneOf, show, suggest, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { yieldToEventLoop } from '../base/platform.js';
 import { DataObject } from '../data/data-object.js';
 import type { Graph } from './graph.js';
 

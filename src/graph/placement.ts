@@ -1,7 +1,8 @@
+import { locate, VxError } from '../base/error.js';
 import { fuse } from '../compiler/fuse.js';
 import { isPixelOperation } from '../compiler/operation.js';
-import { locate, VxError } from '../context/error.js';
-import type { Scope, TargetName } from '../context/scope.js';
+import type { Scope } from '../context/scope.js';
+import type { TargetName } from '../nodes/options.js';
 import { whyNotBindable } from '../targets/gpu/custom.js';
 import { mayHaveHardware } from '../targets/gpu/device.js';
 import type { GpuRuntime } from '../targets/gpu/runtime.js';

@@ -1,10 +1,11 @@
 import { fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type PixelOperation } from '../compiler/operation.js';
 import { partition, type Stage } from '../compiler/partition.js';
-import type { Scope, TargetName } from '../context/scope.js';
+import type { Scope } from '../context/scope.js';
 import type { Plane } from '../data/plane.js';
 import type { Storage } from '../data/storage.js';
 import type { Node } from '../nodes/node.js';
+import type { TargetName } from '../nodes/options.js';
 import { fitsDevice } from '../targets/gpu/tiles.js';
 import { type Expansion, expand, type NodeOperation } from './expand.js';
 import type { Phase } from './order.js';

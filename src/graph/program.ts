@@ -1,14 +1,14 @@
+import { locate } from '../base/error.js';
 import { fuse } from '../compiler/fuse.js';
 import { isPixelOperation, type Operation, type PixelOperation } from '../compiler/operation.js';
-import { locate } from '../context/error.js';
 import type { Scope } from '../context/scope.js';
 import type { OuterMemory } from '../data/outer-memory.js';
 import { Plane, type PlaneShape } from '../data/plane.js';
 import { Block, type Storage } from '../data/storage.js';
 import { objectsIn, unbind } from '../nodes/bind.js';
+import { Loops } from '../nodes/loops.js';
 import type { Node } from '../nodes/node.js';
 import { type CompiledStage, compileStage } from '../targets/cpu/compile.js';
-import { Loops } from '../targets/cpu/loops/plan.js';
 import { generateCustom } from '../targets/gpu/custom.js';
 import { generateStage } from '../targets/gpu/generate.js';
 import type { Encoder, Shader } from '../targets/gpu/runtime.js';

@@ -1,6 +1,6 @@
-import { show } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { unlessAborted, yieldToEventLoop } from '../context/platform.js';
+import { show } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
 import type { Scope } from '../context/scope.js';
 import { DataObject } from '../data/data-object.js';
 import { toCpu } from '../data/storage.js';
@@ -86,11 +86,21 @@ async function abandons(gate: Node, host: RunHost): Promise<boolean> {
   }
 }
 
-function runSerial(step: () => void, node: Node, host: RunHost): undefined {
-  try {
-    step();
-  } catch (error) {
-    throw host.failed(node, error);
+async function runSerial(step: () => unknown, node: Node, host: RunHost): Promise<void> {
+  const guarded = <Result>(code: () => Result): Result => {
+    try {
+      return code();
+    } catch (error) {
+      throw host.failed(node, error);
+    }
+  };
+  const steps = guarded(step) as Generator | undefined;
+  if (steps?.[Symbol.toStringTag as never] !== 'Generator') return;
+  for (let end = performance.now() + SLICE_MILLISECONDS; !guarded(() => steps?.next().done); ) {
+    if (performance.now() < end) continue;
+    await yieldToEventLoop();
+    host.checkpoint();
+    end = performance.now() + SLICE_MILLISECONDS;
   }
 }
 

@@ -1,8 +1,8 @@
 import { Tensor } from '../data/tensor.js';
-import type { AnyDefinition, Values } from '../kernels/definition.js';
-import { param } from '../kernels/parameter.js';
 import { bind } from '../nodes/bind.js';
+import type { AnyDefinition, Values } from '../nodes/definition.js';
 import type { Node } from '../nodes/node.js';
+import { param } from '../nodes/parameter.js';
 
 /** A call of a kernel. */
 export type Call = readonly [definition: AnyDefinition, values: Values];

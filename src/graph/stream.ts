@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { Channel } from '../context/channel.js';
-import { check, either, range, show, suggest, wholeNumber } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import { unlessAborted, yieldToEventLoop } from '../context/platform.js';
+import { Channel } from '../base/channel.js';
+import { check, either, range, show, suggest, wholeNumber } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { isList } from '../data/element-data.js';

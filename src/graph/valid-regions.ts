@@ -1,10 +1,13 @@
+import { locate } from '../base/error.js';
 import { isStencil, type PixelOperation } from '../compiler/operation.js';
-import { locate } from '../context/error.js';
 import { createData } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { bytesOf } from '../data/element.js';
 import { Image } from '../data/image.js';
 import { type Matrix, matrixKind } from '../data/matrix.js';
+import { objectsOf } from '../nodes/bind.js';
+import type { AnyDefinition, Values } from '../nodes/definition.js';
+import type { Border } from '../shape/border.js';
 import {
   checkRectangle,
   intersect,
@@ -13,10 +16,7 @@ import {
   sameSize,
   shrink,
   wholeOf,
-} from '../data/rectangle.js';
-import type { AnyDefinition, Values } from '../kernels/definition.js';
-import { objectsOf } from '../nodes/bind.js';
-import type { Border } from '../nodes/options.js';
+} from '../shape/rectangle.js';
 
 /** The pixels of an image of `size` that lie wholly on valid pixels of `model`, as its subsampled channels do. */
 function validAt(size: Size, model: Image): Rectangle {

@@ -1,5 +1,5 @@
+import type { Heap } from '../data/heap.js';
 import { Block } from '../data/storage.js';
-import type { Heap } from '../targets/cpu/heap.js';
 import type { Program } from './program.js';
 
 const MOST_VARIANTS = 64;

@@ -1,9 +1,8 @@
-import { EmittingReference } from '../context/reference.js';
+import { EmittingReference } from '../base/reference.js';
 import type { ArrayDescription, VxArray } from '../data/array.js';
 import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Distribution, DistributionDescription } from '../data/distribution.js';
-import type { Format } from '../data/format.js';
 import type { Image, ImageDescription } from '../data/image.js';
 import type { ItemDescription, ItemType } from '../data/item.js';
 import type { ObjectKind } from '../data/kinds.js';
@@ -17,6 +16,7 @@ import type { Sparse, SparseDescription, SparseType } from '../data/sparse.js';
 import type { Tensor, TensorDescription, TensorType } from '../data/tensor.js';
 import type { Threshold, ThresholdDescription } from '../data/threshold.js';
 import type { UserData, UserDataDescription } from '../data/user-data.js';
+import type { Format } from '../shape/format.js';
 import type { GraphEvents } from './graph.js';
 
 type Virtual<Description> = Partial<Description> & { readonly name?: string };

@@ -1,5 +1,5 @@
-import { roundUp } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { roundUp } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import { checkSize, damaged, type Raster } from './raster.js';
 
 const FILE_HEADER = 14;

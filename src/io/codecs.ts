@@ -1,5 +1,5 @@
-import { VxError } from '../context/error.js';
-import { isNode } from '../context/platform.js';
+import { VxError } from '../base/error.js';
+import { isNode } from '../base/platform.js';
 import { decodeBmp, encodeBmp } from './bmp.js';
 import { decodeInBrowser } from './frames.js';
 import { decodePnm, encodePnm } from './pnm.js';

@@ -1,7 +1,14 @@
-import { VxError } from '../context/error.js';
-import { ELEMENTS } from '../data/element.js';
-import { type Channel, FORMATS, type Format, isGrey, type Pixels, type PlaneFormat } from '../data/format.js';
+import { VxError } from '../base/error.js';
 import type { Image } from '../data/image.js';
+import { ELEMENTS } from '../shape/element.js';
+import {
+  type Channel,
+  FORMATS,
+  type Format,
+  isGrey,
+  type Pixels,
+  type PlaneFormat,
+} from '../shape/format.js';
 import type { Raster } from './raster.js';
 
 /** BT.709, as in OpenVX: the weights of R, G and B, and an offset. */

@@ -1,7 +1,7 @@
-import { show } from '../context/checks.js';
+import { show } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { encodingOf } from '../base/text.js';
 import type { Context } from '../context/context.js';
-import { locate, VxError } from '../context/error.js';
-import { encodingOf } from '../context/text.js';
 import {
   MOST_ENTRIES,
   type MultidimensionalTable,

@@ -1,6 +1,6 @@
 import type { Image } from '../data/image.js';
-import { defineKernel } from '../kernels/define.js';
-import { param } from '../kernels/parameter.js';
+import { defineKernel } from '../nodes/define.js';
+import { param } from '../nodes/parameter.js';
 import { updateImage, writeImage } from './images.js';
 
 const readImageFile = defineKernel({

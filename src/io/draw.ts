@@ -1,8 +1,8 @@
 import source from '../../shaders/draw.wgsl';
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { ELEMENTS } from '../data/element.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import type { Image } from '../data/image.js';
+import { ELEMENTS } from '../shape/element.js';
 import type { GpuRuntime } from '../targets/gpu/runtime.js';
 import { assertShowable, toPixels, toRaster } from './convert.js';
 

@@ -1,7 +1,7 @@
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
-import { importInNode, isNode } from '../context/platform.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { importInNode, isNode } from '../base/platform.js';
 import { bytesOf } from '../data/element.js';
 
 export type ByteSource = string | URL | ArrayBuffer | ArrayBufferView | Blob;

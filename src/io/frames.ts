@@ -1,4 +1,4 @@
-import { VxError } from '../context/error.js';
+import { VxError } from '../base/error.js';
 import { checkSize, damaged, type Raster } from './raster.js';
 
 /** A picture that a browser has decoded. */

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { check, oneOf, show, wholeNumber } from '../context/checks.js';
+import { check, oneOf, show, wholeNumber } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
 import type { Context } from '../context/context.js';
-import { locate, VxError } from '../context/error.js';
-import { FORMAT_NAMES, type Format } from '../data/format.js';
 import type { Image } from '../data/image.js';
-import { sameSize } from '../data/rectangle.js';
+import { FORMAT_NAMES, type Format } from '../shape/format.js';
+import { sameSize } from '../shape/rectangle.js';
 import { CODECS, decode, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
 import { naturalFormat, toPixels, toRaster } from './convert.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from './files.js';

@@ -1,9 +1,9 @@
 // Serves the package's own pages to this machine's browser.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { wholeNumber } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { importInNode } from '../context/platform.js';
+import { wholeNumber } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { importInNode } from '../base/platform.js';
 
 export type SiteName = 'playground' | 'window';
 type Routes = Readonly<Record<`/${string}`, (response: ServerResponse) => void>>;

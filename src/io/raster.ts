@@ -1,5 +1,5 @@
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 
 /** A picture as files hold it: grey, grey and alpha, RGB or RGBA, in 8 or 16 bits. */
 export interface Raster {

@@ -1,5 +1,5 @@
-import { messageOf, VxError } from '../context/error.js';
-import { importInNode } from '../context/platform.js';
+import { messageOf, VxError } from '../base/error.js';
+import { importInNode } from '../base/platform.js';
 import { checkSize, damaged, type Raster } from './raster.js';
 
 export type SharpType = 'png' | 'jpeg' | 'webp' | 'tiff';

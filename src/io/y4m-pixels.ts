@@ -1,6 +1,7 @@
 // Between the planes of a Y4M frame and the formats of images.
-import { type Channel, FORMATS, type Format, granularity, isGrey, type Pixels } from '../data/format.js';
+
 import type { Image } from '../data/image.js';
+import { type Channel, FORMATS, type Format, granularity, isGrey, type Pixels } from '../shape/format.js';
 import { toPixels, toRaster } from './convert.js';
 import type { Raster } from './raster.js';
 import {

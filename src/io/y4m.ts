@@ -1,7 +1,7 @@
 // YUV4MPEG2: a line of tags, and then frames of raw planes, each after a line of its own.
-import { either, show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
-import { LIMITS } from '../context/limits.js';
+import { either, show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { checkSize, damaged } from './raster.js';
 
 /** For each colour space: the bytes of a sample, and how many columns and rows share a sample of colour. */

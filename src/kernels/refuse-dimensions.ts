@@ -1,4 +1,4 @@
-import { VxError } from '../context/error.js';
+import { VxError } from '../base/error.js';
 
 /** For a kernel's `validate`, when the sizes of its objects do not go together. */
 export function refuseDimensions(message: string): never {

@@ -1,12 +1,12 @@
-import { check, show, suggest } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import type { Reference } from '../context/reference.js';
+import { check, show, suggest } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import type { Reference } from '../base/reference.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { KINDS } from '../data/kinds.js';
 import { ObjectArray, objectArrayKind } from '../data/object-array.js';
-import type { AnyDefinition, Values } from '../kernels/definition.js';
-import type { DataParameter, Parameter } from '../kernels/parameter.js';
+import type { AnyDefinition, Values } from './definition.js';
+import type { DataParameter, Parameter } from './parameter.js';
 
 /** The graph in which arguments become objects, and whether the virtual ones among them are the engine's own. */
 export interface BindingSite {

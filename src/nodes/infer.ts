@@ -1,13 +1,13 @@
-import { check, either, show, statusOfField } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
+import { check, either, show, statusOfField } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
 import { defined } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { Image } from '../data/image.js';
-import { sameSize } from '../data/rectangle.js';
-import type { AnyDefinition, Values } from '../kernels/definition.js';
-import type { DataParameter } from '../kernels/parameter.js';
+import { sameSize } from '../shape/rectangle.js';
 import { objectsOf } from './bind.js';
+import type { AnyDefinition, Values } from './definition.js';
 import type { Node } from './node.js';
+import type { DataParameter } from './parameter.js';
 
 type Described = Record<string, object | undefined> | undefined;
 

@@ -1,17 +1,18 @@
 import * as z from 'zod';
-import { announce } from '../context/announce.js';
-import { check, show } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { EmittingReference, type LogEntry, type ReferenceEvents } from '../context/reference.js';
-import type { TargetChoice } from '../context/scope.js';
+import { announce } from '../base/announce.js';
+import { check, show } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { EmittingReference, type LogEntry, type ReferenceEvents } from '../base/reference.js';
 import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
 import type { Graph } from '../graph/graph.js';
 import { outermost } from '../graph/ports.js';
 import { NEVER_RUN, type Performance, withRun } from '../graph/timing.js';
-import type { AnyDefinition, Values } from '../kernels/definition.js';
+import { type Border, borderSchema } from '../shape/border.js';
 import { bindOne, mapObjects, objectsIn, objectsOf, unbind } from './bind.js';
-import { type Border, borderSchema, type NodeOptions, targetSchema } from './options.js';
+import type { AnyDefinition, Values } from './definition.js';
+import type { TargetChoice } from './options.js';
+import { type NodeOptions, targetSchema } from './options.js';
 import { containerOf, replicate } from './replicas.js';
 
 export type Action = 'continue' | 'abandon';

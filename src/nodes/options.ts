@@ -1,23 +1,15 @@
 import * as z from 'zod';
-import { oneOf } from '../context/checks.js';
-import type { TargetChoice } from '../context/scope.js';
+import { oneOf } from '../base/checks.js';
+import { type Border, borderSchema } from '../shape/border.js';
 
-/** What lies beyond an image's edges. A constant is a number, or one for each channel. */
-export type Border = 'undefined' | 'replicate' | 'mirror' | { readonly constant: number | readonly number[] };
+export type TargetName = 'cpu' | 'gpu';
+export type TargetChoice = TargetName | 'auto';
 
 export interface NodeOptions {
   readonly border?: Border;
   readonly target?: TargetChoice;
   readonly name?: string;
 }
-
-export const borderSchema = z.union(
-  [
-    oneOf(['undefined', 'replicate', 'mirror']),
-    z.strictObject({ constant: z.union([z.number(), z.array(z.number()).max(4)]) }),
-  ],
-  { error: "'undefined', 'replicate', 'mirror' or { constant }" },
-);
 
 export const targetSchema = oneOf<TargetChoice>(['auto', 'cpu', 'gpu']);
 

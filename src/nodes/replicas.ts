@@ -1,7 +1,7 @@
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import { DataObject } from '../data/data-object.js';
-import type { Values } from '../kernels/definition.js';
+import type { Values } from './definition.js';
 
 /** The pyramid or object array whose first member is the parameter `name`. */
 export function containerOf(values: Values, name: string): DataObject {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { check, finiteNumber, show } from '../context/checks.js';
-import { locate, VxError } from '../context/error.js';
-import { isNode } from '../context/platform.js';
+import { check, finiteNumber, show } from '../base/checks.js';
+import { locate, VxError } from '../base/error.js';
+import { isNode } from '../base/platform.js';
 import { writeWhole } from '../io/files.js';
 import type { Chart } from './chart.js';
 import { type FigureOptions, field, PLOT_LIMITS } from './options.js';

@@ -1,10 +1,10 @@
 // Reads whatever holds numbers into one form.
-import { show } from '../context/checks.js';
-import { VxError } from '../context/error.js';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import type { DataObject } from '../data/data-object.js';
-import { isGrey } from '../data/format.js';
 import type { Image } from '../data/image.js';
 import { toRaster } from '../io/convert.js';
+import { isGrey } from '../shape/format.js';
 import { type Range, tame } from './chart.js';
 
 /** An object of the engine, a typed array, a list of numbers, or a list of rows. */

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { finiteNumber, oneOf, wholeNumber } from '../context/checks.js';
+import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
 import { COLOR_MAPS, LARGEST, MARKERS, type Range } from './chart.js';
 
 /** The largest things that a figure takes. */

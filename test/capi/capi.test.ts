@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { KERNEL_TABLE } from '../../conformance/capi/kernel-table.js';
+import { KERNEL_TABLE } from '../../capi/kernel-table.js';
 import { useFolder } from '../support/folder.js';
 import { node } from '../support/node.js';
 import { TARGETS, useContext } from '../support/pictures.js';

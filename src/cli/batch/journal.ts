@@ -13,7 +13,7 @@ import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { messageOf } from '../../context/error.js';
+import { messageOf } from '../../base/error.js';
 import type { Bindings } from '../open.js';
 import { digest, type Request } from '../request.js';
 import type { Values } from '../task.js';

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join, normalize, parse, posix, relative, sep } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import { CODECS } from '../../io/codecs.js';
 import { hasField } from '../template.js';
 

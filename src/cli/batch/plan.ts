@@ -1,5 +1,5 @@
 import { normalize } from 'node:path';
-import { show } from '../../context/checks.js';
+import { show } from '../../base/checks.js';
 import { typeOfPath } from '../../io/codecs.js';
 import { Lines } from '../lines.js';
 import { type Bindings, UsageError } from '../open.js';

@@ -1,7 +1,7 @@
 import { readdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { range } from '../../context/checks.js';
-import { messageOf, VxError } from '../../context/error.js';
+import { range } from '../../base/checks.js';
+import { messageOf, VxError } from '../../base/error.js';
 import { draftStem, stemOfDraft } from '../../io/files.js';
 import { Progress } from '../progress.js';
 import type { Request } from '../request.js';

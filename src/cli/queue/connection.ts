@@ -1,6 +1,6 @@
 import { realpath, stat } from 'node:fs/promises';
 import type { Redis } from 'ioredis';
-import { messageOf, VxError } from '../../context/error.js';
+import { messageOf, VxError } from '../../base/error.js';
 import { UsageError } from '../open.js';
 
 export interface Connection {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import type { Crew, Hire } from '../batch/run-batch.js';
 import { type Bindings, UsageError } from '../open.js';
 import { pathWithin, realLocation } from '../paths.js';

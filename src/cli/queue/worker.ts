@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { check } from '../../context/checks.js';
+import { check } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import type { Context } from '../../context/context.js';
-import { VxError } from '../../context/error.js';
-import { parseGraphFile } from '../../graph/file/parse.js';
+import { parseGraphFile } from '../../context/file/parse.js';
 import { type Bindings, checkNames, pictureInputs } from '../open.js';
 import { destinationsOf, pathWithin, realLocation, refuseOverwrites } from '../paths.js';
 import { Processor, type Recipe } from '../processor.js';

@@ -1,10 +1,10 @@
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import { defined } from '../../data/create.js';
 import type { DataObject } from '../../data/data-object.js';
 import { Image } from '../../data/image.js';
 import type { ObjectKind } from '../../data/kinds.js';
 import { Matrix } from '../../data/matrix.js';
-import type { Rectangle } from '../../data/rectangle.js';
+import type { Rectangle } from '../../shape/rectangle.js';
 import type { ObjectEntry } from './schema.js';
 import { toJsonValue } from './values.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LIMITS } from '../../context/limits.js';
+import { LIMITS } from '../../base/limits.js';
 import { KINDS } from '../../data/kinds.js';
 import { nodeOptionsSchema } from '../../nodes/options.js';
 

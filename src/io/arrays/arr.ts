@@ -1,5 +1,5 @@
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import { bytesOf } from '../../data/element.js';
 import { isNpy } from './npy.js';
 import {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { check, show, suggest } from '../../context/checks.js';
+import { check, show, suggest } from '../../base/checks.js';
+import { locate, VxError } from '../../base/error.js';
 import type { Context } from '../../context/context.js';
-import { locate, VxError } from '../../context/error.js';
 import { bytesOf } from '../../data/element.js';
 import { Tensor } from '../../data/tensor.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from '../files.js';

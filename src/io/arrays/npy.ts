@@ -1,5 +1,5 @@
-import { roundUp, show } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { roundUp, show } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import { bytesOf } from '../../data/element.js';
 import {
   Cursor,

@@ -1,4 +1,4 @@
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import type { TensorType } from '../../data/tensor.js';
 
 /** The types that array files hold: the bytes of an element, ArrayFire's number for it, and NumPy's letter. */

@@ -1,10 +1,10 @@
+import { VxError } from '../../base/error.js';
 import type { IntegerType } from '../../compiler/expression.js';
 import { within } from '../../compiler/ranges.js';
-import { VxError } from '../../context/error.js';
-import { ELEMENTS } from '../../data/element.js';
 import { type ItemType, NUMBER_TYPES, type NumberType } from '../../data/item.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { type Exact, OPERATIONS } from './scalar-operations.js';
 
 const isNumber = (type: ItemType): type is NumberType => NUMBER_TYPES.includes(type as NumberType);

@@ -1,13 +1,13 @@
-import { range } from '../../context/checks.js';
+import { range } from '../../base/checks.js';
 import type { DataObject } from '../../data/data-object.js';
-import { ELEMENTS } from '../../data/element.js';
 import type { Kinds } from '../../data/kinds.js';
 import type { Plane } from '../../data/plane.js';
 import { viewOfPlane } from '../../data/plane-view.js';
 import type { Scalar } from '../../data/scalar.js';
-import { defineKernel } from '../define.js';
-import type { AddStep } from '../definition.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import type { AddStep } from '../../nodes/definition.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
 
 const declaration = {
   name: 'select',

@@ -1,7 +1,7 @@
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
-import type { Loops } from '../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
+import type { Loops } from '../../nodes/loops.js';
 
 /** A pixel of one of several images, with what else a pass needs to know about the place. */
 export interface Patch<Field extends string> {

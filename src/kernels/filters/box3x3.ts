@@ -1,5 +1,5 @@
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { symmetric } from './separable.js';
 
 export const box3x3 = defineKernel({

@@ -1,7 +1,7 @@
+import { range } from '../../base/checks.js';
 import { constant, type Expression, sum } from '../../compiler/expression.js';
-import { range } from '../../context/checks.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 export const convolve = defineKernel({
   name: 'convolve',

@@ -1,5 +1,5 @@
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { greatest, least, symmetric, type Triple } from './separable.js';
 
 const middle: Triple = ([a, b, c]) => a.min(b).max(a.max(b).min(c));

@@ -1,10 +1,10 @@
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
 import { constant, type Expression, sum } from '../../compiler/expression.js';
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
-import { LIMITS } from '../../context/limits.js';
-import { intersect } from '../../data/rectangle.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { intersect } from '../../shape/rectangle.js';
 import { mergeAll, sorted } from './sorting.js';
 
 const image = param.image('U8', 'U1');

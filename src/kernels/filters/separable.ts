@@ -1,5 +1,5 @@
 import { byRowOfPair, type Expression } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
+import type { Sampler } from '../../nodes/sampler.js';
 
 export type Triple = (values: Expression[]) => Expression;
 

@@ -1,5 +1,5 @@
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { separable, smooth, type Triple } from './separable.js';
 
 const slope: Triple = ([before, , after]) => after.sub(before);

@@ -1,9 +1,9 @@
+import { range } from '../../base/checks.js';
 import { constant, type Expression, sum } from '../../compiler/expression.js';
-import { range } from '../../context/checks.js';
 import type { Image } from '../../data/image.js';
-import { defineKernel } from '../define.js';
-import type { AddStep } from '../definition.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import type { AddStep } from '../../nodes/definition.js';
+import { param } from '../../nodes/parameter.js';
 import { eachChannel, resampled } from './resampled.js';
 
 /** The bits of the weights. */

@@ -1,9 +1,9 @@
+import { range } from '../../base/checks.js';
 import type { Expression } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { range } from '../../context/checks.js';
 import type { Image } from '../../data/image.js';
-import type { Rectangle, Size } from '../../data/rectangle.js';
-import { param } from '../parameter.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
+import type { Rectangle, Size } from '../../shape/rectangle.js';
 
 /** What can be scaled and warped. */
 export const resampled = param.image('U8', 'U1', 'RGB', 'RGBX');

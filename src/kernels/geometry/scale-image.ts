@@ -1,10 +1,10 @@
+import { VxError } from '../../base/error.js';
 import { type Expression, interleave, isOddRow, sum } from '../../compiler/expression.js';
 import { type Interpolation, interpolate, POSITION_BITS } from '../../compiler/interpolate.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { VxError } from '../../context/error.js';
 import type { Image } from '../../data/image.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
 import { addAreaSteps, divideSide } from './area.js';
 import { eachChannel, type Footprint, resampled, validAfter } from './resampled.js';
 

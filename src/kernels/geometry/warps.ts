@@ -1,3 +1,4 @@
+import { VxError } from '../../base/error.js';
 import { type Expression, nearestWithin, sum } from '../../compiler/expression.js';
 import {
   type Grid,
@@ -6,13 +7,12 @@ import {
   POSITION_BITS,
   toPosition,
 } from '../../compiler/interpolate.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { VxError } from '../../context/error.js';
 import type { Image } from '../../data/image.js';
 import type { Matrix } from '../../data/matrix.js';
-import { type Rectangle, wholeOf } from '../../data/rectangle.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
+import { type Rectangle, wholeOf } from '../../shape/rectangle.js';
 import { bounds, whereValid } from '../statistics/valid.js';
 import { eachChannel, resampled } from './resampled.js';
 

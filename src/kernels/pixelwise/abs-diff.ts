@@ -1,5 +1,5 @@
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 const operand = param.image('U8', 'S16');
 

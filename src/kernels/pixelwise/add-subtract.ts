@@ -1,6 +1,6 @@
 import type { Image } from '../../data/image.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { overflow } from './overflow.js';
 
 const operand = param.image('U8', 'S16');

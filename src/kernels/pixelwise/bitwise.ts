@@ -1,5 +1,5 @@
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 const bits = param.image('U8', 'U1');
 const binary = { inputs: { a: bits, b: bits.like('a') }, outputs: { output: bits.like('a') } };

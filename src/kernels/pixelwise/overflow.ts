@@ -1,4 +1,4 @@
-import { param } from '../parameter.js';
+import { param } from '../../nodes/parameter.js';
 
 /** What becomes of a result that its format cannot hold. Each choice is a method of an expression. */
 export const overflow = param.choice('saturate', 'wrap').default('saturate');

@@ -1,6 +1,6 @@
 import { constant } from '../../compiler/expression.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 export const phase = defineKernel({
   name: 'phase',

@@ -1,6 +1,6 @@
 import { constant, type Expression, type IntegerType, shortcut } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { param } from '../parameter.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
 
 /** Which whole number a fraction becomes: the one towards zero, or the nearest, with halves to the even one. */
 export const rounding = param.choice('zero', 'even').default('zero');

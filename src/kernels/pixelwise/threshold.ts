@@ -1,9 +1,9 @@
+import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { VxError } from '../../context/error.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
 
 /** What a threshold writes for true and for false, in an image of `format`. */
 export const truthValues = (threshold: Sampler, format: 'U8' | 'U1'): Expression[] =>

@@ -1,7 +1,7 @@
+import { VxError } from '../../base/error.js';
 import { constant, shortcut } from '../../compiler/expression.js';
-import { VxError } from '../../context/error.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 export const weightedAverage = defineKernel({
   name: 'weightedAverage',

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import wgsl from '../../../shaders/approx.wgsl';
-import { range } from '../../context/checks.js';
+import { range } from '../../base/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { Complex, gather, loadComplex, storeComplex } from './complex.js';
 import { sharedSource, spread } from './shader.js';
 import {

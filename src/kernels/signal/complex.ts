@@ -1,7 +1,7 @@
-import { range } from '../../context/checks.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import { traitsOf, vectorType } from '../../targets/cpu/loops/types.js';
-import type { Operand, Value } from '../../targets/cpu/loops/value.js';
+import { range } from '../../base/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import { traitsOf, vectorType } from '../../compiler/loops/types.js';
+import type { Operand, Value } from '../../compiler/loops/value.js';
 import type { Precision } from './types.js';
 
 /** Complex numbers in generated code, with the real and the imaginary parts in values of their own. */

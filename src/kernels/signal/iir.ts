@@ -1,11 +1,11 @@
 import wgsl from '../../../shaders/feedback.wgsl';
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { gather, scatter, timesI } from './complex.js';
 import { DOMAINS } from './convolution/domains.js';
 import { windowOf } from './convolution/window.js';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import wgsl from '../../../shaders/reframe.wgsl';
-import { range } from '../../context/checks.js';
+import { range } from '../../base/checks.js';
 import { isComplex } from '../../data/tensor.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { sharedSource, spread } from './shader.js';
 import { fourDims, placeOfRow, rowAt } from './shapes.js';
 import { FLOAT_TYPES, precisionOf } from './types.js';

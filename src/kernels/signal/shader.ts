@@ -1,6 +1,6 @@
 import common from '../../../shaders/signal.wgsl';
 import { isComplex, type TensorType } from '../../data/tensor.js';
-import type { GpuCall } from '../definition.js';
+import type { GpuCall } from '../../nodes/definition.js';
 import { type Dims, fourDims } from './shapes.js';
 
 /** As in `flat_index` of the shader. */

@@ -1,8 +1,8 @@
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
 import { product, type Tensor } from '../../data/tensor.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
 
 export type Dims = readonly number[];
 

@@ -1,7 +1,7 @@
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import { toElements } from '../../data/element.js';
 import { elementOf, isComplex, type Tensor } from '../../data/tensor.js';
-import type { AddStep } from '../definition.js';
+import type { AddStep } from '../../nodes/definition.js';
 import { tensorCast } from '../tensors/cast.js';
 import { isFloating } from '../tensors/types.js';
 import { reframe } from './reframe.js';

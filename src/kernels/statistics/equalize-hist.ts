@@ -1,6 +1,6 @@
 import equalizeWgsl from '../../../shaders/equalize.wgsl';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { tableLookup } from '../pixelwise/table-lookup.js';
 import { histogram } from './histogram.js';
 

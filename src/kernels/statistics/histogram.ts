@@ -1,9 +1,9 @@
 import histogramWgsl from '../../../shaders/histogram.wgsl';
-import { range } from '../../context/checks.js';
+import { range } from '../../base/checks.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Distribution } from '../../data/distribution.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 /** Neighbouring pixels are often equal, and an increment must wait for the last to the same place. So each has its own tally. */
 const TALLIES = 8;

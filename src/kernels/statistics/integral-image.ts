@@ -1,10 +1,10 @@
 import integralWgsl from '../../../shaders/integral.wgsl';
-import { range, roundUp } from '../../context/checks.js';
+import { range, roundUp } from '../../base/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 /** The columns of this many rows are added in 16-bit lanes, before they join the sums in memory. */
 const BAND_ROWS = 8;

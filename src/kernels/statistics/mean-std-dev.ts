@@ -1,7 +1,7 @@
 import momentsWgsl from '../../../shaders/moments.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 

@@ -3,9 +3,9 @@ import locateWgsl from '../../../shaders/locate.wgsl';
 import totalWgsl from '../../../shaders/total.wgsl';
 import { RowReduction } from '../../compiler/expression.js';
 import type { VxArray } from '../../data/array.js';
-import { ELEMENTS } from '../../data/element.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 

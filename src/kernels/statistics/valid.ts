@@ -1,9 +1,9 @@
 import { type Expression, shortcut } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
 import type { Image } from '../../data/image.js';
 import type { Matrix } from '../../data/matrix.js';
-import type { ComposeTools } from '../definition.js';
-import { param } from '../parameter.js';
+import type { ComposeTools } from '../../nodes/definition.js';
+import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
 
 /** What `validBounds` gives. */
 export const bounds = param.matrix('S32');

@@ -1,5 +1,5 @@
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import { product, type Tensor } from '../../data/tensor.js';
 
 /** What pixel expressions and the values of loops have in common. */

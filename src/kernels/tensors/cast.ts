@@ -1,9 +1,9 @@
 import type { Expression, IntegerType } from '../../compiler/expression.js';
-import { ELEMENTS } from '../../data/element.js';
+import type { Value } from '../../compiler/loops/value.js';
 import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { rounding } from '../pixelwise/scaled-product.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
 import { integerOf, isFloating, isWide, unitOf } from './types.js';

@@ -1,7 +1,7 @@
 import type { Expression } from '../../compiler/expression.js';
 import { constantOf } from '../../compiler/term.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { overflow } from '../pixelwise/overflow.js';
 import { truncate } from './cast.js';
 import { asFloats } from './elementwise.js';

@@ -1,11 +1,11 @@
+import { range } from '../../base/checks.js';
 import type { Expression, Operand } from '../../compiler/expression.js';
-import type { Sampler } from '../../compiler/sampler.js';
-import { range } from '../../context/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import { memoryTypeOf } from '../../compiler/loops/types.js';
+import type { Value } from '../../compiler/loops/value.js';
 import { isComplex, type Tensor } from '../../data/tensor.js';
-import type { Loops } from '../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import { memoryTypeOf } from '../../targets/cpu/loops/types.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
+import type { Loops } from '../../nodes/loops.js';
+import type { Sampler } from '../../nodes/sampler.js';
 import { type Arithmetic, sourceRow } from './broadcast.js';
 import { unitOf } from './types.js';
 

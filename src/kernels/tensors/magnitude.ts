@@ -1,6 +1,6 @@
 import { TENSOR_TYPES, type TensorType } from '../../data/tensor.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 import { magnitude } from './complex.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
 import { isWide } from './types.js';

@@ -1,9 +1,9 @@
 import productWgsl from '../../../shaders/matrix-multiply.wgsl';
 import integerWgsl from '../../../shaders/matrix-multiply-integer.wgsl';
-import { ELEMENTS } from '../../data/element.js';
 import { elementOf, isComplex, product, type Tensor, type TensorType } from '../../data/tensor.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { refuseDimensions } from '../refuse-dimensions.js';
 import { type Factor, multiplyMatrices, sizeOf } from './matrix-product.js';
 import { isFloating, unitOf } from './types.js';

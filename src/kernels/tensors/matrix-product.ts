@@ -1,11 +1,11 @@
-import { range } from '../../context/checks.js';
-import { ELEMENTS } from '../../data/element.js';
+import { range } from '../../base/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import { memoryTypeOf } from '../../compiler/loops/types.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { elementOf, type Tensor } from '../../data/tensor.js';
-import type { Loops } from '../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import { memoryTypeOf } from '../../targets/cpu/loops/types.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
+import type { Loops } from '../../nodes/loops.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { isFloating, unitOf } from './types.js';
 
 // The matrix product on the CPU. Integers are worked as F64, which holds their sums exactly. A complex product

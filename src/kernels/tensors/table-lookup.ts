@@ -1,7 +1,7 @@
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import { elementOf } from '../../data/tensor.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
 
 const tensor = param.tensor('U8', 'S16', 'Q78');
 

@@ -1,14 +1,14 @@
 import transposeWgsl from '../../../shaders/transpose.wgsl';
-import { range } from '../../context/checks.js';
-import { LIMITS } from '../../context/limits.js';
+import { range } from '../../base/checks.js';
+import { LIMITS } from '../../base/limits.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import { vectorType } from '../../compiler/loops/types.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { product, type Tensor } from '../../data/tensor.js';
-import type { Loops } from '../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../targets/cpu/loops/routine.js';
-import { vectorType } from '../../targets/cpu/loops/types.js';
-import type { Value } from '../../targets/cpu/loops/value.js';
-import { defineKernel } from '../define.js';
-import { param } from '../parameter.js';
+import { defineKernel } from '../../nodes/define.js';
+import type { Loops } from '../../nodes/loops.js';
+import { param } from '../../nodes/parameter.js';
 
 interface Swap {
   readonly input: Tensor;

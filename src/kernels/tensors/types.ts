@@ -1,6 +1,6 @@
 import type { IntegerType } from '../../compiler/expression.js';
-import { ELEMENTS } from '../../data/element.js';
 import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
+import { ELEMENTS } from '../../shape/element.js';
 
 /** Q78 is stored as 256 times its value. */
 export const unitOf = (type: TensorType): number => (type === 'Q78' ? 256 : 1);

@@ -1,4 +1,4 @@
-import { check, show, wholeNumber } from '../../context/checks.js';
+import { check, show, wholeNumber } from '../../base/checks.js';
 import { assertFigure, Figure } from '../figure.js';
 import { refuse } from '../numbers.js';
 import { type FigureOptions, figureOptions, PLOT_LIMITS } from '../options.js';

@@ -1,4 +1,4 @@
-import { check } from '../../context/checks.js';
+import { check } from '../../base/checks.js';
 import { tame } from '../chart.js';
 import { SERIES_COLORS } from '../colors.js';
 import { Figure } from '../figure.js';

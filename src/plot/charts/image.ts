@@ -1,4 +1,4 @@
-import { check } from '../../context/checks.js';
+import { check } from '../../base/checks.js';
 import type { Axis, PictureChart } from '../chart.js';
 import { OVERLAY_COLORS } from '../colors.js';
 import { Figure } from '../figure.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { wholeNumber } from '../../context/checks.js';
+import { wholeNumber } from '../../base/checks.js';
 import type { Overlay } from '../chart.js';
 import { OVERLAY_COLORS } from '../colors.js';
 import {

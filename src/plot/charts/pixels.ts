@@ -1,7 +1,7 @@
 // Turns anything that holds a picture into colours.
-import { show } from '../../context/checks.js';
-import { FORMATS, isGrey, type PlaneFormat } from '../../data/format.js';
+import { show } from '../../base/checks.js';
 import type { Image } from '../../data/image.js';
+import { FORMATS, isGrey, type PlaneFormat } from '../../shape/format.js';
 import type { ColorMap, ColorScale, Range } from '../chart.js';
 import { colorTable, shader } from '../colors.js';
 import { extent, isList, isObject, type Numbers, readTable, refuse, widen } from '../numbers.js';

@@ -1,4 +1,4 @@
-import { check, wholeNumber } from '../../context/checks.js';
+import { check, wholeNumber } from '../../base/checks.js';
 import type { ColorMap } from '../chart.js';
 import { Figure } from '../figure.js';
 import { type Numbers, readTable, refuse, squeeze, type Table } from '../numbers.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { check } from '../../context/checks.js';
+import { check } from '../../base/checks.js';
 import type { Marker, Trace } from '../chart.js';
 import { SERIES_COLORS } from '../colors.js';
 import { Figure } from '../figure.js';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { check, oneOf } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { check, oneOf } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import type { Graph } from '../../graph/graph.js';
 import { Figure } from '../figure.js';
 import { type FigureOptions, figureOptions, PLOT_LIMITS } from '../options.js';

@@ -1,10 +1,10 @@
 // What the picture of a graph says, whichever way it is drawn.
-import { show } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
+import { show } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import type { LoadedGraph } from '../../context/file/load.js';
 import type { DataObject } from '../../data/data-object.js';
 import { overlap } from '../../data/footprint.js';
 import type { StageReport } from '../../graph/explain.js';
-import type { LoadedGraph } from '../../graph/file/load.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Node } from '../../nodes/node.js';
 import { shorten } from '../shapes.js';

@@ -1,4 +1,4 @@
-import { VxError } from '../../context/error.js';
+import { VxError } from '../../base/error.js';
 import type { Scene } from '../render/index.js';
 import { BASELINE, type Bitmap, DASHES, FONT, type Shape } from '../shapes.js';
 

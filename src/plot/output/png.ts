@@ -1,4 +1,4 @@
-import { isNode } from '../../context/platform.js';
+import { isNode } from '../../base/platform.js';
 import { encodeWithSharp, loadSharp } from '../../io/sharp.js';
 import type { Scene } from '../render/index.js';
 import type { Bitmap } from '../shapes.js';

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import * as z from 'zod';
-import { check } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
-import { isNode } from '../../context/platform.js';
+import { check } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import { isNode } from '../../base/platform.js';
 import { portSchema, type Site, serveSite } from '../../io/loopback.js';
 import { assertFigure, type Figure } from '../figure.js';
 import { field } from '../options.js';

@@ -1,5 +1,5 @@
 // A chart as bytes, from a program to the page that was served by the same program.
-import { roundUp } from '../../context/checks.js';
+import { roundUp } from '../../base/checks.js';
 import { bytesOf } from '../../data/element.js';
 import type { Chart } from '../chart.js';
 

@@ -1,6 +1,6 @@
+import { range } from '../../base/checks.js';
 import { floatRange, laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, integer, type Range, type Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
 import { type Code, code, floatBits, instruction } from './code.js';
 import { commonLane, saturatingNarrow, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
 

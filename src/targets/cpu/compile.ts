@@ -1,6 +1,6 @@
+import { RecentlyUsed } from '../../base/cache.js';
 import { fuse } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
-import { RecentlyUsed } from '../../context/cache.js';
 import type { Plane } from '../../data/plane.js';
 import { type EncodedFunction, encodeFunction, link, toText } from './assemble.js';
 import { generatePass, generateStrip } from './generate.js';
@@ -10,7 +10,7 @@ import { Arguments, type PassView, viewOfPass } from './view.js';
 
 export interface CompiledStage {
   /** What runs, in order: generated code, and short steps in TypeScript. */
-  readonly parts: readonly (Job | (() => void))[];
+  readonly parts: readonly (Job | (() => unknown))[];
   readonly isParallel: boolean;
   /** What each thread needs for its row buffers. */
   readonly workspaceBytes: number;

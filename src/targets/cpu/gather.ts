@@ -1,5 +1,5 @@
+import { range } from '../../base/checks.js';
 import { constantOf, type Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
 import type { Plane } from '../../data/plane.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';

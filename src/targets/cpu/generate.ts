@@ -1,6 +1,6 @@
+import { range, roundUp } from '../../base/checks.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { type Term, term, truth } from '../../compiler/term.js';
-import { range, roundUp } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import { withAnchors } from './anchors.js';
 import {

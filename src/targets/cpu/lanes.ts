@@ -1,6 +1,6 @@
+import { range } from '../../base/checks.js';
 import { exactLane, fittingLane, type Lane, laneOf, within } from '../../compiler/ranges.js';
 import type { Range, Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
 import { type Code, code, instruction, vectorOf } from './code.js';
 
 export const shapeOf = (bits: number): string => `i${bits}x${128 / bits}`;

@@ -1,8 +1,9 @@
+import { roundUp } from '../../base/checks.js';
 import type { FusedStage, Input, RowBuffer } from '../../compiler/fuse.js';
-import { type Edge, foldIndex, type Store } from '../../compiler/operation.js';
+import type { Store } from '../../compiler/operation.js';
 import { type Term, termsOf } from '../../compiler/term.js';
-import { roundUp } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
+import { type Edge, foldIndex } from '../../shape/border.js';
 import { floatBits } from './code.js';
 import { storageLane } from './lanes.js';
 

@@ -1,8 +1,8 @@
+import { range } from '../../base/checks.js';
 import { type Lane, laneOf } from '../../compiler/ranges.js';
 import type { Range, Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
-import { ELEMENTS } from '../../data/element.js';
 import type { Plane } from '../../data/plane.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';

@@ -1,6 +1,6 @@
-import { range } from '../../context/checks.js';
-import { VxError } from '../../context/error.js';
-import type { Heap } from './heap.js';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import type { Heap } from '../../data/heap.js';
 import type { Thread, ThreadPlatform } from './threads.js';
 import { CONTROL, CONTROL_BYTES } from './worker.js';
 

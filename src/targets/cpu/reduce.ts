@@ -1,8 +1,8 @@
+import { range } from '../../base/checks.js';
 import type { Reducer } from '../../compiler/expression.js';
 import type { Store } from '../../compiler/operation.js';
 import { type Lane, laneOf, within } from '../../compiler/ranges.js';
 import type { Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import { isShortProduct, type Vectors } from './arithmetic.js';
 import { assign, both, type Code, code, instruction, sub, vectorOf } from './code.js';

@@ -1,6 +1,6 @@
-import type { Edge } from '../../compiler/operation.js';
-import { roundUp } from '../../context/checks.js';
+import { roundUp } from '../../base/checks.js';
 import type { Plane } from '../../data/plane.js';
+import type { Edge } from '../../shape/border.js';
 import {
   type Argument,
   add,

@@ -1,7 +1,7 @@
-import { locate } from '../../context/error.js';
-import { LIMITS } from '../../context/limits.js';
-import { yieldToEventLoop } from '../../context/platform.js';
-import { Heap } from './heap.js';
+import { locate } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { yieldToEventLoop } from '../../base/platform.js';
+import { Heap } from '../../data/heap.js';
 import { Pool, type Workspace } from './pool.js';
 import { loadThreadPlatform, type ThreadPlatform } from './threads.js';
 

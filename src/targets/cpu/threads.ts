@@ -1,4 +1,4 @@
-import { importInNode, isNode } from '../../context/platform.js';
+import { importInNode, isNode } from '../../base/platform.js';
 import { WORKER_SOURCE } from './worker.js';
 
 export interface Thread {

@@ -1,6 +1,6 @@
+import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, type Operator, type Term } from '../../compiler/term.js';
-import { range } from '../../context/checks.js';
 import {
   absoluteDifference,
   divide,

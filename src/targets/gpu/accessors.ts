@@ -1,12 +1,11 @@
-import type { Edge } from '../../compiler/operation.js';
-import { range } from '../../context/checks.js';
+import { range } from '../../base/checks.js';
 import { VxArray } from '../../data/array.js';
 import type { DataObject } from '../../data/data-object.js';
-import { ELEMENTS } from '../../data/element.js';
 import { Image } from '../../data/image.js';
 import type { Plane } from '../../data/plane.js';
 import { Tensor } from '../../data/tensor.js';
-import type { Border } from '../../nodes/options.js';
+import type { Border, Edge } from '../../shape/border.js';
+import { ELEMENTS } from '../../shape/element.js';
 import { type Bindings, typeOf } from './bindings.js';
 import { block, bordered } from './expressions.js';
 

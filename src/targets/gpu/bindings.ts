@@ -1,7 +1,7 @@
-import { range } from '../../context/checks.js';
-import { ELEMENTS } from '../../data/element.js';
+import { range } from '../../base/checks.js';
 import type { Plane } from '../../data/plane.js';
 import type { Block } from '../../data/storage.js';
+import { ELEMENTS } from '../../shape/element.js';
 import type { Shader } from './runtime.js';
 
 /** `atomic` is for a block whose words are shared between invocations. */

@@ -1,5 +1,5 @@
-import { messageOf, VxError } from '../../context/error.js';
-import { importInNode, isNode } from '../../context/platform.js';
+import { messageOf, VxError } from '../../base/error.js';
+import { importInNode, isNode } from '../../base/platform.js';
 
 /** Dawn's instance must outlive every device that came from it, so it is kept for good. */
 let nodeGpu: Promise<GPU> | undefined;

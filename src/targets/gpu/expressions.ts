@@ -1,5 +1,5 @@
-import type { Edge } from '../../compiler/operation.js';
 import { type Term, termsOf } from '../../compiler/term.js';
+import type { Edge } from '../../shape/border.js';
 
 // Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
 

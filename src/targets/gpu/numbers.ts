@@ -1,8 +1,8 @@
-import { roundUp } from '../../context/checks.js';
+import { roundUp } from '../../base/checks.js';
 import { bytesOf } from '../../data/element.js';
 import type { Plane, PlaneShape } from '../../data/plane.js';
-import type { Size } from '../../data/rectangle.js';
 import type { Block } from '../../data/storage.js';
+import type { Size } from '../../shape/rectangle.js';
 
 /** The sizes and strides that a shader reads from a uniform buffer, so that it need not be compiled again for others. */
 export class Numbers {

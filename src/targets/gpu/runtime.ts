@@ -1,6 +1,6 @@
-import { RecentlyUsed } from '../../context/cache.js';
-import { roundUp } from '../../context/checks.js';
-import { locate, VxError } from '../../context/error.js';
+import { RecentlyUsed } from '../../base/cache.js';
+import { roundUp } from '../../base/checks.js';
+import { locate, VxError } from '../../base/error.js';
 import type { Block, Mirror } from '../../data/storage.js';
 import { isSoftware, requestDevice } from './device.js';
 

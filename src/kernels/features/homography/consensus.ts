@@ -1,4 +1,4 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
 import { fitPairs, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {

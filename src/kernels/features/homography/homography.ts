@@ -1,6 +1,6 @@
-import { VxError } from '../../../context/error.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { VxError } from '../../../base/error.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { findConsensus } from './consensus.js';
 import { normalise } from './fit.js';
 

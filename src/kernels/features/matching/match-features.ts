@@ -1,9 +1,9 @@
-import { range } from '../../../context/checks.js';
-import { VxError } from '../../../context/error.js';
+import { range } from '../../../base/checks.js';
+import { VxError } from '../../../base/error.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Tensor } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { nearestNeighbour } from './nearest-neighbour.js';
 import { NO_NEIGHBOUR, shapeOf } from './search.js';
 

@@ -1,8 +1,8 @@
 import nearestWgsl from '../../../../shaders/nearest.wgsl';
-import { VxError } from '../../../context/error.js';
+import { VxError } from '../../../base/error.js';
 import { product, type TensorDescription, type TensorType } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { planSearch, type Search, shapeOf } from './search.js';
 import { dispatchSearch } from './search-wgsl.js';
 

@@ -1,6 +1,6 @@
-import { ELEMENTS } from '../../../data/element.js';
 import type { Tensor } from '../../../data/tensor.js';
-import type { GpuPlan } from '../../definition.js';
+import type { GpuPlan } from '../../../nodes/definition.js';
+import { ELEMENTS } from '../../../shape/element.js';
 import { type Search, shapeOf } from './search.js';
 
 const floatArithmetic = ({ metric }: Search): string => `

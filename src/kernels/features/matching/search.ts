@@ -1,11 +1,11 @@
-import { range } from '../../../context/checks.js';
-import { ELEMENTS, isFloat } from '../../../data/element.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import { memoryTypeOf, traitsOf } from '../../../compiler/loops/types.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Tensor } from '../../../data/tensor.js';
-import type { Loops } from '../../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import { memoryTypeOf, traitsOf } from '../../../targets/cpu/loops/types.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
+import type { Loops } from '../../../nodes/loops.js';
+import { ELEMENTS, isFloat } from '../../../shape/element.js';
 
 export type Metric = 'ssd' | 'sad' | 'hamming';
 

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
-import type { Size } from '../../../data/rectangle.js';
-import type { Loops } from '../../../targets/cpu/loops/plan.js';
-import { defineKernel } from '../../define.js';
-import { byStrength } from '../../detectors/ranking.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { Loops } from '../../../nodes/loops.js';
+import { param } from '../../../nodes/parameter.js';
+import type { Size } from '../../../shape/rectangle.js';
+import { byStrength } from '../corners/ranking.js';
 import { writeKeypoints } from '../described.js';
 import { Patches } from '../patches.js';
 import { compareAt, harrisAt, momentsAt, PATCH_SIDE, patternByFours } from './patch-loops.js';

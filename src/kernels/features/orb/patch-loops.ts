@@ -1,7 +1,7 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
 import { PATTERN } from './pattern.js';
 
 /** A pixel in generated code, which lies far enough from the edges of its image. */

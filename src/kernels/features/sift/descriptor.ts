@@ -1,8 +1,8 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
-import type { Loops } from '../../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
+import type { Loops } from '../../../nodes/loops.js';
 import type { PatchAccess, Patches } from '../patches.js';
 import { binOf, decay, forEachNeighbour, turnsOf, type WindowField } from './gradients.js';
 

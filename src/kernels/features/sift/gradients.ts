@@ -1,5 +1,5 @@
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { PatchAccess } from '../patches.js';
 
 /** The first and last offsets from a patch's pixel that are looked at, along each axis. */

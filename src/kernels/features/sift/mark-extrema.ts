@@ -1,8 +1,8 @@
 import markExtremaWgsl from '../../../../shaders/mark-extrema.wgsl';
-import { range } from '../../../context/checks.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { range } from '../../../base/checks.js';
+import type { Value } from '../../../compiler/loops/value.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 
 /** No keypoint lies this near the edge of its octave. */
 export const BORDER = 5;

@@ -1,6 +1,6 @@
-import { range } from '../../../context/checks.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { PatchAccess } from '../patches.js';
 import { binOf, decay, forEachNeighbour, type WindowField } from './gradients.js';
 

@@ -1,12 +1,12 @@
+import { range } from '../../../base/checks.js';
 import { type Expression, interleave, isOddRow } from '../../../compiler/expression.js';
-import { range } from '../../../context/checks.js';
 import type { Image } from '../../../data/image.js';
 import type { Tensor } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import type { AddStep } from '../../definition.js';
-import { pictureOf } from '../../detectors/picture.js';
-import { gaussianWeights, smooth } from '../../detectors/smooth.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { AddStep } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { gaussianWeights, smooth } from '../../filters/smooth.js';
+import { pictureOf } from '../../grey-input.js';
 import { BORDER, markExtrema } from './mark-extrema.js';
 
 export interface ScaleSpaceOptions {

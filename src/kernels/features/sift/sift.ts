@@ -1,8 +1,8 @@
-import { defineKernel } from '../../define.js';
-import type { KernelDefinition } from '../../definition.js';
-import { featureRatio, roomFor } from '../../detectors/corner-list.js';
-import { picture } from '../../detectors/picture.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { KernelDefinition } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { picture } from '../../grey-input.js';
+import { featureRatio, roomFor } from '../corners/corner-list.js';
 import { describedOutputs, writeKeypoints } from '../described.js';
 import { type Patch, Patches } from '../patches.js';
 import {

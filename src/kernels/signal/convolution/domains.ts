@@ -1,5 +1,5 @@
 import { isComplex, product, type Tensor } from '../../../data/tensor.js';
-import type { AddStep } from '../../definition.js';
+import type { AddStep } from '../../../nodes/definition.js';
 import { tensorMultiply } from '../../tensors/arithmetic.js';
 import { quickLength } from '../fourier/factors.js';
 import { complexTransform, realForward, realInverse } from '../fourier/spectra.js';

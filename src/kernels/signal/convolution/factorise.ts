@@ -1,4 +1,4 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 

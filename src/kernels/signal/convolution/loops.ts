@@ -1,9 +1,9 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Operand, Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
 import { product } from '../../../data/tensor.js';
-import type { Loops } from '../../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Operand, Value } from '../../../targets/cpu/loops/value.js';
+import type { Loops } from '../../../nodes/loops.js';
 import { timesI } from '../complex.js';
 import { placeOfRow, rowAt } from '../shapes.js';
 import { precisionOf } from '../types.js';

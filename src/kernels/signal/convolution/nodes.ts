@@ -1,7 +1,7 @@
 import type { Tensor } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import type { AddStep } from '../../definition.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { AddStep } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
 import { tensorCast } from '../../tensors/cast.js';
 import { batchOf, type Dims, misfit, rankOf, writtenLike } from '../shapes.js';
 import { withPrecision } from '../steps.js';

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import wgsl from '../../../../shaders/convolve.wgsl';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane, PlaneShape } from '../../../data/plane.js';
 import { product, type Tensor } from '../../../data/tensor.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
-import { defineKernel } from '../../define.js';
-import type { GpuCall } from '../../definition.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { GpuCall } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
 import { sharedSource, spread } from '../shader.js';
 import { FLOAT_TYPES } from '../types.js';
 import { factorise } from './factorise.js';

@@ -1,4 +1,4 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
 import { Complex } from '../complex.js';
 
 function radix4([a, b, c, d]: readonly Complex[]): Complex[] {

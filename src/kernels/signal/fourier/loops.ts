@@ -1,6 +1,6 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import { product } from '../../../data/tensor.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
 import { Complex } from '../complex.js';
 import { forEachRun } from '../shapes.js';
 import { isSmooth, paddedLength, primeFactors, splitLength } from './factors.js';

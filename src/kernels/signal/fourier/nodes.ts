@@ -1,8 +1,8 @@
-import { VxError } from '../../../context/error.js';
-import { LIMITS } from '../../../context/limits.js';
+import { VxError } from '../../../base/error.js';
+import { LIMITS } from '../../../base/limits.js';
 import { dimsSchema, product, type Tensor } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { batchOf, type Dims, fourDims, misfit, rankOf, writtenLike } from '../shapes.js';
 import { COMPLEX_OF, INTEGER_TYPES, REAL_OF, realOf, type SignalType } from '../types.js';
 import { complexTransform, halved, realForward, realInverse } from './spectra.js';

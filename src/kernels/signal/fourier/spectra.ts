@@ -1,5 +1,5 @@
 import type { Tensor } from '../../../data/tensor.js';
-import type { AddStep } from '../../definition.js';
+import type { AddStep } from '../../../nodes/definition.js';
 import { reframe } from '../reframe.js';
 import type { Dims } from '../shapes.js';
 import { isPacked, prepared } from '../steps.js';

@@ -1,8 +1,8 @@
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import { product } from '../../../data/tensor.js';
-import type { Loops } from '../../../targets/cpu/loops/plan.js';
-import type { Routine } from '../../../targets/cpu/loops/routine.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
+import type { Loops } from '../../../nodes/loops.js';
 import { Complex, loadComplex, splatComplex, storeComplex } from '../complex.js';
 import type { Precision } from '../types.js';
 import { butterfly } from './butterfly.js';

@@ -1,10 +1,10 @@
 import wgsl from '../../../../shaders/fft.wgsl';
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
 import type { PlaneShape } from '../../../data/plane.js';
 import { isComplex, type Tensor } from '../../../data/tensor.js';
-import { defineKernel } from '../../define.js';
-import type { GpuCall } from '../../definition.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { GpuCall } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
 import { sharedSource, spread } from '../shader.js';
 import { fourDims } from '../shapes.js';
 import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';

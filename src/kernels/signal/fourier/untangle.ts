@@ -1,9 +1,9 @@
 import wgsl from '../../../../shaders/untangle.wgsl';
-import { range } from '../../../context/checks.js';
+import { range } from '../../../base/checks.js';
+import type { Value } from '../../../compiler/loops/value.js';
 import type { Tensor } from '../../../data/tensor.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { Complex, loadComplex, storeComplex } from '../complex.js';
 import { sharedSource, spread } from '../shader.js';
 import { precisionOf } from '../types.js';

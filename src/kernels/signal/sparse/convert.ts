@@ -1,4 +1,4 @@
-import { LIMITS } from '../../../context/limits.js';
+import { LIMITS } from '../../../base/limits.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Sparse } from '../../../data/sparse.js';
 import {
@@ -7,8 +7,8 @@ import {
   STORAGES,
   toCoordinates,
 } from '../../../data/sparse-entries.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { misfit, rankOf } from '../shapes.js';
 
 const dense = param.tensor('F32', 'F64', 'C32', 'C64');

@@ -1,9 +1,9 @@
 import wgsl from '../../../../shaders/sparse-product.wgsl';
-import { range } from '../../../context/checks.js';
-import { VxError } from '../../../context/error.js';
-import type { Value } from '../../../targets/cpu/loops/value.js';
-import { defineKernel } from '../../define.js';
-import { param } from '../../parameter.js';
+import { range } from '../../../base/checks.js';
+import { VxError } from '../../../base/error.js';
+import type { Value } from '../../../compiler/loops/value.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
 import { gather, loadComplex } from '../complex.js';
 import { sharedSource, spread } from '../shader.js';
 import { prepared } from '../steps.js';

@@ -1,0 +1,131 @@
+import type { Performance } from '../src/index.js';
+import { type Enumeration, KINDS } from './constants.js';
+import { action, type CFunction, handle, int, refuse, word } from './declare.js';
+import type { Thing } from './handles.js';
+import type { Link } from './link.js';
+
+/** How a value lies in the program's memory. Without `bytes`, any room that holds it will do. */
+export interface Layout<Value> {
+  readonly bytes?: number;
+  encode(value: Value, room: number): ArrayBufferView;
+  decode(view: DataView): Value;
+}
+
+export const U16: Layout<number> = {
+  bytes: 2,
+  encode: (value) => Uint16Array.of(value),
+  decode: (view) => view.getUint16(0, true),
+};
+export const I32: Layout<number> = {
+  bytes: 4,
+  encode: (value) => Int32Array.of(value),
+  decode: (view) => view.getInt32(0, true),
+};
+export const U32: Layout<number> = { ...I32, decode: (view) => view.getUint32(0, true) };
+export const F32: Layout<number> = {
+  bytes: 4,
+  encode: (value) => Float32Array.of(value),
+  decode: (view) => view.getFloat32(0, true),
+};
+export const I8: Layout<number> = {
+  bytes: 1,
+  encode: (value) => Int8Array.of(value),
+  decode: (view) => view.getInt8(0),
+};
+export const WORD: Layout<number> = {
+  bytes: 8,
+  encode: (value) => BigUint64Array.of(BigInt(value)),
+  decode: (view) => Number(view.getBigUint64(0, true)),
+};
+export const WORDS: Layout<number[]> = {
+  encode: (values) => BigUint64Array.from(values, BigInt),
+  decode: ({ buffer, byteLength }) => Array.from(new BigUint64Array(buffer, 0, byteLength >> 3), Number),
+};
+export const BYTES: Layout<ArrayBufferView> = { encode: (value) => value, decode: (view) => view };
+/** Cut to the room that there is. */
+export const TEXT: Layout<string> = {
+  encode: (value, room) =>
+    new TextEncoder().encode(`${value.slice(0, Math.max(0, room - 1))}\0`).subarray(0, room),
+  decode: (view) => new TextDecoder().decode(view).split('\0')[0],
+};
+
+export const enumerated = <Name>(names: Enumeration<Name>): Layout<Name> => ({
+  bytes: 4,
+  encode: (name) => Int32Array.of(names.numberOf(name)),
+  decode: (view) => names.nameOf(view.getInt32(0, true)),
+});
+
+export function encodePerformance({ runs, start, end, total, least, most }: Performance): ArrayBufferView {
+  const nanoseconds = (milliseconds: number): number => Math.round(milliseconds * 1e6);
+  const times = [end - start, start, end, total, runs && total / runs, least].map(nanoseconds);
+  return BigUint64Array.from([...times, runs, nanoseconds(most)], BigInt);
+}
+
+export interface Attribute<Owner> {
+  readonly layout: Layout<unknown>;
+  readonly get: (owner: Owner, link: Link, room: number) => unknown;
+  readonly set?: (owner: Owner, value: unknown, link: Link) => void;
+}
+
+/** The attributes of one kind, by their numbers within it. */
+export type Attributes<Owner> = Readonly<Record<number, Attribute<Owner>>>;
+
+export const attribute = <Owner, Value>(
+  layout: Layout<Value>,
+  get: (owner: Owner, link: Link, room: number) => Value,
+  set?: (owner: Owner, value: Value, link: Link) => void,
+): Attribute<Owner> => ({ layout, get, set }) as Attribute<Owner>;
+
+export function findAttribute<Owner>(
+  kind: string,
+  attributes: Attributes<Owner>,
+  id: number,
+): Attribute<Owner> {
+  const found = id >> 8 === KINDS.numberOf(kind) ? attributes[id & 255] : undefined;
+  return (
+    found ?? refuse(`A ${kind} has no attribute 0x${(id >>> 0).toString(16)}.`, 'VX_ERROR_NOT_SUPPORTED')
+  );
+}
+
+function checkRoom({ bytes }: Layout<unknown>, address: number, room: number): void {
+  if (!address || room !== (bytes ?? room) || room > 2 ** 24)
+    refuse(`The attribute needs a pointer to ${bytes ?? 'enough'} bytes, not to ${room}.`);
+}
+
+export function getAttribute<Owner>(
+  link: Link,
+  owner: Owner,
+  { layout, get }: Attribute<Owner>,
+  address: number,
+  room: number,
+): void {
+  checkRoom(layout, address, room);
+  const bytes = layout.encode(get(owner, link, room), room);
+  if (bytes.byteLength > room)
+    refuse(`The attribute has ${bytes.byteLength} bytes, which ${room} cannot hold.`);
+  link.write(address, bytes);
+}
+
+export function setAttribute<Owner>(
+  link: Link,
+  owner: Owner,
+  { layout, set }: Attribute<Owner>,
+  address: number,
+  room: number,
+): void {
+  if (!set) refuse('The attribute is read-only.', 'VX_ERROR_NOT_SUPPORTED');
+  checkRoom(layout, address, room);
+  set(owner, layout.decode(link.view(address, room)), link);
+}
+
+const accessor =
+  (access: typeof getAttribute) =>
+  <Owner extends object>(kind: string, attributes: Attributes<Owner>): CFunction =>
+    action(
+      [handle<Owner & Thing>(kind === 'any' ? undefined : kind), int, word, word],
+      (link, owner, id, address, room) =>
+        access(link, owner, findAttribute(kind, attributes, id), address, room),
+    );
+
+export const querying = accessor(getAttribute);
+export const setting = accessor(setAttribute);

@@ -1,0 +1,18 @@
+/** A first-come, first-served lock. */
+export class Mutex {
+  #isLocked = false;
+  readonly #waiting: (() => void)[] = [];
+
+  /** Resolves when the caller has the lock; gives nothing to wait for if it was free. */
+  lock(): Promise<void> | undefined {
+    if (this.#isLocked) return new Promise((resolve) => this.#waiting.push(resolve));
+    this.#isLocked = true;
+    return undefined;
+  }
+
+  unlock(): void {
+    const next = this.#waiting.shift();
+    if (next) next();
+    else this.#isLocked = false;
+  }
+}

@@ -1,0 +1,167 @@
+import { EventEmitter } from 'eventemitter3';
+import type { Context } from '../context/context.js';
+import type { Scope } from '../context/scope.js';
+import { show } from './checks.js';
+import { type Status, VxError } from './error.js';
+
+export interface LogEntry {
+  readonly source: Reference;
+  readonly status: Status | 'VX_SUCCESS';
+  readonly message: string;
+}
+
+export interface ReferenceEvents {
+  /** The last reference is gone. */
+  freed: [];
+}
+
+/**
+ * Who has the first reference to a new object: the user, another object (as a graph has its nodes),
+ * or the engine, whose own objects are left out of the context's figures.
+ */
+export type Ownership = 'user' | 'held' | 'hidden';
+
+let nextId = 1;
+
+/** Where in a file an object was described, for its label. */
+export const origins = new WeakMap<object, () => string>();
+
+/** What every object has: a name, a context and a count of references. */
+export abstract class Reference extends EventEmitter<ReferenceEvents> {
+  abstract readonly kind: string;
+  /** Unique among all objects of the process. */
+  readonly id: number = nextId++;
+  /** With `false`, the log entries that come from it, or from its nodes or objects, are dropped. */
+  isLogging = true;
+  /** @internal */
+  readonly scope: Scope;
+  /** @internal */
+  hidden: boolean;
+  #name = '';
+  #owned: number;
+  #held = 0;
+  #freed = false;
+  readonly #userMade: boolean;
+
+  /** @internal */
+  constructor(scope: Scope, ownership: Ownership) {
+    super();
+    this.scope = scope;
+    this.hidden = ownership === 'hidden';
+    this.#userMade = ownership === 'user';
+    this.#owned = this.#userMade ? 1 : 0;
+    scope.references.add(this);
+  }
+
+  get context(): Context {
+    return this.scope.context;
+  }
+
+  get name(): string {
+    return this.#name;
+  }
+
+  set name(name: string) {
+    this.assertAlive();
+    if (typeof name !== 'string') {
+      throw new VxError('VX_ERROR_INVALID_PARAMETERS', `A name must be a string, not ${show(name)}.`);
+    }
+    this.#name = name;
+  }
+
+  /** How messages speak of it. */
+  get label(): string {
+    const origin = origins.get(this)?.();
+    return `${this.kind}${this.#name && ` '${this.#name}'`}${origin ? ` (${origin})` : ''}`;
+  }
+
+  /** The user's references, and those of the nodes, graphs and views that use it. */
+  get referenceCount(): number {
+    return this.#freed ? 0 : this.#owned + this.#held;
+  }
+
+  get isFreed(): boolean {
+    return this.#freed;
+  }
+
+  retain(): this {
+    this.assertAlive();
+    this.#owned++;
+    return this;
+  }
+
+  release(): void {
+    this.assertAlive();
+    if (this.#owned === 0) {
+      if (!this.#userMade) return;
+      throw new VxError(
+        'VX_ERROR_INVALID_REFERENCE',
+        `The ${this.label} was released more often than it was retained; other objects still use it.`,
+      );
+    }
+    this.#owned--;
+    this.#freeIfUnused();
+  }
+
+  [Symbol.dispose](): void {
+    if (!this.#freed && this.#owned > 0) this.release();
+  }
+
+  /** @internal Takes a reference for another object, which the user cannot release. */
+  hold(): this {
+    this.#held++;
+    return this;
+  }
+
+  /** @internal */
+  drop(): void {
+    this.#held--;
+    this.#freeIfUnused();
+  }
+
+  /** @internal Frees it whatever its count, as the end of its context does. */
+  free(): void {
+    if (this.#freed) return;
+    this.#freed = true;
+    this.scope.references.delete(this);
+    this.destroy();
+    this.emit('freed');
+    this.removeAllListeners();
+  }
+
+  /** @internal */
+  assertAlive(): void {
+    if (!this.#freed) return;
+    throw new VxError(
+      'VX_ERROR_INVALID_REFERENCE',
+      `The ${this.label} has been freed: its last reference, or its context, was released.`,
+    );
+  }
+
+  /** @internal Gives up what it holds. */
+  protected abstract destroy(): void;
+
+  #freeIfUnused(): void {
+    if (this.#owned + this.#held <= 0) this.free();
+  }
+}
+
+type Listener<Arguments> = Arguments extends unknown[] ? (...values: Arguments) => void : never;
+
+/** The emitter's methods, typed for an object with more events than `freed`. */
+export interface Emits<Events> {
+  on<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  once<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  off<E extends keyof Events>(event: E, listener?: Listener<Events[E]>, context?: unknown): this;
+  addListener<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  removeListener<E extends keyof Events>(event: E, listener?: Listener<Events[E]>, context?: unknown): this;
+  removeAllListeners(event?: keyof Events): this;
+  listenerCount(event: keyof Events): number;
+  emit<E extends keyof Events>(event: E, ...values: Events[E] & unknown[]): boolean;
+}
+
+/** `Reference` as a base class for an object with events of its own. */
+export const EmittingReference = Reference as abstract new <Events>(
+  scope: Scope,
+  ownership: Ownership,
+) => Emits<Events> & Reference;

@@ -1,0 +1,89 @@
+import { show, suggest } from '../../base/checks.js';
+import { locate, VxError } from '../../base/error.js';
+import type { DataObject } from '../../data/data-object.js';
+import type { Graph } from '../../graph/graph.js';
+import type { Context } from '../context.js';
+import { build } from '../file/load.js';
+import { ObjectLoader } from '../file/load-objects.js';
+import { leavesOf } from './export.js';
+import { decodeExport, type ExportIndex, refuse } from './format.js';
+
+export interface ImportOptions {
+  /** The objects for the items that were exported as `'supplied'`, at their places in the list. */
+  readonly supplied?: readonly (DataObject | undefined)[];
+}
+
+/** What an export held. It has a reference to each of these until it is disposed of: retain what should last longer. */
+export interface Imported extends Disposable {
+  /** In the order in which they were exported. */
+  readonly items: readonly (Graph | DataObject)[];
+  /** How each of them was exported. */
+  readonly uses: readonly ('contents' | 'description' | 'supplied')[];
+  /** The graph or ordinary object that had this name, listed or not. */
+  find(name: string): Graph | DataObject;
+}
+
+function fill(loader: ObjectLoader, index: ExportIndex, contents: Uint8Array): void {
+  let end = 0;
+  for (const [name, lengths] of index.contents) {
+    const leaves = leavesOf(loader.get(name));
+    if (leaves.length !== lengths.length)
+      refuse(`has ${lengths.length} contents for the ${leaves.length} members of ${show(name)}`);
+    for (const [place, leaf] of leaves.entries()) {
+      leaf.writeBytes(contents.subarray(end, end + lengths[place]));
+      end += lengths[place];
+    }
+  }
+}
+
+export async function importObjects(
+  context: Context,
+  bytes: Uint8Array,
+  { supplied = [] }: ImportOptions,
+): Promise<Imported> {
+  const { index, contents } = decodeExport(bytes);
+  const loader = new ObjectLoader(context.scope, index.objects);
+  const graphs: Graph[] = [];
+  const dispose = (): void => {
+    for (const graph of graphs.splice(0)) graph[Symbol.dispose]();
+    loader[Symbol.dispose]();
+  };
+  try {
+    const borrowed = new Set<DataObject>();
+    for (const [place, { use, item }] of index.items.entries()) {
+      if (use !== 'supplied' || typeof item !== 'string') continue;
+      const object = supplied[place];
+      if (!object)
+        throw new VxError('VX_ERROR_NOT_SUFFICIENT', `Item ${place}, ${show(item)}, must be supplied.`);
+      loader.use(item, object);
+      loader.owned.push(object.retain());
+      borrowed.add(object);
+    }
+    const items = index.items.map(({ item }) => {
+      if (typeof item === 'string') return loader.get(item);
+      graphs.push(context.createGraph({ fuse: item.fuse, name: item.name }));
+      return build(graphs[graphs.length - 1], item, loader);
+    });
+    fill(loader, index, contents);
+    const named = new Map<string, Graph | DataObject>(graphs.map((graph) => [graph.name, graph]));
+    for (const [key, object] of loader.objects) {
+      const name = Object.hasOwn(index.names, key) ? index.names[key] : '';
+      if (!borrowed.has(object)) object.name = name;
+      if (!object.isVirtual && !named.has(name)) named.set(name, object);
+    }
+    named.delete('');
+    for (const graph of graphs) await graph.verify();
+    const find = (name: string): Graph | DataObject => {
+      const found = named.get(name);
+      if (found) return found;
+      throw new VxError(
+        'VX_ERROR_INVALID_PARAMETERS',
+        `Nothing in the export is called ${show(name)}.${suggest(name, [...named.keys()])}`,
+      );
+    };
+    return { items, uses: index.items.map(({ use }) => use), find, [Symbol.dispose]: dispose };
+  } catch (error) {
+    dispose();
+    throw locate('Importing', error);
+  }
+}

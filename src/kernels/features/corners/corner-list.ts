@@ -1,0 +1,90 @@
+import type { VxArray } from '../../../data/array.js';
+import type { Plane } from '../../../data/plane.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { Objects } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { peakLists } from './peaks.js';
+import { byStrength, createRoom, inRowOrder, type Room, spreadOut } from './ranking.js';
+
+const FEATURE_RATIO = 0.05;
+/** The least room that a list gets when no option says how much. */
+const LEAST_CAPACITY = 1024;
+
+/** The share of the pixels that a list has room for, unless it is given a capacity. */
+export const featureRatio = param.number(0, 1).default(FEATURE_RATIO);
+
+/** The outputs of OpenVX's detectors. The count is of all that were found, whether they fit or not. */
+export const cornerOutputs = { corners: param.array('keypoint'), count: param.scalar('U32', 'U64') };
+export const featureOutputs = { keypoints: param.array('feature') };
+
+/** The description of a list of the corners of `plane`. */
+export function roomFor(list: VxArray, { width, height }: Plane, ratio?: number): { capacity: number } {
+  const share = Math.ceil(width * height * (ratio ?? FEATURE_RATIO));
+  return { capacity: list.description.capacity ?? Math.max(ratio === undefined ? LEAST_CAPACITY : 1, share) };
+}
+
+/** Writes the fields of an item, in the order of `STRUCTURES`, through two views of a list's memory. */
+type Writer = (words: Uint32Array, floats: Float32Array, item: number, place: number, score: number) => void;
+
+const writeKeypoint: Writer = (words, floats, item, place, score) => {
+  const at = 7 * item;
+  words[at] = place & 0xffff;
+  words[at + 1] = place >>> 16;
+  floats[at + 2] = score;
+  words[at + 3] = words[at + 4] = words[at + 6] = 0;
+  words[at + 5] = 1;
+};
+
+const writeFeature: Writer = (_, floats, item, place, score) => {
+  const at = 5 * item;
+  floats[at] = place & 0xffff;
+  floats[at + 1] = place >>> 16;
+  floats[at + 2] = score;
+  floats[at + 3] = 0;
+  floats[at + 4] = 1;
+};
+
+const inputs = {
+  ...peakLists,
+  order: param.choice('rows', 'strength'),
+  /** For the order of strength: how near a corner may be to a stronger one, and how many are wanted. */
+  minDistance: param.scalar('F32').optional(),
+  most: param.integer(1, 2 ** 31).optional(),
+  /** Added to each score. */
+  bias: param.number().default(0),
+};
+const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count };
+
+function select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): void {
+  const { order, minDistance, most, bias, corners, count } = parameters;
+  const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
+    data.subarray(0, length),
+  ) as [Uint32Array, Float32Array];
+  const isRanked = order === 'strength' || places.length > corners.capacity;
+  let found = isRanked ? byStrength(scores, room) : inRowOrder(places.length, room);
+  const distance = minDistance?.open().value ?? 0;
+  // Peaks are two pixels apart as it is.
+  if (distance > 2) found = spreadOut(found, places, distance, room);
+  const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
+  if (isRanked && order === 'rows') kept.sort();
+  const list = corners.open();
+  const { buffer, byteOffset, length } = list.data;
+  const words = new Uint32Array(buffer, byteOffset, length);
+  const floats = new Float32Array(buffer, byteOffset, length);
+  const write = corners.type === 'feature' ? writeFeature : writeKeypoint;
+  for (let item = 0; item < kept.length; item++)
+    write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
+  list.length = kept.length === corners.capacity ? found.length : kept.length;
+  count.open().value = found.length;
+}
+
+/** Turns peaks into a list of corners. If there are too many, it keeps the strongest, and of equals the first. */
+export const listCorners = defineKernel({
+  name: 'listCorners',
+  inputs,
+  outputs,
+  loops(parameters, plan) {
+    const room = createRoom();
+    plan.host(() => select(parameters, room));
+  },
+});

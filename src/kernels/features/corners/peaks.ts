@@ -1,0 +1,106 @@
+import gatherPeaksWgsl from '../../../../shaders/gather-peaks.wgsl';
+import { constant, type Expression, RowReduction, seldom } from '../../../compiler/expression.js';
+import type { VxArray } from '../../../data/array.js';
+import type { Image } from '../../../data/image.js';
+import type { Scalar } from '../../../data/scalar.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { AddStep } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { oneForEachRow } from '../../statistics/rows.js';
+import { isInside, margin } from './margin.js';
+
+/** Pixels in row order. A place is x + 65536 · y, and a score is above 0. */
+export interface Peaks {
+  readonly places: VxArray<'U32'>;
+  readonly scores: VxArray<'F32'>;
+}
+
+export interface PeakRules {
+  /** `strict` keeps a pixel above all eight neighbours; `last` also keeps the last of equals; `none` keeps all. */
+  readonly suppression: 'strict' | 'last' | 'none';
+  readonly margin?: number;
+  /** What a score must exceed, besides 0. */
+  readonly threshold?: Scalar<'F32'>;
+}
+
+/** The parameters of a step that takes peaks. */
+export const peakLists = { places: param.array('U32'), scores: param.array('F32') };
+
+const scoreImage = param.image('U8', 'S16', 'F32');
+const marks = { mask: param.image('U1'), counts: param.image('U32').anySize() };
+
+const markPeaks = defineKernel({
+  name: 'markPeaks',
+  inputs: {
+    input: scoreImage,
+    suppression: param.choice('strict', 'last', 'none'),
+    margin: margin.default(0),
+    threshold: param.scalar('F32').optional(),
+  },
+  outputs: marks,
+  validate: ({ input }) => ({ counts: oneForEachRow(input) }),
+  pixel({ input, suppression, margin, threshold }, place) {
+    const floor = threshold ? constant(0).max(threshold) : constant(0);
+    const greatestOn = (side: number): Expression =>
+      input.at(-1, side).max(input.at(0, side)).max(input.at(1, side)).max(input.at(side, 0));
+    const [before, after] = [greatestOn(-1), greatestOn(1).max(floor)];
+    const tests = {
+      strict: input.gt(before.max(after)),
+      last: input.gt(after).and(input.lt(before).not()),
+      none: input.gt(floor),
+    };
+    const isPeak = margin
+      ? tests[suppression].and(isInside(place, input.object, margin))
+      : tests[suppression];
+    const mask = suppression === 'none' ? isPeak.select(1, 0) : seldom(tests.none, isPeak.select(1, 0));
+    return { mask, counts: new RowReduction('sum', mask) };
+  },
+});
+
+const gatherPeaks = defineKernel({
+  name: 'gatherPeaks',
+  inputs: { input: scoreImage, ...marks },
+  outputs: peakLists,
+  loops({ input, mask, counts, places, scores }, plan) {
+    plan.split(input.height, { work: (input.width * input.height) / 2 }, (f, start, end) => {
+      const [rows, source] = [f.plane(counts.plane), f.plane(input.plane)];
+      const index = f.variable('i32');
+      f.for(0, start, (y) => index.set(index.add(rows.get(0, y))));
+      f.for(start, end, (y) => {
+        // The count says when to stop, so the bits past the end of the row are never reached.
+        const stop = index.add(rows.get(0, y));
+        const row = f.plane(mask.plane).row(y);
+        const [word, bits] = [f.variable('i32', -1), f.variable('i32')];
+        f.for(index, stop, (item) => {
+          f.while(
+            () => bits.eq(0),
+            () => {
+              word.set(word.add(1));
+              bits.set(f.load('i32', row.add(word.shl(2))));
+            },
+          );
+          const x = word.shl(5).add(bits.trailingZeros());
+          bits.set(bits.and(bits.sub(1)));
+          f.plane(places.plane).set(0, item, y.shl(16).or(x));
+          f.plane(scores.plane).set(0, item, source.get(x, y).to('f32'));
+        });
+        index.set(stop);
+      });
+      f.if(end.eq(f.argument(input.height)), () => {
+        for (const list of [places, scores]) f.plane(list.countPlane).set(0, 0, index);
+      });
+    });
+  },
+  wgsl: gatherPeaksWgsl,
+  invocations: ({ input }) => oneForEachRow(input),
+});
+
+/** Adds the steps that list the peaks of an image of scores. The first fuses with what makes the scores. */
+export function findPeaks(add: AddStep, input: Image<'U8' | 'S16' | 'F32'>, rules: PeakRules): Peaks {
+  const { mask, counts } = add(markPeaks, { input, ...rules }, { border: { constant: 0 } });
+  // No two peaks touch, so these lists cannot overflow.
+  const spacing = rules.suppression === 'none' ? 1 : 2;
+  const room = { capacity: Math.ceil(input.width / spacing) * Math.ceil(input.height / spacing) };
+  const { places, scores } = add(gatherPeaks, { input, mask, counts, places: room, scores: room });
+  return { places, scores };
+}

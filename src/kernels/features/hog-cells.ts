@@ -1,0 +1,151 @@
+import cellsWgsl from '../../../shaders/hog-cells.wgsl';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import { type Expression, sum } from '../../compiler/expression.js';
+import type { Value } from '../../compiler/loops/value.js';
+import type { Tensor } from '../../data/tensor.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+import { type Convention, cellSide, cellTensor, convention } from './hog-parameters.js';
+
+/** Votes are counted in these parts of a grey level. */
+const VOTE_UNIT = 16;
+/** The length of the integer vectors along the bounds of the bins. Its products with a gradient fit 31 bits. */
+const BOUND_LENGTH = 2 ** 21;
+
+const options = {
+  cellWidth: cellSide,
+  cellHeight: cellSide,
+  binCount: param.integer(1, 64).default(9),
+  convention,
+};
+const outputs = { magnitudes: cellTensor, bins: cellTensor };
+
+/** The number of bounds that the gradient's angle has reached. Integers make it the same on every target. */
+function binOf(across: Expression, down: Expression, binCount: number): Expression {
+  const isPastHalf = down.lt(0).or(down.eq(0).and(across.lt(0)));
+  const reached = range(binCount)
+    .slice(1)
+    .map((bound) => {
+      const angle = (2 * Math.PI * bound) / binCount;
+      const [cosine, sine] = [Math.cos(angle), Math.sin(angle)].map((part) =>
+        Math.round(part * BOUND_LENGTH),
+      );
+      const isLeftOf = down.mul(cosine).ge(across.mul(sine));
+      return 2 * bound < binCount ? isLeftOf.or(isPastHalf) : isLeftOf.and(isPastHalf);
+    });
+  return sum(reached.map((holds) => holds.select(1, 0)));
+}
+
+const vote = defineKernel({
+  name: 'hogVotes',
+  inputs: { input: param.image('U8'), ...options },
+  outputs: { votes: param.image('U16'), orientations: param.image('U8') },
+  pixel({ input, cellWidth, cellHeight, binCount, convention }) {
+    const across = input.at(1, 0).sub(input.at(-1, 0));
+    const down = input.at(0, 1).sub(input.at(0, -1));
+    const square = across.mul(across).add(down.mul(down));
+    const orientations = binOf(across, down, binCount);
+    if (convention === 'specification')
+      return { orientations, votes: square.mul(VOTE_UNIT ** 2).roundedSqrt() };
+    const nearest = square.roundedSqrt();
+    const whole = nearest.sub(nearest.mul(nearest).gt(square).select(1, 0));
+    return { orientations, votes: whole.max(0).div(cellWidth * cellHeight) };
+  },
+});
+
+/** What the sums of votes are divided by. The sample has divided each vote already. */
+const divisorsOf = (given: {
+  cellWidth: number;
+  cellHeight: number;
+  convention: Convention;
+}): [number, number] =>
+  given.convention === 'sample' ? [1, 1] : [VOTE_UNIT, VOTE_UNIT * given.cellWidth * given.cellHeight];
+
+/** How far apart neighbouring cells, and neighbouring bins of a cell, lie among the elements of `bins`. */
+const stepsOf = (given: {
+  magnitudes: Tensor;
+  binCount: number;
+  convention: Convention;
+}): { cell: number; bin: number } =>
+  given.convention === 'sample'
+    ? { cell: given.binCount, bin: 1 }
+    : { cell: 1, bin: given.magnitudes.length };
+
+const count = defineKernel({
+  name: 'hogCells',
+  inputs: { votes: param.image('U16'), orientations: param.image('U8'), ...options },
+  outputs,
+  loops(parameters, plan) {
+    const { votes, orientations, magnitudes, bins, cellWidth, cellHeight, binCount } = parameters;
+    const { width, height } = magnitudes.plane;
+    const steps = stepsOf(parameters);
+    const [binDivisor, magnitudeDivisor] = divisorsOf(parameters);
+    const stored = (total: Value, divisor: number): Value =>
+      total
+        .add(divisor >> 1)
+        .div(divisor)
+        .min(32_767);
+    const cellBytes = 4 * binCount;
+    const work = 4 * votes.width * votes.height;
+    plan.split(height, { work, workspace: width * cellBytes }, (f, start, end) => {
+      const columns = f.argument(width);
+      f.for(start, end, (row) => {
+        f.fill(f.workspace, 0, columns.mul(cellBytes));
+        // Neighbouring pixels often share a bin. Going from cell to cell keeps each sum from waiting for the last.
+        f.for(row.mul(cellHeight), row.add(1).mul(cellHeight), (y) =>
+          f.for(0, cellWidth, (first) => {
+            const [weights, places] = [votes, orientations].map(({ plane }) => f.plane(plane).at(first, y));
+            f.for(0, columns, (column) => {
+              const x = column.mul(cellWidth);
+              const cell = f.workspace.add(column.mul(cellBytes)).add(f.load('u8', places.add(x)).shl(2));
+              f.store('i32', cell, f.load('i32', cell).add(f.load('u16', weights.add(x.shl(1)))));
+            });
+          }),
+        );
+        f.for(0, columns, (column) => {
+          const total = f.variable('i32');
+          f.for(0, binCount, (bin) => {
+            const share = f.load('i32', f.workspace.add(column.mul(cellBytes)).add(bin.shl(2)));
+            const index = row
+              .mul(columns)
+              .add(column)
+              .mul(steps.cell)
+              .add(bin.mul(f.argument(steps.bin)));
+            f.plane(bins.plane).set(index.rem(columns), index.div(columns), stored(share, binDivisor));
+            total.set(total.add(share));
+          });
+          f.plane(magnitudes.plane).set(column, row, stored(total, magnitudeDivisor));
+        });
+      });
+    });
+  },
+  wgsl: cellsWgsl,
+  dispatch(parameters) {
+    const { width, height } = parameters.magnitudes.plane;
+    const { cell, bin } = stepsOf(parameters);
+    const [BIN_DIVISOR, MAGNITUDE_DIVISOR] = divisorsOf(parameters);
+    return {
+      calls: [{ entry: 'main', width, height }],
+      constants: { CELL_STEP: cell, BIN_STEP: bin, BIN_DIVISOR, MAGNITUDE_DIVISOR },
+    };
+  },
+});
+
+export const hogCells = defineKernel({
+  name: 'hogCells',
+  summary:
+    'For each cell of an image, the mean gradient magnitude and the histogram of gradient directions over 360°.',
+  inputs: { input: param.image('U8'), ...options },
+  outputs,
+  validate({ input, cellWidth, cellHeight, binCount }) {
+    const dims = [Math.floor(input.width / cellWidth), Math.floor(input.height / cellHeight)];
+    if (!dims.includes(0)) return { magnitudes: { dims }, bins: { dims: [...dims, binCount] } };
+    const message = `'input' is ${input.summary}, but must hold a cell of ${cellWidth}×${cellHeight}.`;
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+  },
+  compose({ input, magnitudes, bins, ...options }, add) {
+    const { votes, orientations } = add(vote, { input, ...options });
+    add(count, { votes, orientations, magnitudes, bins, ...options });
+  },
+});

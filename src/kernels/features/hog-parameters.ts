@@ -1,0 +1,11 @@
+import { param } from '../../nodes/parameter.js';
+
+/** Up to here a cell's sum of votes fits 31 bits. */
+export const cellSide = param.integer(1, 512).default(8);
+
+/** The cells' tensors hold whole numbers, also if their type is Q78. */
+export const cellTensor = param.tensor('S16', 'Q78');
+
+/** Khronos's sample implementation and conformance tests depart from the specification, in arithmetic and in layout. */
+export const convention = param.choice('specification', 'sample').default('specification');
+export type Convention = 'specification' | 'sample';

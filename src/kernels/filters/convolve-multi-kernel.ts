@@ -1,0 +1,127 @@
+import * as z from 'zod';
+import multiKernelWgsl from '../../../shaders/multi-kernel.wgsl';
+import { range, wholeNumber } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { defineKernel } from '../../nodes/define.js';
+import type { Objects } from '../../nodes/definition.js';
+import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
+import { type ChannelValues, channelValues, listOf, valueOfChannel } from '../colour/channel-values.js';
+import { type MultiKernel, planMultiKernel } from './multi-kernel-loops.js';
+
+interface Weights {
+  readonly columns: number;
+  readonly rows: number;
+  /** Row by row. */
+  readonly coefficients: ArrayLike<number>;
+}
+
+const MOST_SIDE = 255;
+const side = wholeNumber(1, MOST_SIDE).refine((value) => value % 2 === 1, { error: 'odd' });
+const weights = z.object(
+  {
+    columns: side,
+    rows: side,
+    coefficients: listOf(wholeNumber(ELEMENTS.S16.least, ELEMENTS.S16.most), 'a list of numbers'),
+  },
+  { error: '{ columns, rows, coefficients }' },
+);
+const coordinate = wholeNumber(0, LIMITS.imageSide - 1);
+const anyInteger = channelValues(ELEMENTS.S32.least, ELEMENTS.S32.most);
+
+const inputs = {
+  input: param.image('RGBX'),
+  kernels: param.option<readonly Weights[]>(
+    z.array(weights, { error: 'a list of 4' }).length(4, { error: 'a list of 4' }),
+  ),
+  divisors: anyInteger.default(1),
+  biases: anyInteger.default(0),
+  offset: param
+    .option(z.object({ x: coordinate, y: coordinate }, { error: '{ x, y }' }))
+    .default({ x: 0, y: 0 }),
+  edge: param.choice('extend', 'background', 'copy', 'truncate').default('extend'),
+  background: channelValues(0, 255).default(0),
+};
+
+const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+const greatestSum = ({ coefficients }: Weights): number => 255 * total(Array.from(coefficients, Math.abs));
+
+function jobOf({ kernels, divisors, biases, offset, edge, background }: Objects<typeof inputs>): MultiKernel {
+  const [{ columns, rows }] = kernels;
+  const four = (values: ChannelValues): number[] =>
+    range(4).map((channel) => valueOfChannel(values, channel));
+  return {
+    columns,
+    rows,
+    edge,
+    weights: range(columns * rows).flatMap((tap) => kernels.map(({ coefficients }) => coefficients[tap])),
+    totals: kernels.map(({ coefficients }) => total(Array.from(coefficients))),
+    divisors: four(divisors).map((divisor) => divisor || 1),
+    biases: four(biases),
+    background: four(edge === 'background' ? background : 0),
+    left: offset.x,
+    top: offset.y,
+  };
+}
+
+function checkKernels(kernels: readonly Weights[]): void {
+  const [first] = kernels;
+  kernels.forEach((kernel, index) => {
+    const { columns, rows, coefficients } = kernel;
+    const subject = `Kernel ${index} is ${columns}×${rows}`;
+    if (columns !== first.columns || rows !== first.rows)
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `${subject}, but must be ${first.columns}×${first.rows}, as the first is. Pad it with zeros.`,
+      );
+    if (coefficients.length !== columns * rows)
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `${subject}, but has ${coefficients.length} coefficients.`,
+      );
+    if (greatestSum(kernel) > ELEMENTS.S32.most)
+      throw new VxError(
+        'VX_ERROR_INVALID_VALUE',
+        `The sum under kernel ${index} could reach ${greatestSum(kernel)}, which is past 32 bits. Scale its coefficients down.`,
+      );
+  });
+}
+
+export const convolveMultiKernel = defineKernel({
+  name: 'convolveMultiKernel',
+  summary:
+    'Filters a region of an RGBX image with a kernel, a divisor and a bias for each channel. The kernels are not flipped.',
+  inputs,
+  outputs: { output: param.image('RGBX').anySize() },
+  validate({ input, kernels, offset: { x, y }, output }) {
+    checkKernels(kernels);
+    const { width = Math.max(1, input.width - x), height = Math.max(1, input.height - y) } =
+      output.description;
+    if (x + width <= input.width && y + height <= input.height) return { output: { width, height } };
+    const message = `A region of ${width}×${height} at (${x}, ${y}) does not lie inside 'input', which is ${input.summary}.`;
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
+  },
+  loops: (parameters, plan) =>
+    planMultiKernel(plan, jobOf(parameters), parameters.input.plane, parameters.output.plane),
+  wgsl: multiKernelWgsl,
+  dispatch(parameters) {
+    const { columns, rows, left, top, edge, weights, divisors, biases, background, totals } =
+      jobOf(parameters);
+    const greatest = parameters.kernels.map(
+      (kernel, channel) =>
+        greatestSum(kernel) * Math.max(1, edge === 'truncate' ? Math.abs(totals[channel]) : 1) +
+        Math.abs(biases[channel]),
+    );
+    if (Math.max(...greatest) > ELEMENTS.S32.most)
+      return 'its scaled sums could pass the 32 bits that WGSL has';
+    return {
+      calls: [{ entry: 'main', width: parameters.output.width, height: parameters.output.height }],
+      constants: { columns, rows, left, top },
+      tables: {
+        weights: Int32Array.from(weights),
+        settings: Int32Array.of(...divisors, ...biases, ...background, ...totals),
+      },
+    };
+  },
+});

@@ -1,0 +1,10 @@
+export { bilateralFilter } from './bilateral-filter.js';
+export { box3x3 } from './box3x3.js';
+export { convolve } from './convolve.js';
+export { convolveMultiKernel } from './convolve-multi-kernel.js';
+export { dog } from './dog.js';
+export { gaussian3x3 } from './gaussian3x3.js';
+export { median3x3 } from './median3x3.js';
+export { dilate3x3, erode3x3 } from './morphology.js';
+export { nonLinearFilter } from './non-linear-filter.js';
+export { sobel3x3 } from './sobel3x3.js';

@@ -1,0 +1,1 @@
+export { opticalFlowPyrLK } from './optical-flow-pyr-lk.js';

@@ -1,0 +1,178 @@
+import { range } from '../../base/checks.js';
+import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
+import type { VxArray } from '../../data/array.js';
+import type { Image } from '../../data/image.js';
+import type { Plane } from '../../data/plane.js';
+import type { Scalar } from '../../data/scalar.js';
+import type { Loops } from '../../nodes/loops.js';
+import { type HoughSpace, SEED, STEP_BITS, VOTED } from './hough-space.js';
+
+// The progressive search on the CPU. Each point depends on those before it, so it is one task, with vectors across the angles.
+
+export interface Search {
+  /** 1 at each edge pixel, and 0 elsewhere. */
+  readonly input: Image;
+  readonly threshold: number;
+  readonly lineLength: number;
+  readonly lineGap: number;
+  readonly lines: VxArray;
+  readonly lineCount: Scalar;
+}
+
+type Point = readonly [x: Value, y: Value];
+
+/** Lists the edge pixels in row order, as x + 65536 y, and gives their number. */
+function collect(f: Routine, input: Plane, states: PlaneAccess, points: PlaneAccess): Value {
+  const count = f.variable('i32');
+  const width = f.argument(input.width);
+  f.for(0, f.argument(input.height), (y) => {
+    f.copy(states.row(y), f.plane(input).row(y), width);
+    f.for(0, width, 16, (x) => {
+      const set = f.variable('i32', f.load('u8x16', states.at(x, y)).ne(0).bitmask());
+      f.while(
+        () => set.ne(0),
+        () => {
+          points.set(count, 0, x.add(set.trailingZeros()).or(y.shl(16)));
+          count.set(count.add(1));
+          set.set(set.and(set.sub(1)));
+        },
+      );
+    });
+  });
+  return count;
+}
+
+class Accumulator {
+  readonly #table: PlaneAccess;
+  readonly #votes: PlaneAccess;
+  readonly #angles: Value;
+
+  constructor(
+    readonly f: Routine,
+    readonly space: HoughSpace,
+    table: Plane,
+    votes: Plane,
+  ) {
+    this.#table = f.plane(table);
+    this.#votes = f.plane(votes);
+    this.#angles = f.argument(space.angles);
+    f.fill(this.#votes.address, 0, f.argument(votes.stride * votes.height));
+  }
+
+  /** Changes the votes of a point at every angle, and shows `visit` each new count. */
+  vote([x, y]: Point, change: number, visit?: (count: Value, angle: Value) => void): void {
+    const { f, space } = this;
+    const [across, down, bias] = [x, y, f.argument(space.bias)].map((value) => f.of('i32x4', value));
+    const { address, stride } = this.#votes;
+    const rows = f.variable('i32x4', f.vector('i32x4', range(4)).mul(stride).add(address));
+    f.for(0, this.#angles, 4, (angle) => {
+      const [cosines, sines] = [0, 1].map((row) => f.load('i32x4', this.#entry(row, angle)));
+      const cells = cosines.mul(across).add(sines.mul(down)).add(bias).shr(f.argument(space.shift));
+      f.store('i32x4', f.workspace.add(angle.shl(2)), cells.shl(2).add(rows));
+      rows.set(rows.add(stride.shl(2)));
+    });
+    f.for(0, this.#angles, (angle) => {
+      const cell = f.load('i32', f.workspace.add(angle.shl(2)));
+      const count = f.load('i32', cell).add(change);
+      f.store('i32', cell, count);
+      visit?.(count, angle);
+    });
+  }
+
+  /** Gives the pixel that lies some steps from `start` on its line at `angle`. */
+  walk(start: Point, angle: Value): (steps: Value) => Point {
+    const step = [2, 3].map((row) => this.f.load('i32', this.#entry(row, angle)));
+    const along = (axis: number, steps: Value): Value =>
+      start[axis].add(
+        step[axis]
+          .mul(steps)
+          .add(2 ** (STEP_BITS - 1))
+          .shr(STEP_BITS),
+      );
+    return (steps) => [along(0, steps), along(1, steps)];
+  }
+
+  #entry(row: number, angle: Value): Value {
+    return this.#table.at(this.#angles.mul(row).add(angle));
+  }
+}
+
+/** How far the edge goes on in one direction, over gaps that are short enough. */
+function lastStep(
+  f: Routine,
+  search: Search,
+  states: PlaneAccess,
+  along: (steps: Value) => Point,
+  way: number,
+): Value {
+  const [last, steps] = [f.variable('i32'), f.variable('i32', way)];
+  f.while(
+    () =>
+      steps
+        .sub(last)
+        .mul(way)
+        .le(f.argument(search.lineGap + 1)),
+    (loop) => {
+      const [x, y] = along(steps);
+      const isPast = (place: Value, size: number): Value => place.as('u32').ge(f.argument(size));
+      f.if(isPast(x, search.input.width).or(isPast(y, search.input.height)), loop.break);
+      f.if(states.get(x, y), () => last.set(steps));
+      steps.set(steps.add(way));
+    },
+  );
+  return last;
+}
+
+export function searchLines(plan: Loops, search: Search, space: HoughSpace): void {
+  const { input, lines, lineCount } = search;
+  const { width, height } = input;
+  const planes = {
+    states: plan.scratch({ type: 'U8', width, height }, true),
+    points: plan.scratch({ type: 'U32', width: width * height }),
+    votes: plan.scratch({ type: 'S32', width: space.distances, height: space.angles }),
+    table: plan.table('S32', space.table),
+  };
+  plan.tasks(1, { work: width * height, workspace: 4 * space.angles + 16 }, (f) => {
+    const [states, points] = [f.plane(planes.states), f.plane(planes.points)];
+    const accumulator = new Accumulator(f, space, planes.table, planes.votes);
+    const found = f.variable('i32');
+    const takeSegment = (start: Point, angle: Value): void => {
+      const along = accumulator.walk(start, angle);
+      const [first, last] = [-1, 1].map((way) => lastStep(f, search, states, along, way));
+      const isLine = last.sub(first).ge(f.argument(search.lineLength));
+      f.for(first, last.add(1), (steps) => {
+        const point = along(steps);
+        f.if(states.get(...point).eq(VOTED), () => accumulator.vote(point, -1));
+        states.set(...point, 0);
+      });
+      f.if(isLine.and(found.lt(f.argument(lines.capacity))), () => {
+        for (const [field, value] of [...along(first), ...along(last)].entries())
+          f.plane(lines.plane).set(field, found, value.to('f32'));
+      });
+      found.set(found.add(isLine));
+    };
+    const random = f.variable('u32', SEED);
+    f.for(collect(f, input.plane, states, points), 0, -1, (remaining, loop) => {
+      random.set(random.xor(random.shl(13)));
+      random.set(random.xor(random.shr(17)));
+      random.set(random.xor(random.shl(5)));
+      const index = random.rem(remaining);
+      const packed = points.get(index);
+      points.set(index, 0, points.get(remaining.sub(1)));
+      const point: Point = [packed.and(0xffff).as('i32'), packed.shr(16).as('i32')];
+      f.if(states.get(...point).not(), loop.continue);
+      states.set(...point, VOTED);
+      const [most, best] = [f.variable('i32', f.argument(search.threshold - 1)), f.variable('i32', -1)];
+      accumulator.vote(point, 1, (count, angle) =>
+        f.if(count.gt(most), () => {
+          most.set(count);
+          best.set(angle);
+        }),
+      );
+      f.if(best.ge(0), () => takeSegment(point, best));
+    });
+    f.plane(lines.countPlane).set(0, 0, found);
+    f.plane(lineCount.plane).set(0, 0, found.to(lineCount.type === 'U64' ? 'u64' : 'u32'));
+  });
+}

@@ -1,0 +1,110 @@
+import traceEdgesWgsl from '../../../shaders/trace-edges.wgsl';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Operand, Value } from '../../compiler/loops/value.js';
+import type { Plane } from '../../data/plane.js';
+import { defineKernel } from '../../nodes/define.js';
+import { param } from '../../nodes/parameter.js';
+
+/** What a pixel of a ridge is. A seed is a weak pixel that is known to join a strong one. */
+export const MARKS = { weak: 1, seed: 2, strong: 3 };
+
+/** The rows that a walk may enter. */
+interface Rows {
+  readonly top: Operand;
+  readonly bottom: Operand;
+}
+
+/**
+ * Turns the weak pixels that join a pixel into seeds, depth first. Each keeps the step that led to it in its
+ * spare bits, so the way back needs no stack. A step is 4 · row + column of the 3×3 window.
+ */
+function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bottom }: Rows): void {
+  const marks = f.plane(plane);
+  const lastColumn = f.argument(plane.width - 1);
+  const [x, y, depth] = [startX, startY, 0].map((initial) => f.variable('i32', initial));
+  const move = (step: Value, way: 'add' | 'sub'): void => {
+    x.set(x[way](step.and(3).sub(1)));
+    y.set(y[way](step.shr(2).sub(1)));
+  };
+  f.while(
+    () => depth.ge(0),
+    () => {
+      const left = marks.at(x, y).sub(1);
+      const [hasAbove, hasBelow] = [y.gt(top), y.add(1).lt(bottom)];
+      const rows = [
+        hasAbove.select(left.sub(marks.stride), left),
+        left,
+        hasBelow.select(left.add(marks.stride), left),
+      ];
+      const window = rows.reduce((lanes, row, lane) => f.loadLane(lanes, lane, row), f.vector('u32x4', [0]));
+      const inside = hasAbove
+        .select(0x777, 0x770)
+        .and(hasBelow.select(0x777, 0x077))
+        .and(x.gt(0).select(0x777, 0x666))
+        .and(x.lt(lastColumn).select(0x777, 0x333));
+      const steps = window.as('u8x16').eq(MARKS.weak).bitmask().and(inside);
+      const descend = (): void => {
+        const step = steps.trailingZeros();
+        move(step, 'add');
+        marks.set(x, y, step.shl(2).or(MARKS.seed));
+        // Before the first fork there is nothing to come back for.
+        depth.set(depth.add(depth.or(steps.and(steps.sub(1))).ne(0)));
+      };
+      f.if(steps, descend, () => {
+        move(marks.get(x, y).shr(2), 'sub');
+        depth.set(depth.sub(1));
+      });
+    },
+  );
+}
+
+/** Walks in `marks` from each seed that row `y` of `seeds` has. */
+function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, rows: Rows): void {
+  const row = f.plane(seeds).row(y);
+  const width = f.argument(seeds.width);
+  f.for(0, width, 32, (x) => {
+    const [low, high] = [0, 16].map((offset) =>
+      f.load('u8x16', row.add(x), offset).and(3).eq(MARKS.seed).bitmask(),
+    );
+    const found = f.variable('i32', low.or(high.shl(16)));
+    f.while(
+      () => found,
+      () => {
+        const column = x.add(found.trailingZeros());
+        f.if(column.lt(width), () => walk(f, marks, column, y, rows));
+        found.set(found.and(found.sub(1)));
+      },
+    );
+  });
+}
+
+/** Canny's hysteresis. A pixel of the output is an edge if it is more than weak. */
+export const traceEdges = defineKernel({
+  name: 'traceEdges',
+  inputs: { input: param.image('U8') },
+  outputs: { output: param.image('U8') },
+  loops({ input: { plane: input }, output: { plane: output } }, plan) {
+    const { width, height } = input;
+    const stripRows = Math.ceil(height / (plan.threads * 4));
+    const work = width * height * 2;
+    // Each strip is traced by itself, and then what crosses from one to the next.
+    plan.tasks(Math.ceil(height / stripRows), { work }, (f) => {
+      const top = f.task.mul(f.argument(stripRows));
+      const bottom = top.add(f.argument(stripRows)).min(f.argument(height));
+      f.for(top, bottom, (y) => f.copy(f.plane(output).row(y), f.plane(input).row(y), f.argument(width)));
+      f.for(top, bottom, (y) => walkFromRow(f, input, output, y, { top, bottom }));
+    });
+    plan.tasks(1, { work }, (f) => {
+      const [step, bottom] = [f.argument(stripRows), f.argument(height)];
+      f.for(step, bottom, step, (seam) =>
+        f.for(seam.sub(1), seam.add(1), (y) => walkFromRow(f, output, output, y, { top: 0, bottom })),
+      );
+    });
+  },
+  wgsl: traceEdgesWgsl,
+  dispatch: ({ input: { width, height } }) => ({
+    constants: MARKS,
+    scratch: { parents: { type: 'S32', width, height } },
+    calls: ['start', 'join', 'finish'].map((entry) => ({ entry, width, height })),
+  }),
+});

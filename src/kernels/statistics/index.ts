@@ -1,0 +1,5 @@
+export { equalizeHist } from './equalize-hist.js';
+export { histogram } from './histogram.js';
+export { integralImage } from './integral-image.js';
+export { meanStdDev } from './mean-std-dev.js';
+export { minMaxLoc } from './min-max-loc.js';

@@ -1,0 +1,199 @@
+import type { Expression, RowReduction } from '../compiler/expression.js';
+import type { PlaneValue } from '../compiler/lower.js';
+import type { DataObject } from '../data/data-object.js';
+import type { Image } from '../data/image.js';
+import type { Kinds } from '../data/kinds.js';
+import type { Matrix } from '../data/matrix.js';
+import type { PlaneShape } from '../data/plane.js';
+import type { Border } from '../shape/border.js';
+import type { Rectangle, Size } from '../shape/rectangle.js';
+import type { Loops } from './loops.js';
+import type { Node } from './node.js';
+import type { DataParameter, Listed, OptionParameter, Parameter } from './parameter.js';
+import type { Sampler } from './sampler.js';
+import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
+
+export type Inputs = Readonly<Record<string, Parameter>>;
+export type Outputs = Readonly<Record<string, DataParameter>>;
+
+type Absent<P extends Parameter> = P['traits']['need'] extends 'optional' ? undefined : never;
+type Facet<P, Name extends 'object' | 'view'> =
+  P extends DataParameter<infer K, infer T>
+    ? Kinds<T>[K][Name]
+    : P extends OptionParameter<infer Value>
+      ? Value
+      : never;
+
+/** The parameters as objects, and options as their values. */
+export type Objects<P extends Inputs> = {
+  readonly [Name in keyof P]: Listed<P[Name], Facet<P[Name], 'object'>> | Absent<P[Name]>;
+};
+
+/** The parameters as views of their memory. */
+export type Views<P extends Inputs> = {
+  readonly [Name in keyof P]: Facet<P[Name], 'view'> | Absent<P[Name]>;
+};
+
+export type Samplers<P extends Inputs> = {
+  readonly [Name in keyof P]:
+    | (P[Name] extends DataParameter
+        ? Listed<P[Name], Sampler<Facet<P[Name], 'object'> & DataObject>>
+        : Facet<P[Name], 'object'>)
+    | Absent<P[Name]>;
+};
+
+export type Descriptions<O extends Outputs> = {
+  [Name in keyof O]?: Partial<Kinds[O[Name]['kind']]['description']>;
+};
+
+/** An image of several planes takes `{ planes }`, with a value for each. */
+export type PixelValue = PlaneValue | RowReduction | { readonly planes: readonly PlaneValue[] };
+
+export interface PixelTools<O extends Outputs> {
+  /** The column and row of the current pixel. */
+  readonly x: Expression;
+  readonly y: Expression;
+  /** The output objects, for their formats and sizes. */
+  readonly outputs: Objects<O>;
+}
+
+export interface RunTools<State> {
+  /** What `setup` gave for this node. */
+  readonly state: State;
+  readonly node: Node;
+  /** The objects themselves, which in a replicated node are those of this replica. */
+  readonly objects: Readonly<Values>;
+  readonly border: Border;
+  readonly signal: AbortSignal | undefined;
+  /** Whether this is one of the `pipeUp` calls, whose outputs nothing reads. */
+  readonly isPipingUp: boolean;
+}
+
+/** Adds a step to a composed kernel, and gives its outputs, already inferred. It has the node's border, or its own. */
+export type AddStep = <I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
+  kernel: Kernel<I, O>,
+  parameters: A,
+  options?: { readonly border?: Border },
+) => KernelOutputs<O, A>;
+
+/** One dispatch: `fn entry(x: i32, y: i32, ...values)` for every x below `width` and y below `height`. */
+export interface GpuCall {
+  readonly entry: string;
+  readonly width: number;
+  readonly height?: number;
+  readonly values?: readonly (number | boolean)[];
+  /** Whether `entry` is a `@compute` function itself, and `width` and `height` count its workgroups. */
+  readonly isRaw?: boolean;
+}
+
+export interface GpuPlan {
+  /** They run in this order, and each sees what those before it wrote. */
+  readonly calls: readonly GpuCall[];
+  readonly constants?: Readonly<Record<string, number | boolean>>;
+  /** Planes of the node's own, which the WGSL reaches by name as it does an output. */
+  readonly scratch?: Readonly<Record<string, PlaneShape>>;
+  /** Rows of numbers that were worked out beforehand, which it reaches as it does an input. */
+  readonly tables?: Readonly<Record<string, Float32Array | Int32Array>>;
+  /** More WGSL, for what depends on the parameters. */
+  readonly source?: string;
+}
+
+export interface ComposeTools {
+  /**
+   * @internal The valid region of `image` for steps to read, kept up to date from run to run: its left, top,
+   * right and bottom, the last two being past its end, and then 1 if it is the whole image.
+   */
+  validBounds(image: Image): Matrix<'S32'>;
+}
+
+/** A rectangle for an image, or one for each image of a pyramid or an object array. */
+type Regions<Name extends PropertyKey> = { readonly [Each in Name]?: Rectangle | readonly Rectangle[] };
+
+export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs = Outputs, State = unknown> {
+  readonly name: string;
+  /** One sentence on what it does. */
+  readonly summary?: string;
+  readonly inputs: I;
+  readonly outputs: O;
+  /**
+   * Throws if the parameters do not go together, and may return what the outputs must be. What the
+   * declarations say has been checked. The outputs are not inferred yet: see their `description`.
+   */
+  validate?(
+    parameters: Objects<I & O>,
+    /** Absent in a step of another kernel. */
+    node: Node | undefined,
+    // biome-ignore lint/suspicious/noConfusingVoidType: a check need not return anything
+  ): Descriptions<O> | undefined | void | Promise<Descriptions<O> | undefined>;
+  /** The body as an expression for one pixel of each output. It is called at `verify()`, and compiled. */
+  pixel?(
+    inputs: Samplers<I>,
+    tools: PixelTools<O>,
+  ): { readonly [Name in keyof O]?: Listed<O[Name], PixelValue> };
+  /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
+  reach?(parameters: Objects<I & O>): { x: number; y: number };
+  /**
+   * The valid regions of outputs, from those of the inputs; it is called at `verify()` and before each run. An
+   * output that it leaves out gets what the inputs of its size share, less the reach of an undefined border.
+   */
+  validRegion?(parameters: Objects<I & O>, node: { readonly border: Border }): Regions<keyof O> | undefined;
+  /** The body as other kernels. */
+  compose?(parameters: Objects<I & O>, add: AddStep, tools: ComposeTools): void;
+  /** Called for each node at `verify()`. What it returns is the node's state. */
+  setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
+  /** The body as a function over typed arrays, which are only good until it ends. */
+  run?(parameters: Views<I & O>, tools: RunTools<State>): unknown;
+  /** How often `run` is called ahead of a node's first run, for a source that must have frames under way. */
+  readonly pipeUp?: number;
+  /** The body as WGSL with `fn main(x: i32, y: i32)`. `run`, if there is one too, is its form for the CPU. */
+  readonly wgsl?: string;
+  /** The x and y that `main` is called for. By default, each pixel of the first image that it writes, or just (0, 0). */
+  invocations?(parameters: Objects<I & O>): Size;
+  /** Called before the node is set up again, and when it is freed. */
+  teardown?(state: State, node: Node): void;
+  /** @internal The body as vector loops on the worker pool. It is called at `verify()`, and is the CPU's form if there is `wgsl`. */
+  loops?(parameters: Objects<I & O>, plan: Loops): void;
+  /** @internal How `wgsl` runs, if not as one call of `main`; or why it cannot for these parameters. */
+  dispatch?(parameters: Objects<I & O>): GpuPlan | string;
+  /** @internal Whether `run` is the engine's own, which ends at once and calls nothing back. */
+  readonly isBrief?: boolean;
+}
+
+/** The values of one use of a kernel, by parameter. */
+export type Values = Record<string, unknown>;
+
+/** A definition as the engine sees it, once the types have done their work. */
+export type AnyDefinition = Pick<
+  KernelDefinition,
+  'name' | 'summary' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'
+> & {
+  readonly isBrief?: boolean;
+  validate?(
+    parameters: Values,
+    node: Node | undefined,
+  ): Record<string, object | undefined> | undefined | Promise<Record<string, object | undefined> | undefined>;
+  pixel?(
+    inputs: Values,
+    tools: { x: Expression; y: Expression; outputs: Values },
+  ): Record<string, PixelValue | undefined>;
+  /** @internal */
+  loops?(parameters: Values, plan: Loops): void;
+  /** @internal */
+  dispatch?(parameters: Values): GpuPlan | string;
+  reach?(parameters: Values): { x: number; y: number };
+  validRegion?(parameters: Values, node: { readonly border: Border }): Regions<string> | undefined;
+  invocations?(parameters: Values): Size;
+  compose?(
+    parameters: Values,
+    add: (kernel: AnyKernel, parameters: Values, options?: { border?: Border }) => Values,
+    tools: ComposeTools,
+  ): void;
+  setup?(parameters: Values, node: Node): unknown;
+  run?(parameters: Values, tools: RunTools<unknown>): unknown;
+  teardown?(state: unknown, node: Node): void;
+};
+
+/** Any node function. */
+export interface AnyKernel {
+  readonly definition: AnyDefinition;
+}

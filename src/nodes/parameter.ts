@@ -1,0 +1,157 @@
+import * as z from 'zod';
+import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
+import type { KindName, Kinds } from '../data/kinds.js';
+
+interface ListRule {
+  count?(bound: Readonly<Record<string, unknown>>): number | undefined;
+}
+
+/** For each type of one parameter, the types that another may then have. The first is the usual one. */
+export type TypeTable = Readonly<Record<string, readonly string[]>>;
+
+export interface DataRules<Like> {
+  /** The formats or element types that it may have. Empty for any. */
+  readonly types: readonly string[];
+  readonly isOptional: boolean;
+  readonly fallback?: unknown;
+  /** The input whose format or type it shares. */
+  readonly like: Like;
+  /** How its type follows from that input's, if it is not the same. A plain value is converted by the kernel. */
+  readonly table?: TypeTable;
+  readonly isAnySize: boolean;
+  /** The input that this output may be, and the option that makes it that. */
+  readonly overwrites?: { readonly input: string; readonly option?: string };
+  readonly list?: ListRule;
+}
+
+/** A parameter that is a data object. */
+export class DataParameter<
+  K extends KindName = KindName,
+  T extends string = string,
+  Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
+  Like extends string | undefined = string | undefined,
+  Table = unknown,
+> {
+  /** For the type checker only. */
+  declare readonly traits: { type: T; need: Need; table: Table };
+
+  constructor(
+    readonly kind: K,
+    readonly rules: DataRules<Like>,
+  ) {}
+
+  /** It may be left out, and the kernel then gets `undefined`. */
+  optional(): DataParameter<K, T, 'optional', Like, Table> {
+    return new DataParameter(this.kind, { ...this.rules, isOptional: true });
+  }
+
+  /** The plain value that it has when it is left out. */
+  default(fallback: Kinds<T>[K]['plain']): DataParameter<K, T, 'default', Like, Table> {
+    return new DataParameter(this.kind, { ...this.rules, fallback });
+  }
+
+  /** It has the format or type of the input `like`, or one of those that `table` gives for that. */
+  like<const Name extends string, const Follows extends TypeTable | undefined = undefined>(
+    like: Name,
+    table?: Follows,
+  ): DataParameter<K, T, Need, Name, NoInfer<Follows>> {
+    return new DataParameter(this.kind, { ...this.rules, like, table });
+  }
+
+  /** @internal An output that may be the same object as `input`. Left out, it is if the boolean `option` is set. */
+  overwrites(input: string, option?: string): DataParameter<K, T, Need, Like, Table> {
+    return new DataParameter(this.kind, { ...this.rules, overwrites: { input, option } });
+  }
+
+  /**
+   * @internal A list of such objects, which comes last in a declaration. For an output that is left out, `count` says
+   * from the parameters before it how many to make.
+   */
+  list(count?: ListRule['count']): this & { readonly isList: true } {
+    return new DataParameter(this.kind, { ...this.rules, list: { count } }) as this & { isList: true };
+  }
+
+  /** Frees an image from the rule that all the images of a node have one size. */
+  anySize(): DataParameter<K, T, Need, Like, Table> {
+    return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
+  }
+}
+
+/** `Each`, or a list of them if the parameter `P` is one. */
+export type Listed<P, Each> = P extends { isList: true } ? readonly Each[] : Each;
+
+/** A parameter that is a plain value, fixed when the graph is verified. */
+export class OptionParameter<
+  Value = unknown,
+  Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
+> {
+  readonly kind = 'option';
+  /** For the type checker only. */
+  declare readonly traits: { value: Value; need: Need };
+
+  #schema: z.ZodType | (() => z.ZodType);
+
+  /** A schema is slow to make, so a function may stand for it until it is needed. */
+  constructor(
+    schema: z.ZodType | (() => z.ZodType),
+    readonly rules: { readonly isOptional: boolean; readonly fallback?: unknown } = { isOptional: false },
+  ) {
+    this.#schema = schema;
+  }
+
+  get schema(): z.ZodType {
+    if (typeof this.#schema === 'function') this.#schema = this.#schema();
+    return this.#schema;
+  }
+
+  optional(): OptionParameter<Value, 'optional'> {
+    return new OptionParameter(this.#schema, { isOptional: true });
+  }
+
+  default(fallback: Value): OptionParameter<Value, 'default'> {
+    return new OptionParameter(this.#schema, { isOptional: false, fallback });
+  }
+}
+
+export type Parameter = DataParameter | OptionParameter;
+
+const data =
+  <K extends KindName>(kind: K) =>
+  <const T extends Kinds[K]['types'][]>(
+    ...types: T
+  ): DataParameter<K, T extends [] ? Kinds[K]['types'] : T[number], 'required', undefined> =>
+    new DataParameter(kind, { types, isOptional: false, like: undefined, isAnySize: false });
+
+const option = <Value>(schema: z.ZodType<Value>): OptionParameter<Value, 'required'> =>
+  new OptionParameter(schema);
+
+/** Declares the parameters of a kernel. An output that nothing else decides gets the first of its formats. */
+export const param = {
+  image: data('image'),
+  scalar: data('scalar'),
+  array: data('array'),
+  threshold: data('threshold'),
+  convolution: data('convolution'),
+  tensor: data('tensor'),
+  matrix: data('matrix'),
+  sparse: data('sparse'),
+  lut: data('lut'),
+  pyramid: data('pyramid'),
+  distribution: data('distribution'),
+  remap: data('remap'),
+  multidimensionalTable: data('multidimensionalTable'),
+  objectArray: data('objectArray'),
+  userData: data('userData'),
+  /** An object of any kind. One that is `like` another has that one's kind and whole description. */
+  any: data('any'),
+  /** A plain value that `schema` checks. */
+  option,
+  choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> =>
+    new OptionParameter(() => oneOf(values)),
+  integer: (least: number, most: number): OptionParameter<number, 'required'> =>
+    new OptionParameter(() => wholeNumber(least, most)),
+  number: (least?: number, most?: number): OptionParameter<number, 'required'> =>
+    new OptionParameter(() => finiteNumber(least, most)),
+  boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),
+  text: (): OptionParameter<string, 'required'> => option(z.string({ error: 'a string' })),
+};

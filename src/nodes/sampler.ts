@@ -1,0 +1,214 @@
+import { check, oneOf, range, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import { constant, Expression, type Operand, termOf } from '../compiler/expression.js';
+import {
+  type Grid,
+  type Interpolation,
+  interpolate,
+  type Pick,
+  toPosition,
+} from '../compiler/interpolate.js';
+import type { Source } from '../compiler/operation.js';
+import { clamp } from '../compiler/simplify.js';
+import { float, integer, type Operator, type Term, term } from '../compiler/term.js';
+import type { DataObject } from '../data/data-object.js';
+import { toElement } from '../data/element.js';
+import { Image } from '../data/image.js';
+import { Plane } from '../data/plane.js';
+import type { Edge } from '../shape/border.js';
+import { ELEMENTS } from '../shape/element.js';
+import { type Channel, isGrey } from '../shape/format.js';
+
+/** How far from its pixel a stencil may look. */
+const MOST_REACH = 64;
+const offsets = wholeNumber(-MOST_REACH, MOST_REACH);
+
+/** The planes that one node's expressions read, and the border that applies to them. */
+export class SourceTable {
+  readonly sources: Source[] = [];
+
+  constructor(readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[]) {}
+
+  /** What lies past the edges of a channel of `plane`. Ask only if it matters, since a constant must fit the plane. */
+  edge(plane: Plane, channel: number, ifUndefined: Edge): Edge {
+    const { border } = this;
+    const given = typeof border === 'object' ? border[channel] : border;
+    if (typeof given === 'string') return given === 'undefined' ? ifUndefined : given;
+    return Number(toElement(plane.type, plane.type === 'U1' && given ? 1 : given, 'The border constant'));
+  }
+
+  slot(plane: Plane, edge: Edge): number {
+    const known = this.sources.findIndex((source) => source.edge === edge && source.plane.equals(plane));
+    return known >= 0 ? known : this.sources.push({ plane, edge }) - 1;
+  }
+}
+
+interface Place {
+  readonly table: SourceTable;
+  readonly plane: Plane;
+  readonly channel: number;
+}
+
+function access(
+  op: Operator,
+  { table, plane, channel }: Place,
+  data: number[],
+  args: Term[] = [],
+  isBordered = false,
+): Term {
+  if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && op !== 'load')) {
+    throw new VxError(
+      'VX_ERROR_NOT_SUPPORTED',
+      `A pixel expression cannot read ${plane.type} elements in this way.`,
+    );
+  }
+  const slot = table.slot(plane, isBordered ? table.edge(plane, channel, 'replicate') : 'replicate');
+  const values = op === 'gather' && data[2] === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
+  return term(op, plane.type === 'F32' ? 'float' : 'int', values, args, [slot, channel, ...data]);
+}
+
+/** When the value of an element is compiled in: if the node was given a plain value, as a guess too, or never. */
+type Binding = 'plain' | 'steady' | 'fresh';
+
+function element(object: DataObject, place: Place, x: number, y: number, binding: Binding): Term {
+  const { plane, channel } = place;
+  check(wholeNumber(0, plane.width - 1), x, `The column of an element of the ${object.label}`);
+  check(wholeNumber(0, plane.height - 1), y, `The row of an element of the ${object.label}`);
+  const loaded = access('uniform', place, [x, y, Number(binding === 'steady')]);
+  if (!object.isConstant || binding === 'fresh') return loaded;
+  const value = Number(plane.data[y * plane.elementStride + x * plane.channels + channel]);
+  return loaded.type === 'float' ? float(value) : integer(value);
+}
+
+function gather(place: Place, x: Expression, y: Expression, pick: Pick): Expression {
+  const { dx = 0, dy = 0, count = 1, slope = 0 } = pick;
+  const { type, storage, rowBytes, height, offset, stride } = place.plane;
+  if (type !== 'U1') return new Expression(access('gather', place, [dx, dy, count, slope], [x.term, y.term]));
+  const plane = new Plane(storage, { type: 'U8', width: rowBytes, height }, offset, stride);
+  const column = x.add(dx);
+  const byte = gather({ ...place, plane }, column.shr(3), y, { dy, slope: slope / 8 });
+  const has = (bit: number): Expression => column.and(bit).ne(0);
+  const mask = has(1).select(2, 1).mul(has(2).select(4, 1)).mul(has(4).select(16, 1));
+  return byte.and(mask).min(1);
+}
+
+const interpolations = oneOf<Interpolation>(['nearest', 'bilinear']);
+
+/** An input of a pixel kernel. As an expression it is the current pixel, or the value of a scalar. */
+export class Sampler<O extends DataObject = DataObject> extends Expression {
+  readonly #place: Place;
+
+  /** @internal */
+  constructor(
+    /** The object itself, for its format and size. */
+    readonly object: O,
+    table: SourceTable,
+    plane: Plane = object.plane,
+    channel = 0,
+  ) {
+    const place = { table, plane, channel };
+    super(
+      object.kind === 'scalar' ? element(object, place, 0, 0, 'plain') : access('load', place, [0, 0, 1, 1]),
+    );
+    this.#place = place;
+  }
+
+  /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
+  at(dx: number, dy: number): Expression {
+    const data = [check(offsets, dx, 'dx') + 0, check(offsets, dy, 'dy') + 0, 1, 1];
+    return new Expression(access('load', this.#place, data, [], dx !== 0 || dy !== 0));
+  }
+
+  /** The pixels around the current one, as rows. Both sides are odd. */
+  window(columns: number, rows = columns): Expression[][] {
+    return range(rows).map((row) =>
+      range(columns).map((column) => this.at(column - (columns - 1) / 2, row - (rows - 1) / 2)),
+    );
+  }
+
+  /** One fixed element, as of a matrix. It is compiled in if the node was given a plain value. */
+  element(x: number, y = 0): Expression {
+    return new Expression(element(this.object, this.#place, x, y, 'plain'));
+  }
+
+  /** @internal An element that seldom changes. The CPU gets a second form of the code, for its value at `verify()`. */
+  steady(x = 0, y = 0): Expression {
+    return new Expression(element(this.object, this.#place, x, y, 'steady'));
+  }
+
+  /** @internal An element that is not worth compiling in, so that one module serves all its values. */
+  fresh(x = 0, y = 0): Expression {
+    return new Expression(element(this.object, this.#place, x, y, 'fresh'));
+  }
+
+  /** The element at computed integer coordinates, as of a table. They are clamped to the edges. */
+  lookup(x: Operand, y: Operand = 0): Expression {
+    const { width, height } = this.#place.plane;
+    const inside = (operand: Operand, size: number): Expression => {
+      const value = termOf(operand);
+      if (value.type === 'int') return new Expression(clamp(value, { least: 0, most: size - 1 }));
+      throw new VxError('VX_ERROR_INVALID_TYPE', 'lookup() needs integers. Use sample() with floats.');
+    };
+    return gather(this.#place, inside(x, width), inside(y, height), {});
+  }
+
+  /**
+   * The value at a computed place, where whole numbers are the centres of pixels. The place is rounded to
+   * 1/256 of a pixel. Past the edges the node's border applies, and an undefined one gives 0.
+   */
+  sample(x: Operand, y: Operand, interpolation: Interpolation = 'bilinear'): Expression {
+    const grid = this.grid(0);
+    return interpolate(
+      grid,
+      toPosition(constant(x), grid.width, grid.edge),
+      toPosition(constant(y), grid.height, grid.edge),
+      check(interpolations, interpolation, 'The interpolation'),
+    );
+  }
+
+  /** @internal Its pixels for reading at computed places, with what stands for an undefined border. */
+  grid(ifUndefined: Edge): Grid {
+    const place = this.#place;
+    const { table, plane, channel } = place;
+    const { width, height, type, channels } = plane;
+    const edge = table.edge(plane, channel, ifUndefined);
+    const hasPairs = type === 'U8' && channels === 1;
+    return { width, height, edge, hasPairs, pick: (x, y, pick = {}) => gather(place, x, y, pick) };
+  }
+
+  /** One channel of a colour image, by name or number. */
+  channel(channel: Channel | number): Sampler<O> {
+    const { object } = this;
+    const { table, plane } = this.#place;
+    if (object instanceof Image) {
+      const { plane: located, index } = object.locate(channel);
+      return new Sampler(object, table, located, index);
+    }
+    return new Sampler(
+      object,
+      table,
+      plane,
+      check(wholeNumber(0, plane.channels - 1), channel, 'The channel'),
+    );
+  }
+
+  /** @internal Another of the object's planes. */
+  over(plane: Plane, channel = 0): Sampler<O> {
+    return new Sampler(this.object, this.#place.table, plane, channel);
+  }
+
+  /** @internal The element in the current column `x` of row `y`, for an output of the same width. */
+  inRow(x: Expression, y: Operand): Expression {
+    return gather(this.#place, x, constant(y).clamp(0, this.#place.plane.height - 1), {});
+  }
+
+  /**
+   * @internal Pixel (⌊stepX · x⌋ + dx, ⌊stepY · y⌋ + dy), for an output of another size. A step is ½ or a
+   * whole number, and a stepX of ½ belongs inside `interleave`. Only a grey image, not U1, has a border here.
+   */
+  stepped(stepX: number, stepY: number, dx = 0, dy = 0): Expression {
+    if (stepX === 1 && stepY === 1) return this.at(dx, dy);
+    const isBordered = this.object instanceof Image && isGrey(this.object.format);
+    return new Expression(access('load', this.#place, [dx + 0, dy + 0, stepX, stepY], [], isBordered));
+  }
+}

@@ -1,0 +1,91 @@
+import type { KindName, Kinds } from '../data/kinds.js';
+import type { Graph } from '../graph/graph.js';
+import type { AnyKernel, Inputs, Outputs } from './definition.js';
+import type { Node } from './node.js';
+import type { NodeOptions } from './options.js';
+import type { DataParameter, Listed, OptionParameter, TypeTable } from './parameter.js';
+
+/** A tensor node takes a one-channel image too. */
+type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
+
+type InputArgument<P> =
+  P extends DataParameter<infer K, infer T>
+    ? Listed<P, Accepted<K> | Kinds<T>[K]['plain']>
+    : P extends OptionParameter<infer Value>
+      ? Value
+      : never;
+
+type OutputArgument<P> =
+  P extends DataParameter<infer K, infer T>
+    ? Listed<P, Accepted<K> | (Partial<Kinds<T>[K]['description']> & { kind?: never })>
+    : never;
+
+type RequiredNames<I extends Inputs> = {
+  [Name in keyof I]: I[Name]['traits']['need'] extends 'required' ? Name : never;
+}[keyof I];
+
+export type KernelArguments<I extends Inputs, O extends Outputs> = {
+  readonly [Name in RequiredNames<I>]: InputArgument<I[Name]>;
+} & {
+  readonly [Name in keyof I]?: InputArgument<I[Name]>;
+} & { readonly [Name in keyof O]?: OutputArgument<O[Name]> };
+
+/** The format or type that an argument shows, or `string` if it shows none. */
+type TypeOf<Argument> = Argument extends { format: infer F }
+  ? F
+  : Argument extends { type: infer T }
+    ? T
+    : string;
+
+type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
+
+/** For the type checker only: an output's type for each type of the input `a`, and then of `b`. */
+export interface PairTable<Types> {
+  readonly pairs: Types;
+}
+
+type Entry<Table, Key> = Table extends unknown ? Table[Key & keyof Table] : never;
+
+/** The types that go with the input `Like`, by `Table` if there is one. */
+type Following<Table, A, Like> =
+  Table extends PairTable<infer Types>
+    ? Entry<Entry<Types, Given<A, 'a'>>, Given<A, 'b'>>
+    : Table extends TypeTable
+      ? Table[Given<A, Like> & keyof Table][number]
+      : Given<A, Like>;
+
+/** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
+type Possible<P, A, Name> =
+  P extends DataParameter<infer _K, infer T, infer _Need, infer Like, infer Table>
+    ? T & Given<A, Name> & Following<Table, A, Like>
+    : string;
+
+/** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */
+export type Checked<P, A> = {
+  [Name in keyof A]: Name extends keyof P
+    ? [Possible<P[Name], A, Name>] extends [never]
+      ? { wrongFormatFor: Name }
+      : unknown
+    : never;
+};
+
+type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'
+  ? A[(Name | P['rules']['like']) & keyof A] & Kinds['any']['object']
+  : Kinds<Possible<P, A, Name>>[P['kind']]['object'];
+
+export type KernelOutputs<O extends Outputs, A> = {
+  readonly [Name in keyof O]:
+    | Listed<O[Name], OutputObject<O[Name], A, Name>>
+    | (O[Name]['traits']['need'] extends 'optional' ? (Name extends keyof A ? never : undefined) : never);
+};
+
+/** A node function: it adds a node to a graph, and each output is a property of that node. */
+export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
+  <const A extends KernelArguments<I, O>>(
+    graph: Graph,
+    parameters: A & Checked<I & O, A>,
+    options?: NodeOptions,
+  ): Node & KernelOutputs<O, A>;
+  /** For the type checker only. */
+  readonly signature?: { inputs: I; outputs: O };
+}
