@@ -88,6 +88,14 @@ export class Routine implements Emitter {
     return new Value(this, 'i32', this.target.local('i32', load, this.prologue));
   }
 
+  /** A float that is not compiled in. It is passed as its bits. */
+  floatArgument(type: 'f32' | 'f64', value: number): Value {
+    const words = new Int32Array((type === 'f32' ? Float32Array : Float64Array).of(value).buffer);
+    const offset = 4 * (this.arguments.push(...words) - words.length);
+    const load = instruction(`${type}.load`, [offset], this.target.parameters[0]);
+    return new Value(this, type, this.target.local(type, load, this.prologue));
+  }
+
   plane(plane: Plane): PlaneAccess {
     const [address, stride] = [plane.address, plane.stride].map((value) => this.argument(value));
     const type = memoryTypeOf(plane.type);

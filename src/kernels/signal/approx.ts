@@ -123,14 +123,14 @@ const interpolate = defineKernel({
                 ? [gather(f, precision, addresses)]
                 : Object.values(loadComplex(f, precision, addresses));
             }
-            const step = axis === 0 ? pixelBytes : f.argument(input.plane.stride);
+            const step = axis === 0 ? pixelBytes : f.plane(input.plane).stride;
             return axes[axis].terms
               .map(({ at, weight }) => weighted(along(axis - 1, offsets.add(at.mul(step))), weight))
               .reduce((sum, parts) => sum.map((part, index) => part.add(parts[index])));
           };
           const isInside = axes.map((axis) => axis.isInside).reduce((a, b) => a.and(b));
           const [re, im] = along(axes.length - 1, f.of('i32x4', source)).map((part, index) =>
-            isInside.select(part, index === 0 ? offGrid : 0),
+            isInside.select(part, index === 0 ? f.floatArgument(precision.scalar, offGrid) : 0),
           );
           const [target, left] = [f.plane(output.plane).at(x, row), f.argument(width).sub(x)];
           if (!im) return f.storeFirst(target, re, left);

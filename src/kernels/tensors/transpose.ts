@@ -111,7 +111,7 @@ function moveTiles(plan: Loops, input: Plane, output: Plane, groups: Groups): vo
       const matrix = band.div(f.argument(bands));
       const corner = (plane: Plane, rows: Value): Matrix => ({
         address: f.plane(plane).row(matrix.div(between).mul(rows).mul(between).add(matrix.rem(between))),
-        stride: between.mul(f.argument(plane.stride)),
+        stride: between.mul(f.plane(plane).stride),
       });
       const [from, to] = [corner(input, second), corner(output, first)];
       const at = ({ address, stride }: Matrix, x: Value, y: Value): Matrix => ({

@@ -30,6 +30,7 @@ export const markExtrema = defineKernel({
     plan.split(height - 2 * BORDER, { work: width * height * blurs.length }, (f, start, end) => {
       const planes = blurs.map(({ plane }) => f.plane(plane));
       const [{ stride }] = planes;
+      const least = f.of('f32x4', f.floatArgument('f32', leastResponse));
       f.for(start.add(BORDER), end.add(BORDER), (y) => {
         const row = f.plane(marks.plane).row(y);
         f.fill(row, 0, f.argument(width));
@@ -45,7 +46,7 @@ export const markExtrema = defineKernel({
             };
             const [own] = differences(0, 0, [0]);
             const [size, sign] = [own.abs(), own.as('i32x4').and(1 << 31)];
-            let isExtreme = size.gt(leastResponse);
+            let isExtreme = size.gt(least);
             for (const round of ROUNDS) {
               f.if(isExtreme.any().not(), loop.continue);
               const others = round.flatMap(([across, down]) => differences(across, down, [-1, 0, 1]));

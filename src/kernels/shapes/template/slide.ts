@@ -224,7 +224,7 @@ class RowWriter {
           pixel.set(pixel.add((SHARED_WEIGHTS - 1) * 16));
         });
         f.for(shared, end, bytes, (address) => accumulate(address, 1));
-        if (width % pixels) accumulate(end, 1, true);
+        if (pixels > 1) f.if(f.argument(width % pixels), () => accumulate(end, 1, true));
       });
       for (const [index, sum] of sums.entries()) f.store(sumType, this.#at(row, sumType, x), sum, 16 * index);
     });

@@ -17,7 +17,7 @@ const PIECE_WORK = 2 ** 20;
 export interface Operands {
   readonly input: Plane;
   /** The address of packed taps, which are complex if the input is. */
-  readonly taps: number;
+  readonly taps: (f: Routine) => Value;
   readonly output: Plane;
   /** Whether the pass is to run this time. */
   readonly isWanted?: (f: Routine) => Value;
@@ -39,10 +39,7 @@ function rowsFor(f: Routine, window: Window, { input, taps }: Operands, row: Val
   return (visit: (source: Value, taps: Value) => void): void => {
     const descend = (axis: number, source: Value, tapRow: Value): void => {
       if (axis === 0) {
-        visit(
-          f.plane(input).row(source),
-          f.argument(taps).add(tapRow.mul(f.argument(filter[0] * input.pixelBytes))),
-        );
+        visit(f.plane(input).row(source), taps(f).add(tapRow.mul(f.argument(filter[0] * input.pixelBytes))));
         return;
       }
       const [rows, tapRows] = [signal, filter].map((dims) => f.argument(product(dims.slice(1, axis))));

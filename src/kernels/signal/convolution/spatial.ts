@@ -31,7 +31,11 @@ export const spatial = defineKernel({
   outputs: { output: numbers.like('input') },
   validate: ({ window }) => ({ output: { dims: window.result } }),
   loops({ input, taps, window, output }, plan) {
-    const whole = { input: input.plane, taps: taps.plane.address, output: output.plane };
+    const whole = {
+      input: input.plane,
+      taps: (f: Routine) => f.plane(taps.plane).address,
+      output: output.plane,
+    };
     if (!mayFactorise(taps, window)) return addConvolution(plan, window, whole);
     const [between, factors] = Object.values(scratchFor(taps, window)).map((shape) => plan.scratch(shape));
     plan.host(() => {
@@ -39,7 +43,7 @@ export const spatial = defineKernel({
       (factors as Plane<'F32' | 'F64'>).data.set(found ? [1, ...found] : [0]);
     });
     const isWanted = (f: Routine): Value => f.plane(factors).get().ne(0);
-    const tapsFrom = (index: number): number => factors.address + (1 + index) * factors.pixelBytes;
+    const tapsFrom = (index: number) => (f: Routine) => f.plane(factors).at(f.argument(1 + index));
     const [first, second] = asTwoPasses(window);
     addConvolution(plan, first, { ...whole, taps: tapsFrom(0), output: between, isWanted });
     addConvolution(plan, second, { ...whole, input: between, taps: tapsFrom(window.filter[0]), isWanted });

@@ -90,8 +90,8 @@ export function addModulation(site: Site, step: Modulation): void {
   const table = tableOf(site, step.factors());
   site.plan.split(outer * resized, { work: 8 * sizeOf(step) }, (f, start, end) =>
     forEachRun(f, start, end, resized, (line, first, limit) => {
-      const source = f.argument(site.from).add(line.mul(f.argument(inner * length * size)));
-      const target = f.argument(site.to).add(line.mul(f.argument(inner * resized * size)));
+      const source = f.plane(site.from).address.add(line.mul(f.argument(inner * length * size)));
+      const target = f.plane(site.to).address.add(line.mul(f.argument(inner * resized * size)));
       const [kept, run] = [f.argument(length).clamp(first, limit), f.argument(inner * size)];
       const load = (address: Value): Complex =>
         new Complex(f.load(scalar, address), f.load(scalar, address, bytes));
@@ -101,7 +101,7 @@ export function addModulation(site: Site, step: Modulation): void {
         f.store(scalar, target.add(at), im, bytes);
       };
       f.for(first, kept, (k) => {
-        const factor = load(f.argument(table).add(k.mul(size)));
+        const factor = load(f.plane(table).address.add(k.mul(size)));
         if (inner === 1) modulate(k.mul(size), factor);
         else f.for(k.mul(run), k.add(1).mul(run), size, (at) => modulate(at, factor));
       });

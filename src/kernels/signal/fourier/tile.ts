@@ -1,6 +1,7 @@
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
+import type { Plane } from '../../../data/plane.js';
 import { product } from '../../../data/tensor.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { Complex, loadComplex, splatComplex, storeComplex } from '../complex.js';
@@ -12,12 +13,12 @@ import { roots } from './tables.js';
 // Each lane of a vector works on a line of its own, so butterflies need no shuffles. The lines are read into the
 // thread's workspace, transformed there by decimation in frequency, and written out in order.
 
-/** What a step needs to become code: the addresses that it reads and writes among them. */
+/** What a step needs to become code: the planes that it reads and writes among them. */
 export interface Site {
   readonly plan: Loops;
   readonly precision: Precision;
-  readonly from: number;
-  readonly to: number;
+  readonly from: Plane;
+  readonly to: Plane;
 }
 
 /** A vector of real parts and one of imaginary parts. */
@@ -40,7 +41,7 @@ export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_
 export const tableOf = (
   { plan, precision: { element } }: Pick<Site, 'plan' | 'precision'>,
   values: Float64Array,
-): number => plan.table(element, element === 'F32' ? Float32Array.from(values) : values).address;
+): Plane => plan.table(element, element === 'F32' ? Float32Array.from(values) : values);
 
 /** Gives number `index` of the lines of one group of a tile, or puts it. */
 export interface Port {
@@ -75,8 +76,8 @@ export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: n
   const { inner, length, outer, radix, done, sign, scale } = pass;
   const [across, settled] = [(inner * length) / radix, inner * done];
   const [width, run, depth, last] = [across, settled, inner, across * outer - 1].map((n) => f.argument(n));
-  const stream = (address: number, step: number, isAdjacent: boolean, start: (line: Value) => Value) => {
-    const [base, stride] = [f.argument(address), f.argument(2 * bytes * step)];
+  const stream = (plane: Plane, step: number, isAdjacent: boolean, start: (line: Value) => Value) => {
+    const [base, stride] = [f.plane(plane).address, f.argument(2 * bytes * step)];
     const starts = range(isAdjacent ? 1 : tile).map((lane) =>
       base.add(start(first.add(lane).min(last)).mul(2 * bytes)),
     );
@@ -96,7 +97,7 @@ export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: n
       );
       return (group, index) => loadComplex(f, precision, places(group, index));
     }
-    const slots = f.argument(tableOf(site, inOrderOfUse(values, radix, tile, lanes)));
+    const slots = f.plane(tableOf(site, inOrderOfUse(values, radix, tile, lanes))).address;
     const start = slots.add(first.rem(width).mul(2 * bytes * radix));
     return (group, index) =>
       loadSlot(f, precision, start.add(index.mul(2 * bytes * tile)), group * SLOT_BYTES);
@@ -168,7 +169,7 @@ export class Tile {
   /** Gives the number at an index of `values`, in every lane. */
   table(values: Float64Array): (index: Value) => Complex {
     const { f, site } = this;
-    const address = f.argument(tableOf(site, values));
+    const { address } = f.plane(tableOf(site, values));
     return (index) => splatComplex(f, site.precision, address.add(index.mul(2 * site.precision.bytes)));
   }
 
@@ -181,7 +182,7 @@ export class Tile {
     const [radix, stage, span] = [product(stages), stages[index], product(stages.slice(index + 1))];
     const [source, target] = [0, stages.length - 1].map((end) => (index === end ? port : undefined));
     const turns = (at: number): number => (-Math.floor(at / stage) * (at % stage)) / (span * stage);
-    const twiddles = span > 1 ? f.argument(tableOf(site, roots(span * stage, turns))) : undefined;
+    const twiddles = span > 1 ? f.plane(tableOf(site, roots(span * stage, turns))).address : undefined;
     const starts = range(target ? radix / stage : 0).map((at) => digitsReversed(at * stage, stages));
     const order = f.plane(site.plan.table('S32', Int32Array.from(starts)));
     const addButterfly = (group: number, block: Value, j: Value): void => {

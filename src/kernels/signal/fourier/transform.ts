@@ -72,7 +72,7 @@ export const transform = defineKernel({
     const planes = { input: input.plane, output: output.plane, ping, pong };
     const precision = precisionOf(input.type);
     for (const step of steps) {
-      const site = { plan, precision, from: planes[step.from].address, to: planes[step.to].address };
+      const site = { plan, precision, from: planes[step.from], to: planes[step.to] };
       if (step.kind === 'modulation') addModulation(site, step);
       else (isSmooth(step.radix) ? addPass : addChirpPass)(site, step);
     }

@@ -38,7 +38,7 @@ export const untangle = defineKernel({
         const addBins = (bins: Value[], twins: Value[]): void => {
           const [own, { re, im }] = [bins, twins].map((each) => loadComplex(f, precision, at(source, each)));
           const turned = new Complex(own.re.sub(re), own.im.add(im)).mul(
-            loadComplex(f, precision, at(f.argument(turns), bins)),
+            loadComplex(f, precision, at(f.plane(turns).address, bins)),
           );
           storeComplex(f, at(target, bins), new Complex(own.re.add(re), own.im.sub(im)).add(turned));
         };
