@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import helpers from '../../../shaders/helpers.wgsl';
+import { warn } from '../../base/announce.js';
 import { check, show, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
@@ -8,12 +9,12 @@ import { Image } from '../../data/image.js';
 import type { Plane, PlaneShape } from '../../data/plane.js';
 import { objectsIn, objectsOf } from '../../nodes/bind.js';
 import type { AnyDefinition, GpuCall, GpuPlan, Values } from '../../nodes/definition.js';
-import type { OptionParameter } from '../../nodes/parameter.js';
 import type { Border } from '../../shape/border.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { accessors, planeAccessors } from './accessors.js';
 import { Bindings } from './bindings.js';
 import { block } from './expressions.js';
+import { type OptionConstant, optionConstants, withIntegers, withOptions } from './options.js';
 import type { Shader } from './runtime.js';
 
 const WORKGROUP_THREADS = 64;
@@ -58,25 +59,21 @@ export function whyNotBindable(
   }
   const plan = planOf(definition, values);
   if (typeof plan === 'string') return plan;
-  const scratch = Object.values(plan.scratch ?? {});
   const buffers =
     new Set(objects.flatMap(([, object]) => object.storages)).size +
     Object.keys({ ...plan.scratch, ...plan.tables }).length;
-  const isTooLarge = ({ width, height = 1, channels = 1 }: PlaneShape): boolean =>
-    4 * width * height * channels > limits.maxStorageBufferBindingSize;
+  const most = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+  const bytes = Math.max(
+    ...Object.values(plan.scratch ?? {}).map(
+      ({ width, height = 1, channels = 1 }) => 4 * width * height * channels,
+    ),
+    ...Object.values(plan.tables ?? {}).map(({ length }) => 4 * length),
+  );
+  if (bytes > most) return `it needs a buffer of ${bytes} bytes, past the device's binding limit of ${most}`;
   const fits =
     buffers <= limits.maxStorageBuffersPerShaderStage &&
-    !scratch.some(isTooLarge) &&
     plan.calls.every((call) => Math.max(...groupsOf(call)) <= MOST_GROUPS);
   return fits ? undefined : "it needs more buffers or workgroups than the device's limits allow";
-}
-
-/** An option as a constant. A choice among words is its place among them, so that no text of the user's becomes code. */
-function optionConstant(name: string, { schema }: OptionParameter, value: unknown): string[] {
-  if (typeof value === 'number' || typeof value === 'boolean') return [`const ${name} = ${value};`];
-  return schema instanceof z.ZodLiteral && value !== undefined
-    ? [`const ${name} = ${[...schema.values].indexOf(value as string)};`]
-    : [];
 }
 
 /** The entry point of each call. Calls that are alike share one, and so share a pipeline. */
@@ -136,7 +133,7 @@ export function generateCustom(
   const declarations = [
     ...parameters.flatMap(([name, parameter]) => {
       const value = values[name];
-      if (parameter.kind === 'option') return optionConstant(name, parameter, value);
+      if (parameter.kind === 'option') return [];
       return objectsIn(value).flatMap((object, index) =>
         accessors(
           bindings,
@@ -151,8 +148,24 @@ export function generateCustom(
     ...Object.entries(constants).map(([name, value]) => `const ${name} = ${value};`),
   ];
   const { lines, dispatches } = entryPoints(calls);
+  const options = optionConstants(definition, values);
+  const sourceWith = (chosen: readonly OptionConstant[]): string =>
+    [withOptions(`${wgsl}\n${source}`, chosen), bindings.source, ...declarations, ...lines, '', helpers].join(
+      '\n',
+    );
   return {
-    source: [wgsl, source, bindings.source, ...declarations, ...lines, '', helpers].join('\n'),
+    source: sourceWith(options),
+    async fallback(compiles) {
+      const chosen = await withIntegers(options, (tried) => compiles(sourceWith(tried)));
+      const object = objectsOf({ ...inputs, ...outputs }, values)[0]?.[1];
+      for (const { name } of chosen?.filter((option) => !options.includes(option)) ?? [])
+        if (object)
+          warn(
+            [object],
+            `The WGSL of ${show(definition.name)} uses ${show(name)} as an integer, so it compiles only while that is a whole number. Declare it with param.integer(least, most).`,
+          );
+      return chosen && sourceWith(chosen);
+    },
     bindings: bindings.list,
     tables: own.flatMap(({ plane, isWritten }) => (isWritten ? [] : [plane.storage.block])),
     dispatches,

@@ -3,6 +3,7 @@ import { roundUp } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
 import type { Block, Mirror } from '../../data/storage.js';
 import { isSoftware, requestDevice } from './device.js';
+import { OPTION_PREFIX } from './options.js';
 
 // Node has no globals for these flags.
 const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, uniform: 64, storage: 128 } as const;
@@ -11,7 +12,9 @@ const COMPUTE_STAGE = 4;
 
 /** A compute shader, and how it runs. */
 export interface Shader {
-  readonly source: string;
+  source: string;
+  /** Another source, if there is one, to take the place of one that has a mistake. */
+  fallback?(compiles: (source: string) => Promise<boolean>): Promise<string | undefined>;
   /** The blocks that it binds, in the order of their numbers. */
   readonly bindings: readonly {
     readonly block: Block;
@@ -186,7 +189,12 @@ export class GpuRuntime {
     if (this.ownsDevice) this.device.destroy();
   }
 
-  async #compile({ source, bindings, dispatches }: Shader): Promise<Pipelines> {
+  #compiles(code: string): Promise<boolean> {
+    return this.guard(() => this.device.createShaderModule({ code })).then(Boolean, () => false);
+  }
+
+  async #compile(shader: Shader): Promise<Pipelines> {
+    const { source, bindings, dispatches } = shader;
     const { device } = this;
     const entryPoints = new Set(dispatches.map(({ entryPoint }) => entryPoint));
     const key = `${[...entryPoints]} ${source}`;
@@ -217,10 +225,15 @@ export class GpuRuntime {
       } catch (cause) {
         const mistake = (await module?.getCompilationInfo())?.messages.find(({ type }) => type === 'error');
         if (!mistake || this.#loss) throw cause;
+        shader.source = (await shader.fallback?.((code) => this.#compiles(code))) ?? source;
+        if (shader.source !== source) return this.#compile({ ...shader, fallback: undefined });
         const line = source.split('\n')[mistake.lineNum - 1]?.trim();
         throw new VxError(
           'VX_ERROR_INVALID_MODULE',
-          `The WGSL has a mistake at line ${mistake.lineNum}: ${mistake.message}\n  ${line}`,
+          `The WGSL has a mistake at line ${mistake.lineNum}: ${mistake.message}\n  ${line}`.replaceAll(
+            OPTION_PREFIX,
+            '',
+          ),
           { cause },
         );
       }
