@@ -263,6 +263,17 @@ export function shortcut(condition: Expression, quick: Operand, general: Operand
   return (condition.term.op === 'constant' ? condition : condition.and(assumed)).select(quick, general);
 }
 
+/**
+ * Makes numbers that are known when the graph is planned but are not compiled in, so that one module serves all their
+ * values. Each call makes a new argument, and the code depends on the order of the calls and on the ranges alone.
+ */
+export interface ArgumentTools {
+  /** @internal An integer. `range` holds every value that it may take, and must fit 32 bits. */
+  argument(value: number, range: Range): Expression;
+  /** @internal An F32. */
+  floatArgument(value: number): Expression;
+}
+
 export type Reducer = 'sum' | 'min' | 'max';
 
 /** One integer for each row, in an output that is one pixel wide. */

@@ -1,9 +1,28 @@
 import type { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
-import { isInStep, isStencil, type PixelOperation, type Source, type Store } from './operation.js';
+import {
+  type ArgumentValue,
+  isInStep,
+  isStencil,
+  type PixelOperation,
+  type Source,
+  type Store,
+  stencilsOf,
+} from './operation.js';
 import { union } from './ranges.js';
 import { rewriter } from './simplify.js';
-import { float, integer, type Range, type Term, term, termsOf, truth } from './term.js';
+import {
+  type Access,
+  leaf,
+  numberOf,
+  type PixelTerm,
+  type Range,
+  type Term,
+  termsOf,
+  truth,
+  type UniformTerm,
+  withFields,
+} from './term.js';
 
 /** A few rows of a value that later passes read, with its reader's border around them. */
 export interface RowBuffer {
@@ -29,7 +48,7 @@ export interface Input extends Source {
 export interface FusionOptions {
   /** Whether a stencil may load from `plane` itself, and not from a buffer that it is copied to. */
   isDirect?(plane: Plane, reach: number): boolean;
-  /** The value to compile in for a steady uniform, if there is one. */
+  /** The value to compile in for a steady uniform, if there is one. With it, the arguments are compiled in too. */
   assume?(plane: Plane, index: number): number | undefined;
 }
 
@@ -44,11 +63,13 @@ export interface Pass {
   lead: number;
 }
 
-/** A stage as plain data. In its terms, a load's slot is an index into `inputs`, and a tap's into `buffers`. */
+/** A stage as plain data. In its terms, a tap's source is an index into `buffers`, and any other's into `inputs`. */
 export interface FusedStage {
   readonly width: number;
   readonly height: number;
   readonly inputs: Input[];
+  /** In the order in which the terms first use them. Two with the same value stay apart. */
+  readonly arguments: readonly ArgumentValue[];
   readonly buffers: RowBuffer[];
   readonly passes: Pass[];
 }
@@ -61,6 +82,13 @@ interface Result {
 /** Level 0 copies the stored planes that stencils read into buffers, which gives them their borders. */
 const FIRST_LEVEL = 1;
 
+const CENTRE = { dx: 0, dy: 0, stepX: 1, stepY: 1 } as const;
+
+/** The indices of the buffers that `roots` read. */
+export const tapsOf = (roots: readonly Term[]): number[] => [
+  ...new Set([...termsOf(roots)].flatMap((each) => (each.op === 'tap' ? each.source : []))),
+];
+
 /** Drops the buffers that simplification left unread, and works out how far ahead each pass must run. */
 function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
   const leads = new Map<number, number>();
@@ -70,9 +98,7 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
     const roots = [...stores.flatMap(({ values }) => values), ...feeds.map((index) => buffers[index].value)];
     if (roots.length === 0) continue;
     const lead = Math.max(0, ...feeds.map((index) => leads.get(index) ?? 0));
-    const taps = [
-      ...new Set([...termsOf(roots)].filter(({ op }) => op === 'tap').map(({ data }) => data[0])),
-    ];
+    const taps = tapsOf(roots);
     for (const index of taps) leads.set(index, Math.max(leads.get(index) ?? 0, lead + buffers[index].reachY));
     scheduled.unshift({ stores, feeds, taps, lead });
   }
@@ -91,15 +117,16 @@ export function fuse(
   const inputs: Input[] = [];
   const buffers: RowBuffer[] = [];
   const passes: Pass[] = [];
+  const indices = new Map<ArgumentValue, number>();
   const results = new Map<Plane['storage'], Result>();
 
   const passAt = (level: number): Pass => {
     while (passes.length <= level) passes.push({ stores: [], feeds: [], taps: [], lead: 0 });
     return passes[level];
   };
-  /** `leaf` as an access to one of the stage's inputs. */
-  const fromInput = (leaf: Term, args: Term[], { plane, edge }: Source, data = leaf.data): Term => {
-    const [, , dx, dy, stepX, stepY] = leaf.op === 'load' ? data : [0, 0, 0, 0, 1, 1];
+  /** `access` as a read of one of the stage's inputs. */
+  const fromInput = (access: Access, args: Term[], { plane, edge }: Source): Term => {
+    const { dx, dy, stepX, stepY } = access.op === 'load' ? access : CENTRE;
     const suits = (input: Input): boolean =>
       input.plane.equals(plane) &&
       Object.is(input.edge, edge) &&
@@ -112,7 +139,7 @@ export function fuse(
       offset >= 0 && offset < step ? 0 : Math.abs(offset);
     inputs[slot].reachX = Math.max(inputs[slot].reachX, past(dx, stepX));
     inputs[slot].reachY = Math.max(inputs[slot].reachY, past(dy, stepY));
-    return term(leaf.op, leaf.type, leaf, args, data.with(0, slot));
+    return withFields(access, { source: slot }, args);
   };
   const tap = (value: Term, level: number, edge: Edge, dx: number, dy: number): Term => {
     const suits = (buffer: RowBuffer): boolean =>
@@ -127,46 +154,77 @@ export function fuse(
     const buffer = buffers[index];
     buffer.reachX = Math.max(buffer.reachX, Math.abs(dx));
     buffer.reachY = Math.max(buffer.reachY, Math.abs(dy));
-    return term('tap', value.type, buffer.range, [], [index, 0, dx, dy, 1, 1]);
+    return leaf(
+      { op: 'tap', source: index, channel: 0, dx, dy, stepX: 1, stepY: 1 },
+      value.type,
+      buffer.range,
+    );
   };
 
-  for (const { sources, accesses, store } of operations) {
-    const producerOf = (access: Term): Result | undefined =>
-      results.get(sources[access.data[0]].plane.storage);
-    const level = Math.max(
+  for (const operation of operations) {
+    const { sources, accesses, store } = operation;
+    const producerOf = (access: Access): Result | undefined =>
+      results.get(sources[access.source].plane.storage);
+    const level = accesses.reduce(
+      (most, access) => Math.max(most, (producerOf(access)?.level ?? 0) + Number(isStencil(access))),
       FIRST_LEVEL,
-      ...accesses.map((access) => (producerOf(access)?.level ?? 0) + Number(isStencil(access))),
     );
-    const stencils = accesses.filter(isStencil);
-    const reach = Math.max(0, ...stencils.map(({ data }) => Math.max(Math.abs(data[2]), Math.abs(data[3]))));
-    const assumed = ({ op, data: [slot, channel, x, y, isSteady] }: Term): number | undefined => {
-      if (op !== 'uniform' || !isSteady) return undefined;
-      const { plane } = sources[slot];
-      return assume?.(plane, y * plane.elementStride + x * plane.channels + channel);
+    const stencils = stencilsOf(accesses);
+    const reach = stencils.reduce((most, { dx, dy }) => Math.max(most, Math.abs(dx), Math.abs(dy)), 0);
+    const inlineUniform = (uniform: UniformTerm): Term => {
+      const { source, channel, x, y, isSteady, type } = uniform;
+      const { plane } = sources[source];
+      const value = isSteady
+        ? assume?.(plane, y * plane.elementStride + x * plane.channels + channel)
+        : undefined;
+      return value === undefined ? fromInput(uniform, [], sources[source]) : numberOf(value, type);
     };
-    const inline = rewriter((leaf, args) => {
-      if (leaf.op === 'assumed') return truth(assume !== undefined);
-      if (leaf.op !== 'load' && leaf.op !== 'uniform' && leaf.op !== 'gather') return undefined;
-      const [slot, channel, dx, dy] = leaf.data;
-      const value = assumed(leaf);
-      if (value !== undefined) return leaf.type === 'float' ? float(value) : integer(value);
-      const producer = producerOf(leaf);
+    const inlineLoad = (load: PixelTerm): Term => {
+      const { channel, dx, dy } = load;
+      const producer = producerOf(load);
       if (producer?.level === level) return producer.values[channel];
       // The centre of a stencil shares the rows of its neighbours.
-      const { plane } = sources[slot];
-      const isSibling = (other: Term): boolean =>
-        isStencil(other) && other.data[1] === channel && sources[other.data[0]].plane.equals(plane);
-      const stencil = isInStep(leaf) ? [leaf, ...stencils].find(isSibling) : undefined;
-      const source = sources[(stencil ?? leaf).data[0]];
+      const { plane } = sources[load.source];
+      const isSibling = (other: PixelTerm): boolean =>
+        other.channel === channel && sources[other.source].plane.equals(plane);
+      const stencil = isStencil(load) ? load : isInStep(load) ? stencils.find(isSibling) : undefined;
+      const source = sources[(stencil ?? load).source];
       if (producer) return tap(producer.values[channel], producer.level, source.edge, dx, dy);
-      if (!stencil || isDirect?.(plane, reach)) return fromInput(leaf, args, source);
-      const centre = fromInput(leaf, [], { plane, edge: 'replicate' }, [slot, channel, 0, 0, 1, 1]);
+      if (!stencil || isDirect?.(plane, reach)) return fromInput(load, [], source);
+      const centre = fromInput(withFields(load, CENTRE), [], { plane, edge: 'replicate' });
       return tap(centre, 0, source.edge, dx, dy);
+    };
+    const inline = rewriter((at, args) => {
+      switch (at.op) {
+        case 'assumed':
+          return truth(assume !== undefined);
+        case 'argument': {
+          const argument = operation.arguments[at.index];
+          if (assume) return numberOf(argument.value, argument.type);
+          if (!indices.has(argument)) indices.set(argument, indices.size);
+          return withFields(at, { index: indices.get(argument) });
+        }
+        case 'uniform':
+          return inlineUniform(at);
+        case 'load':
+          return inlineLoad(at);
+        case 'gather':
+          return fromInput(at, args, sources[at.source]);
+        default:
+          return undefined;
+      }
     });
     const values = store.values.map(inline);
     results.set(store.plane.storage, { values, level });
     if (isStored(store.plane)) passAt(level).stores.push({ ...store, values });
   }
   const [{ width, height }] = operations;
-  return { width, height, inputs, buffers, passes: schedule(passes, buffers) };
+  return {
+    width,
+    height,
+    inputs,
+    arguments: [...indices.keys()],
+    buffers,
+    passes: schedule(passes, buffers),
+  };
 }

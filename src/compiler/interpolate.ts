@@ -1,5 +1,5 @@
 import type { Edge } from '../shape/border.js';
-import { constant, type Expression, nearestWithin, sum } from './expression.js';
+import { type ArgumentTools, constant, type Expression, nearestWithin, sum } from './expression.js';
 
 export type Interpolation = 'nearest' | 'bilinear';
 
@@ -7,7 +7,7 @@ export type Interpolation = 'nearest' | 'bilinear';
 export const POSITION_BITS = 8;
 const ONE = 2 ** POSITION_BITS;
 
-export interface Pick {
+export interface GatherOptions {
   /** Added to the coordinates. Past the right edge the value is unspecified; the row must be inside. */
   readonly dx?: number;
   readonly dy?: number;
@@ -20,14 +20,14 @@ export interface Pick {
 type Axis = 'x' | 'y';
 
 /** One channel of a plane, to be read at computed places. */
-export interface Grid {
+export interface Grid extends ArgumentTools {
   readonly width: number;
   readonly height: number;
   readonly edge: Edge;
   /** Whether neighbouring pixels are neighbouring bytes. */
   readonly hasPairs: boolean;
   /** The pixel at coordinates that are inside. */
-  pick(x: Expression, y: Expression, pick?: Pick): Expression;
+  pick(x: Expression, y: Expression, options?: GatherOptions): Expression;
   /** `value` in the columns and rows that hold valid pixels, if a constant border is to stand for the others too. */
   whereValid?(place: Partial<Record<Axis, Expression>>, value: Expression, otherwise: number): Expression;
 }
@@ -84,7 +84,8 @@ function bilinear(grid: Grid, x: Expression, y: Expression, slope: number | unde
   const mix = (values: Expression[], weights: Expression[]): Expression =>
     sum(values.map((value, index) => value.mul(weights[index])));
   const rows = [0, Math.min(1, height - 1)].map((dy) => {
-    const at = (options: Pick): Expression => pick(across.cell, down.cell, { dy, slope, ...options });
+    const at = (options: GatherOptions): Expression =>
+      pick(across.cell, down.cell, { dy, slope, ...options });
     if (hasPairs) return [at({ count: 2 }).and(255), at({ count: 2 }).shr(8)];
     return [at({}), at({ dx: Math.min(1, width - 1) })];
   });

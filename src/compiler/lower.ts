@@ -3,9 +3,9 @@ import type { Plane } from '../data/plane.js';
 import { ELEMENTS } from '../shape/element.js';
 import type { Size } from '../shape/rectangle.js';
 import { constant, type Operand, RowReduction, termOf } from './expression.js';
-import type { PixelOperation, Source } from './operation.js';
+import type { PixelOperation } from './operation.js';
 import { within } from './ranges.js';
-import { type Term, termsOf } from './term.js';
+import { isAccess, type Term, termsOf } from './term.js';
 
 /** What a pixel kernel gives for one plane: a value, or one for each channel. */
 export type PlaneValue = Operand | readonly Operand[];
@@ -36,9 +36,10 @@ function storable(operand: Operand, plane: Plane, count: number): Term {
 export function lower(
   plane: Plane,
   value: PlaneValue | RowReduction,
-  sources: readonly Source[],
+  table: Pick<PixelOperation, 'sources' | 'arguments'>,
   domain: Size = plane,
 ): PixelOperation {
+  const { sources } = table;
   const reduction = value instanceof RowReduction ? value : undefined;
   const { width, height } = reduction ? domain : plane;
   const operands: readonly Operand[] = reduction ? [reduction.value] : Array.isArray(value) ? value : [value];
@@ -52,13 +53,14 @@ export function lower(
     storable(operand, plane, reduction?.reducer === 'sum' ? width : 1),
   );
   const terms = [...termsOf(values)];
-  const accesses = terms.filter(({ op }) => op === 'load' || op === 'uniform' || op === 'gather');
-  for (const { op, data } of accesses) {
-    const read = sources[data[0]].plane;
+  const accesses = terms.filter(isAccess);
+  for (const load of accesses) {
+    if (load.op !== 'load') continue;
+    const read = sources[load.source].plane;
     // Half of an odd size is rounded up.
     const suits = (side: number, own: number, step: number): boolean =>
       Math.abs(side - own * step) < Math.max(step, 1);
-    if (op !== 'load' || (suits(read.width, width, data[4]) && suits(read.height, height, data[5]))) continue;
+    if (suits(read.width, width, load.stepX) && suits(read.height, height, load.stepY)) continue;
     const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup(), sample() or element() on an input of another size.`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
   }
@@ -66,11 +68,12 @@ export function lower(
     width,
     height,
     sources,
+    arguments: table.arguments,
     accesses,
     store: { plane, values, reducer: reduction?.reducer },
     size: terms.length,
     depth: Math.max(...values.map(({ depth }) => depth)),
-    reads: [...new Set(accesses.map(({ data }) => sources[data[0]].plane.storage))],
+    reads: [...new Set(accesses.map(({ source }) => sources[source].plane.storage))],
     writes: [plane.storage],
   };
 }

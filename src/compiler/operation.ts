@@ -2,12 +2,18 @@ import type { Plane } from '../data/plane.js';
 import type { Storage } from '../data/storage.js';
 import type { Edge } from '../shape/border.js';
 import type { Reducer } from './expression.js';
-import type { Term } from './term.js';
+import type { Access, PixelTerm, Term } from './term.js';
 
-/** A plane that terms load from, by their slot. */
+/** A plane that terms load from, by its index. */
 export interface Source {
   readonly plane: Plane;
   readonly edge: Edge;
+}
+
+/** The value of an `argument` term. */
+export interface ArgumentValue {
+  readonly type: 'int' | 'float';
+  readonly value: number;
 }
 
 /** What a pixel kernel writes to one plane. */
@@ -28,9 +34,11 @@ export interface PixelOperation extends Operation {
   readonly width: number;
   readonly height: number;
   readonly sources: readonly Source[];
+  /** Shared by the operations of one node, as `sources` is. */
+  readonly arguments: readonly ArgumentValue[];
   readonly store: Store;
   /** The loads, uniforms and gathers among its terms. */
-  readonly accesses: readonly Term[];
+  readonly accesses: readonly Access[];
   /** How many terms it has, and how deep they nest. */
   readonly size: number;
   readonly depth: number;
@@ -39,8 +47,13 @@ export interface PixelOperation extends Operation {
 export const isPixelOperation = (operation: Operation): operation is PixelOperation => 'store' in operation;
 
 /** Whether it is a load from a plane of the operation's own size. */
-export const isInStep = ({ op, data }: Term): boolean => op === 'load' && data[4] === 1 && data[5] === 1;
+export const isInStep = (access: Term): boolean =>
+  access.op === 'load' && access.stepX === 1 && access.stepY === 1;
 
 /** Whether a load looks at a neighbour of its pixel. */
 export const isStencil = (access: Term): boolean =>
-  isInStep(access) && (access.data[2] !== 0 || access.data[3] !== 0);
+  access.op === 'load' && isInStep(access) && (access.dx !== 0 || access.dy !== 0);
+
+/** The loads among `accesses` that look at a neighbour of their pixel. */
+export const stencilsOf = (accesses: readonly Access[]): PixelTerm[] =>
+  accesses.filter(isStencil) as PixelTerm[];

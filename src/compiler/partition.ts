@@ -31,7 +31,7 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
   for (const [member, memberLevel] of stage.levels) {
     const { plane, reducer } = member.store;
     for (const access of operation.accesses) {
-      const read = operation.sources[access.data[0]].plane;
+      const read = operation.sources[access.source].plane;
       if (read.storage !== plane.storage) continue;
       if (reducer) return 'a reduction must end before its result is used';
       if (!isInStep(access) || !read.equals(plane))

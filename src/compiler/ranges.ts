@@ -89,9 +89,10 @@ export const INTEGER_RANGES = {
 } satisfies { [Op in Operator]?: (a: Range, b: Range) => Range };
 
 /** What a float lies within, if it is a few sums and products of integers and constants; such a one is never NaN. */
-export function floatRange({ op, args, data }: Term, depth = 5): Range {
+export function floatRange(value: Term, depth = 5): Range {
+  const { op, args } = value;
   if (op === 'toFloat') return span(Math.fround(args[0].least), Math.fround(args[0].most));
-  if (op === 'constant' && Number.isFinite(data[0])) return span(data[0]);
+  if (op === 'constant' && Number.isFinite(value.value)) return span(value.value);
   if (depth === 0 || !['add', 'sub', 'mul', 'floor', 'round', 'trunc'].includes(op)) return ANY;
   const [a, b] = args.map((arg) => floatRange(arg, depth - 1));
   if (a === ANY || b === ANY) return ANY;

@@ -10,6 +10,7 @@ import {
   type Term,
   term,
   truth,
+  withArgs,
 } from './term.js';
 
 type Arithmetic = keyof typeof INTEGER_RANGES;
@@ -61,7 +62,7 @@ function factorSum(a: Term, b: Term): Term | undefined {
     const both = apply('add', a.args[0], b.args[0]);
     // A wider sum would lose the quick products of 16-bit values.
     if (both.least >= -(2 ** 15) && both.most < 2 ** 15)
-      return apply(a.op, both, isScaledAlike ? a.args[1] : both);
+      return apply(a.op as Operator, both, isScaledAlike ? a.args[1] : both);
   }
   if (isNegated(b)) return apply('sub', a, b.args[0]);
   return isNegated(a) ? apply('sub', b, a.args[0]) : undefined;
@@ -125,7 +126,7 @@ function invertAbove(bound: Term, value: Term): Term | undefined {
 
 function compare(op: 'less' | 'equal', a: Term, b: Term): Term {
   if (a.op === 'constant' && b.op === 'constant')
-    return truth(op === 'less' ? a.data[0] < b.data[0] : a.data[0] === b.data[0]);
+    return truth(op === 'less' ? a.value < b.value : a.value === b.value);
   if (a.type === 'int') {
     if (a === b) return truth(op === 'equal');
     if (op === 'less' && a.most < b.least) return truth(true);
@@ -145,15 +146,18 @@ function select(op: Operator, condition: Term, a: Term, b: Term): Term {
 /** `a op b` on conditions. A constant operand is `b`. */
 function logic(op: Operator, a: Term, b: Term): Term {
   if (b.op !== 'constant') return term(op, 'bool', MASK, [a, b]);
-  const holds = b.data[0] !== 0;
+  const holds = b.value !== 0;
   if (holds === (op === 'and')) return a;
   if (op !== 'xor') return b;
-  return a.op === 'constant' ? truth(a.data[0] === 0) : term(op, 'bool', MASK, [a, b]);
+  return a.op === 'constant' ? truth(a.value === 0) : term(op, 'bool', MASK, [a, b]);
 }
 
 function floating(op: Operator, args: readonly Term[]): Term {
-  const fold = args.every((arg) => arg.op === 'constant') ? FLOAT_FOLDS[op] : undefined;
-  return fold ? float(fold(args[0].data[0], args[1]?.data[0])) : term(op, 'float', ANY, args);
+  const [a, b = a] = args;
+  const fold = FLOAT_FOLDS[op];
+  return fold && a.op === 'constant' && b.op === 'constant'
+    ? float(fold(a.value, b.value))
+    : term(op, 'float', ANY, args);
 }
 
 /** The simplest term for `op` on `operands`, whose types must suit it. */
@@ -182,7 +186,7 @@ export function wrap(value: Term, range: Range): Term {
 /** A whole float as an integer within `range`. NaN gives the least. */
 export function toInt(value: Term, range: Range): Term {
   if (value.op === 'constant')
-    return integer(value.data[0] > range.least ? Math.min(value.data[0], range.most) : range.least);
+    return integer(value.value > range.least ? Math.min(value.value, range.most) : range.least);
   // Integers saturate for nothing as they are narrowed.
   const own = floatRange(value);
   const isShort = within(own, { least: -(2 ** 15), most: 2 ** 15 - 1 });
@@ -203,11 +207,10 @@ export function clamp(value: Term, range: Range): Term {
 export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
   const done = new Map<Term, Term>();
   const rebuild = (at: Term, args: Term[]): Term => {
-    if (args.length === 0 || at.op === 'gather')
-      return replace(at, args) ?? term(at.op, at.type, at, args, at.data);
+    if (args.length === 0 || at.op === 'gather') return replace(at, args) ?? withArgs(at, args);
     if (args.every((arg, index) => arg === at.args[index])) return at;
     if (at.op === 'wrap') return wrap(args[0], at);
-    return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op, ...args);
+    return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op as Operator, ...args);
   };
   const visit = (at: Term): Term => {
     let result = done.get(at);

@@ -4,7 +4,7 @@ import { LIMITS } from '../base/limits.js';
 import { Expression, RowReduction } from '../compiler/expression.js';
 import { lower, type PlaneValue } from '../compiler/lower.js';
 import type { Operation, PixelOperation } from '../compiler/operation.js';
-import { term } from '../compiler/term.js';
+import { coordinate } from '../compiler/term.js';
 import type { DataObject } from '../data/data-object.js';
 import { bind, mapObjects, objectsOf } from '../nodes/bind.js';
 import type { AnyDefinition, ComposeTools, PixelValue, Values } from '../nodes/definition.js';
@@ -55,19 +55,18 @@ function expandPixel(
   const table = new SourceTable(typeof border === 'object' ? border.constant : border);
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
-  const coordinate = (op: 'x' | 'y', side: 'width' | 'height'): Expression =>
+  const along = (axis: 'x' | 'y', side: 'width' | 'height'): Expression =>
     new Expression(
-      term(op, 'int', {
-        least: 0,
-        most: Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side])),
-      }),
+      coordinate(axis, Math.max(LIMITS.imageSide, ...outputs.map(([, { plane }]) => plane[side]))),
     );
   const samplers = Object.fromEntries(
     inputs.map(([name]) => [name, mapObjects(values[name], (object) => new Sampler(object, table))]),
   );
   const tools = {
-    x: coordinate('x', 'width'),
-    y: coordinate('y', 'height'),
+    x: along('x', 'width'),
+    y: along('y', 'height'),
+    argument: table.argument,
+    floatArgument: table.floatArgument,
     outputs: Object.fromEntries(outputs.map(([name]) => [name, values[name]])),
   };
   const results = definition.pixel?.({ ...values, ...samplers }, tools);
@@ -79,7 +78,7 @@ function expandPixel(
         lower(
           object.planes[index],
           value,
-          table.sources,
+          table,
           value instanceof RowReduction ? inputs[0][1].plane : undefined,
         ),
       );

@@ -41,17 +41,19 @@ export function regionRules(
 ): (() => void)[] {
   if (!(output instanceof Image)) return [];
   const loads = operations.flatMap(({ accesses, sources }) =>
-    accesses.filter(({ op }) => op === 'load').map((load) => ({ load, plane: sources[load.data[0]].plane })),
+    accesses.flatMap((load) => (load.op === 'load' ? { load, plane: sources[load.source].plane } : [])),
   );
   const follows = (input: Image): boolean =>
     sameSize(input, output) || loads.some(({ plane }) => input.storages.includes(plane.storage));
   const models = objectsOf(definition.inputs, values).flatMap(([, input]) =>
     input instanceof Image && follows(input) ? [input] : [],
   );
-  const along = (axis: number): number =>
-    loads.reduce((most, { load }) => (isStencil(load) ? Math.max(most, Math.abs(load.data[axis])) : most), 0);
+  const along = (offset: 'dx' | 'dy'): number =>
+    loads.reduce((most, { load }) => (isStencil(load) ? Math.max(most, Math.abs(load[offset])) : most), 0);
   const reach =
-    border === 'undefined' ? (definition.reach?.(values) ?? { x: along(2), y: along(3) }) : { x: 0, y: 0 };
+    border === 'undefined'
+      ? (definition.reach?.(values) ?? { x: along('dx'), y: along('dy') })
+      : { x: 0, y: 0 };
   const size = wholeOf(output);
   return [
     () =>

@@ -1,4 +1,4 @@
-import type { Expression, RowReduction } from '../compiler/expression.js';
+import type { ArgumentTools, Expression, RowReduction } from '../compiler/expression.js';
 import type { PlaneValue } from '../compiler/lower.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Image } from '../data/image.js';
@@ -49,7 +49,7 @@ export type Descriptions<O extends Outputs> = {
 /** An image of several planes takes `{ planes }`, with a value for each. */
 export type PixelValue = PlaneValue | RowReduction | { readonly planes: readonly PlaneValue[] };
 
-export interface PixelTools<O extends Outputs> {
+export interface PixelTools<O extends Outputs> extends ArgumentTools {
   /** The column and row of the current pixel. */
   readonly x: Expression;
   readonly y: Expression;

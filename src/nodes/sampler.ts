@@ -1,16 +1,17 @@
 import { check, oneOf, range, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import { constant, Expression, type Operand, termOf } from '../compiler/expression.js';
+import { type ArgumentTools, constant, Expression, type Operand, termOf } from '../compiler/expression.js';
 import {
+  type GatherOptions,
   type Grid,
   type Interpolation,
   interpolate,
-  type Pick,
   toPosition,
 } from '../compiler/interpolate.js';
-import type { Source } from '../compiler/operation.js';
+import type { ArgumentValue, Source } from '../compiler/operation.js';
+import { fittingLane } from '../compiler/ranges.js';
 import { clamp } from '../compiler/simplify.js';
-import { float, integer, type Operator, type Term, term } from '../compiler/term.js';
+import { type Access, ANY, type FieldsOf, leaf, numberOf, type Range, type Term } from '../compiler/term.js';
 import type { DataObject } from '../data/data-object.js';
 import { toElement } from '../data/element.js';
 import { Image } from '../data/image.js';
@@ -23,9 +24,10 @@ import { type Channel, isGrey } from '../shape/format.js';
 const MOST_REACH = 64;
 const offsets = wholeNumber(-MOST_REACH, MOST_REACH);
 
-/** The planes that one node's expressions read, and the border that applies to them. */
-export class SourceTable {
+/** The planes that one node's expressions read, the border that applies to them, and the values of their arguments. */
+export class SourceTable implements ArgumentTools {
   readonly sources: Source[] = [];
+  readonly arguments: ArgumentValue[] = [];
 
   constructor(readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[]) {}
 
@@ -41,6 +43,23 @@ export class SourceTable {
     const known = this.sources.findIndex((source) => source.edge === edge && source.plane.equals(plane));
     return known >= 0 ? known : this.sources.push({ plane, edge }) - 1;
   }
+
+  readonly argument = (value: number, range: Range): Expression => {
+    if (!Number.isInteger(value) || value < range.least || value > range.most || !fittingLane(range)) {
+      const message = `An argument is ${value}, but must be a whole number from ${range.least} to ${range.most}, a range that must fit 32 bits.`;
+      throw new VxError('VX_ERROR_INVALID_VALUE', message);
+    }
+    return this.#addArgument({ type: 'int', value }, range);
+  };
+
+  readonly floatArgument = (value: number): Expression =>
+    this.#addArgument({ type: 'float', value: Math.fround(value) }, ANY);
+
+  #addArgument(argument: ArgumentValue, range: Range): Expression {
+    return new Expression(
+      leaf({ op: 'argument', index: this.arguments.push(argument) - 1 }, argument.type, range),
+    );
+  }
 }
 
 interface Place {
@@ -49,23 +68,28 @@ interface Place {
   readonly channel: number;
 }
 
+/** The fields of an access, but for those that say which channel of which plane it reads. */
+type Addressing<T = FieldsOf<Access>> = T extends unknown ? Omit<T, 'source' | 'channel'> : never;
+
 function access(
-  op: Operator,
   { table, plane, channel }: Place,
-  data: number[],
+  fields: Addressing,
   args: Term[] = [],
   isBordered = false,
 ): Term {
-  if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && op !== 'load')) {
+  if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && fields.op !== 'load')) {
     throw new VxError(
       'VX_ERROR_NOT_SUPPORTED',
       `A pixel expression cannot read ${plane.type} elements in this way.`,
     );
   }
-  const slot = table.slot(plane, isBordered ? table.edge(plane, channel, 'replicate') : 'replicate');
-  const values = op === 'gather' && data[2] === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
-  return term(op, plane.type === 'F32' ? 'float' : 'int', values, args, [slot, channel, ...data]);
+  const source = table.slot(plane, isBordered ? table.edge(plane, channel, 'replicate') : 'replicate');
+  const values = fields.op === 'gather' && fields.count === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
+  return leaf({ source, channel, ...fields }, plane.type === 'F32' ? 'float' : 'int', values, args);
 }
+
+const load = (place: Place, dx: number, dy: number, isBordered: boolean, stepX = 1, stepY = 1): Term =>
+  access(place, { op: 'load', dx: dx + 0, dy: dy + 0, stepX, stepY }, [], isBordered);
 
 /** When the value of an element is compiled in: if the node was given a plain value, as a guess too, or never. */
 type Binding = 'plain' | 'steady' | 'fresh';
@@ -74,16 +98,17 @@ function element(object: DataObject, place: Place, x: number, y: number, binding
   const { plane, channel } = place;
   check(wholeNumber(0, plane.width - 1), x, `The column of an element of the ${object.label}`);
   check(wholeNumber(0, plane.height - 1), y, `The row of an element of the ${object.label}`);
-  const loaded = access('uniform', place, [x, y, Number(binding === 'steady')]);
+  const loaded = access(place, { op: 'uniform', x, y, isSteady: binding === 'steady' });
   if (!object.isConstant || binding === 'fresh') return loaded;
   const value = Number(plane.data[y * plane.elementStride + x * plane.channels + channel]);
-  return loaded.type === 'float' ? float(value) : integer(value);
+  return numberOf(value, loaded.type);
 }
 
-function gather(place: Place, x: Expression, y: Expression, pick: Pick): Expression {
-  const { dx = 0, dy = 0, count = 1, slope = 0 } = pick;
+function gather(place: Place, x: Expression, y: Expression, options: GatherOptions): Expression {
+  const { dx = 0, dy = 0, count = 1, slope = 0 } = options;
   const { type, storage, rowBytes, height, offset, stride } = place.plane;
-  if (type !== 'U1') return new Expression(access('gather', place, [dx, dy, count, slope], [x.term, y.term]));
+  if (type !== 'U1')
+    return new Expression(access(place, { op: 'gather', dx, dy, count, slope }, [x.term, y.term]));
   const plane = new Plane(storage, { type: 'U8', width: rowBytes, height }, offset, stride);
   const column = x.add(dx);
   const byte = gather({ ...place, plane }, column.shr(3), y, { dy, slope: slope / 8 });
@@ -107,16 +132,15 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     channel = 0,
   ) {
     const place = { table, plane, channel };
-    super(
-      object.kind === 'scalar' ? element(object, place, 0, 0, 'plain') : access('load', place, [0, 0, 1, 1]),
-    );
+    super(object.kind === 'scalar' ? element(object, place, 0, 0, 'plain') : load(place, 0, 0, false));
     this.#place = place;
   }
 
   /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
   at(dx: number, dy: number): Expression {
-    const data = [check(offsets, dx, 'dx') + 0, check(offsets, dy, 'dy') + 0, 1, 1];
-    return new Expression(access('load', this.#place, data, [], dx !== 0 || dy !== 0));
+    return new Expression(
+      load(this.#place, check(offsets, dx, 'dx'), check(offsets, dy, 'dy'), dx !== 0 || dy !== 0),
+    );
   }
 
   /** The pixels around the current one, as rows. Both sides are odd. */
@@ -139,6 +163,16 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   /** @internal An element that is not worth compiling in, so that one module serves all its values. */
   fresh(x = 0, y = 0): Expression {
     return new Expression(element(this.object, this.#place, x, y, 'fresh'));
+  }
+
+  /** @internal See `ArgumentTools`. */
+  argument(value: number, range: Range): Expression {
+    return this.#place.table.argument(value, range);
+  }
+
+  /** @internal See `ArgumentTools`. */
+  floatArgument(value: number): Expression {
+    return this.#place.table.floatArgument(value);
   }
 
   /** The element at computed integer coordinates, as of a table. They are clamped to the edges. */
@@ -172,8 +206,17 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     const { table, plane, channel } = place;
     const { width, height, type, channels } = plane;
     const edge = table.edge(plane, channel, ifUndefined);
+    const { argument, floatArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
-    return { width, height, edge, hasPairs, pick: (x, y, pick = {}) => gather(place, x, y, pick) };
+    return {
+      width,
+      height,
+      edge,
+      hasPairs,
+      pick: (x, y, options = {}) => gather(place, x, y, options),
+      argument,
+      floatArgument,
+    };
   }
 
   /** One channel of a colour image, by name or number. */
@@ -209,6 +252,6 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   stepped(stepX: number, stepY: number, dx = 0, dy = 0): Expression {
     if (stepX === 1 && stepY === 1) return this.at(dx, dy);
     const isBordered = this.object instanceof Image && isGrey(this.object.format);
-    return new Expression(access('load', this.#place, [dx + 0, dy + 0, stepX, stepY], [], isBordered));
+    return new Expression(load(this.#place, dx, dy, isBordered, stepX, stepY));
   }
 }

@@ -1,4 +1,6 @@
 // WebAssembly instructions, with shorthands for the scalar arithmetic and control flow of a stage.
+
+import { bitsOf } from '../../compiler/term.js';
 import { type Argument, type Code, code, instruction, toCode } from '../../compiler/wasm.js';
 
 export * from '../../compiler/wasm.js';
@@ -27,4 +29,4 @@ export function vectorOf(bits: number, values: readonly number[]): Code {
   return instruction('v128.const', bytes);
 }
 
-export const floatBits = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
+export const floatBits = (value: number): number => bitsOf(value, 'float');

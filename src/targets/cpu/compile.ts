@@ -6,7 +6,7 @@ import { type EncodedFunction, encodeFunction, link, toText } from './assemble.j
 import { generatePass, generateStrip } from './generate.js';
 import { Layout } from './layout.js';
 import type { CpuRuntime, Job } from './runtime.js';
-import { Arguments, type PassView, viewOfPass } from './view.js';
+import { Arguments, kindOfEdge, type PassView, viewOfPass } from './view.js';
 
 export interface CompiledStage {
   /** What runs, in order: generated code, and short steps in TypeScript. */
@@ -70,7 +70,7 @@ function bindCode(
   const key = JSON.stringify([
     keys,
     passes.map(({ lead }) => lead),
-    layout.rings.map(({ edge, rows, margin, pixelBytes }) => [edge, rows, margin, pixelBytes]),
+    layout.rings.map(({ edge, rows, margin, pixelBytes }) => [kindOfEdge(edge), rows, margin, pixelBytes]),
     [...layout.columns.keys()].map(({ id }) => id),
     inputs.map(({ plane }) => [plane.type, plane.channels]),
   ]);
@@ -122,7 +122,7 @@ export function compileStage(
     return value;
   };
   const steady = operations.flatMap(({ accesses, sources }) =>
-    accesses.flatMap(({ op, data }) => (op === 'uniform' && data[4] ? [sources[data[0]].plane] : [])),
+    accesses.flatMap((each) => (each.op === 'uniform' && each.isSteady ? [sources[each.source].plane] : [])),
   );
   const isSpecialised = steady.length > 0 && steady.every(({ storage }) => !storage.virtual);
   const layouts = (isSpecialised ? [{ isDirect, assume }, { isDirect }] : [{ isDirect }]).map(

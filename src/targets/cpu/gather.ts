@@ -1,5 +1,5 @@
 import { range } from '../../base/checks.js';
-import { constantOf, type Term } from '../../compiler/term.js';
+import { constantOf, type GatherTerm, type Term } from '../../compiler/term.js';
 import type { Plane } from '../../data/plane.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
@@ -139,8 +139,8 @@ function fromAnywhere(gather: Gather): Recipe {
 }
 
 /** The recipe for the pixels at computed coordinates. It is far quicker if they all lie in one row. */
-export function gather(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  const [slot, channel, dx, dy, count, slope] = term.data;
+export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: number): Recipe {
+  const { source: slot, channel, dx, dy, count, slope } = term;
   const [x, y] = term.args;
   const { plane } = rows.layout.stage.inputs[slot];
   const elementBits = laneOfPlane(plane).bits;

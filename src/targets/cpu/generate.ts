@@ -1,6 +1,6 @@
 import { range, roundUp } from '../../base/checks.js';
 import { rewriter } from '../../compiler/simplify.js';
-import { type Term, term, truth } from '../../compiler/term.js';
+import { isPixel, type Term, truth, withFields } from '../../compiler/term.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import { withAnchors } from './anchors.js';
 import {
@@ -8,6 +8,7 @@ import {
   assign,
   both,
   type Code,
+  code,
   instruction,
   less,
   max,
@@ -18,7 +19,7 @@ import {
   type WasmFunction,
   when,
 } from './code.js';
-import { splat } from './lanes.js';
+import { shapeOf } from './lanes.js';
 import { endBytes, type Layout } from './layout.js';
 import { reduce } from './reduce.js';
 import { lookBack, Rows } from './rows.js';
@@ -33,13 +34,13 @@ import type { Arguments, PassView } from './view.js';
  */
 const lowerBy = (dy: number, parity: number): ((root: Term) => Term) =>
   rewriter((leaf) => {
-    const { op, type, data } = leaf;
-    if (op === 'y') return term(op, type, leaf, [], [dy]);
+    const { op } = leaf;
+    if (op === 'y') return withFields(leaf, { dy });
     if (op === 'oddRow') return truth((parity + dy) % 2 === 1);
     if (op === 'secondRow') return truth(dy % 2 === 1);
-    if (op !== 'load' && op !== 'tap') return undefined;
-    const further = data[5] < 1 ? (parity + dy) >> 1 : dy * data[5];
-    return term(op, type, leaf, [], data.with(3, data[3] + further));
+    if (!isPixel(leaf)) return undefined;
+    const further = leaf.stepY < 1 ? (parity + dy) >> 1 : dy * leaf.stepY;
+    return withFields(leaf, { dy: leaf.dy + further });
   });
 
 /** The loop of a pass over the columns up to `end`. */
@@ -91,7 +92,7 @@ export function generatePass(layout: PassView, args: Arguments): WasmFunction {
   const rows = new Rows(layout, args);
   const vectors = new Vectoriser(rows, layout.columns);
   const split = columnSplitter(
-    ({ data }) => layout.stage.inputs[data[0]].plane.pixelBytes === 1 && data[4] === 1,
+    ({ source, stepX }) => layout.stage.inputs[source].plane.pixelBytes === 1 && stepX === 1,
   );
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
     const lower = lowerBy(dy, parity);
@@ -129,7 +130,8 @@ function fillConstantRows(rows: Rows): void {
     if (typeof edge !== 'number') return;
     const start = target.local('i32', sub(rows.ringSlot(ring, slot), margin));
     const bytes = rows.argument(`ring ${ring} stride`, ({ rings }) => rings[ring].stride);
-    const fill = instruction('v128.store', [0], add(start, x), splat(pixelBytes * 8, edge));
+    const constant = code(`${shapeOf(pixelBytes * 8)}.splat`, rows.borderConstant(ring));
+    const fill = instruction('v128.store', [0], add(start, x), constant);
     target.body.push(assign(x, 0), repeat([fill, assign(x, add(x, 16))], less(x, bytes)));
   });
 }

@@ -1,6 +1,14 @@
 import { range } from '../../base/checks.js';
 import { type Lane, laneOf } from '../../compiler/ranges.js';
-import type { Range, Term } from '../../compiler/term.js';
+import {
+  bitsOf,
+  isPixel,
+  type PixelTerm,
+  type Range,
+  type Term,
+  type UniformTerm,
+  withFields,
+} from '../../compiler/term.js';
 import type { Plane } from '../../data/plane.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { type Recipe, VARYING, type Vectors } from './arithmetic.js';
@@ -33,7 +41,7 @@ const ringRun = (values: Range, row: () => Code, rows: Rows, first = 0, step = 1
   return { address: () => rows.at(row(), pixelBytes), first, step, pixelBytes, place: 0, lane };
 };
 
-function runOf(rows: Rows, { op, data: [slot, channel, dx, dy, step] }: Term): Run {
+function runOf(rows: Rows, { op, source: slot, channel, dx, dy, stepX: step }: PixelTerm): Run {
   const { inputs, buffers } = rows.layout.stage;
   if (op === 'tap')
     return ringRun(
@@ -114,10 +122,11 @@ export function channelPair(
   terms: readonly Term[],
   part: number,
 ): Code | undefined {
-  const isAlike = ({ op, data }: Term): boolean =>
-    op === 'load' && data.every((value, at) => at === 1 || value === terms[0].data[at]);
-  const [a, b] = terms.every(isAlike) ? terms.map((term) => runOf(rows, term)) : [];
-  if (!a || a.lane !== laneOf(8, false) || a.pixelBytes < 2 || a.step > 1) return undefined;
+  const [first, second] = terms;
+  if (first.op !== 'load' || second.op !== 'load') return undefined;
+  if (withFields(first, { channel: second.channel }) !== second) return undefined;
+  const [a, b] = [runOf(rows, first), runOf(rows, second)];
+  if (a.lane !== laneOf(8, false) || a.pixelBytes < 2 || a.step > 1) return undefined;
   const picks = range(4).flatMap((pixel) =>
     [a, b].flatMap(({ place }) => [pixel * a.pixelBytes + place, -1]),
   );
@@ -155,7 +164,7 @@ export function readPixels(vectors: Vectors, run: Run, wanted: number): Recipe {
     : strided(vectors, run, wanted);
 }
 
-function uniform(rows: Rows, { data: [slot, channel, x, y] }: Term): Recipe {
+function uniform(rows: Rows, { source: slot, channel, x, y }: UniformTerm): Recipe {
   const { plane } = rows.layout.stage.inputs[slot];
   const { bits } = laneOfPlane(plane);
   const row = (): Code => rows.inputRowAt(slot, y);
@@ -178,13 +187,19 @@ export const columnRecipe = (
     wanted,
   );
 
-/** The recipe for a term that has its value from memory or from the loop. */
+/** The recipe for a term that has its value from memory, from the arguments or from the loop. */
 export function leafRecipe(rows: Rows, vectors: Vectors, term: Term, wanted: number): Recipe {
-  if (term.op === 'load' || term.op === 'tap') return readPixels(vectors, runOf(rows, term), wanted);
+  if (isPixel(term)) return readPixels(vectors, runOf(rows, term), wanted);
   if (term.op === 'uniform') return uniform(rows, term);
   const shape = shapeOf(wanted);
-  if (term.op === 'y')
-    return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.data[0] ?? 0)) };
+  if (term.op === 'argument') {
+    const { index, type } = term;
+    const value = rows.argument(`argument ${index}`, ({ stage }) =>
+      bitsOf(stage.arguments[index].value, type),
+    );
+    return { bits: wanted, emit: () => code(`${shape}.splat`, value) };
+  }
+  if (term.op === 'y') return { bits: wanted, emit: () => code(`${shape}.splat`, add(rows.y, term.dy)) };
   const lanes = range(128 / wanted);
   return {
     bits: wanted,

@@ -172,6 +172,11 @@ export class Rows {
     });
   }
 
+  /** The bits of the constant border of a ring. */
+  borderConstant(ring: number): Code {
+    return this.argument(`ring ${ring} constant`, ({ rings }) => rings[ring].edge as number);
+  }
+
   ringSlot(buffer: number, slot: Argument): Code {
     const offset = this.argument(`ring ${buffer} offset`, ({ rings }) => rings[buffer].offset);
     return this.workspace(

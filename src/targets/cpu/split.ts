@@ -1,6 +1,6 @@
 import { fittingLane } from '../../compiler/ranges.js';
 import { apply, rewriter } from '../../compiler/simplify.js';
-import { type Operator, type Term, term, termsOf } from '../../compiler/term.js';
+import { isPixel, type PixelTerm, type Term, termsOf, withArgs, withFields } from '../../compiler/term.js';
 
 // A stencil that widens bytes is computed for the even and the odd columns apart. A vector of bytes becomes
 // either with one mask or shift, and the two columns share most of those and some sums, which is less work
@@ -10,21 +10,16 @@ import { type Operator, type Term, term, termsOf } from '../../compiler/term.js'
 const LEAST_PIXELS = 4;
 
 /** They take wide lanes, whatever the range of their results. */
-const WIDE_INSIDE = new Set<Operator>(['shr', 'div', 'less', 'equal']);
-const NEVER_SPLIT = new Set<Operator>(['x', 'gather', 'interleave', 'wrap', 'toInt', 'seldom']);
+const WIDE_INSIDE = new Set<Term['op']>(['shr', 'div', 'less', 'equal']);
+const NEVER_SPLIT = new Set<Term['op']>(['x', 'gather', 'interleave', 'wrap', 'toInt', 'seldom']);
 
-const isPixel = ({ op }: Term): boolean => op === 'load' || op === 'tap';
 const isNarrow = (value: Term): boolean => fittingLane(value)?.bits === 8;
 
 const inColumns = (phase: number): ((root: Term) => Term) =>
-  rewriter((leaf) =>
-    isPixel(leaf)
-      ? term(leaf.op, leaf.type, leaf, [], leaf.data.with(2, leaf.data[2] + phase).with(4, 2))
-      : undefined,
-  );
+  rewriter((leaf) => (isPixel(leaf) ? withFields(leaf, { dx: leaf.dx + phase, stepX: 2 }) : undefined));
 
 /** A function that splits the stencils in a term. `isBytes` says whether a load is from a plain row of bytes. */
-export function columnSplitter(isBytes: (load: Term) => boolean): (root: Term) => Term {
+export function columnSplitter(isBytes: (load: PixelTerm) => boolean): (root: Term) => Term {
   const phases = [0, 1].map(inColumns);
   const verdicts = new Map<Term, boolean>();
   const done = new Map<Term, Term>();
@@ -41,7 +36,7 @@ export function columnSplitter(isBytes: (load: Term) => boolean): (root: Term) =
   };
   const isWorthIt = (at: Term): boolean => {
     const pixels = [...termsOf([at])].filter(isPixel);
-    return pixels.length >= LEAST_PIXELS && pixels.some(({ data }) => data[2] !== 0);
+    return pixels.length >= LEAST_PIXELS && pixels.some(({ dx }) => dx !== 0);
   };
   const split = (at: Term): Term => {
     // Sums that are wrapped to a byte need no wide lanes.
@@ -51,7 +46,7 @@ export function columnSplitter(isBytes: (load: Term) => boolean): (root: Term) =
     const isClamp = (at.op === 'min' || at.op === 'max') && !at.args[1].varies;
     if (!isClamp && canSplit(at))
       return isWorthIt(at) ? apply('interleave', ...phases.map((phase) => phase(at))) : at;
-    return term(at.op, at.type, at, at.args.map(visit), at.data);
+    return withArgs(at, at.args.map(visit));
   };
   const visit = (at: Term): Term => {
     const result = done.get(at) ?? split(at);

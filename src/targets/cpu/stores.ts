@@ -28,7 +28,8 @@ export function writeBorders(rows: Rows, ring: number, row: Code): Code[] {
     (['left', 'right'] as const).map((side) => {
       const width = rows.argument(`ring ${ring} width`, ({ rings }) => rings[ring].width);
       const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
-      if (typeof edge === 'number') return scalarStore(pixelBytes, add(row, place), edge);
+      if (typeof edge === 'number')
+        return scalarStore(pixelBytes, add(row, place), rows.borderConstant(ring));
       const distance = edge === 'mirror' ? index + 1 : 1;
       const source = rows.argument(`border ${ring} ${distance} ${side}`, ({ rings }) =>
         borderSource(rings[ring], distance, side),

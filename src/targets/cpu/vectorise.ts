@@ -1,6 +1,6 @@
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
-import { constantOf, type Operator, type Term } from '../../compiler/term.js';
+import { bitsOf, constantOf, type Operator, type Term } from '../../compiler/term.js';
 import {
   absoluteDifference,
   divide,
@@ -13,7 +13,7 @@ import {
   toInteger,
   type Vectors,
 } from './arithmetic.js';
-import { type Argument, assign, type Code, code, floatBits, when } from './code.js';
+import { type Argument, assign, type Code, code, when } from './code.js';
 import { gather } from './gather.js';
 import { commonLane, narrow, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
 import { channelPair, columnRecipe, leafRecipe } from './loads.js';
@@ -84,8 +84,9 @@ export class Vectoriser implements Vectors {
       case 'constant':
         return {
           bits: wanted,
-          emit: () => splat(wanted, term.type === 'float' ? floatBits(term.data[0]) : term.data[0]),
+          emit: () => splat(wanted, bitsOf(term.value, term.type)),
         };
+      case 'argument':
       case 'x':
       case 'y':
       case 'load':
@@ -177,8 +178,8 @@ export class Vectoriser implements Vectors {
   }
 
   #operandBits(term: Term): number {
-    const { op, args, data, type } = term;
-    if (op === 'load' || op === 'tap') return data[4] === 2 ? 16 : 8;
+    const { op, args, type } = term;
+    if (op === 'load' || op === 'tap') return term.stepX === 2 ? 16 : 8;
     if (op === 'toInt' || op === 'roundedSqrt') return 32;
     if (op === 'mul' || op === 'shl') return 16;
     if (op === 'shr' || op === 'div') return Math.max(16, ...args.map((arg) => storageLane(arg).bits));

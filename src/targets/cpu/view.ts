@@ -1,11 +1,12 @@
 import type { Input, Pass, RowBuffer } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
-import { type Term, term, termsOf } from '../../compiler/term.js';
+import { isAccess, type Term, termsOf, withFields } from '../../compiler/term.js';
 import type { Plane } from '../../data/plane.js';
+import type { Edge } from '../../shape/border.js';
 import { type Code, instruction } from './code.js';
 import type { Layout, View } from './layout.js';
 
-/** One pass by itself. Its inputs and buffers are numbered afresh, so like passes of all stages share their code. */
+/** One pass by itself. Its inputs, arguments and buffers are numbered afresh, so like passes of all stages share their code. */
 export interface PassView extends View {
   /** The values of the buffers that it fills, which come first. */
   readonly feeds: readonly Term[];
@@ -15,28 +16,26 @@ export interface PassView extends View {
   readonly key: string;
 }
 
-const ACCESSES = new Set(['load', 'tap', 'uniform', 'gather']);
-
-/** The place of `item` in `list`, to which it is added if need be. */
-const placeIn = (list: number[], item: number): number =>
+/** The index of `item` in `list`, to which it is added if need be. */
+const indexIn = (list: number[], item: number): number =>
   list.includes(item) ? list.indexOf(item) : list.push(item) - 1;
 
 const shapeOf = ({ type, channels }: Plane): string => type + channels;
 
-const borderOf = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [
-  Object.is(edge, -0) ? '-0' : String(edge),
-  reachX,
-  reachY,
-];
+/** What code depends on of a border. The value of a constant one is an argument. */
+export const kindOfEdge = (edge: Edge): string => (typeof edge === 'number' ? 'constant' : edge);
+
+const borderOf = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [kindOfEdge(edge), reachX, reachY];
 
 export function viewOfPass(layout: Layout, pass: Pass): PassView {
   const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
   const slots: number[] = [];
+  const used: number[] = [];
   const indices = [...pass.feeds];
   const renumber = rewriter((leaf, args) => {
-    if (!ACCESSES.has(leaf.op)) return undefined;
-    const place = placeIn(leaf.op === 'tap' ? indices : slots, leaf.data[0]);
-    return term(leaf.op, leaf.type, leaf, args, leaf.data.with(0, place));
+    if (leaf.op === 'argument') return withFields(leaf, { index: indexIn(used, leaf.index) });
+    if (!isAccess(leaf)) return undefined;
+    return withFields(leaf, { source: indexIn(leaf.op === 'tap' ? indices : slots, leaf.source) }, args);
   });
   const fed = pass.feeds.map((index) => stage.buffers[index].value);
   const feeds = fed.map(renumber);
@@ -59,7 +58,7 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     inputs.map((input) => [shapeOf(input.plane), input.stepX, input.stepY, borderOf(input)]),
     feeds.map(({ id }) => id),
     buffers.map((buffer) => [buffer.range.least, buffer.range.most, borderOf(buffer)]),
-    rings.map(({ rows, edge }) => [rows, edge]),
+    rings.map(({ rows, edge }) => [rows, kindOfEdge(edge)]),
     [...columns.keys()].map(({ id }) => id),
     stores.map(({ plane, values, reducer }) => [
       shapeOf(plane),
@@ -69,7 +68,13 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     ]),
   ]);
   return {
-    stage: { width: stage.width, height: stage.height, inputs, buffers },
+    stage: {
+      width: stage.width,
+      height: stage.height,
+      inputs,
+      arguments: used.map((index) => stage.arguments[index]),
+      buffers,
+    },
     feeds,
     stores,
     rings,

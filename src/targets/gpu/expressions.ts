@@ -1,4 +1,4 @@
-import { type Term, termsOf } from '../../compiler/term.js';
+import { type Access, type ArgumentTerm, bitsOf, type Term, termsOf } from '../../compiler/term.js';
 import type { Edge } from '../../shape/border.js';
 
 // Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
@@ -9,15 +9,21 @@ const isUnsigned = ({ type, most }: Term): boolean => type === 'int' && most >= 
 
 /** A float goes by its bits, through a function, since WGSL has no constant infinity or NaN. */
 export const literal = (value: number, type: 'f32' | 'i32'): string =>
-  type === 'i32' ? `i32(${value | 0})` : `vx_float(${new Int32Array(Float32Array.of(value).buffer)[0]})`;
+  type === 'i32' ? `i32(${value | 0})` : `vx_float(${bitsOf(value, 'float')})`;
 
-/** `fetch` at (`x`, `y`), or what `edge` makes of a place outside the image. */
-export function bordered(edge: Edge, type: 'f32' | 'i32', size: string, fetch: string): string[] {
+/** `fetch` at (`x`, `y`), or what `edge` makes of a coordinate outside the image. `constant` gives the WGSL for a constant border. */
+export function bordered(
+  edge: Edge,
+  type: 'f32' | 'i32',
+  size: string,
+  fetch: string,
+  constant = literal,
+): string[] {
   const isOutside = `any(vec2(x, y) < vec2(0)) | any(vec2(x, y) >= ${size})`;
   return [
     `let p = ${edge === 'mirror' ? `vx_mirror(vec2(x, y), ${size})` : `clamp(vec2(x, y), vec2(0), ${size} - 1)`};`,
     // A branch for each pixel of a stencil would make the shader slow to compile.
-    `return ${typeof edge === 'number' ? `select(${fetch}, ${literal(edge, type)}, ${isOutside})` : fetch};`,
+    `return ${typeof edge === 'number' ? `select(${fetch}, ${constant(edge, type)}, ${isOutside})` : fetch};`,
   ];
 }
 
@@ -37,15 +43,18 @@ function toInteger({ least, most }: Term, value: string): string {
   return `select(select(${converted}, ${literal(most, 'i32')}, ${value} >= ${most}.0), ${literal(least, 'i32')}, vx_is_nan(${value}) || ${value} <= ${least}.0)`;
 }
 
-function expression(term: Term, names: string[], leaf: (term: Term, args: string[]) => string): string {
+/** Gives the WGSL for a term whose value comes from a buffer, from the names of its arguments. */
+export type LeafWriter = (term: Access | ArgumentTerm, args: string[]) => string;
+
+function expression(term: Term, names: string[], leaf: LeafWriter): string {
   const { op, type, args } = term;
   const [a, b, c] = names;
   const [wideA, wideB] = args.some(isUnsigned) ? names.map((name) => `u32(${name})`) : names;
   switch (op) {
     case 'constant':
       return type === 'bool'
-        ? String(term.data[0] !== 0)
-        : literal(term.data[0], type === 'float' ? 'f32' : 'i32');
+        ? String(term.value !== 0)
+        : literal(term.value, type === 'float' ? 'f32' : 'i32');
     case 'x':
     case 'y':
       return `p.${op}`;
@@ -57,6 +66,7 @@ function expression(term: Term, names: string[], leaf: (term: Term, args: string
       throw new Error(`${op} is settled before code is generated.`);
     case 'interleave':
       return `select(${a}, ${b}, (p.x & 1) == 1)`;
+    case 'argument':
     case 'load':
     case 'tap':
     case 'uniform':
@@ -104,7 +114,7 @@ function expression(term: Term, names: string[], leaf: (term: Term, args: string
 /** Statements that compute `roots` at the pixel `p`, and the name that each term then has. */
 export function statements(
   roots: readonly Term[],
-  leaf: (term: Term, args: string[]) => string,
+  leaf: LeafWriter,
 ): { lines: string[]; nameOf(term: Term): string } {
   const names = new Map([...termsOf(roots)].map((term, index) => [term, `t${index}`]));
   const nameOf = (term: Term): string => names.get(term) as string;

@@ -1,10 +1,10 @@
 import helpers from '../../../shaders/helpers.wgsl';
 import type { FusedStage } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
-import type { Term } from '../../compiler/term.js';
+import { bitsOf } from '../../compiler/term.js';
 import type { Plane, PlaneShape } from '../../data/plane.js';
 import { Bindings, typeOf } from './bindings.js';
-import { block, bordered, literal, statements } from './expressions.js';
+import { block, bordered, type LeafWriter, literal, statements } from './expressions.js';
 import { Numbers } from './numbers.js';
 import type { Shader } from './runtime.js';
 import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
@@ -19,10 +19,15 @@ class StageWriter {
   readonly bindings = new Bindings((plane, field) => this.numbers.of(plane, field));
   readonly stores: Store[];
   readonly #tiles: Map<number, Tile>;
+  /** The WGSL for each of the stage's arguments. */
+  readonly #arguments: string[];
 
   constructor(readonly stage: FusedStage) {
     this.stores = stage.passes.flatMap(({ stores }) => stores);
     this.#tiles = layTiles(stage);
+    this.#arguments = stage.arguments.map(({ value, type }) =>
+      this.#passed(value, type === 'float' ? 'f32' : 'i32'),
+    );
     for (const { plane } of stage.inputs) this.bindings.declare(plane, 'read');
     for (const { plane, reducer } of this.stores)
       this.bindings.declare(
@@ -37,7 +42,7 @@ class StageWriter {
       const { value, edge } = this.stage.buffers[index];
       const type = value.type === 'float' ? 'f32' : 'i32';
       const { lines, nameOf } = statements([value], this.#leaf);
-      const border = bordered(edge, type, 'size()', nameOf(value));
+      const border = bordered(edge, type, 'size()', nameOf(value), this.#passed);
       return [
         `var<workgroup> tile${index}: array<${type}, ${width * height}>;`,
         ...block(
@@ -54,7 +59,10 @@ class StageWriter {
       if (reachX + reachY === 0) return [];
       const [type, size] = [typeOf(plane), this.numbers.sizeOf(plane)];
       const fetch = this.bindings.load(plane, 0, 'p.x', 'p.y');
-      return block(`fn fetch${slot}(x: i32, y: i32) -> ${type}`, bordered(edge, type, size, fetch));
+      return block(
+        `fn fetch${slot}(x: i32, y: i32) -> ${type}`,
+        bordered(edge, type, size, fetch, this.#passed),
+      );
     });
   }
 
@@ -109,21 +117,28 @@ class StageWriter {
     ];
   }
 
-  readonly #leaf = ({ op, data: [slot, channel, dx, dy, ...rest] }: Term, [x, y]: string[]): string => {
+  /** The WGSL for a number that comes in the uniform buffer. */
+  readonly #passed = (value: number, type: 'f32' | 'i32'): string =>
+    `bitcast<${type}>(${this.numbers.of({ bits: bitsOf(value, type === 'f32' ? 'float' : 'int') }, 'bits')})`;
+
+  readonly #leaf: LeafWriter = (term, [x, y]) => {
+    if (term.op === 'argument') return this.#arguments[term.index];
+    const { op, source: slot, channel } = term;
     if (op === 'tap') {
       const { haloX, haloY, width } = this.#tiles.get(slot) as Tile;
-      return `tile${slot}[(p.y - origin.y + ${dy + haloY}) * ${width} + p.x - origin.x + ${dx + haloX}]`;
+      return `tile${slot}[(p.y - origin.y + ${term.dy + haloY}) * ${width} + p.x - origin.x + ${term.dx + haloX}]`;
     }
     const { plane, reachX, reachY } = this.stage.inputs[slot];
     const load = (column: string, row: string): string => this.bindings.load(plane, channel, column, row);
-    if (op === 'uniform') return load(`${dx}`, `${dy}`);
+    if (op === 'uniform') return load(`${term.x}`, `${term.y}`);
+    const { dx, dy } = term;
     if (op === 'gather') {
       const element = (index: number): string => load(`${x} + ${dx + index}`, `${y} + ${dy}`);
-      return rest[0] === 2 ? `${element(0)} | (${element(1)} << 8u)` : element(0);
+      return term.count === 2 ? `${element(0)} | (${element(1)} << 8u)` : element(0);
     }
     const [column, row] = [
-      `${rest[0] < 1 ? '(p.x >> 1u)' : `p.x * ${rest[0]}`} + ${dx}`,
-      `${rest[1] < 1 ? '(p.y >> 1u)' : `p.y * ${rest[1]}`} + ${dy}`,
+      `${term.stepX < 1 ? '(p.x >> 1u)' : `p.x * ${term.stepX}`} + ${dx}`,
+      `${term.stepY < 1 ? '(p.y >> 1u)' : `p.y * ${term.stepY}`} + ${dy}`,
     ];
     return reachX + reachY > 0 ? `fetch${slot}(${column}, ${row})` : load(column, row);
   };

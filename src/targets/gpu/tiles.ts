@@ -1,5 +1,4 @@
-import type { FusedStage } from '../../compiler/fuse.js';
-import { termsOf } from '../../compiler/term.js';
+import { type FusedStage, tapsOf } from '../../compiler/fuse.js';
 
 /** One invocation makes this many pixels of a row, which is whole words in every format but U1. */
 export const INVOCATION_PIXELS = 4;
@@ -23,11 +22,7 @@ export function layTiles({ passes, buffers }: FusedStage): Map<number, Tile> {
       ...feeds.map((index) => ({ roots: [buffers[index].value], ...(tiles.get(index) as Tile) })),
     ];
     for (const reader of readers) {
-      for (const {
-        op,
-        data: [index],
-      } of termsOf(reader.roots)) {
-        if (op !== 'tap') continue;
+      for (const index of tapsOf(reader.roots)) {
         const haloX = Math.max(tiles.get(index)?.haloX ?? 0, reader.haloX + buffers[index].reachX);
         const haloY = Math.max(tiles.get(index)?.haloY ?? 0, reader.haloY + buffers[index].reachY);
         tiles.set(index, { haloX, haloY, width: TILE.width + 2 * haloX, height: TILE.height + 2 * haloY });
