@@ -31,6 +31,8 @@ export const LIMITS = Object.freeze({
   /** The pixels of a picture in a file, and the bytes of that file. */
   filePixels: 2 ** 28,
   fileBytes: 2 ** 31 - 1,
+  /** The pages of a TIFF. */
+  filePages: 2 ** 20,
   /** A line of tags in a Y4M video. */
   videoHeaderBytes: 4096,
 });

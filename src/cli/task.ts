@@ -5,9 +5,9 @@ import { Image } from '../data/image.js';
 import type { GraphFile } from '../graph/file/schema.js';
 import { toJsonValue } from '../graph/file/values.js';
 import { typeOfPath } from '../io/codecs.js';
-import { naturalFormat, toPixels, toRaster } from '../io/convert.js';
+import { naturalFormat, toRaster } from '../io/convert.js';
 import { writeWhole } from '../io/files.js';
-import { encodeRaster, readRaster } from '../io/images.js';
+import { encodeRaster, pixelsOf, readRaster } from '../io/images.js';
 import { type Bindings, declaredImage } from './open.js';
 import type { Picture, Processor, Recipe } from './processor.js';
 
@@ -23,10 +23,10 @@ export type Values = Readonly<Record<string, unknown>>;
 export async function readPictures(file: GraphFile, paths: Bindings): Promise<Map<string, Picture>> {
   const pictures = new Map<string, Picture>();
   for (const [name, path] of paths) {
-    const raster = await readRaster(path);
+    const raster = await readRaster(path, console.warn);
     const { format = naturalFormat(raster) } = declaredImage(file, name);
     const description = { width: raster.width, height: raster.height, format };
-    pictures.set(name, { description, pixels: () => toPixels(raster, format) });
+    pictures.set(name, { description, pixels: () => pixelsOf(path, raster, format) });
   }
   return pictures;
 }

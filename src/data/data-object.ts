@@ -4,7 +4,7 @@ import { VxError } from '../base/error.js';
 import { type Ownership, Reference } from '../base/reference.js';
 import type { Scope } from '../context/scope.js';
 import { ELEMENTS, type ElementType, type TypedArray } from '../shape/element.js';
-import { bytesOf, toElements } from './element.js';
+import { bytesOf, isArrayOf, toElements } from './element.js';
 import type { Box, Footprint } from './footprint.js';
 import type { MemoryPlane, OuterMemory } from './outer-memory.js';
 import { forEachPacked, packedBytes, packedLength } from './packing.js';
@@ -331,7 +331,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   protected pack<Elements extends TypedArray>(into?: Elements, planes = this.planes): Elements {
     const { array } = ELEMENTS[planes[0].type];
     const length = packedLength(planes);
-    if (into !== undefined && (into?.[Symbol.toStringTag] !== array.name || into.length < length)) {
+    if (into !== undefined && (!isArrayOf(planes[0].type, into) || into.length < length)) {
       const found = ArrayBuffer.isView(into) ? `${show(into)} of ${into.length}` : show(into);
       const message = `Reading the ${this.label} needs a ${array.name} of ${length} or more, not ${found}.`;
       throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);

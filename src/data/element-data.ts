@@ -24,8 +24,12 @@ export abstract class ElementData<
   Data extends TypedArray,
 > extends DataObject<Description> {
   /** Its elements, tightly packed, in a fresh array or in `into`. */
-  read(into?: Data): Promise<Data> {
-    return this.whenReadable(() => this.pack(into));
+  read<Into extends Uint8ClampedArray>(
+    into: Into & (Uint8Array extends Data ? unknown : never),
+  ): Promise<Into>;
+  read(into?: Data): Promise<Data>;
+  read(into?: Data | Uint8ClampedArray): Promise<unknown> {
+    return this.whenReadable(() => this.pack(into as Data));
   }
 
   write(data: Elements): void {

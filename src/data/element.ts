@@ -27,16 +27,17 @@ export function toElement(type: ElementType, value: unknown, what: string): numb
   throw new VxError('VX_ERROR_INVALID_VALUE', `${what} is ${show(value)}, but ${type} needs ${needed}.`);
 }
 
+/** Whether `values` is the typed array of `type`, from any realm. A canvas's clamped bytes count as bytes. */
+export function isArrayOf(type: ElementType, values: unknown): boolean {
+  const tag = ArrayBuffer.isView(values) && (values as TypedArray)[Symbol.toStringTag].replace('Clamped', '');
+  return tag === ELEMENTS[type].array.name;
+}
+
 /** `values` as the typed array of `type`, without a copy if it is one already. */
 export function toElements<T extends ElementType>(type: T, values: unknown, what: string): ElementArrays[T] {
   const { array } = ELEMENTS[type];
-  const tag: string | undefined = ArrayBuffer.isView(values)
-    ? (values as TypedArray)[Symbol.toStringTag]
-    : undefined;
-  if (tag === array.name || (tag === 'Uint8ClampedArray' && array.name === 'Uint8Array')) {
-    return values as ElementArrays[T];
-  }
-  if (!tag && !Array.isArray(values)) {
+  if (isArrayOf(type, values)) return values as ElementArrays[T];
+  if (!ArrayBuffer.isView(values) && !Array.isArray(values)) {
     throw new VxError(
       'VX_ERROR_INVALID_TYPE',
       `${what} must be a ${array.name} or a list, not ${show(values)}.`,

@@ -153,8 +153,12 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   /** Its pixels, tightly packed and plane after plane, in a fresh array or in `into`. */
-  read(into?: Pixels<F>): Promise<Pixels<F>> {
-    return this.whenReadable(() => this.pack(into));
+  read<Into extends Uint8ClampedArray>(
+    into: Into & (Uint8Array extends Pixels<F> ? unknown : never),
+  ): Promise<Into>;
+  read(into?: Pixels<F>): Promise<Pixels<F>>;
+  read(into?: Pixels<F> | Uint8ClampedArray): Promise<unknown> {
+    return this.whenReadable(() => this.pack(into as Pixels<F>));
   }
 
   write(data: ArrayLike<number>): void {

@@ -12,6 +12,8 @@ export interface MultidimensionalTableDescription {
   readonly outputChannels: number;
   /** For each input, the values at the two ends of its axis, if they are not 0 and 1. */
   readonly domain?: readonly (readonly [number, number])[];
+  /** The values that 0 and 65535 in the data stand for, if they are not 0 and 1. */
+  readonly range?: readonly [number, number];
 }
 
 export interface MultidimensionalTableView extends MultidimensionalTableDescription {
@@ -40,6 +42,7 @@ export const multidimensionalTableKind: DataKind<MultidimensionalTable> = {
     ),
     outputChannels: wholeNumber(1, MOST_CHANNELS),
     domain: frozen(z.array(ends, { error: 'a list of pairs' })).optional(),
+    range: frozen(ends).optional(),
   }),
   construct: (home, declared) => new MultidimensionalTable(home, declared),
   fromPlain(value) {
@@ -48,7 +51,7 @@ export const multidimensionalTableKind: DataKind<MultidimensionalTable> = {
   },
 };
 
-/** A grid of U16 values, with 65535 for 1. The first input varies slowest, and the outputs of a point lie together. */
+/** A grid of U16 values, with 65535 for 1 unless it has a `range`. The first input varies slowest, and the outputs of a point lie together. */
 export class MultidimensionalTable extends ElementData<MultidimensionalTableDescription, Uint16Array> {
   readonly kind = 'multidimensionalTable';
   /** @internal */

@@ -1,15 +1,9 @@
+// Converts between the pixels of an image file and the formats of an image.
 import { VxError } from '../base/error.js';
+import { ELEMENTS, type ElementType } from '../shape/element.js';
+import { type Channel, FORMATS, type Format, isGrey, type Pixels, type PlaneFormat } from '../shape/format.js';
 import type { Image } from '../data/image.js';
-import { ELEMENTS } from '../shape/element.js';
-import {
-  type Channel,
-  FORMATS,
-  type Format,
-  isGrey,
-  type Pixels,
-  type PlaneFormat,
-} from '../shape/format.js';
-import type { Raster } from './raster.js';
+import type { DecodedRaster, Raster } from './raster.js';
 
 /** BT.709, as in OpenVX: the weights of R, G and B, and an offset. */
 const WEIGHTS: Record<Exclude<Channel, 'a'>, readonly number[]> = {
@@ -21,16 +15,48 @@ const WEIGHTS: Record<Exclude<Channel, 'a'>, readonly number[]> = {
   v: [0.5, -0.4542, -0.0458, 128],
 };
 
-const fullScale = ({ data }: Raster): number => (data instanceof Uint16Array ? 65_535 : 255);
+/** The format whose elements are the raster's samples. */
+function sampleFormat({ data }: DecodedRaster): Format & ElementType {
+  return (
+    (['U8', 'U16', 'U32', 'S16', 'S32'] as const).find((type) => data instanceof ELEMENTS[type].array) ??
+    'F32'
+  );
+}
 
-/** The format that loses least of a picture. There is none for colour in 16 bits. */
-export function naturalFormat(raster: Raster): Format {
-  if (raster.channels === 1) return fullScale(raster) > 255 ? 'U16' : 'U8';
+/** The value of white. Signed integers have none: they are measurements, and are never scaled. */
+function fullScaleOf(raster: DecodedRaster): number | undefined {
+  const type = sampleFormat(raster);
+  if (type === 'F32') return 1;
+  return ELEMENTS[type].least < 0 ? undefined : (raster.fullScale ?? ELEMENTS[type].most);
+}
+
+/** The format that loses least of a picture. There is none for colour in more than 8 bits. */
+export function naturalFormat(raster: DecodedRaster): Format {
+  if (raster.channels === 1) return sampleFormat(raster);
   return raster.channels === 3 ? 'RGB' : 'RGBX';
 }
 
+/** Refuses a raster with a sample that, times `scale`, does not round to an element of `type`. */
+function checkRange(raster: DecodedRaster, format: Format, type: ElementType, scale: number): void {
+  const { least, most } = ELEMENTS[type];
+  const stored = ELEMENTS[sampleFormat(raster)];
+  if (type === 'F32' || (stored.least === 0 && Math.round((raster.fullScale ?? stored.most) * scale) <= most))
+    return;
+  if (type === 'S16' && raster.data instanceof Uint16Array)
+    throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
+  const { data } = raster;
+  for (let at = 0; at < data.length; at++) {
+    const value = data[at] * scale;
+    if (value >= least - 0.5 && value < most + 0.5) continue;
+    throw new VxError(
+      'VX_ERROR_INVALID_FORMAT',
+      `It has the value ${Number(data[at].toPrecision(10))}, but ${format} takes its values only from ${least / scale} to ${most / scale}. Ask for ${sampleFormat(raster)}${raster.channels > 2 ? ', which gives it in grey' : ''}.`,
+    );
+  }
+}
+
 /** A function that gives one channel of the pixel at an index, times `scale`. */
-function channelReader(raster: Raster, channel: Channel, scale: number): (pixel: number) => number {
+function channelReader(raster: DecodedRaster, channel: Channel, scale: number): (pixel: number) => number {
   const { data, channels } = raster;
   if (channel === 'a') return channels % 2 ? () => 255 : (pixel) => data[(pixel + 1) * channels - 1] * scale;
   const [red, green, blue, offset] = WEIGHTS[channel];
@@ -41,9 +67,9 @@ function channelReader(raster: Raster, channel: Channel, scale: number): (pixel:
     offset;
 }
 
-function toBits(raster: Raster): Uint8Array {
+function toBits(raster: DecodedRaster, scale: number): Uint8Array {
   const { width, height } = raster;
-  const grey = channelReader(raster, 'y', 255 / fullScale(raster));
+  const grey = channelReader(raster, 'y', scale);
   const rowBytes = Math.ceil(width / 8);
   const bits = new Uint8Array(rowBytes * height);
   for (let y = 0; y < height; y++) {
@@ -54,18 +80,17 @@ function toBits(raster: Raster): Uint8Array {
 }
 
 /** The pixels of a picture in `format`. U8, U16 and colour span their whole range; the other formats keep the file's values. */
-export function toPixels(raster: Raster, format: Format): Pixels<Format> {
+export function toPixels(raster: DecodedRaster, format: Format): Pixels<Format> {
   const { width, height, channels } = raster;
-  const full = fullScale(raster);
-  if (format === naturalFormat(raster) && channels !== 2 && (channels === 1 || full === 255))
-    return raster.data;
-  if (format === 'U1') return toBits(raster);
   const planes: readonly PlaneFormat[] = FORMATS[format];
-  const { array, most } = ELEMENTS[planes[0].type];
-  if (format === 'S16' && full > most)
-    throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
-  const scale = most === 255 || most === 65_535 ? most / full : 1;
-  const rounding = format === 'F32' ? 0 : 0.5;
+  const type = format === 'U1' ? 'U8' : planes[0].type;
+  const { array, most } = ELEMENTS[type];
+  const scale = type === 'U8' || type === 'U16' ? most / (fullScaleOf(raster) ?? most) : 1;
+  if (format === naturalFormat(raster) && channels !== 2 && type === sampleFormat(raster) && scale === 1)
+    return raster.data;
+  checkRange(raster, format, type, scale);
+  if (format === 'U1') return toBits(raster, scale);
+  const round = type === 'F32' ? Number : (value: number): number => Math.min(Math.floor(value + 0.5), most);
   const pixels = new array(
     planes.reduce(
       (sum, plane) => sum + (width / plane.stepX) * (height / plane.stepY) * plane.channels.length,
@@ -88,8 +113,7 @@ export function toPixels(raster: Raster, format: Format): Pixels<Format> {
               4;
       let at = start + place;
       for (let y = 0; y < height; y += stepY) {
-        for (let x = 0; x < width; x += stepX, at += names.length)
-          pixels[at] = Math.min(sample(y * width + x) + rounding, most);
+        for (let x = 0; x < width; x += stepX, at += names.length) pixels[at] = round(sample(y * width + x));
       }
     });
     start += (width / stepX) * (height / stepY) * names.length;

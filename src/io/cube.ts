@@ -13,6 +13,8 @@ import { type ByteSource, bytesFrom, nameOf } from './files.js';
 
 /** Enough for 129 points a side with long lines, and short of the longest string. */
 const MOST_BYTES = 2 ** 28;
+/** Colours are clamped to this and its negative, so that 16 bits over their range stay finer than a step of U8. */
+const MOST_COLOUR = 64;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 function refuse(message: string): never {
@@ -35,7 +37,7 @@ class CubeReader {
   #size = 0;
   #least = [0, 0, 0];
   #most = [1, 1, 1];
-  #data = new Uint16Array(0);
+  #colours = new Float64Array(0);
   #rows = 0;
 
   constructor(private readonly characters: number) {}
@@ -68,11 +70,16 @@ class CubeReader {
         refuse(`The domain of ${['red', 'green', 'blue'][axis]} is ${least} to ${most}, but must rise.`);
     });
     const isPlain = domain.every(([least, most]) => least === 0 && most === 1);
+    // Colours beyond 0 and 1 are kept: clamping them before they are mixed would bend the cells in which a grade clips.
+    const low = this.#colours.reduce((least, value) => Math.min(least, value), 0);
+    const high = this.#colours.reduce((most, value) => Math.max(most, value), 1);
+    const data = new Uint16Array(this.#colours.length);
     return {
       entries: [size, size, size],
       outputChannels: 3,
       domain: isPlain ? undefined : domain,
-      data: this.#data,
+      range: high - low > 1 ? [low, high] : undefined,
+      data: data.map((_, at) => Math.round((65_535 * (this.#colours[at] - low)) / (high - low))),
     };
   }
 
@@ -82,7 +89,7 @@ class CubeReader {
       refuse(`The size is ${size}, but must be a whole number from 2 to ${MOST_ENTRIES}.`);
     this.#size = size;
     // A file that is too short for its size is refused in the end, and gets no memory meanwhile.
-    this.#data = new Uint16Array(Math.min(3 * size ** 3, this.characters));
+    this.#colours = new Float64Array(Math.min(3 * size ** 3, this.characters));
   }
 
   /** In the file red varies fastest, and in a table the first input varies slowest. */
@@ -93,7 +100,7 @@ class CubeReader {
     const point =
       (row % size) * size * size + (Math.floor(row / size) % size) * size + Math.floor(row / (size * size));
     colour.forEach((value, channel) => {
-      this.#data[3 * point + channel] = Math.round(65_535 * Math.min(Math.max(value, 0), 1));
+      this.#colours[3 * point + channel] = Math.min(Math.max(value, -MOST_COLOUR), MOST_COLOUR);
     });
   }
 }
@@ -116,7 +123,7 @@ function parseCube(bytes: Uint8Array): MultidimensionalTableDescription & { data
   return reader.finish();
 }
 
-/** Reads a `.cube` file as a table from red, green and blue to the same. Colours outside 0 to 1 are clamped. */
+/** Reads a `.cube` file as a table from red, green and blue to the same. */
 export async function readCube(context: Context, source: ByteSource): Promise<MultidimensionalTable> {
   try {
     return context.createMultidimensionalTable(parseCube(await bytesFrom(source, MOST_BYTES)));

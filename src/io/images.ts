@@ -1,17 +1,27 @@
+// Reading and writing images as files or bytes.
 import * as z from 'zod';
 import { check, oneOf, show, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import type { Context } from '../context/context.js';
+import { LIMITS } from '../base/limits.js';
+import { FORMAT_NAMES, type Format, type Pixels } from '../shape/format.js';
 import type { Image } from '../data/image.js';
-import { FORMAT_NAMES, type Format } from '../shape/format.js';
 import { sameSize } from '../shape/rectangle.js';
-import { CODECS, decode, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
+import { CODECS, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
 import { naturalFormat, toPixels, toRaster } from './convert.js';
+import { decode } from './decode.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from './files.js';
 import { type Frame, isFrame, readFrame } from './frames.js';
-import type { Raster } from './raster.js';
+import { checkPage, type DecodedRaster, type Raster } from './raster.js';
 
 export type ImageSource = ByteSource | Frame;
+
+export interface ReadOptions<F extends Format = Format> {
+  /** By default, the format that loses least. */
+  readonly format?: F;
+  /** Which page of a TIFF, or frame of an animation, counting from 0. */
+  readonly page?: number;
+}
 
 export interface WriteOptions {
   /** By default, what the path ends with; PNG for bytes. */
@@ -20,31 +30,58 @@ export interface WriteOptions {
   readonly quality?: number;
 }
 
-const readOptions = z.strictObject({ format: oneOf(FORMAT_NAMES).optional() });
+const readOptions = z.strictObject({
+  format: oneOf(FORMAT_NAMES).optional(),
+  page: wholeNumber(0, LIMITS.filePages - 1).optional(),
+});
 const writeOptions = z.strictObject({
   type: oneOf(FILE_TYPES).optional(),
   quality: wholeNumber(1, 100).optional(),
 });
 
-export async function readRaster(source: ImageSource): Promise<Raster> {
+const cannotRead = (source: ImageSource, error: unknown): VxError =>
+  locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
+
+/** Decodes one page, and gives `warn` whatever the user should know about it. */
+export async function readRaster(
+  source: ImageSource,
+  warn: (message: string) => void,
+  page?: number,
+): Promise<DecodedRaster> {
+  let raster: DecodedRaster;
   try {
-    return await (isFrame(source) ? readFrame(source) : decode(await bytesFrom(source)));
+    if (isFrame(source)) checkPage(page ?? 0, 1);
+    raster = await (isFrame(source) ? readFrame(source) : decode(await bytesFrom(source), page ?? 0));
   } catch (error) {
-    throw locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
+    throw cannotRead(source, error);
+  }
+  const { pages = 1, warnings = [] } = raster;
+  const unread = `It has ${pages < Infinity ? pages : 'several'} pages, and only the first was read. readImage takes 'page' to choose one.`;
+  for (const warning of page === undefined && pages > 1 ? [...warnings, unread] : warnings)
+    warn(`Reading ${nameOf(source, 'a picture')}: ${warning}`);
+  return raster;
+}
+
+/** As `toPixels`, with a refusal that names the file. */
+export function pixelsOf(source: ImageSource, raster: DecodedRaster, format: Format): Pixels<Format> {
+  try {
+    return toPixels(raster, format);
+  } catch (error) {
+    throw cannotRead(source, error);
   }
 }
 
 /** Reads a picture into an image of its size, as for the next frame of a video. */
 export async function updateImage(image: Image, source: ImageSource): Promise<void> {
   assertImage(image);
-  const raster = await readRaster(source);
+  const raster = await readRaster(source, (message) => image.context.log(message));
   if (!sameSize(raster, image)) {
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
       `Cannot read ${nameOf(source, 'the picture')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
     );
   }
-  image.write(toPixels(raster, image.format));
+  image.write(pixelsOf(source, raster, image.format));
 }
 
 function assertImage(image: Image): void {
@@ -52,20 +89,20 @@ function assertImage(image: Image): void {
     throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
 }
 
-/** Reads a PNG, JPEG, WebP, TIFF, BMP, PGM or PPM or takes a browser's picture, upright, and in `format` if one is given. */
+/** Reads a PNG, JPEG, WebP, TIFF, GIF, AVIF, BMP, PBM, PGM or PPM or takes a browser's picture, upright, and in `format` if one is given. */
 export async function readImage<F extends Format = Format>(
   context: Context,
   source: ImageSource,
-  options: { readonly format?: F } = {},
+  options: ReadOptions<F> = {},
 ): Promise<Image<F>> {
   if (context?.kind !== 'context')
     throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
-  const { format: wanted } = check(readOptions, options, 'The options of readImage');
-  const raster = await readRaster(source);
+  const { format: wanted, page } = check(readOptions, options, 'The options of readImage');
+  const raster = await readRaster(source, (message) => context.log(message), page);
   const format = (wanted ?? naturalFormat(raster)) as F;
   const image = context.createImage({ width: raster.width, height: raster.height, format });
   try {
-    image.write(toPixels(raster, format));
+    image.write(pixelsOf(source, raster, format));
     return image;
   } catch (error) {
     image.release();

@@ -6,6 +6,7 @@ export { drawImage } from './draw.js';
 export {
   encodeImage,
   type ImageSource,
+  type ReadOptions,
   readImage,
   updateImage,
   type WriteOptions,

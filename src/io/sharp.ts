@@ -1,6 +1,8 @@
+// The codecs that come from the package `sharp`, set up so that they change no stored value.
 import { messageOf, VxError } from '../base/error.js';
 import { importInNode } from '../base/platform.js';
-import { checkSize, damaged, type Raster } from './raster.js';
+import { inkToRgb } from './colour-models.js';
+import { checkPage, checkSize, type DecodedRaster, damaged, type Raster } from './raster.js';
 
 export type SharpType = 'png' | 'jpeg' | 'webp' | 'tiff';
 type Sharp = typeof import('sharp').default;
@@ -11,45 +13,39 @@ export async function loadSharp(): Promise<Sharp> {
   } catch (cause) {
     throw new VxError(
       'VX_ERROR_NOT_SUPPORTED',
-      `PNG, JPEG, WebP and TIFF need the package sharp, which did not load: ${messageOf(cause)}`,
+      `This type of file needs the package sharp, which did not load: ${messageOf(cause)}`,
       { cause },
     );
   }
 }
 
-/** Without a profile, ink is taken to remove light in proportion. */
-function inkToLight({ width, height, channels, data }: Raster): Raster {
-  const light = new Uint8Array(width * height * 3).map((_, index) => {
-    const pixel = Math.floor(index / 3) * channels;
-    return Math.round(((255 - data[pixel + (index % 3)]) * (255 - data[pixel + 3])) / 255);
-  });
-  return { width, height, channels: 3, data: light };
-}
-
 /** The stored values, turned upright. No gamma or profile is applied. */
-export async function decodeWithSharp(bytes: Uint8Array, type: SharpType): Promise<Raster> {
+export async function decodeWithSharp(
+  bytes: Uint8Array,
+  type: SharpType | 'gif' | 'avif',
+  page = 0,
+): Promise<DecodedRaster> {
   const sharp = await loadSharp();
+  const options = { limitInputPixels: false, ignoreIcc: true, autoOrient: true };
   try {
-    const file = sharp(bytes, { limitInputPixels: false, ignoreIcc: true, autoOrient: true });
-    const { width, height, channels, depth, space } = await file.metadata();
+    if (page > 0) checkPage(page, (await sharp(bytes, options).metadata()).pages ?? 1);
+    const file = sharp(bytes, page > 0 ? { ...options, page } : options);
+    const { width, height, channels, depth, space, pages, bitsPerSample = 16 } = await file.metadata();
     checkSize(width, height);
-    if (depth !== 'uchar' && depth !== 'ushort') {
-      throw new VxError(
-        'VX_ERROR_NOT_SUPPORTED',
-        `Its samples are of the type ${depth}, but only unsigned ones of up to 16 bits can be read.`,
-      );
-    }
     const isInk = space === 'cmyk';
-    const isDeep = depth === 'ushort' && !isInk;
+    const isDeep = depth === 'ushort';
     const wanted = isInk ? space : channels === 1 ? (isDeep ? 'grey16' : 'b-w') : isDeep ? 'rgb16' : 'srgb';
     const { data, info } = await file
       .pipelineColourspace(wanted)
       .toColourspace(wanted)
       .raw({ depth: isDeep ? 'ushort' : 'uchar' })
       .toBuffer({ resolveWithObject: true });
-    const samples = isDeep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : data;
-    const raster = { width: info.width, height: info.height, channels: info.channels, data: samples };
-    return isInk ? inkToLight(raster) : raster;
+    const raster = { width: info.width, height: info.height, channels: info.channels, data, pages };
+    if (!isDeep) return isInk ? inkToRgb(raster, 255) : raster;
+    const samples = new Uint16Array(data.buffer, data.byteOffset, data.length / 2);
+    // The 10 or 12 bits of an AVIF come shifted to the top of 16.
+    if (bitsPerSample < 16) for (let at = 0; at < samples.length; at++) samples[at] >>= 16 - bitsPerSample;
+    return { ...raster, data: samples, fullScale: 2 ** bitsPerSample - 1 };
   } catch (error) {
     throw error instanceof VxError ? error : damaged(type.toUpperCase(), messageOf(error).split('\n')[0]);
   }

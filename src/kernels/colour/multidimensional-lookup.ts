@@ -75,9 +75,11 @@ function lookUp(
     return { cell, fraction: position.sub(cell), stride: product(entries.slice(axis + 1)) };
   });
   const first = sum(axes.map(({ cell, stride }) => cell.mul(stride)));
+  const [low, high] = description.range ?? [0, 1];
   return to.map((format, channel) => {
     const entryAt = (point: Expression): Expression => table.lookup(channel, point).toFloat();
-    const value = INTERPOLATIONS[method](axes, first, entryAt).mul(ONE[format] / ONE.U16);
+    const scaled = INTERPOLATIONS[method](axes, first, entryAt).mul(((high - low) * ONE[format]) / ONE.U16);
+    const value = low === 0 ? scaled : scaled.add(low * ONE[format]);
     return format === 'F32' ? value : value.round().saturate(format);
   });
 }

@@ -1,0 +1,135 @@
+// The byte-oriented compressions of TIFF, which work with samples of any type.
+import { messageOf } from '../../base/error.js';
+import { importInNode, isNode } from '../../base/platform.js';
+import { damaged } from '../raster.js';
+
+export interface Decompressor {
+  /** The most bytes that one compressed byte can stand for. It exposes a false size before memory is taken for it. */
+  readonly greatestRatio: number;
+  /** Gives up to `capacity` bytes. */
+  decompress(input: Uint8Array, capacity: number): Uint8Array | Promise<Uint8Array>;
+}
+
+function unpackBits(input: Uint8Array, capacity: number): Uint8Array {
+  const output = new Uint8Array(capacity);
+  let length = 0;
+  for (let at = 0; at + 1 < input.length && length < capacity; ) {
+    const header = input[at++];
+    if (header > 128) {
+      output.fill(input[at++], length, length + 257 - header);
+      length += 257 - header;
+    } else if (header < 128) {
+      const end = Math.min(at + header + 1, input.length);
+      while (at < end) output[length++] = input[at++];
+    }
+  }
+  return output.subarray(0, length);
+}
+
+const LZW = { clear: 256, end: 257, firstFree: 258, codes: 4096 } as const;
+
+/** Every string of the table has been output before, so the table holds only where, and how long it is. */
+function expandLzw(input: Uint8Array, capacity: number): Uint8Array {
+  // Writers before TIFF 6.0 packed codes from the low bit, and widened them one code later.
+  const isOldStyle = input[0] === 0 && (input[1] & 1) === 1;
+  const output = new Uint8Array(capacity);
+  const starts = new Uint32Array(LZW.codes);
+  const lengths = new Uint16Array(LZW.codes);
+  let free: number = LZW.firstFree;
+  let width = 9;
+  let length = 0;
+  let previousLength = 0;
+  for (let bit = 0; bit + width <= input.length * 8 && length < capacity; ) {
+    const at = Math.floor(bit / 8);
+    const code =
+      (isOldStyle
+        ? (input[at] | (input[at + 1] << 8) | (input[at + 2] << 16)) >> (bit & 7)
+        : ((input[at] << 16) | (input[at + 1] << 8) | input[at + 2]) >> (24 - width - (bit & 7))) &
+      ((1 << width) - 1);
+    bit += width;
+    if (code === LZW.end) break;
+    if (code === LZW.clear) {
+      [free, width, previousLength] = [LZW.firstFree, 9, 0];
+      continue;
+    }
+    if (previousLength > 0 && free < LZW.codes) {
+      starts[free] = length - previousLength;
+      lengths[free++] = previousLength + 1;
+      if (free + (isOldStyle ? 0 : 1) === 1 << width && width < 12) width++;
+    }
+    if (code >= free) throw damaged('TIFF', 'its LZW stream uses a code before defining it');
+    if (code < LZW.clear) {
+      output[length++] = code;
+      previousLength = 1;
+    } else {
+      previousLength = lengths[code];
+      for (let from = starts[code], end = from + previousLength; from < end; )
+        output[length++] = output[from++];
+    }
+  }
+  return output.subarray(0, length);
+}
+
+async function inflateInNode(input: Uint8Array, capacity: number): Promise<Uint8Array> {
+  const zlib = await importInNode<typeof import('node:zlib')>('node:zlib');
+  const options = { maxOutputLength: capacity, chunkSize: Math.min(capacity + 64, 2 ** 24) };
+  // Handing a small strip to the thread pool costs more than inflating it.
+  if (capacity < 2 ** 20) return zlib.inflateSync(input, options);
+  return new Promise((resolve, reject) =>
+    zlib.inflate(input, options, (error, output) => (error ? reject(error) : resolve(output))),
+  );
+}
+
+async function inflateInBrowser(input: Uint8Array, capacity: number): Promise<Uint8Array> {
+  const reader = new Blob([input.slice()])
+    .stream()
+    .pipeThrough(new DecompressionStream('deflate'))
+    .getReader();
+  const output = new Uint8Array(capacity);
+  let length = 0;
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    output.set(chunk.value, length);
+    length += chunk.value.length;
+  }
+  return output.subarray(0, length);
+}
+
+const deflate: Decompressor = {
+  greatestRatio: 1032,
+  decompress: (input, capacity) =>
+    (isNode ? inflateInNode : inflateInBrowser)(input, capacity).catch((error) => {
+      throw damaged('TIFF', `its Deflate stream is invalid (${messageOf(error)})`);
+    }),
+};
+
+export const UNCOMPRESSED = 1;
+export const PACK_BITS = 32773;
+
+/** By the value of the Compression field. */
+export const DECOMPRESSORS: Record<number, Decompressor | undefined> = {
+  [UNCOMPRESSED]: { greatestRatio: 1, decompress: (input) => input },
+  5: { greatestRatio: LZW.codes, decompress: expandLzw },
+  8: deflate,
+  32946: deflate,
+  [PACK_BITS]: { greatestRatio: 64, decompress: unpackBits },
+};
+
+/** What `sharp` decodes: the CCITT fax codes, JPEG, NeXT, ThunderScan, PixarLog and WebP. */
+export const SHARP_COMPRESSIONS = [2, 3, 4, 32771, 7, 32766, 32809, 32909, 50001];
+
+export const COMPRESSION_NAMES: Record<number, string | undefined> = {
+  6: 'old-style JPEG',
+  33003: 'JPEG 2000',
+  33005: 'JPEG 2000',
+  34661: 'JBIG',
+  34676: 'SGI LogLuv',
+  34677: 'SGI LogLuv',
+  34712: 'JPEG 2000',
+  34887: 'LERC',
+  34925: 'LZMA',
+  34933: 'PNG',
+  34934: 'JPEG XR',
+  50000: 'ZSTD',
+  50002: 'JPEG XL',
+  52546: 'JPEG XL',
+};
