@@ -1,3 +1,4 @@
+import { warnOnConsole } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { locate } from '../base/error.js';
 import type { LoadedGraph } from '../context/file/load.js';
@@ -23,7 +24,7 @@ export type Values = Readonly<Record<string, unknown>>;
 export async function readPictures(file: GraphFile, paths: Bindings): Promise<Map<string, Picture>> {
   const pictures = new Map<string, Picture>();
   for (const [name, path] of paths) {
-    const raster = await readRaster(path, console.warn);
+    const raster = await readRaster(path, warnOnConsole);
     const { format = naturalFormat(raster) } = declaredImage(file, name);
     const description = { width: raster.width, height: raster.height, format };
     pictures.set(name, { description, pixels: () => pixelsOf(path, raster, format) });

@@ -24,6 +24,7 @@ export abstract class ElementData<
   Data extends TypedArray,
 > extends DataObject<Description> {
   /** Its elements, tightly packed, in a fresh array or in `into`. */
+  read(): Promise<Data>;
   read<Into extends Uint8ClampedArray>(
     into: Into & (Uint8Array extends Data ? unknown : never),
   ): Promise<Into>;

@@ -153,6 +153,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   /** Its pixels, tightly packed and plane after plane, in a fresh array or in `into`. */
+  read(): Promise<Pixels<F>>;
   read<Into extends Uint8ClampedArray>(
     into: Into & (Uint8Array extends Pixels<F> ? unknown : never),
   ): Promise<Into>;

@@ -1,8 +1,15 @@
 // Converts between the pixels of an image file and the formats of an image.
 import { VxError } from '../base/error.js';
-import { ELEMENTS, type ElementType } from '../shape/element.js';
-import { type Channel, FORMATS, type Format, isGrey, type Pixels, type PlaneFormat } from '../shape/format.js';
 import type { Image } from '../data/image.js';
+import { ELEMENTS, type ElementType } from '../shape/element.js';
+import {
+  type Channel,
+  FORMATS,
+  type Format,
+  isGrey,
+  type Pixels,
+  type PlaneFormat,
+} from '../shape/format.js';
 import type { DecodedRaster, Raster } from './raster.js';
 
 /** BT.709, as in OpenVX: the weights of R, G and B, and an offset. */

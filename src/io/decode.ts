@@ -44,18 +44,15 @@ function pngFrames(bytes: Uint8Array): number {
   return 1;
 }
 
-/** For an animation of which the codec gives only the still image. */
-async function firstFrame(type: 'png' | 'avif', bytes: Uint8Array, page: number): Promise<DecodedRaster> {
-  const fix = 'To read the others, convert it to WebP, GIF or TIFF.';
-  if (page > 0) throw unsupported(`'page' asks for a later frame of an animated ${type.toUpperCase()}`, fix);
+async function decodePng(bytes: Uint8Array, page: number): Promise<DecodedRaster> {
+  if (pngFrames(bytes) <= 1) return native('png')(bytes, page);
+  const fix = 'To read its frames, convert it to WebP, GIF or TIFF.';
+  if (page > 0) throw unsupported("'page' asks for a later frame of an animated PNG", fix);
   return {
-    ...(await native(type)(bytes, 0)),
-    warnings: [`It is animated, and only its first frame was read. ${fix}`],
+    ...(await native('png')(bytes, 0)),
+    warnings: [`It is animated, and only its still image was read. ${fix}`],
   };
 }
-
-const decodePng: Decoder = (bytes, page) =>
-  pngFrames(bytes) > 1 ? firstFrame('png', bytes, page) : native('png')(bytes, page);
 
 /** Each signature is matched against the start of a file, with a character for each byte. */
 const DECODERS: readonly (readonly [RegExp, Decoder])[] = [
@@ -63,8 +60,7 @@ const DECODERS: readonly (readonly [RegExp, Decoder])[] = [
   [/^\xff\xd8\xff/, onePage(isNode ? decodeJpeg : native('jpeg'))],
   [/^RIFF.{4}WEBP/s, native('webp')],
   [/^GIF8[79]a/, native('gif')],
-  [/^.{4}ftyp(.{4}){0,8}avis/s, (bytes, page) => firstFrame('avif', bytes, page)],
-  [/^.{4}ftyp(.{4}){0,8}avif/s, native('avif')],
+  [/^.{4}ftyp(?!avis)(.{4}){0,8}avif/s, native('avif')],
   [
     /^(II[*+]\0(?!.{4}CR\x02)|MM\0[*+])/s,
     async (bytes, page) => (await import('./tiff/index.js')).decodeTiff(bytes, page),

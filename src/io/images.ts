@@ -1,11 +1,12 @@
 // Reading and writing images as files or bytes.
 import * as z from 'zod';
+import { warn } from '../base/announce.js';
 import { check, oneOf, show, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
-import type { Context } from '../context/context.js';
 import { LIMITS } from '../base/limits.js';
-import { FORMAT_NAMES, type Format, type Pixels } from '../shape/format.js';
+import type { Context } from '../context/context.js';
 import type { Image } from '../data/image.js';
+import { FORMAT_NAMES, type Format, type Pixels } from '../shape/format.js';
 import { sameSize } from '../shape/rectangle.js';
 import { CODECS, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
 import { naturalFormat, toPixels, toRaster } from './convert.js';
@@ -42,10 +43,10 @@ const writeOptions = z.strictObject({
 const cannotRead = (source: ImageSource, error: unknown): VxError =>
   locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
 
-/** Decodes one page, and gives `warn` whatever the user should know about it. */
+/** Decodes one page, and gives `report` whatever the user should know about it. */
 export async function readRaster(
   source: ImageSource,
-  warn: (message: string) => void,
+  report: (message: string) => void,
   page?: number,
 ): Promise<DecodedRaster> {
   let raster: DecodedRaster;
@@ -58,7 +59,7 @@ export async function readRaster(
   const { pages = 1, warnings = [] } = raster;
   const unread = `It has ${pages < Infinity ? pages : 'several'} pages, and only the first was read. readImage takes 'page' to choose one.`;
   for (const warning of page === undefined && pages > 1 ? [...warnings, unread] : warnings)
-    warn(`Reading ${nameOf(source, 'a picture')}: ${warning}`);
+    report(`Reading ${nameOf(source, 'a picture')}: ${warning}`);
   return raster;
 }
 
@@ -74,7 +75,7 @@ export function pixelsOf(source: ImageSource, raster: DecodedRaster, format: For
 /** Reads a picture into an image of its size, as for the next frame of a video. */
 export async function updateImage(image: Image, source: ImageSource): Promise<void> {
   assertImage(image);
-  const raster = await readRaster(source, (message) => image.context.log(message));
+  const raster = await readRaster(source, (message) => warn([image.context], message));
   if (!sameSize(raster, image)) {
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
@@ -98,7 +99,7 @@ export async function readImage<F extends Format = Format>(
   if (context?.kind !== 'context')
     throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
   const { format: wanted, page } = check(readOptions, options, 'The options of readImage');
-  const raster = await readRaster(source, (message) => context.log(message), page);
+  const raster = await readRaster(source, (message) => warn([context], message), page);
   const format = (wanted ?? naturalFormat(raster)) as F;
   const image = context.createImage({ width: raster.width, height: raster.height, format });
   try {

@@ -22,6 +22,7 @@ const TYPES: readonly (readonly [RegExp, UnreadableType])[] = [
     /^(II\*\0.{4}CR\x02|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD-RAW|FOVb|\0MRM|II.{4}HEAPCCDR|.{4}ftypcrx )/s,
     CAMERA_RAW,
   ],
+  [/^.{4}ftypavis/s, { name: 'an animated AVIF', fix: 'Convert it to WebP, GIF or TIFF first.' }],
   [/^.{4}ftyp(hei[cxms]|hev[cxms]|m[is]f1)/s, { name: 'a HEIC (HEIF) image' }],
   [/^(\xff\n|\0\0\0\fJXL )/, { name: 'a JPEG XL image' }],
   [/^(\0\0\0\fjP {2}|\xffO\xffQ)/, { name: 'a JPEG 2000 image' }],

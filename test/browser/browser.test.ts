@@ -87,6 +87,15 @@ describe.runIf(executablePath).each([true, false])('in Chromium (isolated: %s)',
     ]);
   });
 
+  test('it reads TIFF, GIF and AVIF', async () => {
+    const found = await page.evaluate(`(async () => {
+      const context = await vx.createContext();
+      const first = async ([name, format]) => (await (await io.readImage(context, '/test/fixtures/images/' + name, { format })).read())[0];
+      return Promise.all([['float-predictor.tif'], ['animated.gif', 'RGB'], ['10-bit.avif', 'U8']].map(first));
+    })()`);
+    expect(found).toEqual([-12.5, 200, expect.closeTo(174.5, -0.5)]);
+  });
+
   test("it takes the browser's pictures, and keeps translucent colours", async () => {
     const found = await page.evaluate(`(async () => {
       const context = await vx.createContext();

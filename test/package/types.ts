@@ -11,6 +11,12 @@ const wide = vx.sobel3x3(graph, { input: unknown }).gradientX;
 
 isExactly<vx.Image<'U8'>>()(grey);
 isExactly<vx.Image<'S16'>>()(wide);
+isExactly<Uint8ClampedArray<ArrayBuffer>>()(await colour.read(new Uint8ClampedArray(3)));
+await unknown.read(new Uint8ClampedArray(3));
+await context.createTensor({ type: 'U8', dims: [4] }).read(new Uint8ClampedArray(4));
+// @ts-expect-error Clamped bytes cannot hold S16.
+await wide.read(new Uint8ClampedArray(2));
+for (const object of [grey, wide, context.createTensor({ type: 'F32', dims: [4] })]) await object.read();
 isExactly<vx.Image<'U8'>>()(vx.median3x3(graph, { input: grey }).output);
 isExactly<vx.Image<'S16'>>()(vx.add(graph, { a: grey, b: wide, output: { format: 'S16' } }).output);
 isExactly<vx.Scalar<'S16'>>()(vx.minMaxLoc(graph, { input: wide }).maxValue);

@@ -23,12 +23,32 @@ test.each(
     'tabs, indents and remarks': PLAIN.replaceAll(' ', '\t').replaceAll('\n', ' # note\n  '),
     'other spellings': PLAIN.toLowerCase().replaceAll('0.5', '+5E-1').replaceAll(/^1/gm, '1.000000'),
     'a plain domain': `DOMAIN_MIN 0.0 0.0 0.0\nDOMAIN_MAX 1.0 1.0 1.0\n${PLAIN}`,
-    'colours past the ends': PLAIN.replace('0 0 0', '-0.2 0 0').replace('1 1 0.5', '1.3 1 0.5'),
     'UTF-16': Buffer.from(`\ufeff${PLAIN}`, 'utf16le'),
     'a title in a code page': Buffer.from(`TITLE "café"\n${PLAIN}`, 'latin1'),
   }),
 )('a .cube file reads the same with %s', async (_, file) => {
   expect(await grade(file)).toEqual([60, 30, 100]);
+});
+
+test.each(['full', 'half'])(
+  'a grade that clips is clamped after it is interpolated, by %s',
+  async (method) => {
+    const { context } = holder;
+    const level = (index) => (1.5 * (Math.floor(index) % 5)) / 4 - 0.2;
+    const rows = Array.from({ length: 125 }, (_, at) => [at, at / 5, at / 25].map(level).join(' '));
+    const table = await read(['LUT_3D_SIZE 5', ...rows].join('\n'));
+    const data = Array.from({ length: 126 }, (_, at) => 2 * at);
+    const input = context.createImage({ width: 42, height: 1, format: 'RGB', data });
+    expect(await list((await context.run(colorLookup, { input, table, method })).output)).toEqual(
+      data.map((value) => Math.min(Math.max(1.5 * value - 51, 0), 255)),
+    );
+  },
+);
+
+test('colours past the ends pull on their cell', async () => {
+  // Red gains 255 × (0.3 × 0.0217 − 0.2 × 0.1455), by the weights of the last corner and the first.
+  const file = PLAIN.replace('0 0 0', '-0.2 0 0').replace('1 1 0.5', '1.3 1 0.5');
+  expect(await grade(file)).toEqual([54, 30, 100]);
 });
 
 test('a domain scales and shifts the input', async () => {

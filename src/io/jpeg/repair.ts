@@ -44,7 +44,10 @@ const wordAt = (bytes: Uint8Array, at: number): number => (bytes[at] << 8) | byt
 function readFrame(marker: number, body: Uint8Array): Frame {
   const fix = 'Save it as an ordinary JPEG, or as PNG.';
   if (marker > MARKER.progressive)
-    throw unsupported('It is a lossless, hierarchical or arithmetic-coded JPEG', fix);
+    throw unsupported(
+      'It is a lossless, hierarchical or arithmetic-coded JPEG that the decoder rejects',
+      fix,
+    );
   if (body[0] !== 8) throw unsupported(`It is a JPEG of ${body[0]} bits`, fix);
   const [height, width] = [wordAt(body, 1), wordAt(body, 3)];
   checkSize(width, height);

@@ -6,7 +6,7 @@ import { damaged } from '../raster.js';
 export interface Decompressor {
   /** The most bytes that one compressed byte can stand for. It exposes a false size before memory is taken for it. */
   readonly greatestRatio: number;
-  /** Gives up to `capacity` bytes. */
+  /** Gives the `capacity` bytes of a strip or tile, or fewer if the input ends. */
   decompress(input: Uint8Array, capacity: number): Uint8Array | Promise<Uint8Array>;
 }
 
@@ -39,17 +39,19 @@ function expandLzw(input: Uint8Array, capacity: number): Uint8Array {
   let width = 9;
   let length = 0;
   let previousLength = 0;
-  for (let bit = 0; bit + width <= input.length * 8 && length < capacity; ) {
-    const at = Math.floor(bit / 8);
+  for (let at = 0, bit = 0; at + ((bit + width - 1) >> 3) < input.length && length < capacity; ) {
     const code =
       (isOldStyle
-        ? (input[at] | (input[at + 1] << 8) | (input[at + 2] << 16)) >> (bit & 7)
-        : ((input[at] << 16) | (input[at + 1] << 8) | input[at + 2]) >> (24 - width - (bit & 7))) &
+        ? (input[at] | (input[at + 1] << 8) | (input[at + 2] << 16)) >> bit
+        : ((input[at] << 16) | (input[at + 1] << 8) | input[at + 2]) >> (24 - width - bit)) &
       ((1 << width) - 1);
-    bit += width;
+    at += (bit + width) >> 3;
+    bit = (bit + width) & 7;
     if (code === LZW.end) break;
     if (code === LZW.clear) {
-      [free, width, previousLength] = [LZW.firstFree, 9, 0];
+      free = LZW.firstFree;
+      width = 9;
+      previousLength = 0;
       continue;
     }
     if (previousLength > 0 && free < LZW.codes) {
@@ -70,9 +72,16 @@ function expandLzw(input: Uint8Array, capacity: number): Uint8Array {
   return output.subarray(0, length);
 }
 
+let loadingZlib: Promise<typeof import('node:zlib')> | undefined;
+
 async function inflateInNode(input: Uint8Array, capacity: number): Promise<Uint8Array> {
-  const zlib = await importInNode<typeof import('node:zlib')>('node:zlib');
-  const options = { maxOutputLength: capacity, chunkSize: Math.min(capacity + 64, 2 ** 24) };
+  loadingZlib ??= importInNode('node:zlib');
+  const zlib = await loadingZlib;
+  // Some writers pad a strip with rows beyond the image.
+  const options = {
+    maxOutputLength: Math.min(2 * capacity + 2 ** 20, 2 ** 32),
+    chunkSize: Math.min(capacity + 64, 2 ** 24),
+  };
   // Handing a small strip to the thread pool costs more than inflating it.
   if (capacity < 2 ** 20) return zlib.inflateSync(input, options);
   return new Promise((resolve, reject) =>
@@ -87,8 +96,8 @@ async function inflateInBrowser(input: Uint8Array, capacity: number): Promise<Ui
     .getReader();
   const output = new Uint8Array(capacity);
   let length = 0;
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    output.set(chunk.value, length);
+  for (let chunk = await reader.read(); !chunk.done && length < capacity; chunk = await reader.read()) {
+    output.set(chunk.value.subarray(0, capacity - length), length);
     length += chunk.value.length;
   }
   return output.subarray(0, length);
@@ -103,7 +112,6 @@ const deflate: Decompressor = {
 };
 
 export const UNCOMPRESSED = 1;
-export const PACK_BITS = 32773;
 
 /** By the value of the Compression field. */
 export const DECOMPRESSORS: Record<number, Decompressor | undefined> = {
@@ -111,7 +119,7 @@ export const DECOMPRESSORS: Record<number, Decompressor | undefined> = {
   5: { greatestRatio: LZW.codes, decompress: expandLzw },
   8: deflate,
   32946: deflate,
-  [PACK_BITS]: { greatestRatio: 64, decompress: unpackBits },
+  32773: { greatestRatio: 64, decompress: unpackBits },
 };
 
 /** What `sharp` decodes: the CCITT fax codes, JPEG, NeXT, ThunderScan, PixarLog and WebP. */

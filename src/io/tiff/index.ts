@@ -80,7 +80,7 @@ async function decodePage(bytes: Uint8Array, directory: Directory, index: number
   const isGrey = photometric <= PHOTOMETRIC.minIsBlack;
   if (page.type.bits > 8 || (isGrey && page.bands > 2) || (photometric === PHOTOMETRIC.rgb && page.bands > 4))
     throw unsupported(
-      `It has ${page.bands} bands of ${page.type.bits} bits with compression ${compression}`,
+      `It has JPEG or a like compression with ${page.bands}×${page.type.bits} bits in its bands`,
       RESAVE,
     );
   return { ...(await decodeWithSharp(bytes, 'tiff', index)), warnings: plan.warnings };

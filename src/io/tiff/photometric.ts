@@ -135,8 +135,7 @@ export function interpret(page: Page, plan: BandPlan, samples: Samples): Decoded
   const channels = colours + (extra === undefined ? 0 : 1);
   const data = selectBands(samples, bands, plan);
   const isUnsigned = type.kind === 'unsigned' && type.bits <= 32;
-  const full = type.kind === 'float' ? 1 : 2 ** (isUnsigned ? type.bits : type.bits - 1) - 1;
-  const raster = { width, height, channels, data, fullScale: isUnsigned ? full : undefined };
+  const raster = { width, height, channels, data };
   if (photometric === PHOTOMETRIC.palette) return lookUpPalette(page, raster);
   if (photometric === PHOTOMETRIC.cieLab || photometric === PHOTOMETRIC.iccLab) {
     // Photoshop and ICC profiles measure Lab under D50, and ImageMagick and libvips under D65.
@@ -144,6 +143,11 @@ export function interpret(page: Page, plan: BandPlan, samples: Samples): Decoded
     const isD50 = whiteX ? whiteX > 0.33 : photometric === PHOTOMETRIC.iccLab || directory.has('Photoshop');
     return labToRgb(raster, { bits: type.bits, isChromaSigned: photometric === PHOTOMETRIC.cieLab, isD50 });
   }
+  // As in PNG and BMP, fewer than 8 bits count as 8, so that white in a bilevel scan is 255.
+  const isShallow = isUnsigned && type.bits < 8;
+  if (isShallow)
+    for (let at = 0; at < data.length; at++) data[at] = (data[at] * 255) / (2 ** type.bits - 1) + 0.5;
+  const full = type.kind === 'float' ? 1 : 2 ** (isUnsigned ? Math.max(type.bits, 8) : type.bits - 1) - 1;
   if (photometric === PHOTOMETRIC.ycbcr)
     ycbcrToRgb(
       raster,
@@ -152,13 +156,10 @@ export function interpret(page: Page, plan: BandPlan, samples: Samples): Decoded
       directory.list('ReferenceBlackWhite', 6),
     );
   if (plan.isPremultiplied) unpremultiply(data, channels, full);
-  if (photometric === PHOTOMETRIC.cmyk) return inkToRgb(raster, full);
   if (photometric === PHOTOMETRIC.minIsWhite && isUnsigned) {
     for (let at = 0; at < data.length; at += channels)
       for (let channel = 0; channel < colours; channel++) data[at + channel] = full - data[at + channel];
   }
-  // As in PNG and BMP, fewer than 8 bits count as 8, so that white in a bilevel scan is 255.
-  if (!isUnsigned || type.bits >= 8) return raster;
-  for (let at = 0; at < data.length; at++) data[at] = (data[at] * 255) / full + 0.5;
-  return { width, height, channels, data };
+  const shown = photometric === PHOTOMETRIC.cmyk ? inkToRgb(raster, full) : raster;
+  return isUnsigned ? { ...shown, fullScale: full } : shown;
 }

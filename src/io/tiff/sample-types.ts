@@ -1,7 +1,7 @@
 // How the samples of a TIFF are stored: their type, their packing into bytes, and the predictor over a row.
 import { bytesOf } from '../../data/element.js';
 import { damaged, type Samples, unsupported } from '../raster.js';
-import { PACK_BITS, UNCOMPRESSED } from './compression.js';
+import { UNCOMPRESSED } from './compression.js';
 import type { Directory } from './directory.js';
 
 export interface SampleType {
@@ -106,9 +106,9 @@ function accumulate(values: Uint8Array | Uint16Array | Uint32Array | BigUint64Ar
 /** A reader of rows of `count` samples, of which `stride` make a pixel. */
 export function rowReader(directory: Directory, type: SampleType, count: number, stride: number): RowReader {
   const { isLittleEndian } = directory;
-  // As in libtiff, the field has no meaning with these two.
-  const ignoresPredictor = [UNCOMPRESSED, PACK_BITS].includes(directory.get('Compression', UNCOMPRESSED));
-  const predictor = ignoresPredictor ? PREDICTOR.none : directory.get('Predictor', PREDICTOR.none);
+  // A program that uncompresses a file may leave the field behind.
+  const isCompressed = directory.get('Compression', UNCOMPRESSED) !== UNCOMPRESSED;
+  const predictor = isCompressed ? directory.get('Predictor', PREDICTOR.none) : PREDICTOR.none;
   const size = type.bits / 8;
   const isWord = [1, 2, 4, 8].includes(size);
   if (predictor > (isWord ? PREDICTOR.floatingPoint : PREDICTOR.none))

@@ -61,7 +61,8 @@ function locateTiles(fileLength: number, directory: Directory, count: number): [
   const isLone = count === 1 && directory.get('Compression', UNCOMPRESSED) === UNCOMPRESSED;
   return offsets.map((offset, index) => {
     if (offset >= fileLength) throw damaged('TIFF', 'it ends too soon');
-    if (offset === 0) return [0, 0];
+    if (offset === 0 && lengths[index] === 0) return [0, 0];
+    if (offset === 0) throw damaged('TIFF', `strip or tile ${index} has no place in it`);
     return [offset, Math.min(offset + ((!isLone && lengths[index]) || fileLength), fileLength)];
   });
 }
