@@ -1,9 +1,13 @@
 // An esbuild plugin for dist/browser, which lets an application's bundler drop the kernels that it does not use.
-import { readdir, readFile, writeFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+// It annotates the source, so kernel files need no marks of their own. The chunks are left as esbuild wrote them:
+// "sideEffects" in package.json lists them, since they import each other for the order in which they run.
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import ts from 'typescript';
 
+const LIBRARY = resolve('src/index.ts');
+const CONFORMANCE = resolve('conformance');
 const INDEX = resolve('src/kernels/index.ts');
 const BUILT_IN = resolve('src/context/built-in.bundled.ts');
 
@@ -41,20 +45,9 @@ async function enlistingIndex(options) {
   ].join('\n');
 }
 
-/** Takes out of a finished chunk what a bundler would take for side effects. */
-const withoutSideEffects = (text) =>
-  text
-    // Splitting leaves imports that take nothing. A bundler drops them, but warns of each.
-    .replace(/^import "\..*";\n/gm, '')
-    // The object for an `export * as` is filled by a statement, which would keep all that it names.
-    .replace(
-      /^var (\w+) = \{\};\n(__export\(\1, \{\n.*?\n\}\));/gms,
-      'var $1 = /* @__PURE__ */ (($1) => ($2, $1))({});',
-    );
-
 export const droppableKernels = (options) => ({
   name: 'droppable-kernels',
-  setup({ initialOptions: { outdir }, onResolve, onLoad, onEnd }) {
+  setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\/built-in\.js$/ }, () => ({ path: BUILT_IN }));
     onResolve({ filter: /\/kernels\/index\.js$/ }, ({ importer }) =>
       importer.endsWith('standing-kernels.ts') ? undefined : { path: 'kernels', namespace: 'enlisting' },
@@ -67,10 +60,13 @@ export const droppableKernels = (options) => ({
       contents: markConstantsAsPure(path, await readFile(path, 'utf8')),
       loader: 'ts',
     }));
-    onEnd(async ({ errors }) => {
-      const names = errors.length > 0 ? [] : await readdir(outdir, { recursive: true });
-      for (const path of names.filter((name) => name.endsWith('.js')).map((name) => join(outdir, name)))
-        await writeFile(path, withoutSideEffects(await readFile(path, 'utf8')));
-    });
+    // The object for an `export * as` names every kernel. This puts it with its user, not in the library's chunk.
+    onResolve({ filter: /\/src\/index\.js$/ }, ({ importer }) =>
+      importer.startsWith(CONFORMANCE) ? { path: 'library', namespace: 'forwarding' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'forwarding' }, () => ({
+      contents: `export * from ${JSON.stringify(LIBRARY)};`,
+      resolveDir: '.',
+    }));
   },
 });
