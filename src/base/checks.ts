@@ -1,5 +1,9 @@
 import * as z from 'zod';
 import { blame, type Path, type Status, VxError } from './error.js';
+import { isNode } from './platform.js';
+
+// Otherwise zod tries `new Function`, which a page's content security policy reports as a violation.
+z.config({ jitless: !isNode });
 
 /** A value as a message shows it. */
 export function show(value: unknown): string {

@@ -1,3 +1,4 @@
+// What differs between Node and browsers.
 export const isNode = typeof process === 'object' && typeof process.versions?.node === 'string';
 
 /** Imports a module that only Node has, out of the sight of browsers' bundlers. */
@@ -27,4 +28,14 @@ export function yieldToEventLoop(): Promise<void> {
     port1.onmessage = () => resolve(port1.close());
     port2.postMessage(0);
   });
+}
+
+/**
+ * Defines `Symbol.dispose` where it is missing, as in Safari, as the symbol that compilers fall back on for `using`.
+ * A polyfill that assigns another one later is ignored, since classes have their methods under this one by then.
+ */
+export function defineDisposeSymbol(): void {
+  if (Symbol.dispose) return;
+  const symbol = Symbol.for('Symbol.dispose');
+  Reflect.defineProperty(Symbol, 'dispose', { get: () => symbol, set: () => undefined, configurable: true });
 }

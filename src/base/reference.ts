@@ -3,6 +3,9 @@ import type { Context } from '../context/context.js';
 import type { Scope } from '../context/scope.js';
 import { show } from './checks.js';
 import { type Status, VxError } from './error.js';
+import { defineDisposeSymbol } from './platform.js';
+
+defineDisposeSymbol();
 
 export interface LogEntry {
   readonly source: Reference;

@@ -62,6 +62,7 @@ export class Context extends DataMaker {
     super(scope, 'user');
     scope.references.delete(this);
     scope.context = this;
+    scope.cpu.owner = this;
   }
 
   get hint(): Hint {

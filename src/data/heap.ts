@@ -1,3 +1,4 @@
+// The memory in which all of a context's data lives on the CPU.
 import { roundUp } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
@@ -7,9 +8,13 @@ const CACHE_LINE = 64;
 /** Vector loads may run a little past either end of an object, so the heap has this margin at both. */
 const MARGIN = 4096;
 
-function createMemory(): { memory: WebAssembly.Memory; limit: number } {
+const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
+
+function createMemory(addressSpace: number): { memory: WebAssembly.Memory; limit: number } {
+  // Half of a limited address space is left for the rest of the program.
+  const most = Math.max(16, Math.floor(Math.min(LIMITS.heapBytes, addressSpace / 2) / PAGE));
   // Phones refuse to reserve the whole address space.
-  for (let maximum = LIMITS.heapBytes / PAGE; ; maximum >>= 1) {
+  for (let maximum = most; ; maximum >>= 1) {
     try {
       return {
         memory: new WebAssembly.Memory({ initial: 16, maximum, shared: true }),
@@ -17,8 +22,11 @@ function createMemory(): { memory: WebAssembly.Memory; limit: number } {
       };
     } catch (cause) {
       if (maximum > 1024) continue;
-      const message = 'No WebAssembly memory can be reserved. Release the contexts that are no longer used.';
-      throw new VxError('VX_ERROR_NO_MEMORY', message, { cause });
+      const advice = Number.isFinite(addressSpace)
+        ? `The limit on address space (ulimit -v) leaves ${mebibytes(addressSpace)}, and Node reserves 10 GiB for each context. ` +
+          'Start Node 20.15 or later with --disable-wasm-trap-handler (NODE_OPTIONS takes it too), or raise the limit.'
+        : 'Release the contexts that are no longer used.';
+      throw new VxError('VX_ERROR_NO_MEMORY', `No WebAssembly memory can be reserved. ${advice}`, { cause });
     }
   }
 }
@@ -30,13 +38,16 @@ export class Heap {
   used = 0;
   /** Up to here the memory has been in use; beyond, it is still zero. */
   highWater = MARGIN;
+  /** Whether the user's code has been given a view of it, which it may keep for ever. */
+  isExposed = false;
   readonly #limit: number;
   /** The free ranges, by address. The last one runs to the limit. */
   readonly #free: { start: number; end: number }[];
   #buffer: ArrayBufferLike;
 
-  constructor() {
-    const { memory, limit } = createMemory();
+  /** `addressSpace` is how many bytes of it the process may still reserve. */
+  constructor(addressSpace = Infinity) {
+    const { memory, limit } = createMemory(addressSpace);
     this.memory = memory;
     this.#buffer = memory.buffer;
     this.#limit = limit;
@@ -75,6 +86,13 @@ export class Heap {
     this.#free.splice(index, 0, gap);
   }
 
+  /** Erases what an empty heap held, for another context to use it. */
+  wipe(): this {
+    new Uint8Array(this.#buffer, 0, this.highWater + MARGIN).fill(0);
+    this.highWater = MARGIN;
+    return this;
+  }
+
   #growTo(end: number, wanted: number): void {
     const size = this.#buffer.byteLength;
     if (end <= size) return;
@@ -89,7 +107,6 @@ export class Heap {
   }
 
   #full(wanted: number, cause?: unknown): VxError {
-    const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
     return new VxError(
       'VX_ERROR_NO_MEMORY',
       `The context's heap has no room for ${mebibytes(wanted)} more: ${mebibytes(this.used)} of ` +

@@ -270,6 +270,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         `The mapped part of the ${this.label}`,
       );
       const view = this.#viewOf(region);
+      this.scope.cpu.heap.isExposed = true;
       const touch = (): void => {
         if (writes) for (const { block } of this.storages) block.changedOn('cpu');
       };

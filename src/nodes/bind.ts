@@ -150,6 +150,8 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Bindin
     const message = `${definition.name} takes its parameters by name, as in { ${Object.keys(definition.inputs).join(', ')} }.`;
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
   }
+  // A kernel's function gets views of the heap.
+  if (definition.run) site.graph.scope.cpu.heap.isExposed = true;
   const values: Values = {};
   try {
     for (const name of Object.keys({ ...definition.inputs, ...definition.outputs, ...parameters })) {

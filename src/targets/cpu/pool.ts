@@ -1,8 +1,8 @@
-import { range } from '../../base/checks.js';
+// The worker threads of a context, and how a job's tasks are shared with them.
 import { VxError } from '../../base/error.js';
 import type { Heap } from '../../data/heap.js';
-import type { Thread, ThreadPlatform } from './threads.js';
-import { CONTROL, CONTROL_BYTES } from './worker.js';
+import type { StartThread, Thread } from './threads.js';
+import { CONTROL } from './worker.js';
 
 const MOST_SHARED = 256;
 
@@ -17,25 +17,38 @@ export interface Workspace {
  * them too, so nothing waits for a worker that is still starting or has not got the code yet.
  */
 export class Pool {
-  readonly #control = new Int32Array(new SharedArrayBuffer(CONTROL_BYTES));
-  readonly #workers: Thread[];
+  readonly #control: Int32Array;
+  readonly #workers: Thread[] = [];
   readonly #shared = new Map<WebAssembly.Module, number>();
   #modules = 0;
   #jobs = 0;
   #death: { cause: unknown } | undefined;
 
+  /**
+   * Throws if a worker cannot be made. One that fails later, but before its first task, spoils no job:
+   * that goes to `onFailedStart`.
+   */
   constructor(
     readonly heap: Heap,
     count: number,
-    start: NonNullable<ThreadPlatform['start']>,
+    start: StartThread,
+    onFailedStart: (cause: unknown) => void,
   ) {
-    this.#workers = range(count).map((index) => {
-      const worker = start((cause) => {
-        this.#death = { cause };
-      });
-      worker.postMessage({ memory: heap.memory, control: this.#control, thread: index + 1 });
-      return worker;
-    });
+    const control = new Int32Array(new SharedArrayBuffer(4 * (CONTROL.hasWorked + count + 1)));
+    this.#control = control;
+    try {
+      for (let thread = 1; thread <= count; thread++) {
+        const worker = start((cause) => {
+          if (Atomics.load(control, CONTROL.hasWorked + thread)) this.#death = { cause };
+          else onFailedStart(cause);
+        });
+        this.#workers.push(worker);
+        worker.postMessage({ memory: heap.memory, control, thread });
+      }
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   get isBroken(): boolean {

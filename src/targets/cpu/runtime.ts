@@ -1,9 +1,12 @@
+// The CPU target at run time: a context's heap and threads, and the running of compiled jobs on them.
+import { announce, warn, warnOnConsole } from '../../base/announce.js';
 import { locate } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { yieldToEventLoop } from '../../base/platform.js';
+import type { Reference } from '../../base/reference.js';
 import { Heap } from '../../data/heap.js';
 import { Pool, type Workspace } from './pool.js';
-import { loadThreadPlatform, type ThreadPlatform } from './threads.js';
+import { failedStart, loadThreadPlatform, type Obstacle, type ThreadPlatform } from './threads.js';
 
 type Entry = (block: number, workspace: number, task: number) => void;
 
@@ -23,24 +26,49 @@ export const SLICE_MILLISECONDS = 8;
 let spareHeap: Heap | undefined;
 const MOST_SPARE_BYTES = 32 * 2 ** 20;
 
+/** A running worker is never collected, so each pool is closed once nothing can reach its runtime. */
+const dropped = new FinalizationRegistry<Pool>((pool) => {
+  pool.close();
+  warnOnConsole(
+    'A context was dropped without release(), and kept its threads until it was collected. Call context.release(), or declare it with `using`.',
+  );
+});
+
 /** The heap and the threads of a context. */
 export class CpuRuntime {
-  readonly heap: Heap = spareHeap ?? new Heap();
-  readonly #start: ThreadPlatform['start'];
+  /** The context, whose log says why it has only one thread. */
+  owner: Reference | undefined;
+  readonly #platform: ThreadPlatform;
   readonly #entries = new WeakMap<WebAssembly.Module, Entry>();
+  #threads: number;
   #pool: Pool | undefined;
+  /** One that is yet to be logged. That waits for the first code, so that the program can add its listener. */
+  #obstacle: Obstacle | undefined;
 
   private constructor(
-    readonly threads: number,
-    start: ThreadPlatform['start'],
+    readonly heap: Heap,
+    threads: number,
+    platform: ThreadPlatform,
+    obstacle: Obstacle | undefined,
   ) {
-    spareHeap = undefined;
-    this.#start = start;
+    this.#threads = obstacle ? 1 : threads;
+    this.#platform = platform;
+    this.#obstacle = obstacle;
   }
 
-  static async open(threads: number | undefined): Promise<CpuRuntime> {
-    const { cores, start } = await loadThreadPlatform();
-    return new CpuRuntime(start ? (threads ?? Math.min(cores, LIMITS.threads)) : 1, start);
+  static async open(asked: number | undefined): Promise<CpuRuntime> {
+    const platform = await loadThreadPlatform();
+    const threads = asked ?? Math.min(platform.cores, LIMITS.threads);
+    let obstacle = threads > 1 ? await platform.findObstacle() : undefined;
+    if (obstacle && asked) obstacle = { reason: obstacle.reason };
+    const heap = spareHeap?.wipe() ?? new Heap(platform.addressSpace);
+    spareHeap = undefined;
+    return new CpuRuntime(heap, threads, platform, obstacle);
+  }
+
+  /** How many threads share a job, the calling one included. It falls to 1 if workers cannot start. */
+  get threads(): number {
+    return this.#threads;
   }
 
   /** Binds `module` to the heap; for a parallel job, in the workers too, which start with the first. */
@@ -50,6 +78,7 @@ export class CpuRuntime {
       (new WebAssembly.Instance(module, { env: { memory: this.heap.memory } }).exports.run as Entry);
     this.#entries.set(module, entry);
     if (isParallel) this.#workers()?.share(module);
+    this.#logObstacle();
     return entry;
   }
 
@@ -73,7 +102,8 @@ export class CpuRuntime {
         while (!advance()) if (performance.now() > end) return false;
         return true;
       } catch (error) {
-        pool?.cancel();
+        // Through `this`, so that a job under way keeps its runtime from being collected.
+        if (pool && pool === this.#pool) pool.cancel();
         throw error instanceof WebAssembly.RuntimeError ? locate('Generated code failed', error) : error;
       }
     };
@@ -84,19 +114,54 @@ export class CpuRuntime {
     return slice() ? undefined : finish();
   }
 
-  /** Ends the threads. The heap can serve again only if no run is left that might still write to it. */
+  /** Ends the threads. The heap can serve again only if no run and no view is left that might still reach it. */
   close(isIdle: boolean): void {
     this.#pool?.cancel();
+    this.#closePool();
+    const { heap } = this;
+    if (isIdle && !heap.isExposed && heap.used === 0 && heap.highWater <= MOST_SPARE_BYTES) spareHeap = heap;
+  }
+
+  #closePool(): void {
+    dropped.unregister(this);
     this.#pool?.close();
-    if (isIdle && this.heap.used === 0 && this.heap.highWater <= MOST_SPARE_BYTES) spareHeap = this.heap;
+    this.#pool = undefined;
   }
 
   #workers(): Pool | undefined {
-    if (this.#pool?.isBroken) {
-      this.#pool.close();
-      this.#pool = undefined;
+    if (this.#threads === 1) return undefined;
+    if (this.#pool?.isBroken) this.#closePool();
+    if (this.#pool) return this.#pool;
+    // The workers keep this callback alive, so it must not keep the runtime alive.
+    const runtime = new WeakRef(this);
+    const onFailedStart = (cause: unknown): void => {
+      const alive = runtime.deref();
+      if (alive) alive.#useOneThread(cause);
+    };
+    try {
+      this.#platform.checkCapacity?.(this.#threads - 1);
+      this.#pool = new Pool(this.heap, this.#threads - 1, this.#platform.start, onFailedStart);
+      dropped.register(this, this.#pool, this);
+    } catch (cause) {
+      this.#useOneThread(cause);
     }
-    this.#pool ??= this.#start && new Pool(this.heap, this.threads - 1, this.#start);
     return this.#pool;
+  }
+
+  /** Workers that did start may be busy with a job. They get no other, and sleep until the context ends. */
+  #useOneThread(cause: unknown): void {
+    if (this.#threads === 1) return;
+    this.#threads = 1;
+    this.#obstacle = failedStart(cause);
+    this.#logObstacle();
+  }
+
+  #logObstacle(): void {
+    const [obstacle, source] = [this.#obstacle, this.owner];
+    if (!obstacle || !source || source.isFreed) return;
+    this.#obstacle = undefined;
+    const message = `The CPU target runs on one thread, because ${obstacle.reason}`;
+    if (obstacle.isOrdinary) announce([source], 'log', { source, status: 'VX_SUCCESS', message });
+    else warn([source], message);
   }
 }

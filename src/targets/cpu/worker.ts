@@ -1,3 +1,5 @@
+// The program of a worker thread, and the control block through which it gets its tasks.
+
 /** The words of the control block that a pool shares with its workers. */
 export const CONTROL = {
   /** The number of the job, times 2^16, plus how many of its tasks nobody has taken. */
@@ -15,9 +17,9 @@ export const CONTROL = {
   failed: 9,
   /** On a cache line of its own, since the calling thread watches it. */
   done: 16,
+  /** From here on, a word for each thread, which it sets before it takes its first task. */
+  hasWorked: 32,
 } as const;
-
-export const CONTROL_BYTES = 128;
 
 /** Long enough to catch a graph's next stage or a loop's next frame, and too short to count as burning a core. */
 const SPIN_MILLISECONDS = 0.2;
@@ -33,6 +35,7 @@ function takeTask() {
   const ticket = Atomics.load(control, C.ticket);
   const entry = (ticket & 0xffff) > 0 && entries.get(control[C.module]);
   if (!entry) return false;
+  if (!control[C.hasWorked + thread]) Atomics.store(control, C.hasWorked + thread, 1);
   // The job cannot change until this task is done, so what is read after winning it is whole.
   if (Atomics.compareExchange(control, C.ticket, ticket, ticket - 1) !== ticket) return true;
   try {
