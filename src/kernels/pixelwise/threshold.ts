@@ -1,3 +1,4 @@
+import { warn } from '../../base/announce.js';
 import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
 import { THRESHOLD_FIELDS } from '../../data/threshold.js';
@@ -16,7 +17,13 @@ export const threshold = defineKernel({
   summary: 'True where a pixel is above a value, or within a range.',
   inputs: { input: param.image('U8', 'S16'), threshold: param.threshold() },
   outputs: { output: param.image('U8', 'U1') },
-  validate({ input, threshold }) {
+  validate({ input, threshold }, node) {
+    const { lower = 0, upper = 0 } = threshold.isVirtual ? {} : threshold.open();
+    if (node && lower > upper)
+      warn(
+        [node, node.graph],
+        `The threshold of the ${node.label} is from ${lower} to ${upper}, so no pixel is within it. Swap lower and upper.`,
+      );
     if (threshold.isConstant) return {};
     if (threshold.inputFormat === input.format) return { output: { format: threshold.outputFormat } };
     throw new VxError(

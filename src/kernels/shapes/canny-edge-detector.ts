@@ -45,11 +45,12 @@ function isShallow(along: Expression, across: Expression, size: number): Express
   return q.saturate('S16').mul(13_860).gt(p.saturate('S16').mul(5741));
 }
 
-/** One limit of a threshold, as a magnitude. */
+/** The lesser or the greater limit of a threshold, whichever way round they were given, as a magnitude. */
 function limitOf(threshold: Sampler, field: 'lower' | 'upper', size: number, kind: string): Digits {
   // No gradient reaches this, and a limit that is no larger keeps the lanes narrow.
   const most = size < 7 ? 2 ** 15 - 1 : 2 ** 19;
-  return magnitudeOf([threshold.element(THRESHOLD_FIELDS[field]).clamp(0, most)], size, kind);
+  const [a, b] = [THRESHOLD_FIELDS.lower, THRESHOLD_FIELDS.upper].map((at) => threshold.element(at));
+  return magnitudeOf([(field === 'lower' ? a.min(b) : a.max(b)).clamp(0, most)], size, kind);
 }
 
 const cannyGradient = defineKernel({
