@@ -40,8 +40,14 @@ export const convolutionKind: DataKind<Convolution> = {
         `A convolution needs a list of coefficients or of rows, not ${show(coefficients ?? value)}.`,
       );
     }
-    const { data: flat, ...grid } = gridFromPlain(coefficients);
-    return { description: { ...grid, ...size }, contents: { coefficients: flat, scale } };
+    const { data: flat, ...grid } = gridFromPlain({ ...size, data: coefficients });
+    const fraction = Array.from(flat as ArrayLike<number>).find((each) => each % 1);
+    if (fraction)
+      throw new VxError(
+        'VX_ERROR_INVALID_VALUE',
+        `A coefficient is ${fraction}, but must be a whole number. Give { coefficients, scale }, where the sum is divided by the scale, or filter with convolve2, which takes fractions.`,
+      );
+    return { description: grid, contents: { coefficients: flat, scale } };
   },
 };
 

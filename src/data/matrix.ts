@@ -38,6 +38,24 @@ export type PlainMatrix =
       readonly type?: MatrixType;
     };
 
+/** The size of `count` values: what `size` gives, and else what follows from that, or else a square. */
+function sizeOfFlat(
+  count: number,
+  size: { columns?: unknown; rows?: unknown },
+): { columns: number; rows: number } {
+  const {
+    rows: givenRows,
+    columns = givenRows === undefined ? Math.sqrt(count) : count / Number(givenRows),
+  } = size;
+  const rows = givenRows ?? count / Number(columns);
+  const isGiven = size.columns !== undefined && givenRows !== undefined;
+  if (isGiven || (Number.isInteger(columns) && Number.isInteger(rows))) return { columns, rows } as never;
+  throw new VxError(
+    'VX_ERROR_INVALID_DIMENSION',
+    `A flat list of ${count} values does not say how many rows they make. Give a list of rows, as in [[a, b], [c, d], [e, f]], or both columns and rows.`,
+  );
+}
+
 /** The size and the values, row by row, of a `PlainMatrix`. */
 export function gridFromPlain(value: unknown): { columns?: number; rows?: number; data: unknown } {
   const { data, description: size } = splitPlain(value);
@@ -47,7 +65,7 @@ export function gridFromPlain(value: unknown): { columns?: number; rows?: number
       `It needs a list of rows or of values, not ${show(data ?? value)}.`,
     );
   const [first] = Array.isArray(data) ? data : [];
-  if (!isList(first)) return { columns: Math.sqrt(data.length), rows: Math.sqrt(data.length), ...size, data };
+  if (!isList(first)) return { ...size, ...sizeOfFlat(data.length, size), data };
   const rows = Array.from(data);
   if (rows.some((row) => !isList(row) || row.length !== first.length)) {
     throw new VxError(

@@ -105,7 +105,7 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
         describe() {
           const { width, height, format } = image.description;
           if (format && (!isGrey(format) || format === 'U1')) {
-            const message = `The ${image.label} is no tensor: that needs one channel of whole bytes. Take one with channelExtract or convertDepth.`;
+            const message = `The ${image.label} is no tensor: that needs one channel of whole bytes. ${format === 'U1' ? 'Convert it with convertDepth' : 'Make it grey with colorConvert'}.`;
             throw new VxError('VX_ERROR_INVALID_FORMAT', message);
           }
           return defined({ type: format as TensorType, dims: width && height ? [width, height] : undefined });

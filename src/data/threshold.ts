@@ -54,7 +54,7 @@ export const thresholdKind: DataKind<Threshold> = {
     if (single === undefined && (lower === undefined || upper === undefined)) {
       throw new VxError(
         'VX_ERROR_INVALID_PARAMETERS',
-        'A threshold is a number, or has both lower and upper.',
+        'A threshold is a number, or has both lower and upper, as in { lower: 50, upper: 100 }.',
       );
     }
     // The widest input format, so that the value suits any image.

@@ -1,10 +1,11 @@
-import { check, show, suggest } from '../base/checks.js';
+import { check, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import type { Reference } from '../base/reference.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { KINDS } from '../data/kinds.js';
 import { ObjectArray, objectArrayKind } from '../data/object-array.js';
+import { howToMake, whereItBelongs } from './advice.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { DataParameter, Parameter } from './parameter.js';
 
@@ -36,15 +37,9 @@ function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: 
   const plain =
     value instanceof Promise || kind === 'any' ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
   if (!plain || kind === 'any') {
-    const hint =
-      value instanceof Promise
-        ? ' Await it first.'
-        : (value as Reference)?.kind === 'node'
-          ? " Pass one of the node's outputs."
-          : '';
     throw new VxError(
       'VX_ERROR_INVALID_TYPE',
-      `Found ${show(value)}, but it needs to be an object of the kind '${kind}'.${hint}`,
+      `Found ${show(value)}, but it needs to be an object of the kind '${kind}'.${howToMake(kind, value)}`,
     );
   }
   const object = createData(
@@ -64,6 +59,12 @@ function virtualFor(
   bound: Values,
 ): DataObject {
   const home = { ...site, scope: site.graph.scope };
+  const { typeField } = KINDS[kind === 'any' ? 'objectArray' : kind];
+  if (typeField && typeof description === 'string')
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `Found ${show(description)}, but it needs an object that describes it, as in { ${typeField}: ${show(description)} }.`,
+    );
   if (kind !== 'any') return createData(KINDS[kind], home, description);
   const model = bound[rules.like ?? ''];
   if (!(model instanceof DataObject))
@@ -114,10 +115,9 @@ export function bindOne(
   const { inputs, outputs } = definition;
   const isOutput = Object.hasOwn(outputs, name);
   if (!isOutput && !Object.hasOwn(inputs, name)) {
-    const names = Object.keys({ ...inputs, ...outputs });
     throw new VxError(
       'VX_ERROR_INVALID_PARAMETERS',
-      `${definition.name} has no parameter ${show(name)}.${suggest(name, names)}`,
+      `${definition.name} has no parameter ${show(name)}.${whereItBelongs(definition, name)}`,
     );
   }
   const parameter = isOutput ? outputs[name] : inputs[name];

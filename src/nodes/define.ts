@@ -45,7 +45,7 @@ export function defineKernel<const I extends Inputs, const O extends Outputs, St
     if (graph?.kind === 'graph') return graph.addNode(definition, parameters, options);
     throw new VxError(
       'VX_ERROR_INVALID_GRAPH',
-      `${definition.name} takes a graph first, not ${show(graph)}.`,
+      `${definition.name} takes a graph first, not ${show(graph)}. Make one with context.createGraph(), or run the node at once with context.run(${definition.name}, parameters).`,
     );
   };
   return Object.assign(kernel, { definition }) as unknown as Kernel<I, O>;

@@ -4,6 +4,7 @@ import { defined } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { Image } from '../data/image.js';
 import { sameSize } from '../shape/rectangle.js';
+import { howToConvert } from './advice.js';
 import { objectsOf } from './bind.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { Node } from './node.js';
@@ -39,35 +40,43 @@ function typesBeside(
   return table?.[model as string] ?? [model];
 }
 
-function checkType(name: string, object: DataObject, { kind, rules }: DataParameter, values: Values): void {
+function checkType(
+  name: string,
+  object: DataObject,
+  { inputs, outputs }: AnyDefinition,
+  values: Values,
+): void {
+  const isOutput = Object.hasOwn(outputs, name);
+  const { kind, rules } = isOutput ? outputs[name] : (inputs[name] as DataParameter);
   const like = values[rules.like ?? ''] as DataObject | undefined;
   if (kind === 'any' && like) checkAlike(name, object, like);
   const { typeField } = object.dataKind;
   const found = typeOf(object);
   if (found === undefined) return;
-  const refuse = (needed: string): never => {
-    const hint =
-      /^(RGB|NV|.YUV|YU|UYVY)/.test(String(found)) && rules.types.includes('U8')
-        ? ' Take one channel with channelExtract.'
-        : '';
-    throw new VxError(statusOfField(typeField), `'${name}' is ${found}, but must be ${needed}.${hint}`);
+  const refuse = (needed: readonly unknown[], why = ''): never => {
+    const hint = isOutput ? '' : howToConvert(object, found, needed);
+    throw new VxError(
+      statusOfField(typeField),
+      `'${name}' is ${found}, but must be ${either(needed)}${why}.${hint}`,
+    );
   };
-  if (rules.types.length > 0 && !rules.types.includes(found as string)) refuse(either(rules.types));
+  if (rules.types.length > 0 && !rules.types.includes(found as string)) refuse(rules.types);
   const allowed = rules.table && object.isConstant ? undefined : typesBeside(rules, values);
   if (allowed && !allowed.includes(found))
-    refuse(`${either(allowed)}, as '${rules.like}' is${rules.table ? ` ${typeOf(like)}` : ''}`);
+    refuse(allowed, `, as '${rules.like}' is${rules.table ? ` ${typeOf(like)}` : ''}`);
 }
 
 /** Checks the inputs against their declarations, and gives the image that sets the node's size. */
-function checkInputs({ inputs }: AnyDefinition, values: Values): Image | undefined {
+function checkInputs(definition: AnyDefinition, values: Values): Image | undefined {
+  const { inputs } = definition;
   let first: [string, Image] | undefined;
   for (const [name, object] of objectsOf(inputs, values)) {
     const parameter = inputs[name] as DataParameter;
-    checkType(name, object, parameter, values);
+    checkType(name, object, definition, values);
     if (!(object instanceof Image) || parameter.rules.isAnySize) continue;
     first ??= [name, object];
     if (sameSize(object, first[1])) continue;
-    const message = `'${name}' is ${object.summary}, but must have the size of '${first[0]}', which is ${first[1].summary}.`;
+    const message = `'${name}' is ${object.summary}, but must have the size of '${first[0]}', which is ${first[1].summary}. Resize it with scaleImage, or take a region().`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
   }
   return first?.[1];
@@ -95,7 +104,7 @@ function resolveOutput(name: string, object: DataObject, required: Values, fallb
 export function infer(definition: AnyDefinition, values: Values, node?: Node): Promise<void> | undefined {
   const model = checkInputs(definition, values);
   for (const [name, object] of objectsOf(definition.outputs, values))
-    checkType(name, object, definition.outputs[name], values);
+    checkType(name, object, definition, values);
   const refuse = (error: unknown): never => {
     throw error instanceof VxError
       ? error
@@ -132,6 +141,6 @@ function resolveOutputs(
       kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
     const required = { ...(copied ?? (rules.isAnySize ? {} : size)), ...defined(described?.[name] ?? {}) };
     resolveOutput(name, object, required, { ...size, ...(typeField && { [typeField]: type }) });
-    checkType(name, object, definition.outputs[name], values);
+    checkType(name, object, definition, values);
   }
 }

@@ -60,13 +60,35 @@ type Possible<P, A, Name> =
     ? T & Given<A, Name> & Following<Table, A, Like>
     : string;
 
+// The compiler reports a mistake as a missing property, so the name of that property is the message.
+
+type Colour = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 'IYUV' | 'YUV4';
+
+/** The types that parameter `P` may have beside the other arguments. */
+type Needed<P, A> =
+  P extends DataParameter<infer _K, infer T, infer _Need, infer Like, infer Table>
+    ? T & Following<Table, A, Like>
+    : never;
+
+type Conversion<Found, Wanted> = [Found, 'U8'] extends [Colour, Wanted]
+  ? ' (colorConvert makes it grey)'
+  : '';
+
+type WrongType<Name, Found, Wanted> = Name extends string
+  ? { [Message in `'${Name}' is ${Found & string}${Conversion<Found, Wanted>}, but must be`]: Wanted }
+  : never;
+
+type Unknown<Name, Names> = Name extends keyof NodeOptions
+  ? { [Message in `'${Name}' goes in the argument after the parameters`]: true }
+  : { [Message in `'${Name & string}' is no parameter; the names are`]: Names };
+
 /** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */
 export type Checked<P, A> = {
   [Name in keyof A]: Name extends keyof P
     ? [Possible<P[Name], A, Name>] extends [never]
-      ? { wrongFormatFor: Name }
+      ? WrongType<Name, Given<A, Name>, Needed<P[Name], A>>
       : unknown
-    : never;
+    : Unknown<Name, keyof P & string>;
 };
 
 type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'

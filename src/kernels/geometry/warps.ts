@@ -53,9 +53,13 @@ const SPARE_BITS = 2;
 
 function checkShape({ columns, rows }: Matrix, wanted: number, terms: string): void {
   if (columns === wanted && rows === 3) return;
+  const hint =
+    columns === 3 && rows === wanted
+      ? " Transpose a matrix of OpenCV's, and invert it if it takes the input to the output."
+      : '';
   throw new VxError(
     'VX_ERROR_INVALID_DIMENSION',
-    `'matrix' has ${rows} rows of ${columns}, but needs 3 rows of ${wanted}: what the output's x adds to ${terms}, what its y adds, and the constants.`,
+    `'matrix' has ${rows} rows of ${columns}, but needs 3 rows of ${wanted}: what the output's x adds to ${terms}, what its y adds, and the constants.${hint}`,
   );
 }
 

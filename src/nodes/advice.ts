@@ -1,0 +1,58 @@
+// What to do about a wrong argument of a node. Each function gives a sentence with a leading space, or nothing.
+
+import { suggest } from '../base/checks.js';
+import { DataObject } from '../data/data-object.js';
+import { FORMAT_NAMES, type Format, isGrey } from '../shape/format.js';
+import type { AnyDefinition } from './definition.js';
+import { nodeOptionsSchema } from './options.js';
+
+const DEPTHS: readonly unknown[] = ['U1', 'U8', 'S16'];
+const isColour = (type: unknown): boolean => FORMAT_NAMES.includes(type as Format) && !isGrey(type as Format);
+
+/** For an input that is `found`, but must be one of `needed`. */
+export function howToConvert({ kind }: DataObject, found: unknown, needed: readonly unknown[]): string {
+  if (kind === 'threshold') return found === 'binary' ? ' Give { lower, upper }.' : ' Give one number.';
+  if (kind === 'tensor') return ' Convert it with tensorCast.';
+  if (kind !== 'image') return '';
+  if (isColour(found) && needed.includes('U8') && !needed.some(isColour))
+    return ' Take one channel of grey with colorConvert.';
+  const colour = needed.find(isColour);
+  if (colour && (isColour(found) || found === 'U8'))
+    return ` Convert it with colorConvert and output: { format: '${colour}' }.`;
+  if (isColour(found)) return '';
+  if (DEPTHS.includes(found) && needed.some((type) => DEPTHS.includes(type)))
+    return ' Convert it with convertDepth.';
+  return needed.some((type) => !isColour(type))
+    ? ' Convert it with tensorCast or tensorConvertDepth, into an image of that format.'
+    : '';
+}
+
+/** For a parameter that the kernel does not have. */
+export function whereItBelongs({ name: kernel, inputs, outputs }: AnyDefinition, name: string): string {
+  if (Object.hasOwn(nodeOptionsSchema.shape, name))
+    return ` It goes in the argument after the parameters, as in ${kernel}(graph, parameters, { ${name} }).`;
+  const names = Object.keys({ ...inputs, ...outputs });
+  const threshold = names.find((each) => inputs[each]?.kind === 'threshold');
+  if (threshold && (name === 'lower' || name === 'upper')) return ` Give ${threshold}: { lower, upper }.`;
+  const image = names.find((each) => outputs[each]?.kind === 'image');
+  if (image && name === 'format') return ` It describes the output, as in ${image}: { format }.`;
+  if (image && (name === 'width' || name === 'height') && outputs[image].rules.isAnySize)
+    return ` It describes the output, as in ${image}: { width, height }.`;
+  return suggest(name, names);
+}
+
+/** For a `value` that stands where an object of `kind` should. */
+export function howToMake(kind: string, value: unknown): string {
+  if (value instanceof Promise) return ' Await it first.';
+  if ((value as { kind?: unknown })?.kind === 'node') return " Pass one of the node's outputs.";
+  const isRecord = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
+  const [output] = (isRecord && Object.entries(value).find(([, each]) => each instanceof DataObject)) || [];
+  if (output) return ` Pass the object in it, as in result.${output}.`;
+  if (kind === 'any') return '';
+  if (kind !== 'image') return ` Make one with context.create${kind[0].toUpperCase()}${kind.slice(1)}().`;
+  if (typeof value === 'string' || value instanceof URL)
+    return " Read a file with readImage() of 'vxgraph/io'.";
+  return typeof value === 'number'
+    ? ' Make one with context.createUniformImage({ width, height, format, value }).'
+    : ' Make one with context.createImage({ width, height, format, data }).';
+}
