@@ -148,7 +148,7 @@ function expandBody(
     operations.push(...expandCall(step, bound, site, expansion, depth + 1));
     return bound;
   };
-  definition.compose(values, add, { validBounds });
+  definition.compose(values, add, { validBounds, border });
   return operations;
 }
 

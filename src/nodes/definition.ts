@@ -99,6 +99,8 @@ export interface GpuPlan {
 }
 
 export interface ComposeTools {
+  /** @internal The border that the steps have unless they are given another. */
+  readonly border: Border;
   /**
    * @internal The valid region of `image` for steps to read, kept up to date from run to run: its left, top,
    * right and bottom, the last two being past its end, and then 1 if it is the whole image.

@@ -8,6 +8,7 @@ import type { Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { type ChannelValues, channelValues, listOf, valueOfChannel } from '../colour/channel-values.js';
+import { warnOfUnusedBorder } from '../unused-border.js';
 import { type MultiKernel, planMultiKernel } from './multi-kernel-loops.js';
 
 interface Weights {
@@ -94,7 +95,9 @@ export const convolveMultiKernel = defineKernel({
     'Filters a region of an RGBX image with a kernel, a divisor and a bias for each channel. The kernels are not flipped.',
   inputs,
   outputs: { output: param.image('RGBX').anySize() },
-  validate({ input, kernels, offset: { x, y }, output }) {
+  validate({ input, kernels, offset: { x, y }, edge, output }, node) {
+    const own = edge === 'extend' ? 'replicate' : undefined;
+    warnOfUnusedBorder(node, "the parameter 'edge' says what lies past the input", own);
     checkKernels(kernels);
     const { width = Math.max(1, input.width - x), height = Math.max(1, input.height - y) } =
       output.description;

@@ -15,14 +15,16 @@ const blurDifference = defineKernel({
 
 export const dog = defineKernel({
   name: 'dog',
-  summary: 'The difference of Gaussians: the blur of radius1 minus the blur of radius2, with zeros outside.',
+  summary:
+    'The difference of Gaussians: the blur of radius1 minus the blur of radius2, with zeros outside unless the node has a border.',
   inputs: { input: picture, radius1: radius, radius2: radius },
   outputs,
   validate: ({ input }) => ({ output: { dims: input.dims } }),
-  compose({ input, radius1, radius2, output }, add) {
+  compose({ input, radius1, radius2, output }, add, { border }) {
+    const outside = border === 'undefined' ? { constant: 0 } : border;
     const pixels = pictureOf(add, input);
     const [a, b] = [radius1, radius2].map((each) =>
-      smooth(add, pixels, gaussianWeights(each, (2 * each + 1) / 4), { constant: 0 }),
+      smooth(add, pixels, gaussianWeights(each, (2 * each + 1) / 4), outside),
     );
     add(blurDifference, { a, b, output });
   },

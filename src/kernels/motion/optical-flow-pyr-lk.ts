@@ -4,6 +4,7 @@ import { statusOfField } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { warnOfUnusedBorder } from '../unused-border.js';
 import {
   FLOW,
   flowDispatch,
@@ -78,7 +79,8 @@ export const opticalFlowPyrLK = defineKernel({
     windowSize: windowSize.default(15),
   },
   outputs: { newPoints: keypoints },
-  validate({ oldImages, newImages, oldPoints, newPoints }) {
+  validate({ oldImages, newImages, oldPoints, newPoints }, node) {
+    warnOfUnusedBorder(node, 'a window that passes the edge of a level replicates it', 'replicate');
     for (const field of ['width', 'height', 'levels', 'scale'] as const) {
       if (oldImages[field] === newImages[field]) continue;
       const message = `The ${field} of 'newImages' is ${newImages[field]}, but must be ${oldImages[field]}, as that of 'oldImages' is.`;

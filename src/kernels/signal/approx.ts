@@ -6,6 +6,7 @@ import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { warnOfUnusedBorder } from '../unused-border.js';
 import { Complex, gather, loadComplex, storeComplex } from './complex.js';
 import { sharedSource, spread } from './shader.js';
 import {
@@ -156,12 +157,17 @@ function dimsFor(input: Tensor, positions0: Tensor, rank: number): Dims {
   return writtenLike([...fourDims(positions0.dims).slice(0, rank), ...batch], input.dims);
 }
 
+const OFF_GRID = "a position outside the input gives the parameter 'offGrid'";
+
 export const approx1 = defineKernel({
   name: 'approx1',
   summary: 'The values between the samples along the first dimension, at positions that count from 0.',
   inputs: { input: samples, positions0: positions, ...options },
   outputs,
-  validate: ({ input, positions0 }) => ({ output: { dims: dimsFor(input, positions0, 1) } }),
+  validate({ input, positions0 }, node) {
+    warnOfUnusedBorder(node, OFF_GRID);
+    return { output: { dims: dimsFor(input, positions0, 1) } };
+  },
   compose({ positions0, ...rest }, add) {
     add(interpolate, { ...rest, positions0: withPrecision(add, positions0, realOf(rest.input.type)) });
   },
@@ -173,7 +179,8 @@ export const approx2 = defineKernel({
     'The values between the samples of the first two dimensions, at pairs of positions that count from 0.',
   inputs: { input: samples, positions0: positions, positions1: positions, ...options },
   outputs,
-  validate({ input, positions0, positions1 }) {
+  validate({ input, positions0, positions1 }, node) {
+    warnOfUnusedBorder(node, OFF_GRID);
     if (!hasShape(positions0, positions1.dims))
       throw misfit({ positions0, positions1 }, 'they must have one shape');
     return { output: { dims: dimsFor(input, positions0, 2) } };

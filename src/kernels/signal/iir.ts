@@ -6,6 +6,7 @@ import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { warnOfUnusedBorder } from '../unused-border.js';
 import { gather, scatter, timesI } from './complex.js';
 import { DOMAINS } from './convolution/domains.js';
 import { windowOf } from './convolution/window.js';
@@ -94,7 +95,8 @@ export const iir = defineKernel({
   summary: 'A filter of infinite response along the first dimension, from rest, divided by the first of a.',
   inputs: { input: signal, b: coefficients, a: coefficients },
   outputs: { output: signal.like('input') },
-  validate({ input, b, a }) {
+  validate({ input, b, a }, node) {
+    warnOfUnusedBorder(node, 'the filter starts from rest', { constant: 0 });
     if (
       a.isConstant &&
       a

@@ -2,6 +2,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { KernelDefinition } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { picture } from '../../grey-input.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
 import { featureRatio, roomFor } from '../corners/corner-list.js';
 import { describedOutputs, writeKeypoints } from '../described.js';
 import { type Patch, Patches } from '../patches.js';
@@ -150,7 +151,8 @@ const definitionOf = (
   summary,
   inputs,
   outputs,
-  validate(parameters) {
+  validate(parameters, node) {
+    warnOfUnusedBorder(node, 'its blurs replicate the edges', 'replicate');
     const { input, keypoints, featureRatio } = parameters;
     const { capacity } = roomFor(keypoints, input.plane, featureRatio);
     return describedOutputs(parameters, lengthOf(LAYOUTS[name]), Math.min(capacity, MOST_BY_DEFAULT));

@@ -6,6 +6,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
 import { type Size, sameSize } from '../../../shape/rectangle.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
 import { pyramidOver } from './gaussian-pyramid.js';
 import { halfOf, halfScaleGaussian } from './half-scale-gaussian.js';
 
@@ -53,7 +54,8 @@ export const laplacianPyramid = defineKernel({
     'What each level of a Gaussian pyramid has over the next, and as `output` the level after the last. Its border is always replicated.',
   inputs: { input: image },
   outputs: { laplacian: param.pyramid('S16'), output: smaller.like('input') },
-  validate({ input, laplacian }) {
+  validate({ input, laplacian }, node) {
+    warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
     const description = pyramidOver(input, laplacian.description);
     checkScale(description.scale);
     return { laplacian: description, output: below(input, description.levels) };
@@ -73,7 +75,8 @@ export const laplacianReconstruct = defineKernel({
   summary: 'The picture that laplacianPyramid took apart, from its two outputs.',
   inputs: { laplacian: param.pyramid('S16'), input: image },
   outputs: { output: smaller.like('input') },
-  validate({ laplacian, input }) {
+  validate({ laplacian, input }, node) {
+    warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
     const { width, height, scale, levels } = laplacian;
     checkScale(scale);
     const needed = below(laplacian, levels);

@@ -4,6 +4,7 @@ import { product } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { refuseDimensions } from '../../refuse-dimensions.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
 import {
   DISTANCES,
   FLAT,
@@ -89,7 +90,8 @@ export const templateDistance = defineKernel({
     'Compares a template with the window that starts at each pixel, with zeros past the edges. Further dimensions are a batch.',
   inputs: { input: picture, template: picture, metric: param.choice(...namesOf(DISTANCES)).default('sad') },
   outputs: { output: param.tensor('F32', 'F64') },
-  validate({ input, template }) {
+  validate({ input, template }, node) {
+    warnOfUnusedBorder(node, 'a window that passes the edge of the input meets zeros', { constant: 0 });
     if (product(template.dims.slice(2)) > 1)
       refuseDimensions(`'template' is ${template.summary}, but may have two dimensions.`);
     return {

@@ -1,6 +1,6 @@
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
-import type { AddStep } from '../../../nodes/definition.js';
+import type { AddStep, ComposeTools } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { tensorCast } from '../../tensors/cast.js';
 import { batchOf, type Dims, misfit, rankOf, writtenLike } from '../shapes.js';
@@ -14,6 +14,7 @@ import {
   workingType,
 } from '../types.js';
 import { type Destination, DOMAINS } from './domains.js';
+import { withBorder } from './extend.js';
 import { asTwoPasses, type Mode, type Window, windowOf } from './window.js';
 
 const MOST_RANK = 3;
@@ -72,11 +73,16 @@ function bodyOf(rank: number | undefined, fixedDomain?: 'frequency') {
       batchOf({ input, filter }, window.rank);
       return checkedDims({ input, filter }, window);
     },
-    compose(parameters: Convolving & { readonly domain?: keyof typeof DOMAINS }, add: AddStep): void {
+    compose(
+      parameters: Convolving & { readonly domain?: keyof typeof DOMAINS },
+      add: AddStep,
+      { border }: ComposeTools,
+    ): void {
       const domain = DOMAINS[fixedDomain ?? parameters.domain ?? 'auto'];
-      inFloats(add, parameters, (floats, to) =>
-        domain(add, floats, parameters.filter, windowFor(parameters), to),
-      );
+      inFloats(add, parameters, (floats, to) => {
+        const [extended, window] = withBorder(add, floats, windowFor(parameters), border);
+        return domain(add, extended, parameters.filter, window, to);
+      });
     },
   };
 }
@@ -84,7 +90,7 @@ function bodyOf(rank: number | undefined, fixedDomain?: 'frequency') {
 const convolution = (name: string, rank?: number) =>
   defineKernel({
     name,
-    summary: `Convolution ${OVER[rank ?? 0]}, with zeros outside the input.`,
+    summary: `Convolution ${OVER[rank ?? 0]}, with zeros outside the input unless the node has a border.`,
     inputs: {
       input: signal,
       filter: taps,
@@ -123,12 +129,12 @@ export const convolve2Separable = defineKernel({
     const window = windowOf(input.dims, [columnFilter.length, rowFilter.length], 2, mode);
     return checkedDims({ input, columnFilter, rowFilter }, window);
   },
-  compose({ input, columnFilter, rowFilter, mode, output }, add) {
-    const [first, second] = asTwoPasses(
-      windowOf(input.dims, [columnFilter.length, rowFilter.length], 2, mode),
-    );
+  compose({ input, columnFilter, rowFilter, mode, output }, add, { border }) {
+    const whole = windowOf(input.dims, [columnFilter.length, rowFilter.length], 2, mode);
     inFloats(add, { input, output }, (floats, to) => {
-      const between = DOMAINS.spatial(add, floats, columnFilter, first, undefined) as Tensor<FloatType>;
+      const [extended, window] = withBorder(add, floats, whole, border);
+      const [first, second] = asTwoPasses(window);
+      const between = DOMAINS.spatial(add, extended, columnFilter, first, undefined) as Tensor<FloatType>;
       return DOMAINS.spatial(add, between, rowFilter, second, to);
     });
   },
@@ -136,14 +142,16 @@ export const convolve2Separable = defineKernel({
 
 export const fir = defineKernel({
   name: 'fir',
-  summary: 'A filter of finite response along the first dimension, from rest.',
+  summary: 'A filter of finite response along the first dimension, from rest unless the node has a border.',
   inputs: { input: signal, b: taps },
   outputs,
   validate: ({ input, b }) => ({
     output: { dims: writtenLike([input.dims[0], ...batchOf({ input, b }, 1)], input.dims) },
   }),
-  compose({ input, b, output }, add) {
-    const window = windowOf(input.dims, b.dims, 1, 'causal');
-    inFloats(add, { input, output }, (floats, to) => DOMAINS.auto(add, floats, b, window, to));
+  compose({ input, b, output }, add, { border }) {
+    inFloats(add, { input, output }, (floats, to) => {
+      const [extended, window] = withBorder(add, floats, windowOf(input.dims, b.dims, 1, 'causal'), border);
+      return DOMAINS.auto(add, extended, b, window, to);
+    });
   },
 });

@@ -2,7 +2,9 @@ import { VxError } from '../../../base/error.js';
 import { LIMITS } from '../../../base/limits.js';
 import { dimsSchema, product, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
+import type { Node } from '../../../nodes/node.js';
 import { param } from '../../../nodes/parameter.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
 import { batchOf, type Dims, fourDims, misfit, rankOf, writtenLike } from '../shapes.js';
 import { COMPLEX_OF, INTEGER_TYPES, REAL_OF, realOf, type SignalType } from '../types.js';
 import { complexTransform, halved, realForward, realInverse } from './spectra.js';
@@ -19,7 +21,9 @@ interface Sized {
 }
 
 /** The shape of what is transformed: the input's, with `dims` in place of its first sides. */
-function shapeOf({ input, dims = [] }: Sized, rank: number): number[] {
+function shapeOf({ input, dims = [] }: Sized, rank: number, node?: Node): number[] {
+  if (dims.some((side, axis) => side > (input.dims[axis] ?? 1)))
+    warnOfUnusedBorder(node, "'dims' pads the input with zeros", { constant: 0 });
   batchOf({ input }, rank);
   if (rankOf(dims) > rank)
     throw misfit({ input, dims: { dims } }, `only ${rank} of the dimensions can be padded or cut`);
@@ -42,9 +46,9 @@ function complexToComplex(name: string, direction: -1 | 1, fixedRank?: number) {
       inPlace: param.boolean().default(false),
     },
     outputs: { output: spectrum.overwrites('input', 'inPlace') },
-    validate(parameters) {
+    validate(parameters, node) {
       const { input, inPlace, output } = parameters;
-      const dims = shapeOf(parameters, rankFor(parameters));
+      const dims = shapeOf(parameters, rankFor(parameters), node);
       if (inPlace && output !== input)
         throw new VxError(
           'VX_ERROR_INVALID_PARAMETERS',
@@ -67,7 +71,7 @@ function realToComplex(name: string, rank: number) {
     summary: `The Fourier transform of real data ${OVER[rank]}, with N/2 + 1 bins along the first.`,
     inputs: { input: param.tensor('F32', 'F64', ...INTEGER_TYPES), ...options },
     outputs: { output: spectrum },
-    validate: (parameters) => ({ output: { dims: halved(shapeOf(parameters, rank)) } }),
+    validate: (parameters, node) => ({ output: { dims: halved(shapeOf(parameters, rank, node)) } }),
     compose(parameters, add) {
       const { input, scale = 1, output } = parameters;
       realForward(add, { input, dims: shapeOf(parameters, rank), rank, scale, output });
