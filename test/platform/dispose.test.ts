@@ -40,7 +40,7 @@ const program = (polyfill) => `
       using graph = context.createGraph();
       graph.addParameter('in', not(graph, { input, output }), 'input');
       using pipeline = graph.createPipeline();
-      using imported = await context.importObjects(await context.exportObjects([{ object: input, use: 'values' }]));
+      using imported = await context.importObjects(await context.exportObjects([{ object: input, use: 'contents' }]));
     }
     return JSON.stringify([...seen, kept.isFreed]);
   }

@@ -42,6 +42,7 @@ export class CpuRuntime {
   readonly #entries = new WeakMap<WebAssembly.Module, Entry>();
   #threads: number;
   #pool: Pool | undefined;
+  #isClosed = false;
   /** One that is yet to be logged. That waits for the first code, so that the program can add its listener. */
   #obstacle: Obstacle | undefined;
 
@@ -116,6 +117,7 @@ export class CpuRuntime {
 
   /** Ends the threads. The heap can serve again only if no run and no view is left that might still reach it. */
   close(isIdle: boolean): void {
+    this.#isClosed = true;
     this.#pool?.cancel();
     this.#closePool();
     const { heap } = this;
@@ -129,7 +131,7 @@ export class CpuRuntime {
   }
 
   #workers(): Pool | undefined {
-    if (this.#threads === 1) return undefined;
+    if (this.#threads === 1 || this.#isClosed) return undefined;
     if (this.#pool?.isBroken) this.#closePool();
     if (this.#pool) return this.#pool;
     // The workers keep this callback alive, so it must not keep the runtime alive.
