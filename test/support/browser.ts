@@ -2,12 +2,18 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
-export const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
-  .find(existsSync);
-if (!executablePath && process.env.CI) throw new Error('The browser tests need Chromium on the PATH.');
-if (!executablePath) process.stderr.write('Skipped the browser tests: Chromium is not on the PATH.\n');
+/** The path of a browser. Without one its tests are skipped, except in CI. */
+export function findBrowser(title: string, commands: string[]): string | undefined {
+  const path = (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => commands.map((name) => join(folder, name)))
+    .find(existsSync);
+  if (!path && process.env.CI) throw new Error(`The browser tests need ${title} on the PATH.`);
+  if (!path) process.stderr.write(`Skipped browser tests: ${title} is not on the PATH.\n`);
+  return path;
+}
+
+export const executablePath = findBrowser('Chromium', ['chromium', 'chromium-browser', 'google-chrome']);
 
 const FLAGS = [
   '--enable-unsafe-webgpu',
