@@ -6,6 +6,7 @@ import {
   describeRun,
   halideTable,
   npmTable,
+  onceTable,
   registrationTable,
   rowLine,
   rowsHead,
@@ -14,6 +15,9 @@ import {
 
 const PAGE = new URL('../docs/performance.md', import.meta.url);
 const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
+const ONCE = `RGBA images of about 600×400, each of its own size, go through \`context.run\`. The milliseconds are those of the whole
+job, as the median of several fresh processes. The first call and the copies in and out count; loading the library does not.
+OpenCV.js is the build on npm, which has no SIMD and one thread.`;
 
 function section(results, set) {
   const rows = results.rows.filter((row) => row.set === set);
@@ -44,6 +48,7 @@ const parts = [
   results.failures.length > 0 && `These rows failed, and have no figures: ${results.failures.join('; ')}.`,
   summaryTable(results),
   '![A bar for each row, with its speed over that of the native library](performance.svg)',
+  ...(results.once ? ['## Images that come once', ONCE, onceTable(results)] : []),
   ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),
 ];
 writeFileSync(

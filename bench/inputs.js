@@ -12,6 +12,12 @@ export const greyPhoto = async (name, size = FRAME) => ({
   data: new Uint8Array(await photo(name, size).toColourspace('b-w').raw().toBuffer()),
 });
 
+export const colourPhoto = async (name, size = FRAME) => ({
+  ...size,
+  format: 'RGBX',
+  data: new Uint8Array(await photo(name, size).toColourspace('srgb').ensureAlpha().raw().toBuffer()),
+});
+
 /** The pictures that every row may use, by name. */
 export async function loadInputs() {
   const grey = await greyPhoto('coffee.png');
@@ -35,7 +41,7 @@ export async function loadInputs() {
     gradientX: slope(2),
     gradientY: slope(2 * FRAME.width),
     rgb: await colour('RGB', photo('coffee.png', FRAME).removeAlpha()),
-    rgbx: await colour('RGBX', photo('coffee.png', FRAME).ensureAlpha()),
+    rgbx: await colourPhoto('coffee.png'),
   };
 }
 

@@ -6,6 +6,7 @@ import { createContext } from 'vxgraph';
 import { measureBandwidth } from './bandwidth.js';
 import { measureEngine } from './engine.js';
 import { loadInputs } from './inputs.js';
+import { measureOnce } from './once.js';
 import { npmPeers } from './peers/npm.js';
 import { openCvJs } from './peers/opencv-js.js';
 import { pythonPeers } from './peers/python.js';
@@ -16,6 +17,7 @@ import {
   describeRun,
   halideTable,
   npmTable,
+  onceTable,
   registrationTable,
   rowLine,
   rowsHead,
@@ -30,7 +32,7 @@ function count(text) {
 const program = new Command('npm run bench --')
   .argument(
     '[filters...]',
-    "rows, kernels, families or sets, 'engine' or 'registration' (default: everything)",
+    "rows, kernels, families or sets, 'engine', 'once' or 'registration' (default: everything)",
   )
   .option('--quick', 'two short rounds, with no one-thread, GPU or bandwidth figures')
   .option('--threads <count>', 'how many threads (default: one for each core)', count)
@@ -38,7 +40,7 @@ const program = new Command('npm run bench --')
   .option('--results <file>', 'where the figures are saved', 'out/bench.json')
   .parse();
 const { quick, threads, rounds = quick ? 2 : 5, results: file } = program.opts();
-const filters = program.args.filter((filter) => !['engine', 'registration'].includes(filter));
+const filters = program.args.filter((filter) => !['engine', 'once', 'registration'].includes(filter));
 const rows =
   filters.length === 0 && program.args.length > 0
     ? []
@@ -72,6 +74,8 @@ const results = {
 if (results.isComplete || program.args.includes('engine')) results.engine = await measureEngine(context);
 if (results.isComplete || program.args.includes('registration'))
   results.registration = await measureRegistration(context, libraries);
+if (results.isComplete || program.args.includes('once'))
+  results.once = measureOnce({ rounds, threads: context.threads });
 
 console.log(
   `${describeRun(results)}\nMedian milliseconds; a ratio above 1 is in vxgraph's favour.\n\n${rowsHead(results)}`,
@@ -91,6 +95,7 @@ for (const row of rows) {
 for (const table of [
   halideTable(results),
   npmTable(results),
+  onceTable(results),
   registrationTable(results),
   summaryTable(results),
 ].filter(Boolean))

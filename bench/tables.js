@@ -98,6 +98,18 @@ export function registrationTable({ registration }) {
   ].join('\n');
 }
 
+export function onceTable({ once }) {
+  if (!once) return '';
+  const ratios = once.map(({ vxgraph, opencvJs }) => opencvJs / vxgraph);
+  return [
+    head(['Images that come once', 'vxgraph', 'of which the first call', 'OpenCV.js', 'Ratio']),
+    ...once.map(({ name, vxgraph, first, opencvJs }, index) =>
+      line([name, ...[vxgraph, first, opencvJs].map(figure), times(ratios[index])]),
+    ),
+    line(['Geometric mean', '', '', '', times(geometricMean(ratios))]),
+  ].join('\n');
+}
+
 function meansOf(rows) {
   const mean = (list, library) =>
     times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));
