@@ -254,13 +254,18 @@ export const isOddRow = (): Expression => new Expression(term('oddRow', 'bool', 
 export const byRowOfPair = (first: Operand, second: Operand): Expression =>
   new Expression(term('secondRow', 'bool', MASK)).select(second, first);
 
+/** Whether this is the specialised form of the code. It may only choose between equal values. */
+export const isSpecialised = (): Expression => new Expression(term('assumed', 'bool', MASK));
+
 /**
  * `general`, which `quick` equals whenever `condition` holds. Code has only one of the two: `quick` if
  * plain values or the `steady()` ones found at `verify()` meet the condition.
  */
 export function shortcut(condition: Expression, quick: Operand, general: Operand): Expression {
-  const assumed = new Expression(term('assumed', 'bool', MASK));
-  return (condition.term.op === 'constant' ? condition : condition.and(assumed)).select(quick, general);
+  return (condition.term.op === 'constant' ? condition : condition.and(isSpecialised())).select(
+    quick,
+    general,
+  );
 }
 
 /**

@@ -8,24 +8,31 @@ export const POSITION_BITS = 8;
 const ONE = 2 ** POSITION_BITS;
 
 export interface GatherOptions {
-  /** Added to the coordinates. Past the right edge the value is unspecified; the row must be inside. */
+  /** Added to the coordinates. Past the edges the value is unspecified. */
   readonly dx?: number;
   readonly dy?: number;
+  /** With 2, a promise that the row below y is inside too, if the plane has two rows. A `dy` of 1 needs it. */
+  readonly rows?: 1 | 2;
   /** With 2, a byte and the next one, as a U16. */
   readonly count?: 1 | 2;
-  /** A promise that x depends on the column alone, never falls, and rises by this much a column, but for rounding. */
-  readonly slope?: number;
+  /**
+   * A promise that x depends on the column alone, never falls, and rises by this much a column, but for rounding.
+   * Code that has its value compiled in is quicker.
+   */
+  readonly slope?: Expression;
 }
 
 type Axis = 'x' | 'y';
 
 /** One channel of a plane, to be read at computed places. */
 export interface Grid extends ArgumentTools {
-  readonly width: number;
-  readonly height: number;
+  /** Its size, which is not compiled in. */
+  readonly width: Expression;
+  readonly height: Expression;
   readonly edge: Edge;
   /** Whether neighbouring pixels are neighbouring bytes. */
   readonly hasPairs: boolean;
+  readonly isFloat: boolean;
   /** The pixel at coordinates that are inside. */
   pick(x: Expression, y: Expression, options?: GatherOptions): Expression;
   /** `value` in the columns and rows that hold valid pixels, if a constant border is to stand for the others too. */
@@ -33,25 +40,25 @@ export interface Grid extends ArgumentTools {
 }
 
 /** A coordinate as a position. Only a mirror makes anything of how far outside it lies. */
-export function toPosition(coordinate: Expression, size: number, edge: Edge): Expression {
-  const range = edge === 'mirror' ? { least: -(2 ** 30), most: 2 ** 30 } : { least: -ONE, most: size * ONE };
-  return nearestWithin(coordinate.toFloat().mul(ONE), range);
+export function toPosition(coordinate: Expression, size: Expression, edge: Edge): Expression {
+  const [scaled, end] = [coordinate.toFloat().mul(ONE), size.mul(ONE)];
+  if (edge === 'mirror') return nearestWithin(scaled, { least: -(2 ** 30), most: 2 ** 30 });
+  return nearestWithin(scaled, { least: -ONE, most: end.term.most }).min(end);
 }
 
-/** `value` reflected at 0 and at `last` until it lies between them. */
-function reflect(value: Expression, last: number): Expression {
-  if (last === 0) return constant(0);
-  const [distance, period] = [value.abs(), constant(2 * last)];
+/** `value` reflected at 0 and at `last` until it lies between them. If `last` is 0, the result is 0 or less. */
+function reflect(value: Expression, last: Expression): Expression {
+  const [distance, period] = [value.abs(), last.mul(2)];
   const phase = distance.sub(distance.div(period).mul(period)).wrap('S32');
   return phase.min(period.sub(phase).wrap('S32'));
 }
 
-const fold = (value: Expression, last: number, edge: Edge): Expression =>
+const fold = (value: Expression, last: Expression, edge: Edge): Expression =>
   (edge === 'mirror' ? reflect(value, last) : value).clamp(0, last);
 
 /** The pixel at whole coordinates, or the border. */
 function pixelAt({ width, height, edge, pick, whereValid }: Grid, x: Expression, y: Expression): Expression {
-  const [column, row] = [fold(x, width - 1, edge), fold(y, height - 1, edge)];
+  const [column, row] = [fold(x, width.sub(1), edge), fold(y, height.sub(1), edge)];
   const pixel = pick(column, row);
   if (typeof edge !== 'number') return pixel;
   const isInside = column.eq(x).and(row.eq(y));
@@ -63,8 +70,8 @@ function span(grid: Grid, axis: Axis, position: Expression): { cell: Expression;
   const { edge, whereValid } = grid;
   const size = axis === 'x' ? grid.width : grid.height;
   const isConstant = typeof edge === 'number';
-  const place = isConstant ? position : fold(position, (size - 1) * ONE, edge);
-  const cell = place.shr(POSITION_BITS).clamp(0, Math.max(0, size - 2));
+  const place = isConstant ? position : fold(position, size.sub(1).mul(ONE), edge);
+  const cell = place.shr(POSITION_BITS).clamp(0, size.sub(2).max(0));
   const offset = place.sub(cell.shl(POSITION_BITS)).saturate('S16');
   const rest = (weight: Expression): Expression => constant(ONE).sub(weight);
   if (!isConstant) return { cell, weights: [rest(offset.clamp(0, ONE)), offset.clamp(0, ONE), constant(0)] };
@@ -73,21 +80,25 @@ function span(grid: Grid, axis: Axis, position: Expression): { cell: Expression;
     const weight = rest(distance.abs()).max(0);
     return whereValid?.({ [axis]: cell.add(step) }, weight, 0) ?? weight;
   };
-  const [first, second] = [weightOf(0), size > 1 ? weightOf(1) : constant(0)];
+  const [first, second] = [weightOf(0), size.gt(1).select(weightOf(1), 0)];
   return { cell, weights: [first, second, rest(first).sub(second)] };
 }
 
-function bilinear(grid: Grid, x: Expression, y: Expression, slope: number | undefined): Expression {
-  const { width, height, edge, hasPairs, pick } = grid;
+function bilinear(grid: Grid, x: Expression, y: Expression, slope: Expression | undefined): Expression {
+  const { width, height, edge, hasPairs, isFloat, pick } = grid;
   const [across, down] = [span(grid, 'x', x), span(grid, 'y', y)];
   const border = constant(typeof edge === 'number' ? edge : 0);
   const mix = (values: Expression[], weights: Expression[]): Expression =>
     sum(values.map((value, index) => value.mul(weights[index])));
-  const rows = [0, Math.min(1, height - 1)].map((dy) => {
+  // On a side of one pixel the second has a weight of 0. That cancels any integer, but not a NaN from past the edge.
+  const inside = (cell: Expression, step: number, size: Expression): Expression =>
+    cell.add(size.sub(1).min(step));
+  const rows = [0, 1].map((dy) => {
+    if (isFloat)
+      return [0, 1].map((dx) => pick(inside(across.cell, dx, width), inside(down.cell, dy, height)));
     const at = (options: GatherOptions): Expression =>
-      pick(across.cell, down.cell, { dy, slope, ...options });
-    if (hasPairs) return [at({ count: 2 }).and(255), at({ count: 2 }).shr(8)];
-    return [at({}), at({ dx: Math.min(1, width - 1) })];
+      pick(across.cell, down.cell, { dy, rows: 2, slope, ...options });
+    return hasPairs ? [at({ count: 2 }).and(255), at({ count: 2 }).shr(8)] : [at({}), at({ dx: 1 })];
   });
   const { least, most } = rows[0][0].term;
   if (least < 0 || most > 255) {
@@ -115,7 +126,7 @@ export function interpolate(
   x: Expression,
   y: Expression,
   interpolation: Interpolation,
-  slope?: number,
+  slope?: Expression,
 ): Expression {
   if (interpolation === 'bilinear') return bilinear(grid, x, y, slope);
   const [column, row] = [x, y].map((position) => position.add(ONE / 2).shr(POSITION_BITS));

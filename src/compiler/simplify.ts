@@ -94,6 +94,10 @@ function reduceInteger(op: Operator, a: Term, b: Term): Term | undefined {
     if (a === b || a.most <= b.least) return op === 'min' ? a : b;
     if (b.most <= a.least) return op === 'min' ? b : a;
   }
+  // A conversion clamps anyway, and is quicker for a narrow range. F32 must hold the bound.
+  const isWideConversion = a.op === 'toInt' && a.most > 2 ** 23;
+  if (op === 'min' && isWideConversion && constant !== undefined && Math.fround(constant) === constant)
+    return toInt(a.args[0], { least: a.least, most: constant });
   if (op === 'abs' && a.least >= 0) return a;
   const fold = BITWISE[op];
   if (fold && a.op === 'constant' && constant !== undefined)
@@ -215,7 +219,9 @@ export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined
   const visit = (at: Term): Term => {
     let result = done.get(at);
     if (!result) {
-      result = rebuild(at, at.args.map(visit));
+      // The branch that a settled condition rules out is not visited, so `replace` never sees its leaves.
+      const condition = at.op === 'select' ? constantOf(visit(at.args[0])) : undefined;
+      result = condition === undefined ? rebuild(at, at.args.map(visit)) : visit(at.args[condition ? 1 : 2]);
       done.set(at, result);
     }
     return result;

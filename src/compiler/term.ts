@@ -107,13 +107,13 @@ export interface UniformTerm extends Read {
   readonly isSteady: boolean;
 }
 
-/** The pixel (dx, dy) from the coordinates that its two arguments give. `GatherOptions` describes the fields. */
+/** The pixel (dx, dy) from the coordinates that its first two arguments give. A third is the slope. See `GatherOptions`. */
 export interface GatherTerm extends Read {
   readonly op: 'gather';
   readonly dx: number;
   readonly dy: number;
   readonly count: number;
-  readonly slope: number;
+  readonly rows: number;
 }
 
 /** A term that reads memory. */
@@ -147,7 +147,7 @@ const fieldsFrom = (given: Partial<Fields>, rest?: Fields): Fields => ({
   y: given.y ?? rest?.y ?? 0,
   isSteady: given.isSteady ?? rest?.isSteady ?? false,
   count: given.count ?? rest?.count ?? 0,
-  slope: given.slope ?? rest?.slope ?? 0,
+  rows: given.rows ?? rest?.rows ?? 0,
 });
 const NO_FIELDS = fieldsFrom({});
 const NO_ARGS: readonly Term[] = [];
@@ -165,12 +165,12 @@ const sameFields = (a: Fields, b: Fields): boolean =>
   a.y === b.y &&
   a.isSteady === b.isSteady &&
   a.count === b.count &&
-  a.slope === b.slope;
+  a.rows === b.rows;
 
 const mix = (hash: number, value: number): number => Math.imul(hash ^ value ^ (hash >>> 15), 0x9e3779b1);
 
-function hashOfFields({ value, index, source, channel, dx, dy, x, y, slope }: Fields): number {
-  const fraction = (value + slope) * 2 ** 20;
+function hashOfFields({ value, index, source, channel, dx, dy, x, y }: Fields): number {
+  const fraction = value * 2 ** 20;
   return mix(mix(mix(mix(mix(source, value), fraction), index + channel), dx + x), dy + y);
 }
 
@@ -207,11 +207,11 @@ function intern(op: Term['op'], type: ValueType, range: Range, args: readonly Te
     const message = `A pixel expression may nest ${LIMITS.expressionDepth} operations deep. Add long lists with sum().`;
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
-  const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, slope } = fields;
+  const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, rows } = fields;
   // biome-ignore format: a line for each field would hide that this only copies them
   const made: StoredTerm = {
     id: nextId++, op, type, least, most, args, varies, variesDown, depth,
-    value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, slope,
+    value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, rows,
   };
   if (interned.size >= MOST_INTERNED) interned.clear();
   interned.set(key, bucket ? [...bucket, made] : [made]);

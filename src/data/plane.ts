@@ -61,12 +61,8 @@ export class Plane<T extends ElementType = ElementType> {
         `${width}×${height} elements need ${stride * height} bytes, but one object may have ${LIMITS.objectBytes}.`,
       );
     }
-    return new Plane(
-      new Storage(heap, stride * height, options.virtual ?? false, options.eager),
-      shape,
-      0,
-      stride,
-    );
+    const storage = new Storage(heap, stride * height, options.virtual ?? false, options.eager);
+    return Object.assign(new Plane(storage, shape, 0, stride), { hasPadding: options.pad ?? false });
   }
 
   /** Fractional for U1. */
@@ -84,6 +80,9 @@ export class Plane<T extends ElementType = ElementType> {
 
   /** Whether no other pixel lives in its storage. */
   readonly isWhole: boolean = true;
+
+  /** Whether it is padded by design, and so would be at any width. */
+  readonly hasPadding: boolean = false;
 
   /** Whether whole vectors may be stored past the end of a row. */
   get isPadded(): boolean {
@@ -104,7 +103,7 @@ export class Plane<T extends ElementType = ElementType> {
       this.isWhole &&
       part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
     this.storage.hasParts ||= !isWhole;
-    return Object.assign(part, { isWhole });
+    return Object.assign(part, { isWhole, hasPadding: this.hasPadding && isWhole && part.isPadded });
   }
 
   /** The same rows, seen as pixels of another type or number of channels. */

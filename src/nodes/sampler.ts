@@ -1,5 +1,6 @@
 import { check, oneOf, range, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { type ArgumentTools, constant, Expression, type Operand, termOf } from '../compiler/expression.js';
 import {
   type GatherOptions,
@@ -10,7 +11,6 @@ import {
 } from '../compiler/interpolate.js';
 import type { ArgumentValue, Source } from '../compiler/operation.js';
 import { fittingLane } from '../compiler/ranges.js';
-import { clamp } from '../compiler/simplify.js';
 import { type Access, ANY, type FieldsOf, leaf, numberOf, type Range, type Term } from '../compiler/term.js';
 import type { DataObject } from '../data/data-object.js';
 import { toElement } from '../data/element.js';
@@ -24,10 +24,13 @@ import { type Channel, isGrey } from '../shape/format.js';
 const MOST_REACH = 64;
 const offsets = wholeNumber(-MOST_REACH, MOST_REACH);
 
+type Size = Readonly<Record<'width' | 'height', Expression>>;
+
 /** The planes that one node's expressions read, the border that applies to them, and the values of their arguments. */
 export class SourceTable implements ArgumentTools {
   readonly sources: Source[] = [];
   readonly arguments: ArgumentValue[] = [];
+  readonly #sizes = new Map<Plane, Size>();
 
   constructor(readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[]) {}
 
@@ -54,6 +57,14 @@ export class SourceTable implements ArgumentTools {
 
   readonly floatArgument = (value: number): Expression =>
     this.#addArgument({ type: 'float', value: Math.fround(value) }, ANY);
+
+  /** The size of `plane` as arguments. All its channels share them, and so share what is computed from them. */
+  sizeOf(plane: Plane): Size {
+    const side = (value: number): Expression => this.argument(value, { least: 1, most: ELEMENTS.S32.most });
+    const size = this.#sizes.get(plane) ?? { width: side(plane.width), height: side(plane.height) };
+    this.#sizes.set(plane, size);
+    return size;
+  }
 
   #addArgument(argument: ArgumentValue, range: Range): Expression {
     return new Expression(
@@ -105,16 +116,22 @@ function element(object: DataObject, place: Place, x: number, y: number, binding
 }
 
 function gather(place: Place, x: Expression, y: Expression, options: GatherOptions): Expression {
-  const { dx = 0, dy = 0, count = 1, slope = 0 } = options;
+  const { dx = 0, dy = 0, count = 1, rows = 1, slope } = options;
   const { type, storage, rowBytes, height, offset, stride } = place.plane;
-  if (type !== 'U1')
-    return new Expression(access(place, { op: 'gather', dx, dy, count, slope }, [x.term, y.term]));
+  const args = slope ? [x.term, y.term, slope.term] : [x.term, y.term];
+  if (type !== 'U1') return new Expression(access(place, { op: 'gather', dx, dy, count, rows }, args));
   const plane = new Plane(storage, { type: 'U8', width: rowBytes, height }, offset, stride);
   const column = x.add(dx);
-  const byte = gather({ ...place, plane }, column.shr(3), y, { dy, slope: slope / 8 });
+  const byte = gather({ ...place, plane }, column.shr(3), y, { dy, rows, slope: slope?.div(8) });
   const has = (bit: number): Expression => column.and(bit).ne(0);
   const mask = has(1).select(2, 1).mul(has(2).select(4, 1)).mul(has(4).select(16, 1));
   return byte.and(mask).min(1);
+}
+
+/** An integer brought inside a side of `size`. Its range never grows, so its lanes stay narrow. */
+function inside(index: Expression, size: Expression): Expression {
+  const above = index.term.least >= 0 ? index : index.max(0);
+  return above.min(size.sub(1).min(Math.min(above.term.most, ELEMENTS.S32.most)));
 }
 
 const interpolations = oneOf<Interpolation>(['nearest', 'bilinear']);
@@ -177,13 +194,10 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
 
   /** The element at computed integer coordinates, as of a table. They are clamped to the edges. */
   lookup(x: Operand, y: Operand = 0): Expression {
-    const { width, height } = this.#place.plane;
-    const inside = (operand: Operand, size: number): Expression => {
-      const value = termOf(operand);
-      if (value.type === 'int') return new Expression(clamp(value, { least: 0, most: size - 1 }));
+    if (termOf(x).type !== 'int' || termOf(y).type !== 'int')
       throw new VxError('VX_ERROR_INVALID_TYPE', 'lookup() needs integers. Use sample() with floats.');
-    };
-    return gather(this.#place, inside(x, width), inside(y, height), {});
+    const { width, height } = this.#place.table.sizeOf(this.#place.plane);
+    return gather(this.#place, inside(constant(x), width), inside(constant(y), height), {});
   }
 
   /**
@@ -204,7 +218,11 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   grid(ifUndefined: Edge): Grid {
     const place = this.#place;
     const { table, plane, channel } = place;
-    const { width, height, type, channels } = plane;
+    const { type, channels } = plane;
+    // The bound keeps positions within 32 bits, and columns within 16.
+    const [width, height] = (['width', 'height'] as const).map((side) =>
+      table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, plane[side])),
+    );
     const edge = table.edge(plane, channel, ifUndefined);
     const { argument, floatArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
@@ -213,6 +231,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       height,
       edge,
       hasPairs,
+      isFloat: type === 'F32',
       pick: (x, y, options = {}) => gather(place, x, y, options),
       argument,
       floatArgument,
@@ -242,7 +261,8 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
 
   /** @internal The element in the current column `x` of row `y`, for an output of the same width. */
   inRow(x: Expression, y: Operand): Expression {
-    return gather(this.#place, x, constant(y).clamp(0, this.#place.plane.height - 1), {});
+    const { height } = this.#place.table.sizeOf(this.#place.plane);
+    return gather(this.#place, x, inside(constant(y), height), {});
   }
 
   /**

@@ -6,7 +6,7 @@ import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import { type Convention, cellSide, cellTensor, convention } from './hog-parameters.js';
+import { type Convention, cellSide, cellTensor, convention, MOST_CELL_SIDE } from './hog-parameters.js';
 
 /** Votes are counted in these parts of a grey level. */
 const VOTE_UNIT = 16;
@@ -41,7 +41,7 @@ const vote = defineKernel({
   name: 'hogVotes',
   inputs: { input: param.image('U8'), ...options },
   outputs: { votes: param.image('U16'), orientations: param.image('U8') },
-  pixel({ input, cellWidth, cellHeight, binCount, convention }) {
+  pixel({ input, cellWidth, cellHeight, binCount, convention }, { argument }) {
     const across = input.at(1, 0).sub(input.at(-1, 0));
     const down = input.at(0, 1).sub(input.at(0, -1));
     const square = across.mul(across).add(down.mul(down));
@@ -50,7 +50,10 @@ const vote = defineKernel({
       return { orientations, votes: square.mul(VOTE_UNIT ** 2).roundedSqrt() };
     const nearest = square.roundedSqrt();
     const whole = nearest.sub(nearest.mul(nearest).gt(square).select(1, 0));
-    return { orientations, votes: whole.max(0).div(cellWidth * cellHeight) };
+    return {
+      orientations,
+      votes: whole.max(0).div(argument(cellWidth * cellHeight, { least: 1, most: MOST_CELL_SIDE ** 2 })),
+    };
   },
 });
 
@@ -77,19 +80,21 @@ const count = defineKernel({
   inputs: { votes: param.image('U16'), orientations: param.image('U8'), ...options },
   outputs,
   loops(parameters, plan) {
-    const { votes, orientations, magnitudes, bins, cellWidth, cellHeight, binCount } = parameters;
+    const { votes, orientations, magnitudes, bins } = parameters;
     const { width, height } = magnitudes.plane;
     const steps = stepsOf(parameters);
-    const [binDivisor, magnitudeDivisor] = divisorsOf(parameters);
-    const stored = (total: Value, divisor: number): Value =>
-      total
-        .add(divisor >> 1)
-        .div(divisor)
-        .min(32_767);
-    const cellBytes = 4 * binCount;
+    const stored = (total: Value, divisor: Value): Value =>
+      total.add(divisor.shr(1)).div(divisor).min(32_767);
     const work = 4 * votes.width * votes.height;
-    plan.split(height, { work, workspace: width * cellBytes }, (f, start, end) => {
-      const columns = f.argument(width);
+    plan.split(height, { work, workspace: 4 * width * parameters.binCount }, (f, start, end) => {
+      const [columns, cellWidth, cellHeight, binCount, binDivisor, magnitudeDivisor] = [
+        width,
+        parameters.cellWidth,
+        parameters.cellHeight,
+        parameters.binCount,
+        ...divisorsOf(parameters),
+      ].map((value) => f.argument(value));
+      const cellBytes = binCount.shl(2);
       f.for(start, end, (row) => {
         f.fill(f.workspace, 0, columns.mul(cellBytes));
         // Neighbouring pixels often share a bin. Going from cell to cell keeps each sum from waiting for the last.
@@ -110,7 +115,7 @@ const count = defineKernel({
             const index = row
               .mul(columns)
               .add(column)
-              .mul(steps.cell)
+              .mul(f.argument(steps.cell))
               .add(bin.mul(f.argument(steps.bin)));
             f.plane(bins.plane).set(index.rem(columns), index.div(columns), stored(share, binDivisor));
             total.set(total.add(share));

@@ -1,14 +1,21 @@
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import { constant, type Expression, sum } from '../../compiler/expression.js';
+import {
+  type ArgumentTools,
+  constant,
+  type Expression,
+  type Operand,
+  sum,
+} from '../../compiler/expression.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { refuseDimensions } from '../refuse-dimensions.js';
-import { type Convention, cellSide, cellTensor, convention } from './hog-parameters.js';
+import { countOf, indexAlong } from '../tensors/indices.js';
+import { cellSide, cellTensor, convention } from './hog-parameters.js';
 
 // A block is normalised once, for each place in the grid of cells. The windows then only collect.
 
@@ -72,47 +79,58 @@ function axesOf(given: Objects<typeof geometry>): Axis[] {
 
 const paddedDims = ({ dims: [columns, rows = 1, values = 1] }: Tensor): number[] => [columns, rows, values];
 
-function divided(index: Expression, size: number): [quotient: Expression, remainder: Expression] {
-  const quotient = index.div(size);
-  return [quotient, index.sub(quotient.mul(size)).clamp(0, size - 1)];
+/** The same as arguments. */
+const sidesOf = (tools: ArgumentTools, tensor: Tensor): Expression[] =>
+  paddedDims(tensor).map((side) => countOf(tools, side));
+
+/** The current row of the plane of `output`. */
+const lineOf = (tools: ArgumentTools, output: Tensor): Expression =>
+  indexAlong('y').min(countOf(tools, output.plane.height).sub(1));
+
+/** Indices fit 31 bits, although the ranges of the arguments that they are made from do not show it. */
+const asIndex = (value: Expression): Expression => value.wrap('S32').max(0);
+
+function divided(index: Expression, size: Operand): [quotient: Expression, remainder: Expression] {
+  const quotient = asIndex(index).div(size);
+  return [quotient, asIndex(index.sub(quotient.mul(size))).min(constant(size).sub(1))];
 }
 
-/** Bin `bin` of the cell at a column and row. */
-function binAt(
-  bins: Sampler<Tensor>,
-  column: Expression,
-  row: Expression,
-  bin: Expression,
-  layout: Convention,
-): Expression {
-  const [columns, rows, count] = paddedDims(bins.object);
-  if (layout === 'specification') return bins.lookup(column, bin.mul(rows).add(row));
-  const [y, x] = divided(
-    row
-      .min(rows - 1)
-      .mul(columns)
-      .add(column)
-      .mul(count)
-      .add(bin),
-    columns,
-  );
-  return bins.lookup(x, y);
-}
+const elementAt = (source: Sampler, x: Expression, y: Expression): Expression =>
+  source.lookup(asIndex(x), asIndex(y));
 
 type Cells = { magnitudes?: Sampler<Tensor>; bins: Sampler<Tensor>; threshold: Expression } & Objects<
   typeof geometry
 >;
 
+/** Bin `bin` of the cell at a column and row, in a grid of `columns` by `rows`. */
+function binAt(
+  { bins, convention }: Cells,
+  [columns, rows]: readonly Expression[],
+  column: Expression,
+  row: Expression,
+  bin: Expression,
+): Expression {
+  if (convention === 'specification') return elementAt(bins, column, bin.mul(rows).add(row));
+  const cell = asIndex(row).min(rows.sub(1)).mul(columns).add(column);
+  const [y, x] = divided(cell.mul(paddedDims(bins.object)[2]).add(bin), columns);
+  return bins.lookup(x, y);
+}
+
 /** Reads value `index` of the block at a column and row, before it is normalised. */
-function blockReader(given: Cells, column: Expression, row: Expression): (index: Expression) => Expression {
+function blockReader(
+  given: Cells,
+  grid: readonly Expression[],
+  column: Expression,
+  row: Expression,
+): (index: Expression) => Expression {
   const { magnitudes, bins, convention } = given;
   return (index) => {
     const [cell, bin] = divided(index, paddedDims(bins.object)[2]);
     const [down, across] = divided(cell, axesOf(given)[0].block);
     const [x, y] = [column.add(across), row.add(down)];
-    const value = binAt(bins, x, y, bin, convention).toFloat();
+    const value = binAt(given, grid, x, y, bin).toFloat();
     if (!magnitudes || convention === 'sample') return value;
-    const magnitude = magnitudes.lookup(x, y);
+    const magnitude = elementAt(magnitudes, x, y);
     return magnitude.eq(0).select(0, value.div(magnitude));
   };
 }
@@ -137,17 +155,17 @@ const blockNorms = defineKernel({
   name: 'blockNorms',
   inputs: cells,
   outputs: { before: param.tensor('F32'), after: param.tensor('F32') },
-  pixel(given, { x, y }) {
+  pixel(given, tools) {
     const { magnitudes, bins, convention } = given;
     const [across, down] = axesOf(given).map(({ block }) => block);
-    const [columns, rows, count] = paddedDims(bins.object);
-    const [column, row] = [x.min(columns - 1), y.min(rows - 1)];
-    const values = range(across * down * count)
+    const grid = sidesOf(tools, bins.object);
+    const [column, row] = [indexAlong('x').min(grid[0].sub(1)), indexAlong('y').min(grid[1].sub(1))];
+    const values = range(across * down * paddedDims(bins.object)[2])
       .map(constant)
-      .map(blockReader(given, column, row));
+      .map(blockReader(given, grid, column, row));
     const means = (source: Sampler): Expression[] =>
       range(across * down).map((cell) =>
-        source.lookup(column.add(cell % across), row.add(Math.floor(cell / across))).toFloat(),
+        elementAt(source, column.add(cell % across), row.add(Math.floor(cell / across))).toFloat(),
       );
     const before = normOf(magnitudes && convention === 'sample' ? means(magnitudes) : values);
     return { before, after: normOf(values.map((value) => clipped(value, before, given))) };
@@ -158,9 +176,11 @@ const normaliseBlocks = defineKernel({
   name: 'normaliseBlocks',
   inputs: { ...cells, before: param.tensor('F32'), after: param.tensor('F32') },
   outputs: { blocks: featureTensor },
-  pixel({ before, after, ...given }, { x, y, outputs: { blocks } }) {
-    const [index, row] = divided(y.min(blocks.plane.height - 1), blocks.dims[1]);
-    const value = blockReader(given, x.min(blocks.dims[0] - 1), row)(index);
+  pixel({ before, after, ...given }, tools) {
+    const [columns, rows] = sidesOf(tools, tools.outputs.blocks);
+    const x = indexAlong('x');
+    const [index, row] = divided(lineOf(tools, tools.outputs.blocks), rows);
+    const value = blockReader(given, sidesOf(tools, given.bins.object), x.min(columns.sub(1)), row)(index);
     const normalised = clipped(value, before.inRow(x, row), given).div(after.inRow(x, row));
     const scaled = given.threshold.gt(0).select(normalised, value).mul(Q78_UNIT);
     return { blocks: (given.convention === 'sample' ? scaled : scaled.round()).saturate('S16') };
@@ -171,13 +191,14 @@ const collectWindows = defineKernel({
   name: 'collectWindows',
   inputs: { blocks: featureTensor, ...geometry },
   outputs: { features: featureTensor },
-  pixel({ blocks, ...given }, { x, y, outputs: { features } }) {
+  pixel({ blocks, ...given }, tools) {
+    const { features } = tools.outputs;
     const [across, down] = axesOf(given);
-    const [columns, rows, length] = paddedDims(features);
-    const line = y.min(features.plane.height - 1);
+    const [columns, rows, length] = sidesOf(tools, features);
+    const [x, line] = [indexAlong('x'), lineOf(tools, features)];
     const place = (): Expression[] => {
       if (given.convention === 'specification') return [...divided(line, rows), x];
-      const [window, feature] = divided(line.mul(columns).add(x.min(columns - 1)), length);
+      const [window, feature] = divided(line.mul(columns).add(x.min(columns.sub(1))), length);
       return [feature, ...divided(window, columns)];
     };
     const [feature, row, column] = place();
@@ -185,8 +206,8 @@ const collectWindows = defineKernel({
     const [blockRow, blockColumn] = divided(block, across.blocks);
     const start = (window: Expression, inner: Expression, axis: Axis): Expression =>
       window.mul(axis.windowStride).add(inner.mul(axis.blockStride));
-    const top = index.mul(blocks.object.dims[1]).add(start(row, blockRow, down));
-    return { features: blocks.lookup(start(column, blockColumn, across), top) };
+    const top = index.mul(countOf(tools, blocks.object.dims[1])).add(start(row, blockRow, down));
+    return { features: elementAt(blocks, start(column, blockColumn, across), top) };
   },
 });
 

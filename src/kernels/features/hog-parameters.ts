@@ -1,7 +1,8 @@
 import { param } from '../../nodes/parameter.js';
 
 /** Up to here a cell's sum of votes fits 31 bits. */
-export const cellSide = param.integer(1, 512).default(8);
+export const MOST_CELL_SIDE = 512;
+export const cellSide = param.integer(1, MOST_CELL_SIDE).default(8);
 
 /** The cells' tensors hold whole numbers, also if their type is Q78. */
 export const cellTensor = param.tensor('S16', 'Q78');

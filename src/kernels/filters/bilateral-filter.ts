@@ -50,11 +50,11 @@ const weighNeighbours = defineKernel({
   name: 'bilateralFilter',
   inputs: { input: param.any(), weights: param.tensor('F32'), diameter, sigmaSpace },
   outputs: { output: param.any() },
-  pixel({ input, weights, diameter, sigmaSpace }) {
+  pixel({ input, weights, diameter, sigmaSpace }, { floatArgument }) {
     const { plane } = input.object;
     const centres = range(plane.channels).map((channel) => input.over(plane, channel));
     const rings = ringsOf(diameter >> 1).map((offsets) => ({
-      nearness: gaussian(Math.hypot(...offsets[0]), sigmaSpace),
+      nearness: floatArgument(gaussian(Math.hypot(...offsets[0]), sigmaSpace)),
       taps: offsets.map(([dx, dy]) => {
         const steps = centres.map((centre) => centre.at(dx, dy).sub(centre));
         return { steps, weight: weights.lookup(sum(steps.map((step) => step.abs()))) };

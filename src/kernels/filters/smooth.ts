@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { range } from '../../base/checks.js';
-import { type Expression, sum } from '../../compiler/expression.js';
+import { type ArgumentTools, type Expression, sum } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { AddStep } from '../../nodes/definition.js';
@@ -21,12 +21,19 @@ export function gaussianWeights(radius: number, sigma: number): Weights {
 
 export const weights = param.option<Weights>(z.array(z.number()));
 
+/** The weights as arguments, so that one module serves every sigma of a radius. A weight of 1 needs none. */
+export const factorsOf = (window: Weights, { floatArgument }: ArgumentTools): (Expression | undefined)[] =>
+  window.map((weight) => (weight === 1 ? undefined : floatArgument(weight)));
+
 /** The sum over a window of what `at` gives for each signed distance from its centre. */
-export const weighted = (window: Weights, at: (distance: number) => Expression): Expression =>
+export const weighted = (
+  factors: readonly (Expression | undefined)[],
+  at: (distance: number) => Expression,
+): Expression =>
   sum(
-    window.map((weight, distance) => {
+    factors.map((factor, distance) => {
       const values = distance === 0 ? at(0) : at(-distance).add(at(distance));
-      return weight === 1 ? values : values.mul(weight);
+      return factor ? values.mul(factor) : values;
     }),
   );
 
@@ -34,8 +41,10 @@ export const smoothAlong = defineKernel({
   name: 'smoothAlong',
   inputs: { input: param.image('U8', 'F32'), axis: param.choice('x', 'y'), weights },
   outputs: { output: param.image('F32') },
-  pixel: ({ input, axis, weights }) => ({
-    output: weighted(weights, (distance) => (axis === 'x' ? input.at(distance, 0) : input.at(0, distance))),
+  pixel: ({ input, axis, weights }, tools) => ({
+    output: weighted(factorsOf(weights, tools), (distance) =>
+      axis === 'x' ? input.at(distance, 0) : input.at(0, distance),
+    ),
   }),
 });
 

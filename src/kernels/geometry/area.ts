@@ -1,56 +1,50 @@
-import { range } from '../../base/checks.js';
-import { constant, type Expression, sum } from '../../compiler/expression.js';
+// Scaling by area, as steps that each shrink a side by a bounded ratio and round to bytes.
+import wgsl from '../../../shaders/area.wgsl';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { AddStep } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
-import { eachChannel, resampled } from './resampled.js';
+import { planAreaStep } from './area-loops.js';
+import { coverageOf, MOST_RATIO, TAPS_A_GROUP, WEIGHT_BITS } from './area-weights.js';
+import { isScaledBy } from './resampled.js';
 
-/** The bits of the weights. */
-const BITS = 14;
-/** The most that one step shrinks a side by, which bounds the length of its code. */
-const MOST_RATIO = 8;
+const bytes = param.image('U8', 'RGB', 'RGBX');
 
-/** `index · from / to` as a whole number and a remainder. */
-export function divideSide(index: Expression, from: number, to: number): [Expression, Expression] {
-  const product = index.min(to - 1).mul(from);
-  const whole = product.div(to);
-  return [whole, product.sub(whole.mul(to)).wrap('U16')];
-}
-
-const averageAlong = defineKernel({
-  name: 'averageAlong',
-  inputs: { input: resampled, side: param.choice('width', 'height') },
-  outputs: { output: resampled.anySize() },
-  pixel({ input, side }, { x, y, outputs: { output } }) {
-    const [from, to] = [input.object[side], output[side]];
-    const [first, rest] = divideSide(side === 'width' ? x : y, from, to);
-    const taps = from % to === 0 ? from / to : Math.ceil(from / to) + 1;
-    /** How much of the output's pixel the first `count` pixels under it cover. */
-    const covered = (count: number): Expression =>
-      count === taps
-        ? constant(2 ** BITS)
-        : constant(count * to)
-            .sub(rest)
-            .clamp(0, from)
-            .shl(BITS)
-            .div(from);
-    const mean = eachChannel(input, (channel) => {
-      const { pick } = channel.grid('replicate');
-      const products = range(taps).map((tap) => {
-        const pixel =
-          side === 'width' ? pick(first, y, { dx: tap, slope: from / to }) : channel.inRow(x, first.add(tap));
-        const weight = covered(tap + 1).sub(covered(tap));
-        return (input.object.format === 'U1' ? pixel.mul(255) : pixel).mul(weight);
-      });
-      const byte = sum(products)
-        .add(2 ** (BITS - 1))
-        .shr(BITS)
-        .saturate('U8');
-      return output.format === 'U1' ? byte.shr(7) : byte;
-    });
-    return { output: mean };
+/** Averages down the columns, rounds, and then averages along the rows. With `isHalved` it rounds only once. */
+const averageAreas = defineKernel({
+  name: 'averageAreas',
+  inputs: { input: bytes, isHalved: param.boolean() },
+  outputs: { output: bytes.like('input').anySize() },
+  loops: ({ input, output, isHalved }, plan) => planAreaStep(plan, input.plane, output.plane, isHalved),
+  wgsl,
+  dispatch({ input, output: { width, height, plane } }) {
+    const [across, down] = [coverageOf(input.width, width), coverageOf(input.height, height)];
+    return {
+      calls: [{ entry: 'main', width, height }],
+      constants: { WEIGHT_BITS, TAPS_A_GROUP, COLUMN_TAPS: across.taps, ROW_TAPS: down.taps },
+      tables: {
+        lefts: across.firsts,
+        tops: down.firsts,
+        across: Int32Array.from(across.weights),
+        down: Int32Array.from(down.weights),
+      },
+      source: `alias Pixel = ${plane.channels === 1 ? 'i32' : `vec${plane.channels}<i32>`};`,
+    };
   },
+});
+
+const bitsToBytes = defineKernel({
+  name: 'bitsToBytes',
+  inputs: { input: param.image('U1') },
+  outputs: { output: param.image('U8') },
+  pixel: ({ input }) => ({ output: input.mul(255) }),
+});
+
+const bytesToBits = defineKernel({
+  name: 'bytesToBits',
+  inputs: { input: param.image('U8') },
+  outputs: { output: param.image('U1') },
+  pixel: ({ input }) => ({ output: input.shr(7) }),
 });
 
 /** The sizes that lead from `from` to `to`. Each is a multiple of the next, so their pixels nest. */
@@ -59,21 +53,19 @@ const stepsTo = (from: number, to: number): number[] =>
 
 /** Adds steps that make each pixel of `output` the mean of what it covers. Rows go first, which is the quick way. */
 export function addAreaSteps(add: AddStep, input: Image, output: Image): void {
-  const format = input.format === 'U1' ? 'U8' : (input.format as 'U8');
-  const steps = [
-    ...stepsTo(input.height, output.height).map((height) => ({
-      side: 'height' as const,
-      width: input.width,
-      height,
-    })),
-    ...stepsTo(input.width, output.width).map((width) => ({
-      side: 'width' as const,
-      width,
-      height: output.height,
-    })),
+  const isBinary = input.format === 'U1';
+  const isHalved = isScaledBy(input, output, 0.5);
+  const heights = stepsTo(input.height, output.height).slice(0, -1);
+  const sizes = [
+    ...heights.map((height) => ({ width: input.width, height })),
+    ...stepsTo(input.width, output.width).map((width) => ({ width, height: output.height })),
   ];
-  steps.reduce((image: Image, { side, ...size }, index): Image => {
-    const result = index === steps.length - 1 ? output : { ...size, format };
-    return add(averageAlong, { input: image, side, output: result }, { border: 'replicate' }).output;
-  }, input);
+  const result = sizes.reduce(
+    (image: Image, size, index): Image => {
+      const isLast = index === sizes.length - 1 && !isBinary;
+      return add(averageAreas, { input: image, isHalved, output: isLast ? output : size }).output;
+    },
+    isBinary ? add(bitsToBytes, { input }).output : input,
+  );
+  if (isBinary) add(bytesToBits, { input: result, output });
 }

@@ -8,6 +8,10 @@ import type { Rectangle, Size } from '../../shape/rectangle.js';
 /** What can be scaled and warped. */
 export const resampled = param.image('U8', 'U1', 'RGB', 'RGBX');
 
+/** Whether a U8 image is scaled by exactly `factor` each way. */
+export const isScaledBy = (input: Image, output: Image, factor: number): boolean =>
+  input.format === 'U8' && output.width === input.width * factor && output.height === input.height * factor;
+
 export const eachChannel = (
   input: Sampler<Image>,
   value: (channel: Sampler<Image>) => Expression,

@@ -1,19 +1,17 @@
 import { VxError } from '../../base/error.js';
-import { type Expression, interleave, isOddRow, sum } from '../../compiler/expression.js';
+import { type Expression, interleave, isOddRow, isSpecialised, sum } from '../../compiler/expression.js';
 import { type Interpolation, interpolate, POSITION_BITS } from '../../compiler/interpolate.js';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { addAreaSteps, divideSide } from './area.js';
-import { eachChannel, type Footprint, resampled, validAfter } from './resampled.js';
+import { sameSize } from '../../shape/rectangle.js';
+import { addAreaSteps } from './area.js';
+import { eachChannel, type Footprint, isScaledBy, resampled, validAfter } from './resampled.js';
+import { type ScaledSide, scaledSide } from './sides.js';
 
 const ONE = 2 ** POSITION_BITS;
 const outputs = { output: resampled.like('input').anySize() };
-
-/** Whether a U8 image is scaled by exactly `factor` each way. */
-const isScaledBy = (input: Image, output: Image, factor: number): boolean =>
-  input.format === 'U8' && output.width === input.width * factor && output.height === input.height * factor;
 
 const halved = (input: Sampler, interpolation: Interpolation): Expression =>
   interpolation === 'nearest'
@@ -34,42 +32,47 @@ function doubled(input: Sampler, interpolation: Interpolation): Expression {
 }
 
 /** Where the centre of an output pixel lies in the input; for the nearest pixel, at its centre. */
-function positionOf(index: Expression, from: number, to: number, interpolation: Interpolation): Expression {
-  const [whole, rest] = divideSide(index, from, to);
+function positionOf({ from, to, whole, rest }: ScaledSide, interpolation: Interpolation): Expression {
   const halves = rest.mul(2).add(from);
   if (interpolation === 'nearest')
     return whole
-      .add(halves.div(2 * to))
-      .min(from - 1)
+      .add(halves.div(to.mul(2)))
+      .min(from.sub(1))
       .mul(ONE);
   return whole
     .mul(ONE)
-    .add(
-      halves
-        .mul(ONE)
-        .add(to)
-        .div(2 * to),
-    )
+    .add(halves.mul(ONE).add(to).div(to.mul(2)))
     .sub(ONE / 2);
+}
+
+/** A quicker expression for the same values, if the ratio has one. */
+function atSimpleRatio(
+  input: Sampler<Image>,
+  output: Image,
+  interpolation: Interpolation,
+): Expression | undefined {
+  if (isScaledBy(input.object, output, 0.5)) return halved(input, interpolation);
+  if (isScaledBy(input.object, output, 2)) return doubled(input, interpolation);
+  return sameSize(input.object, output) ? input : undefined;
 }
 
 const resample = defineKernel({
   name: 'resample',
   inputs: { input: resampled, interpolation: param.choice('nearest', 'bilinear') },
   outputs,
-  pixel({ input, interpolation }, { x, y, outputs: { output } }) {
+  pixel({ input, interpolation }, tools) {
     const { width, height } = input.object;
-    if (isScaledBy(input.object, output, 0.5)) return { output: halved(input, interpolation) };
-    if (isScaledBy(input.object, output, 2)) return { output: doubled(input, interpolation) };
-    const value = (channel: Sampler): Expression => {
-      if (width === output.width && height === output.height) return channel;
-      const column = positionOf(x, width, output.width, interpolation);
-      const row = positionOf(y, height, output.height, interpolation);
+    const { output } = tools.outputs;
+    const column = positionOf(scaledSide(tools, tools.x, width, output.width), interpolation);
+    const row = positionOf(scaledSide(tools, tools.y, height, output.height), interpolation);
+    const slope = tools.floatArgument(width / output.width);
+    const value = (channel: Sampler<Image>): Expression => {
       const grid = channel.grid('replicate');
-      const slope = width / output.width;
-      return interpolation === 'nearest'
-        ? grid.pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope })
-        : interpolate(grid, column, row, interpolation, slope);
+      const general =
+        interpolation === 'nearest'
+          ? grid.pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope })
+          : interpolate(grid, column, row, interpolation, slope);
+      return isSpecialised().select(atSimpleRatio(channel, output, interpolation) ?? general, general);
     };
     return { output: eachChannel(input, value) };
   },
@@ -92,7 +95,6 @@ export const scaleImage = defineKernel({
   },
   compose({ input, interpolation, output }, add) {
     if (interpolation !== 'area') add(resample, { input, interpolation, output });
-    else if (isScaledBy(input, output, 0.5)) add(resample, { input, interpolation: 'bilinear', output });
     else addAreaSteps(add, input, output);
   },
   validRegion({ input, interpolation, output }, { border }) {

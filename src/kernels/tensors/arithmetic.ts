@@ -73,8 +73,9 @@ const narrowStep = defineKernel({
   name: 'tensorArithmetic',
   inputs: { ...operands, operation, overflow, rounding, scale: param.scalar('F32').default(1) },
   outputs,
-  pixel({ a, b, operation, scale, ...policy }, { x, y, outputs: { output } }) {
-    const [first, second] = [a, b].map((input) => sample(input, output, x, y));
+  pixel({ a, b, operation, scale, ...policy }, tools) {
+    const { output } = tools.outputs;
+    const [first, second] = [a, b].map((input) => sample(input, output, tools));
     const { type } = output;
     if (isFloating(type)) {
       const result = OPERATIONS[operation](asFloats(first, a.object), asFloats(second, b.object));

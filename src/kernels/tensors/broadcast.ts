@@ -26,18 +26,19 @@ export function broadcastDims(a: Tensor, b: Tensor): number[] {
   });
 }
 
-/** The row of a tensor of `dims` that stands for row `y` of one that is `stretched`. */
+/** The row of a tensor of `dims` that stands for row `y` of one that is `stretched`. `argument` passes a size to the code. */
 export function sourceRow<T extends Arithmetic<T>>(
   y: T,
   dims: readonly number[],
   stretched: readonly number[],
+  argument: (size: number) => T,
 ): T | 0 {
   const [own, outer] = [dims.slice(1), stretched.slice(1)];
   if (product(own) === product(outer)) return y;
   const steps = own.flatMap((size, axis) => {
     if (size === 1) return [];
-    const rest = y.div(product(outer.slice(0, axis)));
-    return [rest.sub(rest.div(size).mul(size)).mul(product(own.slice(0, axis)))];
+    const [rest, side] = [y.div(argument(product(outer.slice(0, axis)))), argument(size)];
+    return [rest.sub(rest.div(side).mul(side)).mul(argument(product(own.slice(0, axis))))];
   });
   return steps.length > 0 ? steps.reduce((total, step) => total.add(step)) : 0;
 }

@@ -38,9 +38,10 @@ function toInteger(stored: Expression, from: TensorType, to: TensorType, roundin
 
 const narrowStep = defineKernel({
   ...declaration,
-  pixel({ input, rounding }, { x, y, outputs: { output } }) {
+  pixel({ input, rounding }, tools) {
+    const { output } = tools.outputs;
     const from = input.object.type;
-    const parts = from === 'B8' ? [input.min(1)] : sample(input, output, x, y);
+    const parts = from === 'B8' ? [input.min(1)] : sample(input, output, tools);
     if (!isFloating(output.type)) return { output: toInteger(parts[0], from, output.type, rounding) };
     const [real, imaginary = 0] = asFloats(parts, input.object);
     return { output: isComplex(output.type) ? [real, imaginary] : real };

@@ -1,5 +1,5 @@
 import { range } from '../../base/checks.js';
-import type { Expression, Operand } from '../../compiler/expression.js';
+import { type ArgumentTools, constant, type Expression } from '../../compiler/expression.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { memoryTypeOf } from '../../compiler/loops/types.js';
 import type { Value } from '../../compiler/loops/value.js';
@@ -7,6 +7,7 @@ import { isComplex, type Tensor } from '../../data/tensor.js';
 import type { Loops } from '../../nodes/loops.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { type Arithmetic, sourceRow } from './broadcast.js';
+import { countOf, indexAlong } from './indices.js';
 import { unitOf } from './types.js';
 
 // The two ways to run an element-wise node: as a pixel expression, which fuses, or for 64-bit types as loops.
@@ -14,16 +15,18 @@ import { unitOf } from './types.js';
 /** A real number, or the real and imaginary parts of a complex one. */
 export type Parts<T> = readonly T[];
 
-/** The stored parts of `input` for the element at (`x`, `y`) of `output`. */
-export function sample(input: Sampler<Tensor>, output: Tensor, x: Expression, y: Expression): Expression[] {
+/** The stored parts of `input` for the current element of `output`. */
+export function sample(input: Sampler<Tensor>, output: Tensor, tools: ArgumentTools): Expression[] {
   const { dims, length, type } = input.object;
-  return range(isComplex(type) ? 2 : 1).map((part) => {
-    const channel = input.channel(part);
-    if (length === output.length) return channel;
-    if (length === 1) return channel.element(0);
-    const row: Operand = sourceRow(y.min(output.plane.height - 1), dims, output.dims);
-    return dims[0] === 1 ? channel.lookup(0, row) : channel.inRow(x, row);
-  });
+  const channels = range(isComplex(type) ? 2 : 1).map((part) => input.channel(part));
+  if (length === output.length) return channels;
+  if (length === 1) return channels.map((channel) => channel.element(0));
+  const count = (size: number): Expression => countOf(tools, size);
+  const y = indexAlong('y').min(count(output.plane.height).sub(1));
+  const row = constant(sourceRow(y, dims, output.dims, count)).wrap('S32');
+  return channels.map((channel) =>
+    dims[0] === 1 ? channel.lookup(0, row) : channel.inRow(indexAlong('x'), row),
+  );
 }
 
 /** The numbers that stored floats stand for. */
@@ -45,8 +48,8 @@ export function mapElements(
       const [target, ...sources] = [output, ...inputs].map(({ plane, dims }) => ({
         type: memoryTypeOf(plane.type),
         offsets: range(plane.channels).map((part) => (part * plane.pixelBytes) / plane.channels),
-        row: f.plane(plane).row(sourceRow(y, dims, output.dims)),
-        step: dims[0] === 1 ? 0 : plane.pixelBytes,
+        row: f.plane(plane).row(sourceRow(y, dims, output.dims, (size) => f.argument(size))),
+        step: f.argument(dims[0] === 1 ? 0 : plane.pixelBytes),
       }));
       const first = y.mul(columns);
       f.for(start.sub(first).max(0), end.sub(first).min(columns), (x) => {

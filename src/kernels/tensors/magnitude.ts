@@ -17,8 +17,8 @@ const declaration = {
 
 const narrowStep = defineKernel({
   ...declaration,
-  pixel: ({ input }, { x, y, outputs: { output } }) => ({
-    output: magnitude(asFloats(sample(input, output, x, y), input.object)),
+  pixel: ({ input }, tools) => ({
+    output: magnitude(asFloats(sample(input, tools.outputs.output, tools), input.object)),
   }),
 });
 

@@ -3,11 +3,14 @@ import { constantOf, type GatherTerm, type Term } from '../../compiler/term.js';
 import type { Plane } from '../../data/plane.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
-import { anyOf, splat } from './lanes.js';
+import { anyOf, pickBytes, splat, zip } from './lanes.js';
 import { laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
 
 // Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are held inside the plane.
+
+/** Each channel searches its window anew, so past this many vectors it is quicker to load whole pixels. */
+const MOST_COLOUR_WINDOW = 5;
 
 const atMost = (value: Code, limit: Code): Code => choose(code('i32.lt_u', value, limit), value, limit);
 
@@ -20,6 +23,8 @@ interface Gather {
   readonly x: Term;
   readonly y: Term;
   readonly dy: number;
+  /** How many rows from y on are inside. */
+  readonly rowCount: number;
   /** The bytes from a pixel's address to the value, and the bits of that. */
   readonly offset: number;
   readonly bits: number;
@@ -85,12 +90,12 @@ function fromWindow(gather: Gather, count: number): Recipe {
 
 /** A lane at a time. */
 function fromAnywhere(gather: Gather): Recipe {
-  const { rows, vectors, slot, plane, x, y, dy, offset, bits } = gather;
+  const { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits } = gather;
   const spread = (name: string, getter: (plane: Plane) => number): Code =>
     vectors.once(`input ${slot} ${name}`, { varies: false }, () =>
       code('i32x4.splat', rows.input(slot, name, getter)),
     );
-  const key = `gather ${slot} ${x.id} ${y.id}`;
+  const key = `gather ${slot} ${x.id} ${y.id} ${rowCount}`;
   const addresses = (quarter: number): Code =>
     vectors.once(`${key} ${quarter}`, VARYING, () => {
       const row = code(
@@ -102,9 +107,9 @@ function fromAnywhere(gather: Gather): Recipe {
       const column =
         plane.pixelBytes === 1 ? columns : code('i32x4.mul', columns, splat(32, plane.pixelBytes));
       const last = spread(
-        `last ${y.most}`,
+        `last ${rowCount}`,
         ({ width, height, stride, pixelBytes }) =>
-          Math.min(y.most, height - 1) * stride + (width - 1) * pixelBytes,
+          Math.max(0, height - rowCount) * stride + (width - 1) * pixelBytes,
       );
       const inside = code('i32x4.min_u', code('i32x4.add', row, column), last);
       return code(
@@ -120,7 +125,7 @@ function fromAnywhere(gather: Gather): Recipe {
       ? address
       : add(
           address,
-          rows.input(slot, `${dy} rows`, ({ stride }) => dy * stride),
+          rows.input(slot, `${dy} rows`, ({ stride, height }) => Math.min(dy, height - 1) * stride),
         );
   };
   const lanes = 128 / bits;
@@ -138,15 +143,34 @@ function fromAnywhere(gather: Gather): Recipe {
   return { bits, emit };
 }
 
+/** One channel of pixels of three or four bytes. Each pixel is loaded once, and sixteen are then sorted by channel. */
+function fromColours(gather: Gather, channel: number): Recipe {
+  const { vectors, slot, x, y, dy } = gather;
+  const offset = gather.offset - channel;
+  const pixels = fromAnywhere({ ...gather, offset, bits: 32 });
+  const once = (name: string, make: () => Code): Code =>
+    vectors.once(`colours ${slot} ${x.id} ${y.id} ${offset} ${dy} ${name}`, VARYING, make);
+  const byChannel = range(16).map((byte) => 4 * (byte % 4) + (byte >> 2));
+  const four = (quarter: number): Code =>
+    once(`${quarter}`, () => pickBytes(pixels.emit(quarter), byChannel));
+  const pair = channel >> 1;
+  const eight = (half: number): Code =>
+    once(`${half} ${pair}`, () => zip(four(2 * half), four(2 * half + 1), 32, pair));
+  return { bits: 8, emit: () => zip(eight(0), eight(1), 64, channel % 2) };
+}
+
 /** The recipe for the pixels at computed coordinates. It is far quicker if they all lie in one row. */
 export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: number): Recipe {
-  const { source: slot, channel, dx, dy, count, slope } = term;
+  const { source: slot, channel, dx, dy, count, rows: rowCount } = term;
   const [x, y] = term.args;
+  const slope = (term.args[2] && constantOf(term.args[2])) ?? 0;
   const { plane } = rows.layout.stage.inputs[slot];
   const elementBits = laneOfPlane(plane).bits;
   const offset = dx * plane.pixelBytes + (channel * elementBits) / 8;
   const bits = elementBits * count;
-  const shared = { rows, vectors, slot, plane, x, y, dy, offset, bits };
+  const shared = { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits };
+  const isColour = elementBits === 8 && (plane.channels === 3 || plane.channels === 4);
+  const byLanes = (): Recipe => (isColour ? fromColours(shared, channel) : fromAnywhere(shared));
   if (!term.varies) {
     const last = rows.input(slot, 'last column', ({ width }) => width - 1);
     const column = (): Code => mul(atMost(firstLane(vectors.of(x, 32, 0)), last), plane.pixelBytes);
@@ -155,15 +179,14 @@ export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: n
       emit: () => instruction(`v128.load${bits}_splat`, [offset], add(rowOf(shared), column())),
     };
   }
-  if (y.varies) return fromAnywhere(shared);
+  if (y.varies) return byLanes();
   if (x.op === 'x' && count === 1) {
     const address = (): Code => rows.at(rowOf(shared), plane.pixelBytes);
     return readPixels(vectors, runIn(plane, address, channel, dx), wanted);
   }
   const lanes = 128 / bits;
   const window = Math.ceil((Math.ceil((lanes - 1) * slope + 1) * plane.pixelBytes + bits / 8) / 16);
-  if (slope > 0 && bits < 32 && window <= lanes / 2) return fromWindow(shared, window);
-  return plane.pixelBytes * count === 1 && x.least >= 0 && x.most < 256
-    ? fromTable(shared)
-    : fromAnywhere(shared);
+  if (slope > 0 && bits < 32 && window <= (isColour ? MOST_COLOUR_WINDOW : lanes / 2))
+    return fromWindow(shared, window);
+  return plane.pixelBytes * count === 1 && x.least >= 0 && x.most < 256 ? fromTable(shared) : byLanes();
 }

@@ -85,9 +85,9 @@ function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, add
 
 /** Writes a row of a plane. Where other pixels follow it, its last vector goes by way of a buffer. */
 export function store(rows: Rows, vectors: Vectors, target: Store, index: number, dy: number): Code[] {
-  const { pixelBytes, isPadded } = target.plane;
+  const { pixelBytes, hasPadding } = target.plane;
   const row = rows.outputRow(index, dy);
-  if (isPadded) {
+  if (hasPadding) {
     storePixels(rows, vectors, target, rows.at(row, pixelBytes));
     return [];
   }
@@ -102,7 +102,8 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
   const bytesOf = (pixels: Code): Code =>
     pixelBytes < 1 ? code('i32.shr_u', pixels, 3) : mul(pixels, pixelBytes);
   const rest = bytesOf(both(rows.width, VECTOR_PIXELS - 1));
-  const copy = code('memory.copy', add(row, bytesOf(both(rows.width, -VECTOR_PIXELS))), tail, rest);
+  const start = add(row, bytesOf(both(rows.width, -VECTOR_PIXELS)));
+  const copy = when(rest, [code('memory.copy', start, tail, rest)]);
   if (pixelBytes >= 1) return [copy];
   const last = add(row, bytesOf(rows.width));
   const own = sub(code('i32.shl', 1, both(rows.width, 7)), 1);

@@ -62,7 +62,7 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     [...columns.keys()].map(({ id }) => id),
     stores.map(({ plane, values, reducer }) => [
       shapeOf(plane),
-      plane.isPadded,
+      plane.hasPadding,
       reducer,
       values.map(({ id }) => id),
     ]),

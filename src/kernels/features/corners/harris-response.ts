@@ -5,7 +5,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
-import { smoothAlong, type Weights, weighted, weights } from '../../filters/smooth.js';
+import { factorsOf, smoothAlong, type Weights, weighted, weights } from '../../filters/smooth.js';
 import { sobel } from '../../filters/sobel.js';
 
 export interface HarrisRules {
@@ -41,9 +41,10 @@ const productColumns = defineKernel({
   name: 'productColumns',
   inputs: { across: gradient, down: gradient, weights },
   outputs: products,
-  pixel({ across, down, weights }) {
+  pixel({ across, down, weights }, tools) {
+    const factors = factorsOf(weights, tools);
     const column = (a: Sampler, b: Sampler): Expression =>
-      weighted(weights, (dy) => a.at(0, dy).toFloat().mul(b.at(0, dy)));
+      weighted(factors, (dy) => a.at(0, dy).toFloat().mul(b.at(0, dy)));
     return { xx: column(across, across), xy: column(across, down), yy: column(down, down) };
   },
 });
@@ -52,10 +53,10 @@ const cornerness = defineKernel({
   name: 'cornerness',
   inputs: { ...products, k: param.scalar('F32'), scale: param.number() },
   outputs: { output: floats },
-  pixel({ xx, xy, yy, k, scale }) {
+  pixel({ xx, xy, yy, k, scale }, { floatArgument }) {
     const trace = xx.add(yy);
     const determinant = xx.mul(yy).sub(xy.mul(xy));
-    return { output: determinant.sub(k.mul(trace.mul(trace))).mul(scale) };
+    return { output: determinant.sub(k.mul(trace.mul(trace))).mul(floatArgument(scale)) };
   },
 });
 

@@ -6,7 +6,7 @@ import type { Image } from '../../../data/image.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
-import { divideSide } from '../../geometry/area.js';
+import { scaledSide } from '../../geometry/sides.js';
 import { picture, pictureOf, sizeOfPicture } from '../../grey-input.js';
 import { fastSums } from '../corners/fast-scores.js';
 import { findPeaks } from '../corners/peaks.js';
@@ -23,17 +23,22 @@ const shrink = defineKernel({
   name: 'shrink',
   inputs: { input: param.image('U8', 'F32') },
   outputs: { output: param.image('U8', 'F32').like('input').anySize() },
-  pixel({ input }, { x, y, outputs: { output } }) {
+  pixel({ input }, tools) {
+    const {
+      x,
+      y,
+      outputs: { output },
+    } = tools;
     const position = (index: Expression, side: 'width' | 'height'): Expression => {
-      const [whole, rest] = divideSide(index, input.object[side], output[side]);
+      const { to, whole, rest } = scaledSide(tools, index, input.object[side], output[side]);
       return whole.shl(POSITION_BITS).add(
         rest
           .shl(POSITION_BITS + 1)
-          .add(output[side])
-          .div(2 * output[side]),
+          .add(to)
+          .div(to.mul(2)),
       );
     };
-    const slope = input.object.width / output.width;
+    const slope = tools.floatArgument(input.object.width / output.width);
     return {
       output: interpolate(
         input.grid('replicate'),

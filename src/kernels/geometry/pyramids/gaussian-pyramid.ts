@@ -8,6 +8,7 @@ import { blurred, halfScaleGaussian } from './half-scale-gaussian.js';
 const DEFAULT_LEVELS = 4;
 
 const filter = { inputs: { input: param.image('U8') }, outputs: { output: param.image('U8') } };
+const copyLevel = defineKernel({ name: 'copyLevel', ...filter, pixel: ({ input }) => ({ output: input }) });
 const gaussian5x5 = defineKernel({
   name: 'gaussian5x5',
   ...filter,
@@ -28,7 +29,7 @@ export const gaussianPyramid = defineKernel({
   outputs: { output: param.pyramid('U8') },
   validate: ({ input, output }) => ({ output: pyramidOver(input, output.description) }),
   compose({ input, output: pyramid }, add) {
-    add(scaleImage, { input, interpolation: 'nearest', output: pyramid.level(0) });
+    add(copyLevel, { input, output: pyramid.level(0) });
     for (let level = 1; level < pyramid.levels; level++) {
       const [larger, output] = [level === 1 ? input : pyramid.level(level - 1), pyramid.level(level)];
       if (pyramid.scale === PYRAMID_SCALES.half)

@@ -1,0 +1,172 @@
+// One step of scaling by area on the CPU. Each output row is averaged down the columns into the workspace, and then
+// along the row. The numbers of taps are loop counts, so one module serves every ratio.
+import { range, roundUp } from '../../base/checks.js';
+import type { Routine } from '../../compiler/loops/routine.js';
+import type { Value } from '../../compiler/loops/value.js';
+import type { Plane } from '../../data/plane.js';
+import type { Loops } from '../../nodes/loops.js';
+import { type Coverage, coverageOf, MOST_TAPS, TAPS_A_GROUP, WEIGHT_BITS } from './area-weights.js';
+
+/** The workspace starts with an entry for each pair of input rows: their two addresses and their two weights. */
+const ENTRY_BYTES = 16;
+const ENTRIES_BYTES = Math.ceil(MOST_TAPS / 2) * ENTRY_BYTES;
+/** How far vectors may reach past the end of a row in the workspace. */
+const ROW_MARGIN = 64;
+const GROUP_BYTES = 2 * TAPS_A_GROUP;
+
+/** A `Coverage` as generated code sees it. */
+interface Tables {
+  readonly taps: Value;
+  /** The address of the first tap's number, and of the first group of weights, for an output pixel. */
+  first(index: Value): Value;
+  weights(index: Value): Value;
+  /** The bytes from one group of weights to the next. */
+  readonly groupStride: Value;
+}
+
+function tablesOf(plan: Loops, f: Routine, { taps, firsts, weights }: Coverage): Tables {
+  const [starts, groups] = [f.plane(plan.table('S32', firsts)), f.plane(plan.table('S16', weights))];
+  return {
+    taps: f.argument(taps),
+    first: (index) => starts.at(index),
+    weights: (index) => groups.address.add(index.mul(GROUP_BYTES)),
+    groupStride: f.argument(firsts.length * GROUP_BYTES),
+  };
+}
+
+const startSums = (f: Routine, count: number) =>
+  range(count).map(() => f.variable('i32x4', 2 ** (WEIGHT_BITS - 1)));
+
+/** Four vectors of weighted sums as sixteen bytes. */
+function toBytes(sums: readonly Value[]): Value {
+  const [a, b = a, c = a, d = a] = sums.map((sum) => sum.shr(WEIGHT_BITS));
+  return a.narrow(b, 'i16x8').narrow(c.narrow(d, 'i16x8'), 'u8x16');
+}
+
+/** Writes at `target` the mean of the rows of `input` that output row `y` covers. */
+function averageDown(f: Routine, input: Plane, tables: Tables, y: Value, target: Value): void {
+  const source = f.plane(input);
+  const [first, last] = [f.load('i32', tables.first(y)), f.argument(input.height - 1)];
+  const end = f.variable('i32', f.workspace);
+  f.for(0, tables.taps, 2, (tap) => {
+    for (const row of [0, 1]) f.store('i32', end, source.row(first.add(tap).add(row).min(last)), 4 * row);
+    const group = tables.weights(y).add(tap.div(TAPS_A_GROUP).mul(tables.groupStride));
+    f.store('i32', end, f.load('i32', group.add(tap.rem(TAPS_A_GROUP).shl(1))), 8);
+    end.set(end.add(ENTRY_BYTES));
+  });
+  f.for(0, f.argument(input.rowBytes), 16, (x) => {
+    const sums = startSums(f, 4);
+    f.for(f.workspace, end, ENTRY_BYTES, (entry) => {
+      const [upper, lower] = [0, 4].map((offset) => f.load('u8x16', f.load('i32', entry, offset).add(x)));
+      const weights = f.loadSplat('i32x4', entry, 8).as('i16x8');
+      const halves = [0, 8].map((start) =>
+        upper.shuffle(
+          range(16).map((byte) => start + (byte >> 1) + 16 * (byte % 2)),
+          lower,
+        ),
+      );
+      for (const [part, sum] of sums.entries())
+        sum.set(
+          sum.add(
+            halves[part >> 1]
+              .widen(part % 2)
+              .as('i16x8')
+              .dot(weights),
+          ),
+        );
+    });
+    f.store('u8x16', target.add(x), toBytes(sums));
+  });
+}
+
+/** The weighted sums of four grey pixels from `x` on. Each lane loads a group of taps at once. */
+function sumGrey(f: Routine, tables: Tables, row: Value, x: Value): Value {
+  const starts = range(4).map((lane) => row.add(f.load('i32', tables.first(x), 4 * lane)));
+  const weights = f.variable('i32', tables.weights(x));
+  const sums = range(2).map(() => f.variable('i32x4'));
+  f.for(0, tables.taps, TAPS_A_GROUP, (tap) => {
+    const pixels = starts
+      .reduce((lanes, start, lane) => f.loadLane(lanes, lane, start.add(tap)), f.of('i32x4', 0))
+      .as('u8x16');
+    for (const [half, sum] of sums.entries())
+      sum.set(
+        sum.add(
+          pixels
+            .widen(half)
+            .as('i16x8')
+            .dot(f.load('i16x8', weights, 16 * half)),
+        ),
+      );
+    weights.set(weights.add(tables.groupStride));
+  });
+  const [low, high] = sums;
+  return low
+    .shuffle([0, 2, 4, 6], high)
+    .add(low.shuffle([1, 3, 5, 7], high))
+    .add(2 ** (WEIGHT_BITS - 1));
+}
+
+/** The weighted sums of the channels of pixel `x`. */
+function sumColour(f: Routine, tables: Tables, row: Value, x: Value, channels: number): Value {
+  const start = row.add(f.load('i32', tables.first(x)).mul(channels));
+  const weights = f.variable('i32', tables.weights(x));
+  const [sum] = startSums(f, 1);
+  f.for(0, tables.taps, TAPS_A_GROUP, (tap) => {
+    const pixels = f.load('u8x16', start.add(tap.mul(channels)));
+    for (const pair of [0, 1]) {
+      // Each channel of two neighbouring pixels, as 16-bit lanes. A pick past the vector gives 0.
+      const picks = range(4).flatMap((lane) =>
+        [0, 1].flatMap((pixel) => [(2 * pair + pixel) * channels + lane, 128]),
+      );
+      const pairs = f.op('i16x8', 'i8x16.swizzle', pixels, f.vector('u8x16', picks));
+      sum.set(sum.add(pairs.dot(f.loadSplat('i32x4', weights, 4 * pair).as('i16x8'))));
+    }
+    weights.set(weights.add(tables.groupStride));
+  });
+  return sum;
+}
+
+/** Writes at `target` the means of the pixels of `row` that each output pixel covers. */
+function averageAcross(f: Routine, output: Plane, tables: Tables, row: Value, target: Value): void {
+  const { channels } = output;
+  f.for(0, f.argument(output.width), channels === 1 ? 4 : 1, (x) => {
+    const sums = channels === 1 ? sumGrey(f, tables, row, x) : sumColour(f, tables, row, x, channels);
+    f.storeLane(target.add(x.mul(channels)), toBytes([sums]).as('i32x4'), 0);
+  });
+}
+
+/** Writes at `target` the rounded means of the 2×2 blocks of grey pixels under output row `y`. */
+function halve(f: Routine, input: Plane, y: Value, target: Value): void {
+  const rows = [0, 1].map((dy) => f.plane(input).row(y.shl(1).add(dy)));
+  f.for(0, f.argument(input.width), 32, (x) => {
+    const [low, high] = [0, 16].map((offset) => {
+      const [upper, lower] = rows.map((row) => f.load('u8x16', row.add(x), offset).addPairs());
+      return upper.add(lower).add(2).shr(2);
+    });
+    f.store('u8x16', target.add(x.shr(1)), low.narrow(high, 'u8x16'));
+  });
+}
+
+export function planAreaStep(plan: Loops, input: Plane, output: Plane, isHalved: boolean): void {
+  const [columnBytes, rowBytes] = [input, output].map((plane) => roundUp(plane.rowBytes + ROW_MARGIN, 16));
+  const options = {
+    work: input.rowBytes * input.height + 4 * output.rowBytes * output.height,
+    workspace: ENTRIES_BYTES + columnBytes + rowBytes,
+  };
+  plan.split(output.height, options, (f, start, end) => {
+    const down = tablesOf(plan, f, coverageOf(input.height, output.height));
+    const across = tablesOf(plan, f, coverageOf(input.width, output.width));
+    const columns = f.workspace.add(ENTRIES_BYTES);
+    const keepsWidth = f.argument(Number(input.width === output.width));
+    const result = keepsWidth.select(columns, columns.add(f.argument(columnBytes)));
+    f.for(start, end, (y) => {
+      const average = (): void => {
+        averageDown(f, input, down, y, columns);
+        f.if(keepsWidth.not(), () => averageAcross(f, output, across, columns, result));
+      };
+      if (output.channels > 1) average();
+      else f.if(f.argument(Number(isHalved)), () => halve(f, input, y, result), average);
+      f.copy(f.plane(output).row(y), result, f.argument(output.rowBytes));
+    });
+  });
+}
