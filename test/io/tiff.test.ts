@@ -170,12 +170,23 @@ test.each([
   ['tiff-bands-5.tif', [200, 100, 50, 255, 10, 0, 250, 255]],
   ['tiff-cmyk16.tif', COLOURS],
   ['lzw.tif', pattern(80, 64, Number)],
+  ['old-lzw.tif', pattern(48, 40, Number)],
   ['packbits.tif', pattern(24, 20, (value) => Math.floor(value / 200))],
   ['fax.tif', pattern(24, 20, (value) => (value > 200 ? 255 : 0))],
   ['float-predictor.tif', pattern(5, 4, (value) => (value - 100) / 8)],
   ['half-float.tif', pattern(5, 4, (value) => (value - 100) / 8)],
 ])('%s, from another writer', async (name, pixels) => {
   expect((await read(imageFixture(name))).pixels).toEqual(pixels);
+});
+
+test('a fax whose fields are out of order, and whose next page is missing, keeps its pixels', async () => {
+  const clean = imageFixture('fax.tif');
+  const first = clean.readUInt32LE(4) + 2;
+  const sloppy = Buffer.from(clean);
+  clean.copy(sloppy, first, first + 12, first + 24);
+  clean.copy(sloppy, first + 12, first, first + 12);
+  sloppy.writeUInt32LE(9999, first + 12 * clean[first - 2]);
+  expect((await read(sloppy)).pixels).toEqual((await read(clean)).pixels);
 });
 
 test('12 bits from another writer are mid grey', async () => {

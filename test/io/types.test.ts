@@ -77,6 +77,10 @@ test.each([
   await expectFailure(() => read(file), 'ERROR_NOT_SUPPORTED', name);
 });
 
+test('a refusal names a File', async () => {
+  await expectFailure(() => read(new File(['%PDF-1.7'], 'scan.png')), 'ERROR_NOT_SUPPORTED', /'scan.png'/);
+});
+
 test("a canvas's clamped bytes serve wherever bytes do", async () => {
   const { context } = here;
   const data = Uint8ClampedArray.of(1, 2, 3, 4);

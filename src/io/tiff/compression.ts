@@ -122,11 +122,12 @@ export const DECOMPRESSORS: Record<number, Decompressor | undefined> = {
   32773: { greatestRatio: 64, decompress: unpackBits },
 };
 
-/** What `sharp` decodes: the CCITT fax codes, JPEG, NeXT, ThunderScan, PixarLog and WebP. */
-export const SHARP_COMPRESSIONS = [2, 3, 4, 32771, 7, 32766, 32809, 32909, 50001];
+/** What `sharp` decodes: the CCITT fax codes, JPEG, NeXT, ThunderScan and WebP. */
+export const SHARP_COMPRESSIONS = [2, 3, 4, 32771, 7, 32766, 32809, 50001];
 
 export const COMPRESSION_NAMES: Record<number, string | undefined> = {
   6: 'old-style JPEG',
+  32909: 'PixarLog',
   33003: 'JPEG 2000',
   33005: 'JPEG 2000',
   34661: 'JBIG',

@@ -3,6 +3,7 @@ import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { damaged } from '../raster.js';
 
+/** In rising order. */
 const TAGS = {
   NewSubfileType: 254,
   ImageWidth: 256,
@@ -17,6 +18,8 @@ const TAGS = {
   RowsPerStrip: 278,
   StripByteCounts: 279,
   PlanarConfiguration: 284,
+  T4Options: 292,
+  T6Options: 293,
   Predictor: 317,
   WhitePoint: 318,
   ColorMap: 320,
@@ -28,6 +31,7 @@ const TAGS = {
   InkSet: 332,
   ExtraSamples: 338,
   SampleFormat: 339,
+  JPEGTables: 347,
   YCbCrCoefficients: 529,
   YCbCrSubSampling: 530,
   ReferenceBlackWhite: 532,
@@ -113,6 +117,30 @@ export class Directory {
     const value = this.list(tag, 1)[0] ?? fallback;
     if (!Number.isInteger(value)) throw damaged('TIFF', `it has no valid ${tag}`);
     return value;
+  }
+
+  /** A copy of the file with only this page, and only its fields that bear on the pixels, in their proper order. */
+  toFile(): Uint8Array {
+    const { buffer, byteOffset, byteLength } = this.#view;
+    const original = new Uint8Array(buffer, byteOffset, byteLength);
+    const tags = (Object.keys(TAGS) as Tag[]).filter((tag) => tag !== 'Photoshop' && tag !== 'SubIFDs');
+    const entries = tags.flatMap((tag) => this.#find(tag) ?? []);
+    const [offsetBytes] = this.#offset;
+    const countBytes = isBigTiff(this.#view) ? 8 : 2;
+    const start = byteLength + (byteLength % 2);
+    const file = new Uint8Array(start + countBytes + entries.length * this.#entryBytes + offsetBytes);
+    const write = (at: number, size: number, value: number): void => {
+      for (let byte = 0; byte < size; byte++)
+        file[at + (this.isLittleEndian ? byte : size - 1 - byte)] = value / 256 ** byte;
+    };
+    file.set(original);
+    // In both headers the first directory's offset follows as many bytes as it has itself.
+    write(offsetBytes, offsetBytes, start);
+    write(start, countBytes, entries.length);
+    entries.forEach((at, index) => {
+      file.set(original.subarray(at, at + this.#entryBytes), start + countBytes + index * this.#entryBytes);
+    });
+    return file;
   }
 
   get #end(): number {

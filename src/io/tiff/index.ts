@@ -62,7 +62,7 @@ function describePage(directory: Directory): { page: Page; photometric: number }
   return { page: { directory, width, height, bands, type, subsampling: [across, down] }, photometric };
 }
 
-async function decodePage(bytes: Uint8Array, directory: Directory, index: number): Promise<DecodedRaster> {
+async function decodePage(bytes: Uint8Array, directory: Directory): Promise<DecodedRaster> {
   const compression = directory.get('Compression', UNCOMPRESSED);
   const decompressor = DECOMPRESSORS[compression];
   if (!decompressor && !SHARP_COMPRESSIONS.includes(compression))
@@ -83,7 +83,8 @@ async function decodePage(bytes: Uint8Array, directory: Directory, index: number
       `It has JPEG or a like compression with ${page.bands}×${page.type.bits} bits in its bands`,
       RESAVE,
     );
-  return { ...(await decodeWithSharp(bytes, 'tiff', index)), warnings: plan.warnings };
+  // `sharp` cannot tell a warning about a scanner's sloppy fields from one about missing pixels, so it sees none of them.
+  return { ...(await decodeWithSharp(directory.toFile(), 'tiff')), warnings: plan.warnings };
 }
 
 export async function decodeTiff(bytes: Uint8Array, page: number): Promise<DecodedRaster> {
@@ -93,7 +94,7 @@ export async function decodeTiff(bytes: Uint8Array, page: number): Promise<Decod
     const { length } = directories;
     if (isCutOff && page >= length) throw damaged('TIFF', `it ends before page ${page}`);
     checkPage(page, length);
-    const raster = await decodePage(bytes, directories[page], page);
+    const raster = await decodePage(bytes, directories[page]);
     const cutOff = isCutOff ? [`It is cut off or damaged after page ${length - 1}.`] : [];
     const pages = directories.slice(1).every(isAuxiliary) ? 1 : length;
     return { ...raster, pages, warnings: [...(raster.warnings ?? []), ...cutOff] };
