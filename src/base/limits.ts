@@ -23,6 +23,8 @@ export const LIMITS = Object.freeze({
   nodes: 100_000,
   /** How deeply the operations of one pixel expression may nest. */
   expressionDepth: 1200,
+  /** The distinct operations, constants and pixels read of one pixel expression. */
+  expressionSize: 100_000,
   /** How deeply kernels may be composed of kernels. */
   compositionDepth: 32,
   threads: 256,

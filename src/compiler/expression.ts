@@ -1,9 +1,12 @@
 import { check, oneOf, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { ELEMENTS } from '../shape/element.js';
+import { conditions } from './mistakes.js';
 import { within } from './ranges.js';
 import { apply, clamp, toInt, wrap } from './simplify.js';
 import {
+  constantOf,
   float,
   integer,
   MASK,
@@ -23,7 +26,10 @@ const rangeOf = (type: IntegerType): Range => ELEMENTS[check(integerTypes, type,
 
 /** @internal */
 export function termOf(operand: Operand): Term {
-  if (operand instanceof Expression) return operand.term;
+  if (operand instanceof Expression) {
+    if (operand.term.type === 'bool') conditions.used(operand);
+    return operand.term;
+  }
   if (typeof operand === 'number') return Number.isSafeInteger(operand) ? integer(operand) : float(operand);
   throw new VxError(
     'VX_ERROR_INVALID_TYPE',
@@ -51,6 +57,18 @@ function numbers(name: string, a: Operand, b: Operand): Term[] {
   return terms.some(({ type }) => type === 'float') ? terms.map(asFloat) : terms;
 }
 
+const roundingOf = (operand: Operand): Term | undefined =>
+  operand instanceof Expression ? operand.roundedBy : undefined;
+
+/** The `roundedBy` of `a op b`, whose terms are `x` and `y`. */
+function roundingAfter(op: Operator, a: Operand, b: Operand, [x, y]: readonly Term[]): Term | undefined {
+  if (op === 'less' || op === 'equal') return undefined;
+  if (op === 'div' && x.type === 'int' && constantOf(y) !== 1) return y;
+  // To multiply by the divisor again is to round to a multiple on purpose.
+  if (op === 'mul' && (roundingOf(a) === y || roundingOf(b) === x)) return undefined;
+  return roundingOf(a) ?? roundingOf(b);
+}
+
 /**
  * A value of one pixel. Integer arithmetic is exact: nothing wraps, saturates or rounds unless it says
  * so. Floats are F32, and an integer that meets one becomes one.
@@ -59,9 +77,18 @@ export class Expression {
   /** @internal */
   readonly term: Term;
 
+  /** @internal The divisor, if it comes from a quotient of integers that nothing has shown to be meant as a whole number. */
+  readonly roundedBy: Term | undefined;
+
   /** @internal */
-  constructor(value: Term) {
+  constructor(value: Term, roundedBy?: Term) {
+    if (value.depth > LIMITS.expressionDepth) {
+      const message = `A pixel expression may nest ${LIMITS.expressionDepth} operations deep. Add long lists with sum().`;
+      throw new VxError('VX_ERROR_NO_RESOURCES', message);
+    }
     this.term = value;
+    this.roundedBy = roundedBy;
+    if (value.type === 'bool') conditions.made(this);
   }
 
   add(other: Operand): Expression {
@@ -94,7 +121,7 @@ export class Expression {
   }
 
   abs(): Expression {
-    return new Expression(apply('abs', typed('abs', this, 'int', 'float')));
+    return new Expression(apply('abs', typed('abs', this, 'int', 'float')), this.roundedBy);
   }
 
   /** Multiplies by 2 to the power of `count`, which is from 0 to 31 and the same for every pixel. */
@@ -152,8 +179,10 @@ export class Expression {
 
   /** `whenTrue` where this condition holds, and `whenFalse` elsewhere. */
   select(whenTrue: Operand, whenFalse: Operand): Expression {
+    conditions.selected();
     return new Expression(
       apply('select', typed('select', this, 'bool'), ...numbers('select', whenTrue, whenFalse)),
+      roundingOf(whenTrue) ?? roundingOf(whenFalse),
     );
   }
 
@@ -171,7 +200,7 @@ export class Expression {
   }
 
   toFloat(): Expression {
-    return new Expression(asFloat(typed('toFloat', this, 'int', 'float')));
+    return new Expression(asFloat(typed('toFloat', this, 'int', 'float')), this.roundedBy);
   }
 
   floor(): Expression {
@@ -184,7 +213,7 @@ export class Expression {
   }
 
   sqrt(): Expression {
-    return new Expression(apply('sqrt', this.toFloat().term));
+    return new Expression(apply('sqrt', this.toFloat().term), this.roundedBy);
   }
 
   /** The square root of an integer, exactly rounded to the nearest integer; 0 for a negative one. */
@@ -203,7 +232,8 @@ export class Expression {
   }
 
   #numeric(op: Operator, other: Operand): Expression {
-    return new Expression(apply(op, ...numbers(op, this, other)));
+    const terms = numbers(op, this, other);
+    return new Expression(apply(op, ...terms), roundingAfter(op, this, other, terms));
   }
 
   #bitwise(op: Operator, other: Operand): Expression {
@@ -221,12 +251,13 @@ export class Expression {
   }
 
   #rounding(op: Operator): Expression {
-    return typed(op, this, 'int', 'float').type === 'int' ? this : new Expression(apply(op, this.term));
+    const value = typed(op, this, 'int', 'float');
+    return new Expression(value.type === 'int' ? value : apply(op, value));
   }
 }
 
 /** A number as an expression. */
-export const constant = (value: Operand): Expression => new Expression(termOf(value));
+export const constant = (value: Operand): Expression => new Expression(termOf(value), roundingOf(value));
 
 /** The sum of `values`, added in pairs. */
 export function sum(values: readonly Operand[]): Expression {

@@ -30,8 +30,6 @@ export interface RowBuffer {
   readonly edge: Edge;
   /** Of the value and the border's constant. */
   readonly range: Range;
-  /** The level of the pass that fills it. */
-  readonly level: number;
   reachX: number;
   reachY: number;
 }
@@ -74,6 +72,9 @@ export interface FusedStage {
   readonly passes: Pass[];
 }
 
+/** How many rows ahead the furthest pass runs. It need not be the first, which may feed only the last. */
+export const leadOf = ({ passes }: FusedStage): number => Math.max(0, ...passes.map(({ lead }) => lead));
+
 interface Result {
   readonly values: readonly Term[];
   readonly level: number;
@@ -83,6 +84,12 @@ interface Result {
 const FIRST_LEVEL = 1;
 
 const CENTRE = { dx: 0, dy: 0, stepX: 1, stepY: 1 } as const;
+
+/** The values that a pass computes: those of the buffers that it fills, and then those that it stores. */
+export const rootsOf = (
+  { stores, feeds }: Pick<Pass, 'stores' | 'feeds'>,
+  buffers: readonly RowBuffer[],
+): Term[] => [...feeds.map((index) => buffers[index].value), ...stores.flatMap(({ values }) => values)];
 
 /** The indices of the buffers that `roots` read. */
 export const tapsOf = (roots: readonly Term[]): number[] => [
@@ -95,7 +102,7 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
   const scheduled: Pass[] = [];
   for (const { stores, feeds: offered } of passes.toReversed()) {
     const feeds = offered.filter((index) => leads.has(index));
-    const roots = [...stores.flatMap(({ values }) => values), ...feeds.map((index) => buffers[index].value)];
+    const roots = rootsOf({ stores, feeds }, buffers);
     if (roots.length === 0) continue;
     const lead = Math.max(0, ...feeds.map((index) => leads.get(index) ?? 0));
     const taps = tapsOf(roots);
@@ -142,14 +149,13 @@ export function fuse(
     return withFields(access, { source: slot }, args);
   };
   const tap = (value: Term, level: number, edge: Edge, dx: number, dy: number): Term => {
-    const suits = (buffer: RowBuffer): boolean =>
-      buffer.value === value && buffer.level === level && Object.is(buffer.edge, edge);
-    let index = buffers.findIndex(suits);
-    if (index < 0) {
+    const { feeds } = passAt(level);
+    let index = feeds.find((fed) => buffers[fed].value === value && Object.is(buffers[fed].edge, edge));
+    if (index === undefined) {
       const range =
         typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
-      index = buffers.push({ value, edge, range, level, reachX: 0, reachY: 0 }) - 1;
-      passAt(level).feeds.push(index);
+      index = buffers.push({ value, edge, range, reachX: 0, reachY: 0 }) - 1;
+      feeds.push(index);
     }
     const buffer = buffers[index];
     buffer.reachX = Math.max(buffer.reachX, Math.abs(dx));

@@ -1,8 +1,9 @@
 import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import type { Plane } from '../data/plane.js';
 import { ELEMENTS } from '../shape/element.js';
 import type { Size } from '../shape/rectangle.js';
-import { constant, type Operand, RowReduction, termOf } from './expression.js';
+import { constant, Expression, type Operand, RowReduction, termOf } from './expression.js';
 import type { PixelOperation } from './operation.js';
 import { within } from './ranges.js';
 import { isAccess, type Term, termsOf } from './term.js';
@@ -32,6 +33,10 @@ function storable(operand: Operand, plane: Plane, count: number): Term {
   );
 }
 
+/** Whether `value` would put a quotient of integers, which has lost its fraction, in a plane of floats. */
+export const losesFraction = (plane: Plane, value: PlaneValue | RowReduction): boolean =>
+  plane.type === 'F32' && [value].flat().some((each) => each instanceof Expression && each.roundedBy);
+
 /** The operation that writes `value` to `plane`. A reduction runs over `domain`; anything else over the plane. */
 export function lower(
   plane: Plane,
@@ -53,6 +58,10 @@ export function lower(
     storable(operand, plane, reduction?.reducer === 'sum' ? width : 1),
   );
   const terms = [...termsOf(values)];
+  if (terms.length > LIMITS.expressionSize) {
+    const message = `A pixel expression may have ${LIMITS.expressionSize} operations, but this has ${terms.length}. Divide the work among several kernels.`;
+    throw new VxError('VX_ERROR_NO_RESOURCES', message);
+  }
   const accesses = terms.filter(isAccess);
   for (const load of accesses) {
     if (load.op !== 'load') continue;

@@ -40,6 +40,12 @@ export function exactLane(first: Range, second = first): Lane {
   );
 }
 
+/** A range whose bounds are exact. One that a double may have rounded gives way to a wider one, which may be infinite. */
+export const safeRange = ({ least, most }: Range): Range => ({
+  least: least < -Number.MAX_SAFE_INTEGER ? -Infinity : Math.min(least, Number.MAX_SAFE_INTEGER),
+  most: most > Number.MAX_SAFE_INTEGER ? Infinity : Math.max(most, -Number.MAX_SAFE_INTEGER),
+});
+
 const span = (...values: number[]): Range => ({
   least: Math.min(...values) + 0,
   most: Math.max(...values) + 0,
@@ -53,8 +59,9 @@ const magnitude = ({ least, most }: Range): number => Math.max(-least, most);
 /** What any bitwise mixture of `a` and `b` stays within. */
 function bitRange(a: Range, b: Range): Range {
   const { least, most } = union(a, b);
+  const largest = Math.max(most, -least - 1);
   let size = 1;
-  while (size <= Math.max(most, -least - 1)) size *= 2;
+  while (size <= largest && size < Infinity) size *= 2;
   return { least: least < 0 ? -size : 0, most: size - 1 };
 }
 

@@ -1,4 +1,4 @@
-import { exactLane, fittingLane, floatRange, INTEGER_RANGES, union, within } from './ranges.js';
+import { exactLane, fittingLane, floatRange, INTEGER_RANGES, safeRange, union, within } from './ranges.js';
 import {
   ANY,
   constantOf,
@@ -61,8 +61,11 @@ function factorSum(a: Term, b: Term): Term | undefined {
   if (a !== b && (isScaledAlike || (isDoubled(a) && isDoubled(b)))) {
     const both = apply('add', a.args[0], b.args[0]);
     // A wider sum would lose the quick products of 16-bit values.
-    if (both.least >= -(2 ** 15) && both.most < 2 ** 15)
-      return apply(a.op as Operator, both, isScaledAlike ? a.args[1] : both);
+    if (both.least >= -(2 ** 15) && both.most < 2 ** 15) {
+      const factored = apply(a.op as Operator, both, isScaledAlike ? a.args[1] : both);
+      // A square is known not to be negative, which its factors do not show. No range may grow as kernels are fused.
+      if (within(factored, INTEGER_RANGES.add(a, b))) return factored;
+    }
   }
   if (isNegated(b)) return apply('sub', a, b.args[0]);
   return isNegated(a) ? apply('sub', b, a.args[0]) : undefined;
@@ -109,9 +112,8 @@ function arithmetic(op: Arithmetic, args: readonly Term[]): Term {
   const [a, b = a] = args;
   const reduced = reduceInteger(op, a, b);
   if (reduced) return reduced;
-  const range = INTEGER_RANGES[op](a, b);
-  const isKnown = range.least === range.most && Number.isSafeInteger(range.least);
-  return isKnown ? integer(range.least) : term(op, 'int', range, args);
+  const range = safeRange(INTEGER_RANGES[op](a, b));
+  return range.least === range.most ? integer(range.least) : term(op, 'int', range, args);
 }
 
 /** `bound < value` for a `value` that only grows with its argument, as a test of that argument. */
@@ -184,7 +186,7 @@ export function wrap(value: Term, range: Range): Term {
   if (within(value, range)) return value;
   if (value.op !== 'constant') return term('wrap', 'int', range, [value]);
   const size = range.most - range.least + 1;
-  return integer(((((value.least - range.least) % size) + size) % size) + range.least);
+  return integer((((value.least % size) - range.least + size) % size) + range.least);
 }
 
 /** A whole float as an integer within `range`. NaN gives the least. */

@@ -1,7 +1,5 @@
 // The intermediate representation of pixel expressions: immutable, interned terms, each with the range of its values.
 // Building one here does not simplify it; `apply` in simplify.ts does.
-import { VxError } from '../base/error.js';
-import { LIMITS } from '../base/limits.js';
 
 /** Integers are exact, floats are F32, and a boolean is −1 for true and 0 for false, as vector masks are. */
 export type ValueType = 'int' | 'float' | 'bool';
@@ -202,10 +200,6 @@ function intern(op: Term['op'], type: ValueType, range: Range, args: readonly Te
     varies ||= arg.varies;
     variesDown ||= arg.variesDown;
     depth = Math.max(depth, arg.depth + 1);
-  }
-  if (depth > LIMITS.expressionDepth) {
-    const message = `A pixel expression may nest ${LIMITS.expressionDepth} operations deep. Add long lists with sum().`;
-    throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
   const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, rows } = fields;
   // biome-ignore format: a line for each field would hide that this only copies them

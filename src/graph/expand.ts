@@ -1,8 +1,10 @@
+import { warn } from '../base/announce.js';
 import { check } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { Expression, RowReduction } from '../compiler/expression.js';
-import { lower, type PlaneValue } from '../compiler/lower.js';
+import { losesFraction, lower, type PlaneValue } from '../compiler/lower.js';
+import { CONDITION_IN_JAVASCRIPT, QUOTIENT_AS_FLOAT, watchConditions } from '../compiler/mistakes.js';
 import type { Operation, PixelOperation } from '../compiler/operation.js';
 import { coordinate } from '../compiler/term.js';
 import type { DataObject } from '../data/data-object.js';
@@ -49,7 +51,7 @@ function planeValues(
 function expandPixel(
   definition: AnyDefinition,
   values: Values,
-  border: Border,
+  { graph, border }: Pick<Node, 'graph' | 'border'>,
   expansion: Expansion,
 ): PixelOperation[] {
   const table = new SourceTable(typeof border === 'object' ? border.constant : border);
@@ -69,12 +71,20 @@ function expandPixel(
     floatArgument: table.floatArgument,
     outputs: Object.fromEntries(outputs.map(([name]) => [name, values[name]])),
   };
-  const results = definition.pixel?.({ ...values, ...samplers }, tools);
+  const report = (mistake: string): void =>
+    warn([graph], `The pixel function of ${definition.name} ${mistake}`);
+  const { result: results, isMistaken } = watchConditions(
+    () => definition.pixel?.({ ...values, ...samplers }, tools),
+    () => String(definition.pixel),
+  );
+  if (isMistaken) report(CONDITION_IN_JAVASCRIPT);
   return outputs.flatMap(([name, object]) => {
     try {
       const [bound, result] = [values[name], results?.[name]];
       const own = Array.isArray(bound) ? (result as PixelValue[])[bound.indexOf(object)] : result;
-      const operations = planeValues(own, object).map((value, index) =>
+      const planes = planeValues(own, object);
+      if (losesFraction(object.planes[0], planes[0])) report(QUOTIENT_AS_FLOAT);
+      const operations = planes.map((value, index) =>
         lower(
           object.planes[index],
           value,
@@ -112,7 +122,7 @@ function expandBody(
   expansion: Expansion,
   depth: number,
 ): (PixelOperation | HostOperation)[] {
-  if (definition.pixel) return expandPixel(definition, values, border, expansion);
+  if (definition.pixel) return expandPixel(definition, values, { graph, border }, expansion);
   if (!definition.compose) return [expandHost(definition, values, border, expansion)];
   if (depth >= LIMITS.compositionDepth) {
     throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);

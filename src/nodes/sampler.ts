@@ -18,7 +18,7 @@ import { Image } from '../data/image.js';
 import { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
 import { ELEMENTS } from '../shape/element.js';
-import { type Channel, isGrey } from '../shape/format.js';
+import { type Channel, channelNumber, isGrey } from '../shape/format.js';
 
 /** How far from its pixel a stencil may look. */
 const MOST_REACH = 64;
@@ -35,9 +35,9 @@ export class SourceTable implements ArgumentTools {
   constructor(readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[]) {}
 
   /** What lies past the edges of a channel of `plane`. Ask only if it matters, since a constant must fit the plane. */
-  edge(plane: Plane, channel: number, ifUndefined: Edge): Edge {
+  edge({ plane, channel, number = channel }: Place, ifUndefined: Edge): Edge {
     const { border } = this;
-    const given = typeof border === 'object' ? border[channel] : border;
+    const given = typeof border === 'object' ? (border[number] ?? border[channel]) : border;
     if (typeof given === 'string') return given === 'undefined' ? ifUndefined : given;
     return Number(toElement(plane.type, plane.type === 'U1' && given ? 1 : given, 'The border constant'));
   }
@@ -76,25 +76,24 @@ export class SourceTable implements ArgumentTools {
 interface Place {
   readonly table: SourceTable;
   readonly plane: Plane;
+  /** Its index in a pixel of the plane. */
   readonly channel: number;
+  /** Its index among the channels of the whole image, as among Y, U and V, if that is another. */
+  readonly number?: number;
 }
 
 /** The fields of an access, but for those that say which channel of which plane it reads. */
 type Addressing<T = FieldsOf<Access>> = T extends unknown ? Omit<T, 'source' | 'channel'> : never;
 
-function access(
-  { table, plane, channel }: Place,
-  fields: Addressing,
-  args: Term[] = [],
-  isBordered = false,
-): Term {
+function access(place: Place, fields: Addressing, args: Term[] = [], isBordered = false): Term {
+  const { table, plane, channel } = place;
   if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && fields.op !== 'load')) {
     throw new VxError(
       'VX_ERROR_NOT_SUPPORTED',
       `A pixel expression cannot read ${plane.type} elements in this way.`,
     );
   }
-  const source = table.slot(plane, isBordered ? table.edge(plane, channel, 'replicate') : 'replicate');
+  const source = table.slot(plane, isBordered ? table.edge(place, 'replicate') : 'replicate');
   const values = fields.op === 'gather' && fields.count === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
   return leaf({ source, channel, ...fields }, plane.type === 'F32' ? 'float' : 'int', values, args);
 }
@@ -147,8 +146,9 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     table: SourceTable,
     plane: Plane = object.plane,
     channel = 0,
+    number = channel,
   ) {
-    const place = { table, plane, channel };
+    const place = { table, plane, channel, number };
     super(object.kind === 'scalar' ? element(object, place, 0, 0, 'plain') : load(place, 0, 0, false));
     this.#place = place;
   }
@@ -217,13 +217,13 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   /** @internal Its pixels for reading at computed places, with what stands for an undefined border. */
   grid(ifUndefined: Edge): Grid {
     const place = this.#place;
-    const { table, plane, channel } = place;
+    const { table, plane } = place;
     const { type, channels } = plane;
     // The bound keeps positions within 32 bits, and columns within 16.
     const [width, height] = (['width', 'height'] as const).map((side) =>
       table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, plane[side])),
     );
-    const edge = table.edge(plane, channel, ifUndefined);
+    const edge = table.edge(place, ifUndefined);
     const { argument, floatArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
     return {
@@ -244,7 +244,13 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     const { table, plane } = this.#place;
     if (object instanceof Image) {
       const { plane: located, index } = object.locate(channel);
-      return new Sampler(object, table, located, index);
+      return new Sampler(
+        object,
+        table,
+        located,
+        index,
+        typeof channel === 'number' ? channel : channelNumber(channel),
+      );
     }
     return new Sampler(
       object,

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as reference from '../../conformance/reference/index.js';
+import { generate, pixelAt } from '../../conformance/reference/picture.js';
 import * as vx from '../../src/index.js';
 import {
   borders,
@@ -179,4 +180,30 @@ describe.each(TARGETS)('on the %s', (target) => {
         expect(graph.explain().stages.map(({ nodes }) => nodes)).toEqual([['median3x3', 'meanStdDev']]);
       },
     ));
+});
+
+test.each([
+  [32, 16, 1],
+  [640, 480, 3],
+])('a later pass may run further ahead than the first, at %i×%i', async (width, height, threads) => {
+  // The copy of `b` is the first pass, and only the last reads it.
+  const difference = vx.defineKernel({
+    name: 'difference',
+    inputs: { a: vx.param.image(), b: vx.param.image() },
+    outputs: { output: vx.param.image('S16') },
+    pixel: ({ a, b }) => ({ output: a.at(0, -1).sub(b.at(5, 0)) }),
+  });
+  using context = await vx.createContext({ target: 'cpu', threads });
+  const picture = noise({ width, height });
+  const graph = context.createGraph();
+  const b = toImage(context, picture);
+  const a = graph.keep(vx.not(graph, { input: b }).output);
+  const output = graph.keep(difference(graph, { a, b }, { border: 'replicate' }).output);
+  await graph.process();
+  const at = (x, y) => pixelAt(picture, x, y, 'replicate');
+  await expectPixels(a, reference.not(picture));
+  await expectPixels(
+    output,
+    generate(picture, 'S16', (x, y) => 255 - at(x, y - 1) - at(x + 5, y)),
+  );
 });

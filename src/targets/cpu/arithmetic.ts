@@ -1,7 +1,7 @@
 import { range } from '../../base/checks.js';
-import { floatRange, laneOf, within } from '../../compiler/ranges.js';
+import { fittingLane, floatRange, laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, integer, type Range, type Term } from '../../compiler/term.js';
-import { type Code, code, floatBits, instruction } from './code.js';
+import { type Code, code, floatBits, instruction, vectorOf } from './code.js';
 import { commonLane, saturatingNarrow, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
 
 // The operators that take more than one instruction, or have a quicker form than the plain one.
@@ -97,6 +97,10 @@ function findMultiplier(divisor: number, most: number): { bias: number; factor: 
   return multipliers.get(key);
 }
 
+/** 2⁵² + 2⁵¹ in both lanes. Added to a whole double, it leaves that integer's low 32 bits in the low word. */
+const DOUBLE_MAGIC = vectorOf(32, [0, 0x4338_0000]);
+const LOW_WORDS = range(16).map((byte) => (byte >> 2) * 8 + (byte % 4));
+
 export function divide(vectors: Vectors, term: Term): Recipe {
   const [a, b] = term.args;
   const divisor = constantOf(b) ?? 0;
@@ -117,6 +121,8 @@ export function divide(vectors: Vectors, term: Term): Recipe {
       code('f32x4.trunc', code('f32x4.div', toFloat(vectors, a, part), toFloat(vectors, b, part))),
       smallRangeOf(term),
     );
+  // With a negative divisor, no one type of 32 bits may hold every quotient. Their low bits are enough.
+  const isWide = !fittingLane(term);
   const inDoubles = (part: number): Code => {
     const [low, high] = [0, 1].map((half) => {
       const operands = [a, b].map((operand) => {
@@ -126,12 +132,12 @@ export function divide(vectors: Vectors, term: Term): Recipe {
           half ? zip(vector, vector, 64, 1) : vector,
         );
       });
-      return code(
-        `i32x4.trunc_sat_f64x2_${signOf(commonLane([term], 32))}_zero`,
-        code('f64x2.div', ...operands),
-      );
+      const quotient = code('f64x2.div', ...operands);
+      return isWide
+        ? code('f64x2.add', code('f64x2.trunc', quotient), DOUBLE_MAGIC)
+        : code(`i32x4.trunc_sat_f64x2_${signOf(commonLane([term], 32))}_zero`, quotient);
     });
-    return zip(low, high, 64, 0);
+    return isWide ? instruction('i8x16.shuffle', LOW_WORDS, low, high) : zip(low, high, 64, 0);
   };
   const quotient = [a, b, term].every(smallRangeOf) ? inFloats : inDoubles;
   if (b.least > 0 || b.most < 0) return { bits: 32, emit: quotient };

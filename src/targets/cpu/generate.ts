@@ -1,4 +1,5 @@
 import { range, roundUp } from '../../base/checks.js';
+import { leadOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isPixel, type Term, truth, withFields } from '../../compiler/term.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
@@ -155,7 +156,7 @@ export function generateStrip(layout: Layout, passes: readonly Call[], args: Arg
   const [start, end] = [0, 1].map((next) =>
     target.local('i32', instruction('i32.load', [4 * (args.getters.length + next)], bounds)),
   );
-  const y = target.local('i32', sub(start, roundUp(2 * stage.passes[0].lead, rowsAtOnce)));
+  const y = target.local('i32', sub(start, roundUp(2 * leadOf(stage), rowsAtOnce)));
   const calls = stage.passes.map(({ lead }, at): Code => {
     const { index, before } = passes[at];
     const first = add(y, lead);

@@ -1,11 +1,12 @@
 import { roundUp } from '../../base/checks.js';
-import type { FusedStage, Input, RowBuffer } from '../../compiler/fuse.js';
+import { type FusedStage, type Input, leadOf, type RowBuffer, rootsOf } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
 import { type Term, termsOf } from '../../compiler/term.js';
 import { VECTOR_PIXELS } from '../../data/plane.js';
 import { type Edge, foldIndex } from '../../shape/border.js';
 import { floatBits } from './code.js';
 import { storageLane } from './lanes.js';
+import { costOf, cutLargePasses, MOST_COST } from './large-passes.js';
 
 /** Keeps each call short enough for the event loop to get its turn. */
 const MOST_STRIP_WORK = 50_000_000;
@@ -36,11 +37,12 @@ export interface Ring {
 const edgeBits = (edge: Edge, isFloat: boolean): Edge =>
   isFloat && typeof edge === 'number' ? floatBits(edge) : edge;
 
-/** The largest parts of `roots` that depend on the column alone. */
+/** The largest parts of `roots` that depend on the column alone, or none if they are too much for the one function that fills them. */
 function findColumns(roots: readonly Term[]): Term[] {
   const isColumn = ({ varies, variesDown, op }: Term): boolean => varies && !variesDown && op !== 'x';
   const parts = [...termsOf(roots)].flatMap(({ variesDown, args }) => (variesDown ? args : []));
-  return [...new Set([...roots, ...parts].filter(isColumn))];
+  const columns = [...new Set([...roots, ...parts].filter(isColumn))];
+  return costOf(termsOf(columns)) <= MOST_COST ? columns : [];
 }
 
 /**
@@ -95,6 +97,7 @@ export const endBytes = ({ mostAfterInterior }: View, { plane, stepX, reachX }: 
 
 /** Where a stage keeps its rows in a thread's workspace, and how it is cut into strips. */
 export class Layout implements View {
+  readonly stage: FusedStage;
   readonly rowsAtOnce: number;
   readonly stores: readonly Store[];
   readonly rings: Ring[] = [];
@@ -109,18 +112,14 @@ export class Layout implements View {
   readonly isParallel: boolean;
   #bytes: number;
 
-  constructor(
-    readonly stage: FusedStage,
-    threads: number,
-  ) {
+  constructor(fused: FusedStage, threads: number) {
+    const stage = cutLargePasses(fused);
+    this.stage = stage;
     const { width, height, passes, buffers, inputs } = stage;
     this.stores = passes.flatMap(({ stores }) => stores);
-    const roots = passes.flatMap(({ stores, feeds }) => [
-      ...stores.flatMap(({ values }) => values),
-      ...feeds.map((index) => buffers[index].value),
-    ]);
+    const roots = passes.flatMap((pass) => rootsOf(pass, buffers));
     const terms = [...termsOf(roots)].filter(({ varies, variesDown }) => varies && variesDown).length;
-    const lead = passes[0]?.lead ?? 0;
+    const lead = leadOf(stage);
     const isSharing = lead > 0 || inputs.some(({ reachY }) => reachY > 0);
     const isPaired = inputs.some(({ stepY }) => stepY < 1);
     const size = terms / passes.length;
@@ -139,7 +138,11 @@ export class Layout implements View {
     this.interior = { start, end: Math.max(start, last & -VECTOR_PIXELS) };
     this.mostAfterInterior = VECTOR_PIXELS + border;
 
-    buffers.forEach((buffer, index) => void this.#addBuffer(buffer, index));
+    const fedAt = new Map(passes.flatMap(({ feeds, lead }) => feeds.map((index) => [index, lead])));
+    const lags = buffers.map(() => 0);
+    for (const { taps, lead: readAt } of passes)
+      for (const index of taps) lags[index] = Math.max(lags[index], (fedAt.get(index) ?? 0) - readAt);
+    buffers.forEach((buffer, index) => void this.#addBuffer(buffer, lags[index]));
     inputs.forEach((input, slot) => {
       if (input.reachX > 0 || (input.reachY > 0 && typeof input.edge === 'number'))
         this.ends.set(slot, this.#addEnds(input));
@@ -171,15 +174,11 @@ export class Layout implements View {
     return this.rings.push({ ...shape, offset, stride, margin }) - 1;
   }
 
-  #addBuffer({ range: values, value, edge, reachX, reachY }: RowBuffer, index: number): number {
-    const { passes, width } = this.stage;
-    const produced = passes.find(({ feeds }) => feeds.includes(index))?.lead ?? 0;
-    const read = Math.min(
-      produced,
-      ...passes.filter(({ taps }) => taps.includes(index)).map(({ lead }) => lead),
-    );
+  /** `lag` is how many rows its last reader runs behind the pass that fills it. */
+  #addBuffer({ range: values, value, edge, reachX, reachY }: RowBuffer, lag: number): number {
+    const { width } = this.stage;
     return this.#addRing({
-      rows: 2 ** Math.ceil(Math.log2(produced - read + reachY + this.rowsAtOnce)),
+      rows: 2 ** Math.ceil(Math.log2(lag + reachY + this.rowsAtOnce)),
       width,
       pixelBytes: storageLane(values).bits / 8,
       reachX,

@@ -50,7 +50,7 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   const terms: Iterable<Term> =
     layout.columns.size > 0 ? termsOf([...fed, ...pass.stores.flatMap((store) => store.values)]) : [];
   const columns = new Map([...terms].flatMap((each) => adopt(renumber(each), layout.columns.get(each))));
-  const parity = inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
+  const parity = stage.inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
   const key = JSON.stringify([
     rowsAtOnce,
     parity,
