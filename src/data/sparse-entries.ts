@@ -1,4 +1,5 @@
 import { VxError } from '../base/error.js';
+import { inSlices, type Sliced } from '../base/slices.js';
 
 // The three ways to store a sparse matrix, as plain arrays.
 
@@ -70,59 +71,81 @@ export function checkIndices(shape: SparseShape, indices: SparseIndices, count: 
 
 // These loops count by index, which is several times as fast as iterators and callbacks are on typed arrays.
 
-/** The row and the column of each value, as COO has them. */
-export function toCoordinates(shape: SparseShape, indices: SparseIndices): SparseIndices {
-  const [rowIndices, columnIndices] = INDEX_NAMES.map((name) => {
-    const list = indices[name];
-    if (!holdsOffsets(shape, name)) return list;
-    const places = new Int32Array(list[list.length - 1]);
-    for (let place = 1; place < list.length - 1; place++)
-      for (let at = list[place], end = list[place + 1]; at < end; at++) places[at] = place;
-    return places;
+function* expanded(offsets: Int32Array): Sliced<Int32Array> {
+  const places = new Int32Array(offsets[offsets.length - 1]);
+  // Each row marks where it starts, and the marks are then carried forwards.
+  yield* inSlices(offsets.length - 1, (start, end) => {
+    for (let place = start; place < end; place++)
+      if (offsets[place] < places.length) places[offsets[place]] = place;
   });
-  return { rowIndices, columnIndices };
+  yield* inSlices(places.length, (start, end) => {
+    for (let at = Math.max(1, start); at < end; at++) places[at] = Math.max(places[at], places[at - 1]);
+  });
+  return places;
 }
 
-function offsetsOf(places: Int32Array, side: number): Int32Array {
+/** The row and the column of each value, as COO has them. */
+export function* toCoordinates(shape: SparseShape, indices: SparseIndices): Sliced<SparseIndices> {
+  const coordinates = { rowIndices: indices.rowIndices, columnIndices: indices.columnIndices };
+  for (const name of INDEX_NAMES)
+    if (holdsOffsets(shape, name)) coordinates[name] = yield* expanded(indices[name]);
+  return coordinates;
+}
+
+function* offsetsOf(places: Int32Array, side: number): Sliced<Int32Array> {
   const offsets = new Int32Array(side + 1);
-  for (let index = 0; index < places.length; index++) offsets[places[index] + 1]++;
-  for (let place = 0; place < side; place++) offsets[place + 1] += offsets[place];
+  yield* inSlices(places.length, (start, end) => {
+    for (let index = start; index < end; index++) offsets[places[index] + 1]++;
+  });
+  yield* inSlices(side, (start, end) => {
+    for (let place = start; place < end; place++) offsets[place + 1] += offsets[place];
+  });
   return offsets;
 }
 
-function isSorted(places: Int32Array): boolean {
-  for (let index = 1; index < places.length; index++) if (places[index] < places[index - 1]) return false;
-  return true;
+function* isSorted(places: Int32Array): Sliced<boolean> {
+  let result = true;
+  yield* inSlices(places.length - 1, (start, end) => {
+    for (let index = start; result && index < end; index++) result = places[index] <= places[index + 1];
+  });
+  return result;
 }
 
 /** `order`, or else 0, 1, 2…, stably sorted by `places`, whose `offsets` are given. */
-function sortedBy(places: Int32Array, offsets: Int32Array, order?: Int32Array): Int32Array {
+function* sortedBy(places: Int32Array, offsets: Int32Array, order?: Int32Array): Sliced<Int32Array> {
   const [next, sorted] = [offsets.slice(), new Int32Array(places.length)];
-  for (let at = 0; at < sorted.length; at++) {
-    const index = order ? order[at] : at;
-    sorted[next[places[index]]++] = index;
-  }
+  yield* inSlices(sorted.length, (start, end) => {
+    for (let at = start; at < end; at++) {
+      const index = order ? order[at] : at;
+      sorted[next[places[index]]++] = index;
+    }
+  });
   return sorted;
 }
 
-function picked(list: Int32Array, order: Int32Array): Int32Array {
+function* picked(list: Int32Array, order: Int32Array): Sliced<Int32Array> {
   const result = new Int32Array(order.length);
-  for (let at = 0; at < order.length; at++) result[at] = list[order[at]];
+  yield* inSlices(order.length, (start, end) => {
+    for (let at = start; at < end; at++) result[at] = list[order[at]];
+  });
   return result;
 }
 
 /** The indices for `shape`, by columns for CSC and otherwise by rows, and where each value comes from. */
-export function fromCoordinates(
+export function* fromCoordinates(
   shape: SparseShape,
   coordinates: SparseIndices,
-): SparseIndices & { readonly order: Int32Array } {
-  const offsets = (name: IndexName): Int32Array => offsetsOf(coordinates[name], shape[AXES[name].side]);
+): Sliced<SparseIndices & { readonly order: Int32Array }> {
+  const offsets = (name: IndexName): Sliced<Int32Array> =>
+    offsetsOf(coordinates[name], shape[AXES[name].side]);
   const [minor, major] = shape.storage === 'csc' ? INDEX_NAMES : INDEX_NAMES.toReversed();
-  const starts = offsets(major);
-  const byMinor = isSorted(coordinates[minor]) ? undefined : sortedBy(coordinates[minor], offsets(minor));
-  const order = sortedBy(coordinates[major], starts, byMinor);
-  const [rowIndices, columnIndices] = INDEX_NAMES.map((name) =>
-    holdsOffsets(shape, name) ? starts : picked(coordinates[name], order),
-  );
-  return { rowIndices, columnIndices, order };
+  const starts = yield* offsets(major);
+  const byMinor = (yield* isSorted(coordinates[minor]))
+    ? undefined
+    : yield* sortedBy(coordinates[minor], yield* offsets(minor));
+  const order = yield* sortedBy(coordinates[major], starts, byMinor);
+  const result = { rowIndices: starts, columnIndices: starts, order };
+  for (const name of INDEX_NAMES)
+    if (!holdsOffsets(shape, name)) result[name] = yield* picked(coordinates[name], order);
+  return result;
 }

@@ -1,4 +1,6 @@
 import { roundUp } from '../base/checks.js';
+import type { Sliced } from '../base/slices.js';
+import { type Progress, progressIn, STATE_WORDS, withoutPauses } from '../compiler/loops/progress.js';
 import { Routine } from '../compiler/loops/routine.js';
 import type { Value } from '../compiler/loops/value.js';
 import type { WasmFunction } from '../compiler/wasm.js';
@@ -62,20 +64,11 @@ export class Loops implements CompiledStage {
     { work, workspace = 0 }: PassOptions,
     body: (routine: Routine) => void,
   ): void {
-    const routine = new Routine();
-    body(routine);
-    const { target, prologue } = routine;
-    target.body.unshift(...prologue);
-    const binary = toBinary([target]);
-    const module = cachedModule(new TextDecoder('latin1').decode(binary), () => ({ binary })).module;
     const isParallel = this.threads > 1 && work > PARALLEL_WORK && tasks !== 1;
-    this.#functions.push(target);
     this.isParallel ||= isParallel;
     this.workspaceBytes = Math.max(this.workspaceBytes, roundUp(workspace, 64));
     this.parts.push({
-      module,
-      entry: this.runtime.instantiate(module, isParallel),
-      block: this.table('S32', Int32Array.from(routine.arguments)).address,
+      ...this.#compile(body, isParallel),
       isParallel,
       get tasks(): number {
         const count = typeof tasks === 'number' ? tasks : tasks();
@@ -106,6 +99,31 @@ export class Loops implements CompiledStage {
     return tasks;
   }
 
+  /** A routine for one thread that may take long. It is called again after each pause, and its workspace is kept. */
+  resumable(body: (routine: Routine, progress: Progress) => void, workspace = 0): void {
+    const state = this.scratch({ type: 'S32', width: STATE_WORDS });
+    const own = this.scratch({ type: 'U8', width: roundUp(workspace + 1, 64) });
+    const { entry, block } = this.#compile((f) => body(f, progressIn(f, f.plane(state).address)), false);
+    this.host(function* (): Sliced {
+      for (entry(block, own.address, 0); state.data[0]; entry(block, own.address, 1)) yield;
+    });
+  }
+
+  /** As `split`, for lines that cannot be cut. If one is too long for a task, they are all one resumable routine. */
+  splitLines(
+    count: number,
+    options: PassOptions & { readonly multiple?: number },
+    body: (routine: Routine, start: Value, end: Value, progress: Progress) => void,
+  ): void {
+    if (options.work / count <= 2 * TASK_WORK)
+      this.split(count, options, (f, start, end) => body(f, start, end, withoutPauses(f)));
+    else
+      this.resumable(
+        (f, progress) => body(f, f.of('i32', 0), f.argument(count), progress),
+        options.workspace,
+      );
+  }
+
   /** A serial step in TypeScript. One that can take long is a generator, and yields every millisecond or so. */
   host(step: () => unknown): void {
     this.parts.push(step);
@@ -114,5 +132,20 @@ export class Loops implements CompiledStage {
   /** @internal */
   wat(): string {
     return this.#functions.map((each) => toText([each])).join('');
+  }
+
+  #compile(body: (routine: Routine) => void, isParallel: boolean): Pick<Job, 'module' | 'entry' | 'block'> {
+    const routine = new Routine();
+    body(routine);
+    const { target, prologue } = routine;
+    target.body.unshift(...prologue);
+    const binary = toBinary([target]);
+    const module = cachedModule(new TextDecoder('latin1').decode(binary), () => ({ binary })).module;
+    this.#functions.push(target);
+    return {
+      module,
+      entry: this.runtime.instantiate(module, isParallel),
+      block: this.table('S32', Int32Array.from(routine.arguments)).address,
+    };
   }
 }

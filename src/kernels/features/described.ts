@@ -1,3 +1,4 @@
+import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { VxArray } from '../../data/array.js';
 import type { Tensor } from '../../data/tensor.js';
 
@@ -17,15 +18,19 @@ export function describedOutputs(
   return { keypoints: { capacity: room }, descriptors: { dims: [length, room], isList: true } };
 }
 
-/** Writes rows of x, y, score, orientation and size, which are those of the `found` that fit, and makes way for their descriptors. */
-export function writeKeypoints(
+/** Writes the x, y, score, orientation and size of `kept`, which are those of the `found` that fit, and makes way for their descriptors. */
+export function* writeKeypoints<Item>(
   { keypoints, descriptors }: Described,
-  rows: readonly (readonly number[])[],
+  kept: readonly Item[],
   found: number,
-): void {
+  fieldsOf: (item: Item, index: number) => readonly number[],
+): Sliced {
   const view = keypoints.open();
   const data = view.data as Float32Array;
-  for (const [index, row] of rows.entries()) data.set(row, index * row.length);
+  yield* eachInSlices(kept, (item, index) => {
+    const fields = fieldsOf(item, index);
+    data.set(fields, index * fields.length);
+  });
   view.length = found;
-  descriptors.setCount(rows.length);
+  descriptors.setCount(kept.length);
 }

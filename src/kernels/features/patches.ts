@@ -1,3 +1,4 @@
+import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
@@ -39,16 +40,18 @@ export class Patches<Field extends string> {
     this.#counts = plan.scratch({ type: 'U32', width: 2 });
   }
 
-  write(patches: readonly Patch<Field>[]): void {
+  /** Makes it the list of the patches of `items`. */
+  *write<Item>(items: readonly Item[], patchOf: (item: Item, index: number) => Patch<Field>): Sliced {
     const words = this.#rows.data;
     const floats = this.#rows.reinterpret('F32').data;
     let at = 0;
-    for (const { plane, column, row, fields } of patches) {
+    yield* eachInSlices(items, (item, index) => {
+      const { plane, column, row, fields } = patchOf(item, index);
       words[at++] = plane.address + row * plane.stride + column * plane.pixelBytes;
       words[at++] = plane.stride;
       for (const name of this.names) floats[at++] = fields[name];
-    }
-    this.#counts.data.set([patches.length, Math.max(PATCHES_A_TASK, Math.ceil(patches.length / MOST_TASKS))]);
+    });
+    this.#counts.data.set([items.length, Math.max(PATCHES_A_TASK, Math.ceil(items.length / MOST_TASKS))]);
   }
 
   /** Adds a pass that runs `body` for each patch. `work` is that of one. */

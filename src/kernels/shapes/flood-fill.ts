@@ -1,5 +1,6 @@
 import { range, show } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
+import type { Progress } from '../../compiler/loops/progress.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { vectorType } from '../../compiler/loops/types.js';
 import type { Value } from '../../compiler/loops/value.js';
@@ -53,10 +54,17 @@ function runsThrough(open: Value, reached: Value): Value {
   return runs;
 }
 
-function spread(f: Routine, cells: Plane, stack: Plane, seed: Plane, connectivity: number): void {
+function spread(
+  f: Routine,
+  progress: Progress,
+  cells: Plane,
+  stack: Plane,
+  seed: Plane,
+  connectivity: number,
+): void {
   const { stride, row } = f.plane(cells);
   const bottom = f.plane(stack).address;
-  const top = f.variable('i32', bottom);
+  const top = progress.keep('i32', bottom);
   const reach = (cell: Value, bits: Value): void => {
     const fresh = bits.and(f.load('u64', cell, OPEN));
     f.if(fresh.ne(0), () => {
@@ -67,10 +75,13 @@ function spread(f: Routine, cells: Plane, stack: Plane, seed: Plane, connectivit
     });
   };
   const [x, y] = [0, 1].map((field) => f.plane(seed).get(field));
+  // After a pause the seed is filled already, and this does nothing.
   reach(row(y.add(1)).add(x.shr(6).add(1).mul(CELL_BYTES)), f.of('u64', 1).shl(x.to('u64')));
   f.while(
     () => top.ne(bottom),
     () => {
+      progress.mayPause();
+      progress.spend(64);
       top.set(top.sub(4));
       const cell = f.load('i32', top);
       const open = f.load('u64', cell, OPEN);
@@ -154,7 +165,7 @@ export const floodFill = defineKernel({
         });
       });
     });
-    plan.tasks(1, { work }, (f) => spread(f, cells, stack, seed.plane, connectivity));
+    plan.resumable((f, progress) => spread(f, progress, cells, stack, seed.plane, connectivity));
     plan.split(height, { work }, (f, start, end) => {
       const [source, target, columns] = [f.plane(input.plane), f.plane(output.plane), f.argument(width)];
       const paint = f.of(

@@ -1,6 +1,7 @@
 import { range } from '../../base/checks.js';
+import type { Progress } from '../../compiler/loops/progress.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
-import type { Value } from '../../compiler/loops/value.js';
+import type { Value, Variable } from '../../compiler/loops/value.js';
 import type { VxArray } from '../../data/array.js';
 import type { Image } from '../../data/image.js';
 import type { Plane } from '../../data/plane.js';
@@ -8,7 +9,7 @@ import type { Scalar } from '../../data/scalar.js';
 import type { Loops } from '../../nodes/loops.js';
 import { type HoughSpace, SEED, STEP_BITS, VOTED } from './hough-space.js';
 
-// The progressive search on the CPU. Each point depends on those before it, so it is one task, with vectors across the angles.
+// The progressive search on the CPU. Each point depends on those before it, so it is one resumable routine, with vectors across the angles.
 
 export interface Search {
   /** 1 at each edge pixel, and 0 elsewhere. */
@@ -23,10 +24,19 @@ export interface Search {
 type Point = readonly [x: Value, y: Value];
 
 /** Lists the edge pixels in row order, as x + 65536 y, and gives their number. */
-function collect(f: Routine, input: Plane, states: PlaneAccess, points: PlaneAccess): Value {
-  const count = f.variable('i32');
+function collect(
+  f: Routine,
+  input: Plane,
+  states: PlaneAccess,
+  points: PlaneAccess,
+  progress: Progress,
+): Variable {
+  const [count, next] = [progress.keep('i32'), progress.keep('i32')];
   const width = f.argument(input.width);
-  f.for(0, f.argument(input.height), (y) => {
+  f.for(next, f.argument(input.height), (y) => {
+    progress.mayPause();
+    progress.spend(width);
+    next.set(y.add(1));
     f.copy(states.row(y), f.plane(input).row(y), width);
     f.for(0, width, 16, (x) => {
       const set = f.variable('i32', f.load('u8x16', states.at(x, y)).ne(0).bitmask());
@@ -57,7 +67,6 @@ class Accumulator {
     this.#table = f.plane(table);
     this.#votes = f.plane(votes);
     this.#angles = f.argument(space.angles);
-    f.fill(this.#votes.address, 0, f.argument(votes.stride * votes.height));
   }
 
   /** Changes the votes of a point at every angle, and shows `visit` each new count. */
@@ -133,46 +142,66 @@ export function searchLines(plan: Loops, search: Search, space: HoughSpace): voi
     votes: plan.scratch({ type: 'S32', width: space.distances, height: space.angles }),
     table: plan.table('S32', space.table),
   };
-  plan.tasks(1, { work: width * height, workspace: 4 * space.angles + 16 }, (f) => {
-    const [states, points] = [f.plane(planes.states), f.plane(planes.points)];
-    const accumulator = new Accumulator(f, space, planes.table, planes.votes);
-    const found = f.variable('i32');
-    const takeSegment = (start: Point, angle: Value): void => {
-      const along = accumulator.walk(start, angle);
-      const [first, last] = [-1, 1].map((way) => lastStep(f, search, states, along, way));
-      const isLine = last.sub(first).ge(f.argument(search.lineLength));
-      f.for(first, last.add(1), (steps) => {
-        const point = along(steps);
-        f.if(states.get(...point).eq(VOTED), () => accumulator.vote(point, -1));
-        states.set(...point, 0);
-      });
-      f.if(isLine.and(found.lt(f.argument(lines.capacity))), () => {
-        for (const [field, value] of [...along(first), ...along(last)].entries())
-          f.plane(lines.plane).set(field, found, value.to('f32'));
-      });
-      found.set(found.add(isLine));
-    };
-    const random = f.variable('u32', SEED);
-    f.for(collect(f, input.plane, states, points), 0, -1, (remaining, loop) => {
-      random.set(random.xor(random.shl(13)));
-      random.set(random.xor(random.shr(17)));
-      random.set(random.xor(random.shl(5)));
-      const index = random.rem(remaining);
-      const packed = points.get(index);
-      points.set(index, 0, points.get(remaining.sub(1)));
-      const point: Point = [packed.and(0xffff).as('i32'), packed.shr(16).as('i32')];
-      f.if(states.get(...point).not(), loop.continue);
-      states.set(...point, VOTED);
-      const [most, best] = [f.variable('i32', f.argument(search.threshold - 1)), f.variable('i32', -1)];
-      accumulator.vote(point, 1, (count, angle) =>
-        f.if(count.gt(most), () => {
-          most.set(count);
-          best.set(angle);
-        }),
-      );
-      f.if(best.ge(0), () => takeSegment(point, best));
-    });
-    f.plane(lines.countPlane).set(0, 0, found);
-    f.plane(lineCount.plane).set(0, 0, found.to(lineCount.type === 'U64' ? 'u64' : 'u32'));
+  plan.split(space.angles, { work: (space.angles * space.distances) / 8 }, (f, start, end) => {
+    const votes = f.plane(planes.votes);
+    f.fill(votes.row(start), 0, end.sub(start).mul(votes.stride));
   });
+  plan.resumable(
+    (f, progress) => {
+      const [states, points] = [f.plane(planes.states), f.plane(planes.points)];
+      const accumulator = new Accumulator(f, space, planes.table, planes.votes);
+      const [found, random] = [progress.keep('i32'), progress.keep('u32', SEED)];
+      const voteWork = f.argument(4 * space.angles);
+      const takeSegment = (start: Point, angle: Value): void => {
+        const along = accumulator.walk(start, angle);
+        const [first, last] = [-1, 1].map((way) => lastStep(f, search, states, along, way));
+        progress.spend(
+          last
+            .sub(first)
+            .add(f.argument(2 * search.lineGap))
+            .shl(3),
+        );
+        const isLine = last.sub(first).ge(f.argument(search.lineLength));
+        f.for(first, last.add(1), (steps) => {
+          const point = along(steps);
+          f.if(states.get(...point).eq(VOTED), () => {
+            accumulator.vote(point, -1);
+            progress.spend(voteWork);
+          });
+          states.set(...point, 0);
+        });
+        f.if(isLine.and(found.lt(f.argument(lines.capacity))), () => {
+          for (const [field, value] of [...along(first), ...along(last)].entries())
+            f.plane(lines.plane).set(field, found, value.to('f32'));
+        });
+        found.set(found.add(isLine));
+      };
+      const left = collect(f, input.plane, states, points, progress);
+      f.for(left, 0, -1, (remaining, loop) => {
+        progress.mayPause();
+        progress.spend(voteWork);
+        left.set(remaining.sub(1));
+        random.set(random.xor(random.shl(13)));
+        random.set(random.xor(random.shr(17)));
+        random.set(random.xor(random.shl(5)));
+        const index = random.rem(remaining);
+        const packed = points.get(index);
+        points.set(index, 0, points.get(remaining.sub(1)));
+        const point: Point = [packed.and(0xffff).as('i32'), packed.shr(16).as('i32')];
+        f.if(states.get(...point).not(), loop.continue);
+        states.set(...point, VOTED);
+        const [most, best] = [f.variable('i32', f.argument(search.threshold - 1)), f.variable('i32', -1)];
+        accumulator.vote(point, 1, (count, angle) =>
+          f.if(count.gt(most), () => {
+            most.set(count);
+            best.set(angle);
+          }),
+        );
+        f.if(best.ge(0), () => takeSegment(point, best));
+      });
+      f.plane(lines.countPlane).set(0, 0, found);
+      f.plane(lineCount.plane).set(0, 0, found.to(lineCount.type === 'U64' ? 'u64' : 'u32'));
+    },
+    4 * space.angles + 16,
+  );
 }

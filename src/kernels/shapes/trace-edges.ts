@@ -1,6 +1,7 @@
 import traceEdgesWgsl from '../../../shaders/trace-edges.wgsl';
+import { type Progress, withoutPauses } from '../../compiler/loops/progress.js';
 import type { Routine } from '../../compiler/loops/routine.js';
-import type { Operand, Value } from '../../compiler/loops/value.js';
+import type { Operand, Value, Variable } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
@@ -8,20 +9,31 @@ import { param } from '../../nodes/parameter.js';
 /** What a pixel of a ridge is. A seed is a weak pixel that is known to join a strong one. */
 export const MARKS = { weak: 1, seed: 2, strong: 3 };
 
-/** The rows that a walk may enter. */
-interface Rows {
+/** The pixels of a strip, which one task traces. */
+const STRIP_PIXELS = 2 ** 21;
+
+/** The rows that a walk may enter, and where it is. A negative depth says that it has ended. */
+interface Walk {
   readonly top: Operand;
   readonly bottom: Operand;
+  readonly x: Variable;
+  readonly y: Variable;
+  readonly depth: Variable;
+  readonly progress: Progress;
+}
+
+function walkWithin(top: Operand, bottom: Operand, progress: Progress): Walk {
+  const [x, y, depth] = [0, 0, -1].map((initial) => progress.keep('i32', initial));
+  return { top, bottom, x, y, depth, progress };
 }
 
 /**
  * Turns the weak pixels that join a pixel into seeds, depth first. Each keeps the step that led to it in its
  * spare bits, so the way back needs no stack. A step is 4 · row + column of the 3×3 window.
  */
-function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bottom }: Rows): void {
+function walk(f: Routine, plane: Plane, { top, bottom, x, y, depth, progress }: Walk): void {
   const marks = f.plane(plane);
   const lastColumn = f.argument(plane.width - 1);
-  const [x, y, depth] = [startX, startY, 0].map((initial) => f.variable('i32', initial));
   const move = (step: Value, way: 'add' | 'sub'): void => {
     x.set(x[way](step.and(3).sub(1)));
     y.set(y[way](step.shr(2).sub(1)));
@@ -29,6 +41,7 @@ function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bot
   f.while(
     () => depth.ge(0),
     () => {
+      progress.mayPause();
       const left = marks.at(x, y).sub(1);
       const [hasAbove, hasBelow] = [y.gt(top), y.add(1).lt(bottom)];
       const rows = [
@@ -44,6 +57,8 @@ function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bot
         .and(x.lt(lastColumn).select(0x777, 0x333));
       const steps = window.as('u8x16').eq(MARKS.weak).bitmask().and(inside);
       const descend = (): void => {
+        // Only new pixels count, so that a row that is walked again after a pause cannot use up the slice.
+        progress.spend(32);
         const step = steps.trailingZeros();
         move(step, 'add');
         marks.set(x, y, step.shl(2).or(MARKS.seed));
@@ -59,7 +74,7 @@ function walk(f: Routine, plane: Plane, startX: Value, startY: Value, { top, bot
 }
 
 /** Walks in `marks` from each seed that row `y` of `seeds` has. */
-function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, rows: Rows): void {
+function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, state: Walk): void {
   const row = f.plane(seeds).row(y);
   const width = f.argument(seeds.width);
   f.for(0, width, 32, (x) => {
@@ -71,7 +86,12 @@ function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, rows: Row
       () => found,
       () => {
         const column = x.add(found.trailingZeros());
-        f.if(column.lt(width), () => walk(f, marks, column, y, rows));
+        f.if(column.lt(width), () => {
+          state.x.set(column);
+          state.y.set(y);
+          state.depth.set(0);
+          walk(f, marks, state);
+        });
         found.set(found.and(found.sub(1)));
       },
     );
@@ -85,20 +105,26 @@ export const traceEdges = defineKernel({
   outputs: { output: param.image('U8') },
   loops({ input: { plane: input }, output: { plane: output } }, plan) {
     const { width, height } = input;
-    const stripRows = Math.ceil(height / (plan.threads * 4));
+    const stripRows = Math.ceil(Math.min(height / (plan.threads * 4), STRIP_PIXELS / width));
     const work = width * height * 2;
     // Each strip is traced by itself, and then what crosses from one to the next.
     plan.tasks(Math.ceil(height / stripRows), { work }, (f) => {
       const top = f.task.mul(f.argument(stripRows));
       const bottom = top.add(f.argument(stripRows)).min(f.argument(height));
       f.for(top, bottom, (y) => f.copy(f.plane(output).row(y), f.plane(input).row(y), f.argument(width)));
-      f.for(top, bottom, (y) => walkFromRow(f, input, output, y, { top, bottom }));
+      const state = walkWithin(top, bottom, withoutPauses(f));
+      f.for(top, bottom, (y) => walkFromRow(f, input, output, y, state));
     });
-    plan.tasks(1, { work }, (f) => {
+    plan.resumable((f, progress) => {
       const [step, bottom] = [f.argument(stripRows), f.argument(height)];
-      f.for(step, bottom, step, (seam) =>
-        f.for(seam.sub(1), seam.add(1), (y) => walkFromRow(f, output, output, y, { top: 0, bottom })),
-      );
+      const [state, next] = [walkWithin(0, bottom, progress), progress.keep('i32', step)];
+      walk(f, output, state);
+      f.for(next, bottom, step, (seam) => {
+        next.set(seam);
+        progress.mayPause();
+        f.for(seam.sub(1), seam.add(1), (y) => walkFromRow(f, output, output, y, state));
+        progress.spend(f.argument(width));
+      });
     });
   },
   wgsl: traceEdgesWgsl,

@@ -50,13 +50,21 @@ function vectorsOf(f: Routine, input: Tensor, output: Tensor) {
 /** Each vector is scanned by adding shifted copies of itself, so that only one addition waits for the one before. */
 function alongRows(plan: Loops, input: Tensor, output: Tensor): void {
   const { width, height, channels } = output.plane;
-  plan.split(height, { work: 2 * output.length }, (f, start, end) => {
+  plan.splitLines(height, { work: 2 * output.length }, (f, start, end, progress) => {
+    const [line, next] = [start, 0].map((initial) => progress.keep('i32', initial));
     const { type, load, lanes, bytes } = vectorsOf(f, input, output);
     const count = f.argument(width * channels);
-    f.for(start, end, (y) => {
+    f.for(line, end, (y) => {
+      line.set(y);
       const [source, target] = [input, output].map(({ plane }) => f.plane(plane).row(y));
       const carry = f.variable(type);
-      f.for(0, count, lanes, (x) => {
+      const lastOf = (sums: Value): Value =>
+        sums.shuffle(range(lanes).map((lane) => lanes - channels + (lane % channels)));
+      f.if(next, () => carry.set(lastOf(f.load(type, target.add(next.sub(lanes).mul(bytes))))));
+      f.for(next, count, lanes, (x) => {
+        next.set(x);
+        progress.mayPause();
+        progress.spend(8);
         let sums = load(source, x);
         for (let step = channels; step < lanes; step *= 2)
           sums = sums.add(
@@ -66,8 +74,9 @@ function alongRows(plan: Loops, input: Tensor, output: Tensor): void {
             ),
           );
         f.storeFirst(target.add(x.mul(bytes)), sums.add(carry), count.sub(x));
-        carry.set(carry.add(sums.shuffle(range(lanes).map((lane) => lanes - channels + (lane % channels)))));
+        carry.set(carry.add(lastOf(sums)));
       });
+      next.set(0);
     });
   });
 }

@@ -49,8 +49,10 @@ const feedback = defineKernel({
     const together = 16 / pixelBytes;
     const order = a.dims[0];
     const options = { work: 4 * output.length * order, workspace: 16 * (3 * order), multiple: together };
-    plan.split(height, options, (f, start, end) =>
-      f.for(start, end, together, (first) => {
+    plan.splitLines(height, options, (f, start, end, progress) => {
+      const [line, next, now] = [start, 0, 0].map((initial) => progress.keep('i32', initial));
+      f.for(line, end, together, (first) => {
+        line.set(first);
         const { times, inverse } = arithmeticFor(f, input);
         const places = range(together).map((lane) =>
           placeOfRow(f, first.add(lane).min(end.sub(1)), output.dims),
@@ -62,13 +64,18 @@ const feedback = defineKernel({
         // The workspace holds the coefficients, and then a ring of the last outputs, twice over so that none wraps.
         const size = f.argument(16 * order);
         const ring = f.workspace.add(size);
-        f.for(0, f.argument(order), (k) =>
-          f.store(vector, f.workspace.add(k.mul(16)), gather(f, precision, taps(k))),
-        );
-        f.fill(ring, 0, size.mul(2));
+        f.if(next.eq(0), () => {
+          f.for(0, f.argument(order), (k) =>
+            f.store(vector, f.workspace.add(k.mul(16)), gather(f, precision, taps(k))),
+          );
+          f.fill(ring, 0, size.mul(2));
+          now.set(0);
+        });
         const gain = inverse(f.load(vector, f.workspace));
-        const now = f.variable('i32', 0);
-        f.for(0, f.argument(width), (n) => {
+        f.for(next, f.argument(width), (n) => {
+          next.set(n);
+          progress.mayPause();
+          progress.spend(size.shr(2));
           const sum = f.variable(vector, gather(f, precision, inputs(n)));
           const slot = ring.add(now);
           // The newest output comes last, since it is the one that is waited for.
@@ -80,8 +87,9 @@ const feedback = defineKernel({
           scatter(f, outputs(n), value);
           now.set(now.eq(0).select(size, now).sub(16));
         });
-      }),
-    );
+        next.set(0);
+      });
+    });
   },
   wgsl,
   dispatch: ({ input, a, output }) => ({

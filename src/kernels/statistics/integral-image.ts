@@ -8,6 +8,8 @@ import { param } from '../../nodes/parameter.js';
 
 /** The columns of this many rows are added in 16-bit lanes, before they join the sums in memory. */
 const BAND_ROWS = 8;
+/** The most that one task takes. */
+const STRIP_PIXELS = 2 ** 24;
 
 /** The running sums of the lanes of `vector`. */
 function runningSums(f: Routine, vector: Value, lanes: number): Value {
@@ -85,7 +87,7 @@ export const integralImage = defineKernel({
   outputs: { output: param.image('U32') },
   loops({ input: { plane: input }, output: { plane: output } }, plan) {
     const { width, height } = input;
-    const stripRows = roundUp(height / plan.threads, BAND_ROWS);
+    const stripRows = roundUp(Math.min(height / plan.threads, STRIP_PIXELS / width), BAND_ROWS);
     const strips = Math.ceil(height / stripRows);
     const columnSums = plan.scratch({ type: 'U32', width, height: strips }, true);
     const eachRow = (f: Routine, step: number, body: (y: Value) => void): void => {

@@ -1,6 +1,7 @@
 import extremeWgsl from '../../../shaders/extreme.wgsl';
 import locateWgsl from '../../../shaders/locate.wgsl';
 import totalWgsl from '../../../shaders/total.wgsl';
+import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
 import { RowReduction } from '../../compiler/expression.js';
 import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -76,27 +77,31 @@ const locate = defineKernel({
   outputs: { locations: points },
   wgsl: locateWgsl,
   invocations: ({ input }) => oneForEachRow(input),
-  isBrief: true,
   // The counts say which rows to search, and when to stop.
-  run({ input, value: { value }, counts, bounds, locations }) {
-    const { data, capacity } = locations;
-    let found = 0;
-    for (let y = 0; y < counts.height; y++) {
-      const matches = counts.data[y * counts.stride];
-      const start = y * input.stride;
-      for (
-        let index = found, at = start + bounds.data[0] - 1;
-        index < Math.min(found + matches, capacity);
-        index++
-      ) {
-        at = input.data.indexOf(value, at + 1);
-        data[2 * index] = at - start;
-        data[2 * index + 1] = y;
+  loops: (objects, plan) =>
+    plan.host(function* (): Sliced {
+      const [input, counts, bounds] = [objects.input.open(), objects.counts.open(), objects.bounds.open()];
+      const [{ value }, locations] = [objects.value.open(), objects.locations.open()];
+      const { data, capacity } = locations;
+      const rowsPerSlice = Math.ceil(SLICE_ELEMENTS / input.width);
+      let found = 0;
+      for (let y = 0; y < counts.height; y++) {
+        const matches = counts.data[y * counts.stride];
+        const start = y * input.stride;
+        for (
+          let index = found, at = start + bounds.data[0] - 1;
+          index < Math.min(found + matches, capacity);
+          index++
+        ) {
+          at = input.data.indexOf(value, at + 1);
+          data[2 * index] = at - start;
+          data[2 * index + 1] = y;
+        }
+        found += matches;
+        if (y % rowsPerSlice === rowsPerSlice - 1) yield;
       }
-      found += matches;
-    }
-    locations.length = found;
-  },
+      locations.length = found;
+    }),
 });
 
 export const minMaxLoc = defineKernel({

@@ -1,10 +1,11 @@
+import { inSlices, type Sliced } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { peakLists } from './peaks.js';
-import { byStrength, createRoom, inRowOrder, type Room, spreadOut } from './ranking.js';
+import { byStrength, createRoom, inRowOrder, type Room, sortIndices, spreadOut } from './ranking.js';
 
 const FEATURE_RATIO = 0.05;
 /** The least room that a list gets when no option says how much. */
@@ -55,25 +56,27 @@ const inputs = {
 };
 const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count };
 
-function select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): void {
+function* select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): Sliced {
   const { order, minDistance, most, bias, corners, count } = parameters;
   const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
   ) as [Uint32Array, Float32Array];
   const isRanked = order === 'strength' || places.length > corners.capacity;
-  let found = isRanked ? byStrength(scores, room) : inRowOrder(places.length, room);
+  let found = yield* isRanked ? byStrength(scores, room) : inRowOrder(places.length, room);
   const distance = minDistance?.open().value ?? 0;
   // Peaks are two pixels apart as it is.
-  if (distance > 2) found = spreadOut(found, places, distance, room);
+  if (distance > 2) found = yield* spreadOut(found, places, distance, room);
   const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
-  if (isRanked && order === 'rows') kept.sort();
+  if (isRanked && order === 'rows') yield* sortIndices(kept, places.length, room);
   const list = corners.open();
   const { buffer, byteOffset, length } = list.data;
   const words = new Uint32Array(buffer, byteOffset, length);
   const floats = new Float32Array(buffer, byteOffset, length);
   const write = corners.type === 'feature' ? writeFeature : writeKeypoint;
-  for (let item = 0; item < kept.length; item++)
-    write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
+  yield* inSlices(kept.length, (start, end) => {
+    for (let item = start; item < end; item++)
+      write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
+  });
   list.length = kept.length === corners.capacity ? found.length : kept.length;
   count.open().value = found.length;
 }

@@ -1,5 +1,7 @@
 // Selection among peaks. A list of them is a list of their indices.
 
+import { inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
+
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 
@@ -16,25 +18,44 @@ export function createRoom(): Room {
   };
 }
 
-export function inRowOrder(count: number, room: Room): Uint32Array {
+export function* inRowOrder(count: number, room: Room): Sliced<Uint32Array> {
   const indices = room('indices', count);
-  for (let index = 0; index < count; index++) indices[index] = index;
+  yield* inSlices(count, (start, end) => {
+    for (let index = start; index < end; index++) indices[index] = index;
+  });
   return indices;
 }
 
 /** Strongest first, and equals in their given order. The bits of positive floats sort as they do, so a radix sort serves. */
-export function byStrength(scores: Float32Array, room = createRoom()): Uint32Array {
+export function* byStrength(scores: Float32Array, room = createRoom()): Sliced<Uint32Array> {
   const { length } = scores;
   const keys = new Uint32Array(scores.buffer, scores.byteOffset, length);
-  let [from, to] = [inRowOrder(length, room), room('sorted', length)];
-  for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    const starts = room('starts', DIGIT_MASK + 2);
-    for (let index = 0; index < length; index++) starts[((~keys[index] >>> shift) & DIGIT_MASK) + 1]++;
+  const lists = [yield* inRowOrder(length, room), room('sorted', length)];
+  for (let pass = 0; pass * DIGIT_BITS < 32; pass++) {
+    const [from, to] = lists;
+    const [shift, starts] = [pass * DIGIT_BITS, room('starts', DIGIT_MASK + 2)];
+    yield* inSlices(length, (start, end) => {
+      for (let index = start; index < end; index++) starts[((~keys[index] >>> shift) & DIGIT_MASK) + 1]++;
+    });
     for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
-    for (let at = 0; at < length; at++) to[starts[(~keys[from[at]] >>> shift) & DIGIT_MASK]++] = from[at];
-    [from, to] = [to, from];
+    yield* inSlices(length, (start, end) => {
+      for (let at = start; at < end; at++) to[starts[(~keys[from[at]] >>> shift) & DIGIT_MASK]++] = from[at];
+    });
+    lists.reverse();
   }
-  return from;
+  return lists[0];
+}
+
+/** Sorts `chosen`, which are different numbers below `count`, in place. */
+export function* sortIndices(chosen: Uint32Array, count: number, room: Room): Sliced {
+  const isChosen = room('isChosen', count);
+  yield* inSlices(chosen.length, (start, end) => {
+    for (let at = start; at < end; at++) isChosen[chosen[at]] = 1;
+  });
+  let next = 0;
+  yield* inSlices(count, (start, end) => {
+    for (let index = start; index < end; index++) if (isChosen[index]) chosen[next++] = index;
+  });
 }
 
 /** Sets the bits from `first` to `last`. */
@@ -45,12 +66,12 @@ function setBits(words: Uint32Array, first: number, last: number): void {
 }
 
 /** Those of `order` that are at least `distance` from each one kept before them. `places` are in row order. */
-export function spreadOut(
+export function* spreadOut(
   order: Uint32Array,
   places: Uint32Array,
   distance: number,
   room: Room,
-): Uint32Array {
+): Sliced<Uint32Array> {
   const bottom = (places.at(-1) ?? 0) >>> 16;
   let right = 0;
   for (let at = 0; at < places.length; at++) right = Math.max(right, places[at] & 0xffff);
@@ -62,17 +83,23 @@ export function spreadOut(
   const reach = halfWidths.length - 1;
   let count = 0;
   const kept = room('kept', order.length);
-  for (let at = 0; at < order.length; at++) {
-    const x = places[order[at]] & 0xffff;
-    const y = places[order[at]] >>> 16;
-    const bit = y * (right + 1) + x;
-    if (marks[bit >>> 5] & (1 << (bit & 31))) continue;
-    kept[count++] = order[at];
-    for (let row = Math.max(0, y - reach); row <= Math.min(bottom, y + reach); row++) {
-      const half = halfWidths[Math.abs(row - y)];
-      const start = row * (right + 1);
-      setBits(marks, start + Math.max(0, x - half), start + Math.min(right, x + half));
-    }
-  }
+  yield* inSlices(
+    order.length,
+    (first, end) => {
+      for (let at = first; at < end; at++) {
+        const x = places[order[at]] & 0xffff;
+        const y = places[order[at]] >>> 16;
+        const bit = y * (right + 1) + x;
+        if (marks[bit >>> 5] & (1 << (bit & 31))) continue;
+        kept[count++] = order[at];
+        for (let row = Math.max(0, y - reach); row <= Math.min(bottom, y + reach); row++) {
+          const half = halfWidths[Math.abs(row - y)];
+          const start = row * (right + 1);
+          setBits(marks, start + Math.max(0, x - half), start + Math.min(right, x + half));
+        }
+      }
+    },
+    SLICE_ELEMENTS / 4,
+  );
   return kept.subarray(0, count);
 }

@@ -1,4 +1,5 @@
 import { range } from '../../../base/checks.js';
+import { SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import { fitPairs, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {
@@ -50,16 +51,18 @@ function isUsable(pairs: Pairs, sample: readonly number[]): boolean {
 }
 
 /** The best fit to four pairs: by the sum of its errors, each capped at the threshold, or by their median. */
-function search(
+function* search(
   pairs: Pairs,
   { method, threshold, iterations, seed }: SearchOptions,
-): Projection | undefined {
+): Sliced<Projection | undefined> {
   const count = pairs.length / 4;
   const draw = sampler(count, seed);
   const errors = new Float64Array(count);
   let best: Projection | undefined;
   let leastCost = Infinity;
+  const drawsPerSlice = Math.ceil(SLICE_ELEMENTS / (count + 1000));
   for (let iteration = 0, needed = iterations; iteration < needed; iteration++) {
+    if (iteration % drawsPerSlice === drawsPerSlice - 1) yield;
     const sample = draw();
     const h = isUsable(pairs, sample) && fitPairs(pairs, sample);
     if (!h) continue;
@@ -85,11 +88,11 @@ function search(
 }
 
 /** The projection that most pairs agree with, refitted to them, and the places of those pairs. */
-export function findConsensus(
+export function* findConsensus(
   pairs: Pairs,
   options: SearchOptions,
-): { h: Projection; inliers: number[] } | undefined {
-  const first = search(pairs, options);
+): Sliced<{ h: Projection; inliers: number[] } | undefined> {
+  const first = yield* search(pairs, options);
   if (!first) return undefined;
   const errors = new Float64Array(pairs.length / 4);
   const judge = (h: Projection): { h: Projection; inliers: number[] } => {
@@ -102,6 +105,7 @@ export function findConsensus(
   };
   let best = judge(first);
   for (let round = 0; round < REFITS; round++) {
+    yield;
     const { h, inliers } = best;
     // Cauchy's weights, since keypoints of large scales lie less exactly. Four pairs say nothing of the spread.
     const spread =

@@ -1,4 +1,5 @@
 import { VxError } from '../../../base/error.js';
+import type { Sliced } from '../../../base/slices.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { findConsensus } from './consensus.js';
@@ -27,33 +28,35 @@ export const homography = defineKernel({
     matrix: { columns: 3, rows: 3 },
     inliers: { capacity: inliers.description.capacity ?? from.capacity },
   }),
-  isBrief: true,
-  run({ from, to, matrix, inlierCount, inliers, ...options }) {
-    const count = from.length;
-    inlierCount.value = 0;
-    inliers.length = 0;
-    if (count !== to.length)
-      throw new VxError(
-        'VX_ERROR_INVALID_DIMENSION',
-        `'from' has ${count} points and 'to' has ${to.length}, but they must pair up.`,
+  loops: ({ method, threshold, iterations, seed, ...objects }, plan) =>
+    plan.host(function* (): Sliced {
+      const [from, to, matrix] = [objects.from.open(), objects.to.open(), objects.matrix.open()];
+      const [inlierCount, inliers] = [objects.inlierCount.open(), objects.inliers.open()];
+      const count = from.length;
+      inlierCount.value = 0;
+      inliers.length = 0;
+      if (count !== to.length)
+        throw new VxError(
+          'VX_ERROR_INVALID_DIMENSION',
+          `'from' has ${count} points and 'to' has ${to.length}, but they must pair up.`,
+        );
+      if (count < 4) {
+        const message = `A homography needs 4 pairs of points, but there are ${count}. To go on without one, abandon the run from a callback of the node that makes them.`;
+        throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
+      }
+      const { pairs, unit, restore } = normalise(
+        ...([from, to].map(({ data }) => data.slice(0, 2 * count)) as [Float32Array, Float32Array]),
       );
-    if (count < 4) {
-      const message = `A homography needs 4 pairs of points, but there are ${count}. To go on without one, abandon the run from a callback of the node that makes them.`;
-      throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
-    }
-    const { pairs, unit, restore } = normalise(
-      ...([from, to].map(({ data }) => data.slice(0, 2 * count)) as [Float32Array, Float32Array]),
-    );
-    const found = findConsensus(pairs, { ...options, threshold: options.threshold / unit });
-    if (!found) {
-      const message = `A homography needs 4 pairs of points with no three on a line, but ${options.iterations} draws from the ${count} found none that a view of a plane explains.`;
-      throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
-    }
-    const h = restore(found.h);
-    matrix.data.set(h.map((_, at) => h[3 * (at % 3) + Math.floor(at / 3)] / (h[8] || 1)));
-    inlierCount.value = found.inliers.length;
-    const flags = (inliers.data as Uint8Array).fill(0, 0, count);
-    for (const index of found.inliers) flags[index] = 1;
-    inliers.length = count;
-  },
+      const found = yield* findConsensus(pairs, { method, threshold: threshold / unit, iterations, seed });
+      if (!found) {
+        const message = `A homography needs 4 pairs of points with no three on a line, but ${iterations} draws from the ${count} found none that a view of a plane explains.`;
+        throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
+      }
+      const h = restore(found.h);
+      matrix.data.set(h.map((_, at) => h[3 * (at % 3) + Math.floor(at / 3)] / (h[8] || 1)));
+      inlierCount.value = found.inliers.length;
+      const flags = (inliers.data as Uint8Array).fill(0, 0, count);
+      for (const index of found.inliers) flags[index] = 1;
+      inliers.length = count;
+    }),
 });

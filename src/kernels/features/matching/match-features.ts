@@ -1,5 +1,5 @@
-import { range } from '../../../base/checks.js';
 import { VxError } from '../../../base/error.js';
+import { eachInSlices, inSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
@@ -25,10 +25,10 @@ function checkPaired(side: string, points: VxArray, vectors: Tensor): void {
   throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
 }
 
-function copyPoints(source: VxArray, places: readonly number[], target: VxArray, found: number): void {
+function* copyPoints(source: VxArray, places: readonly number[], target: VxArray, found: number): Sliced {
   const view = target.open();
   const { data, elementStride } = source.plane;
-  places.forEach((place, index) => {
+  yield* eachInSlices(places, (place, index) => {
     for (const axis of [0, 1]) view.data[2 * index + axis] = data[place * elementStride + axis];
   });
   view.length = found;
@@ -49,7 +49,7 @@ const pairUp = defineKernel({
     { keypointsA, descriptorsA, keypointsB, descriptorsB, indices, distances, returns, ratio, from, to },
     plan,
   ) {
-    plan.host(() => {
+    plan.host(function* (): Sliced {
       checkPaired('A', keypointsA, descriptorsA);
       checkPaired('B', keypointsB, descriptorsB);
       const [nearest, lengths, back] = [indices, distances, returns].map(
@@ -61,10 +61,16 @@ const pairUp = defineKernel({
         const isDistinct = ratio >= 1 || step === 1 || lengths[at] < ratio * lengths[at + 1];
         return nearest[at] !== NO_NEIGHBOUR && isDistinct && (!back || back[nearest[at]] === own);
       };
-      const good = range(keypointsA.open().length).filter(isGood);
-      const kept = good.sort((a, b) => lengths[a * step] - lengths[b * step]).slice(0, from.capacity);
-      copyPoints(keypointsA, kept, from, good.length);
-      copyPoints(
+      const good: number[] = [];
+      yield* inSlices(keypointsA.open().length, (start, end) => {
+        for (let own = start; own < end; own++) if (isGood(own)) good.push(own);
+      });
+      const kept = (yield* sortInSlices(good, (a, b) => lengths[a * step] - lengths[b * step])).slice(
+        0,
+        from.capacity,
+      );
+      yield* copyPoints(keypointsA, kept, from, good.length);
+      yield* copyPoints(
         keypointsB,
         kept.map((own) => nearest[own * step]),
         to,

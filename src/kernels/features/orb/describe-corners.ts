@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { eachInSlices, mapInSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
 import { defineKernel } from '../../../nodes/define.js';
@@ -20,7 +21,7 @@ interface Corner {
 /** Adds the pass that gives each of `places` its Harris response, in the plane that it returns. */
 function addResponses(plan: Loops, image: Plane, places: VxArray): Plane<'F32'> {
   const responses = plan.scratch({ type: 'F32', width: places.capacity });
-  const tasks = 2 * plan.threads;
+  const tasks = Math.max(2 * plan.threads, Math.ceil((image.width * image.height) / 2 ** 20));
   plan.tasks(tasks, { work: image.width * image.height }, (f) => {
     const [pixels, count] = [f.plane(image), f.plane(places.countPlane).get().as('i32')];
     const share = count.div(f.argument(tasks)).add(1);
@@ -33,13 +34,21 @@ function addResponses(plan: Loops, image: Plane, places: VxArray): Plane<'F32'> 
   return responses;
 }
 
-function strongest(level: number, places: VxArray, responses: Plane<'F32'>, share: number): Corner[] {
+/** Adds the strongest corners of a level to `corners`. */
+function* addStrongest(
+  corners: Corner[],
+  level: number,
+  places: VxArray,
+  responses: Plane<'F32'>,
+  share: number,
+): Sliced {
   const { length, data } = places.open();
   const scores = responses.data.subarray(0, length);
-  return Array.from(byStrength(scores).subarray(0, share), (index) => {
+  yield* eachInSlices((yield* byStrength(scores)).subarray(0, share), (index) => {
     const place = Number(data[index]);
-    return { level, column: place & 0xffff, row: place >>> 16, score: scores[index] };
-  }).filter(({ score }) => score > 0);
+    if (scores[index] > 0)
+      corners.push({ level, column: place & 0xffff, row: place >>> 16, score: scores[index] });
+  });
 }
 
 /** How far a keypoint may lie from its corner's pixel, in the input's pixels. It keeps places near those of other libraries. */
@@ -81,7 +90,7 @@ export const describeCorners = defineKernel({
   loops(parameters, plan) {
     const { levels, sampled, scores, places, shares, scale, keypoints, descriptors } = parameters;
     if (levels.length === 0) {
-      plan.host(() => writeKeypoints(parameters, [], 0));
+      plan.host(() => writeKeypoints(parameters, [], 0, () => []));
       return;
     }
     const { capacity } = keypoints;
@@ -91,38 +100,40 @@ export const describeCorners = defineKernel({
     const pattern = plan.table('F32', patternByFours());
     let corners: Corner[] = [];
 
-    plan.host(() => {
-      corners = responses
-        .flatMap((each, level) => strongest(level, places[level], each, shares[level]))
-        .sort((a, b) => b.score - a.score);
+    plan.host(function* (): Sliced {
+      corners = [];
+      for (const [level, each] of responses.entries())
+        yield* addStrongest(corners, level, places[level], each, shares[level]);
+      corners = yield* sortInSlices(corners, (a, b) => b.score - a.score);
       const fields = { cosine: 1, sine: 0 };
-      patches.write(
-        corners
-          .slice(0, capacity)
-          .map(({ level, column, row }) => ({ plane: levels[level].plane, column, row, fields })),
-      );
+      yield* patches.write(corners.slice(0, capacity), ({ level, column, row }) => ({
+        plane: levels[level].plane,
+        column,
+        row,
+        fields,
+      }));
     });
     patches.forEach(1000, 0, (f, patch) => {
       for (const [axis, moment] of momentsAt(f, levels[0].plane, patch).entries())
         f.plane(moments).set(axis, patch.index, moment);
     });
-    plan.host(() => {
+    plan.host(function* (): Sliced {
       const sums = moments.data;
       const kept = corners.slice(0, capacity);
-      const angles = kept.map((_, index) => Math.atan2(sums[2 * index + 1], sums[2 * index]) || 0);
-      patches.write(
-        kept.map(({ level, column, row }, index) => {
-          const fields = { cosine: Math.cos(angles[index]), sine: Math.sin(angles[index]) };
-          return { plane: sampled[level].plane, column, row, fields };
-        }),
+      const angles = yield* mapInSlices(
+        kept,
+        (_, index) => Math.atan2(sums[2 * index + 1], sums[2 * index]) || 0,
       );
-      const rows = kept.map((corner, index) => [
+      yield* patches.write(kept, ({ level, column, row }, index) => {
+        const fields = { cosine: Math.cos(angles[index]), sine: Math.sin(angles[index]) };
+        return { plane: sampled[level].plane, column, row, fields };
+      });
+      yield* writeKeypoints(parameters, kept, corners.length, (corner, index) => [
         ...placeOf(corner, scores[corner.level].plane, levels[0]),
         corner.score,
         angles[index],
         PATCH_SIDE * scale ** corner.level,
       ]);
-      writeKeypoints(parameters, rows, corners.length);
     });
     patches.forEach(4000, 0, (f, patch) =>
       compareAt(

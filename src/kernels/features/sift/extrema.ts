@@ -1,3 +1,4 @@
+import { inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import type { Plane } from '../../../data/plane.js';
 import { solve } from '../solve.js';
 import { BORDER } from './mark-extrema.js';
@@ -20,37 +21,43 @@ export interface ExtremumTests {
 }
 
 /** Calls `visit` for each set bit of `marks` away from the edges, in row order. */
-function forEachMark(marks: Plane, visit: (column: number, row: number, bit: number) => void): void {
+function* forEachMark(marks: Plane, visit: (column: number, row: number, bit: number) => void): Sliced {
   const { width, height, stride, address } = marks;
   // Few pixels are marked, so four are tested at once. Rows are padded to whole words.
   const words = new Int32Array(marks.data.buffer, address, (height * stride) / 4);
-  for (let row = BORDER; row < height - BORDER; row++) {
-    const start = (row * stride) / 4;
-    for (let word = start, end = start + Math.ceil(width / 4); word < end; word++) {
-      for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
-        const place = 31 - Math.clz32(bits & -bits);
-        const column = 4 * (word - start) + (place >> 3);
-        if (column >= BORDER && column < width - BORDER) visit(column, row, place & 7);
+  yield* inSlices(
+    height - 2 * BORDER,
+    (top, bottom) => {
+      for (let row = BORDER + top; row < BORDER + bottom; row++) {
+        const start = (row * stride) / 4;
+        for (let word = start, end = start + Math.ceil(width / 4); word < end; word++) {
+          for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
+            const place = 31 - Math.clz32(bits & -bits);
+            const column = 4 * (word - start) + (place >> 3);
+            if (column >= BORDER && column < width - BORDER) visit(column, row, place & 7);
+          }
+        }
       }
-    }
-  }
+    },
+    Math.ceil(SLICE_ELEMENTS / width),
+  );
 }
 
-/** Fits a quadratic around each marked sample of an octave, and drops those that are faint or lie along an edge. */
-export function fitExtrema(
+/** Fits a quadratic around each marked sample of an octave, and adds it to `found` unless it is faint or lies along an edge. */
+export function* fitExtrema(
+  found: Extremum[],
   octave: number,
   blurs: readonly Plane[],
   marks: Plane,
   tests: ExtremumTests,
-): Extremum[] {
+): Sliced {
   const { leastContrast, edgeThreshold } = tests;
   const pixels = blurs.map(({ data }) => data as Float32Array);
   const down = blurs[0].elementStride;
-  const found: Extremum[] = [];
   const difference = (layer: number, at: number): number => pixels[layer + 1][at] - pixels[layer][at];
   const slope = (layer: number, at: number, step: number): number =>
     (difference(layer, at + step) - difference(layer, at - step)) / 2;
-  forEachMark(marks, (column, row, bit) => {
+  yield* forEachMark(marks, (column, row, bit) => {
     const layer = bit + 1;
     const at = row * down + column;
     const own = difference(layer, at);
@@ -70,5 +77,4 @@ export function fitExtrema(
     const response = Math.abs(own + (x * offset[0] + y * offset[1] + s * offset[2]) / 2);
     if (response >= leastContrast) found.push({ octave, layer, column, row, offset, response });
   });
-  return found;
 }

@@ -1,3 +1,4 @@
+import { eachInSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { KernelDefinition } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
@@ -95,33 +96,30 @@ const describeExtrema = defineKernel({
     const histograms = plan.scratch({ type: 'F32', width: HISTOGRAM_LENGTH, height: capacity });
     let extrema: Extremum[] = [];
 
-    plan.host(() => {
-      extrema = octaves
-        .flatMap((planes, octave) =>
-          fitExtrema(octave, planes, marks[octave].plane, { leastContrast, edgeThreshold }),
-        )
-        .sort((a, b) => b.response - a.response);
-      patches.write(
-        extrema
-          .slice(0, capacity)
-          .map((each) => patchOf(each, (sigma) => Math.round(ORIENTATION_REACH * sigma))),
+    plan.host(function* (): Sliced {
+      extrema = [];
+      for (const [octave, planes] of octaves.entries())
+        yield* fitExtrema(extrema, octave, planes, marks[octave].plane, { leastContrast, edgeThreshold });
+      extrema = yield* sortInSlices(extrema, (a, b) => b.response - a.response);
+      yield* patches.write(extrema.slice(0, capacity), (each) =>
+        patchOf(each, (sigma) => Math.round(ORIENTATION_REACH * sigma)),
       );
     });
     patches.forEach(10_000, 0, (f, patch) => sumDirections(f, patch, f.plane(histograms).row(patch.index)));
-    plan.host(() => {
+    plan.host(function* (): Sliced {
       const sums = histograms.data;
-      const oriented = extrema
-        .slice(0, capacity)
-        .flatMap((extremum, index) =>
-          peakDirections(sums, index * HISTOGRAM_LENGTH).map((turns) => ({ extremum, turns })),
-        );
+      const oriented: { extremum: Extremum; turns: number }[] = [];
+      yield* eachInSlices(extrema.slice(0, capacity), (extremum, index) => {
+        for (const turns of peakDirections(sums, index * HISTOGRAM_LENGTH))
+          oriented.push({ extremum, turns });
+      });
       const kept = oriented.slice(0, capacity);
-      patches.write(
-        kept.map(({ extremum, turns }) =>
-          patchOf(extremum, (sigma) => Math.ceil(DESCRIPTOR_REACH * sigma) + 1, turns),
-        ),
+      yield* patches.write(kept, ({ extremum, turns }) =>
+        patchOf(extremum, (sigma) => Math.ceil(DESCRIPTOR_REACH * sigma) + 1, turns),
       );
-      const rows = kept.map(({ extremum, turns }) => {
+      const found =
+        kept.length < capacity ? kept.length : oriented.length + Math.max(0, extrema.length - capacity);
+      yield* writeKeypoints(parameters, kept, found, ({ extremum, turns }) => {
         const { octave, column, row, offset, response } = extremum;
         const step = 2 ** (octave - Number(doubleInput));
         const degrees = Math.fround(360 * (2 - turns)) % 360;
@@ -133,11 +131,6 @@ const describeExtrema = defineKernel({
           2 * sigmaOf(extremum) * step,
         ];
       });
-      writeKeypoints(
-        parameters,
-        rows,
-        kept.length < capacity ? kept.length : oriented.length + Math.max(0, extrema.length - capacity),
-      );
     });
     addDescriptorPass(plan, patches, LAYOUTS[parameters.layout], descriptors.plane);
   },

@@ -60,7 +60,9 @@ export function addConvolution(plan: Loops, window: Window, operands: Operands):
   const { vector, bytes } = precision;
   const perVector = 16 / pixelBytes;
   const tapCount = product(filter.slice(0, rank));
-  const pieces = Math.ceil(result[0] / Math.max(1024, PIECE_WORK / tapCount));
+  // Short pieces waste part of a block, but under a huge filter long ones would hold the thread.
+  const shortest = tapCount > 2 ** 15 ? 64 : 1024;
+  const pieces = Math.ceil(result[0] / Math.max(shortest, PIECE_WORK / tapCount));
   const work = product(result) * (tapCount + 2) * channels ** 2;
 
   const addPiece = (f: Routine, row: Value, first: Value, end: Value): void => {

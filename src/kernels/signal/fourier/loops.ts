@@ -1,4 +1,5 @@
 import { range } from '../../../base/checks.js';
+import { atOnce } from '../../../base/slices.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import { product } from '../../../data/tensor.js';
 import { Complex } from '../complex.js';
@@ -6,7 +7,7 @@ import { forEachRun } from '../shapes.js';
 import { isSmooth, paddedLength, primeFactors, splitLength } from './factors.js';
 import { type Modulation, type Pass, type Radices, sizeOf } from './plan.js';
 import { chirp, chirpSpectrum } from './tables.js';
-import { digitsReversed, groupBytes, type Port, portOf, type Site, Tile, tableOf } from './tile.js';
+import { digitsReversed, groupBytes, longTableOf, type Port, portOf, type Site, Tile } from './tile.js';
 
 // The steps of a transform as loops for the CPU.
 
@@ -65,12 +66,12 @@ export function addChirpPass(site: Site, pass: Pass): void {
   const { radix } = pass;
   const padded = paddedLength(radix);
   const stages = stagesOf(padded);
-  const spectrum = chirpSpectrum(radix, padded, -1);
+  const spectrum = atOnce(chirpSpectrum(radix, padded, -1));
   const reordered = spectrum.map(
     (_, at) => spectrum[2 * digitsReversed(at >> 1, stages) + (at % 2)] / padded,
   );
   forEachTile(site, pass, stages, (tile, port) => {
-    const [chirpAt, spectrumAt] = [chirp(radix, -1), reordered].map((values) => tile.table(values));
+    const [chirpAt, spectrumAt] = [atOnce(chirp(radix, -1)), reordered].map((values) => tile.table(values));
     const zero = tile.f.of(site.precision.vector, 0);
     tile.each(0, radix, (group, slot, k) => tile.write(group, slot, port.read(group, k).mul(chirpAt(k))));
     tile.each(radix, padded, (group, slot) => tile.write(group, slot, new Complex(zero, zero)));
@@ -87,7 +88,7 @@ export function addModulation(site: Site, step: Modulation): void {
   const { scalar, bytes } = site.precision;
   const { inner, length, resized, outer } = step;
   const size = 2 * bytes;
-  const table = tableOf(site, step.factors());
+  const table = longTableOf(site, Math.min(length, resized), step.factors);
   site.plan.split(outer * resized, { work: 8 * sizeOf(step) }, (f, start, end) =>
     forEachRun(f, start, end, resized, (line, first, limit) => {
       const source = f.plane(site.from).address.add(line.mul(f.argument(inner * length * size)));

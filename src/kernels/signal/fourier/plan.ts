@@ -1,3 +1,4 @@
+import type { Sliced } from '../../../base/slices.js';
 import { product } from '../../../data/tensor.js';
 import type { Dims } from '../shapes.js';
 import { paddedLength } from './factors.js';
@@ -24,14 +25,14 @@ export interface Pass extends Axis {
   readonly sign: number;
   readonly scale: number;
   /** What the number at each place on the axis is multiplied by first. */
-  readonly factors?: () => Float64Array;
+  readonly factors?: () => Sliced<Float64Array>;
 }
 
 /** Multiplies each place on the axis by a factor, and pads or cuts the axis to `resized`. */
 export interface Modulation extends Axis {
   readonly kind: 'modulation';
   readonly resized: number;
-  readonly factors: () => Float64Array;
+  readonly factors: () => Sliced<Float64Array>;
 }
 
 export const BUFFERS = ['input', 'output', 'ping', 'pong'] as const;
@@ -65,7 +66,7 @@ function passes(
     const done = product(radices.slice(0, index));
     const turns = (at: number): number =>
       (sign * Math.floor((at * radix) / length) * (at % done)) / (done * radix);
-    const factors = index === 0 ? first : (): Float64Array => roots(length, turns);
+    const factors = index === 0 ? first : (): Sliced<Float64Array> => roots(length, turns);
     return { ...axis, kind: 'pass', radix, done, sign, factors, scale: index === 0 ? scale : 1 };
   });
 }
@@ -74,7 +75,7 @@ function passes(
 function bluestein(axis: Axis, sign: number, scale: number, radicesOf: Radices): (Pass | Modulation)[] {
   const { length } = axis;
   const padded = { ...axis, length: paddedLength(length) };
-  const factors = (): Float64Array => chirp(length, sign);
+  const factors = (): Sliced<Float64Array> => chirp(length, sign);
   return [
     { ...axis, kind: 'modulation', resized: padded.length, factors },
     ...passes(padded, -1, scale / padded.length, radicesOf),

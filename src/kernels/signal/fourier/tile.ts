@@ -1,4 +1,5 @@
 import { range } from '../../../base/checks.js';
+import { atOnce, inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
@@ -38,10 +39,28 @@ export function digitsReversed(place: number, stages: readonly number[]): number
 /** The extra line keeps groups from competing for the same places in the cache. */
 export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_LINE;
 
-export const tableOf = (
+const tableOf = (
   { plan, precision: { element } }: Pick<Site, 'plan' | 'precision'>,
   values: Float64Array,
 ): Plane => plan.table(element, element === 'F32' ? Float32Array.from(values) : values);
+
+/** A table of `count` complex numbers. A long one is left to the first run, which can be aborted and turns the event loop. */
+export function longTableOf(
+  site: Pick<Site, 'plan' | 'precision'>,
+  count: number,
+  make: () => Sliced<Float64Array>,
+): Plane {
+  if (count <= SLICE_ELEMENTS) return tableOf(site, atOnce(make()));
+  const table = site.plan.scratch({ type: site.precision.element, width: 2 * count });
+  let isFilled = false;
+  site.plan.host(function* (): Sliced {
+    if (isFilled) return;
+    const values = yield* make();
+    yield* inSlices(values.length, (start, end) => table.data.set(values.subarray(start, end), start));
+    isFilled = true;
+  });
+  return table;
+}
 
 /** Gives number `index` of the lines of one group of a tile, or puts it. */
 export interface Port {
@@ -55,17 +74,29 @@ const loadSlot = (f: Routine, { vector }: Precision, address: Value, offset: num
   new Complex(f.load(vector, address, offset), f.load(vector, address, offset + 16));
 
 /** The factors of lines that lie side by side, as slots, in the order in which the tiles read them. */
-function inOrderOfUse(values: Float64Array, radix: number, tile: number, lanes: number): Float64Array {
+function* inOrderOfUse(
+  factors: Sliced<Float64Array>,
+  radix: number,
+  tile: number,
+  lanes: number,
+): Sliced<Float64Array> {
+  const values = yield* factors;
   const ordered = new Float64Array(values.length);
   const across = values.length / (2 * radix);
-  for (let line = 0; line < across; line++) {
-    const [inTile, lane] = [line % tile, line % lanes];
-    for (let index = 0; index < radix; index++) {
-      const at = 2 * ((line - inTile) * radix + index * tile + inTile) - lane;
-      ordered[at] = values[2 * (line + index * across)];
-      ordered[at + lanes] = values[2 * (line + index * across) + 1];
-    }
-  }
+  yield* inSlices(
+    across,
+    (start, end) => {
+      for (let line = start; line < end; line++) {
+        const [inTile, lane] = [line % tile, line % lanes];
+        for (let index = 0; index < radix; index++) {
+          const at = 2 * ((line - inTile) * radix + index * tile + inTile) - lane;
+          ordered[at] = values[2 * (line + index * across)];
+          ordered[at + lanes] = values[2 * (line + index * across) + 1];
+        }
+      }
+    },
+    Math.ceil(SLICE_ELEMENTS / radix),
+  );
   return ordered;
 }
 
@@ -90,19 +121,19 @@ export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: n
   const blocked = (size: Value) => (line: Value) => line.add(line.sub(line.rem(size)).mul(radix - 1));
   const source = stream(site.from, across, across % tile === 0, blocked(width));
   const target = stream(site.to, settled, settled % tile === 0, blocked(run));
-  const factorsFrom = (values: Float64Array): Port['read'] => {
+  const factorsFrom = (make: () => Sliced<Float64Array>): Port['read'] => {
     if (inner > 1 || across % tile !== 0) {
-      const places = stream(tableOf(site, values), length / radix, false, (line) =>
+      const places = stream(longTableOf(site, length, make), length / radix, false, (line) =>
         line.rem(width).div(depth),
       );
       return (group, index) => loadComplex(f, precision, places(group, index));
     }
-    const slots = f.plane(tableOf(site, inOrderOfUse(values, radix, tile, lanes))).address;
+    const slots = f.plane(longTableOf(site, length, () => inOrderOfUse(make(), radix, tile, lanes))).address;
     const start = slots.add(first.rem(width).mul(2 * bytes * radix));
     return (group, index) =>
       loadSlot(f, precision, start.add(index.mul(2 * bytes * tile)), group * SLOT_BYTES);
   };
-  const factors = pass.factors && factorsFrom(pass.factors());
+  const factors = pass.factors && factorsFrom(pass.factors);
   // The inverse transform is the forward one, with real and imaginary parts exchanged before and after.
   const directed = (value: Complex): Complex => (sign > 0 ? value.swapped : value);
   return {
@@ -182,7 +213,8 @@ export class Tile {
     const [radix, stage, span] = [product(stages), stages[index], product(stages.slice(index + 1))];
     const [source, target] = [0, stages.length - 1].map((end) => (index === end ? port : undefined));
     const turns = (at: number): number => (-Math.floor(at / stage) * (at % stage)) / (span * stage);
-    const twiddles = span > 1 ? f.plane(tableOf(site, roots(span * stage, turns))).address : undefined;
+    const twiddles =
+      span > 1 ? f.plane(tableOf(site, atOnce(roots(span * stage, turns)))).address : undefined;
     const starts = range(target ? radix / stage : 0).map((at) => digitsReversed(at * stage, stages));
     const order = f.plane(site.plan.table('S32', Int32Array.from(starts)));
     const addButterfly = (group: number, block: Value, j: Value): void => {

@@ -1,5 +1,6 @@
 import wgsl from '../../../../shaders/fft.wgsl';
 import { range } from '../../../base/checks.js';
+import { atOnce } from '../../../base/slices.js';
 import type { PlaneShape } from '../../../data/plane.js';
 import { isComplex, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
@@ -95,12 +96,12 @@ export const transform = defineKernel({
         step.inner,
         step.length,
         step.outer,
-        step.factors ? place(step.factors()) : -1,
+        step.factors ? place(atOnce(step.factors())) : -1,
       ];
       if (step.kind === 'modulation')
         return { entry: 'modulate', ...spread(sizeOf(step)), values: [...values, step.resized] };
       const { radix, done, sign, scale } = step;
-      values.push(place(roots(radix, (k) => (sign * k) / radix)), radix, done, scale);
+      values.push(place(atOnce(roots(radix, (k) => (sign * k) / radix))), radix, done, scale);
       return { entry: 'transform', ...spread(sizeOf(step) / radix), values };
     });
     const numbers = new Float32Array(length);

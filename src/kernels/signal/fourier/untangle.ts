@@ -1,5 +1,6 @@
 import wgsl from '../../../../shaders/untangle.wgsl';
 import { range } from '../../../base/checks.js';
+import { atOnce, type Sliced } from '../../../base/slices.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
@@ -8,13 +9,13 @@ import { Complex, loadComplex, storeComplex } from '../complex.js';
 import { sharedSource, spread } from '../shader.js';
 import { precisionOf } from '../types.js';
 import { roots } from './tables.js';
-import { tableOf } from './tile.js';
+import { longTableOf } from './tile.js';
 
 /** Half the length of the real rows. */
 const halfOf = ({ dims }: Tensor, direction: number): number => dims[0] - Number(direction > 0);
 
 /** For each bin, what the difference of it and its twin is multiplied by. */
-const turnsOf = (half: number, direction: number): Float64Array =>
+const turnsOf = (half: number, direction: number): Sliced<Float64Array> =>
   roots(half + 1, (k) => direction * (k / (2 * half) + 1 / 4));
 
 /**
@@ -29,7 +30,9 @@ export const untangle = defineKernel({
   loops({ input, direction, output }, plan) {
     const precision = precisionOf(input.type);
     const { scalar, lanes, bytes } = precision;
-    const turns = tableOf({ plan, precision }, turnsOf(halfOf(input, direction), direction));
+    const turns = longTableOf({ plan, precision }, halfOf(input, direction) + 1, () =>
+      turnsOf(halfOf(input, direction), direction),
+    );
     plan.split(output.plane.height, { work: 6 * output.length }, (f, start, end) =>
       f.for(start, end, (y) => {
         const [source, target] = [input, output].map(({ plane }) => f.plane(plane).row(y));
@@ -67,7 +70,7 @@ export const untangle = defineKernel({
   dispatch: ({ input, direction, output }) => ({
     calls: [{ entry: 'main', ...spread(output.length) }],
     constants: { HALF: halfOf(input, direction), INVERSE: direction > 0 },
-    tables: { turns: Float32Array.from(turnsOf(halfOf(input, direction), direction)) },
+    tables: { turns: Float32Array.from(atOnce(turnsOf(halfOf(input, direction), direction))) },
     source: sharedSource(input.type),
   }),
 });

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../base/limits.js';
+import { inSlices, type Sliced } from '../../../base/slices.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Sparse } from '../../../data/sparse.js';
 import {
@@ -16,19 +17,21 @@ const sparse = param.sparse();
 const storage = param.choice(...STORAGES);
 
 /** Fills `output` with the values at `coordinates`, each of which starts at `startOf(index)` in `data`. */
-function storeEntries(
+function* storeEntries(
   output: Sparse,
   coordinates: SparseIndices,
   data: Float32Array | Float64Array,
   startOf: (index: number) => number,
-): void {
-  const { order, ...indices } = fromCoordinates(output, coordinates);
+): Sliced {
+  const { order, ...indices } = yield* fromCoordinates(output, coordinates);
   const { channels } = output.plane;
   const values = new (data instanceof Float32Array ? Float32Array : Float64Array)(order.length * channels);
-  for (let index = 0; index < order.length; index++) {
-    const start = startOf(order[index]);
-    for (let part = 0; part < channels; part++) values[index * channels + part] = data[start + part];
-  }
+  yield* inSlices(order.length, (first, end) => {
+    for (let index = first; index < end; index++) {
+      const start = startOf(order[index]);
+      for (let part = 0; part < channels; part++) values[index * channels + part] = data[start + part];
+    }
+  });
   output.store({ values, ...indices });
 }
 
@@ -44,18 +47,29 @@ export const denseToSparse = defineKernel({
     return { output: { rows, columns, storage, capacity } };
   },
   loops: ({ input, output }, plan) =>
-    plan.host(() => {
+    plan.host(function* (): Sliced {
       const { data, width, height, channels, elementStride } = input.plane as Plane<'F32' | 'F64'>;
-      const [rows, columns]: number[][] = [[], []];
-      for (let column = 0; column < height; column++) {
-        for (let row = 0, at = column * elementStride; row < width; row++, at += channels) {
-          if (data[at] === 0 && data[at + channels - 1] === 0) continue;
-          output.assertRoomFor(rows.push(row));
-          columns.push(column);
+      const [rows, columns] = [new Int32Array(output.capacity), new Int32Array(output.capacity)];
+      let count = 0;
+      yield* inSlices(width * height, (start, end) => {
+        let found = count;
+        for (let column = Math.floor(start / width); column * width < end; column++) {
+          const [first, limit] = [Math.max(0, start - column * width), Math.min(width, end - column * width)];
+          for (
+            let row = first, at = column * elementStride + row * channels;
+            row < limit;
+            row++, at += channels
+          ) {
+            if (data[at] === 0 && data[at + channels - 1] === 0) continue;
+            rows[found] = row;
+            columns[found++] = column;
+          }
         }
-      }
-      const coordinates = { rowIndices: Int32Array.from(rows), columnIndices: Int32Array.from(columns) };
-      storeEntries(
+        output.assertRoomFor(found);
+        count = found;
+      });
+      const coordinates = { rowIndices: rows.subarray(0, count), columnIndices: columns.subarray(0, count) };
+      yield* storeEntries(
         output,
         coordinates,
         data,
@@ -73,20 +87,26 @@ export const sparseToDense = defineKernel({
   loops({ input, output }, plan) {
     const plane = output.plane as Plane<'F32' | 'F64'>;
     // One thread clears it all, and so has it in its cache for the entries.
-    plan.tasks(1, { work: output.length }, (f) =>
-      f.for(0, f.argument(plane.height), (column) =>
-        f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes)),
-      ),
-    );
-    plan.host(() => {
+    plan.resumable((f, progress) => {
+      const next = progress.keep('i32');
+      f.for(next, f.argument(plane.height), (column) => {
+        next.set(column);
+        progress.mayPause();
+        progress.spend(f.argument(plane.width));
+        f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes));
+      });
+    });
+    plan.host(function* (): Sliced {
       const entries = input.open();
-      const { rowIndices, columnIndices } = toCoordinates(input, entries);
+      const { rowIndices, columnIndices } = yield* toCoordinates(input, entries);
       const { data, channels, elementStride } = plane;
-      for (let index = 0; index < rowIndices.length; index++) {
-        const at = rowIndices[index] * channels + columnIndices[index] * elementStride;
-        for (let part = 0; part < channels; part++)
-          data[at + part] += entries.values[index * channels + part];
-      }
+      yield* inSlices(rowIndices.length, (start, end) => {
+        for (let index = start; index < end; index++) {
+          const at = rowIndices[index] * channels + columnIndices[index] * elementStride;
+          for (let part = 0; part < channels; part++)
+            data[at + part] += entries.values[index * channels + part];
+        }
+      });
     });
   },
 });
@@ -100,9 +120,14 @@ export const convertSparse = defineKernel({
     output: { rows, columns, storage, capacity: output.description.capacity ?? capacity },
   }),
   loops: ({ input, output }, plan) =>
-    plan.host(() => {
+    plan.host(function* (): Sliced {
       const entries = input.open();
       const { channels } = input.plane;
-      storeEntries(output, toCoordinates(input, entries), entries.values, (index) => index * channels);
+      yield* storeEntries(
+        output,
+        yield* toCoordinates(input, entries),
+        entries.values,
+        (index) => index * channels,
+      );
     }),
 });
