@@ -127,6 +127,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.#channelRange ?? this.#whole?.channelRange ?? 'full';
   }
 
+  /** @internal Whether it was given a channel range. */
+  get hasChannelRange(): boolean {
+    return this.#channelRange !== undefined || (this.#whole?.hasChannelRange ?? false);
+  }
+
   set channelRange(range: ChannelRange) {
     this.#channelRange = check(channelRanges, range, `The channel range of the ${this.label}`);
     this.scope.revision++;

@@ -36,6 +36,26 @@ function partOf(
   return start || end ? whole.region({ start, end } as { start: number[]; end: number[] }) : whole.asImage();
 }
 
+/** Gives an object, or the members of a container, the attributes of an entry. It keeps any that it has, unless `overrides`. */
+function addAttributes(
+  object: DataObject,
+  { attributes, exemplar }: Partial<ObjectEntry> = {},
+  overrides = false,
+): DataObject {
+  for (const member of object.members) {
+    addAttributes(member, exemplar, overrides);
+    addAttributes(member, { attributes }, overrides);
+  }
+  if (object instanceof Matrix && attributes && (overrides || !object.mask))
+    setMask(object, { pattern: 'other', ...attributes });
+  if (object instanceof Image) {
+    const { colorSpace, channelRange } = attributes ?? {};
+    if (colorSpace && (overrides || !object.hasColorSpace)) object.colorSpace = colorSpace as never;
+    if (channelRange && (overrides || !object.hasChannelRange)) object.channelRange = channelRange as never;
+  }
+  return object;
+}
+
 /** Makes the objects that a file describes, each when it is first asked for. */
 export class ObjectLoader implements Disposable {
   readonly objects = new Map<string, DataObject>();
@@ -63,7 +83,7 @@ export class ObjectLoader implements Disposable {
     this.#expected.set(name, kind);
   }
 
-  /** Takes the caller's `object` for `name`, if it is what the file describes. */
+  /** Takes the caller's `object` for `name`, if it is what the file describes. Attributes that the caller set stay. */
   use(name: string, object: DataObject): void {
     if (!(object instanceof DataObject))
       throw new VxError('VX_ERROR_INVALID_TYPE', `${show(name)} must be a data object, not ${show(object)}.`);
@@ -74,6 +94,11 @@ export class ObjectLoader implements Disposable {
         statusOfField(field),
         `The ${field} of ${show(name)} is ${show(found)}, but the graph file needs ${show(entry[field])}.`,
       );
+    }
+    try {
+      addAttributes(object, entry);
+    } catch (error) {
+      throw blame(locate(`The object ${show(name)}`, error), ['objects', name, 'attributes']);
     }
     this.objects.set(name, object);
   }
@@ -118,11 +143,12 @@ export class ObjectLoader implements Disposable {
         ? []
         : Object.entries(this.get(like).description).filter(([field]) => field in KINDS[kind].schema.shape);
     const description = { ...Object.fromEntries(model), ...own };
-    if (part) return this.#own(partOf(this.get(part.of), part));
+    if (part) return addAttributes(this.#own(partOf(this.get(part.of), part)), { attributes }, true);
     if (region) {
       const whole = this.get(region.of);
       if (!(whole instanceof Image)) return refuse(`${show(region.of)} must be an image among the objects.`);
-      return this.#own(whole.region({ ...description, ...region } as unknown as Rectangle));
+      const view = this.#own(whole.region({ ...description, ...region } as unknown as Rectangle));
+      return addAttributes(view, { attributes }, true);
     }
     const object = this.#createBare(name, kind, description, virtual);
     if (object instanceof Container && !(object instanceof Pyramid)) {
@@ -130,10 +156,7 @@ export class ObjectLoader implements Disposable {
       const member = check(objectSchema, exemplar, 'Its exemplar', 'VX_ERROR_INVALID_GRAPH') as ObjectEntry;
       object.populate(this.#create(undefined, member), count);
     }
-    if (object instanceof Matrix && attributes) setMask(object, { pattern: 'other', ...attributes });
-    if (object instanceof Image && attributes?.colorSpace) object.colorSpace = attributes.colorSpace as never;
-    if (object instanceof Image && attributes?.channelRange)
-      object.channelRange = attributes.channelRange as never;
+    addAttributes(object, { attributes, exemplar });
     if (value === undefined || object.isVirtual) return object;
     if (uniform && object instanceof Image) object.makeUniform(fromJsonValue(value) as number);
     else object.write(fromJsonValue(value) as never);

@@ -11,10 +11,10 @@ import { toJsonValue } from './values.js';
 function attributesOf(object: DataObject): ObjectEntry['attributes'] {
   if (object instanceof Matrix) return object.mask && defined(object.mask);
   if (!(object instanceof Image)) return undefined;
-  const { colorSpace, channelRange } = object;
-  return ['none', 'bt709'].includes(colorSpace) && channelRange === 'full'
-    ? undefined
-    : { colorSpace, channelRange };
+  // A default is left out: an image that was given none takes the space of another, or the range of a video.
+  const colorSpace = object.hasColorSpace ? object.colorSpace : undefined;
+  const channelRange = object.hasChannelRange ? object.channelRange : undefined;
+  return colorSpace || channelRange ? defined({ colorSpace, channelRange }) : undefined;
 }
 
 /** All about an object but its contents. */
@@ -28,9 +28,18 @@ function describe(object: DataObject, description = object.declared): ObjectEntr
   return defined({
     kind: object.kind as ObjectKind,
     ...description,
-    exemplar: member && describe(member),
+    exemplar: member && describeExemplar(member, object.members),
     attributes: attributesOf(object),
   });
+}
+
+/** What the members of a container share. One that is named has an entry of its own for the rest. */
+function describeExemplar(first: DataObject, members: readonly DataObject[]): ObjectEntry {
+  const { attributes, ...entry } = describe(first);
+  const isShared = members.every(
+    (member) => JSON.stringify(attributesOf(member)) === JSON.stringify(attributes),
+  );
+  return defined({ ...entry, attributes: isShared ? attributes : undefined });
 }
 
 /** Gives objects the names and entries that they have in a file. */
@@ -61,18 +70,17 @@ export class ObjectSaver {
   #entryFor(object: DataObject): ObjectEntry {
     const { view, container } = object;
     const kind = object.kind as ObjectKind;
+    const asPart = (part: ObjectEntry['part']): ObjectEntry =>
+      defined({ kind, part, attributes: attributesOf(object) });
     if (container) {
       const place = container.members.indexOf(object);
-      return {
-        kind,
-        part: { of: this.nameOf(container), index: container.kind === 'delay' ? 0 - place : place },
-      };
+      return asPart({ of: this.nameOf(container), index: container.kind === 'delay' ? 0 - place : place });
     }
     if (view) {
       const [method, argument] = view.recipe;
       const of = this.nameOf(view.parent);
-      if (method === 'channel') return { kind, part: { of, channel: argument as string } };
-      if (method === 'asImage' || kind === 'tensor') return { kind, part: { of, ...(argument as object) } };
+      if (method === 'channel') return asPart({ of, channel: argument as string });
+      if (method === 'asImage' || kind === 'tensor') return asPart({ of, ...(argument as object) });
       const { x, y } = argument as Rectangle;
       return { ...describe(object), region: { of, x, y } };
     }
