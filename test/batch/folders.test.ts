@@ -103,12 +103,40 @@ test('inputs are paired by a pattern or a template, and values get files of thei
     1,
     expect.stringMatching(/a\/y.pgm: 'b\/\*.pgm' matches no file of the same name/),
   ]);
+  expect(stderr).toMatch("Skipped 'b/w.pgm': the input 'a' has no file of the same name.");
   expect(
     readdirSync(join(folder, 'out')).map((name) => [name, ...readLines(join(folder, 'out', name))]),
   ).toEqual([
     ['x.json', 111],
     ['z.json', 233],
   ]);
+});
+
+test('a folder run says what it skipped, and why', async () => {
+  const folder = folderWith({
+    'in/a.JFIF': photo('rocket.jpg'),
+    'in/b.pgm': pgm(1, [1]),
+    'in/.c.pgm': pgm(1, [1]),
+    'in/sub/d.pgm': pgm(1, [1]),
+    'in/README': '',
+    ...Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`in/raw${index}.cr2`, ''])),
+    'other/e.txt': '',
+  });
+  symlinkSync('gone.png', join(folder, 'in/link.png'));
+  const { status, stderr } = await command(folder, 'run not.json --in photo=in --out result=out/{name}.png');
+  expect([status, readdirSync(join(folder, 'out'))]).toEqual([0, ['a.png', 'b.png']]);
+  expect(stderr.trim().split('\n')).toEqual([
+    "vxgraph: Skipped 'in/.c.pgm': the name starts with a dot.",
+    "vxgraph: Skipped 'in/README': the name has no extension.",
+    "vxgraph: Skipped 'in/link.png': a broken link.",
+    expect.stringMatching(/'in\/raw0.cr2', .* and 2 more: .cr2 is not an image type/),
+    expect.stringMatching(/'in\/sub': a subfolder/),
+    expect.stringMatching(/^2 processed, 0 done before, 0 failed, .* 16 skipped\.$/),
+  ]);
+  expect(await command(folder, 'run not.json --in photo=other')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/No file matches 'other'. Skipped 'other\/e.txt'/),
+  });
 });
 
 describe('resuming', () => {

@@ -9,6 +9,7 @@ import { STANDARD } from '../sink.js';
 import type { Task } from '../task.js';
 import { fill, hasField } from '../template.js';
 import { FILE_FIELDS, findMatches, isPattern, type Match, matchOf } from './match.js';
+import type { Omission } from './omissions.js';
 
 export interface BatchTask extends Task {
   /** The file that it is known by. */
@@ -17,39 +18,60 @@ export interface BatchTask extends Task {
   readonly problem?: string;
 }
 
+export interface BatchPlan {
+  readonly tasks: BatchTask[];
+  readonly omissions: Omission[];
+  readonly lines: Lines;
+}
+
 export const isBatch = ({ pictures, outputs }: Request): boolean =>
   [...pictures.values()].some(isPattern) ||
   (pictures.size > 0 && [...outputs.values()].some((path) => hasField(path, FILE_FIELDS)));
 
 const pairingKey = ({ fields }: Match): string => `${fields.dir}/${fields.name}`;
 
-/** Gives the file of an input that goes with each match of the leading one. */
-async function partnerFinder(text: string): Promise<(leader: Match) => string | undefined> {
-  if (!isPattern(text))
-    return ({ fields }) => (hasField(text, FILE_FIELDS) ? normalize(fill(text, fields)) : text);
+interface Partners {
+  /** The file that goes with a match of the leading input. */
+  find(leader: Match): string | undefined;
+  readonly omissions: readonly Omission[];
+}
+
+/** The files of another input, for the matches of the leading one. */
+async function findPartners(text: string, leader: string, leaders: readonly Match[]): Promise<Partners> {
+  if (!isPattern(text)) {
+    const find = ({ fields }: Match): string =>
+      hasField(text, FILE_FIELDS) ? normalize(fill(text, fields)) : text;
+    return { find, omissions: [] };
+  }
+  const { matches, omissions } = await findMatches(text);
   const partners = new Map<string, string>();
-  for (const match of await findMatches(text)) {
+  const wanted = new Set(leaders.map(pairingKey));
+  for (const match of matches) {
     const rival = partners.get(pairingKey(match));
     if (rival)
       throw new UsageError(`Files are paired by name, but '${rival}' and '${match.path}' have the same.`);
     partners.set(pairingKey(match), match.path);
+    if (!wanted.has(pairingKey(match)))
+      omissions.push({ path: match.path, reason: `the input ${show(leader)} has no file of the same name` });
   }
-  return (leader) => partners.get(pairingKey(leader));
+  return { find: (match) => partners.get(pairingKey(match)), omissions };
 }
 
-async function listTasks(pictures: Bindings, templates: Bindings): Promise<BatchTask[]> {
+async function listTasks(pictures: Bindings, templates: Bindings): Promise<Omit<BatchPlan, 'lines'>> {
   const inputs = [...pictures];
   const leading =
     inputs.find(([, text]) => isPattern(text)) ?? inputs.find(([, text]) => !hasField(text, FILE_FIELDS));
   if (!leading) throw new UsageError('A batch needs an input that is a file, a folder or a pattern.');
   const [leader, pattern] = leading;
-  const matches = isPattern(pattern) ? await findMatches(pattern) : [matchOf(pattern)];
+  const { matches, omissions } = isPattern(pattern)
+    ? await findMatches(pattern)
+    : { matches: [matchOf(pattern)], omissions: [] };
   const others = await Promise.all(
     inputs
       .filter(([name]) => name !== leader)
-      .map(async ([name, text]) => ({ name, text, find: await partnerFinder(text) })),
+      .map(async ([name, text]) => ({ name, text, ...(await findPartners(text, leader, matches)) })),
   );
-  return matches.map((match) => {
+  const tasks = matches.map((match) => {
     const files = new Map([[leader, match.path]]);
     let problem: string | undefined;
     for (const { name, text, find } of others) {
@@ -62,10 +84,16 @@ async function listTasks(pictures: Bindings, templates: Bindings): Promise<Batch
     );
     return { source: match.path, inputs: files, outputs, problem };
   });
+  // Inputs may share a folder, and what one of them skips, another may read.
+  const skipped = new Map(
+    [...omissions, ...others.flatMap((other) => other.omissions)].map((each) => [each.path, each]),
+  );
+  for (const task of tasks) for (const path of task.inputs.values()) skipped.delete(normalize(path));
+  return { tasks, omissions: [...skipped.values()] };
 }
 
 /** Everything that a batch will read and write. It refuses one that would lose a file, before any is touched. */
-export async function planBatch(request: Request): Promise<{ tasks: BatchTask[]; lines: Lines }> {
+export async function planBatch(request: Request): Promise<BatchPlan> {
   const { pictures, outputs, valueOutputs, programFiles } = request;
   const templates = new Map(
     [...outputs].filter(([name, path]) => !valueOutputs.includes(name) || /\{\w+\}/.test(path)),
@@ -77,7 +105,7 @@ export async function planBatch(request: Request): Promise<{ tasks: BatchTask[];
     valueOutputs.filter((name) => !templates.has(name)),
     outputs,
   );
-  const tasks = await listTasks(pictures, templates);
+  const { tasks, omissions } = await listTasks(pictures, templates);
   await refuseOverwrites(
     [...programFiles, ...tasks.flatMap(({ inputs }) => [...inputs.values()])],
     [
@@ -85,5 +113,5 @@ export async function planBatch(request: Request): Promise<{ tasks: BatchTask[];
       ...tasks.flatMap(({ source, outputs }) => destinationsOf(outputs, source)),
     ],
   );
-  return { tasks, lines };
+  return { tasks, omissions, lines };
 }

@@ -9,12 +9,15 @@ import { withSinks } from '../sink.js';
 import { stopSignal } from '../stop.js';
 import type { Task, Values } from '../task.js';
 import { Journal, stamp } from './journal.js';
+import { describeOmissions } from './omissions.js';
 import { type BatchTask, planBatch } from './plan.js';
 
 /** What does the tasks: this process, or the workers of a queue. */
 export interface Crew {
   /** How many tasks it should have at once. */
   readonly capacity: number;
+  /** Aborts, with the error, if it can do no more tasks. */
+  readonly failure?: AbortSignal;
   run(task: Task): Promise<Values>;
   close?(): Promise<void>;
 }
@@ -68,10 +71,11 @@ async function mapInOrder<Item, Result>(
 
 /** Runs a graph on every file that matches. A file that fails is reported, and the rest go on. */
 export async function runBatch(request: Request, hire: Hire, { force = false }): Promise<void> {
-  const { tasks, lines } = await planBatch(request);
+  const { tasks, lines, omissions } = await planBatch(request);
   const signal = stopSignal();
   const progress = new Progress('files', tasks.length);
   const say = (message: string): void => progress.say(message);
+  for (const line of describeOmissions(omissions)) say(line);
   const counts = { processed: 0, skipped: 0, failed: 0 };
   const crew = await hire(tasks, signal, say).finally(() => progress.clear());
   const journal = await Journal.open(request, force, say);
@@ -88,6 +92,7 @@ export async function runBatch(request: Request, hire: Hire, { force = false }):
       counts[isSkipped ? 'skipped' : 'processed']++;
     } catch (error) {
       signal.throwIfAborted();
+      crew.failure?.throwIfAborted();
       const message = messageOf(error);
       say(message.startsWith(`Cannot read '${task.source}'`) ? message : `${task.source}: ${message}`);
       counts.failed++;
@@ -115,6 +120,7 @@ export async function runBatch(request: Request, hire: Hire, { force = false }):
     const left = tasks.length - processed - skipped - failed;
     console.error(
       `${processed} processed, ${skipped} done before, ${failed} failed, in ${progress.elapsed}.` +
+        (omissions.length > 0 ? ` ${omissions.length} skipped.` : '') +
         (left > 0 ? ` ${left} left: run the same command again to resume.` : ''),
     );
   }

@@ -43,12 +43,13 @@ async function toJob(root: string, recipe: Recipe, { inputs, outputs }: Task): P
 }
 
 async function follow(
-  { bullmq, redis, label }: Connection,
+  { bullmq, redis, label, refusal }: Connection,
   recipe: Recipe,
   jobs: ReadonlyMap<Task, JobData>,
-  signal: AbortSignal,
+  stop: AbortSignal,
   say: (message: string) => void,
 ): Promise<Crew> {
+  const signal = AbortSignal.any([stop, refusal]);
   const waiters = new Map<string, Waiter>();
   // The connection reports trouble with the server.
   const ignore = (): void => {};
@@ -99,11 +100,13 @@ async function follow(
       else complete(id, job.returnvalue);
     }
   };
+  const database = redis.options.db ?? 0;
   let hadWorkers = true;
   const check = async (): Promise<void> => {
     if (redis.status !== 'ready') return;
     await recover();
-    const hasWorkers = (await queue.getWorkersCount()) > 0;
+    // The server lists the workers of all its databases.
+    const hasWorkers = (await queue.getWorkers()).some(({ db }) => Number(db ?? database) === database);
     if (hadWorkers && !hasWorkers) say(`Waiting for a worker on ${label}. Start one with vxgraph worker.`);
     hadWorkers = hasWorkers;
   };
@@ -115,6 +118,7 @@ async function follow(
 
   return {
     capacity: JOBS_AT_ONCE,
+    failure: refusal,
     run: (task) =>
       new Promise((resolve, reject) => {
         signal.throwIfAborted();
@@ -127,7 +131,8 @@ async function follow(
       clearInterval(timer);
       // The removals that were sent are answered before this is.
       if (redis.status === 'ready') await queue.getJobCounts('waiting');
-      await Promise.all([events.close(), queue.close()]);
+      // A connection that is being made again may fail while it closes.
+      await Promise.allSettled([events.close(), queue.close()]);
       redis.disconnect();
     },
   };

@@ -66,7 +66,7 @@ async function fetchRecipe({ redis }: Connection, id: string): Promise<Recipe> {
 export async function work(context: Context, options: WorkerOptions): Promise<void> {
   const root = await findRoot(options.root);
   const connection = await connect(options.queue, say);
-  const { bullmq, redis, label } = connection;
+  const { bullmq, redis, label, refusal } = connection;
   const processor = new Processor(context);
   let latest: Recipe | undefined;
   const perform = async (data: unknown): Promise<Values> => {
@@ -75,7 +75,7 @@ export async function work(context: Context, options: WorkerOptions): Promise<vo
     latest = recipe;
     return runTask(processor, recipe, await toTask(root, recipe, job));
   };
-  const signal = stopSignal();
+  const signal = AbortSignal.any([stopSignal(), refusal]);
   const worker = new bullmq.Worker(QUEUE_NAME, ({ data }) => perform(data), {
     connection: redis,
     concurrency: options.jobs,
@@ -84,9 +84,11 @@ export async function work(context: Context, options: WorkerOptions): Promise<vo
     maxStalledCount: MOST_STALLS,
   });
   worker.on('failed', (_, { message }) => say(message));
-  worker.on('error', ({ message }) => redis.status === 'ready' && say(message));
+  worker.on('error', ({ message }) => redis.status === 'ready' && !refusal.aborted && say(message));
   say(`Working under '${root}' for ${label}.`);
   await once(signal, 'abort');
-  await worker.close(redis.status !== 'ready');
+  // A connection that is being made again may fail while it closes.
+  await Promise.allSettled([worker.close(refusal.aborted || redis.status !== 'ready')]);
   redis.disconnect();
+  refusal.throwIfAborted();
 }
