@@ -11,6 +11,7 @@ import type { ImageDescription } from '../data/image.js';
 import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
 import { readBytes } from '../io/files.js';
 import { readImage } from '../io/images.js';
+import type { ImageAttributes } from '../io/y4m-pixels.js';
 
 /** What `--in` or `--out` gave, by name. */
 export type Bindings = ReadonlyMap<string, string>;
@@ -55,9 +56,11 @@ export const isPicture = (file: GraphFile, name: string): boolean =>
 export const pictureInputs = (file: GraphFile): string[] =>
   file.inputs?.filter((name) => isPicture(file, name)) ?? [];
 
+type DeclaredImage = Partial<ImageDescription> & { readonly attributes?: ImageAttributes };
+
 /** What the file says of an image. */
-export const declaredImage = (file: GraphFile, name: string): Partial<ImageDescription> =>
-  (entryOf(file, name) ?? {}) as Partial<ImageDescription>;
+export const declaredImage = (file: GraphFile, name: string): DeclaredImage =>
+  (entryOf(file, name) ?? {}) as DeclaredImage;
 
 function parseValue(name: string, text: string): never {
   try {

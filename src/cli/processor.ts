@@ -24,6 +24,9 @@ export interface Picture {
 /** Folders mix a few sizes, so the graphs for the latest ones are kept, unless they are large. */
 const KEPT = { graphs: 8, bytes: 2 ** 29 };
 
+const keyOf = ({ id }: Recipe, pictures: ReadonlyMap<string, Picture>): string =>
+  JSON.stringify([id, [...pictures].map(([name, { description }]) => [name, description])]);
+
 /** Runs recipes on pictures of any size, one run at a time. */
 export class Processor {
   readonly #context: Context;
@@ -42,6 +45,25 @@ export class Processor {
     return graph && { plan: planText(graph.explain()), milliseconds: this.#milliseconds };
   }
 
+  /** Loads the graph for runs that will `continue`, lets `adjust` change it, and verifies it. */
+  async prepare(
+    recipe: Recipe,
+    pictures: ReadonlyMap<string, Picture>,
+    adjust: (graph: LoadedGraph) => void,
+  ): Promise<LoadedGraph> {
+    const key = keyOf(recipe, pictures);
+    const graph = await this.#load(recipe, pictures);
+    this.#graphs.set(key, graph);
+    try {
+      adjust(graph);
+      await graph.verify();
+      return graph;
+    } catch (error) {
+      this.#forget(key);
+      throw error;
+    }
+  }
+
   /** Runs the graph, and lets `collect` read its outputs. Only if it `continues` does a run see what the last one left. */
   async run<Result>(
     recipe: Recipe,
@@ -49,10 +71,7 @@ export class Processor {
     collect: (outputs: LoadedGraph['outputs']) => Promise<Result>,
     { continues = false } = {},
   ): Promise<Result> {
-    const key = JSON.stringify([
-      recipe.id,
-      [...pictures].map(([name, { description }]) => [name, description]),
-    ]);
+    const key = keyOf(recipe, pictures);
     await this.#mutex.lock();
     try {
       const kept = this.#graphs.get(key);

@@ -9,6 +9,8 @@ import { typeOfPath } from '../io/codecs.js';
 import { naturalFormat, toRaster } from '../io/convert.js';
 import { writeWhole } from '../io/files.js';
 import { encodeRaster, pixelsOf, readRaster } from '../io/images.js';
+import { rescale } from '../io/y4m-colour.js';
+import { rasterToPixels } from '../io/y4m-pixels.js';
 import { type Bindings, declaredImage } from './open.js';
 import type { Picture, Processor, Recipe } from './processor.js';
 
@@ -25,17 +27,23 @@ export async function readPictures(file: GraphFile, paths: Bindings): Promise<Ma
   const pictures = new Map<string, Picture>();
   for (const [name, path] of paths) {
     const raster = await readRaster(path, warnOnConsole);
-    const { format = naturalFormat(raster) } = declaredImage(file, name);
+    const { format = naturalFormat(raster), attributes } = declaredImage(file, name);
     const description = { width: raster.width, height: raster.height, format };
-    pictures.set(name, { description, pixels: () => pixelsOf(path, raster, format) });
+    const pixels = () =>
+      rasterToPixels(raster, (wanted) => pixelsOf(path, raster, wanted), format, attributes);
+    pictures.set(name, { description, pixels });
   }
   return pictures;
 }
 
-/** Copies the outputs of a run, so that the graph is free again while `save` encodes and writes them. */
+/**
+ * Copies the outputs of a run, so that the graph is free again while `save` encodes and writes them.
+ * Those named in `expanded` go from restricted range to full.
+ */
 export async function takeOutputs(
   outputs: LoadedGraph['outputs'],
   paths: Bindings,
+  expanded: readonly string[] = [],
 ): Promise<{ values: Values; save(): Promise<void> }> {
   const values: [string, unknown][] = [];
   const files: { path: string; encode(): Uint8Array | Promise<Uint8Array> }[] = [];
@@ -49,7 +57,8 @@ export async function takeOutputs(
       const raster = await toRaster(object).catch((error) => {
         throw locate(`Cannot write '${path}'`, error);
       });
-      files.push({ path, encode: () => encodeRaster(raster, `the image ${show(name)}`, typeOfPath(path)) });
+      const shown = expanded.includes(name) ? rescale(raster, 'restricted', 'full') : raster;
+      files.push({ path, encode: () => encodeRaster(shown, `the image ${show(name)}`, typeOfPath(path)) });
     }
   }
   const save = async (): Promise<void> => {

@@ -1,22 +1,23 @@
+// Runs a graph on the frames of Y4M videos, and writes videos, image files and JSON Lines.
 import { createReadStream } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { show } from '../base/checks.js';
 import { locate } from '../base/error.js';
-import type { LoadedGraph } from '../context/file/load.js';
 import type { Image } from '../data/image.js';
 import { typeOfPath } from '../io/codecs.js';
-import { encodeHeader, FRAME_HEADER, type VideoHeader, Y4mReader } from '../io/y4m.js';
-import { frameToPixels, imageToFrame, NATURAL_FORMATS } from '../io/y4m-pixels.js';
+import { encodeHeader, FRAME_HEADER, Y4mReader } from '../io/y4m.js';
+import { imageToFrame } from '../io/y4m-pixels.js';
 import { Lines } from './lines.js';
-import { type Bindings, declaredImage, UsageError } from './open.js';
+import { type Bindings, UsageError } from './open.js';
 import { destinationsOf, refuseOverwrites } from './paths.js';
-import type { Picture, Processor } from './processor.js';
+import type { Processor } from './processor.js';
 import { Progress } from './progress.js';
 import type { Request } from './request.js';
 import { STANDARD, withSinks } from './sink.js';
 import { stopSignal } from './stop.js';
-import { readPictures, takeOutputs } from './task.js';
+import { takeOutputs } from './task.js';
 import { fill, hasField } from './template.js';
+import { openVideoGraph, type VideoInput } from './video-graph.js';
 
 export const isVideo = (path: string): boolean => path === STANDARD || /\.y4m$/i.test(path);
 
@@ -69,30 +70,28 @@ async function planOutputs(request: Request): Promise<Outputs> {
   return { videos, templates, lines };
 }
 
-interface Source {
-  readonly name: string;
-  readonly header: VideoHeader;
-  next(): Promise<Picture | undefined>;
+interface Source extends VideoInput {
+  next(): Promise<Uint8Array | undefined>;
 }
 
-async function openSource(
-  { recipe }: Request,
-  name: string,
-  path: string,
-  stream: Readable,
-): Promise<Source> {
+async function openSource(name: string, path: string, stream: Readable): Promise<Source> {
   const blame = (error: unknown): never => {
     throw locate(`Cannot read ${path === STANDARD ? 'standard input' : `'${path}'`}`, error);
   };
   const reader = new Y4mReader(stream);
   const header = await reader.header().catch(blame);
-  const { format = NATURAL_FORMATS[header.sampling] } = declaredImage(recipe.file, name);
-  const description = { width: header.width, height: header.height, format };
-  const next = async (): Promise<Picture | undefined> => {
-    const frame = await reader.frame(header).catch(blame);
-    return frame && { description, pixels: () => frameToPixels(header, frame, format) };
-  };
-  return { name, header, next };
+  return { name, header, next: () => reader.frame(header).catch(blame) };
+}
+
+/** The next frame of each video, unless one has ended. */
+async function nextFrames(sources: readonly Source[]): Promise<Uint8Array[] | undefined> {
+  const frames: Uint8Array[] = [];
+  for (const { next } of sources) {
+    const frame = await next();
+    if (!frame) return undefined;
+    frames.push(frame);
+  }
+  return frames;
 }
 
 async function processFrames(
@@ -103,31 +102,32 @@ async function processFrames(
   progress: Progress,
 ): Promise<void> {
   const stills = only(request.pictures, (_, path) => !isVideo(path));
-  const pictures = await readPictures(request.recipe.file, stills);
   const [{ header }] = sources;
   await withSinks(async (open) => {
     const addLine = lines.open(open);
     const sinks = [...videos].map(([name, path]) => ({ name, sink: open(path) }));
-    for (let index = 0; ; index++) {
-      for (const { name, next } of sources) {
-        const picture = await next();
-        if (!picture) return;
-        pictures.set(name, picture);
-      }
+    let frames = await nextFrames(sources);
+    if (!frames) return;
+    // Images are allocated only once a whole frame has shown that the size in the header is true.
+    const graph = await openVideoGraph(processor, request.recipe, sources, stills);
+    for (let index = 0; frames; index++, frames = await nextFrames(sources)) {
       const files = frameFiles(templates, index);
       if (files.size > 0) await refuseOverwrites(stills.values(), destinationsOf(files));
-      const emit = async (outputs: LoadedGraph['outputs']): Promise<void> => {
+      await graph.run(frames, async (outputs) => {
         for (const { name, sink } of sinks) {
-          const { layout, frame } = await imageToFrame(outputs[name] as Image, header);
-          if (index === 0) await sink.write(encodeHeader(layout, header));
+          const { layout, range, frame } = await imageToFrame(
+            outputs[name] as Image,
+            header,
+            graph.frameOptions(name),
+          );
+          if (index === 0) await sink.write(encodeHeader(layout, range, header));
           await sink.write(FRAME_HEADER);
           await sink.write(frame);
         }
-        const { values, save } = await takeOutputs(outputs, files);
+        const { values, save } = await takeOutputs(outputs, files, graph.expanded);
         await save();
         await addLine(index, values);
-      };
-      await processor.run(request.recipe, pictures, emit, { continues: true });
+      });
       progress.advance();
     }
   });
@@ -152,7 +152,7 @@ export async function runVideo(processor: Processor, request: Request): Promise<
         path === STANDARD ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 }),
       );
       streams.push(stream);
-      sources.push(await openSource(request, name, path, stream));
+      sources.push(await openSource(name, path, stream));
     }
     await processFrames(processor, request, sources, outputs, progress);
   } catch (error) {

@@ -1,17 +1,27 @@
 // Between the planes of a Y4M frame and the formats of images.
 
-import type { Image } from '../data/image.js';
+import type { ChannelRange, ColorSpace, Image } from '../data/image.js';
+import type { Space } from '../kernels/colour/colour-spaces.js';
 import { type Channel, FORMATS, type Format, granularity, isGrey, type Pixels } from '../shape/format.js';
 import { toPixels, toRaster } from './convert.js';
-import type { Raster } from './raster.js';
+import type { DecodedRaster, Raster } from './raster.js';
 import {
   colourSize,
   frameBytes,
+  rangeOf,
   SAMPLINGS,
   type Sampling,
+  statedRange,
   type VideoHeader,
   type VideoLayout,
 } from './y4m.js';
+import { type Coding, recodeFrame, rescale, rgbToYuv, subsample, yuvToRgb } from './y4m-colour.js';
+
+/** What a graph file says that the values of an image mean. */
+export interface ImageAttributes {
+  readonly colorSpace?: ColorSpace;
+  readonly channelRange?: ChannelRange;
+}
 
 /** The format that holds a frame as it is. */
 export const NATURAL_FORMATS = {
@@ -22,18 +32,14 @@ export const NATURAL_FORMATS = {
   mono16: 'U16',
 } as const satisfies Record<Sampling, Format>;
 
-/** BT.601's weights of red and blue. Y4M names no matrix, and this is the one that ffmpeg then assumes. */
-const [RED, BLUE] = [0.299, 0.114];
-const GREEN = 1 - RED - BLUE;
+export const isRgb = (format: Format): boolean => format === 'RGB' || format === 'RGBX';
+export const isYuv = (format: Format): boolean => !isRgb(format) && !isGrey(format);
 
-const isRgb = (format: Format): boolean => format === 'RGB' || format === 'RGBX';
+/** Y4M names no matrix, and this is the one that ffmpeg then assumes. */
+export const ASSUMED_SPACE = 'bt601-625';
 
-/** Where black is, and how much of 0…255 brightness and colour span. */
-function levelsOf({ tags }: VideoHeader): { black: number; luma: number; chroma: number } {
-  return tags.includes('XCOLORRANGE=FULL')
-    ? { black: 0, luma: 1, chroma: 1 }
-    : { black: 16, luma: 219 / 255, chroma: 224 / 255 };
-}
+export const spaceOr = (space: ColorSpace | undefined, otherwise: Space): Space =>
+  space === undefined || space === 'none' ? otherwise : space;
 
 /** Where the sample of a channel for pixel (x, y) lies in a frame with colour. */
 function locator(layout: VideoLayout, channel: Channel): (x: number, y: number) => number {
@@ -67,7 +73,7 @@ function pairSamples(
   }
 }
 
-function samplingOf(format: Format): Sampling {
+export function samplingOf(format: Format): Sampling {
   if (isGrey(format)) return format === 'U16' ? 'mono16' : 'mono';
   const { x, y } = granularity(format);
   return y > 1 ? '420' : x > 1 ? '422' : '444';
@@ -80,63 +86,98 @@ function brightness({ width, height, sampling }: VideoLayout, frame: Uint8Array)
   return { width, height, channels: 1, data };
 }
 
-function toRgb(header: VideoHeader, frame: Uint8Array): Raster {
-  const { width, height } = header;
-  const { black, luma, chroma } = levelsOf(header);
-  const [locateU, locateV] = [locator(header, 'u'), locator(header, 'v')];
-  const rgb = new Uint8ClampedArray(width * height * 3);
-  for (let y = 0, at = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, at += 3) {
-      const grey = (frame[y * width + x] - black) / luma;
-      const red = ((frame[locateV(x, y)] - 128) * 2 * (1 - RED)) / chroma;
-      const blue = ((frame[locateU(x, y)] - 128) * 2 * (1 - BLUE)) / chroma;
-      rgb[at] = grey + red;
-      rgb[at + 1] = grey - (RED * red + BLUE * blue) / GREEN;
-      rgb[at + 2] = grey + blue;
-    }
-  }
-  return { width, height, channels: 3, data: new Uint8Array(rgb.buffer) };
-}
-
-function fromRgb({ width, height, channels, data }: Raster, source: VideoHeader): Uint8Array {
-  const { black, luma, chroma } = levelsOf(source);
-  const count = width * height;
-  const frame = new Uint8ClampedArray(3 * count);
-  for (let pixel = 0, at = 0; pixel < count; pixel++, at += channels) {
-    const grey = RED * data[at] + GREEN * data[at + 1] + BLUE * data[at + 2];
-    frame[pixel] = black + grey * luma;
-    frame[count + pixel] = 128 + ((data[at + 2] - grey) * chroma) / (2 * (1 - BLUE));
-    frame[2 * count + pixel] = 128 + ((data[at] - grey) * chroma) / (2 * (1 - RED));
-  }
-  return new Uint8Array(frame.buffer);
-}
-
-/** The pixels of a frame in `format`. A grey format takes the Y plane as it is. */
-export function frameToPixels(header: VideoHeader, frame: Uint8Array, format: Format): Pixels<Format> {
-  if (isGrey(format) || !SAMPLINGS[header.sampling].colour)
-    return toPixels(brightness(header, frame), format);
-  if (isRgb(format)) return toPixels(toRgb(header, frame), format);
-  if (FORMATS[format].length === 3 && samplingOf(format) === header.sampling) return frame;
-  const pixels = new Uint8Array(frameBytes({ ...header, sampling: samplingOf(format) }));
-  pairSamples(header, format, (inImage, inFrame) => {
+/** The pixels of a frame with colour in a YUV format. */
+function repack(layout: VideoLayout, frame: Uint8Array, format: Format): Uint8Array {
+  if (FORMATS[format].length === 3 && samplingOf(format) === layout.sampling) return frame;
+  const pixels = new Uint8Array(frameBytes({ ...layout, sampling: samplingOf(format) }));
+  pairSamples(layout, format, (inImage, inFrame) => {
     pixels[inImage] = frame[inFrame];
   });
   return pixels;
 }
 
-/** What `image` shows, as a frame of a video that is made from `source`. */
-export async function imageToFrame(
-  image: Image,
-  source: VideoHeader,
-): Promise<{ layout: VideoLayout; frame: Uint8Array }> {
-  const { width, height, format } = image;
+/** The range of a video's samples. If the header states none, that of a grey or YUV image which takes them tells. */
+export const sampleRange = (
+  header: VideoHeader,
+  format: Format,
+  { channelRange }: ImageAttributes,
+): ChannelRange => statedRange(header) ?? (isRgb(format) ? undefined : channelRange) ?? rangeOf(header);
+
+/** The pixels of a frame in `format`. Grey and YUV keep the video's range, and RGB is full, unless `attributes` has another. */
+export function frameToPixels(
+  header: VideoHeader,
+  frame: Uint8Array,
+  format: Format,
+  attributes: ImageAttributes = {},
+): Pixels<Format> {
+  const from = sampleRange(header, format, attributes);
+  const to = attributes.channelRange ?? (isRgb(format) ? 'full' : from);
+  if (isGrey(format) || !SAMPLINGS[header.sampling].colour) {
+    // The other formats take the video's values at their own depth.
+    const bits = format === 'U16' ? 16 : FORMATS[format][0].type === 'U8' ? 8 : undefined;
+    return toPixels(rescale(brightness(header, frame), from, to, bits), format);
+  }
+  const space = spaceOr(attributes.colorSpace, ASSUMED_SPACE);
+  if (isRgb(format)) return toPixels(yuvToRgb(header, frame, { space, range: from }, to), format);
+  return repack(header, recodeFrame(header, frame, { space, range: from }, { space, range: to }), format);
+}
+
+/**
+ * The pixels of an image file in `format`. `plainPixels` converts by BT.709 in full range; a conversion to YUV or grey
+ * follows `attributes` where they differ from that.
+ */
+export function rasterToPixels(
+  raster: DecodedRaster,
+  plainPixels: (format: Format) => Pixels<Format>,
+  format: Format,
+  attributes: ImageAttributes = {},
+): Pixels<Format> {
+  const space = spaceOr(attributes.colorSpace, 'bt709');
+  const range = (isYuv(format) && attributes.channelRange) || 'full';
+  const isConverted = isYuv(format) || (format === 'U8' && raster.channels > 2);
+  if (!isConverted || (space === 'bt709' && range === 'full')) return plainPixels(format);
+  const { width, height } = raster;
+  const rgb = { width, height, channels: 3, data: plainPixels('RGB') as Uint8Array };
+  const frame = rgbToYuv(rgb, 'full', { space, range });
+  if (format === 'U8') return frame.subarray(0, width * height);
   const layout = { width, height, sampling: samplingOf(format) };
-  if (isRgb(format)) return { layout, frame: fromRgb(await toRaster(image), source) };
+  return repack(layout, subsample(frame, layout), format);
+}
+
+async function readPlanes(image: Image, layout: VideoLayout): Promise<Uint8Array> {
+  const { format } = image;
   const pixels = isGrey(format) ? (await toRaster(image)).data : await image.read();
-  if (isGrey(format) || FORMATS[format].length === 3) return { layout, frame: new Uint8Array(pixels.buffer) };
+  if (isGrey(format) || FORMATS[format].length === 3) return new Uint8Array(pixels.buffer);
   const frame = new Uint8Array(frameBytes(layout));
   pairSamples(layout, format, (inImage, inFrame) => {
     frame[inFrame] = pixels[inImage];
   });
-  return { layout, frame };
+  return frame;
+}
+
+export interface FrameOptions {
+  /** What a colour image is converted to. Without it, YUV stays as it is, and RGB gets the source's range and BT.601. */
+  readonly coding?: Coding;
+  /** What a YUV4 image is subsampled to. */
+  readonly sampling?: Sampling;
+}
+
+/** What `image` shows, as a frame of a video that is made from `source`, and the range of that frame. */
+export async function imageToFrame(
+  image: Image,
+  source: VideoHeader,
+  { coding, sampling = samplingOf(image.format) }: FrameOptions = {},
+): Promise<{ layout: VideoLayout; range: ChannelRange; frame: Uint8Array }> {
+  const { width, height, format, colorSpace, channelRange } = image;
+  const layout = { width, height, sampling: samplingOf(format) };
+  if (isGrey(format))
+    return { layout, range: format === 'U1' ? 'full' : channelRange, frame: await readPlanes(image, layout) };
+  const own = { space: spaceOr(colorSpace, 'bt709'), range: channelRange };
+  const to = coding ?? (isRgb(format) ? { space: ASSUMED_SPACE, range: rangeOf(source) } : own);
+  const frame = isRgb(format)
+    ? rgbToYuv(await toRaster(image), channelRange, to)
+    : recodeFrame(layout, await readPlanes(image, layout), own, to);
+  if (sampling === layout.sampling) return { layout, range: to.range, frame };
+  const coarser = { width, height, sampling };
+  return { layout: coarser, range: to.range, frame: subsample(frame, coarser) };
 }

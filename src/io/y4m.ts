@@ -2,6 +2,7 @@
 import { either, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import type { ChannelRange } from '../data/image.js';
 import { checkSize, damaged } from './raster.js';
 
 /** For each colour space: the bytes of a sample, and how many columns and rows share a sample of colour. */
@@ -43,6 +44,22 @@ export function frameBytes(layout: VideoLayout): number {
   return (layout.width * layout.height + 2 * columns * rows) * SAMPLINGS[layout.sampling].bytes;
 }
 
+const RANGE_TAGS = { full: 'XCOLORRANGE=FULL', restricted: 'XCOLORRANGE=LIMITED' } as const;
+const isRangeTag = (tag: string): boolean => /^XCOLORRANGE=/i.test(tag);
+
+/** The range that the header states, if it does. */
+export function statedRange({ tags }: VideoHeader): ChannelRange | undefined {
+  const tag = tags.findLast(isRangeTag)?.toUpperCase();
+  return tag === RANGE_TAGS.full ? 'full' : tag === RANGE_TAGS.restricted ? 'restricted' : undefined;
+}
+
+/** What ffmpeg assumes of a video that states no range. */
+const assumedRange = (sampling: Sampling): ChannelRange =>
+  SAMPLINGS[sampling].colour ? 'restricted' : 'full';
+
+export const rangeOf = (header: VideoHeader): ChannelRange =>
+  statedRange(header) ?? assumedRange(header.sampling);
+
 function parseHeader(tags: readonly string[]): VideoHeader {
   const tagValue = (letter: string): string | undefined =>
     tags.findLast((tag) => tag[0] === letter)?.slice(1);
@@ -73,6 +90,10 @@ export class Y4mReader {
 
   async header(): Promise<VideoHeader> {
     const start = asText(await this.#take(MAGIC.length));
+    if (/^(\xff\xfe|\xef\xbb\xbf)Y/.test(start))
+      throw fault(
+        'it was converted to text, as by a pipe or > in Windows PowerShell. Use cmd, or have ffmpeg write a .y4m file',
+      );
     if (start !== MAGIC) {
       throw new VxError(
         'VX_ERROR_INVALID_FORMAT',
@@ -134,12 +155,18 @@ export class Y4mReader {
   }
 }
 
-/** The header of a video that is made from `source`, and keeps its rate, aspect, interlacing and range. */
-export function encodeHeader({ width, height, sampling }: VideoLayout, source: VideoHeader): Uint8Array {
+/** The header of a video that is made from `source`, and keeps its rate, aspect and interlacing. */
+export function encodeHeader(
+  { width, height, sampling }: VideoLayout,
+  range: ChannelRange,
+  source: VideoHeader,
+): Uint8Array {
   const replaced = sampling === source.sampling ? /^[WH]/ : /^([WHC]|XYSCSS=)/;
   const colour = sampling === source.sampling ? [] : [`C${sampling === '420' ? '420jpeg' : sampling}`];
-  const kept = source.tags.filter((tag) => !replaced.test(tag));
-  return asLine([MAGIC, `W${width}`, `H${height}`, ...colour, ...kept].join(' '));
+  const kept = source.tags.filter((tag) => !replaced.test(tag) && !isRangeTag(tag));
+  const isImplied = !statedRange(source) && range === rangeOf(source) && range === assumedRange(sampling);
+  const stated = isImplied ? [] : [RANGE_TAGS[range]];
+  return asLine([MAGIC, `W${width}`, `H${height}`, ...colour, ...kept, ...stated].join(' '));
 }
 
 export const FRAME_HEADER = /* @__PURE__ */ asLine('FRAME');

@@ -152,6 +152,7 @@ const TO_FILE = '--out result=refused.y4m --out brightest=refused.jsonl';
 test.concurrent.each([
   [TO_FILE, y4m('W2 H1 Cmono', [1, 2], [3]), 1, /standard input.*ends after 1 of the 2 bytes of frame 1/],
   [TO_FILE, y4m('W2 H2 C420p10', []), 1, /-pix_fmt yuv420p/],
+  [TO_FILE, Buffer.from('\ufeffYUV4MPEG2 W1 H1\n', 'utf16le'), 1, /converted to text.*PowerShell/],
   [TO_FILE, pgm(1, [1]), 1, /-f yuv4mpegpipe/],
   ['--out result=-', y4m('W1 H1 Cmono', [1]), 2, /Add --out brightest=FILE.jsonl/],
   ['--out result=refused.png', y4m('W1 H1 Cmono', [1]), 2, /Each frame would overwrite/],
