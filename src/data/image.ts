@@ -50,6 +50,13 @@ export interface GpuPlane {
 export type ColorSpace = 'none' | 'bt601-525' | 'bt601-625' | 'bt709';
 export type ChannelRange = 'full' | 'restricted';
 
+/** What was set on an image itself, and does not follow from its format or its parent. */
+export interface ImageAttributes {
+  readonly colorSpace?: ColorSpace;
+  readonly channelRange?: ChannelRange;
+  readonly validRegion?: Rectangle;
+}
+
 const colorSpaces = oneOf<ColorSpace>(['none', 'bt601-525', 'bt601-625', 'bt709']);
 const channelRanges = oneOf<ChannelRange>(['full', 'restricted']);
 const side = wholeNumber(1, LIMITS.imageSide);
@@ -155,6 +162,20 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   set validRegion(region: Rectangle | undefined) {
     this.assertAlive();
     this.#validRegion = region ? checkRectangle(region, this, 'The valid region') : undefined;
+  }
+
+  /** @internal */
+  get ownAttributes(): ImageAttributes {
+    return { colorSpace: this.#colorSpace, channelRange: this.#channelRange, validRegion: this.#validRegion };
+  }
+
+  /** @internal */
+  set ownAttributes({ colorSpace, channelRange, validRegion }: ImageAttributes) {
+    if (colorSpace === undefined) this.#colorSpace = undefined;
+    else if (colorSpace !== this.#colorSpace) this.colorSpace = colorSpace;
+    if (channelRange === undefined) this.#channelRange = undefined;
+    else if (channelRange !== this.#channelRange) this.channelRange = channelRange;
+    this.validRegion = validRegion;
   }
 
   /** Its pixels, tightly packed and plane after plane, in a fresh array or in `into`. */

@@ -8,6 +8,7 @@ import type { Graph } from '../../graph/graph.js';
 import { outermost } from '../../graph/ports.js';
 import type { Context } from '../context.js';
 import { type ExportIndex, encodeExport, useSchema } from './format.js';
+import { stateOf } from './state.js';
 
 /**
  * A graph, or an object with its contents. With `use`, an object may go as its `'description'` alone, or as one that is
@@ -52,7 +53,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
     for (const result of made) results.add(result);
     for (const [, input] of graph.nodes.flatMap(({ inputObjects }) => inputObjects))
       if (!made.has(outermost(input))) needed.add(outermost(input));
-    items.push({ use: 'contents', item: saveStructure(graph, saver) });
+    items.push({ use: 'contents', item: saveStructure(graph, saver), hint: graph.hint });
   }
   // An object that is not listed keeps its contents, unless a graph makes all of them and no other graph reads them.
   const saved = [...saver.names].filter(
@@ -65,10 +66,17 @@ export async function exportObjects(context: Context, given: readonly ExportItem
   const contents = await Promise.all(
     saved.map(([object]) => Promise.all(leavesOf(object).map((leaf) => leaf.readBytes()))),
   );
+  const withContents = new Set(saved.map(([object]) => object));
+  const states = [...saver.names].flatMap(([object, name]) =>
+    object.container
+      ? []
+      : [[name, stateOf(object, withContents.has(outermost(object)) || object.isReadOnly)]],
+  );
   const index: ExportIndex = {
     objects: Object.fromEntries(saver.entries),
     names: Object.fromEntries([...saver.names].map(([object, name]) => [name, object.name])),
     items,
+    states: Object.fromEntries(states),
     contents: saved.map(([, name], place) => [name, contents[place].map(({ length }) => length)]),
   };
   return encodeExport(index, contents.flat());

@@ -3,13 +3,15 @@ import { check, oneOf, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { graphFileSchema } from '../../graph/file/schema.js';
+import { hintSchema } from '../../nodes/options.js';
 import { checkDepth } from '../file/parse.js';
+import { stateSchema } from './state.js';
 
 // An export is the mark; then its version, its whole length, the CRC-32 of all that follows them and the length of
 // its index, as little-endian U32; then the index as JSON; then the contents of the objects, in the index's order.
 
 const MARK = new TextEncoder().encode('\x7fvxgraph');
-const VERSION = 1;
+const VERSION = 2;
 const HEAD_BYTES = MARK.length + 16;
 
 export const useSchema = oneOf(['contents', 'description', 'supplied']);
@@ -19,7 +21,15 @@ const indexSchema = z.strictObject({
   /** The names that the objects really have, which need not differ, and may be empty. */
   names: z.record(z.string(), z.string()),
   /** Each is the name of an object, or a graph. */
-  items: z.array(z.strictObject({ use: useSchema, item: z.union([z.string(), graphFileSchema]) })),
+  items: z.array(
+    z.strictObject({
+      use: useSchema,
+      item: z.union([z.string(), graphFileSchema]),
+      hint: hintSchema.optional(),
+    }),
+  ),
+  /** Version 1 has none. That of a member is within its container's. */
+  states: z.record(z.string(), stateSchema).optional(),
   /** For each object with contents, their length: one for each of its innermost members if it has some. */
   contents: z.array(z.tuple([z.string(), z.array(wholeNumber(0, LIMITS.objectBytes))])),
 });
@@ -72,7 +82,7 @@ export function decodeExport(bytes: Uint8Array): { index: ExportIndex; contents:
   if (bytes.length < HEAD_BYTES) refuse(`is cut short, at ${bytes.length} bytes`);
   const head = new DataView(bytes.buffer, bytes.byteOffset + MARK.length);
   const [version, length, crc, indexBytes] = [0, 4, 8, 12].map((offset) => head.getUint32(offset, true));
-  if (version !== VERSION) refuse(`is of version ${version}, which needs a newer vxgraph`);
+  if (version < 1 || version > VERSION) refuse(`is of version ${version}, which needs a newer vxgraph`);
   if (length !== bytes.length)
     refuse(
       `${length > bytes.length ? 'is cut short: it ' : ''}has ${bytes.length} bytes, but should have ${length}`,

@@ -2,11 +2,13 @@ import { show, suggest } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Graph } from '../../graph/graph.js';
+import { outermost } from '../../graph/ports.js';
 import type { Context } from '../context.js';
 import { build } from '../file/load.js';
 import { ObjectLoader } from '../file/load-objects.js';
 import { leavesOf } from './export.js';
 import { decodeExport, type ExportIndex, refuse } from './format.js';
+import { restoreState } from './state.js';
 
 export interface ImportOptions {
   /** The objects for the items that were exported as `'supplied'`, at their places in the list. */
@@ -22,6 +24,9 @@ export interface Imported extends Disposable {
   /** The graph or ordinary object that had this name, listed or not. */
   find(name: string): Graph | DataObject;
 }
+
+const membersOf = ({ members }: DataObject): DataObject[] =>
+  members.flatMap((member) => [member, ...membersOf(member)]);
 
 function fill(loader: ObjectLoader, index: ExportIndex, contents: Uint8Array): void {
   let end = 0;
@@ -59,10 +64,12 @@ export async function importObjects(
       loader.owned.push(object.retain());
       borrowed.add(object);
     }
-    const items = index.items.map(({ item }) => {
+    const items = index.items.map(({ item, hint = 'default' }) => {
       if (typeof item === 'string') return loader.get(item);
-      graphs.push(context.createGraph({ fuse: item.fuse, name: item.name }));
-      return build(graphs[graphs.length - 1], item, loader);
+      const graph = context.createGraph({ fuse: item.fuse, name: item.name });
+      graphs.push(graph);
+      graph.hint = hint;
+      return build(graph, item, loader);
     });
     fill(loader, index, contents);
     const named = new Map<string, Graph | DataObject>(graphs.map((graph) => [graph.name, graph]));
@@ -71,8 +78,17 @@ export async function importObjects(
       if (!borrowed.has(object)) object.name = name;
       if (!object.isVirtual && !named.has(name)) named.set(name, object);
     }
-    named.delete('');
+    const states = Object.entries(index.states ?? {})
+      .map(([key, state]) => [loader.get(key), state] as const)
+      .filter(([object]) => !borrowed.has(object));
+    for (const [object, state] of states) restoreState(object, state);
     for (const graph of graphs) await graph.verify();
+    // Verifying infers the valid regions of outputs, but those that came with contents go with them.
+    const filled = new Set(index.contents.map(([key]) => loader.get(key)));
+    for (const [object, state] of states) if (filled.has(outermost(object))) restoreState(object, state);
+    for (const member of [...loader.objects.values()].flatMap(membersOf))
+      if (!member.isVirtual && !named.has(member.name)) named.set(member.name, member);
+    named.delete('');
     const find = (name: string): Graph | DataObject => {
       const found = named.get(name);
       if (found) return found;
