@@ -42,8 +42,6 @@ const PAGES = [
     policy: `${WORKERS}; require-trusted-types-for 'script'`,
     options: { threads: 2 },
     wanted: { warnings: because('Trusted Types'), violations: ['require-trusted-types-for'] },
-    // Not every supported release of Firefox has them.
-    only: 'Chromium',
   },
   { name: 'no isolation', policy: STRICT, isIsolated: false, options: {} },
   {
@@ -72,8 +70,8 @@ async function showInChromium(url, done) {
   }
 }
 
-/** Has `show` open the first of `pages`, each of which leads to the next, and gives their reports. */
-async function visit(pages, show) {
+/** Has `show` open the first of the pages, each of which leads to the next, and gives their reports. */
+async function visit(show) {
   const [bundle] = buildSync({
     stdin: { contents: "export * as vx from 'vxgraph'; export * as io from 'vxgraph/io';", resolveDir: '.' },
     bundle: true,
@@ -83,11 +81,11 @@ async function visit(pages, show) {
   const reports = [];
   const server = createServer(async (request, response) => {
     const { url, method } = request;
-    const page = pages[/^\/(\d+)$/.exec(url)?.[1]];
+    const page = PAGES[/^\/(\d+)$/.exec(url)?.[1]];
     if (page && method === 'POST') {
       const count = reports.push(JSON.parse(await text(request)));
-      response.end(count < pages.length ? `/${count}` : '');
-      if (count === pages.length) server.emit('reported');
+      response.end(count < PAGES.length ? `/${count}` : '');
+      if (count === PAGES.length) server.emit('reported');
     } else if (page) {
       const { policy, options, isIsolated = true } = page;
       const headers = { 'content-security-policy': policy, ...(isIsolated && ISOLATION_HEADERS) };
@@ -119,18 +117,17 @@ for (const [browser, path, show] of [
   ['Firefox', firefoxPath, showInFirefox],
 ]) {
   describe.runIf(path)(`${browser} gives Node's pixels`, () => {
-    const pages = PAGES.filter(({ only = browser }) => only === browser);
     let reports: object[];
     let quiet: object;
 
     beforeAll(async () => {
       const { digest } = await edges(vx, io, 'cpu', 'examples/photos/coffee.png');
       quiet = { digest, target: 'cpu', threads: 1, log: [], warnings: [], violations: [] };
-      reports = await visit(pages, show);
+      reports = await visit(show);
     });
 
-    test.for(pages)('with $name', (page) => {
-      expect(reports[pages.indexOf(page)]).toEqual({ ...quiet, ...page.wanted });
+    test.for(PAGES)('with $name', (page) => {
+      expect(reports[PAGES.indexOf(page)]).toEqual({ ...quiet, ...page.wanted });
     });
   });
 }
