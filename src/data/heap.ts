@@ -8,6 +8,11 @@ const CACHE_LINE = 64;
 /** Vector loads may run a little past either end of an object, so the heap has this margin at both. */
 const MARGIN = 4096;
 
+/** Untouched buffers that each live as long as an abandoned memory. */
+const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
+/** This much is enough to make V8 start a collection. */
+const MOST_BALLAST_BYTES = 64 * 2 ** 20;
+
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
 
 function createMemory(addressSpace: number): { memory: WebAssembly.Memory; limit: number } {
@@ -91,6 +96,18 @@ export class Heap {
     new Uint8Array(this.#buffer, 0, this.highWater + MARGIN).fill(0);
     this.highWater = MARGIN;
     return this;
+  }
+
+  /**
+   * Leaves it to the garbage collector. V8 does not count shared memory, and would let gigabytes of heaps pile up.
+   * It does count an ordinary buffer, which takes no physical memory while nothing touches it.
+   */
+  abandon(): void {
+    try {
+      ballast.set(this.memory, new ArrayBuffer(Math.min(this.highWater, MOST_BALLAST_BYTES)));
+    } catch {
+      // V8 has collected what it could before it refuses a buffer.
+    }
   }
 
   #growTo(end: number, wanted: number): void {

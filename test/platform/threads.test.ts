@@ -152,6 +152,22 @@ describe('a context that is dropped', () => {
   });
 });
 
+test('the heaps of released contexts do not pile up, although map() keeps them from serving again', () => {
+  const { printed } = run(`
+    const before = process.memoryUsage.rss();
+    let peak = 0;
+    for (let i = 0; i < 60; i++) {
+      const context = await createContext({ target: 'cpu', threads: 1 });
+      (await context.createImage({ width: 4096, height: 4096, format: 'U8' }).map()).data.fill(1);
+      context.release();
+      peak = Math.max(peak, process.memoryUsage.rss() - before);
+      await pause();
+    }
+    print(peak / 2 ** 20);`);
+  // Half of the 960 MiB that were used.
+  expect(printed).toBeLessThan(480);
+});
+
 describe.runIf(process.platform === 'linux')('on Linux', () => {
   test('a CPU quota lowers the default number of threads, but not one that is asked for', () => {
     const files = {

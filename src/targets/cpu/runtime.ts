@@ -122,6 +122,7 @@ export class CpuRuntime {
     this.#closePool();
     const { heap } = this;
     if (isIdle && !heap.isExposed && heap.used === 0 && heap.highWater <= MOST_SPARE_BYTES) spareHeap = heap;
+    else heap.abandon();
   }
 
   #closePool(): void {
