@@ -125,6 +125,59 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(compared).toBeGreaterThan(runs * 0.6);
   });
 
+  test('what can be built from 32-bit pixels compiles, fused or not, and is exact', async () => {
+    const { context } = here;
+    const size = { width: 19, height: 1 };
+    const edges = [0, 1, -1, 2, -7, 255, 65_536, 2 ** 24 + 1, 2 ** 31 - 1, -(2 ** 31), 1 - 2 ** 31];
+    const formats = fc.constantFrom('U8', 'U16', 'S16', 'U32', 'S32');
+    const scalar = context.createScalar('U32', 4_000_000_000);
+    const inputs = { a: param.image(), b: param.image(), c: param.image(), scalar: param.scalar() };
+    const step = fc.tuple(tree, formats, fc.constantFrom('wrap', 'saturate'), fc.nat(3), fc.nat(3));
+    const runs = target === 'gpu' ? 20 : 400;
+    let compared = 0;
+    await property(runs, fc.tuple(formats, formats, step, step), async ([first, second, ...steps]) => {
+      using graph = context.createGraph();
+      const images = [first, second].map((format, index) => {
+        const valueAt = (_, x) => Number(wrap(BigInt(edges[(x * (1 + 3 * index)) % edges.length]), format));
+        const data = Array.from({ length: size.width }, valueAt);
+        return { data, image: context.createImage({ ...size, format, data }) };
+      });
+      let isRefused = false;
+      for (const [node, format, fit, ...picks] of steps) {
+        const [a, b, c] = [images.at(-1), ...picks.map((pick) => images.at(-1 - (pick % images.length)))];
+        const kernel = kernelOf(inputs, format, (samplers, { x, y }) => {
+          try {
+            return build([fit, node, format], { ...samplers, x, y });
+          } catch (error) {
+            expect(error.message).toMatch(/32 bits cannot hold/);
+            isRefused = true;
+            return 0;
+          }
+        });
+        const data = a.data.map((_, x) =>
+          Number(
+            evaluate([fit, node, format], {
+              a: a.data[x],
+              b: b.data[x],
+              c: c.data[x],
+              x,
+              y: 0,
+              scalar: 4_000_000_000,
+            }),
+          ),
+        );
+        images.push({ data, image: kernel(graph, { a: a.image, b: b.image, c: c.image, scalar }).output });
+      }
+      const { image, data } = images.at(-1);
+      graph.keep(image);
+      await graph.process();
+      if (isRefused) return;
+      expect(await list(image)).toEqual(data);
+      compared++;
+    });
+    expect(compared).toBeGreaterThan(runs / 4);
+  });
+
   test('floats round and saturate as stated', async () => {
     const data = [Number.NaN, -1e30, -1.5, -0.5, 0.5, 1.5, 2.5, 254.9, 1e30];
     const input = here.context.createImage({ width: 9, height: 1, format: 'F32', data });
