@@ -54,6 +54,15 @@ describe.each(TARGETS)('on the %s', (target) => {
     );
   });
 
+  test('hundreds of conversions from floats may follow each other', () =>
+    expectResult(
+      here.context,
+      'U8',
+      (a) => steps(150).reduce((value) => value.mul(0.5).add(a).saturate('U8'), a),
+      (_x, _y, at) =>
+        steps(150).reduce((value) => Math.min(255, (value >> 1) + picture.pixels[at]), picture.pixels[at]),
+    ));
+
   test('a hash whose range passes every double is right in its low bits', () =>
     expectResult(
       here.context,

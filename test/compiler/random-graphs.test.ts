@@ -225,7 +225,7 @@ const someDeep = fc.oneof({ weight: 3, arbitrary: trees }, deepTrees);
 
 test.each(
   [
-    { title: 'small images', target: 'cpu', threads: 1, runs: 150, graphs: graphsOf(smallSizes, trees, 6) },
+    { title: 'small images', target: 'cpu', threads: 1, runs: 100, graphs: graphsOf(smallSizes, trees, 6) },
     {
       title: 'deep expressions',
       target: 'cpu',

@@ -38,9 +38,10 @@ function divide({ args: [a, b] }: Term, [x, y]: string[]): string {
   return `select(i32(${size} / ${divisor}) * select(1, -1, ${negative}), 0, ${y} == 0)`;
 }
 
+/** It has no `||`, since a branch for each conversion would make the shader slow to compile. */
 function toInteger({ least, most }: Term, value: string): string {
   const converted = most >= 2 ** 31 ? `i32(u32(${value}))` : `i32(${value})`;
-  return `select(select(${converted}, ${literal(most, 'i32')}, ${value} >= ${most}.0), ${literal(least, 'i32')}, vx_is_nan(${value}) || ${value} <= ${least}.0)`;
+  return `select(select(${converted}, ${literal(most, 'i32')}, ${value} >= ${most}.0), ${literal(least, 'i32')}, vx_is_nan(${value}) | (${value} <= ${least}.0))`;
 }
 
 /** Gives the WGSL for a term whose value comes from a buffer, from the names of its arguments. */
