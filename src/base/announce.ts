@@ -1,23 +1,48 @@
 import { locate } from './error.js';
 import type { Reference } from './reference.js';
 
-type ListenerCount = (event: string) => number;
-type Emit = (event: string, ...values: unknown[]) => boolean;
+/** What EventEmitter3 keeps of a listener. */
+interface Listener {
+  readonly fn: (...values: unknown[]) => void;
+  readonly context: unknown;
+  readonly once: boolean;
+}
 
-/** Emits an event on each of `sources` and on their context. Listeners only observe, so one that throws is logged and stops nothing. */
-export function announce(sources: readonly Reference[], event: string, ...values: unknown[]): void {
-  const [source] = sources;
-  const emitters = [...new Set([...sources, source.context])];
-  if (event === 'log' && emitters.some(({ isLogging }) => !isLogging)) return;
-  for (const emitter of emitters) {
+interface Emitter {
+  readonly _events: Record<string, Listener | Listener[] | undefined>;
+  removeListener(event: string, listener: Listener['fn'], context: undefined, once: boolean): void;
+}
+
+/** Calls each listener of `emitter`. Listeners only observe, so one that throws is logged, and stops neither the others nor the caller. */
+export function emitSafely(
+  emitter: Reference,
+  source: Reference,
+  event: string,
+  values: readonly unknown[],
+): void {
+  const events = emitter as unknown as Emitter;
+  // Its own emit() would end at the first listener that throws.
+  for (const { fn, context, once } of [events._events[event] ?? []].flat()) {
+    if (once) events.removeListener(event, fn, undefined, true);
     try {
-      (emitter as unknown as { emit: Emit }).emit(event, ...values);
+      fn.apply(context, values as unknown[]);
     } catch (error) {
       const failure = locate(`A listener for '${event}' failed`, error);
-      if (event === 'log' || source.context.listenerCount('log') === 0) console.error(failure);
+      if (event === 'log' || !hasListener(source.context, 'log')) console.error(failure);
       else announce([source], 'log', { source, status: failure.status, message: failure.message });
     }
   }
+}
+
+const hasListener = (emitter: Reference, event: string): boolean =>
+  (emitter as unknown as Emitter)._events[event] !== undefined;
+
+/** Emits an event on each of `sources` and on their context. */
+export function announce(sources: readonly Reference[], event: string, ...values: unknown[]): void {
+  const [source] = sources;
+  const emitters = sources.includes(source.context) ? sources : [...sources, source.context];
+  if (event === 'log' && emitters.some(({ isLogging }) => !isLogging)) return;
+  for (const emitter of emitters) if (hasListener(emitter, event)) emitSafely(emitter, source, event, values);
 }
 
 /** The warnings that the console has shown. Each is shown once, and a program has few. */
@@ -30,8 +55,8 @@ const MOST_SHOWN = 1000;
  */
 export function warn(sources: readonly Reference[], message: string): void {
   const [source] = sources;
-  const emitters = [...sources, source.context] as readonly (Reference & { listenerCount: ListenerCount })[];
-  if (emitters.some((emitter) => emitter.listenerCount('log') > 0))
+  const emitters = [...sources, source.context];
+  if (emitters.some((emitter) => hasListener(emitter, 'log')))
     announce(sources, 'log', { source, status: 'VX_SUCCESS', message });
   else if (emitters.every(({ isLogging }) => isLogging)) warnOnConsole(message);
 }

@@ -1,6 +1,7 @@
-/** Keeps the `most` values that were used last. */
+/** A cache that keeps the values that were used last, up to a total weight such as a number of bytes. */
 export class RecentlyUsed<Key, Value> {
-  readonly #values = new Map<Key, Value>();
+  readonly #entries = new Map<Key, { readonly value: Value; readonly weight: number }>();
+  #weight = 0;
 
   constructor(
     readonly most: number,
@@ -8,24 +9,43 @@ export class RecentlyUsed<Key, Value> {
     readonly evict?: (value: Value) => void,
   ) {}
 
-  get(key: Key): Value | undefined {
-    const value = this.#values.get(key);
-    if (value !== undefined && this.#values.delete(key)) this.#values.set(key, value);
-    return value;
+  get weight(): number {
+    return this.#weight;
   }
 
-  set(key: Key, value: Value): Value {
-    this.#values.set(key, value);
-    for (const [oldest, evicted] of this.#values) {
-      if (this.#values.size <= this.most) break;
-      this.#values.delete(oldest);
-      this.evict?.(evicted);
+  get(key: Key): Value | undefined {
+    const entry = this.#entries.get(key);
+    if (entry && this.#entries.delete(key)) this.#entries.set(key, entry);
+    return entry?.value;
+  }
+
+  /** The newest value stays even if it outweighs the limit by itself, since the caller is about to use it. */
+  set(key: Key, value: Value, weight = 1): Value {
+    const previous = this.take(key);
+    if (previous !== undefined && previous !== value) this.evict?.(previous);
+    this.#entries.set(key, { value, weight });
+    this.#weight += weight;
+    for (const oldest of this.#entries.keys()) {
+      if (this.#weight <= this.most || oldest === key) break;
+      this.delete(oldest);
     }
     return value;
   }
 
+  /** Removes a value and hands it to the caller, without `evict`. */
+  take(key: Key): Value | undefined {
+    const entry = this.#entries.get(key);
+    this.#entries.delete(key);
+    this.#weight -= entry?.weight ?? 0;
+    return entry?.value;
+  }
+
+  delete(key: Key): void {
+    const value = this.take(key);
+    if (value !== undefined) this.evict?.(value);
+  }
+
   clear(): void {
-    for (const value of this.#values.values()) this.evict?.(value);
-    this.#values.clear();
+    for (const key of [...this.#entries.keys()]) this.delete(key);
   }
 }

@@ -1,11 +1,23 @@
 import { EventEmitter } from 'eventemitter3';
-import type { Context } from '../context/context.js';
-import type { Scope } from '../context/scope.js';
+import { emitSafely } from './announce.js';
 import { show } from './checks.js';
 import { type Status, VxError } from './error.js';
+import type { LiveReferences, Remains } from './live-references.js';
 import { defineDisposeSymbol } from './platform.js';
 
 defineDisposeSymbol();
+
+/** The classes of the layers above, which add themselves here. Lower layers name them in public types only. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is filled by declaration merging
+export interface Owners {}
+
+export type Owner<Name extends string> = Owners extends Record<Name, infer Class> ? Class : Reference;
+
+/** The state that the objects of one context share. */
+export interface Scope {
+  readonly context: Reference;
+  readonly references: LiveReferences<Reference>;
+}
 
 export interface LogEntry {
   readonly source: Reference;
@@ -56,8 +68,8 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     scope.references.add(this);
   }
 
-  get context(): Context {
-    return this.scope.context;
+  get context(): Owner<'context'> {
+    return this.scope.context as Owner<'context'>;
   }
 
   get name(): string {
@@ -90,6 +102,7 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
   retain(): this {
     this.assertAlive();
     this.#owned++;
+    this.noteChange();
     return this;
   }
 
@@ -104,6 +117,7 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     }
     this.#owned--;
     this.#freeIfUnused();
+    this.noteChange();
   }
 
   [Symbol.dispose](): void {
@@ -128,8 +142,20 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.#freed = true;
     this.scope.references.delete(this);
     this.destroy();
-    this.emit('freed');
+    if (this.listenerCount('freed') > 0) emitSafely(this, this, 'freed', []);
     this.removeAllListeners();
+  }
+
+  /** @internal What it leaves behind if it is collected without having been released. */
+  get remains(): Remains {
+    const unreleased =
+      this.#owned > 0 && !this.hidden ? `${this.kind}${this.#name && ` '${this.#name}'`}` : undefined;
+    return { memory: [], held: [], unreleased };
+  }
+
+  /** @internal To be called when its `remains` change. */
+  noteChange(): void {
+    if (!this.#freed && this.scope.context !== this) this.scope.references.add(this);
   }
 
   /** @internal */

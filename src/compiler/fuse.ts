@@ -1,5 +1,5 @@
-import type { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
+import type { SlotPlane } from '../shape/plane-layout.js';
 import {
   type ArgumentValue,
   isInStep,
@@ -45,9 +45,9 @@ export interface Input extends Source {
 
 export interface FusionOptions {
   /** Whether a stencil may load from `plane` itself, and not from a buffer that it is copied to. */
-  isDirect?(plane: Plane, reach: number): boolean;
+  isDirect?(plane: SlotPlane, reach: number): boolean;
   /** The value to compile in for a steady uniform, if there is one. With it, the arguments are compiled in too. */
-  assume?(plane: Plane, index: number): number | undefined;
+  assume?(plane: SlotPlane, index: number): number | undefined;
 }
 
 /** One loop along a row, with all of its point operations inlined. */
@@ -118,14 +118,14 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
  */
 export function fuse(
   operations: readonly PixelOperation[],
-  isStored: (plane: Plane) => boolean,
+  isStored: (plane: SlotPlane) => boolean,
   { isDirect, assume }: FusionOptions = {},
 ): FusedStage {
   const inputs: Input[] = [];
   const buffers: RowBuffer[] = [];
   const passes: Pass[] = [];
   const indices = new Map<ArgumentValue, number>();
-  const results = new Map<Plane['storage'], Result>();
+  const results = new Map<number, Result>();
 
   const passAt = (level: number): Pass => {
     while (passes.length <= level) passes.push({ stores: [], feeds: [], taps: [], lead: 0 });
@@ -169,8 +169,7 @@ export function fuse(
 
   for (const operation of operations) {
     const { sources, accesses, store } = operation;
-    const producerOf = (access: Access): Result | undefined =>
-      results.get(sources[access.source].plane.storage);
+    const producerOf = (access: Access): Result | undefined => results.get(sources[access.source].plane.slot);
     const level = accesses.reduce(
       (most, access) => Math.max(most, (producerOf(access)?.level ?? 0) + Number(isStencil(access))),
       FIRST_LEVEL,
@@ -178,9 +177,9 @@ export function fuse(
     const stencils = stencilsOf(accesses);
     const reach = stencils.reduce((most, { dx, dy }) => Math.max(most, Math.abs(dx), Math.abs(dy)), 0);
     const inlineUniform = (uniform: UniformTerm): Term => {
-      const { source, channel, x, y, isSteady, type } = uniform;
+      const { source, channel, x, y, isSpecialisable, type } = uniform;
       const { plane } = sources[source];
-      const value = isSteady
+      const value = isSpecialisable
         ? assume?.(plane, y * plane.elementStride + x * plane.channels + channel)
         : undefined;
       return value === undefined ? fromInput(uniform, [], sources[source]) : numberOf(value, type);
@@ -221,7 +220,7 @@ export function fuse(
       }
     });
     const values = store.values.map(inline);
-    results.set(store.plane.storage, { values, level });
+    results.set(store.plane.slot, { values, level });
     if (isStored(store.plane)) passAt(level).stores.push({ ...store, values });
   }
   const [{ width, height }] = operations;

@@ -1,7 +1,7 @@
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
-import type { Plane } from '../data/plane.js';
 import { ELEMENTS } from '../shape/element.js';
+import type { PlaneShape, SlotPlane } from '../shape/plane-layout.js';
 import type { Size } from '../shape/rectangle.js';
 import { constant, Expression, type Operand, RowReduction, termOf } from './expression.js';
 import type { PixelOperation } from './operation.js';
@@ -11,7 +11,7 @@ import { isAccess, type Term, termsOf } from './term.js';
 /** What a pixel kernel gives for one plane: a value, or one for each channel. */
 export type PlaneValue = Operand | readonly Operand[];
 
-function storable(operand: Operand, plane: Plane, count: number): Term {
+function storable(operand: Operand, plane: SlotPlane, count: number): Term {
   const value = termOf(operand);
   const { type } = plane;
   if (value.type === 'bool')
@@ -34,12 +34,12 @@ function storable(operand: Operand, plane: Plane, count: number): Term {
 }
 
 /** Whether `value` would put a quotient of integers, which has lost its fraction, in a plane of floats. */
-export const losesFraction = (plane: Plane, value: PlaneValue | RowReduction): boolean =>
+export const losesFraction = (plane: PlaneShape, value: PlaneValue | RowReduction): boolean =>
   plane.type === 'F32' && [value].flat().some((each) => each instanceof Expression && each.roundedBy);
 
 /** The operation that writes `value` to `plane`. A reduction runs over `domain`; anything else over the plane. */
 export function lower(
-  plane: Plane,
+  plane: SlotPlane,
   value: PlaneValue | RowReduction,
   table: Pick<PixelOperation, 'sources' | 'arguments'>,
   domain: Size = plane,
@@ -82,7 +82,7 @@ export function lower(
     store: { plane, values, reducer: reduction?.reducer },
     size: terms.length,
     depth: Math.max(...values.map(({ depth }) => depth)),
-    reads: [...new Set(accesses.map(({ source }) => sources[source].plane.storage))],
-    writes: [plane.storage],
+    reads: [...new Set(accesses.map(({ source }) => sources[source].plane.slot))],
+    writes: [plane.slot],
   };
 }

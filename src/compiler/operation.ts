@@ -1,12 +1,11 @@
-import type { Plane } from '../data/plane.js';
-import type { Storage } from '../data/storage.js';
 import type { Edge } from '../shape/border.js';
+import type { SlotPlane } from '../shape/plane-layout.js';
 import type { Reducer } from './expression.js';
 import type { Access, PixelTerm, Term } from './term.js';
 
 /** A plane that terms load from, by its index. */
 export interface Source {
-  readonly plane: Plane;
+  readonly plane: SlotPlane;
   readonly edge: Edge;
 }
 
@@ -18,7 +17,7 @@ export interface ArgumentValue {
 
 /** What a pixel kernel writes to one plane. */
 export interface Store {
-  readonly plane: Plane;
+  readonly plane: SlotPlane;
   /** One for each channel. */
   readonly values: readonly Term[];
   readonly reducer?: Reducer;
@@ -26,8 +25,9 @@ export interface Store {
 
 /** The unit that is scheduled: one plane of a pixel kernel, or the whole of any other. */
 export interface Operation {
-  readonly reads: readonly Storage[];
-  readonly writes: readonly Storage[];
+  /** Slots. */
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
 }
 
 export interface PixelOperation extends Operation {

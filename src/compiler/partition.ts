@@ -1,4 +1,3 @@
-import type { Storage } from '../data/storage.js';
 import { isInStep, isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
 
 /** Operations that run as one pass over the image, or one operation of another sort. */
@@ -32,14 +31,14 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
     const { plane, reducer } = member.store;
     for (const access of operation.accesses) {
       const read = operation.sources[access.source].plane;
-      if (read.storage !== plane.storage) continue;
+      if (read.slot !== plane.slot) continue;
       if (reducer) return 'a reduction must end before its result is used';
       if (!isInStep(access) || !read.equals(plane))
         return 'the next kernel reads its result out of order, or a part of it';
       level = Math.max(level, memberLevel + Number(isStencil(access)));
     }
-    const written = operation.store.plane.storage;
-    if (plane.storage === written || member.reads.includes(written))
+    const written = operation.store.plane.slot;
+    if (plane.slot === written || member.reads.includes(written))
       return 'the next kernel writes another part of the same image';
   }
   if (first.width !== operation.width || first.height !== operation.height)
@@ -58,13 +57,13 @@ export function partition<O extends Operation>(
   barrier: (first: O, next: O) => string | undefined,
 ): Stage<O>[] {
   const stages: OpenStage<O>[] = [];
-  const lastWriter = new Map<Storage, number>();
-  const lastUser = new Map<Storage, number>();
+  const lastWriter = new Map<number, number>();
+  const lastUser = new Map<number, number>();
   for (const operation of operations) {
     const after = Math.max(
       -1,
-      ...operation.reads.map((storage) => lastWriter.get(storage) ?? -1),
-      ...operation.writes.map((storage) => lastUser.get(storage) ?? -1),
+      ...operation.reads.map((slot) => lastWriter.get(slot) ?? -1),
+      ...operation.writes.map((slot) => lastUser.get(slot) ?? -1),
     );
     let index = stages.length;
     let level = 0;
@@ -87,9 +86,9 @@ export function partition<O extends Operation>(
       stage.size += operation.size;
       stage.depth += operation.depth;
     }
-    for (const storage of operation.writes) lastWriter.set(storage, index);
-    for (const storage of [...operation.reads, ...operation.writes])
-      lastUser.set(storage, Math.max(index, lastUser.get(storage) ?? 0));
+    for (const slot of operation.writes) lastWriter.set(slot, index);
+    for (const slot of [...operation.reads, ...operation.writes])
+      lastUser.set(slot, Math.max(index, lastUser.get(slot) ?? 0));
   }
   return stages;
 }

@@ -102,7 +102,7 @@ export interface UniformTerm extends Read {
   readonly x: number;
   readonly y: number;
   /** Whether the specialised form of the code has its value compiled in. */
-  readonly isSteady: boolean;
+  readonly isSpecialisable: boolean;
 }
 
 /** The pixel (dx, dy) from the coordinates that its first two arguments give. A third is the slope. See `GatherOptions`. */
@@ -143,7 +143,7 @@ const fieldsFrom = (given: Partial<Fields>, rest?: Fields): Fields => ({
   stepY: given.stepY ?? rest?.stepY ?? 0,
   x: given.x ?? rest?.x ?? 0,
   y: given.y ?? rest?.y ?? 0,
-  isSteady: given.isSteady ?? rest?.isSteady ?? false,
+  isSpecialisable: given.isSpecialisable ?? rest?.isSpecialisable ?? false,
   count: given.count ?? rest?.count ?? 0,
   rows: given.rows ?? rest?.rows ?? 0,
 });
@@ -161,7 +161,7 @@ const sameFields = (a: Fields, b: Fields): boolean =>
   a.stepY === b.stepY &&
   a.x === b.x &&
   a.y === b.y &&
-  a.isSteady === b.isSteady &&
+  a.isSpecialisable === b.isSpecialisable &&
   a.count === b.count &&
   a.rows === b.rows;
 
@@ -201,11 +201,11 @@ function intern(op: Term['op'], type: ValueType, range: Range, args: readonly Te
     variesDown ||= arg.variesDown;
     depth = Math.max(depth, arg.depth + 1);
   }
-  const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, rows } = fields;
+  const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSpecialisable, count, rows } = fields;
   // biome-ignore format: a line for each field would hide that this only copies them
   const made: StoredTerm = {
     id: nextId++, op, type, least, most, args, varies, variesDown, depth,
-    value, index, source, channel, dx, dy, stepX, stepY, x, y, isSteady, count, rows,
+    value, index, source, channel, dx, dy, stepX, stepY, x, y, isSpecialisable, count, rows,
   };
   if (interned.size >= MOST_INTERNED) interned.clear();
   interned.set(key, bucket ? [...bucket, made] : [made]);

@@ -3,6 +3,7 @@ import { announce } from '../base/announce.js';
 import { check, wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
 import type { LogEntry, Reference } from '../base/reference.js';
+import { type Build, type CompiledFunction, compile, type NamedResults } from '../graph/compiled.js';
 import { Graph, type GraphOptions } from '../graph/graph.js';
 import { runOnce } from '../graph/immediate.js';
 import type { AnyKernel, Inputs, Outputs, Values } from '../nodes/definition.js';
@@ -14,14 +15,12 @@ import {
   targetSchema,
 } from '../nodes/options.js';
 import type { Checked, Kernel, KernelArguments, KernelOutputs } from '../nodes/signature.js';
-import { CpuRuntime } from '../targets/cpu/runtime.js';
-import { GpuRuntime } from '../targets/gpu/runtime.js';
 import { DataMaker } from './data-maker.js';
 import { type ExportItem, exportObjects } from './export/export.js';
 import { type Imported, type ImportOptions, importObjects } from './export/import.js';
 import { type LoadedGraph, type LoadOptions, loadGraph } from './file/load.js';
 import { Registry } from './registry.js';
-import { Scope } from './scope.js';
+import { ContextScope } from './scope.js';
 
 export interface ContextOptions {
   readonly target?: TargetChoice;
@@ -33,6 +32,7 @@ export interface ContextOptions {
 
 export interface ContextStats {
   readonly references: number;
+  /** What its objects and verified graphs take of the heap. Scratch that is only cached is left out. */
   readonly cpuBytes: number;
   readonly gpuBytes: number;
 }
@@ -51,18 +51,26 @@ const graphOptions = z.strictObject({
   name: z.string({ error: 'a string' }).optional(),
 });
 
+declare module '../base/reference.js' {
+  interface Owners {
+    context: Context;
+  }
+}
+
 /** Owns the memory, the threads and every object. Releasing it frees them all. */
 export class Context extends DataMaker {
   readonly kind = 'context';
+  /** @internal */
+  declare readonly scope: ContextScope;
   readonly #registry = new Registry();
   #hint: Hint = 'default';
 
   /** @internal */
-  constructor(scope: Scope) {
+  constructor(scope: ContextScope) {
     super(scope, 'user');
     scope.references.delete(this);
     scope.context = this;
-    scope.cpu.owner = this;
+    scope.cpu.runtime.owner = this;
   }
 
   get hint(): Hint {
@@ -74,7 +82,7 @@ export class Context extends DataMaker {
   }
 
   get threads(): number {
-    return this.scope.cpu.threads;
+    return this.scope.cpu.runtime.threads;
   }
 
   /** The GPU device, if it has one so far. */
@@ -90,7 +98,7 @@ export class Context extends DataMaker {
   get stats(): ContextStats {
     return {
       references: this.references().length,
-      cpuBytes: this.isFreed ? 0 : this.scope.cpu.heap.used,
+      cpuBytes: this.isFreed ? 0 : this.scope.heap.used - this.scope.plans.idleBytes,
       gpuBytes: this.scope.gpu?.bytes ?? 0,
     };
   }
@@ -102,7 +110,7 @@ export class Context extends DataMaker {
 
   /** The live objects, to find a leak. */
   references(): Reference[] {
-    return [...this.scope.references].filter(({ hidden }) => !hidden);
+    return this.scope.references.all.filter(({ hidden }) => !hidden);
   }
 
   createGraph(options: GraphOptions = {}): Graph {
@@ -133,13 +141,27 @@ export class Context extends DataMaker {
     announce([source], 'log', { source, status, message });
   }
 
-  /** Immediate mode: runs one node now, and gives its outputs by name. */
+  /** Immediate mode: runs one node now, and gives its outputs by name. Disposing of the result releases those that it made. */
   async run<I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
     kernel: Kernel<I, O>,
     parameters: A & Checked<I & O, A>,
     options?: NodeOptions,
-  ): Promise<KernelOutputs<O, A>> {
-    return (await runOnce(this.createGraph(), kernel, parameters as Values, options)) as KernelOutputs<O, A>;
+  ): Promise<KernelOutputs<O, A> & Disposable> {
+    return (await runOnce(this.createGraph(), kernel, parameters as Values, options)) as KernelOutputs<O, A> &
+      Disposable;
+  }
+
+  /**
+   * A pipeline as a function from named objects to named results, for any size and format that its nodes take.
+   * `build` sees descriptions, not contents, and is called once for each. Calls may overlap, and each gets its own results.
+   */
+  compile<Given extends object, Results extends NamedResults>(
+    build: Build<Given, Results>,
+    options: GraphOptions = {},
+  ): CompiledFunction<Given, Results> {
+    this.assertAlive();
+    const checked = check(graphOptions, options, 'The options of a graph');
+    return compile(build, this.scope, () => this.createGraph(checked));
   }
 
   /** The kernel that it knows by `name`. */
@@ -164,20 +186,12 @@ export class Context extends DataMaker {
     this.#registry.load(module);
   }
 
-  /** @internal Graphs go first, so that a kernel's teardown still finds its data. */
+  /** @internal */
   protected destroy(): void {
-    const references = [...this.scope.references];
-    for (const reference of references) if (reference.kind === 'graph') reference.free();
-    for (const reference of references) reference.free();
-    this.scope.gpu?.close();
-    this.scope.cpu.close(this.scope.activities.size === 0);
+    this.scope.close();
   }
 }
 
 export async function createContext(options: ContextOptions = {}): Promise<Context> {
-  const { target = 'auto', threads, device } = check(contextOptions, options, 'The options of a context');
-  const gpu = device ? new GpuRuntime(device, false) : target === 'gpu' ? await GpuRuntime.open() : undefined;
-  const scope = new Scope(await CpuRuntime.open(threads), target);
-  scope.gpu = gpu;
-  return new Context(scope);
+  return new Context(await ContextScope.open(check(contextOptions, options, 'The options of a context')));
 }

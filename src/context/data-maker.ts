@@ -26,6 +26,7 @@ import { createPattern, type PatternDescription } from '../data/pattern.js';
 import { type Pyramid, type PyramidDescription, pyramidKind } from '../data/pyramid.js';
 import { type Remap, type RemapDescription, remapKind } from '../data/remap.js';
 import { type Scalar, scalarKind } from '../data/scalar.js';
+import type { DataScope } from '../data/scope.js';
 import { createSparse, type Sparse, type SparseOptions, type SparseType } from '../data/sparse.js';
 import { type Tensor, type TensorDescription, type TensorType, tensorKind } from '../data/tensor.js';
 import {
@@ -44,6 +45,9 @@ type Filled = Named & { readonly data?: Elements };
 
 /** The part of a context that makes data objects. */
 export abstract class DataMaker extends EmittingReference<GraphEvents> {
+  /** @internal */
+  declare readonly scope: DataScope;
+
   /** A new image: of zeros, or with `data`, whose rows are tightly packed and whose planes follow each other. */
   createImage<F extends Format>(
     options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> },

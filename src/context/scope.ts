@@ -1,53 +1,107 @@
-import { Mutex } from '../base/mutex.js';
+// The state that the objects of one context share. This is the one place that makes the targets.
+import { warn } from '../base/announce.js';
+import { AsyncScope } from '../base/async-scope.js';
+import { LiveReferences } from '../base/live-references.js';
 import type { Reference } from '../base/reference.js';
-import type { DataObject } from '../data/data-object.js';
+import type { Heap } from '../data/heap.js';
+import type { Engine } from '../graph/engine.js';
+import { PlanCache } from '../graph/plan-cache.js';
+import { type Call, Scheduler } from '../graph/scheduler.js';
+import type { AnyDefinition } from '../nodes/definition.js';
 import type { TargetChoice } from '../nodes/options.js';
-import type { CpuRuntime } from '../targets/cpu/runtime.js';
+import type { Target } from '../nodes/target.js';
+import { CpuRuntime } from '../targets/cpu/runtime.js';
+import { CpuTarget } from '../targets/cpu/target.js';
+import { mayHaveHardware } from '../targets/gpu/device.js';
 import { GpuRuntime } from '../targets/gpu/runtime.js';
-import type { Context } from './context.js';
+import { GpuTarget } from '../targets/gpu/target.js';
+import { BUILT_IN } from './built-in.js';
+import type { Context, ContextOptions } from './context.js';
 
-/** A graph with a run that has been asked for and has not ended. */
-export interface Activity {
-  readonly label: string;
-  /** Whether it is waiting for the user's code, which may then read and write. */
-  readonly paused: boolean;
-  /** Settles when every run that has been asked for so far is over. */
-  readonly idle: Promise<unknown>;
-  touches(object: DataObject): boolean;
-}
+let asyncScope: Promise<AsyncScope<readonly Call[]> | undefined> | undefined;
+const builtIn = new Set<AnyDefinition>();
 
-/** The state that the objects of one context share. */
-export class Scope {
+export class ContextScope implements Engine {
   context!: Context;
-  /** Every live object, in the order made. */
-  readonly references = new Set<Reference>();
-  readonly activities = new Set<Activity>();
-  /** One run at a time has the engine, so that graphs that share data behave as if run in turn. */
-  readonly turns = new Mutex();
-
-  /** Goes up when something that is compiled in, such as a colour space, changes outside any graph. */
+  readonly references = new LiveReferences<Reference>((label) => this.#warnOfDropped(label));
+  readonly plans = new PlanCache();
+  readonly heap: Heap;
   revision = 0;
-
-  /** The device, once something has needed it. */
-  gpu: GpuRuntime | undefined;
+  #gpu: GpuTarget | undefined;
   #opening: Promise<GpuRuntime> | undefined;
+  #hasWarned = false;
 
-  constructor(
-    readonly cpu: CpuRuntime,
+  private constructor(
+    readonly cpu: CpuTarget,
+    readonly order: Scheduler,
     readonly target: TargetChoice,
-  ) {}
-
-  async openGpu(): Promise<GpuRuntime> {
-    if (this.gpu) return this.gpu;
-    this.#opening ??= GpuRuntime.open();
-    this.gpu = await this.#opening;
-    if (this.context.isFreed) this.gpu.close();
-    return this.gpu;
+    gpu: GpuRuntime | undefined,
+  ) {
+    this.heap = cpu.runtime.heap;
+    this.heap.reclaim = this.plans.freeIdle.bind(this.plans);
+    this.#gpu = gpu && new GpuTarget(gpu);
   }
 
-  /** The runs that must end before anyone else reads or writes `object`. */
-  runsUsing(object: DataObject): Activity[] {
-    if (this.activities.size === 0) return [];
-    return [...this.activities].filter((activity) => !activity.paused && activity.touches(object));
+  static async open({ target = 'auto', threads, device }: ContextOptions): Promise<ContextScope> {
+    asyncScope ??= AsyncScope.create();
+    const order = new Scheduler(await asyncScope);
+    const gpu = device
+      ? new GpuRuntime(device, false)
+      : target === 'gpu'
+        ? await GpuRuntime.open()
+        : undefined;
+    return new ContextScope(new CpuTarget(await CpuRuntime.open(threads)), order, target, gpu);
+  }
+
+  /** The device, once something has needed it. */
+  get gpu(): GpuRuntime | undefined {
+    return this.#gpu?.runtime;
+  }
+
+  async openGpu(): Promise<GpuRuntime> {
+    if (this.#gpu) return this.#gpu.runtime;
+    this.#opening ??= GpuRuntime.open();
+    const runtime = await this.#opening;
+    this.#gpu ??= new GpuTarget(runtime);
+    if (this.context.isFreed) runtime.close();
+    return runtime;
+  }
+
+  async findGpu(isRequired: boolean): Promise<Target | undefined> {
+    if (isRequired) await this.openGpu();
+    else if (!this.#gpu && (await mayHaveHardware())) await this.openGpu().catch(() => undefined);
+    return this.#gpu;
+  }
+
+  isBuiltIn(definition: AnyDefinition): boolean {
+    // In a bundle the list grows as modules load.
+    if (builtIn.size !== BUILT_IN.length) for (const kernel of BUILT_IN) builtIn.add(kernel.definition);
+    return builtIn.has(definition);
+  }
+
+  /** Frees every object. Graphs go first, so that a kernel's teardown still finds its data. */
+  close(): void {
+    const references = this.references.all;
+    for (const reference of references) if (reference.kind === 'graph') reference.free();
+    this.plans.clear();
+    for (const reference of references) reference.free();
+    this.heap.reclaim = undefined;
+    this.gpu?.close();
+    this.cpu.runtime.close(this.order.isIdle);
+    this.order.close();
+  }
+
+  #warnOfDropped(label: string): void {
+    if (this.#hasWarned || this.context.isFreed) return;
+    this.#hasWarned = true;
+    const advice =
+      'Release what you no longer need, or declare it with `using`: the collector may come too late.';
+    warn(
+      [this.context],
+      `A ${label} was dropped without release(), and has been freed. ${advice}`.replace(
+        /^A ([aeio])/,
+        'An $1',
+      ),
+    );
   }
 }

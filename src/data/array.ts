@@ -84,15 +84,16 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
 
   /** Replaces its items. */
   write(items: ArrayLike<NewItem<T>>): void {
-    this.#put(0, items);
+    if (!this.postpone('write', items)) this.#put(0, items);
   }
 
   append(items: ArrayLike<NewItem<T>>): void {
-    this.#put(this.length, items);
+    if (!this.postpone('append', items)) this.#put(this.length, items);
   }
 
   /** Drops the items from `length` on. */
   truncate(length: number): void {
+    if (this.postpone('truncate', length)) return;
     this.assertWritable();
     this.open().length = check(wholeNumber(0, this.length), length, `The new length of the ${this.label}`);
   }

@@ -18,6 +18,7 @@ export abstract class Container<
   }
 
   write(contents: readonly Parameters<Member['write']>[0][]): void {
+    if (this.postpone('write', contents)) return;
     this.assertWritable();
     if (!Array.isArray(contents) || contents.length !== this.members.length) {
       const message = `The ${this.label} needs a list of ${this.members.length} contents, one for each member.`;
@@ -72,9 +73,8 @@ export abstract class Container<
       graph: this.graph,
       ownership: this.hidden ? 'hidden' : 'held',
     } as const;
-    const member = createData(kind, home, description).hold();
-    member.container = this;
-    this.members.push(member as Member);
+    const member = createData(kind, home, description);
+    this.adoptMembers([member]);
     return member;
   }
 }

@@ -90,6 +90,7 @@ export class Convolution extends DataObject<ConvolutionDescription> {
   }
 
   write(contents: ArrayLike<number> | ConvolutionContents): void {
+    if (this.postpone('write', contents)) return;
     this.assertWritable();
     const isBare = typeof contents !== 'object' || contents === null || 'length' in contents;
     const { coefficients, scale } = isBare ? { coefficients: contents ?? null, scale: undefined } : contents;

@@ -3,6 +3,7 @@ import { check } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { DataKind, DataObject, Home } from './data-object.js';
 import { type MemoryPlane, OuterMemory } from './outer-memory.js';
+import type { Plane } from './plane.js';
 
 const partialSchemas = new WeakMap<DataKind, z.ZodObject>();
 
@@ -44,6 +45,38 @@ export function createData<O extends DataObject>(
     object.free();
     throw error;
   }
+}
+
+/** An object that has a description and no memory yet. The description must come from another object, since it is not checked. */
+function createBare(kind: DataKind, home: Home, description: object): DataObject {
+  const object = kind.construct(home, description);
+  object.resolve(description);
+  return object;
+}
+
+/** A new object like `model`, with its attributes but not its contents. It takes memory when it is first used. */
+export function createLike(model: DataObject, ownership: Home['ownership']): DataObject {
+  const { scope, dataKind, description, members } = model;
+  const object = createBare(dataKind, { scope, ownership }, description);
+  if (object.members.length < members.length)
+    object.adoptMembers(
+      members.map((member) => createLike(member, ownership === 'hidden' ? ownership : 'held')),
+    );
+  object.copyAttributes(model);
+  return object;
+}
+
+/** An object of the engine's own that lies in the planes, or consists of the members, that it is given. */
+export function createStandIn(
+  kind: DataKind,
+  scope: Home['scope'],
+  description: object,
+  { planes, members }: { readonly planes: Plane[]; readonly members: readonly DataObject[] },
+): DataObject {
+  const object = kind.construct({ scope, ownership: 'hidden' }, description);
+  object.adoptPlanes(planes);
+  object.adoptMembers(members);
+  return object;
 }
 
 /** Makes an object from its description and the user's `planes`. */

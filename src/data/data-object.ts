@@ -1,19 +1,23 @@
 import type * as z from 'zod';
+import { warn } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
+import type { Remains } from '../base/live-references.js';
 import { type Ownership, Reference } from '../base/reference.js';
-import type { Scope } from '../context/scope.js';
 import { ELEMENTS, type ElementType, type TypedArray } from '../shape/element.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
 import { bytesOf, isArrayOf, toElements } from './element.js';
 import type { Box, Footprint } from './footprint.js';
 import type { MemoryPlane, OuterMemory } from './outer-memory.js';
 import { forEachPacked, packedBytes, packedLength } from './packing.js';
-import { Plane, type PlaneOptions, type PlaneShape } from './plane.js';
+import { Plane, type PlaneOptions } from './plane.js';
+import { postponeWrite } from './postponed-write.js';
+import type { DataScope } from './scope.js';
 import { type Storage, toCpu } from './storage.js';
 
 /** Where a new object lives, and who has it. */
 export interface Home {
-  readonly scope: Scope;
+  readonly scope: DataScope;
   readonly ownership: Ownership;
   /** The graph that it is virtual in. */
   readonly graph?: Reference;
@@ -49,6 +53,12 @@ export interface DataKind<O extends DataObject = DataObject> {
 export abstract class DataObject<Description extends object = object> extends Reference {
   /** @internal */
   abstract readonly dataKind: DataKind;
+  /** @internal */
+  declare readonly scope: DataScope;
+  /** @internal The object whose memory it lies in for now, if it is a stand-in of a binding. */
+  original: DataObject | undefined;
+  /** @internal What it is while it only describes the inputs of a compiled function: `'blank'` between calls. */
+  placeholder: 'blank' | 'filled' | undefined;
   /** @internal Whether it stands for a plain value, which cannot change and may be compiled in. */
   isConstant = false;
   /** @internal How many callbacks and kernels may see it now, although it is virtual. */
@@ -67,6 +77,8 @@ export abstract class DataObject<Description extends object = object> extends Re
   #planes: Plane[] | undefined;
   /** The description that `#planes` were laid out for. */
   #layout = '';
+  /** Whether it was virtual, so that only a run can have given it contents. */
+  #wasVirtual = false;
 
   /** @internal */
   constructor(home: Home, declared: Partial<Description>, view?: View<Description>) {
@@ -93,7 +105,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   get isReadOnly(): boolean {
-    return this.isConstant || (this.view?.parent.isReadOnly ?? false);
+    return this.isConstant || this.placeholder !== undefined || (this.view?.parent.isReadOnly ?? false);
   }
 
   /** Its format and size in a few words. */
@@ -104,12 +116,34 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   override get label(): string {
+    if (this.original) return this.original.label;
     return this.name || !this.summary ? super.label : `${this.kind} (${this.summary})`;
   }
 
   /** @internal The graph that it is virtual in. */
   get graph(): Reference | undefined {
     return this.view ? this.view.parent.graph : this.#graph;
+  }
+
+  /** @internal The object whose memory or members it is a part of, or itself. */
+  get outermost(): DataObject {
+    return (this.view?.parent ?? this.container)?.outermost ?? this;
+  }
+
+  /** @internal The image behind a tensor that the engine made of it, and otherwise itself. */
+  get asGiven(): DataObject {
+    return this.view?.recipe[0] === 'asTensor' ? this.view.parent : this;
+  }
+
+  /** @internal Its kind, its description and the attributes that code depends on, as text. */
+  get descriptionKey(): string {
+    return `${this.kind} ${this.#planes && !this.#graph ? this.#layout : this.#layoutKey()}`;
+  }
+
+  /** @internal */
+  override get remains(): Remains {
+    const memory = (this.#planes ?? []).map(({ storage }) => storage);
+    return { ...super.remains, memory, held: this.view ? [this.view.parent] : [...this.members] };
   }
 
   /** @internal The fields that its description still lacks. */
@@ -136,7 +170,8 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   get storages(): Storage[] {
-    return [...new Set(this.planes.map((plane) => plane.storage))];
+    const { planes } = this;
+    return planes.length === 1 ? [planes[0].storage] : [...new Set(planes.map((plane) => plane.storage))];
   }
 
   /** @internal */
@@ -167,7 +202,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   writeBytes(bytes: Uint8Array): void {
     if (!(bytes instanceof Uint8Array))
       throw new VxError('VX_ERROR_INVALID_TYPE', `writeBytes() takes a Uint8Array, not ${show(bytes)}.`);
-    this.change(() => this.fromBytes(bytes));
+    if (!this.postpone('writeBytes', bytes)) this.change(() => this.fromBytes(bytes));
   }
 
   /** Gives an object that was made from memory other arrays, or with `null` none, and returns those that it had. */
@@ -199,6 +234,12 @@ export abstract class DataObject<Description extends object = object> extends Re
     forEachPacked(planes, bytes, (plane, part) => plane.copyFrom(part));
   }
 
+  /** @internal Whether the call of `method` has been put off until earlier reads and runs are over. */
+  postpone(method: string, value?: unknown): boolean {
+    this.assertVisible();
+    return !this.isReadOnly && this.scope.order.delaysWrite(this) && postponeWrite(this, method, value);
+  }
+
   /** @internal Does a write, if it may be written now, and keeps the user's memory in step. */
   change(write: () => void): void {
     this.assertWritable();
@@ -212,6 +253,26 @@ export abstract class DataObject<Description extends object = object> extends Re
   isLike(other: DataObject): boolean {
     const [own, others] = [this, other].map((object) => `${object.kind} ${object.#layoutKey()}`);
     return own === others && this.members.every((member, index) => member.isLike(other.members[index]));
+  }
+
+  /** @internal Takes what an object like it has beside its description and its contents. */
+  copyAttributes(source: DataObject): void {
+    for (const [index, member] of this.members.entries()) member.copyAttributes(source.members[index]);
+  }
+
+  /** @internal */
+  adoptPlanes(planes: Plane[]): void {
+    this.#layout = this.#layoutKey();
+    this.#planes = planes;
+  }
+
+  /** @internal */
+  adoptMembers(members: readonly DataObject[]): void {
+    for (const member of members) {
+      member.container = this;
+      (this.members as DataObject[]).push(member.hold());
+    }
+    this.noteChange();
   }
 
   /** @internal After a node has inferred one of its members. */
@@ -245,6 +306,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   materialise(): void {
     this.hidden = false;
     this.#graph = undefined;
+    this.#wasVirtual = true;
     for (const object of [this.view?.parent, this.container, ...this.members])
       if (object?.isVirtual) object.materialise();
     for (const { storage } of this.#planes ?? []) {
@@ -274,7 +336,7 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
-    return Plane.create(this.scope.cpu.heap, shape, {
+    return Plane.create(this.scope.heap, shape, {
       eager: !options?.pad,
       ...options,
       virtual: this.isVirtual,
@@ -294,6 +356,10 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal */
   assertVisible(): void {
     this.assertAlive();
+    if (this.outermost.placeholder === 'blank') {
+      const message = `The ${this.label} only describes an input of a compiled function. Its contents come with each call: give it to a node.`;
+      throw new VxError('VX_ERROR_NOT_ALLOCATED', message);
+    }
     if (!this.isVirtual || this.#isExposed()) return;
     throw new VxError(
       'VX_ERROR_OPTIMIZED_AWAY',
@@ -305,26 +371,39 @@ export abstract class DataObject<Description extends object = object> extends Re
   assertWritable(): void {
     this.assertVisible();
     if (this.isReadOnly) throw new VxError('VX_ERROR_NOT_SUPPORTED', `The ${this.label} is read-only.`);
-    const [run] = this.scope.runsUsing(this);
-    if (!run) return;
-    throw new VxError(
-      'VX_ERROR_GRAPH_SCHEDULED',
-      `The ${this.label} cannot be written while the ${run.label} is using it. Await process() first.`,
-    );
+    if (!this.scope.order.delaysWrite(this)) return;
+    const message = `The ${this.label} cannot be changed in this way while a run or a read of it is pending. Await that first.`;
+    throw new VxError('VX_ERROR_GRAPH_SCHEDULED', message);
   }
 
-  /** @internal Calls `look` after the runs that use it, when the CPU's copy is up to date: at once, if it can. */
-  async whenReadable<Result>(look: () => Result): Promise<Result> {
+  /**
+   * @internal Calls `look` after the earlier runs that write it, or with `writes` that use it, when the CPU's copy
+   * is up to date: at once, if it can.
+   */
+  async whenReadable<Result>(look: () => Result, writes = false): Promise<Result> {
     this.assertVisible();
-    const runs = this.scope.runsUsing(this);
-    if (runs.length > 0) await Promise.all(runs.map((run) => run.idle));
-    this.assertAlive();
-    for (let download = toCpu(this.storages); download; download = toCpu(this.storages)) {
-      await download;
-      this.assertAlive();
-    }
-    for (const memory of this.outerMemories) memory.pull();
-    return look();
+    return this.inTurn(writes, (asOwner) => {
+      const attempt = (): Result | Promise<Result> => {
+        this.assertAlive();
+        const download = toCpu(this.storages);
+        if (download) return download.then(attempt);
+        for (const memory of this.outerMemories) memory.pull();
+        if (!writes) this.#warnIfUnwritten();
+        return asOwner(look);
+      };
+      return attempt();
+    });
+  }
+
+  /** @internal Does `work` in its turn, and stays alive until then. */
+  inTurn<Result>(
+    writes: boolean,
+    work: (asOwner: <Value>(step: () => Value) => Value) => Result | Promise<Result>,
+  ): Result | Promise<Result> {
+    const result = this.scope.order.inTurn(this, writes, work);
+    if (!(result instanceof Promise)) return result;
+    this.hold();
+    return result.finally(() => this.drop());
   }
 
   /** @internal The elements of `planes`, one after another, in `into` or in a fresh array. */
@@ -363,6 +442,12 @@ export abstract class DataObject<Description extends object = object> extends Re
     this.view?.parent.drop();
   }
 
+  #warnIfUnwritten(): void {
+    if (!this.#wasVirtual || this.storages.some(({ block }) => block.isWritten)) return;
+    const advice = 'Call graph.keep() before process(), and await a run that completes before reading.';
+    warn([this], `The ${this.label} is read, but no run has written it, so it holds only zeros. ${advice}`);
+  }
+
   #isExposed(): boolean {
     const outer = this.view?.parent ?? this.container;
     return this.exposure > 0 || (outer ? outer.#isExposed() : false);
@@ -379,11 +464,12 @@ export abstract class DataObject<Description extends object = object> extends Re
     this.assertAlive();
     for (const name of this.missing) this.field(name as keyof Description & string);
     this.#layout = this.#layoutKey();
+    this.noteChange();
     return this.layOut();
   }
 
   #discard(): void {
-    for (const { storage } of this.#planes ?? []) storage.reset(true);
+    for (const { storage } of this.#planes ?? []) storage.free();
     this.#planes = undefined;
   }
 }

@@ -38,6 +38,7 @@ export class Delay<Member extends DataObject = DataObject> extends Container<Del
 
   /** Moves each object one slot into the past, and the oldest to slot 0. Nothing is copied. */
   age(): void {
+    if (this.postpone('age')) return;
     this.assertWritable();
     this.rotate();
   }

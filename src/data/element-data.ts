@@ -34,7 +34,7 @@ export abstract class ElementData<
   }
 
   write(data: Elements): void {
-    this.assertVisible();
+    if (this.postpone('write', data)) return;
     this.unpack(isList(data) ? data : (splitPlain(data).data ?? data));
   }
 

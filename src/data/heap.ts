@@ -13,6 +13,9 @@ const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
 /** This much is enough to make V8 start a collection. */
 const MOST_BALLAST_BYTES = 64 * 2 ** 20;
 
+/** What a block of `bytes` takes of the heap. */
+export const allocatedSize = (bytes: number): number => roundUp(Math.max(bytes, 1), CACHE_LINE);
+
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
 
 function createMemory(addressSpace: number): { memory: WebAssembly.Memory; limit: number } {
@@ -41,6 +44,8 @@ export class Heap {
   readonly memory: WebAssembly.Memory;
   /** The bytes that are allocated now. */
   used = 0;
+  /** Frees what is only cached, when the heap is full. */
+  reclaim: (() => void) | undefined;
   /** Up to here the memory has been in use; beyond, it is still zero. */
   highWater = MARGIN;
   /** Whether the user's code has been given a view of it, which it may keep for ever. */
@@ -63,9 +68,18 @@ export class Heap {
     return this.#buffer;
   }
 
-  /** The address of `bytes` zeros, on a cache line of their own. */
-  allocate(bytes: number): number {
-    const size = roundUp(Math.max(bytes, 1), CACHE_LINE);
+  /** The address of `bytes` on a cache line of their own: zeros, unless the caller will overwrite them all. */
+  allocate(bytes: number, needsZeros = true): number {
+    try {
+      return this.#allocate(bytes, needsZeros);
+    } catch {
+      this.reclaim?.();
+      return this.#allocate(bytes, needsZeros);
+    }
+  }
+
+  #allocate(bytes: number, needsZeros: boolean): number {
+    const size = allocatedSize(bytes);
     const index = this.#free.findIndex(({ start, end }) => end - start >= size);
     if (index < 0) throw this.#full(bytes);
     const gap = this.#free[index];
@@ -73,7 +87,7 @@ export class Heap {
     this.#growTo(address + size + MARGIN, bytes);
     gap.start += size;
     if (gap.start === gap.end) this.#free.splice(index, 1);
-    if (address < this.highWater) {
+    if (needsZeros && address < this.highWater) {
       new Uint8Array(this.#buffer, address, Math.min(size, this.highWater - address)).fill(0);
     }
     this.highWater = Math.max(this.highWater, address + size);
@@ -82,7 +96,7 @@ export class Heap {
   }
 
   free(address: number, bytes: number): void {
-    const gap = { start: address, end: address + roundUp(Math.max(bytes, 1), CACHE_LINE) };
+    const gap = { start: address, end: address + allocatedSize(bytes) };
     this.used -= gap.end - gap.start;
     const following = this.#free.findIndex(({ start }) => start > address);
     let index = following < 0 ? this.#free.length : following;

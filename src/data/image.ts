@@ -155,8 +155,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     if (this.#validRegion) return this.#validRegion;
     const origin = this.#origin;
     if (!origin || !this.view) return wholeOf(this);
-    const inside = intersect(origin, (this.view.parent as Image).validRegion);
-    return { ...inside, x: inside.x - origin.x, y: inside.y - origin.y };
+    return (this.view.parent as Image).validPartOf(origin);
   }
 
   set validRegion(region: Rectangle | undefined) {
@@ -189,8 +188,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   write(data: ArrayLike<number>): void {
-    this.assertVisible();
-    this.unpack(data);
+    if (!this.postpone('write', data)) this.unpack(data);
   }
 
   /** A view of a rectangle of it. The two share their pixels. */
@@ -265,6 +263,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
 
   /** Sets every pixel to `value`: a number, or one for each of R, G, B and A, or of Y, U and V. */
   fill(value: number | readonly number[]): void {
+    if (this.postpone('fill', value)) return;
     this.assertWritable();
     const valueFor = (channel: Channel): unknown =>
       Array.isArray(value) ? value[channelNumber(channel)] : value;
@@ -286,17 +285,19 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
-  map(options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {}): Promise<MappedImage<F>> {
+  async map(
+    options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {},
+  ): Promise<MappedImage<F>> {
+    const mode = check(accessModes, options?.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode');
+    const writes = mode !== 'read';
     return this.whenReadable(() => {
-      const writes =
-        check(accessModes, options?.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode') !== 'read';
       if (writes) this.assertWritable();
       const region = this.#checkPart(
         options?.region ?? wholeOf(this),
         `The mapped part of the ${this.label}`,
       );
       const view = this.#viewOf(region);
-      this.scope.cpu.heap.isExposed = true;
+      this.scope.heap.isExposed = true;
       const touch = (): void => {
         if (writes) for (const { block } of this.storages) block.changedOn('cpu');
       };
@@ -307,11 +308,12 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         mapped = false;
         touch();
         if (writes) for (const memory of this.outerMemories) memory.push();
+        this.scope.references.unpin(this);
         this.drop();
       };
-      this.hold();
+      this.scope.references.pin(this.hold());
       return { ...view, unmap, [Symbol.dispose]: unmap };
-    });
+    }, writes);
   }
 
   /**
@@ -321,22 +323,44 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   async gpuPlanes(options: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {
     const { write = false } = { ...options };
     this.assertVisible();
-    const gpu = await this.scope.openGpu();
-    await Promise.all(this.scope.runsUsing(this).map((run) => run.idle));
-    if (write) this.assertWritable();
-    const blocks = this.storages.map(({ block }) => block);
-    await gpu.allocate(blocks);
-    await Promise.all(blocks.map((block) => (block.hasDeferredWrites ? block.toCpu() : undefined)));
-    this.assertAlive();
-    for (const block of blocks) {
-      gpu.upload(block);
-      if (write) gpu.written(block);
-    }
-    return this.planes.map(({ storage, offset, stride }) => ({
-      buffer: gpu.bufferOf(storage.block),
-      offset,
-      stride,
-    }));
+    return this.inTurn(write, async (asOwner) => {
+      const gpu = await this.scope.openGpu();
+      if (write) asOwner(() => this.assertWritable());
+      const blocks = this.storages.map(({ block }) => block);
+      await gpu.allocate(blocks);
+      await Promise.all(blocks.map((block) => (block.hasDeferredWrites ? block.toCpu() : undefined)));
+      this.assertAlive();
+      for (const block of blocks) {
+        gpu.upload(block);
+        if (write) gpu.written(block);
+      }
+      // The application may keep the buffers and forget the image.
+      this.scope.references.pin(this);
+      return this.planes.map(({ storage, offset, stride }) => ({
+        buffer: gpu.bufferOf(storage.block),
+        offset,
+        stride,
+      }));
+    });
+  }
+
+  /** @internal */
+  override get descriptionKey(): string {
+    return `${super.descriptionKey} ${this.hasColorSpace ? this.colorSpace : ''} ${this.channelRange}`;
+  }
+
+  /** @internal */
+  override copyAttributes(source: DataObject): void {
+    const image = source as Image;
+    this.#colorSpace = image.hasColorSpace ? image.colorSpace : undefined;
+    this.#channelRange = image.channelRange === 'full' ? undefined : image.channelRange;
+    this.#validRegion = image.validRegion;
+  }
+
+  /** @internal The valid pixels of a region of it, in that region's coordinates. */
+  validPartOf(region: Rectangle): Rectangle {
+    const inside = intersect(region, this.validRegion);
+    return { ...inside, x: inside.x - region.x, y: inside.y - region.y };
   }
 
   /** @internal Sets a valid region that is known to lie inside it. */

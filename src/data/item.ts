@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { ELEMENTS, type ElementType } from '../shape/element.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
 import { bytesOf, toElement, toElements } from './element.js';
-import type { PlaneShape } from './plane.js';
 
 /** The fields of each structure, four bytes each, in the order of OpenVX's C structures. */
 export const STRUCTURES = {

@@ -3,7 +3,7 @@ import { oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { ElementArrays } from '../shape/element.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind, DataObject } from './data-object.js';
 import { ElementData, isList, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { copyStrided, type StrideOptions } from './strided-copy.js';
@@ -109,6 +109,16 @@ export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
   }
   /** @internal */
   mask: Mask | undefined;
+
+  /** @internal */
+  override get descriptionKey(): string {
+    return `${super.descriptionKey}${this.mask ? JSON.stringify(this.mask) : ''}`;
+  }
+
+  /** @internal */
+  override copyAttributes(source: DataObject): void {
+    this.mask = (source as Matrix).mask;
+  }
 
   /** What `createMatrixFromPattern` filled it with. */
   get pattern(): Pattern {

@@ -2,19 +2,9 @@ import { roundUp } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
+import { PlaneLayout, type PlaneShape, type SlotPlane, VECTOR_PIXELS } from '../shape/plane-layout.js';
 import type { Heap } from './heap.js';
 import { Storage } from './storage.js';
-
-/** Generated code works on this many pixels at a time. */
-export const VECTOR_PIXELS = 16;
-
-export interface PlaneShape<T extends ElementType = ElementType> {
-  readonly type: T;
-  readonly width: number;
-  readonly height?: number;
-  /** The elements of one pixel, which lie together. */
-  readonly channels?: number;
-}
 
 export interface PlaneOptions {
   readonly virtual?: boolean;
@@ -23,25 +13,29 @@ export interface PlaneOptions {
   readonly pad?: boolean;
 }
 
-/** Rows of pixels in a storage. Every kind of data is a few of these, and they are all that the compiler sees. */
-export class Plane<T extends ElementType = ElementType> {
-  readonly type: T;
-  readonly width: number;
-  readonly height: number;
-  readonly channels: number;
+let watcher: ((storage: Storage) => void) | undefined;
 
+/** Does `work`, and tells `onRead` of each storage whose contents it looks at meanwhile. */
+export function watchingReads<Result>(onRead: (storage: Storage) => void, work: () => Result): Result {
+  const outer = watcher;
+  watcher = onRead;
+  try {
+    return work();
+  } finally {
+    watcher = outer;
+  }
+}
+
+/** Rows of pixels in a storage. Every kind of data is a few of these. */
+export class Plane<T extends ElementType = ElementType> extends PlaneLayout<T> {
   constructor(
     readonly storage: Storage,
     shape: PlaneShape<T>,
-    /** Bytes from the start of the storage to the first pixel. */
-    readonly offset: number,
-    /** Bytes from one row to the next. */
-    readonly stride: number,
+    offset: number,
+    stride: number,
+    isWhole = true,
   ) {
-    this.type = shape.type;
-    this.width = shape.width;
-    this.height = shape.height ?? 1;
-    this.channels = shape.channels ?? 1;
+    super(shape, offset, stride, isWhole);
   }
 
   /** A plane with a storage of its own. */
@@ -65,29 +59,14 @@ export class Plane<T extends ElementType = ElementType> {
     return Object.assign(new Plane(storage, shape, 0, stride), { hasPadding: options.pad ?? false });
   }
 
-  /** Fractional for U1. */
-  get pixelBytes(): number {
-    return (this.channels * ELEMENTS[this.type].bits) / 8;
-  }
-
-  get rowBytes(): number {
-    return Math.ceil(this.width * this.pixelBytes);
+  /** A plane of a plan, in the memory that a binding has for each slot. */
+  static inSlot(storages: readonly Storage[], plane: SlotPlane): Plane {
+    const { slot, offset, stride, isWhole, hasPadding } = plane;
+    return Object.assign(new Plane(storages[slot], plane, offset, stride, isWhole), { hasPadding });
   }
 
   get address(): number {
     return this.storage.block.address + this.offset;
-  }
-
-  /** Whether no other pixel lives in its storage. */
-  readonly isWhole: boolean = true;
-
-  /** Whether it is padded by design, and so would be at any width. */
-  readonly hasPadding: boolean = false;
-
-  /** Whether whole vectors may be stored past the end of a row. */
-  get isPadded(): boolean {
-    const padded = roundUp(this.width, VECTOR_PIXELS);
-    return padded === this.width || (this.isWhole && this.stride >= padded * this.pixelBytes);
   }
 
   /** A rectangle of it. */
@@ -98,12 +77,12 @@ export class Plane<T extends ElementType = ElementType> {
 
   /** Any rows inside it, from `offset` bytes past its first pixel. */
   part<U extends ElementType>(shape: PlaneShape<U>, offset: number, stride: number): Plane<U> {
-    const part = new Plane(this.storage, shape, this.offset + offset, stride);
-    const isWhole =
-      this.isWhole &&
-      part.width * part.height * part.pixelBytes === this.width * this.height * this.pixelBytes;
+    const { type, width, height = 1, channels = 1 } = shape;
+    const bytes = (width * height * channels * ELEMENTS[type].bits) / 8;
+    const isWhole = this.isWhole && bytes === this.width * this.height * this.pixelBytes;
     this.storage.hasParts ||= !isWhole;
-    return Object.assign(part, { isWhole, hasPadding: this.hasPadding && isWhole && part.isPadded });
+    const part = new Plane(this.storage, shape, this.offset + offset, stride, isWhole);
+    return Object.assign(part, { hasPadding: this.hasPadding && isWhole && part.isPadded });
   }
 
   /** The same rows, seen as pixels of another type or number of channels. */
@@ -112,22 +91,13 @@ export class Plane<T extends ElementType = ElementType> {
     return this.part({ type, channels, width, height: this.height }, 0, this.stride);
   }
 
-  equals(other: Plane): boolean {
-    const fields = ['storage', 'offset', 'stride', 'type', 'channels', 'width', 'height'] as const;
-    return fields.every((field) => this[field] === other[field]);
-  }
-
   /** The CPU's copy, from the first pixel to the last, with whatever lies between the rows. */
   get data(): ElementArrays[T] {
+    watcher?.(this.storage);
     const { address } = this;
     const { array } = ELEMENTS[this.type];
     const bytes = (this.height - 1) * this.stride + this.rowBytes;
     return new array(this.storage.block.heap.buffer, address, bytes / array.BYTES_PER_ELEMENT);
-  }
-
-  /** `stride` in elements of `data`. */
-  get elementStride(): number {
-    return this.stride / ELEMENTS[this.type].array.BYTES_PER_ELEMENT;
   }
 
   /** Copies the rows out, `step` bytes apart. */

@@ -47,8 +47,7 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
   }
 
   set value(value: NewItem<T>) {
-    this.assertWritable();
-    this.open().value = value as Item<T>;
+    this.write(value);
   }
 
   /** A copy of its bytes now. Unlike `readBytes()`, it does not wait for a run. */
@@ -62,7 +61,9 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
   }
 
   write(value: NewItem<T>): void {
-    this.value = value;
+    if (this.postpone('write', value)) return;
+    this.assertWritable();
+    this.open().value = value as Item<T>;
   }
 
   /** @internal */

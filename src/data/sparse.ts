@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { oneOf, show, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import type { Remains } from '../base/live-references.js';
 import { createData } from './create.js';
 import { type DataKind, DataObject, type Home } from './data-object.js';
 import { bytesOf, toElements } from './element.js';
@@ -129,7 +130,14 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
 
   /** @internal Whether its indices can change without its knowing. */
   get sharesIndices(): boolean {
-    return INDEX_NAMES.some((name) => this.#shared[name]);
+    return (
+      (this.original as Sparse | undefined)?.sharesIndices ?? INDEX_NAMES.some((name) => this.#shared[name])
+    );
+  }
+
+  /** @internal */
+  override get remains(): Remains {
+    return { ...super.remains, held: Object.values(this.#shared) };
   }
 
   /** Copies of its values and indices. */
@@ -146,6 +154,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
 
   /** Takes other entries, up to its capacity. If they are refused, it keeps those that it had. */
   write(contents: { readonly [Name in Part]: ArrayLike<number> }): void {
+    if (this.postpone('write', contents)) return;
     this.assertWritable();
     try {
       const values = toElements(elementOf(this.type), contents?.values, 'values') as TensorData<T>;

@@ -1,4 +1,4 @@
-import type { Heap } from './heap.js';
+import { allocatedSize, type Heap } from './heap.js';
 
 /** The copy of a block that lives on a GPU. */
 export interface Mirror {
@@ -7,13 +7,17 @@ export interface Mirror {
   free(): void;
 }
 
+let lastVersion = 0;
+
 /** Bytes in the heap, allocated at first use, and perhaps on a GPU too. */
 export class Block {
   mirror?: Mirror;
   /** Which copy is up to date. */
   newest: 'cpu' | 'gpu' | 'both' = 'cpu';
-  /** Goes up with every change. */
-  version = 0;
+  /** Changes with every change of its contents. No two blocks ever have the same. */
+  version = ++lastVersion;
+  /** Whether anything has written to it. */
+  isWritten = false;
   #address = 0;
   /** Writes to a part of the block, waiting for the rest to come from the GPU. */
   #deferred: (() => void)[] = [];
@@ -21,11 +25,24 @@ export class Block {
   constructor(
     readonly heap: Heap,
     readonly bytes: number,
+    /** False if whoever first uses it writes all of it. */
+    public needsZeros = true,
   ) {}
 
   get address(): number {
-    this.#address ||= this.heap.allocate(this.bytes);
+    this.#address ||= this.heap.allocate(this.bytes, this.needsZeros);
     return this.#address;
+  }
+
+  /** What it takes of the heap now. */
+  get heapBytes(): number {
+    return this.#address ? allocatedSize(this.bytes) : 0;
+  }
+
+  /** The CPU's copy. */
+  get view(): Uint8Array {
+    const { address } = this;
+    return new Uint8Array(this.heap.buffer, address, this.bytes);
   }
 
   /** Whether neither copy is whole, so that the GPU too must wait for `toCpu`. */
@@ -35,7 +52,8 @@ export class Block {
 
   changedOn(side: 'cpu' | 'gpu'): void {
     this.newest = side;
-    this.version++;
+    this.version = ++lastVersion;
+    this.isWritten = true;
     if (this.#deferred.length > 0) this.#deferred = [];
   }
 
@@ -55,8 +73,7 @@ export class Block {
     const { version } = this;
     return this.mirror?.download((bytes) => {
       if (this.version !== version || this.newest !== 'gpu') return;
-      const { address } = this;
-      new Uint8Array(this.heap.buffer, address, this.bytes).set(bytes.subarray(0, this.bytes));
+      this.view.set(bytes.subarray(0, this.bytes));
       this.newest = 'both';
       if (!this.hasDeferredWrites) return;
       for (const change of this.#deferred) change();
@@ -68,6 +85,7 @@ export class Block {
     if (this.#address) this.heap.free(this.#address, this.bytes);
     this.#address = 0;
     this.dropMirror();
+    this.isWritten = false;
   }
 
   dropMirror(): void {
@@ -83,7 +101,7 @@ export class Storage {
   block: Block;
   /** Whether there are views of parts of it, which different nodes may write. */
   hasParts = false;
-  readonly #own: Block;
+  #own: Block;
 
   constructor(
     heap: Heap,
@@ -101,6 +119,24 @@ export class Storage {
   reset(discard: boolean): void {
     this.block = this.#own;
     if (discard) this.#own.free();
+  }
+
+  free(): void {
+    this.reset(true);
+  }
+
+  /** Starts again with a new block, which bindings will notice, and frees its own. */
+  renew(): void {
+    this.#own.free();
+    this.#own = new Block(this.#own.heap, this.bytes);
+    this.block = this.#own;
+  }
+
+  /** Trades contents with a storage of the same size, without a copy. */
+  swap(other: Storage): void {
+    [this.#own, other.#own] = [other.#own, this.#own];
+    this.reset(false);
+    other.reset(false);
   }
 }
 

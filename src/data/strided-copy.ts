@@ -27,7 +27,15 @@ export async function copyStrided(
       `copyTo needs a Float64Array or a Float32Array, not ${show(buffer)}.`,
     );
   vector.assertVisible();
-  await Promise.all(vector.scope.runsUsing(vector).map((run) => run.idle));
+  await vector.inTurn(false, (asOwner) => asOwner(() => copyNow(vector, sidesOf, buffer, stride)));
+}
+
+async function copyNow(
+  vector: ElementData<object, TypedArray>,
+  sidesOf: () => readonly number[],
+  buffer: Float64Array | Float32Array,
+  stride: number,
+): Promise<void> {
   const failure = failureOf(vector);
   // A graph that failed before it could infer the vector has not even said how many NaNs to write.
   if (failure && vector.missing.length > 0) throw failure;

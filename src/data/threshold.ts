@@ -132,6 +132,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
 
   /** Changes the values that are given, and keeps the others. */
   write(values: PlainThreshold): void {
+    if (this.postpone('write', values)) return;
     this.assertWritable();
     const given = defined(
       check(valuesSchema, typeof values === 'number' ? { value: values } : values, `The ${this.label}`),

@@ -1,218 +1,175 @@
-import { announce } from '../base/announce.js';
-import { locate, VxError } from '../base/error.js';
-import type { Activity, Scope } from '../context/scope.js';
+// Takes the requests of one graph to the scheduler, and keeps the record of its runs.
+import { VxError } from '../base/error.js';
+import { TimeSlice } from '../base/time-slice.js';
 import type { DataObject } from '../data/data-object.js';
+import { Delay } from '../data/delay.js';
 import { recordFailure } from '../data/failures.js';
-import { overlap } from '../data/footprint.js';
-import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
+import { NEVER_RUN, withRun } from '../nodes/timing.js';
+import { Access } from './access.js';
+import type { Binding } from './binding.js';
 import type { Graph } from './graph.js';
-import { findDependencies, findPhases, sort } from './order.js';
 import { Program } from './program.js';
-import { type RunStatus, runProgram } from './run.js';
-import { NEVER_RUN, withRun } from './timing.js';
-import { Variants } from './variants.js';
+import { Run, type RunStatus } from './run.js';
+import type { Turn } from './scheduler.js';
+import type { Signature } from './signature.js';
 
 export interface RunResult {
   readonly status: RunStatus;
   readonly milliseconds: number;
 }
 
-/** Verifies and runs one graph, one request at a time. */
-export class Executor implements Activity {
-  paused = false;
-  idle: Promise<unknown> = Promise.resolve();
-  program: Program | undefined;
-  /** Whether the graph has been checked and its nodes set up. */
-  isChecked = false;
-  /** Whether the plan is out of date, although the graph is still valid. */
-  stale = true;
-  /** Whether objects have been exchanged for like ones since `program` was chosen. */
-  rebound = false;
+/** @internal A run, with what a stream or a compiled function does in the same turn, so that nothing comes between. */
+export interface RunOrder {
+  readonly signal?: AbortSignal;
+  /** What it reads beside the graph's own objects. */
+  readonly reads?: readonly DataObject[];
+  before?(turn: Turn): void | Promise<void>;
+  /** It is called if `before` was, and gets no result if the run failed. */
+  after?(result: RunResult | undefined, turn: Turn): void | Promise<void>;
+}
+
+export class Executor {
+  readonly program: Program;
   /** How the last run since it was verified ended. */
   outcome: RunStatus | undefined;
   performance = NEVER_RUN;
   #requests = 0;
-  #revision = 0;
-  readonly #variants: Variants;
-  readonly #graph: Graph;
-  readonly #scope: Scope;
+  #access: Access | undefined;
 
-  constructor(graph: Graph) {
-    this.#graph = graph;
-    this.#scope = graph.scope;
-    this.#variants = new Variants(graph.scope.cpu.heap);
-  }
-
-  get label(): string {
-    return this.#graph.label;
+  constructor(readonly graph: Graph) {
+    this.program = new Program(graph);
   }
 
   get isBusy(): boolean {
     return this.#requests > 0;
   }
 
-  get isVerified(): boolean {
-    return !this.stale && this.program !== undefined && this.#revision === this.#scope.revision;
+  /** After a change to the graph's nodes or their objects. */
+  forgetAccess(): void {
+    this.#access = undefined;
   }
 
-  touches(object: DataObject): boolean {
-    const { footprints } = object;
-    const shares = ([, used]: [string, DataObject]): boolean =>
-      used.footprints.some((a) => footprints.some((b) => overlap(a, b)));
-    return (
-      !this.#graph.isFreed &&
-      this.#graph.nodes.some((node) => node.inputObjects.some(shares) || node.outputObjects.some(shares))
-    );
+  discard(): void {
+    this.program.discard();
+    this.outcome = undefined;
   }
 
-  verify(): Promise<void> {
+  async verify(): Promise<void> {
     // With nothing to do it does not queue, so that a callback may ask too.
-    return this.isVerified ? Promise.resolve() : this.#enqueue(() => this.#prepare());
+    if (this.program.isVerified) return;
+    const slice = (): TimeSlice => new TimeSlice(() => this.graph.scope.context.assertAlive());
+    await this.#request({}, (turn) => this.#prepare(turn, slice()));
   }
 
-  process(signal: AbortSignal | undefined): Promise<RunResult> {
-    const graph = this.#graph;
-    const { context } = graph;
+  async process(order: RunOrder): Promise<RunResult> {
+    const { graph } = this;
+    const { signal } = order;
     const checkpoint = (): void => {
-      context.assertAlive();
+      graph.scope.context.assertAlive();
       if (signal?.aborted)
         throw new VxError('VX_ERROR_GRAPH_ABANDONED', `The run of the ${graph.label} was aborted.`, {
           cause: signal.reason,
         });
     };
-    const done: Node[] = [];
-    const completed = (node: Node): void => {
-      done.push(node);
-      announce([node, graph], 'node-complete', node);
+    const result = await this.#request(order, (turn) => this.#run(order, turn, new TimeSlice(checkpoint)));
+    // Only an abort takes a request out of the queue.
+    if (!result) checkpoint();
+    return result as RunResult;
+  }
+
+  /** Does `work` in its turn, with the graph kept alive. */
+  #request<Result>(
+    { signal, reads }: RunOrder,
+    work: (turn: Turn) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    const { graph } = this;
+    let extra: Access | undefined;
+    const access = (): Access[] => {
+      this.#access ??= this.#findAccess();
+      extra ??= (reads ?? []).reduce((all, object) => all.add(object, false), new Access());
+      return [this.#access, extra];
     };
-    const failed = (node: Node, cause: unknown): VxError => {
-      const error = locate(`The ${node.label} failed`, cause);
-      node.recordFailure(error.status);
-      announce([node, graph], 'node-error', node, error);
-      return error;
+    this.#requests++;
+    graph.hold();
+    const end = (): void => {
+      this.#requests--;
+      graph.drop();
     };
-    const run = async (): Promise<RunResult> => {
-      checkpoint();
-      if (!this.isVerified || this.rebound) await this.#prepare();
+    return graph.scope.order.run({ owner: graph, access, signal, end }, work);
+  }
+
+  #findAccess(): Access {
+    const { graph } = this;
+    const access = new Access();
+    const nodes = graph.isFreed ? [] : graph.nodes;
+    // The user's code may write to the graph's inputs too, and that is a part of the run.
+    const callsUser = nodes.some(
+      ({ callback, definition }) => callback || (!graph.scope.isBuiltIn(definition) && !definition.pixel),
+    );
+    const add = (object: DataObject, writes: boolean): void => {
+      const { outermost } = object;
+      // Ageing gives a node another of a delay's slots.
+      access.add(outermost instanceof Delay ? outermost : object, writes);
+    };
+    for (const { inputObjects, outputObjects } of nodes) {
+      for (const [, object] of inputObjects) add(object, callsUser && !object.isReadOnly);
+      for (const [, object] of outputObjects) add(object, true);
+    }
+    for (const delay of graph.ageing) add(delay, true);
+    for (const object of this.program.captured) add(object, true);
+    return access;
+  }
+
+  async #prepare(turn: Turn, slice: TimeSlice): Promise<void> {
+    this.graph.assertAlive();
+    if (this.program.isReady) return;
+    if (this.program.isVerified) return this.program.prepare(turn, slice);
+    this.outcome = undefined;
+    await this.program.prepare(turn, slice);
+    // Inference may have given a pyramid its levels.
+    this.forgetAccess();
+  }
+
+  async #run(order: RunOrder, turn: Turn, slice: TimeSlice): Promise<RunResult> {
+    const { graph, program } = this;
+    const done = new Set<Node>();
+    let result: RunResult | undefined;
+    let hasBegun = false;
+    try {
+      graph.assertAlive();
+      slice.checkpoint();
+      hasBegun = true;
+      if (order.before) await order.before(turn);
+      if (!program.isReady) await this.#prepare(turn, slice);
+      const binding = program.binding as Binding;
+      const pending = binding.refresh(graph.isTransient);
+      if (pending) await pending;
       this.outcome = 'abandoned';
       const start = performance.now();
-      const pauseFor = <Result>(code: () => Result): Promise<Awaited<Result>> => this.#pauseFor(code);
-      const status = await runProgram(this.program as Program, {
-        scope: this.#scope,
-        signal,
-        checkpoint,
-        completed,
-        failed,
-        isFrugal: (graph.hint === 'default' ? context.hint : graph.hint) === 'low-power',
-        pauseFor,
-      });
+      const status = await new Run(binding, {
+        ...{ turn, slice, done, signal: order.signal },
+        isFrugal: (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power',
+        outerMemories: (program.signature as Signature).outerMemories,
+      }).start();
       const end = performance.now();
       this.outcome = status;
       this.performance = withRun(this.performance, start, end);
-      if (status === 'completed') for (const delay of graph.ageing) delay.rotate();
-      return { status, milliseconds: end - start };
-    };
-    return this.#enqueue(() => run().catch((error) => this.#leaveUnfilled(new Set(done), error)));
+      if (status !== 'abandoned') for (const delay of graph.ageing) delay.rotate();
+      result = { status, milliseconds: end - start };
+      return result;
+    } catch (error) {
+      this.#markUnfilled(done, error);
+      throw error;
+    } finally {
+      if (hasBegun && order.after) await order.after(result, turn);
+    }
   }
 
-  /** Marks the outputs that a failed run did not get to, and throws its error. */
-  #leaveUnfilled(done: ReadonlySet<Node>, error: unknown): never {
-    const nodes = this.#graph.isFreed ? [] : this.#graph.nodes.filter((node) => !done.has(node));
+  /** Marks the outputs that a failed run did not get to. */
+  #markUnfilled(done: ReadonlySet<Node>, error: unknown): void {
+    const nodes = this.graph.isFreed ? [] : this.graph.nodes.filter((node) => !done.has(node));
     for (const [, object] of nodes.flatMap(({ outputObjects }) => outputObjects))
       if (!object.isVirtual) recordFailure(object, error);
-    throw error;
-  }
-
-  discard(): void {
-    this.#variants.free();
-    this.outcome = undefined;
-    this.program = undefined;
-    this.stale = true;
-  }
-
-  /** Does `work` after the graph's earlier requests, with the context's turn, and with the graph kept alive. */
-  #enqueue<Result>(work: () => Promise<Result>): Promise<Result> {
-    const { turns, activities } = this.#scope;
-    const earlier = this.isBusy ? this.idle : undefined;
-    this.#requests++;
-    activities.add(this);
-    this.#graph.hold();
-    const request = async (): Promise<Result> => {
-      if (earlier) await earlier;
-      await turns.lock();
-      try {
-        this.#graph.assertAlive();
-        return await work();
-      } finally {
-        if (--this.#requests === 0) activities.delete(this);
-        turns.unlock();
-        this.#graph.drop();
-      }
-    };
-    const result = request();
-    this.idle = result.catch(() => undefined);
-    return result;
-  }
-
-  async #pauseFor<Result>(code: () => Result): Promise<Awaited<Result>> {
-    const { turns } = this.#scope;
-    let passed = false;
-    this.paused = true;
-    try {
-      const result = code();
-      // Code that waits may be waiting for another graph, which needs the turn.
-      passed = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
-      if (passed) turns.unlock();
-      return await result;
-    } finally {
-      this.paused = false;
-      if (passed) await turns.lock();
-    }
-  }
-
-  async #prepare(): Promise<void> {
-    const graph = this.#graph;
-    const wasVerified = this.isVerified;
-    try {
-      if (!wasVerified) this.discard();
-      if (!this.isChecked) await this.#check();
-      graph.assertAlive();
-      // Cleared first, so that a callback that is set while the GPU compiles is not lost.
-      this.stale = false;
-      this.rebound = false;
-      this.#revision = this.#scope.revision;
-      const { nodes } = graph;
-      this.program = await this.#variants.select(nodes.map((node) => node.bindingKey).join(), (borrow) =>
-        Program.build(this.#scope, findPhases(nodes, findDependencies(nodes)), graph.fuses, borrow),
-      );
-    } catch (error) {
-      this.isChecked = false;
-      this.discard();
-      const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
-      announce([graph], 'log', { source: graph, status: failure.status, message: failure.message });
-      throw failure;
-    }
-    if (!wasVerified) announce([graph], 'verified', graph);
-  }
-
-  async #check(): Promise<void> {
-    const { nodes } = this.#graph;
-    const order = sort(nodes, findDependencies(nodes));
-    this.#graph.forgetInferences();
-    let current = order[0];
-    try {
-      for (current of order) {
-        const { definition, replicaValues } = current;
-        for (const values of replicaValues) await this.#pauseFor(() => infer(definition, values, current));
-      }
-      for (current of order) {
-        const { setup, teardown } = current.definition;
-        if (setup || teardown) await this.#pauseFor(() => current.setUp());
-      }
-    } catch (error) {
-      throw locate(`The ${current.label}`, error);
-    }
-    this.isChecked = true;
   }
 }

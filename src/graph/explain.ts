@@ -1,6 +1,7 @@
-import type { Storage } from '../data/storage.js';
+// The plan of a graph as a report for people.
 import type { TargetName } from '../nodes/options.js';
-import type { Program, Step } from './program.js';
+import type { Binding } from './binding.js';
+import type { Plan, Stage } from './plan.js';
 
 export interface Transfer {
   direction: 'upload' | 'download';
@@ -21,7 +22,8 @@ export interface StageReport {
   dispatches?: number;
   /** What must move between the CPU and the GPU before it. */
   transfers: Transfer[];
-  /** The generated code, if that was asked for. */
+  /** If the code was asked for: the fused expressions, and what was generated from them. */
+  ir?: string;
   wat?: string;
   wgsl?: string;
 }
@@ -32,42 +34,51 @@ export interface Explanation {
   scratchBytes: number;
 }
 
-/** The transfers before `step`, given where each storage is by then, which is brought up to date. */
-function transfersOf({ target, needs, writes }: Step, places: Map<Storage, TargetName | 'both'>): Transfer[] {
-  const moved = needs.filter((storage) => ![target, 'both'].includes(places.get(storage) ?? 'cpu'));
+/** The transfers before `stage`, given where each slot is by then, which is brought up to date. */
+function transfersOf(stage: Stage, { slots }: Plan, places: Map<number, TargetName | 'both'>): Transfer[] {
+  const target = stage.target.name;
+  const moved = stage.needs.filter((slot) => ![target, 'both'].includes(places.get(slot) ?? 'cpu'));
   const transfers = moved.map(
-    (storage): Transfer => ({
+    (slot): Transfer => ({
       direction: target === 'gpu' ? 'upload' : 'download',
-      bytes: storage.bytes,
-      when: places.has(storage) ? 'every run' : 'when changed',
+      bytes: slots[slot].bytes,
+      when: places.has(slot) ? 'every run' : 'when changed',
     }),
   );
-  for (const storage of moved) places.set(storage, 'both');
-  for (const storage of writes) places.set(storage, target);
+  for (const slot of moved) places.set(slot, 'both');
+  for (const slot of stage.writes) places.set(slot, target);
   return transfers;
 }
 
-/** The plan as plain data. The later steps of a kernel that has several count as one stage with its first. */
-export function explain(program: Program, withCode: boolean): Explanation {
-  const stages: StageReport[] = [];
-  const stageOf = new Map<unknown, StageReport>();
-  const places = new Map<Storage, TargetName | 'both'>();
-  for (const step of program.steps) {
-    const { nodes, target, reason, milliseconds, code, shader } = step;
+/** The later steps of a kernel that has several count as one stage with its first. */
+export function explain(binding: Binding, withCode: boolean): Explanation {
+  const reports: StageReport[] = [];
+  const reportOf = new Map<number, StageReport>();
+  const places = new Map<number, TargetName | 'both'>();
+  const nameOf = (node: number): string => binding.nodes[node].name;
+  for (const { stage, bound, milliseconds } of binding.steps) {
+    const { nodes, callback, obstacle, code } = stage;
     if (nodes.length === 0) continue;
-    const earlier = stageOf.get(nodes[0]);
-    const continues = earlier?.target === target && nodes.every((node) => stageOf.get(node) === earlier);
-    const stage: StageReport = continues
+    const target = stage.target.name;
+    const end =
+      callback === undefined
+        ? stage.reason
+        : `'${nameOf(callback)}' has a callback, which may abandon the run`;
+    const reason = obstacle ? `${end}; it is on the CPU because ${obstacle}` : end;
+    const earlier = reportOf.get(nodes[0]);
+    const continues = earlier?.target === target && nodes.every((node) => reportOf.get(node) === earlier);
+    const report: StageReport = continues
       ? earlier
-      : { nodes: nodes.map(({ name }) => name), target, reason, transfers: [] };
-    if (!continues) stages.push(stage);
-    for (const node of nodes) stageOf.set(node, stage);
-    stage.reason = reason;
-    stage.transfers.push(...transfersOf(step, places));
-    if (milliseconds !== undefined) stage.milliseconds = (stage.milliseconds ?? 0) + milliseconds;
-    if (shader) stage.dispatches = (stage.dispatches ?? 0) + shader.dispatches.length;
-    if (withCode && shader) stage.wgsl = (stage.wgsl ?? '') + shader.source;
-    if (withCode && code) stage.wat = (stage.wat ?? '') + code.wat();
+      : { nodes: nodes.map(nameOf), target, reason, transfers: [] };
+    if (!continues) reports.push(report);
+    for (const node of nodes) reportOf.set(node, report);
+    report.reason = reason;
+    report.transfers.push(...transfersOf(stage, binding.plan, places));
+    if (milliseconds !== undefined) report.milliseconds = (report.milliseconds ?? 0) + milliseconds;
+    if (code?.dispatches) report.dispatches = (report.dispatches ?? 0) + code.dispatches;
+    const text = withCode ? bound?.print() : undefined;
+    for (const form of ['ir', 'wat', 'wgsl'] as const)
+      if (text?.[form] !== undefined) report[form] = (report[form] ?? '') + text[form];
   }
-  return { stages, scratchBytes: program.scratchBytes };
+  return { stages: reports, scratchBytes: binding.scratchBytes };
 }

@@ -2,24 +2,27 @@ import { announce } from '../base/announce.js';
 import { check, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import type { Remains } from '../base/live-references.js';
 import type { LogEntry, ReferenceEvents } from '../base/reference.js';
-import type { Scope } from '../context/scope.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
 import { KINDS, type ObjectKind } from '../data/kinds.js';
-import { bind, objectsIn } from '../nodes/bind.js';
+import { asObject, bind, objectsIn } from '../nodes/bind.js';
 import type { AnyDefinition, Values } from '../nodes/definition.js';
 import { Node } from '../nodes/node.js';
 import { type Hint, hintSchema, type NodeOptions, nodeOptionsSchema } from '../nodes/options.js';
-import { Executor, type RunResult } from './executor.js';
+import type { StandsFor } from '../nodes/signature.js';
+import type { Performance } from '../nodes/timing.js';
+import type { Engine } from './engine.js';
+import { Executor, type RunOrder, type RunResult } from './executor.js';
 import { type Explanation, explain } from './explain.js';
 import { saveGraph } from './file/save.js';
 import type { GraphFile } from './file/schema.js';
 import { GraphParameters, type Use } from './parameters.js';
 import { Pipeline, type PipelineOptions } from './pipeline.js';
+import type { Program } from './program.js';
 import { type Frame, type StreamOptions, type StreamResult, stream } from './stream.js';
-import type { Performance } from './timing.js';
 import { VirtualMaker } from './virtual-maker.js';
 
 export interface GraphOptions {
@@ -37,13 +40,24 @@ export interface GraphEvents extends ReferenceEvents {
   'parameter-consumed': [graph: Graph, name: string];
   completed: [graph: Graph, result: RunResult];
   abandoned: [graph: Graph, result: RunResult];
+  skipped: [graph: Graph, result: RunResult];
 }
 
-export type GraphState = 'unverified' | 'verified' | 'running' | 'completed' | 'abandoned';
+export type GraphState = 'unverified' | 'verified' | 'running' | RunResult['status'];
+
+declare module '../base/reference.js' {
+  interface Owners {
+    graph: Graph;
+  }
+}
 
 /** Nodes, and the virtual objects between them. */
 export class Graph extends VirtualMaker {
   readonly kind = 'graph';
+  /** @internal */
+  declare readonly scope: Engine;
+  /** @internal Whether the results of a run that fails are thrown away, as by `context.run`. */
+  isTransient = false;
   /** @internal */
   readonly fuses: boolean;
   /** @internal The delays that it ages after each run. */
@@ -52,13 +66,12 @@ export class Graph extends VirtualMaker {
   readonly #parameters = new GraphParameters();
   #scheduled: Promise<RunResult> | undefined;
   #hint: Hint = 'default';
-  /** The objects that were made virtual in it, including those that were kept since. */
   readonly #virtuals = new Set<DataObject>();
   readonly #kernelUses = new Map<string, number>();
   readonly #executor = new Executor(this);
 
   /** @internal */
-  constructor(scope: Scope, fuses: boolean) {
+  constructor(scope: Engine, fuses: boolean) {
     super(scope, 'user');
     this.fuses = fuses;
   }
@@ -70,13 +83,13 @@ export class Graph extends VirtualMaker {
   }
 
   get isVerified(): boolean {
-    return this.#executor.isVerified;
+    return this.#executor.program.isVerified;
   }
 
   /** A run that failed counts as abandoned. */
   get state(): GraphState {
-    const { isBusy, isVerified, outcome } = this.#executor;
-    return !isVerified ? 'unverified' : isBusy ? 'running' : (outcome ?? 'verified');
+    const { isBusy, outcome } = this.#executor;
+    return !this.isVerified ? 'unverified' : isBusy ? 'running' : (outcome ?? 'verified');
   }
 
   get performance(): Performance {
@@ -98,9 +111,10 @@ export class Graph extends VirtualMaker {
     this.#hint = check(hintSchema, hint, 'The hint');
   }
 
-  /** Makes a virtual object an ordinary, readable one, and gives the caller a reference to it. */
-  keep<O extends DataObject>(object: O): O {
+  /** Makes a virtual object, or the one output of a node, an ordinary and readable one, and gives the caller a reference to it. */
+  keep<O extends DataObject>(given: O | StandsFor<O>): O {
     this.assertAlive();
+    const object = asObject(given) as O;
     if (!(object instanceof DataObject)) {
       throw new VxError(
         'VX_ERROR_INVALID_TYPE',
@@ -141,12 +155,12 @@ export class Graph extends VirtualMaker {
 
   /** Gives one of its parameters another object or value. One with the description of the last keeps the graph verified. */
   setParameter(name: string, value: unknown): void {
-    const uses = this.#parameters.usesOf(name, this.nodes);
+    this.#parameters.find(name);
     this.#assertIdle();
-    for (const { node, parameter } of uses) node.exchangeParameter(parameter, value);
+    this.#parameters.set(name, asObject(value), this.nodes);
   }
 
-  /** Ages `delay` after each run that completes. */
+  /** Ages `delay` after each run that completes or is skipped. */
   autoAge(delay: Delay): void {
     this.assertAlive();
     if (!(delay instanceof Delay) || delay.scope !== this.scope)
@@ -156,6 +170,8 @@ export class Graph extends VirtualMaker {
       );
     delay.assertAlive();
     if (!this.ageing.has(delay)) this.ageing.add(delay.hold());
+    this.#executor.forgetAccess();
+    this.noteChange();
   }
 
   /** Checks the graph, infers its virtual objects, fuses, compiles and allocates. If nothing has changed, only with `again`. */
@@ -166,16 +182,21 @@ export class Graph extends VirtualMaker {
   }
 
   /** Runs the graph, verifying it first if need be. Calls that overlap are run in turn. */
-  async process(options?: { readonly signal?: AbortSignal }): Promise<RunResult> {
+  process(options?: { readonly signal?: AbortSignal }): Promise<RunResult> {
+    return this.execute({ signal: options?.signal });
+  }
+
+  /** @internal */
+  async execute(order: RunOrder): Promise<RunResult> {
     this.assertAlive();
-    const signal = options?.signal;
+    const { signal } = order;
     if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
       throw new VxError(
         'VX_ERROR_INVALID_TYPE',
         `The signal of a run must be an AbortSignal, not ${show(signal)}.`,
       );
     }
-    const result = await this.#executor.process(signal);
+    const result = await this.#executor.process(order);
     announce([this], result.status, this, result);
     return result;
   }
@@ -222,14 +243,34 @@ export class Graph extends VirtualMaker {
   /** The plan of a verified graph as plain data, with `code` the generated code too. */
   explain(options: { readonly code?: boolean } = {}): Explanation {
     this.assertAlive();
-    const { program, stale } = this.#executor;
-    if (program && !stale) return explain(program, options.code ?? false);
+    const { binding, isStale } = this.program;
+    if (binding && !isStale) return explain(binding, options.code ?? false);
     throw new VxError('VX_ERROR_INVALID_GRAPH', `The ${this.label} has no plan yet. Await verify() first.`);
   }
 
   /** The graph as the contents of a graph file. */
   toJSON(): GraphFile {
     return saveGraph(this);
+  }
+
+  /** @internal */
+  get program(): Program {
+    return this.#executor.program;
+  }
+
+  /** @internal The objects that were made virtual in it, including those that were kept since. */
+  get virtuals(): ReadonlySet<DataObject> {
+    return this.#virtuals;
+  }
+
+  /** @internal */
+  override get remains(): Remains {
+    const { binding } = this.program;
+    return {
+      ...super.remains,
+      memory: binding ? [binding.memory] : [],
+      held: [...this.#virtuals, ...this.ageing],
+    };
   }
 
   /** @internal */
@@ -263,8 +304,9 @@ export class Graph extends VirtualMaker {
   /** @internal Holds those objects of a bound value that are virtual in it. */
   adopt(value: unknown): void {
     for (const object of objectsIn(value)) {
-      if (object.graph === this && !object.view && !object.container && !this.#virtuals.has(object))
-        this.#virtuals.add(object.hold());
+      if (object.graph !== this || object.view || object.container || this.#virtuals.has(object)) continue;
+      this.#virtuals.add(object.hold());
+      this.noteChange();
     }
   }
 
@@ -273,18 +315,21 @@ export class Graph extends VirtualMaker {
     this.assertAlive();
     this.#assertIdle();
     this.#parameters.unlink();
-    this.#executor.isChecked = false;
+    this.program.isChecked = false;
+    this.#executor.forgetAccess();
     this.#executor.discard();
   }
 
   /** @internal After objects were exchanged for like ones. A run that is under way keeps its own. */
   markRebound(): void {
-    this.#executor.rebound = true;
+    this.program.isRebound = true;
+    this.#executor.forgetAccess();
   }
 
   /** @internal After a change that only bears on the plan. A run that is under way keeps its own. */
   replan(): void {
-    this.#executor.stale = true;
+    this.program.isStale = true;
+    this.#executor.forgetAccess();
   }
 
   /** @internal A kept object keeps its size and format, since other graphs may rely on them. */

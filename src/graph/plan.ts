@@ -1,142 +1,83 @@
-import { fuse } from '../compiler/fuse.js';
-import { isPixelOperation, type PixelOperation } from '../compiler/operation.js';
-import { partition, type Stage } from '../compiler/partition.js';
-import type { Scope } from '../context/scope.js';
-import type { Plane } from '../data/plane.js';
-import type { Storage } from '../data/storage.js';
-import type { Node } from '../nodes/node.js';
-import type { TargetName } from '../nodes/options.js';
-import { fitsDevice } from '../targets/gpu/tiles.js';
-import { type Expansion, expand, type NodeOperation } from './expand.js';
-import type { Phase } from './order.js';
-import { place } from './placement.js';
+// A plan: how a graph runs on any objects that are like those it was made for. It is plain data beside its
+// shared code. Nodes, objects and memory appear in it only as numbers.
+import type { DataKind } from '../data/data-object.js';
+import type { KernelCall, StageCode, Target } from '../nodes/target.js';
+import type { SlotPlane } from '../shape/plane-layout.js';
+import type { Rectangle } from '../shape/rectangle.js';
 
-export interface PlannedStage {
-  readonly operations: readonly NodeOperation[];
-  readonly nodes: readonly Node[];
-  readonly target: TargetName;
-  /** Why it ends where it does. */
+/** A block of memory that the plan needs. */
+export interface Slot {
+  readonly bytes: number;
+  /** Whether it belongs to an object of the graph, and not to the binding. */
+  readonly isAttached: boolean;
+  /** Whether it is an intermediate result that must exist in memory. */
+  readonly isScratch: boolean;
+  /** Whether every run that completes writes all of it before anything reads it. */
+  readonly isOverwritten: boolean;
+  /** For an intermediate that shares memory with others, the index into `buffers`. */
+  readonly buffer?: number;
+  /** What it starts with, if not zeros. */
+  readonly contents?: Uint8Array;
+}
+
+/** What it takes to make an object that stands in for one of the plan. */
+export interface ObjectSpec {
+  readonly kind: DataKind;
+  readonly description: object;
+  readonly isConstant: boolean;
+  readonly planes: readonly SlotPlane[];
+  readonly members: readonly number[];
+}
+
+/** Sets valid regions before a run. */
+export type RegionRule =
+  /** What the `inputs` share, less a margin. */
+  | {
+      readonly rule: 'shrink';
+      readonly output: number;
+      readonly inputs: readonly number[];
+      readonly reach: { readonly x: number; readonly y: number };
+    }
+  /** What a region that a composed kernel made has of its parent's. */
+  | { readonly rule: 'region'; readonly output: number; readonly parent: number; readonly origin: Rectangle }
+  /** The kernel's own `validRegion`. */
+  | { readonly rule: 'kernel'; readonly call: KernelCall }
+  /** Writes the valid region of `image` to a matrix, for `ComposeTools.validBounds`. */
+  | { readonly rule: 'bounds'; readonly image: number; readonly matrix: number };
+
+export interface Stage {
+  readonly nodes: readonly number[];
+  /** The nodes that are done when it is. */
+  readonly completes: readonly number[];
+  /** The node whose callback follows it. */
+  readonly callback?: number;
+  /** Whether it still runs after a callback has returned `'skip'`. */
+  readonly feedsState: boolean;
+  readonly target: Target;
+  /** Why it ends where it does, unless that is its callback. */
   readonly reason: string;
-  /** The node whose callback comes after it. */
-  readonly gate?: Node;
+  /** Why it is on the CPU although the GPU was wanted. */
+  readonly obstacle?: string;
+  /** The slots that must be up to date on its target before it runs, those that it writes, and those that it then fetches. */
+  readonly needs: readonly number[];
+  readonly writes: readonly number[];
+  readonly fetches: readonly number[];
+  /** Absent if it is only a callback. */
+  readonly code?: StageCode;
+}
+
+/** Contents that a kernel looked at while the plan was made. The plan holds only for objects that have them. */
+export interface Guard {
+  readonly slot: number;
+  readonly contents: Uint8Array;
 }
 
 export interface Plan {
-  readonly stages: readonly PlannedStage[];
-  /** The virtual storages that must exist in memory, with the last stage that uses each. */
-  readonly lastUse: ReadonlyMap<Storage, number>;
-}
-
-/** The virtual storages that a callback may read. */
-const seenBy = (gate: Node | undefined): Storage[] =>
-  gate?.outputObjects.flatMap(([, object]) => object.storages) ?? [];
-
-/** Drops the operations whose results nobody can see. One with no outputs is there for what else it does. */
-function dropDead(phases: NodeOperation[][], gates: readonly (Node | undefined)[]): NodeOperation[][] {
-  const needed = new Set(gates.flatMap(seenBy));
-  const isLive = ({ reads, writes }: NodeOperation): boolean => {
-    if (writes.length > 0 && !writes.some((storage) => !storage.virtual || needed.has(storage))) return false;
-    for (const storage of reads) needed.add(storage);
-    return true;
-  };
-  return phases
-    .toReversed()
-    .map((operations) => operations.toReversed().filter(isLive).reverse())
-    .reverse();
-}
-
-function findLastUses(stages: readonly PlannedStage[]): Map<Storage, number> {
-  const firstWriter = new Map<Storage, number>();
-  const lastUse = new Map<Storage, number>();
-  stages.forEach(({ operations, gate }, index) => {
-    for (const operation of operations) {
-      for (const storage of operation.writes) {
-        if (!firstWriter.has(storage)) firstWriter.set(storage, index);
-        if (!isPixelOperation(operation) || lastUse.has(storage)) lastUse.set(storage, index);
-      }
-      for (const storage of operation.reads)
-        if (firstWriter.get(storage) !== index) lastUse.set(storage, index);
-    }
-    for (const storage of seenBy(gate)) lastUse.set(storage, index);
-  });
-  return new Map([...lastUse].filter(([storage]) => storage.virtual));
-}
-
-/** Halves a stage until each part fits the device. An operation that does not fit by itself was never placed there. */
-function splitToFit(
-  stage: Stage<NodeOperation>,
-  limits: GPUSupportedLimits,
-  readers: ReadonlyMap<Storage, readonly unknown[]>,
-): Stage<NodeOperation>[] {
-  const { operations, reason } = stage;
-  const inside = new Set<unknown>(operations);
-  const isStored = ({ storage }: Plane): boolean =>
-    !storage.virtual || (readers.get(storage) ?? []).some((reader) => !inside.has(reader));
-  if (operations.length < 2 || fitsDevice(fuse(operations as PixelOperation[], isStored), limits))
-    return [stage];
-  const half = operations.length >> 1;
-  return [
-    {
-      operations: operations.slice(0, half),
-      reason: 'more would need more buffers or workgroup memory than the device has',
-    },
-    { operations: operations.slice(half), reason },
-  ].flatMap((part) => splitToFit(part, limits, readers));
-}
-
-/** The operations and callbacks that read each storage. */
-function findReaders(
-  operations: readonly NodeOperation[],
-  gates: readonly (Node | undefined)[],
-): Map<Storage, unknown[]> {
-  const readers = new Map<Storage, unknown[]>();
-  for (const reader of [...operations, ...gates.map((gate) => ({ reads: seenBy(gate) }))]) {
-    for (const storage of reader.reads)
-      if (!readers.get(storage)?.push(reader)) readers.set(storage, [reader]);
-  }
-  return readers;
-}
-
-/** The compiler's passes, up to code generation: expand the nodes, drop what is dead, choose targets, and group into stages. */
-export async function makePlan(
-  phases: readonly Phase[],
-  fuses: boolean,
-  expansion: Expansion,
-  scope: Scope,
-): Promise<Plan> {
-  const gates = phases.map(({ gate }) => gate);
-  const live = dropDead(
-    phases.map(({ nodes }) => nodes.flatMap((node) => expand(node, expansion))),
-    gates,
-  );
-  const placements = await place(live.flat(), scope);
-  const readers = findReaders(live.flat(), gates);
-  const targetOf = (operation: NodeOperation): TargetName => placements.get(operation)?.target ?? 'cpu';
-  const barrier = (first: NodeOperation, next: NodeOperation): string | undefined => {
-    if (targetOf(first) !== targetOf(next))
-      return `the next node runs on the ${targetOf(next).toUpperCase()}`;
-    return fuses || first.node === next.node ? undefined : 'fusion is switched off';
-  };
-  const stages = gates.flatMap((phaseGate, phase): PlannedStage[] => {
-    const parts = partition(live[phase], barrier).flatMap((stage) =>
-      scope.gpu && targetOf(stage.operations[0]) === 'gpu'
-        ? splitToFit(stage, scope.gpu.device.limits, readers)
-        : [stage],
-    );
-    if (phaseGate && parts.length === 0) parts.push({ operations: [] });
-    return parts.map(({ operations, reason = 'it writes results of the graph' }, index) => {
-      const gate = index === parts.length - 1 ? phaseGate : undefined;
-      const obstacle = operations.map((operation) => placements.get(operation)?.obstacle).find(Boolean);
-      const end = gate ? `'${gate.name}' has a callback, which may abandon the run` : reason;
-      const nodes = [...new Set(operations.map(({ node }) => node))];
-      return {
-        operations,
-        nodes,
-        gate,
-        target: targetOf(operations[0]),
-        reason: obstacle ? `${end}; it is on the CPU because ${obstacle}` : end,
-      };
-    });
-  });
-  return { stages, lastUse: findLastUses(stages) };
+  readonly stages: readonly Stage[];
+  readonly slots: readonly Slot[];
+  /** The sizes of the blocks that intermediates share. */
+  readonly buffers: readonly number[];
+  readonly objects: readonly ObjectSpec[];
+  readonly regionRules: readonly RegionRule[];
+  readonly guards: readonly Guard[];
 }

@@ -6,24 +6,23 @@ export interface Ports {
   readonly outputs: ReadonlyMap<string, DataObject>;
 }
 
-/** The object whose memory or members `object` is a part of. */
-export const outermost = (object: DataObject): DataObject => {
-  const outer = object.view?.parent ?? object.container;
-  return outer ? outermost(outer) : object;
-};
-
 /**
  * The ordinary objects that a graph only reads, and those that it writes. Each goes by its name as a parameter of
  * the graph, or else by its own, or else as `node.parameter`. Delays are the graph's own state, and are left out.
  */
 export function findPorts(graph: Graph): Ports {
-  const given = new Map(Object.entries(graph.parameters).map(([name, object]) => [object, name]));
+  const given = new Map(
+    Object.entries(graph.parameters).map(([name, object]) => [
+      (object as DataObject | undefined)?.asGiven,
+      name,
+    ]),
+  );
   const seen = new Set<DataObject>();
   const collect = (side: 'inputObjects' | 'outputObjects'): Map<string, DataObject> => {
     const ports = new Map<string, DataObject>();
     for (const node of graph.nodes) {
       for (const [parameter, used] of node[side]) {
-        const object = given.has(used) ? used : outermost(used);
+        const object = given.has(used.asGiven) ? used.asGiven : used.outermost;
         if (seen.has(object) || object.isVirtual || object.isReadOnly || object.kind === 'delay') continue;
         seen.add(object);
         const name = given.get(object) ?? object.name;

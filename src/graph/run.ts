@@ -1,180 +1,184 @@
+// One run of a binding: its stages in order, with the callbacks and the kernels' functions between them.
+import { announce } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
-import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
-import type { Scope } from '../context/scope.js';
+import { unlessAborted } from '../base/platform.js';
+import type { TimeSlice } from '../base/time-slice.js';
 import { DataObject } from '../data/data-object.js';
+import type { OuterMemory } from '../data/outer-memory.js';
 import { toCpu } from '../data/storage.js';
-import type { Node } from '../nodes/node.js';
-import { SLICE_MILLISECONDS } from '../targets/cpu/runtime.js';
-import type { HostOperation } from './expand.js';
-import { runBatch } from './gpu-batch.js';
-import type { Program, Step } from './program.js';
+import type { Action, Node } from '../nodes/node.js';
+import type { KernelCall, RunControl, Work } from '../nodes/target.js';
+import type { Binding, Step } from './binding.js';
+import type { Turn } from './scheduler.js';
+import { updateValidRegions } from './valid-regions.js';
 
-export type RunStatus = 'completed' | 'abandoned';
+export type RunStatus = 'completed' | 'abandoned' | 'skipped';
 
-/** What a run needs from its graph. */
-export interface RunHost {
-  readonly scope: Scope;
+export interface RunSettings {
+  readonly turn: Turn;
+  readonly slice: TimeSlice;
   readonly signal: AbortSignal | undefined;
-  /** Throws if the run may not go on. */
-  checkpoint(): void;
-  /** Calls the user's code, which may read, write and run other graphs meanwhile. */
-  pauseFor<Result>(code: () => Result): Promise<Awaited<Result>>;
-  completed(node: Node): void;
-  /** Records that `node` ended the run, and gives the error for that. */
-  failed(node: Node, error: unknown): VxError;
-  /** Whether to leave the worker threads asleep. */
   readonly isFrugal: boolean;
+  /** The user's memory behind the graph's objects, and whether the run writes there. */
+  readonly outerMemories: ReadonlyMap<OuterMemory, boolean>;
+  /** The nodes that have run so far are added to it. */
+  readonly done: Set<Node>;
 }
 
-/** Calls `code` with the virtual ones among `objects` open to it. */
-async function exposing<Result>(
-  objects: readonly unknown[],
-  host: RunHost,
-  code: () => Result,
-): Promise<Awaited<Result>> {
-  const exposed = objects.filter((object) => object instanceof DataObject);
-  for (const object of exposed) object.exposure++;
-  try {
-    return await host.pauseFor(code);
-  } finally {
-    for (const object of exposed) object.exposure--;
+const ACTIONS: readonly unknown[] = ['continue', 'abandon', 'skip'] satisfies Action[];
+
+export class Run implements RunControl {
+  readonly slice: TimeSlice;
+  readonly isFrugal: boolean;
+  readonly #binding: Binding;
+  readonly #settings: RunSettings;
+  /** The first node of the stage that is running. */
+  #node!: Node;
+
+  constructor(binding: Binding, settings: RunSettings) {
+    this.#binding = binding;
+    this.#settings = settings;
+    this.slice = settings.slice;
+    this.isFrugal = settings.isFrugal;
   }
-}
 
-async function runHost(
-  { definition, values, border }: HostOperation,
-  node: Node,
-  host: RunHost,
-): Promise<void> {
-  const views = Object.fromEntries(
-    Object.entries(values).map(([name, value]) => [name, value instanceof DataObject ? value.open() : value]),
-  );
-  const call = (isPipingUp: boolean): unknown =>
-    definition.run?.(views, {
-      state: node.state,
-      node,
-      objects: values,
-      border,
-      signal: host.signal,
-      isPipingUp,
-    });
-  try {
-    while (node.takePipeUpCall()) await exposing(Object.values(values), host, () => call(true));
-    if (definition.isBrief) call(false);
-    else await exposing(Object.values(values), host, () => call(false));
-  } catch (error) {
-    throw host.failed(node, error);
+  start(): Promise<RunStatus> {
+    return this.#settings.outerMemories.size === 0 ? this.#runSteps() : this.#runWithOuterMemory();
   }
-}
 
-async function abandons(gate: Node, host: RunHost): Promise<boolean> {
-  try {
-    const outputs = gate.outputObjects.map(([, object]) => object);
-    const action: unknown = await exposing(outputs, host, () => {
-      const answer = gate.callback?.(gate);
-      // An abort leaves a callback behind, but never a kernel, which may still write.
-      return answer instanceof Promise ? unlessAborted(answer, host.signal) : answer;
-    });
-    if (action === undefined || action === 'continue' || action === 'abandon') return action === 'abandon';
-    throw new VxError(
-      'VX_ERROR_INVALID_VALUE',
-      `It returned ${show(action)}, but must return 'continue', 'abandon' or nothing.`,
+  call(call: KernelCall): Promise<void> | undefined {
+    const { definition, border } = call;
+    const node = this.#node;
+    const objects = this.#binding.values(call);
+    const views = Object.fromEntries(
+      Object.entries(objects).map(([name, value]) => [
+        name,
+        value instanceof DataObject ? value.open() : value,
+      ]),
     );
-  } catch (error) {
-    throw locate(`The callback of the ${gate.label} failed`, error);
-  }
-}
-
-async function runSerial(step: () => unknown, node: Node, host: RunHost): Promise<void> {
-  const guarded = <Result>(code: () => Result): Result => {
+    const { signal } = this.#settings;
+    const run = (isPipingUp: boolean): unknown =>
+      definition.run?.(views, { state: node.state, node, objects, border, signal, isPipingUp });
+    const runAsUser = async (): Promise<void> => {
+      while (node.takePipeUpCall()) await this.#exposing(Object.values(objects), () => run(true));
+      await this.#exposing(Object.values(objects), () => run(false));
+    };
+    if (!definition.isBrief) return runAsUser().catch((error) => Promise.reject(this.failed(error)));
     try {
-      return code();
+      return void run(false);
     } catch (error) {
-      throw host.failed(node, error);
+      throw this.failed(error);
     }
-  };
-  const steps = guarded(step) as Generator | undefined;
-  if (steps?.[Symbol.toStringTag as never] !== 'Generator') return;
-  for (let end = performance.now() + SLICE_MILLISECONDS; !guarded(() => steps?.next().done); ) {
-    if (performance.now() < end) continue;
-    await yieldToEventLoop();
-    host.checkpoint();
-    end = performance.now() + SLICE_MILLISECONDS;
   }
-}
 
-async function runOnCpu(step: Step, program: Program, host: RunHost): Promise<void> {
-  const download = toCpu(step.needs);
-  if (download) await download;
-  host.checkpoint();
-  for (const { block } of step.writes) block.changedOn('cpu');
-  for (const part of step.code?.parts ?? []) {
-    const rest =
-      typeof part === 'function'
-        ? runSerial(part, step.nodes[0], host)
-        : host.scope.cpu.run(
-            host.isFrugal ? { ...part, isParallel: false } : part,
-            program.workspace,
-            host.checkpoint,
-          );
-    if (rest) await rest;
+  failed(cause: unknown): VxError {
+    const node = this.#node;
+    const error = locate(`The ${node.label} failed`, cause);
+    node.recordFailure(error.status);
+    announce([node, node.graph], 'node-error', node, error);
+    return error;
   }
-  if (step.host) await runHost(step.host, step.nodes[0], host);
-}
 
-/** The step at `index`, and if it is on the GPU, those after it that can share its submit. */
-function batchAt(steps: readonly Step[], index: number): Step[] {
-  let end = index + 1;
-  while (steps[index].shader && steps[end]?.shader && !steps[end - 1].gate) end++;
-  return steps.slice(index, end);
-}
+  /** Copies from and to the user's own memory around the steps. */
+  async #runWithOuterMemory(): Promise<RunStatus> {
+    const memories = [...this.#settings.outerMemories];
+    for (const [memory] of memories) memory.pull();
+    for (const [memory] of memories) memory.runs++;
+    const written = memories.flatMap(([memory, isWritten]) => (isWritten ? [memory] : []));
+    try {
+      const status = await this.#runSteps();
+      await toCpu(written.flatMap(({ planes }) => planes.map(({ storage }) => storage)));
+      return status;
+    } finally {
+      for (const [memory] of memories) memory.runs--;
+      if (!this.#binding.scope.context.isFreed) for (const memory of written) memory.push();
+    }
+  }
 
-/** Runs the steps of `program` in order, between copies from and to the user's own memory. */
-export function runProgram(program: Program, host: RunHost): Promise<RunStatus> {
-  return program.outerMemories.size === 0 ? runSteps(program, host) : runWithOuterMemory(program, host);
-}
-
-async function runWithOuterMemory(program: Program, host: RunHost): Promise<RunStatus> {
-  const memories = [...program.outerMemories];
-  for (const [memory] of memories) memory.pull();
-  for (const [memory] of memories) memory.runs++;
-  const written = memories.flatMap(([memory, isWritten]) => (isWritten ? [memory] : []));
-  try {
-    const status = await runSteps(program, host);
-    await toCpu(written.flatMap(({ planes }) => planes.map(({ storage }) => storage)));
+  async #runSteps(): Promise<RunStatus> {
+    const { slice } = this;
+    const { nodes } = this.#binding;
+    let { steps } = this.#binding;
+    let status: RunStatus = 'completed';
+    updateValidRegions(this.#binding);
+    for (let index = 0; index < steps.length; ) {
+      if (index > 0 && slice.isOver) await slice.next();
+      slice.checkpoint();
+      const batch = batchAt(steps, index);
+      const [{ stage, bound }] = batch;
+      index += batch.length;
+      this.#node = nodes[stage.nodes[0]];
+      const start = performance.now();
+      const pending = bound && stage.target.run(batch as readonly Work[], this);
+      if (pending) await pending;
+      this.#record(batch, start, performance.now());
+      const { callback } = batch[batch.length - 1].stage;
+      if (callback === undefined) continue;
+      const action = await this.#callBack(nodes[callback]);
+      if (action === 'abandon') return 'abandoned';
+      slice.checkpoint();
+      if (action !== 'skip') continue;
+      status = 'skipped';
+      steps = steps.filter((step, at) => at < index || step.stage.feedsState);
+    }
     return status;
-  } finally {
-    for (const [memory] of memories) memory.runs--;
-    if (!host.scope.context.isFreed) for (const memory of written) memory.push();
+  }
+
+  #record(batch: readonly Step[], start: number, end: number): void {
+    const { nodes } = this.#binding;
+    for (const step of batch) {
+      const { completes } = step.stage;
+      step.milliseconds = (end - start) / batch.length;
+      for (const number of step.stage.nodes)
+        nodes[number].recordStage(start, end, completes.includes(number));
+      for (const number of completes) {
+        const node = nodes[number];
+        this.#settings.done.add(node);
+        announce([node, node.graph], 'node-complete', node);
+      }
+    }
+  }
+
+  async #callBack(node: Node): Promise<Action> {
+    try {
+      const outputs = node.outputObjects.map(([, object]) => object);
+      const action: unknown = await this.#exposing(outputs, () => {
+        const answer = node.callback?.(node);
+        // An abort leaves a callback behind, but never a kernel, which may still write.
+        return answer instanceof Promise ? unlessAborted(answer, this.#settings.signal) : answer;
+      });
+      if (action === undefined || ACTIONS.includes(action)) return (action ?? 'continue') as Action;
+      throw new VxError(
+        'VX_ERROR_INVALID_VALUE',
+        `It returned ${show(action)}, but must return 'continue', 'abandon', 'skip' or nothing.`,
+      );
+    } catch (error) {
+      throw locate(`The callback of the ${node.label} failed`, error);
+    }
+  }
+
+  /** Calls the user's code with the virtual ones among `objects` open to it. */
+  async #exposing<Result>(objects: readonly unknown[], code: () => Result): Promise<Awaited<Result>> {
+    const exposed = objects.filter((object) => object instanceof DataObject);
+    for (const object of exposed) object.exposure++;
+    try {
+      return await this.#settings.turn.pauseFor(code);
+    } finally {
+      for (const object of exposed) object.exposure--;
+    }
   }
 }
 
-async function runSteps(program: Program, host: RunHost): Promise<RunStatus> {
-  const { steps } = program;
-  const { gpu } = host.scope;
-  program.updateValidRegions();
-  let start = performance.now();
-  let sliceEnd = start + SLICE_MILLISECONDS;
-  for (let index = 0; index < steps.length; ) {
-    host.checkpoint();
-    const batch = batchAt(steps, index);
-    index += batch.length;
-    await (gpu && batch[0].shader ? runBatch(gpu, batch) : runOnCpu(batch[0], program, host));
-    const end = performance.now();
-    for (const step of batch) {
-      step.milliseconds = (end - start) / batch.length;
-      for (const node of step.nodes) node.recordStage(start, end, step.completes.includes(node));
-      for (const node of step.completes) host.completed(node);
-      if (!step.gate) continue;
-      if (await abandons(step.gate, host)) return 'abandoned';
-      host.checkpoint();
-    }
-    start = performance.now();
-    if (start < sliceEnd || index === steps.length) continue;
-    await yieldToEventLoop();
-    start = performance.now();
-    sliceEnd = start + SLICE_MILLISECONDS;
-  }
-  return 'completed';
+/** The step at `index`, and those after it that its target runs along with it. */
+function batchAt(steps: readonly Step[], index: number): readonly Step[] {
+  const { target } = steps[index].stage;
+  let end = index + 1;
+  while (
+    target.isBatched &&
+    steps[end]?.stage.target === target &&
+    steps[end - 1].stage.callback === undefined
+  )
+    end++;
+  return steps.slice(index, end);
 }

@@ -7,6 +7,8 @@ import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { isList } from '../data/element-data.js';
+import { asObject } from '../nodes/bind.js';
+import type { StandsFor } from '../nodes/signature.js';
 import type { RunResult } from './executor.js';
 import type { Graph } from './graph.js';
 import { findPorts } from './ports.js';
@@ -23,10 +25,10 @@ export interface StreamOptions {
 export interface StreamResult extends RunResult {
   /** The number of the frame, from 0. */
   readonly index: number;
-  /** What `read()` gave for each output, by name. It is empty if the run was abandoned. */
+  /** What `read()` gave for each output, by name. It is empty if the run was abandoned or skipped. */
   readonly outputs: Readonly<Record<string, unknown>>;
   /** The same, by object. */
-  get<O extends DataObject>(output: O): Awaited<ReturnType<O['read']>>;
+  get<O extends DataObject>(output: O | StandsFor<O>): Awaited<ReturnType<O['read']>>;
 }
 
 const optionsSchema = z.strictObject({
@@ -115,17 +117,19 @@ async function resultOf(
   index: number,
   ports: ReadonlyMap<string, DataObject>,
 ): Promise<StreamResult> {
-  const read = new Map<DataObject, unknown>();
-  if (run.status === 'completed') for (const output of ports.values()) read.set(output, await output.read());
+  const made = run.status === 'completed' ? [...ports.values()] : [];
+  const contents = await Promise.all(made.map((output) => output.read()));
+  const read = new Map(made.map((output, at): [unknown, unknown] => [output, contents[at]]));
   const outputs = Object.fromEntries(
     [...ports].flatMap(([name, output]) => (read.has(output) ? [[name, read.get(output)]] : [])),
   );
-  const get = (output: DataObject): never => {
+  const get = (given: unknown): never => {
+    const output = asObject(given);
     if (read.has(output)) return read.get(output) as never;
     const why =
       run.status === 'completed'
         ? 'is no output of the graph. Pass it to graph.keep() first'
-        : 'was not made: the run was abandoned';
+        : `was not made: the run was ${run.status}`;
     throw new VxError('VX_ERROR_OPTIMIZED_AWAY', `The ${show(output)} ${why}.`);
   };
   return { ...run, index, outputs, get };
@@ -160,13 +164,21 @@ export async function* stream(
     for (let index = 0; ; index++) {
       const slot = frames && (await unlessAborted(filled.take(), signal));
       if (frames && !slot && !signal?.aborted) return;
-      if (slot && !signal?.aborted) {
-        slot.deliver();
-        free.put(slot);
-      }
-      const run = await graph.process({ signal });
+      let result: StreamResult | undefined;
+      // The frame goes in and its results come out in the run's own turn, so that no other caller comes between.
+      const run = await graph.execute({
+        signal,
+        before(turn) {
+          if (!slot) return;
+          turn.within(() => slot.deliver());
+          free.put(slot);
+        },
+        async after(ended, turn) {
+          if (ended) result = await turn.within(() => resultOf(ended, index, outputs));
+        },
+      });
       if (!frames && run.status === 'abandoned') return;
-      yield await resultOf(run, index, outputs);
+      yield result as StreamResult;
       await yieldToEventLoop();
     }
   } finally {

@@ -1,5 +1,6 @@
+// How the valid regions of images pass through a graph. The rules are made with the plan, and applied before each run.
 import { locate } from '../base/error.js';
-import { isStencil, type PixelOperation } from '../compiler/operation.js';
+import { type PixelOperation, stencilsOf } from '../compiler/operation.js';
 import { createData } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { bytesOf } from '../data/element.js';
@@ -7,6 +8,7 @@ import { Image } from '../data/image.js';
 import { type Matrix, matrixKind } from '../data/matrix.js';
 import { objectsOf } from '../nodes/bind.js';
 import type { AnyDefinition, Values } from '../nodes/definition.js';
+import type { KernelCall } from '../nodes/target.js';
 import type { Border } from '../shape/border.js';
 import {
   checkRectangle,
@@ -17,6 +19,54 @@ import {
   shrink,
   wholeOf,
 } from '../shape/rectangle.js';
+import type { Binding } from './binding.js';
+import type { Expansion } from './passes/expansion.js';
+import type { RegionRule } from './plan.js';
+
+interface Use {
+  readonly definition: AnyDefinition;
+  readonly values: Values;
+  readonly border: Border;
+}
+
+/** The rule that sets the valid region of `output` from those of the inputs. A pixel kernel gives its `operations` for it. */
+export function shrinkRules(
+  { definition, values, border }: Use,
+  output: DataObject,
+  operations: readonly PixelOperation[],
+  expansion: Expansion,
+): RegionRule[] {
+  if (!(output instanceof Image)) return [];
+  const isLoaded = ({ storages }: Image): boolean =>
+    operations.some(({ accesses, sources }) =>
+      accesses.some(
+        ({ op, source }) =>
+          op === 'load' && storages.includes(expansion.slots.storages[sources[source].plane.slot]),
+      ),
+    );
+  const inputs = objectsOf(definition.inputs, values).flatMap(([, input]) =>
+    input instanceof Image && (sameSize(input, output) || isLoaded(input)) ? [expansion.numberOf(input)] : [],
+  );
+  const along = (offset: 'dx' | 'dy'): number =>
+    operations
+      .flatMap(({ accesses }) => stencilsOf(accesses))
+      .reduce((most, load) => Math.max(most, Math.abs(load[offset])), 0);
+  const reach =
+    border === 'undefined'
+      ? (definition.reach?.(values) ?? { x: along('dx'), y: along('dy') })
+      : { x: 0, y: 0 };
+  return [{ rule: 'shrink', output: expansion.numberOf(output), inputs, reach }];
+}
+
+/** The matrix for `ComposeTools.validBounds`, with the rule that keeps it up to date. */
+export function createBounds(image: Image, expansion: Expansion): Matrix<'S32'> {
+  const description = { type: 'S32', columns: 5, rows: 1 };
+  const bounds = createData(matrixKind, { scope: image.scope, ownership: 'hidden' }, description).hold();
+  expansion.held.push({ bounds });
+  const numbers = { image: expansion.numberOf(image), matrix: expansion.numberOf(bounds) };
+  expansion.regionRules.push({ rule: 'bounds', ...numbers });
+  return bounds as Matrix<'S32'>;
+}
 
 /** The pixels of an image of `size` that lie wholly on valid pixels of `model`, as its subsampled channels do. */
 function validAt(size: Size, model: Image): Rectangle {
@@ -31,78 +81,45 @@ function validAt(size: Size, model: Image): Rectangle {
   };
 }
 
-/** The function that sets the valid region of `output` from those of the inputs. A pixel kernel gives its `operations` for it. */
-export function regionRules(
-  definition: AnyDefinition,
-  values: Values,
-  border: Border,
-  output: DataObject,
-  operations: readonly PixelOperation[] = [],
-): (() => void)[] {
-  if (!(output instanceof Image)) return [];
-  const loads = operations.flatMap(({ accesses, sources }) =>
-    accesses.flatMap((load) => (load.op === 'load' ? { load, plane: sources[load.source].plane } : [])),
-  );
-  const follows = (input: Image): boolean =>
-    sameSize(input, output) || loads.some(({ plane }) => input.storages.includes(plane.storage));
-  const models = objectsOf(definition.inputs, values).flatMap(([, input]) =>
-    input instanceof Image && follows(input) ? [input] : [],
-  );
-  const along = (offset: 'dx' | 'dy'): number =>
-    loads.reduce((most, { load }) => (isStencil(load) ? Math.max(most, Math.abs(load[offset])) : most), 0);
-  const reach =
-    border === 'undefined'
-      ? (definition.reach?.(values) ?? { x: along('dx'), y: along('dy') })
-      : { x: 0, y: 0 };
-  const size = wholeOf(output);
-  return [
-    () =>
-      output.inferValidRegion(
-        shrink(
-          models.reduce((region, model) => intersect(region, validAt(size, model)), size),
-          reach.x,
-          reach.y,
-        ),
-      ),
-  ];
-}
-
-/** The function that applies a kernel's own rule, which has the last word on the outputs that it names. */
-export function ownRegionRules(definition: AnyDefinition, values: Values, border: Border): (() => void)[] {
-  if (!definition.validRegion) return [];
-  const outputs = objectsOf(definition.outputs, values);
-  const apply = (): void => {
+/** A kernel's own rule has the last word on the outputs that it names. */
+function applyKernelRule({ definition, border }: KernelCall, values: Values): void {
+  try {
     const regions = definition.validRegion?.(values, { border });
-    for (const [name, output] of outputs) {
+    for (const [name, output] of objectsOf(definition.outputs, values)) {
       const given = [regions?.[name] ?? []].flat();
       for (const [index, image] of (output instanceof Image ? [output] : output.members).entries()) {
         if (image instanceof Image && given[index])
           image.inferValidRegion(checkRectangle(given[index], image, `The valid region of '${name}'`));
       }
     }
-  };
-  return [
-    () => {
-      try {
-        apply();
-      } catch (error) {
-        throw locate(`The validRegion rule of ${definition.name} failed`, error);
-      }
-    },
-  ];
+  } catch (error) {
+    throw locate(`The validRegion rule of ${definition.name} failed`, error);
+  }
 }
 
-/** A matrix for `ComposeTools.validBounds`, which is held for the caller, and the function that brings it up to date. */
-export function trackBounds(image: Image): { bounds: Matrix<'S32'>; update(): void } {
-  const description = { type: 'S32', columns: 5, rows: 1 };
-  const bounds = createData(matrixKind, { scope: image.scope, ownership: 'hidden' }, description).hold();
-  const { plane } = bounds;
+function writeBounds(image: Image, { plane }: DataObject): void {
+  const region = image.validRegion;
+  const { x, y, width, height } = region;
   const { data } = plane;
-  const update = (): void => {
-    const region = image.validRegion;
-    const { x, y, width, height } = region;
-    const now = [x, y, x + width, y + height, Number(sameSize(region, image))];
-    if (now.some((value, index) => value !== data[index])) plane.copyFrom(bytesOf(Int32Array.from(now)));
-  };
-  return { bounds: bounds as Matrix<'S32'>, update };
+  const now = [x, y, x + width, y + height, Number(sameSize(region, image))];
+  if (now.some((value, index) => value !== data[index])) plane.copyFrom(bytesOf(Int32Array.from(now)));
+}
+
+export function updateValidRegions(binding: Binding): void {
+  const image = (number: number): Image => binding.object(number) as Image;
+  for (const rule of binding.plan.regionRules) {
+    if (rule.rule === 'kernel') applyKernelRule(rule.call, binding.values(rule.call));
+    else if (rule.rule === 'bounds') writeBounds(image(rule.image), binding.object(rule.matrix));
+    else if (rule.rule === 'region')
+      image(rule.output).inferValidRegion(image(rule.parent).validPartOf(rule.origin));
+    else {
+      const output = image(rule.output);
+      const size = wholeOf(output);
+      const shared = rule.inputs.reduce(
+        (region, input) => intersect(region, validAt(size, image(input))),
+        size,
+      );
+      output.inferValidRegion(shrink(shared, rule.reach.x, rule.reach.y));
+    }
+  }
 }

@@ -70,7 +70,7 @@ export async function drawImage(image: Image, canvas: Canvas): Promise<void> {
     );
   }
   assertShowable(image.format);
-  const { gpu } = image.scope;
+  const { gpu } = image.context.scope;
   const surface = gpu && (canvas.getContext('webgpu') as GPUCanvasContext | null);
   if (gpu && surface) return drawOnGpu(image, canvas, surface, gpu);
   const pixels = new Uint8ClampedArray(toPixels(await toRaster(image), 'RGBX'));

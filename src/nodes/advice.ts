@@ -44,7 +44,6 @@ export function whereItBelongs({ name: kernel, inputs, outputs }: AnyDefinition,
 /** For a `value` that stands where an object of `kind` should. */
 export function howToMake(kind: string, value: unknown): string {
   if (value instanceof Promise) return ' Await it first.';
-  if ((value as { kind?: unknown })?.kind === 'node') return " Pass one of the node's outputs.";
   const isRecord = typeof value === 'object' && value !== null && !(Symbol.iterator in value);
   const [output] = (isRecord && Object.entries(value).find(([, each]) => each instanceof DataObject)) || [];
   if (output) return ` Pass the object in it, as in result.${output}.`;

@@ -1,21 +1,28 @@
 import { check, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
-import type { Reference } from '../base/reference.js';
+import { Reference } from '../base/reference.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { KINDS } from '../data/kinds.js';
 import { ObjectArray, objectArrayKind } from '../data/object-array.js';
+import type { DataScope } from '../data/scope.js';
 import { howToMake, whereItBelongs } from './advice.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { DataParameter, Parameter } from './parameter.js';
 
 /** The graph in which arguments become objects, and whether the virtual ones among them are the engine's own. */
-export interface BindingSite {
-  readonly graph: Reference;
+export interface ArgumentSite {
+  readonly graph: Reference & { readonly scope: DataScope };
   readonly ownership: 'held' | 'hidden';
 }
 
-function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: BindingSite): DataObject {
+/** The output of a node that is given in place of an object. Any other value stays as it is. */
+export const asObject = (value: unknown): unknown =>
+  value instanceof Reference && value.kind === 'node'
+    ? (value as Reference & { soleOutput: DataObject }).soleOutput
+    : value;
+
+function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: ArgumentSite): DataObject {
   object.assertAlive();
   if (object.scope !== graph.scope)
     throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} belongs to another context.`);
@@ -33,7 +40,7 @@ function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: B
   );
 }
 
-function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: BindingSite): DataObject {
+function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: ArgumentSite): DataObject {
   const plain =
     value instanceof Promise || kind === 'any' ? undefined : KINDS[kind].fromPlain?.(value, rules.types[0]);
   if (!plain || kind === 'any') {
@@ -55,7 +62,7 @@ function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: 
 function virtualFor(
   description: unknown,
   { kind, rules }: DataParameter,
-  site: BindingSite,
+  site: ArgumentSite,
   bound: Values,
 ): DataObject {
   const home = { ...site, scope: site.graph.scope };
@@ -109,7 +116,7 @@ export function bindOne(
   definition: AnyDefinition,
   name: string,
   argument: unknown,
-  site: BindingSite,
+  site: ArgumentSite,
   bound: Values,
 ): unknown {
   const { inputs, outputs } = definition;
@@ -126,7 +133,8 @@ export function bindOne(
   if (value === undefined && (!isOutput || parameter.rules.isOptional)) return undefined;
   if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');
   try {
-    const bindEach = (each: unknown): DataObject => {
+    const bindEach = (given: unknown): DataObject => {
+      const each = asObject(given);
       if (each instanceof DataObject) return checkedObject(each, parameter, site).hold();
       if (!isOutput) return constantFor(each, parameter, site).hold();
       return virtualFor(each ?? {}, parameter, site, bound).hold();
@@ -145,13 +153,13 @@ export function unbind(values: Values): void {
 }
 
 /** Binds every parameter, or none. A required input that is missing is left for `verify()` to find. */
-export function bind(definition: AnyDefinition, parameters: Values, site: BindingSite): Values {
+export function bind(definition: AnyDefinition, parameters: Values, site: ArgumentSite): Values {
   if (typeof parameters !== 'object' || parameters === null || parameters instanceof DataObject) {
     const message = `${definition.name} takes its parameters by name, as in { ${Object.keys(definition.inputs).join(', ')} }.`;
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
   }
   // A kernel's function gets views of the heap.
-  if (definition.run) site.graph.scope.cpu.heap.isExposed = true;
+  if (definition.run) site.graph.scope.heap.isExposed = true;
   const values: Values = {};
   try {
     for (const name of Object.keys({ ...definition.inputs, ...definition.outputs, ...parameters })) {

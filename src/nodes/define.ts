@@ -1,11 +1,16 @@
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { Graph } from '../graph/graph.js';
 import type { AnyDefinition, Inputs, KernelDefinition, Outputs, Values } from './definition.js';
 import { Node } from './node.js';
 import type { NodeOptions } from './options.js';
 import { DataParameter, OptionParameter } from './parameter.js';
 import type { Kernel } from './signature.js';
+
+/** What a node function needs from a graph. */
+interface Graph {
+  readonly kind: string;
+  addNode(definition: AnyDefinition, parameters: Values, options?: NodeOptions): Node;
+}
 
 function problemWith(definition: AnyDefinition): string | undefined {
   const { name, inputs, outputs } = definition;

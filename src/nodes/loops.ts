@@ -1,16 +1,13 @@
+// What a kernel's `loops` body lays out: passes of generated code, and serial steps between them.
 import { roundUp } from '../base/checks.js';
 import type { Sliced } from '../base/slices.js';
 import { type Progress, progressIn, STATE_WORDS, withoutPauses } from '../compiler/loops/progress.js';
-import { Routine } from '../compiler/loops/routine.js';
+import type { Routine } from '../compiler/loops/routine.js';
 import type { Value } from '../compiler/loops/value.js';
-import type { WasmFunction } from '../compiler/wasm.js';
 import { bytesOf } from '../data/element.js';
-import { Plane, type PlaneShape } from '../data/plane.js';
-import type { Storage } from '../data/storage.js';
+import type { Plane } from '../data/plane.js';
 import type { ElementArrays, ElementType } from '../shape/element.js';
-import { toBinary, toText } from '../targets/cpu/assemble.js';
-import { type CompiledStage, cachedModule } from '../targets/cpu/compile.js';
-import type { CpuRuntime, Job } from '../targets/cpu/runtime.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
 
 export interface PassOptions {
   /** Roughly how many simple operations on elements the whole pass does. It decides whether to wake other threads. */
@@ -22,33 +19,34 @@ export interface PassOptions {
 const PARALLEL_WORK = 400_000;
 /** No task should hold a thread for much longer than the event loop's slice. */
 const TASK_WORK = 50_000_000;
-const MOST_TASKS = 0xffff;
+/** The pool counts tasks in 16 bits. */
+export const MOST_TASKS = 0xffff;
 
-/** What a kernel's `loops` body lays out at `verify()`: passes of generated code, and short serial steps between them. */
-export class Loops implements CompiledStage {
-  /** @internal */
-  readonly parts: (Job | (() => unknown))[] = [];
-  /** @internal */
-  workspaceBytes = 0;
-  /** @internal */
-  isParallel = false;
-  readonly #functions: WasmFunction[] = [];
+/**
+ * The body is called once for each binding, on objects that have no memory yet and get other memory from run to run.
+ * So it must reach their planes only through `routine.plane()`, or inside a serial step.
+ */
+export abstract class Loops {
+  constructor(readonly threads: number) {}
 
-  constructor(
-    private readonly runtime: CpuRuntime,
-    /** Gives a storage to the program, which frees it. */
-    private readonly own: (storage: Storage) => void,
-  ) {}
+  /** Memory of the routine's own, which starts as zeros and keeps what each run leaves. `pad` rounds rows up to whole vectors. */
+  abstract scratch<T extends ElementType>(shape: PlaneShape<T>, pad?: boolean): Plane<T>;
 
-  get threads(): number {
-    return this.runtime.threads;
-  }
+  /** A pass of `tasks` tasks, which run in any order and side by side. A function gives their number anew for each run. */
+  abstract tasks(
+    tasks: number | (() => number),
+    options: PassOptions,
+    body: (routine: Routine) => void,
+  ): void;
 
-  /** Memory of this node's own, which starts as zeros and keeps what each run leaves. `pad` rounds rows up to whole vectors. */
-  scratch<T extends ElementType>(shape: PlaneShape<T>, pad = false): Plane<T> {
-    const plane = Plane.create(this.runtime.heap, shape, { pad });
-    this.own(plane.storage);
-    return plane;
+  /** A serial step in TypeScript. One that can take long is a generator, and yields every millisecond or so. */
+  abstract host(step: () => unknown): void;
+
+  /** A routine that a serial step calls itself, with the address of a workspace and the number of a task. */
+  protected abstract callable(body: (routine: Routine) => void): (workspace: number, task: number) => void;
+
+  isWorthThreads(work: number): boolean {
+    return this.threads > 1 && work > PARALLEL_WORK;
   }
 
   /** One row of numbers that were worked out beforehand. */
@@ -58,26 +56,6 @@ export class Loops implements CompiledStage {
     return plane;
   }
 
-  /** A pass of `tasks` tasks, which run in any order and side by side. A function gives their number anew for each run. */
-  tasks(
-    tasks: number | (() => number),
-    { work, workspace = 0 }: PassOptions,
-    body: (routine: Routine) => void,
-  ): void {
-    const isParallel = this.threads > 1 && work > PARALLEL_WORK && tasks !== 1;
-    this.isParallel ||= isParallel;
-    this.workspaceBytes = Math.max(this.workspaceBytes, roundUp(workspace, 64));
-    this.parts.push({
-      ...this.#compile(body, isParallel),
-      isParallel,
-      get tasks(): number {
-        const count = typeof tasks === 'number' ? tasks : tasks();
-        if (count > MOST_TASKS) throw new RangeError(`A pass may have ${MOST_TASKS} tasks, not ${count}.`);
-        return count;
-      },
-    });
-  }
-
   /** A pass that shares out the numbers below `count`, in runs that start at multiples of `multiple`. Gives the number of its tasks. */
   split(
     count: number,
@@ -85,10 +63,7 @@ export class Loops implements CompiledStage {
     body: (routine: Routine, start: Value, end: Value) => void,
   ): number {
     const { work, multiple = 1 } = options;
-    const wanted = Math.max(
-      this.threads > 1 && work > PARALLEL_WORK ? this.threads * 4 : 1,
-      work / TASK_WORK,
-    );
+    const wanted = Math.max(this.isWorthThreads(work) ? this.threads * 4 : 1, work / TASK_WORK);
     const share = roundUp(Math.max(1, count / Math.min(wanted, MOST_TASKS)), multiple);
     const tasks = Math.ceil(count / share);
     this.tasks(tasks, options, (routine) => {
@@ -103,9 +78,9 @@ export class Loops implements CompiledStage {
   resumable(body: (routine: Routine, progress: Progress) => void, workspace = 0): void {
     const state = this.scratch({ type: 'S32', width: STATE_WORDS });
     const own = this.scratch({ type: 'U8', width: roundUp(workspace + 1, 64) });
-    const { entry, block } = this.#compile((f) => body(f, progressIn(f, f.plane(state).address)), false);
+    const call = this.callable((f) => body(f, progressIn(f, f.plane(state).address)));
     this.host(function* (): Sliced {
-      for (entry(block, own.address, 0); state.data[0]; entry(block, own.address, 1)) yield;
+      for (call(own.address, 0); state.data[0]; call(own.address, 1)) yield;
     });
   }
 
@@ -122,30 +97,5 @@ export class Loops implements CompiledStage {
         (f, progress) => body(f, f.of('i32', 0), f.argument(count), progress),
         options.workspace,
       );
-  }
-
-  /** A serial step in TypeScript. One that can take long is a generator, and yields every millisecond or so. */
-  host(step: () => unknown): void {
-    this.parts.push(step);
-  }
-
-  /** @internal */
-  wat(): string {
-    return this.#functions.map((each) => toText([each])).join('');
-  }
-
-  #compile(body: (routine: Routine) => void, isParallel: boolean): Pick<Job, 'module' | 'entry' | 'block'> {
-    const routine = new Routine();
-    body(routine);
-    const { target, prologue } = routine;
-    target.body.unshift(...prologue);
-    const binary = toBinary([target]);
-    const module = cachedModule(new TextDecoder('latin1').decode(binary), () => ({ binary })).module;
-    this.#functions.push(target);
-    return {
-      module,
-      entry: this.runtime.instantiate(module, isParallel),
-      block: this.table('S32', Int32Array.from(routine.arguments)).address,
-    };
   }
 }

@@ -1,21 +1,23 @@
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
-import { check, show } from '../base/checks.js';
+import { check, either, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
+import type { Remains } from '../base/live-references.js';
+import type { Owner, Reference } from '../base/reference.js';
 import { EmittingReference, type LogEntry, type ReferenceEvents } from '../base/reference.js';
 import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
-import type { Graph } from '../graph/graph.js';
-import { outermost } from '../graph/ports.js';
-import { NEVER_RUN, type Performance, withRun } from '../graph/timing.js';
+import type { DataScope } from '../data/scope.js';
 import { type Border, borderSchema } from '../shape/border.js';
 import { bindOne, mapObjects, objectsIn, objectsOf, unbind } from './bind.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { TargetChoice } from './options.js';
 import { type NodeOptions, targetSchema } from './options.js';
 import { containerOf, replicate } from './replicas.js';
+import { NEVER_RUN, type Performance, withRun } from './timing.js';
 
-export type Action = 'continue' | 'abandon';
+/** `'skip'` is like `'abandon'`, but what feeds a delay or a kernel's state still runs. */
+export type Action = 'continue' | 'abandon' | 'skip';
 // biome-ignore lint/suspicious/noConfusingVoidType: a callback that returns nothing continues
 export type NodeCallback<N = Node> = (node: N) => Action | void | Promise<Action | void>;
 
@@ -28,14 +30,24 @@ export interface NodeEvents extends ReferenceEvents {
 /** The members that an output of the same name may hide, since kernels could have such outputs before them. */
 const HIDABLE = ['status', 'performance', 'replicate', 'replicated'];
 
-/** The image behind a tensor that the engine made of it. */
-const asGiven = (object: DataObject): DataObject =>
-  object.view?.recipe[0] === 'asTensor' ? object.view.parent : object;
+/** @internal What a node needs from its graph. */
+export interface NodeOwner extends Reference {
+  readonly scope: DataScope;
+  /** Before a change after which the graph must be verified again. */
+  invalidate(): void;
+  /** After a change that only bears on the plan. */
+  replan(): void;
+  /** After objects were exchanged for like ones. */
+  markRebound(): void;
+  /** Holds those objects of a bound value that are virtual in it. */
+  adopt(value: unknown): void;
+}
 
 /** One use of a kernel in a graph. Each of its outputs is a property. */
 export class Node extends EmittingReference<NodeEvents> {
   readonly kind = 'node';
-  readonly graph: Graph;
+  readonly graph: Owner<'graph'>;
+  readonly #owner: NodeOwner;
   readonly definition: AnyDefinition;
   #target: TargetChoice;
   readonly #values: Values;
@@ -50,6 +62,8 @@ export class Node extends EmittingReference<NodeEvents> {
   /** When the first stage of this run began. */
   #began: number | undefined;
   #pipeUpCalls = 0;
+  #inputObjects: readonly [string, DataObject][] | undefined;
+  #outputObjects: readonly [string, DataObject][] | undefined;
   /** What `setup` gave, while the node is set up. */
   #life: { state: unknown } | undefined;
 
@@ -62,9 +76,10 @@ export class Node extends EmittingReference<NodeEvents> {
   }
 
   /** @internal */
-  constructor(graph: Graph, definition: AnyDefinition, values: Values, options: NodeOptions) {
+  constructor(graph: NodeOwner, definition: AnyDefinition, values: Values, options: NodeOptions) {
     super(graph.scope, 'held');
-    this.graph = graph;
+    this.graph = graph as Owner<'graph'>;
+    this.#owner = graph;
     this.definition = definition;
     this.#target = options.target ?? 'auto';
     this.#values = values;
@@ -86,7 +101,7 @@ export class Node extends EmittingReference<NodeEvents> {
   set target(target: TargetChoice) {
     this.assertAlive();
     const checked = check(targetSchema, target, `The target of the ${this.label}`);
-    this.graph.invalidate();
+    this.#owner.invalidate();
     this.#target = checked;
   }
 
@@ -112,7 +127,7 @@ export class Node extends EmittingReference<NodeEvents> {
   set border(border: Border) {
     this.assertAlive();
     const checked = check(borderSchema, border, `The border of the ${this.label}`);
-    this.graph.invalidate();
+    this.#owner.invalidate();
     this.#border = checked;
   }
 
@@ -121,25 +136,39 @@ export class Node extends EmittingReference<NodeEvents> {
   }
 
   /** @internal */
-  get inputObjects(): [string, DataObject][] {
-    return this.replicaValues.flatMap((values) => objectsOf(this.definition.inputs, values));
+  get inputObjects(): readonly [string, DataObject][] {
+    this.#inputObjects ??= this.#objectsOf(this.definition.inputs);
+    return this.#inputObjects;
   }
 
   /** @internal */
-  get outputObjects(): [string, DataObject][] {
-    return this.replicaValues.flatMap((values) => objectsOf(this.definition.outputs, values));
+  get outputObjects(): readonly [string, DataObject][] {
+    this.#outputObjects ??= this.#objectsOf(this.definition.outputs);
+    return this.#outputObjects;
   }
 
   /** @internal The arguments of each replica: just its own, unless it is replicated. */
-  get replicaValues(): Values[] {
-    return replicate(this.#values, this.#replicated);
+  get replicaValues(): readonly Values[] {
+    return this.#replicated.length > 0 ? replicate(this.#values, this.#replicated) : [{ ...this.#values }];
   }
 
-  /** @internal Differs whenever its objects do. */
-  get bindingKey(): string {
-    return Object.values(this.#values)
-      .map((value) => objectsIn(value).map((object) => asGiven(object).id))
-      .join();
+  /** @internal The output that it stands for wherever an object is taken. */
+  get soleOutput(): DataObject {
+    this.assertAlive();
+    const names = Object.keys(this.definition.outputs).filter((name) => this.#values[name] !== undefined);
+    const output = this.#values[names[0]];
+    if (names.length === 1 && output instanceof DataObject) return output;
+    const problem =
+      names.length === 0 ? 'has no output' : `has several outputs. Pass one of them: ${either(names)}`;
+    throw new VxError('VX_ERROR_INVALID_TYPE', `The ${this.label} ${problem}.`);
+  }
+
+  /** @internal */
+  override get remains(): Remains {
+    return {
+      ...super.remains,
+      held: [...Object.values(this.#values).flatMap(objectsIn), ...this.#containers],
+    };
   }
 
   /** @internal */
@@ -150,7 +179,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** Gives a parameter another object or value. The graph is verified again before its next run. */
   setParameter(name: string, value: unknown): void {
     this.assertAlive();
-    this.graph.invalidate();
+    this.#owner.invalidate();
     this.#rebind(name, value);
   }
 
@@ -166,7 +195,7 @@ export class Node extends EmittingReference<NodeEvents> {
       'The parameters to replicate',
     );
     replicate(this.#values, checked);
-    this.graph.invalidate();
+    this.#owner.invalidate();
     this.#replicated = Object.freeze([...checked]);
     this.#watchContainers();
     return this;
@@ -174,25 +203,28 @@ export class Node extends EmittingReference<NodeEvents> {
 
   /** @internal Like `setParameter`, but an object that is like the last one needs no new check of the graph. */
   exchangeParameter(name: string, value: unknown): void {
-    const previous = this.#values[name];
     const isOrdinary = (object: unknown): object is DataObject =>
       object instanceof DataObject &&
       !object.isVirtual &&
       !object.isConstant &&
       !(name in this.definition.outputs && object.isReadOnly);
-    if (!isOrdinary(value) || !isOrdinary(previous) || !value.isLike(asGiven(previous)))
-      this.graph.invalidate();
-    this.graph.markRebound();
+    const [before, after] = [this.#values[name], value].map((each) => (Array.isArray(each) ? each : [each]));
+    const isAlike = (object: unknown, previous: unknown): boolean =>
+      (object === previous && object instanceof DataObject) ||
+      (isOrdinary(object) && isOrdinary(previous) && object.asGiven.isLike(previous.asGiven));
+    if (before.length !== after.length || !after.every((object, index) => isAlike(object, before[index])))
+      this.#owner.invalidate();
+    this.#owner.markRebound();
     this.#rebind(name, value);
   }
 
   /** @internal */
   followSlots(successors: ReadonlyMap<DataObject, DataObject>): void {
     for (const [name, value] of Object.entries(this.#values)) {
-      if (!objectsIn(value).some((object) => successors.has(asGiven(object)))) continue;
+      if (!objectsIn(value).some((object) => successors.has(object.asGiven))) continue;
       this.exchangeParameter(
         name,
-        mapObjects(value, (object) => successors.get(asGiven(object)) ?? object),
+        mapObjects(value, (object) => successors.get(object.asGiven) ?? object),
       );
     }
   }
@@ -233,7 +265,7 @@ export class Node extends EmittingReference<NodeEvents> {
       );
     }
     this.#callback = callback;
-    this.graph.replan();
+    this.#owner.replan();
     return this;
   }
 
@@ -274,7 +306,7 @@ export class Node extends EmittingReference<NodeEvents> {
       this.definition,
       name,
       value,
-      { graph: this.graph, ownership: 'held' },
+      { graph: this.#owner, ownership: 'held' },
       this.#values,
     );
     const previous = this.#values[name];
@@ -285,16 +317,24 @@ export class Node extends EmittingReference<NodeEvents> {
       throw error;
     }
     this.#values[name] = bound;
-    this.graph.adopt(bound);
+    this.#owner.adopt(bound);
     this.#watchContainers();
     unbind({ previous });
   }
 
+  #objectsOf(parameters: object): [string, DataObject][] {
+    return this.replicaValues.flatMap((values) => objectsOf(parameters, values));
+  }
+
+  /** Follows a change of its objects. */
   #watchContainers(): void {
+    this.#inputObjects = undefined;
+    this.#outputObjects = undefined;
+    this.noteChange();
     const previous = this.#containers;
     const objects = this.isFreed ? [] : Object.values(this.#values).flatMap(objectsIn);
     for (const delay of this.#delays) delay.users.delete(this);
-    this.#delays = objects.map(outermost).filter((outer) => outer instanceof Delay);
+    this.#delays = objects.map(({ outermost }) => outermost).filter((outer) => outer instanceof Delay);
     for (const delay of this.#delays) delay.users.add(this);
     this.#containers = this.isFreed
       ? []

@@ -19,6 +19,7 @@ import { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
 import { ELEMENTS } from '../shape/element.js';
 import { type Channel, channelNumber, isGrey } from '../shape/format.js';
+import type { SlotTable } from './slots.js';
 
 /** How far from its pixel a stencil may look. */
 const MOST_REACH = 64;
@@ -32,7 +33,15 @@ export class SourceTable implements ArgumentTools {
   readonly arguments: ArgumentValue[] = [];
   readonly #sizes = new Map<Plane, Size>();
 
-  constructor(readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[]) {}
+  /** Whether an expression has read an element of a plain value. */
+  hasPlainValues = false;
+
+  constructor(
+    readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[],
+    readonly slots: SlotTable,
+    /** Whether plain values become constants at once, and not only when a stage is specialised. */
+    readonly inlinesPlainValues: boolean,
+  ) {}
 
   /** What lies past the edges of a channel of `plane`. Ask only if it matters, since a constant must fit the plane. */
   edge({ plane, channel, number = channel }: Place, ifUndefined: Edge): Edge {
@@ -43,8 +52,11 @@ export class SourceTable implements ArgumentTools {
   }
 
   slot(plane: Plane, edge: Edge): number {
-    const known = this.sources.findIndex((source) => source.edge === edge && source.plane.equals(plane));
-    return known >= 0 ? known : this.sources.push({ plane, edge }) - 1;
+    const slot = this.slots.slotOf(plane.storage);
+    const known = this.sources.findIndex(
+      (source) => source.edge === edge && source.plane.slot === slot && source.plane.hasLayoutOf(plane),
+    );
+    return known >= 0 ? known : this.sources.push({ plane: this.slots.planeOf(plane), edge }) - 1;
   }
 
   readonly argument = (value: number, range: Range): Expression => {
@@ -101,15 +113,21 @@ function access(place: Place, fields: Addressing, args: Term[] = [], isBordered 
 const load = (place: Place, dx: number, dy: number, isBordered: boolean, stepX = 1, stepY = 1): Term =>
   access(place, { op: 'load', dx: dx + 0, dy: dy + 0, stepX, stepY }, [], isBordered);
 
-/** When the value of an element is compiled in: if the node was given a plain value, as a guess too, or never. */
-type Binding = 'plain' | 'steady' | 'fresh';
+/** Whether a specialised stage compiles an element in: if the node was given a plain value, always, or never. */
+type Specialisation = 'if plain' | 'always' | 'never';
 
-function element(object: DataObject, place: Place, x: number, y: number, binding: Binding): Term {
-  const { plane, channel } = place;
-  check(wholeNumber(0, plane.width - 1), x, `The column of an element of the ${object.label}`);
-  check(wholeNumber(0, plane.height - 1), y, `The row of an element of the ${object.label}`);
-  const loaded = access(place, { op: 'uniform', x, y, isSteady: binding === 'steady' });
-  if (!object.isConstant || binding === 'fresh') return loaded;
+function element(object: DataObject, place: Place, x: number, y: number, when: Specialisation): Term {
+  const { table, plane, channel } = place;
+  const checkIndex = (index: number, size: number, name: string): void => {
+    if (!Number.isInteger(index) || index < 0 || index >= size)
+      check(wholeNumber(0, size - 1), index, `The ${name} of an element of the ${object.label}`);
+  };
+  checkIndex(x, plane.width, 'column');
+  checkIndex(y, plane.height, 'row');
+  const isPlain = object.isConstant && when !== 'never';
+  const loaded = access(place, { op: 'uniform', x, y, isSpecialisable: isPlain || when === 'always' });
+  table.hasPlainValues ||= isPlain;
+  if (!isPlain || !table.inlinesPlainValues) return loaded;
   const value = Number(plane.data[y * plane.elementStride + x * plane.channels + channel]);
   return numberOf(value, loaded.type);
 }
@@ -149,7 +167,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     number = channel,
   ) {
     const place = { table, plane, channel, number };
-    super(object.kind === 'scalar' ? element(object, place, 0, 0, 'plain') : load(place, 0, 0, false));
+    super(object.kind === 'scalar' ? element(object, place, 0, 0, 'if plain') : load(place, 0, 0, false));
     this.#place = place;
   }
 
@@ -167,19 +185,19 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     );
   }
 
-  /** One fixed element, as of a matrix. It is compiled in if the node was given a plain value. */
+  /** One fixed element, as of a matrix. */
   element(x: number, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'plain'));
+    return new Expression(element(this.object, this.#place, x, y, 'if plain'));
   }
 
-  /** @internal An element that seldom changes. The CPU gets a second form of the code, for its value at `verify()`. */
-  steady(x = 0, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'steady'));
+  /** @internal An element that seldom changes. A stage that has run long enough with one value is specialised for it. */
+  specialisable(x = 0, y = 0): Expression {
+    return new Expression(element(this.object, this.#place, x, y, 'always'));
   }
 
   /** @internal An element that is not worth compiling in, so that one module serves all its values. */
-  fresh(x = 0, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'fresh'));
+  uniform(x = 0, y = 0): Expression {
+    return new Expression(element(this.object, this.#place, x, y, 'never'));
   }
 
   /** @internal See `ArgumentTools`. */

@@ -1,16 +1,28 @@
+import type { Owner } from '../base/reference.js';
 import type { KindName, Kinds } from '../data/kinds.js';
-import type { Graph } from '../graph/graph.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { Node } from './node.js';
 import type { NodeOptions } from './options.js';
 import type { DataParameter, Listed, OptionParameter, TypeTable } from './parameter.js';
+
+declare const soleOutput: unique symbol;
+
+/** A node with one output, which stands for that output wherever an object is taken. */
+export interface StandsFor<O> {
+  readonly [soleOutput]: O;
+}
+
+/** What an argument stands for. */
+export type ObjectOf<Argument> = Argument extends StandsFor<infer O> ? O : Argument;
+
+type OrNode<O> = O | StandsFor<O>;
 
 /** A tensor node takes a one-channel image too. */
 type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
 
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>
-    ? Listed<P, Accepted<K> | Kinds<T>[K]['plain']>
+    ? Listed<P, OrNode<Accepted<K>> | Kinds<T>[K]['plain']>
     : P extends OptionParameter<infer Value>
       ? Value
       : never;
@@ -37,7 +49,7 @@ type TypeOf<Argument> = Argument extends { format: infer F }
     ? T
     : string;
 
-type Given<A, Name> = Name extends keyof A ? TypeOf<A[Name]> : string;
+type Given<A, Name> = Name extends keyof A ? TypeOf<ObjectOf<A[Name]>> : string;
 
 /** For the type checker only: an output's type for each type of the input `a`, and then of `b`. */
 export interface PairTable<Types> {
@@ -92,7 +104,7 @@ export type Checked<P, A> = {
 };
 
 type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'
-  ? A[(Name | P['rules']['like']) & keyof A] & Kinds['any']['object']
+  ? ObjectOf<A[(Name | P['rules']['like']) & keyof A]> & Kinds['any']['object']
   : Kinds<Possible<P, A, Name>>[P['kind']]['object'];
 
 export type KernelOutputs<O extends Outputs, A> = {
@@ -101,13 +113,25 @@ export type KernelOutputs<O extends Outputs, A> = {
     | (O[Name]['traits']['need'] extends 'optional' ? (Name extends keyof A ? never : undefined) : never);
 };
 
+/** The names of the outputs that a node has with the arguments `A`. */
+type Present<O extends Outputs, A> = {
+  [Name in keyof O]: O[Name]['traits']['need'] extends 'optional' ? Name & keyof A : Name;
+}[keyof O];
+
+/** `StandsFor` the output, if `Names` is just one. */
+type SoleOutput<Objects, Names, All = Names> = [Names] extends [never]
+  ? unknown
+  : (Names extends unknown ? ([All] extends [Names] ? true : false) : never) extends true
+    ? StandsFor<Objects[Names & keyof Objects]>
+    : unknown;
+
 /** A node function: it adds a node to a graph, and each output is a property of that node. */
 export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
   <const A extends KernelArguments<I, O>>(
-    graph: Graph,
+    graph: Owner<'graph'>,
     parameters: A & Checked<I & O, A>,
     options?: NodeOptions,
-  ): Node & KernelOutputs<O, A>;
+  ): Node & KernelOutputs<O, A> & SoleOutput<KernelOutputs<O, A>, Present<O, A>>;
   /** For the type checker only. */
   readonly signature?: { inputs: I; outputs: O };
 }

@@ -1,6 +1,6 @@
 import { range } from '../../base/checks.js';
-import type { Plane } from '../../data/plane.js';
 import { ELEMENTS, type ElementType } from '../../shape/element.js';
+import type { PlaneLayout } from '../../shape/plane-layout.js';
 import { type Code, code, instruction, WasmFunction } from '../wasm.js';
 import {
   type MemoryType,
@@ -11,6 +11,9 @@ import {
   vectorType,
 } from './types.js';
 import { type Emitter, type Operand, Value, Variable } from './value.js';
+
+/** A plane whose address is asked for anew whenever a binding is attached to other objects. */
+export type LocatedPlane = PlaneLayout & { readonly address: number };
 
 /** A plane as generated code sees it. Nothing checks that an address lies inside it. */
 export interface PlaneAccess {
@@ -36,7 +39,7 @@ type LoopBody = (index: Value, loop: LoopExits) => void;
 export class Routine implements Emitter {
   /** It takes the address of its arguments, the thread's workspace and the number of the task. */
   readonly target = new WasmFunction(3);
-  readonly arguments: number[] = [];
+  readonly arguments: (number | LocatedPlane)[] = [];
   /** The loads of the arguments, which come before all else. */
   readonly prologue: Code[] = [];
   /** The statements of each block that is open, outermost first. */
@@ -83,7 +86,7 @@ export class Routine implements Emitter {
   }
 
   /** An i32 that is not compiled in, so that one module serves every size and address. */
-  argument(value: number): Value {
+  argument(value: number | LocatedPlane): Value {
     const load = instruction('i32.load', [4 * (this.arguments.push(value) - 1)], this.target.parameters[0]);
     return new Value(this, 'i32', this.target.local('i32', load, this.prologue));
   }
@@ -96,8 +99,8 @@ export class Routine implements Emitter {
     return new Value(this, type, this.target.local(type, load, this.prologue));
   }
 
-  plane(plane: Plane): PlaneAccess {
-    const [address, stride] = [plane.address, plane.stride].map((value) => this.argument(value));
+  plane(plane: LocatedPlane): PlaneAccess {
+    const [address, stride] = [plane, plane.stride].map((value) => this.argument(value));
     const type = memoryTypeOf(plane.type);
     const row = (y: Operand): Value => (y === 0 ? address : stride.mul(y).add(address));
     const at = (x: Operand, y: Operand = 0): Value =>

@@ -5,7 +5,6 @@ import { DataObject } from '../../data/data-object.js';
 import { madeBy, saveStructure } from '../../graph/file/save.js';
 import { ObjectSaver } from '../../graph/file/save-objects.js';
 import type { Graph } from '../../graph/graph.js';
-import { outermost } from '../../graph/ports.js';
 import type { Context } from '../context.js';
 import { type ExportIndex, encodeExport, useSchema } from './format.js';
 import { stateOf } from './state.js';
@@ -42,8 +41,8 @@ export async function exportObjects(context: Context, given: readonly ExportItem
     const checked = check(useSchema, use, `The use of item ${items.length}`);
     if (object instanceof DataObject) {
       hasContents.set(
-        outermost(object),
-        checked === 'contents' || (hasContents.get(outermost(object)) ?? false),
+        object.outermost,
+        checked === 'contents' || (hasContents.get(object.outermost) ?? false),
       );
       items.push({ use: checked, item: saver.nameOf(object) });
       continue;
@@ -52,7 +51,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
     const made = new Set(madeBy(graph));
     for (const result of made) results.add(result);
     for (const [, input] of graph.nodes.flatMap(({ inputObjects }) => inputObjects))
-      if (!made.has(outermost(input))) needed.add(outermost(input));
+      if (!made.has(input.outermost)) needed.add(input.outermost);
     items.push({ use: 'contents', item: saveStructure(graph, saver), hint: graph.hint });
   }
   // An object that is not listed keeps its contents, unless a graph makes all of them and no other graph reads them.
@@ -60,7 +59,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
     ([object]) =>
       !object.isVirtual &&
       !object.isReadOnly &&
-      object === outermost(object) &&
+      object === object.outermost &&
       (hasContents.get(object) ?? (needed.has(object) || !results.has(object))),
   );
   const contents = await Promise.all(
@@ -70,7 +69,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
   const states = [...saver.names].flatMap(([object, name]) =>
     object.container
       ? []
-      : [[name, stateOf(object, withContents.has(outermost(object)) || object.isReadOnly)]],
+      : [[name, stateOf(object, withContents.has(object.outermost) || object.isReadOnly)]],
   );
   const index: ExportIndex = {
     objects: Object.fromEntries(saver.entries),

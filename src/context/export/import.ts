@@ -2,7 +2,6 @@ import { show, suggest } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Graph } from '../../graph/graph.js';
-import { outermost } from '../../graph/ports.js';
 import type { Context } from '../context.js';
 import { build } from '../file/load.js';
 import { ObjectLoader } from '../file/load-objects.js';
@@ -85,7 +84,7 @@ export async function importObjects(
     for (const graph of graphs) await graph.verify();
     // Verifying infers the valid regions of outputs, but those that came with contents go with them.
     const filled = new Set(index.contents.map(([key]) => loader.get(key)));
-    for (const [object, state] of states) if (filled.has(outermost(object))) restoreState(object, state);
+    for (const [object, state] of states) if (filled.has(object.outermost)) restoreState(object, state);
     for (const member of [...loader.objects.values()].flatMap(membersOf))
       if (!member.isVirtual && !named.has(member.name)) named.set(member.name, member);
     named.delete('');

@@ -11,13 +11,13 @@ import { Matrix } from '../../data/matrix.js';
 import { ObjectArray } from '../../data/object-array.js';
 import { setMask } from '../../data/pattern.js';
 import { Pyramid } from '../../data/pyramid.js';
+import type { DataScope } from '../../data/scope.js';
 import { Tensor } from '../../data/tensor.js';
 import { type GraphFile, type ObjectEntry, objectSchema } from '../../graph/file/schema.js';
 import { fromJsonValue } from '../../graph/file/values.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Channel } from '../../shape/format.js';
 import type { Rectangle } from '../../shape/rectangle.js';
-import type { Scope } from '../scope.js';
 
 const refuse = (problem: string): never => {
   throw new VxError('VX_ERROR_INVALID_GRAPH', problem);
@@ -68,7 +68,7 @@ export class ObjectLoader implements Disposable {
   #place: { graph: Graph; file: GraphFile } | undefined;
 
   constructor(
-    readonly scope: Scope,
+    readonly scope: DataScope,
     entries: GraphFile['objects'] = {},
   ) {
     this.#entries = new Map(Object.entries(entries) as [string, ObjectEntry][]);

@@ -3,8 +3,7 @@ import type { DataObject } from '../../data/data-object.js';
 import { mapObjects } from '../../nodes/bind.js';
 import { Node } from '../../nodes/node.js';
 import type { Graph } from '../graph.js';
-import { overwrittenBy } from '../order.js';
-import { outermost } from '../ports.js';
+import { overwrittenBy } from '../passes/order.js';
 import { ObjectSaver } from './save-objects.js';
 import { GRAPH_FILE_VERSION, type GraphFile } from './schema.js';
 import { toJsonValue } from './values.js';
@@ -53,9 +52,9 @@ export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
 
 /** The graph's structure, and the contents of the small objects that it only reads. Pixels are left out. */
 export function saveGraph(graph: Graph): GraphFile {
-  const made = new Set(madeBy(graph).map(outermost));
+  const made = new Set(madeBy(graph).map(({ outermost }) => outermost));
   const written = new Set(
-    graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => outermost(object))),
+    graph.nodes.flatMap(({ outputObjects }) => outputObjects.map(([, object]) => object.outermost)),
   );
   const isInput = (object: DataObject): boolean => !made.has(object);
   const saver = new ObjectSaver((object) => ({
@@ -65,7 +64,7 @@ export function saveGraph(graph: Graph): GraphFile {
   const { nodes, ...settings } = saveStructure(graph, saver);
   const ports = [...saver.names].filter(
     ([object]) =>
-      !object.isVirtual && !object.isReadOnly && object === outermost(object) && object.kind !== 'delay',
+      !object.isVirtual && !object.isReadOnly && object === object.outermost && object.kind !== 'delay',
   );
   const side = (belongs: (object: DataObject) => boolean): string[] =>
     ports.flatMap(([object, name]) => (belongs(object) ? [name] : []));

@@ -14,7 +14,7 @@ export const convolve = defineKernel({
     const [reachX, reachY] = [columns >> 1, rows >> 1];
     const mirrored = (offset: number): number[] => (offset === 0 ? [0] : [-offset, offset]);
     const product = (dx: number, dy: number): Expression =>
-      input.at(dx, dy).mul(convolution.steady(reachX - dx, reachY - dy));
+      input.at(dx, dy).mul(convolution.specialisable(reachX - dx, reachY - dy));
     // Mirrored places are added first, so that those with equal coefficients share one multiplication.
     const total = sum(
       range(reachY + 1).flatMap((y) =>
@@ -23,7 +23,7 @@ export const convolve = defineKernel({
         ),
       ),
     );
-    const shift = convolution.over(shiftPlane).steady().min(31);
+    const shift = convolution.over(shiftPlane).specialisable().min(31);
     // Shifting rounds down. That differs only for negative sums, which U8 makes 0 either way.
     const bias = format === 'U8' ? 0 : total.shr(31).and(constant(1).shl(shift).sub(1));
     return { output: total.add(bias).wrap('S32').shr(shift).saturate(format) };

@@ -47,7 +47,7 @@ export const nonLinearFilter = defineKernel({
     const each = (value: (x: number, y: number) => Expression): Expression[][] =>
       range(rows).map((y) => range(columns).map((x) => value(x, y)));
     const pixel = (x: number, y: number): Expression => input.at(x - origin.x, y - origin.y);
-    const weights = each((x, y) => mask.steady(x, y).min(1));
+    const weights = each((x, y) => mask.specialisable(x, y).min(1));
     const most = input.object.format === 'U1' ? 1 : 255;
     if (choice === 'median') return { output: median(each(pixel), weights, most) };
     const masked = each((x, y) =>

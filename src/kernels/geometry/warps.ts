@@ -65,9 +65,9 @@ function checkShape({ columns, rows }: Matrix, wanted: number, terms: string): v
 
 /** The three terms of one coordinate in the input. */
 const termsOf = (matrix: Sampler, coordinate: number, x: Expression, y: Expression): Expression[] => [
-  matrix.fresh(coordinate, 0).mul(x),
-  matrix.fresh(coordinate, 1).mul(y),
-  matrix.fresh(coordinate, 2),
+  matrix.uniform(coordinate, 0).mul(x),
+  matrix.uniform(coordinate, 1).mul(y),
+  matrix.uniform(coordinate, 2),
 ];
 
 const sampleAffine = defineKernel({

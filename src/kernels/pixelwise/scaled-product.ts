@@ -57,10 +57,10 @@ export function scaledProduct(
   unit = 1,
 ): Expression {
   const product = a.mul(b);
-  const bits = scale.over(scale.object.plane.reinterpret('U32')).steady();
+  const bits = scale.over(scale.object.plane.reinterpret('U32')).specialisable();
   const count = constant(UNIT_EXPONENT).sub(bits.shr(FRACTION_BITS)).clamp(0, 15);
   const isPower = bits.eq(constant(UNIT_EXPONENT).sub(count).shl(FRACTION_BITS));
   const shifted = divideByPower(product, count.add(Math.log2(unit)), policy.rounding === 'zero');
-  const factor = unit === 1 ? scale.steady() : scale.steady().mul(1 / unit);
+  const factor = unit === 1 ? scale.specialisable() : scale.specialisable().mul(1 / unit);
   return shortcut(isPower, shifted[policy.overflow](type), scaleInFloats(product, factor, policy, type));
 }

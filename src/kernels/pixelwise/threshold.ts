@@ -9,7 +9,7 @@ import type { Sampler } from '../../nodes/sampler.js';
 /** What a threshold writes for true and for false, in an image of `format`. */
 export const truthValues = (threshold: Sampler, format: 'U8' | 'U1'): Expression[] =>
   [THRESHOLD_FIELDS.trueValue, THRESHOLD_FIELDS.falseValue].map((field) =>
-    threshold.steady(field).clamp(0, format === 'U1' ? 1 : 255),
+    threshold.specialisable(field).clamp(0, format === 'U1' ? 1 : 255),
   );
 
 export const threshold = defineKernel({

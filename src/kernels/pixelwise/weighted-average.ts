@@ -13,7 +13,7 @@ export const weightedAverage = defineKernel({
     throw new VxError('VX_ERROR_INVALID_VALUE', `'alpha' is ${alpha.value}, but must be from 0 to 1.`);
   },
   pixel({ a, b, alpha }) {
-    const weight = alpha.steady();
+    const weight = alpha.specialisable();
     const general = constant(1).sub(weight).mul(b).add(weight.mul(a)).saturate('U8');
     const parts = weight.mul(256).saturate('S32').clamp(0, 256);
     const quick = a

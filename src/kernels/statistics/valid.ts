@@ -25,9 +25,9 @@ export function whereValid(
   value: Expression,
   otherwise: number,
 ): Expression {
-  const bound = (index: number): Expression => held.fresh(index).saturate('U16');
+  const bound = (index: number): Expression => held.uniform(index).saturate('U16');
   const isInside = [x, y]
     .flatMap((place, axis) => (place ? [place.ge(bound(axis)).and(place.lt(bound(axis + 2)))] : []))
     .reduce((a, b) => a.and(b));
-  return shortcut(held.steady(4).eq(1), value, isInside.select(value, otherwise));
+  return shortcut(held.specialisable(4).eq(1), value, isInside.select(value, otherwise));
 }

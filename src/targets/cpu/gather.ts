@@ -1,11 +1,12 @@
 import { range } from '../../base/checks.js';
 import { constantOf, type GatherTerm, type Term } from '../../compiler/term.js';
-import type { Plane } from '../../data/plane.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
 import { anyOf, pickBytes, splat, zip } from './lanes.js';
 import { laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
+import type { Word } from './view.js';
 
 // Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are held inside the plane.
 
@@ -19,7 +20,7 @@ interface Gather {
   readonly rows: Rows;
   readonly vectors: Vectors;
   readonly slot: number;
-  readonly plane: Plane;
+  readonly plane: SlotPlane;
   readonly x: Term;
   readonly y: Term;
   readonly dy: number;
@@ -91,7 +92,7 @@ function fromWindow(gather: Gather, count: number): Recipe {
 /** A lane at a time. */
 function fromAnywhere(gather: Gather): Recipe {
   const { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits } = gather;
-  const spread = (name: string, getter: (plane: Plane) => number): Code =>
+  const spread = (name: string, getter: (plane: SlotPlane) => Word): Code =>
     vectors.once(`input ${slot} ${name}`, { varies: false }, () =>
       code('i32x4.splat', rows.input(slot, name, getter)),
     );
@@ -115,7 +116,7 @@ function fromAnywhere(gather: Gather): Recipe {
       return code(
         'i32x4.add',
         inside,
-        spread('address', ({ address }) => address),
+        spread('address', (plane) => plane),
       );
     });
   const addressOf = (lane: number): Code => {

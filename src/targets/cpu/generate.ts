@@ -2,7 +2,7 @@ import { range, roundUp } from '../../base/checks.js';
 import { leadOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isPixel, type Term, truth, withFields } from '../../compiler/term.js';
-import { VECTOR_PIXELS } from '../../data/plane.js';
+import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { withAnchors } from './anchors.js';
 import {
   add,

@@ -9,14 +9,14 @@ import {
   type UniformTerm,
   withFields,
 } from '../../compiler/term.js';
-import type { Plane } from '../../data/plane.js';
 import { ELEMENTS } from '../../shape/element.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import { type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
 import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';
 import { lookBack, type Rows } from './rows.js';
 
-export const laneOfPlane = ({ type }: Plane): Lane =>
+export const laneOfPlane = ({ type }: SlotPlane): Lane =>
   laneOf(Math.max(8, ELEMENTS[type].bits), ELEMENTS[type].least < 0);
 
 /** One channel of every `step`th pixel of a row, from pixel `first` past `address` on. */
@@ -30,7 +30,13 @@ export interface Run {
   readonly lane: Lane;
 }
 
-export const runIn = (plane: Plane, address: () => Code, channel: number, first: number, step = 1): Run => {
+export const runIn = (
+  plane: SlotPlane,
+  address: () => Code,
+  channel: number,
+  first: number,
+  step = 1,
+): Run => {
   const lane = laneOfPlane(plane);
   return { address, first, step, pixelBytes: plane.pixelBytes, place: (channel * lane.bits) / 8, lane };
 };

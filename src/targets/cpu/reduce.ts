@@ -3,7 +3,7 @@ import type { Reducer } from '../../compiler/expression.js';
 import type { Store } from '../../compiler/operation.js';
 import { type Lane, laneOf, within } from '../../compiler/ranges.js';
 import type { Term } from '../../compiler/term.js';
-import { VECTOR_PIXELS } from '../../data/plane.js';
+import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { isShortProduct, type Vectors } from './arithmetic.js';
 import { assign, both, type Code, code, instruction, sub, vectorOf } from './code.js';
 import { shapeOf, signOf, splat, storageLane } from './lanes.js';

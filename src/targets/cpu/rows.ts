@@ -1,6 +1,6 @@
 import { roundUp } from '../../base/checks.js';
-import type { Plane } from '../../data/plane.js';
 import type { Edge } from '../../shape/border.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import {
   type Argument,
   add,
@@ -16,7 +16,7 @@ import {
   WasmFunction,
 } from './code.js';
 import type { View } from './layout.js';
-import type { Arguments } from './view.js';
+import type { Arguments, Word } from './view.js';
 
 /** Offsets in loads cannot be negative, so the pointer to a row starts early. An even number keeps pairs of pixels together. */
 export const lookBack = ({ reachX }: { readonly reachX: number }): number => roundUp(reachX, 2);
@@ -73,7 +73,7 @@ export class Rows {
     return body;
   }
 
-  argument(key: string, getter: (layout: View) => number): Code {
+  argument(key: string, getter: (layout: View) => Word): Code {
     return this.once(key, () => this.args.load(this.target.parameters[0], getter));
   }
 
@@ -92,8 +92,8 @@ export class Rows {
   }
 
   /** The address of row `y` of the plane that `key` stands for. */
-  planeRow(key: string, plane: (layout: View) => Plane, y: Argument): Code {
-    const address = this.argument(`${key} address`, (layout) => plane(layout).address);
+  planeRow(key: string, plane: (layout: View) => SlotPlane, y: Argument): Code {
+    const address = this.argument(`${key} address`, plane);
     return add(
       address,
       mul(
@@ -104,7 +104,7 @@ export class Rows {
   }
 
   /** A number that describes the plane of an input. */
-  input(slot: number, name: string, getter: (plane: Plane) => number): Code {
+  input(slot: number, name: string, getter: (plane: SlotPlane) => Word): Code {
     return this.argument(`input ${slot} ${name}`, ({ stage }) => getter(stage.inputs[slot].plane));
   }
 

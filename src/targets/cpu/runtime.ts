@@ -2,9 +2,9 @@
 import { announce, warn, warnOnConsole } from '../../base/announce.js';
 import { locate } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import { yieldToEventLoop } from '../../base/platform.js';
 import type { Reference } from '../../base/reference.js';
 import { Heap } from '../../data/heap.js';
+import type { RunControl } from '../../nodes/target.js';
 import { Pool, type Workspace } from './pool.js';
 import { failedStart, loadThreadPlatform, type Obstacle, type ThreadPlatform } from './threads.js';
 
@@ -17,10 +17,8 @@ export interface Job {
   readonly block: number;
   readonly tasks: number;
   readonly isParallel: boolean;
+  readonly workspace: Workspace;
 }
-
-/** How long a run may hold the event loop. */
-export const SLICE_MILLISECONDS = 8;
 
 /** A memory reserves gigabytes of address space until it is collected, so a small one goes to the next context. */
 let spareHeap: Heap | undefined;
@@ -83,12 +81,12 @@ export class CpuRuntime {
     return entry;
   }
 
-  /** Does every task of `job`. One that outlasts a slice goes on in a promise, calling `checkpoint` between slices. */
-  run(job: Job, workspace: Workspace, checkpoint: () => void): Promise<void> | undefined {
-    const { tasks } = job;
+  /** Does every task of `job`. One that outlasts the run's slice of time goes on in a promise. */
+  run(job: Job, { slice, isFrugal }: RunControl): Promise<void> | undefined {
+    const { tasks, workspace } = job;
     if (tasks === 0) return undefined;
     const work = (task: number): void => job.entry(job.block, workspace.address, task);
-    const pool = job.isParallel && tasks > 1 ? this.#workers() : undefined;
+    const pool = job.isParallel && !isFrugal && tasks > 1 ? this.#workers() : undefined;
     pool?.offer(job.module, job.block, tasks, workspace);
     let next = 0;
     const advance = (): boolean => {
@@ -96,23 +94,24 @@ export class CpuRuntime {
       work(next++);
       return next === tasks;
     };
-    const slice = (): boolean => {
-      try {
-        checkpoint();
-        const end = performance.now() + SLICE_MILLISECONDS;
-        while (!advance()) if (performance.now() > end) return false;
-        return true;
-      } catch (error) {
-        // Through `this`, so that a job under way keeps its runtime from being collected.
-        if (pool && pool === this.#pool) pool.cancel();
-        throw error instanceof WebAssembly.RuntimeError ? locate('Generated code failed', error) : error;
-      }
+    const fail = (error: unknown): never => {
+      // Through `this`, so that a job under way keeps its runtime from being collected.
+      if (pool && pool === this.#pool) pool.cancel();
+      throw error instanceof WebAssembly.RuntimeError ? locate('Generated code failed', error) : error;
+    };
+    const isDone = (): boolean => {
+      while (!advance()) if (slice.isOver) return false;
+      return true;
     };
     const finish = async (): Promise<void> => {
-      do await yieldToEventLoop();
-      while (!slice());
+      do await slice.next();
+      while (!isDone());
     };
-    return slice() ? undefined : finish();
+    try {
+      return isDone() ? undefined : finish().catch(fail);
+    } catch (error) {
+      return fail(error);
+    }
   }
 
   /** Ends the threads. The heap can serve again only if no run and no view is left that might still reach it. */

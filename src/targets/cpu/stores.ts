@@ -1,8 +1,8 @@
 import { range } from '../../base/checks.js';
 import type { Store } from '../../compiler/operation.js';
 import type { Term } from '../../compiler/term.js';
-import { VECTOR_PIXELS } from '../../data/plane.js';
 import { ELEMENTS } from '../../shape/element.js';
+import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import type { Vectors } from './arithmetic.js';
 import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
 import { anyOf, pickBytes, zip } from './lanes.js';

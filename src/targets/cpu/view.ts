@@ -1,8 +1,8 @@
 import type { Input, Pass, RowBuffer } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isAccess, type Term, termsOf, withFields } from '../../compiler/term.js';
-import type { Plane } from '../../data/plane.js';
 import type { Edge } from '../../shape/border.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import { type Code, instruction } from './code.js';
 import type { Layout, View } from './layout.js';
 
@@ -20,7 +20,7 @@ export interface PassView extends View {
 const indexIn = (list: number[], item: number): number =>
   list.includes(item) ? list.indexOf(item) : list.push(item) - 1;
 
-const shapeOf = ({ type, channels }: Plane): string => type + channels;
+const shapeOf = ({ type, channels }: SlotPlane): string => type + channels;
 
 /** What code depends on of a border. The value of a constant one is an argument. */
 export const kindOfEdge = (edge: Edge): string => (typeof edge === 'number' ? 'constant' : edge);
@@ -89,12 +89,15 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   };
 }
 
+/** An argument: a number, or a plane, which stands for the address that a binding gives it. */
+export type Word = number | SlotPlane;
+
 /** The numbers that a function loads from its block of arguments, each with how to find it for a view. */
 export class Arguments {
-  readonly getters: ((view: View) => number)[] = [];
+  readonly getters: ((view: View) => Word)[] = [];
 
   /** Code that loads a number from the block at `block`. */
-  load(block: Code, getter: (view: View) => number): Code {
+  load(block: Code, getter: (view: View) => Word): Code {
     return instruction('i32.load', [4 * (this.getters.push(getter) - 1)], block);
   }
 }

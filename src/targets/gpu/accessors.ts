@@ -11,7 +11,13 @@ import { block, bordered } from './expressions.js';
 
 // The WGSL functions through which a kernel's own WGSL reaches its objects.
 
-function reader(bindings: Bindings, name: string, plane: Plane, channel: number, border: Border): string[] {
+function reader(
+  bindings: Bindings<Plane>,
+  name: string,
+  plane: Plane,
+  channel: number,
+  border: Border,
+): string[] {
   const constant = typeof border === 'object' ? border.constant : undefined;
   const edge: Edge =
     (typeof constant === 'object' ? constant[channel] : constant) ??
@@ -24,7 +30,7 @@ function reader(bindings: Bindings, name: string, plane: Plane, channel: number,
 }
 
 export function planeAccessors(
-  bindings: Bindings,
+  bindings: Bindings<Plane>,
   name: string,
   plane: Plane,
   isWritten: boolean,
@@ -60,7 +66,12 @@ export function planeAccessors(
   return [...lines, ...atomics];
 }
 
-function scalarAccessors(bindings: Bindings, name: string, stored: Plane, isWritten: boolean): string[] {
+function scalarAccessors(
+  bindings: Bindings<Plane>,
+  name: string,
+  stored: Plane,
+  isWritten: boolean,
+): string[] {
   const plane = stored.type === 'U64' ? stored.reinterpret('U32') : stored;
   const type = typeOf(plane);
   const getter = block(`fn ${name}_value() -> ${type}`, [`return ${bindings.load(plane, 0, '0', '0')};`]);
@@ -72,7 +83,7 @@ function scalarAccessors(bindings: Bindings, name: string, stored: Plane, isWrit
 }
 
 export function accessors(
-  bindings: Bindings,
+  bindings: Bindings<Plane>,
   name: string,
   object: DataObject,
   isWritten: boolean,

@@ -1,31 +1,32 @@
 import { range } from '../../base/checks.js';
-import type { Plane } from '../../data/plane.js';
-import type { Block } from '../../data/storage.js';
 import { ELEMENTS } from '../../shape/element.js';
+import type { PlaneLayout } from '../../shape/plane-layout.js';
 import type { Shader } from './runtime.js';
 
 /** `atomic` is for a block whose words are shared between invocations. */
 type Access = 'read' | 'write' | 'atomic';
 
-export const typeOf = ({ type }: Plane): 'f32' | 'i32' => (type === 'F32' ? 'f32' : 'i32');
+export const typeOf = ({ type }: PlaneLayout): 'f32' | 'i32' => (type === 'F32' ? 'f32' : 'i32');
 
 /** The buffers of one shader, and the WGSL that reaches elements in them. Every buffer is an array of i32. */
-export class Bindings {
-  readonly #access = new Map<Block, Access>();
+export class Bindings<Plane extends PlaneLayout> {
+  readonly #access = new Map<number, Access>();
 
   constructor(
+    readonly slotOf: (plane: Plane) => number,
     /** The WGSL for where a plane lies in its buffer. By default that is compiled in. */
     readonly placeOf = (plane: Plane, field: 'offset' | 'stride'): string => `${plane[field]}u`,
   ) {}
 
   /** Every plane must be declared before any code is asked for. */
-  declare({ storage: { block } }: Plane, access: Access): void {
-    const known = this.#access.get(block) ?? access;
-    this.#access.set(block, known === access ? access : 'atomic');
+  declare(plane: Plane, access: Access): void {
+    const slot = this.slotOf(plane);
+    const known = this.#access.get(slot) ?? access;
+    this.#access.set(slot, known === access ? access : 'atomic');
   }
 
   get list(): Shader['bindings'] {
-    return [...this.#access].map(([block, access]) => ({ block, isWritten: access !== 'read' }));
+    return [...this.#access].map(([slot, access]) => ({ slot, isWritten: access !== 'read' }));
   }
 
   get source(): string {
@@ -34,8 +35,8 @@ export class Bindings {
     return [...this.#access.values()].map(declare).join('\n');
   }
 
-  isAtomic({ storage }: Plane): boolean {
-    return this.#access.get(storage.block) === 'atomic';
+  isAtomic(plane: Plane): boolean {
+    return this.#access.get(this.slotOf(plane)) === 'atomic';
   }
 
   /** The word in which a channel of pixel (`x`, `y`) lies, and the place of its first bit there. */
@@ -43,7 +44,7 @@ export class Bindings {
     const { bits } = ELEMENTS[plane.type];
     const row = `${this.placeOf(plane, 'offset')} + ${(channel * bits) / 8}u + u32(${y}) * ${this.placeOf(plane, 'stride')}`;
     const byte = `(${row} + ${bits === 1 ? `u32(${x}) / 8u` : `u32(${x}) * ${plane.pixelBytes}u`})`;
-    const index = [...this.#access.keys()].indexOf(plane.storage.block);
+    const index = [...this.#access.keys()].indexOf(this.slotOf(plane));
     return {
       word: `vx_buffer${index}[${byte} / 4u]`,
       shift: `(${byte} % 4u * 8u${bits === 1 ? ` + u32(${x}) % 8u` : ''})`,

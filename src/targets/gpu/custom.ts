@@ -6,10 +6,10 @@ import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { bytesOf } from '../../data/element.js';
 import { Image } from '../../data/image.js';
-import type { Plane, PlaneShape } from '../../data/plane.js';
+import type { Plane } from '../../data/plane.js';
 import { objectsIn, objectsOf } from '../../nodes/bind.js';
 import type { AnyDefinition, GpuCall, GpuPlan, Values } from '../../nodes/definition.js';
-import type { Border } from '../../shape/border.js';
+import type { KernelCall, PlanSite } from '../../nodes/target.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { accessors, planeAccessors } from './accessors.js';
 import { Bindings } from './bindings.js';
@@ -99,12 +99,8 @@ function entryPoints(calls: readonly GpuCall[]): { lines: string[]; dispatches: 
 }
 
 /** A kernel's own WGSL, followed by what gives it its parameters. It comes first so that its lines keep their numbers. */
-export function generateCustom(
-  definition: AnyDefinition,
-  values: Values,
-  border: Border,
-  allocate: (shape: PlaneShape) => Plane,
-): Shader {
+export function generateCustom({ definition, border }: KernelCall, values: Values, site: PlanSite): Shader {
+  const slotOf = ({ storage }: Plane): number => site.slots.slotOf(storage);
   const { inputs, outputs, wgsl } = definition;
   const {
     calls,
@@ -114,7 +110,7 @@ export function generateCustom(
     source = '',
   } = planOf(definition, values) as GpuPlan;
   const parameters = Object.entries({ ...inputs, ...outputs });
-  const bindings = new Bindings();
+  const bindings = new Bindings(slotOf);
   for (const [name] of parameters) {
     if (!/^[A-Za-z]\w*$/.test(name))
       throw new VxError('VX_ERROR_INVALID_PARAMETERS', `${show(name)} cannot be a name in WGSL.`);
@@ -122,9 +118,16 @@ export function generateCustom(
       bindings.declare(plane, name in outputs ? 'atomic' : 'read');
   }
   const own = [
-    ...Object.entries(scratch).map(([name, shape]) => ({ name, plane: allocate(shape), isWritten: true })),
+    ...Object.entries(scratch).map(([name, shape]) => ({
+      name,
+      plane: site.declare(shape),
+      isWritten: true,
+    })),
     ...Object.entries(tables).map(([name, table]) => {
-      const plane = allocate({ type: table instanceof Float32Array ? 'F32' : 'S32', width: table.length });
+      const plane = site.declare({
+        type: table instanceof Float32Array ? 'F32' : 'S32',
+        width: table.length,
+      });
       plane.copyFrom(bytesOf(table));
       return { name, plane, isWritten: false };
     }),
@@ -167,7 +170,7 @@ export function generateCustom(
       return chosen && sourceWith(chosen);
     },
     bindings: bindings.list,
-    tables: own.flatMap(({ plane, isWritten }) => (isWritten ? [] : [plane.storage.block])),
+    tables: own.flatMap(({ plane, isWritten }) => (isWritten ? [] : [slotOf(plane)])),
     dispatches,
   };
 }

@@ -2,7 +2,8 @@ import helpers from '../../../shaders/helpers.wgsl';
 import type { FusedStage } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
 import { bitsOf } from '../../compiler/term.js';
-import type { Plane, PlaneShape } from '../../data/plane.js';
+import type { PlanSite } from '../../nodes/target.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import { Bindings, typeOf } from './bindings.js';
 import { block, bordered, type LeafWriter, literal, statements } from './expressions.js';
 import { Numbers } from './numbers.js';
@@ -16,7 +17,10 @@ const THREADS = WORKGROUP.x * WORKGROUP.y;
 /** The WGSL of a fused stage: each workgroup fills the tiles of its stencils in turn, and then stores its pixels. */
 class StageWriter {
   readonly numbers = new Numbers();
-  readonly bindings = new Bindings((plane, field) => this.numbers.of(plane, field));
+  readonly bindings = new Bindings<SlotPlane>(
+    ({ slot }) => slot,
+    (plane, field) => this.numbers.of(plane, field),
+  );
   readonly stores: Store[];
   readonly #tiles: Map<number, Tile>;
   /** The WGSL for each of the stage's arguments. */
@@ -186,7 +190,7 @@ class StageWriter {
   }
 }
 
-export function generateStage(stage: FusedStage, allocate: (shape: PlaneShape) => Plane): Shader {
+export function generateStage(stage: FusedStage, site: PlanSite): Shader {
   const { width, height } = stage;
   const writer = new StageWriter(stage);
   const { bindings, numbers, reset } = writer;
@@ -201,10 +205,10 @@ export function generateStage(stage: FusedStage, allocate: (shape: PlaneShape) =
     ...reset,
     ...writer.main,
   ];
-  const table = numbers.store(allocate);
+  const table = numbers.store(site);
   return {
     source: [bindings.source, numbers.declare(bindings.list.length), ...code, '', helpers].join('\n'),
-    bindings: [...bindings.list, { block: table, isWritten: false, isUniform: true }],
+    bindings: [...bindings.list, { slot: table, isWritten: false, isUniform: true }],
     tables: [table],
     dispatches:
       reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],

@@ -1,7 +1,6 @@
 import { roundUp } from '../../base/checks.js';
 import { bytesOf } from '../../data/element.js';
-import type { Plane, PlaneShape } from '../../data/plane.js';
-import type { Block } from '../../data/storage.js';
+import type { PlanSite } from '../../nodes/target.js';
 import type { Size } from '../../shape/rectangle.js';
 
 /** The sizes and strides that a shader reads from a uniform buffer, so that it need not be compiled again for others. */
@@ -25,9 +24,10 @@ export class Numbers {
     return `@group(0) @binding(${binding}) var<uniform> vx_numbers: array<vec4<u32>, ${Math.ceil(this.#values.length / 4)}>;`;
   }
 
-  store(allocate: (shape: PlaneShape) => Plane): Block {
-    const plane = allocate({ type: 'U32', width: roundUp(this.#values.length, 4) });
+  /** Gives the slot that holds them. */
+  store(site: PlanSite): number {
+    const plane = site.declare({ type: 'U32', width: roundUp(this.#values.length, 4) });
     bytesOf(plane.data).set(bytesOf(Uint32Array.from(this.#values)));
-    return plane.storage.block;
+    return site.slots.slotOf(plane.storage);
   }
 }

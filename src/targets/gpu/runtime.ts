@@ -9,27 +9,29 @@ import { OPTION_PREFIX } from './options.js';
 const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, uniform: 64, storage: 128 } as const;
 const MAP_READ = 1;
 const COMPUTE_STAGE = 4;
+/** A guess at what a driver keeps for a pipeline. */
+const PIPELINE_BYTES = 65_536;
 
 /** A compute shader, and how it runs. */
 export interface Shader {
   source: string;
   /** Another source, if there is one, to take the place of one that has a mistake. */
   fallback?(compiles: (source: string) => Promise<boolean>): Promise<string | undefined>;
-  /** The blocks that it binds, in the order of their numbers. */
+  /** The slots that it binds, in the order of their numbers. */
   readonly bindings: readonly {
-    readonly block: Block;
+    readonly slot: number;
     readonly isWritten: boolean;
     readonly isUniform?: boolean;
   }[];
   /** Those among them whose contents are there from the start. */
-  readonly tables?: readonly Block[];
+  readonly tables: readonly number[];
   /** The entry points, which run in this order, each with its workgroups across and down. */
   readonly dispatches: readonly { readonly entryPoint: string; readonly groups: readonly [number, number] }[];
 }
 
 export type Encoder = (pass: GPUComputePassEncoder) => void;
 
-interface Pipelines {
+export interface Pipelines {
   readonly layout: GPUBindGroupLayout;
   /** By entry point. */
   readonly pipelines: ReadonlyMap<string, GPUComputePipeline>;
@@ -87,7 +89,7 @@ class BufferMirror implements Mirror {
 export class GpuRuntime {
   bytes = 0;
   readonly isSoftware: boolean;
-  readonly #cache = new RecentlyUsed<string, Pipelines>(512);
+  readonly #cache = new RecentlyUsed<string, Pipelines>(64 * 2 ** 20);
   #loss: GPUDeviceLostInfo | undefined;
 
   constructor(
@@ -168,12 +170,9 @@ export class GpuRuntime {
     (block.mirror as BufferMirror).failure = failure;
   }
 
-  /** Does all the compiling, allocating and binding of `shader`, and gives the function that adds it to a pass. */
-  async prepare(shader: Shader): Promise<Encoder> {
-    const { layout, pipelines } = await this.#compile(shader);
-    const blocks = shader.bindings.map(({ block }) => block);
+  /** Gives `blocks`, which are those of the shader's bindings, their buffers. The result adds the shader to a pass. */
+  async bind(shader: Shader, { layout, pipelines }: Pipelines, blocks: readonly Block[]): Promise<Encoder> {
     await this.allocate(blocks);
-    for (const table of shader.tables ?? []) this.upload(table);
     const entries = blocks.map((block, binding) => ({ binding, resource: { buffer: this.bufferOf(block) } }));
     const group = await this.guard(() => this.device.createBindGroup({ layout, entries }));
     return (pass) => {
@@ -193,7 +192,7 @@ export class GpuRuntime {
     return this.guard(() => this.device.createShaderModule({ code })).then(Boolean, () => false);
   }
 
-  async #compile(shader: Shader): Promise<Pipelines> {
+  async compile(shader: Shader): Promise<Pipelines> {
     const { source, bindings, dispatches } = shader;
     const { device } = this;
     const entryPoints = new Set(dispatches.map(({ entryPoint }) => entryPoint));
@@ -226,7 +225,7 @@ export class GpuRuntime {
         const mistake = (await module?.getCompilationInfo())?.messages.find(({ type }) => type === 'error');
         if (!mistake || this.#loss) throw cause;
         shader.source = (await shader.fallback?.((code) => this.#compiles(code))) ?? source;
-        if (shader.source !== source) return this.#compile({ ...shader, fallback: undefined });
+        if (shader.source !== source) return this.compile({ ...shader, fallback: undefined });
         const line = source.split('\n')[mistake.lineNum - 1]?.trim();
         throw new VxError(
           'VX_ERROR_INVALID_MODULE',
@@ -238,6 +237,6 @@ export class GpuRuntime {
         );
       }
     }
-    return this.#cache.set(key, compiled);
+    return this.#cache.set(key, compiled, PIPELINE_BYTES * entryPoints.size + key.length);
   }
 }

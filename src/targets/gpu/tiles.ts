@@ -43,6 +43,6 @@ export function fitsDevice(stage: FusedStage, limits: GPUSupportedLimits): boole
   return (
     groups <= limits.maxComputeWorkgroupsPerDimension &&
     bytes <= limits.maxComputeWorkgroupStorageSize &&
-    new Set(planes.map(({ plane }) => plane.storage)).size <= limits.maxStorageBuffersPerShaderStage
+    new Set(planes.map(({ plane }) => plane.slot)).size <= limits.maxStorageBuffersPerShaderStage
   );
 }

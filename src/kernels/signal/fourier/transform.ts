@@ -1,11 +1,11 @@
 import wgsl from '../../../../shaders/fft.wgsl';
 import { range } from '../../../base/checks.js';
 import { atOnce } from '../../../base/slices.js';
-import type { PlaneShape } from '../../../data/plane.js';
 import { isComplex, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { GpuCall } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
+import type { PlaneShape } from '../../../shape/plane-layout.js';
 import { sharedSource, spread } from '../shader.js';
 import { fourDims } from '../shapes.js';
 import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';

@@ -1,7 +1,7 @@
-import { VxError } from '../base/error.js';
-import type { DataObject } from '../data/data-object.js';
-import { type Footprint, overlap } from '../data/footprint.js';
-import type { Node } from '../nodes/node.js';
+import { VxError } from '../../base/error.js';
+import type { DataObject } from '../../data/data-object.js';
+import { type Footprint, overlap } from '../../data/footprint.js';
+import type { Node } from '../../nodes/node.js';
 
 interface Writer extends Footprint {
   readonly node: Node;
@@ -125,19 +125,40 @@ export function sort(nodes: readonly Node[], dependencies: Dependencies): Node[]
   return nodes.flatMap((node) => withAncestors(node, dependencies, done));
 }
 
-/** Nodes that run together, and the one among them whose callback follows. */
+/** Nodes that run together. */
 export interface Phase {
   readonly nodes: readonly Node[];
-  readonly gate?: Node;
+  /** The one among them whose callback follows. */
+  readonly callback?: Node;
+  /** Whether they still run after an earlier callback has returned `'skip'`. */
+  readonly feedsState: boolean;
 }
 
-/** Puts each node with a callback first, with only what it needs, so that abandoning saves the rest. */
+const keepsState = ({ definition, outputObjects }: Node): boolean =>
+  definition.setup !== undefined || outputObjects.some(([, { outermost }]) => outermost.kind === 'delay');
+
+/**
+ * Puts each node with a callback first, with only what it needs, so that abandoning saves the rest. After the first
+ * callback, what feeds a delay or a kernel's state is kept apart from the rest, so that skipping can run it alone.
+ */
 export function findPhases(nodes: readonly Node[], dependencies: Dependencies): Phase[] {
-  const gates = sort(
+  const withCallbacks = sort(
     nodes.filter((node) => node.callback),
     dependencies,
   ).filter((node) => node.callback);
   const done = new Set<Node>();
-  const phases = gates.map((gate) => ({ gate, nodes: withAncestors(gate, dependencies, done) }));
-  return [...phases, { nodes: nodes.flatMap((node) => withAncestors(node, dependencies, done)) }];
+  const phases = [
+    ...withCallbacks.map((callback) => ({ callback, nodes: withAncestors(callback, dependencies, done) })),
+    { callback: undefined, nodes: nodes.flatMap((node) => withAncestors(node, dependencies, done)) },
+  ];
+  const feeding = new Set(phases.length > 1 ? sort(nodes.filter(keepsState), dependencies) : []);
+  return phases.flatMap(({ callback, nodes }, index): Phase[] => {
+    const first = index > 0 ? nodes.filter((node) => feeding.has(node)) : [];
+    if (first.length === 0 || first.length === nodes.length)
+      return [{ callback, nodes, feedsState: first.length > 0 }];
+    return [
+      { nodes: first, feedsState: true },
+      { callback, nodes: nodes.filter((node) => !feeding.has(node)), feedsState: false },
+    ];
+  });
 }

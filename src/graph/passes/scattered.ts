@@ -1,8 +1,8 @@
-import { Tensor } from '../data/tensor.js';
-import { bind } from '../nodes/bind.js';
-import type { AnyDefinition, Values } from '../nodes/definition.js';
-import type { Node } from '../nodes/node.js';
-import { param } from '../nodes/parameter.js';
+import { Tensor } from '../../data/tensor.js';
+import { bind } from '../../nodes/bind.js';
+import type { AnyDefinition, Values } from '../../nodes/definition.js';
+import type { Node } from '../../nodes/node.js';
+import { param } from '../../nodes/parameter.js';
 
 /** A call of a kernel. */
 export type Call = readonly [definition: AnyDefinition, values: Values];

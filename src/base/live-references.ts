@@ -1,0 +1,83 @@
+// The live objects of a context. They are held weakly, so that one which the program drops without
+// release() is collected, and its memory and its references to others are then given up for it.
+
+/** What an object has to give up if it is collected. Nothing in `memory` may point back at the object. */
+export interface Remains {
+  readonly memory: readonly { free(): void }[];
+  /** The objects that it holds a reference to. */
+  readonly held: readonly { drop(): void }[];
+  /** How a warning speaks of it, if the user still has a reference to release. */
+  readonly unreleased?: string;
+}
+
+interface Tracked {
+  readonly id: number;
+  readonly remains: Remains;
+}
+
+interface WeakEntry<T extends Tracked> extends Omit<Remains, 'held'> {
+  readonly object: WeakRef<T>;
+  readonly held: readonly WeakRef<{ drop(): void }>[];
+}
+
+export class LiveReferences<T extends Tracked> {
+  /** New and changed objects wait here for a timer. Most are released before it fires, and never cost a WeakRef. */
+  readonly #strong = new Set<T>();
+  readonly #weak = new Map<number, WeakEntry<T>>();
+  /** Objects whose memory the program can reach without them, with how many times each was pinned. */
+  readonly #pins = new Map<T, number>();
+  readonly #registry = new FinalizationRegistry<number>((id) => this.#collected(id));
+  #isScheduled = false;
+
+  constructor(readonly onDropped: (label: string) => void) {}
+
+  /** In the order made. */
+  get all(): T[] {
+    const weak = [...this.#weak.values()].flatMap(({ object }) => object.deref() ?? []);
+    return [...new Set([...weak, ...this.#strong])].sort((a, b) => a.id - b.id);
+  }
+
+  /** Adds an object, or notes that its remains have changed. */
+  add(object: T): void {
+    this.#strong.add(object);
+    if (this.#isScheduled) return;
+    this.#isScheduled = true;
+    setTimeout(() => this.#weaken()).unref?.();
+  }
+
+  delete(object: T): void {
+    this.#strong.delete(object);
+    this.#weak.delete(object.id);
+    this.#pins.delete(object);
+  }
+
+  pin(object: T): void {
+    this.#pins.set(object, (this.#pins.get(object) ?? 0) + 1);
+  }
+
+  unpin(object: T): void {
+    const count = (this.#pins.get(object) ?? 0) - 1;
+    if (count > 0) this.#pins.set(object, count);
+    else this.#pins.delete(object);
+  }
+
+  #weaken(): void {
+    this.#isScheduled = false;
+    for (const object of this.#strong) {
+      const { id, remains } = object;
+      if (!this.#weak.has(id)) this.#registry.register(object, id);
+      const held = remains.held.map((each) => new WeakRef(each));
+      this.#weak.set(id, { ...remains, object: new WeakRef(object), held });
+    }
+    this.#strong.clear();
+  }
+
+  #collected(id: number): void {
+    const entry = this.#weak.get(id);
+    if (!entry) return;
+    this.#weak.delete(id);
+    for (const memory of entry.memory) memory.free();
+    for (const held of entry.held) held.deref()?.drop();
+    if (entry.unreleased) this.onDropped(entry.unreleased);
+  }
+}

@@ -1,0 +1,33 @@
+// What data objects need from their context: memory, a place in the order of reads and writes, and the GPU.
+import type { Scope } from '../base/reference.js';
+import type { DataObject } from './data-object.js';
+import type { Heap } from './heap.js';
+import type { Block } from './storage.js';
+
+/** Puts reads and writes in order with the runs that use the same objects. */
+export interface AccessOrder {
+  /** Does `work` once the earlier requests that write `object`, or with `writes` that use it, are over: at once, if none is. */
+  inTurn<Result>(
+    object: DataObject,
+    writes: boolean,
+    work: (asOwner: <Value>(step: () => Value) => Value) => Result | Promise<Result>,
+  ): Result | Promise<Result>;
+  /** Whether a write to `object` must wait for earlier requests. Throws if a run forbids the write. */
+  delaysWrite(object: DataObject): boolean;
+}
+
+/** The buffers of a GPU that mirror blocks of the heap. */
+export interface GpuMemory {
+  allocate(blocks: readonly Block[]): Promise<void>;
+  bufferOf(block: Block): GPUBuffer;
+  upload(block: Block): void;
+  written(block: Block): void;
+}
+
+export interface DataScope extends Scope {
+  readonly heap: Heap;
+  readonly order: AccessOrder;
+  /** Goes up when something that is compiled in, such as a colour space, changes outside any graph. */
+  revision: number;
+  openGpu(): Promise<GpuMemory>;
+}

@@ -1,0 +1,98 @@
+// Numbers the objects and the memory of a checked graph, and writes down all that its plan depends on.
+// Two graphs with the same key can run the same plan, each on its own objects.
+
+import { DataObject } from '../data/data-object.js';
+import { Delay } from '../data/delay.js';
+import type { OuterMemory } from '../data/outer-memory.js';
+import type { Node } from '../nodes/node.js';
+import { SlotTable } from '../nodes/slots.js';
+import type { Engine } from './engine.js';
+
+const identities = new WeakMap<object, number>();
+let nextIdentity = 0;
+
+/** A number that no other object has. */
+export function identityOf(value: object): number {
+  const identity = identities.get(value) ?? nextIdentity++;
+  identities.set(value, identity);
+  return identity;
+}
+
+export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+/** A value as text. Lists and plain objects go by their contents if `byValue`, and all other objects by their identity. */
+export function keyOf(value: unknown, byValue = true): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (Object(value) !== value)
+    return Object.is(value, -0) ? '-0' : `${typeof value === 'bigint' ? 'n' : ''}${String(value)}`;
+  if (byValue && Array.isArray(value)) return `[${value.map((each) => keyOf(each))}]`;
+  if (byValue && isPlainObject(value))
+    return `{${Object.entries(value).map(([name, each]) => `${keyOf(name)}:${keyOf(each)}`)}}`;
+  return `@${identityOf(value as object)}`;
+}
+
+export class Signature {
+  readonly key: string;
+  /** The objects of the nodes with their members, in the order of their numbers. */
+  readonly objects: DataObject[] = [];
+  readonly numbers = new Map<DataObject, number>();
+  readonly slots = new SlotTable();
+  /** The user's memory behind the objects, and whether a node writes there. */
+  readonly outerMemories = new Map<OuterMemory, boolean>();
+  /** Whether every kernel is built in, so that the key says all there is to know. */
+  readonly isComplete: boolean;
+
+  constructor(
+    readonly nodes: readonly Node[],
+    readonly fuses: boolean,
+    engine: Engine,
+  ) {
+    let key = fuses ? '' : 'unfused';
+    let isComplete = true;
+    for (const node of nodes) {
+      const { definition } = node;
+      const isPure = engine.isBuiltIn(definition);
+      isComplete &&= isPure;
+      key += `\n${identityOf(definition)} ${node.target} ${keyOf(node.border)}${node.callback ? ' callback' : ''}`;
+      for (const values of node.replicaValues) {
+        for (const name in values) key += `|${this.#keyOfArgument(values[name], isPure)}`;
+      }
+      for (const [, object] of node.inputObjects) this.#addOuterMemories(object, false);
+      for (const [, object] of node.outputObjects) {
+        this.#addOuterMemories(object, true);
+        if (object.outermost instanceof Delay) key += ' state';
+      }
+    }
+    this.key = key;
+    this.isComplete = isComplete;
+  }
+
+  #addOuterMemories({ outerMemories }: DataObject, isWritten: boolean): void {
+    for (const memory of outerMemories)
+      this.outerMemories.set(memory, isWritten || (this.outerMemories.get(memory) ?? false));
+  }
+
+  #keyOfArgument(value: unknown, isPure: boolean): string {
+    if (value instanceof DataObject) return this.#keyOfObject(value);
+    if (!Array.isArray(value) || !(value[0] instanceof DataObject)) return keyOf(value, isPure);
+    return `[${value.map((object) => this.#keyOfObject(object))}]`;
+  }
+
+  #keyOfObject(object: DataObject): string {
+    const known = this.numbers.get(object);
+    if (known !== undefined) return `#${known}`;
+    this.numbers.set(object, this.objects.push(object) - 1);
+    const { members, view } = object;
+    let key = `${object.descriptionKey}${object.isConstant ? ' constant' : ''}${object.isVirtual ? ' virtual' : ''}`;
+    if (members.length > 0) return `${key}(${members.map((member) => this.#keyOfObject(member))})`;
+    for (const plane of object.planes) {
+      const { storage } = plane;
+      key += ` s${this.slots.slotOf(storage)}`;
+      // A description says how an object's own planes lie, but not those that it shares with another.
+      if (view || object.kind === 'sparse')
+        key += ` ${plane.key} of ${storage.bytes}${storage.eager ? ' eager' : ''}`;
+    }
+    return key;
+  }
+}

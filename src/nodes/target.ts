@@ -1,0 +1,113 @@
+// The interface of a back end. A target compiles a stage to code, which a plan keeps; binds that code to
+// memory, which a binding keeps; and runs what is bound.
+import type { VxError } from '../base/error.js';
+import type { TimeSlice } from '../base/time-slice.js';
+import type { Operation, PixelOperation } from '../compiler/operation.js';
+import type { Plane } from '../data/plane.js';
+import type { Block, Storage } from '../data/storage.js';
+import type { Border } from '../shape/border.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
+import type { AnyDefinition, Values } from './definition.js';
+import type { TargetName } from './options.js';
+import type { SlotTable } from './slots.js';
+
+/** An argument of a kernel in a plan: an option's value, or objects by their numbers. */
+export type Argument =
+  { readonly option: unknown } | { readonly object: number } | { readonly list: readonly number[] };
+
+/** One use of a kernel's `run`, `loops` or `wgsl`, as plain data. */
+export interface KernelCall {
+  readonly definition: AnyDefinition;
+  readonly arguments: Readonly<Record<string, Argument>>;
+  readonly border: Border;
+}
+
+/** The operation of a kernel that is no pixel expression. It is a stage by itself. */
+export interface KernelOperation extends Operation {
+  readonly call: KernelCall;
+  /** The objects that the graph is being planned on. Code must not keep them. */
+  readonly values: Values;
+}
+
+export type StageOperations = readonly PixelOperation[] | readonly [KernelOperation];
+
+/** What a target may ask while a graph is planned. */
+export interface PlanSite {
+  readonly slots: SlotTable;
+  /** Whether what is written to a slot must reach memory, and is not only used inside its stage. */
+  isStored(slot: number): boolean;
+  /** A plane in a new slot that each binding gets a copy of, with whatever has been written to it when the plan is done. */
+  declare(shape: PlaneShape): Plane;
+}
+
+/** What a binding gives to the code of its stages. */
+export interface BindingSite {
+  /** By slot. The block of each changes when the binding is attached to other objects. */
+  readonly storages: readonly Storage[];
+  /** A plane of zeros that lasts as long as the binding. */
+  allocate<T extends Plane['type']>(shape: PlaneShape<T>, pad?: boolean): Plane<T>;
+  /** Gives such a plane back early. */
+  release(plane: Plane): void;
+  /** A block of at least `bytes` that all the stages share. It holds whatever was left there. */
+  workspace(bytes: number): Block;
+  /** The arguments of `call` as objects that lie in `storages`, whatever the binding is attached to. */
+  standIns(call: KernelCall): Values;
+}
+
+/** What `explain({ code: true })` shows of a stage. */
+export interface StageText {
+  ir?: string;
+  wat?: string;
+  wgsl?: string;
+}
+
+/** The code of a stage, with its arguments but without memory. */
+export interface StageCode {
+  /** Roughly what it takes to keep. */
+  readonly bytes: number;
+  /** On a GPU, how many dispatches it takes. */
+  readonly dispatches?: number;
+  bind(site: BindingSite): BoundStage;
+}
+
+export interface BoundStage {
+  /** Points the code at the blocks that the binding's storages have now. */
+  attach(): Promise<void> | undefined;
+  print(): StageText;
+}
+
+/** A bound stage, with the memory that it uses. */
+export interface Work<Bound extends BoundStage = BoundStage> {
+  readonly bound: Bound;
+  /** What must be up to date on the target before it runs. */
+  readonly needs: readonly Storage[];
+  readonly writes: readonly Storage[];
+  /** The small results that must be on the CPU when it ends, since they are read without waiting. */
+  readonly fetches: readonly Storage[];
+}
+
+/** What a target may ask of the run that it works for. */
+export interface RunControl {
+  readonly slice: TimeSlice;
+  /** Whether to leave the worker threads asleep. */
+  readonly isFrugal: boolean;
+  /** Calls a kernel's `run` function. */
+  call(call: KernelCall): Promise<void> | undefined;
+  /** Records that the stage's node ended the run, and gives the error for that. */
+  failed(cause: unknown): VxError;
+}
+
+export interface Target {
+  readonly name: TargetName;
+  /** Whether consecutive stages run better as one batch. */
+  readonly isBatched: boolean;
+  /** Whether it only imitates the hardware that it stands for, so that `'auto'` should leave it alone. */
+  readonly isSoftware: boolean;
+  /** Whether the kernel of `operation` has a form for this target. */
+  accepts(operation: PixelOperation | KernelOperation): boolean;
+  /** Why it cannot run `operations` as one stage, if it cannot. */
+  obstacle(operations: StageOperations, site: PlanSite): string | undefined;
+  compile(operations: StageOperations, site: PlanSite): StageCode | Promise<StageCode>;
+  /** Runs stages that it compiled, in order. It gives nothing to wait for if they are done. */
+  run(batch: readonly Work[], control: RunControl): Promise<void> | undefined;
+}
