@@ -126,7 +126,7 @@ test('a description has no valid region, and a supplied object keeps its own', a
     { object: a, use: 'supplied' },
     { object: b, use: 'description' },
   ]);
-  const { items } = await context.importObjects(bytes, { supplied: [image('RGB')] });
+  const { items } = await context.importObjects(bytes, { supplied: [image('RGB', { colorSpace: 'bt709' })] });
   expect(items.map(({ colorSpace, validRegion }) => [colorSpace, validRegion.width])).toEqual([
     ['bt709', 8],
     ['bt601-525', 8],
