@@ -66,7 +66,12 @@ function pixelAt({ width, height, edge, pick, whereValid }: Grid, x: Expression,
 }
 
 /** Two neighbouring pixels of a row or column, both inside it, and the weights of the first, the second and the border. */
-function span(grid: Grid, axis: Axis, position: Expression): { cell: Expression; weights: Expression[] } {
+interface Span {
+  readonly cell: Expression;
+  readonly weights: Expression[];
+}
+
+function span(grid: Grid, axis: Axis, position: Expression): Span {
   const { edge, whereValid } = grid;
   const size = axis === 'x' ? grid.width : grid.height;
   const isConstant = typeof edge === 'number';
@@ -84,9 +89,8 @@ function span(grid: Grid, axis: Axis, position: Expression): { cell: Expression;
   return { cell, weights: [first, second, rest(first).sub(second)] };
 }
 
-function bilinear(grid: Grid, x: Expression, y: Expression, slope: Expression | undefined): Expression {
+function bilinear(grid: Grid, across: Span, down: Span, slope: Expression | undefined): Expression {
   const { width, height, edge, hasPairs, isFloat, pick } = grid;
-  const [across, down] = [span(grid, 'x', x), span(grid, 'y', y)];
   const border = constant(typeof edge === 'number' ? edge : 0);
   const mix = (values: Expression[], weights: Expression[]): Expression =>
     sum(values.map((value, index) => value.mul(weights[index])));
@@ -120,15 +124,18 @@ function bilinear(grid: Grid, x: Expression, y: Expression, slope: Expression | 
   return high.add(low.shr(8)).add(128).wrap('U16').shr(8).min(most);
 }
 
-/** The value at a position, with halves rounded up. Bytes and bits give an integer; between wider pixels it is a float. */
+/** The value of each channel of a plane at a position, with halves rounded up. Bytes and bits give an integer; between wider pixels it is a float. */
 export function interpolate(
-  grid: Grid,
+  grids: readonly Grid[],
   x: Expression,
   y: Expression,
   interpolation: Interpolation,
   slope?: Expression,
-): Expression {
-  if (interpolation === 'bilinear') return bilinear(grid, x, y, slope);
+): Expression[] {
+  if (interpolation === 'bilinear') {
+    const [across, down] = [span(grids[0], 'x', x), span(grids[0], 'y', y)];
+    return grids.map((grid) => bilinear(grid, across, down, slope));
+  }
   const [column, row] = [x, y].map((position) => position.add(ONE / 2).shr(POSITION_BITS));
-  return pixelAt(grid, column, row);
+  return grids.map((grid) => pixelAt(grid, column, row));
 }

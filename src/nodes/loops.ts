@@ -42,6 +42,9 @@ export abstract class Loops {
   /** A serial step in TypeScript. One that can take long is a generator, and yields every millisecond or so. */
   abstract host(step: () => unknown): void;
 
+  /** Once the passes so far have run often, `layOut` is called, and what it adds replaces them. The results must be the same. */
+  abstract specialise(layOut: () => void): void;
+
   /** A routine that a serial step calls itself, with the address of a workspace and the number of a task. */
   protected abstract callable(body: (routine: Routine) => void): (workspace: number, task: number) => void;
 

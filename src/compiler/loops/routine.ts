@@ -35,13 +35,17 @@ export interface LoopExits {
 
 type LoopBody = (index: Value, loop: LoopExits) => void;
 
+/** The functions that `reuse` has built. The keys are the kernels' own, and few. */
+const reusable = new Map<string, WasmFunction>();
+
 /** Builds the function that does one task of a pass. */
 export class Routine implements Emitter {
   /** It takes the address of its arguments, the thread's workspace and the number of the task. */
   readonly target = new WasmFunction(3);
   readonly arguments: (number | LocatedPlane)[] = [];
   /** The loads of the arguments, which come before all else. */
-  readonly prologue: Code[] = [];
+  readonly #prologue: Code[] = [];
+  #finished: WasmFunction | undefined;
   /** The statements of each block that is open, outermost first. */
   readonly #blocks: Code[][] = [this.target.body];
 
@@ -88,7 +92,7 @@ export class Routine implements Emitter {
   /** An i32 that is not compiled in, so that one module serves every size and address. */
   argument(value: number | LocatedPlane): Value {
     const load = instruction('i32.load', [4 * (this.arguments.push(value) - 1)], this.target.parameters[0]);
-    return new Value(this, 'i32', this.target.local('i32', load, this.prologue));
+    return new Value(this, 'i32', this.target.local('i32', load, this.#prologue));
   }
 
   /** A float that is not compiled in. It is passed as its bits. */
@@ -96,7 +100,7 @@ export class Routine implements Emitter {
     const words = new Int32Array((type === 'f32' ? Float32Array : Float64Array).of(value).buffer);
     const offset = 4 * (this.arguments.push(...words) - words.length);
     const load = instruction(`${type}.load`, [offset], this.target.parameters[0]);
-    return new Value(this, type, this.target.local(type, load, this.prologue));
+    return new Value(this, type, this.target.local(type, load, this.#prologue));
   }
 
   plane(plane: LocatedPlane): PlaneAccess {
@@ -113,6 +117,26 @@ export class Routine implements Emitter {
       get: (x = 0, y = 0) => this.load(type, at(x, y)),
       set: (x, y, value) => this.store(type, at(x, y), value),
     };
+  }
+
+  /**
+   * Ends the routine with what `build` adds, which is called only the first time that `key` is seen. That spares a new
+   * size the building of the same code. The key must settle all of the code, and the arguments must be asked for first.
+   */
+  reuse(key: string, build: () => void): void {
+    const count = this.arguments.length;
+    this.#finished = reusable.get(key);
+    if (this.#finished) return;
+    build();
+    if (this.arguments.length > count) throw new TypeError(`${key} asks for an argument inside reuse().`);
+    reusable.set(key, this.finish());
+  }
+
+  /** The whole function. Nothing may be added after this. */
+  finish(): WasmFunction {
+    if (!this.#finished) this.target.body.unshift(...this.#prologue);
+    this.#finished ??= this.target;
+    return this.#finished;
   }
 
   /** `offset` is in bytes, and not negative. */

@@ -20,12 +20,19 @@ export interface Traits {
   readonly local: LocalType;
 }
 
-export function traitsOf(type: MemoryType): Traits {
+function parseType(type: MemoryType): Traits {
   const family = type[0] as Traits['family'];
   const [bits, lanes = 1] = type.slice(1).split('x').map(Number);
   const prefix = type.replace('u', 'i');
   const local = lanes > 1 ? 'v128' : bits < 32 ? 'i32' : (prefix as LocalType);
   return { family, bits, lanes, prefix, sign: family === 'f' ? '' : family === 'u' ? '_u' : '_s', local };
+}
+
+const parsed: Partial<Record<MemoryType, Traits>> = {};
+
+export function traitsOf(type: MemoryType): Traits {
+  parsed[type] ??= parseType(type);
+  return parsed[type];
 }
 
 export const vectorType = (family: string, bits: number): VectorType =>

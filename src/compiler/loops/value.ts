@@ -237,7 +237,8 @@ export class Value {
   }
 
   get #isScalarInteger(): boolean {
-    return /^[iu]\d+$/.test(this.type);
+    const { family, lanes } = traitsOf(this.type);
+    return lanes === 1 && family !== 'f';
   }
 
   #like(other: Operand): Code {

@@ -1,5 +1,5 @@
 import { eachInSlices, type Sliced } from '../../base/slices.js';
-import type { Routine } from '../../compiler/loops/routine.js';
+import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import type { Loops } from '../../nodes/loops.js';
@@ -20,6 +20,16 @@ export interface PatchAccess<Field extends string> {
   readonly centre: Value;
   readonly stride: Value;
   readonly fields: Readonly<Record<Field, Value>>;
+}
+
+export interface PatchPass {
+  /** Settles the code, as for `Routine.reuse`. */
+  readonly key: string;
+  /** That of one patch. */
+  readonly work: number;
+  readonly workspace?: number;
+  /** The other planes that the body reaches. */
+  readonly planes: readonly Plane[];
 }
 
 const PATCHES_A_TASK = 32;
@@ -54,23 +64,32 @@ export class Patches<Field extends string> {
     this.#counts.data.set([items.length, Math.max(PATCHES_A_TASK, Math.ceil(items.length / MOST_TASKS))]);
   }
 
-  /** Adds a pass that runs `body` for each patch. `work` is that of one. */
-  forEach(work: number, workspace: number, body: (f: Routine, patch: PatchAccess<Field>) => void): void {
+  /** Adds a pass that runs `body` for each patch. */
+  forEach(
+    { key, work, workspace, planes }: PatchPass,
+    body: (f: Routine, patch: PatchAccess<Field>, planes: PlaneAccess[]) => void,
+  ): void {
     const tasks = (): number => Math.ceil(this.#counts.data[0] / this.#counts.data[1]);
     this.plan.tasks(tasks, { work: work * this.#rows.height, workspace }, (f) => {
-      const [counts, rows] = [this.#counts, this.#rows].map((plane) => f.plane(plane));
-      const share = counts.get(1).as('i32');
-      const start = f.task.mul(share);
-      f.for(start, start.add(share).min(counts.get(0)), (index) => {
-        const row = rows.row(index);
-        const fields = Object.fromEntries(
-          this.names.map((name, at) => [name, f.load('f32', row, 8 + 4 * at)]),
-        );
-        body(f, {
-          index,
-          centre: f.load('i32', row),
-          stride: f.load('i32', row, 4),
-          fields: fields as Record<Field, Value>,
+      const [counts, rows, ...others] = [this.#counts, this.#rows, ...planes].map((plane) => f.plane(plane));
+      f.reuse(key, () => {
+        const share = counts.get(1).as('i32');
+        const start = f.task.mul(share);
+        f.for(start, start.add(share).min(counts.get(0)), (index) => {
+          const row = rows.row(index);
+          const fields = Object.fromEntries(
+            this.names.map((name, at) => [name, f.load('f32', row, 8 + 4 * at)]),
+          );
+          body(
+            f,
+            {
+              index,
+              centre: f.load('i32', row),
+              stride: f.load('i32', row, 4),
+              fields: fields as Record<Field, Value>,
+            },
+            others,
+          );
         });
       });
     });

@@ -1,7 +1,7 @@
 // One step of scaling by area on the CPU. Each output row is averaged down the columns into the workspace, and then
 // along the row. The numbers of taps are loop counts, so one module serves every ratio.
 import { range, roundUp } from '../../base/checks.js';
-import type { Routine } from '../../compiler/loops/routine.js';
+import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import type { Loops } from '../../nodes/loops.js';
@@ -13,6 +13,20 @@ const ENTRIES_BYTES = Math.ceil(MOST_TAPS / 2) * ENTRY_BYTES;
 /** How far vectors may reach past the end of a row in the workspace. */
 const ROW_MARGIN = 64;
 const GROUP_BYTES = 2 * TAPS_A_GROUP;
+
+/** An image as generated code sees it. */
+interface Pixels extends PlaneAccess {
+  readonly width: Value;
+  readonly height: Value;
+  readonly channels: number;
+}
+
+const pixelsOf = (f: Routine, plane: Plane): Pixels => ({
+  ...f.plane(plane),
+  width: f.argument(plane.width),
+  height: f.argument(plane.height),
+  channels: plane.channels,
+});
 
 /** A `Coverage` as generated code sees it. */
 interface Tables {
@@ -44,17 +58,16 @@ function toBytes(sums: readonly Value[]): Value {
 }
 
 /** Writes at `target` the mean of the rows of `input` that output row `y` covers. */
-function averageDown(f: Routine, input: Plane, tables: Tables, y: Value, target: Value): void {
-  const source = f.plane(input);
-  const [first, last] = [f.load('i32', tables.first(y)), f.argument(input.height - 1)];
+function averageDown(f: Routine, input: Pixels, tables: Tables, y: Value, target: Value): void {
+  const [first, last] = [f.load('i32', tables.first(y)), input.height.sub(1)];
   const end = f.variable('i32', f.workspace);
   f.for(0, tables.taps, 2, (tap) => {
-    for (const row of [0, 1]) f.store('i32', end, source.row(first.add(tap).add(row).min(last)), 4 * row);
+    for (const row of [0, 1]) f.store('i32', end, input.row(first.add(tap).add(row).min(last)), 4 * row);
     const group = tables.weights(y).add(tap.div(TAPS_A_GROUP).mul(tables.groupStride));
     f.store('i32', end, f.load('i32', group.add(tap.rem(TAPS_A_GROUP).shl(1))), 8);
     end.set(end.add(ENTRY_BYTES));
   });
-  f.for(0, f.argument(input.rowBytes), 16, (x) => {
+  f.for(0, input.width.mul(input.channels), 16, (x) => {
     const sums = startSums(f, 4);
     f.for(f.workspace, end, ENTRY_BYTES, (entry) => {
       const [upper, lower] = [0, 4].map((offset) => f.load('u8x16', f.load('i32', entry, offset).add(x)));
@@ -127,18 +140,18 @@ function sumColour(f: Routine, tables: Tables, row: Value, x: Value, channels: n
 }
 
 /** Writes at `target` the means of the pixels of `row` that each output pixel covers. */
-function averageAcross(f: Routine, output: Plane, tables: Tables, row: Value, target: Value): void {
+function averageAcross(f: Routine, output: Pixels, tables: Tables, row: Value, target: Value): void {
   const { channels } = output;
-  f.for(0, f.argument(output.width), channels === 1 ? 4 : 1, (x) => {
+  f.for(0, output.width, channels === 1 ? 4 : 1, (x) => {
     const sums = channels === 1 ? sumGrey(f, tables, row, x) : sumColour(f, tables, row, x, channels);
     f.storeLane(target.add(x.mul(channels)), toBytes([sums]).as('i32x4'), 0);
   });
 }
 
 /** Writes at `target` the rounded means of the 2×2 blocks of grey pixels under output row `y`. */
-function halve(f: Routine, input: Plane, y: Value, target: Value): void {
-  const rows = [0, 1].map((dy) => f.plane(input).row(y.shl(1).add(dy)));
-  f.for(0, f.argument(input.width), 32, (x) => {
+function halve(f: Routine, input: Pixels, y: Value, target: Value): void {
+  const rows = [0, 1].map((dy) => input.row(y.shl(1).add(dy)));
+  f.for(0, input.width, 32, (x) => {
     const [low, high] = [0, 16].map((offset) => {
       const [upper, lower] = rows.map((row) => f.load('u8x16', row.add(x), offset).addPairs());
       return upper.add(lower).add(2).shr(2);
@@ -156,17 +169,21 @@ export function planAreaStep(plan: Loops, input: Plane, output: Plane, isHalved:
   plan.split(output.height, options, (f, start, end) => {
     const down = tablesOf(plan, f, coverageOf(input.height, output.height));
     const across = tablesOf(plan, f, coverageOf(input.width, output.width));
-    const columns = f.workspace.add(ENTRIES_BYTES);
-    const keepsWidth = f.argument(Number(input.width === output.width));
-    const result = keepsWidth.select(columns, columns.add(f.argument(columnBytes)));
-    f.for(start, end, (y) => {
-      const average = (): void => {
-        averageDown(f, input, down, y, columns);
-        f.if(keepsWidth.not(), () => averageAcross(f, output, across, columns, result));
-      };
-      if (output.channels > 1) average();
-      else f.if(f.argument(Number(isHalved)), () => halve(f, input, y, result), average);
-      f.copy(f.plane(output).row(y), result, f.argument(output.rowBytes));
+    const [from, to] = [input, output].map((plane) => pixelsOf(f, plane));
+    const [halves, secondRow] = [Number(isHalved), columnBytes].map((value) => f.argument(value));
+    f.reuse(`area ${to.channels}`, () => {
+      const columns = f.workspace.add(ENTRIES_BYTES);
+      const changesWidth = from.width.ne(to.width);
+      const result = changesWidth.select(columns.add(secondRow), columns);
+      f.for(start, end, (y) => {
+        const average = (): void => {
+          averageDown(f, from, down, y, columns);
+          f.if(changesWidth, () => averageAcross(f, to, across, columns, result));
+        };
+        if (to.channels > 1) average();
+        else f.if(halves, () => halve(f, from, y, result), average);
+        f.copy(to.row(y), result, to.width.mul(to.channels));
+      });
     });
   });
 }

@@ -1,5 +1,4 @@
 import { range } from '../../base/checks.js';
-import type { Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
@@ -12,10 +11,8 @@ export const resampled = param.image('U8', 'U1', 'RGB', 'RGBX');
 export const isScaledBy = (input: Image, output: Image, factor: number): boolean =>
   input.format === 'U8' && output.width === input.width * factor && output.height === input.height * factor;
 
-export const eachChannel = (
-  input: Sampler<Image>,
-  value: (channel: Sampler<Image>) => Expression,
-): Expression[] => range(input.object.plane.channels).map((channel) => value(input.channel(channel)));
+export const channelsOf = (input: Sampler<Image>): Sampler<Image>[] =>
+  range(input.object.plane.channels).map((channel) => input.channel(channel));
 
 /** Along one side, output pixel i reads the input from `step · i + first` to `step · i + last`, rounded outwards. */
 export interface Footprint {

@@ -7,7 +7,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { sameSize } from '../../shape/rectangle.js';
 import { addAreaSteps } from './area.js';
-import { eachChannel, type Footprint, isScaledBy, resampled, validAfter } from './resampled.js';
+import { channelsOf, type Footprint, isScaledBy, resampled, validAfter } from './resampled.js';
 import { type ScaledSide, scaledSide } from './sides.js';
 
 const ONE = 2 ** POSITION_BITS;
@@ -66,15 +66,17 @@ const resample = defineKernel({
     const column = positionOf(scaledSide(tools, tools.x, width, output.width), interpolation);
     const row = positionOf(scaledSide(tools, tools.y, height, output.height), interpolation);
     const slope = tools.floatArgument(width / output.width);
-    const value = (channel: Sampler<Image>): Expression => {
-      const grid = channel.grid('replicate');
-      const general =
-        interpolation === 'nearest'
-          ? grid.pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope })
-          : interpolate(grid, column, row, interpolation, slope);
-      return isSpecialised().select(atSimpleRatio(channel, output, interpolation) ?? general, general);
+    const channels = channelsOf(input);
+    const grids = channels.map((channel) => channel.grid('replicate'));
+    const values =
+      interpolation === 'nearest'
+        ? grids.map(({ pick }) => pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope }))
+        : interpolate(grids, column, row, interpolation, slope);
+    return {
+      output: values.map((general, index) =>
+        isSpecialised().select(atSimpleRatio(channels[index], output, interpolation) ?? general, general),
+      ),
     };
-    return { output: eachChannel(input, value) };
   },
 });
 

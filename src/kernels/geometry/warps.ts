@@ -14,7 +14,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { type Rectangle, wholeOf } from '../../shape/rectangle.js';
 import { bounds, whereValid } from '../statistics/valid.js';
-import { eachChannel, resampled } from './resampled.js';
+import { channelsOf, resampled } from './resampled.js';
 
 const interpolation = param.choice('bilinear', 'nearest').default('bilinear');
 const inputs = { input: resampled, matrix: param.matrix('F32'), interpolation };
@@ -31,18 +31,16 @@ interface Warped {
 }
 
 /** The input at the positions that `place` gives. A constant border also stands for what is outside its valid region. */
-const warp = (
+function warp(
   { input, bounds, interpolation }: Warped,
   place: (grid: Grid) => Expression[],
-): { output: Expression[] } => ({
-  output: eachChannel(input, (channel) => {
-    const grid = channel.grid(0);
-    const [x, y] = place(grid);
-    const isConstant = typeof channel.grid('replicate').edge === 'number';
-    const guarded: Grid = { ...grid, whereValid: (...rest) => whereValid(bounds, ...rest) };
-    return interpolate(isConstant ? guarded : grid, x, y, interpolation);
-  }),
-});
+): { output: Expression[] } {
+  const grids = channelsOf(input).map((channel) => channel.grid(0));
+  const [x, y] = place(grids[0]);
+  const isConstant = typeof input.grid('replicate').edge === 'number';
+  const guarded = (grid: Grid): Grid => ({ ...grid, whereValid: (...rest) => whereValid(bounds, ...rest) });
+  return { output: interpolate(isConstant ? grids.map(guarded) : grids, x, y, interpolation) };
+}
 
 const positionsOf =
   (x: Expression, y: Expression) =>

@@ -1,8 +1,7 @@
 import traceEdgesWgsl from '../../../shaders/trace-edges.wgsl';
 import { type Progress, withoutPauses } from '../../compiler/loops/progress.js';
-import type { Routine } from '../../compiler/loops/routine.js';
+import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Operand, Value, Variable } from '../../compiler/loops/value.js';
-import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 
@@ -12,8 +11,9 @@ export const MARKS = { weak: 1, seed: 2, strong: 3 };
 /** The pixels of a strip, which one task traces. */
 const STRIP_PIXELS = 2 ** 21;
 
-/** The rows that a walk may enter, and where it is. A negative depth says that it has ended. */
+/** The pixels that a walk may enter, and where it is. A negative depth says that it has ended. */
 interface Walk {
+  readonly width: Value;
   readonly top: Operand;
   readonly bottom: Operand;
   readonly x: Variable;
@@ -22,18 +22,17 @@ interface Walk {
   readonly progress: Progress;
 }
 
-function walkWithin(top: Operand, bottom: Operand, progress: Progress): Walk {
+function walkWithin(width: Value, top: Operand, bottom: Operand, progress: Progress): Walk {
   const [x, y, depth] = [0, 0, -1].map((initial) => progress.keep('i32', initial));
-  return { top, bottom, x, y, depth, progress };
+  return { width, top, bottom, x, y, depth, progress };
 }
 
 /**
  * Turns the weak pixels that join a pixel into seeds, depth first. Each keeps the step that led to it in its
  * spare bits, so the way back needs no stack. A step is 4 · row + column of the 3×3 window.
  */
-function walk(f: Routine, plane: Plane, { top, bottom, x, y, depth, progress }: Walk): void {
-  const marks = f.plane(plane);
-  const lastColumn = f.argument(plane.width - 1);
+function walk(f: Routine, marks: PlaneAccess, { width, top, bottom, x, y, depth, progress }: Walk): void {
+  const lastColumn = width.sub(1);
   const move = (step: Value, way: 'add' | 'sub'): void => {
     x.set(x[way](step.and(3).sub(1)));
     y.set(y[way](step.shr(2).sub(1)));
@@ -74,9 +73,9 @@ function walk(f: Routine, plane: Plane, { top, bottom, x, y, depth, progress }: 
 }
 
 /** Walks in `marks` from each seed that row `y` of `seeds` has. */
-function walkFromRow(f: Routine, seeds: Plane, marks: Plane, y: Value, state: Walk): void {
-  const row = f.plane(seeds).row(y);
-  const width = f.argument(seeds.width);
+function walkFromRow(f: Routine, seeds: PlaneAccess, marks: PlaneAccess, y: Value, state: Walk): void {
+  const row = seeds.row(y);
+  const { width } = state;
   f.for(0, width, 32, (x) => {
     const [low, high] = [0, 16].map((offset) =>
       f.load('u8x16', row.add(x), offset).and(3).eq(MARKS.seed).bitmask(),
@@ -107,23 +106,29 @@ export const traceEdges = defineKernel({
     const { width, height } = input;
     const stripRows = Math.ceil(Math.min(height / (plan.threads * 4), STRIP_PIXELS / width));
     const work = width * height * 2;
+    const sizesIn = (f: Routine): Value[] => [width, height, stripRows].map((size) => f.argument(size));
     // Each strip is traced by itself, and then what crosses from one to the next.
     plan.tasks(Math.ceil(height / stripRows), { work }, (f) => {
-      const top = f.task.mul(f.argument(stripRows));
-      const bottom = top.add(f.argument(stripRows)).min(f.argument(height));
-      f.for(top, bottom, (y) => f.copy(f.plane(output).row(y), f.plane(input).row(y), f.argument(width)));
-      const state = walkWithin(top, bottom, withoutPauses(f));
-      f.for(top, bottom, (y) => walkFromRow(f, input, output, y, state));
+      const [seeds, marks, [columns, rows, step]] = [f.plane(input), f.plane(output), sizesIn(f)];
+      f.reuse('trace strips', () => {
+        const top = f.task.mul(step);
+        const bottom = top.add(step).min(rows);
+        f.for(top, bottom, (y) => f.copy(marks.row(y), seeds.row(y), columns));
+        const state = walkWithin(columns, top, bottom, withoutPauses(f));
+        f.for(top, bottom, (y) => walkFromRow(f, seeds, marks, y, state));
+      });
     });
     plan.resumable((f, progress) => {
-      const [step, bottom] = [f.argument(stripRows), f.argument(height)];
-      const [state, next] = [walkWithin(0, bottom, progress), progress.keep('i32', step)];
-      walk(f, output, state);
-      f.for(next, bottom, step, (seam) => {
-        next.set(seam);
-        progress.mayPause();
-        f.for(seam.sub(1), seam.add(1), (y) => walkFromRow(f, output, output, y, state));
-        progress.spend(f.argument(width));
+      const [marks, [columns, rows, step]] = [f.plane(output), sizesIn(f)];
+      f.reuse('trace seams', () => {
+        const [state, next] = [walkWithin(columns, 0, rows, progress), progress.keep('i32', step)];
+        walk(f, marks, state);
+        f.for(next, rows, step, (seam) => {
+          next.set(seam);
+          progress.mayPause();
+          f.for(seam.sub(1), seam.add(1), (y) => walkFromRow(f, marks, marks, y, state));
+          progress.spend(columns);
+        });
       });
     });
   },

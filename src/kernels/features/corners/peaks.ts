@@ -63,31 +63,36 @@ const gatherPeaks = defineKernel({
   outputs: peakLists,
   loops({ input, mask, counts, places, scores }, plan) {
     plan.split(input.height, { work: (input.width * input.height) / 2 }, (f, start, end) => {
-      const [rows, source] = [f.plane(counts.plane), f.plane(input.plane)];
-      const index = f.variable('i32');
-      f.for(0, start, (y) => index.set(index.add(rows.get(0, y))));
-      f.for(start, end, (y) => {
-        // The count says when to stop, so the bits past the end of the row are never reached.
-        const stop = index.add(rows.get(0, y));
-        const row = f.plane(mask.plane).row(y);
-        const [word, bits] = [f.variable('i32', -1), f.variable('i32')];
-        f.for(index, stop, (item) => {
-          f.while(
-            () => bits.eq(0),
-            () => {
-              word.set(word.add(1));
-              bits.set(f.load('i32', row.add(word.shl(2))));
-            },
-          );
-          const x = word.shl(5).add(bits.trailingZeros());
-          bits.set(bits.and(bits.sub(1)));
-          f.plane(places.plane).set(0, item, y.shl(16).or(x));
-          f.plane(scores.plane).set(0, item, source.get(x, y).to('f32'));
+      const [rows, source, marked] = [counts, input, mask].map(({ plane }) => f.plane(plane));
+      const [placeList, scoreList] = [places, scores].map(({ plane }) => f.plane(plane));
+      const lengths = [places, scores].map(({ countPlane }) => f.plane(countPlane));
+      const height = f.argument(input.height);
+      f.reuse(`gather peaks ${input.format}`, () => {
+        const index = f.variable('i32');
+        f.for(0, start, (y) => index.set(index.add(rows.get(0, y))));
+        f.for(start, end, (y) => {
+          // The count says when to stop, so the bits past the end of the row are never reached.
+          const stop = index.add(rows.get(0, y));
+          const row = marked.row(y);
+          const [word, bits] = [f.variable('i32', -1), f.variable('i32')];
+          f.for(index, stop, (item) => {
+            f.while(
+              () => bits.eq(0),
+              () => {
+                word.set(word.add(1));
+                bits.set(f.load('i32', row.add(word.shl(2))));
+              },
+            );
+            const x = word.shl(5).add(bits.trailingZeros());
+            bits.set(bits.and(bits.sub(1)));
+            placeList.set(0, item, y.shl(16).or(x));
+            scoreList.set(0, item, source.get(x, y).to('f32'));
+          });
+          index.set(stop);
         });
-        index.set(stop);
-      });
-      f.if(end.eq(f.argument(input.height)), () => {
-        for (const list of [places, scores]) f.plane(list.countPlane).set(0, 0, index);
+        f.if(end.eq(height), () => {
+          for (const length of lengths) length.set(0, 0, index);
+        });
       });
     });
   },

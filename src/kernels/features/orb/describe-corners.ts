@@ -23,12 +23,18 @@ function addResponses(plan: Loops, image: Plane, places: VxArray): Plane<'F32'> 
   const responses = plan.scratch({ type: 'F32', width: places.capacity });
   const tasks = Math.max(2 * plan.threads, Math.ceil((image.width * image.height) / 2 ** 20));
   plan.tasks(tasks, { work: image.width * image.height }, (f) => {
-    const [pixels, count] = [f.plane(image), f.plane(places.countPlane).get().as('i32')];
-    const share = count.div(f.argument(tasks)).add(1);
-    f.for(f.task.mul(share), f.task.add(1).mul(share).min(count), (index) => {
-      const place = f.plane(places.plane).get(0, index);
-      const centre = pixels.at(place.and(0xffff), place.shr(16));
-      f.plane(responses).set(index, 0, harrisAt(f, image, { centre, stride: pixels.stride }));
+    const [pixels, list, length, results] = [image, places.plane, places.countPlane, responses].map((plane) =>
+      f.plane(plane),
+    );
+    const taskCount = f.argument(tasks);
+    f.reuse(`corner responses ${image.type}`, () => {
+      const count = length.get().as('i32');
+      const share = count.div(taskCount).add(1);
+      f.for(f.task.mul(share), f.task.add(1).mul(share).min(count), (index) => {
+        const place = list.get(0, index);
+        const centre = pixels.at(place.and(0xffff), place.shr(16));
+        results.set(index, 0, harrisAt(f, image, { centre, stride: pixels.stride }));
+      });
     });
   });
   return responses;
@@ -113,9 +119,10 @@ export const describeCorners = defineKernel({
         fields,
       }));
     });
-    patches.forEach(1000, 0, (f, patch) => {
+    const momentPass = { key: `corner moments ${levels[0].format}`, work: 1000, planes: [moments] };
+    patches.forEach(momentPass, (f, patch, [sums]) => {
       for (const [axis, moment] of momentsAt(f, levels[0].plane, patch).entries())
-        f.plane(moments).set(axis, patch.index, moment);
+        sums.set(axis, patch.index, moment);
     });
     plan.host(function* (): Sliced {
       const sums = moments.data;
@@ -135,15 +142,13 @@ export const describeCorners = defineKernel({
         PATCH_SIDE * scale ** corner.level,
       ]);
     });
-    patches.forEach(4000, 0, (f, patch) =>
-      compareAt(
-        f,
-        sampled[0].plane,
-        patch,
-        patch.fields,
-        f.plane(pattern).address,
-        f.plane(descriptors.plane).row(patch.index),
-      ),
+    const bitPass = {
+      key: `corner bits ${sampled[0].format}`,
+      work: 4000,
+      planes: [pattern, descriptors.plane],
+    };
+    patches.forEach(bitPass, (f, patch, [pairs, output]) =>
+      compareAt(f, sampled[0].plane, patch, patch.fields, pairs.address, output.row(patch.index)),
     );
   },
 });

@@ -41,7 +41,7 @@ const shrink = defineKernel({
     const slope = tools.floatArgument(input.object.width / output.width);
     return {
       output: interpolate(
-        input.grid('replicate'),
+        [input.grid('replicate')],
         position(x, 'width'),
         position(y, 'height'),
         'bilinear',

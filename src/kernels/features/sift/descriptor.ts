@@ -162,16 +162,16 @@ export function addDescriptorPass(
   const table = plan.table('S32', destinations(layout));
   const length = lengthOf(layout);
   const workspace = 4 * (table.width + length + 1);
-  patches.forEach(50_000, workspace, (f, patch) => {
+  const pass = { key: `descriptors of ${length}`, work: 50_000, workspace, planes: [table, descriptors] };
+  patches.forEach(pass, (f, patch, [destination, output]) => {
     const cells = f.workspace;
     const sums = cells.add(4 * table.width);
     f.fill(cells, 0, workspace);
     sumCells(f, patch, layout, cells);
-    const destination = f.plane(table);
     f.for(0, table.width, (at) => {
       const sum = sums.add(destination.get(at).shl(2));
       f.store('f32', sum, f.load('f32', sum).add(f.load('f32', cells.add(at.shl(2)))));
     });
-    normalise(f, sums, length, f.plane(descriptors).row(patch.index));
+    normalise(f, sums, length, output.row(patch.index));
   });
 }

@@ -30,42 +30,49 @@ export const markExtrema = defineKernel({
     plan.split(height - 2 * BORDER, { work: width * height * blurs.length }, (f, start, end) => {
       const planes = blurs.map(({ plane }) => f.plane(plane));
       const [{ stride }] = planes;
-      const least = f.of('f32x4', f.floatArgument('f32', leastResponse));
-      f.for(start.add(BORDER), end.add(BORDER), (y) => {
-        const row = f.plane(marks.plane).row(y);
-        f.fill(row, 0, f.argument(width));
-        for (const bit of range(blurs.length - 3)) {
-          const rows = planes.slice(bit, bit + 4).map((plane) => plane.row(y).sub(4));
-          f.for(BORDER, f.argument(width - BORDER), 4, (x, loop) => {
-            const differences = (across: number, down: number, steps: number[]): Value[] => {
-              const at = x.shl(2).add(stride.mul(down));
-              const [lower, upper] = [1, 2].map((layer) => rows[layer + across].add(at));
-              return steps.map((step) =>
-                f.load('f32x4', upper, 4 + 4 * step).sub(f.load('f32x4', lower, 4 + 4 * step)),
+      const [target, columns, limit] = [
+        f.plane(marks.plane),
+        f.argument(width),
+        f.floatArgument('f32', leastResponse),
+      ];
+      f.reuse(`extrema of ${blurs.length}`, () => {
+        const least = f.of('f32x4', limit);
+        f.for(start.add(BORDER), end.add(BORDER), (y) => {
+          const row = target.row(y);
+          f.fill(row, 0, columns);
+          for (const bit of range(blurs.length - 3)) {
+            const rows = planes.slice(bit, bit + 4).map((plane) => plane.row(y).sub(4));
+            f.for(BORDER, columns.sub(BORDER), 4, (x, loop) => {
+              const differences = (across: number, down: number, steps: number[]): Value[] => {
+                const at = x.shl(2).add(stride.mul(down));
+                const [lower, upper] = [1, 2].map((layer) => rows[layer + across].add(at));
+                return steps.map((step) =>
+                  f.load('f32x4', upper, 4 + 4 * step).sub(f.load('f32x4', lower, 4 + 4 * step)),
+                );
+              };
+              const [own] = differences(0, 0, [0]);
+              const [size, sign] = [own.abs(), own.as('i32x4').and(1 << 31)];
+              let isExtreme = size.gt(least);
+              for (const round of ROUNDS) {
+                f.if(isExtreme.any().not(), loop.continue);
+                const others = round.flatMap(([across, down]) => differences(across, down, [-1, 0, 1]));
+                isExtreme = others.reduce((mask, other) => mask.and(other.xor(sign).le(size)), isExtreme);
+              }
+              const bytes = isExtreme
+                .and(1 << bit)
+                .as('u8x16')
+                .shuffle(range(16).map((byte) => (4 * byte) % 16));
+              f.store(
+                'i32',
+                row.add(x),
+                bytes
+                  .as('i32x4')
+                  .lane(0)
+                  .or(f.load('i32', row.add(x))),
               );
-            };
-            const [own] = differences(0, 0, [0]);
-            const [size, sign] = [own.abs(), own.as('i32x4').and(1 << 31)];
-            let isExtreme = size.gt(least);
-            for (const round of ROUNDS) {
-              f.if(isExtreme.any().not(), loop.continue);
-              const others = round.flatMap(([across, down]) => differences(across, down, [-1, 0, 1]));
-              isExtreme = others.reduce((mask, other) => mask.and(other.xor(sign).le(size)), isExtreme);
-            }
-            const bytes = isExtreme
-              .and(1 << bit)
-              .as('u8x16')
-              .shuffle(range(16).map((byte) => (4 * byte) % 16));
-            f.store(
-              'i32',
-              row.add(x),
-              bytes
-                .as('i32x4')
-                .lane(0)
-                .or(f.load('i32', row.add(x))),
-            );
-          });
-        }
+            });
+          }
+        });
       });
     });
   },

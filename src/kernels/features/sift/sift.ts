@@ -105,7 +105,9 @@ const describeExtrema = defineKernel({
         patchOf(each, (sigma) => Math.round(ORIENTATION_REACH * sigma)),
       );
     });
-    patches.forEach(10_000, 0, (f, patch) => sumDirections(f, patch, f.plane(histograms).row(patch.index)));
+    patches.forEach({ key: 'directions', work: 10_000, planes: [histograms] }, (f, patch, [sums]) =>
+      sumDirections(f, patch, sums.row(patch.index)),
+    );
     plan.host(function* (): Sliced {
       const sums = histograms.data;
       const oriented: { extremum: Extremum; turns: number }[] = [];

@@ -1,7 +1,7 @@
 import { product } from '../../../data/tensor.js';
 
 /** The primes that have butterflies. A length with another goes through Bluestein's algorithm. */
-const PRIMES = [13, 11, 7, 5, 3, 2];
+export const PRIMES = [13, 11, 7, 5, 3, 2];
 
 /** The factors of `length` among `primes`, greatest first. Their product is less than it if it has others. */
 export function primeFactors(length: number, primes = PRIMES): number[] {

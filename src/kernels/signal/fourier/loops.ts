@@ -30,6 +30,23 @@ function stagesOf(radix: number, most = 8): number[] {
   return stages.length > 0 ? stages : [1];
 }
 
+/** Near the cache, butterflies read and write memory themselves, and only small ones leave registers for that. */
+export const stagesOfPass = (pass: Pass): number[] =>
+  stagesOf(pass.radix, sizeOf(pass) <= NEAR_POINTS ? 4 : 8);
+
+/** For Bluestein's algorithm: the length of its convolution, the stages of that, and the filter's spectrum in the order that they leave. */
+export function bluesteinOf(radix: number): { padded: number; stages: number[]; spectrum: Float64Array } {
+  const padded = paddedLength(radix);
+  const stages = stagesOf(padded);
+  const inOrder = atOnce(chirpSpectrum(radix, padded, -1));
+  const spectrum = inOrder.map((_, at) => inOrder[2 * digitsReversed(at >> 1, stages) + (at % 2)] / padded);
+  return { padded, stages, spectrum };
+}
+
+/** The work of `pass`, if each line is transformed in `slots`. */
+export const workOf = (pass: Pass, slots: number): number =>
+  (sizeOf(pass) / pass.radix) * 2 * slots * Math.log2(2 * slots);
+
 /** Shares the lines of `pass` among threads, a tile at a time. */
 function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile, port: Port) => void): void {
   const { lanes } = site.precision;
@@ -40,7 +57,7 @@ function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile
     [4, 2].find((count) => across % (count * lanes) === 0 && across > 128 && sizeOf(pass) > NEAR_POINTS) ?? 1,
   );
   const lines = groups.length * lanes;
-  const work = across * pass.outer * 2 * size * Math.log2(2 * size);
+  const work = workOf(pass, size);
   const options = { work, workspace: groups.length * groupBytes(size), multiple: lines };
   site.plan.split(across * pass.outer, options, (f, start, end) =>
     f.for(start, end, lines, (first) =>
@@ -50,10 +67,9 @@ function forEachTile(site: Site, pass: Pass, stages: number[], body: (tile: Tile
 }
 
 export function addPass(site: Site, pass: Pass): void {
-  // Near the cache, butterflies read and write memory themselves, and only small ones leave registers for that.
-  // Far from it, plain copies keep more loads under way.
+  // Far from the cache, plain copies keep more loads under way.
   const isNear = sizeOf(pass) <= NEAR_POINTS;
-  const stages = stagesOf(pass.radix, isNear ? 4 : 8);
+  const stages = stagesOfPass(pass);
   forEachTile(site, pass, stages, (tile, port) => {
     if (!isNear) tile.each(0, pass.radix, (group, slot, k) => tile.write(group, slot, port.read(group, k)));
     for (const index of stages.keys()) tile.stage(index, isNear ? { port } : {});
@@ -64,14 +80,9 @@ export function addPass(site: Site, pass: Pass): void {
 /** Bluestein's algorithm, wholly in the workspace. The spectra are multiplied in the order that they are left in. */
 export function addChirpPass(site: Site, pass: Pass): void {
   const { radix } = pass;
-  const padded = paddedLength(radix);
-  const stages = stagesOf(padded);
-  const spectrum = atOnce(chirpSpectrum(radix, padded, -1));
-  const reordered = spectrum.map(
-    (_, at) => spectrum[2 * digitsReversed(at >> 1, stages) + (at % 2)] / padded,
-  );
+  const { padded, stages, spectrum } = bluesteinOf(radix);
   forEachTile(site, pass, stages, (tile, port) => {
-    const [chirpAt, spectrumAt] = [atOnce(chirp(radix, -1)), reordered].map((values) => tile.table(values));
+    const [chirpAt, spectrumAt] = [atOnce(chirp(radix, -1)), spectrum].map((values) => tile.table(values));
     const zero = tile.f.of(site.precision.vector, 0);
     tile.each(0, radix, (group, slot, k) => tile.write(group, slot, port.read(group, k).mul(chirpAt(k))));
     tile.each(radix, padded, (group, slot) => tile.write(group, slot, new Complex(zero, zero)));
@@ -103,8 +114,7 @@ export function addModulation(site: Site, step: Modulation): void {
       };
       f.for(first, kept, (k) => {
         const factor = load(f.plane(table).address.add(k.mul(size)));
-        if (inner === 1) modulate(k.mul(size), factor);
-        else f.for(k.mul(run), k.add(1).mul(run), size, (at) => modulate(at, factor));
+        f.for(k.mul(run), k.add(1).mul(run), size, (at) => modulate(at, factor));
       });
       f.fill(target.add(kept.mul(run)), 0, limit.sub(kept).mul(run));
     }),

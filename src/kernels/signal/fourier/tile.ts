@@ -23,7 +23,7 @@ export interface Site {
 }
 
 /** A vector of real parts and one of imaginary parts. */
-const SLOT_BYTES = 32;
+export const SLOT_BYTES = 32;
 const CACHE_LINE = 64;
 
 /** The index of the result that decimation in frequency leaves at `place`. */
@@ -36,10 +36,16 @@ export function digitsReversed(place: number, stages: readonly number[]): number
   }, 0);
 }
 
+/** The slot in which decimation in frequency leaves each result. */
+export function orderOfResults(stages: readonly number[]): Int32Array {
+  const backwards = stages.toReversed();
+  return Int32Array.from(range(product(stages)), (index) => digitsReversed(index, backwards));
+}
+
 /** The extra line keeps groups from competing for the same places in the cache. */
 export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_LINE;
 
-const tableOf = (
+export const tableOf = (
   { plan, precision: { element } }: Pick<Site, 'plan' | 'precision'>,
   values: Float64Array,
 ): Plane => plan.table(element, element === 'F32' ? Float32Array.from(values) : values);
@@ -188,8 +194,7 @@ export class Tile {
   /** Writes the results in their order. Lines that lie apart go a few at a time, or they would evict each other. */
   copyOut(port: Port): void {
     const { f, site, stages, groups } = this;
-    const backwards = stages.toReversed();
-    const order = Int32Array.from(range(product(stages)), (index) => digitsReversed(index, backwards));
+    const order = orderOfResults(stages);
     const places = f.plane(site.plan.table('S32', order));
     const copy = (group: number, _: Value, index: Value): void =>
       port.write(group, index, this.read(group, this.slot(places.get(index))));

@@ -10,6 +10,7 @@ import { sharedSource, spread } from '../shader.js';
 import { fourDims } from '../shapes.js';
 import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';
 import { isSmooth, splitLength } from './factors.js';
+import { addGeneralPass } from './general-pass.js';
 import { addChirpPass, addModulation, addPass, cpuRadices } from './loops.js';
 import { BUFFERS, type Buffer, planTransform, type Radices, roomFor, type Step, sizeOf } from './plan.js';
 import { roots } from './tables.js';
@@ -72,11 +73,16 @@ export const transform = defineKernel({
     const [ping, pong] = BUFFERS.slice(2).map((buffer) => plan.scratch(scratchFor(steps, buffer, input)));
     const planes = { input: input.plane, output: output.plane, ping, pong };
     const precision = precisionOf(input.type);
-    for (const step of steps) {
-      const site = { plan, precision, from: planes[step.from], to: planes[step.to] };
-      if (step.kind === 'modulation') addModulation(site, step);
-      else (isSmooth(step.radix) ? addPass : addChirpPass)(site, step);
-    }
+    const layOut = (isSpecialised: boolean): void => {
+      for (const step of steps) {
+        const site = { plan, precision, from: planes[step.from], to: planes[step.to] };
+        if (step.kind === 'modulation') addModulation(site, step);
+        else if (!isSpecialised) addGeneralPass(site, step);
+        else (isSmooth(step.radix) ? addPass : addChirpPass)(site, step);
+      }
+    };
+    layOut(false);
+    plan.specialise(() => layOut(true));
   },
   wgsl,
   dispatch(parameters) {

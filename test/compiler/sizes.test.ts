@@ -1,0 +1,381 @@
+// After one call, no kernel constructs a WebAssembly.Module for another size.
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { Random } from '../../conformance/runner/random.js';
+import * as vx from '../../src/index.js';
+import * as kernels from '../../src/kernels/index.js';
+import { useContext } from '../support/pictures.js';
+
+const holder = useContext({ target: 'cpu', threads: 1 });
+const { Module } = WebAssembly;
+let modules = 0;
+
+beforeAll(() => {
+  const construct = (target, args) => {
+    modules++;
+    return new target(...args);
+  };
+  WebAssembly.Module = new Proxy(Module, { construct });
+});
+afterAll(() => {
+  WebAssembly.Module = Module;
+});
+
+const image = ({ width, height }, format = 'U8') => holder.context.createImage({ width, height, format });
+const tensor = (dims, type = 'F32') => holder.context.createTensor({ dims, type });
+const matrix = ({ width, height }, type = 'F32') => tensor([width, height], type);
+const volume = ({ width, height }, type = 'F32') => tensor([width, 2 + (height % 7), 2 + (height % 5)], type);
+const even = ({ width, height }) => ({ width: 2 * width, height: 2 * height });
+const larger = ({ width, height }, by) => ({ width: width + by, height: height + by });
+const list = (type, capacity) => holder.context.createArray({ type, capacity });
+const points = (capacity) =>
+  holder.context.createArray({
+    type: 'pointF32',
+    capacity,
+    data: [
+      [0, 0],
+      [9, 0],
+      [9, 9],
+      [0, 9],
+    ].map(([x, y]) => ({ x, y })),
+  });
+const pyramid = (size, format = 'U8') =>
+  holder.context.createPyramid({ ...size, format, levels: 2, scale: 0.5 });
+const oneEntry = (count) => ({ values: [1], rowIndices: [0, ...Array(count).fill(1)], columnIndices: [0] });
+const sparse = ({ width, height }) =>
+  holder.context.createSparse({
+    type: 'F32',
+    rows: width,
+    columns: height,
+    storage: 'csr',
+    ...oneEntry(width),
+  });
+const colourTable = () =>
+  holder.context.createMultidimensionalTable({
+    entries: [2, 2, 2],
+    outputChannels: 3,
+    data: new Uint16Array(24),
+  });
+const features = (side, count) => ({
+  [`keypoints${side}`]: list('feature', count),
+  [`descriptors${side}`]: holder.context.createTensor({ dims: [8, count], type: 'U32', isList: true }),
+});
+const SHEAR = [
+  [1, 0.1],
+  [0.2, 1],
+  [3, 4],
+];
+
+/** Kernels, and their parameters for two sizes that have nothing to do with each other. */
+const USES = [
+  [
+    `box3x3 dilate3x3 equalizeHist erode3x3 gaussian3x3 halfScaleGaussian histogram integralImage
+    meanStdDev median3x3 minMaxLoc not sobel3x3 copy houghLinesP lbp nonMaxSuppression to16Q12
+    bilateralFilter susan gloh fastCorners fast harrisCorners harris orb sift`,
+    (size) => ({ input: image(size) }),
+  ],
+  // Levels that have shrunk to one pixel have one size, and so fuse into another stage.
+  ['gaussianPyramid laplacianPyramid', (size) => ({ input: image(larger(size, 16)) })],
+  ['dog', (size) => ({ input: image(size), radius1: 1, radius2: 2 })],
+  [
+    'absDiff add and max min multiply or subtract weightedAverage xor',
+    (size) => ({ a: image(size), b: image(size) }),
+  ],
+  ['magnitude phase', (size) => ({ gradientX: image(size, 'S16'), gradientY: image(size, 'S16') })],
+  ['cannyEdgeDetector threshold', (size) => ({ input: image(size), threshold: { lower: 50, upper: 120 } })],
+  [
+    'channelCombine',
+    (size) => ({ plane0: image(size), plane1: image(size), plane2: image(size), output: { format: 'RGB' } }),
+  ],
+  ['channelExtract', (size) => ({ input: image(size, 'RGBX'), channel: 'g' })],
+  ['colorConvert', (size) => ({ input: image(size, 'RGBX'), output: { format: 'U8' } })],
+  ['colorConvert', (size) => ({ input: image(even(size), 'NV12'), output: { format: 'RGB' } })],
+  ['convertDepth', (size) => ({ input: image(size), output: { format: 'S16' } })],
+  ['from16Q12', (size) => ({ input: image(size, 'S16') })],
+  [
+    'convolve',
+    (size) => ({
+      input: image(size),
+      convolution: [
+        [1, 2, 1],
+        [0, 0, 0],
+        [3, 2, 1],
+      ],
+    }),
+  ],
+  [
+    'nonLinearFilter',
+    (size) => ({
+      input: image(size),
+      mask: [
+        [0, 1, 0],
+        [1, 1, 1],
+        [0, 1, 0],
+      ],
+    }),
+  ],
+  [
+    'tableLookup tensorTableLookup',
+    (size, { width }) => ({
+      input: image(size),
+      table: holder.context.createLut({ type: 'U8', count: width }),
+    }),
+  ],
+  ...['U8', 'RGBX'].flatMap((format) => [
+    ...['nearest', 'bilinear', 'area'].map((interpolation) => [
+      'scaleImage',
+      (size, output) => ({ input: image(size, format), interpolation, output }),
+    ]),
+    ...['nearest', 'bilinear'].flatMap((interpolation) => [
+      [
+        'warpAffine',
+        (size, output) => ({ input: image(size, format), matrix: SHEAR, interpolation, output }),
+      ],
+      [
+        'warpPerspective',
+        (size, output) => ({
+          input: image(size, format),
+          matrix: SHEAR.map((row, at) => [...row, at < 2 ? 0.001 : 1]),
+          interpolation,
+          output,
+        }),
+      ],
+    ]),
+  ]),
+  [
+    'remap',
+    (size, other) => ({
+      input: image(size),
+      table: holder.context.createRemap({ sourceWidth: size.width, sourceHeight: size.height, ...other }),
+    }),
+  ],
+  ['laplacianReconstruct', (size) => ({ laplacian: pyramid(even(even(size)), 'S16'), input: image(size) })],
+  [
+    'opticalFlowPyrLK',
+    (size, { width }) => ({
+      oldImages: pyramid(size),
+      newImages: pyramid(size),
+      oldPoints: list('keypoint', width),
+    }),
+  ],
+  ['hogCells', (size) => ({ input: image(larger(size, 8)) })],
+  ...['specification', 'sample'].map((convention) => [
+    'hogFeatures',
+    ({ width, height }) => ({
+      bins: tensor([2 + (width % 20), 2 + height, 3], 'S16'),
+      windowWidth: 16,
+      windowHeight: 16,
+      convention,
+    }),
+  ]),
+  [
+    'matchTemplate templateDistance',
+    (size, { width, height }) => ({
+      input: image(larger(size, 9)),
+      template: image({ width: 1 + (width % 9), height: 1 + (height % 9) }),
+    }),
+  ],
+  [
+    'scalarOperation',
+    () => ({
+      operation: 'add',
+      a: holder.context.createScalar('F32', 1),
+      b: holder.context.createScalar('F32', 1),
+    }),
+  ],
+  ['select', (size) => ({ condition: true, whenTrue: image(size), whenFalse: image(size) })],
+  ...['F32', 'F64'].flatMap((type) => [
+    [
+      'tensorAdd tensorDivide tensorMultiply tensorSubtract',
+      (size) => ({ a: matrix(size, type), b: matrix(size, type) }),
+    ],
+    [
+      'tensorAdd',
+      ({ width, height }, other) => ({
+        a: tensor([1 + width, 1 + height, 3], type),
+        b: tensor([1 + width, 1, 3, 2 + (other.width % 3)], type),
+      }),
+    ],
+    [
+      'tensorCast tensorMagnitude tensorTranspose accum denseToSparse',
+      (size) => ({ input: matrix(size, type) }),
+    ],
+  ]),
+  ['tensorConvertDepth', (size) => ({ input: matrix(size, 'U8') })],
+  ['tensorMatrixMultiply', (size, { width }) => ({ a: matrix(size), b: tensor([width, size.width]) })],
+  ['approx1', (size, { width }) => ({ input: matrix(size), positions0: tensor([width]), offGrid: width })],
+  [
+    'approx2',
+    (size, other) => ({ input: matrix(size), positions0: matrix(other), positions1: matrix(other) }),
+  ],
+  ['convolve1', (size, { width }) => ({ input: matrix(size), filter: tensor([width]), domain: 'spatial' })],
+  [
+    'convolve2 convolveN',
+    (size) => ({ input: matrix(larger(size, 1)), filter: tensor([5, 5]), domain: 'spatial' }),
+  ],
+  ['convolve3', (size) => ({ input: volume(size), filter: tensor([3, 3, 3]), domain: 'spatial' })],
+  [
+    'convolve2Separable',
+    (size, { width, height }) => ({
+      input: matrix(size),
+      columnFilter: tensor([width]),
+      rowFilter: tensor([height]),
+    }),
+  ],
+  ['fir', (size) => ({ input: matrix(size), b: tensor([4]) })],
+  ['iir', (size, { width }) => ({ input: matrix(size), b: tensor([4]), a: tensor([width]) })],
+  ['convertSparse', (size) => ({ input: sparse(size), storage: 'coo' })],
+  ['sparseToDense', (size) => ({ input: sparse(size) })],
+  ['sparseMultiply', (size) => ({ a: sparse(size), b: tensor([size.height]) })],
+  [
+    'nearestNeighbour hammingMatcher',
+    (size, { height }) => ({ query: matrix(size, 'U8'), database: tensor([size.width, height], 'U8') }),
+  ],
+  ['matchFeatures', ({ width, height }) => ({ ...features('A', width), ...features('B', height) })],
+  ['homography', ({ width }) => ({ from: points(width + 4), to: points(width + 4) })],
+  ['colorLookup', (size) => ({ input: image(size, 'RGB'), table: colourTable() })],
+  [
+    'multidimensionalLookup',
+    (size) => ({ inputs: [0, 1, 2].map(() => image(size, 'F32')), table: colourTable() }),
+  ],
+  [
+    'convolveMultiKernel',
+    (size) => ({
+      input: image(size, 'RGBX'),
+      kernels: Array(4).fill({ columns: 3, rows: 1, coefficients: [1, 2, 1] }),
+    }),
+  ],
+  ['floodFill', (size) => ({ input: image(size), seed: { x: 0, y: 0 }, value: size.width })],
+  ['fft ifft fft2 ifft2 dft idft fftC2R fft2C2R', (size) => ({ input: matrix(larger(size, 1), 'C32') })],
+  ['fftR2C fft2R2C', (size) => ({ input: matrix(size) })],
+  ['fft3 ifft3 fft3C2R', (size) => ({ input: volume(larger(size, 1), 'C32') })],
+  ['fft3R2C', (size) => ({ input: volume(size) })],
+  ['fftConvolve1', (size) => ({ input: matrix(size), filter: tensor([5]) })],
+  ['fftConvolve fftConvolve2', (size) => ({ input: matrix(larger(size, 1)), filter: tensor([5, 5]) })],
+  ['fftConvolve3', (size) => ({ input: volume(size), filter: tensor([3, 3, 3]) })],
+].flatMap(([names, parameters]) => names.split(/\s+/).map((name) => [name, parameters]));
+
+/** These get 100 sizes, and the others a few. */
+const THOROUGH = /^(scaleImage|warp|canny|harris|fast|orb|sift)/;
+const WARM_UP = [
+  { width: 150, height: 110 },
+  { width: 91, height: 70 },
+];
+
+/** Real rows of odd length, and lone rows of a length with a large prime factor, each take a further kind of step. */
+const FOURIER_WARM_UPS = [WARM_UP, [{ width: 133, height: 1 }], [{ width: 134, height: 1 }]];
+
+/** Pairs of sizes: first those that invite special code, and then random ones. */
+function pairsOfSizes(count) {
+  const random = new Random('sizes');
+  const side = () => random.integer(1, 170);
+  const special = [
+    [64, 32, 32, 16],
+    [33, 17, 66, 34],
+    [48, 48, 48, 48],
+    [1, 1, 16, 1],
+    [161, 130, 3, 2],
+    [1, 9, 7, 1],
+  ];
+  return Array.from({ length: count }, (_, index) => {
+    const [a, b, c, d] = special[index] ?? [side(), side(), side(), side()];
+    return [
+      { width: a, height: b },
+      { width: c, height: d },
+    ];
+  });
+}
+
+/** The pairs of sizes at which `kernel` constructs a module, after one call. */
+async function sizesThatCompile(kernel, parameters, count, options = {}, warmUps = [WARM_UP]) {
+  const { context } = holder;
+  const compiles = async (sizes) => {
+    const before = modules;
+    await context.run(kernel, parameters(...sizes), options);
+    return modules > before;
+  };
+  for (const sizes of warmUps) await compiles(sizes);
+  const found = [];
+  for (const sizes of pairsOfSizes(count))
+    if (await compiles(sizes))
+      found.push(sizes.map(({ width, height }) => `${width}×${height}`).join(' and '));
+  return found;
+}
+
+test('every kernel is tried', () => {
+  expect(Object.keys(kernels).filter((name) => !USES.some(([used]) => used === name))).toEqual([]);
+});
+
+test('modules are counted', async () => {
+  const scaled = ({ width }) =>
+    vx.defineKernel({
+      name: 'scaled',
+      inputs: { input: vx.param.image('U8') },
+      outputs: { output: vx.param.image('U8') },
+      pixel: ({ input }) => ({ output: input.mul(width).shr(8).saturate('U8') }),
+    });
+  const before = modules;
+  for (const size of WARM_UP) await holder.context.run(scaled(size), { input: image(size) });
+  expect(modules - before).toBe(2);
+});
+
+test.each(USES)('%s needs no code for a new size (use %#)', async (name, parameters) => {
+  const count = THOROUGH.test(name) ? 100 : 10;
+  const warmUps = /fft|dft/.test(name) ? FOURIER_WARM_UPS : [WARM_UP];
+  expect(await sizesThatCompile(kernels[name], parameters, count, {}, warmUps)).toEqual([]);
+});
+
+const BORDERS = ['undefined', 'replicate', 'mirror', { constant: 7 }];
+
+test.each(BORDERS)('nor do lookup(), sample() and scaling, with the border %j', async (border) => {
+  const resampling = vx.defineKernel({
+    name: 'resampling',
+    inputs: { input: vx.param.image('U8', 'F32') },
+    outputs: { output: vx.param.image('F32').anySize() },
+    pixel: ({ input }, { x, y }) => ({
+      output: input
+        .lookup(y, x)
+        .add(input.sample(x.mul(0.7), y))
+        .add(input.sample(y, x, 'nearest')),
+    }),
+  });
+  for (const [kernel, format] of [
+    [resampling, 'U8'],
+    [resampling, 'F32'],
+    [vx.scaleImage, 'U8'],
+    [vx.scaleImage, 'U1'],
+  ]) {
+    const parameters = (size, output) => ({ input: image(size, format), output });
+    expect(await sizesThatCompile(kernel, parameters, 12, { border })).toEqual([]);
+  }
+});
+
+test.each([
+  ['harris', (level) => ({ sigma: 1 + level / 1000 })],
+  ['fast', (level) => ({ edge: 3 + level })],
+  ['sift', (level) => ({ contrastThreshold: level / 1000 })],
+  ['orb', (level) => ({ scale: 1.1 + level / 1000, maxFeatures: level })],
+  ['bilateralFilter', (level) => ({ sigmaSpace: level, sigmaValues: level })],
+  ['hogCells', (level) => ({ cellWidth: 1 + (level % 9), convention: 'sample' })],
+])('nor do the numeric options of %s', async (name, options) => {
+  const parameters = ({ width }) => ({ input: image(WARM_UP[0]), ...options(width) });
+  expect(await sizesThatCompile(kernels[name], parameters, 4)).toEqual([]);
+});
+
+test('a transform that has run often gets code for its length, with the same results', async () => {
+  const { context } = holder;
+  for (const dims of [
+    [360, 64],
+    [97, 64],
+    [256, 256],
+  ]) {
+    const { value } = new Random('spectrum').tensor(dims, 'C32');
+    const graph = context.createGraph();
+    const input = context.createTensor({ dims, type: 'C32', data: value });
+    const output = graph.keep(vx.ifft2(graph, { input }).output);
+    await graph.process();
+    const [first, before] = [await output.read(), modules];
+    for (let run = 0; run < 300 && modules === before; run++) await graph.process();
+    expect(modules).toBeGreaterThan(before);
+    expect(Buffer.from((await output.read()).buffer).equals(Buffer.from(first.buffer))).toBe(true);
+  }
+});
