@@ -1,4 +1,5 @@
 import { type Context, createContext } from '../../src/index.js';
+import type { Trial } from './trial.js';
 import type { Depth } from './variants.js';
 
 /** In the order of the report. */
@@ -17,6 +18,8 @@ export type FeatureSet = (typeof FEATURE_SETS)[number];
 export interface Case {
   readonly title: string;
   readonly isBinary?: boolean;
+  /** @internal The use of a kernel that it is, if it is one. */
+  readonly trial?: Trial;
   /** Throws if it fails. Gives `'cpu'` if none of its work went to a GPU. */
   run(context: Context, target: 'cpu' | 'gpu'): Promise<'cpu' | undefined>;
 }

@@ -68,6 +68,7 @@ export function kernelCases<const A extends Axes, Parameters extends object, Fou
     return {
       title: traits ? `${name} (${traits})` : name,
       isBinary: /\bU1\b/.test(words.join()),
+      trial,
       run: (context) => runTrial(context, trial),
     };
   };

@@ -49,8 +49,10 @@ const cases = fc.record({
 describe.each(TARGETS)('on the %s', (target) => {
   const runs = target === 'cpu' ? 25 : 3;
   const run = async (kernel, input, others, border, type = 'F32') => {
-    const parameters = { input: here.context.createTensor({ type, ...input }), ...others };
-    return list((await here.context.run(vx[kernel], parameters, { border, target })).output);
+    using tensor = here.context.createTensor({ type, ...input });
+    using output = (await here.context.run(vx[kernel], { input: tensor, ...others }, { border, target }))
+      .output;
+    return await list(output);
   };
 
   test.each([
