@@ -1,3 +1,5 @@
+// The language of pixel kernels: `Expression` and the functions that go with it.
+// It checks the types of operands and wraps terms, which are simplified as they are built.
 import { check, oneOf, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';

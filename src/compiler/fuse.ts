@@ -1,3 +1,5 @@
+// Fuses the operations of a stage into passes, which are loops along a row.
+// A point operation is inlined into its reader, and the input of a stencil goes through a buffer of a few rows.
 import type { Edge } from '../shape/border.js';
 import type { SlotPlane } from '../shape/plane-layout.js';
 import {
@@ -100,8 +102,8 @@ export const tapsOf = (roots: readonly Term[]): number[] => [
 function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
   const leads = new Map<number, number>();
   const scheduled: Pass[] = [];
-  for (const { stores, feeds: offered } of passes.toReversed()) {
-    const feeds = offered.filter((index) => leads.has(index));
+  for (const { stores, feeds: candidates } of passes.toReversed()) {
+    const feeds = candidates.filter((index) => leads.has(index));
     const roots = rootsOf({ stores, feeds }, buffers);
     if (roots.length === 0) continue;
     const lead = Math.max(0, ...feeds.map((index) => leads.get(index) ?? 0));
@@ -134,12 +136,12 @@ export function fuse(
   /** `access` as a read of one of the stage's inputs. */
   const fromInput = (access: Access, args: Term[], { plane, edge }: Source): Term => {
     const { dx, dy, stepX, stepY } = access.op === 'load' ? access : CENTRE;
-    const suits = (input: Input): boolean =>
+    const matches = (input: Input): boolean =>
       input.plane.equals(plane) &&
       Object.is(input.edge, edge) &&
       input.stepX === stepX &&
       input.stepY === stepY;
-    let slot = inputs.findIndex(suits);
+    let slot = inputs.findIndex(matches);
     if (slot < 0) slot = inputs.push({ plane, edge, stepX, stepY, reachX: 0, reachY: 0 }) - 1;
     // The pixels that one step covers are all inside.
     const past = (offset: number, step: number): number =>

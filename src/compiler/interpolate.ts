@@ -1,3 +1,5 @@
+// Reads a plane at computed coordinates, by nearest neighbour or bilinearly, with its border.
+// It is written in pixel expressions, so both targets round alike.
 import type { Edge } from '../shape/border.js';
 import { type ArgumentTools, constant, type Expression, nearestWithin, sum } from './expression.js';
 
@@ -24,7 +26,7 @@ export interface GatherOptions {
 
 type Axis = 'x' | 'y';
 
-/** One channel of a plane, to be read at computed places. */
+/** One channel of a plane, to be read at computed coordinates. */
 export interface Grid extends ArgumentTools {
   /** Its size, which is not compiled in. */
   readonly width: Expression;
@@ -36,10 +38,14 @@ export interface Grid extends ArgumentTools {
   /** The pixel at coordinates that are inside. */
   pick(x: Expression, y: Expression, options?: GatherOptions): Expression;
   /** `value` in the columns and rows that hold valid pixels, if a constant border is to stand for the others too. */
-  whereValid?(place: Partial<Record<Axis, Expression>>, value: Expression, otherwise: number): Expression;
+  whereValid?(
+    coordinates: Partial<Record<Axis, Expression>>,
+    value: Expression,
+    otherwise: number,
+  ): Expression;
 }
 
-/** A coordinate as a position. Only a mirror makes anything of how far outside it lies. */
+/** A coordinate as a position. How far outside it lies matters only to a mirror. */
 export function toPosition(coordinate: Expression, size: Expression, edge: Edge): Expression {
   const [scaled, end] = [coordinate.toFloat().mul(ONE), size.mul(ONE)];
   if (edge === 'mirror') return nearestWithin(scaled, { least: -(2 ** 30), most: 2 ** 30 });
@@ -75,9 +81,9 @@ function span(grid: Grid, axis: Axis, position: Expression): Span {
   const { edge, whereValid } = grid;
   const size = axis === 'x' ? grid.width : grid.height;
   const isConstant = typeof edge === 'number';
-  const place = isConstant ? position : fold(position, size.sub(1).mul(ONE), edge);
-  const cell = place.shr(POSITION_BITS).clamp(0, size.sub(2).max(0));
-  const offset = place.sub(cell.shl(POSITION_BITS)).saturate('S16');
+  const folded = isConstant ? position : fold(position, size.sub(1).mul(ONE), edge);
+  const cell = folded.shr(POSITION_BITS).clamp(0, size.sub(2).max(0));
+  const offset = folded.sub(cell.shl(POSITION_BITS)).saturate('S16');
   const rest = (weight: Expression): Expression => constant(ONE).sub(weight);
   if (!isConstant) return { cell, weights: [rest(offset.clamp(0, ONE)), offset.clamp(0, ONE), constant(0)] };
   const weightOf = (step: number): Expression => {

@@ -1,3 +1,5 @@
+// Turns what a pixel function gave for one plane into an operation.
+// It refuses a value that the plane cannot hold, an input of the wrong size, and an expression that is too large.
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS } from '../shape/element.js';
@@ -67,9 +69,9 @@ export function lower(
     if (load.op !== 'load') continue;
     const read = sources[load.source].plane;
     // Half of an odd size is rounded up.
-    const suits = (side: number, own: number, step: number): boolean =>
+    const matches = (side: number, own: number, step: number): boolean =>
       Math.abs(side - own * step) < Math.max(step, 1);
-    if (suits(read.width, width, load.stepX) && suits(read.height, height, load.stepY)) continue;
+    if (matches(read.width, width, load.stepX) && matches(read.height, height, load.stepY)) continue;
     const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup(), sample() or element() on an input of another size.`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
   }

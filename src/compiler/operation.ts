@@ -1,3 +1,5 @@
+// Operations, the units that are grouped into stages: what each reads and writes,
+// and for a pixel operation its terms, sources and arguments.
 import type { Edge } from '../shape/border.js';
 import type { SlotPlane } from '../shape/plane-layout.js';
 import type { Reducer } from './expression.js';

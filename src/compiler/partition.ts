@@ -1,3 +1,5 @@
+// Groups operations into stages, each of which goes over the image once.
+// It records why a stage ends where it does, for `explain()`.
 import { isInStep, isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
 
 /** Operations that run as one pass over the image, or one operation of another sort. */

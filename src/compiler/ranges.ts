@@ -1,3 +1,5 @@
+// Interval arithmetic: the range of each operator's result from those of its operands,
+// and the narrowest vector lanes that hold a range.
 import { VxError } from '../base/error.js';
 import { ANY, type Operator, type Range, type Term } from './term.js';
 

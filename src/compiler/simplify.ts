@@ -1,3 +1,5 @@
+// Builds terms in their simplest form: it folds constants, reduces strength, and decides what ranges can decide.
+// Every rule keeps the value exactly and never widens a range, so rewriting a valid term cannot fail.
 import { exactLane, fittingLane, floatRange, INTEGER_RANGES, safeRange, union, within } from './ranges.js';
 import {
   ANY,

@@ -1,3 +1,5 @@
+// The inputs of a pixel function: a `Sampler` turns reads of an object into terms,
+// and a `SourceTable` collects the planes and arguments that the terms of one node refer to.
 import { check, oneOf, range, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
@@ -44,7 +46,7 @@ export class SourceTable implements ArgumentTools {
   ) {}
 
   /** What lies past the edges of a channel of `plane`. Ask only if it matters, since a constant must fit the plane. */
-  edge({ plane, channel, number = channel }: Place, ifUndefined: Edge): Edge {
+  edge({ plane, channel, number = channel }: Band, ifUndefined: Edge): Edge {
     const { border } = this;
     const given = typeof border === 'object' ? (border[number] ?? border[channel]) : border;
     if (typeof given === 'string') return given === 'undefined' ? ifUndefined : given;
@@ -85,7 +87,8 @@ export class SourceTable implements ArgumentTools {
   }
 }
 
-interface Place {
+/** One channel of a plane that a node reads. */
+interface Band {
   readonly table: SourceTable;
   readonly plane: Plane;
   /** Its index in a pixel of the plane. */
@@ -97,27 +100,27 @@ interface Place {
 /** The fields of an access, but for those that say which channel of which plane it reads. */
 type Addressing<T = FieldsOf<Access>> = T extends unknown ? Omit<T, 'source' | 'channel'> : never;
 
-function access(place: Place, fields: Addressing, args: Term[] = [], isBordered = false): Term {
-  const { table, plane, channel } = place;
+function access(band: Band, fields: Addressing, args: Term[] = [], isBordered = false): Term {
+  const { table, plane, channel } = band;
   if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && fields.op !== 'load')) {
     throw new VxError(
       'VX_ERROR_NOT_SUPPORTED',
       `A pixel expression cannot read ${plane.type} elements in this way.`,
     );
   }
-  const source = table.slot(plane, isBordered ? table.edge(place, 'replicate') : 'replicate');
+  const source = table.slot(plane, isBordered ? table.edge(band, 'replicate') : 'replicate');
   const values = fields.op === 'gather' && fields.count === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
   return leaf({ source, channel, ...fields }, plane.type === 'F32' ? 'float' : 'int', values, args);
 }
 
-const load = (place: Place, dx: number, dy: number, isBordered: boolean, stepX = 1, stepY = 1): Term =>
-  access(place, { op: 'load', dx: dx + 0, dy: dy + 0, stepX, stepY }, [], isBordered);
+const load = (band: Band, dx: number, dy: number, isBordered: boolean, stepX = 1, stepY = 1): Term =>
+  access(band, { op: 'load', dx: dx + 0, dy: dy + 0, stepX, stepY }, [], isBordered);
 
 /** Whether a specialised stage compiles an element in: if the node was given a plain value, always, or never. */
 type Specialisation = 'if plain' | 'always' | 'never';
 
-function element(object: DataObject, place: Place, x: number, y: number, when: Specialisation): Term {
-  const { table, plane, channel } = place;
+function element(object: DataObject, band: Band, x: number, y: number, when: Specialisation): Term {
+  const { table, plane, channel } = band;
   const checkIndex = (index: number, size: number, name: string): void => {
     if (!Number.isInteger(index) || index < 0 || index >= size)
       check(wholeNumber(0, size - 1), index, `The ${name} of an element of the ${object.label}`);
@@ -125,21 +128,21 @@ function element(object: DataObject, place: Place, x: number, y: number, when: S
   checkIndex(x, plane.width, 'column');
   checkIndex(y, plane.height, 'row');
   const isPlain = object.isConstant && when !== 'never';
-  const loaded = access(place, { op: 'uniform', x, y, isSpecialisable: isPlain || when === 'always' });
+  const loaded = access(band, { op: 'uniform', x, y, isSpecialisable: isPlain || when === 'always' });
   table.hasPlainValues ||= isPlain;
   if (!isPlain || !table.inlinesPlainValues) return loaded;
   const value = Number(plane.data[y * plane.elementStride + x * plane.channels + channel]);
   return numberOf(value, loaded.type);
 }
 
-function gather(place: Place, x: Expression, y: Expression, options: GatherOptions): Expression {
+function gather(band: Band, x: Expression, y: Expression, options: GatherOptions): Expression {
   const { dx = 0, dy = 0, count = 1, rows = 1, slope } = options;
-  const { type, storage, rowBytes, height, offset, stride } = place.plane;
+  const { type, storage, rowBytes, height, offset, stride } = band.plane;
   const args = slope ? [x.term, y.term, slope.term] : [x.term, y.term];
-  if (type !== 'U1') return new Expression(access(place, { op: 'gather', dx, dy, count, rows }, args));
+  if (type !== 'U1') return new Expression(access(band, { op: 'gather', dx, dy, count, rows }, args));
   const plane = new Plane(storage, { type: 'U8', width: rowBytes, height }, offset, stride);
   const column = x.add(dx);
-  const byte = gather({ ...place, plane }, column.shr(3), y, { dy, rows, slope: slope?.div(8) });
+  const byte = gather({ ...band, plane }, column.shr(3), y, { dy, rows, slope: slope?.div(8) });
   const has = (bit: number): Expression => column.and(bit).ne(0);
   const mask = has(1).select(2, 1).mul(has(2).select(4, 1)).mul(has(4).select(16, 1));
   return byte.and(mask).min(1);
@@ -155,7 +158,7 @@ const interpolations = oneOf<Interpolation>(['nearest', 'bilinear']);
 
 /** An input of a pixel kernel. As an expression it is the current pixel, or the value of a scalar. */
 export class Sampler<O extends DataObject = DataObject> extends Expression {
-  readonly #place: Place;
+  readonly #band: Band;
 
   /** @internal */
   constructor(
@@ -166,15 +169,15 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     channel = 0,
     number = channel,
   ) {
-    const place = { table, plane, channel, number };
-    super(object.kind === 'scalar' ? element(object, place, 0, 0, 'if plain') : load(place, 0, 0, false));
-    this.#place = place;
+    const band = { table, plane, channel, number };
+    super(object.kind === 'scalar' ? element(object, band, 0, 0, 'if plain') : load(band, 0, 0, false));
+    this.#band = band;
   }
 
   /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
   at(dx: number, dy: number): Expression {
     return new Expression(
-      load(this.#place, check(offsets, dx, 'dx'), check(offsets, dy, 'dy'), dx !== 0 || dy !== 0),
+      load(this.#band, check(offsets, dx, 'dx'), check(offsets, dy, 'dy'), dx !== 0 || dy !== 0),
     );
   }
 
@@ -187,39 +190,39 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
 
   /** One fixed element, as of a matrix. */
   element(x: number, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'if plain'));
+    return new Expression(element(this.object, this.#band, x, y, 'if plain'));
   }
 
   /** @internal An element that seldom changes. A stage that has run long enough with one value is specialised for it. */
   specialisable(x = 0, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'always'));
+    return new Expression(element(this.object, this.#band, x, y, 'always'));
   }
 
   /** @internal An element that is not worth compiling in, so that one module serves all its values. */
   uniform(x = 0, y = 0): Expression {
-    return new Expression(element(this.object, this.#place, x, y, 'never'));
+    return new Expression(element(this.object, this.#band, x, y, 'never'));
   }
 
   /** @internal See `ArgumentTools`. */
   argument(value: number, range: Range): Expression {
-    return this.#place.table.argument(value, range);
+    return this.#band.table.argument(value, range);
   }
 
   /** @internal See `ArgumentTools`. */
   floatArgument(value: number): Expression {
-    return this.#place.table.floatArgument(value);
+    return this.#band.table.floatArgument(value);
   }
 
   /** The element at computed integer coordinates, as of a table. They are clamped to the edges. */
   lookup(x: Operand, y: Operand = 0): Expression {
     if (termOf(x).type !== 'int' || termOf(y).type !== 'int')
       throw new VxError('VX_ERROR_INVALID_TYPE', 'lookup() needs integers. Use sample() with floats.');
-    const { width, height } = this.#place.table.sizeOf(this.#place.plane);
-    return gather(this.#place, inside(constant(x), width), inside(constant(y), height), {});
+    const { width, height } = this.#band.table.sizeOf(this.#band.plane);
+    return gather(this.#band, inside(constant(x), width), inside(constant(y), height), {});
   }
 
   /**
-   * The value at a computed place, where whole numbers are the centres of pixels. The place is rounded to
+   * The value at a computed position, where whole numbers are the centres of pixels. The position is rounded to
    * 1/256 of a pixel. Past the edges the node's border applies, and an undefined one gives 0.
    */
   sample(x: Operand, y: Operand, interpolation: Interpolation = 'bilinear'): Expression {
@@ -233,16 +236,16 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     return value;
   }
 
-  /** @internal Its pixels for reading at computed places, with what stands for an undefined border. */
+  /** @internal Its pixels for reading at computed positions, with what stands for an undefined border. */
   grid(ifUndefined: Edge): Grid {
-    const place = this.#place;
-    const { table, plane } = place;
+    const band = this.#band;
+    const { table, plane } = band;
     const { type, channels } = plane;
     // The bound keeps positions within 32 bits, and columns within 16.
     const [width, height] = (['width', 'height'] as const).map((side) =>
       table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, plane[side])),
     );
-    const edge = table.edge(place, ifUndefined);
+    const edge = table.edge(band, ifUndefined);
     const { argument, floatArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
     return {
@@ -251,7 +254,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       edge,
       hasPairs,
       isFloat: type === 'F32',
-      pick: (x, y, options = {}) => gather(place, x, y, options),
+      pick: (x, y, options = {}) => gather(band, x, y, options),
       argument,
       floatArgument,
     };
@@ -260,7 +263,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   /** One channel of a colour image, by name or number. */
   channel(channel: Channel | number): Sampler<O> {
     const { object } = this;
-    const { table, plane } = this.#place;
+    const { table, plane } = this.#band;
     if (object instanceof Image) {
       const { plane: located, index } = object.locate(channel);
       return new Sampler(
@@ -281,13 +284,13 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
 
   /** @internal Another of the object's planes. */
   over(plane: Plane, channel = 0): Sampler<O> {
-    return new Sampler(this.object, this.#place.table, plane, channel);
+    return new Sampler(this.object, this.#band.table, plane, channel);
   }
 
   /** @internal The element in the current column `x` of row `y`, for an output of the same width. */
   inRow(x: Expression, y: Operand): Expression {
-    const { height } = this.#place.table.sizeOf(this.#place.plane);
-    return gather(this.#place, x, inside(constant(y), height), {});
+    const { height } = this.#band.table.sizeOf(this.#band.plane);
+    return gather(this.#band, x, inside(constant(y), height), {});
   }
 
   /**
@@ -297,6 +300,6 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   stepped(stepX: number, stepY: number, dx = 0, dy = 0): Expression {
     if (stepX === 1 && stepY === 1) return this.at(dx, dy);
     const isBordered = this.object instanceof Image && isGrey(this.object.format);
-    return new Expression(load(this.#place, dx, dy, isBordered, stepX, stepY));
+    return new Expression(load(this.#band, dx, dy, isBordered, stepX, stepY));
   }
 }

@@ -1,3 +1,5 @@
+// The builder of routines: WebAssembly functions with loops, branches and raw addresses.
+// It serves the kernels that are no pixel expression, such as a histogram or a Fourier transform.
 import { range } from '../../base/checks.js';
 import { ELEMENTS, type ElementType } from '../../shape/element.js';
 import type { PlaneLayout } from '../../shape/plane-layout.js';

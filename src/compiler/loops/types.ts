@@ -1,3 +1,5 @@
+// The scalar and vector types of a routine's values,
+// and how they correspond to the element types of planes.
 import type { ElementType } from '../../shape/element.js';
 import type { LocalType } from '../wasm.js';
 

@@ -1,3 +1,5 @@
+// A typed scalar or vector in a routine.
+// Each method picks the WebAssembly instruction that suits the type.
 import { range } from '../../base/checks.js';
 import { assign, type Code, code, instruction } from '../wasm.js';
 import { traitsOf, type ValueType, vectorType } from './types.js';
@@ -110,7 +112,7 @@ export class Value {
     return this.#apply('popcnt');
   }
 
-  /** The place of the lowest set bit. */
+  /** The index of the lowest set bit. */
   trailingZeros(): Value {
     return this.#apply('ctz');
   }

@@ -1,7 +1,7 @@
+// Adds dead stores to a long loop, to keep down register pressure. V8 keeps loads and stores in their order, but schedules
+// arithmetic as late as it can, so a large stencil would load all of its pixels first and spill most of them.
+// A store that nobody reads forces a partial result to be computed where it stands.
 import { type Code, instruction } from './code.js';
-
-// V8 keeps loads and stores in their order, but puts arithmetic as late as it can. So a large stencil would
-// load all of its pixels first, and spill most of them. A store that nobody reads holds a partial result in its place.
 
 /** About as many as x86 has registers for. */
 const MOST_LOADS = 12;

@@ -1,15 +1,15 @@
+// SIMD code for the operators that take more than one instruction, or have a quicker form than the plain one:
+// conversions, roots, division, saturation and products of 16-bit values.
 import { range } from '../../base/checks.js';
 import { fittingLane, floatRange, laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, integer, type Range, type Term } from '../../compiler/term.js';
 import { type Code, code, floatBits, instruction, vectorOf } from './code.js';
 import { commonLane, saturatingNarrow, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
 
-// The operators that take more than one instruction, or have a quicker form than the plain one.
-
 /** Gives vector `part` of the sixteen pixels of a term, in lanes of `bits`, and names values that are used twice. */
 export interface Vectors {
   of(term: Term, bits: number, part: number): Code;
-  /** Four pixels of two terms that fit 16 signed bits, in turn. */
+  /** Four pixels of two terms that fit 16 signed bits, interleaved. */
   pair(terms: readonly Term[], part: number): Code;
   name(value: Code, like: Pick<Term, 'varies'>): Code;
   /** A name for what `make` gives the first time that `key` is asked for. */

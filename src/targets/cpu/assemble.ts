@@ -1,8 +1,8 @@
+// Encodes functions as a WebAssembly module, in the binary format or as text.
+// A module imports one shared memory, and exports its last function as `run`.
 import { bytesOf } from '../../data/element.js';
 import type { Code, WasmFunction } from './code.js';
 import { OPCODES } from './opcodes.js';
-
-// A module imports one shared memory, and exports its last function as `run`.
 
 const TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b } as const;
 const ELSE = 0x05;

@@ -1,3 +1,5 @@
+// SIMD code for reads at computed coordinates: by swizzles where the pixels lie close together, and else a lane at a time.
+// Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are clamped to the plane.
 import { range } from '../../base/checks.js';
 import { constantOf, type GatherTerm, type Term } from '../../compiler/term.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
@@ -7,8 +9,6 @@ import { anyOf, pickBytes, splat, zip } from './lanes.js';
 import { laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
 import type { Word } from './view.js';
-
-// Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are held inside the plane.
 
 /** Each channel searches its window anew, so past this many vectors it is quicker to load whole pixels. */
 const MOST_COLOUR_WINDOW = 5;

@@ -1,3 +1,5 @@
+// Generates the WebAssembly of a fused stage: a function for each pass,
+// and the exported one, which calls them row by row down a strip.
 import { range, roundUp } from '../../base/checks.js';
 import { leadOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
@@ -33,7 +35,7 @@ import type { Arguments, PassView } from './view.js';
  * Rewrites terms for the row `dy` further down from one whose number has `parity`. What two
  * rows have in common comes out as the same terms.
  */
-const lowerBy = (dy: number, parity: number): ((root: Term) => Term) =>
+const shiftDown = (dy: number, parity: number): ((root: Term) => Term) =>
   rewriter((leaf) => {
     const { op } = leaf;
     if (op === 'y') return withFields(leaf, { dy });
@@ -45,7 +47,7 @@ const lowerBy = (dy: number, parity: number): ((root: Term) => Term) =>
   });
 
 /** The loop of a pass over the columns up to `end`. */
-function along({ loop, x, target, scratch }: Rows, end: Code): Code {
+function loopOverColumns({ loop, x, target, scratch }: Rows, end: Code): Code {
   const isVector = (local: number): boolean => target.locals[local - target.parameters.length] === 'v128';
   return repeat([...withAnchors(loop, isVector, scratch), assign(x, add(x, VECTOR_PIXELS))], less(x, end));
 }
@@ -71,14 +73,14 @@ function switchToEnds(rows: Rows): Code[] {
 }
 
 /** One loop serves three parts of a row: the interior from the inputs themselves, and then the two ends from copies. */
-function alongInParts(rows: Rows): Code[] {
+function loopWithEnds(rows: Rows): Code[] {
   const { target, layout, x, width } = rows;
   const { start } = layout.interior;
   const interiorEnd = rows.argument('interior end', ({ interior }) => interior.end);
   const toEnds = switchToEnds(rows);
   const [part, end] = [target.local('i32', 0), target.local('i32', interiorEnd)];
   const body = [
-    when(less(x, end), [along(rows, end)]),
+    when(less(x, end), [loopOverColumns(rows, end)]),
     assign(x, interiorEnd),
     assign(end, width),
     when(less(part, 1), [...toEnds, assign(x, 0), assign(end, min(width, start))]),
@@ -96,22 +98,22 @@ export function generatePass(layout: PassView, args: Arguments): WasmFunction {
     ({ source, stepX }) => layout.stage.inputs[source].plane.pixelBytes === 1 && stepX === 1,
   );
   const after = range(layout.rowsAtOnce).flatMap((dy) => {
-    const lower = lowerBy(dy, parity);
-    const lowered = (root: Term): Term => split(lower(root));
+    const shift = shiftDown(dy, parity);
+    const shifted = (root: Term): Term => split(shift(root));
     return [
-      ...feeds.flatMap((value, ring) => feed(rows, vectors, ring, lowered(value), dy)),
+      ...feeds.flatMap((value, ring) => feed(rows, vectors, ring, shifted(value), dy)),
       ...stores.flatMap((each, index) =>
         (each.reducer ? reduce : store)(
           rows,
           vectors,
-          { ...each, values: each.values.map(lowered) },
+          { ...each, values: each.values.map(shifted) },
           index,
           dy,
         ),
       ),
     ];
   });
-  const loops = rows.bordered.length > 0 ? alongInParts(rows) : [along(rows, rows.width)];
+  const loops = rows.bordered.length > 0 ? loopWithEnds(rows) : [loopOverColumns(rows, rows.width)];
   rows.target.body.push(...loops, ...after);
   return rows.target;
 }
@@ -121,7 +123,7 @@ function fillColumns(rows: Rows): void {
   if (rows.layout.columns.size === 0) return;
   const vectors = new Vectoriser(rows, new Map());
   for (const [column, ring] of rows.layout.columns) feed(rows, vectors, ring, column, 0);
-  rows.target.body.push(along(rows, rows.width));
+  rows.target.body.push(loopOverColumns(rows, rows.width));
 }
 
 /** Fills the rows that stand for everything above and below an image with a constant border. */

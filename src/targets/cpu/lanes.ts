@@ -1,3 +1,5 @@
+// The lanes of 128-bit vectors: which width and sign suit a range,
+// and the instructions that widen, narrow, interleave and shuffle them.
 import { range } from '../../base/checks.js';
 import { exactLane, fittingLane, type Lane, laneOf, within } from '../../compiler/ranges.js';
 import type { Range, Term } from '../../compiler/term.js';
@@ -39,7 +41,7 @@ export function narrow(low: Code, high: Code, bits: number, values: Range): Code
   return saturatingNarrow(masked(low), masked(high), laneOf(bits, false));
 }
 
-/** The lanes of one half of `a` and `b`, taken in turn. */
+/** The lanes of one half of `a` and `b`, interleaved. */
 export function zip(a: Code, b: Code, bits: number, half: number): Code {
   const size = bits / 8;
   const bytes = range(16).map((index) => {

@@ -72,7 +72,7 @@ function cut(pass: Pass, buffers: RowBuffer[]): Pass[] {
     piece.cost += costOf([original]);
     homes.set(original, { piece });
   };
-  const place = (roots: readonly Term[]): Term[] => {
+  const addRoots = (roots: readonly Term[]): Term[] => {
     if (piece.cost >= MOST_COST) piece = startPiece();
     for (const root of roots) compute(root);
     piece.cost += roots.length;
@@ -80,12 +80,12 @@ function cut(pass: Pass, buffers: RowBuffer[]): Pass[] {
   };
 
   for (const index of pass.feeds) {
-    const [value] = place([buffers[index].value]);
+    const [value] = addRoots([buffers[index].value]);
     buffers[index] = { ...buffers[index], value };
     piece.feeds.push(index);
   }
   for (const store of pass.stores) {
-    const values = place(store.values);
+    const values = addRoots(store.values);
     piece.stores.push({ ...store, values });
   }
   return pieces.map(({ stores, feeds }) => ({

@@ -1,3 +1,5 @@
+// Lays out a fused stage for the CPU: its ring buffers in a thread's workspace,
+// how many rows a pass computes at once, and the strips that threads take.
 import { roundUp } from '../../base/checks.js';
 import { type FusedStage, type Input, leadOf, type RowBuffer, rootsOf } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';

@@ -1,3 +1,5 @@
+// SIMD code for the leaves of a term: pixels of planes and ring buffers in any format,
+// uniforms, arguments and coordinates.
 import { range } from '../../base/checks.js';
 import { type Lane, laneOf } from '../../compiler/ranges.js';
 import {
@@ -25,8 +27,8 @@ export interface Run {
   readonly first: number;
   readonly step: number;
   readonly pixelBytes: number;
-  /** The channel's place in a pixel, in bytes. */
-  readonly place: number;
+  /** The channel's offset in a pixel, in bytes. */
+  readonly channelOffset: number;
   readonly lane: Lane;
 }
 
@@ -38,13 +40,20 @@ export const runIn = (
   step = 1,
 ): Run => {
   const lane = laneOfPlane(plane);
-  return { address, first, step, pixelBytes: plane.pixelBytes, place: (channel * lane.bits) / 8, lane };
+  return {
+    address,
+    first,
+    step,
+    pixelBytes: plane.pixelBytes,
+    channelOffset: (channel * lane.bits) / 8,
+    lane,
+  };
 };
 
 const ringRun = (values: Range, row: () => Code, rows: Rows, first = 0, step = 1): Run => {
   const lane = storageLane(values);
   const pixelBytes = lane.bits / 8;
-  return { address: () => rows.at(row(), pixelBytes), first, step, pixelBytes, place: 0, lane };
+  return { address: () => rows.at(row(), pixelBytes), first, step, pixelBytes, channelOffset: 0, lane };
 };
 
 function runOf(rows: Rows, { op, source: slot, channel, dx, dy, stepX: step }: PixelTerm): Run {
@@ -94,15 +103,16 @@ function strided(vectors: Vectors, run: Run, wanted: number): Recipe {
   const { first, step, pixelBytes, lane } = run;
   const bits = lane.signed ? lane.bits : Math.max(lane.bits, wanted);
   const [size, own, pitch] = [bits / 8, lane.bits / 8, step * pixelBytes];
-  const place = run.place + (first % step) * pixelBytes;
+  const channelOffset = run.channelOffset + (first % step) * pixelBytes;
   const picks = range(16).map((byte) =>
-    byte % size < own ? Math.floor(byte / size) * pitch + place + (byte % size) : -1,
+    byte % size < own ? Math.floor(byte / size) * pitch + channelOffset + (byte % size) : -1,
   );
   const emit = (part: number): Code => {
     const offset = (Math.floor(first / step) + (part * 16) / size) * pitch;
     const vector = (index: number): Code => vectorAt(vectors, run, offset + index * 16);
-    if (pitch === size && place === 0) return code('v128.and', vector(0), splat(bits, lane.most));
-    if (pitch === size && place + own === size) return code(`${shapeOf(bits)}.shr_u`, vector(0), place * 8);
+    if (pitch === size && channelOffset === 0) return code('v128.and', vector(0), splat(bits, lane.most));
+    if (pitch === size && channelOffset + own === size)
+      return code(`${shapeOf(bits)}.shr_u`, vector(0), channelOffset * 8);
     if (own === 4 && pitch === 8) return instruction('i8x16.shuffle', picks, vector(0), vector(1));
     return bytesAt(vectors, run, offset, picks);
   };
@@ -114,14 +124,14 @@ function alternate(vectors: Vectors, run: Run): Recipe {
   const phase = run.first % 2;
   const both = { ...run, first: run.first - phase, step: 1 };
   const emit = (part: number): Code => {
-    const key = `run ${run.address().immediates} ${both.first} ${run.place} ${part}`;
+    const key = `run ${run.address().immediates} ${both.first} ${run.channelOffset} ${part}`;
     const vector = vectors.once(key, VARYING, () => readPixels(vectors, both, 8).emit(part));
     return phase ? code('i16x8.shr_u', vector, 8) : code('v128.and', vector, splat(16, 255));
   };
   return { bits: 16, emit };
 }
 
-/** Four pixels of two channels of a colour image, in 16-bit lanes and in turn, straight from memory. */
+/** Four pixels of two channels of a colour image, in 16-bit lanes and interleaved, straight from memory. */
 export function channelPair(
   rows: Rows,
   vectors: Vectors,
@@ -134,7 +144,7 @@ export function channelPair(
   const [a, b] = [runOf(rows, first), runOf(rows, second)];
   if (a.lane !== laneOf(8, false) || a.pixelBytes < 2 || a.step > 1) return undefined;
   const picks = range(4).flatMap((pixel) =>
-    [a, b].flatMap(({ place }) => [pixel * a.pixelBytes + place, -1]),
+    [a, b].flatMap(({ channelOffset }) => [pixel * a.pixelBytes + channelOffset, -1]),
   );
   return bytesAt(vectors, a, (a.first + part * 4) * a.pixelBytes, picks);
 }

@@ -1,3 +1,6 @@
+// The binary opcode of each WebAssembly instruction, by its name in the text format.
+// They are listed as runs of consecutive numbers.
+
 /** Names with consecutive opcodes from `first`. A dash skips one. */
 function run(first: number, prefix: string, names: string): [string, number][] {
   return names

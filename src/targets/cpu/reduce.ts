@@ -1,3 +1,5 @@
+// SIMD code that reduces each row to its sum, minimum or maximum.
+// The result is an exact integer, so it cannot depend on how rows are shared among threads.
 import { range } from '../../base/checks.js';
 import type { Reducer } from '../../compiler/expression.js';
 import type { Store } from '../../compiler/operation.js';
@@ -35,7 +37,7 @@ function contributionOf(value: Term, reducer: Reducer | undefined): Contribution
 
 /**
  * Adds to the loop of a pass what reduces a row to one integer, and returns the statements that follow it.
- * Each turn takes in the pixels of the turn before, so only the last, after the loop, needs its spare lanes masked.
+ * Each iteration accumulates the pixels of the one before, so only the last, after the loop, needs its spare lanes masked.
  */
 export function reduce(
   rows: Rows,
@@ -49,20 +51,20 @@ export function reduce(
   const op = `${shapeOf(bits)}.${reducer === 'sum' ? 'add' : `${reducer}_${signOf(lane)}`}`;
   const identity = splat(lane.bits, reducer === 'sum' ? 0 : reducer === 'min' ? lane.most : lane.least);
   const total = rows.target.local('v128', identity);
-  const waiting = range(lane.bits / 8).map(() => terms.map(() => rows.target.local('v128', identity)));
-  const takeIn = (parts: Code[][]): Code =>
+  const pending = range(lane.bits / 8).map(() => terms.map(() => rows.target.local('v128', identity)));
+  const accumulate = (parts: Code[][]): Code =>
     assign(
       total,
       [...parts.map(make), total].reduce((a, b) => code(op, a, b)),
     );
-  rows.loop.push(takeIn(waiting));
-  for (const [part, locals] of waiting.entries())
+  rows.loop.push(accumulate(pending));
+  for (const [part, locals] of pending.entries())
     for (const [at, local] of locals.entries())
       rows.loop.push(assign(local, vectors.of(terms[at], lane.bits, part)));
 
   const shape = shapeOf(lane.bits);
   const last = code(`${shape}.splat`, both(sub(rows.width, 1), VECTOR_PIXELS - 1));
-  const masked = waiting.map((locals, part) => {
+  const masked = pending.map((locals, part) => {
     const lanes = range(128 / lane.bits).map((at) => at + (part * 128) / lane.bits);
     const isSpare = code(`${shape}.gt_s`, vectorOf(lane.bits, lanes), last);
     return locals.map((local) => code('v128.bitselect', identity, local, isSpare));
@@ -70,18 +72,18 @@ export function reduce(
   const folds = [8, 4, 2, 1]
     .filter((bytes) => bytes >= bits / 8)
     .map((bytes) => {
-      const turned = instruction(
+      const rotated = instruction(
         'i8x16.shuffle',
         range(16).map((byte) => (byte + bytes) % 16),
         total,
         total,
       );
-      return assign(total, code(op, total, turned));
+      return assign(total, code(op, total, rotated));
     });
   const result = instruction(
     `${shapeOf(bits)}.extract_lane${bits < 32 ? `_${signOf(lane)}` : ''}`,
     [0],
     total,
   );
-  return [takeIn(masked), ...folds, scalarStore(plane.pixelBytes, rows.outputRow(index, dy), result)];
+  return [accumulate(masked), ...folds, scalarStore(plane.pixelBytes, rows.outputRow(index, dy), result)];
 }

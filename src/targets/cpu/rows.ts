@@ -1,3 +1,5 @@
+// The state of a function while it is generated: its loop, its arguments,
+// and the addresses of the rows that it reads and writes, with the top and bottom borders applied.
 import { roundUp } from '../../base/checks.js';
 import type { Edge } from '../../shape/border.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
@@ -134,7 +136,7 @@ export class Rows {
     return pointer;
   }
 
-  /** Where a store puts a row: in the plane if the row is this strip's, and otherwise nowhere that matters. */
+  /** Where a store puts a row: in the plane if the row is this strip's, and otherwise in a row that nobody reads. */
   outputRow(index: number, dy: number): Code {
     return this.once(`output ${index} ${dy}`, () => {
       const y = add(this.y, dy);

@@ -1,10 +1,9 @@
+// Computes a stencil that widens bytes for the even and the odd columns apart. A vector of bytes becomes
+// either with one mask or shift, and the two columns share most of those and some sums, which is less work
+// than widening each of the stencil's pixels.
 import { fittingLane } from '../../compiler/ranges.js';
 import { apply, rewriter } from '../../compiler/simplify.js';
 import { isPixel, type PixelTerm, type Term, termsOf, withArgs, withFields } from '../../compiler/term.js';
-
-// A stencil that widens bytes is computed for the even and the odd columns apart. A vector of bytes becomes
-// either with one mask or shift, and the two columns share most of those and some sums, which is less work
-// than widening each of the stencil's pixels.
 
 /** With fewer pixels there is too little to share. */
 const LEAST_PIXELS = 4;

@@ -1,3 +1,5 @@
+// SIMD code that writes rows: to planes in any format, and to ring buffers with their left and right borders.
+// `feed` and `store` add to the loop of a pass, and return the statements that follow the loop.
 import { range } from '../../base/checks.js';
 import type { Store } from '../../compiler/operation.js';
 import type { Term } from '../../compiler/term.js';
@@ -8,8 +10,6 @@ import { add, both, type Code, choose, code, instruction, less, mul, sub, when }
 import { anyOf, pickBytes, zip } from './lanes.js';
 import { borderSource, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
-
-// Each function here adds to the loop of a pass, and returns the statements that follow the loop.
 
 export const scalarStore = (bytes: number, address: Code, value: Code | number): Code =>
   instruction(bytes === 4 ? 'i32.store' : `i32.store${bytes * 8}`, [0], address, value);
@@ -27,14 +27,14 @@ export function writeBorders(rows: Rows, ring: number, row: Code): Code[] {
   return range(reachX).flatMap((index) =>
     (['left', 'right'] as const).map((side) => {
       const width = rows.argument(`ring ${ring} width`, ({ rings }) => rings[ring].width);
-      const place = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
+      const offset = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
       if (typeof edge === 'number')
-        return scalarStore(pixelBytes, add(row, place), rows.borderConstant(ring));
+        return scalarStore(pixelBytes, add(row, offset), rows.borderConstant(ring));
       const distance = edge === 'mirror' ? index + 1 : 1;
       const source = rows.argument(`border ${ring} ${distance} ${side}`, ({ rings }) =>
         borderSource(rings[ring], distance, side),
       );
-      return scalarStore(pixelBytes, add(row, place), scalarLoad(pixelBytes, add(row, source)));
+      return scalarStore(pixelBytes, add(row, offset), scalarLoad(pixelBytes, add(row, source)));
     }),
   );
 }
@@ -47,7 +47,7 @@ export function feed(rows: Rows, vectors: Vectors, ring: number, value: Term, dy
   return writeBorders(rows, ring, row);
 }
 
-/** Vector `part` of the lanes of `values`, two or four of them, taken in turn. */
+/** Vector `part` of the lanes of `values`, two or four of them, interleaved. */
 function zipChannels(vectors: Vectors, values: readonly Term[], bits: number, part: number): Code {
   if (values.length === 1) return vectors.of(values[0], bits, part);
   const half = values.length / 2;

@@ -1,3 +1,5 @@
+// Instruction selection: turns terms into SIMD code for sixteen pixels at a time.
+// Each vector is computed once, and what is the same along a row is hoisted out of the loop.
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
 import { bitsOf, constantOf, type Operator, type Term } from '../../compiler/term.js';

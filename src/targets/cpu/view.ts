@@ -1,3 +1,5 @@
+// One pass of a stage, renumbered so that its code does not depend on the rest, with the key that caches that code.
+// Whatever is not in the key reaches the code through its block of arguments.
 import type { Input, Pass, RowBuffer } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isAccess, type Term, termsOf, withFields } from '../../compiler/term.js';

@@ -1,7 +1,7 @@
+// Writes terms as WGSL statements, one `let` for each.
+// Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
 import { type Access, type ArgumentTerm, bitsOf, type Term, termsOf } from '../../compiler/term.js';
 import type { Edge } from '../../shape/border.js';
-
-// Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
 
 const INFIX = { add: '+', sub: '-', mul: '*', and: '&', or: '|', xor: '^', less: '<', equal: '==' } as const;
 

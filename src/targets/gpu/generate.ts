@@ -1,3 +1,5 @@
+// Generates the compute shader of a fused stage, with its bindings and dispatches.
+// Sizes, strides, arguments and constant borders come from a uniform buffer, so one shader serves them all.
 import helpers from '../../../shaders/helpers.wgsl';
 import type { FusedStage } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';

@@ -1,3 +1,5 @@
+// Lays out the row buffers of a fused stage as tiles in workgroup memory, each with a halo,
+// and says whether a stage fits the limits of a device.
 import { type FusedStage, tapsOf } from '../../compiler/fuse.js';
 
 /** One invocation makes this many pixels of a row, which is whole words in every format but U1. */
