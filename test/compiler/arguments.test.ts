@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { generate, pixelAt } from '../../conformance/reference/picture.js';
 import { defineKernel, param } from '../../src/index.js';
 import { expectPixels, noise, TARGETS, toImage, useContext } from '../support/pictures.js';
@@ -21,12 +21,12 @@ const scaled = (gain, offset, shift) =>
     }),
   });
 
-const codeOf = (graph) => graph.explain({ code: true }).stages.map(({ wat, wgsl }) => wat ?? wgsl);
-
 test.each(TARGETS)(
   'one module serves all values of arguments and constant borders on the %s',
   async (target) => {
     const picture = noise({ width: 37, height: 9 });
+    const modules = vi.spyOn(WebAssembly, 'Module');
+    onTestFinished(() => modules.mockRestore());
     const codes = [];
     // Equal values among them must not be merged.
     for (const [first, second, constant] of [
@@ -48,9 +48,10 @@ test.each(TARGETS)(
           (x, y) => (Math.trunc(pixelAt(source, x + 1, y - 1, border) * gain) + x * offset) >> shift,
         );
       await expectPixels(output, step(step(picture, first, { constant }), second, 'mirror'));
-      codes.push(codeOf(graph));
+      const [{ wgsl }] = graph.explain({ code: true }).stages;
+      codes.push(target === 'gpu' ? wgsl : modules.mock.calls.length);
     }
-    expect(codes[0]).toEqual([expect.any(String)]);
+    expect(codes[0]).toBeTruthy();
     expect(codes[1]).toEqual(codes[0]);
   },
 );

@@ -50,10 +50,12 @@ test('a stage prints its inputs, arguments, buffers, outputs and passes', async 
   input0: 40×30 U8, 3 channels
   input1: 256×1 U8
   argument0: int = 2
+  argument1: int = 256
   buffer0: 0..255, reach (1, 2), border constant 9
   output0: 40×30 U8
   pass 0, 2 rows ahead:
     buffer0 = input0(x, y)[0] >> argument0
   pass 1:
-    output0 = min(input1(buffer0(x - 1, y + 2), 0), input1(3, 0))`);
+    t0 = input1(min(buffer0(x - 1, y + 2), min(argument1 - 1, 255)), 0)
+    output0 = min(t0, input1(3, 0))`);
 });

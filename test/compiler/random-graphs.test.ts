@@ -1,10 +1,23 @@
 // Graphs of random user kernels, against the interpreter of random-kernels.ts.
-// VXGRAPH_FUZZ_SECONDS=300 makes each test try new seeds for that long; VXGRAPH_FUZZ_SEED repeats a seed.
+// VXGRAPH_FUZZ_SECONDS=60 makes each test try new seeds for that long; VXGRAPH_FUZZ_SEED repeats a seed.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { createContext, defineKernel, param } from '../../src/index.js';
 import { TARGETS } from '../support/pictures.js';
 import { deepTrees, RANGES, stored, trees, valueFor } from './random-kernels.js';
+
+// The CPU specialises a stage only after far more work than a test can do, so a test may force that.
+const forced = vi.hoisted(() => ({ isSpecialised: false }));
+vi.mock('../../src/compiler/fuse.js', async (importOriginal) => {
+  const original = await importOriginal();
+  const fuse = (operations, isStored, options) =>
+    original.fuse(
+      operations,
+      isStored,
+      forced.isSpecialised ? { ...options, assume: options?.assume ?? (() => undefined) } : options,
+    );
+  return { ...original, fuse };
+});
 
 const SECONDS = Number(process.env.VXGRAPH_FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.VXGRAPH_FUZZ_SEED ?? (SECONDS ? Date.now() % 2 ** 31 : 1));
@@ -238,7 +251,8 @@ test.each(
   ].filter(({ target }) => TARGETS.includes(target)),
 )(
   'graphs of random kernels equal an interpreter: $title on the $target',
-  async ({ target, threads, runs, graphs }) => {
+  async ({ target, threads, runs, graphs, isSpecialised = false }) => {
+    forced.isSpecialised = isSpecialised;
     using context = await createContext({ target, threads });
     let count = 0;
     const property = fc.asyncProperty(graphs, (graph) => {
