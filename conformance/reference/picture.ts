@@ -2,12 +2,14 @@
 
 type GreyFormat = 'U1' | 'U8' | 'U16' | 'S16' | 'U32' | 'S32' | 'F32';
 export type ColourFormat = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 'IYUV' | 'YUV4';
+/** The colour formats that OpenVX does not have. */
+export type ExtendedFormat = 'RGBA' | 'RGB16' | 'RGBA16' | 'RGBF32';
 
-/** A number for each pixel, row by row. A colour picture has its packed bytes, plane after plane. */
+/** A number for each pixel, row by row. A colour picture has its interleaved channels, plane after plane. */
 export interface Picture {
   readonly width: number;
   readonly height: number;
-  readonly format: GreyFormat | ColourFormat;
+  readonly format: GreyFormat | ColourFormat | ExtendedFormat;
   readonly pixels: readonly number[];
 }
 
@@ -23,6 +25,35 @@ export function generate(
   for (let y = 0; y < height; y++)
     for (let x = 0; x < width; x++) pixels.push(pixel(x, y, y * width + x) + 0);
   return { width, height, format, pixels };
+}
+
+/** The grey format of one channel, and how many are interleaved. */
+const INTERLEAVED: Partial<Record<Picture['format'], readonly [GreyFormat, number]>> = {
+  RGB: ['U8', 3],
+  RGBX: ['U8', 4],
+  RGBA: ['U8', 4],
+  RGB16: ['U16', 3],
+  RGBA16: ['U16', 4],
+  RGBF32: ['F32', 3],
+};
+
+/** Each channel of a grey or RGB picture, as a grey picture. */
+export function splitChannels(picture: Picture): Picture[] {
+  const [format, count] = INTERLEAVED[picture.format] ?? [picture.format, 1];
+  return Array.from({ length: count }, (_, channel) =>
+    generate(picture, format, (_x, _y, index) => picture.pixels[index * count + channel]),
+  );
+}
+
+/** The grey or RGB picture that has these channels. */
+export function joinChannels(channels: readonly Picture[], format: Picture['format']): Picture {
+  const { width, height, pixels } = channels[0];
+  return {
+    width,
+    height,
+    format,
+    pixels: pixels.flatMap((_, at) => channels.map((each) => each.pixels[at])),
+  };
 }
 
 function inside(index: number, size: number, border: Border): number {

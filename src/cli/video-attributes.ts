@@ -3,8 +3,8 @@
 import type { LoadedGraph } from '../context/file/load.js';
 import type { DataObject } from '../data/data-object.js';
 import { Image } from '../data/image.js';
-import { isYuv } from '../io/y4m-pixels.js';
 import type { Node } from '../nodes/node.js';
+import { isYuv } from '../shape/format.js';
 
 /** The kernels whose results start at 0, whatever level black has in their inputs. */
 const MEASURING_KERNELS = [

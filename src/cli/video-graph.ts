@@ -8,14 +8,12 @@ import {
   ASSUMED_SPACE,
   type FrameOptions,
   frameToPixels,
-  isRgb,
-  isYuv,
   NATURAL_FORMATS,
   sampleRange,
   samplingOf,
   spaceOr,
 } from '../io/y4m-pixels.js';
-import type { Format } from '../shape/format.js';
+import { type Format, isRgb, isYuv } from '../shape/format.js';
 import { type Bindings, declaredImage } from './open.js';
 import type { Picture, Processor, Recipe } from './processor.js';
 import { readPictures } from './task.js';

@@ -11,6 +11,7 @@ import {
   type Format,
   granularity,
   isGrey,
+  isRgb,
   type Pixels,
 } from '../shape/format.js';
 import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from '../shape/rectangle.js';
@@ -242,7 +243,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
   locate(channel: Channel | number): { plane: Plane; index: number } {
     const formats = FORMATS[this.format];
-    const names: Channel[] = this.format.startsWith('RGB')
+    const names: Channel[] = isRgb(this.format)
       ? [...formats[0].channels]
       : isGrey(this.format)
         ? ['y']

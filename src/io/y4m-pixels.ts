@@ -2,7 +2,16 @@
 
 import type { ChannelRange, ColorSpace, Image } from '../data/image.js';
 import type { Space } from '../kernels/colour/colour-spaces.js';
-import { type Channel, FORMATS, type Format, granularity, isGrey, type Pixels } from '../shape/format.js';
+import {
+  type Channel,
+  FORMATS,
+  type Format,
+  granularity,
+  isGrey,
+  isRgb,
+  isYuv,
+  type Pixels,
+} from '../shape/format.js';
 import { toPixels, toRaster } from './convert.js';
 import type { DecodedRaster, Raster } from './raster.js';
 import {
@@ -31,9 +40,6 @@ export const NATURAL_FORMATS = {
   mono: 'U8',
   mono16: 'U16',
 } as const satisfies Record<Sampling, Format>;
-
-export const isRgb = (format: Format): boolean => format === 'RGB' || format === 'RGBX';
-export const isYuv = (format: Format): boolean => !isRgb(format) && !isGrey(format);
 
 /** Y4M names no matrix, and this is the one that ffmpeg then assumes. */
 export const ASSUMED_SPACE = 'bt601-625';

@@ -1,5 +1,6 @@
 import type { Owner } from '../base/reference.js';
 import type { KindName, Kinds } from '../data/kinds.js';
+import type { RgbFormat, YuvFormat } from '../shape/format.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { Node } from './node.js';
 import type { NodeOptions } from './options.js';
@@ -74,7 +75,7 @@ type Possible<P, A, Name> =
 
 // The compiler reports a mistake as a missing property, so the name of that property is the message.
 
-type Colour = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 'IYUV' | 'YUV4';
+type Colour = RgbFormat | YuvFormat;
 
 /** The types that parameter `P` may have beside the other arguments. */
 type Needed<P, A> =

@@ -4,7 +4,14 @@ import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { type Channel, channelNumber, FORMATS, granularity, type PlaneFormat } from '../../shape/format.js';
+import {
+  type Channel,
+  channelNumber,
+  FORMATS,
+  granularity,
+  isRgb,
+  type PlaneFormat,
+} from '../../shape/format.js';
 import { applyAffine, chain, changePrimaries, type Encoding, encoder, invert } from './colour-spaces.js';
 
 const image = param.image('U8', 'RGB', 'RGBX', 'NV12', 'NV21', 'UYVY', 'YUYV', 'IYUV', 'YUV4');
@@ -12,15 +19,13 @@ const image = param.image('U8', 'RGB', 'RGBX', 'NV12', 'NV21', 'UYVY', 'YUYV', '
 /** The fractional bits of the weights. */
 const BITS = 14;
 
-const isRgb = ({ format }: Image): boolean => format === 'RGB' || format === 'RGBX';
-
 /** Grey and RGB images that were given no space are taken to be in that of the other image. */
 function encodingOf(own: Image, other: Image): Encoding {
   const named = [own, other].find(
-    (each) => each.colorSpace !== 'none' && (each.hasColorSpace || !isRgb(each)),
+    (each) => each.colorSpace !== 'none' && (each.hasColorSpace || !isRgb(each.format)),
   );
   const space = named?.colorSpace ?? 'none';
-  return { isYuv: !isRgb(own), space: space === 'none' ? 'bt709' : space, range: own.channelRange };
+  return { isYuv: !isRgb(own.format), space: space === 'none' ? 'bt709' : space, range: own.channelRange };
 }
 
 /** The pixels of the image that one element of a plane stands for. */
@@ -81,7 +86,7 @@ export const colorConvert = defineKernel({
   inputs: { input: image },
   outputs: { output: image },
   validate: ({ input, output }) => ({
-    output: { format: output.description.format ?? (isRgb(input) ? 'U8' : 'RGB') },
+    output: { format: output.description.format ?? (isRgb(input.format) ? 'U8' : 'RGB') },
   }),
   pixel({ input }, { outputs: { output } }) {
     const [from, to] = [encodingOf(input.object, output), encodingOf(output, input.object)];

@@ -1,7 +1,7 @@
 // Turns anything that holds a picture into colours.
 import { show } from '../../base/checks.js';
 import type { Image } from '../../data/image.js';
-import { FORMATS, isGrey, type PlaneFormat } from '../../shape/format.js';
+import { FORMATS, isYuv, type PlaneFormat } from '../../shape/format.js';
 import type { ColorMap, ColorScale, Range } from '../chart.js';
 import { colorTable, shader } from '../colors.js';
 import { extent, isList, isObject, type Numbers, readTable, refuse, widen } from '../numbers.js';
@@ -79,7 +79,7 @@ async function fromImage(image: Image, what: string): Promise<Samples> {
   if (format === 'U1')
     return { width, height, channels: 1, values: Float32Array.from((await readTable(image, what)).values) };
   const data = await image.read();
-  const values = isGrey(format) || format.startsWith('RGB') ? data : yuvToRgb(image, data);
+  const values = isYuv(format) ? yuvToRgb(image, data) : data;
   return { width, height, values, channels: values.length / (width * height) };
 }
 

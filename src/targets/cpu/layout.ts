@@ -18,8 +18,8 @@ const MOST_STRIPS = 30_000;
 /** A workspace starts with these, to which stores go that nobody reads. */
 export const SCRATCH_BYTES = 64;
 
-/** The most bytes that one store makes of one vector of pixels. */
-export const TAIL_BYTES = 128;
+/** The most bytes that one store makes of one vector of pixels, which are three floats each. */
+export const TAIL_BYTES = 12 * VECTOR_PIXELS;
 
 /** Rows with borders in a thread's workspace. With a constant border, a row of that constant follows them. */
 export interface Ring {
