@@ -240,6 +240,14 @@ test.each(
   [
     { title: 'small images', target: 'cpu', threads: 1, runs: 100, graphs: graphsOf(smallSizes, trees, 6) },
     {
+      title: 'specialised code',
+      target: 'cpu',
+      threads: 1,
+      runs: 40,
+      graphs: graphsOf(smallSizes, trees, 4),
+      isSpecialised: true,
+    },
+    {
       title: 'deep expressions',
       target: 'cpu',
       threads: 1,
