@@ -51,3 +51,24 @@ vx.add(graph, { a: grey, b: grey, overflow: 'clip' });
 vx.box3x3(graph, { input: grey, output: wide });
 // @ts-expect-error there is no such event
 graph.on('finished', () => {});
+
+const blurred = vx.box3x3(graph, { input: grey });
+isExactly<vx.Image<'U8'>>()(graph.keep(vx.not(graph, { input: blurred })));
+isExactly<vx.Scalar<'U8'>>()(vx.minMaxLoc(graph, { input: blurred }).maxValue);
+isExactly<vx.Context>()(grey.context);
+isExactly<vx.Graph>()(blurred.graph);
+// @ts-expect-error a node with two outputs stands for neither
+graph.keep(vx.sobel3x3(graph, { input: grey }));
+// @ts-expect-error the node's output is not S16
+vx.magnitude(graph, { gradientX: blurred, gradientY: wide });
+
+const invert = context.compile((graph, { photo }: { photo: vx.Image<'U8'> }) => ({
+  inverse: vx.not(graph, { input: photo }),
+  mean: vx.meanStdDev(graph, { input: photo }).mean,
+}));
+using result = await invert({ photo: grey });
+using _once = await context.run(vx.not, { input: grey });
+isExactly<vx.Image<'U8'>>()(result.inverse);
+isExactly<vx.Scalar<'F32'>>()(result.mean);
+// @ts-expect-error the function takes a grey image
+await invert({ photo: colour });
