@@ -3,12 +3,12 @@ import type { Explanation } from '../graph/explain.js';
 /** A plan for people to read. */
 export function planText({ stages, scratchBytes }: Explanation): string {
   const lines = stages.flatMap(
-    ({ nodes, target, reason, milliseconds, dispatches, transfers, wat, wgsl }, index) => [
+    ({ nodes, target, reason, milliseconds, dispatches, transfers, ir, wat, wgsl }, index) => [
       `Stage ${index + 1} (${target}${milliseconds === undefined ? '' : `, ${milliseconds.toFixed(2)} ms`}): ${nodes.join(' + ')}`,
       ...transfers.map(({ direction, bytes, when }) => `  ${direction}s ${bytes} bytes first, ${when}`),
       ...(dispatches ? [`  dispatches: ${dispatches}`] : []),
       `  ends because ${reason}`,
-      ...[wat, wgsl].filter(Boolean),
+      ...[ir, wat, wgsl].filter(Boolean),
     ],
   );
   return [...lines, `Scratch memory: ${Math.ceil(scratchBytes / 1024)} KiB`].join('\n');

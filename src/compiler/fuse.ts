@@ -48,7 +48,7 @@ export interface Input extends Source {
 export interface FusionOptions {
   /** Whether a stencil may load from `plane` itself, and not from a buffer that it is copied to. */
   isDirect?(plane: SlotPlane, reach: number): boolean;
-  /** The value to compile in for a steady uniform, if there is one. With it, the arguments are compiled in too. */
+  /** The value to compile in for a specialisable uniform, if there is one. With it, the arguments are compiled in too. */
   assume?(plane: SlotPlane, index: number): number | undefined;
 }
 

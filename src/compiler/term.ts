@@ -11,7 +11,7 @@ export type Operator =
   | 'oddRow'
   /** Whether the row is the second of two that are computed together. No result may depend on it. */
   | 'secondRow'
-  /** Whether this is the form of the code that has the steady uniforms compiled in. */
+  /** Whether this is the specialised form of the code. */
   | 'assumed'
   /** Its first argument in even columns, and its second in odd ones. Only they may have loads with a stepX of ½. */
   | 'interleave'
