@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { chart } from '../../bench/chart.js';
+import { checkAgreement } from '../../bench/once.js';
 import { kernelOf, loadRows, measureRow } from '../../bench/rows.js';
 import * as kernels from '../../src/kernels/index.js';
 import { useFolder } from '../support/folder.js';
@@ -19,6 +20,13 @@ test('a peer whose output differs is not timed', async () => {
     measureRow(row, [library('vxgraph', [1, 2]), library('opencv', [1, 4])], {}, { rounds: 1, duration: 1 });
   await expect(measure({ tolerance: 1 })).rejects.toThrow('opencv disagrees: 1 of 2 values differ');
   expect((await measure({ tolerance: 2 })).milliseconds).toEqual({ vxgraph: 1, opencv: 1 });
+});
+
+test('a job on images that come once fails if the libraries did other work on any image', () => {
+  const job = { name: 'edges', tolerance: 0.1 };
+  expect(() => checkAgreement(job, [100, 50], [105, 52])).not.toThrow();
+  expect(() => checkAgreement(job, [100, 50], [105, 60])).toThrow('edges: image 1 measures 50');
+  expect(() => checkAgreement(job, [0], [0])).toThrow('image 0');
 });
 
 test('a quick run prints and saves its row, but cannot become the page', () => {

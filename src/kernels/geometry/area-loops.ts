@@ -92,31 +92,30 @@ function averageDown(f: Routine, input: Pixels, tables: Tables, y: Value, target
   });
 }
 
-/** The weighted sums of four grey pixels from `x` on. Each lane loads a group of taps at once. */
-function sumGrey(f: Routine, tables: Tables, row: Value, x: Value): Value {
-  const starts = range(4).map((lane) => row.add(f.load('i32', tables.first(x), 4 * lane)));
+/** The weighted sums of sixteen grey pixels from `x` on. Each lane loads a group of taps at once. */
+function sumGrey(f: Routine, tables: Tables, row: Value, x: Value): Value[] {
+  const firsts = tables.first(x);
   const weights = f.variable('i32', tables.weights(x));
-  const sums = range(2).map(() => f.variable('i32x4'));
-  f.for(0, tables.taps, TAPS_A_GROUP, (tap) => {
-    const pixels = starts
-      .reduce((lanes, start, lane) => f.loadLane(lanes, lane, start.add(tap)), f.of('i32x4', 0))
-      .as('u8x16');
-    for (const [half, sum] of sums.entries())
-      sum.set(
-        sum.add(
-          pixels
-            .widen(half)
-            .as('i16x8')
-            .dot(f.load('i16x8', weights, 16 * half)),
-        ),
+  const sums = startSums(f, 4);
+  f.for(row, row.add(tables.taps), TAPS_A_GROUP, (group) => {
+    for (const [part, sum] of sums.entries()) {
+      const [first, ...others] = range(4).map((lane) =>
+        group.add(f.load('i32', firsts, 16 * part + 4 * lane)),
       );
+      const pixels = others
+        .reduce((lanes, address, index) => f.loadLane(lanes, index + 1, address), f.loadSplat('i32x4', first))
+        .as('u8x16');
+      const [low, high] = [0, 1].map((half) =>
+        pixels
+          .widen(half)
+          .as('i16x8')
+          .dot(f.load('i16x8', weights, 32 * part + 16 * half)),
+      );
+      sum.set(sum.add(low.shuffle([0, 2, 4, 6], high)).add(low.shuffle([1, 3, 5, 7], high)));
+    }
     weights.set(weights.add(tables.groupStride));
   });
-  const [low, high] = sums;
-  return low
-    .shuffle([0, 2, 4, 6], high)
-    .add(low.shuffle([1, 3, 5, 7], high))
-    .add(2 ** (WEIGHT_BITS - 1));
+  return sums;
 }
 
 /** The weighted sums of the channels of pixel `x`. */
@@ -142,10 +141,16 @@ function sumColour(f: Routine, tables: Tables, row: Value, x: Value, channels: n
 /** Writes at `target` the means of the pixels of `row` that each output pixel covers. */
 function averageAcross(f: Routine, output: Pixels, tables: Tables, row: Value, target: Value): void {
   const { channels } = output;
-  f.for(0, output.width, channels === 1 ? 4 : 1, (x) => {
-    const sums = channels === 1 ? sumGrey(f, tables, row, x) : sumColour(f, tables, row, x, channels);
-    f.storeLane(target.add(x.mul(channels)), toBytes([sums]).as('i32x4'), 0);
-  });
+  if (channels === 1)
+    f.for(0, output.width, 16, (x) => f.store('u8x16', target.add(x), toBytes(sumGrey(f, tables, row, x))));
+  else
+    f.for(0, output.width, (x) =>
+      f.storeLane(
+        target.add(x.mul(channels)),
+        toBytes([sumColour(f, tables, row, x, channels)]).as('i32x4'),
+        0,
+      ),
+    );
 }
 
 /** Writes at `target` the rounded means of the 2×2 blocks of grey pixels under output row `y`. */
@@ -170,19 +175,24 @@ export function planAreaStep(plan: Loops, input: Plane, output: Plane, isHalved:
     const down = tablesOf(plan, f, coverageOf(input.height, output.height));
     const across = tablesOf(plan, f, coverageOf(input.width, output.width));
     const [from, to] = [input, output].map((plane) => pixelsOf(f, plane));
-    const [halves, secondRow] = [Number(isHalved), columnBytes].map((value) => f.argument(value));
+    // Stores reach past the last pixel, and for RGB even past a padded row.
+    const isDirect = output.hasPadding && output.channels !== 3 && input.width !== output.width;
+    const [halves, direct, secondRow] = [Number(isHalved), Number(isDirect), columnBytes].map((value) =>
+      f.argument(value),
+    );
     f.reuse(`area ${to.channels}`, () => {
       const columns = f.workspace.add(ENTRIES_BYTES);
       const changesWidth = from.width.ne(to.width);
-      const result = changesWidth.select(columns.add(secondRow), columns);
+      const buffer = changesWidth.select(columns.add(secondRow), columns);
       f.for(start, end, (y) => {
+        const result = direct.select(to.row(y), buffer);
         const average = (): void => {
           averageDown(f, from, down, y, columns);
           f.if(changesWidth, () => averageAcross(f, to, across, columns, result));
         };
         if (to.channels > 1) average();
         else f.if(halves, () => halve(f, from, y, result), average);
-        f.copy(to.row(y), result, to.width.mul(to.channels));
+        f.if(direct.not(), () => f.copy(to.row(y), result, to.width.mul(to.channels)));
       });
     });
   });

@@ -19,7 +19,7 @@ export interface Coverage {
 
 export function coverageOf(from: number, to: number): Coverage {
   const taps = from % to === 0 ? from / to : Math.ceil(from / to) + 1;
-  const firsts = new Int32Array(roundUp(to, 4));
+  const firsts = new Int32Array(roundUp(to, 16));
   const weights = new Int16Array(firsts.length * roundUp(taps, TAPS_A_GROUP));
   for (let index = 0; index < to; index++) {
     firsts[index] = Math.floor((index * from) / to);
