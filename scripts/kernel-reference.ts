@@ -14,19 +14,26 @@ A node is added as \`kernel(graph, parameters, { border, target, name })\`, and 
 A value after \`=\` is the default. \`like input\` means the format or type of that parameter. An input that is no image or
 pyramid also takes a plain value. An output takes an object or a description, or is left out.`;
 
-function describeKernel({ name, summary, inputs, outputs }: AnyDefinition): string {
+/** Text as the contents of one cell of a table. */
+const cell = (text: string): string => text.replaceAll('|', '\\|').replace(/\s*\n\s*/g, ' ');
+
+function describeKernel({ name, summary, notes, oracle, inputs, outputs }: AnyDefinition): string {
+  const isDescribed = Object.values({ ...inputs, ...outputs }).some(({ rules }) => rules.description);
+  const row = (...cells: string[]): string => `| ${cells.slice(0, isDescribed ? 4 : 3).join(' | ')} |`;
   const rows = (role: string, parameters: Readonly<Record<string, Parameter>>): string[] =>
     Object.entries(parameters).map(([key, parameter]) => {
+      const { isOptional, description = '' } = parameter.rules;
       const takes = describeParameter(parameter).replaceAll('|', ', ');
-      return `| \`${key}\` | ${parameter.rules.isOptional ? 'optional ' : ''}${role} | ${takes} |`;
+      return row(`\`${key}\``, `${isOptional ? 'optional ' : ''}${role}`, takes, cell(description));
     });
   const table = [
-    '| Parameter | Role | Takes |',
-    '| --- | --- | --- |',
+    row('Parameter', 'Role', 'Takes', 'Meaning'),
+    row('---', '---', '---', '---'),
     ...rows('input', inputs),
     ...rows('output', outputs),
   ];
-  return `### ${name}\n\n${summary}\n\n${table.join('\n')}`;
+  const paragraphs = [`### ${name}`, summary, table.join('\n'), notes, oracle && `Agrees with ${oracle}.`];
+  return paragraphs.filter(Boolean).join('\n\n');
 }
 
 /** The page. A kernel stands under the feature set of its conformance cases. */

@@ -21,6 +21,9 @@ export interface Editing {
 
 type Parameter = Definition['inputs'][string];
 
+const accepts = (parameter: Parameter, value: number): boolean =>
+  parameter.kind !== 'option' || parameter.schema.safeParse(value).success;
+
 /** A span around `value`, within the limits of an option that has them. */
 function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span {
   if (parameter.kind === 'threshold') return [0, value > 255 ? 2 * value : 255, 1];
@@ -32,6 +35,8 @@ function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span 
   const reach = 4 * Math.abs(value) || (isWhole ? 7 : 1);
   const least = Math.max(limits.minValue ?? -Infinity, value < 0 ? -reach : 0);
   const most = Math.min(limits.maxValue ?? Infinity, Math.max(reach, isWhole ? 7 : 0));
+  // A window's size starts at 1, and may have to be odd.
+  if (isWhole && !accepts(parameter, least)) return [least + 1, most, accepts(parameter, least + 2) ? 1 : 2];
   return [least, most, isWhole ? 1 : 10 ** Math.floor(Math.log10(reach / 100))];
 }
 
@@ -57,7 +62,7 @@ function numbersOf({
   const path = entry ? ['objects', label, 'value'] : ['nodes', index, 'parameters', name];
   const isWhole =
     parameter.kind === 'option'
-      ? (parameter.schema as { isInt?: boolean }).isInt === true
+      ? [-0.5, 0.5].every((step) => !accepts(parameter, Math.round(Number(value)) + step))
       : !String(entry?.type ?? parameter.rules.types[0]).startsWith('F');
   if (typeof value === 'number') return [{ label, path, value, isWhole }];
   const hasParts = isRecord(value)
@@ -78,9 +83,16 @@ function numbersOf({
   );
 }
 
-const Row = ({ name, children }: { name: string; children: JSX.Element }): JSX.Element => (
+interface LabelledProps {
+  readonly name: string;
+  readonly parameter: Parameter;
+  readonly children: JSX.Element;
+}
+
+/** A control beside its name. Pointing at the name shows what the parameter means. */
+const Row = ({ name, parameter: { rules }, children }: LabelledProps): JSX.Element => (
   <div class="row">
-    <span title={name}>{name}</span>
+    <span title={rules.description ? `${name}: ${rules.description}` : name}>{name}</span>
     {children}
   </div>
 );
@@ -96,7 +108,7 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
     return (
       <>
         {numbers.map(({ label, path, value, isWhole }) => (
-          <Row key={label} name={label}>
+          <Row key={label} name={label} parameter={parameter}>
             <Slider
               label={label}
               value={value}
@@ -111,7 +123,7 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
   if (given === undefined && parameter.rules.isOptional) return null;
   if (typeof given === 'object') {
     return (
-      <Row name={name}>
+      <Row name={name} parameter={parameter}>
         <code>{JSON.stringify(given)}</code>
       </Row>
     );
@@ -123,7 +135,7 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
     (value) => [value, String(value ?? '')] as const,
   );
   return (
-    <Row name={name}>
+    <Row name={name} parameter={parameter}>
       <Menu
         label={name}
         options={options}

@@ -1,6 +1,9 @@
+// The `kernels` command, and the short text that says what a parameter takes.
+
 import * as z from 'zod';
 import { show } from '../base/checks.js';
 import type { Context } from '../context/context.js';
+import type { AnyDefinition } from '../nodes/definition.js';
 import type { Parameter } from '../nodes/parameter.js';
 
 /** What an option takes. A schema says that in its complaint about a wrong value. */
@@ -25,12 +28,24 @@ export function describeParameter(parameter: Parameter): string {
 const describe = ([name, parameter]: [string, Parameter]): string =>
   `${name}${parameter.rules.isOptional ? '?' : ''}: ${describeParameter(parameter)}`;
 
-/** Prints every kernel, or the one called `name`, with its parameters. */
+/** The lines that say what a kernel's parameters mean, with its notes and its oracle. */
+function details({ inputs, outputs, notes, oracle }: AnyDefinition): string[] {
+  const described = Object.entries({ ...inputs, ...outputs }).filter(([, { rules }]) => rules.description);
+  const width = Math.max(0, ...described.map(([name]) => name.length));
+  return [
+    ...described.map(([name, { rules }]) => `  ${name.padEnd(width)}  ${rules.description}`),
+    ...(notes?.split('\n') ?? []),
+    ...(oracle ? [`Agrees with ${oracle}.`] : []),
+  ];
+}
+
+/** Prints every kernel with its parameters, or the one called `name` with what they mean too. */
 export function listKernels(context: Context, name: string | undefined): void {
   for (const { definition } of name ? [context.getKernel(name)] : context.kernels) {
     const [inputs, outputs] = [definition.inputs, definition.outputs].map((parameters) =>
       Object.entries(parameters).map(describe).join(', '),
     );
-    console.log(`${definition.name}\n  ${definition.summary}\n  in:  ${inputs}\n  out: ${outputs}`);
+    const lines = [definition.name, definition.summary, `in:  ${inputs}`, `out: ${outputs}`];
+    console.log([...lines, ...(name ? details(definition) : [])].filter(Boolean).join('\n  '));
   }
 }

@@ -19,6 +19,8 @@ function problemWith(definition: AnyDefinition): string | undefined {
   if ([pixel, run ?? loops ?? wgsl, compose].filter(Boolean).length !== 1)
     return 'it needs one body: pixel, compose, or run or wgsl or both';
   if (wgsl !== undefined && typeof wgsl !== 'string') return 'its wgsl must be a string';
+  const prose = (['notes', 'oracle'] as const).find((key) => typeof (definition[key] ?? '') !== 'string');
+  if (prose) return `its ${prose} must be a string`;
   if (!inputs || !outputs) return 'it needs inputs and outputs, though either may be {}';
   for (const [key, parameter] of [...Object.entries(inputs), ...Object.entries(outputs)]) {
     const isOutput = Object.hasOwn(outputs, key);

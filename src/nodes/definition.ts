@@ -99,7 +99,7 @@ export interface GpuPlan {
 }
 
 export interface ComposeTools {
-  /** @internal The border that the steps have unless they are given another. */
+  /** The border that the steps have unless they are given another. */
   readonly border: Border;
   /**
    * @internal The valid region of `image` for steps to read, kept up to date from run to run: its left, top,
@@ -115,6 +115,10 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   readonly name: string;
   /** One sentence on what it does. */
   readonly summary?: string;
+  /** More for the reference: its rules for edge cases, its limits, its method. */
+  readonly notes?: string;
+  /** The outside implementation whose results it agrees with, such as OpenCV's `blur`. */
+  readonly oracle?: string;
   readonly inputs: I;
   readonly outputs: O;
   /**
@@ -167,7 +171,7 @@ export type Values = Record<string, unknown>;
 /** A definition as the engine sees it, once the types have done their work. */
 export type AnyDefinition = Pick<
   KernelDefinition,
-  'name' | 'summary' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'
+  'name' | 'summary' | 'notes' | 'oracle' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'
 > & {
   readonly isBrief?: boolean;
   validate?(

@@ -1,5 +1,8 @@
+// The declarations of a kernel's parameters: data objects and plain options.
+
 import * as z from 'zod';
-import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
+import { finiteNumber, oneOf, show, wholeNumber } from '../base/checks.js';
+import { VxError } from '../base/error.js';
 import type { KindName, Kinds } from '../data/kinds.js';
 
 interface ListRule {
@@ -9,11 +12,16 @@ interface ListRule {
 /** For each type of one parameter, the types that another may then have. The first is the usual one. */
 export type TypeTable = Readonly<Record<string, readonly string[]>>;
 
-export interface DataRules<Like> {
-  /** The formats or element types that it may have. Empty for any. */
-  readonly types: readonly string[];
+export interface CommonRules {
   readonly isOptional: boolean;
   readonly fallback?: unknown;
+  /** What the parameter means. */
+  readonly description?: string;
+}
+
+export interface DataRules<Like> extends CommonRules {
+  /** The formats or element types that it may have. Empty for any. */
+  readonly types: readonly string[];
   /** The input whose format or type it shares. */
   readonly like: Like;
   /** How its type follows from that input's, if it is not the same. A plain value is converted by the kernel. */
@@ -22,6 +30,11 @@ export interface DataRules<Like> {
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
   readonly list?: ListRule;
+}
+
+function checkedDescription(text: string): string {
+  if (typeof text === 'string') return text;
+  throw new VxError('VX_ERROR_INVALID_TYPE', `describe() takes a string, not ${show(text)}.`);
 }
 
 /** A parameter that is a data object. */
@@ -39,6 +52,11 @@ export class DataParameter<
     readonly kind: K,
     readonly rules: DataRules<Like>,
   ) {}
+
+  /** Says what it means, for the kernel reference, `vxgraph kernels` and the playground. */
+  describe(text: string): this {
+    return new DataParameter(this.kind, { ...this.rules, description: checkedDescription(text) }) as this;
+  }
 
   /** It may be left out, and the kernel then gets `undefined`. */
   optional(): DataParameter<K, T, 'optional', Like, Table> {
@@ -94,7 +112,7 @@ export class OptionParameter<
   /** A schema is slow to make, so a function may stand for it until it is needed. */
   constructor(
     schema: z.ZodType | (() => z.ZodType),
-    readonly rules: { readonly isOptional: boolean; readonly fallback?: unknown } = { isOptional: false },
+    readonly rules: CommonRules = { isOptional: false },
   ) {
     this.#schema = schema;
   }
@@ -104,12 +122,17 @@ export class OptionParameter<
     return this.#schema;
   }
 
+  /** Says what it means, for the kernel reference, `vxgraph kernels` and the playground. */
+  describe(text: string): OptionParameter<Value, Need> {
+    return new OptionParameter(this.#schema, { ...this.rules, description: checkedDescription(text) });
+  }
+
   optional(): OptionParameter<Value, 'optional'> {
-    return new OptionParameter(this.#schema, { isOptional: true });
+    return new OptionParameter(this.#schema, { ...this.rules, isOptional: true, fallback: undefined });
   }
 
   default(fallback: Value): OptionParameter<Value, 'default'> {
-    return new OptionParameter(this.#schema, { isOptional: false, fallback });
+    return new OptionParameter(this.#schema, { ...this.rules, isOptional: false, fallback });
   }
 }
 
