@@ -35,6 +35,8 @@ export type { Graph, GraphOptions, GraphState } from './graph/graph.js';
 export type { Pipeline, PipelineOptions } from './graph/pipeline.js';
 export type { Frame, StreamOptions, StreamResult } from './graph/stream.js';
 export * from './kernels/index.js';
+export { weightByAlpha } from './kernels/weight-by-alpha.js';
+export { type ChannelOptions, eachChannel } from './nodes/channels.js';
 export { defineKernel } from './nodes/define.js';
 export type { KernelDefinition } from './nodes/definition.js';
 export type { Action, Node, NodeCallback } from './nodes/node.js';

@@ -201,6 +201,12 @@ export class Expression {
     return new Expression(toInt(isWhole ? value : apply('trunc', value), rangeOf(type)));
   }
 
+  /** The nearest value of any type that a pixel may have, saturated. Halves go to the even neighbour, and NaN to the least. */
+  roundTo(type: IntegerType | 'U1' | 'F32'): Expression {
+    if (type === 'F32') return this.toFloat();
+    return type === 'U1' ? this.roundTo('U8').min(1) : this.round().saturate(type);
+  }
+
   toFloat(): Expression {
     return new Expression(asFloat(typed('toFloat', this, 'int', 'float')), this.roundedBy);
   }
@@ -276,9 +282,9 @@ export const nearestWithin = (value: Expression, range: Range): Expression =>
 export const interleave = (even: Operand, odd: Operand = even): Expression =>
   new Expression(apply('interleave', termOf(even), termOf(odd)));
 
-/** `value` where `condition` holds, and 0 elsewhere. It is for a costly value that most stretches of a row do not need. */
-export const seldom = (condition: Expression, value: Operand): Expression =>
-  new Expression(apply('seldom', typed('seldom', condition, 'bool'), ...numbers('seldom', value, 0)));
+/** `value` where `condition` holds, and `otherwise` elsewhere. It is for a costly value that most stretches of a row do not need. */
+export const seldom = (condition: Expression, value: Operand, otherwise: Operand = 0): Expression =>
+  new Expression(apply('seldom', typed('seldom', condition, 'bool'), ...numbers('seldom', value, otherwise)));
 
 /** Whether y is odd. The CPU makes rows in pairs, so a choice by it costs nothing. */
 export const isOddRow = (): Expression => new Expression(term('oddRow', 'bool', MASK));

@@ -13,13 +13,22 @@ import {
 } from '../compiler/interpolate.js';
 import type { ArgumentValue, Source } from '../compiler/operation.js';
 import { fittingLane } from '../compiler/ranges.js';
-import { type Access, ANY, type FieldsOf, leaf, numberOf, type Range, type Term } from '../compiler/term.js';
+import {
+  type Access,
+  ANY,
+  constantOf,
+  type FieldsOf,
+  leaf,
+  numberOf,
+  type Range,
+  type Term,
+} from '../compiler/term.js';
 import type { DataObject } from '../data/data-object.js';
 import { toElement } from '../data/element.js';
 import { Image } from '../data/image.js';
 import { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
-import { ELEMENTS } from '../shape/element.js';
+import { ELEMENTS, type ElementType } from '../shape/element.js';
 import { type Channel, channelNumber, isGrey } from '../shape/format.js';
 import type { SlotTable } from './slots.js';
 
@@ -95,12 +104,33 @@ interface Band {
   readonly channel: number;
   /** Its index among the channels of the whole image, as among Y, U and V, if that is another. */
   readonly number?: number;
+  /** Whether its values are multiplied by the pixel's alpha as they are read. Alpha itself is multiplied by the full scale. */
+  readonly isPremultiplied?: boolean;
+}
+
+const straight = (band: Band): Band => ({ ...band, isPremultiplied: false });
+
+/** What `read` gives for a premultiplied channel. The product of two 16-bit values is a float. */
+function premultiplied(band: Band, read: (band: Band) => Operand): Expression {
+  const { plane, channel } = band;
+  const alpha = constant(read({ ...straight(band), channel: 3, number: 3 }));
+  const factor = channel === 3 ? ELEMENTS[plane.type].most : read(straight(band));
+  return (plane.type === 'U8' ? alpha : alpha.toFloat()).mul(factor);
+}
+
+/** What lies past the edges of a channel. */
+function edgeOf(band: Band, ifUndefined: Edge): Edge {
+  const edge = band.table.edge(band, ifUndefined);
+  if (typeof edge !== 'number' || !band.isPremultiplied) return edge;
+  return constantOf(premultiplied(band, (each) => Number(edgeOf(each, ifUndefined))).term) as number;
 }
 
 /** The fields of an access, but for those that say which channel of which plane it reads. */
 type Addressing<T = FieldsOf<Access>> = T extends unknown ? Omit<T, 'source' | 'channel'> : never;
 
 function access(band: Band, fields: Addressing, args: Term[] = [], isBordered = false): Term {
+  if (band.isPremultiplied)
+    return premultiplied(band, (each) => new Expression(access(each, fields, args, isBordered))).term;
   const { table, plane, channel } = band;
   if (ELEMENTS[plane.type].bits > 32 || (plane.type === 'U1' && fields.op !== 'load')) {
     throw new VxError(
@@ -168,10 +198,17 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     plane: Plane = object.plane,
     channel = 0,
     number = channel,
+    isPremultiplied = false,
   ) {
-    const band = { table, plane, channel, number };
+    const band = { table, plane, channel, number, isPremultiplied };
     super(object.kind === 'scalar' ? element(object, band, 0, 0, 'if plain') : load(band, 0, 0, false));
     this.#band = band;
+  }
+
+  /** The type of the values that it reads. Weighted by alpha, 8 bits become U16 and 16 bits F32. */
+  get elementType(): ElementType {
+    const { plane, isPremultiplied } = this.#band;
+    return !isPremultiplied ? plane.type : plane.type === 'U8' ? 'U16' : 'F32';
   }
 
   /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
@@ -245,7 +282,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     const [width, height] = (['width', 'height'] as const).map((side) =>
       table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, plane[side])),
     );
-    const edge = table.edge(band, ifUndefined);
+    const edge = edgeOf(band, ifUndefined);
     const { argument, floatArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
     return {
@@ -253,7 +290,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       height,
       edge,
       hasPairs,
-      isFloat: type === 'F32',
+      isFloat: this.elementType === 'F32',
       pick: (x, y, options = {}) => gather(band, x, y, options),
       argument,
       floatArgument,
@@ -283,8 +320,14 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   }
 
   /** @internal Another of the object's planes. */
-  over(plane: Plane, channel = 0): Sampler<O> {
-    return new Sampler(this.object, this.#band.table, plane, channel);
+  over(plane: Plane, channel = 0, number = channel): Sampler<O> {
+    return new Sampler(this.object, this.#band.table, plane, channel, number);
+  }
+
+  /** @internal This channel of an image with alpha, multiplied by that alpha wherever it is read. */
+  premultiplied(): Sampler<O> {
+    const { table, plane, channel } = this.#band;
+    return new Sampler(this.object, table, plane, channel, channel, true);
   }
 
   /** @internal The element in the current column `x` of row `y`, for an output of the same width. */

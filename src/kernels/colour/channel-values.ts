@@ -1,11 +1,7 @@
 import * as z from 'zod';
 import { wholeNumber } from '../../base/checks.js';
-import { isList } from '../../data/element-data.js';
 import { type OptionParameter, param } from '../../nodes/parameter.js';
-
-/** A list or typed array of what `item` checks, as a list, so that a graph file can hold it. */
-export const listOf = <T>(item: z.ZodType<T>, error: string): z.ZodType<T[]> =>
-  z.preprocess((value) => (isList(value) ? Array.from(value) : value), z.array(item, { error }));
+import { listOf } from '../declarations.js';
 
 export type ChannelValues = number | ArrayLike<number>;
 

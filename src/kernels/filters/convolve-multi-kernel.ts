@@ -7,7 +7,8 @@ import { defineKernel } from '../../nodes/define.js';
 import type { Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
-import { type ChannelValues, channelValues, listOf, valueOfChannel } from '../colour/channel-values.js';
+import { type ChannelValues, channelValues, valueOfChannel } from '../colour/channel-values.js';
+import { listOf } from '../declarations.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { type MultiKernel, planMultiKernel } from './multi-kernel-loops.js';
 

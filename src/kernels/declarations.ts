@@ -1,0 +1,94 @@
+// Declarations of parameters that many kernels share, and what turns their values into numbers.
+
+import * as z from 'zod';
+import { show } from '../base/checks.js';
+import { VxError } from '../base/error.js';
+import type { ArgumentTools, Expression } from '../compiler/expression.js';
+import { isList } from '../data/element-data.js';
+import { OptionParameter, param } from '../nodes/parameter.js';
+import { ELEMENTS } from '../shape/element.js';
+import { channelCount, EVERYDAY_FORMATS, elementOf, type Format, fullScale } from '../shape/format.js';
+import type { Size } from '../shape/rectangle.js';
+
+/** U8, U16, S16, F32 or any RGB format. */
+export const everydayImage = param.image(...EVERYDAY_FORMATS);
+
+/** An image that is set where it is not 0. */
+export const maskImage = param.image('U8', 'U1');
+
+/** A list or typed array of what `item` checks, as a list, so that a graph file can hold it. */
+export const listOf = <T>(item: z.ZodType<T>, error: string): z.ZodType<T[]> =>
+  z.preprocess((value) => (isList(value) ? Array.from(value) : value), z.array(item, { error }));
+
+export type SizeValue = number | Size;
+
+/** The size of a window: one number for both sides, or `{ width, height }`. `sidesOf` reads it. */
+export function sizeOption(most: number, { isOdd = false } = {}): OptionParameter<SizeValue, 'required'> {
+  const error = `${isOdd ? 'an odd' : 'a whole'} number from 1 to ${most}, or { width, height } of such numbers`;
+  return new OptionParameter<SizeValue, 'required'>(() => {
+    const isSide = (value: number): boolean =>
+      value >= 1 && value <= most && (isOdd ? value % 2 === 1 : value % 1 === 0);
+    const side = z.number({ error }).refine(isSide, { error });
+    return z.union([side, z.strictObject({ width: side, height: side })], { error });
+  });
+}
+
+export const sidesOf = (size: SizeValue): Size =>
+  typeof size === 'number' ? { width: size, height: size } : size;
+
+export type Color = number | ArrayLike<number> | string;
+
+const HEX_COLOR = /^#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i;
+
+/** A colour: one number for grey, [r, g, b] or [r, g, b, a] in the image's own scale, or '#rrggbb'. `channelsOfColor` reads it. */
+export const colorOption = new OptionParameter<Color, 'required'>(() => {
+  const error = "a colour: a number, [r, g, b], [r, g, b, a] or '#rrggbb'";
+  const list = listOf(z.number({ error }), error).refine(({ length }) => [1, 3, 4].includes(length), {
+    error,
+  });
+  return z.union([z.number(), list, z.string().regex(HEX_COLOR, { error })], { error });
+});
+
+function parseHex(text: string, scale: number): number[] {
+  const digits =
+    text.length < 6 ? [...text.slice(1)].map((digit) => digit + digit) : text.slice(1).match(/../g);
+  return (digits ?? []).map((pair) => (Number.parseInt(pair, 16) * scale) / 255);
+}
+
+/**
+ * A colour as one value for each channel of a grey or RGB `format`, rounded to its elements. A fourth channel that it
+ * lacks is opaque. It throws, naming the parameter `name`, if the format cannot hold the colour.
+ */
+export function channelsOfColor(color: Color, format: Format, name: string): number[] {
+  const [type, count, opaque] = [elementOf(format), channelCount(format), fullScale(format)];
+  const given =
+    typeof color === 'string'
+      ? parseHex(color, opaque)
+      : typeof color === 'number'
+        ? [color]
+        : Array.from(color);
+  const [red, green = red, blue = red, alpha = opaque] = given;
+  const refuse = (problem: string): never => {
+    throw new VxError('VX_ERROR_INVALID_VALUE', `'${name}' is ${show(color)}, but ${format} ${problem}.`);
+  };
+  if (count === 1 && (green !== red || blue !== red)) refuse('is grey. Give one number');
+  if (count < 4 && alpha !== opaque) refuse('has no alpha. Leave the fourth value out');
+  const values = [red, green, blue, alpha].slice(0, count);
+  if (type === 'F32') return values;
+  const { least, most } = ELEMENTS[type];
+  if (!values.every((value) => value >= least && value <= most)) refuse(`holds only ${least} to ${most}`);
+  return values.map(Math.round);
+}
+
+/** The channels of a colour as arguments of a pixel expression, so that a new colour generates no new code. */
+export function colorArguments(
+  color: Color,
+  format: Format,
+  name: string,
+  tools: ArgumentTools,
+): Expression[] {
+  const type = elementOf(format);
+  return channelsOfColor(color, format, name).map((value) =>
+    type === 'F32' ? tools.floatArgument(value) : tools.argument(value, ELEMENTS[type]),
+  );
+}
