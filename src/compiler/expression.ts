@@ -298,7 +298,7 @@ export const isSpecialised = (): Expression => new Expression(term('assumed', 'b
 
 /**
  * `general`, which `quick` equals whenever `condition` holds. Code has only one of the two: `quick` if
- * plain values or the `specialisable()` ones found at `verify()` meet the condition.
+ * it is a specialised form whose values meet the condition.
  */
 export function shortcut(condition: Expression, quick: Operand, general: Operand): Expression {
   return (condition.term.op === 'constant' ? condition : condition.and(isSpecialised())).select(

@@ -21,6 +21,9 @@ import type { Context, ContextOptions } from './context.js';
 let asyncScope: Promise<AsyncScope<readonly Call[]> | undefined> | undefined;
 const builtIn = new Set<AnyDefinition>();
 
+/** The threads hold the heap, so the heap must not hold the context, or a dropped one would never be collected. */
+const reclaimer = (plans: WeakRef<PlanCache>) => (): void => plans.deref()?.freeIdle();
+
 export class ContextScope implements Engine {
   context!: Context;
   readonly references = new LiveReferences<Reference>((label) => this.#warnOfDropped(label));
@@ -38,7 +41,7 @@ export class ContextScope implements Engine {
     gpu: GpuRuntime | undefined,
   ) {
     this.heap = cpu.runtime.heap;
-    this.heap.reclaim = this.plans.freeIdle.bind(this.plans);
+    this.heap.reclaim = reclaimer(new WeakRef(this.plans));
     this.#gpu = gpu && new GpuTarget(gpu);
   }
 
