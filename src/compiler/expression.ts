@@ -1,9 +1,11 @@
 // The language of pixel kernels: `Expression` and the functions that go with it.
 // It checks the types of operands and wraps terms, which are simplified as they are built.
+
 import { check, oneOf, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS } from '../shape/element.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
 import { conditions } from './mistakes.js';
 import { within } from './ranges.js';
 import { apply, clamp, toInt, wrap } from './simplify.js';
@@ -316,6 +318,13 @@ export interface ArgumentTools {
   argument(value: number, range: Range): Expression;
   /** @internal An F32. */
   floatArgument(value: number): Expression;
+  /** @internal A side of an image, reduced by `less` but not below 0. Unlike a size that the function reads itself, it lets the trace serve other sizes. */
+  sideArgument(
+    image: { readonly plane: PlaneShape },
+    side: 'width' | 'height',
+    range: Range,
+    less?: number,
+  ): Expression;
 }
 
 export type Reducer = 'sum' | 'min' | 'max';

@@ -6,7 +6,7 @@ import { ELEMENTS } from '../shape/element.js';
 import type { PlaneShape, SlotPlane } from '../shape/plane-layout.js';
 import type { Size } from '../shape/rectangle.js';
 import { constant, Expression, type Operand, RowReduction, termOf } from './expression.js';
-import type { PixelOperation } from './operation.js';
+import type { PixelOperation, Store } from './operation.js';
 import { within } from './ranges.js';
 import { isAccess, type Term, termsOf } from './term.js';
 
@@ -46,9 +46,7 @@ export function lower(
   table: Pick<PixelOperation, 'sources' | 'arguments'>,
   domain: Size = plane,
 ): PixelOperation {
-  const { sources } = table;
   const reduction = value instanceof RowReduction ? value : undefined;
-  const { width, height } = reduction ? domain : plane;
   const operands: readonly Operand[] = reduction ? [reduction.value] : Array.isArray(value) ? value : [value];
   if (operands.length !== plane.channels) {
     throw new VxError(
@@ -57,14 +55,38 @@ export function lower(
     );
   }
   const values = operands.map((operand) =>
-    storable(operand, plane, reduction?.reducer === 'sum' ? width : 1),
+    storable(operand, plane, reduction?.reducer === 'sum' ? domain.width : 1),
   );
   const terms = [...termsOf(values)];
   if (terms.length > LIMITS.expressionSize) {
     const message = `A pixel expression may have ${LIMITS.expressionSize} operations, but this has ${terms.length}. Divide the work among several kernels.`;
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
-  const accesses = terms.filter(isAccess);
+  const traced = {
+    store: { values, reducer: reduction?.reducer },
+    accesses: terms.filter(isAccess),
+    size: terms.length,
+    depth: Math.max(...values.map(({ depth }) => depth)),
+  };
+  return onPlanes(traced, plane, table, domain);
+}
+
+/** The terms of an operation as an operation on other planes of the same types. */
+export function onPlanes(
+  {
+    store,
+    accesses,
+    size,
+    depth,
+  }: Pick<PixelOperation, 'accesses' | 'size' | 'depth'> & { store: Omit<Store, 'plane'> },
+  plane: SlotPlane,
+  table: Pick<PixelOperation, 'sources' | 'arguments'>,
+  domain: Size,
+): PixelOperation {
+  const { sources } = table;
+  const { values, reducer } = store;
+  const { width, height } = reducer ? domain : plane;
+  if (reducer === 'sum') storable(new Expression(values[0]), plane, width);
   for (const load of accesses) {
     if (load.op !== 'load') continue;
     const read = sources[load.source].plane;
@@ -81,9 +103,9 @@ export function lower(
     sources,
     arguments: table.arguments,
     accesses,
-    store: { plane, values, reducer: reduction?.reducer },
-    size: terms.length,
-    depth: Math.max(...values.map(({ depth }) => depth)),
+    store: { plane, values, reducer },
+    size,
+    depth,
     reads: [...new Set(accesses.map(({ source }) => sources[source].plane.slot))],
     writes: [plane.slot],
   };

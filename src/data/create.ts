@@ -38,6 +38,9 @@ export function createData<O extends DataObject>(
   try {
     if (name !== undefined) object.name = name;
     if (object.missing.length === 0) object.resolve(declared);
+    // An image's contents are all of its pixels.
+    if (contents !== undefined && !home.graph && object.kind === 'image')
+      for (const { type, storage } of object.planes) storage.block.needsZeros = type === 'U1';
     if (!home.graph) for (const { block } of object.storages) void block.address;
     if (contents !== undefined) object.write(contents as never);
     return object;

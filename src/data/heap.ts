@@ -87,9 +87,8 @@ export class Heap {
     this.#growTo(address + size + MARGIN, bytes);
     gap.start += size;
     if (gap.start === gap.end) this.#free.splice(index, 1);
-    if (needsZeros && address < this.highWater) {
-      new Uint8Array(this.#buffer, address, Math.min(size, this.highWater - address)).fill(0);
-    }
+    if (needsZeros && address < this.highWater)
+      this.#clear(address, Math.min(size, this.highWater - address));
     this.highWater = Math.max(this.highWater, address + size);
     this.used += size;
     return address;
@@ -107,7 +106,7 @@ export class Heap {
 
   /** Erases what an empty heap held, for another context to use it. */
   wipe(): this {
-    new Uint8Array(this.#buffer, 0, this.highWater + MARGIN).fill(0);
+    this.#clear(0, this.highWater + MARGIN);
     this.highWater = MARGIN;
     return this;
   }
@@ -122,6 +121,11 @@ export class Heap {
     } catch {
       // V8 has collected what it could before it refuses a buffer.
     }
+  }
+
+  /** V8 fills shared memory one element at a time, so the elements are wide. */
+  #clear(address: number, bytes: number): void {
+    new Float64Array(this.#buffer, address, bytes / Float64Array.BYTES_PER_ELEMENT).fill(0);
   }
 
   #growTo(end: number, wanted: number): void {

@@ -3,6 +3,7 @@ import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
 import { PlaneLayout, type PlaneShape, type SlotPlane, VECTOR_PIXELS } from '../shape/plane-layout.js';
+import { copyRows } from './copy-rows.js';
 import type { Heap } from './heap.js';
 import { Storage } from './storage.js';
 
@@ -104,10 +105,7 @@ export class Plane<T extends ElementType = ElementType> extends PlaneLayout<T> {
   copyTo(target: Uint8Array, step = this.rowBytes): void {
     const { rowBytes, stride, height } = this;
     const source = this.#bytes();
-    if (rowBytes === stride && step === stride) target.set(source);
-    else
-      for (let y = 0; y < height; y++)
-        target.set(source.subarray(y * stride, y * stride + rowBytes), y * step);
+    copyRows({ bytes: source, step: stride }, { bytes: target, step }, rowBytes, height);
     const spare = this.#spareBits();
     if (spare) for (let y = 0; y < height; y++) target[y * step + rowBytes - 1] &= ~spare;
   }
@@ -124,8 +122,8 @@ export class Plane<T extends ElementType = ElementType> extends PlaneLayout<T> {
     const { rowBytes, stride, height } = this;
     const target = this.#bytes();
     const spare = this.#spareBits();
-    if (rowBytes === stride && step === stride && !spare) {
-      target.set(source);
+    if (!spare) {
+      copyRows({ bytes: source, step }, { bytes: target, step: stride }, rowBytes, height);
       return;
     }
     for (let y = 0; y < height; y++) {

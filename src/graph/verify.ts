@@ -73,7 +73,11 @@ export async function makePlan(
     for (const phase of phases) {
       const operations: NodeOperation[][] = [];
       for (const node of phase.nodes) {
-        operations.push(turn.within(() => expand(node, expansion, choiceOf(node, engine) === 'gpu')));
+        const use = {
+          isOnGpu: choiceOf(node, engine) === 'gpu',
+          isBuiltIn: engine.isBuiltIn(node.definition),
+        };
+        operations.push(turn.within(() => expand(node, expansion, use)));
         if (slice.isOver) await slice.next();
       }
       expanded.push(operations.flat());

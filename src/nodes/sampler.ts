@@ -1,5 +1,6 @@
 // The inputs of a pixel function: a `Sampler` turns reads of an object into terms,
 // and a `SourceTable` collects the planes and arguments that the terms of one node refer to.
+
 import { check, oneOf, range, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
@@ -30,7 +31,9 @@ import { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
 import { ELEMENTS, type ElementType } from '../shape/element.js';
 import { type Channel, channelNumber, isGrey } from '../shape/format.js';
+import type { PlaneShape } from '../shape/plane-layout.js';
 import type { SlotTable } from './slots.js';
+import { unwatched } from './watch.js';
 
 /** How far from its pixel a stencil may look. */
 const MOST_REACH = 64;
@@ -38,10 +41,25 @@ const offsets = wholeNumber(-MOST_REACH, MOST_REACH);
 
 type Size = Readonly<Record<'width' | 'height', Expression>>;
 
+/** An argument whose value is a side of a plane, reduced by `less` but not below 0. */
+export interface SideArgument<PlaneName = Plane> {
+  /** Into the arguments. */
+  readonly index: number;
+  readonly plane: PlaneName;
+  readonly side: 'width' | 'height';
+  readonly less: number;
+}
+
+export const valueOfSide = (plane: Plane, { side, less }: Pick<SideArgument, 'side' | 'less'>): number =>
+  Math.max(0, plane[side] - less);
+
 /** The planes that one node's expressions read, the border that applies to them, and the values of their arguments. */
 export class SourceTable implements ArgumentTools {
   readonly sources: Source[] = [];
   readonly arguments: ArgumentValue[] = [];
+  /** The plane of each source. */
+  readonly planes: Plane[] = [];
+  readonly sides: SideArgument[] = [];
   readonly #sizes = new Map<Plane, Size>();
 
   /** Whether an expression has read an element of a plain value. */
@@ -62,12 +80,15 @@ export class SourceTable implements ArgumentTools {
     return Number(toElement(plane.type, plane.type === 'U1' && given ? 1 : given, 'The border constant'));
   }
 
-  slot(plane: Plane, edge: Edge): number {
+  slot(given: Plane, edge: Edge): number {
+    const plane = unwatched(given);
     const slot = this.slots.slotOf(plane.storage);
     const known = this.sources.findIndex(
       (source) => source.edge === edge && source.plane.slot === slot && source.plane.hasLayoutOf(plane),
     );
-    return known >= 0 ? known : this.sources.push({ plane: this.slots.planeOf(plane), edge }) - 1;
+    if (known >= 0) return known;
+    this.planes.push(plane);
+    return this.sources.push({ plane: this.slots.planeOf(plane), edge }) - 1;
   }
 
   readonly argument = (value: number, range: Range): Expression => {
@@ -81,10 +102,22 @@ export class SourceTable implements ArgumentTools {
   readonly floatArgument = (value: number): Expression =>
     this.#addArgument({ type: 'float', value: Math.fround(value) }, ANY);
 
+  readonly sideArgument = (
+    image: { readonly plane: PlaneShape },
+    side: 'width' | 'height',
+    range: Range,
+    less = 0,
+  ): Expression => {
+    const argument = { index: this.arguments.length, plane: unwatched(image.plane as Plane), side, less };
+    this.sides.push(argument);
+    return this.argument(valueOfSide(argument.plane, argument), range);
+  };
+
   /** The size of `plane` as arguments. All its channels share them, and so share what is computed from them. */
   sizeOf(plane: Plane): Size {
-    const side = (value: number): Expression => this.argument(value, { least: 1, most: ELEMENTS.S32.most });
-    const size = this.#sizes.get(plane) ?? { width: side(plane.width), height: side(plane.height) };
+    const side = (name: 'width' | 'height'): Expression =>
+      this.sideArgument({ plane }, name, { least: 1, most: ELEMENTS.S32.most });
+    const size = this.#sizes.get(plane) ?? { width: side('width'), height: side('height') };
     this.#sizes.set(plane, size);
     return size;
   }
@@ -167,9 +200,10 @@ function element(object: DataObject, band: Band, x: number, y: number, when: Spe
 
 function gather(band: Band, x: Expression, y: Expression, options: GatherOptions): Expression {
   const { dx = 0, dy = 0, count = 1, rows = 1, slope } = options;
-  const { type, storage, rowBytes, height, offset, stride } = band.plane;
   const args = slope ? [x.term, y.term, slope.term] : [x.term, y.term];
-  if (type !== 'U1') return new Expression(access(band, { op: 'gather', dx, dy, count, rows }, args));
+  if (band.plane.type !== 'U1')
+    return new Expression(access(band, { op: 'gather', dx, dy, count, rows }, args));
+  const { storage, rowBytes, height, offset, stride } = band.plane;
   const plane = new Plane(storage, { type: 'U8', width: rowBytes, height }, offset, stride);
   const column = x.add(dx);
   const byte = gather({ ...band, plane }, column.shr(3), y, { dy, rows, slope: slope?.div(8) });
@@ -280,10 +314,10 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     const { type, channels } = plane;
     // The bound keeps positions within 32 bits, and columns within 16.
     const [width, height] = (['width', 'height'] as const).map((side) =>
-      table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, plane[side])),
+      table.sizeOf(plane)[side].min(Math.max(LIMITS.imageSide, unwatched(plane)[side])),
     );
     const edge = edgeOf(band, ifUndefined);
-    const { argument, floatArgument } = table;
+    const { argument, floatArgument, sideArgument } = table;
     const hasPairs = type === 'U8' && channels === 1;
     return {
       width,
@@ -294,6 +328,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       pick: (x, y, options = {}) => gather(band, x, y, options),
       argument,
       floatArgument,
+      sideArgument,
     };
   }
 

@@ -61,11 +61,11 @@ const resample = defineKernel({
   inputs: { input: resampled, interpolation: param.choice('nearest', 'bilinear') },
   outputs,
   pixel({ input, interpolation }, tools) {
-    const { width, height } = input.object;
     const { output } = tools.outputs;
-    const column = positionOf(scaledSide(tools, tools.x, width, output.width), interpolation);
-    const row = positionOf(scaledSide(tools, tools.y, height, output.height), interpolation);
-    const slope = tools.floatArgument(width / output.width);
+    const images = { input: input.object, output };
+    const column = positionOf(scaledSide(tools, tools.x, 'width', images), interpolation);
+    const row = positionOf(scaledSide(tools, tools.y, 'height', images), interpolation);
+    const slope = tools.floatArgument(input.object.width / output.width);
     const channels = channelsOf(input);
     const grids = channels.map((channel) => channel.grid('replicate'));
     const values =

@@ -1,6 +1,8 @@
 // The sides of a scaling as arguments, so that one module serves every pair of sizes.
+
 import { LIMITS } from '../../base/limits.js';
 import type { ArgumentTools, Expression } from '../../compiler/expression.js';
+import type { Image } from '../../data/image.js';
 
 const SIDES = { least: 1, most: LIMITS.imageSide };
 
@@ -12,14 +14,14 @@ export interface ScaledSide {
   readonly rest: Expression;
 }
 
-/** Where output pixel `index` starts in the input, along a side of `inputSide` pixels that becomes `outputSide`. */
+/** Where output pixel `index` starts in the input, along one side. */
 export function scaledSide(
-  { argument }: ArgumentTools,
+  { sideArgument }: ArgumentTools,
   index: Expression,
-  inputSide: number,
-  outputSide: number,
+  side: 'width' | 'height',
+  images: { readonly input: Image; readonly output: Image },
 ): ScaledSide {
-  const [from, to] = [inputSide, outputSide].map((side) => argument(side, SIDES));
+  const [from, to] = [images.input, images.output].map((image) => sideArgument(image, side, SIDES));
   const product = index.min(to.sub(1)).mul(from);
   const whole = product.div(to).wrap('U16');
   return { from, to, whole, rest: product.sub(whole.mul(to)).wrap('U16') };

@@ -8,7 +8,7 @@ import { type Edge, foldIndex } from '../../shape/border.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { floatBits } from './code.js';
 import { storageLane } from './lanes.js';
-import { costOf, cutLargePasses, MOST_COST } from './large-passes.js';
+import { costOf, MOST_COST } from './large-passes.js';
 
 /** Keeps each call short enough for the event loop to get its turn. */
 const MOST_STRIP_WORK = 50_000_000;
@@ -45,6 +45,25 @@ function findColumns(roots: readonly Term[]): Term[] {
   const parts = [...termsOf(roots)].flatMap(({ variesDown, args }) => (variesDown ? args : []));
   const columns = [...new Set([...roots, ...parts].filter(isColumn))];
   return costOf(termsOf(columns)) <= MOST_COST ? columns : [];
+}
+
+interface Survey {
+  /** How many terms are computed for each pixel. */
+  readonly terms: number;
+  readonly columns: readonly Term[];
+}
+
+/** By the `buffers` of a stage, which all sizes of it share. */
+const surveys = new WeakMap<object, Survey>();
+
+function surveyOf({ passes, buffers }: FusedStage): Survey {
+  const known = surveys.get(buffers);
+  if (known) return known;
+  const roots = passes.flatMap((pass) => rootsOf(pass, buffers));
+  const terms = [...termsOf(roots)].filter(({ varies, variesDown }) => varies && variesDown).length;
+  const survey = { terms, columns: findColumns(roots) };
+  surveys.set(buffers, survey);
+  return survey;
 }
 
 /**
@@ -114,13 +133,11 @@ export class Layout implements View {
   readonly isParallel: boolean;
   #bytes: number;
 
-  constructor(fused: FusedStage, threads: number) {
-    const stage = cutLargePasses(fused);
+  constructor(stage: FusedStage, threads: number) {
     this.stage = stage;
     const { width, height, passes, buffers, inputs } = stage;
     this.stores = passes.flatMap(({ stores }) => stores);
-    const roots = passes.flatMap((pass) => rootsOf(pass, buffers));
-    const terms = [...termsOf(roots)].filter(({ varies, variesDown }) => varies && variesDown).length;
+    const { terms, columns } = surveyOf(stage);
     const lead = leadOf(stage);
     const isSharing = lead > 0 || inputs.some(({ reachY }) => reachY > 0);
     const isPaired = inputs.some(({ stepY }) => stepY < 1);
@@ -149,7 +166,7 @@ export class Layout implements View {
       if (input.reachX > 0 || (input.reachY > 0 && typeof input.edge === 'number'))
         this.ends.set(slot, this.#addEnds(input));
     });
-    for (const column of findColumns(roots)) {
+    for (const column of columns) {
       const pixelBytes = storageLane(column).bits / 8;
       this.columns.set(column, this.#addRing({ rows: 1, width, pixelBytes, reachX: 0, edge: 'replicate' }));
     }

@@ -1,7 +1,7 @@
 // A fused stage on the CPU. Its general form takes sizes and values as arguments, so it serves every image. A stage
 // that has done enough work with the same values also gets a specialised form, which has them compiled in.
 
-import { type FusionOptions, fuse } from '../../compiler/fuse.js';
+import type { FusionOptions } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import { printStage } from '../../compiler/print.js';
 import { Plane } from '../../data/plane.js';
@@ -11,10 +11,8 @@ import { BoundJob, type JobShape } from './bound-job.js';
 import { type Callable, compileLayout, printLayout } from './compile.js';
 import { Layout } from './layout.js';
 import type { CpuRuntime } from './runtime.js';
+import { fuseForCpu, fuseShared } from './shared-fusion.js';
 import type { CpuStage, Part } from './stage.js';
-
-/** Up to here a stencil copies only the ends of its rows. Further, the code for that grows too long. */
-const MOST_DIRECT_REACH = 4;
 
 /**
  * What a stage must have done with the same values before it is specialised: terms times pixels, which is about
@@ -23,9 +21,6 @@ const MOST_DIRECT_REACH = 4;
 const EARNED = { work: 300_000_000, runs: 4 };
 /** Roughly what a term and a word take to keep. */
 const BYTES = { term: 200, word: 8 };
-
-const isDirect = ({ type, channels }: SlotPlane, reach: number): boolean =>
-  channels === 1 && type !== 'U1' && reach <= MOST_DIRECT_REACH;
 
 type Form = Callable<SlotPlane> & JobShape;
 
@@ -105,10 +100,9 @@ export class PixelCode implements StageCode {
   }
 
   #layOut(values?: readonly number[]): Layout {
-    const stage = fuse(this.#operations, ({ slot }) => this.#stored.has(slot), {
-      isDirect,
-      assume: values && this.#assuming(values),
-    });
+    const stage = values
+      ? fuseForCpu(this.#operations, this.#stored, this.#assuming(values))
+      : fuseShared(this.#operations, this.#stored);
     return new Layout(stage, this.runtime.threads);
   }
 

@@ -1,6 +1,6 @@
 // One pass of a stage, renumbered so that its code does not depend on the rest, with the key that caches that code.
 // Whatever is not in the key reaches the code through its block of arguments.
-import type { Input, Pass, RowBuffer } from '../../compiler/fuse.js';
+import { type Input, type Pass, type RowBuffer, rootsOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isAccess, type Term, termsOf, withFields } from '../../compiler/term.js';
 import type { Edge } from '../../shape/border.js';
@@ -29,8 +29,22 @@ export const kindOfEdge = (edge: Edge): string => (typeof edge === 'number' ? 'c
 
 const borderOf = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [kindOfEdge(edge), reachX, reachY];
 
-export function viewOfPass(layout: Layout, pass: Pass): PassView {
-  const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
+/** The terms of a pass, renumbered, and the numbers in the stage of the inputs, arguments and buffers that they use. */
+interface Renumbered {
+  readonly slots: readonly number[];
+  readonly used: readonly number[];
+  readonly indices: readonly number[];
+  readonly feeds: readonly Term[];
+  /** For each store. */
+  readonly values: readonly (readonly Term[])[];
+  /** The terms that depend on the column alone, each with its renumbered form. */
+  readonly columns: readonly (readonly [Term, Term])[];
+}
+
+/** By the `feeds` of a pass, which all sizes of it share. */
+const renumbered = new WeakMap<object, Renumbered>();
+
+function renumberPass({ stage, columns }: Layout, pass: Pass): Renumbered {
   const slots: number[] = [];
   const used: number[] = [];
   const indices = [...pass.feeds];
@@ -39,9 +53,19 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     if (!isAccess(leaf)) return undefined;
     return withFields(leaf, { source: indexIn(leaf.op === 'tap' ? indices : slots, leaf.source) }, args);
   });
-  const fed = pass.feeds.map((index) => stage.buffers[index].value);
-  const feeds = fed.map(renumber);
-  const stores = pass.stores.map((store) => ({ ...store, values: store.values.map(renumber) }));
+  const feeds = pass.feeds.map((index) => renumber(stage.buffers[index].value));
+  const values = pass.stores.map((store) => store.values.map(renumber));
+  const terms = columns.size > 0 ? [...termsOf(rootsOf(pass, stage.buffers))] : [];
+  const own = terms.filter((each) => columns.has(each)).map((each) => [each, renumber(each)] as const);
+  return { slots, used, indices, feeds, values, columns: own };
+}
+
+export function viewOfPass(layout: Layout, pass: Pass): PassView {
+  const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
+  const terms = renumbered.get(pass.feeds) ?? renumberPass(layout, pass);
+  renumbered.set(pass.feeds, terms);
+  const { slots, used, indices, feeds } = terms;
+  const stores = pass.stores.map((store, at) => ({ ...store, values: terms.values[at] }));
   const buffers = indices.map((index) => stage.buffers[index]);
   const inputs = slots.map((slot) => stage.inputs[slot]);
 
@@ -49,9 +73,7 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   const adopt = <Key>(key: Key, ring: number | undefined): [Key, number][] =>
     ring === undefined ? [] : [[key, rings.push(layout.rings[ring]) - 1]];
   const ends = new Map(slots.flatMap((slot, at) => adopt(at, layout.ends.get(slot))));
-  const terms: Iterable<Term> =
-    layout.columns.size > 0 ? termsOf([...fed, ...pass.stores.flatMap((store) => store.values)]) : [];
-  const columns = new Map([...terms].flatMap((each) => adopt(renumber(each), layout.columns.get(each))));
+  const columns = new Map(terms.columns.flatMap(([term, own]) => adopt(own, layout.columns.get(term))));
   const parity = stage.inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
   const key = JSON.stringify([
     rowsAtOnce,

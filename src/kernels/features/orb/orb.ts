@@ -6,7 +6,7 @@ import type { Image } from '../../../data/image.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
-import { scaledSide } from '../../geometry/sides.js';
+import { type ScaledSide, scaledSide } from '../../geometry/sides.js';
 import { picture, pictureOf, sizeOfPicture } from '../../grey-input.js';
 import { fastSums } from '../corners/fast-scores.js';
 import { findPeaks } from '../corners/peaks.js';
@@ -24,29 +24,19 @@ const shrink = defineKernel({
   inputs: { input: param.image('U8', 'F32') },
   outputs: { output: param.image('U8', 'F32').like('input').anySize() },
   pixel({ input }, tools) {
-    const {
-      x,
-      y,
-      outputs: { output },
-    } = tools;
-    const position = (index: Expression, side: 'width' | 'height'): Expression => {
-      const { to, whole, rest } = scaledSide(tools, index, input.object[side], output[side]);
-      return whole.shl(POSITION_BITS).add(
+    const images = { input: input.object, output: tools.outputs.output };
+    const across = scaledSide(tools, tools.x, 'width', images);
+    const down = scaledSide(tools, tools.y, 'height', images);
+    const position = ({ to, whole, rest }: ScaledSide): Expression =>
+      whole.shl(POSITION_BITS).add(
         rest
           .shl(POSITION_BITS + 1)
           .add(to)
           .div(to.mul(2)),
       );
-    };
-    const slope = tools.floatArgument(input.object.width / output.width);
+    const slope = across.from.toFloat().div(across.to.toFloat());
     return {
-      output: interpolate(
-        [input.grid('replicate')],
-        position(x, 'width'),
-        position(y, 'height'),
-        'bilinear',
-        slope,
-      ),
+      output: interpolate([input.grid('replicate')], position(across), position(down), 'bilinear', slope),
     };
   },
 });

@@ -1,0 +1,117 @@
+// Keeps the traces of built-in pixel functions. Most read nothing of an image but its format, and take its size as an
+// argument, so their terms serve a new size without another call.
+import { RecentlyUsed } from '../../base/cache.js';
+import { LIMITS } from '../../base/limits.js';
+import { onPlanes } from '../../compiler/lower.js';
+import type { ArgumentValue, PixelOperation } from '../../compiler/operation.js';
+import type { DataObject } from '../../data/data-object.js';
+import type { Plane } from '../../data/plane.js';
+import { mapObjects, objectsOf } from '../../nodes/bind.js';
+import type { AnyDefinition, Values } from '../../nodes/definition.js';
+import { type SideArgument, type SourceTable, valueOfSide } from '../../nodes/sampler.js';
+import { holdsFor, type Reading, Watch } from '../../nodes/watch.js';
+import type { Edge } from '../../shape/border.js';
+import { identityOf, keyOf } from '../signature.js';
+import type { Trace } from './trace.js';
+
+/** Planes are numbered through all the objects of the call. It holds no object and no memory. */
+interface SharedTrace {
+  readonly readings: readonly Reading[];
+  readonly sources: readonly { readonly plane: number; readonly edge: Edge }[];
+  readonly arguments: readonly ArgumentValue[];
+  readonly sides: readonly SideArgument<number>[];
+  /** For each output. */
+  readonly operations: readonly (readonly PixelOperation[])[];
+}
+
+const MOST_TERMS = 100_000;
+/** What an entry counts as beside its terms. */
+const ENTRY_TERMS = 50;
+
+/** Those of every context. `'unshared'` marks a function that depends on sizes. */
+const traces = new RecentlyUsed<string, SharedTrace | 'unshared'>(MOST_TERMS);
+
+/** One call of a built-in pixel function. */
+export class TracedCall {
+  readonly #outputs: readonly DataObject[];
+  readonly #objects: readonly DataObject[];
+  readonly #planes: readonly Plane[];
+
+  constructor(
+    readonly definition: AnyDefinition,
+    readonly values: Values,
+    readonly table: SourceTable,
+  ) {
+    this.#outputs = objectsOf(definition.outputs, values).map(([, object]) => object);
+    this.#objects = [...objectsOf(definition.inputs, values).map(([, object]) => object), ...this.#outputs];
+    this.#planes = this.#objects.flatMap(({ planes }) => planes);
+  }
+
+  /** Its trace: a shared one, or that which `call` gives and is then kept. Without one, the caller traces it plainly. */
+  find(call: (values: Values) => Trace): Trace | undefined {
+    // The ranges of coordinates are wider for a larger plane.
+    if (this.#planes.some(({ width, height }) => Math.max(width, height) > LIMITS.imageSide))
+      return undefined;
+    const key = this.#key();
+    const known = traces.get(key);
+    if (known === 'unshared') return undefined;
+    try {
+      if (known?.readings.every((reading) => holdsFor(reading, this.#objects))) return this.#replay(known);
+      return this.#record(key, call);
+    } catch {
+      // Either a proxy would not do, or the call is wrong, which a plain trace reports.
+      traces.set(key, 'unshared', ENTRY_TERMS);
+      return undefined;
+    }
+  }
+
+  #numberOf(wanted: Plane): number {
+    return this.#planes.findIndex((plane) => plane.storage === wanted.storage && plane.hasLayoutOf(wanted));
+  }
+
+  #key(): string {
+    const keyOfObject = (object: DataObject): string => {
+      const planes = object.planes.map((plane) => `${this.#numberOf(plane)} ${plane.type}*${plane.channels}`);
+      return `${object.kind} ${this.#objects.indexOf(object)} ${object.isConstant} ${planes}`;
+    };
+    const values = Object.values(this.values).map((value) => mapObjects(value, keyOfObject));
+    return `${identityOf(this.definition)} ${keyOf(this.table.border)} ${keyOf(values)}`;
+  }
+
+  #record(key: string, call: (values: Values) => Trace): Trace {
+    const { table } = this;
+    const watch = new Watch(this.#objects);
+    const entries = Object.entries(this.values).map(([name, value]) => [
+      name,
+      mapObjects(value, watch.proxyOf),
+    ]);
+    const operations = call(Object.fromEntries(entries));
+    const readings = [...watch.readings.values()];
+    const sources = table.sources.map(({ edge }, at) => ({ plane: this.#numberOf(table.planes[at]), edge }));
+    const sides = table.sides.map((side) => ({ ...side, plane: this.#numberOf(side.plane) }));
+    const isSize = ({ object, name }: Reading): boolean =>
+      this.#objects[object].kind === 'image' && (name === 'width' || name === 'height');
+    const isShared =
+      !watch.isOpaque && !readings.some(isSize) && [...sources, ...sides].every(({ plane }) => plane >= 0);
+    const shared = { readings, sources, sides, operations, arguments: table.arguments };
+    const terms = operations.flat().reduce((sum, { size }) => sum + size, ENTRY_TERMS);
+    traces.set(key, isShared ? shared : 'unshared', terms);
+    return operations;
+  }
+
+  #replay(shared: SharedTrace): Trace {
+    const { slots } = this.table;
+    const planes = this.#planes;
+    const table = {
+      sources: shared.sources.map(({ plane, edge }) => ({ plane: slots.planeOf(planes[plane]), edge })),
+      arguments: shared.arguments.map((argument) => ({ ...argument })),
+    };
+    for (const side of shared.sides)
+      table.arguments[side.index].value = valueOfSide(planes[side.plane], side);
+    return shared.operations.map((operations, output) =>
+      operations.map((operation, index) =>
+        onPlanes(operation, slots.planeOf(this.#outputs[output].planes[index]), table, planes[0]),
+      ),
+    );
+  }
+}

@@ -1,0 +1,76 @@
+// Fuses a stage in its general form, and keeps the result: the same terms on other planes, of any size, fuse alike.
+import { RecentlyUsed } from '../../base/cache.js';
+import { type FusedStage, type FusionOptions, fuse } from '../../compiler/fuse.js';
+import type { ArgumentValue, PixelOperation } from '../../compiler/operation.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
+import { cutLargePasses } from './large-passes.js';
+
+/** Up to here a stencil copies only the ends of its rows. Further, the code for that grows too long. */
+const MOST_DIRECT_REACH = 4;
+const MOST_TERMS = 100_000;
+/** What an entry counts as beside its terms. */
+const ENTRY_TERMS = 50;
+
+const isDirect = ({ type, channels }: SlotPlane, reach: number): boolean =>
+  channels === 1 && type !== 'U1' && reach <= MOST_DIRECT_REACH;
+
+/** The passes of a stage, each small enough for one function. */
+export const fuseForCpu = (
+  operations: readonly PixelOperation[],
+  stored: ReadonlySet<number>,
+  assume?: FusionOptions['assume'],
+): FusedStage => cutLargePasses(fuse(operations, ({ slot }) => stored.has(slot), { isDirect, assume }));
+
+/** Operations as all that fusion looks at, and the planes and arguments that it only passes on. */
+interface Outline {
+  readonly key: string;
+  readonly planes: readonly SlotPlane[];
+  readonly values: readonly ArgumentValue[];
+}
+
+function outlineOf(operations: readonly PixelOperation[], stored: ReadonlySet<number>): Outline {
+  const planes: SlotPlane[] = [];
+  const values: ArgumentValue[] = [];
+  const lists = new Map<object, number>();
+  const keyOfPlane = (plane: SlotPlane): string => {
+    planes.push(plane);
+    const inSlot = planes.findIndex(({ slot }) => slot === plane.slot);
+    return `${inSlot} ${planes.findIndex((other) => other.equals(plane))} ${plane.type}*${plane.channels}`;
+  };
+  let key = '';
+  for (const { store, sources, arguments: list } of operations) {
+    if (!lists.has(list)) lists.set(list, values.push(...list) - list.length);
+    key += `\n${store.values.map(({ id }) => id)} ${store.reducer} ${lists.get(list)}`;
+    key += ` ${keyOfPlane(store.plane)} ${stored.has(store.plane.slot)}`;
+    for (const { plane, edge } of sources)
+      key += `|${keyOfPlane(plane)} ${Object.is(edge, -0) ? '-0' : edge}`;
+  }
+  return { key, planes, values };
+}
+
+/** Those of every context. */
+const stages = new RecentlyUsed<string, { stage: FusedStage; outline: Outline }>(MOST_TERMS);
+
+/** Stages that come of the same fusion share their `buffers`, and the `feeds` of each pass. */
+export function fuseShared(operations: readonly PixelOperation[], stored: ReadonlySet<number>): FusedStage {
+  const outline = outlineOf(operations, stored);
+  const known = stages.get(outline.key);
+  if (!known) {
+    const terms = operations.reduce((sum, { size }) => sum + size, ENTRY_TERMS);
+    return stages.set(outline.key, { stage: fuseForCpu(operations, stored), outline }, terms).stage;
+  }
+  const { stage, outline: first } = known;
+  const move = <Use extends { plane: SlotPlane }>(use: Use): Use => ({
+    ...use,
+    plane: outline.planes[first.planes.indexOf(use.plane)],
+  });
+  const [{ width, height }] = operations;
+  return {
+    ...stage,
+    width,
+    height,
+    inputs: stage.inputs.map(move),
+    arguments: stage.arguments.map((value) => outline.values[first.values.indexOf(value)]),
+    passes: stage.passes.map((pass) => ({ ...pass, stores: pass.stores.map(move) })),
+  };
+}
