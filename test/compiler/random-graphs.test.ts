@@ -8,15 +8,13 @@ import { deepTrees, RANGES, stored, trees, valueFor } from './random-kernels.js'
 
 // The CPU specialises a stage only after far more work than a test can do, so a test may force that.
 const forced = vi.hoisted(() => ({ isSpecialised: false }));
-vi.mock('../../src/compiler/fuse.js', async (importOriginal) => {
+vi.mock('../../src/targets/cpu/shared-fusion.js', async (importOriginal) => {
   const original = await importOriginal();
-  const fuse = (operations, isStored, options) =>
-    original.fuse(
-      operations,
-      isStored,
-      forced.isSpecialised ? { ...options, assume: options?.assume ?? (() => undefined) } : options,
-    );
-  return { ...original, fuse };
+  const fuseShared = (operations, stored) =>
+    forced.isSpecialised
+      ? original.fuseForCpu(operations, stored, () => undefined)
+      : original.fuseShared(operations, stored);
+  return { ...original, fuseShared };
 });
 
 const SECONDS = Number(process.env.VXGRAPH_FUZZ_SECONDS ?? 0);
