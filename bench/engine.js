@@ -11,7 +11,7 @@ const areaOf = ({ width, height }) => width * height;
 async function withChain(context, input, steps, use, options) {
   const graph = context.createGraph();
   const output = graph.keep(addSteps(graph, input, steps, options));
-  const result = await use(graph);
+  const result = await use(graph, output);
   graph.release();
   output.release();
   return result;
@@ -53,6 +53,35 @@ async function measureEightK(context) {
   });
   for (const image of images) image.release();
   return { eightKRatio: geometricMean(ratios), eightKMemory: bytes / areaOf(EIGHT_K) - 1 };
+}
+
+/** Frames a second at 1080p with the copies in and out: of a stream, and of the same loop written out. */
+async function measureStream(context, count = 100) {
+  const photo = await greyPhoto('coffee.png', FRAME);
+  const input = context.createImage(photo);
+  const frames = Array.from({ length: count }, () => photo.data);
+  const rates = await withChain(context, input, PIPELINES.mixed, async (graph, output) => {
+    const ways = {
+      async stream() {
+        for await (const result of graph.stream(frames)) result.get(output);
+      },
+      async loop() {
+        for (const frame of frames) {
+          input.write(frame);
+          await graph.process();
+          await output.read();
+        }
+      },
+    };
+    const times = { stream: [], loop: [] };
+    // They take turns, and the first round only warms up.
+    for (let round = 0; round < 8; round++)
+      for (const [name, way] of Object.entries(ways)) times[name].push(await time(way, 0));
+    const rate = (name) => (1000 * count) / median(times[name].slice(1));
+    return { stream: rate('stream'), loop: rate('loop') };
+  });
+  input.release();
+  return rates;
 }
 
 const FIRST_RESULT = {
@@ -99,5 +128,6 @@ export async function measureEngine(context) {
   const tinyProcess = await withChain(context, tiny, PIPELINES.mixed, (graph) =>
     time(() => graph.process(), 300),
   );
-  return { verify, tinyProcess, ...(await measureEightK(context)), startUp: startUpTimes() };
+  const frameRates = await measureStream(context);
+  return { verify, tinyProcess, frameRates, ...(await measureEightK(context)), startUp: startUpTimes() };
 }

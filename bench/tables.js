@@ -135,7 +135,7 @@ function meansOf(rows) {
   ];
 }
 
-const engineFigures = ({ verify, tinyProcess, eightKRatio, eightKMemory, startUp }) => [
+const engineFigures = ({ verify, tinyProcess, frameRates, eightKRatio, eightKMemory, startUp }) => [
   ["The pipelines' time per pixel at 8K over that at 1080p", `${eightKRatio.toFixed(2)}×`],
   ['Memory of 4 fused nodes at 8K beyond input and output', `${figure(100 * eightKMemory)} % of one image`],
   ...Object.entries(verify).map(([nodes, milliseconds]) => [
@@ -143,6 +143,11 @@ const engineFigures = ({ verify, tinyProcess, eightKRatio, eightKMemory, startUp
     `${figure(milliseconds)} ms`,
   ]),
   ['`process()` of 4 nodes at 16×16', `${figure(1000 * tinyProcess)} µs`],
+  [
+    'A stream of 1080p frames through 4 nodes, with copies',
+    frameRates &&
+      `${figure(frameRates.stream)} frames/s (\`write\`, \`process\` and \`read\` in a loop: ${figure(frameRates.loop)})`,
+  ],
   [
     'From starting Node to the first blurred frame',
     `${figure(startUp.vxgraph)} ms (OpenCV.js: ${figure(startUp.opencvJs)} ms)`,

@@ -255,6 +255,18 @@ export abstract class DataObject<Description extends object = object> extends Re
     return own === others && this.members.every((member, index) => member.isLike(other.members[index]));
   }
 
+  /** @internal Whether it could lie in the memory of `other`, which a view or a list of another length cannot. */
+  liesLike({ planes }: DataObject): boolean {
+    const own = this.planes;
+    return (
+      own.length === planes.length &&
+      own.every(
+        (plane, index) =>
+          plane.hasLayoutOf(planes[index]) && plane.storage.bytes === planes[index].storage.bytes,
+      )
+    );
+  }
+
   /** @internal Takes what an object like it has beside its description and its contents. */
   copyAttributes(source: DataObject): void {
     for (const [index, member] of this.members.entries()) member.copyAttributes(source.members[index]);

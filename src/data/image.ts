@@ -303,10 +303,13 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
         if (writes) for (const { block } of this.storages) block.changedOn('cpu');
       };
       touch();
+      const blocks = this.storages.map(({ block }) => block);
+      for (const block of blocks) block.mappings++;
       let mapped = true;
       const unmap = (): void => {
         if (!mapped || this.isFreed) return;
         mapped = false;
+        for (const block of blocks) block.mappings--;
         touch();
         if (writes) for (const memory of this.outerMemories) memory.push();
         this.scope.references.unpin(this);

@@ -18,7 +18,10 @@ export class Block {
   version = ++lastVersion;
   /** Whether anything has written to it. */
   isWritten = false;
+  /** How many mappings give the user a view of it. */
+  mappings = 0;
   #address = 0;
+  #watchers: Set<() => void> | undefined;
   /** Writes to a part of the block, waiting for the rest to come from the GPU. */
   #deferred: (() => void)[] = [];
 
@@ -50,7 +53,23 @@ export class Block {
     return this.#deferred.length > 0;
   }
 
+  /** Whether neither the user nor a GPU has a hold on its bytes, so that it may be exchanged for another block. */
+  get isPrivate(): boolean {
+    return this.mappings === 0 && !this.mirror;
+  }
+
+  /** `watcher` is called before the contents change or the memory is used for anything else. */
+  watch(watcher: () => void): void {
+    this.#watchers ??= new Set();
+    this.#watchers.add(watcher);
+  }
+
+  unwatch(watcher: () => void): void {
+    this.#watchers?.delete(watcher);
+  }
+
   changedOn(side: 'cpu' | 'gpu'): void {
+    this.#tellWatchers();
     this.newest = side;
     this.version = ++lastVersion;
     this.isWritten = true;
@@ -63,6 +82,7 @@ export class Block {
       this.#deferred.push(change);
       return;
     }
+    this.#tellWatchers();
     change();
     this.changedOn('cpu');
   }
@@ -92,6 +112,10 @@ export class Block {
     this.mirror?.free();
     this.mirror = undefined;
     this.changedOn('cpu');
+  }
+
+  #tellWatchers(): void {
+    if (this.#watchers) for (const watcher of this.#watchers) watcher();
   }
 }
 

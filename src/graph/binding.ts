@@ -73,6 +73,11 @@ export class Binding implements BindingSite {
     return this.#attachment?.nodes ?? [];
   }
 
+  /** By slot, the storages of the objects that it is attached to. */
+  get attachedStorages(): readonly Storage[] {
+    return this.#attachment?.storages ?? [];
+  }
+
   get isOnCpu(): boolean {
     return this.plan.stages.every(({ target }) => target.name === 'cpu');
   }
@@ -129,6 +134,19 @@ export class Binding implements BindingSite {
       this.#hasMoved = true;
     }
     return this.#hasMoved ? this.#attachStages(0) : undefined;
+  }
+
+  /** For a head start, while it is attached to nothing: takes the blocks of `storages`, but keeps its own buffers. */
+  borrow(storages: readonly Storage[]): void {
+    for (const [slot, { isAttached, buffer }] of this.plan.slots.entries())
+      if (isAttached)
+        this.storages[slot].block = buffer === undefined ? storages[slot].block : this.#buffers[buffer];
+    this.#hasMoved = true;
+  }
+
+  /** Points stages on the CPU, which never have to wait, at the blocks that it has now. */
+  attachStages(): void {
+    void this.#attachStages(0);
   }
 
   /** Lets go of its graph's objects. */

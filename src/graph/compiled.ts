@@ -28,6 +28,9 @@ export interface CompiledFunction<Inputs, Results> extends Disposable {
   (inputs: Inputs, options?: { readonly signal?: AbortSignal }): Promise<CompiledResults<Results>>;
 }
 
+/** Called after each run, while its graph can still be explained. */
+type OnRun = (graph: Graph, run: RunResult) => void;
+
 const MOST_BYTES = 64 * 2 ** 20;
 /** What a graph counts as beside its memory, which keeps their number to 256. */
 const GRAPH_BYTES = 2 ** 18;
@@ -38,13 +41,6 @@ function refuse(message: string): never {
 
 const describe = ({ descriptionKey, members }: DataObject): string =>
   `${descriptionKey}(${members.map(describe)})`;
-
-/** Whether `placeholder` can lie in the memory of `object`, which a view or a part of a list of another length cannot. */
-const hasLayoutOf = ({ planes }: DataObject, object: DataObject): boolean =>
-  planes.length === object.planes.length &&
-  object.planes.every(
-    (plane, index) => plane.hasLayoutOf(planes[index]) && plane.storage.bytes === planes[index].storage.bytes,
-  );
 
 /** Keeps an object out of the context's figures. */
 function hide(object: DataObject): void {
@@ -91,7 +87,11 @@ class Variant {
     return own.reduce((sum, { block }) => sum + block.heapBytes, GRAPH_BYTES + (binding?.scratchBytes ?? 0));
   }
 
-  async call(inputs: Readonly<Record<string, unknown>>, signal: AbortSignal | undefined): Promise<object> {
+  async call(
+    inputs: Readonly<Record<string, unknown>>,
+    signal: AbortSignal | undefined,
+    onRun: OnRun | undefined,
+  ): Promise<object> {
     const pairs = [...this.#placeholders].map(
       ([name, placeholder]) => [placeholder, inputs[name] as DataObject] as const,
     );
@@ -106,6 +106,7 @@ class Variant {
         before: () => this.#lend(pairs),
         after: async (run) => {
           try {
+            if (run) onRun?.(this.graph, run);
             if (run) results = await this.#collect(run);
           } finally {
             this.#clear();
@@ -153,7 +154,7 @@ class Variant {
       for (const memory of input.outerMemories) memory.pull();
       placeholder.placeholder = 'filled';
       placeholder.copyAttributes(input);
-      if (hasLayoutOf(placeholder, input)) {
+      if (placeholder.liesLike(input)) {
         for (const [index, { storage }] of placeholder.planes.entries())
           storage.block = input.planes[index].storage.block;
       } else {
@@ -226,6 +227,7 @@ export function compile<Inputs, Results>(
   build: Build<Inputs, Results>,
   engine: Engine,
   createGraph: () => Graph,
+  onRun?: OnRun,
 ): CompiledFunction<Inputs, Results> {
   if (typeof build !== 'function')
     refuse(`compile() takes a function that builds a graph, not ${show(build)}.`);
@@ -244,7 +246,7 @@ export function compile<Inputs, Results>(
       .join('\n');
     const variant =
       variants.get(key) ?? variants.set(key, new Variant(createGraph(), build, inputs), GRAPH_BYTES);
-    const results = await variant.call(inputs, options?.signal);
+    const results = await variant.call(inputs, options?.signal, onRun);
     if (variants.get(key) === variant) variants.set(key, variant, variant.bytes);
     return results as CompiledResults<Results>;
   };

@@ -9,6 +9,7 @@ import { NEVER_RUN, withRun } from '../nodes/timing.js';
 import { Access } from './access.js';
 import type { Binding } from './binding.js';
 import type { Graph } from './graph.js';
+import type { Overlap } from './overlap.js';
 import { Program } from './program.js';
 import { Run, type RunStatus } from './run.js';
 import type { Turn } from './scheduler.js';
@@ -24,6 +25,8 @@ export interface RunOrder {
   readonly signal?: AbortSignal;
   /** What it reads beside the graph's own objects. */
   readonly reads?: readonly DataObject[];
+  /** Gives it the head start that it may have had, and the next frame one. */
+  readonly overlap?: Overlap;
   before?(turn: Turn): void | Promise<void>;
   /** It is called if `before` was, and gets no result if the run failed. */
   after?(result: RunResult | undefined, turn: Turn): void | Promise<void>;
@@ -142,14 +145,14 @@ export class Executor {
       hasBegun = true;
       if (order.before) await order.before(turn);
       if (!program.isReady) await this.#prepare(turn, slice);
-      const binding = program.binding as Binding;
-      const pending = binding.refresh(graph.isTransient);
+      const pending = (program.binding as Binding).refresh(graph.isTransient);
       if (pending) await pending;
       this.outcome = 'abandoned';
       const start = performance.now();
-      const status = await new Run(binding, {
-        ...{ turn, slice, done, signal: order.signal },
-        isFrugal: (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power',
+      const isFrugal = (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power';
+      const resumption = order.overlap && (await order.overlap.join(slice, isFrugal));
+      const status = await new Run(program.binding as Binding, {
+        ...{ turn, slice, done, isFrugal, resumption, signal: order.signal },
         outerMemories: (program.signature as Signature).outerMemories,
       }).start();
       const end = performance.now();
@@ -162,6 +165,7 @@ export class Executor {
       this.#markUnfilled(done, error);
       throw error;
     } finally {
+      order.overlap?.leave(result !== undefined);
       if (hasBegun && order.after) await order.after(result, turn);
     }
   }

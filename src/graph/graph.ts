@@ -265,10 +265,10 @@ export class Graph extends VirtualMaker {
 
   /** @internal */
   override get remains(): Remains {
-    const { binding } = this.program;
+    const { binding, spares } = this.program;
     return {
       ...super.remains,
-      memory: binding ? [binding.memory] : [],
+      memory: [...spares, ...(binding ? [binding.memory] : [])],
       held: [...this.#virtuals, ...this.ageing],
     };
   }

@@ -1,3 +1,4 @@
+// Runs a graph on queues of the user's own objects.
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
 import { Channel } from '../base/channel.js';
@@ -7,6 +8,7 @@ import { LIMITS } from '../base/limits.js';
 import { yieldToEventLoop } from '../base/platform.js';
 import { DataObject } from '../data/data-object.js';
 import type { Graph } from './graph.js';
+import { type NextFrame, Overlap } from './overlap.js';
 
 export interface PipelineOptions {
   /** The parameters of the graph that get queues. By default, all. */
@@ -36,6 +38,9 @@ export class Pipeline implements Disposable {
   readonly #depth: number;
   /** How many more runs may start. */
   #allowed: number;
+  readonly #overlap: Overlap;
+  /** How many objects at the front of each queue a run has: 0 or 1. */
+  #inUse = 0;
   #running: Promise<void> | undefined;
   #failure: VxError | undefined;
 
@@ -54,6 +59,7 @@ export class Pipeline implements Disposable {
     this.#isManual = mode === 'manual';
     this.#allowed = this.#isManual ? 0 : Infinity;
     this.#depth = depth;
+    this.#overlap = new Overlap(graph, () => this.#nextFrame());
     graph.once('freed', this[Symbol.dispose], this);
   }
 
@@ -129,11 +135,24 @@ export class Pipeline implements Disposable {
 
   #stop(failure: VxError): void {
     this.#failure ??= failure;
+    this.#overlap.close();
     for (const { done } of this.#queues.values()) done.close(this.#failure);
   }
 
   #start(): void {
     if (this.#canRun) this.#running ??= this.#runAll();
+    // While a run waits for its turn, the next head start would be its own.
+    if (this.#inUse === 0 || this.#overlap.isRunning) this.#overlap.offer();
+  }
+
+  #nextFrame(): NextFrame | undefined {
+    if (this.#allowed === 0 || this.#fullSets <= this.#inUse) return undefined;
+    const { parameters } = this.#graph;
+    const frame = [...this.#queues].map(
+      ([name, { ready }]) => [parameters[name], ready[this.#inUse]] as const,
+    );
+    const isAlike = frame.every(([object, next]) => object instanceof DataObject && object.isLike(next));
+    return isAlike ? (frame as NextFrame) : undefined;
   }
 
   async #runAll(): Promise<void> {
@@ -143,7 +162,9 @@ export class Pipeline implements Disposable {
       for (await yieldToEventLoop(); this.#canRun; await yieldToEventLoop()) {
         this.#allowed--;
         for (const [name, { ready }] of this.#queues) graph.setParameter(name, ready[0]);
-        await graph.process();
+        this.#inUse = 1;
+        await graph.execute({ overlap: this.#overlap });
+        this.#inUse = 0;
         for (const { ready, done } of this.#queues.values())
           for (const object of ready.splice(0, 1)) done.put(object);
         for (const name of this.#queues.keys()) announce([graph], 'parameter-consumed', graph, name);

@@ -7,6 +7,7 @@ import type { TimeSlice } from '../base/time-slice.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Attachment, Binding } from './binding.js';
 import type { Graph } from './graph.js';
+import type { Spare } from './head-start.js';
 import type { Plan } from './plan.js';
 import { fits } from './plan-cache.js';
 import type { Turn } from './scheduler.js';
@@ -41,6 +42,8 @@ export class Program {
   isStale = true;
   /** Whether objects have been exchanged for like ones since the binding was attached. */
   isRebound = false;
+  /** What its streams and pipelines keep for head starts. */
+  readonly spares = new Set<Spare>();
   #chosen: Chosen | undefined;
   #isPrepared = false;
   #revision = 0;
@@ -110,6 +113,16 @@ export class Program {
   /** Hands its binding to the context's cache until the next run, for a graph that is itself only cached. */
   rest(): void {
     if (this.binding?.isOnCpu) this.#giveBack();
+  }
+
+  /** Goes on with another binding of the same plan, and gives the one that it had. */
+  exchangeBinding(other: Binding): Binding {
+    const own = this.binding as Binding;
+    own.detach();
+    this.binding = other;
+    other.attachTo((this.#chosen as Chosen).attachment);
+    this.graph.noteChange();
+    return own;
   }
 
   discard(): void {

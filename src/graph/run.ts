@@ -10,6 +10,7 @@ import { toCpu } from '../data/storage.js';
 import type { Action, Node } from '../nodes/node.js';
 import type { KernelCall, RunControl, Work } from '../nodes/target.js';
 import type { Binding, Step } from './binding.js';
+import type { Resumption } from './head-start.js';
 import type { Turn } from './scheduler.js';
 import { updateValidRegions } from './valid-regions.js';
 
@@ -22,6 +23,8 @@ export interface RunSettings {
   readonly isFrugal: boolean;
   /** The user's memory behind the graph's objects, and whether the run writes there. */
   readonly outerMemories: ReadonlyMap<OuterMemory, boolean>;
+  /** How far a head start has got. */
+  readonly resumption: Resumption | undefined;
   /** The nodes that have run so far are added to it. */
   readonly done: Set<Node>;
 }
@@ -102,15 +105,19 @@ export class Run implements RunControl {
     let { steps } = this.#binding;
     let status: RunStatus = 'completed';
     updateValidRegions(this.#binding);
-    for (let index = 0; index < steps.length; ) {
+    const { resumption } = this.#settings;
+    if (resumption) this.#record(steps.slice(0, resumption.steps), resumption.joinedAt, performance.now());
+    for (let index = resumption?.steps ?? 0; index < steps.length; ) {
       if (index > 0 && slice.isOver) await slice.next();
       slice.checkpoint();
       const batch = batchAt(steps, index);
       const [{ stage, bound }] = batch;
+      const rest = index === resumption?.steps && resumption.rest;
       index += batch.length;
       this.#node = nodes[stage.nodes[0]];
       const start = performance.now();
-      const pending = bound && stage.target.run(batch as readonly Work[], this);
+      const works = rest ? [{ ...batch[0], bound: rest }] : batch;
+      const pending = bound && stage.target.run(works as readonly Work[], this);
       if (pending) await pending;
       this.#record(batch, start, performance.now());
       const { callback } = batch[batch.length - 1].stage;

@@ -71,6 +71,11 @@ export class Scheduler implements AccessOrder {
     return this.#queue.length === 0;
   }
 
+  /** How many runs have begun and not ended. */
+  get runsUnderWay(): number {
+    return this.#queue.filter(({ owner, state }) => owner && state !== 'waiting').length;
+  }
+
   /** Does `work` in its turn, and never before the caller has gone on. An abort in the queue gives `undefined`. */
   async run<Result>(request: RunRequest, work: (turn: Turn) => Promise<Result>): Promise<Result | undefined> {
     const ticket = this.#enqueue({ ...request, state: 'waiting', parent: this.#caller(request.owner) });

@@ -1,3 +1,4 @@
+// Runs a graph on frame after frame. Frames are fetched ahead into twins of its inputs.
 import * as z from 'zod';
 import { Channel } from '../base/channel.js';
 import { check, either, range, show, suggest, wholeNumber } from '../base/checks.js';
@@ -11,6 +12,7 @@ import { asObject } from '../nodes/bind.js';
 import type { StandsFor } from '../nodes/signature.js';
 import type { RunResult } from './executor.js';
 import type { Graph } from './graph.js';
+import { type NextFrame, Overlap } from './overlap.js';
 import { findPorts } from './ports.js';
 
 /** The contents of the graph's one input picture, or of any inputs by name. Each is what `write()` takes, or an object. */
@@ -36,10 +38,25 @@ const optionsSchema = z.strictObject({
   signal: z.instanceof(AbortSignal, { error: 'an AbortSignal' }).optional(),
 });
 
-/** The room for one frame: a twin of each input that frames have given so far. */
+/** The kinds of which a frame replaces all, so that it does not matter what a twin held before. */
+const WHOLLY_WRITTEN: readonly string[] = ['image', 'tensor', 'array', 'scalar', 'matrix'];
+
+/** Enough turns of the microtask queue for a source that has a frame at hand to deliver it. */
+const FETCH_TICKS = 24;
+
+/** Whether `input` can take the memory of its twin, in place of a copy. */
+const canSwap = ([input, twin]: NextFrame[number]): boolean =>
+  WHOLLY_WRITTEN.includes(input.kind) &&
+  !input.isFreed &&
+  !input.view &&
+  !input.outerMemory &&
+  input.storages.every(({ block }) => block.isPrivate) &&
+  input.liesLike(twin);
+
+/** The memory for one frame: a twin of each input that frames have given so far. */
 class Slot {
   readonly #twins = new Map<DataObject, DataObject>();
-  #filled: DataObject[] = [];
+  #filled: NextFrame = [];
 
   constructor(readonly inputs: ReadonlyMap<string, DataObject>) {}
 
@@ -58,12 +75,20 @@ class Slot {
           `It is the ${contents.kind} ${contents.summary}, but must be ${input.summary}.`,
         );
     }
-    this.#filled = entries.map(([input]) => input);
+    this.#filled = entries.map(([input]) => [input, this.#twins.get(input) as DataObject]);
+  }
+
+  /** Its inputs and their twins, if `deliver` will copy none. */
+  get swaps(): NextFrame | undefined {
+    return this.#filled.every(canSwap) ? this.#filled : undefined;
   }
 
   deliver(): void {
-    for (const input of this.#filled)
-      input.change(() => input.copyContents(this.#twins.get(input) as DataObject));
+    for (const [input, twin] of this.#filled)
+      input.change(() => {
+        if (!canSwap([input, twin])) input.copyContents(twin);
+        else for (const [index, storage] of input.storages.entries()) storage.swap(twin.storages[index]);
+      });
   }
 
   free(): void {
@@ -99,6 +124,7 @@ async function produce(
   free: Channel<Slot>,
   filled: Channel<Slot>,
   stopped: AbortSignal,
+  overlap: Overlap,
 ): Promise<void> {
   let index = 0;
   let slot = await free.take();
@@ -106,6 +132,7 @@ async function produce(
     if (!slot || stopped.aborted) return;
     await slot.fill(frame).catch((error) => Promise.reject(locate(`Frame ${index}`, error)));
     filled.put(slot);
+    overlap.offer();
     index++;
     slot = await free.take();
     if (!slot || stopped.aborted) return;
@@ -152,10 +179,13 @@ export async function* stream(
   const slots = range(ahead).map(() => new Slot(inputs));
   const [free, filled] = [new Channel<Slot>(), new Channel<Slot>()];
   const stop = new AbortController();
+  /** The frame that has left `filled`, and waits for its run's turn. */
+  let taken: Slot | undefined;
+  const overlap = new Overlap(graph, () => (taken ?? filled.items[0])?.swaps);
   for (const slot of slots) free.put(slot);
   const producing =
     frames &&
-    produce(frames, free, filled, stop.signal).then(
+    produce(frames, free, filled, stop.signal, overlap).then(
       () => filled.close(),
       (error) => filled.close(locate('The stream', error)),
     );
@@ -165,13 +195,19 @@ export async function* stream(
       const slot = frames && (await unlessAborted(filled.take(), signal));
       if (frames && !slot && !signal?.aborted) return;
       let result: StreamResult | undefined;
+      taken = slot;
       // The frame goes in and its results come out in the run's own turn, so that no other caller comes between.
       const run = await graph.execute({
         signal,
-        before(turn) {
+        overlap: frames && overlap,
+        async before(turn) {
           if (!slot) return;
           turn.within(() => slot.deliver());
+          taken = undefined;
           free.put(slot);
+          // The next frame is copied in while the workers are busy with this one.
+          if (overlap.isPossible)
+            for (let tick = 0; tick < FETCH_TICKS && filled.items.length === 0; tick++) await undefined;
         },
         async after(ended, turn) {
           if (ended) result = await turn.within(() => resultOf(ended, index, outputs));
@@ -182,6 +218,7 @@ export async function* stream(
       await yieldToEventLoop();
     }
   } finally {
+    overlap.close();
     stop.abort();
     free.close();
     // A source that is waiting for a frame cannot be hurried. It is closed when that frame comes.

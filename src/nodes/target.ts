@@ -97,6 +97,26 @@ export interface RunControl {
   failed(cause: unknown): VxError;
 }
 
+/** How much of a stage a chain has taken. */
+export interface Taken {
+  readonly isWhole: boolean;
+  /** What is left for the run. */
+  readonly rest: BoundStage;
+}
+
+/** Passes of generated code that other threads do in order, while the calling one does something else. */
+export interface Chain {
+  readonly isWorthThreads: boolean;
+  /** Takes a stage's leading passes, up to one that needs the calling thread or touches what is `barred`. Earlier ones write what is `pending`. */
+  add(bound: BoundStage, pending: ReadonlySet<Storage>, barred: ReadonlySet<Storage>): Taken | undefined;
+  /** Gives false if the threads are busy with another chain. */
+  start(): boolean;
+  /** Helps it to its end, and gives whether every pass was done. */
+  join(slice: TimeSlice): Promise<boolean>;
+  /** When this returns, no thread is working on it. */
+  cancel(): void;
+}
+
 export interface Target {
   readonly name: TargetName;
   /** Whether consecutive stages run better as one batch. */
@@ -110,4 +130,6 @@ export interface Target {
   compile(operations: StageOperations, site: PlanSite): StageCode | Promise<StageCode>;
   /** Runs stages that it compiled, in order. It gives nothing to wait for if they are done. */
   run(batch: readonly Work[], control: RunControl): Promise<void> | undefined;
+  /** An empty chain, if it has threads for one. */
+  createChain?(): Chain | undefined;
 }

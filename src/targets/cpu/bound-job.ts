@@ -1,10 +1,12 @@
 // Generated code with a block of arguments in the heap, whose addresses follow the binding's memory.
 
 import type { Plane } from '../../data/plane.js';
+import type { Storage } from '../../data/storage.js';
 import { MOST_TASKS } from '../../nodes/loops.js';
 import type { BindingSite } from '../../nodes/target.js';
 import type { Callable } from './compile.js';
-import type { CpuRuntime, Job } from './runtime.js';
+import type { Job } from './lane.js';
+import type { CpuRuntime } from './runtime.js';
 
 export interface JobShape {
   /** A function gives the number anew for each run. */
@@ -56,6 +58,18 @@ export class BoundJob<Address = unknown> implements Job {
 
   get workspace(): { address: number; bytes: number } {
     return { address: this.site.workspace(this.#workspaceBytes).address, bytes: this.shape.workspaceBytes };
+  }
+
+  /** Whether it may have an address in one of `storages`. */
+  reaches(storages: ReadonlySet<Storage>): boolean {
+    const isAmong = ({
+      slot = -1,
+      storage = this.site.storages[slot],
+    }: {
+      slot?: number;
+      storage?: Storage;
+    }) => !storage || storages.has(storage);
+    return storages.size > 0 && this.#addresses.some(([, word]) => isAmong(word as object));
   }
 
   free(): void {

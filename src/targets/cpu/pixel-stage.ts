@@ -5,6 +5,7 @@ import type { FusionOptions } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import { printStage } from '../../compiler/print.js';
 import { Plane } from '../../data/plane.js';
+import type { Storage } from '../../data/storage.js';
 import type { BindingSite, StageCode, StageText } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { BoundJob, type JobShape } from './bound-job.js';
@@ -135,7 +136,8 @@ class PixelStage implements CpuStage {
     this.#general = this.#bind(code.general);
   }
 
-  parts(): readonly Part[] {
+  parts(pending?: ReadonlySet<Storage>): readonly Part[] {
+    if (pending && this.#watched.some(({ storage }) => pending.has(storage))) return [this.#general];
     const form = this.#code.isSpecialisable ? this.#code.formFor(this.#values()) : this.#code.general;
     if (form === this.#code.general) return [this.#general];
     if (this.#specialised?.shape !== form) {

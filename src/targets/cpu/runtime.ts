@@ -5,20 +5,10 @@ import { LIMITS } from '../../base/limits.js';
 import type { Reference } from '../../base/reference.js';
 import { Heap } from '../../data/heap.js';
 import type { RunControl } from '../../nodes/target.js';
-import { Pool, type Workspace } from './pool.js';
+import type { CpuChain } from './chain.js';
+import type { Entry, Job, Lane } from './lane.js';
+import { Pool } from './pool.js';
 import { failedStart, loadThreadPlatform, type Obstacle, type ThreadPlatform } from './threads.js';
-
-type Entry = (block: number, workspace: number, task: number) => void;
-
-/** Compiled code with its block of arguments, to be called once for each task. */
-export interface Job {
-  readonly module: WebAssembly.Module;
-  readonly entry: Entry;
-  readonly block: number;
-  readonly tasks: number;
-  readonly isParallel: boolean;
-  readonly workspace: Workspace;
-}
 
 /** A memory reserves gigabytes of address space until it is collected, so a small one goes to the next context. */
 let spareHeap: Heap | undefined;
@@ -36,6 +26,8 @@ const dropped = new FinalizationRegistry<Pool>((pool) => {
 export class CpuRuntime {
   /** The context, whose log says why it has only one thread. */
   owner: Reference | undefined;
+  /** The chain that has the background lane. */
+  chain: CpuChain | undefined;
   readonly #platform: ThreadPlatform;
   readonly #entries = new WeakMap<WebAssembly.Module, Entry>();
   #threads: number;
@@ -85,18 +77,18 @@ export class CpuRuntime {
   run(job: Job, { slice, isFrugal }: RunControl): Promise<void> | undefined {
     const { tasks, workspace } = job;
     if (tasks === 0) return undefined;
-    const work = (task: number): void => job.entry(job.block, workspace.address, task);
     const pool = job.isParallel && !isFrugal && tasks > 1 ? this.#workers() : undefined;
-    pool?.offer(job.module, job.block, tasks, workspace);
+    const lane = pool?.foreground;
+    lane?.offer([job]);
     let next = 0;
     const advance = (): boolean => {
-      if (pool) return !pool.help(work) && pool.isDone;
-      work(next++);
+      if (lane) return !lane.help() && lane.isDone;
+      job.entry(job.block, workspace.address, next++);
       return next === tasks;
     };
     const fail = (error: unknown): never => {
       // Through `this`, so that a job under way keeps its runtime from being collected.
-      if (pool && pool === this.#pool) pool.cancel();
+      if (pool && pool === this.#pool) pool.foreground.cancel();
       throw error instanceof WebAssembly.RuntimeError ? locate('Generated code failed', error) : error;
     };
     const isDone = (): boolean => {
@@ -114,10 +106,14 @@ export class CpuRuntime {
     }
   }
 
+  backgroundLane(): Lane | undefined {
+    return this.#workers()?.background;
+  }
+
   /** Ends the threads. The heap can serve again only if no run and no view is left that might still reach it. */
   close(isIdle: boolean): void {
     this.#isClosed = true;
-    this.#pool?.cancel();
+    this.#pool?.foreground.cancel();
     this.#closePool();
     const { heap } = this;
     if (isIdle && !heap.isExposed && heap.used === 0 && heap.highWater <= MOST_SPARE_BYTES) spareHeap = heap;
@@ -125,6 +121,7 @@ export class CpuRuntime {
   }
 
   #closePool(): void {
+    this.chain?.cancel();
     dropped.unregister(this);
     this.#pool?.close();
     this.#pool = undefined;
@@ -132,7 +129,7 @@ export class CpuRuntime {
 
   #workers(): Pool | undefined {
     if (this.#threads === 1 || this.#isClosed) return undefined;
-    if (this.#pool?.isBroken) this.#closePool();
+    if (this.#pool?.death) this.#closePool();
     if (this.#pool) return this.#pool;
     // The workers keep this callback alive, so it must not keep the runtime alive.
     const runtime = new WeakRef(this);

@@ -2,6 +2,7 @@
 import { isPixelOperation, type PixelOperation } from '../../compiler/operation.js';
 import { toCpu } from '../../data/storage.js';
 import type {
+  Chain,
   KernelOperation,
   PlanSite,
   RunControl,
@@ -10,6 +11,7 @@ import type {
   Target,
   Work,
 } from '../../nodes/target.js';
+import { CpuChain } from './chain.js';
 import { PixelCode } from './pixel-stage.js';
 import { compileKernel } from './routine-stage.js';
 import type { CpuRuntime } from './runtime.js';
@@ -67,6 +69,10 @@ export class CpuTarget implements Target {
       return this.#runParts((work.bound as CpuStage).parts(), 0, control);
     };
     return toCpu(work.needs)?.then(start) ?? start();
+  }
+
+  createChain(): Chain | undefined {
+    return this.runtime.threads > 1 ? new CpuChain(this.runtime) : undefined;
   }
 
   #runParts(parts: readonly Part[], first: number, control: RunControl): Promise<void> | undefined {

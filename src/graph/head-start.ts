@@ -1,0 +1,123 @@
+// The start of a run that has not been asked for yet: its leading passes, done in the background on a spare binding.
+// They write only that binding and shadows of the graph's objects, so nothing shows unless the run adopts them.
+import { type Block, Storage } from '../data/storage.js';
+import type { BoundStage, Chain } from '../nodes/target.js';
+import type { Binding } from './binding.js';
+
+/** Where a run goes on after a head start. */
+export interface Resumption {
+  /** How many steps are done. */
+  readonly steps: number;
+  /** What is left of the next one, if that has begun. */
+  readonly rest?: BoundStage;
+  /** When the run began to wait for the steps that are done. */
+  readonly joinedAt: number;
+}
+
+/** The memory that head starts work in. It points at no object, so that it can be freed once a graph has been collected. */
+export class Spare {
+  /** The one that is using it. */
+  headStart: HeadStart | undefined;
+  readonly #shadows = new Map<number, Storage>();
+
+  constructor(public binding: Binding) {}
+
+  /** What is written in place of a slot's own memory. */
+  shadow(slot: number): Storage {
+    const { scope, plan } = this.binding;
+    const shadow = this.#shadows.get(slot) ?? new Storage(scope.heap, plan.slots[slot].bytes, false);
+    this.#shadows.set(slot, shadow);
+    return shadow;
+  }
+
+  dropHeadStart(): void {
+    this.headStart?.cancel();
+    this.headStart = undefined;
+  }
+
+  free(): void {
+    this.dropHeadStart();
+    this.binding.free();
+    for (const shadow of this.#shadows.values()) shadow.free();
+  }
+}
+
+export class HeadStart {
+  steps = 0;
+  rest: BoundStage | undefined;
+  /** The slots of the graph's objects whose present contents it reads. */
+  readonly reads = new Set<number>();
+  isCancelled = false;
+  /** The slots of the graph's objects that it writes shadows for. */
+  readonly #writes = new Set<number>();
+  readonly #read = new Map<number, Block>();
+  readonly #watched: Block[] = [];
+
+  /** Finds how far the first steps of `binding` can go ahead. Its storages must have the blocks that the run is expected to get. */
+  constructor(
+    binding: Binding,
+    readonly chain: Chain,
+  ) {
+    const { slots } = binding.plan;
+    const isOfGraph = (slot: number): boolean => slots[slot].isAttached && slots[slot].buffer === undefined;
+    const pending = new Set<Storage>();
+    for (const { stage, bound, writes } of binding.steps) {
+      const needs = stage.needs.filter((slot) => isOfGraph(slot) && !this.#writes.has(slot));
+      // A shadow lacks the earlier contents, so what is updated in place, or in part, is left to the run.
+      const barred = stage.writes.filter((slot) => needs.includes(slot) || this.reads.has(slot));
+      const taken = bound && chain.add(bound, pending, new Set(barred.map((slot) => binding.storages[slot])));
+      if (!taken) return;
+      for (const slot of needs) if (!barred.includes(slot)) this.reads.add(slot);
+      for (const slot of stage.writes) if (isOfGraph(slot) && !barred.includes(slot)) this.#writes.add(slot);
+      for (const storage of writes) pending.add(storage);
+      if (!taken.isWhole || stage.callback !== undefined || barred.length > 0) {
+        this.rest = taken.rest;
+        return;
+      }
+      this.steps++;
+    }
+  }
+
+  /** Hands the passes to the workers, unless they are busy. `present` is the graph's own binding. */
+  start(spare: Spare, present: Binding): boolean {
+    const { binding } = spare;
+    for (const slot of this.reads) this.#read.set(slot, binding.storages[slot].block);
+    for (const slot of this.#writes) binding.storages[slot].block = spare.shadow(slot).block;
+    const watched = [...this.#read.values()];
+    for (const rule of binding.plan.regionRules) {
+      if (rule.rule !== 'bounds') continue;
+      const bounds = present.object(rule.matrix);
+      binding.object(rule.matrix).copyContents(bounds);
+      watched.push(bounds.plane.storage.block);
+    }
+    binding.attachStages();
+    if (!this.chain.start()) return false;
+    this.#watched.push(...watched);
+    for (const block of watched) block.watch(this.cancel);
+    return true;
+  }
+
+  /** Whether it has read just what a run on `storages` would, and its shadows can take the place of their blocks. */
+  suits(storages: readonly Storage[]): boolean {
+    return (
+      !this.isCancelled &&
+      [...this.#read].every(([slot, block]) => storages[slot].block === block && block.isPrivate) &&
+      [...this.#writes].every((slot) => storages[slot].block.isPrivate)
+    );
+  }
+
+  /** Gives `storages` what it has written. */
+  commit(spare: Spare, storages: readonly Storage[]): void {
+    for (const slot of this.#writes) {
+      storages[slot].swap(spare.shadow(slot));
+      storages[slot].block.changedOn('cpu');
+    }
+  }
+
+  /** Stops it. When this returns, no worker is using its memory. */
+  readonly cancel = (): void => {
+    this.chain.cancel();
+    this.isCancelled = true;
+    for (const block of this.#watched.splice(0)) block.unwatch(this.cancel);
+  };
+}
