@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-import { availableParallelism } from 'node:os';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { VxError } from '../base/error.js';
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
+import { loadThreadPlatform } from '../targets/cpu/threads.js';
 import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';
@@ -36,10 +36,12 @@ const kernelsOption = (): Option =>
   ).argParser((path, earlier: string[] = []) => [...earlier, path]);
 
 // Node decodes and encodes on a pool of four threads, so more would only take memory.
+const { cores } = await loadThreadPlatform();
+
 const jobsOption = (): Option =>
   new Option('--jobs <count>', 'how many files to work on at once')
     .argParser(countUpTo(256))
-    .default(Math.min(availableParallelism() + 2, 6));
+    .default(Math.min(cores + 2, 6));
 
 async function withContext(
   { target, threads, kernels }: ContextOptions & { readonly kernels?: readonly string[] },

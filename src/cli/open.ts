@@ -73,6 +73,11 @@ function parseValue(name: string, text: string): never {
   }
 }
 
+/** Gives inputs their contents from JSON. */
+export function writeValues(graph: LoadedGraph, values: Bindings): void {
+  for (const [name, text] of values) graph.inputs[name].write(parseValue(name, text));
+}
+
 /** Loads a graph with its inputs: pictures from their files, and the rest from JSON. `standIn` may supply a picture that was not given. */
 export async function openGraph(
   context: Context,
@@ -90,8 +95,7 @@ export async function openGraph(
       objects.set(name, path ? await readImage(context, path, { format }) : standIn(name));
     }
     graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
-    for (const [name, text] of inputs)
-      if (!objects.has(name)) graph.inputs[name].write(parseValue(name, text));
+    writeValues(graph, new Map([...inputs].filter(([name]) => !objects.has(name))));
     return graph;
   } catch (error) {
     graph?.release();

@@ -1,11 +1,16 @@
+// Runs graph files on decoded images: compiled where one run leaves nothing to the next, and otherwise loaded anew.
+import { RecentlyUsed } from '../base/cache.js';
 import { Mutex } from '../base/mutex.js';
-import { BUILT_IN } from '../context/built-in.js';
 import type { Context } from '../context/context.js';
-import type { LoadedGraph } from '../context/file/load.js';
+import { type LoadedGraph, loadInto } from '../context/file/load.js';
+import { addAttributes } from '../context/file/load-objects.js';
 import type { Image, ImageDescription } from '../data/image.js';
+import { type CompiledFunction, compile } from '../graph/compiled.js';
+import type { RunResult } from '../graph/executor.js';
 import type { GraphFile } from '../graph/file/schema.js';
+import type { Graph } from '../graph/graph.js';
 import type { Format, Pixels } from '../shape/format.js';
-import { type Bindings, openGraph } from './open.js';
+import { type Bindings, entryOf, openGraph, writeValues } from './open.js';
 import { planText } from './plan-text.js';
 
 /** What is done to every picture: a graph file, and its inputs that are no pictures, in JSON. */
@@ -21,99 +26,100 @@ export interface Picture {
   pixels(): Pixels<Format>;
 }
 
-/** Folders mix a few sizes, so the graphs for the latest ones are kept, unless they are large. */
-const KEPT = { graphs: 8, bytes: 2 ** 29 };
+type Pictures = ReadonlyMap<string, Picture>;
+type Outputs = LoadedGraph['outputs'];
+type Collect<Result> = (outputs: Outputs) => Promise<Result>;
+type Compiled = CompiledFunction<Record<string, Image>, Outputs>;
 
-const keyOf = ({ id }: Recipe, pictures: ReadonlyMap<string, Picture>): string =>
-  JSON.stringify([id, [...pictures].map(([name, { description }]) => [name, description])]);
+/** A queue's worker may serve several batches at once. */
+const MOST_RECIPES = 8;
 
-/** Runs recipes on pictures of any size, one run at a time. */
+/** Runs recipes on pictures of any size. */
 export class Processor {
-  readonly #context: Context;
+  /** The plan and the time of the latest run, if it was asked to explain. */
+  latest: { plan: string; milliseconds: number } | undefined;
+  /** Only one run's images are in the heap at a time. */
   readonly #mutex = new Mutex();
-  /** The one that was used last comes last. */
-  readonly #graphs = new Map<string, LoadedGraph>();
-  #milliseconds = 0;
+  readonly #compiled = new RecentlyUsed<string, Compiled>(MOST_RECIPES, (each) => each[Symbol.dispose]());
 
-  constructor(context: Context) {
-    this.#context = context;
-  }
+  constructor(
+    readonly context: Context,
+    readonly explains = false,
+  ) {}
 
-  /** The plan and the time of the latest run, if there was one. */
-  get latest(): { plan: string; milliseconds: number } | undefined {
-    const graph = [...this.#graphs.values()].at(-1);
-    return graph && { plan: planText(graph.explain()), milliseconds: this.#milliseconds };
-  }
-
-  /** Loads the graph for runs that will `continue`, lets `adjust` change it, and verifies it. */
-  async prepare(
-    recipe: Recipe,
-    pictures: ReadonlyMap<string, Picture>,
-    adjust: (graph: LoadedGraph) => void,
-  ): Promise<LoadedGraph> {
-    const key = keyOf(recipe, pictures);
-    const graph = await this.#load(recipe, pictures);
-    this.#graphs.set(key, graph);
-    try {
-      adjust(graph);
-      await graph.verify();
-      return graph;
-    } catch (error) {
-      this.#forget(key);
-      throw error;
-    }
-  }
-
-  /** Runs the graph, and lets `collect` read its outputs. Only if it `continues` does a run see what the last one left. */
-  async run<Result>(
-    recipe: Recipe,
-    pictures: ReadonlyMap<string, Picture>,
-    collect: (outputs: LoadedGraph['outputs']) => Promise<Result>,
-    { continues = false } = {},
-  ): Promise<Result> {
-    const key = keyOf(recipe, pictures);
+  /** Runs a recipe from a fresh state, and lets `collect` read its outputs. */
+  async run<Result>(recipe: Recipe, pictures: Pictures, collect: Collect<Result>): Promise<Result> {
     await this.#mutex.lock();
     try {
-      const kept = this.#graphs.get(key);
-      if (kept && !continues && hasMemory(kept, recipe.file)) this.#forget(key);
-      const graph = this.#graphs.get(key) ?? (await this.#load(recipe, pictures));
-      this.#graphs.delete(key);
-      this.#graphs.set(key, graph);
-      for (const [name, picture] of pictures) (graph.inputs[name] as Image).write(picture.pixels());
-      this.#milliseconds = (await graph.process()).milliseconds;
-      return await collect(graph.outputs);
-    } catch (error) {
-      this.#forget(key);
-      throw error;
+      const compiled = this.#compiled.get(recipe.id);
+      if (compiled) return await this.#call(compiled, recipe.file, pictures, collect);
+      using graph = await this.load(recipe, pictures);
+      if (isCompilable(graph)) this.#compiled.set(recipe.id, this.#compile(recipe));
+      return await this.runLoaded(graph, pictures, collect);
     } finally {
       this.#mutex.unlock();
     }
   }
 
-  async #load({ file, values }: Recipe, pictures: ReadonlyMap<string, Picture>): Promise<LoadedGraph> {
-    const context = this.#context;
-    for (const key of this.#graphs.keys()) {
-      if (this.#graphs.size >= KEPT.graphs || context.stats.cpuBytes > KEPT.bytes) this.#forget(key);
-    }
-    return openGraph(context, file, values, (name) =>
-      context.createImage(pictures.get(name)?.description as ImageDescription),
+  /** A graph for images like `pictures`, which carries its state from one `runLoaded` to the next. */
+  load({ file, values }: Recipe, pictures: Pictures): Promise<LoadedGraph> {
+    return openGraph(this.context, file, values, (name) =>
+      this.context.createImage(pictures.get(name)?.description as ImageDescription),
     );
   }
 
-  #forget(key: string): void {
-    this.#graphs.get(key)?.release();
-    this.#graphs.delete(key);
+  async runLoaded<Result>(graph: LoadedGraph, pictures: Pictures, collect: Collect<Result>): Promise<Result> {
+    for (const [name, picture] of pictures) (graph.inputs[name] as Image).write(picture.pixels());
+    this.#record(graph, await graph.process());
+    return collect(graph.outputs);
+  }
+
+  #compile({ file, values }: Recipe): Compiled {
+    const { context } = this;
+    const build = (graph: Graph, images: Record<string, Image>): Outputs => {
+      const loaded = loadInto(graph, file, images);
+      writeValues(loaded, values);
+      return loaded.outputs;
+    };
+    const createGraph = (): Graph => context.createGraph({ fuse: file.fuse, name: file.name });
+    return compile(build, context.scope, createGraph, (graph, run) => this.#record(graph, run));
+  }
+
+  async #call<Result>(
+    compiled: Compiled,
+    file: GraphFile,
+    pictures: Pictures,
+    collect: Collect<Result>,
+  ): Promise<Result> {
+    const images = new Map<string, Image>();
+    try {
+      for (const [name, { description, pixels }] of pictures) {
+        const image = this.context.createImage(description);
+        images.set(name, image);
+        addAttributes(image, entryOf(file, name));
+        image.write(pixels());
+      }
+      using outputs = await compiled(Object.fromEntries(images));
+      return await collect({ ...outputs } as unknown as Outputs);
+    } finally {
+      for (const image of images.values()) image.release();
+    }
+  }
+
+  #record(graph: Graph, { milliseconds }: RunResult): void {
+    if (this.explains) this.latest = { plan: planText(graph.explain()), milliseconds };
   }
 }
 
-/** Whether a run may leave something behind that changes the next. */
-function hasMemory(graph: LoadedGraph, file: GraphFile): boolean {
-  return (
-    Object.values(file.objects ?? {}).some(({ kind }) => kind === 'delay') ||
-    graph.nodes.some(
-      ({ definition, inputObjects, outputObjects }) =>
-        (!BUILT_IN.some((kernel) => kernel.definition === definition) && definition.setup) ||
-        outputObjects.some(([, written]) => inputObjects.some(([, read]) => read === written)),
-    )
-  );
+/** Whether a run leaves nothing behind that changes the next, and writes to no input, as a compiled function may not. */
+function isCompilable({ nodes, inputs, scope }: LoadedGraph): boolean {
+  const given = Object.values(inputs);
+  return nodes.every(({ definition, inputObjects, outputObjects }) => {
+    const [read, written] = [inputObjects, outputObjects].map((uses) => uses.map(([, object]) => object));
+    return (
+      (scope.isBuiltIn(definition) || !definition.setup) &&
+      [...read, ...written].every(({ outermost }) => outermost.kind !== 'delay') &&
+      written.every((object) => !read.includes(object) && !given.includes(object.outermost))
+    );
+  });
 }

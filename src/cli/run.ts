@@ -21,12 +21,12 @@ export interface RunOptions {
 }
 
 /** Outputs other than pictures are printed as JSON, unless they are given a file. */
-async function runOnce(processor: Processor, request: Request, explain = false): Promise<void> {
+async function runOnce(processor: Processor, request: Request): Promise<void> {
   const { recipe, pictures, outputs, programFiles } = request;
   await refuseOverwrites([...programFiles, ...pictures.values()], destinationsOf(outputs));
   const values = await runTask(processor, recipe, { inputs: pictures, outputs });
   if (Object.keys(values).length > 0) console.log(JSON.stringify(values));
-  const latest = explain && processor.latest;
+  const { latest } = processor;
   if (!latest) return;
   console.log(latest.plan);
   console.log(
@@ -39,7 +39,7 @@ export async function run(context: Context, path: string, options: RunOptions): 
   const { queue, root, jobs, explain } = options;
   const request = await readRequest(context, path, options);
   const { recipe, pictures } = request;
-  const processor = new Processor(context);
+  const processor = new Processor(context, explain);
   if ([...pictures.values()].some(isVideo)) {
     if (queue || isBatch(request))
       throw new UsageError('A video cannot be part of a batch. Run one command for each.');
@@ -47,7 +47,7 @@ export async function run(context: Context, path: string, options: RunOptions): 
   } else if (queue || isBatch(request)) {
     const hireSelf: Hire = async () => ({ capacity: jobs, run: (task) => runTask(processor, recipe, task) });
     await runBatch(request, queue ? hireWorkers(queue, root, recipe) : hireSelf, options);
-  } else return runOnce(processor, request, explain);
+  } else return runOnce(processor, request);
   // Standard output carries the results.
-  if (explain && processor.latest) console.error(processor.latest.plan);
+  if (processor.latest) console.error(processor.latest.plan);
 }

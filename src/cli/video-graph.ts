@@ -24,7 +24,7 @@ export interface VideoInput {
   readonly header: VideoHeader;
 }
 
-export interface VideoGraph {
+export interface VideoGraph extends Disposable {
   /** Runs it on a frame of each video, and lets `collect` read its outputs. */
   run(
     frames: readonly Uint8Array[],
@@ -83,17 +83,22 @@ async function load(
     }
     return pictures;
   };
-  const graph = await processor.prepare(recipe, picturesOf([]), (loaded) => {
+  const graph = await processor.load(recipe, picturesOf([]));
+  try {
     for (const { name, header, format, attributes } of inputs) {
       if (!attributes.channelRange && !isRgb(format) && format !== 'U1')
-        (loaded.inputs[name] as Image).channelRange = sampleRange(header, format, attributes);
+        (graph.inputs[name] as Image).channelRange = sampleRange(header, format, attributes);
     }
-    propagateRange(loaded);
-    propagateSpace(loaded, loaded.inputs[videos[0].name] as Image);
-  });
+    propagateRange(graph);
+    propagateSpace(graph, graph.inputs[videos[0].name] as Image);
+    await graph.verify();
+  } catch (error) {
+    graph.release();
+    throw error;
+  }
   return {
     graph,
-    run: (frames, collect) => processor.run(recipe, picturesOf(frames), collect, { continues: true }),
+    run: (frames, collect) => processor.runLoaded(graph, picturesOf(frames), collect),
   };
 }
 
@@ -132,19 +137,19 @@ export async function openVideoGraph(
   videos: readonly VideoInput[],
   stills: Bindings,
 ): Promise<VideoGraph> {
-  const { id, file, values } = recipe;
+  const { file } = recipe;
   const { graph, run } = await load(processor, recipe, videos, stills).catch((error) => {
     if (!isOddSizeError(error)) throw error;
-    return load(
-      processor,
-      { id: `${id} 444`, file: withoutSubsampling(file, videos), values },
-      videos,
-      stills,
-    );
+    return load(processor, { ...recipe, file: withoutSubsampling(file, videos) }, videos, stills);
   });
   const expanded = Object.entries(graph.outputs).flatMap(([name, output]) => {
     const isInherited = output instanceof Image && !declaredImage(file, name).attributes?.channelRange;
     return isInherited && output.channelRange === 'restricted' && output.format !== 'U1' ? [name] : [];
   });
-  return { run, expanded, frameOptions: (name) => frameOptionsOf(file, graph, videos[0], name) };
+  return {
+    run,
+    expanded,
+    frameOptions: (name) => frameOptionsOf(file, graph, videos[0], name),
+    [Symbol.dispose]: () => graph[Symbol.dispose](),
+  };
 }

@@ -109,7 +109,7 @@ async function processFrames(
     let frames = await nextFrames(sources);
     if (!frames) return;
     // Images are allocated only once a whole frame has shown that the size in the header is true.
-    const graph = await openVideoGraph(processor, request.recipe, sources, stills);
+    using graph = await openVideoGraph(processor, request.recipe, sources, stills);
     for (let index = 0; frames; index++, frames = await nextFrames(sources)) {
       const files = frameFiles(templates, index);
       if (files.size > 0) await refuseOverwrites(stills.values(), destinationsOf(files));

@@ -37,7 +37,7 @@ function partOf(
 }
 
 /** Gives an object, or the members of a container, the attributes of an entry. It keeps any that it has, unless `overrides`. */
-function addAttributes(
+export function addAttributes(
   object: DataObject,
   { attributes, exemplar }: Partial<ObjectEntry> = {},
   overrides = false,

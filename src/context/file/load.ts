@@ -124,12 +124,25 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
 export function loadGraph(context: Context, source: unknown, { objects = {} }: LoadOptions): LoadedGraph {
   const file = parseGraphFile(source);
   const graph = context.createGraph({ fuse: file.fuse, name: file.name });
+  try {
+    return loadInto(graph, file, objects);
+  } catch (error) {
+    graph.release();
+    throw error;
+  }
+}
+
+/** Builds what `file` describes in an empty graph, with `objects` for those that it names. */
+export function loadInto(
+  graph: Graph,
+  file: GraphFile,
+  objects: Readonly<Record<string, DataObject>>,
+): LoadedGraph {
   const loader = new ObjectLoader(graph.scope, file.objects);
   try {
     for (const [name, object] of Object.entries(objects)) use(loader, file, name, object);
     return build(graph, file, loader);
   } catch (error) {
-    graph.release();
     throw sourceTexts.get(file)?.locate(error) ?? error;
   } finally {
     loader[Symbol.dispose]();
