@@ -4,6 +4,7 @@ export { type Status, VxError } from './base/error.js';
 export { LIMITS } from './base/limits.js';
 export type { LogEntry, Reference } from './base/reference.js';
 export { constant, type Expression, type Operand, sum } from './compiler/expression.js';
+export { type Reduction, reduce } from './compiler/reduction.js';
 export { type Context, type ContextOptions, type ContextStats, createContext } from './context/context.js';
 export type { ExportItem } from './context/export/export.js';
 export type { Imported, ImportOptions } from './context/export/import.js';

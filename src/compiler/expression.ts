@@ -6,6 +6,7 @@ import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS } from '../shape/element.js';
 import type { PlaneShape } from '../shape/plane-layout.js';
+import { atan2, cbrt, exp, floatMod, integerMod, log, pow, sin, wholePower } from './math.js';
 import { conditions } from './mistakes.js';
 import { within } from './ranges.js';
 import { apply, clamp, toInt, wrap } from './simplify.js';
@@ -54,6 +55,9 @@ function typed(name: string, operand: Operand, ...types: ValueType[]): Term {
 }
 
 const asFloat = (value: Term): Term => (value.type === 'float' ? value : apply('toFloat', value));
+
+const floatOf = (name: string, operand: Operand): Expression =>
+  new Expression(asFloat(typed(name, operand, 'int', 'float')));
 
 /** Two numbers of one type: floats if either is. */
 function numbers(name: string, a: Operand, b: Operand): Term[] {
@@ -233,6 +237,62 @@ export class Expression {
     );
   }
 
+  /** The remainder, with the sign of `divisor`: −10 mod 360 is 350. A divisor of 0 gives 0 for integers, and NaN for floats. */
+  mod(divisor: Operand): Expression {
+    const [a, b] = numbers('mod', this, divisor).map((each) => new Expression(each));
+    return a.term.type === 'int' ? integerMod(a, b) : floatMod(a, b);
+  }
+
+  /** e to this power. As do the functions that follow, it gives a float, and treats special values as `Math` does. */
+  exp(): Expression {
+    return exp(floatOf('exp', this));
+  }
+
+  /** The natural logarithm. */
+  log(): Expression {
+    return log(floatOf('log', this));
+  }
+
+  pow(exponent: Operand): Expression {
+    const base = floatOf('pow', this);
+    const isSmall =
+      typeof exponent === 'number' && Number.isInteger(exponent) && exponent >= 1 && exponent <= 16;
+    return isSmall ? wholePower(base, exponent) : pow(base, floatOf('pow', exponent));
+  }
+
+  /** The sine of an angle in radians. */
+  sin(): Expression {
+    return sin(floatOf('sin', this));
+  }
+
+  cos(): Expression {
+    return sin(floatOf('cos', this), 1);
+  }
+
+  /** `y.atan2(x)` is the angle of the point (x, y), from −π to π. */
+  atan2(x: Operand): Expression {
+    return atan2(floatOf('atan2', this), floatOf('atan2', x));
+  }
+
+  cbrt(): Expression {
+    return cbrt(floatOf('cbrt', this));
+  }
+
+  /** @internal The integer within `range` that is nearest to a float. NaN gives the least. F32 must hold both bounds. */
+  nearestWithin(range: Range): Expression {
+    return new Expression(toInt(this.toFloat().round().term, range));
+  }
+
+  /** @internal The bits of a float, as an S32. */
+  toBits(): Expression {
+    return new Expression(apply('toBits', typed('toBits', this, 'float')));
+  }
+
+  /** @internal The float that has the low 32 bits of an integer. */
+  fromBits(): Expression {
+    return new Expression(apply('fromBits', typed('fromBits', this, 'int')));
+  }
+
   /** JavaScript's own operators would give NaN without a word. */
   [Symbol.toPrimitive](): never {
     throw new VxError(
@@ -276,9 +336,8 @@ export function sum(values: readonly Operand[]): Expression {
   return sum(values.slice(0, half)).add(sum(values.slice(half)));
 }
 
-/** The integer within `range` that is nearest to a float. NaN gives the least. F32 must hold both bounds. */
-export const nearestWithin = (value: Expression, range: Range): Expression =>
-  new Expression(toInt(value.toFloat().round().term, range));
+/** See `Expression.nearestWithin`. */
+export const nearestWithin = (value: Expression, range: Range): Expression => value.nearestWithin(range);
 
 /** `even` in even columns and `odd` in odd ones. Both are made of loads from planes of half the width. */
 export const interleave = (even: Operand, odd: Operand = even): Expression =>
@@ -329,7 +388,7 @@ export interface ArgumentTools {
 
 export type Reducer = 'sum' | 'min' | 'max';
 
-/** One integer for each row, in an output that is one pixel wide. */
+/** One integer for each row, in an output that is one pixel wide; or the sum of its floats, as the digits of reduction.ts. */
 export class RowReduction {
   constructor(
     readonly reducer: Reducer,

@@ -55,7 +55,9 @@ export function lower(
     );
   }
   const values = operands.map((operand) =>
-    storable(operand, plane, reduction?.reducer === 'sum' ? domain.width : 1),
+    reduction?.value.term.type === 'float'
+      ? termOf(operand)
+      : storable(operand, plane, reduction?.reducer === 'sum' ? domain.width : 1),
   );
   const terms = [...termsOf(values)];
   if (terms.length > LIMITS.expressionSize) {
@@ -86,7 +88,7 @@ export function onPlanes(
   const { sources } = table;
   const { values, reducer } = store;
   const { width, height } = reducer ? domain : plane;
-  if (reducer === 'sum') storable(new Expression(values[0]), plane, width);
+  if (reducer === 'sum' && values[0].type === 'int') storable(new Expression(values[0]), plane, width);
   for (const load of accesses) {
     if (load.op !== 'load') continue;
     const read = sources[load.source].plane;

@@ -25,6 +25,10 @@ export interface Store {
   readonly reducer?: Reducer;
 }
 
+/** Whether it stores the sum of each row of floats, as the digits of reduction.ts. */
+export const sumsFloats = ({ reducer, values }: Store): boolean =>
+  reducer === 'sum' && values[0].type === 'float';
+
 /** The unit that is scheduled: one plane of a pixel kernel, or the whole of any other. */
 export interface Operation {
   /** Slots. */

@@ -1,8 +1,10 @@
 // Builds terms in their simplest form: it folds constants, reduces strength, and decides what ranges can decide.
 // Every rule keeps the value exactly and never widens a range, so rewriting a valid term cannot fail.
+import { ELEMENTS } from '../shape/element.js';
 import { exactLane, fittingLane, floatRange, INTEGER_RANGES, safeRange, union, within } from './ranges.js';
 import {
   ANY,
+  bitsOf,
   constantOf,
   float,
   integer,
@@ -168,6 +170,15 @@ function floating(op: Operator, args: readonly Term[]): Term {
     : term(op, 'float', ANY, args);
 }
 
+function reinterpret(op: 'toBits' | 'fromBits', value: Term): Term {
+  const known = constantOf(value);
+  if (op === 'toBits')
+    return known === undefined ? term(op, 'int', ELEMENTS.S32, [value]) : integer(bitsOf(known, 'float'));
+  return known === undefined
+    ? term(op, 'float', ANY, [value])
+    : float(new Float32Array(Int32Array.of(known).buffer)[0]);
+}
+
 /** The simplest term for `op` on `operands`, whose types must suit it. */
 export function apply(op: Operator, ...operands: Term[]): Term {
   const args = COMMUTATIVE.has(op) && operands[0].op === 'constant' ? [operands[1], operands[0]] : operands;
@@ -176,6 +187,7 @@ export function apply(op: Operator, ...operands: Term[]): Term {
   if (a.type === 'int' && OBSERVING.has(op)) for (const arg of args) exactLane(arg);
   if (op === 'less' || op === 'equal') return compare(op, a, b);
   if (op === 'toFloat') return a.op === 'constant' ? float(a.least) : term(op, 'float', ANY, args);
+  if (op === 'toBits' || op === 'fromBits') return reinterpret(op, a);
   if (op === 'interleave') return a === b && !a.varies ? a : term(op, a.type, union(a, b), args);
   if (a.type !== 'int') return a.type === 'bool' ? logic(op, a, b) : floating(op, args);
   const result = arithmetic(op as Arithmetic, args);

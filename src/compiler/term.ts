@@ -36,6 +36,9 @@ export type Operator =
   | 'toFloat'
   /** A whole float as an integer, clamped to the term's range. NaN gives the least. */
   | 'toInt'
+  /** The bits of a float as an S32, and the float with the low 32 bits of an integer. */
+  | 'toBits'
+  | 'fromBits'
   | 'floor'
   | 'round'
   | 'trunc'

@@ -1,5 +1,6 @@
 import type { ArgumentTools, Expression, RowReduction } from '../compiler/expression.js';
 import type { PlaneValue } from '../compiler/lower.js';
+import type { Reduction } from '../compiler/reduction.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Image } from '../data/image.js';
 import type { Kinds } from '../data/kinds.js';
@@ -46,8 +47,8 @@ export type Descriptions<O extends Outputs> = {
   [Name in keyof O]?: Partial<Kinds[O[Name]['kind']]['description']>;
 };
 
-/** An image of several planes takes `{ planes }`, with a value for each. */
-export type PixelValue = PlaneValue | RowReduction | { readonly planes: readonly PlaneValue[] };
+/** An image of several planes takes `{ planes }`, with a value for each. A scalar may take a reduction. */
+export type PixelValue = PlaneValue | Reduction | RowReduction | { readonly planes: readonly PlaneValue[] };
 
 export interface PixelTools<O extends Outputs> extends ArgumentTools {
   /** The column and row of the current pixel. */
@@ -163,6 +164,8 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   dispatch?(parameters: Objects<I & O>): GpuPlan | string;
   /** @internal Whether `run` is the engine's own, which ends at once and calls nothing back. */
   readonly isBrief?: boolean;
+  /** @internal Whether `wgsl` writes scalars of 64 bits, through `NAME_set_words(low, high)`. */
+  readonly writesWords?: boolean;
 }
 
 /** The values of one use of a kernel, by parameter. */
@@ -174,6 +177,7 @@ export type AnyDefinition = Pick<
   'name' | 'summary' | 'notes' | 'oracle' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'
 > & {
   readonly isBrief?: boolean;
+  readonly writesWords?: boolean;
   validate?(
     parameters: Values,
     node: Node | undefined,

@@ -14,8 +14,10 @@ import type { Node } from '../../nodes/node.js';
 import { SourceTable } from '../../nodes/sampler.js';
 import type { KernelOperation } from '../../nodes/target.js';
 import { type Border, borderSchema } from '../../shape/border.js';
+import { combineRows } from '../combine-rows.js';
 import { createBounds, shrinkRules } from '../valid-regions.js';
 import type { Expansion } from './expansion.js';
+import { lowerReduction } from './reductions.js';
 import { callsOf } from './scattered.js';
 import { TracedCall } from './shared-trace.js';
 import { type Trace, trace } from './trace.js';
@@ -34,30 +36,53 @@ interface Site {
   readonly isBuiltIn: boolean;
 }
 
-function expandPixel(definition: AnyDefinition, values: Values, site: Site): PixelOperation[] {
-  const { border, expansion } = site;
+function expandPixel(
+  definition: AnyDefinition,
+  values: Values,
+  site: Site,
+): (PixelOperation | KernelOperation)[] {
+  const { border, expansion, inner } = site;
   const tableWith = (inlines: boolean): SourceTable =>
     new SourceTable(typeof border === 'object' ? border.constant : border, expansion.slots, inlines);
-  const { graph } = site.inner;
+  /** The arguments of `combineRows` for each output that is a reduction. */
+  const combinations = new Map<DataObject, Values>();
+  const traceWith = (given: Values, table: SourceTable): Trace =>
+    trace(definition, given, table, inner.graph, (reduction, output) => {
+      const inputs = objectsOf(definition.inputs, values).map(([, input]) => input);
+      const { operations, combination } = lowerReduction(reduction, output, {
+        inputs,
+        table,
+        inner,
+        expansion,
+      });
+      combinations.set(output, combination);
+      return operations;
+    });
   const tracePlainly = (): Trace => {
     const table = tableWith(site.inlinesPlainValues);
     try {
-      return trace(definition, values, table, graph);
+      return traceWith(values, table);
     } catch (error) {
       if (table.inlinesPlainValues || !table.hasPlainValues) throw error;
       // The expression may be valid only for the values that it was given, as a shift by a scalar is.
-      return trace(definition, values, tableWith(true), graph);
+      return traceWith(values, tableWith(true));
     }
   };
   const findShared = (table: SourceTable): Trace | undefined =>
-    new TracedCall(definition, values, table).find((watched) => trace(definition, watched, table, graph));
-  const isShared = site.isBuiltIn && !site.inlinesPlainValues;
+    new TracedCall(definition, values, table).find((watched) => traceWith(watched, table));
+  // A reduction makes objects of its own, which a shared trace cannot hold.
+  const mayReduce = objectsOf(definition.outputs, values).some(([, { kind }]) => kind === 'scalar');
+  const isShared = site.isBuiltIn && !site.inlinesPlainValues && !mayReduce;
   const outputs = (isShared ? findShared(tableWith(false)) : undefined) ?? tracePlainly();
   for (const [index, [, object]] of objectsOf(definition.outputs, values).entries())
     expansion.regionRules.push(
       ...shrinkRules({ definition, values, border }, object, outputs[index], expansion),
     );
-  return outputs.flat();
+  if (combinations.size === 0) return outputs.flat();
+  const compose: AnyDefinition['compose'] = (_, add) => {
+    for (const combination of combinations.values()) add(combineRows, combination);
+  };
+  return [...outputs.flat(), ...expandSteps({ ...definition, compose }, values, site)];
 }
 
 function expandKernel(

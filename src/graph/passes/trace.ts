@@ -1,4 +1,5 @@
 // Calls a pixel function, and turns what it gives into an operation for each plane of its outputs.
+
 import { warn } from '../../base/announce.js';
 import { locate, VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
@@ -7,6 +8,7 @@ import { Expression, RowReduction } from '../../compiler/expression.js';
 import { losesFraction, lower, type PlaneValue } from '../../compiler/lower.js';
 import { CONDITION_IN_JAVASCRIPT, QUOTIENT_AS_FLOAT, watchConditions } from '../../compiler/mistakes.js';
 import type { PixelOperation } from '../../compiler/operation.js';
+import { Reduction } from '../../compiler/reduction.js';
 import { coordinate } from '../../compiler/term.js';
 import type { DataObject } from '../../data/data-object.js';
 import { mapObjects, objectsOf } from '../../nodes/bind.js';
@@ -18,7 +20,7 @@ import { unwatched } from '../../nodes/watch.js';
 export type Trace = PixelOperation[][];
 
 function planeValues(
-  value: PixelValue | undefined,
+  value: Exclude<PixelValue, Reduction> | undefined,
   object: DataObject,
 ): readonly (PlaneValue | RowReduction)[] {
   if (value === undefined)
@@ -37,6 +39,7 @@ export function trace(
   values: Values,
   table: SourceTable,
   graph: Reference,
+  lowerReduction: (reduction: Reduction, output: DataObject) => PixelOperation[],
 ): Trace {
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
@@ -66,6 +69,7 @@ export function trace(
     try {
       const [bound, result] = [values[name], results?.[name]];
       const own = Array.isArray(bound) ? (result as PixelValue[])[bound.indexOf(object)] : result;
+      if (own instanceof Reduction) return lowerReduction(own, object);
       const planes = planeValues(own, object);
       if (losesFraction(object.planes[0], planes[0])) report(QUOTIENT_AS_FLOAT);
       return planes.map((value, index) =>

@@ -1,14 +1,17 @@
 // SIMD code that reduces each row to its sum, minimum or maximum.
-// The result is an exact integer, so it cannot depend on how rows are shared among threads.
+// One thread reduces a whole row, so the result cannot depend on how rows are shared among threads.
+
 import { range } from '../../base/checks.js';
 import type { Reducer } from '../../compiler/expression.js';
-import type { Store } from '../../compiler/operation.js';
+import { SUBNORMAL_SHIFT } from '../../compiler/math.js';
+import { type Store, sumsFloats } from '../../compiler/operation.js';
 import { type Lane, laneOf, within } from '../../compiler/ranges.js';
+import { DIGIT_BITS, FLOAT_DIGITS } from '../../compiler/reduction.js';
 import type { Term } from '../../compiler/term.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { isShortProduct, type Vectors } from './arithmetic.js';
 import { assign, both, type Code, code, instruction, sub, vectorOf } from './code.js';
-import { shapeOf, signOf, splat, storageLane } from './lanes.js';
+import { pickBytes, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
 import type { Rows } from './rows.js';
 import { scalarStore } from './stores.js';
 
@@ -19,8 +22,43 @@ interface Contribution {
   make(vectors: Code[]): Code;
 }
 
+/** Four floats as the sums of two pairs, in doubles. */
+const pairSums = ([floats]: Code[]): Code =>
+  code(
+    'f64x2.add',
+    ...[floats, zip(floats, floats, 64, 1)].map((half) => code('f64x2.promote_low_f32x4', half)),
+  );
+
+const doubles = (low: number, high = low): Code =>
+  vectorOf(32, [...new Int32Array(Float64Array.of(low, high).buffer)]);
+
+/** Stores the double in both lanes of `total` as the words of a sum of floats, two at a time. Every step is exact. */
+function storeDigits(total: Code, address: Code): Code[] {
+  const unit = (digit: number): number => 2 ** (SUBNORMAL_SHIFT - DIGIT_BITS * digit);
+  const times = (low: number, high: number): Code =>
+    code('f64x2.trunc', code('f64x2.mul', total, doubles(low, high)));
+  const pairs = range(FLOAT_DIGITS / 2).map((pair) => {
+    const [low, high, next] = range(3).map((step) =>
+      2 * pair + step < FLOAT_DIGITS ? unit(2 * pair + step) : 0,
+    );
+    const above = code('f64x2.mul', times(high, next), doubles(2 ** DIGIT_BITS));
+    return code('i32x4.trunc_sat_f64x2_s_zero', code('f64x2.sub', times(low, high), above));
+  });
+  // NaN is not below either infinity.
+  const isBelow = code('f64x2.lt', code('f64x2.mul', total, doubles(1, -1)), doubles(Infinity));
+  const infinities = code(
+    'v128.andnot',
+    vectorOf(32, [1]),
+    pickBytes(isBelow, [0, 1, 2, 3, 8, 9, 10, 11, 0, 0, 0, 0, 0, 0, 0, 0]),
+  );
+  return [...pairs, infinities].map((pair, index) =>
+    instruction('i64.store', [8 * index], address, instruction('i64x2.extract_lane', [0], pair)),
+  );
+}
+
 function contributionOf(value: Term, reducer: Reducer | undefined): Contribution {
   const lane = storageLane(value);
+  if (value.type === 'float') return { terms: [value], lane, make: pairSums };
   if (reducer !== 'sum' || (lane.bits === 32 && !isShortProduct(value)))
     return { terms: [value], lane, make: ([vector]) => vector };
   if (lane.bits > 8 && isShortProduct(value)) {
@@ -36,19 +74,15 @@ function contributionOf(value: Term, reducer: Reducer | undefined): Contribution
 }
 
 /**
- * Adds to the loop of a pass what reduces a row to one integer, and returns the statements that follow it.
+ * Adds to the loop of a pass what reduces a row to one number, and returns the statements that follow it.
  * Each iteration accumulates the pixels of the one before, so only the last, after the loop, needs its spare lanes masked.
  */
-export function reduce(
-  rows: Rows,
-  vectors: Vectors,
-  { plane, values, reducer }: Store,
-  index: number,
-  dy: number,
-): Code[] {
+export function reduce(rows: Rows, vectors: Vectors, store: Store, index: number, dy: number): Code[] {
+  const { plane, values, reducer } = store;
   const { terms, lane, make } = contributionOf(values[0], reducer);
-  const bits = reducer === 'sum' ? 32 : lane.bits;
-  const op = `${shapeOf(bits)}.${reducer === 'sum' ? 'add' : `${reducer}_${signOf(lane)}`}`;
+  const isFloat = sumsFloats(store);
+  const bits = isFloat ? 64 : reducer === 'sum' ? 32 : lane.bits;
+  const op = `${isFloat ? 'f64x2' : shapeOf(bits)}.${reducer === 'sum' ? 'add' : `${reducer}_${signOf(lane)}`}`;
   const identity = splat(lane.bits, reducer === 'sum' ? 0 : reducer === 'min' ? lane.most : lane.least);
   const total = rows.target.local('v128', identity);
   const pending = range(lane.bits / 8).map(() => terms.map(() => rows.target.local('v128', identity)));
@@ -80,6 +114,7 @@ export function reduce(
       );
       return assign(total, code(op, total, rotated));
     });
+  if (isFloat) return [accumulate(masked), ...folds, ...storeDigits(total, rows.outputRow(index, dy))];
   const result = instruction(
     `${shapeOf(bits)}.extract_lane${bits < 32 ? `_${signOf(lane)}` : ''}`,
     [0],

@@ -111,6 +111,9 @@ export class Vectoriser implements Vectors {
         return { bits: 32, emit: (part) => toFloat(this, a, part) };
       case 'toInt':
         return toInteger(this, term);
+      case 'toBits':
+      case 'fromBits':
+        return { bits: 32, emit: (part) => this.of(a, 32, part) };
       case 'wrap':
         return { bits: own, emit: (part) => this.of(a, own, part) };
     }

@@ -72,14 +72,18 @@ function scalarAccessors(
   stored: Plane,
   isWritten: boolean,
 ): string[] {
-  const plane = stored.type === 'U64' ? stored.reinterpret('U32') : stored;
+  const plane = ELEMENTS[stored.type].bits > 32 ? stored.reinterpret('U32') : stored;
   const type = typeOf(plane);
   const getter = block(`fn ${name}_value() -> ${type}`, [`return ${bindings.load(plane, 0, '0', '0')};`]);
   if (!isWritten) return getter;
-  const stores = range(plane.width).map((word) =>
-    bindings.storeElement(plane, 0, `${word}`, '0', word ? 'i32(0)' : 'value'),
-  );
-  return [...getter, ...block(`fn ${name}_set(value: ${type})`, stores)];
+  const store = (word: number, value: string): string =>
+    bindings.storeElement(plane, 0, `${word}`, '0', value);
+  if (plane === stored) return [...getter, ...block(`fn ${name}_set(value: ${type})`, [store(0, 'value')])];
+  return [
+    ...getter,
+    ...block(`fn ${name}_set_words(low: i32, high: i32)`, [store(0, 'low'), store(1, 'high')]),
+    ...block(`fn ${name}_set(value: i32)`, [`${name}_set_words(value, 0);`]),
+  ];
 }
 
 export function accessors(

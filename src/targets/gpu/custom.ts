@@ -52,8 +52,9 @@ export function whyNotBindable(
   const objects = objectsOf({ ...inputs, ...outputs }, values);
   for (const [name, object] of objects) {
     const { type } = object.plane;
-    const isCount = type === 'U64' && object.kind === 'scalar' && name in outputs;
-    if (ELEMENTS[type].bits > 32 && !isCount) return `WGSL has no ${type} for '${name}'`;
+    const isWritable =
+      (type === 'U64' || definition.writesWords) && object.kind === 'scalar' && name in outputs;
+    if (ELEMENTS[type].bits > 32 && !isWritable) return `WGSL has no ${type} for '${name}'`;
     if (object instanceof Image && object.planes.length > 1)
       return `'${name}' has several planes, which a kernel's WGSL cannot take`;
   }

@@ -99,6 +99,10 @@ function expression(term: Term, names: string[], leaf: LeafWriter): string {
       return `i32(extractBits(${term.least < 0 ? a : `u32(${a})`}, 0u, ${Math.round(Math.log2(term.most - term.least + 1))}u))`;
     case 'toFloat':
       return `f32(${wideA})`;
+    case 'toBits':
+      return `bitcast<i32>(${a})`;
+    case 'fromBits':
+      return `bitcast<f32>(${a})`;
     case 'toInt':
       return toInteger(term, a);
     case 'roundedSqrt':

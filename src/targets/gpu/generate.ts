@@ -1,8 +1,11 @@
 // Generates the compute shader of a fused stage, with its bindings and dispatches.
 // Sizes, strides, arguments and constant borders come from a uniform buffer, so one shader serves them all.
+
+import floatDigits from '../../../shaders/float-digits.wgsl';
 import helpers from '../../../shaders/helpers.wgsl';
+import { range } from '../../base/checks.js';
 import type { FusedStage } from '../../compiler/fuse.js';
-import type { Store } from '../../compiler/operation.js';
+import { type Store, sumsFloats } from '../../compiler/operation.js';
 import { bitsOf } from '../../compiler/term.js';
 import type { PlanSite } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
@@ -104,13 +107,14 @@ class StageWriter {
     ];
   }
 
-  /** Each row of a reduction's result has a word to itself, which starts as the identity. */
+  /** Each row of a reduction's result has its words to itself, and they start as the identity. */
   get reset(): string[] {
     const resets = this.stores.flatMap(({ plane, reducer }) =>
       reducer
-        ? [
-            `atomicStore(&${this.bindings.locate(plane, 0, '0', 'id.x').word}, ${literal(IDENTITIES[reducer], 'i32')});`,
-          ]
+        ? range(plane.width).map(
+            (word) =>
+              `atomicStore(&${this.bindings.locate(plane, 0, `${word}`, 'id.x').word}, ${literal(IDENTITIES[reducer], 'i32')});`,
+          )
         : [],
     );
     if (resets.length === 0) return [];
@@ -158,11 +162,23 @@ class StageWriter {
 
   /** The statements of a store: before the invocation's pixels, for each of them, and after them. */
   #writer(
-    { plane, reducer }: Store,
+    store: Store,
     name: string,
     values: string[],
   ): { before: string[]; each: string[]; after: string[] } {
     const { bindings } = this;
+    const { plane, reducer } = store;
+    if (sumsFloats(store)) {
+      const { word } = bindings.locate(plane, 0, 'digits.w + i', 'first.y');
+      return {
+        before: [`var ${name} = 0.0;`],
+        each: [`${name} += ${values[0]};`],
+        after: block('for (var i = 0; i < 3; i++)', [
+          `let digits = vx_float_digits(${name});`,
+          `if (digits[i] != 0) { atomicAdd(&${word}, digits[i]); }`,
+        ]),
+      };
+    }
     if (reducer) {
       return {
         before: [`var ${name} = ${literal(IDENTITIES[reducer], 'i32')};`],
@@ -206,6 +222,7 @@ export function generateStage(stage: FusedStage, site: PlanSite): Shader {
     ...writer.tileDeclarations,
     ...reset,
     ...writer.main,
+    ...(writer.stores.some(sumsFloats) ? [floatDigits] : []),
   ];
   const table = numbers.store(site);
   return {
