@@ -25,7 +25,7 @@ const OBJECTS: Record<string, (random: Random) => Picture | Sample> = {
     value: [random.image({ width: 18, height: 6 }), random.image({ width: 9, height: 3 })],
   }),
   ...Object.fromEntries(
-    (['U1', 'S16', 'F32', 'RGB', 'UYVY'] as const).map((format) => [
+    (['U1', 'S16', 'F32', 'RGB', 'RGBA16', 'RGBF32', 'UYVY'] as const).map((format) => [
       format,
       (random: Random) => random.image({ width: 22, height: 3 }, format),
     ]),

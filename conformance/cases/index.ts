@@ -3,6 +3,7 @@
 export { callbacks } from './callbacks.js';
 export { channels } from './channels.js';
 export { control } from './control.js';
+export { depths } from './depths.js';
 export { detectors, featureDetectors } from './detectors.js';
 export { enhanced, templates } from './enhanced.js';
 export { filters } from './filters.js';

@@ -11,6 +11,7 @@ export const FEATURE_SETS = [
   'Signal',
   'Features',
   'vImage',
+  'Everyday',
   'User',
 ] as const;
 export type FeatureSet = (typeof FEATURE_SETS)[number];

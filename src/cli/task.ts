@@ -6,9 +6,10 @@ import { Image } from '../data/image.js';
 import type { GraphFile } from '../graph/file/schema.js';
 import { toJsonValue } from '../graph/file/values.js';
 import { typeOfPath } from '../io/codecs.js';
-import { naturalFormat, toRaster } from '../io/convert.js';
+import { naturalFormat } from '../io/convert.js';
 import { writeWhole } from '../io/files.js';
-import { encodeRaster, pixelsOf, readRaster } from '../io/images.js';
+import { encodeRaster, pixelsOf, rasterFor, readRaster } from '../io/images.js';
+import { type Raster, sampleFormat } from '../io/raster.js';
 import { rescale } from '../io/y4m-colour.js';
 import { rasterToPixels } from '../io/y4m-pixels.js';
 import { type Bindings, declaredImage } from './open.js';
@@ -54,11 +55,15 @@ export async function takeOutputs(
       if (path) files.push({ path, encode: () => Buffer.from(`${JSON.stringify(value)}\n`) });
       else values.push([name, value]);
     } else if (path) {
-      const raster = await toRaster(object).catch((error) => {
+      try {
+        const type = typeOfPath(path);
+        const raster = await rasterFor(type, object);
+        const hasRange = expanded.includes(name) && ['U8', 'U16'].includes(sampleFormat(raster));
+        const shown = hasRange ? rescale(raster as Raster, 'restricted', 'full') : raster;
+        files.push({ path, encode: () => encodeRaster(shown, `the image ${show(name)}`, type) });
+      } catch (error) {
         throw locate(`Cannot write '${path}'`, error);
-      });
-      const shown = expanded.includes(name) ? rescale(raster, 'restricted', 'full') : raster;
-      files.push({ path, encode: () => encodeRaster(shown, `the image ${show(name)}`, typeOfPath(path)) });
+      }
     }
   }
   const save = async (): Promise<void> => {

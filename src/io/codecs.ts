@@ -1,35 +1,62 @@
 // The types of image file that can be written, and the names that image files go by.
 import { VxError } from '../base/error.js';
+import { isNode } from '../base/platform.js';
 import { encodeBmp } from './bmp.js';
+import { encodeInBrowser } from './frames.js';
 import { encodePnm } from './pnm.js';
 import type { Raster } from './raster.js';
-import { encodeWithSharp, type SharpType } from './sharp.js';
+import { encodeWithSharp } from './sharp.js';
 
 interface Codec {
   readonly extensions: readonly string[];
-  readonly has16Bits: boolean;
+  /** The most bits in a sample. A type that has 32 takes signed numbers and floats too. */
+  readonly bits: 8 | 16 | 32;
+  readonly hasAlpha: boolean;
+  readonly hasQuality?: boolean;
   encode(raster: Raster, quality: number | undefined): Uint8Array | Promise<Uint8Array>;
 }
 
-const withSharp =
-  (type: SharpType): Codec['encode'] =>
-  (raster, quality) =>
-    encodeWithSharp(raster, type, quality);
+const JPEG_QUALITY = 90;
 
-export const CODECS = {
-  png: { extensions: ['png'], has16Bits: true, encode: withSharp('png') },
+const native = (raster: Raster, type: 'jpeg' | 'webp', quality: number | undefined): Promise<Uint8Array> =>
+  (isNode ? encodeWithSharp : encodeInBrowser)(raster, type, quality);
+
+const WRITABLE = {
+  png: {
+    extensions: ['png'],
+    bits: 16,
+    hasAlpha: true,
+    encode: async (raster) =>
+      isNode
+        ? encodeWithSharp(raster, 'png', undefined)
+        : (await import('./png/encode.js')).encodePng(raster),
+  },
   jpeg: {
     extensions: ['jpg', 'jpeg', 'jfif', 'jpe', 'jif', 'pjpeg', 'pjp'],
-    has16Bits: false,
-    encode: withSharp('jpeg'),
+    bits: 8,
+    hasAlpha: false,
+    hasQuality: true,
+    encode: (raster, quality = JPEG_QUALITY) => native(raster, 'jpeg', quality),
   },
-  webp: { extensions: ['webp'], has16Bits: false, encode: withSharp('webp') },
-  tiff: { extensions: ['tif', 'tiff'], has16Bits: true, encode: withSharp('tiff') },
-  bmp: { extensions: ['bmp'], has16Bits: false, encode: encodeBmp },
-  pnm: { extensions: ['pgm', 'ppm', 'pnm'], has16Bits: true, encode: encodePnm },
+  webp: {
+    extensions: ['webp'],
+    bits: 8,
+    hasAlpha: true,
+    hasQuality: true,
+    encode: (raster, quality) => native(raster, 'webp', quality),
+  },
+  tiff: {
+    extensions: ['tif', 'tiff'],
+    bits: 32,
+    hasAlpha: true,
+    encode: async (raster) => (await import('./tiff/encode.js')).encodeTiff(raster),
+  },
+  bmp: { extensions: ['bmp'], bits: 8, hasAlpha: true, encode: encodeBmp },
+  pnm: { extensions: ['pgm', 'ppm', 'pnm'], bits: 16, hasAlpha: false, encode: encodePnm },
 } satisfies Record<string, Codec>;
 
-export type FileType = keyof typeof CODECS;
+export type FileType = keyof typeof WRITABLE;
+export const CODECS: Record<FileType, Codec> = WRITABLE;
 export const FILE_TYPES = Object.keys(CODECS) as FileType[];
 
 /** The extensions of the image files that can be read, in lower case and without the dot. */

@@ -1,5 +1,5 @@
 // Conversions to RGB from the other colour models of image files. A channel after the colour is alpha, and is kept.
-import { type DecodedRaster, emptyLike } from './raster.js';
+import { type DecodedRaster, emptyLike, type Raster } from './raster.js';
 
 /** CMYK from 0 to `full`. Without a profile, ink is taken to remove light in proportion. */
 export function inkToRgb(raster: DecodedRaster, full: number): DecodedRaster {
@@ -75,4 +75,16 @@ export function labToRgb(raster: DecodedRaster, { bits, isChromaSigned, isD50 }:
     if (channels > colours) data[at + colours] = white * fraction(lab[at + colours]) + 0.5;
   }
   return { width, height, channels, data };
+}
+
+/** The colours of a raster of four channels, laid over an opaque `background` by their alpha. */
+export function flatten({ width, height, data }: Raster, background: readonly number[]): Raster {
+  const opaque = 256 ** data.BYTES_PER_ELEMENT - 1;
+  const flat = emptyLike(data, width * height * 3) as Raster['data'];
+  for (let from = 0, to = 0; to < flat.length; from += 4) {
+    const alpha = data[from + 3];
+    for (let channel = 0; channel < 3; channel++)
+      flat[to++] = (data[from + channel] * alpha + background[channel] * (opaque - alpha)) / opaque + 0.5;
+  }
+  return { width, height, channels: 3, data: flat };
 }

@@ -4,31 +4,24 @@ import type { Image } from '../data/image.js';
 import { ELEMENTS, type ElementType } from '../shape/element.js';
 import {
   type Channel,
+  channelCount,
+  elementOf,
   FORMATS,
   type Format,
-  isGrey,
+  fullScale,
+  isRgb,
+  isYuv,
   type Pixels,
   type PlaneFormat,
 } from '../shape/format.js';
-import type { DecodedRaster, Raster } from './raster.js';
+import { type DecodedRaster, type Raster, sampleFormat } from './raster.js';
 
 /** BT.709, as in OpenVX: the weights of R, G and B, and an offset. */
-const WEIGHTS: Record<Exclude<Channel, 'a'>, readonly number[]> = {
-  r: [1, 0, 0, 0],
-  g: [0, 1, 0, 0],
-  b: [0, 0, 1, 0],
+const WEIGHTS: Partial<Record<Channel, readonly number[]>> = {
   y: [0.2126, 0.7152, 0.0722, 0],
   u: [-0.1146, -0.3854, 0.5, 128],
   v: [0.5, -0.4542, -0.0458, 128],
 };
-
-/** The format whose elements are the raster's samples. */
-function sampleFormat({ data }: DecodedRaster): Format & ElementType {
-  return (
-    (['U8', 'U16', 'U32', 'S16', 'S32'] as const).find((type) => data instanceof ELEMENTS[type].array) ??
-    'F32'
-  );
-}
 
 /** The value of white. Signed integers have none: they are measurements, and are never scaled. */
 function fullScaleOf(raster: DecodedRaster): number | undefined {
@@ -37,10 +30,18 @@ function fullScaleOf(raster: DecodedRaster): number | undefined {
   return ELEMENTS[type].least < 0 ? undefined : (raster.fullScale ?? ELEMENTS[type].most);
 }
 
-/** The format that loses least of a picture. There is none for colour in more than 8 bits. */
+/** Whether `value` rounds to an element of the integer type with this range. */
+const fits = (value: number, { least, most }: { least: number; most: number }): boolean =>
+  value >= least - 0.5 && value < most + 0.5;
+
+/** The format of a file that is read without one. Colour has 8 bits, unless it is in floats that those cannot hold. */
 export function naturalFormat(raster: DecodedRaster): Format {
-  if (raster.channels === 1) return sampleFormat(raster);
-  return raster.channels === 3 ? 'RGB' : 'RGBX';
+  const { channels, data } = raster;
+  if (channels === 1) return sampleFormat(raster);
+  if (channels !== 3) return 'RGBX';
+  return data instanceof Float32Array && !data.every((value) => fits(value * 255, ELEMENTS.U8))
+    ? 'RGBF32'
+    : 'RGB';
 }
 
 /** Refuses a raster with a sample that, times `scale`, does not round to an element of `type`. */
@@ -53,20 +54,19 @@ function checkRange(raster: DecodedRaster, format: Format, type: ElementType, sc
     throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
   const { data } = raster;
   for (let at = 0; at < data.length; at++) {
-    const value = data[at] * scale;
-    if (value >= least - 0.5 && value < most + 0.5) continue;
+    if (fits(data[at] * scale, ELEMENTS[type])) continue;
+    const colour = `RGBF32${raster.channels === 4 ? ', which leaves out alpha' : ''}`;
     throw new VxError(
       'VX_ERROR_INVALID_FORMAT',
-      `It has the value ${Number(data[at].toPrecision(10))}, but ${format} takes its values only from ${least / scale} to ${most / scale}. Ask for ${sampleFormat(raster)}${raster.channels > 2 ? ', which gives it in grey' : ''}.`,
+      `It has the value ${Number(data[at].toPrecision(10))}, but ${format} takes its values only from ${least / scale} to ${most / scale}. Ask for ${raster.channels > 2 ? colour : sampleFormat(raster)}.`,
     );
   }
 }
 
-/** A function that gives one channel of the pixel at an index, times `scale`. */
+/** A function that gives the Y, U or V of the pixel at an index, times `scale`. */
 function channelReader(raster: DecodedRaster, channel: Channel, scale: number): (pixel: number) => number {
   const { data, channels } = raster;
-  if (channel === 'a') return channels % 2 ? () => 255 : (pixel) => data[(pixel + 1) * channels - 1] * scale;
-  const [red, green, blue, offset] = WEIGHTS[channel];
+  const [red, green, blue, offset] = WEIGHTS[channel] as readonly number[];
   if (channels < 3) return offset ? () => offset : (pixel) => data[pixel * channels] * scale;
   return (pixel) =>
     (red * data[pixel * channels] + green * data[pixel * channels + 1] + blue * data[pixel * channels + 2]) *
@@ -86,17 +86,40 @@ function toBits(raster: DecodedRaster, scale: number): Uint8Array {
   return bits;
 }
 
-/** The pixels of a picture in `format`. U8, U16 and colour span their whole range; the other formats keep the file's values. */
+/** The samples times `scale`, in an RGB format. Grey goes to all three colours, and a missing alpha is opaque. */
+function toRgb(
+  { width, height, channels, data }: DecodedRaster,
+  format: Format,
+  scale: number,
+): Pixels<Format> {
+  const [count, type] = [channelCount(format), elementOf(format)];
+  const pixels = new ELEMENTS[type].array(width * height * count);
+  // An array of integers drops the fraction.
+  const half = type === 'F32' ? 0 : 0.5;
+  const [step, opaque] = [channels < 3 ? 0 : 1, fullScale(format)];
+  for (let from = 0, to = 0; to < pixels.length; from += channels, to += count) {
+    pixels[to] = data[from] * scale + half;
+    pixels[to + 1] = data[from + step] * scale + half;
+    pixels[to + 2] = data[from + 2 * step] * scale + half;
+    if (count === 4) pixels[to + 3] = channels % 2 ? opaque : data[from + channels - 1] * scale + half;
+  }
+  return pixels;
+}
+
+/** The pixels of a file in `format`. U8, U16 and colour span their whole range; the other formats keep the file's values. */
 export function toPixels(raster: DecodedRaster, format: Format): Pixels<Format> {
   const { width, height, channels } = raster;
   const planes: readonly PlaneFormat[] = FORMATS[format];
   const type = format === 'U1' ? 'U8' : planes[0].type;
   const { array, most } = ELEMENTS[type];
-  const scale = type === 'U8' || type === 'U16' ? most / (fullScaleOf(raster) ?? most) : 1;
-  if (format === naturalFormat(raster) && channels !== 2 && type === sampleFormat(raster) && scale === 1)
-    return raster.data;
+  const white = isRgb(format) ? fullScale(format) : type === 'U8' || type === 'U16' ? most : undefined;
+  const scale = white ? white / (fullScaleOf(raster) ?? white) : 1;
+  const isAlike =
+    !isYuv(format) && channels === channelCount(format) && elementOf(format) === sampleFormat(raster);
+  if (isAlike && scale === 1) return raster.data;
   checkRange(raster, format, type, scale);
   if (format === 'U1') return toBits(raster, scale);
+  if (isRgb(format)) return toRgb(raster, format, scale);
   const round = type === 'F32' ? Number : (value: number): number => Math.min(Math.floor(value + 0.5), most);
   const pixels = new array(
     planes.reduce(
@@ -128,17 +151,30 @@ export function toPixels(raster: DecodedRaster, format: Format): Pixels<Format> 
   return pixels as Pixels<Format>;
 }
 
+/** How to make 8-bit shades of an image, as part of a sentence. */
+export function howToShade(format: Format): string {
+  if (isYuv(format)) return 'use colorConvert or channelExtract';
+  if (format === 'F32') return 'use convertDepth (1 becomes white) or tensorCast (the values stay)';
+  return format === 'U32' || format === 'S32' ? 'use tensorCast' : 'use convertDepth';
+}
+
 /** Refuses a format whose values do not stand for shades. */
 export function assertShowable(format: Format): void {
-  if (['U1', 'U8', 'U16', 'RGB', 'RGBX'].includes(format)) return;
-  const fix = isGrey(format) ? (format === 'S16' ? 'Use convertDepth' : 'Convert it') : 'Use channelExtract';
+  if (['U1', 'U8', 'U16'].includes(format) || isRgb(format)) return;
   throw new VxError(
     'VX_ERROR_INVALID_FORMAT',
-    `A picture is U1, U8, U16, RGB or RGBX, not ${format}. ${fix} first.`,
+    `Only U1, U8, U16 and the RGB formats hold shades, and this is ${format}. First ${howToShade(format)}.`,
   );
 }
 
-/** The picture that `image` shows. */
+/** Floats from 0 to 1 as bytes. The rest are clamped, and NaN is 0. */
+function toBytes(floats: Float32Array): Uint8Array {
+  const bytes = new Uint8ClampedArray(floats.length);
+  for (let at = 0; at < floats.length; at++) bytes[at] = floats[at] * 255;
+  return new Uint8Array(bytes.buffer);
+}
+
+/** What `image` shows, in 8 or 16 bits. */
 export async function toRaster(image: Image): Promise<Raster> {
   const data = await image.read();
   const { width, height, format } = image;
@@ -155,5 +191,10 @@ export async function toRaster(image: Image): Promise<Raster> {
     };
   }
   assertShowable(format);
-  return { width, height, channels: FORMATS[format][0].channels.length, data: data as Raster['data'] };
+  return {
+    width,
+    height,
+    channels: channelCount(format),
+    data: data instanceof Float32Array ? toBytes(data) : (data as Raster['data']),
+  };
 }

@@ -1,6 +1,7 @@
 import type { Image } from '../data/image.js';
 import { defineKernel } from '../nodes/define.js';
 import { param } from '../nodes/parameter.js';
+import { RGB_FORMATS } from '../shape/format.js';
 import { updateImage, writeImage } from './images.js';
 
 const readImageFile = defineKernel({
@@ -16,7 +17,10 @@ const readImageFile = defineKernel({
 const writeImageFile = defineKernel({
   name: 'writeImageFile',
   summary: 'Writes its input, which may be virtual, to a picture file at every run.',
-  inputs: { input: param.image('U8', 'U1', 'U16', 'RGB', 'RGBX'), path: param.text() },
+  inputs: {
+    input: param.image('U8', 'U1', 'U16', 'S16', 'U32', 'S32', 'F32', ...RGB_FORMATS),
+    path: param.text(),
+  },
   outputs: {},
   run: ({ path }, { node }) => writeImage(node.parameters.input as Image, path),
 });

@@ -1,10 +1,12 @@
 // Tells the type of an image file from its content, and decodes it.
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: the patterns match the bytes of files
+
 import { VxError } from '../base/error.js';
 import { isNode } from '../base/platform.js';
 import { decodeBmp } from './bmp.js';
 import { decodeInBrowser } from './frames.js';
 import { decodeJpeg } from './jpeg/index.js';
+import { pngFrames } from './png/chunks.js';
 import { decodePnm } from './pnm.js';
 import { checkPage, type DecodedRaster, unsupported } from './raster.js';
 import { decodeWithSharp } from './sharp.js';
@@ -14,6 +16,9 @@ type Decoder = (bytes: Uint8Array, page: number) => DecodedRaster | Promise<Deco
 
 /** Enough of a file's start to tell its type. An SVG may open with a long comment. */
 const SNIFFED_BYTES = 2048;
+
+/** The byte of a PNG that has its bits in a sample. */
+const PNG_DEPTH_AT = 24;
 
 const latin1 = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
 
@@ -33,23 +38,18 @@ const native =
     return decodeInBrowser(bytes, type);
   };
 
-/** An animated PNG counts its frames in an acTL chunk before its pixels. */
-function pngFrames(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let at = 8; at + 12 <= bytes.length; at += 12 + view.getUint32(at)) {
-    const chunk = latin1(bytes.subarray(at + 4, at + 8));
-    if (chunk === 'acTL') return view.getUint32(at + 8);
-    if (chunk === 'IDAT') break;
-  }
-  return 1;
-}
+/** A browser would cut 16 bits to 8. */
+const decodeStillPng: Decoder = async (bytes, page) =>
+  !isNode && bytes[PNG_DEPTH_AT] === 16
+    ? onePage((await import('./png/decode.js')).decodeDeepPng)(bytes, page)
+    : native('png')(bytes, page);
 
 async function decodePng(bytes: Uint8Array, page: number): Promise<DecodedRaster> {
-  if (pngFrames(bytes) <= 1) return native('png')(bytes, page);
+  if (pngFrames(bytes) <= 1) return decodeStillPng(bytes, page);
   const fix = 'To read its frames, convert it to WebP, GIF or TIFF.';
   if (page > 0) throw unsupported("'page' asks for a later frame of an animated PNG", fix);
   return {
-    ...(await native('png')(bytes, 0)),
+    ...(await decodeStillPng(bytes, 0)),
     warnings: [`It is animated, and only its still image was read. ${fix}`],
   };
 }

@@ -1,8 +1,11 @@
+// Shows an image on a canvas: straight from its buffer on the GPU, or else through a 2-D context.
+
 import source from '../../shaders/draw.wgsl';
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { Image } from '../data/image.js';
 import { ELEMENTS } from '../shape/element.js';
+import { hasAlpha } from '../shape/format.js';
 import type { GpuRuntime } from '../targets/gpu/runtime.js';
 import { assertShowable, toPixels, toRaster } from './convert.js';
 
@@ -21,7 +24,7 @@ function painterOf(device: GPUDevice): { pipeline: GPURenderPipeline; layout: GP
         vertex: { module },
         fragment: { module, targets: [{ format: CANVAS_FORMAT }] },
       }),
-      layout: device.createBuffer({ size: 16, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST }),
+      layout: device.createBuffer({ size: 32, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST }),
     };
     painters.set(device, painter);
   }
@@ -44,8 +47,15 @@ async function drawOnGpu(
   await gpu.guard(() => {
     const { pipeline, layout } = painterOf(device);
     fitTo(canvas, image);
-    if (surface.getConfiguration?.()?.device !== device) surface.configure({ device, format: CANVAS_FORMAT });
-    device.queue.writeBuffer(layout, 0, Uint32Array.of(offset, stride, channels, ELEMENTS[type].bits));
+    const alphaMode = hasAlpha(image.format) ? 'premultiplied' : 'opaque';
+    const configured = surface.getConfiguration?.();
+    if (configured?.device !== device || configured.alphaMode !== alphaMode)
+      surface.configure({ device, format: CANVAS_FORMAT, alphaMode });
+    device.queue.writeBuffer(
+      layout,
+      0,
+      Uint32Array.of(offset, stride, channels, ELEMENTS[type].bits, Number(hasAlpha(image.format))),
+    );
     const encoder = device.createCommandEncoder();
     const pass = encoder.beginRenderPass({
       colorAttachments: [
@@ -61,7 +71,7 @@ async function drawOnGpu(
   });
 }
 
-/** Shows `image`, opaque, on a canvas, which gets its size. With a GPU, and a canvas that is not 2-D already, nothing is read back. */
+/** Shows `image` on a canvas, which gets its size. Only RGBA and RGBA16 are not opaque. With a GPU, and a canvas that is not 2-D already, nothing is read back. */
 export async function drawImage(image: Image, canvas: Canvas): Promise<void> {
   if (image?.kind !== 'image' || typeof canvas?.getContext !== 'function') {
     throw new VxError(
@@ -74,7 +84,7 @@ export async function drawImage(image: Image, canvas: Canvas): Promise<void> {
   const surface = gpu && (canvas.getContext('webgpu') as GPUCanvasContext | null);
   if (gpu && surface) return drawOnGpu(image, canvas, surface, gpu);
   const pixels = new Uint8ClampedArray(toPixels(await toRaster(image), 'RGBX'));
-  for (let alpha = 3; alpha < pixels.length; alpha += 4) pixels[alpha] = 255;
+  if (!hasAlpha(image.format)) for (let alpha = 3; alpha < pixels.length; alpha += 4) pixels[alpha] = 255;
   const flat = (canvas as OffscreenCanvas).getContext('2d');
   if (!flat)
     throw new VxError(

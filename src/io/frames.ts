@@ -1,5 +1,7 @@
+// What only a browser can do: its own kinds of image, and its own codecs.
 import { VxError } from '../base/error.js';
-import { checkSize, damaged, type Raster } from './raster.js';
+import { toPixels } from './convert.js';
+import { checkSize, damaged, type Raster, unsupported } from './raster.js';
 
 /** A picture that a browser has decoded. */
 export type Frame =
@@ -69,3 +71,29 @@ export const decodeInBrowser = (bytes: Uint8Array, type: string): Promise<Raster
   readFrame(new Blob([bytes.slice()])).catch((error) => {
     throw error instanceof VxError ? error : damaged(type.toUpperCase(), 'the browser could not decode it');
   });
+
+/** The longest side of a WebP. A browser would crop an image to it. */
+const WEBP_SIDE = 16_383;
+
+/** A JPEG leaves out the fourth channel. A WebP with no `quality` is lossless. */
+export async function encodeInBrowser(
+  raster: Raster,
+  type: 'jpeg' | 'webp',
+  quality = 100,
+): Promise<Uint8Array> {
+  const { width, height } = raster;
+  if (type === 'webp' && Math.max(width, height) > WEBP_SIDE)
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', `It is too large: a side may be ${WEBP_SIDE} at most.`);
+  const pixels = new Uint8ClampedArray(toPixels(raster, 'RGBA'));
+  if (type === 'jpeg') for (let alpha = 3; alpha < pixels.length; alpha += 4) pixels[alpha] = 255;
+  const options = { premultiplyAlpha: 'none', colorSpaceConversion: 'none' } as const;
+  const canvas = new OffscreenCanvas(width, height);
+  // A 2-D context would round the colours of translucent pixels.
+  canvas
+    .getContext('bitmaprenderer')
+    ?.transferFromImageBitmap(await createImageBitmap(new ImageData(pixels, width, height), options));
+  const blob = await canvas.convertToBlob({ type: `image/${type}`, quality: quality / 100 });
+  if (blob.type !== `image/${type}`)
+    throw unsupported(`It needs an encoder for ${type.toUpperCase()} in this browser`, 'Use PNG or JPEG.');
+  return new Uint8Array(await blob.arrayBuffer());
+}

@@ -6,19 +6,29 @@ import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Context } from '../context/context.js';
 import type { Image } from '../data/image.js';
-import { FORMAT_NAMES, type Format, type Pixels } from '../shape/format.js';
+import { type Color, channelsOfColor, colorOption } from '../kernels/declarations.js';
+import {
+  channelCount,
+  elementOf,
+  FORMAT_NAMES,
+  type Format,
+  fullScale,
+  hasAlpha,
+  type Pixels,
+} from '../shape/format.js';
 import { sameSize } from '../shape/rectangle.js';
 import { CODECS, FILE_TYPES, type FileType, typeOfPath } from './codecs.js';
-import { naturalFormat, toPixels, toRaster } from './convert.js';
+import { flatten } from './colour-models.js';
+import { howToShade, naturalFormat, toPixels, toRaster } from './convert.js';
 import { decode } from './decode.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from './files.js';
 import { type Frame, isFrame, readFrame } from './frames.js';
-import { checkPage, type DecodedRaster, type Raster } from './raster.js';
+import { checkPage, type DecodedRaster, type Raster, type Samples } from './raster.js';
 
 export type ImageSource = ByteSource | Frame;
 
 export interface ReadOptions<F extends Format = Format> {
-  /** By default, the format that loses least. */
+  /** By default, grey has the file's depth, and colour is RGB, or RGBX with alpha. */
   readonly format?: F;
   /** Which page of a TIFF, or frame of an animation, counting from 0. */
   readonly page?: number;
@@ -29,6 +39,8 @@ export interface WriteOptions {
   readonly type?: FileType;
   /** From 1 to 100, for JPEG (by default 90) and WebP (by default lossless). */
   readonly quality?: number;
+  /** The colour to lay an image with alpha over. JPEG and PPM have no alpha, so for them it is white by default. */
+  readonly background?: Color;
 }
 
 const readOptions = z.strictObject({
@@ -38,6 +50,7 @@ const readOptions = z.strictObject({
 const writeOptions = z.strictObject({
   type: oneOf(FILE_TYPES).optional(),
   quality: wholeNumber(1, 100).optional(),
+  background: (colorOption.schema as z.ZodType<Color>).optional(),
 });
 
 const cannotRead = (source: ImageSource, error: unknown): VxError =>
@@ -111,28 +124,51 @@ export async function readImage<F extends Format = Format>(
   }
 }
 
-/** The bytes of a picture file that shows `image`. */
+/** The bytes of an image file that shows `image`. */
 export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
   assertImage(image);
-  const { type = 'png', quality } = check(writeOptions, options, 'The options of a picture file');
-  return encodeRaster(await toRaster(image), `the ${image.label}`, type, quality);
+  const { type = 'png', quality, background } = check(writeOptions, options, 'The options of a picture file');
+  if (quality && !CODECS[type].hasQuality)
+    warn(
+      [image.context],
+      `${type.toUpperCase()} is lossless, so 'quality' has no effect. Leave it out, or use JPEG or WebP.`,
+    );
+  return encodeRaster(await rasterFor(type, image, background), `the ${image.label}`, type, quality);
 }
 
-/** The bytes of a picture file for `raster`, which messages call `what`. */
+/** The samples that a file of `type` gets for `image`. It refuses an image that is deeper than the type. */
+export async function rasterFor(type: FileType, image: Image, background?: Color): Promise<Raster<Samples>> {
+  const { width, height, format } = image;
+  const [codec, channels, element] = [CODECS[type], channelCount(format), elementOf(format)];
+  if (!['U1', 'U8', 'U16'].includes(element)) {
+    if (codec.bits === 32) return { width, height, channels, data: await image.read() };
+    throw new VxError(
+      'VX_ERROR_INVALID_FORMAT',
+      `${type.toUpperCase()} cannot hold ${format}. Use TIFF, or ${howToShade(format)} first.`,
+    );
+  }
+  if (element === 'U16' && codec.bits < 16)
+    throw new VxError(
+      'VX_ERROR_INVALID_FORMAT',
+      `${type.toUpperCase()} cannot hold 16 bits. Use PNG, TIFF or ${channels > 1 ? 'PPM' : 'PGM'}, or use convertDepth first.`,
+    );
+  const isFlattened = background === undefined ? hasAlpha(format) && !codec.hasAlpha : channels === 4;
+  if (!isFlattened) return toRaster(image);
+  const colour = channelsOfColor(background ?? '#fff', format, 'background');
+  if (colour[3] < fullScale(format))
+    throw new VxError('VX_ERROR_INVALID_VALUE', `'background' is ${show(background)}, but must be opaque.`);
+  return flatten(await toRaster(image), colour);
+}
+
+/** The bytes of a file for what `rasterFor` gave, which messages call `what`. */
 export async function encodeRaster(
-  raster: Raster,
+  raster: Raster<Samples>,
   what: string,
   type: FileType,
   quality?: number,
 ): Promise<Uint8Array> {
-  if (raster.data instanceof Uint16Array && !CODECS[type].has16Bits) {
-    throw new VxError(
-      'VX_ERROR_INVALID_FORMAT',
-      `${type.toUpperCase()} cannot hold 16 bits. Use PNG, TIFF or PGM.`,
-    );
-  }
   try {
-    return await CODECS[type].encode(raster, quality);
+    return await CODECS[type].encode(raster as Raster, quality);
   } catch (error) {
     throw locate(`Cannot encode ${what} as ${type.toUpperCase()}`, error);
   }

@@ -4,7 +4,7 @@ import { importInNode } from '../base/platform.js';
 import { inkToRgb } from './colour-models.js';
 import { checkPage, checkSize, type DecodedRaster, damaged, type Raster } from './raster.js';
 
-export type SharpType = 'png' | 'jpeg' | 'webp' | 'tiff';
+type SharpType = 'png' | 'jpeg' | 'webp';
 type Sharp = typeof import('sharp').default;
 
 export async function loadSharp(): Promise<Sharp> {
@@ -22,7 +22,7 @@ export async function loadSharp(): Promise<Sharp> {
 /** The stored values, turned upright. No gamma or profile is applied. */
 export async function decodeWithSharp(
   bytes: Uint8Array,
-  type: SharpType | 'gif' | 'avif',
+  type: SharpType | 'tiff' | 'gif' | 'avif',
   page = 0,
 ): Promise<DecodedRaster> {
   const sharp = await loadSharp();
@@ -62,13 +62,10 @@ export async function encodeWithSharp(
     raw: { width, height, channels: channels as 1 | 3 | 4 },
     limitInputPixels: false,
   });
-  if (channels === 1) picture.toColourspace(data instanceof Uint16Array ? 'grey16' : 'b-w');
+  if (data instanceof Uint16Array) picture.toColourspace(channels === 1 ? 'grey16' : 'rgb16');
+  else if (channels === 1) picture.toColourspace('b-w');
   if (type === 'png') return picture.png().toBuffer();
-  if (type === 'tiff') return picture.tiff({ compression: 'deflate' }).toBuffer();
   if (type === 'webp')
     return picture.webp(quality ? { quality } : { lossless: true, exact: true }).toBuffer();
-  return picture
-    .removeAlpha()
-    .jpeg({ quality: quality ?? 90 })
-    .toBuffer();
+  return picture.removeAlpha().jpeg({ quality }).toBuffer();
 }

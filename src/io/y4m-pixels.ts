@@ -4,14 +4,17 @@ import type { ChannelRange, ColorSpace, Image } from '../data/image.js';
 import type { Space } from '../kernels/colour/colour-spaces.js';
 import {
   type Channel,
+  elementOf,
   FORMATS,
   type Format,
   granularity,
+  hasAlpha,
   isGrey,
   isRgb,
   isYuv,
   type Pixels,
 } from '../shape/format.js';
+import { flatten } from './colour-models.js';
 import { toPixels, toRaster } from './convert.js';
 import type { DecodedRaster, Raster } from './raster.js';
 import {
@@ -120,7 +123,7 @@ export function frameToPixels(
   const to = attributes.channelRange ?? (isRgb(format) ? 'full' : from);
   if (isGrey(format) || !SAMPLINGS[header.sampling].colour) {
     // The other formats take the video's values at their own depth.
-    const bits = format === 'U16' ? 16 : FORMATS[format][0].type === 'U8' ? 8 : undefined;
+    const bits = elementOf(format) === 'U16' ? 16 : elementOf(format) === 'U8' ? 8 : undefined;
     return toPixels(rescale(brightness(header, frame), from, to, bits), format);
   }
   const space = spaceOr(attributes.colorSpace, ASSUMED_SPACE);
@@ -161,6 +164,14 @@ async function readPlanes(image: Image, layout: VideoLayout): Promise<Uint8Array
   return frame;
 }
 
+/** An RGB image of any depth in 8 bits. A video has no alpha, so what is transparent shows black. */
+async function readBytes(image: Image): Promise<Raster> {
+  const { format, channelRange } = image;
+  const raster = rescale(await toRaster(image), channelRange, channelRange, 8);
+  const black = channelRange === 'full' ? 0 : 16;
+  return hasAlpha(format) ? flatten(raster, [black, black, black]) : raster;
+}
+
 export interface FrameOptions {
   /** What a colour image is converted to. Without it, YUV stays as it is, and RGB gets the source's range and BT.601. */
   readonly coding?: Coding;
@@ -181,7 +192,7 @@ export async function imageToFrame(
   const own = { space: spaceOr(colorSpace, 'bt709'), range: channelRange };
   const to = coding ?? (isRgb(format) ? { space: ASSUMED_SPACE, range: rangeOf(source) } : own);
   const frame = isRgb(format)
-    ? rgbToYuv(await toRaster(image), channelRange, to)
+    ? rgbToYuv(await readBytes(image), channelRange, to)
     : recodeFrame(layout, await readPlanes(image, layout), own, to);
   if (sampling === layout.sampling) return { layout, range: to.range, frame };
   const coarser = { width, height, sampling };

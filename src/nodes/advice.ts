@@ -2,7 +2,7 @@
 
 import { suggest } from '../base/checks.js';
 import { DataObject } from '../data/data-object.js';
-import { FORMAT_NAMES, type Format, isGrey } from '../shape/format.js';
+import { elementOf, FORMAT_NAMES, type Format, isGrey } from '../shape/format.js';
 import type { AnyDefinition } from './definition.js';
 import { nodeOptionsSchema } from './options.js';
 
@@ -15,12 +15,16 @@ export function howToConvert({ kind }: DataObject, found: unknown, needed: reado
   if (kind === 'tensor') return ' Convert it with tensorCast.';
   if (kind !== 'image') return '';
   if (isColour(found) && needed.includes('U8') && !needed.some(isColour))
-    return ' Take one channel of grey with colorConvert.';
+    return ` Take one channel of grey with colorConvert${needed.includes(elementOf(found as Format)) ? '' : " and output: { format: 'U8' }"}.`;
   const colour = needed.find(isColour);
   if (colour && (isColour(found) || found === 'U8'))
     return ` Convert it with colorConvert and output: { format: '${colour}' }.`;
   if (isColour(found)) return '';
-  if (DEPTHS.includes(found) && needed.some((type) => DEPTHS.includes(type)))
+  if (
+    found === 'U16'
+      ? needed.includes('U8')
+      : DEPTHS.includes(found) && needed.some((type) => DEPTHS.includes(type))
+  )
     return ' Convert it with convertDepth.';
   return needed.some((type) => !isColour(type))
     ? ' Convert it with tensorCast or tensorConvertDepth, into an image of that format.'

@@ -12,6 +12,11 @@ interface ListRule {
 /** For each type of one parameter, the types that another may then have. The first is the usual one. */
 export type TypeTable = Readonly<Record<string, readonly string[]>>;
 
+/** For the type checker only: a `TypeTable` of an output that has the usual type unless it is given another. */
+export interface UsualTable<Types> {
+  readonly usual: Types;
+}
+
 export interface CommonRules {
   readonly isOptional: boolean;
   readonly fallback?: unknown;
@@ -73,6 +78,14 @@ export class DataParameter<
     like: Name,
     table?: Follows,
   ): DataParameter<K, T, Need, Name, NoInfer<Follows>> {
+    return new DataParameter(this.kind, { ...this.rules, like, table });
+  }
+
+  /** @internal As `like`, for an output whose `validate` leaves the choice to the table. Its type is then known. */
+  usually<const Name extends string, const Follows extends TypeTable>(
+    like: Name,
+    table: Follows,
+  ): DataParameter<K, T, Need, Name, UsualTable<Follows>> {
     return new DataParameter(this.kind, { ...this.rules, like, table });
   }
 

@@ -4,7 +4,7 @@ import type { RgbFormat, YuvFormat } from '../shape/format.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { Node } from './node.js';
 import type { NodeOptions } from './options.js';
-import type { DataParameter, Listed, OptionParameter, TypeTable } from './parameter.js';
+import type { DataParameter, Listed, OptionParameter, TypeTable, UsualTable } from './parameter.js';
 
 declare const soleOutput: unique symbol;
 
@@ -59,18 +59,20 @@ export interface PairTable<Types> {
 
 type Entry<Table, Key> = Table extends unknown ? Table[Key & keyof Table] : never;
 
-/** The types that go with the input `Like`, by `Table` if there is one. */
-type Following<Table, A, Like> =
+/** The types that go with the input `Like`, by `Table` if there is one. `Own` is the type that the argument shows. */
+type Following<Table, A, Like, Own = never> =
   Table extends PairTable<infer Types>
     ? Entry<Entry<Types, Given<A, 'a'>>, Given<A, 'b'>>
-    : Table extends TypeTable
-      ? Table[Given<A, Like> & keyof Table][number]
-      : Given<A, Like>;
+    : Table extends UsualTable<infer Types extends TypeTable>
+      ? Types[Given<A, Like> & keyof Types][string extends Own ? 0 : number]
+      : Table extends TypeTable
+        ? Table[Given<A, Like> & keyof Table][number]
+        : Given<A, Like>;
 
 /** What the type of parameter `P`, called `Name`, can be with the arguments `A`. */
 type Possible<P, A, Name> =
   P extends DataParameter<infer _K, infer T, infer _Need, infer Like, infer Table>
-    ? T & Given<A, Name> & Following<Table, A, Like>
+    ? T & Given<A, Name> & Following<Table, A, Like, Given<A, Name>>
     : string;
 
 // The compiler reports a mistake as a missing property, so the name of that property is the message.

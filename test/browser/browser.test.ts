@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { extname } from 'node:path';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { Random } from '../../conformance/runner/random.js';
 import * as vx from '../../src/index.js';
 import * as io from '../../src/io/index.js';
 import { executablePath, launchChromium } from '../support/browser.js';
@@ -113,6 +114,59 @@ describe.runIf(executablePath).each([true, false])('in Chromium (isolated: %s)',
       return pixels;
     })()`);
     expect(found).toEqual(['200,100,50,3', '200,100,50,3', ...new Array(3).fill('255,255,255,255')]);
+  });
+
+  test.runIf(isolated)('it encodes files that Node reads, and reads 16 bits itself', async () => {
+    using context = await vx.createContext();
+    const cases = [
+      ...['U8', 'U16', 'RGB', 'RGBA', 'RGB16', 'RGBA16'].map((format) => [format, 'png']),
+      ['RGBA', 'webp'],
+      ['RGBF32', 'tiff'],
+    ].map(([format, type]) => ({
+      type,
+      ...new Random(format).image({ width: 19, height: 5 }, format, format === 'RGBA' ? [1, 255] : undefined),
+    }));
+    const faint = {
+      width: 16,
+      height: 16,
+      format: 'RGBA',
+      pixels: Array(256).fill([0, 0, 0, 51]).flat(),
+      type: 'jpeg',
+    };
+    const found = await page.evaluate(`(async () => {
+      const context = await vx.createContext();
+      return Promise.all(${JSON.stringify([...cases, faint])}.map(async ({ type, pixels: data, ...description }) => {
+        const bytes = await io.encodeImage(context.createImage({ ...description, data }), { type });
+        const again = await io.readImage(context, bytes, { format: description.format });
+        return { bytes: [...bytes], pixels: [...(await again.read())] };
+      }));
+    })()`);
+    const wanted = [...cases.map(({ pixels }) => pixels), Array(256).fill([204, 204, 204, 255]).flat()];
+    for (const [index, { format }] of [...cases, faint].entries()) {
+      const image = await io.readImage(context, Uint8Array.from(found[index].bytes), { format });
+      expect([[...(await image.read())], found[index].pixels]).toEqual([wanted[index], wanted[index]]);
+    }
+  });
+
+  test.runIf(isolated).each(['cpu', 'gpu'])('it draws alpha and floats from the %s', async (target) => {
+    const found = await page.evaluate(`(async () => {
+      const context = await vx.createContext({ target: '${target}' });
+      const images = [
+        await io.readImage(context, new ImageData(Uint8ClampedArray.of(255, 0, 0, 51), 1, 1), { format: 'RGBA' }),
+        context.createImage({ width: 1, height: 1, format: 'RGBA16', data: [65535, 0, 0, 13107] }),
+        context.createImage({ width: 1, height: 1, format: 'RGBX', data: [255, 0, 0, 51] }),
+        context.createImage({ width: 1, height: 1, format: 'RGBF32', data: [7, 0.2, -1] }),
+      ];
+      const canvases = images.map(() => Object.assign(document.createElement('canvas'), { style: 'float: left' }));
+      const holder = Object.assign(document.createElement('div'), { style: 'background: blue; width: 4px; height: 1px' });
+      holder.append(...canvases);
+      document.body.replaceChildren(holder);
+      for (const [index, image] of images.entries()) await io.drawImage(image, canvases[index]);
+      return images[0].format;
+    })()`);
+    using context = await vx.createContext();
+    const shown = await io.readImage(context, await page.locator('div').screenshot(), { format: 'RGB' });
+    expect([found, ...(await shown.read())]).toEqual(['RGBA', 51, 0, 204, 51, 0, 204, 255, 0, 0, 255, 51, 0]);
   });
 
   test.each(['cpu', 'gpu'])('it draws from the %s to a canvas, mapping no buffer', async (target) => {

@@ -29,6 +29,14 @@ vx.minMaxLoc(graph, { input: grey }).onComplete((node) =>
 );
 graph.on('completed', (_, { milliseconds }) => milliseconds.toFixed());
 
+const deep = await readImage(context, 'a.png', { format: 'RGBA16' });
+isExactly<Uint16Array>()(await deep.read());
+isExactly<vx.Image<'U8'>>()(vx.colorConvert(graph, { input: colour }).output);
+isExactly<vx.Image<'U16'>>()(vx.colorConvert(graph, { input: deep }).output);
+isExactly<vx.Image<'RGBF32'>>()(vx.colorConvert(graph, { input: deep, output: { format: 'RGBF32' } }).output);
+isExactly<vx.Image<'RGBA'>>()(vx.convertDepth(graph, { input: deep }).output);
+isExactly<vx.Image<'U16'>>()(vx.channelExtract(graph, { input: deep, channel: 'a' }).output);
+
 const waves = context.createTensor({ type: 'C32', dims: [4] });
 const doubles = context.createTensor({ type: 'F64', dims: [4] });
 isExactly<vx.Tensor<'U8'>>()(vx.tensorAdd(graph, { a: grey, b: grey }).output);

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { check, oneOf, wholeNumber } from '../../base/checks.js';
+import { crc32 } from '../../base/crc32.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { graphFileSchema } from '../../graph/file/schema.js';
@@ -35,19 +36,6 @@ const indexSchema = z.strictObject({
 });
 
 export type ExportIndex = z.infer<typeof indexSchema>;
-
-let crcTable: Int32Array | undefined;
-
-function crc32(bytes: Uint8Array): number {
-  crcTable ??= Int32Array.from({ length: 256 }, (_, byte) => {
-    let value = byte;
-    for (let bit = 0; bit < 8; bit++) value = (value >>> 1) ^ (value & 1 ? 0xedb88320 : 0);
-    return value;
-  });
-  let crc = -1;
-  for (let index = 0; index < bytes.length; index++) crc = (crc >>> 8) ^ crcTable[(crc ^ bytes[index]) & 255];
-  return ~crc >>> 0;
-}
 
 export function refuse(problem: string): never {
   throw new VxError('VX_ERROR_INVALID_FORMAT', `The export ${problem}.`);

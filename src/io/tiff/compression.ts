@@ -1,6 +1,6 @@
 // The byte-oriented compressions of TIFF, which work with samples of any type.
 import { messageOf } from '../../base/error.js';
-import { importInNode, isNode } from '../../base/platform.js';
+import { inflate } from '../deflate.js';
 import { damaged } from '../raster.js';
 
 export interface Decompressor {
@@ -72,41 +72,10 @@ function expandLzw(input: Uint8Array, capacity: number): Uint8Array {
   return output.subarray(0, length);
 }
 
-let loadingZlib: Promise<typeof import('node:zlib')> | undefined;
-
-async function inflateInNode(input: Uint8Array, capacity: number): Promise<Uint8Array> {
-  loadingZlib ??= importInNode('node:zlib');
-  const zlib = await loadingZlib;
-  // Some writers pad a strip with rows beyond the image.
-  const options = {
-    maxOutputLength: Math.min(2 * capacity + 2 ** 20, 2 ** 32),
-    chunkSize: Math.min(capacity + 64, 2 ** 24),
-  };
-  // Handing a small strip to the thread pool costs more than inflating it.
-  if (capacity < 2 ** 20) return zlib.inflateSync(input, options);
-  return new Promise((resolve, reject) =>
-    zlib.inflate(input, options, (error, output) => (error ? reject(error) : resolve(output))),
-  );
-}
-
-async function inflateInBrowser(input: Uint8Array, capacity: number): Promise<Uint8Array> {
-  const reader = new Blob([input.slice()])
-    .stream()
-    .pipeThrough(new DecompressionStream('deflate'))
-    .getReader();
-  const output = new Uint8Array(capacity);
-  let length = 0;
-  for (let chunk = await reader.read(); !chunk.done && length < capacity; chunk = await reader.read()) {
-    output.set(chunk.value.subarray(0, capacity - length), length);
-    length += chunk.value.length;
-  }
-  return output.subarray(0, length);
-}
-
 const deflate: Decompressor = {
   greatestRatio: 1032,
   decompress: (input, capacity) =>
-    (isNode ? inflateInNode : inflateInBrowser)(input, capacity).catch((error) => {
+    inflate(input, capacity).catch((error) => {
       throw damaged('TIFF', `its Deflate stream is invalid (${messageOf(error)})`);
     }),
 };

@@ -4,7 +4,7 @@ import { LIMITS } from '../../base/limits.js';
 import { damaged } from '../raster.js';
 
 /** In rising order. */
-const TAGS = {
+export const TAGS = {
   NewSubfileType: 254,
   ImageWidth: 256,
   ImageLength: 257,
@@ -40,7 +40,7 @@ const TAGS = {
   DNGVersion: 50706,
 } as const;
 
-type Tag = keyof typeof TAGS;
+export type Tag = keyof typeof TAGS;
 type FieldType = readonly [bytes: number, read: (view: DataView, at: number, little: boolean) => number];
 
 const BYTE: FieldType = [1, (view, at) => view.getUint8(at)];

@@ -1,6 +1,6 @@
 // Reads one page of a TIFF. `sharp` changes or drops samples of many kinds, so it gets only the compressions that need a codec.
 import { isNode } from '../../base/platform.js';
-import { checkPage, checkSize, type DecodedRaster, damaged, emptyLike, unsupported } from '../raster.js';
+import { checkPage, checkSize, type DecodedRaster, damaged, unsupported, upright } from '../raster.js';
 import { decodeWithSharp } from '../sharp.js';
 import { CAMERA_RAW, refuseType } from '../unreadable.js';
 import { COMPRESSION_NAMES, DECOMPRESSORS, SHARP_COMPRESSIONS, UNCOMPRESSED } from './compression.js';
@@ -14,24 +14,6 @@ const SUBFILE = { reduced: 1, mask: 4 } as const;
 const isAuxiliary = (directory: Directory): boolean =>
   (directory.get('NewSubfileType', 0) & (SUBFILE.reduced | SUBFILE.mask)) !== 0;
 const RESAVE = 'Save it with Deflate or LZW, as `tiffcp -c zip` does.';
-
-/** Undoes an Orientation from 2 to 8, which says at which sides the stored rows and columns begin. */
-function upright(raster: DecodedRaster, orientation: number): DecodedRaster {
-  if (orientation < 2 || orientation > 8) return raster;
-  const { width, height, channels, data: stored } = raster;
-  const isTransposed = orientation > 4;
-  const [flipsColumns, flipsRows] = [[2, 3, 7, 8].includes(orientation), [3, 4, 6, 7].includes(orientation)];
-  const data = emptyLike(stored, stored.length);
-  for (let row = 0, from = 0; row < height; row++) {
-    const y = flipsRows ? height - 1 - row : row;
-    for (let column = 0; column < width; column++) {
-      const x = flipsColumns ? width - 1 - column : column;
-      const to = (isTransposed ? x * height + y : y * width + x) * channels;
-      for (let channel = 0; channel < channels; channel++) data[to + channel] = stored[from++];
-    }
-  }
-  return isTransposed ? { ...raster, width: height, height: width, data } : { ...raster, data };
-}
 
 /** Most raw files are TIFFs whose first page is a preview, with the sensor's data below it. */
 function isCameraRaw(directory: Directory): boolean {

@@ -1,20 +1,48 @@
+// Puts grey images together as the channels of a colour image.
 import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { type Channel, channelNumber, FORMATS, granularity } from '../../shape/format.js';
+import {
+  type Channel,
+  channelCount,
+  channelNumber,
+  FORMATS,
+  granularity,
+  RGB_FORMATS,
+  YUV_FORMATS,
+} from '../../shape/format.js';
 
-const plane = param.image('U8').anySize();
+const grey = param.image('U8', 'U16', 'F32');
+const plane = grey.like('plane0').anySize();
+
+/** For each depth, the usual formats of three and of four channels, and then the others. */
+const OUTPUTS = {
+  U8: ['RGB', 'RGBX', 'RGBA', ...YUV_FORMATS],
+  U16: ['RGB16', 'RGBA16'],
+  F32: ['RGBF32'],
+} as const;
 
 export const channelCombine = defineKernel({
   name: 'channelCombine',
   summary: 'A colour image from R, G, B and perhaps A, or from Y, U and V.',
-  inputs: { plane0: param.image('U8'), plane1: plane, plane2: plane, plane3: plane.optional() },
-  outputs: { output: param.image('RGB', 'RGBX', 'NV12', 'NV21', 'UYVY', 'YUYV', 'IYUV', 'YUV4') },
+  inputs: {
+    plane0: grey.describe('R or Y.'),
+    plane1: plane.describe('G or U.'),
+    plane2: plane.describe('B or V.'),
+    plane3: plane.optional().describe('The fourth channel.'),
+  },
+  outputs: {
+    output: param
+      .image(...RGB_FORMATS, ...YUV_FORMATS)
+      .like('plane0', OUTPUTS)
+      .describe("Of the planes' depth. Four planes of U8 give RGBX unless you ask for RGBA."),
+  },
   validate({ plane0, plane1, plane2, plane3, output }) {
-    const { format = plane3 ? 'RGBX' : 'RGB' } = output.description;
-    if ((format === 'RGBX') !== (plane3 !== undefined)) {
+    const [three, four = three] = OUTPUTS[plane0.format];
+    const { format = plane3 ? four : three } = output.description;
+    if ((channelCount(format) === 4) !== (plane3 !== undefined)) {
       throw new VxError(
         'VX_ERROR_INVALID_PARAMETERS',
         `${format} ${plane3 ? 'has no use for' : 'needs'} 'plane3'.`,

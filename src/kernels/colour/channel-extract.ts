@@ -1,14 +1,27 @@
+// Takes one channel out of a colour image.
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { type ElementOf, elementOf, RGB_FORMATS, YUV_FORMATS } from '../../shape/format.js';
+
+const COLOUR_FORMATS = [...RGB_FORMATS, ...YUV_FORMATS];
+const CHANNEL_FORMATS = Object.fromEntries(COLOUR_FORMATS.map((format) => [format, [elementOf(format)]])) as {
+  [F in (typeof COLOUR_FORMATS)[number]]: ElementOf<F>[];
+};
 
 export const channelExtract = defineKernel({
   name: 'channelExtract',
   summary: "One channel of a colour image, by name or number, at that channel's own size.",
   inputs: {
-    input: param.image('RGB', 'RGBX', 'NV12', 'NV21', 'UYVY', 'YUYV', 'IYUV', 'YUV4'),
-    channel: param.choice('r', 'g', 'b', 'a', 'y', 'u', 'v', 0, 1, 2, 3),
+    input: param.image(...COLOUR_FORMATS).describe('An RGB or YUV image.'),
+    channel: param.choice('r', 'g', 'b', 'a', 'y', 'u', 'v', 0, 1, 2, 3).describe('The channel to take.'),
   },
-  outputs: { output: param.image('U8').anySize() },
+  outputs: {
+    output: param
+      .image('U8', 'U16', 'F32')
+      .like('input', CHANNEL_FORMATS)
+      .anySize()
+      .describe("Grey, of the input's depth."),
+  },
   validate({ input, channel }) {
     const { width, height } = input.locate(channel).plane;
     return { output: { width, height } };

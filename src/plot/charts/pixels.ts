@@ -1,7 +1,7 @@
 // Turns anything that holds a picture into colours.
 import { show } from '../../base/checks.js';
 import type { Image } from '../../data/image.js';
-import { FORMATS, isYuv, type PlaneFormat } from '../../shape/format.js';
+import { channelCount, FORMATS, fullScale, hasAlpha, isYuv, type PlaneFormat } from '../../shape/format.js';
 import type { ColorMap, ColorScale, Range } from '../chart.js';
 import { colorTable, shader } from '../colors.js';
 import { extent, isList, isObject, type Numbers, readTable, refuse, widen } from '../numbers.js';
@@ -30,6 +30,10 @@ interface Samples {
   readonly channels: number;
   /** Whether each channel is whole before the next starts. */
   readonly isPlanar?: boolean;
+  /** The value of white, if the format of a colour image says. */
+  readonly white?: number;
+  /** The value of opaque, if the fourth channel is alpha. */
+  readonly opaque?: number;
 }
 
 export interface Colored {
@@ -80,7 +84,15 @@ async function fromImage(image: Image, what: string): Promise<Samples> {
     return { width, height, channels: 1, values: Float32Array.from((await readTable(image, what)).values) };
   const data = await image.read();
   const values = isYuv(format) ? yuvToRgb(image, data) : data;
-  return { width, height, values, channels: values.length / (width * height) };
+  const white = fullScale(format);
+  return {
+    width,
+    height,
+    values,
+    channels: channelCount(format),
+    white,
+    opaque: hasAlpha(format) ? white : undefined,
+  };
 }
 
 async function fromPlain({ width, height, data }: PlainPicture, what: string): Promise<Samples> {
@@ -116,7 +128,7 @@ async function readSamples(source: unknown, what: string): Promise<Samples> {
 }
 
 function chooseScale(
-  { values, channels }: Samples,
+  { values, channels, white }: Samples,
   { colorMap, range }: Coloring,
 ): ColorScale & { isPlain: boolean } {
   const type: string = (values as Uint8Array)[Symbol.toStringTag];
@@ -126,7 +138,7 @@ function chooseScale(
   if (channels > 1) {
     const full =
       type === 'Uint16Array' ? 65_535 : type.startsWith('Float') && high < 2 ? 1 : Math.max(255, high);
-    return { map: 'gray', range: range ?? [0, full], isPlain: true };
+    return { map: 'gray', range: range ?? [0, white ?? full], isPlain: true };
   }
   const map =
     colorMap ?? (isBytes || isUnit || type === 'Uint16Array' ? 'gray' : low < 0 ? 'diverging' : 'viridis');
@@ -136,8 +148,8 @@ function chooseScale(
   return { map, range: range ?? own, isPlain: (isBytes || isUnit) && map === 'gray' && !range };
 }
 
-/** The mean of each block of `factor`×`factor` pixels. */
-function shrink({ width, height, values, channels, isPlanar }: Samples, factor: number): Samples {
+/** The mean of each block of `factor`×`factor` pixels. Colours count by their alpha. */
+function shrink({ width, height, values, channels, isPlanar, opaque }: Samples, factor: number): Samples {
   const [columns, rows] = [width, height].map((side) => Math.ceil(side / factor));
   const means = new Float64Array(columns * rows * channels);
   for (let row = 0; row < height; row++) {
@@ -148,15 +160,18 @@ function shrink({ width, height, values, channels, isPlanar }: Samples, factor: 
         row * width + column,
         Math.floor(row / factor) * columns + Math.floor(column / factor),
       ];
+      const weight = opaque ? share * values[pixel * 4 + 3] : share;
       for (let channel = 0; channel < channels; channel++)
         means[block * channels + channel] +=
-          share * values[isPlanar ? channel * width * height + pixel : pixel * channels + channel];
+          (channel < 3 ? weight : share) *
+          values[isPlanar ? channel * width * height + pixel : pixel * channels + channel];
     }
   }
-  return { width: columns, height: rows, values: means, channels };
+  if (opaque) for (let at = 0; at < means.length; at++) if (at % 4 < 3) means[at] /= means[at | 3] || 1;
+  return { width: columns, height: rows, values: means, channels, opaque };
 }
 
-function toBitmap({ width, height, values, channels, isPlanar }: Samples, scale: ColorScale): Bitmap {
+function toBitmap({ width, height, values, channels, isPlanar, opaque }: Samples, scale: ColorScale): Bitmap {
   const bitmap = blankBitmap(width, height);
   const { data } = bitmap;
   const [table, shadeOf] = [colorTable(scale.map), shader(scale)];
@@ -166,7 +181,7 @@ function toBitmap({ width, height, values, channels, isPlanar }: Samples, scale:
       const shade = shadeOf(values[pixel * pixelStep + channel * channelStep]);
       data[pixel * 4 + channel] = Number.isNaN(shade) ? NOT_A_NUMBER[channel] : table[shade * 3 + channel];
     }
-    data[pixel * 4 + 3] = 255;
+    data[pixel * 4 + 3] = opaque ? Math.round((255 * values[pixel * 4 + 3]) / opaque) : 255;
   }
   return bitmap;
 }
