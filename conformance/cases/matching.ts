@@ -122,8 +122,9 @@ export const matching = featureSet('Features', [
   scaleInvariant('sift'),
   scaleInvariant('gloh'),
   kernelCases(vx.orb, {
-    vary: { blur: [false, true], format: ['U8', 'F32'] },
-    parameters: ({ blur, format }, random) => ({
+    vary: { blur: [false, true], format: ['U8', 'F32'], convention: ['paper', 'arrayfire'] },
+    parameters: ({ blur, format, convention }, random) => ({
+      convention,
       input: random.scene({ width: 117, height: 85 }, format),
       ...(blur ? { blur, scale: 1.2, levels: 8, maxFeatures: 25, threshold: 12 } : {}),
     }),

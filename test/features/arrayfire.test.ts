@@ -7,6 +7,7 @@ import { list, useContext } from '../support/pictures.js';
 
 const holder = useContext({ target: 'cpu' });
 const ORB = { scale: 1.2, levels: 8, blur: true };
+const THEIR_ORB = { ...ORB, convention: 'arrayfire' };
 
 async function pictureOf(path, format = 'F32') {
   const { data, ...size } = await readGrey(path);
@@ -31,9 +32,9 @@ describeWithData("ArrayFire's features", () => {
     ['sift', 'man_initsigma18', { initialSigma: 1.8 }, 'F32'],
     ['sift', 'man_nodoubleinput', { doubleInput: false }, 'F32'],
     ['gloh', 'man', {}, 'F32'],
-    ['orb', 'lena', ORB, 'F32'],
-    ['orb', 'lena', ORB, 'U8'],
-    ['orb', 'square', ORB, 'F32'],
+    ['orb', 'lena', THEIR_ORB, 'F32'],
+    ['orb', 'lena', THEIR_ORB, 'U8'],
+    ['orb', 'square', THEIR_ORB, 'F32'],
   ])('%s finds and describes nearly all of %s (%o, %s)', async (name, file, options, format) => {
     const { context } = holder;
     const theirs = readFeatures(name, `${file}.test`);

@@ -7,6 +7,7 @@ export interface OrbOptions {
   readonly scale?: number;
   readonly levels?: number;
   readonly blur?: boolean;
+  readonly convention?: 'paper' | 'arrayfire';
 }
 
 const MARGIN = 22;
@@ -46,17 +47,31 @@ function segmentScore(picture: Grey, x: number, y: number, threshold: number): n
   return isCorner ? Math.max(...sides.map((side) => side.reduce((a, b) => a + b))) : 0;
 }
 
+/** The most by which nine pixels in a row of the circle are all brighter than the centre, or all darker. */
+function contrastScore(picture: Grey, x: number, y: number, threshold: number): number {
+  if (segmentScore(picture, x, y, threshold) === 0) return 0;
+  const steps = [...CIRCLE, ...CIRCLE].map(
+    ([dx, dy]) => pixelOf(picture, x + dx, y + dy) - pixelOf(picture, x, y),
+  );
+  const arcs = CIRCLE.map((_, start) => steps.slice(start, start + 9));
+  return Math.max(...arcs.flatMap((arc) => [Math.min(...arc), -Math.max(...arc)]));
+}
+
 function sumAround(radius: number, value: (dx: number, dy: number) => number): number {
   let sum = 0;
   for (let dy = -radius; dy <= radius; dy++) for (let dx = -radius; dx <= radius; dx++) sum += value(dx, dy);
   return sum;
 }
 
-function harrisResponse(picture: Grey, x: number, y: number): number {
-  const across = (dx: number, dy: number): number =>
-    pixelOf(picture, x + dx + 1, y + dy) - pixelOf(picture, x + dx - 1, y + dy);
-  const down = (dx: number, dy: number): number =>
-    pixelOf(picture, x + dx, y + dy + 1) - pixelOf(picture, x + dx, y + dy - 1);
+/** `weights` smooth the differences across their direction. */
+function harrisResponse(picture: Grey, x: number, y: number, weights: readonly number[]): number {
+  const slope = (dx: number, dy: number, stepX: number, stepY: number): number =>
+    weights.reduce((sum, weight, line) => {
+      const [u, v] = [x + dx + (line - 1) * stepY, y + dy + (line - 1) * stepX];
+      return sum + weight * (pixelOf(picture, u + stepX, v + stepY) - pixelOf(picture, u - stepX, v - stepY));
+    }, 0);
+  const across = (dx: number, dy: number): number => slope(dx, dy, 1, 0);
+  const down = (dx: number, dy: number): number => slope(dx, dy, 0, 1);
   const [xx, yy, xy] = [
     [across, across],
     [down, down],
@@ -82,6 +97,7 @@ export function orientedFeatures(
   options: OrbOptions = {},
 ): Described[] {
   const { threshold = 20, maxFeatures = 400, scale = 1.5, levels = 4, blur = false } = options;
+  const isPaper = options.convention !== 'arrayfire';
   const pictures: Grey[] = [];
   for (let level = 0; level < levels; level++) {
     const [width, height] = [input.width, input.height].map((side) => Math.round(side / scale ** level));
@@ -93,21 +109,34 @@ export function orientedFeatures(
   const found = pictures.flatMap((picture, level) => {
     const share = Math.min(left, Math.ceil(maxFeatures / total / scale ** level));
     left -= share;
-    const scores = paint(picture.width, picture.height, (x, y) => segmentScore(picture, x, y, threshold));
+    const scores = paint(picture.width, picture.height, (x, y) =>
+      (isPaper ? contrastScore : segmentScore)(picture, x, y, threshold),
+    );
     const corners: { x: number; y: number; score: number }[] = [];
     for (let y = 0; y < picture.height; y++)
       for (let x = 0; x < picture.width; x++) {
         const own = pixelOf(scores, x, y);
-        if (own > 0 && sumAround(1, (dx, dy) => Number(pixelOf(scores, x + dx, y + dy) >= own)) === 1)
-          corners.push({ x, y, score: harrisResponse(picture, x, y) });
+        const beats = (dx: number, dy: number): boolean =>
+          isPaper && 3 * dy + dx < 0
+            ? pixelOf(scores, x + dx, y + dy) > own
+            : pixelOf(scores, x + dx, y + dy) >= own;
+        if (own > 0 && sumAround(1, (dx, dy) => Number(beats(dx, dy))) === 1)
+          corners.push({ x, y, score: own });
       }
     const sampled = blur ? blurred(picture, 2, 4) : picture;
-    return corners
+    const isCrowded = isPaper && corners.length > 2 * share;
+    return (isCrowded ? corners.sort((a, b) => b.score - a.score).slice(0, 2 * share) : corners)
+      .map(({ x, y }) => ({
+        x,
+        y,
+        score: harrisResponse(picture, x, y, isPaper ? [0.25, 0.5, 0.25] : [0, 1, 0]),
+      }))
       .filter(({ score }) => score > 0)
       .sort((a, b) => b.score - a.score)
       .slice(0, share)
       .map(({ x, y, score }) => {
-        const near = (dx: number, dy: number): number => pixelOf(picture, x + dx, y + dy);
+        const near = (dx: number, dy: number): number =>
+          isPaper && Math.hypot(dx, dy) > 15.5 ? 0 : pixelOf(picture, x + dx, y + dy);
         const orientation = Math.atan2(
           sumAround(15, (dx, dy) => dy * near(dx, dy)),
           sumAround(15, (dx, dy) => dx * near(dx, dy)),

@@ -66,13 +66,15 @@ const isWhole = (input: Image, threshold: Scalar<'F32'>): boolean =>
 /** The contrast of each corner of the segment test, and 0 elsewhere. */
 export const fastContrasts = defineKernel({
   name: 'fastContrasts',
-  inputs: { input: param.image('U8'), ...inputs },
-  outputs: { output: param.image('U8') },
-  pixel: (parameters, place) => ({
-    output: segmentTest(parameters, place, parameters.threshold.saturate('U8'), (isCorner, contrast) =>
-      isCorner.select(contrast, 0),
-    ),
-  }),
+  inputs: { input: param.image('U8', 'F32'), ...inputs },
+  outputs: { output: param.image('U8', 'F32').like('input') },
+  pixel(parameters, place) {
+    const { input, threshold } = parameters;
+    const limit = input.object.format === 'U8' ? threshold.saturate('U8') : constant(0).max(threshold);
+    return {
+      output: segmentTest(parameters, place, limit, (isCorner, contrast) => isCorner.select(contrast, 0)),
+    };
+  },
 });
 
 /** For each corner, by how much the brighter pixels of the circle pass the threshold together, or else the darker; 0 elsewhere. */

@@ -1,11 +1,13 @@
 import { range } from '../../../base/checks.js';
 import { SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
-import { fitPairs, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
+import { fitPairs, inverseOf, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {
   readonly method: 'ransac' | 'lmeds';
   /** The greatest distance of an inlier, in the units of the pairs. */
   readonly threshold: number;
+  /** The same distance among the first points, whose units differ. */
+  readonly backThreshold: number;
   readonly iterations: number;
   readonly seed: number;
 }
@@ -20,6 +22,9 @@ const SETTLED = 1e-6;
 const SPREAD = 2;
 /** Three points are on a line if their triangle is smaller than this, for the square of its sides. */
 const FLATNESS = 1e-5;
+
+/** A pair is folded if the inverse misses its first point by this much, where the first points spread by about 1. */
+const FOLDED_MISS = 0.2;
 
 /** Draws four different numbers below `count`, by a linear congruential generator. */
 function sampler(count: number, seed: number): () => number[] {
@@ -50,11 +55,24 @@ function isUsable(pairs: Pairs, sample: readonly number[]): boolean {
   return Math.abs(range(4).reduce((sum, first) => sum + turn(first, 0) * turn(first, 2), 0)) === 4;
 }
 
+/**
+ * Whether `h` owes most of its inliers to squeezing the plane onto a point or a line, as when a repeating texture
+ * matches many corners to one. Its inverse then cannot tell where they came from.
+ */
+function folds(h: Projection, pairs: Pairs, { threshold, backThreshold }: SearchOptions): boolean {
+  const inverse = inverseOf(h);
+  const miss = Math.max(FOLDED_MISS, 2 * backThreshold);
+  let balance = 0;
+  for (let index = 0; index < pairs.length / 4; index++) {
+    if (squaredError(h, pairs, index) <= threshold * threshold)
+      balance += squaredError(inverse, pairs, index, 2) > miss * miss ? 1 : -1;
+  }
+  return balance > 0;
+}
+
 /** The best fit to four pairs: by the sum of its errors, each capped at the threshold, or by their median. */
-function* search(
-  pairs: Pairs,
-  { method, threshold, iterations, seed }: SearchOptions,
-): Sliced<Projection | undefined> {
+function* search(pairs: Pairs, options: SearchOptions): Sliced<Projection | undefined> {
+  const { method, threshold, iterations, seed } = options;
   const count = pairs.length / 4;
   const draw = sampler(count, seed);
   const errors = new Float64Array(count);
@@ -76,7 +94,7 @@ function* search(
     // The four fit by themselves, so the median must lie past them. Most samples are not worth sorting for.
     const rank = Math.min(count - 1, Math.max(4, count >> 1));
     if (method === 'lmeds') cost = under > rank ? errors.sort()[rank] : Infinity;
-    if (!(cost < leastCost)) continue;
+    if (!(cost < leastCost) || folds(h, pairs, options)) continue;
     [best, leastCost] = [h, cost];
     if (method === 'ransac')
       needed = Math.min(
@@ -112,7 +130,7 @@ export function* findConsensus(
       round === 0 ? Infinity : SPREAD * medianOf(inliers.length, (at) => errors[inliers[at]]) + 1e-24;
     const refitted = fitPairs(pairs, inliers, h, (index) => 1 / (1 + errors[index] / spread));
     const next = refitted && judge(refitted);
-    if (!next || next.inliers.length < 4) break;
+    if (!next || next.inliers.length < 4 || folds(next.h, pairs, options)) break;
     best = next;
     if (round > 0 && h.every((value, at) => Math.abs(value - next.h[at]) < SETTLED)) break;
   }

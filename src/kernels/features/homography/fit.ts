@@ -6,15 +6,26 @@ export type Projection = readonly number[];
 /** Paired points, as x, y, u and v in turn. */
 export type Pairs = Float64Array;
 
-/** The square of the distance from where `h` takes a pair's first point to its second. Infinity if that is no number. */
-export function squaredError(h: Projection, pairs: Pairs, index: number): number {
-  const x = pairs[4 * index];
-  const y = pairs[4 * index + 1];
+/** The square of the distance from where `h` takes a pair's first point to its second, or with a `side` of 2 its second to its first. Infinity if that is no number. */
+export function squaredError(h: Projection, pairs: Pairs, index: number, side = 0): number {
+  const x = pairs[4 * index + side];
+  const y = pairs[4 * index + side + 1];
   const w = h[6] * x + h[7] * y + h[8];
-  const du = (h[0] * x + h[1] * y + h[2]) / w - pairs[4 * index + 2];
-  const dv = (h[3] * x + h[4] * y + h[5]) / w - pairs[4 * index + 3];
+  const du = (h[0] * x + h[1] * y + h[2]) / w - pairs[4 * index + 2 - side];
+  const dv = (h[3] * x + h[4] * y + h[5]) / w - pairs[4 * index + 3 - side];
   const error = du * du + dv * dv;
   return Number.isNaN(error) ? Infinity : error;
+}
+
+/** The projection that undoes `h`: its adjugate, since a factor does not matter. */
+export function inverseOf(h: Projection): Projection {
+  const at = (row: number, column: number): number => h[3 * (row % 3) + (column % 3)];
+  return h.map((_, index) => {
+    const [row, column] = [index % 3, Math.floor(index / 3)];
+    return (
+      at(row + 1, column + 1) * at(row + 2, column + 2) - at(row + 1, column + 2) * at(row + 2, column + 1)
+    );
+  });
 }
 
 /** Where the sums of each block of the normal matrix start, or −1 for zeros; and where each entry lies among them. */
@@ -96,8 +107,8 @@ export function medianOf(count: number, valueAt: (index: number) => number): num
 /** Points moved and scaled to lie around the origin, which keeps the equations well conditioned. */
 export interface Normalised {
   readonly pairs: Pairs;
-  /** The pixels of the second image in one unit. */
-  readonly unit: number;
+  /** The pixels in one unit, in the first image and in the second. */
+  readonly units: readonly [number, number];
   /** The same projection between the points as they were. */
   restore(h: Projection): Projection;
 }
@@ -121,5 +132,5 @@ export function normalise(from: Float32Array, to: Float32Array): Normalised {
   });
   const inwards = [1, 0, -first.x, 0, 1, -first.y, 0, 0, first.unit];
   const outwards = [second.unit, 0, second.x, 0, second.unit, second.y, 0, 0, 1];
-  return { pairs, unit: second.unit, restore: (h) => times(outwards, times(h, inwards)) };
+  return { pairs, units: [first.unit, second.unit], restore: (h) => times(outwards, times(h, inwards)) };
 }

@@ -44,12 +44,18 @@ export const homography = defineKernel({
         const message = `A homography needs 4 pairs of points, but there are ${count}. To go on without one, abandon the run from a callback of the node that makes them.`;
         throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
       }
-      const { pairs, unit, restore } = normalise(
+      const { pairs, units, restore } = normalise(
         ...([from, to].map(({ data }) => data.slice(0, 2 * count)) as [Float32Array, Float32Array]),
       );
-      const found = yield* findConsensus(pairs, { method, threshold: threshold / unit, iterations, seed });
+      const found = yield* findConsensus(pairs, {
+        method,
+        threshold: threshold / units[1],
+        backThreshold: threshold / units[0],
+        iterations,
+        seed,
+      });
       if (!found) {
-        const message = `A homography needs 4 pairs of points with no three on a line, but ${iterations} draws from the ${count} found none that a view of a plane explains.`;
+        const message = `A homography needs 4 pairs of points with no three on a line, but ${iterations} draws from the ${count} found none that a view of a plane explains without folding many points onto one.`;
         throw new VxError('VX_ERROR_NOT_SUFFICIENT', message);
       }
       const h = restore(found.h);

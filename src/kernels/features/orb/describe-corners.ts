@@ -1,15 +1,15 @@
+// The last step of ORB: it keeps the best corners of each level, finds their orientations, and describes them.
 import * as z from 'zod';
 import { eachInSlices, mapInSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
 import { defineKernel } from '../../../nodes/define.js';
-import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Size } from '../../../shape/rectangle.js';
-import { byStrength } from '../corners/ranking.js';
+import { byStrength, createRoom, inRowOrder } from '../corners/ranking.js';
 import { writeKeypoints } from '../described.js';
 import { Patches } from '../patches.js';
-import { compareAt, harrisAt, momentsAt, PATCH_SIDE, patternByFours } from './patch-loops.js';
+import { CONVENTIONS, compareAt, harrisAt, momentsAt, PATCH_SIDE, patternByFours } from './patch-loops.js';
 
 interface Corner {
   readonly level: number;
@@ -18,43 +18,37 @@ interface Corner {
   readonly score: number;
 }
 
-/** Adds the pass that gives each of `places` its Harris response, in the plane that it returns. */
-function addResponses(plan: Loops, image: Plane, places: VxArray): Plane<'F32'> {
-  const responses = plan.scratch({ type: 'F32', width: places.capacity });
-  const tasks = Math.max(2 * plan.threads, Math.ceil((image.width * image.height) / 2 ** 20));
-  plan.tasks(tasks, { work: image.width * image.height }, (f) => {
-    const [pixels, list, length, results] = [image, places.plane, places.countPlane, responses].map((plane) =>
-      f.plane(plane),
-    );
-    const taskCount = f.argument(tasks);
-    f.reuse(`corner responses ${image.type}`, () => {
-      const count = length.get().as('i32');
-      const share = count.div(taskCount).add(1);
-      f.for(f.task.mul(share), f.task.add(1).mul(share).min(count), (index) => {
-        const place = list.get(0, index);
-        const centre = pixels.at(place.and(0xffff), place.shr(16));
-        results.set(index, 0, harrisAt(f, image, { centre, stride: pixels.stride }));
-      });
-    });
+/** How many corners, for each that a level may give, go on to Harris's measure. On a fine texture it alone keeps corners that do not repeat. */
+const CANDIDATES_PER_CORNER = 2;
+
+/** The `most` peaks of a level with the best FAST scores, or all of them in row order if there are no more. */
+function* candidatesOf(level: number, places: VxArray, contrasts: VxArray, most: number): Sliced<Corner[]> {
+  const { length, data } = places.open();
+  const scores = contrasts.open().data.subarray(0, length) as Float32Array;
+  const chosen =
+    length > most ? (yield* byStrength(scores)).subarray(0, most) : yield* inRowOrder(length, createRoom());
+  return yield* mapInSlices(chosen, (index) => {
+    const place = Number(data[index]);
+    return { level, column: place & 0xffff, row: place >>> 16, score: 0 };
   });
-  return responses;
 }
 
-/** Adds the strongest corners of a level to `corners`. */
-function* addStrongest(
-  corners: Corner[],
-  level: number,
-  places: VxArray,
-  responses: Plane<'F32'>,
-  share: number,
-): Sliced {
-  const { length, data } = places.open();
-  const scores = responses.data.subarray(0, length);
-  yield* eachInSlices((yield* byStrength(scores)).subarray(0, share), (index) => {
-    const place = Number(data[index]);
-    if (scores[index] > 0)
-      corners.push({ level, column: place & 0xffff, row: place >>> 16, score: scores[index] });
-  });
+/** The corners with the best `responses` among the candidates of each level, strongest first. */
+function* strongest(
+  candidates: readonly Corner[][],
+  responses: Float32Array,
+  shares: readonly number[],
+): Sliced<Corner[]> {
+  const corners: Corner[] = [];
+  let first = 0;
+  for (const [level, own] of candidates.entries()) {
+    const scores = responses.subarray(first, first + own.length);
+    first += own.length;
+    yield* eachInSlices((yield* byStrength(scores)).subarray(0, shares[level]), (index) => {
+      if (scores[index] > 0) corners.push({ ...own[index], score: scores[index] });
+    });
+  }
+  return yield* sortInSlices(corners, (a, b) => b.score - a.score);
 }
 
 /** How far a keypoint may lie from its corner's pixel, in the input's pixels. It keeps places near those of other libraries. */
@@ -79,38 +73,62 @@ function placeOf({ column, row }: Corner, scores: Plane, input: Size): number[] 
 
 const images = param.image('U8', 'F32').anySize().list();
 
-/** The last step of ORB: it keeps the best corners of each level, finds which way they face, and describes them. */
 export const describeCorners = defineKernel({
   name: 'describeCorners',
   inputs: {
     levels: images,
     /** The same, or blurred, for the descriptors. */
     sampled: images,
-    scores: param.image('S16', 'F32').anySize().list(),
+    scores: param.image('U8', 'S16', 'F32').anySize().list(),
     places: param.array('U32').list(),
+    /** The FAST score of each of those. */
+    contrasts: param.array('F32').list(),
+    convention: param.choice(...CONVENTIONS),
     /** How many corners each level may give. */
     shares: param.option<readonly number[]>(z.array(z.number())),
     scale: param.number(),
   },
   outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
   loops(parameters, plan) {
-    const { levels, sampled, scores, places, shares, scale, keypoints, descriptors } = parameters;
+    const { levels, sampled, scores, places, contrasts, convention, shares, scale, keypoints, descriptors } =
+      parameters;
     if (levels.length === 0) {
       plan.host(() => writeKeypoints(parameters, [], 0, () => []));
       return;
     }
     const { capacity } = keypoints;
-    const responses = levels.map(({ plane }, level) => addResponses(plan, plane, places[level]));
+    const most = places.map(({ capacity }, level) =>
+      Math.min(capacity, convention === 'paper' ? CANDIDATES_PER_CORNER * shares[level] : capacity),
+    );
+    const total = Math.max(
+      1,
+      most.reduce((a, b) => a + b),
+    );
+    const spots = new Patches(plan, total, []);
+    const responses = plan.scratch({ type: 'F32', width: total });
     const patches = new Patches(plan, capacity, ['cosine', 'sine']);
     const moments = plan.scratch({ type: 'F64', width: 2, height: capacity });
     const pattern = plan.table('F32', patternByFours());
+    let candidates: Corner[][] = [];
     let corners: Corner[] = [];
 
     plan.host(function* (): Sliced {
-      corners = [];
-      for (const [level, each] of responses.entries())
-        yield* addStrongest(corners, level, places[level], each, shares[level]);
-      corners = yield* sortInSlices(corners, (a, b) => b.score - a.score);
+      candidates = [];
+      for (const level of levels.keys())
+        candidates.push(yield* candidatesOf(level, places[level], contrasts[level], most[level]));
+      yield* spots.write(candidates.flat(), ({ level, column, row }) => ({
+        plane: levels[level].plane,
+        column,
+        row,
+        fields: {},
+      }));
+    });
+    const kind = `${levels[0].format} ${convention}`;
+    spots.forEach({ key: `corner responses ${kind}`, work: 300, planes: [responses] }, (f, spot, [results]) =>
+      results.set(spot.index, 0, harrisAt(f, levels[0].plane, spot, convention)),
+    );
+    plan.host(function* (): Sliced {
+      corners = yield* strongest(candidates, responses.data, shares);
       const fields = { cosine: 1, sine: 0 };
       yield* patches.write(corners.slice(0, capacity), ({ level, column, row }) => ({
         plane: levels[level].plane,
@@ -119,9 +137,9 @@ export const describeCorners = defineKernel({
         fields,
       }));
     });
-    const momentPass = { key: `corner moments ${levels[0].format}`, work: 1000, planes: [moments] };
+    const momentPass = { key: `corner moments ${kind}`, work: 1000, planes: [moments] };
     patches.forEach(momentPass, (f, patch, [sums]) => {
-      for (const [axis, moment] of momentsAt(f, levels[0].plane, patch).entries())
+      for (const [axis, moment] of momentsAt(f, levels[0].plane, patch, convention).entries())
         sums.set(axis, patch.index, moment);
     });
     plan.host(function* (): Sliced {

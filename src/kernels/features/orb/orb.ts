@@ -8,11 +8,11 @@ import { param } from '../../../nodes/parameter.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
 import { type ScaledSide, scaledSide } from '../../geometry/sides.js';
 import { picture, pictureOf, sizeOfPicture } from '../../grey-input.js';
-import { fastSums } from '../corners/fast-scores.js';
+import { fastContrasts, fastSums } from '../corners/fast-scores.js';
 import { findPeaks } from '../corners/peaks.js';
 import { describedOutputs } from '../described.js';
 import { describeCorners } from './describe-corners.js';
-import { DESCRIPTOR_WORDS, PATCH_SIDE } from './patch-loops.js';
+import { CONVENTIONS, DESCRIPTOR_WORDS, PATCH_SIDE } from './patch-loops.js';
 
 /** A patch stays inside its level whichever way it is turned. */
 const MARGIN = Math.ceil(PATCH_SIDE / Math.SQRT2);
@@ -63,10 +63,14 @@ export const orb = defineKernel({
     scale: param.number(1.01, 16).default(1.5),
     levels: param.integer(1, LIMITS.pyramidLevels).default(4),
     blur: param.boolean().default(false),
+    convention: param.choice(...CONVENTIONS).default('paper'),
   },
   outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
   validate: (parameters) => describedOutputs(parameters, DESCRIPTOR_WORDS, parameters.maxFeatures),
-  compose({ input, threshold, maxFeatures, scale, levels: count, blur, keypoints, descriptors }, add) {
+  compose(
+    { input, threshold, maxFeatures, scale, levels: count, blur, convention, keypoints, descriptors },
+    add,
+  ) {
     const whole = sizeOfPicture(input);
     const sizes = range(count)
       .map((level) => ({
@@ -83,12 +87,29 @@ export const orb = defineKernel({
           : pictureOf(add, input),
       );
     }
-    const scores = levels.map((input) => add(fastSums, { input, threshold, margin: MARGIN }).output);
-    const places = scores.map((each) => findPeaks(add, each, { suppression: 'strict' }).places);
+    const isPaper = convention === 'paper';
+    const scores = levels.map((input) => {
+      const test = { input, threshold, margin: MARGIN };
+      return isPaper ? add(fastContrasts, test).output : add(fastSums, test).output;
+    });
+    // Contrasts are often equal, and one of equals must stay.
+    const peaks = scores.map((each) => findPeaks(add, each, { suppression: isPaper ? 'last' : 'strict' }));
+    const [places, contrasts] = [peaks.map((each) => each.places), peaks.map((each) => each.scores)];
     const sampled = blur
       ? levels.map((level) => smooth(add, level, gaussianWeights(BLUR.radius, BLUR.sigma), 'replicate'))
       : levels;
     const shares = shareOut(maxFeatures, levels.length, scale);
-    add(describeCorners, { levels, sampled, scores, places, shares, scale, keypoints, descriptors });
+    add(describeCorners, {
+      levels,
+      sampled,
+      scores,
+      places,
+      contrasts,
+      convention,
+      shares,
+      scale,
+      keypoints,
+      descriptors,
+    });
   },
 });

@@ -1,3 +1,4 @@
+// The loops over one corner's patch: its Harris response, its moments and its descriptor.
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -10,13 +11,20 @@ export interface Spot {
   readonly stride: Value;
 }
 
+/** The published method, or ArrayFire's variant of it. */
+export const CONVENTIONS = ['paper', 'arrayfire'] as const;
+export type Convention = (typeof CONVENTIONS)[number];
+
 export const PATCH_SIDE = 31;
 export const DESCRIPTOR_WORDS = 8;
 const PATCH_RADIUS = PATCH_SIDE >> 1;
+/** The pixels of the disc are at most this far from its centre, squared. */
+const DISC_SQUARE = Math.floor((PATCH_SIDE / 2) ** 2);
 const HARRIS_RADIUS = 3;
 const HARRIS_K = 0.04;
 /** ArrayFire's unit for the response. */
 const HARRIS_UNIT = 1e-12;
+const SOBEL_GAIN = 4;
 
 /** Eight pixels: one vector of 16-bit integers, or two of floats. */
 const loadEight = (f: Routine, { type }: Plane, address: Value, pixels: number): Value[] =>
@@ -42,17 +50,25 @@ const constantEight = (f: Routine, { type }: Plane, values: number[]): Value[] =
     ? [f.vector('i16x8', values)]
     : [0, 4].map((start) => f.vector('f32x4', values.slice(start, start + 4)));
 
-/** Harris's response over 7×7 central differences, or 0 if it is not positive. */
-export function harrisAt(f: Routine, plane: Plane, { centre, stride }: Spot): Value {
+/** Harris's response over 7×7 gradients, or 0 if it is not positive. They are Sobel's, or ArrayFire's central differences. */
+export function harrisAt(f: Routine, plane: Plane, { centre, stride }: Spot, convention: Convention): Value {
   const [xx, yy, xy] = range(3).map(() => productSum(f, plane));
   const firstSeven = constantEight(f, plane, [1, 1, 1, 1, 1, 1, 1, 0]).map((lanes) => lanes.ne(0));
-  const between = (after: Value[], before: Value[]): Value[] =>
-    after.map((each, half) => each.sub(before[half]).and(firstSeven[half]));
   const corner = centre.sub((HARRIS_RADIUS + 1) * plane.pixelBytes);
+  const isSobel = convention === 'paper';
   f.for(-HARRIS_RADIUS, HARRIS_RADIUS + 1, (y) => {
-    const row = corner.add(y.mul(stride));
-    const across = between(loadEight(f, plane, row, 2), loadEight(f, plane, row, 0));
-    const down = between(loadEight(f, plane, row.add(stride), 1), loadEight(f, plane, row.sub(stride), 1));
+    const window = [-1, 0, 1].map((dy) => {
+      const row = corner.add(y.add(dy).mul(stride));
+      return range(3).map((column) => loadEight(f, plane, row, column));
+    });
+    /** `at` gives the pixel that is 0, 1 or 2 along the gradient, in line 0, 1 or 2 across it. */
+    const gradient = (at: (along: number, line: number) => Value[]): Value[] =>
+      firstSeven.map((mask, half) => {
+        const [before, middle, after] = range(3).map((line) => at(2, line)[half].sub(at(0, line)[half]));
+        return (isSobel ? before.add(after).add(middle.add(middle)) : middle).and(mask);
+      });
+    const across = gradient((along, line) => window[line][along]);
+    const down = gradient((along, line) => window[along][line]);
     xx.add(across, across);
     yy.add(down, down);
     xy.add(across, down);
@@ -62,18 +78,29 @@ export function harrisAt(f: Routine, plane: Plane, { centre, stride }: Spot): Va
     .mul(b)
     .sub(c.mul(c))
     .sub(a.add(b).mul(a.add(b)).mul(HARRIS_K))
-    .mul(HARRIS_UNIT)
+    .mul(isSobel ? HARRIS_UNIT / SOBEL_GAIN ** 4 : HARRIS_UNIT)
     .to('f32');
   return response.gt(0).select(response, 0);
 }
 
-/** The first moments of the square patch, along x and along y. */
-export function momentsAt(f: Routine, plane: Plane, { centre, stride }: Spot): Value[] {
+/** The first moments of the patch, along x and along y. Only a disc has moments that turn with the image; ArrayFire takes a square. */
+export function momentsAt(
+  f: Routine,
+  plane: Plane,
+  { centre, stride }: Spot,
+  convention: Convention,
+): Value[] {
   const [alongX, alongY] = range(2).map(() => productSum(f, plane));
   const corner = centre.sub(PATCH_RADIUS * plane.pixelBytes);
   f.for(-PATCH_RADIUS, PATCH_RADIUS + 1, (y) => {
     const row = corner.add(y.mul(stride));
-    const height = plane.type === 'U8' ? f.of('i16x8', y) : f.of('f32x4', y.to('f32'));
+    const inLanes = (value: Value): Value =>
+      plane.type === 'U8' ? f.of('i16x8', value) : f.of('f32x4', value.to('f32'));
+    const height = inLanes(y);
+    // The greatest square of a column in this row.
+    const limit = inLanes(
+      convention === 'paper' ? f.of('i32', DISC_SQUARE).sub(y.mul(y)) : f.of('i32', PATCH_RADIUS ** 2),
+    );
     for (let start = 0; start < PATCH_SIDE; start += 8) {
       const columns = constantEight(
         f,
@@ -81,7 +108,7 @@ export function momentsAt(f: Routine, plane: Plane, { centre, stride }: Spot): V
         range(8).map((lane) => start + lane - PATCH_RADIUS),
       );
       const pixels = loadEight(f, plane, row, start).map((each, half) =>
-        each.and(columns[half].le(PATCH_RADIUS)),
+        each.and(columns[half].mul(columns[half]).le(limit)),
       );
       alongX.add(pixels, columns);
       alongY.add(pixels, [height, height]);
