@@ -46,6 +46,7 @@ export { param } from './nodes/parameter.js';
 export type { Sampler } from './nodes/sampler.js';
 export type { Kernel } from './nodes/signature.js';
 export type { Performance } from './nodes/timing.js';
+export type { PixelWindow, WindowCell, WindowShape } from './nodes/window.js';
 export type { Border } from './shape/border.js';
 export type { Channel, Format, Pixels } from './shape/format.js';
 export type { Rectangle } from './shape/rectangle.js';

@@ -10,6 +10,9 @@ export const LIMITS = Object.freeze({
   convolutionSide: 15,
   /** A side of the mask of a non-linear filter. */
   maskSide: 9,
+  /** A side of a window that a loop folds, and the cells of one that is visited cell by cell. */
+  windowSide: 2047,
+  windowCells: 2 ** 18,
   /** A side of the window of optical flow. Up to here its sums are exact in 32 bits. */
   flowWindowSide: 32,
   tensorDimensions: 6,

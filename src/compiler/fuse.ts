@@ -1,5 +1,6 @@
 // Fuses the operations of a stage into passes, which are loops along a row.
 // A point operation is inlined into its reader, and the input of a stencil goes through a buffer of a few rows.
+import { roundUp } from '../base/checks.js';
 import type { Edge } from '../shape/border.js';
 import type { SlotPlane } from '../shape/plane-layout.js';
 import {
@@ -7,6 +8,7 @@ import {
   isInStep,
   isStencil,
   type PixelOperation,
+  readsNeighbours,
   type Source,
   type Store,
   stencilsOf,
@@ -25,6 +27,7 @@ import {
   type UniformTerm,
   withFields,
 } from './term.js';
+import { isWindowed, type Reach, type Window, windowOf } from './window.js';
 
 /** A few rows of a value that later passes read, with its reader's border around them. */
 export interface RowBuffer {
@@ -34,6 +37,8 @@ export interface RowBuffer {
   readonly range: Range;
   reachX: number;
   reachY: number;
+  /** If windows read it, how far they may look. No code depends on that. */
+  span?: Reach;
 }
 
 /** A stored plane as the loads of a stage read it. */
@@ -43,10 +48,15 @@ export interface Input extends Source {
   /** How far past its edges they may look. */
   reachX: number;
   reachY: number;
+  /** Whether a window reads it, and so may look any distance. */
+  isWindowed?: boolean;
 }
 
 export interface FusionOptions {
-  /** Whether a stencil may load from `plane` itself, and not from a buffer that it is copied to. */
+  /**
+   * Whether a stencil may load from `plane` itself, and not from a buffer that it is copied to. The reach is 0 for one
+   * that stays in its column, and infinite for a window that does not. By default only windows do.
+   */
   isDirect?(plane: SlotPlane, reach: number): boolean;
   /** The value to compile in for a specialisable uniform, if there is one. With it, the arguments are compiled in too. */
   assume?(plane: SlotPlane, index: number): number | undefined;
@@ -67,9 +77,12 @@ export interface Pass {
 export interface FusedStage {
   readonly width: number;
   readonly height: number;
+  /** More than 1 if its columns are the elements of interleaved pixels. See interleave.ts. */
+  readonly channels: number;
   readonly inputs: Input[];
   /** In the order in which the terms first use them. Two with the same value stay apart. */
   readonly arguments: readonly ArgumentValue[];
+  readonly windows: readonly Window[];
   readonly buffers: RowBuffer[];
   readonly passes: Pass[];
 }
@@ -98,6 +111,9 @@ export const tapsOf = (roots: readonly Term[]): number[] => [
   ...new Set([...termsOf(roots)].flatMap((each) => (each.op === 'tap' ? each.source : []))),
 ];
 
+/** How many rows above and below their own the readers of a buffer may look. */
+export const rowsReached = ({ reachY, span }: RowBuffer): number => Math.max(reachY, span?.y ?? 0);
+
 /** Drops the buffers that simplification left unread, and works out how far ahead each pass must run. */
 function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
   const leads = new Map<number, number>();
@@ -108,7 +124,8 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
     if (roots.length === 0) continue;
     const lead = Math.max(0, ...feeds.map((index) => leads.get(index) ?? 0));
     const taps = tapsOf(roots);
-    for (const index of taps) leads.set(index, Math.max(leads.get(index) ?? 0, lead + buffers[index].reachY));
+    for (const index of taps)
+      leads.set(index, Math.max(leads.get(index) ?? 0, lead + rowsReached(buffers[index])));
     scheduled.unshift({ stores, feeds, taps, lead });
   }
   return scheduled;
@@ -127,6 +144,7 @@ export function fuse(
   const buffers: RowBuffer[] = [];
   const passes: Pass[] = [];
   const indices = new Map<ArgumentValue, number>();
+  const windows: Window[] = [];
   const results = new Map<number, Result>();
 
   const passAt = (level: number): Pass => {
@@ -148,11 +166,15 @@ export function fuse(
       offset >= 0 && offset < step ? 0 : Math.abs(offset);
     inputs[slot].reachX = Math.max(inputs[slot].reachX, past(dx, stepX));
     inputs[slot].reachY = Math.max(inputs[slot].reachY, past(dy, stepY));
+    if (isWindowed(access)) inputs[slot].isWindowed = true;
     return withFields(access, { source: slot }, args);
   };
   const tap = (value: Term, level: number, edge: Edge, dx: number, dy: number): Term => {
     const { feeds } = passAt(level);
-    let index = feeds.find((fed) => buffers[fed].value === value && Object.is(buffers[fed].edge, edge));
+    // The pixel itself may come from the buffer of a window.
+    const suits = (buffer: RowBuffer): boolean =>
+      buffer.value === value && (buffer.span ? dx === 0 && dy === 0 : Object.is(buffer.edge, edge));
+    let index = feeds.find((fed) => suits(buffers[fed]));
     if (index === undefined) {
       const range =
         typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
@@ -165,19 +187,42 @@ export function fuse(
     return leaf(
       { op: 'tap', source: index, channel: 0, dx, dy, stepX: 1, stepY: 1 },
       value.type,
-      buffer.range,
+      buffer.span ? value : buffer.range,
     );
+  };
+  /** The pixels of a window, from a buffer that has the range of `load`, since the window's steps were made for that. */
+  const tapWindow = (load: PixelTerm, value: Term, level: number, edge: Edge): Term => {
+    const { feeds } = passAt(level);
+    const suits = ({ span, range, ...buffer }: RowBuffer): boolean =>
+      span !== undefined &&
+      buffer.value === value &&
+      Object.is(buffer.edge, edge) &&
+      range.least === load.least &&
+      range.most === load.most;
+    let source = feeds.find((fed) => suits(buffers[fed]));
+    if (source === undefined) {
+      source = buffers.push({ value, edge, range: load, reachX: 0, reachY: 0 }) - 1;
+      feeds.push(source);
+    }
+    const { axis, reach } = windowOf(load, windows);
+    const { x, y } = buffers[source].span ?? { x: 0, y: 0 };
+    // A sliding window also reads the row that leaves it, and may start a row early. Even leads keep the parity of rows.
+    const rows = axis === 'x' ? 0 : roundUp(reach.y + 2, 2);
+    buffers[source].span = { x: Math.max(x, reach.x), y: Math.max(y, rows) };
+    return leaf({ op: 'tap', source, channel: 0, ...CENTRE, window: load.window }, load.type, load);
   };
 
   for (const operation of operations) {
     const { sources, accesses, store } = operation;
     const producerOf = (access: Access): Result | undefined => results.get(sources[access.source].plane.slot);
     const level = accesses.reduce(
-      (most, access) => Math.max(most, (producerOf(access)?.level ?? 0) + Number(isStencil(access))),
+      (most, access) => Math.max(most, (producerOf(access)?.level ?? 0) + Number(readsNeighbours(access))),
       FIRST_LEVEL,
     );
     const stencils = stencilsOf(accesses);
-    const reach = stencils.reduce((most, { dx, dy }) => Math.max(most, Math.abs(dx), Math.abs(dy)), 0);
+    const reach = stencils.some(({ dx }) => dx !== 0)
+      ? stencils.reduce((most, { dx, dy }) => Math.max(most, Math.abs(dx), Math.abs(dy)), 0)
+      : 0;
     const inlineUniform = (uniform: UniformTerm): Term => {
       const { source, channel, x, y, isSpecialisable, type } = uniform;
       const { plane } = sources[source];
@@ -185,6 +230,19 @@ export function fuse(
         ? assume?.(plane, y * plane.elementStride + x * plane.channels + channel)
         : undefined;
       return value === undefined ? fromInput(uniform, [], sources[source]) : numberOf(value, type);
+    };
+    const inlineWindow = (given: PixelTerm): Term => {
+      const window = windowOf(given, operation.windows);
+      const load = withFields(given, { window: windows.indexOf(window) + 1 || windows.push(window) });
+      const [producer, source] = [producerOf(load), sources[load.source]];
+      if (producer) return tapWindow(load, producer.values[load.channel], producer.level, source.edge);
+      if (isDirect?.(source.plane, window.axis === 'y' ? 0 : Infinity) ?? true)
+        return fromInput(load, [], source);
+      const centre = fromInput(withFields(load, { window: 0 }), [], {
+        plane: source.plane,
+        edge: 'replicate',
+      });
+      return tapWindow(load, centre, 0, source.edge);
     };
     const inlineLoad = (load: PixelTerm): Term => {
       const { channel, dx, dy } = load;
@@ -214,13 +272,14 @@ export function fuse(
         case 'uniform':
           return inlineUniform(at);
         case 'load':
-          return inlineLoad(at);
+          return at.window ? inlineWindow(at) : inlineLoad(at);
         case 'gather':
           return fromInput(at, args, sources[at.source]);
         default:
           return undefined;
       }
     });
+    for (const load of accesses.filter(isWindowed)) inline(load);
     const values = store.values.map(inline);
     results.set(store.plane.slot, { values, level });
     if (isStored(store.plane)) passAt(level).stores.push({ ...store, values });
@@ -229,8 +288,10 @@ export function fuse(
   return {
     width,
     height,
+    channels: 1,
     inputs,
     arguments: [...indices.keys()],
+    windows,
     buffers,
     passes: schedule(passes, buffers),
   };

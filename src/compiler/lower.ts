@@ -43,7 +43,7 @@ export const losesFraction = (plane: PlaneShape, value: PlaneValue | RowReductio
 export function lower(
   plane: SlotPlane,
   value: PlaneValue | RowReduction,
-  table: Pick<PixelOperation, 'sources' | 'arguments'>,
+  table: Pick<PixelOperation, 'sources' | 'arguments' | 'windows'>,
   domain: Size = plane,
 ): PixelOperation {
   const reduction = value instanceof RowReduction ? value : undefined;
@@ -82,7 +82,7 @@ export function onPlanes(
     depth,
   }: Pick<PixelOperation, 'accesses' | 'size' | 'depth'> & { store: Omit<Store, 'plane'> },
   plane: SlotPlane,
-  table: Pick<PixelOperation, 'sources' | 'arguments'>,
+  table: Pick<PixelOperation, 'sources' | 'arguments' | 'windows'>,
   domain: Size,
 ): PixelOperation {
   const { sources } = table;
@@ -104,6 +104,7 @@ export function onPlanes(
     height,
     sources,
     arguments: table.arguments,
+    windows: table.windows,
     accesses,
     store: { plane, values, reducer },
     size,

@@ -4,6 +4,7 @@ import type { Edge } from '../shape/border.js';
 import type { SlotPlane } from '../shape/plane-layout.js';
 import type { Reducer } from './expression.js';
 import type { Access, PixelTerm, Term } from './term.js';
+import type { Window } from './window.js';
 
 /** A plane that terms load from, by its index. */
 export interface Source {
@@ -42,6 +43,7 @@ export interface PixelOperation extends Operation {
   readonly sources: readonly Source[];
   /** Shared by the operations of one node, as `sources` is. */
   readonly arguments: readonly ArgumentValue[];
+  readonly windows: readonly Window[];
   readonly store: Store;
   /** The loads, uniforms and gathers among its terms. */
   readonly accesses: readonly Access[];
@@ -59,6 +61,10 @@ export const isInStep = (access: Term): boolean =>
 /** Whether a load looks at a neighbour of its pixel. */
 export const isStencil = (access: Term): boolean =>
   access.op === 'load' && isInStep(access) && (access.dx !== 0 || access.dy !== 0);
+
+/** Whether a load is a stencil's, or stands for a window. */
+export const readsNeighbours = (access: Term): boolean =>
+  isStencil(access) || (access.op === 'load' && Boolean(access.window));
 
 /** The loads among `accesses` that look at a neighbour of their pixel. */
 export const stencilsOf = (accesses: readonly Access[]): PixelTerm[] =>

@@ -1,6 +1,7 @@
 // Groups operations into stages, each of which goes over the image once.
 // It records why a stage ends where it does, for `explain()`.
 import { isInStep, isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
+import { isWindowed, windowOf } from './window.js';
 
 /** Operations that run as one pass over the image, or one operation of another sort. */
 export interface Stage<O extends Operation> {
@@ -37,7 +38,8 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
       if (reducer) return 'a reduction must end before its result is used';
       if (!isInStep(access) || !read.equals(plane))
         return 'the next kernel reads its result out of order, or a part of it';
-      level = Math.max(level, memberLevel + Number(isStencil(access)));
+      const isDown = isWindowed(access) && windowOf(access, operation.windows).axis !== 'x';
+      level = Math.max(level, memberLevel + Number(isDown || isStencil(access)));
     }
     const written = operation.store.plane.slot;
     if (plane.slot === written || member.reads.includes(written))
@@ -52,11 +54,11 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
 
 /**
  * Groups `operations`, which are in dependency order, into stages. Each joins the latest stage that
- * will have it, among those from its last dependency on. `barrier` says why two must stay apart.
+ * will have it, among those from its last dependency on. `barrier` says why one cannot join the members of a stage.
  */
 export function partition<O extends Operation>(
   operations: readonly O[],
-  barrier: (first: O, next: O) => string | undefined,
+  barrier: (members: readonly O[], next: O) => string | undefined,
 ): Stage<O>[] {
   const stages: OpenStage<O>[] = [];
   const lastWriter = new Map<number, number>();
@@ -73,7 +75,7 @@ export function partition<O extends Operation>(
     for (const candidate of new Set([after, stages.length - 1])) {
       if (candidate < 0) continue;
       const stage = stages[candidate];
-      const verdict = barrier(stage.operations[0], operation) ?? levelIn(stage, operation);
+      const verdict = barrier(stage.operations, operation) ?? levelIn(stage, operation);
       if (typeof verdict === 'number') {
         [index, level] = [candidate, verdict];
         break;

@@ -2,7 +2,8 @@
 // Each line is an assignment. A part that is used twice, or is too long for its line, is named t0, t1, … first.
 import type { FusedStage, Input, RowBuffer } from './fuse.js';
 import type { Store } from './operation.js';
-import { type Access, type ConstantTerm, type Term, termsOf } from './term.js';
+import { type Access, type ConstantTerm, type Term, termsOf, VARIABLES } from './term.js';
+import type { Window } from './window.js';
 
 const INFIX: Partial<Record<Term['op'], string>> = {
   add: '+',
@@ -44,11 +45,13 @@ function printConstant({ type, value }: ConstantTerm): string {
 function printAccess(access: Access, [x, y]: readonly string[], hasChannels: HasChannels): string {
   const { op, source, channel } = access;
   const coordinates =
-    op === 'uniform'
-      ? [access.x, access.y]
-      : op === 'gather'
-        ? [plus(x, access.dx), plus(y, access.dy)]
-        : [plus(stepped('x', access.stepX), access.dx), plus(stepped('y', access.stepY), access.dy)];
+    (op === 'load' || op === 'tap') && access.window
+      ? [`window${access.window - 1}`]
+      : op === 'uniform'
+        ? [access.x, access.y]
+        : op === 'gather'
+          ? [plus(x, access.dx), plus(y, access.dy)]
+          : [plus(stepped('x', access.stepX), access.dx), plus(stepped('y', access.stepY), access.dy)];
   if (op === 'tap') return `buffer${source}(${coordinates.join(', ')})`;
   const pixel = `input${source}(${coordinates.join(', ')})${channel > 0 || hasChannels(source) ? `[${channel}]` : ''}`;
   return op === 'gather' && access.count === 2 ? `bytePair(${pixel})` : pixel;
@@ -61,6 +64,10 @@ function printCall(term: Term, args: readonly string[], hasChannels: HasChannels
       return printConstant(term);
     case 'argument':
       return `argument${term.index}`;
+    case 'variable':
+      return VARIABLES[term.index];
+    case 'window':
+      return `fold(${args[0]}, first: ${args[1]}, next: ${args[2]})`;
     case 'y':
       return term.dy === 0 ? 'y' : `(${plus('y', term.dy)})`;
     case 'load':
@@ -114,10 +121,19 @@ export function printTerm(term: Term): string {
 const printPlane = ({ type, channels, width, height }: Store['plane']): string =>
   `${width}×${height} ${type}${channels > 1 ? `, ${channels} channels` : ''}`;
 
-function printBorder({ edge, reachX, reachY }: Input | RowBuffer): string {
-  if (reachX + reachY === 0) return '';
-  return `, reach (${reachX}, ${reachY}), border ${typeof edge === 'number' ? `constant ${edge}` : edge}`;
+function printBorder({
+  edge,
+  reachX,
+  reachY,
+  ...rest
+}: Partial<RowBuffer> & Omit<Input, 'plane' | 'stepX' | 'stepY'>): string {
+  const reach = reachX + reachY > 0 ? `, reach (${reachX}, ${reachY})` : '';
+  if (!reach && !rest.span && !rest.isWindowed) return '';
+  return `${reach}, border ${typeof edge === 'number' ? `constant ${edge}` : edge}`;
 }
+
+const printWindow = ({ kind, taps, reach }: Window): string =>
+  `${kind === 'fold' ? 'loop' : `sliding ${kind}`} of ${taps.length} taps, reach (${reach.x}, ${reach.y})`;
 
 /** What a stage reads, keeps in row buffers and writes, and then the assignments of each pass in the order in which they run. */
 export function printStage(stage: FusedStage): string {
@@ -126,6 +142,7 @@ export function printStage(stage: FusedStage): string {
   const declarations = [
     ...inputs.map((input, index) => `input${index}: ${printPlane(input.plane)}${printBorder(input)}`),
     ...stage.arguments.map(({ type, value }, index) => `argument${index}: ${type} = ${value}`),
+    ...stage.windows.map((window, index) => `window${index}: ${printWindow(window)}`),
     ...passes
       .flatMap(({ feeds }) => feeds)
       .map((index) => {
@@ -157,7 +174,7 @@ export function printStage(stage: FusedStage): string {
     return [`pass ${number}${ahead}:`, ...body.map((line) => `  ${line}`)];
   });
   return [
-    `stage ${stage.width}×${stage.height}`,
+    `stage ${stage.width}×${stage.height}${stage.channels > 1 ? `, ${stage.channels} channels interleaved` : ''}`,
     ...[...declarations, ...bodies].map((line) => `  ${line}`),
   ].join('\n');
 }

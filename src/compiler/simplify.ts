@@ -221,13 +221,14 @@ export function clamp(value: Term, range: Range): Term {
 }
 
 /**
- * A function that rebuilds terms with their leaves and gathers replaced by `replace`. Rebuilding
+ * A function that rebuilds terms with their leaves, gathers and windows replaced by `replace`. Rebuilding
  * simplifies again, so ranges tighten as one kernel's result goes into the next.
  */
 export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
   const done = new Map<Term, Term>();
   const rebuild = (at: Term, args: Term[]): Term => {
-    if (args.length === 0 || at.op === 'gather') return replace(at, args) ?? withArgs(at, args);
+    if (args.length === 0 || at.op === 'gather' || at.op === 'window')
+      return replace(at, args) ?? withArgs(at, args);
     if (args.every((arg, index) => arg === at.args[index])) return at;
     if (at.op === 'wrap') return wrap(args[0], at);
     return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op as Operator, ...args);

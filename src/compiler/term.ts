@@ -15,6 +15,8 @@ export type Operator =
   | 'assumed'
   /** Its first argument in even columns, and its second in odd ones. Only they may have loads with a stepX of ½. */
   | 'interleave'
+  /** The total of a loop over the pixels around the current one. See window.ts. */
+  | 'window'
   | 'add'
   | 'sub'
   | 'mul'
@@ -78,6 +80,16 @@ export interface ArgumentTerm extends Common {
   readonly index: number;
 }
 
+/** What the steps of a window see: the total so far, the pixels at (dx, dy) and (−dx, −dy), and the tap. */
+export const VARIABLES = ['total', 'pixel', 'opposite', 'weight', 'dx', 'dy'] as const;
+export type Variable = (typeof VARIABLES)[number];
+
+export interface VariableTerm extends Common {
+  readonly op: 'variable';
+  /** Into `VARIABLES`. */
+  readonly index: number;
+}
+
 /** The number of the row `dy` below the current one. */
 export interface RowTerm extends Common {
   readonly op: 'y';
@@ -97,6 +109,8 @@ export interface PixelTerm extends Read {
   readonly dy: number;
   readonly stepX: number;
   readonly stepY: number;
+  /** If it stands for all the pixels of a window: which of the `windows` of its operation or stage, from 1. */
+  readonly window?: number;
 }
 
 /** One fixed element of a plane, such as the value of a scalar. */
@@ -119,7 +133,7 @@ export interface GatherTerm extends Read {
 
 /** A term that reads memory. */
 export type Access = PixelTerm | UniformTerm | GatherTerm;
-type TermWithFields = ConstantTerm | ArgumentTerm | RowTerm | Access;
+type TermWithFields = ConstantTerm | ArgumentTerm | VariableTerm | RowTerm | Access;
 
 /** A node of an expression. Terms are immutable and interned, so equal ones are the same object. */
 export type Term = OperatorTerm | TermWithFields;
@@ -132,7 +146,11 @@ export const MASK: Range = { least: -1, most: 0 };
 
 type Own<T> = Omit<T, keyof Common | 'op'>;
 /** Every term has the fields of all kinds, so that all have one hidden class and reading them stays quick. */
-type Fields = Own<ConstantTerm> & Own<ArgumentTerm> & Own<PixelTerm> & Own<UniformTerm> & Own<GatherTerm>;
+type Fields = Own<ConstantTerm> &
+  Own<ArgumentTerm> &
+  Required<Own<PixelTerm>> &
+  Own<UniformTerm> &
+  Own<GatherTerm>;
 type StoredTerm = Common & Fields & Pick<Term, 'op'>;
 
 const fieldsFrom = (given: Partial<Fields>, rest?: Fields): Fields => ({
@@ -144,6 +162,7 @@ const fieldsFrom = (given: Partial<Fields>, rest?: Fields): Fields => ({
   dy: given.dy ?? rest?.dy ?? 0,
   stepX: given.stepX ?? rest?.stepX ?? 0,
   stepY: given.stepY ?? rest?.stepY ?? 0,
+  window: given.window ?? rest?.window ?? 0,
   x: given.x ?? rest?.x ?? 0,
   y: given.y ?? rest?.y ?? 0,
   isSpecialisable: given.isSpecialisable ?? rest?.isSpecialisable ?? false,
@@ -162,6 +181,7 @@ const sameFields = (a: Fields, b: Fields): boolean =>
   a.dy === b.dy &&
   a.stepX === b.stepX &&
   a.stepY === b.stepY &&
+  a.window === b.window &&
   a.x === b.x &&
   a.y === b.y &&
   a.isSpecialisable === b.isSpecialisable &&
@@ -195,7 +215,7 @@ function intern(op: Term['op'], type: ValueType, range: Range, args: readonly Te
     const hasSameArgs = known.args[0] === args[0] && known.args[1] === args[1] && known.args[2] === args[2];
     if (hasSameArgs && (!hasFields || sameFields(known, fields))) return known as Term;
   }
-  const isPerPixel = op === 'load' || op === 'tap' || op === 'interleave';
+  const isPerPixel = op === 'load' || op === 'tap' || op === 'interleave' || op === 'variable';
   let varies = isPerPixel || op === 'x';
   let variesDown = isPerPixel || op === 'y' || op === 'oddRow';
   let depth = 1;
@@ -204,11 +224,12 @@ function intern(op: Term['op'], type: ValueType, range: Range, args: readonly Te
     variesDown ||= arg.variesDown;
     depth = Math.max(depth, arg.depth + 1);
   }
-  const { value, index, source, channel, dx, dy, stepX, stepY, x, y, isSpecialisable, count, rows } = fields;
+  const { value, index, source, channel, dx, dy, stepX, stepY, window, x, y, isSpecialisable, count, rows } =
+    fields;
   // biome-ignore format: a line for each field would hide that this only copies them
   const made: StoredTerm = {
     id: nextId++, op, type, least, most, args, varies, variesDown, depth,
-    value, index, source, channel, dx, dy, stepX, stepY, x, y, isSpecialisable, count, rows,
+    value, index, source, channel, dx, dy, stepX, stepY, window, x, y, isSpecialisable, count, rows,
   };
   if (interned.size >= MOST_INTERNED) interned.clear();
   interned.set(key, bucket ? [...bucket, made] : [made]);

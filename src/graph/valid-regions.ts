@@ -1,6 +1,7 @@
 // How the valid regions of images pass through a graph. The rules are made with the plan, and applied before each run.
 import { locate } from '../base/error.js';
-import { type PixelOperation, stencilsOf } from '../compiler/operation.js';
+import type { PixelOperation } from '../compiler/operation.js';
+import { reachOf } from '../compiler/window.js';
 import { createData } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { bytesOf } from '../data/element.js';
@@ -35,10 +36,12 @@ export function shrinkRules(
   output: DataObject,
   operations: readonly PixelOperation[],
   expansion: Expansion,
+  /** The operations that make the values of its windows. */
+  inner: readonly PixelOperation[] = [],
 ): RegionRule[] {
   if (!(output instanceof Image)) return [];
   const isLoaded = ({ storages }: Image): boolean =>
-    operations.some(({ accesses, sources }) =>
+    [...inner, ...operations].some(({ accesses, sources }) =>
       accesses.some(
         ({ op, source }) =>
           op === 'load' && storages.includes(expansion.slots.storages[sources[source].plane.slot]),
@@ -47,14 +50,8 @@ export function shrinkRules(
   const inputs = objectsOf(definition.inputs, values).flatMap(([, input]) =>
     input instanceof Image && (sameSize(input, output) || isLoaded(input)) ? [expansion.numberOf(input)] : [],
   );
-  const along = (offset: 'dx' | 'dy'): number =>
-    operations
-      .flatMap(({ accesses }) => stencilsOf(accesses))
-      .reduce((most, load) => Math.max(most, Math.abs(load[offset])), 0);
   const reach =
-    border === 'undefined'
-      ? (definition.reach?.(values) ?? { x: along('dx'), y: along('dy') })
-      : { x: 0, y: 0 };
+    border === 'undefined' ? (definition.reach?.(values) ?? reachOf(operations, inner)) : { x: 0, y: 0 };
   return [{ rule: 'shrink', output: expansion.numberOf(output), inputs, reach }];
 }
 

@@ -1,4 +1,4 @@
-import type { ArgumentTools, Expression, RowReduction } from '../compiler/expression.js';
+import type { ArgumentTools, Expression, Operand, RowReduction } from '../compiler/expression.js';
 import type { PlaneValue } from '../compiler/lower.js';
 import type { Reduction } from '../compiler/reduction.js';
 import type { DataObject } from '../data/data-object.js';
@@ -13,6 +13,7 @@ import type { Node } from './node.js';
 import type { DataParameter, Listed, OptionParameter, Parameter } from './parameter.js';
 import type { Sampler } from './sampler.js';
 import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
+import type { PixelWindow, WindowShape } from './window.js';
 
 export type Inputs = Readonly<Record<string, Parameter>>;
 export type Outputs = Readonly<Record<string, DataParameter>>;
@@ -54,6 +55,8 @@ export interface PixelTools<O extends Outputs> extends ArgumentTools {
   /** The column and row of the current pixel. */
   readonly x: Expression;
   readonly y: Expression;
+  /** The window of `shape` around the current pixel, over any value. A loop folds it, so it may be of any size. */
+  around(value: Operand, shape: WindowShape): PixelWindow;
   /** The output objects, for their formats and sizes. */
   readonly outputs: Objects<O>;
 }

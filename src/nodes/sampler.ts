@@ -24,6 +24,7 @@ import {
   type Range,
   type Term,
 } from '../compiler/term.js';
+import type { Window } from '../compiler/window.js';
 import type { DataObject } from '../data/data-object.js';
 import { toElement } from '../data/element.js';
 import { Image } from '../data/image.js';
@@ -60,6 +61,9 @@ export class SourceTable implements ArgumentTools {
   /** The plane of each source. */
   readonly planes: Plane[] = [];
   readonly sides: SideArgument[] = [];
+  readonly windows: Window[] = [];
+  /** What each load of a sampler reads. */
+  readonly bands = new Map<Term, Band>();
   readonly #sizes = new Map<Plane, Size>();
 
   /** Whether an expression has read an element of a plain value. */
@@ -70,6 +74,8 @@ export class SourceTable implements ArgumentTools {
     readonly slots: SlotTable,
     /** Whether plain values become constants at once, and not only when a stage is specialised. */
     readonly inlinesPlainValues: boolean,
+    /** Makes a virtual plane for the value of a window. */
+    readonly createPlane: (shape: PlaneShape) => Plane,
   ) {}
 
   /** What lies past the edges of a channel of `plane`. Ask only if it matters, since a constant must fit the plane. */
@@ -173,7 +179,9 @@ function access(band: Band, fields: Addressing, args: Term[] = [], isBordered = 
   }
   const source = table.slot(plane, isBordered ? table.edge(band, 'replicate') : 'replicate');
   const values = fields.op === 'gather' && fields.count === 2 ? ELEMENTS.U16 : ELEMENTS[plane.type];
-  return leaf({ source, channel, ...fields }, plane.type === 'F32' ? 'float' : 'int', values, args);
+  const made = leaf({ source, channel, ...fields }, plane.type === 'F32' ? 'float' : 'int', values, args);
+  if (fields.op === 'load') table.bands.set(made, band);
+  return made;
 }
 
 const load = (band: Band, dx: number, dy: number, isBordered: boolean, stepX = 1, stepY = 1): Term =>

@@ -127,6 +127,8 @@ export interface Target {
   accepts(operation: PixelOperation | KernelOperation): boolean;
   /** Why it cannot run `operations` as one stage, if it cannot. */
   obstacle(operations: StageOperations, site: PlanSite): string | undefined;
+  /** Why it cannot fuse `next` with the `members` of a stage, if that is so whatever their sizes. */
+  barrier?(members: readonly PixelOperation[], next: PixelOperation): string | undefined;
   compile(operations: StageOperations, site: PlanSite): StageCode | Promise<StageCode>;
   /** Runs stages that it compiled, in order. It gives nothing to wait for if they are done. */
   run(batch: readonly Work[], control: RunControl): Promise<void> | undefined;

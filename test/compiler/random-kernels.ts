@@ -21,7 +21,23 @@ const offset = fc.oneof(
 const channel = fc.nat(59);
 const tagged = (tag, ...parts) => fc.tuple(fc.constant(tag), ...parts);
 
+const side = fc.oneof(fc.integer({ min: 1, max: 6 }), fc.constantFrom(1, 9, 17, 40));
+const weight = fc.integer({ min: -2, max: 3 });
+const windows = tagged(
+  'around',
+  fc.record({
+    kind: fc.constantFrom('sum', 'min', 'max', 'weighted', 'symmetric', 'masked', 'fold'),
+    index: channel,
+    width: side,
+    height: side,
+    anchor: fc.option(fc.tuple(fc.nat(99), fc.nat(99))),
+    weights: fc.array(weight, { minLength: 1, maxLength: 7 }),
+    isMapped: fc.boolean(),
+  }),
+);
+
 const leaves = fc.oneof(
+  { weight: 4, arbitrary: windows },
   { weight: 12, arbitrary: tagged('at', channel, offset, offset) },
   { weight: 4, arbitrary: tagged('at', channel, fc.constant(0), fc.constant(0)) },
   { weight: 2, arbitrary: tagged('box', channel, offset, offset, fc.nat(3), fc.nat(2)) },
@@ -106,6 +122,80 @@ function read({ type }, build, at) {
     : value;
 }
 
+/** A window over a channel, or over a function of it. Its pixels are whole and short, so that any order of adding is exact. */
+function windowValue({ kind, index, anchor, weights, isMapped, ...sides }, site) {
+  const isBox = ['sum', 'min', 'max'].includes(kind);
+  const [width, height] = isBox ? [sides.width, sides.height] : [sides.width, 1 + (sides.height % 3)];
+  const [left, top] = anchor ? [anchor[0] % width, anchor[1] % height] : [width >> 1, height >> 1];
+  const weightAt = (at) =>
+    isBox || (kind === 'masked' && at === 0)
+      ? 1
+      : weights[(kind === 'symmetric' ? Math.min(at, width * height - 1 - at) : at) % weights.length];
+  const cells = Array.from({ length: width * height }, (_, at) => ({
+    dx: (at % width) - left,
+    dy: Math.floor(at / width) - top,
+    weight: weightAt(at),
+  }));
+  const rows = Array.from({ length: height }, (_, y) =>
+    cells.slice(y * width, (y + 1) * width).map(({ weight }) => weight),
+  );
+  const shape = { ...(isBox ? { width, height } : { weights: rows }), anchor: { x: left, y: top } };
+  const plain = valueFor(['at', index, 0, 0], site);
+  const isByte = site.channels.every(({ type }) => type === 'U8' || type === 'U1');
+  const mapped = combine(
+    [toShort(plain)],
+    (a) => a.shr(3).sub(7),
+    (a) => (a >> 3) - 7,
+  );
+  const whole = isMapped || (!isByte && kind !== 'min' && kind !== 'max') ? mapped : plain;
+  const value = plain.isFloat
+    ? combine(
+        [whole],
+        (a) => a.toFloat(),
+        (a) => a,
+        true,
+      )
+    : whole;
+  const centre = toShort(plain);
+  const steps = {
+    sum: [0, (total, pixel, { weight }) => total + pixel * weight],
+    min: [Infinity, (total, pixel) => Math.min(total, pixel)],
+    max: [-Infinity, (total, pixel) => Math.max(total, pixel)],
+    fold: [
+      5,
+      (total, pixel, { dx, dy, weight }, own) =>
+        clamp(pixel < own ? total + dx * weight : dy - total, ...RANGES.S16),
+    ],
+  };
+  const method = { weighted: 'sum', symmetric: 'sum', masked: 'max' }[kind] ?? kind;
+  const [initial, step] = steps[method];
+  const used = cells.filter(({ weight }) => weight !== 0);
+  const known = new Map();
+  const pixelAt = (x, y) => {
+    const key = 4096 * y + x;
+    if (!known.has(key)) known.set(key, value.at(x, y));
+    return known.get(key);
+  };
+  return {
+    isFloat: value.isFloat && method !== 'fold',
+    build(scope) {
+      const window = scope.around(value.build(scope), shape);
+      if (method !== 'fold') return window[method]();
+      const own = centre.build(scope);
+      return window.fold(5, (total, pixel, { dx, dy, weight }) =>
+        pixel
+          .lt(own)
+          .select(total.add(dx.mul(weight)), dy.sub(total))
+          .saturate('S16'),
+      );
+    },
+    at(x, y) {
+      const own = centre.at(x, y);
+      return used.reduce((total, cell) => step(total, pixelAt(x + cell.dx, y + cell.dy), cell, own), initial);
+    },
+  };
+}
+
 /**
  * The value of `tree` for a plane of `size`. Each of `channels` has its `values`, and `sampler(scope)`.
  * A read of a channel of another size becomes a lookup.
@@ -148,6 +238,10 @@ export function valueFor(tree, site) {
         ),
       );
     }
+    case 'around':
+      return channels.some(({ width, height }) => width === size.width && height === size.height)
+        ? windowValue(rest[0], site)
+        : valueFor(['at', rest[0].index, 0, 0], site);
     case 'element': {
       const source = pick(rest[0]);
       const [x, y] = [rest[1] % source.width, rest[2] % source.height];

@@ -43,7 +43,12 @@ function expandPixel(
 ): (PixelOperation | KernelOperation)[] {
   const { border, expansion, inner } = site;
   const tableWith = (inlines: boolean): SourceTable =>
-    new SourceTable(typeof border === 'object' ? border.constant : border, expansion.slots, inlines);
+    new SourceTable(
+      typeof border === 'object' ? border.constant : border,
+      expansion.slots,
+      inlines,
+      (shape) => expansion.intermediate(shape),
+    );
   /** The arguments of `combineRows` for each output that is a reduction. */
   const combinations = new Map<DataObject, Values>();
   const traceWith = (given: Values, table: SourceTable): Trace =>
@@ -73,16 +78,17 @@ function expandPixel(
   // A reduction makes objects of its own, which a shared trace cannot hold.
   const mayReduce = objectsOf(definition.outputs, values).some(([, { kind }]) => kind === 'scalar');
   const isShared = site.isBuiltIn && !site.inlinesPlainValues && !mayReduce;
-  const outputs = (isShared ? findShared(tableWith(false)) : undefined) ?? tracePlainly();
+  const { outputs, inner: windows } = (isShared ? findShared(tableWith(false)) : undefined) ?? tracePlainly();
   for (const [index, [, object]] of objectsOf(definition.outputs, values).entries())
     expansion.regionRules.push(
-      ...shrinkRules({ definition, values, border }, object, outputs[index], expansion),
+      ...shrinkRules({ definition, values, border }, object, outputs[index], expansion, windows),
     );
-  if (combinations.size === 0) return outputs.flat();
+  const operations = [...windows, ...outputs.flat()];
+  if (combinations.size === 0) return operations;
   const compose: AnyDefinition['compose'] = (_, add) => {
     for (const combination of combinations.values()) add(combineRows, combination);
   };
-  return [...outputs.flat(), ...expandSteps({ ...definition, compose }, values, site)];
+  return [...operations, ...expandSteps({ ...definition, compose }, values, site)];
 }
 
 function expandKernel(

@@ -34,6 +34,7 @@ export class Expansion {
   readonly #givenObjects: number;
   readonly #looked = new Set<Storage>();
   readonly #declared: Storage[] = [];
+  readonly #intermediates: Storage[] = [];
 
   constructor(
     signature: Signature,
@@ -122,6 +123,13 @@ export class Expansion {
     return plane;
   }
 
+  /** A plane for a value inside a kernel. It gets memory only if it must be stored. */
+  intermediate(shape: PlaneShape): Plane {
+    const plane = Plane.create(this.scope.heap, shape, { virtual: true, pad: true });
+    this.#intermediates.push(plane.storage);
+    return plane;
+  }
+
   isDeclared(slot: number): boolean {
     return this.#declared.includes(this.slots.storages[slot]);
   }
@@ -129,6 +137,6 @@ export class Expansion {
   /** Gives up the inner objects. The plan has all that it needs of them. */
   free(): void {
     for (const values of this.held) unbind(values);
-    for (const storage of this.#declared) storage.free();
+    for (const storage of [...this.#declared, ...this.#intermediates]) storage.free();
   }
 }

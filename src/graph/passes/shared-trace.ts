@@ -3,7 +3,9 @@
 import { RecentlyUsed } from '../../base/cache.js';
 import { LIMITS } from '../../base/limits.js';
 import { onPlanes } from '../../compiler/lower.js';
-import type { ArgumentValue, PixelOperation } from '../../compiler/operation.js';
+import { type ArgumentValue, isInStep } from '../../compiler/operation.js';
+import type { PixelTerm } from '../../compiler/term.js';
+import { type Window, workOfWindows } from '../../compiler/window.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Plane } from '../../data/plane.js';
 import { mapObjects, objectsOf } from '../../nodes/bind.js';
@@ -14,14 +16,13 @@ import type { Edge } from '../../shape/border.js';
 import { identityOf, keyOf } from '../signature.js';
 import type { Trace } from './trace.js';
 
-/** Planes are numbered through all the objects of the call. It holds no object and no memory. */
-interface SharedTrace {
+/** Planes are numbered through all the objects of the call, and then those of the inner operations. It holds no object and no memory. */
+interface SharedTrace extends Trace {
   readonly readings: readonly Reading[];
   readonly sources: readonly { readonly plane: number; readonly edge: Edge }[];
   readonly arguments: readonly ArgumentValue[];
   readonly sides: readonly SideArgument<number>[];
-  /** For each output. */
-  readonly operations: readonly (readonly PixelOperation[])[];
+  readonly windows: readonly Window[];
 }
 
 const MOST_TERMS = 100_000;
@@ -85,33 +86,56 @@ export class TracedCall {
       name,
       mapObjects(value, watch.proxyOf),
     ]);
-    const operations = call(Object.fromEntries(entries));
+    const traced = call(Object.fromEntries(entries));
     const readings = [...watch.readings.values()];
-    const sources = table.sources.map(({ edge }, at) => ({ plane: this.#numberOf(table.planes[at]), edge }));
+    const sources = table.sources.map(({ plane, edge }, at) => {
+      const inner = traced.inner.findIndex(({ writes }) => writes[0] === plane.slot);
+      return { plane: inner < 0 ? this.#numberOf(table.planes[at]) : this.#planes.length + inner, edge };
+    });
     const sides = table.sides.map((side) => ({ ...side, plane: this.#numberOf(side.plane) }));
     const isSize = ({ object, name }: Reading): boolean =>
       this.#objects[object].kind === 'image' && (name === 'width' || name === 'height');
     const isShared =
       !watch.isOpaque && !readings.some(isSize) && [...sources, ...sides].every(({ plane }) => plane >= 0);
-    const shared = { readings, sources, sides, operations, arguments: table.arguments };
-    const terms = operations.flat().reduce((sum, { size }) => sum + size, ENTRY_TERMS);
+    const shared = {
+      ...traced,
+      readings,
+      sources,
+      sides,
+      arguments: table.arguments,
+      windows: table.windows,
+    };
+    const terms = [...traced.inner, ...traced.outputs.flat()].reduce(
+      (sum, { size, accesses }) => sum + size + workOfWindows(accesses, table.windows),
+      ENTRY_TERMS,
+    );
     traces.set(key, isShared ? shared : 'unshared', terms);
-    return operations;
+    return traced;
   }
 
   #replay(shared: SharedTrace): Trace {
     const { slots } = this.table;
-    const planes = this.#planes;
+    const planes = [...this.#planes];
+    for (const { store, accesses } of shared.inner) {
+      const load = accesses.find(isInStep) as PixelTerm | undefined;
+      const { width, height } = load ? planes[shared.sources[load.source].plane] : this.#outputs[0].plane;
+      planes.push(this.table.createPlane({ type: store.plane.type, width, height }));
+    }
     const table = {
       sources: shared.sources.map(({ plane, edge }) => ({ plane: slots.planeOf(planes[plane]), edge })),
+      windows: shared.windows.map((window) => ({ ...window })),
       arguments: shared.arguments.map((argument) => ({ ...argument })),
     };
     for (const side of shared.sides)
       table.arguments[side.index].value = valueOfSide(planes[side.plane], side);
-    return shared.operations.map((operations, output) =>
+    const inner = shared.inner.map((operation, index) =>
+      onPlanes(operation, slots.planeOf(planes[this.#planes.length + index]), table, planes[0]),
+    );
+    const outputs = shared.outputs.map((operations, output) =>
       operations.map((operation, index) =>
         onPlanes(operation, slots.planeOf(this.#outputs[output].planes[index]), table, planes[0]),
       ),
     );
+    return { outputs, inner };
   }
 }

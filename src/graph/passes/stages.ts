@@ -1,4 +1,5 @@
 // Groups the operations of each phase into stages that their target can run.
+import { isPixelOperation, type PixelOperation } from '../../compiler/operation.js';
 import { partition, type Stage } from '../../compiler/partition.js';
 import type { Node } from '../../nodes/node.js';
 import type { PlanSite, StageOperations, Target } from '../../nodes/target.js';
@@ -61,10 +62,14 @@ export function groupIntoStages(
 ): Group[] {
   const { placements, fuses, cpu } = grouping;
   const targetOf = (operation: NodeOperation): Target => placements.get(operation)?.target ?? cpu;
-  const barrier = (first: NodeOperation, next: NodeOperation): string | undefined => {
+  const barrier = (members: readonly NodeOperation[], next: NodeOperation): string | undefined => {
+    const [first] = members;
     if (targetOf(first) !== targetOf(next))
       return `the next node runs on the ${targetOf(next).name.toUpperCase()}`;
-    return fuses || first.node === next.node ? undefined : 'fusion is switched off';
+    if (!fuses && first.node !== next.node) return 'fusion is switched off';
+    return isPixelOperation(first) && isPixelOperation(next)
+      ? targetOf(next).barrier?.(members as readonly PixelOperation[], next)
+      : undefined;
   };
   const splitToFit = splitter(operations.flat(), grouping);
   return phases.flatMap(({ callback, feedsState }, phase): Group[] => {

@@ -15,9 +15,14 @@ import { mapObjects, objectsOf } from '../../nodes/bind.js';
 import type { AnyDefinition, PixelValue, Values } from '../../nodes/definition.js';
 import { Sampler, type SourceTable } from '../../nodes/sampler.js';
 import { unwatched } from '../../nodes/watch.js';
+import { WindowTable } from '../../nodes/window.js';
 
-/** The operations of each output. */
-export type Trace = PixelOperation[][];
+export interface Trace {
+  /** The operations of each output. */
+  readonly outputs: readonly (readonly PixelOperation[])[];
+  /** Those that make the values of its windows. */
+  readonly inner: readonly PixelOperation[];
+}
 
 function planeValues(
   value: Exclude<PixelValue, Reduction> | undefined,
@@ -50,7 +55,9 @@ export function trace(
   const samplers = Object.fromEntries(
     inputs.map(([name]) => [name, mapObjects(values[name], (object) => new Sampler(object, table))]),
   );
+  const windows = new WindowTable(table, () => unwatched(outputs[0][1].plane));
   const tools = {
+    around: windows.around,
     x: along('x', 'width'),
     y: along('y', 'height'),
     argument: table.argument,
@@ -65,14 +72,14 @@ export function trace(
     () => String(definition.pixel),
   );
   if (isMistaken) report(CONDITION_IN_JAVASCRIPT);
-  return outputs.map(([name, object]) => {
+  const lowered = outputs.map(([name, object]) => {
     try {
       const [bound, result] = [values[name], results?.[name]];
       const own = Array.isArray(bound) ? (result as PixelValue[])[bound.indexOf(object)] : result;
       if (own instanceof Reduction) return lowerReduction(own, object);
       const planes = planeValues(own, object);
       if (losesFraction(object.planes[0], planes[0])) report(QUOTIENT_AS_FLOAT);
-      return planes.map((value, index) =>
+      const operations = planes.map((value, index) =>
         lower(
           table.slots.planeOf(unwatched(object.planes[index])),
           value,
@@ -80,8 +87,11 @@ export function trace(
           value instanceof RowReduction ? unwatched(inputs[0][1].plane) : undefined,
         ),
       );
+      for (const { store } of operations) windows.checkClosed(store.values);
+      return operations;
     } catch (error) {
       throw locate(`output '${name}'`, error);
     }
   });
+  return { outputs: lowered, inner: windows.operations };
 }

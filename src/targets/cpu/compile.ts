@@ -1,5 +1,6 @@
 // Finds or generates the WebAssembly of a fused stage, and works out the arguments that it is called with.
 import { RecentlyUsed } from '../../base/cache.js';
+import type { SlotPlane } from '../../shape/plane-layout.js';
 import { type EncodedFunction, encodeFunction, link, toText } from './assemble.js';
 import { type Call, generatePass, generateStrip } from './generate.js';
 import type { Layout } from './layout.js';
@@ -64,13 +65,23 @@ function passesOf(layout: Layout): {
   return { views, distinct, blocks, calls };
 }
 
-export function compileLayout(layout: Layout): Callable<Exclude<Word, number>> {
+/** `words` with the contents of their tables after them. See `Arguments.table`. */
+function withTables(words: readonly Word[]): (number | SlotPlane)[] {
+  const all = [...words];
+  words.forEach((word, index) => {
+    if (!(word instanceof Int32Array)) return;
+    all[index] = 4 * (all.length - index);
+    for (const value of word) all.push(value);
+  });
+  return all as (number | SlotPlane)[];
+}
+
+export function compileLayout(layout: Layout): Callable<SlotPlane> {
   const { stage, rings, columns, strips } = layout;
   const { views, distinct, blocks, calls } = passesOf(layout);
   const key = JSON.stringify([
     views.map((view) => view.key),
-    stage.passes.map(({ lead }) => lead),
-    rings.map(({ edge, rows, margin, pixelBytes }) => [kindOfEdge(edge), rows, margin, pixelBytes]),
+    rings.map(({ edge, pixelBytes }) => [kindOfEdge(edge), pixelBytes]),
     [...columns.keys()].map(({ id }) => id),
     stage.inputs.map(({ plane }) => [plane.type, plane.channels]),
   ]);
@@ -80,7 +91,7 @@ export function compileLayout(layout: Layout): Callable<Exclude<Word, number>> {
     return { binary: link([...distinct.map((view) => codeOfPass(view).encoded), strip]), args: made };
   });
   const words = [...blocks.flat(), ...(args?.getters.map((getter) => getter(layout)) ?? []), ...strips];
-  return { module, words, entry: calls[0].before };
+  return { module, words: withTables(words), entry: calls[0].before };
 }
 
 /** The same module in the text format. */

@@ -1,7 +1,6 @@
 // Generates the WebAssembly of a fused stage: a function for each pass,
 // and the exported one, which calls them row by row down a strip.
 import { range, roundUp } from '../../base/checks.js';
-import { leadOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isPixel, type Term, truth, withFields } from '../../compiler/term.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
@@ -19,11 +18,11 @@ import {
   mul,
   repeat,
   sub,
-  type WasmFunction,
+  WasmFunction,
   when,
 } from './code.js';
 import { shapeOf } from './lanes.js';
-import { endBytes, type Layout } from './layout.js';
+import { endBytes, type Layout, type View } from './layout.js';
 import { reduce } from './reduce.js';
 import { lookBack, Rows } from './rows.js';
 import { columnSplitter } from './split.js';
@@ -89,15 +88,14 @@ function loopWithEnds(rows: Rows): Code[] {
   return [assign(x, start), repeat(body, less(part, 3))];
 }
 
-/** A pass is small and called often, so V8 soon optimises it. */
-export function generatePass(layout: PassView, args: Arguments): WasmFunction {
+/** Adds the loop that computes the rows `dys` below the first of a pass. */
+function addLoop(layout: PassView, rows: Rows, dys: readonly number[]): void {
   const { stores, feeds, parity } = layout;
-  const rows = new Rows(layout, args);
   const vectors = new Vectoriser(rows, layout.columns);
   const split = columnSplitter(
     ({ source, stepX }) => layout.stage.inputs[source].plane.pixelBytes === 1 && stepX === 1,
   );
-  const after = range(layout.rowsAtOnce).flatMap((dy) => {
+  const after = dys.flatMap((dy) => {
     const shift = shiftDown(dy, parity);
     const shifted = (root: Term): Term => split(shift(root));
     return [
@@ -115,7 +113,15 @@ export function generatePass(layout: PassView, args: Arguments): WasmFunction {
   });
   const loops = rows.bordered.length > 0 ? loopWithEnds(rows) : [loopOverColumns(rows, rows.width)];
   rows.target.body.push(...loops, ...after);
-  return rows.target;
+}
+
+/** A pass is small and called often, so V8 soon optimises it. A window must end one row before it starts the next. */
+export function generatePass(layout: PassView, args: Arguments): WasmFunction {
+  const target = new WasmFunction(5);
+  const dys = range(layout.rowsAtOnce);
+  for (const group of layout.work.size > 0 ? dys.map((dy) => [dy]) : [dys])
+    addLoop(layout, new Rows(layout, args, target), group);
+  return target;
 }
 
 /** Fills the rows of the terms that depend on the column alone. */
@@ -129,9 +135,10 @@ function fillColumns(rows: Rows): void {
 /** Fills the rows that stand for everything above and below an image with a constant border. */
 function fillConstantRows(rows: Rows): void {
   const { target, layout, x } = rows;
-  layout.rings.forEach(({ edge, rows: slot, margin, pixelBytes }, ring) => {
+  layout.rings.forEach(({ edge, pixelBytes }, ring) => {
     if (typeof edge !== 'number') return;
-    const start = target.local('i32', sub(rows.ringSlot(ring, slot), margin));
+    const margin = rows.argument(`ring ${ring} margin`, ({ rings }) => rings[ring].margin);
+    const start = target.local('i32', sub(rows.constantRow(ring), margin));
     const bytes = rows.argument(`ring ${ring} stride`, ({ rings }) => rings[ring].stride);
     const constant = code(`${shapeOf(pixelBytes * 8)}.splat`, rows.borderConstant(ring));
     const fill = instruction('v128.store', [0], add(start, x), constant);
@@ -148,18 +155,22 @@ export interface Call {
 /** The exported function: it takes the arguments, the workspace and the number of a strip, and calls each pass in step. */
 export function generateStrip(layout: Layout, passes: readonly Call[], args: Arguments): WasmFunction {
   const { rowsAtOnce, stage } = layout;
-  const rows = new Rows(layout, args, 3);
+  const rows = new Rows(layout, args, new WasmFunction(3));
   const { target, height } = rows;
   const [block, workspace, strip] = target.parameters;
   fillColumns(rows);
   fillConstantRows(rows);
+  const leads = stage.passes.map((_, at) =>
+    rows.argument(`lead ${at}`, (view: View) => (view as Layout).stage.passes[at].lead),
+  );
+  const early = rows.argument('early', ({ lead }) => roundUp(2 * lead, rowsAtOnce));
   // Every argument has been asked for by now, and the first row of each strip follows them.
   const bounds = add(block, mul(strip, 4));
   const [start, end] = [0, 1].map((next) =>
     target.local('i32', instruction('i32.load', [4 * (args.getters.length + next)], bounds)),
   );
-  const y = target.local('i32', sub(start, roundUp(2 * leadOf(stage), rowsAtOnce)));
-  const calls = stage.passes.map(({ lead }, at): Code => {
+  const y = target.local('i32', sub(start, early));
+  const calls = leads.map((lead, at): Code => {
     const { index, before } = passes[at];
     const first = add(y, lead);
     const isNeeded = both(less(max(sub(start, lead), 0), add(first, rowsAtOnce)), less(first, height));

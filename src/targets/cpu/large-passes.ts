@@ -17,9 +17,9 @@ export function costOf(terms: Iterable<Term>): number {
   return cost;
 }
 
-/** Whether it stays in one piece. The arguments of an interleave or a seldom are not computed for every column. */
+/** Whether it stays in one piece. The arguments of an interleave, a seldom or a window are not computed once for every column. */
 const isAtom = ({ op, depth }: Term): boolean =>
-  depth <= MOST_RECOMPUTED_DEPTH || op === 'interleave' || op === 'seldom';
+  depth <= MOST_RECOMPUTED_DEPTH || op === 'interleave' || op === 'seldom' || op === 'window';
 
 /** A pass that is being filled. */
 interface Piece {

@@ -1,9 +1,18 @@
 // Lays out a fused stage for the CPU: its ring buffers in a thread's workspace,
 // how many rows a pass computes at once, and the strips that threads take.
 import { roundUp } from '../../base/checks.js';
-import { type FusedStage, type Input, leadOf, type RowBuffer, rootsOf } from '../../compiler/fuse.js';
+import {
+  type FusedStage,
+  type Input,
+  leadOf,
+  type Pass,
+  type RowBuffer,
+  rootsOf,
+  rowsReached,
+} from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
-import { type Term, termsOf } from '../../compiler/term.js';
+import { type PixelTerm, type Term, termsOf } from '../../compiler/term.js';
+import { windowOf, workOfWindows } from '../../compiler/window.js';
 import { type Edge, foldIndex } from '../../shape/border.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { floatBits } from './code.js';
@@ -21,6 +30,9 @@ export const SCRATCH_BYTES = 64;
 /** The most bytes that one store makes of one vector of pixels, which are three floats each. */
 export const TAIL_BYTES = 12 * VECTOR_PIXELS;
 
+/** The bytes that a fold keeps for each of its taps. */
+export const FOLD_TAP_BYTES = 16;
+
 /** Rows with borders in a thread's workspace. With a constant border, a row of that constant follows them. */
 export interface Ring {
   /** Of the first pixel of its first row. */
@@ -32,6 +44,10 @@ export interface Ring {
   /** The bytes before each row's first pixel. */
   readonly margin: number;
   readonly reachX: number;
+  /** If windows read it, how wide its borders are. */
+  readonly span?: number;
+  /** How many of its columns make one pixel of the image. */
+  readonly channels: number;
   /** A constant is given by its bits. */
   readonly edge: Edge;
 }
@@ -94,6 +110,10 @@ export interface View {
   readonly ends: ReadonlyMap<number, number>;
   /** For each term that depends on the column alone, the ring whose one row has its values. */
   readonly columns: ReadonlyMap<Term, number>;
+  /** In a pass, the ring that each window works in, by the window's number. */
+  readonly work: ReadonlyMap<number, number>;
+  /** How many rows ahead of the last pass it runs. */
+  readonly lead: number;
   /** The columns in which no load looks past the end of a row, in whole vectors. */
   readonly interior: { readonly start: number; readonly end: number };
   /** How many columns that leaves at the right, at most. */
@@ -104,12 +124,14 @@ export interface View {
 
 /** Where the pixel `distance` past each end of a ring's row is copied from, in bytes from the row's start. */
 export function borderSource(
-  { width, pixelBytes, edge }: Ring,
+  { width, pixelBytes, edge, channels }: Ring,
   distance: number,
   side: 'left' | 'right',
 ): number {
   const index = side === 'left' ? -distance : width - 1 + distance;
-  return foldIndex(index, width, edge === 'mirror' ? edge : 'replicate') * pixelBytes;
+  const pixel = Math.floor(index / channels);
+  const source = foldIndex(pixel, width / channels, edge === 'mirror' ? edge : 'replicate');
+  return (index + (source - pixel) * channels) * pixelBytes;
 }
 
 /** How many bytes at either end of an input's row the columns outside the interior read. */
@@ -124,6 +146,10 @@ export class Layout implements View {
   readonly rings: Ring[] = [];
   readonly ends = new Map<number, number>();
   readonly columns = new Map<Term, number>();
+  readonly work = new Map<number, number>();
+  readonly lead: number;
+  /** The `work` of each pass that has windows. */
+  readonly workOfPasses = new Map<Pass, Map<number, number>>();
   readonly interior: View['interior'];
   readonly mostAfterInterior: number;
   readonly dumpOffset: number;
@@ -139,10 +165,13 @@ export class Layout implements View {
     this.stores = passes.flatMap(({ stores }) => stores);
     const { terms, columns } = surveyOf(stage);
     const lead = leadOf(stage);
-    const isSharing = lead > 0 || inputs.some(({ reachY }) => reachY > 0);
+    this.lead = lead;
+    const hasWindows = stage.windows.length > 0;
+    const isSharing = hasWindows || lead > 0 || inputs.some(({ reachY }) => reachY > 0);
     const isPaired = inputs.some(({ stepY }) => stepY < 1);
     const size = terms / passes.length;
-    this.rowsAtOnce = isSharing && size < 100 ? 4 : isPaired || (isSharing && size < 250) ? 2 : 1;
+    const shared = isSharing && !hasWindows ? (size < 100 ? 4 : size < 250 ? 2 : 1) : 1;
+    this.rowsAtOnce = Math.max(shared, isPaired ? 2 : 1);
     this.dumpOffset = SCRATCH_BYTES + this.stores.length * this.rowsAtOnce * TAIL_BYTES;
     this.#bytes =
       this.dumpOffset + (isSharing || isPaired ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
@@ -163,7 +192,7 @@ export class Layout implements View {
       for (const index of taps) lags[index] = Math.max(lags[index], (fedAt.get(index) ?? 0) - readAt);
     buffers.forEach((buffer, index) => void this.#addBuffer(buffer, lags[index]));
     inputs.forEach((input, slot) => {
-      if (input.reachX > 0 || (input.reachY > 0 && typeof input.edge === 'number'))
+      if (input.reachX > 0 || ((input.reachY > 0 || input.isWindowed) && typeof input.edge === 'number'))
         this.ends.set(slot, this.#addEnds(input));
     });
     for (const column of columns) {
@@ -171,12 +200,19 @@ export class Layout implements View {
       this.columns.set(column, this.#addRing({ rows: 1, width, pixelBytes, reachX: 0, edge: 'replicate' }));
     }
 
-    const work = width * height * (terms + 6);
+    const { cost, repeated } = hasWindows
+      ? this.#addWindows()
+      : { cost: 0, repeated: 2 * lead * (terms + 6) };
+    const work = width * height * (terms + 6 + cost);
     this.isParallel = threads > 1 && work > 400_000;
     const sharers = this.isParallel ? threads : 1;
     const most = height * Math.max(MOST_STRIP_WORK / work, 1 / MOST_STRIPS);
     // Both of two neighbouring strips compute the rows that a pass leads by, so a strip is several times as high.
-    const least = Math.max(lead * 6, Math.min(most, height / (32 * sharers)));
+    const overlap = (3 * repeated) / (terms + 6 + cost);
+    const least = Math.max(
+      Math.min(overlap, hasWindows ? height / sharers : Infinity),
+      Math.min(most, height / (32 * sharers)),
+    );
     this.strips = cutStrips(height, sharers, least, most, this.rowsAtOnce);
   }
 
@@ -184,20 +220,57 @@ export class Layout implements View {
     return roundUp(this.#bytes + 64, 64);
   }
 
-  #addRing(shape: Omit<Ring, 'offset' | 'stride' | 'margin'>, leastMargin = 1): number {
-    const { rows, width, pixelBytes, reachX, edge } = shape;
-    const margin = roundUp(reachX * pixelBytes + leastMargin, 64);
+  #addRing(shape: Omit<Ring, 'offset' | 'stride' | 'margin' | 'channels'>, leastMargin = 1): number {
+    const { rows, width, pixelBytes, reachX, span = 0, edge } = shape;
+    const margin = roundUp((reachX + span) * pixelBytes + leastMargin, 64);
     const stride = roundUp(width * pixelBytes, 64) + 2 * margin;
     const offset = this.#bytes + margin;
     this.#bytes += stride * (rows + Number(typeof edge === 'number'));
-    return this.rings.push({ ...shape, offset, stride, margin }) - 1;
+    return this.rings.push({ ...shape, offset, stride, margin, channels: this.stage.channels }) - 1;
+  }
+
+  /** Gives each window its ring. It returns what they cost for a pixel, and what each strip does for a column before its own rows. */
+  #addWindows(): { cost: number; repeated: number } {
+    const { passes, buffers, windows, width, channels } = this.stage;
+    let [cost, repeated] = [0, 0];
+    for (const pass of passes) {
+      const terms = termsOf(rootsOf(pass, buffers));
+      const work = new Map<number, number>();
+      for (const term of terms) {
+        if (term.op !== 'window') continue;
+        const {
+          kind,
+          axis,
+          taps: { length },
+        } = windowOf(term, windows);
+        const pixelBytes = storageLane(term).bits / 8;
+        const shape =
+          kind === 'fold'
+            ? { rows: 1, width: length, pixelBytes: FOLD_TAP_BYTES }
+            : axis === 'x'
+              ? { rows: 2, width: width + length * channels, pixelBytes }
+              : { rows: kind === 'sum' && term.type === 'int' ? 1 : length + 2, width, pixelBytes };
+        work.set(
+          (term.args[0] as PixelTerm).window as number,
+          this.#addRing({ ...shape, reachX: 0, edge: 'replicate' }),
+        );
+        if (kind !== 'fold' && axis === 'y') repeated += 4 * length;
+      }
+      this.workOfPasses.set(pass, work);
+      const own = workOfWindows(terms, windows);
+      cost += own;
+      repeated += 2 * pass.lead * (terms.size + own);
+    }
+    return { cost, repeated };
   }
 
   /** `lag` is how many rows its last reader runs behind the pass that fills it. */
-  #addBuffer({ range: values, value, edge, reachX, reachY }: RowBuffer, lag: number): number {
-    const { width } = this.stage;
+  #addBuffer(buffer: RowBuffer, lag: number): number {
+    const { range: values, value, edge, reachX, span } = buffer;
+    const { width, height } = this.stage;
     return this.#addRing({
-      rows: 2 ** Math.ceil(Math.log2(lag + reachY + this.rowsAtOnce)),
+      rows: 2 ** Math.ceil(Math.log2(Math.min(lag + rowsReached(buffer), height) + this.rowsAtOnce)),
+      span: span?.x,
       width,
       pixelBytes: storageLane(values).bits / 8,
       reachX,

@@ -4,6 +4,7 @@
 import type { FusionOptions } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import { printStage } from '../../compiler/print.js';
+import { workOfWindows } from '../../compiler/window.js';
 import { Plane } from '../../data/plane.js';
 import type { Storage } from '../../data/storage.js';
 import type { BindingSite, StageCode, StageText } from '../../nodes/target.js';
@@ -68,11 +69,16 @@ export class PixelCode implements StageCode {
     readonly runtime: CpuRuntime,
   ) {
     const terms = operations.reduce((sum, { size }) => sum + size, 0);
+    const looped = operations.reduce(
+      (sum, { accesses, windows }) => sum + workOfWindows(accesses, windows),
+      0,
+    );
     this.#operations = operations;
     this.#stored = new Set(operations.flatMap(({ writes }) => writes.filter(isStored)));
-    this.#work = operations[0].width * operations[0].height * terms;
+    this.#work = operations[0].width * operations[0].height * (terms + looped);
     this.watched = findWatched(operations);
-    this.isSpecialisable = this.watched.length > 0 || operations.some((each) => each.arguments.length > 0);
+    this.isSpecialisable =
+      this.watched.length > 0 || looped > 0 || operations.some((each) => each.arguments.length > 0);
     this.general = this.#compile(this.#layOut());
     this.bytes = terms * BYTES.term + this.general.words.length * BYTES.word;
   }

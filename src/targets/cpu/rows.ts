@@ -1,6 +1,7 @@
 // The state of a function while it is generated: its loop, its arguments,
 // and the addresses of the rows that it reads and writes, with the top and bottom borders applied.
 import { roundUp } from '../../base/checks.js';
+import type { PixelTerm } from '../../compiler/term.js';
 import type { Edge } from '../../shape/border.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import {
@@ -15,7 +16,7 @@ import {
   min,
   mul,
   sub,
-  WasmFunction,
+  type WasmFunction,
 } from './code.js';
 import type { View } from './layout.js';
 import type { Arguments, Word } from './view.js';
@@ -25,7 +26,6 @@ export const lookBack = ({ reachX }: { readonly reachX: number }): number => rou
 
 /** The function of one pass, and the addresses of its rows, each worked out once before its loop. */
 export class Rows {
-  readonly target: WasmFunction;
   readonly loop: Code[] = [];
   readonly x: Code;
   /** The rows of inputs that are read past their ends: the local that points at each, and where its ends are copied to. */
@@ -36,9 +36,8 @@ export class Rows {
     readonly layout: View,
     readonly args: Arguments,
     /** A pass takes the arguments, the workspace, its first row, and the start and end of the strip. */
-    parameterCount = 5,
+    readonly target: WasmFunction,
   ) {
-    this.target = new WasmFunction(parameterCount);
     this.x = this.target.local('i32', 0);
   }
 
@@ -75,8 +74,9 @@ export class Rows {
     return body;
   }
 
-  argument(key: string, getter: (layout: View) => Word): Code {
-    return this.once(key, () => this.args.load(this.target.parameters[0], getter));
+  /** A number from the block of arguments, or the address of a table. */
+  argument(key: string, getter: (layout: View) => Word, isTable = false): Code {
+    return this.once(key, () => this.args[isTable ? 'table' : 'load'](this.target.parameters[0], getter));
   }
 
   workspace(offset: Argument): Code {
@@ -121,19 +121,37 @@ export class Rows {
     const known = this.#known.get(key);
     if (known) return known;
     const input = this.layout.stage.inputs[slot];
-    const { plane, edge, stepY, reachX, reachY } = input;
+    const { plane, stepY, reachX, reachY } = input;
     const ring = this.layout.ends.get(slot);
     const y = add(stepY < 1 ? code('i32.shr_s', this.y, 1) : mul(this.y, stepY), dy);
-    const height = ({ stage }: View): number => stage.inputs[slot].plane.height;
-    let row = this.inputRowAt(slot, this.#folded(y, edge, `input ${slot}`, height));
-    if (ring !== undefined && typeof edge === 'number') {
-      const isInside = code('i32.lt_u', y, this.argument(`input ${slot} height`, height));
-      row = choose(isInside, row, this.ringSlot(ring, this.layout.rings[ring].rows));
-    }
+    const row = this.rowAt({ op: 'load', source: slot }, y);
     const pointer = this.once(key, () => add(row, -lookBack(input) * plane.pixelBytes));
     if (ring !== undefined && reachX > 0)
       this.bordered.push({ slot, pointer, copy: this.ringSlot(ring, dy + reachY) });
     return pointer;
+  }
+
+  /** The address of row `y` of an input or a buffer, or of the row that its border puts there. */
+  rowAt({ op, source }: Pick<PixelTerm, 'op' | 'source'>, y: Code, block?: Code[]): Code {
+    const isTap = op === 'tap';
+    const { edge } = isTap ? this.layout.rings[source] : this.layout.stage.inputs[source];
+    const key = isTap ? 'stage' : `input ${source}`;
+    const height = ({ stage }: View): number => (isTap ? stage : stage.inputs[source].plane).height;
+    const folded = this.#folded(y, edge, key, height, block);
+    const row = isTap
+      ? this.ringSlot(source, both(folded, this.#ringMask(source)))
+      : this.inputRowAt(source, folded);
+    const ring = isTap ? source : this.layout.ends.get(source);
+    if (ring === undefined || typeof edge !== 'number') return row;
+    return choose(code('i32.lt_u', y, this.argument(`${key} height`, height)), row, this.constantRow(ring));
+  }
+
+  /** The row of a ring that holds its constant border. */
+  constantRow(ring: number): Code {
+    return this.ringSlot(
+      ring,
+      this.argument(`ring ${ring} rows`, ({ rings }) => rings[ring].rows),
+    );
   }
 
   /** Where a store puts a row: in the plane if the row is this strip's, and otherwise in a row that nobody reads. */
@@ -153,25 +171,16 @@ export class Rows {
   /** The row of a ring that is written for row `y + dy`. */
   ringRow(buffer: number, dy: number): Code {
     return this.once(`ring ${buffer} ${dy}`, () =>
-      this.ringSlot(buffer, both(add(this.y, dy), this.layout.rings[buffer].rows - 1)),
+      this.ringSlot(buffer, both(add(this.y, dy), this.#ringMask(buffer))),
     );
   }
 
   /** The row of a ring that is read for row `y + dy`, from `lookBack` pixels before its start. */
   tapRow(buffer: number, dy: number): Code {
     const ring = this.layout.rings[buffer];
-    const { edge, rows, pixelBytes } = ring;
-    return this.once(`tap ${buffer} ${dy}`, () => {
-      const slot = both(
-        this.#folded(add(this.y, dy), edge, 'stage', ({ stage }) => stage.height),
-        rows - 1,
-      );
-      const isInside = code('i32.lt_u', add(this.y, dy), this.height);
-      return sub(
-        this.ringSlot(buffer, typeof edge === 'number' ? choose(isInside, slot, rows) : slot),
-        lookBack(ring) * pixelBytes,
-      );
-    });
+    return this.once(`tap ${buffer} ${dy}`, () =>
+      sub(this.rowAt({ op: 'tap', source: buffer }, add(this.y, dy)), lookBack(ring) * ring.pixelBytes),
+    );
   }
 
   /** The bits of the constant border of a ring. */
@@ -192,12 +201,16 @@ export class Rows {
     );
   }
 
+  #ringMask(ring: number): Code {
+    return this.argument(`ring ${ring} mask`, ({ rings }) => rings[ring].rows - 1);
+  }
+
   /** The row that `y` stands for in the image that `key` names. */
-  #folded(y: Code, edge: Edge, key: string, height: (layout: View) => number): Code {
-    const row = this.target.local('i32', y);
+  #folded(y: Code, edge: Edge, key: string, height: (layout: View) => number, block?: Code[]): Code {
+    const row = this.target.local('i32', y, block);
     if (edge !== 'mirror') return max(min(row, sub(this.argument(`${key} height`, height), 1)), 0);
     const period = this.argument(`${key} period`, (layout) => Math.max(1, 2 * height(layout) - 2));
-    const phase = this.target.local('i32', code('i32.rem_u', max(row, sub(0, row)), period));
+    const phase = this.target.local('i32', code('i32.rem_u', max(row, sub(0, row)), period), block);
     return min(phase, sub(period, phase));
   }
 }

@@ -1,7 +1,9 @@
 // Fuses a stage in its general form, and keeps the result: the same terms on other planes, of any size, fuse alike.
 import { RecentlyUsed } from '../../base/cache.js';
 import { type FusedStage, type FusionOptions, fuse } from '../../compiler/fuse.js';
-import type { ArgumentValue, PixelOperation } from '../../compiler/operation.js';
+import { asElements, interleaveChannels } from '../../compiler/interleave.js';
+import { type ArgumentValue, type PixelOperation, readsNeighbours } from '../../compiler/operation.js';
+import { isWindowed, unrollWindows, windowOf, workOfWindows } from '../../compiler/window.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { cutLargePasses } from './large-passes.js';
 
@@ -14,12 +16,25 @@ const ENTRY_TERMS = 50;
 const isDirect = ({ type, channels }: SlotPlane, reach: number): boolean =>
   channels === 1 && type !== 'U1' && reach <= MOST_DIRECT_REACH;
 
-/** The passes of a stage, each small enough for one function. */
-export const fuseForCpu = (
-  operations: readonly PixelOperation[],
+const isDirectInterleaved = ({ type, channels }: SlotPlane, reach: number): boolean =>
+  type !== 'U1' && reach * channels <= MOST_DIRECT_REACH;
+
+const isColourFilter = (operations: readonly PixelOperation[], stored: ReadonlySet<number>): boolean =>
+  operations.every(({ store: { plane } }) => plane.channels > 1 || !stored.has(plane.slot)) &&
+  operations.some(({ accesses }) => accesses.some(readsNeighbours));
+
+/** The passes of a stage, each small enough for one function. A colour filter works on the interleaved row if it can. */
+export function fuseForCpu(
+  given: readonly PixelOperation[],
   stored: ReadonlySet<number>,
   assume?: FusionOptions['assume'],
-): FusedStage => cutLargePasses(fuse(operations, ({ slot }) => stored.has(slot), { isDirect, assume }));
+): FusedStage {
+  const operations = assume ? given.map(unrollWindows) : given;
+  const fused = (rule: FusionOptions['isDirect']): FusedStage =>
+    fuse(operations, ({ slot }) => stored.has(slot), { isDirect: rule, assume });
+  const interleaved = isColourFilter(operations, stored) && interleaveChannels(fused(isDirectInterleaved));
+  return cutLargePasses(interleaved || fused(isDirect));
+}
 
 /** Operations as all that fusion looks at, and the planes and arguments that it only passes on. */
 interface Outline {
@@ -38,13 +53,17 @@ function outlineOf(operations: readonly PixelOperation[], stored: ReadonlySet<nu
     return `${inSlot} ${planes.findIndex((other) => other.equals(plane))} ${plane.type}*${plane.channels}`;
   };
   let key = '';
-  for (const { store, sources, arguments: list } of operations) {
+  for (const { store, sources, arguments: list, accesses, windows } of operations) {
     if (!lists.has(list)) lists.set(list, values.push(...list) - list.length);
     key += `\n${store.values.map(({ id }) => id)} ${store.reducer} ${lists.get(list)}`;
     key += ` ${keyOfPlane(store.plane)} ${stored.has(store.plane.slot)}`;
     for (const { plane, edge } of sources)
       key += `|${keyOfPlane(plane)} ${Object.is(edge, -0) ? '-0' : edge}`;
+    for (const load of accesses.filter(isWindowed)) key += JSON.stringify(windowOf(load, windows));
   }
+  // Channels are interleaved only if their arguments are equal.
+  if (isColourFilter(operations, stored))
+    key += values.map(({ value }) => values.findIndex((other) => Object.is(other.value, value)));
   return { key, planes, values };
 }
 
@@ -56,18 +75,24 @@ export function fuseShared(operations: readonly PixelOperation[], stored: Readon
   const outline = outlineOf(operations, stored);
   const known = stages.get(outline.key);
   if (!known) {
-    const terms = operations.reduce((sum, { size }) => sum + size, ENTRY_TERMS);
+    const terms = operations.reduce(
+      (sum, { size, accesses, windows }) => sum + size + workOfWindows(accesses, windows),
+      ENTRY_TERMS,
+    );
     return stages.set(outline.key, { stage: fuseForCpu(operations, stored), outline }, terms).stage;
   }
   const { stage, outline: first } = known;
-  const move = <Use extends { plane: SlotPlane }>(use: Use): Use => ({
-    ...use,
-    plane: outline.planes[first.planes.indexOf(use.plane)],
-  });
+  const move = <Use extends { plane: SlotPlane }>(use: Use): Use => {
+    const index = first.planes.indexOf(use.plane);
+    if (index >= 0) return { ...use, plane: outline.planes[index] };
+    const isOrigin = (plane: SlotPlane): boolean =>
+      plane.channels === stage.channels && asElements(plane).equals(use.plane);
+    return { ...use, plane: asElements(outline.planes[first.planes.findIndex(isOrigin)]) };
+  };
   const [{ width, height }] = operations;
   return {
     ...stage,
-    width,
+    width: width * stage.channels,
     height,
     inputs: stage.inputs.map(move),
     arguments: stage.arguments.map((value) => outline.values[first.values.indexOf(value)]),

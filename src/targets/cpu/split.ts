@@ -10,7 +10,7 @@ const LEAST_PIXELS = 4;
 
 /** They take wide lanes, whatever the range of their results. */
 const WIDE_INSIDE = new Set<Term['op']>(['shr', 'div', 'less', 'equal']);
-const NEVER_SPLIT = new Set<Term['op']>(['x', 'gather', 'interleave', 'wrap', 'toInt', 'seldom']);
+const NEVER_SPLIT = new Set<Term['op']>(['x', 'gather', 'interleave', 'wrap', 'toInt', 'seldom', 'window']);
 
 const isNarrow = (value: Term): boolean => fittingLane(value)?.bits === 8;
 
@@ -39,7 +39,13 @@ export function columnSplitter(isBytes: (load: PixelTerm) => boolean): (root: Te
   };
   const split = (at: Term): Term => {
     // Sums that are wrapped to a byte need no wide lanes.
-    if (!at.varies || at.args.length === 0 || at.op === 'interleave' || (at.op === 'wrap' && isNarrow(at)))
+    if (
+      !at.varies ||
+      at.args.length === 0 ||
+      at.op === 'interleave' ||
+      at.op === 'window' ||
+      (at.op === 'wrap' && isNarrow(at))
+    )
       return at;
     // A clamp is left outside, where narrowing may do it.
     const isClamp = (at.op === 'min' || at.op === 'max') && !at.args[1].varies;

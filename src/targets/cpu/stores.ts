@@ -8,8 +8,9 @@ import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import type { Vectors } from './arithmetic.js';
 import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
 import { anyOf, pickBytes, zip } from './lanes.js';
-import { borderSource, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
+import { borderSource, type Ring, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import type { Rows } from './rows.js';
+import { countUp } from './window-loops.js';
 
 export const scalarStore = (bytes: number, address: Code, value: Code | number): Code =>
   instruction(bytes === 4 ? 'i32.store' : `i32.store${bytes * 8}`, [0], address, value);
@@ -21,16 +22,46 @@ function storeVectors(rows: Rows, address: Code, count: number, vector: (part: n
     rows.loop.push(instruction('v128.store', [part * 16], address, vector(part)));
 }
 
+/** For each element of the borders of a ring that windows read: where it lies, and where it is copied from. */
+function borderTable(ring: Ring): Int32Array {
+  const { span = 0, width, pixelBytes } = ring;
+  return Int32Array.from(
+    range(span).flatMap((index) => [
+      ...[-(index + 1) * pixelBytes, borderSource(ring, index + 1, 'left')],
+      ...[(width + index) * pixelBytes, borderSource(ring, index + 1, 'right')],
+    ]),
+  );
+}
+
+/** Writes borders whose width is an argument. */
+function writeSpans(rows: Rows, ring: number, row: Code): Code[] {
+  const { edge, pixelBytes } = rows.layout.rings[ring];
+  const table = rows.argument(`ring ${ring} borders`, ({ rings }) => borderTable(rings[ring]), true);
+  const bytes = rows.argument(`ring ${ring} border bytes`, ({ rings }) => 16 * (rings[ring].span ?? 0));
+  const block: Code[] = [];
+  countUp(rows, block, [0, bytes, 16], (offset, inner) => {
+    const entry = rows.target.local('i32', add(table, offset), inner);
+    const address = (field: number): Code => add(row, instruction('i32.load', [field], entry));
+    for (const side of [0, 8]) {
+      const value =
+        typeof edge === 'number' ? rows.borderConstant(ring) : scalarLoad(pixelBytes, address(side + 4));
+      inner.push(scalarStore(pixelBytes, address(side), value));
+    }
+  });
+  return block;
+}
+
 /** Writes the left and right borders of a row of a ring. */
 export function writeBorders(rows: Rows, ring: number, row: Code): Code[] {
-  const { edge, reachX, pixelBytes } = rows.layout.rings[ring];
+  const { edge, reachX, span, pixelBytes, channels } = rows.layout.rings[ring];
+  if (span !== undefined) return writeSpans(rows, ring, row);
   return range(reachX).flatMap((index) =>
     (['left', 'right'] as const).map((side) => {
       const width = rows.argument(`ring ${ring} width`, ({ rings }) => rings[ring].width);
       const offset = side === 'left' ? -(index + 1) * pixelBytes : mul(add(width, index), pixelBytes);
       if (typeof edge === 'number')
         return scalarStore(pixelBytes, add(row, offset), rows.borderConstant(ring));
-      const distance = edge === 'mirror' ? index + 1 : 1;
+      const distance = edge === 'mirror' ? index + 1 : (index % channels) + 1;
       const source = rows.argument(`border ${ring} ${distance} ${side}`, ({ rings }) =>
         borderSource(rings[ring], distance, side),
       );

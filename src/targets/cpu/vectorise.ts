@@ -2,7 +2,8 @@
 // Each vector is computed once, and what is the same along a row is hoisted out of the loop.
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
-import { bitsOf, constantOf, type Operator, type Term } from '../../compiler/term.js';
+import { bitsOf, constantOf, type Operator, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
+import { loopTerms } from '../../compiler/window.js';
 import {
   absoluteDifference,
   divide,
@@ -16,10 +17,13 @@ import {
   type Vectors,
 } from './arithmetic.js';
 import { type Argument, assign, type Code, code, when } from './code.js';
+import { fold, type StepWriter, type Variables } from './fold.js';
 import { gather } from './gather.js';
 import { commonLane, narrow, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
 import { channelPair, columnRecipe, leafRecipe } from './loads.js';
 import type { Rows } from './rows.js';
+import { slide } from './slide.js';
+import { WindowSite } from './window-loops.js';
 
 const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest', less: 'lt', equal: 'eq' };
 
@@ -29,7 +33,8 @@ const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest'
  * its range hold its low bits, which is all that sums, products and wrapping need.
  */
 export class Vectoriser implements Vectors {
-  readonly #done = new Map<string, Code>();
+  readonly #done: Map<string, Code>;
+  readonly #windows: Map<Term, Code[]>;
   readonly #natural = new Map<Term, number>();
   readonly #compared = new Map<Term, number>();
 
@@ -37,7 +42,12 @@ export class Vectoriser implements Vectors {
     readonly rows: Rows,
     /** The terms whose values have been computed already, and the rings that hold them. */
     readonly columns: ReadonlyMap<Term, number>,
-  ) {}
+    /** In a step of a window: the values of its variables, and the vectoriser of the pass. */
+    readonly step?: { readonly variables: Variables; readonly outer: Vectoriser },
+  ) {
+    this.#done = new Map(step ? step.outer.#done : []);
+    this.#windows = step ? step.outer.#windows : new Map();
+  }
 
   of(term: Term, bits: number, part: number): Code {
     const index = term.varies ? part : 0;
@@ -95,6 +105,12 @@ export class Vectoriser implements Vectors {
       case 'tap':
       case 'uniform':
         return leafRecipe(this.rows, this, term, wanted);
+      case 'window': {
+        const parts = this.#window(term);
+        return { bits: storageLane(term).bits, emit: (part) => parts[part] };
+      }
+      case 'variable':
+        return this.step?.variables(VARIABLES[term.index], wanted) as Recipe;
       case 'gather':
         return gather(this.rows, this, term, wanted);
       case 'interleave':
@@ -188,7 +204,8 @@ export class Vectoriser implements Vectors {
     if (op === 'toInt' || op === 'roundedSqrt') return 32;
     if (op === 'mul' || op === 'shl') return 16;
     if (op === 'shr' || op === 'div') return Math.max(16, ...args.map((arg) => storageLane(arg).bits));
-    const isOwn = op === 'gather' || op === 'wrap' || op === 'interleave' || type !== 'int';
+    const isOwn =
+      op === 'gather' || op === 'window' || op === 'wrap' || op === 'interleave' || type !== 'int';
     if (isOwn || ((op === 'min' || op === 'max') && saturate(this, term))) return 8;
     return Math.max(8, ...args.map((arg) => (arg.varies ? this.#naturalBits(arg) : 8)));
   }
@@ -238,6 +255,7 @@ export class Vectoriser implements Vectors {
       const results = range(bits / 8).map((part) =>
         target.local('v128', this.of(term.args[2], bits, part), loop),
       );
+      this.#windowsUnder(term.args);
       const start = loop.length;
       const { emit } = this.#select(term, bits);
       for (const [part, result] of results.entries()) loop.push(assign(result, emit(part)));
@@ -250,6 +268,36 @@ export class Vectoriser implements Vectors {
     };
     return { bits, emit };
   }
+
+  #window(term: Term): Code[] {
+    let parts = this.#windows.get(term);
+    if (parts) return parts;
+    const site = new WindowSite(this.rows, term);
+    this.#windowsUnder(term.args);
+    // What is the same for every tap is computed before the loop over them.
+    const inLoop = loopTerms([term.args[2]]);
+    for (const arg of [...inLoop].flatMap(({ args }) => args)) {
+      const { bits } = storageLane(arg);
+      if (!inLoop.has(arg) && arg.varies && arg.type !== 'bool')
+        for (const part of range(bits / 8)) this.of(arg, bits, part);
+    }
+    parts = site.window.kind === 'fold' ? fold(site, this.#writeStep) : slide(site);
+    this.#windows.set(term, parts);
+    return parts;
+  }
+
+  /** A sliding window must see every vector exactly once, so no window is left to a branch or to another's loop. */
+  #windowsUnder(roots: readonly Term[]): void {
+    for (const term of termsOf(roots)) if (term.op === 'window') this.#window(term);
+  }
+
+  readonly #writeStep: StepWriter = (step, variables, bits) => {
+    const { rows } = this;
+    const inner = new Vectoriser(rows, this.columns, { variables, outer: this });
+    const start = rows.loop.length;
+    const parts = range(bits / 8).map((part) => inner.of(step, bits, part));
+    return { parts, body: rows.takeBranch(start, inner.#done) };
+  };
 
   #shift({ op, args: [value, count] }: Term, own: number): Recipe {
     // x86 shifts no bytes, and WebAssembly takes the count modulo the width.

@@ -2,10 +2,11 @@
 // Whatever is not in the key reaches the code through its block of arguments.
 import { type Input, type Pass, type RowBuffer, rootsOf } from '../../compiler/fuse.js';
 import { rewriter } from '../../compiler/simplify.js';
-import { isAccess, type Term, termsOf, withFields } from '../../compiler/term.js';
+import { isAccess, type PixelTerm, type Term, termsOf, withFields } from '../../compiler/term.js';
+import { isWindowed } from '../../compiler/window.js';
 import type { Edge } from '../../shape/border.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
-import { type Code, instruction } from './code.js';
+import { add, type Code, instruction } from './code.js';
 import type { Layout, View } from './layout.js';
 
 /** One pass by itself. Its inputs, arguments and buffers are numbered afresh, so like passes of all stages share their code. */
@@ -29,10 +30,11 @@ export const kindOfEdge = (edge: Edge): string => (typeof edge === 'number' ? 'c
 
 const borderOf = ({ edge, reachX, reachY }: Input | RowBuffer): unknown => [kindOfEdge(edge), reachX, reachY];
 
-/** The terms of a pass, renumbered, and the numbers in the stage of the inputs, arguments and buffers that they use. */
+/** The terms of a pass, renumbered, and the numbers in the stage of the inputs, arguments, windows and buffers that they use. */
 interface Renumbered {
   readonly slots: readonly number[];
   readonly used: readonly number[];
+  readonly numbers: readonly number[];
   readonly indices: readonly number[];
   readonly feeds: readonly Term[];
   /** For each store. */
@@ -47,24 +49,27 @@ const renumbered = new WeakMap<object, Renumbered>();
 function renumberPass({ stage, columns }: Layout, pass: Pass): Renumbered {
   const slots: number[] = [];
   const used: number[] = [];
+  const numbers: number[] = [];
   const indices = [...pass.feeds];
   const renumber = rewriter((leaf, args) => {
     if (leaf.op === 'argument') return withFields(leaf, { index: indexIn(used, leaf.index) });
     if (!isAccess(leaf)) return undefined;
-    return withFields(leaf, { source: indexIn(leaf.op === 'tap' ? indices : slots, leaf.source) }, args);
+    const source = indexIn(leaf.op === 'tap' ? indices : slots, leaf.source);
+    if (!isWindowed(leaf)) return withFields(leaf, { source }, args);
+    return withFields<PixelTerm>(leaf, { source, window: 1 + indexIn(numbers, leaf.window as number) });
   });
   const feeds = pass.feeds.map((index) => renumber(stage.buffers[index].value));
   const values = pass.stores.map((store) => store.values.map(renumber));
   const terms = columns.size > 0 ? [...termsOf(rootsOf(pass, stage.buffers))] : [];
   const own = terms.filter((each) => columns.has(each)).map((each) => [each, renumber(each)] as const);
-  return { slots, used, indices, feeds, values, columns: own };
+  return { slots, used, numbers, indices, feeds, values, columns: own };
 }
 
 export function viewOfPass(layout: Layout, pass: Pass): PassView {
   const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
   const terms = renumbered.get(pass.feeds) ?? renumberPass(layout, pass);
   renumbered.set(pass.feeds, terms);
-  const { slots, used, indices, feeds } = terms;
+  const { slots, used, numbers, indices, feeds } = terms;
   const stores = pass.stores.map((store, at) => ({ ...store, values: terms.values[at] }));
   const buffers = indices.map((index) => stage.buffers[index]);
   const inputs = slots.map((slot) => stage.inputs[slot]);
@@ -74,15 +79,22 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     ring === undefined ? [] : [[key, rings.push(layout.rings[ring]) - 1]];
   const ends = new Map(slots.flatMap((slot, at) => adopt(at, layout.ends.get(slot))));
   const columns = new Map(terms.columns.flatMap(([term, own]) => adopt(own, layout.columns.get(term))));
+  const windows = numbers.map((number) => stage.windows[number - 1]);
+  const work = new Map(
+    numbers.flatMap((number, at) => adopt(at + 1, layout.workOfPasses.get(pass)?.get(number))),
+  );
   const parity = stage.inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
   const key = JSON.stringify([
     rowsAtOnce,
     parity,
+    stage.channels,
+    windows.map(({ kind, axis, weightType }) => [kind, kind !== 'fold' && axis, weightType]),
+    [...ends.keys()],
     ends.size > 0 && mostAfterInterior,
     inputs.map((input) => [shapeOf(input.plane), input.stepX, input.stepY, borderOf(input)]),
     feeds.map(({ id }) => id),
     buffers.map((buffer) => [buffer.range.least, buffer.range.most, borderOf(buffer)]),
-    rings.map(({ rows, edge }) => [rows, kindOfEdge(edge)]),
+    rings.map(({ span, edge }) => [span !== undefined, kindOfEdge(edge)]),
     [...columns.keys()].map(({ id }) => id),
     stores.map(({ plane, values, reducer }) => [
       shapeOf(plane),
@@ -95,7 +107,9 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     stage: {
       width: stage.width,
       height: stage.height,
+      channels: stage.channels,
       inputs,
+      windows,
       arguments: used.map((index) => stage.arguments[index]),
       buffers,
     },
@@ -104,6 +118,8 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
     rings,
     ends,
     columns,
+    work,
+    lead: pass.lead,
     rowsAtOnce,
     interior,
     mostAfterInterior,
@@ -113,8 +129,8 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   };
 }
 
-/** An argument: a number, or a plane, which stands for the address that a binding gives it. */
-export type Word = number | SlotPlane;
+/** An argument: a number, a plane, which stands for the address that a binding gives it, or a table. */
+export type Word = number | SlotPlane | Int32Array;
 
 /** The numbers that a function loads from its block of arguments, each with how to find it for a view. */
 export class Arguments {
@@ -123,5 +139,10 @@ export class Arguments {
   /** Code that loads a number from the block at `block`. */
   load(block: Code, getter: (view: View) => Word): Code {
     return instruction('i32.load', [4 * (this.getters.push(getter) - 1)], block);
+  }
+
+  /** Code for the address of a table. Tables follow all the blocks, and the word of each is its distance from that word. */
+  table(block: Code, getter: (view: View) => Word): Code {
+    return add(add(block, 4 * this.getters.length), this.load(block, getter));
   }
 }

@@ -40,9 +40,10 @@ export class Bindings<Plane extends PlaneLayout> {
   }
 
   /** The word in which a channel of pixel (`x`, `y`) lies, and the place of its first bit there. */
-  locate(plane: Plane, channel: number, x: string, y: string): { word: string; shift: string } {
+  locate(plane: Plane, channel: number | string, x: string, y: string): { word: string; shift: string } {
     const { bits } = ELEMENTS[plane.type];
-    const row = `${this.placeOf(plane, 'offset')} + ${(channel * bits) / 8}u + u32(${y}) * ${this.placeOf(plane, 'stride')}`;
+    const place = typeof channel === 'number' ? `${(channel * bits) / 8}u` : `${channel} * ${bits >> 3}u`;
+    const row = `${this.placeOf(plane, 'offset')} + ${place} + u32(${y}) * ${this.placeOf(plane, 'stride')}`;
     const byte = `(${row} + ${bits === 1 ? `u32(${x}) / 8u` : `u32(${x}) * ${plane.pixelBytes}u`})`;
     const index = [...this.#access.keys()].indexOf(this.slotOf(plane));
     return {
@@ -51,7 +52,7 @@ export class Bindings<Plane extends PlaneLayout> {
     };
   }
 
-  load(plane: Plane, channel: number, x: string, y: string): string {
+  load(plane: Plane, channel: number | string, x: string, y: string): string {
     const { bits, least } = ELEMENTS[plane.type];
     const { word, shift } = this.locate(plane, channel, x, y);
     const value = this.isAtomic(plane) ? `atomicLoad(&${word})` : word;

@@ -1,6 +1,15 @@
 // Writes terms as WGSL statements, one `let` for each.
 // Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
-import { type Access, type ArgumentTerm, bitsOf, type Term, termsOf } from '../../compiler/term.js';
+import {
+  type Access,
+  type ArgumentTerm,
+  bitsOf,
+  type PixelTerm,
+  type Term,
+  termsOf,
+  VARIABLES,
+} from '../../compiler/term.js';
+import { isWindowed, loopTerms } from '../../compiler/window.js';
 import type { Edge } from '../../shape/border.js';
 
 const INFIX = { add: '+', sub: '-', mul: '*', and: '&', or: '|', xor: '^', less: '<', equal: '==' } as const;
@@ -47,6 +56,14 @@ function toInteger({ least, most }: Term, value: string): string {
 /** Gives the WGSL for a term whose value comes from a buffer, from the names of its arguments. */
 export type LeafWriter = (term: Access | ArgumentTerm, args: string[]) => string;
 
+/** The WGSL for the taps of a window: where they start and end, a field of the one at `tap`, and the pixel at an offset. */
+export type WindowWriter = (pixels: PixelTerm) => {
+  readonly start: string;
+  readonly end: string;
+  field(index: number): string;
+  pixel(dx: string, dy: string): string;
+};
+
 function expression(term: Term, names: string[], leaf: LeafWriter): string {
   const { op, type, args } = term;
   const [a, b, c] = names;
@@ -63,6 +80,8 @@ function expression(term: Term, names: string[], leaf: LeafWriter): string {
       return '(p.y & 1) == 1';
     case 'secondRow':
       return 'false';
+    case 'window':
+    case 'variable':
     case 'assumed':
       throw new Error(`${op} is settled before code is generated.`);
     case 'interleave':
@@ -120,15 +139,41 @@ function expression(term: Term, names: string[], leaf: LeafWriter): string {
 export function statements(
   roots: readonly Term[],
   leaf: LeafWriter,
+  window: WindowWriter,
 ): { lines: string[]; nameOf(term: Term): string } {
   const names = new Map([...termsOf(roots)].map((term, index) => [term, `t${index}`]));
   const nameOf = (term: Term): string => names.get(term) as string;
-  return {
-    lines: [...names].map(
-      ([term, name]) => `let ${name} = ${expression(term, term.args.map(nameOf), leaf)};`,
-    ),
-    nameOf,
+  const define = (term: Term): string =>
+    `let ${nameOf(term)} = ${expression(term, term.args.map(nameOf), leaf)};`;
+  const loop = (term: Term): string[] => {
+    const [pixels, first, next] = term.args;
+    const { start, end, field, pixel } = window(pixels as PixelTerm);
+    const total = nameOf(term);
+    const step = (root: Term): string[] => {
+      const lines = [...loopTerms([root])].map((each) => {
+        if (each.op !== 'variable') return define(each);
+        const weight = `bitcast<${each.type === 'float' ? 'f32' : 'i32'}>(${field(2)})`;
+        const values = {
+          total,
+          pixel: pixel('dx', 'dy'),
+          opposite: pixel('-dx', '-dy'),
+          weight,
+          dx: 'dx',
+          dy: 'dy',
+        };
+        return `let ${nameOf(each)} = ${values[VARIABLES[each.index]]};`;
+      });
+      return [`let dx = ${field(0)};`, `let dy = ${field(1)};`, ...lines, `${total} = ${nameOf(root)};`];
+    };
+    return [
+      `var ${total}: ${term.type === 'float' ? 'f32' : 'i32'};`,
+      ...block('', [`let tap = ${start};`, ...step(first)]),
+      ...block(`for (var tap = ${start} + 1; tap < ${end}; tap++)`, step(next)),
+    ];
   };
+  const inLoop = loopTerms(roots);
+  const outside = [...names.keys()].filter((term) => !inLoop.has(term) && !isWindowed(term));
+  return { lines: outside.flatMap((term) => (term.op === 'window' ? loop(term) : define(term))), nameOf };
 }
 
 export const block = (head: string, lines: readonly string[]): string[] => [

@@ -10,10 +10,11 @@ import { bitsOf } from '../../compiler/term.js';
 import type { PlanSite } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { Bindings, typeOf } from './bindings.js';
-import { block, bordered, type LeafWriter, literal, statements } from './expressions.js';
+import { block, bordered, type LeafWriter, literal, statements, type WindowWriter } from './expressions.js';
 import { Numbers } from './numbers.js';
 import type { Shader } from './runtime.js';
 import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
+import { storeTaps } from './windows.js';
 
 const IDENTITIES = { sum: 0, min: 2 ** 31 - 1, max: -(2 ** 31) } as const;
 const ATOMICS = { sum: 'atomicAdd', min: 'atomicMin', max: 'atomicMax' } as const;
@@ -31,12 +32,24 @@ class StageWriter {
   /** The WGSL for each of the stage's arguments. */
   readonly #arguments: string[];
 
-  constructor(readonly stage: FusedStage) {
+  /** The WGSL for where the taps of each window start, and for where the last end. */
+  readonly #bounds: string[] = [];
+
+  constructor(
+    readonly stage: FusedStage,
+    readonly taps: SlotPlane | undefined,
+  ) {
     this.stores = stage.passes.flatMap(({ stores }) => stores);
     this.#tiles = layTiles(stage);
     this.#arguments = stage.arguments.map(({ value, type }) =>
       this.#passed(value, type === 'float' ? 'f32' : 'i32'),
     );
+    if (taps) {
+      const bounds = [0];
+      for (const [index, window] of stage.windows.entries()) bounds.push(bounds[index] + window.taps.length);
+      this.#bounds = bounds.map((bound) => this.#passed(bound, 'i32'));
+      this.bindings.declare(taps, 'read');
+    }
     for (const { plane } of stage.inputs) this.bindings.declare(plane, 'read');
     for (const { plane, reducer } of this.stores)
       this.bindings.declare(
@@ -50,7 +63,7 @@ class StageWriter {
     return [...this.#tiles].flatMap(([index, { width, height }]) => {
       const { value, edge } = this.stage.buffers[index];
       const type = value.type === 'float' ? 'f32' : 'i32';
-      const { lines, nameOf } = statements([value], this.#leaf);
+      const { lines, nameOf } = statements([value], this.#leaf, this.#window);
       const border = bordered(edge, type, 'size()', nameOf(value), this.#passed);
       return [
         `var<workgroup> tile${index}: array<${type}, ${width * height}>;`,
@@ -64,12 +77,12 @@ class StageWriter {
 
   /** A function for each input that is read past its edges. */
   get fetchDeclarations(): string[] {
-    return this.stage.inputs.flatMap(({ plane, edge, reachX, reachY }, slot) => {
-      if (reachX + reachY === 0) return [];
+    return this.stage.inputs.flatMap(({ plane, edge, reachX, reachY, isWindowed }, slot) => {
+      if (reachX + reachY === 0 && !isWindowed) return [];
       const [type, size] = [typeOf(plane), this.numbers.sizeOf(plane)];
-      const fetch = this.bindings.load(plane, 0, 'p.x', 'p.y');
+      const fetch = this.bindings.load(plane, 'channel', 'p.x', 'p.y');
       return block(
-        `fn fetch${slot}(x: i32, y: i32) -> ${type}`,
+        `fn fetch${slot}(x: i32, y: i32, channel: u32) -> ${type}`,
         bordered(edge, type, size, fetch, this.#passed),
       );
     });
@@ -82,6 +95,7 @@ class StageWriter {
     const { lines, nameOf } = statements(
       this.stores.flatMap(({ values }) => values),
       this.#leaf,
+      this.#window,
     );
     const writers = this.stores.map((store, index) =>
       this.#writer(store, `out${index}`, store.values.map(nameOf)),
@@ -150,8 +164,15 @@ class StageWriter {
       `${term.stepX < 1 ? '(p.x >> 1u)' : `p.x * ${term.stepX}`} + ${dx}`,
       `${term.stepY < 1 ? '(p.y >> 1u)' : `p.y * ${term.stepY}`} + ${dy}`,
     ];
-    return reachX + reachY > 0 ? `fetch${slot}(${column}, ${row})` : load(column, row);
+    return reachX + reachY > 0 ? `fetch${slot}(${column}, ${row}, ${channel}u)` : load(column, row);
   };
+
+  readonly #window: WindowWriter = ({ source, channel, window = 0 }) => ({
+    start: this.#bounds[window - 1],
+    end: this.#bounds[window],
+    field: (index) => this.bindings.load(this.taps as SlotPlane, 0, `${index}`, 'tap'),
+    pixel: (dx, dy) => `fetch${source}(p.x + ${dx}, p.y + ${dy}, ${channel}u)`,
+  });
 
   #fill(index: number): string[] {
     const { haloX, haloY, width, height } = this.#tiles.get(index) as Tile;
@@ -210,7 +231,8 @@ class StageWriter {
 
 export function generateStage(stage: FusedStage, site: PlanSite): Shader {
   const { width, height } = stage;
-  const writer = new StageWriter(stage);
+  const taps = stage.windows.length > 0 ? storeTaps(stage.windows, site) : undefined;
+  const writer = new StageWriter(stage, taps);
   const { bindings, numbers, reset } = writer;
   const main = {
     entryPoint: 'main',
@@ -228,7 +250,7 @@ export function generateStage(stage: FusedStage, site: PlanSite): Shader {
   return {
     source: [bindings.source, numbers.declare(bindings.list.length), ...code, '', helpers].join('\n'),
     bindings: [...bindings.list, { slot: table, isWritten: false, isUniform: true }],
-    tables: [table],
+    tables: taps ? [taps.slot, table] : [table],
     dispatches:
       reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],
   };

@@ -20,6 +20,7 @@ import { generateCustom, whyNotBindable } from './custom.js';
 import { generateStage } from './generate.js';
 import type { Encoder, GpuRuntime, Pipelines, Shader } from './runtime.js';
 import { fitsDevice } from './tiles.js';
+import { fitsLoops, windowBarrier } from './windows.js';
 
 class ShaderCode implements StageCode {
   constructor(
@@ -79,6 +80,7 @@ class ShaderStage implements BoundStage {
 export class GpuTarget implements Target {
   readonly name = 'gpu';
   readonly isBatched = true;
+  readonly barrier = windowBarrier;
 
   constructor(readonly runtime: GpuRuntime) {}
 
@@ -104,6 +106,7 @@ export class GpuTarget implements Target {
     }
     if (!isPixelOperation(first)) return whyNotBindable(first.call.definition, first.values, limits);
     const stage = fuse(operations as readonly PixelOperation[], ({ slot }) => site.isStored(slot));
+    if (!fitsLoops(stage)) return 'its windows have more cells than a shader may loop over';
     return fitsDevice(stage, limits)
       ? undefined
       : "it needs more buffers or workgroup memory than the device's limits allow";

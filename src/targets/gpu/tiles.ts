@@ -45,6 +45,7 @@ export function fitsDevice(stage: FusedStage, limits: GPUSupportedLimits): boole
   return (
     groups <= limits.maxComputeWorkgroupsPerDimension &&
     bytes <= limits.maxComputeWorkgroupStorageSize &&
-    new Set(planes.map(({ plane }) => plane.slot)).size <= limits.maxStorageBuffersPerShaderStage
+    new Set(planes.map(({ plane }) => plane.slot)).size + Math.min(stage.windows.length, 1) <=
+      limits.maxStorageBuffersPerShaderStage
   );
 }

@@ -1,0 +1,142 @@
+// Windows that a loop folds. A `window` term has three arguments: the pixels that it reads, the total after the first
+// tap, and the total after each further one. The taps are data, like arguments, so that code does not depend on them.
+import type { PixelOperation } from './operation.js';
+import { rewriter } from './simplify.js';
+import {
+  integer,
+  isAccess,
+  isPixel,
+  leaf,
+  numberOf,
+  type PixelTerm,
+  type Range,
+  type Term,
+  termsOf,
+  VARIABLES,
+  type ValueType,
+  type Variable,
+  withFields,
+} from './term.js';
+
+/** One turn of the loop: the offset of a pixel, and its weight. */
+export interface Tap {
+  readonly dx: number;
+  readonly dy: number;
+  readonly weight: number;
+}
+
+export interface Reach {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface Window {
+  /** All but a fold cover a whole run of a row or a column, so a target may slide them along it. */
+  readonly kind: 'fold' | 'sum' | 'min' | 'max';
+  /** The direction in which it may reach. */
+  readonly axis: 'x' | 'y' | 'both';
+  readonly reach: Reach;
+  /** There is at least one. Those of a run are in order. */
+  readonly taps: readonly Tap[];
+  readonly weightType: ValueType;
+}
+
+export const variable = (name: Variable, type: ValueType, range: Range): Term =>
+  leaf({ op: 'variable', index: VARIABLES.indexOf(name) }, type, range);
+
+/** Whether it stands for all the pixels of a window. */
+export const isWindowed = (term: Term): term is PixelTerm => isPixel(term) && Boolean(term.window);
+
+/** The window that a `window` term folds, or whose pixels a load or a tap stands for. */
+export const windowOf = (term: Term, windows: readonly Window[]): Window =>
+  windows[(((term.args[0] ?? term) as PixelTerm).window as number) - 1];
+
+export const isSameWindow = (a: Window, b: Window): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+/** The terms under `roots` that change from tap to tap of the window whose steps they are, arguments first. */
+export function loopTerms(roots: readonly Term[]): Set<Term> {
+  const inLoop = new Set<Term>();
+  for (const term of termsOf(roots))
+    if (term.op === 'variable' || (term.op !== 'window' && term.args.some((arg) => inLoop.has(arg))))
+      inLoop.add(term);
+  return inLoop;
+}
+
+/** Whether the steps of a window use a variable. */
+export const usesVariable = ({ args }: Term, name: Variable): boolean =>
+  [...termsOf(args)].some((term) => term.op === 'variable' && VARIABLES[term.index] === name);
+
+/** Roughly what the windows among `terms` add to the work for a pixel, in terms. */
+export function workOfWindows(terms: Iterable<Term>, windows: readonly Window[]): number {
+  let work = 0;
+  for (const term of terms) {
+    if (!isWindowed(term)) continue;
+    const { kind, taps } = windowOf(term, windows);
+    work += kind === 'fold' ? 6 * taps.length : 12;
+  }
+  return work;
+}
+
+/** The steps of a window written out, with `pixelAt` for its pixels. Nothing if another window lies inside them. */
+export function writeOut(
+  [, first, step]: readonly Term[],
+  { taps, weightType }: Window,
+  pixelAt: (dx: number, dy: number) => Term,
+): Term | undefined {
+  if ([...termsOf([first, step])].some(({ op }) => op === 'window')) return undefined;
+  return taps.reduce((total, { dx, dy, weight }, index) => {
+    const values: Record<Variable, () => Term> = {
+      total: () => total,
+      pixel: () => pixelAt(dx, dy),
+      opposite: () => pixelAt(0 - dx, 0 - dy),
+      weight: () => numberOf(weight, weightType),
+      dx: () => integer(dx),
+      dy: () => integer(dy),
+    };
+    const substitute = rewriter((at) => (at.op === 'variable' ? values[VARIABLES[at.index]]() : undefined));
+    return substitute(index === 0 ? first : step);
+  }, first);
+}
+
+/** Up to these, straight-line code is quicker than a loop or a sliding window. */
+const MOST_UNROLLED = { taps: 32, run: 7, reach: 16, terms: 400 };
+
+/** `operation` with its small windows as plain stencils, for code that has their taps compiled in. The results are the same. */
+export function unrollWindows(operation: PixelOperation): PixelOperation {
+  const { store, windows } = operation;
+  if (!operation.accesses.some(isWindowed)) return operation;
+  const unroll = rewriter((at, args) => {
+    if (at.op !== 'window') return undefined;
+    const window = windowOf(at, windows);
+    const { kind, taps, reach } = window;
+    const isSmall =
+      taps.length <= (kind === 'fold' ? MOST_UNROLLED.taps : MOST_UNROLLED.run) &&
+      Math.max(reach.x, reach.y) <= MOST_UNROLLED.reach &&
+      taps.length * loopTerms([args[2]]).size <= MOST_UNROLLED.terms;
+    // A sliding sum adds floats in an order of its own.
+    if (!isSmall || (kind === 'sum' && at.type === 'float')) return undefined;
+    return writeOut(args, window, (dx, dy) => withFields(args[0] as PixelTerm, { window: 0, dx, dy }));
+  });
+  const values = store.values.map(unroll);
+  return { ...operation, store: { ...store, values }, accesses: [...termsOf(values)].filter(isAccess) };
+}
+
+/** How far `operations` look from their pixel, counting the `inner` ones that make the values of their windows. */
+export function reachOf(operations: readonly PixelOperation[], inner: readonly PixelOperation[]): Reach {
+  const known = new Map<number, Reach>();
+  const reachOfAll = (list: readonly PixelOperation[]): Reach => {
+    let [x, y] = [0, 0];
+    for (const { accesses, sources, windows } of list) {
+      for (const load of accesses) {
+        if (load.op !== 'load' || load.stepX !== 1 || load.stepY !== 1) continue;
+        const own = load.window ? windowOf(load, windows).reach : { x: load.dx, y: load.dy };
+        const before = known.get(sources[load.source].plane.slot);
+        x = Math.max(x, Math.abs(own.x) + (before?.x ?? 0));
+        y = Math.max(y, Math.abs(own.y) + (before?.y ?? 0));
+      }
+    }
+    return { x, y };
+  };
+  for (const operation of inner) known.set(operation.store.plane.slot, reachOfAll([operation]));
+  return reachOfAll(operations);
+}
