@@ -78,7 +78,7 @@ describe.each(TARGETS)('on the %s', (target) => {
         const window = around(channel, box);
         const weighted = around(around(channel, { vertical }).sum(), { horizontal }).sum();
         const all = window.sum().add(window.max()).sub(window.min()).sub(weighted);
-        return all.saturate('S32').and(255);
+        return (all.term.type === 'float' ? all.saturate('S32') : all).wrap('U8');
       });
       const wanted = reference(picture, box, border, (values) => {
         const weighted = values.map(
