@@ -8,6 +8,7 @@ import {
   npmTable,
   onceTable,
   registrationTable,
+  repeatedTable,
   rowLine,
   rowsHead,
   summaryTable,
@@ -49,6 +50,7 @@ const parts = [
   summaryTable(results),
   '![A bar for each row, with its speed over that of the native library](performance.svg)',
   ...(results.once ? ['## Images that come once', ONCE, onceTable(results)] : []),
+  ...(results.repeated ? ['## Repeated calls', repeatedTable(results)] : []),
   ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),
 ];
 writeFileSync(

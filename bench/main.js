@@ -12,6 +12,7 @@ import { openCvJs } from './peers/opencv-js.js';
 import { pythonPeers } from './peers/python.js';
 import { vxgraph } from './peers/vxgraph.js';
 import { measureRegistration } from './registration.js';
+import { measureRepeated } from './repeated.js';
 import { loadRows, measureRow } from './rows.js';
 import {
   describeRun,
@@ -19,6 +20,7 @@ import {
   npmTable,
   onceTable,
   registrationTable,
+  repeatedTable,
   rowLine,
   rowsHead,
   summaryTable,
@@ -32,7 +34,7 @@ function count(text) {
 const program = new Command('npm run bench --')
   .argument(
     '[filters...]',
-    "rows, kernels, families or sets, 'engine', 'once' or 'registration' (default: everything)",
+    "rows, kernels, families or sets, 'engine', 'once', 'repeated' or 'registration' (default: everything)",
   )
   .option('--quick', 'two short rounds, with no one-thread, GPU or bandwidth figures')
   .option('--threads <count>', 'how many threads (default: one for each core)', count)
@@ -40,7 +42,9 @@ const program = new Command('npm run bench --')
   .option('--results <file>', 'where the figures are saved', 'out/bench.json')
   .parse();
 const { quick, threads, rounds = quick ? 2 : 5, results: file } = program.opts();
-const filters = program.args.filter((filter) => !['engine', 'once', 'registration'].includes(filter));
+const filters = program.args.filter(
+  (filter) => !['engine', 'once', 'repeated', 'registration'].includes(filter),
+);
 const rows =
   filters.length === 0 && program.args.length > 0
     ? []
@@ -74,6 +78,8 @@ const results = {
 if (results.isComplete || program.args.includes('engine')) results.engine = await measureEngine(context);
 if (results.isComplete || program.args.includes('registration'))
   results.registration = await measureRegistration(context, libraries);
+if (results.isComplete || program.args.includes('repeated'))
+  results.repeated = await measureRepeated(context, { rounds });
 if (results.isComplete || program.args.includes('once'))
   results.once = measureOnce({ rounds, threads: context.threads });
 
@@ -96,6 +102,7 @@ for (const table of [
   halideTable(results),
   npmTable(results),
   onceTable(results),
+  repeatedTable(results),
   registrationTable(results),
   summaryTable(results),
 ].filter(Boolean))

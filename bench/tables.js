@@ -110,6 +110,16 @@ export function onceTable({ once }) {
   ].join('\n');
 }
 
+export function repeatedTable({ repeated }) {
+  if (!repeated) return '';
+  return [
+    head(['Repeated calls, in microseconds', '`process()`', '`context.run`', 'A compiled function']),
+    ...repeated.map((row) =>
+      line([row.name, ...[row.process, row.run, row.compiled].map((time) => figure(1000 * time))]),
+    ),
+  ].join('\n');
+}
+
 function meansOf(rows) {
   const mean = (list, library) =>
     times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));

@@ -14,8 +14,12 @@ function partialSchema(kind: DataKind): z.ZodObject {
 }
 
 /** `description` without its undefined fields, which would hide others when it is spread. */
-export const defined = <T extends object>(description: T): T =>
-  Object.fromEntries(Object.entries(description).filter(([, value]) => value !== undefined)) as T;
+export function defined<T extends object>(description: T): T {
+  const known = {} as T;
+  for (const field of Object.keys(description) as (keyof T)[])
+    if (description[field] !== undefined) known[field] = description[field];
+  return known;
+}
 
 /**
  * Makes an object of any kind from its description, which may have a `name` too. A virtual one may

@@ -49,6 +49,18 @@ export interface DataKind<O extends DataObject = DataObject> {
   fromPlain?(value: unknown, type: string | undefined): { description: object; contents: unknown };
 }
 
+const fields = new Map<DataKind, { readonly all: string[]; readonly required: string[] }>();
+
+/** The names of the fields of a kind's description. */
+function fieldsOf(kind: DataKind): { readonly all: string[]; readonly required: string[] } {
+  const known = fields.get(kind);
+  if (known) return known;
+  const { shape } = kind.schema;
+  const all = Object.keys(shape);
+  fields.set(kind, { all, required: all.filter((field) => shape[field].type !== 'optional') });
+  return fieldsOf(kind);
+}
+
 /** An object that nodes read and write: a description, and the planes that hold its contents. */
 export abstract class DataObject<Description extends object = object> extends Reference {
   /** @internal */
@@ -149,10 +161,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal The fields that its description still lacks. */
   get missing(): string[] {
     const description: Record<string, unknown> = this.description;
-    const { shape } = this.dataKind.schema;
-    return Object.keys(shape).filter(
-      (field) => description[field] === undefined && shape[field].type !== 'optional',
-    );
+    return fieldsOf(this.dataKind).required.filter((field) => description[field] === undefined);
   }
 
   /** @internal The rows of elements that hold its contents. */
@@ -311,7 +320,7 @@ export abstract class DataObject<Description extends object = object> extends Re
       return;
     }
     this.#description = description;
-    if (this.#layout !== this.#layoutKey()) this.#discard();
+    if (this.#planes && this.#layout !== this.#layoutKey()) this.#discard();
   }
 
   /** @internal Makes a virtual object an ordinary one. */
@@ -467,9 +476,9 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   #layoutKey(): string {
     const description: Record<string, unknown> = this.description;
-    return Object.keys(this.dataKind.schema.shape)
-      .map((field) => description[field])
-      .join(';');
+    let key = '';
+    for (const field of fieldsOf(this.dataKind).all) key += `${description[field] ?? ''};`;
+    return key;
   }
 
   #layOut(): Plane[] {

@@ -65,7 +65,7 @@ function virtualFor(
   site: ArgumentSite,
   bound: Values,
 ): DataObject {
-  const home = { ...site, scope: site.graph.scope };
+  const home = { graph: site.graph, ownership: site.ownership, scope: site.graph.scope };
   const { typeField } = KINDS[kind === 'any' ? 'objectArray' : kind];
   if (typeField && typeof description === 'string')
     throw new VxError(
@@ -102,8 +102,10 @@ function bindList(list: unknown, bindEach: (each: unknown) => DataObject): reado
 }
 
 /** The data objects that a bound value is, or is a list of. */
-export const objectsIn = (value: unknown): DataObject[] =>
-  (Array.isArray(value) ? value : [value]).filter((each) => each instanceof DataObject);
+export function objectsIn(value: unknown): DataObject[] {
+  if (value instanceof DataObject) return [value];
+  return Array.isArray(value) ? value.filter((each) => each instanceof DataObject) : [];
+}
 
 /** A bound value with `change` applied to each of its data objects. */
 export function mapObjects(value: unknown, change: (object: DataObject) => unknown): unknown {
@@ -149,7 +151,7 @@ export function bindOne(
 }
 
 export function unbind(values: Values): void {
-  for (const object of Object.values(values).flatMap(objectsIn)) object.drop();
+  for (const name in values) for (const object of objectsIn(values[name])) object.drop();
 }
 
 /** Binds every parameter, or none. A required input that is missing is left for `verify()` to find. */
@@ -162,9 +164,10 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Argume
   if (definition.run) site.graph.scope.heap.isExposed = true;
   const values: Values = {};
   try {
-    for (const name of Object.keys({ ...definition.inputs, ...definition.outputs, ...parameters })) {
-      values[name] = bindOne(definition, name, parameters[name], site, values);
-    }
+    for (const names of [definition.inputs, definition.outputs, parameters])
+      for (const name of Object.keys(names))
+        if (!Object.hasOwn(values, name))
+          values[name] = bindOne(definition, name, parameters[name], site, values);
     return values;
   } catch (error) {
     unbind(values);
@@ -173,7 +176,8 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Argume
 }
 
 /** The data objects among `values` that `parameters` declares, with their names. Those of a list share its name. */
-export const objectsOf = (parameters: object, values: Values): [string, DataObject][] =>
-  Object.keys(parameters).flatMap((name) =>
-    objectsIn(values[name]).map((object): [string, DataObject] => [name, object]),
-  );
+export function objectsOf(parameters: object, values: Values): [string, DataObject][] {
+  const found: [string, DataObject][] = [];
+  for (const name in parameters) for (const object of objectsIn(values[name])) found.push([name, object]);
+  return found;
+}

@@ -86,16 +86,17 @@ function checkInputs(definition: AnyDefinition, values: Values): Image | undefin
 const canonical = (value: unknown): string => String(value).replace(/(,1)+$/, '');
 
 function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
-  const known: Values = defined({ ...object.description });
+  const known: Values = defined(object.description);
   for (const [field, value] of Object.entries(required)) {
-    if (known[field] === undefined || canonical(known[field]) === canonical(value)) continue;
+    if (known[field] === undefined || known[field] === value || canonical(known[field]) === canonical(value))
+      continue;
     throw new VxError(
       statusOfField(field),
       `The ${field} of '${name}' is ${show(known[field])}, but must be ${show(value)}.`,
     );
   }
   if (object.missing.length === 0) return;
-  const description = { ...defined(fallback), ...required, ...known };
+  const description = Object.assign(defined(fallback), required, known);
   object.resolve(check(object.dataKind.schema, description, `Output '${name}'`));
   object.container?.memberResolved();
 }
@@ -139,8 +140,14 @@ function resolveOutputs(
     const [type] = typesBeside(rules, values) ?? rules.types;
     const copied =
       kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
-    const required = { ...(copied ?? (rules.isAnySize ? {} : size)), ...defined(described?.[name] ?? {}) };
-    resolveOutput(name, object, required, { ...size, ...(typeField && { [typeField]: type }) });
+    const required = Object.assign(
+      {},
+      copied ?? (rules.isAnySize ? {} : size),
+      defined(described?.[name] ?? {}),
+    );
+    const fallback: Values = Object.assign({}, size);
+    if (typeField) fallback[typeField] = type;
+    resolveOutput(name, object, required, fallback);
     checkType(name, object, definition, values);
   }
 }

@@ -43,6 +43,8 @@ export interface NodeOwner extends Reference {
   adopt(value: unknown): void;
 }
 
+const outputProperties = new Map<string, PropertyDescriptor>();
+
 /** One use of a kernel in a graph. Each of its outputs is a property. */
 export class Node extends EmittingReference<NodeEvents> {
   readonly kind = 'node';
@@ -75,6 +77,18 @@ export class Node extends EmittingReference<NodeEvents> {
     );
   }
 
+  /** Nodes that share their getters share a hidden class, which keeps them quick. */
+  static #outputProperty(name: string): PropertyDescriptor {
+    const property = outputProperties.get(name) ?? {
+      get(this: Node): unknown {
+        return this.#values[name];
+      },
+      enumerable: true,
+    };
+    outputProperties.set(name, property);
+    return property;
+  }
+
   /** @internal */
   constructor(graph: NodeOwner, definition: AnyDefinition, values: Values, options: NodeOptions) {
     super(graph.scope, 'held');
@@ -85,7 +99,7 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#values = values;
     this.#border = options.border ?? 'undefined';
     for (const name of Object.keys(definition.outputs))
-      Object.defineProperty(this, name, { get: () => values[name], enumerable: true });
+      Object.defineProperty(this, name, Node.#outputProperty(name));
     this.#watchContainers();
   }
 
@@ -323,6 +337,7 @@ export class Node extends EmittingReference<NodeEvents> {
   }
 
   #objectsOf(parameters: object): [string, DataObject][] {
+    if (this.#replicated.length === 0) return objectsOf(parameters, this.#values);
     return this.replicaValues.flatMap((values) => objectsOf(parameters, values));
   }
 
@@ -332,9 +347,10 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#outputObjects = undefined;
     this.noteChange();
     const previous = this.#containers;
-    const objects = this.isFreed ? [] : Object.values(this.#values).flatMap(objectsIn);
     for (const delay of this.#delays) delay.users.delete(this);
-    this.#delays = objects.map(({ outermost }) => outermost).filter((outer) => outer instanceof Delay);
+    this.#delays = [];
+    for (const [, { outermost }] of this.isFreed ? [] : objectsOf(this.#values, this.#values))
+      if (outermost instanceof Delay) this.#delays.push(outermost);
     for (const delay of this.#delays) delay.users.add(this);
     this.#containers = this.isFreed
       ? []

@@ -15,8 +15,8 @@ export type Dependencies = ReadonlyMap<Node, readonly Node[]>;
 
 function checkComplete(node: Node): void {
   const { parameters, definition } = node;
-  for (const [name, { rules }] of Object.entries(definition.inputs)) {
-    if (parameters[name] !== undefined || rules.isOptional) continue;
+  for (const name in definition.inputs) {
+    if (parameters[name] !== undefined || definition.inputs[name].rules.isOptional) continue;
     throw new VxError('VX_ERROR_NOT_SUFFICIENT', `The ${node.label} lacks its parameter '${name}'.`);
   }
 }
@@ -47,7 +47,7 @@ function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
             `'${rival.name}' of the ${rival.node.label} and '${name}' of the ${node.label} both write the ${footprint.base.label}. Give each an object, or a region, of its own.`,
           );
         }
-        others.push({ ...footprint, node, name, overwritten });
+        others.push({ base: footprint.base, box: footprint.box, node, name, overwritten });
         writers.set(footprint.base, others);
       }
     }
@@ -65,9 +65,9 @@ export function findDependencies(nodes: readonly Node[]): Dependencies {
   const places = new Map(nodes.map((node, index) => [node, index]));
   const dependencies = new Map(nodes.map((node): [Node, Node[]] => [node, []]));
   const feeders = (node: Node, name: string, object: DataObject): Node[] => {
-    const all = object.footprints.flatMap((read) =>
-      (writers.get(read.base) ?? []).filter((writer) => overlap(writer, read)),
-    );
+    const all: Writer[] = [];
+    for (const read of object.footprints)
+      for (const writer of writers.get(read.base) ?? []) if (overlap(writer, read)) all.push(writer);
     const comesLater = (writer: Writer): boolean =>
       writer.overwritten !== undefined && Number(places.get(writer.node)) >= Number(places.get(node));
     for (const later of all.filter(comesLater))
@@ -122,7 +122,8 @@ export function withAncestors(root: Node, dependencies: Dependencies, done: Set<
 /** `nodes` in the order made, where dependencies allow. */
 export function sort(nodes: readonly Node[], dependencies: Dependencies): Node[] {
   const done = new Set<Node>();
-  return nodes.flatMap((node) => withAncestors(node, dependencies, done));
+  for (const node of nodes) withAncestors(node, dependencies, done);
+  return [...done];
 }
 
 /** Nodes that run together. */
