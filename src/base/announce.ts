@@ -39,7 +39,8 @@ const hasListener = (emitter: Reference, event: string): boolean =>
 
 /** Emits an event on each of `sources` and on their context. */
 export function announce(sources: readonly Reference[], event: string, ...values: unknown[]): void {
-  const [source] = sources;
+  const source = sources[0];
+  if (!hasListener(source.context, event) && !sources.some((each) => hasListener(each, event))) return;
   const emitters = sources.includes(source.context) ? sources : [...sources, source.context];
   if (event === 'log' && emitters.some(({ isLogging }) => !isLogging)) return;
   for (const emitter of emitters) if (hasListener(emitter, event)) emitSafely(emitter, source, event, values);

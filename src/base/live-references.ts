@@ -1,5 +1,6 @@
 // The live objects of a context. They are held weakly, so that one which the program drops without
 // release() is collected, and its memory and its references to others are then given up for it.
+import { SLICE_ITEMS } from './slices.js';
 
 /** What an object has to give up if it is collected. Nothing in `memory` may point back at the object. */
 export interface Remains {
@@ -40,9 +41,7 @@ export class LiveReferences<T extends Tracked> {
   /** Adds an object, or notes that its remains have changed. */
   add(object: T): void {
     this.#strong.add(object);
-    if (this.#isScheduled) return;
-    this.#isScheduled = true;
-    setTimeout(() => this.#weaken()).unref?.();
+    this.#schedule();
   }
 
   delete(object: T): void {
@@ -61,15 +60,30 @@ export class LiveReferences<T extends Tracked> {
     else this.#pins.delete(object);
   }
 
+  #schedule(): void {
+    if (this.#isScheduled) return;
+    this.#isScheduled = true;
+    setTimeout(() => this.#weaken()).unref?.();
+  }
+
+  /** A large graph takes several turns of the event loop. */
   #weaken(): void {
     this.#isScheduled = false;
+    let count = 0;
     for (const object of this.#strong) {
+      if (count++ === SLICE_ITEMS) break;
+      this.#strong.delete(object);
       const { id, remains } = object;
       if (!this.#weak.has(id)) this.#registry.register(object, id);
       const held = remains.held.map((each) => new WeakRef(each));
-      this.#weak.set(id, { ...remains, object: new WeakRef(object), held });
+      this.#weak.set(id, {
+        memory: remains.memory,
+        unreleased: remains.unreleased,
+        object: new WeakRef(object),
+        held,
+      });
     }
-    this.#strong.clear();
+    if (this.#strong.size > 0) this.#schedule();
   }
 
   #collected(id: number): void {

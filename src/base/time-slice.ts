@@ -1,5 +1,7 @@
 // Long work on the calling thread is cut into slices, between which the event loop turns and an abort is seen.
+
 import { yieldToEventLoop } from './platform.js';
+import type { Sliced } from './slices.js';
 
 /** How long the engine may hold the event loop. */
 export const SLICE_MILLISECONDS = 8;
@@ -14,6 +16,15 @@ export class TimeSlice {
 
   get isOver(): boolean {
     return performance.now() >= this.#end;
+  }
+
+  /** Does `work`, and lets the event loop turn wherever it yields after the slice is over. */
+  async finish<Result>(work: Sliced<Result>): Promise<Result> {
+    for (;;) {
+      const step = work.next();
+      if (this.isOver) await this.next();
+      if (step.done) return step.value;
+    }
   }
 
   /** Lets the event loop turn, and starts the next slice. */

@@ -1,5 +1,6 @@
 // Groups operations into stages, each of which goes over the image once.
 // It records why a stage ends where it does, for `explain()`.
+import { eachInSlices, type Sliced } from '../base/slices.js';
 import { isInStep, isPixelOperation, isStencil, type Operation, type PixelOperation } from './operation.js';
 import { isWindowed, windowOf } from './window.js';
 
@@ -56,14 +57,14 @@ function levelIn(stage: OpenStage<Operation>, operation: Operation): number | st
  * Groups `operations`, which are in dependency order, into stages. Each joins the latest stage that
  * will have it, among those from its last dependency on. `barrier` says why one cannot join the members of a stage.
  */
-export function partition<O extends Operation>(
+export function* partition<O extends Operation>(
   operations: readonly O[],
   barrier: (members: readonly O[], next: O) => string | undefined,
-): Stage<O>[] {
+): Sliced<Stage<O>[]> {
   const stages: OpenStage<O>[] = [];
   const lastWriter = new Map<number, number>();
   const lastUser = new Map<number, number>();
-  for (const operation of operations) {
+  yield* eachInSlices(operations, (operation) => {
     const after = Math.max(
       -1,
       ...operation.reads.map((slot) => lastWriter.get(slot) ?? -1),
@@ -93,6 +94,6 @@ export function partition<O extends Operation>(
     for (const slot of operation.writes) lastWriter.set(slot, index);
     for (const slot of [...operation.reads, ...operation.writes])
       lastUser.set(slot, Math.max(index, lastUser.get(slot) ?? 0));
-  }
+  });
   return stages;
 }

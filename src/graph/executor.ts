@@ -152,7 +152,12 @@ export class Executor {
       const isFrugal = (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power';
       const resumption = order.overlap && (await order.overlap.join(slice, isFrugal));
       const status = await new Run(program.binding as Binding, {
-        ...{ turn, slice, done, isFrugal, resumption, signal: order.signal },
+        turn,
+        slice,
+        done,
+        isFrugal,
+        resumption,
+        signal: order.signal,
         outerMemories: (program.signature as Signature).outerMemories,
       }).start();
       const end = performance.now();

@@ -1,6 +1,8 @@
 // Lets the frames of a stream or a pipeline overlap: it decides when the next frame gets a head start, and whether
 // that frame's run may adopt it. A run that does not adopt it does everything itself, so results never depend on it.
+
 import { VxError } from '../base/error.js';
+import { atOnce } from '../base/slices.js';
 import type { TimeSlice } from '../base/time-slice.js';
 import type { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
@@ -142,7 +144,7 @@ export class Overlap {
     const { program, nodes, fuses, scope } = this.graph;
     const storages = [...present.attachedStorages];
     if (program.isRebound) {
-      const { key, slots } = new Signature(nodes, fuses, scope);
+      const { key, slots } = atOnce(Signature.of(nodes, fuses, scope));
       if (key !== program.signature?.key) return undefined;
       Object.assign(storages, slots.storages);
     }

@@ -138,7 +138,7 @@ export class Program {
   async #choosePlan(turn: Turn, slice: TimeSlice): Promise<void> {
     const { nodes, fuses, scope } = this.graph;
     this.isRebound = false;
-    const signature = new Signature(nodes, fuses, scope);
+    const signature = await slice.finish(Signature.of(nodes, fuses, scope));
     const planned =
       this.#findPlan(signature) ?? this.#remember(signature, await makePlan(signature, scope, turn, slice));
     const captured = [...(planned.captured?.objects.values() ?? [])];

@@ -32,7 +32,7 @@ export interface Call {
   isOver: boolean;
 }
 
-interface Ticket extends Partial<RunRequest> {
+interface Ticket extends Partial<Pick<RunRequest, 'owner'>> {
   access(): readonly Access[];
   /** A run is paused while it waits for the user's code, and resuming from then until it has the engine again. */
   state: 'waiting' | 'active' | 'paused' | 'resuming';
@@ -78,7 +78,8 @@ export class Scheduler implements AccessOrder {
 
   /** Does `work` in its turn, and never before the caller has gone on. An abort in the queue gives `undefined`. */
   async run<Result>(request: RunRequest, work: (turn: Turn) => Promise<Result>): Promise<Result | undefined> {
-    const ticket = this.#enqueue({ ...request, state: 'waiting', parent: this.#caller(request.owner) });
+    const { owner, access } = request;
+    const ticket = this.#enqueue({ owner, access, state: 'waiting', parent: this.#caller(owner) });
     try {
       if (!(await (this.#tryStart(ticket) || this.#wait(ticket, request.signal)))) return undefined;
       return await work({

@@ -1,6 +1,7 @@
 // Numbers the objects and the memory of a checked graph, and writes down all that its plan depends on.
 // Two graphs with the same key can run the same plan, each on its own objects.
 
+import { eachInSlices, type Sliced } from '../base/slices.js';
 import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
 import type { OuterMemory } from '../data/outer-memory.js';
@@ -33,7 +34,7 @@ export function keyOf(value: unknown, byValue = true): string {
 }
 
 export class Signature {
-  readonly key: string;
+  key: string;
   /** The objects of the nodes with their members, in the order of their numbers. */
   readonly objects: DataObject[] = [];
   readonly numbers = new Map<DataObject, number>();
@@ -41,31 +42,33 @@ export class Signature {
   /** The user's memory behind the objects, and whether a node writes there. */
   readonly outerMemories = new Map<OuterMemory, boolean>();
   /** Whether every kernel is built in, so that the key says all there is to know. */
-  readonly isComplete: boolean;
+  isComplete = true;
 
-  constructor(
+  private constructor(
     readonly nodes: readonly Node[],
     readonly fuses: boolean,
-    engine: Engine,
   ) {
-    let key = fuses ? '' : 'unfused';
-    let isComplete = true;
-    for (const node of nodes) {
-      const { definition } = node;
-      const isPure = engine.isBuiltIn(definition);
-      isComplete &&= isPure;
-      key += `\n${identityOf(definition)} ${node.target} ${keyOf(node.border)}${node.callback ? ' callback' : ''}`;
-      for (const values of node.replicaValues) {
-        for (const name in values) key += `|${this.#keyOfArgument(values[name], isPure)}`;
-      }
-      for (const [, object] of node.inputObjects) this.#addOuterMemories(object, false);
-      for (const [, object] of node.outputObjects) {
-        this.#addOuterMemories(object, true);
-        if (object.outermost instanceof Delay) key += ' state';
-      }
+    this.key = fuses ? '' : 'unfused';
+  }
+
+  static *of(nodes: readonly Node[], fuses: boolean, engine: Engine): Sliced<Signature> {
+    const signature = new Signature(nodes, fuses);
+    yield* eachInSlices(nodes, (node) => signature.#addNode(node, engine.isBuiltIn(node.definition)));
+    return signature;
+  }
+
+  #addNode(node: Node, isPure: boolean): void {
+    let key = `\n${identityOf(node.definition)} ${node.target} ${keyOf(node.border)}${node.callback ? ' callback' : ''}`;
+    for (const values of node.replicaValues) {
+      for (const name in values) key += `|${this.#keyOfArgument(values[name], isPure)}`;
     }
-    this.key = key;
-    this.isComplete = isComplete;
+    for (const [, object] of node.inputObjects) this.#addOuterMemories(object, false);
+    for (const [, object] of node.outputObjects) {
+      this.#addOuterMemories(object, true);
+      if (object.outermost instanceof Delay) key += ' state';
+    }
+    this.key += key;
+    this.isComplete &&= isPure;
   }
 
   #addOuterMemories({ outerMemories }: DataObject, isWritten: boolean): void {

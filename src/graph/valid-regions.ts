@@ -1,4 +1,5 @@
 // How the valid regions of images pass through a graph. The rules are made with the plan, and applied before each run.
+
 import { locate } from '../base/error.js';
 import type { PixelOperation } from '../compiler/operation.js';
 import { reachOf } from '../compiler/window.js';
@@ -67,6 +68,7 @@ export function createBounds(image: Image, expansion: Expansion): Matrix<'S32'> 
 
 /** The pixels of an image of `size` that lie wholly on valid pixels of `model`, as its subsampled channels do. */
 function validAt(size: Size, model: Image): Rectangle {
+  if (sameSize(size, model)) return model.validRegion;
   const { x, y, width, height } = model.validRegion;
   const [scaleX, scaleY] = [size.width / model.width, size.height / model.height];
   const [left, top] = [Math.ceil(x * scaleX), Math.ceil(y * scaleY)];
@@ -83,7 +85,8 @@ function applyKernelRule({ definition, border }: KernelCall, values: Values): vo
   try {
     const regions = definition.validRegion?.(values, { border });
     for (const [name, output] of objectsOf(definition.outputs, values)) {
-      const given = [regions?.[name] ?? []].flat();
+      const region = regions?.[name] ?? [];
+      const given: readonly unknown[] = Array.isArray(region) ? region : [region];
       for (const [index, image] of (output instanceof Image ? [output] : output.members).entries()) {
         if (image instanceof Image && given[index])
           image.inferValidRegion(checkRectangle(given[index], image, `The valid region of '${name}'`));

@@ -33,7 +33,7 @@ export async function checkGraph(
   turn: Turn,
   slice: TimeSlice,
 ): Promise<void> {
-  const order = sort(nodes, findDependencies(nodes));
+  const order = sort(nodes, await slice.finish(findDependencies(nodes)));
   let node = order[0];
   try {
     for (node of order) {
@@ -66,7 +66,7 @@ export async function makePlan(
   const { storages } = expansion.slots;
   try {
     // 1. Order: nodes with callbacks go first, each with only what it needs.
-    const phases = findPhases(nodes, findDependencies(nodes));
+    const phases = findPhases(nodes, await slice.finish(findDependencies(nodes)));
 
     // 2. Expand: each node becomes expressions and calls.
     const expanded: NodeOperation[][] = [];
@@ -91,6 +91,7 @@ export async function makePlan(
     const seenByCallbacks = new Set(phases.flatMap(({ callback }) => seenBy(callback, expansion)));
     const isSeen = (slot: number): boolean => !storages[slot].virtual || seenByCallbacks.has(slot);
     const live = dropDeadCode(expanded, isSeen);
+    if (slice.isOver) await slice.next();
 
     // 4. Place: choose the target of each operation.
     const site: PlanSite = {
@@ -102,10 +103,13 @@ export async function makePlan(
     if (slice.isOver) await slice.next();
 
     // 5. Partition: group the operations into stages.
-    const groups = groupIntoStages(phases, live, { placements, fuses, site, isSeen, cpu: engine.cpu });
+    const groups = await slice.finish(
+      groupIntoStages(phases, live, { placements, fuses, site, isSeen, cpu: engine.cpu }),
+    );
 
     // 6. Lay out memory: find what must be stored, and what can share a block.
     const memory = new MemoryLayout(groups, expansion);
+    if (slice.isOver) await slice.next();
 
     // 7. Compile: each target fuses its stages, and finds or generates their code.
     const stages = await compile(groups, nodes, memory, { ...site, isStored: memory.isStored }, slice);
@@ -141,7 +145,12 @@ async function compile(
           ? await memory.expansion.watching(() => target.compile(withoutNodes(operations), site))
           : undefined;
       stages.push({
-        ...{ target, feedsState, reason, obstacle, code, ...memory.usesOf(group) },
+        target,
+        feedsState,
+        reason,
+        obstacle,
+        code,
+        ...memory.usesOf(group),
         nodes: group.nodes.map(numberOf),
         completes: group.nodes.filter((node) => lastGroup.get(node) === group).map(numberOf),
         callback: callback && numberOf(callback),

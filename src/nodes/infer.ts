@@ -86,7 +86,7 @@ function checkInputs(definition: AnyDefinition, values: Values): Image | undefin
 const canonical = (value: unknown): string => String(value).replace(/(,1)+$/, '');
 
 function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
-  const known: Values = defined(object.description);
+  const known = defined(object.description as Values);
   for (const [field, value] of Object.entries(required)) {
     if (known[field] === undefined || known[field] === value || canonical(known[field]) === canonical(value))
       continue;
@@ -140,8 +140,8 @@ function resolveOutputs(
     const [type] = typesBeside(rules, values) ?? rules.types;
     const copied =
       kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
-    const required = Object.assign(
-      {},
+    const required: Values = Object.assign(
+      {} as Values,
       copied ?? (rules.isAnySize ? {} : size),
       defined(described?.[name] ?? {}),
     );

@@ -38,7 +38,10 @@ import { unwatched } from './watch.js';
 
 /** How far from its pixel a stencil may look. */
 const MOST_REACH = 64;
-const offsets = wholeNumber(-MOST_REACH, MOST_REACH);
+const checkOffset = (offset: number, name: string): number =>
+  Number.isInteger(offset) && Math.abs(offset) <= MOST_REACH
+    ? offset
+    : check(wholeNumber(-MOST_REACH, MOST_REACH), offset, name);
 
 type Size = Readonly<Record<'width' | 'height', Expression>>;
 
@@ -256,7 +259,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
   /** The pixel `dx` to the right and `dy` below. Past the edges, the node's border applies. */
   at(dx: number, dy: number): Expression {
     return new Expression(
-      load(this.#band, check(offsets, dx, 'dx'), check(offsets, dy, 'dy'), dx !== 0 || dy !== 0),
+      load(this.#band, checkOffset(dx, 'dx'), checkOffset(dy, 'dy'), dx !== 0 || dy !== 0),
     );
   }
 

@@ -174,7 +174,7 @@ export function expand(
       .watching(() =>
         callsOf(node, expansion.held).flatMap(([definition, values]) => expandCall(definition, values, site)),
       )
-      .map((operation) => ({ ...operation, node }));
+      .map((operation) => ({ node, ...operation }));
   } catch (error) {
     throw locate(`The ${node.label}`, error);
   }

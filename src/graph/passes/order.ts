@@ -1,4 +1,5 @@
 import { VxError } from '../../base/error.js';
+import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { DataObject } from '../../data/data-object.js';
 import { type Footprint, overlap } from '../../data/footprint.js';
 import type { Node } from '../../nodes/node.js';
@@ -33,35 +34,32 @@ export function overwrittenBy({ definition, parameters }: Node, name: string): s
   return read.length === written.length && read.every(isSame) ? input : undefined;
 }
 
-function findWriters(nodes: readonly Node[]): Map<DataObject, Writer[]> {
-  const writers = new Map<DataObject, Writer[]>();
-  for (const node of nodes) {
-    for (const [name, object] of node.outputObjects) {
-      const overwritten = overwrittenBy(node, name);
-      for (const footprint of object.footprints) {
-        const others = writers.get(footprint.base) ?? [];
-        const rival = !overwritten && others.find((other) => !other.overwritten && overlap(other, footprint));
-        if (rival) {
-          throw new VxError(
-            'VX_ERROR_MULTIPLE_WRITERS',
-            `'${rival.name}' of the ${rival.node.label} and '${name}' of the ${node.label} both write the ${footprint.base.label}. Give each an object, or a region, of its own.`,
-          );
-        }
-        others.push({ base: footprint.base, box: footprint.box, node, name, overwritten });
-        writers.set(footprint.base, others);
+function addWriters(writers: Map<DataObject, Writer[]>, node: Node): void {
+  for (const [name, object] of node.outputObjects) {
+    const overwritten = overwrittenBy(node, name);
+    for (const footprint of object.footprints) {
+      const others = writers.get(footprint.base) ?? [];
+      const rival = !overwritten && others.find((other) => !other.overwritten && overlap(other, footprint));
+      if (rival) {
+        throw new VxError(
+          'VX_ERROR_MULTIPLE_WRITERS',
+          `'${rival.name}' of the ${rival.node.label} and '${name}' of the ${node.label} both write the ${footprint.base.label}. Give each an object, or a region, of its own.`,
+        );
       }
+      others.push({ base: footprint.base, box: footprint.box, node, name, overwritten });
+      writers.set(footprint.base, others);
     }
   }
-  return writers;
 }
 
 /**
  * Finds who feeds whom, and refuses missing parameters, two writers and virtual inputs that nothing writes.
  * Where a node works in place, the nodes made before it read the old contents, and those made after it the new.
  */
-export function findDependencies(nodes: readonly Node[]): Dependencies {
-  for (const node of nodes) checkComplete(node);
-  const writers = findWriters(nodes);
+export function* findDependencies(nodes: readonly Node[]): Sliced<Dependencies> {
+  const writers = new Map<DataObject, Writer[]>();
+  yield* eachInSlices(nodes, checkComplete);
+  yield* eachInSlices(nodes, (node) => addWriters(writers, node));
   const places = new Map(nodes.map((node, index) => [node, index]));
   const dependencies = new Map(nodes.map((node): [Node, Node[]] => [node, []]));
   const feeders = (node: Node, name: string, object: DataObject): Node[] => {
@@ -86,9 +84,10 @@ export function findDependencies(nodes: readonly Node[]): Dependencies {
     }
     return found.map((writer) => writer.node);
   };
-  for (const node of nodes)
+  yield* eachInSlices(nodes, (node) => {
     for (const [name, object] of node.inputObjects)
       dependencies.get(node)?.push(...feeders(node, name, object));
+  });
   return dependencies;
 }
 
@@ -143,6 +142,7 @@ const keepsState = ({ definition, outputObjects }: Node): boolean =>
  * callback, what feeds a delay or a kernel's state is kept apart from the rest, so that skipping can run it alone.
  */
 export function findPhases(nodes: readonly Node[], dependencies: Dependencies): Phase[] {
+  if (!nodes.some((node) => node.callback)) return [{ nodes: sort(nodes, dependencies), feedsState: false }];
   const withCallbacks = sort(
     nodes.filter((node) => node.callback),
     dependencies,
@@ -152,7 +152,7 @@ export function findPhases(nodes: readonly Node[], dependencies: Dependencies): 
     ...withCallbacks.map((callback) => ({ callback, nodes: withAncestors(callback, dependencies, done) })),
     { callback: undefined, nodes: nodes.flatMap((node) => withAncestors(node, dependencies, done)) },
   ];
-  const feeding = new Set(phases.length > 1 ? sort(nodes.filter(keepsState), dependencies) : []);
+  const feeding = new Set(sort(nodes.filter(keepsState), dependencies));
   return phases.flatMap(({ callback, nodes }, index): Phase[] => {
     const first = index > 0 ? nodes.filter((node) => feeding.has(node)) : [];
     if (first.length === 0 || first.length === nodes.length)

@@ -1,4 +1,6 @@
 // Groups the operations of each phase into stages that their target can run.
+
+import { eachInSlices, type Sliced } from '../../base/slices.js';
 import { isPixelOperation, type PixelOperation } from '../../compiler/operation.js';
 import { partition, type Stage } from '../../compiler/partition.js';
 import type { Node } from '../../nodes/node.js';
@@ -55,11 +57,11 @@ function splitter(
 }
 
 /** `operations` has those of each of the `phases`. */
-export function groupIntoStages(
+export function* groupIntoStages(
   phases: readonly Phase[],
   operations: readonly NodeOperation[][],
   grouping: Grouping,
-): Group[] {
+): Sliced<Group[]> {
   const { placements, fuses, cpu } = grouping;
   const targetOf = (operation: NodeOperation): Target => placements.get(operation)?.target ?? cpu;
   const barrier = (members: readonly NodeOperation[], next: NodeOperation): string | undefined => {
@@ -72,19 +74,23 @@ export function groupIntoStages(
       : undefined;
   };
   const splitToFit = splitter(operations.flat(), grouping);
-  return phases.flatMap(({ callback, feedsState }, phase): Group[] => {
-    const parts = partition(operations[phase], barrier).flatMap((stage) =>
-      splitToFit(stage, targetOf(stage.operations[0])),
-    );
+  const groups: Group[] = [];
+  for (const [phase, { callback, feedsState }] of phases.entries()) {
+    const parts: Stage<NodeOperation>[] = [];
+    for (const stage of yield* partition(operations[phase], barrier))
+      parts.push(...splitToFit(stage, targetOf(stage.operations[0])));
     if (callback && parts.length === 0) parts.push({ operations: [] });
-    return parts.map(({ operations, reason = 'it writes results of the graph' }, index) => ({
-      operations,
-      nodes: [...new Set(operations.map(({ node }) => node))],
-      target: targetOf(operations[0]),
-      reason,
-      obstacle: operations.map((operation) => placements.get(operation)?.obstacle).find(Boolean),
-      callback: index === parts.length - 1 ? callback : undefined,
-      feedsState,
-    }));
-  });
+    yield* eachInSlices(parts, ({ operations, reason = 'it writes results of the graph' }, index) =>
+      groups.push({
+        operations,
+        nodes: [...new Set(operations.map(({ node }) => node))],
+        target: targetOf(operations[0]),
+        reason,
+        obstacle: operations.map((operation) => placements.get(operation)?.obstacle).find(Boolean),
+        callback: index === parts.length - 1 ? callback : undefined,
+        feedsState,
+      }),
+    );
+  }
+  return groups;
 }

@@ -27,10 +27,11 @@ function signed(value: number, out: number[]): void {
 }
 
 function encode({ op, args, immediates, body, otherwise }: Code, out: number[]): void {
-  for (const arg of args) encode(arg, out);
+  // Until V8 has optimised it, as in a first call, an iterator for each instruction would be most of the work.
+  for (let index = 0; index < args.length; index++) encode(args[index], out);
   const opcode = OPCODES.get(op);
   if (!opcode) throw new Error(`There is no instruction ${op}.`);
-  for (const byte of opcode) out.push(byte);
+  for (let index = 0; index < opcode.length; index++) out.push(opcode[index]);
   if (body) {
     out.push(0x40);
     for (const statement of body) encode(statement, out);
@@ -38,6 +39,7 @@ function encode({ op, args, immediates, body, otherwise }: Code, out: number[]):
     for (const statement of otherwise ?? []) encode(statement, out);
     out.push(END);
   } else if (op === 'i32.const' || op === 'i64.const') signed(immediates[0], out);
+  else if (op === 'local.get' || op === 'local.set') unsigned(immediates[0], out);
   else if (op === 'f32.const') out.push(...bytesOf(Float32Array.from(immediates)));
   else if (op === 'f64.const') out.push(...bytesOf(Float64Array.from(immediates)));
   else if (op === 'v128.const') out.push(...immediates);

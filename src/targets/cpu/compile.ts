@@ -37,32 +37,45 @@ export function cachedModule(
   return modules.set(key, { module: new WebAssembly.Module(binary), args }, bytes);
 }
 
-/** The code of passes. A long chain has few kinds of them. */
-const passes = new RecentlyUsed<string, { encoded: EncodedFunction; args: Arguments }>(16 * 2 ** 20);
+interface PassCode {
+  /** No two have the same, and it is a shorter key than that of its view. */
+  readonly id: number;
+  readonly encoded: EncodedFunction;
+  readonly args: Arguments;
+}
 
-function codeOfPass(view: PassView): { encoded: EncodedFunction; args: Arguments } {
+let nextPassId = 0;
+
+/** The code of passes. A long chain has few kinds of them. */
+const passes = new RecentlyUsed<string, PassCode>(16 * 2 ** 20);
+
+function codeOfPass(view: PassView): PassCode {
   const known = passes.get(view.key);
   if (known) return known;
   const args = new Arguments();
   const encoded = encodeFunction(generatePass(view, args));
-  return passes.set(view.key, { encoded, args }, LEAST_MODULE_BYTES + encoded.bytes.length);
+  return passes.set(view.key, { id: nextPassId++, encoded, args }, LEAST_MODULE_BYTES + encoded.bytes.length);
 }
 
-/** The passes of a stage, those among them that need a function of their own, and how the strip calls each. */
+/** The ids of the code of a stage's passes, those passes that need a function of their own, and how the strip calls each. */
 function passesOf(layout: Layout): {
-  views: PassView[];
+  codes: number[];
   distinct: PassView[];
   blocks: Word[][];
   calls: Call[];
 } {
   const views = layout.stage.passes.map((pass) => viewOfPass(layout, pass));
-  const distinct = views.filter(({ key }, at) => views.findIndex((view) => view.key === key) === at);
-  const blocks = views.map((view) => codeOfPass(view).args.getters.map((getter) => getter(view)));
-  const calls = views.map(({ key }, at) => ({
-    index: distinct.findIndex((view) => view.key === key),
-    before: 4 * blocks.slice(at).reduce((count, { length }) => count + length, 0),
-  }));
-  return { views, distinct, blocks, calls };
+  const distinct: PassView[] = [];
+  const codes = views.map(codeOfPass);
+  const blocks = views.map((view, at) => codes[at].args.getters.map((getter) => getter(view)));
+  let before = 4 * blocks.reduce((count, { length }) => count + length, 0);
+  const calls = views.map((view, at) => {
+    const known = distinct.findIndex(({ key }) => key === view.key);
+    const call = { index: known < 0 ? distinct.push(view) - 1 : known, before };
+    before -= 4 * blocks[at].length;
+    return call;
+  });
+  return { codes: codes.map(({ id }) => id), distinct, blocks, calls };
 }
 
 /** `words` with the contents of their tables after them. See `Arguments.table`. */
@@ -78,9 +91,9 @@ function withTables(words: readonly Word[]): (number | SlotPlane)[] {
 
 export function compileLayout(layout: Layout): Callable<SlotPlane> {
   const { stage, rings, columns, strips } = layout;
-  const { views, distinct, blocks, calls } = passesOf(layout);
+  const { codes, distinct, blocks, calls } = passesOf(layout);
   const key = JSON.stringify([
-    views.map((view) => view.key),
+    codes,
     rings.map(({ edge, pixelBytes }) => [kindOfEdge(edge), pixelBytes]),
     [...columns.keys()].map(({ id }) => id),
     stage.inputs.map(({ plane }) => [plane.type, plane.channels]),
@@ -90,7 +103,7 @@ export function compileLayout(layout: Layout): Callable<SlotPlane> {
     const strip = encodeFunction(generateStrip(layout, calls, made));
     return { binary: link([...distinct.map((view) => codeOfPass(view).encoded), strip]), args: made };
   });
-  const words = [...blocks.flat(), ...(args?.getters.map((getter) => getter(layout)) ?? []), ...strips];
+  const words = ([] as Word[]).concat(...blocks, args?.getters.map((getter) => getter(layout)) ?? [], strips);
   return { module, words: withTables(words), entry: calls[0].before };
 }
 

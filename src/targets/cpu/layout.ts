@@ -226,7 +226,8 @@ export class Layout implements View {
     const stride = roundUp(width * pixelBytes, 64) + 2 * margin;
     const offset = this.#bytes + margin;
     this.#bytes += stride * (rows + Number(typeof edge === 'number'));
-    return this.rings.push({ ...shape, offset, stride, margin, channels: this.stage.channels }) - 1;
+    const { channels } = this.stage;
+    return this.rings.push({ offset, stride, rows, width, pixelBytes, margin, reachX, edge, channels }) - 1;
   }
 
   /** Gives each window its ring. It returns what they cost for a pixel, and what each strip does for a column before its own rows. */

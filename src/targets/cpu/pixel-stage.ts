@@ -124,7 +124,8 @@ export class PixelCode implements StageCode {
   #compile(layout: Layout): Form {
     const tasks = layout.strips.length - 1;
     const { workspaceBytes, isParallel } = layout;
-    return { ...compileLayout(layout), tasks, workspaceBytes, isParallel: isParallel && tasks > 1 };
+    const { module, words, entry } = compileLayout(layout);
+    return { module, words, entry, tasks, workspaceBytes, isParallel: isParallel && tasks > 1 };
   }
 }
 
