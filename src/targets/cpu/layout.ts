@@ -227,7 +227,7 @@ export class Layout implements View {
     const offset = this.#bytes + margin;
     this.#bytes += stride * (rows + Number(typeof edge === 'number'));
     const { channels } = this.stage;
-    return this.rings.push({ offset, stride, rows, width, pixelBytes, margin, reachX, edge, channels }) - 1;
+    return this.rings.push({ offset, stride, margin, channels, ...shape }) - 1;
   }
 
   /** Gives each window its ring. It returns what they cost for a pixel, and what each strip does for a column before its own rows. */
