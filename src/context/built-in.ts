@@ -1,3 +1,5 @@
+import { glyphOf } from '../kernels/drawing/font.js';
+import { setFont } from '../kernels/drawing/text.js';
 import * as kernels from '../kernels/index.js';
 import type { AnyKernel } from '../nodes/definition.js';
 
@@ -6,3 +8,6 @@ export const BUILT_IN: readonly AnyKernel[] = Object.values(kernels);
 
 /** What to add to the message about a name that no kernel has. */
 export const ADVICE = '';
+
+// Graph files may draw text. A bundle gets the font only with `textShape`.
+setFont(glyphOf);

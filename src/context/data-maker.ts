@@ -10,6 +10,13 @@ import { createData, createFilled, createInMemory } from '../data/create.js';
 import type { DataObject, Home } from '../data/data-object.js';
 import { type Delay, delayKind } from '../data/delay.js';
 import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
+import {
+  type Drawing,
+  type DrawingDescription,
+  drawingKind,
+  type PlainDrawing,
+  USUAL_DRAWING_BYTES,
+} from '../data/drawing.js';
 import type { Elements } from '../data/element-data.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
@@ -149,6 +156,13 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
 
   createPyramid<F extends Format>(options: PyramidDescription<F> & Named): Pyramid<F> {
     return createData(pyramidKind, this.#home, options) as Pyramid<F>;
+  }
+
+  /** Shapes for `draw` that may change from run to run. It holds 1 MiB of them unless it is given a capacity. */
+  createDrawing(
+    options: Partial<DrawingDescription> & Named & { readonly data?: PlainDrawing } = {},
+  ): Drawing {
+    return createFilled(drawingKind, this.#home, { capacity: USUAL_DRAWING_BYTES, ...options });
   }
 
   createUserData(options: UserDataDescription & Filled): UserData {

@@ -1,3 +1,4 @@
+import type { Shape } from '../shape/drawn-shapes.js';
 import type { TypedArray } from '../shape/element.js';
 import type { Format } from '../shape/format.js';
 import { type ArrayDescription, type ArrayView, arrayKind, type VxArray } from './array.js';
@@ -15,6 +16,7 @@ import {
   type DistributionView,
   distributionKind,
 } from './distribution.js';
+import { type Drawing, type DrawingDescription, drawingKind, type PlainDrawing } from './drawing.js';
 import type { Elements } from './element-data.js';
 import { type Image, type ImageDescription, type ImageView, imageKind } from './image.js';
 import type { ItemDescription, ItemType, NewItem } from './item.js';
@@ -137,6 +139,7 @@ export interface Kinds<T = string> {
     MultidimensionalTableView
   >;
   objectArray: Kind<string, ObjectArray, ObjectArrayDescription, never, unknown[]>;
+  drawing: Kind<string, Drawing, DrawingDescription, PlainDrawing, readonly Shape[]>;
   userData: Kind<string, UserData, UserDataDescription, never, UserDataView>;
   delay: Kind<string, Delay, DelayDescription, never, unknown[]>;
   /** For a parameter that takes an object of any kind. */
@@ -163,6 +166,7 @@ export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   remap: remapKind,
   multidimensionalTable: multidimensionalTableKind,
   objectArray: objectArrayKind,
+  drawing: drawingKind,
   userData: userDataKind,
   delay: delayKind,
 };

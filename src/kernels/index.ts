@@ -1,6 +1,7 @@
 // The catalogue of built-in kernels, by subject.
 export * from './colour/index.js';
 export * from './control/index.js';
+export * from './drawing/index.js';
 export * from './features/index.js';
 export * from './filters/index.js';
 export * from './geometry/index.js';

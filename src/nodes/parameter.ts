@@ -177,6 +177,8 @@ export const param = {
   remap: data('remap'),
   multidimensionalTable: data('multidimensionalTable'),
   objectArray: data('objectArray'),
+  /** Shapes to draw. An array of structures, or contours, may take its place. */
+  drawing: data('drawing'),
   userData: data('userData'),
   /** An object of any kind. One that is `like` another has that one's kind and whole description. */
   any: data('any'),

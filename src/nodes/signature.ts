@@ -18,8 +18,14 @@ export type ObjectOf<Argument> = Argument extends StandsFor<infer O> ? O : Argum
 
 type OrNode<O> = O | StandsFor<O>;
 
-/** A tensor node takes a one-channel image too. */
-type Accepted<K extends KindName> = Kinds[K | (K extends 'tensor' ? 'image' : never)]['object'];
+/** A tensor node takes a one-channel image too, and a drawing may be a list that a node made. */
+type Accepted<K extends KindName> = Kinds[
+  | K
+  | (K extends 'tensor'
+      ? 'image'
+      : K extends 'drawing'
+        ? 'array' | ('contours' & KindName)
+        : never)]['object'];
 
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>
