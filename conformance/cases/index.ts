@@ -5,6 +5,7 @@ export { channels } from './channels.js';
 export { control } from './control.js';
 export { depths } from './depths.js';
 export { detectors, featureDetectors } from './detectors.js';
+export { drawing } from './drawing.js';
 export { enhanced, templates } from './enhanced.js';
 export { filters } from './filters.js';
 export { framework } from './framework.js';

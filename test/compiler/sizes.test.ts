@@ -90,6 +90,7 @@ const USES = [
   ['colorConvert', (size) => ({ input: image(size, 'RGBX'), output: { format: 'U8' } })],
   ['colorConvert', (size) => ({ input: image(even(size), 'NV12'), output: { format: 'RGB' } })],
   ['convertDepth', (size) => ({ input: image(size), output: { format: 'S16' } })],
+  ['draw', (size, box) => ({ input: image(size, 'RGB'), shapes: [{ x: 1, y: 2, ...box }] })],
   ['from16Q12', (size) => ({ input: image(size, 'S16') })],
   [
     'convolve',

@@ -44,6 +44,20 @@ test('a bundle that uses three kernels runs, and holds no later kernel', () => {
   expect(text.length).toBeLessThan(600_000);
 });
 
+test('the font is only in a bundle that draws text', () => {
+  const drawing = (shape) =>
+    bundle(`
+      import { createContext, draw, textShape } from 'vxgraph';
+      const context = await createContext();
+      const input = context.createImage({ width: 20, height: 20, format: 'U8' });
+      const fields = { text: 'A', at: { x: 2, y: 17 } };
+      const isDrawn = async ({ output }) => (await output.read()).includes(255);
+      console.log(JSON.stringify(await context.run(draw, { input, shapes: [${shape}] }).then(isDrawn, String)));`);
+  const [lettered, bare] = ['textShape(fields)', "{ type: 'text', ...fields }"].map(drawing);
+  expect([lettered.printed, bare.printed]).toEqual([true, expect.stringContaining('textShape(')]);
+  expect(lettered.text.length - bare.text.length).toBeGreaterThan(2000);
+});
+
 test('a bundle that imports no kernel still loads a version 1 file, and says how to get the rest', () => {
   const { printed } = bundle(`
     import { createContext } from 'vxgraph';
