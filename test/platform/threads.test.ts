@@ -200,7 +200,8 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
       const context = await createContext({ target: 'cpu', threads: ${threads} });
       const input = picture(context);
       for (let i = 0; i < 20; i++) await invert(input).then(pause);
-      print(context.threads);`;
+      print(context.threads);
+      context[Symbol.dispose]();`;
     const byDefault = limited(program(undefined), flag);
     expect([byDefault.printed > 1, byDefault.stderr]).toEqual([true, '']);
     expect(limited(program(64), flag)).toEqual({ printed: 1, stderr: expect.stringContaining('ulimit -v') });

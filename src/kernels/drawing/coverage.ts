@@ -19,6 +19,8 @@ export class Coverage {
   bottom = 0;
   /** Whether a pixel gets the share of it that is covered, and not all or nothing by its centre. */
   isSmooth = false;
+  /** Takes the covered runs in place of the mask, for a shape that is opaque and has hard edges. */
+  onRun: ((x: number, y: number, count: number) => void) | undefined;
   /** The pixels that have been looked at. */
   work = 0;
 
@@ -48,7 +50,8 @@ export class Coverage {
     const [dx, dy] = [to.x - from.x, to.y - from.y];
     const [radius, reach, squared] = [width / 2, width / 2 + 0.5, dx * dx + dy * dy];
     const distance = (x: number, y: number): number => {
-      const [u, v] = [x - from.x, y - from.y];
+      const u = x - from.x;
+      const v = y - from.y;
       const along = squared > 0 ? Math.min(1, Math.max(0, (u * dx + v * dy) / squared)) : 0;
       return Math.sqrt((u - along * dx) ** 2 + (v - along * dy) ** 2);
     };
@@ -77,15 +80,18 @@ export class Coverage {
 
   /** The area between these edges. */
   box(left: number, top: number, right: number, bottom: number): void {
+    if (!this.isSmooth) {
+      this.#eachRow(top - NUDGE, bottom - NUDGE, (y) => this.#span(y, left - NUDGE, right - NUDGE));
+      return;
+    }
     const share = (index: number, start: number, end: number): number =>
-      this.isSmooth
-        ? Math.max(0, Math.min(end, index + 0.5) - Math.max(start, index - 0.5))
-        : Number(index + NUDGE > start && index + NUDGE < end);
+      Math.max(0, Math.min(end, index + 0.5) - Math.max(start, index - 0.5));
+    const [first, last] = [Math.round(left), Math.round(right)];
     this.#eachRow(top - 0.5, bottom + 0.5, (y) => {
       const down = share(y, top, bottom);
-      if (down === 0) return;
-      for (const x of [Math.round(left), Math.round(right)]) this.#put(x, y, down * share(x, left, right));
-      this.#span(y, Math.round(left) + 1, Math.round(right) - 1, down);
+      this.#put(first, y, down * share(first, left, right));
+      this.#put(last, y, down * share(last, left, right));
+      this.#span(y, first + 1, last - 1, down);
     });
   }
 
@@ -151,19 +157,27 @@ export class Coverage {
   }
 
   #span(y: number, left: number, right: number, share = 1): void {
-    const [start, end] = [Math.max(0, Math.ceil(left)), Math.min(this.width, Math.floor(right) + 1)];
+    const start = Math.max(0, Math.ceil(left));
+    const end = Math.min(this.width, Math.floor(right) + 1);
     if (!(start < end)) return;
-    if (share < 1) for (let x = start; x < end; x++) this.#put(x, y, share);
-    else this.mask.fill(FULL, y * this.width + start, y * this.width + end);
-    this.#extend(y, start, end);
+    this.work += end - start;
+    if (this.onRun) this.onRun(start, y, end - start);
+    else if (share < 1) for (let x = start; x < end; x++) this.#put(x, y, share);
+    else {
+      this.mask.fill(FULL, y * this.width + start, y * this.width + end);
+      this.#extend(y, start, end);
+    }
   }
 
   #put(x: number, y: number, share: number): void {
     this.work++;
     if (!(share > 0 && x >= 0 && x < this.width && y >= 0 && y < this.height)) return;
-    const at = y * this.width + x;
-    this.mask[at] = Math.max(this.mask[at], Math.round(FULL * Math.min(1, share)));
-    this.#extend(y, x, x + 1);
+    if (this.onRun) this.onRun(x, y, 1);
+    else {
+      const at = y * this.width + x;
+      this.mask[at] = Math.max(this.mask[at], Math.round(FULL * Math.min(1, share)));
+      this.#extend(y, x, x + 1);
+    }
   }
 
   #extend(y: number, start: number, end: number): void {

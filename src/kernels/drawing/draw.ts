@@ -12,7 +12,7 @@ import { copy } from '../control/select.js';
 import { type Color, channelsOfColor, colorOption, everydayImage } from '../declarations.js';
 import { coverShape, pauseIfDue } from './cover-shape.js';
 import { Coverage } from './coverage.js';
-import { type Ink, paint } from './paint.js';
+import { type Ink, paint, setRun } from './paint.js';
 
 const inputs = {
   input: everydayImage.describe('The image to draw on. It is not changed.'),
@@ -104,8 +104,11 @@ const paintShapes = defineKernel({
       coverage = undefined;
       for (const [index, shape] of shapesIn(shapes).entries()) {
         own.isSmooth = shape.smooth ?? style.smooth ?? shape.type === 'text';
+        const ink = inkFor(shape, index);
+        const isSolid = ink.opacity === 1 && !own.isSmooth;
+        own.onRun = isSolid ? (x, y, count) => setRun(image, ink.channels, x, y, count) : undefined;
         yield* coverShape(own, shape, { width: shape.width ?? style.width, fill: shape.fill ?? style.fill });
-        paint(image, own, inkFor(shape, index));
+        paint(image, own, ink);
         own.work += 100;
         yield* pauseIfDue(own);
       }

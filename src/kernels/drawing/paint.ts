@@ -12,6 +12,22 @@ export interface Ink {
 /** Below this, setting each pixel is quicker than doubling a copy. */
 const LEAST_COPIED = 32;
 
+/** Gives `count` pixels of a row the values of `ink`. */
+export function setRun(
+  { data, stride, channels }: ImageView<EverydayFormat>,
+  ink: readonly number[],
+  x: number,
+  y: number,
+  count: number,
+): void {
+  const at = y * stride + x * channels;
+  const first = Math.min(count, LEAST_COPIED) * channels;
+  for (let index = 0; index < first; index += channels)
+    for (let channel = 0; channel < channels; channel++) data[at + index + channel] = ink[channel];
+  for (let done = first, total = count * channels; done < total; done *= 2)
+    data.copyWithin(at + done, at, at + Math.min(done, total - done));
+}
+
 /** Paints what is covered, and leaves the coverage empty. Over alpha it composites as a translucent layer would. */
 export function paint(
   image: ImageView<EverydayFormat>,
@@ -29,13 +45,6 @@ export function paint(
       data[at + channel] = isFloat ? value : Math.round(value);
     }
   };
-  const set = (at: number, count: number): void => {
-    const first = Math.min(count, LEAST_COPIED) * channels;
-    for (let index = 0; index < first; index += channels)
-      for (let channel = 0; channel < channels; channel++) data[at + index + channel] = ink[channel];
-    for (let done = first, total = count * channels; done < total; done *= 2)
-      data.copyWithin(at + done, at, at + Math.min(done, total - done));
-  };
   for (let y = coverage.top; y < coverage.bottom; y++) {
     const [row, end] = [y * width, opacity > 0 ? ends[y] : 0];
     for (let x = starts[y]; x < end; x++) {
@@ -45,7 +54,7 @@ export function paint(
       if (covered < FULL || opacity < 1) mix(y * stride + x * channels, (opacity * covered) / FULL);
       else {
         while (x + 1 < end && mask[row + x + 1] === FULL) x++;
-        set(y * stride + first * channels, x + 1 - first);
+        setRun(image, ink, first, y, x + 1 - first);
       }
     }
     coverage.work += Math.max(0, end - starts[y]);
