@@ -142,7 +142,8 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.#freed = true;
     this.scope.references.delete(this);
     this.destroy();
-    if (this.listenerCount('freed') > 0) emitSafely(this, this, 'freed', []);
+    if (this.eventNames().length === 0) return;
+    emitSafely(this, this, 'freed', []);
     this.removeAllListeners();
   }
 

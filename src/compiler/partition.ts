@@ -65,15 +65,13 @@ export function* partition<O extends Operation>(
   const lastWriter = new Map<number, number>();
   const lastUser = new Map<number, number>();
   yield* eachInSlices(operations, (operation) => {
-    const after = Math.max(
-      -1,
-      ...operation.reads.map((slot) => lastWriter.get(slot) ?? -1),
-      ...operation.writes.map((slot) => lastUser.get(slot) ?? -1),
-    );
+    let after = -1;
+    for (const slot of operation.reads) after = Math.max(after, lastWriter.get(slot) ?? -1);
+    for (const slot of operation.writes) after = Math.max(after, lastUser.get(slot) ?? -1);
     let index = stages.length;
     let level = 0;
     // Only two stages are tried, so that the time stays linear in the number of nodes.
-    for (const candidate of new Set([after, stages.length - 1])) {
+    for (const candidate of after === stages.length - 1 ? [after] : [after, stages.length - 1]) {
       if (candidate < 0) continue;
       const stage = stages[candidate];
       const verdict = barrier(stage.operations, operation) ?? levelIn(stage, operation);

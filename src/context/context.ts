@@ -147,8 +147,13 @@ export class Context extends DataMaker {
     parameters: A & Checked<I & O, A>,
     options?: NodeOptions,
   ): Promise<KernelOutputs<O, A> & Disposable> {
-    return (await runOnce(this.createGraph(), kernel, parameters as Values, options)) as KernelOutputs<O, A> &
-      Disposable;
+    this.assertAlive();
+    return (await runOnce(
+      new Graph(this.scope, true),
+      kernel,
+      parameters as Values,
+      options,
+    )) as KernelOutputs<O, A> & Disposable;
   }
 
   /**

@@ -54,8 +54,8 @@ export function createData<O extends DataObject>(
   }
 }
 
-/** An object that has a description and no memory yet. The description must come from another object, since it is not checked. */
-function createBare(kind: DataKind, home: Home, description: object): DataObject {
+/** An object that has a description and no memory yet. The description must be sound, as that of another object is, since it is not checked. */
+export function createBare(kind: DataKind, home: Home, description: object): DataObject {
   const object = kind.construct(home, description);
   object.resolve(description);
   return object;

@@ -286,11 +286,12 @@ export class Graph extends VirtualMaker {
   }
 
   /** @internal */
-  addNode(definition: AnyDefinition, parameters: Values, options: NodeOptions = {}): Node {
+  addNode(definition: AnyDefinition, parameters: Values, options?: NodeOptions): Node {
     this.invalidate();
     if (this.#nodes.length >= LIMITS.nodes)
       throw new VxError('VX_ERROR_NO_RESOURCES', `A graph may have ${LIMITS.nodes} nodes.`);
-    const checked = check(nodeOptionsSchema, options, `The options of ${definition.name}`);
+    const checked =
+      options === undefined ? {} : check(nodeOptionsSchema, options, `The options of ${definition.name}`);
     const values = bind(definition, parameters, { graph: this, ownership: 'held' });
     for (const value of Object.values(values)) this.adopt(value);
     const node = new Node(this, definition, values, checked).hold();

@@ -97,7 +97,9 @@ export class Program {
       scope.context.assertAlive();
       this.binding.attachTo(attachment);
       await this.binding.refresh(graph.isTransient);
-      if (!wasVerified) updateValidRegions(this.binding);
+      // A transient graph is verified only to be run, which sets the regions itself.
+      if (!wasVerified && !(graph.isTransient && this.signature?.isComplete))
+        updateValidRegions(this.binding);
       this.#isPrepared = true;
     } catch (error) {
       this.isChecked = false;

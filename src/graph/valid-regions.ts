@@ -3,7 +3,7 @@
 import { locate } from '../base/error.js';
 import type { PixelOperation } from '../compiler/operation.js';
 import { reachOf } from '../compiler/window.js';
-import { createData } from '../data/create.js';
+import { createBare } from '../data/create.js';
 import type { DataObject } from '../data/data-object.js';
 import { bytesOf } from '../data/element.js';
 import { Image } from '../data/image.js';
@@ -59,7 +59,7 @@ export function shrinkRules(
 /** The matrix for `ComposeTools.validBounds`, with the rule that keeps it up to date. */
 export function createBounds(image: Image, expansion: Expansion): Matrix<'S32'> {
   const description = { type: 'S32', columns: 5, rows: 1 };
-  const bounds = createData(matrixKind, { scope: image.scope, ownership: 'hidden' }, description).hold();
+  const bounds = createBare(matrixKind, { scope: image.scope, ownership: 'hidden' }, description).hold();
   expansion.held.push({ bounds });
   const numbers = { image: expansion.numberOf(image), matrix: expansion.numberOf(bounds) };
   expansion.regionRules.push({ rule: 'bounds', ...numbers });

@@ -119,7 +119,7 @@ export function momentsAt(
 
 /** The pattern for four pairs at a time: the x of their first points, the y, and the same of their second points. */
 export const patternByFours = (): Float32Array =>
-  Float32Array.from(PATTERN, (_, at) => PATTERN[(at & ~15) + 4 * (at & 3) + ((at >> 2) & 3)]);
+  new Float32Array(PATTERN).map((_, at) => PATTERN[(at & ~15) + 4 * (at & 3) + ((at >> 2) & 3)]);
 
 /** Stores at `output` a bit for each pair of the turned pattern, which is set if its first point is the darker. */
 export function compareAt(
