@@ -5,8 +5,8 @@ import { median, time } from './timing.js';
 
 const SIZES = [{ width: 64, height: 64 }, FRAME];
 const OPTIONS = { border: 'replicate' };
-/** Enough calls for the JavaScript to be optimised, and for the stage to be specialised. */
-const WARM_UP = { milliseconds: 300, calls: 50 };
+/** V8 takes thousands of calls to optimise the engine's JavaScript. once.js measures what comes before that. */
+const WARM_UP = { milliseconds: 1000, calls: 50 };
 
 const sharpen = vx.defineKernel({
   name: 'sharpen',

@@ -18,18 +18,17 @@ export function* inSlices(
   }
 }
 
-export function* eachInSlices<Item>(
+export const eachInSlices = <Item>(
   items: ArrayLike<Item>,
   visit: (item: Item, index: number) => void,
-): Sliced {
-  yield* inSlices(
+): Sliced =>
+  inSlices(
     items.length,
     (start, end) => {
       for (let index = start; index < end; index++) visit(items[index], index);
     },
     SLICE_ITEMS,
   );
-}
 
 export function* mapInSlices<Item, Result>(
   items: ArrayLike<Item>,
