@@ -13,6 +13,9 @@ export const STRUCTURES = {
   rectangle: { startX: 'U32', startY: 'U32', endX: 'U32', endY: 'U32' },
   line: { startX: 'F32', startY: 'F32', endX: 'F32', endY: 'F32' },
   feature: { x: 'F32', y: 'F32', score: 'F32', orientation: 'F32', size: 'F32' },
+  match: { x: 'U32', y: 'U32', width: 'U32', height: 'U32', score: 'F32' },
+  polarLine: { rho: 'F32', theta: 'F32', votes: 'U32' },
+  circle: { x: 'F32', y: 'F32', radius: 'F32', score: 'F32' },
   keypoint: {
     x: 'S32',
     y: 'S32',
