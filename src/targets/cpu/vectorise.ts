@@ -239,6 +239,11 @@ export class Vectoriser implements Vectors {
   }
 
   #select({ type, args: [condition, a, b] }: Term, bits: number): Recipe {
+    if (type === 'float' && condition.op === 'less') {
+      const [lesser, greater] = condition.args;
+      if (a === lesser && b === greater) return this.#plain('f32x4.pmin', [b, a], bits);
+      if (a === greater && b === lesser) return this.#plain('f32x4.pmax', [b, a], bits);
+    }
     if (type !== 'int' || constantOf(b) !== 0) return this.#plain('v128.bitselect', [a, b, condition], bits);
     const isAllOnes = constantOf(a) === 2 ** bits - 1;
     return isAllOnes
