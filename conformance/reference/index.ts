@@ -1,4 +1,5 @@
 export * from './channels.js';
 export * from './filters.js';
+export * from './local-tone.js';
 export * from './pixelwise.js';
 export * from './statistics.js';

@@ -76,6 +76,11 @@ const KERNELS = {
     const input = pick(['U8', 'U1']);
     return [{ input }, { output: reference.not(input) }];
   },
+  medianBlur({ pick, border, number }) {
+    const input = pick(['U8', 'S16']);
+    const size = { width: choose([3, 5, 1, 9], number), height: choose([5, 1, 3], number >> 2) };
+    return [{ input, size }, { output: reference.medianBlur(input, size, border) }];
+  },
   sobel3x3({ pick, border }) {
     const input = pick(['U8']);
     return [{ input }, reference.sobel3x3(input, border)];

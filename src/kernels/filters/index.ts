@@ -4,6 +4,7 @@ export { convolve } from './convolve.js';
 export { convolveMultiKernel } from './convolve-multi-kernel.js';
 export { dog } from './dog.js';
 export { gaussian3x3 } from './gaussian3x3.js';
+export { medianBlur } from './median/median-blur.js';
 export { median3x3 } from './median3x3.js';
 export { dilate3x3, erode3x3 } from './morphology.js';
 export { nonLinearFilter } from './non-linear-filter.js';

@@ -5,9 +5,15 @@ import type { Expression } from '../../compiler/expression.js';
 const everyOther = (values: readonly Expression[], first: number): Expression[] =>
   values.filter((_, index) => index % 2 === first);
 
+/** Two values in order. For floats, which must not be NaN, a choice is far quicker than `min` and `max`. */
+export function inOrder(a: Expression, b: Expression): [Expression, Expression] {
+  if (a.term.type !== 'float') return [a.min(b), a.max(b)];
+  return [a.lt(b).select(a, b), a.lt(b).select(b, a)];
+}
+
 function merge(a: readonly Expression[], b: readonly Expression[]): Expression[] {
   if (a.length === 0 || b.length === 0) return [...a, ...b];
-  if (a.length === 1 && b.length === 1) return [a[0].min(b[0]), a[0].max(b[0])];
+  if (a.length === 1 && b.length === 1) return inOrder(a[0], b[0]);
   const [[least, ...even], odd] = [0, 1].map((first) => merge(everyOther(a, first), everyOther(b, first)));
   const pairs = Array.from({ length: Math.max(even.length, odd.length) }, (_, index) =>
     merge(odd.slice(index, index + 1), even.slice(index, index + 1)),

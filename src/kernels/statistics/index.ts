@@ -1,3 +1,4 @@
+export { clahe } from './clahe.js';
 export { equalizeHist } from './equalize-hist.js';
 export { histogram } from './histogram.js';
 export { integralImage } from './integral-image.js';

@@ -1,0 +1,98 @@
+// The median filter of any size: a sorting network for a small window, and a routine for a large one.
+
+import * as z from 'zod';
+import medianWgsl from '../../../../shaders/median.wgsl';
+import type { Expression } from '../../../compiler/expression.js';
+import { eachChannel } from '../../../nodes/channels.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
+import type { Border } from '../../../shape/border.js';
+import { ELEMENTS } from '../../../shape/element.js';
+import { everydayImage, sidesOf, sizeOption } from '../../declarations.js';
+import { medianByHistograms } from './histograms.js';
+import { medianOf } from './network.js';
+import { medianByRanks } from './ranks.js';
+
+/** Up to here a column's histogram fits bytes, and a window's 16 bits. */
+const MOST_SIDE = 255;
+/** Past this area a routine is quicker than a sorting network. */
+const MOST_NETWORK_AREA = 25;
+/** The rows that one invocation slides an 8-bit window down. */
+const GPU_RUN = 32;
+/** For deeper pixels, the GPU reads the window once for each bit. */
+const MOST_GPU_READS = 2 ** 15;
+
+const inputs = {
+  input: everydayImage.describe('The image to filter.'),
+  size: sizeOption(MOST_SIDE, { isOdd: true }).default(3).describe('The sides of the window, which are odd.'),
+};
+const outputs = { output: everydayImage.like('input').describe('The filtered image.') };
+
+const nanAsInfinity = (value: Expression): Expression => value.lt(Infinity).select(value, Infinity);
+
+const smallMedian = defineKernel({
+  name: 'smallMedian',
+  inputs,
+  outputs,
+  pixel({ input, size }) {
+    const { width, height } = sidesOf(size);
+    return {
+      output: eachChannel(input, (channel) => {
+        const window = channel.window(width, height);
+        return medianOf(channel.elementType === 'F32' ? window.map((row) => row.map(nanAsInfinity)) : window);
+      }),
+    };
+  },
+});
+
+const largeMedian = defineKernel({
+  name: 'largeMedian',
+  inputs: { ...inputs, border: param.option(z.custom<Border>()) },
+  outputs,
+  reach: ({ size }) => ({ x: sidesOf(size).width >> 1, y: sidesOf(size).height >> 1 }),
+  loops({ input, size, border, output }, plan) {
+    const job = { input: input.plane, output: output.plane, window: sidesOf(size), border };
+    (input.plane.type === 'U8' ? medianByHistograms : medianByRanks)(plan, job);
+  },
+  wgsl: medianWgsl,
+  dispatch({ input, size }) {
+    const { width, height, type, channels } = input.plane;
+    const [window, { bits }] = [sidesOf(size), ELEMENTS[type]];
+    if (bits > 8 && bits * window.width * window.height > MOST_GPU_READS)
+      return `a median of ${type} this large is too much work for one invocation`;
+    const spread = ['vec4(pixel)', '', 'vec4(pixel, pixel.x)', 'pixel'][channels - 1];
+    const element = type === 'F32' ? 'f32' : 'i32';
+    return {
+      constants: {
+        REACH_X: window.width >> 1,
+        REACH_Y: window.height >> 1,
+        RUN: GPU_RUN,
+        BITS: bits,
+        IS_SIGNED: type === 'S16',
+      },
+      source: `
+fn bits_at(x: i32, y: i32) -> vec4<u32> { let pixel = input_at(x, y); return bitcast<vec4<u32>>(${spread}); }
+fn set_bits(x: i32, y: i32, bits: vec4<u32>) { output_set(x, y, bitcast<vec4<${element}>>(bits).${'xyzw'.slice(0, channels)}); }`,
+      calls: [
+        bits > 8
+          ? { entry: 'bisect', width, height }
+          : { entry: 'slide', width, height: Math.ceil(height / GPU_RUN) },
+      ],
+    };
+  },
+});
+
+export const medianBlur = defineKernel({
+  name: 'medianBlur',
+  summary: 'The median of a window around each pixel, for each channel by itself.',
+  notes:
+    'Alpha is a channel like the others, and NaN counts as infinity. Windows of up to 25 pixels fuse. In 8 bits the cost of larger ones barely grows with their size.',
+  oracle: "OpenCV's `medianBlur`",
+  inputs,
+  outputs,
+  compose({ input, size, output }, add, { border }) {
+    const { width, height } = sidesOf(size);
+    if (width * height <= MOST_NETWORK_AREA) add(smallMedian, { input, size, output });
+    else add(largeMedian, { input, size, border, output });
+  },
+});
