@@ -71,9 +71,8 @@ const floodFill = [
         ...(inPlace && { output: input }),
       };
     },
-    reference: ({ input, seed, value, connectivity }) => ({
-      output: reference.floodFill(input, seed.value, value, connectivity),
-    }),
+    reference: ({ input, seed, value, connectivity }) =>
+      reference.floodFill(input, seed.value, value, connectivity),
     softwareCases: 1,
   }),
   rule('floodFill refuses a seed outside the image, also one that moves there', async (context) => {

@@ -5,27 +5,30 @@ export function floodFill(
   seed: { x: number; y: number },
   value: readonly number[],
   connectivity: number,
-): Picture {
-  const { width, height } = input;
+  tolerance = 0,
+): { output: Picture; mask: Picture } {
+  const { width, height, pixels } = input;
   const channels = value.length;
-  const colourAt = (index: number): string =>
-    String(input.pixels.slice(index * channels, (index + 1) * channels));
-  const reached = new Set([seed.y * width + seed.x]);
-  const wanted = colourAt(seed.y * width + seed.x);
+  const start = seed.y * width + seed.x;
+  const isSimilar = (index: number): boolean =>
+    value.every(
+      (_, channel) =>
+        Math.abs(pixels[index * channels + channel] - pixels[start * channels + channel]) <= tolerance,
+    );
+  const reached = new Set([start]);
   for (const index of reached) {
     for (const dy of [-1, 0, 1])
       for (const dx of [-1, 0, 1]) {
         const [x, y] = [(index % width) + dx, Math.floor(index / width) + dy];
         if (x < 0 || y < 0 || x >= width || y >= height || (connectivity === 4 && dx && dy)) continue;
-        if (!reached.has(y * width + x) && colourAt(y * width + x) === wanted) reached.add(y * width + x);
+        if (!reached.has(y * width + x) && isSimilar(y * width + x)) reached.add(y * width + x);
       }
   }
-  return {
-    ...input,
-    pixels: input.pixels.map((old, at) =>
-      reached.has(Math.floor(at / channels)) ? value[at % channels] : old,
-    ),
-  };
+  const painted = pixels.map((old, at) =>
+    reached.has(Math.floor(at / channels)) ? value[at % channels] : old,
+  );
+  const marks = Array.from({ length: width * height }, (_, index) => (reached.has(index) ? 255 : 0));
+  return { output: { ...input, pixels: painted }, mask: { width, height, format: 'U8', pixels: marks } };
 }
 
 export interface MultiKernel {

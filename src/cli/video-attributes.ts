@@ -10,8 +10,10 @@ import { isYuv } from '../shape/format.js';
 const MEASURING_KERNELS = [
   'absDiff',
   'cannyEdgeDetector',
+  'clahe',
   'dog',
   'equalizeHist',
+  'findTemplate',
   'integralImage',
   'lbp',
   'magnitude',
@@ -40,6 +42,7 @@ function hasYuvFormat(object: DataObject): boolean {
 function keepsLevels(node: Node, output: DataObject): boolean {
   const { name } = node.definition;
   if (name === 'colorConvert') return hasYuvFormat(output);
+  if (name === 'floodFill') return output !== node.parameters.mask;
   if (name === 'channelExtract') {
     const [{ input, channel }] = node.replicaValues;
     return !isChroma(

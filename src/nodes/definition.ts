@@ -105,6 +105,8 @@ export interface GpuPlan {
 export interface ComposeTools {
   /** The border that the steps have unless they are given another. */
   readonly border: Border;
+  /** @internal Whether the node must run on the GPU, for a kernel whose best steps depend on that. Any steps must work on both. */
+  readonly isOnGpu: boolean;
   /**
    * @internal The valid region of `image` for steps to read, kept up to date from run to run: its left, top,
    * right and bottom, the last two being past its end, and then 1 if it is the whole image.

@@ -140,6 +140,7 @@ function expandSteps(
   };
   definition.compose?.(values, add, {
     border: site.border,
+    isOnGpu: site.inlinesPlainValues,
     validBounds: (image: Image) => createBounds(image, expansion),
   });
   return operations;

@@ -1,69 +1,200 @@
-import houghWgsl from '../../../shaders/hough-lines.wgsl';
+// The standard Hough transform (Duda and Hart, 1972): every edge pixel votes for a line at every angle.
+
+import lineVotesWgsl from '../../../shaders/line-votes.wgsl';
+import { warn } from '../../base/announce.js';
+import { range, roundUp } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
+import { inSlices, type Sliced } from '../../base/slices.js';
 import { defineKernel } from '../../nodes/define.js';
+import type { Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
-import { searchLines } from './hough-search.js';
-import { houghSpace, SEED, STEP_BITS, VOTED } from './hough-space.js';
+import type { Size } from '../../shape/rectangle.js';
+import { maskImage } from '../declarations.js';
+import { findPeaks, peakLists } from '../features/corners/peaks.js';
+import { byStrength, createRoom, type Room } from '../features/corners/ranking.js';
+import { warnOfUnusedBorder } from '../unused-border.js';
+import { binarize } from './binarize.js';
+import { MOST_ANGLES, MOST_CELLS } from './hough-space.js';
 
-const DEFAULT_CAPACITY = 16_384;
+const DEFAULT_CAPACITY = 65_536;
+/** A float of either sign that is added to this has its nearest integer in the low bits. */
+const ROUNDER = 1.5 * 2 ** 23;
+const ROUNDER_BITS = 0x4b400000;
 
-const angle = param.number(-2 * Math.PI, 2 * Math.PI);
-const options = {
-  rho: param.number(0.1, 1000).default(1),
-  theta: param.number(1e-6, 2 * Math.PI).default(Math.PI / 180),
-  threshold: param.integer(1, LIMITS.imageSide).default(50),
-  lineLength: param.integer(0, LIMITS.imageSide).default(50),
-  lineGap: param.integer(0, LIMITS.imageSide).default(10),
-  thetaMin: angle.default(0),
-  thetaMax: angle.default(Math.PI),
+const resolution = {
+  rho: param.number(0.1, 1000).default(1).describe('The step between distances, in pixels.'),
+  theta: param
+    .number(1e-6, Math.PI)
+    .default(Math.PI / 180)
+    .describe('The step between angles, in radians.'),
 };
-const edges = param.image('U8', 'U1');
-const outputs = { lines: param.array('line'), lineCount: param.scalar('U32', 'U64') };
+const threshold = param.scalar('F32').default(100).describe('A line must have more votes than this.');
+const lines = param
+  .array('polarLine')
+  .describe('The lines x · cos theta + y · sin theta = rho, most votes first. Theta is from 0 to π.');
+const edgeSize = { width: param.integer(1, LIMITS.imageSide), height: param.integer(1, LIMITS.imageSide) };
 
-const markEdges = defineKernel({
-  name: 'markEdges',
-  inputs: { input: edges },
-  outputs: { output: param.image('U8') },
-  pixel: ({ input }) => ({ output: input.min(1) }),
-});
+type Edges = Size & Objects<typeof resolution>;
 
-const search = defineKernel({
-  name: 'houghLinesP',
-  inputs: { input: param.image('U8'), ...options },
-  outputs,
-  loops: (parameters, plan) => searchLines(plan, parameters, houghSpace(parameters.input, parameters)),
-  wgsl: houghWgsl,
-  dispatch(parameters) {
-    const { width, height } = parameters.input;
-    const { angles, distances, bias, shift, table } = houghSpace(parameters.input, parameters);
+/** The votes have a row for each angle and a column for each distance. `origin` is the column of the distance 0. */
+function accumulatorOf({ width, height, rho, theta }: Edges): Size & { readonly origin: number } {
+  const origin = Math.ceil(width / rho) + 1;
+  const [distances, angles] = [
+    origin + Math.ceil(Math.hypot(width, height) / rho) + 2,
+    Math.round(Math.PI / theta),
+  ];
+  if (angles <= MOST_ANGLES && distances <= LIMITS.imageSide && angles * distances <= MOST_CELLS)
+    return { width: distances, height: angles, origin };
+  const limits = `${MOST_ANGLES} angles, ${LIMITS.imageSide} distances and ${MOST_CELLS} cells`;
+  throw new VxError(
+    'VX_ERROR_NO_RESOURCES',
+    `'theta' and 'rho' give ${angles} angles by ${distances} distances, but there may be ${limits}. Make them coarser.`,
+  );
+}
+
+/** Four cosines over rho, four sines, and so on. The angles add up in F32, which makes the votes exactly OpenCV's. */
+function directionsOf({ rho, theta }: Edges, angles: number): Float32Array {
+  const table = new Float32Array(2 * roundUp(angles, 4));
+  const [step, scale] = [theta, 1 / Math.fround(rho)].map(Math.fround);
+  for (let index = 0, angle = 0; index < angles; index++, angle = Math.fround(angle + step)) {
+    const at = 2 * index - (index % 4);
+    [table[at], table[at + 4]] = [Math.cos(angle) * scale, Math.sin(angle) * scale];
+  }
+  return table;
+}
+
+const voteForLines = defineKernel({
+  name: 'voteForLines',
+  inputs: { places: peakLists.places, ...edgeSize, ...resolution },
+  outputs: { votes: param.image('S32') },
+  validate(edges) {
+    const { width, height } = accumulatorOf(edges);
+    return { votes: { width, height } };
+  },
+  loops({ places, votes, ...edges }, plan) {
+    const { width, height, origin } = accumulatorOf(edges);
+    const directions = plan.table('F32', directionsOf(edges, height));
+    // A task takes four angles at a time, so its rows of votes are its own and stay in the cache.
+    const options = { work: (edges.width * edges.height * height) / 4, workspace: 16 * width, multiple: 4 };
+    plan.split(height, options, (f, start, end) => {
+      const first = f.plane(places.plane).address;
+      const last = first.add(f.plane(places.countPlane).get().shl(2));
+      const rowBytes = f.argument(4 * width);
+      const zeros = f
+        .vector('i32x4', range(4))
+        .mul(rowBytes)
+        .add(f.workspace.add(f.argument(origin).sub(ROUNDER_BITS).shl(2)));
+      f.for(start, end, 4, (angle) => {
+        const [cosines, sines] = [0, 16].map((offset) =>
+          f.load('f32x4', f.plane(directions).at(angle.mul(2)), offset),
+        );
+        f.fill(f.workspace, 0, rowBytes.mul(4));
+        f.for(first, last, 4, (address) => {
+          const place = f.loadSplat('u32x4', address);
+          const [x, y] = [place.and(0xffff), place.shr(16)].map((part) => part.as('i32x4').to('f32x4'));
+          const cells = x.mul(cosines).add(y.mul(sines)).add(ROUNDER).as('i32x4').shl(2).add(zeros);
+          for (const cell of range(4).map((lane) => cells.lane(lane)))
+            f.store('i32', cell, f.load('i32', cell).add(1));
+        });
+        f.for(0, end.sub(angle).min(4), (lane) =>
+          f.copy(f.plane(votes.plane).row(angle.add(lane)), f.workspace.add(lane.mul(rowBytes)), rowBytes),
+        );
+      });
+    });
+  },
+  wgsl: lineVotesWgsl,
+  dispatch(edges) {
+    const { width, height, origin } = accumulatorOf(edges);
     return {
-      scratch: {
-        states: { type: 'U8', width, height },
-        points: { type: 'S32', width: (width + 1) * height },
-        votes: { type: 'S32', width: distances, height: angles },
-      },
-      tables: { angles: table },
-      constants: { ANGLES: angles, BIAS: bias, SHIFT: shift, STEP_BITS, VOTED, SEED },
+      constants: { ORIGIN: origin },
+      tables: { directions: directionsOf(edges, height) },
       calls: [
-        { entry: 'clear_votes', width: distances, height: angles },
-        { entry: 'count_row', width: height },
-        { entry: 'collect_row', width: height },
-        { entry: 'search', width: 1, isRaw: true },
+        { entry: 'clear', width, height },
+        { entry: 'vote', width: edges.width, height: edges.height },
       ],
     };
   },
 });
 
-export const houghLinesP = defineKernel({
-  name: 'houghLinesP',
-  summary: 'The line segments of an edge image, by the progressive probabilistic Hough transform.',
-  inputs: { input: edges, ...options },
-  outputs,
-  validate(parameters) {
-    houghSpace(parameters.input, parameters);
-    return { lines: { capacity: parameters.lines.description.capacity ?? DEFAULT_CAPACITY } };
+/** The votes of the cells that beat their four neighbours, and 0 elsewhere. Of equals, the first wins. */
+const markLines = defineKernel({
+  name: 'markLines',
+  inputs: { votes: param.image('S32'), threshold },
+  outputs: { output: param.image('F32') },
+  pixel({ votes, threshold }) {
+    const isPeak = votes
+      .gt(votes.at(-1, 0).max(votes.at(0, -1)))
+      .and(votes.ge(votes.at(1, 0).max(votes.at(0, 1))));
+    return { output: isPeak.and(votes.toFloat().gt(threshold)).select(votes.toFloat(), 0) };
   },
-  compose(parameters, add) {
-    add(search, { ...parameters, input: add(markEdges, { input: parameters.input }).output });
+});
+
+const listInputs = { ...peakLists, ...edgeSize, ...resolution };
+
+function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, room: Room): Sliced {
+  const { rho, theta } = job;
+  const [places, votes] = [job.places.open(), job.scores.open()].map(({ data, length }) =>
+    data.subarray(0, length),
+  ) as [Uint32Array, Float32Array];
+  const order = yield* byStrength(votes, room);
+  // OpenCV has (2 · (width + height) + 1) / rho cells, rounded with halves to even. If that is even, it names each by its lower edge.
+  const cells = Math.fround(Math.fround((2 * (job.width + job.height) + 1) / Math.fround(rho)) + ROUNDER);
+  const origin = accumulatorOf(job).origin + (cells % 2 ? 0 : 0.5);
+  const list = job.lines.open();
+  yield* inSlices(Math.min(order.length, list.capacity), (start, end) => {
+    const { buffer, byteOffset, length } = list.data;
+    const [words, floats] = [
+      new Uint32Array(buffer, byteOffset, length),
+      new Float32Array(buffer, byteOffset, length),
+    ];
+    for (let item = start; item < end; item++) {
+      const place = places[order[item]];
+      floats[3 * item] = ((place & 0xffff) - origin) * rho;
+      floats[3 * item + 1] = (place >>> 16) * Math.fround(theta);
+      words[3 * item + 2] = votes[order[item]];
+    }
+  });
+  list.length = order.length;
+}
+
+const listLines = defineKernel({
+  name: 'listLines',
+  inputs: listInputs,
+  outputs: { lines },
+  loops(job, plan) {
+    const room = createRoom();
+    plan.host(() => listByVotes(job, room));
+  },
+});
+
+export const houghLines = defineKernel({
+  name: 'houghLines',
+  summary: 'The straight lines of an edge image, by the standard Hough transform.',
+  notes:
+    'Unless it is given a capacity, the list holds 65,536 lines. If it overflows, it has those with the most votes.',
+  oracle: "OpenCV's `HoughLines`",
+  inputs: { input: maskImage.describe('The edges, as from `cannyEdgeDetector`.'), ...resolution, threshold },
+  outputs: { lines },
+  validate({ input: { width, height }, rho, theta, lines }, node) {
+    warnOfUnusedBorder(node, 'only the pixels of the input vote');
+    if (node && Number.isInteger(theta))
+      warn(
+        [node, node.graph],
+        `The theta of the ${node.label} is ${theta} in radians. For degrees, write ${theta} * Math.PI / 180.`,
+      );
+    const votes = accumulatorOf({ width, height, rho, theta });
+    return {
+      lines: {
+        capacity: lines.description.capacity ?? Math.min(DEFAULT_CAPACITY, votes.width * votes.height),
+      },
+    };
+  },
+  compose({ input, rho, theta, threshold, lines }, add) {
+    const edges = { width: input.width, height: input.height, rho, theta };
+    const { places } = findPeaks(add, add(binarize, { input }).output, { suppression: 'none' });
+    const { votes } = add(voteForLines, { places, ...edges });
+    const peaks = add(markLines, { votes, threshold }, { border: { constant: 0 } }).output;
+    add(listLines, { ...findPeaks(add, peaks, { suppression: 'none' }), ...edges, lines });
   },
 });

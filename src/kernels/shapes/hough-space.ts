@@ -9,8 +9,8 @@ export const VOTED = 2;
 /** The order of the points is random, but the same on every run. */
 export const SEED = 0x2545f491;
 
-const MOST_ANGLES = 4096;
-const MOST_CELLS = 2 ** 26;
+export const MOST_ANGLES = 4096;
+export const MOST_CELLS = 2 ** 26;
 
 export interface Resolution {
   readonly rho: number;

@@ -26,7 +26,7 @@ const choiceConstants = (name: string, choices: readonly string[], chosen: strin
     ...choices.map((choice, index) => [`${name}_${choice}`, index]),
   ]);
 
-const compareWindows = defineKernel({
+export const compareWindows = defineKernel({
   name: 'compareWindows',
   inputs: { input: picture, template: picture, metric: param.option(z.custom<Metric>()) },
   outputs: { output: param.tensor('F32', 'F64', 'S16') },

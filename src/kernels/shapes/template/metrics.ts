@@ -22,6 +22,8 @@ const metric = (term: Term, rest: Partial<Metric> = {}): Metric => ({
   ...rest,
 });
 
+export const PRODUCTS = metric('product');
+
 /** OpenVX's. */
 export const METHODS = {
   l2: metric('squared', { norm: 'area' }),

@@ -265,7 +265,7 @@ class RowWriter {
       const stored =
         output.type === 'S16'
           ? result.min(32_767).to('i32x4')
-          : result.to(this.lanes === DOUBLES ? 'f64x2' : 'f32x4');
+          : result.to(output.type === 'F64' ? 'f64x2' : 'f32x4');
       target.set(x, y, stored.lane(0));
       f.if(x.add(1).lt(this.#width), () => target.set(x.add(1), y, stored.lane(1)));
     });

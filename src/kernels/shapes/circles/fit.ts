@@ -1,0 +1,178 @@
+// Fits a circle to the edge points near a candidate, and scores it by how much of its outline they cover.
+// A circle that is seen at an angle is an ellipse, so a mild one is tried too.
+
+import { type EdgePoints, FULL_STRENGTH, MOST_STRETCH, Outline, refine } from './outline.js';
+
+export interface Circle {
+  readonly x: number;
+  readonly y: number;
+  readonly radius: number;
+  readonly score: number;
+  /** The edge points that lie on it. */
+  readonly inliers: readonly number[];
+}
+
+/** How far from a candidate's outline its points may be: a share of the radius, and some pixels. */
+const BAND = { share: 0.25, pixels: 2 };
+/** The sines of the angles that a normal may make with the radius: of a candidate, during a fit, and of a fitted outline. */
+const SKEW = { candidate: 0.45, settling: 0.3, fitted: 0.2 };
+/** An ellipse fits chance edges more easily, so it scores less, and must be large enough to show its shape. */
+const ELLIPSE = { weight: 0.85, leastRadius: 12 };
+/** The length of outline that any blob or corner covers, and the greatest share that this may be. */
+const CHANCE = { pixels: 15, most: 0.6 };
+/** The share of the edges that the least score needs, without which a fit is given up once it has a radius. */
+const LEAST_SUPPORT = 0.6;
+/** The share of the least score from which a fit may grow into an ellipse. */
+const PROMISING = 0.4;
+const GROWTH_ROUNDS = 4;
+/** The pixels by which a fit may pass the range of radii. The edges of a thin ring lie this far beside it. */
+const RANGE_SLACK = 1;
+/** The length of outline, in pixels, that one point covers. */
+const ARC = 2;
+
+/** Moves the radius to where the most points lie between `least` and `most`. Gives how many those are. */
+function chooseRadius(
+  outline: Outline,
+  edges: EdgePoints,
+  near: readonly number[],
+  least: number,
+  most: number,
+): number {
+  const step = outline.tolerance;
+  const counts = new Array<number>(Math.max(1, Math.ceil((most - least) / step)) + 2).fill(0);
+  for (const point of near) {
+    outline.measure(edges, point);
+    const bin = Math.floor((outline.radius + outline.distance - least) / step) + 1;
+    if (bin >= 0 && bin < counts.length && Math.abs(outline.skew) < SKEW.fitted)
+      counts[bin] += Math.min(1, edges.strengths[point] / FULL_STRENGTH);
+  }
+  const sums = counts.slice(1).map((count, bin) => counts[bin] + count);
+  const best = Math.max(...sums);
+  outline.radius = least + sums.indexOf(best) * step;
+  return best;
+}
+
+/** The share of an outline that edges may well cover by chance. */
+export const chanceOf = (radius: number): number =>
+  Math.min(CHANCE.most, CHANCE.pixels / (2 * Math.PI * radius));
+
+/** The length of outline that must have edges for a score. */
+const lengthFor = (score: number, radius: number): number =>
+  2 * Math.PI * radius * (score + (1 - score) * chanceOf(radius));
+
+/** Finds the outline's inliers, and its score: the share of it that they cover, beyond chance. A weak edge counts for less. */
+function judge(outline: Outline, edges: EdgePoints, near: readonly number[]): void {
+  outline.inliers = [];
+  const count = Math.max(8, Math.round((2 * Math.PI * outline.radius) / ARC));
+  const arcs = new Array<number>(2 * count).fill(0);
+  const { tolerance } = outline;
+  for (const point of near) {
+    outline.measure(edges, point);
+    if (Math.abs(outline.distance) > tolerance || Math.abs(outline.skew) > SKEW.fitted) continue;
+    const arc = Math.floor((Math.atan2(outline.sine, outline.cosine) / (2 * Math.PI) + 1) * count) % count;
+    outline.inliers.push(point);
+    const at = 2 * arc + Number(outline.isBrighterOutside);
+    arcs[at] = Math.max(arcs[at], Math.min(1, edges.strengths[point] / FULL_STRENGTH));
+  }
+  // An arc counts only beside others whose edges go the same way, since noise and texture leave only short pieces.
+  const support = (at: number): number => {
+    let others = 0;
+    for (const step of [-4, -2, 2, 4]) others += Number(arcs[(at + step + 2 * count) % (2 * count)] > 0);
+    return arcs[at] * Math.min(1, Math.max(0, others - 1) / 2);
+  };
+  let covered = 0;
+  for (let arc = 0; arc < count; arc++) covered += Math.max(support(2 * arc), support(2 * arc + 1));
+  const chance = chanceOf(outline.radius);
+  outline.score = ((covered / count - chance) / (1 - chance)) * (outline.isEllipse ? ELLIPSE.weight : 1);
+}
+
+export interface Search {
+  readonly minRadius: number;
+  readonly maxRadius: number;
+  readonly threshold: number;
+}
+
+/** Tightens the outline onto its points, through bands of these multiples of the tolerance. */
+function settle(
+  outline: Outline,
+  edges: EdgePoints,
+  near: readonly number[],
+  search: Search,
+  bands: readonly number[],
+): Outline | undefined {
+  const { tolerance } = outline;
+  if (!bands.every((band) => refine(outline, edges, near, SKEW.settling, band * tolerance))) return undefined;
+  const { radius, stretch, shear } = outline;
+  const isInRange =
+    radius > search.minRadius - tolerance - RANGE_SLACK &&
+    radius < search.maxRadius + tolerance + RANGE_SLACK;
+  if (!isInRange || Math.hypot(stretch, shear) > MOST_STRETCH) return undefined;
+  judge(outline, edges, near);
+  return outline;
+}
+
+/** Finds the centre from the normals, which concentric edges agree on, and only then the radius. */
+function fitOutline(
+  outline: Outline,
+  edges: EdgePoints,
+  near: readonly number[],
+  search: Search,
+): Outline | undefined {
+  const reach = bandOf(outline.radius) / 2;
+  const [least, most] = [
+    Math.max(search.minRadius, outline.radius - reach),
+    Math.min(search.maxRadius, outline.radius + reach),
+  ];
+  if (![SKEW.candidate, SKEW.settling, SKEW.fitted].every((skew) => refine(outline, edges, near, skew)))
+    return undefined;
+  const support = chooseRadius(outline, edges, near, least, most);
+  if (support < LEAST_SUPPORT * lengthFor(search.threshold, outline.radius)) return undefined;
+  return settle(outline, edges, near, search, [3, 3, 2, 2, 1.5, 1.5]);
+}
+
+/** How far from a candidate's outline `fitCircle` looks. */
+export const bandOf = (radius: number): number => BAND.share * radius + BAND.pixels;
+
+/** Whether a point lies in the band of a candidate, and faces its centre. */
+export function isNear(
+  { points, normals }: EdgePoints,
+  point: number,
+  x: number,
+  y: number,
+  radius: number,
+): boolean {
+  const dx = points[2 * point] - x;
+  const dy = points[2 * point + 1] - y;
+  const square = dx * dx + dy * dy;
+  const across = normals[2 * point] * dy - normals[2 * point + 1] * dx;
+  return (
+    across * across < SKEW.candidate ** 2 * square && Math.abs(Math.sqrt(square) - radius) < bandOf(radius)
+  );
+}
+
+const better = (a?: Outline, b?: Outline): Outline | undefined => (!a || (b && b.score > a.score) ? b : a);
+
+/** The best circle at a candidate, if it has the least score. `gather` gives the points that are near a circle. */
+export function fitCircle(
+  edges: EdgePoints,
+  gather: (x: number, y: number, radius: number) => number[],
+  { x, y, radius }: Pick<Circle, 'x' | 'y' | 'radius'>,
+  search: Search,
+): Circle | undefined {
+  const near = gather(x, y, radius);
+  let best = fitOutline(new Outline(x, y, radius, false), edges, near, search);
+  const mayStretch = (): boolean => radius >= ELLIPSE.leastRadius && (best?.score ?? 0) < ELLIPSE.weight;
+  if (mayStretch()) best = better(best, fitOutline(new Outline(x, y, radius, true), edges, near, search));
+  // A fit to one part of an ellipse can grow along the rest, which may have been outside the candidate's band.
+  for (
+    let round = 0;
+    round < GROWTH_ROUNDS && best && best.score > PROMISING * search.threshold && mayStretch();
+    round++
+  ) {
+    const start: Outline = Object.assign(new Outline(0, 0, 0, true), best, { isEllipse: true });
+    const grown = settle(start, edges, gather(best.x, best.y, best.radius), search, [5, 4, 3, 3, 2, 1.5]);
+    if (!grown || grown.score < best.score + 0.01) break;
+    best = grown;
+  }
+  return best && best.score >= search.threshold ? best : undefined;
+}

@@ -1,0 +1,175 @@
+// Finds circles: a coarse Hough transform proposes them, and a fit to the edges places and scores each.
+
+import { VxError } from '../../../base/error.js';
+import { LIMITS } from '../../../base/limits.js';
+import { eachInSlices, inSlices, SLICE_ELEMENTS, type Sliced, sortInSlices } from '../../../base/slices.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { Objects } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
+import { edgeLists, findEdges, greyImage } from './edges.js';
+import { bandOf, type Circle, fitCircle, isNear } from './fit.js';
+import type { EdgePoints } from './outline.js';
+import { levelsOf, MARGIN, markCentres, searchRange } from './votes.js';
+
+const DEFAULT_CAPACITY = 16_384;
+const LEAST_RADIUS = 2;
+
+const float = param.scalar('F32');
+const fitInputs = {
+  ...edgeLists,
+  ...searchRange,
+  marks: param.tensor('U8'),
+  minDistance: param.number(),
+  threshold: float,
+};
+const outputs = {
+  circles: param
+    .array('circle')
+    .describe(
+      'The circles, best first. A score is the share of the outline that has an edge, beyond what chance gives.',
+    ),
+};
+type Job = Objects<typeof fitInputs & typeof outputs>;
+
+/** Things with a position, sorted into square cells. */
+class Buckets<Item> {
+  readonly #cells = new Map<number, Item[]>();
+
+  constructor(readonly side: number) {}
+
+  add(x: number, y: number, item: Item): void {
+    const key = Math.floor(y / this.side) * 2 ** 17 + Math.floor(x / this.side);
+    const cell = this.#cells.get(key);
+    if (cell) cell.push(item);
+    else this.#cells.set(key, [item]);
+  }
+
+  /** The cells that have a part within `reach` of a position. */
+  around(x: number, y: number, reach: number): Item[][] {
+    const { side } = this;
+    const cells: Item[][] = [];
+    for (let row = Math.floor((y - reach) / side); row * side <= y + reach; row++)
+      for (let column = Math.floor((x - reach) / side); column * side <= x + reach; column++) {
+        const cell = this.#cells.get(row * 2 ** 17 + column);
+        if (cell) cells.push(cell);
+      }
+    return cells;
+  }
+}
+
+function* fitCandidates(job: Job): Sliced<Circle[]> {
+  const [points, normals, strengths] = [job.points, job.normals, job.strengths].map(({ plane }) =>
+    (plane.data as Float32Array).slice(0, job.points.open().length * plane.width),
+  );
+  const edges: EdgePoints = { points, normals, strengths };
+  const levels = levelsOf(job);
+  const buckets = new Buckets<number>(
+    Math.max(16, Math.sqrt(levels[0].radius * levels[levels.length - 1].radius) / 2),
+  );
+  yield* inSlices(strengths.length, (start, end) => {
+    for (let point = start; point < end; point++)
+      buckets.add(points[2 * point], points[2 * point + 1], point);
+  });
+  const search = {
+    minRadius: job.minRadius,
+    maxRadius: job.maxRadius,
+    threshold: job.threshold.open().value,
+  };
+  const circles: Circle[] = [];
+  let work = 0;
+  const gather = (x: number, y: number, radius: number): number[] => {
+    const near: number[] = [];
+    for (const bucket of buckets.around(x, y, radius + bandOf(radius)))
+      for (const point of bucket) if (isNear(edges, point, x, y, radius)) near.push(point);
+    work += 16 * near.length + 1000;
+    return near;
+  };
+  for (const { radius, cell, columns, rows, start } of levels) {
+    const marks = (job.marks.plane.data as Uint8Array).slice(start, start + columns * rows);
+    for (let mark = marks.indexOf(255); mark >= 0; mark = marks.indexOf(255, mark + 1)) {
+      const [x, y] = [mark % columns, Math.floor(mark / columns)].map((index) => (index + 1 - MARGIN) * cell);
+      const circle = fitCircle(edges, gather, { x, y, radius }, search);
+      if (circle) circles.push(circle);
+      if (work < SLICE_ELEMENTS) continue;
+      work = 0;
+      yield;
+    }
+  }
+  return circles;
+}
+
+/** Keeps each circle that is not too near a better one, and still has the least score without the edges of those. */
+function* listCircles(job: Job): Sliced {
+  const { minRadius, maxRadius, minDistance } = job;
+  const found = yield* sortInSlices(yield* fitCandidates(job), (a, b) => b.score - a.score);
+  const [kept, buckets] = [[] as Circle[], new Buckets<Circle>(Math.max(16, minDistance))];
+  const [isTaken, threshold] = [new Uint8Array(job.points.open().length), job.threshold.open().value];
+  yield* eachInSlices(found, (circle) => {
+    const { x, y, score, inliers } = circle;
+    const isRival = (other: Circle): boolean => Math.hypot(other.x - x, other.y - y) < minDistance;
+    if (buckets.around(x, y, minDistance).some((cell) => cell.some(isRival))) return;
+    const ownShare = inliers.filter((point) => !isTaken[point]).length / inliers.length;
+    if (!(ownShare > 0.5 && score * ownShare >= threshold)) return;
+    for (const point of inliers) isTaken[point] = 1;
+    kept.push({ ...circle, radius: Math.min(Math.max(circle.radius, minRadius), maxRadius) });
+    buckets.add(x, y, circle);
+  });
+  job.circles.open().items = kept;
+}
+
+const fitCircles = defineKernel({
+  name: 'fitCircles',
+  inputs: fitInputs,
+  outputs,
+  loops: (job, plan) => plan.host(() => listCircles(job)),
+});
+
+export const houghCircles = defineKernel({
+  name: 'houghCircles',
+  summary: 'The circles in a grey image, light or dark, whole or partly hidden.',
+  notes:
+    'It blurs the image itself. A circle that is seen at an angle is found with its mean radius, while its shorter axis is over three quarters of the longer. Centres must lie in or near the image.',
+  inputs: {
+    input: greyImage.describe('The image to search.'),
+    minRadius: param
+      .number(0, LIMITS.imageSide)
+      .describe('The least radius, in pixels. None under 2 is found.'),
+    maxRadius: param.number(LEAST_RADIUS, LIMITS.imageSide).describe('The greatest radius.'),
+    minDistance: param
+      .number(0, 2 * LIMITS.imageSide)
+      .optional()
+      .describe(
+        'The least distance between two centres: `minRadius` by default. With 0, circles may share a centre.',
+      ),
+    threshold: float.default(0.3).describe('The least score, from 0 to 1.'),
+    edgeThreshold: float
+      .optional()
+      .describe(
+        "The least gradient of an edge, in levels for each pixel. By default it follows the image's contrast.",
+      ),
+  },
+  outputs,
+  validate({ minRadius, maxRadius, threshold, edgeThreshold, circles }, node) {
+    warnOfUnusedBorder(node, 'the image is blurred with its edges replicated', 'replicate');
+    const refuse = (message: string): never => {
+      throw new VxError('VX_ERROR_INVALID_VALUE', message);
+    };
+    if (minRadius > maxRadius)
+      refuse(`'minRadius' is ${minRadius}, but may be no more than 'maxRadius', which is ${maxRadius}.`);
+    const [score, slope] = [threshold, edgeThreshold].map((scalar) =>
+      scalar?.isConstant ? scalar.open().value : 1,
+    );
+    if (!(score >= 0 && score <= 1))
+      refuse(`'threshold' is ${score}, but must be a share of the outline, from 0 to 1.`);
+    if (!(slope >= 0)) refuse(`'edgeThreshold' is ${slope}, but must be 0 or more.`);
+    return { circles: { capacity: circles.description.capacity ?? DEFAULT_CAPACITY } };
+  },
+  compose({ input, maxRadius, threshold, edgeThreshold, circles, ...given }, add) {
+    const minRadius = Math.max(LEAST_RADIUS, given.minRadius);
+    const search = { width: input.width, height: input.height, minRadius, maxRadius, threshold };
+    const edges = findEdges(add, input, Math.min(Math.max(minRadius / 6, 1), 1.5), edgeThreshold);
+    const { marks } = add(markCentres, { points: edges.points, normals: edges.normals, ...search });
+    add(fitCircles, { ...edges, ...search, marks, minDistance: given.minDistance ?? minRadius, circles });
+  },
+});
