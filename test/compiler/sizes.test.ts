@@ -245,6 +245,30 @@ const USES = [
       kernels: Array(4).fill({ columns: 3, rows: 1, coefficients: [1, 2, 1] }),
     }),
   ],
+  ...['U8', 'RGB16'].map((format) => [
+    'medianBlur',
+    (size, { width, height }) => ({
+      input: image(size, format),
+      size: { width: 27 + 2 * (width % 9), height: 1 + 2 * (height % 9) },
+    }),
+  ]),
+  ['clahe', (size, { width, height }) => ({ input: image(size), tiles: 1 + (width % 9), clipLimit: height })],
+  ...[1, 30].map((least) => [
+    'findTemplate',
+    (size, { width, height }) => ({
+      input: image(larger(size, 40), 'RGB'),
+      template: image({ width: least + (width % 9), height: least + (height % 9) }, 'RGB'),
+    }),
+  ]),
+  [
+    'houghLines',
+    (size, { width }) => ({ input: image(size), rho: width / 9, theta: 0.5 / width, threshold: width }),
+  ],
+  [
+    'houghCircles',
+    (size, { width, height }) => ({ input: image(size), minRadius: width, maxRadius: width + height }),
+  ],
+  ['floodFill', (size) => ({ input: image(size, 'RGB'), seed: { x: 0, y: 0 }, tolerance: size.width })],
   ['floodFill', (size) => ({ input: image(size), seed: { x: 0, y: 0 }, value: size.width })],
   ['fft ifft fft2 ifft2 dft idft fftC2R fft2C2R', (size) => ({ input: matrix(larger(size, 1), 'C32') })],
   ['fftR2C fft2R2C', (size) => ({ input: matrix(size) })],

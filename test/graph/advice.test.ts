@@ -10,7 +10,11 @@ test.each([
   ['sobel3x3', () => ({ input: image('RGB') }), /grey with colorConvert\.$/],
   ['cannyEdgeDetector', () => ({ input: image('IYUV'), threshold: { lower: 1, upper: 2 } }), /colorConvert/],
   ['sift', () => ({ input: image('NV12') }), /grey with colorConvert\.$/],
-  ['floodFill', () => ({ input: image('RGB'), seed: { x: 0, y: 0 }, value: 1 }), /colorConvert.*'RGBX'/],
+  [
+    'convolveMultiKernel',
+    () => ({ input: image('RGB'), kernels: Array(4).fill({ columns: 1, rows: 1, coefficients: [1] }) }),
+    /colorConvert.*'RGBX'/,
+  ],
   ['gaussian3x3', () => ({ input: image('S16') }), /with convertDepth/],
   ['gaussian3x3', () => ({ input: image('F32') }), /with tensorCast/],
   ['not', () => ({ input: image('U8'), output: image('RGB') }), /must be U8 or U1\.$/],
