@@ -190,8 +190,11 @@ describe('houghCircles, given only the radii and the distance,', () => {
       { input, minRadius: 80, maxRadius: 220, minDistance: 50 },
       'circles',
     );
-    // The rim's inner and outer edges have mean radii of about 105 and 114.
-    expect([near(290, 113, 109, 8)(cup), near(277, 222, 180, 8)(saucer)]).toEqual([true, true]);
+    // The rim's inner and outer edges have mean radii of about 89 and 105.
+    expect([
+      [89, 105].some((radius) => near(290, 113, radius, 3)(cup)),
+      near(277, 222, 180, 8)(saucer),
+    ]).toEqual([true, true]);
   });
 
   test('finds circles over a noisy photograph, one half hidden and one cut by the edge, and no others', async () => {

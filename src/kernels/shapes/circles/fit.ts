@@ -17,14 +17,14 @@ const BAND = { share: 0.25, pixels: 2 };
 /** The sines of the angles that a normal may make with the radius: of a candidate, during a fit, and of a fitted outline. */
 const SKEW = { candidate: 0.45, settling: 0.3, fitted: 0.2 };
 /** An ellipse fits chance edges more easily, so it scores less, and must be large enough to show its shape. */
-const ELLIPSE = { weight: 0.85, leastRadius: 12 };
+const ELLIPSE = { chance: 0.12, weight: 0.85, leastRadius: 12 };
 /** The length of outline that any blob or corner covers, and the greatest share that this may be. */
 const CHANCE = { pixels: 15, most: 0.6 };
 /** The share of the edges that the least score needs, without which a fit is given up once it has a radius. */
 const LEAST_SUPPORT = 0.6;
 /** The share of the least score from which a fit may grow into an ellipse. */
 const PROMISING = 0.4;
-const GROWTH_ROUNDS = 4;
+const GROWTH_ROUNDS = 6;
 /** The pixels by which a fit may pass the range of radii. The edges of a thin ring lie this far beside it. */
 const RANGE_SLACK = 1;
 /** The length of outline, in pixels, that one point covers. */
@@ -82,7 +82,7 @@ function judge(outline: Outline, edges: EdgePoints, near: readonly number[]): vo
   };
   let covered = 0;
   for (let arc = 0; arc < count; arc++) covered += Math.max(support(2 * arc), support(2 * arc + 1));
-  const chance = chanceOf(outline.radius);
+  const chance = chanceOf(outline.radius) + (outline.isEllipse ? ELLIPSE.chance : 0);
   outline.score = ((covered / count - chance) / (1 - chance)) * (outline.isEllipse ? ELLIPSE.weight : 1);
 }
 
@@ -152,27 +152,39 @@ export function isNear(
 
 const better = (a?: Outline, b?: Outline): Outline | undefined => (!a || (b && b.score > a.score) ? b : a);
 
-/** The best circle at a candidate, if it has the least score. `gather` gives the points that are near a circle. */
+/** Gives the points that are near a circle. */
+type Gather = (x: number, y: number, radius: number) => number[];
+
+/** Lets a fit to one part of an ellipse grow along the rest, which may have been outside the candidate's band. */
+function grow(
+  seed: Outline | undefined,
+  edges: EdgePoints,
+  gather: Gather,
+  search: Search,
+): Outline | undefined {
+  if (!seed || seed.score < PROMISING * search.threshold) return seed;
+  let last = seed;
+  for (let round = 0; round < GROWTH_ROUNDS; round++) {
+    const start: Outline = Object.assign(new Outline(0, 0, 0, true), last, { isEllipse: true });
+    const grown = settle(start, edges, gather(last.x, last.y, last.radius), search, [5, 4, 3, 3, 2, 1.5]);
+    if (!grown || (last.isEllipse && grown.score < last.score + 0.005)) break;
+    last = grown;
+  }
+  return better(seed, last);
+}
+
+/** The best circle at a candidate, if it has the least score. */
 export function fitCircle(
   edges: EdgePoints,
-  gather: (x: number, y: number, radius: number) => number[],
+  gather: Gather,
   { x, y, radius }: Pick<Circle, 'x' | 'y' | 'radius'>,
   search: Search,
 ): Circle | undefined {
   const near = gather(x, y, radius);
   let best = fitOutline(new Outline(x, y, radius, false), edges, near, search);
-  const mayStretch = (): boolean => radius >= ELLIPSE.leastRadius && (best?.score ?? 0) < ELLIPSE.weight;
-  if (mayStretch()) best = better(best, fitOutline(new Outline(x, y, radius, true), edges, near, search));
-  // A fit to one part of an ellipse can grow along the rest, which may have been outside the candidate's band.
-  for (
-    let round = 0;
-    round < GROWTH_ROUNDS && best && best.score > PROMISING * search.threshold && mayStretch();
-    round++
-  ) {
-    const start: Outline = Object.assign(new Outline(0, 0, 0, true), best, { isEllipse: true });
-    const grown = settle(start, edges, gather(best.x, best.y, best.radius), search, [5, 4, 3, 3, 2, 1.5]);
-    if (!grown || grown.score < best.score + 0.01) break;
-    best = grown;
+  if (radius >= ELLIPSE.leastRadius && (best?.score ?? 0) < ELLIPSE.weight) {
+    const oblique = fitOutline(new Outline(x, y, radius, true), edges, near, search);
+    best = better(grow(best, edges, gather, search), grow(oblique, edges, gather, search));
   }
   return best && best.score >= search.threshold ? best : undefined;
 }
