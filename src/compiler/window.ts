@@ -1,7 +1,7 @@
 // Windows that a loop folds. A `window` term has three arguments: the pixels that it reads, the total after the first
 // tap, and the total after each further one. The taps are data, like arguments, so that code does not depend on them.
 import type { PixelOperation } from './operation.js';
-import { rewriter } from './simplify.js';
+import { apply, rewriter } from './simplify.js';
 import {
   integer,
   isAccess,
@@ -77,6 +77,12 @@ export function workOfWindows(terms: Iterable<Term>, windows: readonly Window[])
   return work;
 }
 
+/** What `step` adds to `total`, if that is all it does. */
+export function addedTo(total: Term, step: Term): Term | undefined {
+  const added = step.op === 'add' && step.args.includes(total) && step.args.find((arg) => arg !== total);
+  return added && !termsOf([added]).has(total) ? added : undefined;
+}
+
 /** The steps of a window written out, with `pixelAt` for its pixels. Nothing if another window lies inside them. */
 export function writeOut(
   [, first, step]: readonly Term[],
@@ -84,7 +90,7 @@ export function writeOut(
   pixelAt: (dx: number, dy: number) => Term,
 ): Term | undefined {
   if ([...termsOf([first, step])].some(({ op }) => op === 'window')) return undefined;
-  return taps.reduce((total, { dx, dy, weight }, index) => {
+  const atTap = (root: Term, { dx, dy, weight }: Tap, total: Term): Term => {
     const values: Record<Variable, () => Term> = {
       total: () => total,
       pixel: () => pixelAt(dx, dy),
@@ -93,9 +99,19 @@ export function writeOut(
       dx: () => integer(dx),
       dy: () => integer(dy),
     };
-    const substitute = rewriter((at) => (at.op === 'variable' ? values[VARIABLES[at.index]]() : undefined));
-    return substitute(index === 0 ? first : step);
-  }, first);
+    return rewriter((at) => (at.op === 'variable' ? values[VARIABLES[at.index]]() : undefined))(root);
+  };
+  const [start, ...rest] = taps;
+  const initial = atTap(first, start, first);
+  const added = step.type === 'int' && addedTo(step.args[0] ?? step, step);
+  if (!added || step.args[0] !== variable('total', 'int', step.args[0]))
+    return rest.reduce((total, tap) => atTap(step, tap, total), initial);
+  // Integers may be added in any order, and two products are one instruction.
+  const parts = [...rest.map((tap) => atTap(added, tap, initial)), initial];
+  const pairs = parts.flatMap((part, at) =>
+    at % 2 ? [] : parts[at + 1] ? apply('add', part, parts[at + 1]) : part,
+  );
+  return pairs.reduce((a, b) => apply('add', a, b));
 }
 
 /** Up to these, straight-line code is quicker than a loop or a sliding window. */

@@ -22,7 +22,15 @@ import {
   type ValueType,
   type Variable,
 } from '../compiler/term.js';
-import { loopTerms, type Tap, variable, type Window, windowOf, writeOut } from '../compiler/window.js';
+import {
+  addedTo,
+  loopTerms,
+  type Tap,
+  variable,
+  type Window,
+  windowOf,
+  writeOut,
+} from '../compiler/window.js';
 import type { Plane } from '../data/plane.js';
 import type { Edge } from '../shape/border.js';
 import type { ElementType } from '../shape/element.js';
@@ -153,12 +161,6 @@ const named = (name: Variable, type: ValueType, values: Range): Expression =>
 function weightOf(taps: readonly Tap[], isFloat = false): Expression {
   const isShort = taps.every(({ weight }) => Number.isInteger(weight) && Math.abs(weight) <= S16.most);
   return named('weight', isShort && !isFloat ? 'int' : 'float', S16);
-}
-
-/** What `step` adds to `total`, if that is all it does. */
-function addedTo(total: Term, step: Term): Term | undefined {
-  const added = step.op === 'add' && step.args.includes(total) && step.args.find((arg) => arg !== total);
-  return added && !termsOf([added]).has(total) ? added : undefined;
 }
 
 const CENTRE: Tap = { dx: 0, dy: 0, weight: 0 };

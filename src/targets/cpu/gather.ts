@@ -1,7 +1,7 @@
 // SIMD code for reads at computed coordinates: by swizzles where the pixels lie close together, and else a lane at a time.
 // Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are clamped to the plane.
 import { range } from '../../base/checks.js';
-import { constantOf, type GatherTerm, type Term } from '../../compiler/term.js';
+import { constantOf, type GatherTerm, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
@@ -160,6 +160,26 @@ function fromColours(gather: Gather, channel: number): Recipe {
   return { bits: 8, emit: () => zip(eight(0), eight(1), 64, channel % 2) };
 }
 
+/** Whether it differs from lane to lane. The cell of a window only differs from turn to turn of its loop. */
+const differsAlongRow = (term: Term): boolean =>
+  term.op === 'variable'
+    ? !['weight', 'dx', 'dy'].includes(VARIABLES[term.index])
+    : term.varies && (term.args.length === 0 || term.op === 'interleave');
+
+/** One element for all the lanes, at coordinates that depend on the cell of a window. */
+function fromCell({ rows, vectors, slot, plane, x, y, dy, offset, bits }: Gather): Code {
+  const [column, row] = [x, y].map((each) => firstLane(vectors.of(each, 32, 0)));
+  const lastRow = rows.input(slot, 'last row', ({ height }) => height - 1);
+  const lastColumn = rows.input(slot, 'last column', ({ width }) => width - 1);
+  const address = add(
+    rows.inputRowAt(slot, atMost(add(row, dy), lastRow)),
+    mul(atMost(column, lastColumn), plane.pixelBytes),
+  );
+  return vectors.once(`cell ${slot} ${x.id} ${y.id} ${dy} ${offset} ${bits}`, VARYING, () =>
+    instruction(`v128.load${bits}_splat`, [offset], address),
+  );
+}
+
 /** The recipe for the pixels at computed coordinates. It is far quicker if they all lie in one row. */
 export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: number): Recipe {
   const { source: slot, channel, dx, dy, count, rows: rowCount } = term;
@@ -180,6 +200,7 @@ export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: n
       emit: () => instruction(`v128.load${bits}_splat`, [offset], add(rowOf(shared), column())),
     };
   }
+  if (![...termsOf([x, y])].some(differsAlongRow)) return { bits, emit: () => fromCell(shared) };
   if (y.varies) return byLanes();
   if (x.op === 'x' && count === 1) {
     const address = (): Code => rows.at(rowOf(shared), plane.pixelBytes);

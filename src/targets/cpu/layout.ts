@@ -247,7 +247,7 @@ export class Layout implements View {
         const pixelBytes = storageLane(term).bits / 8;
         const shape =
           kind === 'fold'
-            ? { rows: 1, width: length, pixelBytes: FOLD_TAP_BYTES }
+            ? { rows: 1, width: length + 1, pixelBytes: FOLD_TAP_BYTES }
             : axis === 'x'
               ? { rows: 2, width: width + length * channels, pixelBytes }
               : { rows: kind === 'sum' && term.type === 'int' ? 1 : length + 2, width, pixelBytes };

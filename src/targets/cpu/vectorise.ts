@@ -3,7 +3,7 @@
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
 import { bitsOf, constantOf, type Operator, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
-import { loopTerms } from '../../compiler/window.js';
+import { loopTerms, windowOf } from '../../compiler/window.js';
 import {
   absoluteDifference,
   divide,
@@ -34,7 +34,6 @@ const FLOAT_INSTRUCTIONS: Partial<Record<Operator, string>> = { round: 'nearest'
  */
 export class Vectoriser implements Vectors {
   readonly #done: Map<string, Code>;
-  readonly #windows: Map<Term, Code[]>;
   readonly #natural = new Map<Term, number>();
   readonly #compared = new Map<Term, number>();
 
@@ -46,7 +45,6 @@ export class Vectoriser implements Vectors {
     readonly step?: { readonly variables: Variables; readonly outer: Vectoriser },
   ) {
     this.#done = new Map(step ? step.outer.#done : []);
-    this.#windows = step ? step.outer.#windows : new Map();
   }
 
   of(term: Term, bits: number, part: number): Code {
@@ -105,10 +103,8 @@ export class Vectoriser implements Vectors {
       case 'tap':
       case 'uniform':
         return leafRecipe(this.rows, this, term, wanted);
-      case 'window': {
-        const parts = this.#window(term);
-        return { bits: storageLane(term).bits, emit: (part) => parts[part] };
-      }
+      case 'window':
+        return { bits: storageLane(term).bits, emit: (part) => this.#window(term, part) };
       case 'variable':
         return this.step?.variables(VARIABLES[term.index], wanted) as Recipe;
       case 'gather':
@@ -260,7 +256,7 @@ export class Vectoriser implements Vectors {
       const results = range(bits / 8).map((part) =>
         target.local('v128', this.of(term.args[2], bits, part), loop),
       );
-      this.#windowsUnder(term.args);
+      this.#slideUnder(term.args);
       const start = loop.length;
       const { emit } = this.#select(term, bits);
       for (const [part, result] of results.entries()) loop.push(assign(result, emit(part)));
@@ -274,11 +270,12 @@ export class Vectoriser implements Vectors {
     return { bits, emit };
   }
 
-  #window(term: Term): Code[] {
-    let parts = this.#windows.get(term);
-    if (parts) return parts;
+  #window(term: Term, part: number): Code {
+    const key = (index: number): string => `window ${term.id} ${index}`;
+    const known = this.#done.get(key(part));
+    if (known) return known;
     const site = new WindowSite(this.rows, term);
-    this.#windowsUnder(term.args);
+    for (const inner of termsOf(term.args)) if (inner.op === 'window') this.#window(inner, 0);
     // What is the same for every tap is computed before the loop over them.
     const inLoop = loopTerms([term.args[2]]);
     for (const arg of [...inLoop].flatMap(({ args }) => args)) {
@@ -286,14 +283,16 @@ export class Vectoriser implements Vectors {
       if (!inLoop.has(arg) && arg.varies && arg.type !== 'bool')
         for (const part of range(bits / 8)) this.of(arg, bits, part);
     }
-    parts = site.window.kind === 'fold' ? fold(site, this.#writeStep) : slide(site);
-    this.#windows.set(term, parts);
-    return parts;
+    const parts = site.window.kind === 'fold' ? fold(site, this.#writeStep) : slide(site);
+    for (const [index, vector] of parts.entries()) this.#done.set(key(index), vector);
+    return parts[part];
   }
 
-  /** A sliding window must see every vector exactly once, so no window is left to a branch or to another's loop. */
-  #windowsUnder(roots: readonly Term[]): void {
-    for (const term of termsOf(roots)) if (term.op === 'window') this.#window(term);
+  /** A sliding window must see every vector exactly once, so none is left to a branch. */
+  #slideUnder(roots: readonly Term[]): void {
+    for (const term of termsOf(roots))
+      if (term.op === 'window' && windowOf(term, this.rows.layout.stage.windows).kind !== 'fold')
+        this.#window(term, 0);
   }
 
   readonly #writeStep: StepWriter = (step, variables, bits) => {

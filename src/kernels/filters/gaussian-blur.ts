@@ -1,0 +1,147 @@
+// A Gaussian blur of any width, and sharpening by one. Bytes are blurred in fixed point, and the rest in floats.
+import * as z from 'zod';
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { constant, type Expression, seldom } from '../../compiler/expression.js';
+import { eachChannel } from '../../nodes/channels.js';
+import { defineKernel } from '../../nodes/define.js';
+import { OptionParameter, param } from '../../nodes/parameter.js';
+import { elementOf } from '../../shape/format.js';
+import { gaussianWeights } from './smooth.js';
+import {
+  type Around,
+  checkOdd,
+  type EverydaySampler,
+  everyday,
+  meanOfChannels,
+  type Separable,
+  separableSum,
+  sidesOf,
+  windowSize,
+} from './windows.js';
+
+/** Four times this to either side fits the widest window. */
+const MOST_SIGMA = LIMITS.windowSide >> 3;
+
+const sigma = new OptionParameter<number, 'required'>(() => {
+  const error = `a number above 0 and up to ${MOST_SIGMA}`;
+  return z.number({ error }).gt(0, { error }).max(MOST_SIGMA, { error });
+}).describe('The standard deviation, in pixels.');
+
+/** The customary weights of the small windows that are given no sigma, in 256ths, from the centre outwards. */
+const CUSTOMARY = [[256], [128, 64], [96, 64, 16], [72, 56, 28, 8], [60, 51, 30, 13, 4]];
+
+const mirrored = (half: readonly number[]): number[] => [...half.slice(1).reverse(), ...half];
+
+/** The weights of a window of odd `size`, which add up to 1. Without a sigma, it gets one that suits the size. */
+export function bell(size: number, given?: number): number[] {
+  const radius = size >> 1;
+  const customary = given === undefined ? CUSTOMARY[radius] : undefined;
+  return mirrored(
+    customary?.map((weight) => weight / 256) ?? gaussianWeights(radius, given ?? 0.3 * radius + 0.5),
+  );
+}
+
+/** Whole weights that add up to 256. From the ends inwards, each takes on what the one before lost by rounding. */
+function inFixedPoint(weights: readonly number[]): number[] {
+  const ends: number[] = [];
+  let owed = 0;
+  for (const weight of weights.slice(0, weights.length >> 1)) {
+    owed += 256 * weight;
+    ends.push(Math.round(owed));
+    owed -= Math.round(owed);
+  }
+  return mirrored([256 - 2 * ends.reduce((a, b) => a + b, 0), ...ends.reverse()]);
+}
+
+/** Half of the greatest sum of a column, halved again. Less this, the sum of two halved columns fits 16 signed bits. */
+const BIAS = (255 * 256) / 4;
+
+/** A blur of bytes. The sums of columns lose their last bit, so that a row takes four of them in one multiplication. */
+function blurBytes(input: EverydaySampler, weights: Separable, around: Around): Expression[] {
+  const [horizontal, vertical] = [weights.horizontal, weights.vertical].map(inFixedPoint);
+  const down = (value: Expression): Expression => around(value, { vertical }).sum();
+  /** The mean, in 32,768ths. */
+  const across = (column: Expression): Expression =>
+    around(column.shr(1).sub(BIAS), { horizontal })
+      .sum()
+      .add(256 * BIAS);
+  const rounded = (mean: Expression): Expression =>
+    mean
+      .add(2 ** 14)
+      .shr(15)
+      .saturate('U8');
+  if (input.object.format !== 'RGBA') return eachChannel(input, (channel) => rounded(across(down(channel))));
+
+  // Where all is opaque or all is transparent the weights cancel, and the CPU skips them.
+  const alpha = input.channel(3);
+  const alphaColumn = down(alpha);
+  const alphaMean = across(alphaColumn);
+  const isColumnMixed = alphaColumn.gt(0).and(alphaColumn.lt(255 * 256));
+  const isMixed = alphaMean.gt(0).and(alphaMean.lt(255 * 2 ** 15));
+  const acrossInFloats = (column: Expression): Expression =>
+    around(column, { horizontal: horizontal.map((weight) => weight / 512) }).sum();
+  const factor = seldom(isMixed, constant(1).div(acrossInFloats(alphaColumn)));
+  const colours = range(3).map((index) => {
+    const channel = input.channel(index);
+    const column = down(channel);
+    const weighted = seldom(isColumnMixed, down(channel.mul(alpha)), column.mul(alphaColumn.shr(8)));
+    return seldom(isMixed, acrossInFloats(weighted).mul(factor).roundTo('U8'), rounded(across(column)));
+  });
+  return [...colours, rounded(alphaMean)];
+}
+
+export const gaussianBlur = defineKernel({
+  name: 'gaussianBlur',
+  summary: 'A Gaussian blur of any width, given by its sigma, its size or both.',
+  notes:
+    'Without a size the window reaches 3 sigma in 8 bits and 4 sigma otherwise. Without a sigma it is 0.15 · size + 0.35, and sizes up to 9 have the customary weights, such as 1 4 6 4 1. In 8 bits the weights are in 256ths. RGBA is weighted by alpha.',
+  oracle: "OpenCV's GaussianBlur",
+  inputs: {
+    input: everyday.describe('The image to blur.'),
+    sigma: sigma.optional(),
+    size: windowSize.optional().describe('The odd side of the window, or its { width, height }.'),
+  },
+  outputs: { output: everyday.like('input').describe('The blurred image.') },
+  validate({ sigma, size }) {
+    if (size !== undefined) checkOdd(size);
+    else if (sigma === undefined)
+      throw new VxError('VX_ERROR_NOT_SUFFICIENT', "It needs 'sigma' or 'size', as in { sigma: 2 }.");
+  },
+  pixel({ input, sigma, size }, { around }) {
+    const isBytes = elementOf(input.object.format) === 'U8';
+    const { width, height } = sidesOf(size ?? Math.round((isBytes ? 6 : 8) * (sigma as number) + 1) | 1);
+    const weights = { horizontal: bell(width, sigma), vertical: bell(height, sigma) };
+    if (isBytes) return { output: blurBytes(input, weights, around) };
+    return { output: meanOfChannels(input, (value) => separableSum(value, weights, around)) };
+  },
+});
+
+const amount = param
+  .scalar('F32')
+  .default(1)
+  .describe('How much of the detail is added again. 0 changes nothing.');
+
+const addDetail = defineKernel({
+  name: 'addDetail',
+  inputs: { input: everyday, blurred: everyday, amount },
+  outputs: { output: everyday.like('input') },
+  pixel: ({ input, blurred, amount }) => ({
+    output: eachChannel([input, blurred], ([sharp, soft]) => sharp.sub(soft).mul(amount).add(sharp), {
+      alpha: 'keep',
+    }),
+  }),
+});
+
+export const unsharpMask = defineKernel({
+  name: 'unsharpMask',
+  summary: 'Sharpens an image: input + amount · (input − blur).',
+  notes: 'The blur is that of gaussianBlur. The alpha of RGBA stays as it is.',
+  oracle: "OpenCV's GaussianBlur and addWeighted",
+  inputs: { input: everyday.describe('The image to sharpen.'), sigma, amount },
+  outputs: { output: everyday.like('input').describe('The sharpened image.') },
+  compose({ input, sigma, amount, output }, add) {
+    add(addDetail, { input, blurred: add(gaussianBlur, { input, sigma }).output, amount, output });
+  },
+});
