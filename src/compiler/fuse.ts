@@ -7,6 +7,7 @@ import {
   type ArgumentValue,
   isInStep,
   isStencil,
+  opacityTestOf,
   type PixelOperation,
   readsNeighbours,
   type Source,
@@ -60,6 +61,8 @@ export interface FusionOptions {
   isDirect?(plane: SlotPlane, reach: number): boolean;
   /** The value to compile in for a specialisable uniform, if there is one. With it, the arguments are compiled in too. */
   assume?(plane: SlotPlane, index: number): number | undefined;
+  /** Whether the fourth channel of every stored plane of bytes that it loads is 255 everywhere. */
+  readonly isOpaque?: boolean;
 }
 
 /** One loop along a row, with all of its point operations inlined. */
@@ -93,6 +96,8 @@ export const leadOf = ({ passes }: FusedStage): number => Math.max(0, ...passes.
 interface Result {
   readonly values: readonly Term[];
   readonly level: number;
+  /** Whether its fourth channel is known to be 255 everywhere. */
+  readonly isOpaque: boolean;
 }
 
 /** Level 0 copies the stored planes that stencils read into buffers, which gives them their borders. */
@@ -138,7 +143,7 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
 export function fuse(
   operations: readonly PixelOperation[],
   isStored: (plane: SlotPlane) => boolean,
-  { isDirect, assume }: FusionOptions = {},
+  { isDirect, assume, isOpaque = false }: FusionOptions = {},
 ): FusedStage {
   const inputs: Input[] = [];
   const buffers: RowBuffer[] = [];
@@ -259,10 +264,17 @@ export function fuse(
       const centre = fromInput(withFields(load, CENTRE), [], { plane, edge: 'replicate' });
       return tap(centre, 0, source.edge, dx, dy);
     };
+    const staysOpaque = (alpha: Term | undefined): boolean => {
+      if (alpha?.op !== 'load') return alpha?.least === 255 && alpha.most === 255;
+      const isAlpha = alpha.channel === 3 && alpha.most === 255 && isInStep(alpha) && !readsNeighbours(alpha);
+      return isAlpha && (producerOf(alpha)?.isOpaque ?? isOpaque);
+    };
     const inline = rewriter((at, args) => {
       switch (at.op) {
         case 'assumed':
           return truth(assume !== undefined);
+        case 'opaque':
+          return truth(staysOpaque(at.args[0]));
         case 'argument': {
           const argument = operation.arguments[at.index];
           if (assume) return numberOf(argument.value, argument.type);
@@ -281,7 +293,8 @@ export function fuse(
     });
     for (const load of accesses.filter(isWindowed)) inline(load);
     const values = store.values.map(inline);
-    results.set(store.plane.slot, { values, level });
+    const alpha = opacityTestOf(store)?.args[0] ?? store.values[3];
+    results.set(store.plane.slot, { values, level, isOpaque: staysOpaque(alpha) });
     if (isStored(store.plane)) passAt(level).stores.push({ ...store, values });
   }
   const [{ width, height }] = operations;

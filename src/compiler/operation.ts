@@ -54,6 +54,12 @@ export interface PixelOperation extends Operation {
 
 export const isPixelOperation = (operation: Operation): operation is PixelOperation => 'store' in operation;
 
+/** The test that chooses between two ways to a store's alpha, if it has a quicker one for an opaque image. */
+export function opacityTestOf({ values }: Store): Term | undefined {
+  const test = values[3]?.op === 'select' ? values[3].args[0] : undefined;
+  return test?.op === 'opaque' ? test : undefined;
+}
+
 /** Whether it is a load from a plane of the operation's own size. */
 export const isInStep = (access: Term): boolean =>
   access.op === 'load' && access.stepX === 1 && access.stepY === 1;

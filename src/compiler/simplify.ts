@@ -227,7 +227,7 @@ export function clamp(value: Term, range: Range): Term {
 export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
   const done = new Map<Term, Term>();
   const rebuild = (at: Term, args: Term[]): Term => {
-    if (args.length === 0 || at.op === 'gather' || at.op === 'window')
+    if (args.length === 0 || at.op === 'gather' || at.op === 'window' || at.op === 'opaque')
       return replace(at, args) ?? withArgs(at, args);
     if (args.every((arg, index) => arg === at.args[index])) return at;
     if (at.op === 'wrap') return wrap(args[0], at);

@@ -13,6 +13,8 @@ export type Operator =
   | 'secondRow'
   /** Whether this is the specialised form of the code. */
   | 'assumed'
+  /** Whether this is the form of the code for an image whose alpha, which its argument loads, is 255 everywhere. */
+  | 'opaque'
   /** Its first argument in even columns, and its second in odd ones. Only they may have loads with a stepX of ½. */
   | 'interleave'
   /** The total of a loop over the pixels around the current one. See window.ts. */

@@ -20,9 +20,11 @@ import {
   constantOf,
   type FieldsOf,
   leaf,
+  MASK,
   numberOf,
   type Range,
   type Term,
+  term,
 } from '../compiler/term.js';
 import type { Window } from '../compiler/window.js';
 import type { DataObject } from '../data/data-object.js';
@@ -363,6 +365,20 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
       plane,
       check(wholeNumber(0, plane.channels - 1), channel, 'The channel'),
     );
+  }
+
+  /**
+   * @internal The pixel that `general` gives, which is opaque and equals that of `quick` if this RGBA image is opaque. The
+   * CPU looks at its alpha before each run, and has code for either case.
+   */
+  ifOpaque(quick: () => Expression[], general: () => Expression[]): Expression[] {
+    const alpha = this.channel(3);
+    const { table, plane } = alpha.#band;
+    const edge = table.edge(alpha.#band, 'replicate');
+    if (plane.type !== 'U8' || table.inlinesPlainValues || (typeof edge === 'number' && edge !== 255))
+      return general();
+    const [test, otherwise] = [new Expression(term('opaque', 'bool', MASK, [alpha.term])), general()];
+    return quick().map((value, index) => test.select(value, otherwise[index]));
   }
 
   /** @internal Another of the object's planes. */

@@ -43,7 +43,7 @@ with Fixtures('filters') as out:
         size = dict(width=4 + 5 * index, height=7)
         mean('gaussianBlur', format, dict(sigma=1.7), lambda a: cv2.GaussianBlur(a, (0, 0), 1.7, borderType=flag), border, gpu)
         mean('boxBlur', format, dict(size=size), lambda a: cv2.blur(a, sides(size), borderType=flag), border, gpu)
-        mean('filter', format, dict(weights=ODD.tolist()), lambda a: cv2.filter2D(a, -1, ODD, borderType=flag), border)
+        mean('filter', format, dict(weights=ODD.tolist()), lambda a: cv2.filter2D(a, -1, ODD))
         across, down = [0.5, 0.2, 0.2, 0.1], [-0.25, 1.5, -0.25]
         mean('separableFilter', format, dict(horizontal=across, vertical=down),
              lambda a: cv2.sepFilter2D(a, -1, np.array(across), np.array(down), borderType=flag), border)

@@ -13,6 +13,8 @@ export const boxBlur = defineKernel({
   },
   outputs: { output: everyday.like('input').describe('The blurred image.') },
   pixel: ({ input, size }, tools) => ({
-    output: meanOfChannels(input, (value) => boxMean(value, sidesOf(size), tools)),
+    output: meanOfChannels(input, (value) =>
+      boxMean(value, sidesOf(size), tools, input.object.format === 'RGBA'),
+    ),
   }),
 });

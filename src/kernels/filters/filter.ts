@@ -81,9 +81,11 @@ function filtered(
   const plain = (): Expression[] =>
     eachChannel(input, sum, { output: output as Image<EverydayFormat>, alpha: 'keep' });
   if (!hasAlpha(output.format)) return plain();
-  if (gain !== undefined) return Math.abs(gain - 1) < SLACK ? meanOfChannels(input, sum) : plain();
-  const [isMean, otherwise] = [sum(constant(1)).sub(1).abs().lt(SLACK), plain()];
-  return meanOfChannels(input, sum).map((mean, index) => isMean.select(mean, otherwise[index]));
+  if (gain !== undefined)
+    return Math.abs(gain - 1) < SLACK ? meanOfChannels(input, sum, input.floatArgument(gain)) : plain();
+  const [found, otherwise] = [sum(constant(1)), plain()];
+  const isMean = found.sub(1).abs().lt(SLACK);
+  return meanOfChannels(input, sum, found).map((mean, index) => isMean.select(mean, otherwise[index]));
 }
 
 const totalOf = (weights: readonly number[]): number => weights.reduce((a, b) => a + b);

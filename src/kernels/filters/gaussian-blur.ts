@@ -1,9 +1,8 @@
 // A Gaussian blur of any width, and sharpening by one. Bytes are blurred in fixed point, and the rest in floats.
 import * as z from 'zod';
-import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import { constant, type Expression, seldom } from '../../compiler/expression.js';
+import type { Expression } from '../../compiler/expression.js';
 import { eachChannel } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { OptionParameter, param } from '../../nodes/parameter.js';
@@ -12,7 +11,6 @@ import { gaussianWeights } from './smooth.js';
 import {
   type Around,
   checkOdd,
-  type EverydaySampler,
   everyday,
   meanOfChannels,
   type Separable,
@@ -58,38 +56,19 @@ function inFixedPoint(weights: readonly number[]): number[] {
 /** Half of the greatest sum of a column, halved again. Less this, the sum of two halved columns fits 16 signed bits. */
 const BIAS = (255 * 256) / 4;
 
-/** A blur of bytes. The sums of columns lose their last bit, so that a row takes four of them in one multiplication. */
-function blurBytes(input: EverydaySampler, weights: Separable, around: Around): Expression[] {
-  const [horizontal, vertical] = [weights.horizontal, weights.vertical].map(inFixedPoint);
-  const down = (value: Expression): Expression => around(value, { vertical }).sum();
-  /** The mean, in 32,768ths. */
-  const across = (column: Expression): Expression =>
-    around(column.shr(1).sub(BIAS), { horizontal })
-      .sum()
-      .add(256 * BIAS);
-  const rounded = (mean: Expression): Expression =>
-    mean
-      .add(2 ** 14)
-      .shr(15)
-      .saturate('U8');
-  if (input.object.format !== 'RGBA') return eachChannel(input, (channel) => rounded(across(down(channel))));
-
-  // Where all is opaque or all is transparent the weights cancel, and the CPU skips them.
-  const alpha = input.channel(3);
-  const alphaColumn = down(alpha);
-  const alphaMean = across(alphaColumn);
-  const isColumnMixed = alphaColumn.gt(0).and(alphaColumn.lt(255 * 256));
-  const isMixed = alphaMean.gt(0).and(alphaMean.lt(255 * 2 ** 15));
-  const acrossInFloats = (column: Expression): Expression =>
-    around(column, { horizontal: horizontal.map((weight) => weight / 512) }).sum();
-  const factor = seldom(isMixed, constant(1).div(acrossInFloats(alphaColumn)));
-  const colours = range(3).map((index) => {
-    const channel = input.channel(index);
-    const column = down(channel);
-    const weighted = seldom(isColumnMixed, down(channel.mul(alpha)), column.mul(alphaColumn.shr(8)));
-    return seldom(isMixed, acrossInFloats(weighted).mul(factor).roundTo('U8'), rounded(across(column)));
-  });
-  return [...colours, rounded(alphaMean)];
+/**
+ * The blur of a value from 0 to 255. The sums of columns lose their last bit, so that a row takes four of them in one
+ * multiplication, and halves are rounded up. Floats, which are colours weighted by alpha, do likewise where they are whole.
+ */
+function blurBytes(value: Expression, { horizontal, vertical }: Separable, around: Around): Expression {
+  const column = around(value, { vertical }).sum();
+  if (value.term.type === 'int') {
+    const total = around(column.shr(1).sub(BIAS), { horizontal }).sum();
+    return total.add(256 * BIAS + 2 ** 14).shr(15);
+  }
+  const half = column.mul(0.5);
+  const total = around(column.eq(column.floor()).select(half.floor(), half), { horizontal }).sum();
+  return total.add(total.min(0.5)).mul(2 ** -15);
 }
 
 export const gaussianBlur = defineKernel({
@@ -112,9 +91,11 @@ export const gaussianBlur = defineKernel({
   pixel({ input, sigma, size }, { around }) {
     const isBytes = elementOf(input.object.format) === 'U8';
     const { width, height } = sidesOf(size ?? Math.round((isBytes ? 6 : 8) * (sigma as number) + 1) | 1);
-    const weights = { horizontal: bell(width, sigma), vertical: bell(height, sigma) };
-    if (isBytes) return { output: blurBytes(input, weights, around) };
-    return { output: meanOfChannels(input, (value) => separableSum(value, weights, around)) };
+    const [horizontal, vertical] = [width, height].map((side) =>
+      isBytes ? inFixedPoint(bell(side, sigma)) : bell(side, sigma),
+    );
+    const blur = isBytes ? blurBytes : separableSum;
+    return { output: meanOfChannels(input, (value) => blur(value, { horizontal, vertical }, around)) };
   },
 });
 

@@ -3,13 +3,13 @@ import * as z from 'zod';
 import { range, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import type { Expression } from '../../compiler/expression.js';
+import { constant, type Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
-import { divideByAlpha, eachChannel } from '../../nodes/channels.js';
+import { eachChannel } from '../../nodes/channels.js';
 import type { Outputs, PixelTools } from '../../nodes/definition.js';
 import { OptionParameter, param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { EVERYDAY_FORMATS, type EverydayFormat, elementOf, hasAlpha } from '../../shape/format.js';
+import { EVERYDAY_FORMATS, type EverydayFormat, elementOf, fullScale, hasAlpha } from '../../shape/format.js';
 import type { Size } from '../../shape/rectangle.js';
 
 export type Around = PixelTools<Outputs>['around'];
@@ -39,13 +39,14 @@ export function checkOdd(size: number | Size): void {
 
 const isByte = ({ term }: Expression): boolean => term.least >= 0 && term.most <= 255;
 
-/** The mean of a box, as a float. The sum is exact wherever 32 bits hold it. */
+/** The mean of a box, as a float. `mayBeFloats` asks for the result that the same values would give as floats. */
 export function boxMean(
   value: Expression,
   size: Size,
   { around, floatArgument }: PixelTools<Outputs>,
+  mayBeFloats = false,
 ): Expression {
-  const fits = isByte(value) || Math.max(size.width, size.height) <= 255;
+  const fits = Math.max(size.width, size.height) <= 255 || (isByte(value) && !mayBeFloats);
   const total = around(fits ? value : value.toFloat(), size).sum();
   return total.toFloat().mul(floatArgument(1 / (size.width * size.height)));
 }
@@ -69,17 +70,35 @@ export function separableSum(
   return around(areSmall(horizontal) ? down : down.toFloat(), { horizontal }).sum();
 }
 
-/** A pixel from the `mean` of each channel, in which pixels count by their alpha. Where all are transparent, the colour stays. */
+/** Half a step of 16 bits: more than a sum of floats is out by. */
+const ROUNDING = 2 ** -17;
+
+/**
+ * A pixel from the `mean` of each channel, in which pixels count by their alpha. Where all are transparent, the colour stays.
+ * `gain` is the sum of the weights, which is nearly 1. The mean of whole numbers must not depend on whether they are floats.
+ */
 export function meanOfChannels(
   input: EverydaySampler,
   mean: (value: Expression) => Expression,
+  gain = constant(1),
 ): Expression[] {
   const { format } = input.object;
-  if (!hasAlpha(format)) return eachChannel(input, mean);
-  const channels = range(4).map((index) => input.channel(index));
-  const weighted = channels.map((channel) => mean(channel.premultiplied()));
-  const isVisible = weighted[3].gt(0);
-  return divideByAlpha(weighted, format).map((value, index) =>
-    index < 3 ? isVisible.select(value, channels[index]).roundTo(elementOf(format)) : value,
-  );
+  const plain = (): Expression[] => eachChannel(input, mean);
+  if (!hasAlpha(format)) return plain();
+  const weighted = (): Expression[] => {
+    const [type, opaque, alpha] = [elementOf(format), fullScale(format), input.channel(3).toFloat()];
+    const meanAlpha = mean(alpha);
+    const whole = gain.mul(opaque);
+    const factor = meanAlpha
+      .sub(whole)
+      .abs()
+      .lt(ROUNDING * opaque)
+      .select(1, whole.div(meanAlpha));
+    const colours = range(3).map((index) => {
+      const channel = input.channel(index);
+      return meanAlpha.gt(0).select(mean(channel.mul(alpha.div(opaque))).mul(factor), channel);
+    });
+    return [...colours, meanAlpha].map((value) => value.roundTo(type));
+  };
+  return input.ifOpaque(plain, weighted);
 }

@@ -67,6 +67,8 @@ export class PixelCode implements StageCode {
     operations: readonly PixelOperation[],
     isStored: (slot: number) => boolean,
     readonly runtime: CpuRuntime,
+    /** Whether it is only run on opaque images. See opaque-stage.ts. */
+    readonly isOpaque = false,
   ) {
     const terms = operations.reduce((sum, { size }) => sum + size, 0);
     const looped = operations.reduce(
@@ -108,8 +110,8 @@ export class PixelCode implements StageCode {
 
   #layOut(values?: readonly number[]): Layout {
     const stage = values
-      ? fuseForCpu(this.#operations, this.#stored, this.#assuming(values))
-      : fuseShared(this.#operations, this.#stored);
+      ? fuseForCpu(this.#operations, this.#stored, this.#assuming(values), this.isOpaque)
+      : fuseShared(this.#operations, this.#stored, this.isOpaque);
     return new Layout(stage, this.runtime.threads);
   }
 

@@ -28,10 +28,11 @@ export function fuseForCpu(
   given: readonly PixelOperation[],
   stored: ReadonlySet<number>,
   assume?: FusionOptions['assume'],
+  isOpaque = false,
 ): FusedStage {
   const operations = assume ? given.map(unrollWindows) : given;
   const fused = (rule: FusionOptions['isDirect']): FusedStage =>
-    fuse(operations, ({ slot }) => stored.has(slot), { isDirect: rule, assume });
+    fuse(operations, ({ slot }) => stored.has(slot), { isDirect: rule, assume, isOpaque });
   const interleaved = isColourFilter(operations, stored) && interleaveChannels(fused(isDirectInterleaved));
   return cutLargePasses(interleaved || fused(isDirect));
 }
@@ -71,15 +72,21 @@ function outlineOf(operations: readonly PixelOperation[], stored: ReadonlySet<nu
 const stages = new RecentlyUsed<string, { stage: FusedStage; outline: Outline }>(MOST_TERMS);
 
 /** Stages that come of the same fusion share their `buffers`, and the `feeds` of each pass. */
-export function fuseShared(operations: readonly PixelOperation[], stored: ReadonlySet<number>): FusedStage {
+export function fuseShared(
+  operations: readonly PixelOperation[],
+  stored: ReadonlySet<number>,
+  isOpaque: boolean,
+): FusedStage {
   const outline = outlineOf(operations, stored);
-  const known = stages.get(outline.key);
+  const key = `${isOpaque}${outline.key}`;
+  const known = stages.get(key);
   if (!known) {
     const terms = operations.reduce(
       (sum, { size, accesses, windows }) => sum + size + workOfWindows(accesses, windows),
       ENTRY_TERMS,
     );
-    return stages.set(outline.key, { stage: fuseForCpu(operations, stored), outline }, terms).stage;
+    return stages.set(key, { stage: fuseForCpu(operations, stored, undefined, isOpaque), outline }, terms)
+      .stage;
   }
   const { stage, outline: first } = known;
   const move = <Use extends { plane: SlotPlane }>(use: Use): Use => {

@@ -12,7 +12,7 @@ import type {
   Work,
 } from '../../nodes/target.js';
 import { CpuChain } from './chain.js';
-import { PixelCode } from './pixel-stage.js';
+import { compilePixels } from './opaque-stage.js';
 import { compileKernel } from './routine-stage.js';
 import type { CpuRuntime } from './runtime.js';
 import type { CpuStage, Part } from './stage.js';
@@ -58,7 +58,7 @@ export class CpuTarget implements Target {
   compile(operations: StageOperations, site: PlanSite): StageCode {
     const [first] = operations;
     return isPixelOperation(first)
-      ? new PixelCode(operations as readonly PixelOperation[], site.isStored, this.runtime)
+      ? compilePixels(operations as readonly PixelOperation[], site.isStored, this.runtime)
       : compileKernel(first, this.runtime);
   }
 

@@ -114,6 +114,7 @@ export class Vectoriser implements Vectors {
       case 'oddRow':
       case 'secondRow':
       case 'assumed':
+      case 'opaque':
         throw new Error(`${op} is settled before code is generated.`);
       case 'select':
         return this.#select(term, Math.max(own, Math.min(wanted, this.#comparedBits(a))));

@@ -83,6 +83,7 @@ function expression(term: Term, names: string[], leaf: LeafWriter): string {
     case 'window':
     case 'variable':
     case 'assumed':
+    case 'opaque':
       throw new Error(`${op} is settled before code is generated.`);
     case 'interleave':
       return `select(${a}, ${b}, (p.x & 1) == 1)`;
