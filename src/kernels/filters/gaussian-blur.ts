@@ -64,7 +64,8 @@ function blurBytes(value: Expression, { horizontal, vertical }: Separable, aroun
   const column = around(value, { vertical }).sum();
   if (value.term.type === 'int') {
     const total = around(column.shr(1).sub(BIAS), { horizontal }).sum();
-    return total.add(256 * BIAS + 2 ** 14).shr(15);
+    // The bias comes to 127½, and the other half rounds.
+    return total.shr(15).add(128);
   }
   const half = column.mul(0.5);
   const total = around(column.eq(column.floor()).select(half.floor(), half), { horizontal }).sum();
