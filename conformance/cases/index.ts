@@ -23,3 +23,4 @@ export { statistics } from './statistics.js';
 export { tensors } from './tensors.js';
 export { verification } from './verification.js';
 export { vImage } from './vimage.js';
+export { windowFilters } from './window-filters.js';

@@ -9,12 +9,15 @@ import { isYuv } from '../shape/format.js';
 /** The kernels whose results start at 0, whatever level black has in their inputs. */
 const MEASURING_KERNELS = [
   'absDiff',
+  'adaptiveThreshold',
   'cannyEdgeDetector',
   'clahe',
   'dog',
   'equalizeHist',
   'findTemplate',
+  'gradient',
   'integralImage',
+  'laplacian',
   'lbp',
   'magnitude',
   'matchTemplate',

@@ -75,6 +75,31 @@ const USES = [
   ],
   // Levels that have shrunk to one pixel have one size, and so fuse into another stage.
   ['gaussianPyramid laplacianPyramid', (size) => ({ input: image(larger(size, 16)) })],
+  ...['U8', 'RGBA'].flatMap((format) => [
+    [
+      'gaussianBlur unsharpMask',
+      (size, { width }) => ({ input: image(size, format), sigma: 0.5 + width / 5 }),
+    ],
+    ['boxBlur', (size, other) => ({ input: image(size, format), size: larger(other, 1) })],
+  ]),
+  ['adaptiveThreshold', (size, { width }) => ({ input: image(size), size: 2 * width + 1, offset: width })],
+  ...['box', 'cross', 'ellipse'].map((shape) => [
+    'morphology',
+    (size, other) => ({ input: image(size), operation: 'open', shape, size: larger(other, 2) }),
+  ]),
+  ['gradient laplacian', (size, { width }) => ({ input: image(size), size: 3 + 2 * (width % 3) })],
+  [
+    'filter',
+    (size, { width }) => ({ input: image(size), weights: Array(2).fill([0.5, ...Array(width).fill(0.1)]) }),
+  ],
+  [
+    'separableFilter',
+    (size, { width, height }) => ({
+      input: image(size),
+      horizontal: Array(2 * width + 1).fill(0.1),
+      vertical: Array(2 * height + 1).fill(0.1),
+    }),
+  ],
   ['dog', (size) => ({ input: image(size), radius1: 1, radius2: 2 })],
   [
     'absDiff add and max min multiply or subtract weightedAverage xor',

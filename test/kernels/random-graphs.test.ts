@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import * as references from '../../conformance/reference/index.js';
+import * as windows from '../../conformance/reference/window-filters.js';
 import * as vx from '../../src/index.js';
 import {
   borders,
@@ -84,6 +85,24 @@ const KERNELS = {
   sobel3x3({ pick, border }) {
     const input = pick(['U8']);
     return [{ input }, reference.sobel3x3(input, border)];
+  },
+  boxBlur({ pick, border, number }) {
+    const input = pick(['U8']);
+    // An odd area has no halves to round.
+    const size = { width: choose([1, 3, 7], number), height: choose([1, 3, 3, 5], number >> 2) };
+    return [
+      { input, size },
+      { output: windows.mean(input, windows.box(size, 1 / (size.width * size.height)), border) },
+    ];
+  },
+  morphology({ pick, border, number }) {
+    const input = pick(['U8', 'S16']);
+    const size = { width: choose([1, 2, 6], number), height: choose([1, 2, 3], number >> 2) };
+    const operation = choose(['erode', 'dilate', 'tophat'], number >> 5);
+    return [
+      { input, size, operation },
+      { output: windows.morphology(input, operation, windows.box(size), 1, border) },
+    ];
   },
   magnitude({ pick }) {
     const [gradientX, gradientY] = [pick(['S16']), pick(['S16'])];
