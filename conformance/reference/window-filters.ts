@@ -17,7 +17,9 @@ const BOUNDS: Partial<Record<Format, readonly [number, number]>> = {
 
 function stored(value: number, format: Format): number {
   const [least, most] = BOUNDS[format] ?? [];
-  return least === undefined ? value : Math.max(least, Math.min(most as number, Math.round(value)));
+  return least === undefined
+    ? Math.fround(value)
+    : Math.max(least, Math.min(most as number, Math.round(value)));
 }
 
 const list = <T>(length: number, item: (index: number) => T): T[] =>
