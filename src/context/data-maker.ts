@@ -1,5 +1,6 @@
 import { EmittingReference } from '../base/reference.js';
 import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
+import { type Contours, type ContoursDescription, contoursKind, type NewContour } from '../data/contours.js';
 import {
   type Convolution,
   type ConvolutionContents,
@@ -113,6 +114,11 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> },
   ): VxArray<T> {
     return createFilled(arrayKind, this.#home, options) as VxArray<T>;
+  }
+
+  /** A list for `findContours` to fill, or for `draw` to read. */
+  createContours(options: ContoursDescription & Named & { readonly data?: readonly NewContour[] }): Contours {
+    return createFilled(contoursKind, this.#home, options);
   }
 
   /** A new tensor, whose first dimension varies fastest: of zeros, or with `data`. */

@@ -3,6 +3,13 @@ import type { TypedArray } from '../shape/element.js';
 import type { Format } from '../shape/format.js';
 import { type ArrayDescription, type ArrayView, arrayKind, type VxArray } from './array.js';
 import {
+  type Contours,
+  type ContoursDescription,
+  type ContoursView,
+  contoursKind,
+  type NewContour,
+} from './contours.js';
+import {
   type Convolution,
   type ConvolutionDescription,
   type ConvolutionView,
@@ -98,6 +105,7 @@ export interface Kinds<T = string> {
     ArrayLike<NewItem<T & ItemType>>,
     ArrayView<T & ItemType>
   >;
+  contours: Kind<string, Contours, ContoursDescription, readonly NewContour[], ContoursView>;
   threshold: Kind<
     ThresholdType,
     Threshold<T & ThresholdType>,
@@ -155,6 +163,7 @@ export const KINDS: { readonly [K in ObjectKind]: DataKind } = {
   image: imageKind,
   scalar: scalarKind,
   array: arrayKind,
+  contours: contoursKind,
   threshold: thresholdKind,
   convolution: convolutionKind,
   tensor: tensorKind,

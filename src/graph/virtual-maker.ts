@@ -1,5 +1,6 @@
 import { EmittingReference } from '../base/reference.js';
 import type { ArrayDescription, VxArray } from '../data/array.js';
+import type { Contours, ContoursDescription } from '../data/contours.js';
 import type { Convolution, ConvolutionDescription } from '../data/convolution.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Distribution, DistributionDescription } from '../data/distribution.js';
@@ -43,6 +44,10 @@ export abstract class VirtualMaker extends EmittingReference<GraphEvents> {
     description: Virtual<ArrayDescription<T>> = {},
   ): VxArray<T> {
     return this.createVirtual('array', description) as VxArray<T>;
+  }
+
+  createVirtualContours(description: Virtual<ContoursDescription> = {}): Contours {
+    return this.createVirtual('contours', description) as Contours;
   }
 
   createVirtualTensor<T extends TensorType = TensorType>(

@@ -166,6 +166,7 @@ export const param = {
   image: data('image'),
   scalar: data('scalar'),
   array: data('array'),
+  contours: data('contours'),
   threshold: data('threshold'),
   convolution: data('convolution'),
   tensor: data('tensor'),
