@@ -5,7 +5,7 @@ import { ELEMENTS, type ElementType } from '../shape/element.js';
 import type { PlaneShape } from '../shape/plane-layout.js';
 import { bytesOf, toElement, toElements } from './element.js';
 
-/** The fields of each structure, four bytes each, in the order of OpenVX's C structures. */
+/** The fields of each structure, four bytes each, in the order of OpenVX's C structures. A field may be a group of them. */
 export const STRUCTURES = {
   point: { x: 'U32', y: 'U32' },
   pointF32: { x: 'F32', y: 'F32' },
@@ -16,6 +16,11 @@ export const STRUCTURES = {
   match: { x: 'U32', y: 'U32', width: 'U32', height: 'U32', score: 'F32' },
   polarLine: { rho: 'F32', theta: 'F32', votes: 'U32' },
   circle: { x: 'F32', y: 'F32', radius: 'F32', score: 'F32' },
+  component: {
+    area: 'U32',
+    box: { x: 'U32', y: 'U32', width: 'U32', height: 'U32' },
+    centroid: { x: 'F32', y: 'F32' },
+  },
   keypoint: {
     x: 'S32',
     y: 'S32',
@@ -32,8 +37,12 @@ export type NumberType = Exclude<ElementType, 'U1'>;
 /** What a scalar or an array's item is. `bytes` is a structure of the user's own, of `itemSize` bytes. */
 export type ItemType = NumberType | 'B8' | Structure | 'bytes';
 
+type Numbers<Fields> = {
+  -readonly [Name in keyof Fields]: Fields[Name] extends string ? number : Numbers<Fields[Name]>;
+};
+
 export type Item<T extends ItemType> = T extends Structure
-  ? { -readonly [Field in keyof (typeof STRUCTURES)[T]]: number }
+  ? Numbers<(typeof STRUCTURES)[T]>
   : T extends 'bytes'
     ? Uint8Array
     : T extends 'B8'
@@ -68,6 +77,16 @@ export const itemFields = {
 
 const isStructure = (type: ItemType): type is Structure => type in STRUCTURES;
 
+type Word = 'U32' | 'S32' | 'F32';
+
+/** The words of a structure, in order. */
+const wordsOf = (type: Structure): { group?: string; name: string; field: Word }[] =>
+  Object.entries<Word | Record<string, Word>>(STRUCTURES[type]).flatMap(([outer, field]) =>
+    typeof field === 'string'
+      ? [{ name: outer, field }]
+      : Object.entries(field).map(([name, inner]) => ({ group: outer, name, field: inner })),
+  );
+
 /** One item as a row of elements. A structure of mixed fields is seen as U32. */
 export function itemShape({ type, itemSize }: ItemDescription): PlaneShape {
   if ((type === 'bytes') !== (itemSize !== undefined)) {
@@ -75,7 +94,7 @@ export function itemShape({ type, itemSize }: ItemDescription): PlaneShape {
   }
   if (type === 'bytes' || type === 'B8') return { type: 'U8', width: itemSize ?? 1 };
   if (!isStructure(type)) return { type, width: 1 };
-  const fields: ElementType[] = Object.values(STRUCTURES[type]);
+  const fields = wordsOf(type).map(({ field }) => field);
   return { type: new Set(fields).size === 1 ? fields[0] : 'U32', width: fields.length };
 }
 
@@ -88,7 +107,7 @@ const wordViews = ({
   buffer,
   byteOffset,
   length,
-}: Uint8Array): Record<'U32' | 'S32' | 'F32', { [index: number]: number }> => ({
+}: Uint8Array): Record<Word, { [index: number]: number }> => ({
   U32: new Uint32Array(buffer, byteOffset, length / 4),
   S32: new Int32Array(buffer, byteOffset, length / 4),
   F32: new Float32Array(buffer, byteOffset, length / 4),
@@ -110,12 +129,15 @@ export function decodeItems<T extends ItemType>(
     const elements = new ELEMENTS[type].array(bytes.buffer, bytes.byteOffset, length);
     return list((index) => elements[index]);
   }
-  const fields = Object.entries(STRUCTURES[type]);
+  const fields = wordsOf(type);
   const words = wordViews(bytes);
   return list((index) => {
-    const item: Record<string, number> = {};
+    const item: Record<string, unknown> = {};
     let word = index * fields.length;
-    for (const [name, field] of fields) item[name] = words[field][word++];
+    for (const { group, name, field } of fields) {
+      if (group) item[group] ??= {};
+      ((group ? item[group] : item) as typeof item)[name] = words[field][word++];
+    }
     return item;
   });
 }
@@ -137,10 +159,9 @@ export function encodeItems(
   const fields =
     type === 'bytes'
       ? []
-      : Object.entries(STRUCTURES[type]).map(([name, field]) => ({
-          name,
-          field,
-          place: `The ${name} of an item for ${what}`,
+      : wordsOf(type).map((word) => ({
+          ...word,
+          place: `The ${word.group ? `${word.group}.` : ''}${word.name} of an item for ${what}`,
         }));
   const words = type === 'bytes' ? undefined : wordViews(bytes);
   for (let index = 0; index < items.length; index++) {
@@ -148,13 +169,15 @@ export function encodeItems(
     if (!words && item instanceof Uint8Array && item.length === size) bytes.set(item, index * size);
     else if (words && typeof item === 'object' && item !== null && fields[0].name in item) {
       let word = index * fields.length;
-      for (const { name, field, place } of fields) {
+      for (const { group, name, field, place } of fields) {
+        const holder = (group ? (item as Record<string, unknown>)[group] : item) as Record<string, unknown>;
         // A point that is written by hand is one to be tracked.
-        const value = (item as Record<string, unknown>)[name] ?? (name === 'trackingStatus' ? 1 : 0);
+        const value = holder?.[name] ?? (name === 'trackingStatus' ? 1 : 0);
         words[field][word++] = Number(toElement(field, value, place));
       }
     } else {
-      const needed = words ? `{ ${fields.map(({ name }) => name).join(', ')} }` : `a Uint8Array of ${size}`;
+      const needed =
+        type !== 'bytes' ? `{ ${Object.keys(STRUCTURES[type]).join(', ')} }` : `a Uint8Array of ${size}`;
       throw new VxError(
         'VX_ERROR_INVALID_TYPE',
         `Item ${index} for ${what} is ${show(item)}, but must be ${needed}.`,
