@@ -39,6 +39,7 @@ export type { Pipeline, PipelineOptions } from './graph/pipeline.js';
 export type { Frame, StreamOptions, StreamResult } from './graph/stream.js';
 export { textShape } from './kernels/drawing/font.js';
 export * from './kernels/index.js';
+export * from './kernels/shapes/polygons/index.js';
 export { weightByAlpha } from './kernels/weight-by-alpha.js';
 export { type ChannelOptions, eachChannel } from './nodes/channels.js';
 export { defineKernel } from './nodes/define.js';

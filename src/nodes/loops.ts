@@ -52,6 +52,13 @@ export abstract class Loops {
     return this.threads > 1 && work > PARALLEL_WORK;
   }
 
+  /** Scratch that starts with arbitrary bytes, so that a table for the worst case costs only the pages that are used. */
+  uninitialised<T extends ElementType>(shape: PlaneShape<T>): Plane<T> {
+    const plane = this.scratch(shape);
+    plane.storage.block.needsZeros = false;
+    return plane;
+  }
+
   /** One row of numbers that were worked out beforehand. */
   table<T extends ElementType>(type: T, values: ElementArrays[T]): Plane<T> {
     const plane = this.scratch({ type, width: Math.max(1, values.length) });

@@ -1,0 +1,69 @@
+// connectedComponents: labels the groups of touching pixels in a mask, and measures each.
+import componentsWgsl from '../../../../shaders/components.wgsl';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
+import { maskImage } from '../../declarations.js';
+import { warnOfUnusedBorder } from '../../unused-border.js';
+import { binarise } from '../binarise.js';
+import { labelComponents } from './label-loops.js';
+
+const DEFAULT_CAPACITY = 2 ** 18;
+/** An invocation loops over a row or a column, and some drivers end a loop after 65,535 turns. */
+const GPU_SIDE = 32_768;
+
+const connectivity = param
+  .choice(8, 4)
+  .default(8)
+  .describe('8 joins pixels that touch at a corner, and 4 only those that share a side.');
+const outputs = {
+  labels: param.image('S32').describe('0 outside the mask, and from 1 in the order of first pixels.'),
+  components: param
+    .array('component')
+    .describe('The `area`, `box` and `centroid` of each. That of label 1 comes first.'),
+};
+
+const labelBits = defineKernel({
+  name: 'labelBits',
+  inputs: { input: param.image('U1'), connectivity },
+  outputs,
+  loops: ({ input, connectivity, labels, components }, plan) =>
+    labelComponents(plan, input.plane, connectivity, labels.plane, components),
+  wgsl: componentsWgsl,
+  dispatch({ input: { width, height }, components: { capacity } }) {
+    if (Math.max(width, height) > GPU_SIDE) return `its WGSL takes sides of up to ${GPU_SIDE}`;
+    const overPixels = (entry: string) => ({ entry, width, height });
+    return {
+      scratch: {
+        parents: { type: 'S32', width, height },
+        counts: { type: 'S32', width: height },
+        sums: { type: 'S32', width: 4, height: capacity },
+      },
+      calls: [
+        ...['start', 'join'].map(overPixels),
+        { entry: 'count_roots', width: height },
+        { entry: 'total_counts', width: 1 },
+        { entry: 'number_roots', width: height },
+        ...['paint', 'finish'].map(overPixels),
+      ],
+    };
+  },
+});
+
+export const connectedComponents = defineKernel({
+  name: 'connectedComponents',
+  summary: 'Labels each group of touching pixels in a mask, and gives its area, box and centroid.',
+  notes:
+    'By default the list holds 262,144 components. One that overflows keeps the first, and the labels are still ' +
+    'complete. The list has no item for the background.',
+  oracle: "OpenCV's `connectedComponentsWithStats`",
+  inputs: { input: maskImage.describe('The mask.'), connectivity },
+  outputs,
+  validate({ input: { width, height }, components }, node) {
+    warnOfUnusedBorder(node, 'all outside the image is 0', { constant: 0 });
+    const { capacity = Math.min(Math.ceil((width * height) / 2), DEFAULT_CAPACITY) } = components.description;
+    return { components: { capacity } };
+  },
+  compose(parameters, add) {
+    add(labelBits, { ...parameters, input: binarise(add, parameters.input, 'U1') });
+  },
+});
