@@ -18,6 +18,7 @@ export { pixelwise } from './pixelwise.js';
 export { pyramids } from './pyramids.js';
 export { references } from './references.js';
 export { search } from './search.js';
+export { shapes } from './shapes.js';
 export { signal } from './signal.js';
 export { statistics } from './statistics.js';
 export { tensors } from './tensors.js';

@@ -12,6 +12,8 @@ const MEASURING_KERNELS = [
   'adaptiveThreshold',
   'cannyEdgeDetector',
   'clahe',
+  'connectedComponents',
+  'distanceTransform',
   'dog',
   'equalizeHist',
   'findTemplate',
@@ -26,6 +28,7 @@ const MEASURING_KERNELS = [
   'subtract',
   'templateDistance',
   'threshold',
+  'watershed',
 ];
 
 const isChroma = (channel: unknown): boolean => channel === 'u' || channel === 'v';

@@ -294,6 +294,11 @@ const USES = [
     (size, { width, height }) => ({ input: image(size), minRadius: width, maxRadius: width + height }),
   ],
   ['floodFill', (size) => ({ input: image(size, 'RGB'), seed: { x: 0, y: 0 }, tolerance: size.width })],
+  [
+    'findContours findQuadrilateral connectedComponents distanceTransform',
+    (size) => ({ input: image(size) }),
+  ],
+  ['watershed', (size) => ({ input: image(size), markers: image(size, 'S32'), mask: image(size) })],
   ['floodFill', (size) => ({ input: image(size), seed: { x: 0, y: 0 }, value: size.width })],
   ['fft ifft fft2 ifft2 dft idft fftC2R fft2C2R', (size) => ({ input: matrix(larger(size, 1), 'C32') })],
   ['fftR2C fft2R2C', (size) => ({ input: matrix(size) })],

@@ -76,6 +76,22 @@ const LONG = {
     }),
     async ({ output }) => expect(await sumOf(output)).toBe(1024 ** 2),
   ],
+  findContours: [
+    () => ({ input: image(1500, (x, y) => x % 2 === 0 || y === 0) }),
+    async ({ contours }) =>
+      expect((await contours.read()).map(vx.boundingRect)).toEqual([
+        { x: 0, y: 0, width: 1500, height: 1500 },
+      ]),
+  ],
+  connectedComponents: [
+    () => ({ input: image(2000, (x) => x % 2) }),
+    async ({ components }) =>
+      expect((await components.read()).map(({ area }) => area)).toEqual(Array(1000).fill(2000)),
+  ],
+  watershed: [
+    () => ({ input: image(600, (x) => x % 7), markers: image(600, (x, y) => x + y === 0) }),
+    async ({ labels }) => expect(await sumOf(labels)).toBe(600 ** 2),
+  ],
   iir: [
     // Each value is 1 more than the one 255 before it.
     () => ({

@@ -29,6 +29,13 @@ const selectPixels = defineKernel({
   },
 });
 
+/** Contours fill little of their capacity, so only what is there is copied. */
+const selectContours = defineKernel({
+  ...declaration,
+  loops: ({ condition, whenTrue, whenFalse, output }, plan) =>
+    plan.host(() => output.copyContents(condition.open().value ? whenTrue : whenFalse)),
+});
+
 /** The bytes of a plane as integers that a pixel expression can carry, in one row if `isFlat`. */
 function bitsOf(plane: Plane, isFlat: boolean): Plane {
   const bits = plane.reinterpret(ELEMENTS[plane.type].bits < 32 ? 'U8' : 'U32');
@@ -41,7 +48,7 @@ function addSteps(condition: Scalar<'B8'> | boolean, objects: readonly DataObjec
   const [{ kind, members, planes }] = objects;
   const step = (parts: readonly DataObject[]): void => {
     const [whenTrue, whenFalse, output] = parts as Kinds['any']['object'][];
-    add(selectPixels, { condition, whenTrue, whenFalse, output });
+    add(kind === 'contours' ? selectContours : selectPixels, { condition, whenTrue, whenFalse, output });
   };
   if (members.length > 0) {
     for (const index of members.keys())
@@ -50,7 +57,11 @@ function addSteps(condition: Scalar<'B8'> | boolean, objects: readonly DataObjec
         objects.map((object) => object.members[index]),
         add,
       );
-  } else if (kind === 'image' || (kind === 'tensor' && ELEMENTS[planes[0].type].bits <= 32)) {
+  } else if (
+    kind === 'image' ||
+    kind === 'contours' ||
+    (kind === 'tensor' && ELEMENTS[planes[0].type].bits <= 32)
+  ) {
     step(objects);
   } else {
     for (const index of planes.keys())

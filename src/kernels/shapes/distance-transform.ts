@@ -8,7 +8,7 @@ import { defineKernel } from '../../nodes/define.js';
 import type { Loops } from '../../nodes/loops.js';
 import { param } from '../../nodes/parameter.js';
 import { maskImage } from '../declarations.js';
-import { binarise } from './binarise.js';
+import { binarize } from './binarize.js';
 
 /** The distance along a column that has no 0. No true one is as large. */
 const FAR = 0xffff;
@@ -175,7 +175,7 @@ export const distanceTransform = defineKernel({
   inputs: { input: maskImage.describe('The mask.') },
   outputs: { output: param.image('F32').describe('The distances, in pixels.') },
   compose({ input, output }, add, { border }) {
-    const bytes = input.format === 'U8' ? input : binarise(add, input, 'U8');
+    const bytes = input.format === 'U8' ? input : add(binarize, { input }).output;
     const hasEdge = typeof border === 'object' && [border.constant].flat()[0] === 0;
     const inside = add(distancesInside, { input: bytes, output: hasEdge ? undefined : output }).output;
     if (hasEdge) add(distancesWithEdge, { input: inside, output });

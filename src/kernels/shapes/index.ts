@@ -3,6 +3,7 @@ export { houghCircles } from './circles/hough-circles.js';
 export { connectedComponents } from './components/connected-components.js';
 export { findContours } from './contours/find-contours.js';
 export { distanceTransform } from './distance-transform.js';
+export { findQuadrilateral } from './find-quadrilateral.js';
 export { floodFill } from './flood-fill.js';
 export { houghLines } from './hough-lines.js';
 export { houghLinesP } from './hough-segments.js';

@@ -4,7 +4,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import { binarise } from '../binarise.js';
+import { packMask } from '../pack-mask.js';
 import { labelComponents } from './label-loops.js';
 
 const DEFAULT_CAPACITY = 2 ** 18;
@@ -64,6 +64,6 @@ export const connectedComponents = defineKernel({
     return { components: { capacity } };
   },
   compose(parameters, add) {
-    add(labelBits, { ...parameters, input: binarise(add, parameters.input, 'U1') });
+    add(labelBits, { ...parameters, input: add(packMask, { input: parameters.input }).output });
   },
 });

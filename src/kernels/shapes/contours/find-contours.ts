@@ -9,7 +9,7 @@ import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import { binarise } from '../binarise.js';
+import { packMask } from '../pack-mask.js';
 import { FRAME_BITS, Tracer } from './tracer.js';
 
 const DEFAULT_CAPACITY = 2 ** 18;
@@ -124,6 +124,6 @@ export const findContours = defineKernel({
     return { contours: { capacity, pointCapacity } };
   },
   compose(parameters, add) {
-    add(traceContours, { ...parameters, input: binarise(add, parameters.input, 'U1') });
+    add(traceContours, { ...parameters, input: add(packMask, { input: parameters.input }).output });
   },
 });

@@ -105,9 +105,9 @@ export function fitEllipse(list: Points): RotatedRectangle {
   const { point: mean, major, minor } = spreadOf(given);
   const scale = Math.sqrt(major);
   const points = given.map(({ x, y }) => ({ x: (x - mean.x) / scale, y: (y - mean.y) / scale }));
-  const fits = given.length === 5 ? [fitDirectly] : [fitInTwoSteps, fitDirectly];
-  for (const fit of minor > 1e-12 * major ? fits : []) {
-    const { center, form } = fit(points);
+  const methods = given.length === 5 ? [fitDirectly] : [fitInTwoSteps, fitDirectly];
+  for (const method of minor > 1e-12 * major ? methods : []) {
+    const { center, form } = method(points);
     const [a, b, c] = form;
     const gap = Math.hypot(b, a - c);
     const [width, height] = [gap, -gap].map((part) => scale * Math.sqrt(8 / Math.abs(a + c + part)));
