@@ -18,7 +18,7 @@ export const rows = [
   {
     name: 'findQuadrilateral',
     vxgraph: (graph, { mask }) => vx.findQuadrilateral(graph, { input: mask }).corners,
-    opencv: `hull = cv2.convexHull(max(cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], key=cv2.contourArea))
+    opencv: `hull = cv2.convexHull(max(cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0], key=cv2.contourArea))
 out = cv2.approxPolyDP(hull, 0.02 * cv2.arcLength(hull, True), True)`,
     differs: 'OpenCV simplifies only the largest contour, and ours each until one has four corners',
   },

@@ -139,7 +139,7 @@ export function watershed(
   mask: Picture | undefined,
   connectivity: number,
 ): Picture {
-  const isOpen = (index: number): boolean => !mask || mask.pixels[index] !== 0;
+  const isOpen = (index: number): boolean => mask?.pixels[index] !== 0;
   const labels = markers.pixels.map((label, index) => (isOpen(index) ? label : 0));
   const queue: number[] = [];
   const join = (index: number): unknown =>

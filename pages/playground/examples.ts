@@ -23,6 +23,7 @@ export const EXAMPLES: readonly Example[] = [
   },
   { title: 'ORB features', file: 'orb.json', photo: 'camera.png' },
   { title: 'Hough lines', file: 'lines.json', photo: 'rocket.jpg' },
+  { title: 'Contours and components', file: 'contours.json', photo: 'coffee.png' },
   { title: 'Equalize', file: 'equalize.json', photo: 'rocket.jpg' },
   { title: 'Affine warp', file: 'warp.json', photo: 'coffee.png' },
   { title: 'Pick a colour', file: 'color.json', photo: 'coffee.png' },

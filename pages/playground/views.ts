@@ -1,14 +1,22 @@
 // How each kind of object is shown.
-import type { DataObject, Image } from 'vxgraph';
+import type { DataObject, Image, VxArray } from 'vxgraph';
 import { type Figure, grid, hist, image, plot } from 'vxgraph/plot';
 
 const typeOf = ({ description }: DataObject): string => String((description as { type?: string }).type);
+
+const holdsLabels = ({ format, width, height }: Image, picture: Image): boolean =>
+  format === 'S32' && width === picture.width && height === picture.height;
 
 /** Its figure, if it has one. Points and lines are drawn on `picture`. */
 export async function figureOf(object: DataObject, picture: Image | undefined): Promise<Figure | undefined> {
   const { dims = [] } = object.description as { dims?: number[] };
   switch (object.kind) {
     case 'image':
+      return picture && holdsLabels(object as Image, picture)
+        ? image(picture, { labels: object })
+        : image(object);
+    case 'contours':
+      return picture && image(picture, { contours: object });
     case 'matrix':
       return image(object);
     case 'tensor':
@@ -28,6 +36,7 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
     }
     case 'array':
       if (/^[USF]\d+$/.test(typeOf(object))) return plot(object);
+      if (typeOf(object) === 'component') return picture && image(picture, { boxes: object });
       if (typeOf(object) === 'line') return picture && image(picture, { lines: object });
       return picture && /point|feature/.test(typeOf(object))
         ? image(picture, { keypoints: object })
@@ -39,7 +48,10 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
 
 /** Its contents in a few words. */
 export async function wordsOf(object: DataObject): Promise<string> {
-  if (object.kind === 'array') return `${((await object.read()) as unknown[]).length} items`;
+  if (object.kind === 'array' || object.kind === 'contours') {
+    const { length, overflowed } = object as VxArray;
+    return `${length} items${overflowed ? ', and more that did not fit' : ''}`;
+  }
   if (object.kind !== 'scalar') return object.summary;
   const value = await object.read();
   if (typeof value === 'number') return String(Number(value.toPrecision(7)));

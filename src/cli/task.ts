@@ -2,6 +2,9 @@ import { warnOnConsole } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { locate } from '../base/error.js';
 import type { LoadedGraph } from '../context/file/load.js';
+import { VxArray } from '../data/array.js';
+import { Contours } from '../data/contours.js';
+import type { DataObject } from '../data/data-object.js';
 import { Image } from '../data/image.js';
 import type { GraphFile } from '../graph/file/schema.js';
 import { toJsonValue } from '../graph/file/values.js';
@@ -37,6 +40,11 @@ export async function readPictures(file: GraphFile, paths: Bindings): Promise<Ma
   return pictures;
 }
 
+/** Whether a list has lost items that matter as much as the rest. Those of detectors keep the strongest, by design. */
+const hasLostItems = (object: DataObject): boolean =>
+  (object instanceof Contours || (object instanceof VxArray && object.type === 'component')) &&
+  object.overflowed;
+
 /**
  * Copies the outputs of a run, so that the graph is free again while `save` encodes and writes them.
  * Those named in `expanded` go from restricted range to full.
@@ -52,6 +60,10 @@ export async function takeOutputs(
     const path = paths.get(name);
     if (!(object instanceof Image)) {
       const value = toJsonValue(await object.read());
+      if (hasLostItems(object))
+        warnOnConsole(
+          `The output ${show(name)} overflowed, and has only its first items. Raise its capacity among the graph file's objects.`,
+        );
       if (path) files.push({ path, encode: () => Buffer.from(`${JSON.stringify(value)}\n`) });
       else values.push([name, value]);
     } else if (path) {

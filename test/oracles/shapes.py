@@ -91,7 +91,9 @@ with Fixtures('polygons') as out:
             for x, y in (array[1].tolist(), array.mean(0).round().tolist(), (array[2] + [2, 0]).tolist()):
                 case('pointInPolygon', [dict(x=x, y=y), flag], cv2.pointPolygonTest(array, (x, y), flag), 1e-4)
         case('boundingRect', [], dict(zip(('x', 'y', 'width', 'height'), cv2.boundingRect(array))))
-        case('minAreaRect', [], rectangle_of(cv2.minAreaRect(array)), 1e-3)
+        center, size, angle = cv2.minAreaRect(array)
+        # For an upright rectangle, rounding decides whether OpenCV says 0 or 90.
+        case('minAreaRect', [], rectangle_of((center, size, angle) if angle else (center, size[::-1], 90)), 1e-3)
         case('fitEllipse', [], rectangle_of(cv2.fitEllipse(array)), 1e-2)
         center, radius = cv2.minEnclosingCircle(array)
         case('minEnclosingCircle', [], dict(center=points_of(center)[0], radius=radius), 1e-3)

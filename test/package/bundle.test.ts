@@ -58,6 +58,22 @@ test('the font is only in a bundle that draws text', () => {
   expect(lettered.text.length - bare.text.length).toBeGreaterThan(2000);
 });
 
+test('a bundle holds only the functions on points that it uses', () => {
+  const { text, printed } = bundle(`
+    import { contourArea } from 'vxgraph';
+    console.log(contourArea([{ x: 0, y: 0 }, { x: 4, y: 0 }, { x: 0, y: 3 }]));`);
+  const names = [
+    'contourArea',
+    'arcLength',
+    'approxPolygon',
+    'convexHull',
+    'fitEllipse',
+    'minAreaRect',
+    'moments',
+  ];
+  expect([printed, ...names.filter((name) => text.includes(`"${name}"`))]).toEqual([6, 'contourArea']);
+});
+
 test('a bundle that imports no kernel still loads a version 1 file, and says how to get the rest', () => {
   const { printed } = bundle(`
     import { createContext } from 'vxgraph';

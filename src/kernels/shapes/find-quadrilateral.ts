@@ -57,7 +57,7 @@ export const findQuadrilateral = defineKernel({
   name: 'findQuadrilateral',
   summary: 'The corners of the largest four-sided shape in a mask, such as a page in a photograph.',
   notes:
-    'It takes the outermost contours, and simplifies the convex hull of each by 2% of its length. ' +
+    'It simplifies the convex hull of each contour by 2% of its length. Holes count too, so an outline may have clutter outside it. ' +
     'The contour and its four corners must enclose about the same area.',
   inputs: {
     input: maskImage.describe('The mask, in which the shape is filled or outlined.'),
@@ -74,7 +74,7 @@ export const findQuadrilateral = defineKernel({
   compose({ input, minShare, corners, found }, add) {
     const { width, height } = input;
     const minArea = Math.max(1, minShare * (width - 1) * (height - 1));
-    const { contours } = add(findContours, { input, minArea });
+    const { contours } = add(findContours, { input, minArea, mode: 'tree' });
     add(chooseQuadrilateral, { contours, width, height, corners, found });
   },
 });

@@ -15,6 +15,7 @@ import {
   readPairs,
 } from './overlays.js';
 import { type Coloring, colorPicture, type Picture } from './pixels.js';
+import { tintLabels } from './shapes.js';
 
 export interface ImageOptions extends Omit<AxesOptions, 'xRange' | 'yRange'>, Coloring, Overlays {
   /** Whether columns and rows are numbered. By default, only if an axis has a label. */
@@ -51,6 +52,8 @@ function figureOf(chart: PictureChart, options: FigureOptions): Figure {
 export async function image(picture: Picture, options: ImageOptions = {}): Promise<Figure> {
   check(imageOptions, options, 'The options of image');
   const { width, height, bitmap, colorBar } = await colorPicture(picture, options, 'The picture of image');
+  if (options.labels !== undefined)
+    await tintLabels({ width, height, bitmap }, options.labels, 'The option labels');
   const { xLabel, yLabel, axes: hasAxes = Boolean(xLabel || yLabel) } = options;
   const axes: Axis[] = [
     { label: xLabel, range: [-0.5, width - 0.5], isExact: true },

@@ -1,5 +1,8 @@
 import * as z from 'zod';
 import { wholeNumber } from '../../base/checks.js';
+import type { NewContour } from '../../data/contours.js';
+import type { DataObject } from '../../data/data-object.js';
+import type { Rectangle } from '../../shape/rectangle.js';
 import type { Overlay } from '../chart.js';
 import { OVERLAY_COLORS } from '../colors.js';
 import {
@@ -13,6 +16,7 @@ import {
   refuse,
 } from '../numbers.js';
 import { field } from '../options.js';
+import { readBoxes, readContours } from './shapes.js';
 
 /** Points, and where each has gone. */
 export interface Pairs {
@@ -40,6 +44,12 @@ export interface Overlays {
   readonly keypoints?: Points;
   /** Lines, or four numbers for each. */
   readonly lines?: Numbers | readonly Line[];
+  /** Closed outlines. */
+  readonly contours?: DataObject | readonly NewContour[];
+  /** Upright rectangles, or components, which have one each. */
+  readonly boxes?: DataObject | readonly (Rectangle | { readonly box: Rectangle })[];
+  /** A number for each pixel. Each but 0 tints its pixels with a colour. */
+  readonly labels?: Numbers;
   /** Arrows. A point whose `trackingStatus` is 0 gets none. */
   readonly flow?: Pairs | FlowField;
 }
@@ -51,6 +61,9 @@ const fieldSchema = z.strictObject({ x: given, y: given, step: wholeNumber(1, 65
 export const overlayFields = {
   keypoints: field.data,
   lines: field.data,
+  contours: field.data,
+  boxes: field.data,
+  labels: field.data,
   flow: z.union([pairsSchema, fieldSchema], { error: FLOW }).optional(),
 };
 
@@ -119,11 +132,14 @@ async function readField({ x, y, step }: FlowField, width: number, height: numbe
 }
 
 export async function readOverlays(
-  { keypoints, lines, flow }: Overlays,
+  { keypoints, lines, flow, contours, boxes }: Overlays,
   width: number,
   height: number,
 ): Promise<Overlay[]> {
   const overlays: Overlay[] = [];
+  if (contours !== undefined)
+    overlays.push(overlayOf('lines', await readContours(contours, 'The option contours'), 0));
+  if (boxes !== undefined) overlays.push(overlayOf('lines', await readBoxes(boxes, 'The option boxes'), 1));
   if (lines !== undefined)
     overlays.push(
       overlayOf(
