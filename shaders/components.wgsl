@@ -1,13 +1,5 @@
 // Set pixels that touch are joined into trees, whose root is the first in row order, in whatever order they are joined.
-// The roots are then numbered row by row, and each run of pixels adds itself to the item of its root.
-
-// The words of an item. Until it is finished, WIDTH and HEIGHT hold the ends of its box.
-const AREA = 0;
-const X = 1;
-const Y = 2;
-const WIDTH = 3;
-const HEIGHT = 4;
-const CENTROID = 5;
+// The roots are then numbered row by row, and each pixel takes the label of its root.
 
 fn is_set(x: i32, y: i32) -> bool {
   return x >= 0 && y >= 0 && x < input_width && input_at(x, y) != 0;
@@ -89,68 +81,19 @@ fn total_counts(unused_x: i32, unused_y: i32) {
     counts_set(y, 0, total);
     total += count;
   }
-  components_set_length(total);
 }
 
 fn number_roots(y: i32, unused: i32) {
-  var item = counts_at(y, 0);
+  var label = counts_at(y, 0);
   for (var x = 0; x < input_width; x++) {
     if (is_root(x, y)) {
-      labels_set(x, y, item + 1);
-      components_set(AREA, item, 0);
-      components_set(X, item, x);
-      components_set(Y, item, y);
-      components_set(WIDTH, item, 0);
-      components_set(HEIGHT, item, 0);
-      sums_set(0, item, 0);
-      sums_set(1, item, 0);
-      sums_set(2, item, 0);
-      sums_set(3, item, 0);
-      item++;
+      label++;
+      labels_set(x, y, label);
     }
   }
 }
 
-// A sum is two words, the low one first.
-fn add_to_sum(axis: i32, item: i32, value: i32) {
-  let before = u32(sums_add(2 * axis, item, value));
-  if (before + u32(value) < before) {
-    sums_add(2 * axis + 1, item, 1);
-  }
-}
-
 fn paint(x: i32, y: i32) {
-  if (!is_set(x, y)) {
-    labels_set(x, y, 0);
-    return;
-  }
   let root = root_of(number_of(x, y));
-  let label = labels_at(root % input_width, root / input_width);
-  labels_set(x, y, label);
-  if (is_set(x - 1, y) || label > components_height) {
-    return;
-  }
-  var end = x + 1;
-  while (is_set(end, y)) {
-    end++;
-  }
-  let item = label - 1;
-  components_add(AREA, item, end - x);
-  components_min(X, item, x);
-  components_max(WIDTH, item, end);
-  components_max(HEIGHT, item, y + 1);
-  add_to_sum(0, item, (x + end - 1) * (end - x) / 2);
-  add_to_sum(1, item, y * (end - x));
-}
-
-fn finish(x: i32, y: i32) {
-  let item = labels_at(x, y) - 1;
-  if (!is_root(x, y) || item >= components_height) {
-    return;
-  }
-  for (var axis = 0; axis < 2; axis++) {
-    let sum = f32(sums_at(2 * axis + 1, item)) * 4294967296.0 + f32(u32(sums_at(2 * axis, item)));
-    components_set(WIDTH + axis, item, components_at(WIDTH + axis, item) - components_at(X + axis, item));
-    components_set(CENTROID + axis, item, bitcast<i32>(sum / f32(components_at(AREA, item))));
-  }
+  labels_set(x, y, select(0, labels_at(root % input_width, root / input_width), is_set(x, y)));
 }

@@ -33,6 +33,16 @@ out = cv2.approxPolyDP(hull, 0.02 * cv2.arcLength(hull, True), True)`,
     agrees: (ours, [count]) => ours.length === count - 1,
   },
   {
+    name: 'measureLabels',
+    inputs: ({ grey }) => ({
+      levels: { ...FRAME, format: 'S32', data: Int32Array.from(grey.data, (value) => value >> 4) },
+    }),
+    vxgraph: (graph, { levels }) => vx.measureLabels(graph, { labels: levels }).components,
+    numpy: 'out = numpy.bincount(levels.ravel())[1:]',
+    note: 'NumPy gives only the areas',
+    agrees: (ours, areas) => ours.every(({ area }, at) => area === areas[at]),
+  },
+  {
     name: 'distanceTransform',
     tolerance: 1e-3,
     vxgraph: (graph, { mask }) => vx.distanceTransform(graph, { input: mask }).output,

@@ -64,9 +64,24 @@ export const shapes = featureSet('Everyday', [
       input: maskOf(random, size, format, pattern),
       connectivity,
     }),
-    reference: ({ input, connectivity }) => reference.connectedComponents(input, connectivity),
+    reference({ input, connectivity }) {
+      const labels = reference.connectedComponents(input, connectivity);
+      return { labels, components: reference.measureLabels(labels) };
+    },
     tolerance: (_, output) => (output === 'labels' ? 0 : { relative: 1e-6 }),
     softwareCases: 2,
+  }),
+  kernelCases(vx.measureLabels, {
+    vary: { size: SIZES },
+    parameters({ size }, random) {
+      const { pixels } = random.scene(size);
+      return {
+        labels: { ...size, format: 'S32', pixels: pixels.map((shade) => (shade >> 3) - 4) } as Picture,
+      };
+    },
+    reference: ({ labels }) => ({ components: reference.measureLabels(labels) }),
+    tolerance: { relative: 1e-6 },
+    softwareCases: 1,
   }),
   kernelCases(vx.distanceTransform, {
     vary: { size: SIZES, ...MASKS, border: ['undefined', { constant: 0 }, 'mirror'] },

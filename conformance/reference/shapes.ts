@@ -87,34 +87,39 @@ export function findContours(mask: Picture, mode: string, simplify: boolean, min
   return contours;
 }
 
-export function connectedComponents(
-  mask: Picture,
-  connectivity: number,
-): { labels: Picture; components: object[] } {
+export function connectedComponents(mask: Picture, connectivity: number): Picture {
   const labels = mask.pixels.map(() => 0);
-  const components: object[] = [];
+  let count = 0;
   mask.pixels.forEach((pixel, first) => {
     if (!pixel || labels[first]) return;
     const members = new Set([first]);
+    count++;
     for (const index of members) {
-      labels[index] = components.length + 1;
+      labels[index] = count;
       for (const other of neighboursOf(mask, index, connectivity)) if (mask.pixels[other]) members.add(other);
     }
-    const [across, down] = [
-      (index: number) => index % mask.width,
-      (index: number) => Math.floor(index / mask.width),
-    ].map((coordinate) => {
-      const values = [...members].map(coordinate).sort((a, b) => a - b);
+  });
+  return { ...mask, format: 'S32', pixels: labels };
+}
+
+export function measureLabels({ width, pixels }: Picture): object[] {
+  const length = pixels.reduce((most, label) => Math.max(most, label), 0);
+  const groups = Array.from({ length }, (): Point[] => []);
+  for (const [index, label] of pixels.entries())
+    groups[label - 1]?.push({ x: index % width, y: Math.floor(index / width) });
+  return groups.map((points) => {
+    const [across, down] = (['x', 'y'] as const).map((axis) => {
+      const values = points.map((point) => point[axis]).sort((a, b) => a - b);
+      if (values.length === 0) return { start: 0, size: 0, mean: 0 };
       const mean = values.reduce((sum, value) => sum + value) / values.length;
       return { start: values[0], size: values[values.length - 1] - values[0] + 1, mean };
     });
-    components.push({
-      area: members.size,
+    return {
+      area: points.length,
       box: { x: across.start, y: down.start, width: across.size, height: down.size },
       centroid: { x: across.mean, y: down.mean },
-    });
+    };
   });
-  return { labels: { ...mask, format: 'S32', pixels: labels }, components };
 }
 
 /** Searches ever larger squares round each pixel. */

@@ -298,6 +298,7 @@ const USES = [
     'findContours findQuadrilateral connectedComponents distanceTransform',
     (size) => ({ input: image(size) }),
   ],
+  ['measureLabels', (size) => ({ labels: image(size, 'S32') })],
   ['watershed', (size) => ({ input: image(size), markers: image(size, 'S32'), mask: image(size) })],
   ['floodFill', (size) => ({ input: image(size), seed: { x: 0, y: 0 }, value: size.width })],
   ['fft ifft fft2 ifft2 dft idft fftC2R fft2C2R', (size) => ({ input: matrix(larger(size, 1), 'C32') })],

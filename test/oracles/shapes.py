@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 from fixtures import Fixtures, photo
 from scipy import ndimage
+from skimage.measure import regionprops
 from skimage.segmentation import watershed
 
 
@@ -57,8 +58,11 @@ with Fixtures('shapes') as out:
         distances = ndimage.distance_transform_edt(mask).astype(np.float32)
         out.case('distanceTransform', name, dict(input=mask), dict(output=distances))
         cores = ndimage.label(distances > 2)[0].astype(np.int32)
-        out.case('watershed', f'{name}, by distance', dict(input=-distances, markers=cores, mask=mask),
-                 dict(labels=watershed(-distances, cores, mask=mask).astype(np.int32)))
+        labels = watershed(-distances, cores, mask=mask).astype(np.int32)
+        out.case('watershed', f'{name}, by distance', dict(input=-distances, markers=cores, mask=mask), dict(labels=labels))
+        components = [dict(area=each.area, box=dict(x=left, y=top, width=right - left, height=bottom - top), centroid=points_of(each.centroid[::-1])[0])
+                      for each in regionprops(labels) for top, left, bottom, right in [each.bbox]]
+        out.case('measureLabels', name, dict(labels=labels), dict(components=components), tolerance=1e-4)
         # Few levels and wide markers make many ties.
         levels = GREYS[name] // 32
         for connectivity in (4, 8):

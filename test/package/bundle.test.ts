@@ -69,7 +69,7 @@ test('a bundle holds only the functions on points that it uses', () => {
     'convexHull',
     'fitEllipse',
     'minAreaRect',
-    'moments',
+    'fitLine',
   ];
   expect([printed, ...names.filter((name) => text.includes(`"${name}"`))]).toEqual([6, 'contourArea']);
 });

@@ -58,7 +58,7 @@ test('the command prints the lists of each file, and warns of one that overflows
     ],
   };
   writeFiles(file(''), { 'graph.json': graph, 'a.pgm': pgm(3, [0, 9, 9]), 'b.pgm': pgm(3, [9, 0, 9]) });
-  const { status, stdout, stderr } = await command(file(''), 'batch graph.json --input mask=*.pgm');
+  const { status, stdout, stderr } = await command(file(''), 'run graph.json --in mask=*.pgm');
   const [first, second] = parseLines(stdout).sort((a, b) => a.file.localeCompare(b.file));
   expect([status, second.contours.length, second.components.length]).toEqual([0, 1, 2]);
   expect(first).toEqual({

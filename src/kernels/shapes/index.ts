@@ -1,6 +1,7 @@
 export { cannyEdgeDetector } from './canny-edge-detector.js';
 export { houghCircles } from './circles/hough-circles.js';
 export { connectedComponents } from './components/connected-components.js';
+export { measureLabels } from './components/measure-labels.js';
 export { findContours } from './contours/find-contours.js';
 export { distanceTransform } from './distance-transform.js';
 export { findQuadrilateral } from './find-quadrilateral.js';

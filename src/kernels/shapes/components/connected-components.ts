@@ -1,15 +1,13 @@
 // connectedComponents: labels the groups of touching pixels in a mask, and measures each.
 import componentsWgsl from '../../../../shaders/components.wgsl';
+import measureWgsl from '../../../../shaders/measure-labels.wgsl';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
 import { packMask } from '../pack-mask.js';
 import { labelComponents } from './label-loops.js';
-
-const DEFAULT_CAPACITY = 2 ** 18;
-/** An invocation loops over a row or a column, and some drivers end a loop after 65,535 turns. */
-const GPU_SIDE = 32_768;
+import { DEFAULT_CAPACITY, measureOnGpu } from './measure-runs.js';
 
 const connectivity = param
   .choice(8, 4)
@@ -28,25 +26,19 @@ const labelBits = defineKernel({
   outputs,
   loops: ({ input, connectivity, labels, components }, plan) =>
     labelComponents(plan, input.plane, connectivity, labels.plane, components),
-  wgsl: componentsWgsl,
-  dispatch({ input: { width, height }, components: { capacity } }) {
-    if (Math.max(width, height) > GPU_SIDE) return `its WGSL takes sides of up to ${GPU_SIDE}`;
-    const overPixels = (entry: string) => ({ entry, width, height });
-    return {
-      scratch: {
-        parents: { type: 'S32', width, height },
-        counts: { type: 'S32', width: height },
-        sums: { type: 'S32', width: 4, height: capacity },
-      },
+  wgsl: componentsWgsl + measureWgsl,
+  dispatch: ({ input: { width, height }, labels, components }) =>
+    measureOnGpu(labels, components, {
+      scratch: { parents: { type: 'S32', width, height }, counts: { type: 'S32', width: height } },
       calls: [
-        ...['start', 'join'].map(overPixels),
+        { entry: 'start', width, height },
+        { entry: 'join', width, height },
         { entry: 'count_roots', width: height },
         { entry: 'total_counts', width: 1 },
         { entry: 'number_roots', width: height },
-        ...['paint', 'finish'].map(overPixels),
+        { entry: 'paint', width, height },
       ],
-    };
-  },
+    }),
 });
 
 export const connectedComponents = defineKernel({

@@ -5,83 +5,10 @@ import type { Value } from '../../../compiler/loops/value.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Loops } from '../../../nodes/loops.js';
+import { measureRuns } from './measure-runs.js';
 import { findRuns, forEachRun, joinRows, RUN, runsOfRow } from './runs.js';
 
-/** The bytes of an item. Until it is finished, `width` and `height` hold the ends of its box. */
-const ITEM = { area: 0, x: 4, y: 8, width: 12, height: 16, centroid: 20 } as const;
 const STRIP_PIXELS = 2 ** 21;
-
-function startItem(f: Routine, item: Value, sums: Value, x: Value, y: Value): void {
-  f.store('i32x4', item, 0);
-  f.store('i32', item, x, ITEM.x);
-  f.store('i32', item, y, ITEM.y);
-  f.store('f64x2', sums, 0);
-}
-
-/** Adds a run to an item, and to the sums of its pixels' x and y. The sums are whole numbers, and exact. */
-function addRun(f: Routine, item: Value, sums: Value, start: Value, end: Value, y: Value): void {
-  const update = (field: number, change: (old: Value) => Value): void =>
-    f.store('i32', item, change(f.load('i32', item, field)), field);
-  const length = end.sub(start);
-  update(ITEM.area, (area) => area.add(length));
-  update(ITEM.x, (left) => left.min(start));
-  update(ITEM.width, (right) => right.max(end));
-  f.store('i32', item, y.add(1), ITEM.height);
-  const middle = [start.add(end).sub(1).to('f64').mul(0.5), y.to('f64')];
-  for (const [axis, value] of middle.entries())
-    f.store('f64', sums, f.load('f64', sums, 8 * axis).add(value.mul(length.to('f64'))), 8 * axis);
-}
-
-function finishItem(f: Routine, item: Value, sums: Value): void {
-  const area = f.load('u32', item, ITEM.area).to('f64');
-  for (const offset of [0, 4]) {
-    const [start, end] = [ITEM.x, ITEM.width].map((field) => f.load('i32', item, field + offset));
-    const sum = f.load('f64', sums, 2 * offset);
-    f.store('i32', item, end.sub(start), ITEM.width + offset);
-    f.store('f32', item, sum.div(area).to('f32'), ITEM.centroid + offset);
-  }
-}
-
-/** Replaces the parent of each run by its label, and fills `components`. */
-function numberRuns(plan: Loops, rowTable: Plane, components: VxArray<'component'>): void {
-  const sumTable = plan.uninitialised({ type: 'F64', width: 2, height: components.capacity });
-  plan.resumable((f, progress) => {
-    const [rows, items, sums, length] = [rowTable, components.plane, sumTable, components.countPlane].map(
-      (plane) => f.plane(plane),
-    );
-    const [height, capacity] = [rowTable.height, components.capacity].map((value) => f.argument(value));
-    f.reuse('number runs', () => {
-      const [next, count, finished] = [0, 0, 0].map((initial) => progress.keep('i32', initial));
-      f.for(next, height, (y) => {
-        next.set(y);
-        progress.mayPause();
-        forEachRun(f, rows, y, (run) => {
-          progress.spend(16);
-          const [start, end] = [RUN.start, RUN.end].map((field) => f.load('u16', run, field));
-          const parent = f.load('u32', run, RUN.parent);
-          const isFirst = parent.eq(run);
-          count.set(count.add(isFirst));
-          // A parent comes before its children, so it has its label already.
-          const label = isFirst.select(count, f.load('i32', parent, RUN.label));
-          f.store('i32', run, label, RUN.label);
-          f.if(label.le(capacity), () => {
-            const [item, sum] = [items, sums].map(({ row }) => row(label.sub(1)));
-            f.if(isFirst, () => startItem(f, item, sum, start, y));
-            addRun(f, item, sum, start, end, y);
-          });
-        });
-      });
-      next.set(height);
-      f.for(finished, count.min(capacity), (index) => {
-        finished.set(index);
-        progress.mayPause();
-        progress.spend(16);
-        finishItem(f, items.row(index), sums.row(index));
-      });
-      length.set(0, 0, count);
-    });
-  });
-}
 
 function paintLabels(plan: Loops, rowTable: Plane, labels: Plane): void {
   plan.split(labels.height, { work: labels.width * labels.height }, (f, top, bottom) => {
@@ -148,6 +75,6 @@ export function labelComponents(
       });
     });
   });
-  numberRuns(plan, rowTable, components);
+  measureRuns(plan, rowTable, 'parents', components);
   paintLabels(plan, rowTable, labels);
 }
