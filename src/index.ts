@@ -38,6 +38,16 @@ export type { Graph, GraphOptions, GraphState } from './graph/graph.js';
 export type { Pipeline, PipelineOptions } from './graph/pipeline.js';
 export type { Frame, StreamOptions, StreamResult } from './graph/stream.js';
 export { textShape } from './kernels/drawing/font.js';
+export type { Fit } from './kernels/geometry/fit.js';
+export {
+  affineTransform,
+  fitTransform,
+  invertTransform,
+  perspectiveTransform,
+  rotationTransform,
+  type Transform,
+  transformPoints,
+} from './kernels/geometry/transforms.js';
 export * from './kernels/index.js';
 export * from './kernels/shapes/polygons/index.js';
 export { weightByAlpha } from './kernels/weight-by-alpha.js';
