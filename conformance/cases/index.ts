@@ -17,6 +17,7 @@ export { opticalFlow } from './optical-flow.js';
 export { pixelwise } from './pixelwise.js';
 export { pyramids } from './pyramids.js';
 export { references } from './references.js';
+export { resizing } from './resizing.js';
 export { search } from './search.js';
 export { shapes } from './shapes.js';
 export { signal } from './signal.js';

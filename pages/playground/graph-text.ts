@@ -102,6 +102,15 @@ export function kindsOf(draft: Draft, kernels: Kernels): Map<string, string> {
   ]);
 }
 
+/** What a new node starts with, where the declaration alone gives nothing that runs. */
+const STARTING_VALUES: Readonly<Record<string, Readonly<Record<string, unknown>>>> = {
+  crop: { rectangle: { x: 16, y: 16, width: 128, height: 128 } },
+  resize: { width: 320 },
+  rotate: { degrees: 15 },
+  undistort: { camera: [500, 0, 300, 0, 500, 200, 0, 0, 1], distortion: [0.3, 0, 0, 0] },
+  warp: { transform: [1, 0.2, 0, 0, 1, 0, 0, 0, 1] },
+};
+
 /** Adds a node that reads the latest objects that suit it, and makes its first output the result. */
 export function addNode(
   draft: Draft,
@@ -124,6 +133,7 @@ export function addNode(
     parameters[name] =
       plain ?? suited.findLast((object) => !Object.values(parameters).includes(object)) ?? suited.at(-1);
   }
+  Object.assign(parameters, STARTING_VALUES[kernel]);
   const made = Object.keys(outputs).map((parameter) => {
     const stem = parameter === 'output' ? kernel : parameter;
     let name = stem;

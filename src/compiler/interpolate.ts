@@ -1,9 +1,10 @@
-// Reads a plane at computed coordinates, by nearest neighbour or bilinearly, with its border.
+// Reads a plane at computed coordinates, by nearest neighbour, bilinearly or bicubically, with its border.
 // It is written in pixel expressions, so both targets round alike.
 import type { Edge } from '../shape/border.js';
 import { type ArgumentTools, constant, type Expression, nearestWithin, sum } from './expression.js';
 
 export type Interpolation = 'nearest' | 'bilinear';
+export type WarpInterpolation = Interpolation | 'cubic';
 
 /** A position is an integer, in parts of a pixel from the centre of the first. */
 export const POSITION_BITS = 8;
@@ -45,11 +46,11 @@ export interface Grid extends ArgumentTools {
   ): Expression;
 }
 
-/** A coordinate as a position. How far outside it lies matters only to a mirror. */
+/** A coordinate as a position. Beyond the reach of a cubic, how far outside it lies matters only to a mirror. */
 export function toPosition(coordinate: Expression, size: Expression, edge: Edge): Expression {
-  const [scaled, end] = [coordinate.toFloat().mul(ONE), size.mul(ONE)];
+  const [scaled, end] = [coordinate.toFloat().mul(ONE), size.add(1).mul(ONE)];
   if (edge === 'mirror') return nearestWithin(scaled, { least: -(2 ** 30), most: 2 ** 30 });
-  return nearestWithin(scaled, { least: -ONE, most: end.term.most }).min(end);
+  return nearestWithin(scaled, { least: -2 * ONE, most: end.term.most }).min(end);
 }
 
 /** `value` reflected at 0 and at `last` until it lies between them. If `last` is 0, the result is 0 or less. */
@@ -130,18 +131,90 @@ function bilinear(grid: Grid, across: Span, down: Span, slope: Expression | unde
   return high.add(low.shr(8)).add(128).wrap('U16').shr(8).min(most);
 }
 
-/** The value of each channel of a plane at a position, with halves rounded up. Bytes and bits give an integer; between wider pixels it is a float. */
+/** The slope at 1 of Keys's cubic convolution kernel. OpenCV's warps have this one. */
+const CUBIC_SLOPE = -0.75;
+
+/** The weights of bytes along a row are whole parts of this, so that their products take 16-bit lanes. */
+const CUBIC_UNIT = 2 ** 14;
+
+/** The weights of the four columns or rows around a position. */
+function cubicWeights(position: Expression): Expression[] {
+  const t = position.and(ONE - 1).mul(1 / ONE);
+  const s = constant(1).sub(t);
+  const outer = (near: Expression, far: Expression): Expression => near.mul(far).mul(far).mul(CUBIC_SLOPE);
+  const inner = (near: Expression): Expression =>
+    near
+      .mul(CUBIC_SLOPE + 2)
+      .sub(CUBIC_SLOPE + 3)
+      .mul(near)
+      .mul(near)
+      .add(1);
+  return [outer(t, s), inner(t), inner(s), outer(s, t)];
+}
+
+interface Tap {
+  readonly index: Expression;
+  readonly weight: Expression;
+}
+
+/** Those columns or rows, brought inside. One that a constant border stands for has no weight. */
+function cubicTaps(grid: Grid, axis: Axis, position: Expression, weights: readonly Expression[]): Tap[] {
+  const { width, height, edge, whereValid } = grid;
+  return weights.map((weight, tap) => {
+    const wanted = position.shr(POSITION_BITS).add(tap - 1);
+    const index = fold(wanted, (axis === 'x' ? width : height).sub(1), edge);
+    if (typeof edge !== 'number') return { index, weight };
+    return {
+      index,
+      weight: index.eq(wanted).select(whereValid?.({ [axis]: index }, weight, 0) ?? weight, 0),
+    };
+  });
+}
+
+/** What sums a row by `taps`. Integers are read as four neighbours at one address; a NaN past the edge would spoil floats. */
+function rowSummer({ hasPairs, isFloat, pick }: Grid, taps: readonly Tap[]): (row: Expression) => Expression {
+  if (isFloat) return (row) => sum(taps.map(({ index, weight }) => pick(index, row).mul(weight)));
+  const first = taps.map(({ index }) => index).reduce((a, b) => a.min(b));
+  const weights = taps.map((_, dx) => {
+    const total = sum(taps.map(({ index, weight }) => index.sub(first).wrap('S16').eq(dx).select(weight, 0)));
+    return total.term.type === 'int' ? total.wrap('S16') : total;
+  });
+  const pixel = (row: Expression, dx: number): Expression => {
+    if (!hasPairs) return pick(first, row, { dx });
+    const pair = pick(first, row, { dx: dx & 2, count: 2 });
+    return dx % 2 ? pair.shr(8) : pair.and(255);
+  };
+  return (row) => sum(weights.map((weight, dx) => pixel(row, dx).mul(weight)));
+}
+
+function cubic(grid: Grid, x: Expression, y: Expression): Expression {
+  const { least, most } = grid.pick(constant(0), constant(0)).term;
+  const unit = !grid.isFloat && least >= 0 && most <= 255 ? CUBIC_UNIT : 1;
+  const weights = cubicWeights(x).map((weight) =>
+    unit > 1 ? nearestWithin(weight.mul(unit), { least: -unit, most: unit }) : weight,
+  );
+  const [across, down] = [cubicTaps(grid, 'x', x, weights), cubicTaps(grid, 'y', y, cubicWeights(y))];
+  const rowAt = rowSummer(grid, across);
+  const inside = sum(down.map(({ index, weight }) => rowAt(index).mul(weight))).mul(1 / unit);
+  if (typeof grid.edge !== 'number' || grid.edge === 0) return inside;
+  const [columns, rows] = [across, down].map((taps) => sum(taps.map(({ weight }) => weight)));
+  return inside.add(
+    constant(1)
+      .sub(columns.mul(rows).mul(1 / unit))
+      .mul(grid.edge),
+  );
+}
+
+/** The value of a channel at a position. It is a float, but for the nearest pixel and for bilinear bytes and bits, whose halves are rounded up. */
 export function interpolate(
-  grids: readonly Grid[],
+  grid: Grid,
   x: Expression,
   y: Expression,
-  interpolation: Interpolation,
+  interpolation: WarpInterpolation,
   slope?: Expression,
-): Expression[] {
-  if (interpolation === 'bilinear') {
-    const [across, down] = [span(grids[0], 'x', x), span(grids[0], 'y', y)];
-    return grids.map((grid) => bilinear(grid, across, down, slope));
-  }
+): Expression {
+  if (interpolation === 'cubic') return cubic(grid, x, y);
+  if (interpolation === 'bilinear') return bilinear(grid, span(grid, 'x', x), span(grid, 'y', y), slope);
   const [column, row] = [x, y].map((position) => position.add(ONE / 2).shr(POSITION_BITS));
-  return grids.map((grid) => pixelAt(grid, column, row));
+  return pixelAt(grid, column, row);
 }

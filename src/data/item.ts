@@ -11,6 +11,7 @@ export const STRUCTURES = {
   pointF32: { x: 'F32', y: 'F32' },
   point3d: { x: 'U32', y: 'U32', z: 'U32' },
   rectangle: { startX: 'U32', startY: 'U32', endX: 'U32', endY: 'U32' },
+  box: { x: 'S32', y: 'S32', width: 'S32', height: 'S32' },
   line: { startX: 'F32', startY: 'F32', endX: 'F32', endY: 'F32' },
   feature: { x: 'F32', y: 'F32', score: 'F32', orientation: 'F32', size: 'F32' },
   match: { x: 'U32', y: 'U32', width: 'U32', height: 'U32', score: 'F32' },

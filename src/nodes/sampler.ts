@@ -311,13 +311,12 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
    */
   sample(x: Operand, y: Operand, interpolation: Interpolation = 'bilinear'): Expression {
     const grid = this.grid(0);
-    const [value] = interpolate(
-      [grid],
+    return interpolate(
+      grid,
       toPosition(constant(x), grid.width, grid.edge),
       toPosition(constant(y), grid.height, grid.edge),
       check(interpolations, interpolation, 'The interpolation'),
     );
-    return value;
   }
 
   /** @internal Its pixels for reading at computed positions, with what stands for an undefined border. */

@@ -174,6 +174,48 @@ const USES = [
       table: holder.context.createRemap({ sourceWidth: size.width, sourceHeight: size.height, ...other }),
     }),
   ],
+  ...['U8', 'RGBA'].flatMap((format) => [
+    ...[{}, { method: 'nearest' }, { fit: 'contain' }, { fit: 'cover', method: 'area' }].map((options) => [
+      'resize toTensor',
+      (size, other) => ({ input: image(size, format), ...other, ...options }),
+    ]),
+    [
+      'warp',
+      (size, output) => ({
+        input: image(size, format),
+        transform: [
+          [1, 0.1, size.width],
+          [0, output.height, 2],
+        ],
+        output,
+      }),
+    ],
+    ['rotate', (size, { width }) => ({ input: image(size, format), degrees: width + 0.5 })],
+    ['rotate', (size) => ({ input: image(size, format), degrees: 90 })],
+    ['flip', (size) => ({ input: image(size, format) })],
+    ['pad', (size, { width, height }) => ({ input: image(size, format), left: width, bottom: height })],
+    [
+      'crop',
+      (size, { width, height }) => ({
+        input: image(larger(size, 170), format),
+        rectangle: { x: width, y: height, ...size },
+      }),
+    ],
+    [
+      'undistort',
+      (size, { width }) => ({
+        input: image(size, format),
+        camera: [
+          [width, 0, 9],
+          [0, 50, 9],
+          [0, 0, 1],
+        ],
+        distortion: [1 / width, 0, 0, 0],
+      }),
+    ],
+  ]),
+  ['fromTensor', ({ width, height }) => ({ input: tensor([width, height, 3]), mean: width })],
+  ['fromTensor', ({ width, height }) => ({ input: tensor([3, width, height]), layout: 'hwc' })],
   ['laplacianReconstruct', (size) => ({ laplacian: pyramid(even(even(size)), 'S16'), input: image(size) })],
   [
     'opticalFlowPyrLK',

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import * as references from '../../conformance/reference/index.js';
+import { sampleAt } from '../../conformance/reference/resizing.js';
 import * as windows from '../../conformance/reference/window-filters.js';
 import * as vx from '../../src/index.js';
 import {
@@ -81,6 +82,29 @@ const KERNELS = {
     const input = pick(['U8', 'S16']);
     const size = { width: choose([3, 5, 1, 9], number), height: choose([5, 1, 3], number >> 2) };
     return [{ input, size }, { output: reference.medianBlur(input, size, border) }];
+  },
+  flip({ pick, number }) {
+    const [input, axis] = [pick(['U8', 'S16', 'U1']), choose(['horizontal', 'vertical'], number)];
+    const source = (x, y) => (axis === 'vertical' ? [x, input.height - 1 - y] : [input.width - 1 - x, y]);
+    return [{ input, axis }, { output: sampleAt(input, input, source, 'nearest', 'undefined') }];
+  },
+  crop({ pick, border, number }) {
+    const input = pick(['U8', 'S16']);
+    const [dx, dy] = border === 'undefined' ? [0, 0] : [(number % 41) - 20, (number % 7) - 3];
+    const rectangle = { x: dx, y: dy, width: input.width, height: input.height };
+    return [
+      { input, rectangle },
+      { output: sampleAt(input, input, (x, y) => [x + dx, y + dy], 'nearest', border) },
+    ];
+  },
+  warp({ pick, border, number }) {
+    const [input, shear, shift] = [pick(['U8']), ((number % 9) - 4) / 4, ((number % 31) - 15) / 8];
+    const transform = [
+      [1, shear, 0],
+      [0, 1, shift],
+    ];
+    const source = (x, y) => [x - shear * (y - shift), y - shift];
+    return [{ input, transform }, { output: sampleAt(input, input, source, 'bilinear', border) }];
   },
   sobel3x3({ pick, border }) {
     const input = pick(['U8']);

@@ -1,4 +1,5 @@
-// Scaling by area, as steps that each shrink a side by a bounded ratio and round to bytes.
+// Scaling by area. OpenVX's formats go by steps that each shrink a side by a bounded ratio and round to bytes.
+
 import wgsl from '../../../shaders/area.wgsl';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -6,7 +7,10 @@ import type { AddStep } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { planAreaStep } from './area-loops.js';
 import { coverageOf, MOST_RATIO, TAPS_A_GROUP, WEIGHT_BITS } from './area-weights.js';
+import { asBytes } from './bits.js';
+import { placeIn } from './fit.js';
 import { isScaledBy } from './resampled.js';
+import { resampleToImage } from './resize/step.js';
 
 const bytes = param.image('U8', 'RGB', 'RGBX');
 
@@ -33,39 +37,33 @@ const averageAreas = defineKernel({
   },
 });
 
-const bitsToBytes = defineKernel({
-  name: 'bitsToBytes',
-  inputs: { input: param.image('U1') },
-  outputs: { output: param.image('U8') },
-  pixel: ({ input }) => ({ output: input.mul(255) }),
-});
-
-const bytesToBits = defineKernel({
-  name: 'bytesToBits',
-  inputs: { input: param.image('U8') },
-  outputs: { output: param.image('U1') },
-  pixel: ({ input }) => ({ output: input.shr(7) }),
-});
-
 /** The sizes that lead from `from` to `to`. Each is a multiple of the next, so their pixels nest. */
 const stepsTo = (from: number, to: number): number[] =>
   from > to * MOST_RATIO ? [...stepsTo(from, to * MOST_RATIO), to] : [to];
 
-/** Adds steps that make each pixel of `output` the mean of what it covers. Rows go first, which is the quick way. */
+/** Adds steps that make each pixel of `output` the mean of what it covers. */
 export function addAreaSteps(add: AddStep, input: Image, output: Image): void {
-  const isBinary = input.format === 'U1';
+  if (input.format !== 'U1' && !bytes.rules.types.includes(input.format)) {
+    const resampling = {
+      ...placeIn(input, output, 'stretch'),
+      filter: 'coverage',
+      antialias: false,
+      border: 'undefined',
+    } as const;
+    add(resampleToImage, { input, output, resampling });
+    return;
+  }
   const isHalved = isScaledBy(input, output, 0.5);
+  // Rows go first, which is the quick way.
   const heights = stepsTo(input.height, output.height).slice(0, -1);
   const sizes = [
     ...heights.map((height) => ({ width: input.width, height })),
     ...stepsTo(input.width, output.width).map((width) => ({ width, height: output.height })),
   ];
-  const result = sizes.reduce(
-    (image: Image, size, index): Image => {
-      const isLast = index === sizes.length - 1 && !isBinary;
-      return add(averageAreas, { input: image, isHalved, output: isLast ? output : size }).output;
-    },
-    isBinary ? add(bitsToBytes, { input }).output : input,
+  asBytes(add, input, output, (first, last) =>
+    [...sizes.slice(0, -1), last].reduce(
+      (image: Image, output): Image => add(averageAreas, { input: image, isHalved, output }).output,
+      first,
+    ),
   );
-  if (isBinary) add(bytesToBits, { input: result, output });
 }

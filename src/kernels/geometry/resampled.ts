@@ -1,18 +1,57 @@
+// What the kernels that resample share: their formats, their rule for alpha, their constant borders and their valid regions.
+
 import { range } from '../../base/checks.js';
+import { type Expression, seldom } from '../../compiler/expression.js';
+import type { WarpInterpolation } from '../../compiler/interpolate.js';
+import { toElement } from '../../data/element.js';
 import type { Image } from '../../data/image.js';
+import { eachChannel } from '../../nodes/channels.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
+import type { Border } from '../../shape/border.js';
+import {
+  channelCount,
+  EVERYDAY_FORMATS,
+  type EverydayFormat,
+  elementOf,
+  type Format,
+  fullScale,
+} from '../../shape/format.js';
 import type { Rectangle, Size } from '../../shape/rectangle.js';
 
 /** What can be scaled and warped. */
-export const resampled = param.image('U8', 'U1', 'RGB', 'RGBX');
+export const resampled = param.image(...EVERYDAY_FORMATS, 'U1');
 
 /** Whether a U8 image is scaled by exactly `factor` each way. */
 export const isScaledBy = (input: Image, output: Image, factor: number): boolean =>
   input.format === 'U8' && output.width === input.width * factor && output.height === input.height * factor;
 
-export const channelsOf = (input: Sampler<Image>): Sampler<Image>[] =>
-  range(input.object.plane.channels).map((channel) => input.channel(channel));
+/** The value of each channel beyond the edges: 0 unless the border is a constant. A fourth that a list lacks is opaque. */
+export function borderValues(border: Border, format: Format): number[] {
+  const constant = typeof border === 'object' ? border.constant : 0;
+  return range(channelCount(format)).map((channel) => {
+    const given =
+      typeof constant === 'number'
+        ? constant
+        : (constant[channel] ?? (channel === 3 ? fullScale(format) : undefined));
+    return Number(toElement(elementOf(format), format === 'U1' && given ? 1 : given, 'The border constant'));
+  });
+}
+
+/** A pixel of `input` from `value`, which interpolates one channel. Where that mixes pixels, they count by their alpha. */
+export function interpolated(
+  input: Sampler<Image<EverydayFormat | 'U1'>>,
+  interpolation: WarpInterpolation,
+  value: (channel: Sampler<Image>) => Expression,
+): Expression[] {
+  const pixel = eachChannel(input, value, { alpha: interpolation === 'nearest' ? 'independent' : 'weight' });
+  if (interpolation !== 'bilinear' || input.object.format !== 'RGBA') return pixel;
+  // No weight is negative, so where the result is opaque, weighting would change it by half a level at most.
+  const plain = eachChannel(input, value);
+  return pixel.map((weighted, index) =>
+    index === 3 ? plain[3] : seldom(plain[3].lt(255), weighted, plain[index]),
+  );
+}
 
 /** Along one side, output pixel i reads the input from `step · i + first` to `step · i + last`, rounded outwards. */
 export interface Footprint {

@@ -1,3 +1,5 @@
+// `scaleImage`: OpenVX's scaling, which samples the input and does not filter it as `resize` does.
+
 import { VxError } from '../../base/error.js';
 import { type Expression, interleave, isOddRow, isSpecialised, sum } from '../../compiler/expression.js';
 import { type Interpolation, interpolate, POSITION_BITS } from '../../compiler/interpolate.js';
@@ -7,7 +9,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { sameSize } from '../../shape/rectangle.js';
 import { addAreaSteps } from './area.js';
-import { channelsOf, type Footprint, isScaledBy, resampled, validAfter } from './resampled.js';
+import { type Footprint, interpolated, isScaledBy, resampled, validAfter } from './resampled.js';
 import { type ScaledSide, scaledSide } from './sides.js';
 
 const ONE = 2 ** POSITION_BITS;
@@ -66,28 +68,32 @@ const resample = defineKernel({
     const column = positionOf(scaledSide(tools, tools.x, 'width', images), interpolation);
     const row = positionOf(scaledSide(tools, tools.y, 'height', images), interpolation);
     const slope = tools.floatArgument(input.object.width / output.width);
-    const channels = channelsOf(input);
-    const grids = channels.map((channel) => channel.grid('replicate'));
-    const values =
-      interpolation === 'nearest'
-        ? grids.map(({ pick }) => pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope }))
-        : interpolate(grids, column, row, interpolation, slope);
+    const scaled = (channel: Sampler<Image>): Expression => {
+      const grid = channel.grid('replicate');
+      const general =
+        interpolation === 'nearest'
+          ? grid.pick(column.shr(POSITION_BITS), row.shr(POSITION_BITS), { slope })
+          : interpolate(grid, column, row, interpolation, slope);
+      return isSpecialised().select(atSimpleRatio(channel, output, interpolation) ?? general, general);
+    };
     return {
-      output: values.map((general, index) =>
-        isSpecialised().select(atSimpleRatio(channels[index], output, interpolation) ?? general, general),
-      ),
+      output: interpolated(input, interpolation, scaled),
     };
   },
 });
 
 export const scaleImage = defineKernel({
   name: 'scaleImage',
-  summary: 'The picture at the size of the output, whose outer edges meet those of the input.',
+  summary: 'The image at the size of the output, whose outer edges meet those of the input.',
+  notes: "Only 'area' does not alias as it shrinks. For thumbnails, use resize.",
   inputs: {
-    input: resampled,
-    interpolation: param.choice('bilinear', 'nearest', 'area').default('bilinear'),
+    input: resampled.describe('The image to scale.'),
+    interpolation: param
+      .choice('bilinear', 'nearest', 'area')
+      .default('bilinear')
+      .describe("How it reads between pixels. 'area' averages what each pixel covers."),
   },
-  outputs,
+  outputs: { output: outputs.output.describe('The scaled image, which needs a size.') },
   validate({ output: { description } }) {
     if (description.width !== undefined && description.height !== undefined) return;
     throw new VxError(

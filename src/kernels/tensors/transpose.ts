@@ -56,7 +56,7 @@ function moveRows(plan: Loops, input: Plane, output: Plane, groups: Groups): voi
 }
 
 /** Transposes a square of vectors. Each round interleaves the first half of them with the second. */
-function transposeSquare(vectors: readonly Value[]): readonly Value[] {
+export function transposeSquare(vectors: readonly Value[]): readonly Value[] {
   const side = vectors.length;
   const half = side / 2;
   return range(Math.log2(side)).reduce(

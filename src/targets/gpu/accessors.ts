@@ -98,6 +98,10 @@ export function accessors(
     return members.flatMap((member, index) =>
       accessors(bindings, `${name}_${index}`, member, isWritten, border),
     );
+  if (object instanceof Image && object.planes.length > 1)
+    return object.planes.flatMap((each, index) =>
+      planeAccessors(bindings, `${name}_${index}`, each, isWritten),
+    );
   if (object.kind === 'scalar' && plane.width === 1) return scalarAccessors(bindings, name, plane, isWritten);
   const lines = planeAccessors(
     bindings,

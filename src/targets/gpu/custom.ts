@@ -55,7 +55,7 @@ export function whyNotBindable(
     const isWritable =
       (type === 'U64' || definition.writesWords) && object.kind === 'scalar' && name in outputs;
     if (ELEMENTS[type].bits > 32 && !isWritable) return `WGSL has no ${type} for '${name}'`;
-    if (object instanceof Image && object.planes.length > 1)
+    if (object instanceof Image && object.planes.length > 1 && !definition.dispatch)
       return `'${name}' has several planes, which a kernel's WGSL cannot take`;
   }
   const plan = planOf(definition, values);

@@ -9,8 +9,7 @@ const points = param.array('pointF32');
 
 export const homography = defineKernel({
   name: 'homography',
-  summary:
-    'The perspective transform that takes most of `from` to `to`, in the layout that warpPerspective reads.',
+  summary: 'The perspective transform that takes most of `from` to `to`.',
   inputs: {
     from: points,
     to: points,
@@ -20,12 +19,18 @@ export const homography = defineKernel({
     seed: param.integer(0, 2 ** 32 - 1).default(0),
   },
   outputs: {
-    matrix: param.matrix('F32', 'F64'),
+    matrix: param
+      .matrix('F32', 'F64')
+      .describe('The transform in the layout that warpPerspective reads, column by column.'),
     inlierCount: param.scalar('U32'),
     inliers: param.array('B8'),
+    transform: param
+      .matrix('F64', 'F32')
+      .describe('The same as 3 rows of 3, as warp and transformPoints take it.'),
   },
   validate: ({ from, inliers }) => ({
     matrix: { columns: 3, rows: 3 },
+    transform: { columns: 3, rows: 3 },
     inliers: { capacity: inliers.description.capacity ?? from.capacity },
   }),
   loops: ({ method, threshold, iterations, seed, ...objects }, plan) =>
@@ -60,6 +65,7 @@ export const homography = defineKernel({
       }
       const h = restore(found.h);
       matrix.data.set(h.map((_, at) => h[3 * (at % 3) + Math.floor(at / 3)] / (h[8] || 1)));
+      objects.transform.open().data.set(h.map((value) => value / (h[8] || 1)));
       inlierCount.value = found.inliers.length;
       const flags = (inliers.data as Uint8Array).fill(0, 0, count);
       for (const index of found.inliers) flags[index] = 1;

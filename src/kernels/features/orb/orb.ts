@@ -36,7 +36,7 @@ const shrink = defineKernel({
       );
     const slope = across.from.toFloat().div(across.to.toFloat());
     return {
-      output: interpolate([input.grid('replicate')], position(across), position(down), 'bilinear', slope),
+      output: interpolate(input.grid('replicate'), position(across), position(down), 'bilinear', slope),
     };
   },
 });

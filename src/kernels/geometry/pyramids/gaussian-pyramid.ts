@@ -1,18 +1,29 @@
+// `gaussianPyramid`: an image at ever smaller sizes.
+
 import { PYRAMID_SCALES } from '../../../data/pyramid.js';
+import { eachChannel } from '../../../nodes/channels.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
+import { EVERYDAY_FORMATS } from '../../../shape/format.js';
 import type { Size } from '../../../shape/rectangle.js';
+import { everydayImage } from '../../declarations.js';
 import { scaleImage } from '../scale-image.js';
 import { blurred, halfScaleGaussian } from './half-scale-gaussian.js';
 
 const DEFAULT_LEVELS = 4;
 
-const filter = { inputs: { input: param.image('U8') }, outputs: { output: param.image('U8') } };
-const copyLevel = defineKernel({ name: 'copyLevel', ...filter, pixel: ({ input }) => ({ output: input }) });
+const filter = { inputs: { input: everydayImage }, outputs: { output: everydayImage.like('input') } };
+const copyLevel = defineKernel({
+  name: 'copyLevel',
+  ...filter,
+  pixel: ({ input }) => ({ output: eachChannel(input, (channel) => channel) }),
+});
 const gaussian5x5 = defineKernel({
   name: 'gaussian5x5',
   ...filter,
-  pixel: ({ input }) => ({ output: blurred(input, 5, 1) }),
+  pixel: ({ input }) => ({
+    output: eachChannel(input, (channel) => blurred(channel, 5, 1), { alpha: 'weight' }),
+  }),
 });
 
 /** What a pyramid made from `input` must be: by default, four levels that halve. */
@@ -25,8 +36,13 @@ export const gaussianPyramid = defineKernel({
   name: 'gaussianPyramid',
   summary:
     'The input, and then each level as a 5×5 Gaussian blur of the one before, made smaller. By default four levels that halve.',
-  inputs: { input: param.image('U8') },
-  outputs: { output: param.pyramid('U8') },
+  inputs: { input: everydayImage.describe('The first level.') },
+  outputs: {
+    output: param
+      .pyramid(...EVERYDAY_FORMATS)
+      .like('input')
+      .describe('The levels. Give it `levels` and `scale` for others.'),
+  },
   validate: ({ input, output }) => ({ output: pyramidOver(input, output.description) }),
   compose({ input, output: pyramid }, add) {
     add(copyLevel, { input, output: pyramid.level(0) });

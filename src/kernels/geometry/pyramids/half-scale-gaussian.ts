@@ -1,13 +1,17 @@
+// `halfScaleGaussian`, and the binomial blur that the pyramids share.
+
 import { range } from '../../../base/checks.js';
 import type { Expression } from '../../../compiler/expression.js';
+import type { Image } from '../../../data/image.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
 import type { Size } from '../../../shape/rectangle.js';
+import { everydayImage } from '../../declarations.js';
 import { smooth } from '../../filters/separable.js';
+import { type Steps, weightByAlpha } from '../../weight-by-alpha.js';
 import { validAfter } from '../resampled.js';
-
-const image = param.image('U8', 'S16');
+import { addChannelPlanes, channelPlanes, planeOf } from './channel-planes.js';
 
 export const halfOf = ({ width, height }: Size): Size => ({
   width: (width + 1) >> 1,
@@ -21,20 +25,45 @@ function binomial(values: Expression[]): Expression {
   return a.add(e).add(c.mul(6)).add(b.add(d).mul(4));
 }
 
-/** The Gaussian blur of `size` around the pixel at `step` times the current coordinates, rounded down. */
+/** The Gaussian blur of `size` around the pixel at `step` times the current coordinates. Integers are rounded down. */
 export function blurred(input: Sampler, size: number, step: number): Expression {
   const offsets = range(size).map((index) => index - (size >> 1));
   const rows = offsets.map((dy) => binomial(offsets.map((dx) => input.stepped(step, step, dx, dy))));
-  return binomial(rows).shr(2 * (size - 1));
+  return input.elementType === 'F32'
+    ? binomial(rows).mul(4 ** (1 - size))
+    : binomial(rows).shr(2 * (size - 1));
 }
+
+const kernelSize = param.choice(3, 5, 1).default(3);
+
+const halvePlanes = defineKernel({
+  name: 'halvePlanes',
+  inputs: { kernelSize, planes: channelPlanes },
+  outputs: { output: param.image().anySize() },
+  pixel: ({ planes, kernelSize }) => ({
+    output: planes.map((_, channel) => blurred(planeOf(planes, channel), kernelSize, 2)),
+  }),
+});
 
 export const halfScaleGaussian = defineKernel({
   name: 'halfScaleGaussian',
   summary: 'The even columns and rows of a Gaussian blur, rounded down.',
-  inputs: { input: image, kernelSize: param.choice(3, 5, 1).default(3) },
-  outputs: { output: image.like('input').anySize() },
+  inputs: {
+    input: everydayImage.describe('The image to halve.'),
+    kernelSize: kernelSize.describe('The side of the blur.'),
+  },
+  outputs: { output: everydayImage.like('input').anySize().describe('Half the size, rounded up.') },
   validate: ({ input }) => ({ output: halfOf(input) }),
-  pixel: ({ input, kernelSize }) => ({ output: blurred(input, kernelSize, 2) }),
+  compose({ input, kernelSize, output }, add, { border }) {
+    const halve = ({ input, output, add }: Steps): Image =>
+      add(halvePlanes, {
+        kernelSize,
+        planes: addChannelPlanes(add, input),
+        output: output ?? { ...halfOf(input), format: input.format },
+      }).output;
+    if (kernelSize === 1) halve({ input, output, add, border });
+    else weightByAlpha({ input, output, add, border }, halve);
+  },
   validRegion({ input, kernelSize, output }, { border }) {
     const reach = kernelSize >> 1;
     return {

@@ -1,20 +1,36 @@
+// The Laplacian pyramid, and the way back from it.
+
 import { VxError } from '../../../base/error.js';
 import { type Expression, interleave, isOddRow } from '../../../compiler/expression.js';
 import type { Image } from '../../../data/image.js';
 import { PYRAMID_SCALES } from '../../../data/pyramid.js';
+import { eachChannel } from '../../../nodes/channels.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
 import { type Size, sameSize } from '../../../shape/rectangle.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
+import { addChannelPlanes, channelPlanes, planeOf } from './channel-planes.js';
 import { pyramidOver } from './gaussian-pyramid.js';
 import { halfOf, halfScaleGaussian } from './half-scale-gaussian.js';
 
-const image = param.image('U8', 'S16');
+/** The format that holds the differences of each. None has four signed channels. */
+const DETAILS = {
+  U8: ['S16'],
+  S16: ['S16'],
+  U16: ['F32'],
+  F32: ['F32'],
+  RGB: ['RGBF32'],
+  RGB16: ['RGBF32'],
+  RGBF32: ['RGBF32'],
+} as const;
+
+const image = param.image('U8', 'S16', 'U16', 'F32', 'RGB', 'RGB16', 'RGBF32');
+const details = param.pyramid('S16', 'F32', 'RGBF32').like('input', DETAILS);
 const smaller = image.anySize();
 const REPLICATE = { border: 'replicate' } as const;
 
-/** Zeros between the pixels, and then four times the 5×5 Gaussian. The blur is truncated first, as Khronos's tests have it. */
+/** Zeros between the pixels, and then four times the 5×5 Gaussian. A blur of integers is truncated first, as Khronos's tests have it. */
 function upsampled(input: Sampler): Expression {
   const even = ([before, centre, after]: Expression[]): Expression => before.add(after).add(centre.mul(6));
   const odd = ([, centre, after]: Expression[]): Expression => centre.add(after).mul(4);
@@ -25,19 +41,17 @@ function upsampled(input: Sampler): Expression {
   return interleave(even(columns), odd(columns)).div(256).mul(4);
 }
 
-const takeDetail = defineKernel({
-  name: 'takeDetail',
-  inputs: { input: image, smaller },
-  outputs: { output: param.image('S16') },
-  pixel: ({ input, smaller }) => ({ output: input.sub(upsampled(smaller)).saturate('S16') }),
-});
-
-const addDetail = defineKernel({
-  name: 'addDetail',
-  inputs: { detail: param.image('S16'), smaller },
-  outputs: { output: image.like('smaller') },
-  pixel: ({ detail, smaller }) => ({
-    output: detail.add(upsampled(smaller)).saturate(smaller.object.format),
+/** The image less the upsampled `smaller`, or with it. */
+const combineLevels = defineKernel({
+  name: 'combineLevels',
+  inputs: { input: image, operation: param.choice('sub', 'add'), smaller: channelPlanes },
+  outputs: { output: image },
+  pixel: ({ input, operation, smaller }, { outputs }) => ({
+    output: eachChannel(
+      input,
+      (own, channel) => own[operation](upsampled(planeOf(smaller, channel))),
+      outputs,
+    ),
   }),
 });
 
@@ -52,8 +66,11 @@ export const laplacianPyramid = defineKernel({
   name: 'laplacianPyramid',
   summary:
     'What each level of a Gaussian pyramid has over the next, and as `output` the level after the last. Its border is always replicated.',
-  inputs: { input: image },
-  outputs: { laplacian: param.pyramid('S16'), output: smaller.like('input') },
+  inputs: { input: image.describe('The image to take apart.') },
+  outputs: {
+    laplacian: details.describe('The differences: S16 for U8 and S16, and floats for the rest.'),
+    output: smaller.like('input').describe('The smallest image.'),
+  },
   validate({ input, laplacian }, node) {
     warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
     const description = pyramidOver(input, laplacian.description);
@@ -64,7 +81,11 @@ export const laplacianPyramid = defineKernel({
     laplacian.members.reduce((larger: Image, detail, level): Image => {
       const result = level === laplacian.levels - 1 ? output : {};
       const next = add(halfScaleGaussian, { input: larger, kernelSize: 5, output: result }, REPLICATE).output;
-      add(takeDetail, { input: larger, smaller: next, output: detail }, REPLICATE);
+      add(
+        combineLevels,
+        { input: larger, operation: 'sub', smaller: addChannelPlanes(add, next), output: detail },
+        REPLICATE,
+      );
       return next;
     }, input);
   },
@@ -72,9 +93,9 @@ export const laplacianPyramid = defineKernel({
 
 export const laplacianReconstruct = defineKernel({
   name: 'laplacianReconstruct',
-  summary: 'The picture that laplacianPyramid took apart, from its two outputs.',
-  inputs: { laplacian: param.pyramid('S16'), input: image },
-  outputs: { output: smaller.like('input') },
+  summary: 'The image that laplacianPyramid took apart, from its two outputs.',
+  inputs: { laplacian: details.describe('The differences.'), input: image.describe('The smallest image.') },
+  outputs: { output: smaller.like('input').describe('The whole image.') },
   validate({ laplacian, input }, node) {
     warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
     const { width, height, scale, levels } = laplacian;
@@ -89,7 +110,16 @@ export const laplacianReconstruct = defineKernel({
   compose({ laplacian, input, output }, add) {
     laplacian.members.reduceRight(
       (smaller: Image, detail, level): Image =>
-        add(addDetail, { detail, smaller, output: level === 0 ? output : {} }, REPLICATE).output,
+        add(
+          combineLevels,
+          {
+            input: detail,
+            operation: 'add',
+            smaller: addChannelPlanes(add, smaller),
+            output: level === 0 ? output : { format: input.format },
+          },
+          REPLICATE,
+        ).output,
       input,
     );
   },

@@ -1,0 +1,377 @@
+// Resampling on the CPU, in tiles. Each input row that is needed becomes floats, is resampled across, and joins a ring
+// of rows; each output row is a weighted sum of those. A vector holds the channels of a pixel, or a column of four grey
+// rows. The numbers of taps are loop counts, so one module serves every pair of sizes.
+
+import { range, roundUp } from '../../../base/checks.js';
+import type { PlaneAccess, Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
+import type { Image } from '../../../data/image.js';
+import type { Plane } from '../../../data/plane.js';
+import { type Loops, MOST_TASKS } from '../../../nodes/loops.js';
+import { ELEMENTS } from '../../../shape/element.js';
+import { elementOf, type Format, isGrey, isYuv } from '../../../shape/format.js';
+import { transposeSquare } from '../../tensors/transpose.js';
+import { Destination } from './destination.js';
+import { keepChannels, loadFour, loadYuv, nearest, pack, storeBytes } from './floats.js';
+import { planNearest } from './nearest.js';
+import {
+  type Arithmetic,
+  arithmeticOf,
+  MOST_FLOAT,
+  OPAQUE_BYTE,
+  type Resampling,
+  SETTINGS,
+  tablesOf,
+} from './resampling.js';
+import { compact, GROUP, type Weights } from './weights.js';
+
+const VECTOR_BYTES = 16;
+/** What a tile's row of floats and its ring should fit in, to stay in the cache. */
+const TILE_BYTES = 96 * 1024;
+/** Tiles start at multiples of this many columns. */
+const TILE_STEP = 16;
+/** Tiles one above the other repeat a few rows' work, so they are not cut shorter than this for the sake of threads. */
+const LEAST_TILE_ROWS = 64;
+const MOST_TILE_WORK = 20_000_000;
+/** The workspace starts with a place for the last pixels of each layer's row. */
+const TAIL_BYTES = 64;
+const TAILS_BYTES = 3 * TAIL_BYTES;
+/** The address of a row of the ring, and its weight. */
+const ENTRY_BYTES = 8;
+
+/** One side's tables, as generated code sees them. */
+interface SideTables {
+  readonly taps: Value;
+  readonly starts: PlaneAccess;
+  readonly firsts: PlaneAccess;
+  readonly weights: Value;
+}
+
+/** A loop over the taps of four sums. */
+interface Taps {
+  readonly start: Value;
+  readonly end: Value;
+  readonly step: number;
+  /** The value and the weight for each sum. */
+  tap(cursor: Value): Value[][];
+  /** The value of a sum's middle tap, and the weight of its border. */
+  middle(at: number): Value;
+  outside(at: number): Value;
+}
+
+/** The numbers that the code takes as arguments. */
+type Layout = Record<
+  | 'width'
+  | 'height'
+  | 'left'
+  | 'top'
+  | 'tileWidth'
+  | 'tileHeight'
+  | 'tilesAcross'
+  | 'ringRows'
+  | 'ringStride'
+  | 'floats'
+  | 'ring',
+  number
+>;
+
+/** The rows that are resampled across together, and the columns that are loaded together. */
+const batchOf = (format: Format): { rows: number; columns: number } => ({
+  rows: isGrey(format) ? 4 : 1,
+  columns: isGrey(format) || isYuv(format) ? 4 : 1,
+});
+
+/** The code of one tile. */
+class Tile {
+  readonly #left: Value;
+  readonly #right: Value;
+  /** The bytes of a pixel in the ring. */
+  readonly #pixelBytes: number;
+
+  constructor(
+    readonly f: Routine,
+    readonly format: Format,
+    readonly arithmetic: Arithmetic,
+    readonly destination: Destination,
+    readonly given: Record<keyof Layout, Value> & {
+      readonly planes: readonly PlaneAccess[];
+      readonly across: SideTables;
+      readonly down: SideTables;
+      readonly settings: Value;
+      readonly outputAt: (x: Value, y: Value) => Value[];
+    },
+  ) {
+    this.#left = f.task.rem(given.tilesAcross).mul(given.tileWidth);
+    this.#right = this.#left.add(given.tileWidth).min(given.width);
+    this.#pixelBytes = VECTOR_BYTES / batchOf(format).rows;
+  }
+
+  build(): void {
+    const { f, given } = this;
+    const { down, tileHeight } = given;
+    const top = f.task.div(given.tilesAcross).mul(tileHeight);
+    const next = f.variable('i32', down.firsts.get(top));
+    f.for(top, top.add(tileHeight).min(given.height), (y) => {
+      const first = down.firsts.get(y);
+      f.while(
+        () => next.lt(first.add(down.taps)),
+        () => {
+          this.#resampleAcross(next, this.#loadRows(next));
+          next.set(next.add(batchOf(this.format).rows));
+        },
+      );
+      this.#resampleDown(y, first);
+    });
+  }
+
+  #setting(name: keyof typeof SETTINGS): Value {
+    return this.f.load('f32x4', this.given.settings, VECTOR_BYTES * SETTINGS[name]);
+  }
+
+  /** What gives the factors that premultiply a pixel. */
+  #alphaFactors(): (pixel: Value) => Value {
+    const [gain, base] = [this.#setting('alphaGain'), this.#setting('alphaBase')];
+    return (pixel) => pixel.shuffle([3, 3, 3, 3]).mul(gain).add(base);
+  }
+
+  #ringRow(index: Value): Value {
+    const { ring, ringRows, ringStride } = this.given;
+    return this.f.workspace.add(ring).add(index.rem(ringRows).mul(ringStride));
+  }
+
+  /** The weights of the group of output pixel `index`. */
+  #weightsOf({ weights, taps }: SideTables, index: Value): Value {
+    return weights.add(index.and(-GROUP).mul(taps.add(1)).shl(2));
+  }
+
+  /** Loads the tile's columns of a batch of rows, and gives the address that the first column of the image would have. */
+  #loadRows(index: Value): Value {
+    const { f, format, given } = this;
+    const { planes, across, down } = given;
+    const batch = batchOf(format);
+    const ys = range(batch.rows).map((row) => down.starts.get(index.add(row)));
+    const rows = ys.map((y) => planes[0].row(y));
+    const first = across.firsts.get(this.#left).div(batch.columns);
+    const last = across.firsts.get(this.#right.sub(1)).add(across.taps).sub(1).div(batch.columns);
+    const floats = f.workspace.add(given.floats);
+    const to = f.variable('i32', floats);
+    const factorsOf = this.arithmetic.isWeighted && this.#alphaFactors();
+    const load = (start: Value): readonly Value[] => {
+      if (isYuv(format))
+        return loadYuv(f, format, planes, start, ys[0], given.settings.add(VECTOR_BYTES * SETTINGS.toRgb));
+      const vectors = rows.map((row) => loadFour(f, elementOf(format), row.add(start)));
+      if (isGrey(format)) return transposeSquare(vectors);
+      return factorsOf ? vectors.map((pixel) => pixel.mul(factorsOf(pixel))) : vectors;
+    };
+    f.for(across.starts.at(first), across.starts.at(last.add(1)), 4, (entry) => {
+      for (const [at, vector] of load(f.load('i32', entry)).entries())
+        f.store('f32x4', to, vector, VECTOR_BYTES * at);
+      to.set(to.add(VECTOR_BYTES * batch.columns));
+    });
+    return floats.sub(first.mul(VECTOR_BYTES * batch.columns));
+  }
+
+  /** Four weighted sums, over the taps from `start` to `end` and the share of a constant border. */
+  #sums({ start, end, step, tap, middle, outside }: Taps): Value[] {
+    const { f, arithmetic } = this;
+    const centres = arithmetic.isCentred && range(4).map((at) => middle(at).clamp(-MOST_FLOAT, MOST_FLOAT));
+    const terms = (pairs: readonly Value[][]): Value[] =>
+      pairs.map(([value, weight], at) => (centres ? value.sub(centres[at]) : value).mul(weight));
+    const sums = terms(tap(start)).map((term) => f.variable('f32x4', term));
+    const add = (pairs: readonly Value[][]): void => {
+      for (const [at, term] of terms(pairs).entries()) sums[at].set(sums[at].add(term));
+    };
+    f.for(start.add(step), end, step, (cursor) => add(tap(cursor)));
+    if (arithmetic.hasConstant) add(range(4).map((at) => [this.#setting('border'), outside(at)]));
+    return sums.map((sum, at) => (centres ? sum.add(centres[at]) : sum));
+  }
+
+  /** A premultiplied pixel is rounded only where it is opaque, so that faint colours keep their precision. */
+  #toBytes(sum: Value): Value {
+    const clipped = sum.clamp(0, 255);
+    if (!this.arithmetic.isWeighted) return nearest(clipped);
+    return clipped.shuffle([3, 3, 3, 3]).gt(OPAQUE_BYTE).select(nearest(clipped), clipped);
+  }
+
+  #resampleAcross(index: Value, origin: Value): void {
+    const { f, format } = this;
+    const { across } = this.given;
+    const rows = range(batchOf(format).rows).map((row) => this.#ringRow(index.add(row)));
+    const span = across.taps.mul(VECTOR_BYTES);
+    const middle = across.taps.shr(1).mul(VECTOR_BYTES);
+    const weights = f.variable('i32', this.#weightsOf(across, this.#left));
+    f.for(this.#left, this.#right, GROUP, (x) => {
+      const firsts = across.firsts.at(x);
+      const windows = range(GROUP).map((at) => origin.add(f.load('i32', firsts, 4 * at).shl(4)));
+      const sums = this.#sums({
+        ...{ start: f.of('i32', 0), end: span, step: VECTOR_BYTES },
+        tap: (offset) =>
+          windows.map((window, at) => [
+            f.load('f32x4', window.add(offset)),
+            f.loadSplat('f32x4', weights.add(offset), VECTOR_BYTES + 4 * at),
+          ]),
+        middle: (at) => f.load('f32x4', windows[at].add(middle)),
+        outside: (at) => f.loadSplat('f32x4', weights, 4 * at),
+      }).map((sum) => (this.arithmetic.roundsRows ? this.#toBytes(sum) : sum));
+      weights.set(weights.add(span).add(VECTOR_BYTES));
+      const offset = x.sub(this.#left).mul(this.#pixelBytes);
+      if (isGrey(format))
+        for (const [at, row] of transposeSquare(sums).entries()) f.store('f32x4', rows[at].add(offset), row);
+      else
+        for (const [at, pixel] of sums.entries())
+          f.store('f32x4', rows[0].add(offset), pixel, VECTOR_BYTES * at);
+    });
+  }
+
+  /** What turns a final sum into the value that is stored. */
+  #finisher(): (sum: Value) => Value {
+    const { arithmetic, destination } = this;
+    const type = elementOf(this.format);
+    const { least, most } = ELEMENTS[type];
+    if (destination.resampling.tensor) {
+      const [gain, offset] = [this.#setting('gain'), this.#setting('offset')];
+      return (sum) => {
+        const value = (type === 'F32' ? sum : nearest(sum.clamp(least, most))).mul(gain).add(offset);
+        return destination.type === 'F32' ? value : nearest(this.f.of('f32x4', 0).max(value).min(255));
+      };
+    }
+    if (!arithmetic.isWeighted) return (sum) => (type === 'F32' ? sum : nearest(sum));
+    const factorsOf = this.#alphaFactors();
+    return (sum) => {
+      const pixel = type === 'U8' ? this.#toBytes(sum) : sum;
+      const factors = factorsOf(pixel);
+      return nearest(
+        pixel
+          .div(factors)
+          .and(factors.ge(0.5 / most))
+          .clamp(0, most),
+      );
+    };
+  }
+
+  /** Four vectors of values as the elements of each layer. */
+  #toLayers(vectors: readonly Value[]): Value[][] {
+    const { type, layers } = this.destination;
+    if (layers.length > 1) {
+      const channels = transposeSquare(vectors);
+      return layers.map(([channel]) => pack(this.f, [channels[channel]], type));
+    }
+    const packed = pack(this.f, vectors, type);
+    return [layers[0].length === 3 ? keepChannels(packed, type, layers[0]) : packed];
+  }
+
+  #resampleDown(y: Value, first: Value): void {
+    const { f, given, destination } = this;
+    const { down } = given;
+    const weights = this.#weightsOf(down, y).add(y.and(GROUP - 1).shl(2));
+    const entries = f.workspace.add(TAILS_BYTES);
+    const end = f.variable('i32', entries);
+    f.for(0, down.taps, (tap) => {
+      f.store('i32', end, this.#ringRow(first.add(tap)));
+      f.store('i32', end, f.load('i32', weights.add(tap.mul(VECTOR_BYTES)), VECTOR_BYTES), 4);
+      end.set(end.add(ENTRY_BYTES));
+    });
+    const finish = this.#finisher();
+    const middle = this.#ringRow(first.add(down.taps.shr(1)));
+    const bytes = ((4 * VECTOR_BYTES) / this.#pixelBytes) * destination.pixelBytes;
+    const rows = given.outputAt(this.#left.add(given.left), y.add(given.top));
+    const rowBytes = this.#right.sub(this.#left).mul(destination.pixelBytes);
+    const whole = rowBytes.sub(rowBytes.rem(bytes));
+    const tails = rows.map((_, layer) => f.workspace.add(layer * TAIL_BYTES));
+    const offset = f.variable('i32');
+    f.for(0, rowBytes, bytes, (done) => {
+      const sums = this.#sums({
+        ...{ start: entries, end, step: ENTRY_BYTES },
+        tap(entry) {
+          const [row, weight] = [f.load('i32', entry).add(offset), f.loadSplat('f32x4', entry, 4)];
+          return range(4).map((at) => [f.load('f32x4', row, VECTOR_BYTES * at), weight]);
+        },
+        middle: (at) => f.load('f32x4', middle.add(offset), VECTOR_BYTES * at),
+        outside: () => f.loadSplat('f32x4', weights),
+      });
+      for (const [layer, vectors] of this.#toLayers(sums.map(finish)).entries())
+        storeBytes(f, done.lt(whole).select(rows[layer].add(done), tails[layer]), vectors, bytes);
+      offset.set(offset.add(4 * VECTOR_BYTES));
+    });
+    f.if(whole.lt(rowBytes), () => {
+      for (const [layer, row] of rows.entries()) f.copy(row.add(whole), tails[layer], rowBytes.sub(whole));
+    });
+  }
+}
+
+type CompactSide = Weights & ReturnType<typeof compact>;
+
+/** How the target is cut into tiles, and what lies where in a thread's workspace. */
+function layOut(plan: Loops, format: Format, { target }: Resampling, across: CompactSide, down: CompactSide) {
+  const { width, height } = target;
+  const batch = batchOf(format);
+  const pixelBytes = VECTOR_BYTES / batch.rows;
+  const columns = across.starts.length * batch.columns;
+  const ringRows = down.taps + batch.rows - 1;
+  const work =
+    (4 / batch.rows) *
+    (down.starts.length * (columns + width * across.taps) + height * width * (down.taps + 2));
+  const wanted = Math.max(plan.isWorthThreads(work) ? 3 * plan.threads : 1, work / MOST_TILE_WORK);
+  const cacheTiles = (columns * VECTOR_BYTES + width * pixelBytes * ringRows) / TILE_BYTES;
+  const tileWidth = roundUp(
+    width / Math.ceil(Math.max(cacheTiles, wanted / Math.ceil(height / LEAST_TILE_ROWS))),
+    TILE_STEP,
+  );
+  const tilesAcross = Math.ceil(width / tileWidth);
+  const tileHeight = Math.ceil(
+    height / Math.floor(Math.min(Math.ceil(wanted / tilesAcross), MOST_TASKS / tilesAcross)),
+  );
+  const spans = range(tilesAcross).map(
+    (tile) => across.firsts[Math.min(width, (tile + 1) * tileWidth) - 1] - across.firsts[tile * tileWidth],
+  );
+  const floats = roundUp(TAILS_BYTES + down.taps * ENTRY_BYTES, 64);
+  const ring = floats + (Math.max(...spans) + across.taps + 2 * batch.columns) * VECTOR_BYTES;
+  const ringStride = tileWidth * pixelBytes;
+  const layout: Layout = {
+    ...{ width, height, left: target.x, top: target.y },
+    ...{ tileWidth, tileHeight, tilesAcross, ringRows, ringStride, floats, ring },
+  };
+  const tasks = tilesAcross * Math.ceil(height / tileHeight);
+  return { layout, tasks, work, workspace: ring + ringRows * ringStride };
+}
+
+export function planResampling(plan: Loops, input: Image, output: Plane, resampling: Resampling): void {
+  const { format } = input;
+  const batch = batchOf(format);
+  const tables = tablesOf(input, resampling);
+  const destination = new Destination(output, resampling);
+  if (resampling.background) destination.fillBackground(plan);
+  if (resampling.filter === 'nearest' && !resampling.tensor) {
+    planNearest(plan, input.plane, destination, tables);
+    return;
+  }
+  const across = { ...tables.across, ...compact(tables.across, batch.columns) };
+  const down = { ...tables.down, ...compact(tables.down, 1) };
+  const { layout, tasks, ...options } = layOut(plan, format, resampling, across, down);
+  const arithmetic = arithmeticOf(format, resampling);
+  plan.tasks(tasks, options, (f) => {
+    // The last batch of rows may run past the list, and then reads row 0.
+    const sideOf = ({ taps, starts, firsts, values }: CompactSide, unit: number): SideTables => ({
+      taps: f.argument(taps),
+      starts: f.plane(
+        plan.table(
+          'S32',
+          Int32Array.from([...starts, 0, 0, 0]).map((start) => start * unit),
+        ),
+      ),
+      firsts: f.plane(plan.table('S32', firsts)),
+      weights: f.argument(plan.table('F32', values)),
+    });
+    const numbers = Object.entries(layout).map(([name, value]) => [name, f.argument(value)]);
+    const given = {
+      ...(Object.fromEntries(numbers) as Record<keyof Layout, Value>),
+      planes: input.planes.map((plane) => f.plane(plane)),
+      across: sideOf(across, isYuv(format) ? 1 : input.plane.pixelBytes),
+      down: sideOf(down, 1),
+      settings: f.argument(plan.table('F32', tables.settings)),
+      outputAt: destination.addressesIn(f),
+    };
+    const key = ['resample', format, arithmetic, destination.type, destination.layers, !resampling.tensor];
+    f.reuse(JSON.stringify(key), () => new Tile(f, format, arithmetic, destination, given).build());
+  });
+}

@@ -1,0 +1,83 @@
+// `warp`: an affine or perspective transform from the input to the output.
+import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
+import type { WarpInterpolation } from '../../compiler/interpolate.js';
+import type { DataObject } from '../../data/data-object.js';
+import type { Image } from '../../data/image.js';
+import type { Matrix, PlainMatrix } from '../../data/matrix.js';
+import { defineKernel } from '../../nodes/define.js';
+import type { AddStep } from '../../nodes/definition.js';
+import { param } from '../../nodes/parameter.js';
+import { coefficientsOf, numbersOf } from './coefficients.js';
+import { resampled } from './resampled.js';
+import {
+  allValid,
+  interpolationOption,
+  sampleAffine,
+  sampledOutputs,
+  samplePerspective,
+} from './sampling.js';
+import { inverseOf, type Transform, toTransform } from './transforms.js';
+
+/** The values of a transform from the output to the input, in the layout that the steps read. */
+export const transposed = (rows: Transform): number[] =>
+  range(3).flatMap((column) => rows.map((row) => row[column]));
+
+function inverseValues([transform]: readonly DataObject[]): number[] {
+  const what = "'transform'";
+  const precision = transform.plane.type === 'F32' ? 2 ** -23 : undefined;
+  return transposed(inverseOf(toTransform(numbersOf(transform), what), what, precision));
+}
+
+interface Warp {
+  readonly input: Image;
+  readonly interpolation: WarpInterpolation;
+  readonly output: Image;
+}
+
+/** Adds the step that reads the input where `matrix`, which has 2 or 3 `columns`, says. */
+export function addWarp(add: AddStep, given: Warp, matrix: Matrix | PlainMatrix, columns: number): void {
+  const { input, interpolation, output } = given;
+  const roundsOnce = interpolation === 'nearest';
+  add(columns === 2 ? sampleAffine : samplePerspective, {
+    input,
+    interpolation,
+    output,
+    matrix,
+    roundsOnce,
+  });
+}
+
+export const warp = defineKernel({
+  name: 'warp',
+  summary: 'The image moved by an affine or perspective transform, which goes from the input to the output.',
+  notes:
+    'With an undefined border, what lies outside is 0. Coordinates are rounded to 1/256 of a pixel. It does not filter as it shrinks: resize first to go below half the size. A singular transform is refused.',
+  oracle: "OpenCV's `warpAffine` and `warpPerspective`",
+  inputs: {
+    input: resampled.describe('The image to warp.'),
+    transform: param
+      .matrix('F64', 'F32', 'S32')
+      .describe('2 or 3 rows of 3, which multiply the column (x, y, 1) of the input.'),
+    interpolation: interpolationOption,
+  },
+  outputs: { output: sampledOutputs.output.describe("It has the input's size, unless you give it another.") },
+  validRegion: allValid,
+  validate({ transform: { rows, columns } }) {
+    if (columns === 3 && (rows === 2 || rows === 3)) return;
+    const hint = rows === 3 && columns === 2 ? " A matrix in OpenVX's layout is for warpAffine." : '';
+    throw new VxError(
+      'VX_ERROR_INVALID_DIMENSION',
+      `'transform' has ${rows} rows of ${columns}, but needs 2 or 3 rows of 3, as in [[1, 0, dx], [0, 1, dy]].${hint}`,
+    );
+  },
+  compose(given, add) {
+    const shape = { type: 'F32', columns: given.transform.rows, rows: 3 } as const;
+    addWarp(
+      add,
+      given,
+      coefficientsOf(add, [given.transform], { shape, compute: inverseValues }),
+      shape.columns,
+    );
+  },
+});
