@@ -4,7 +4,7 @@
 // The query takes width, height, fit (inside, cover, contain or stretch) and type (webp, png or jpeg).
 import { createServer } from 'node:http';
 import sharp from 'sharp';
-import { createContext, resize, VxError } from 'vxgraph';
+import { createContext, resize, unsharpMask, VxError } from 'vxgraph';
 import { encodeImage, readImage } from 'vxgraph/io';
 
 const MOST = { bytes: 32 * 2 ** 20, pixels: 50_000_000, side: 2048, requests: 8 };
@@ -14,9 +14,10 @@ const WRITES = { webp: { quality: 85 }, png: {}, jpeg: { quality: 85 } };
 const context = await createContext();
 
 // One function serves every size and fit. RGBA is weighted by alpha, so the edges of a cut-out do not darken.
-const thumbnail = context.compile((graph, { photo, width, height, fit }) => ({
-  small: resize(graph, { input: photo, width, height, fit }),
-}));
+const thumbnail = context.compile((graph, { photo, width, height, fit }) => {
+  const resized = resize(graph, { input: photo, width, height, fit });
+  return { small: unsharpMask(graph, { input: resized, sigma: 0.6, amount: 0.4 }) };
+});
 
 class Refusal extends Error {
   constructor(status, message) {

@@ -54,7 +54,7 @@ describe('the thumbnail server', () => {
     expect(found).toMatchObject(requests.map(([, , wanted]) => wanted));
   });
 
-  test("makes a photograph's thumbnail as libvips does", async () => {
+  test("makes a photograph's thumbnail as libvips does, but a little sharper", async () => {
     const found = await (await thumbnail('width=150&type=png', readFileSync(COFFEE)))
       .removeAlpha()
       .raw()

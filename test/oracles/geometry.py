@@ -47,6 +47,11 @@ with Fixtures('geometry') as out:
         for width, height in ((12, 9), (50, 14)):
             out.case('resize', f'RGB by {method} to {width}×{height}', dict(input=rgb, width=width, height=height, method=method),
                      dict(output=resized(rgb, (width, height), method)), tolerance=int(method != 'nearest'), gpu=width == 12)
+    tall = photo('rocket', 'U8', 3, 90)
+    for method in ('area', 'nearest'):
+        for height in (20, 28, 44, 52):
+            out.case('resize', f'the ties of {method} at {height} rows', dict(input=tall, width=3, height=height, method=method),
+                     dict(output=resized(tall, (3, height), method)), tolerance=int(method == 'area'))
     cut = visible('coffee', 'RGBA')
     out.case('resize', "Pillow's RGBA, which it premultiplies in 8 bits", dict(input=Image(cut, 'RGBA'), width=15),
              dict(output=Image(np.array(Pillow.fromarray(cut).resize((15, 9), Pillow.LANCZOS)), 'RGBA')), tolerance=5)

@@ -22,7 +22,7 @@ const FILTERS: Record<Filter, { readonly radius: number; weight(x: number, pixel
   lanczos: { radius: 3, weight: (x) => lanczos(Math.abs(x)) },
   cubic: { radius: 2, weight: (x) => cubic(Math.abs(x), -0.5) },
   linear: { radius: 1, weight: (x) => Math.max(0, 1 - Math.abs(x)) },
-  area: { radius: 0.5, weight: () => 1 },
+  area: { radius: 0.5, weight: (x) => Number(x > -0.5 && x <= 0.5) },
   nearest: { radius: 0.5, weight: () => 1 },
   coverage: {
     radius: 0.5,
