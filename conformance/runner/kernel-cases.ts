@@ -16,15 +16,22 @@ export interface KernelCheck<A extends Axes, Parameters, Found> {
   where?(variant: Variant<A>): boolean;
   /**
    * The node's parameters. Pictures and samples become objects, and the rest are passed as they are.
-   * It is called again for the second run, in which only the contents of those objects change.
+   * It is called again for each later run, in which only the contents of those objects change.
    */
   parameters(variant: Variant<A>, random: Random): Parameters;
-  /** The right outputs, by name: pictures, samples, or bare values. */
-  reference?(parameters: Parameters, variant: Variant<A>): object;
+  /** How often the node runs: twice, unless a kernel with state needs more. */
+  readonly runs?: number;
+  /** The right outputs, by name: pictures, samples, or bare values. `earlier` has the parameters of the runs before. */
+  reference?(parameters: Parameters, variant: Variant<A>, earlier: readonly Parameters[]): object;
   /** 0 unless it is given. */
   readonly tolerance?: Tolerance | ((variant: Variant<A>, output: string) => Tolerance);
   /** Judges what a comparison cannot. It gets the outputs as pictures and samples, and says what is wrong. */
-  check?(found: Found, parameters: Parameters, variant: Variant<A>): string | undefined;
+  check?(
+    found: Found,
+    parameters: Parameters,
+    variant: Variant<A>,
+    earlier: readonly Parameters[],
+  ): string | undefined;
   /** How many cases a software GPU runs, since it compiles slowly: 3 unless it is given. */
   readonly softwareCases?: number;
 }
@@ -44,6 +51,7 @@ export function kernelCases<const A extends Axes, Parameters extends object, Fou
     check,
     tolerance = 0,
     softwareCases = 3,
+    runs = 2,
   } = { ...how };
   const refuse = (needed: string): never => {
     throw new VxError('VX_ERROR_INVALID_PARAMETERS', `The cases of ${name} need ${needed}.`);
@@ -59,11 +67,18 @@ export function kernelCases<const A extends Axes, Parameters extends object, Fou
     const trial: Trial = {
       kernel,
       inRegions,
+      runs,
       border: variant.border as Border | undefined,
       parameters: (run) => how.parameters(variant, new Random(`${name} ${words} ${run}`)) as Values,
-      reference: reference && ((parameters) => reference(parameters as Parameters, variant) as Values),
+      reference:
+        reference &&
+        ((parameters, earlier) =>
+          reference(parameters as Parameters, variant, earlier as Parameters[]) as Values),
       tolerance: (output) => (typeof tolerance === 'function' ? tolerance(variant, output) : tolerance),
-      check: check && ((found, parameters) => check(found as Found, parameters as Parameters, variant)),
+      check:
+        check &&
+        ((found, parameters, earlier) =>
+          check(found as Found, parameters as Parameters, variant, earlier as Parameters[])),
     };
     return {
       title: traits ? `${name} (${traits})` : name,

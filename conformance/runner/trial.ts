@@ -11,10 +11,11 @@ export interface Trial {
   readonly border?: Border;
   /** Whether its images are regions of larger ones, whose other pixels must neither count nor change. */
   readonly inRegions: boolean;
+  readonly runs: number;
   parameters(run: number): Values;
-  reference?(parameters: Values): Values;
+  reference?(parameters: Values, earlier: Values[]): Values;
   tolerance(output: string): Tolerance;
-  check?(found: Values, parameters: Values): string | undefined;
+  check?(found: Values, parameters: Values, earlier: Values[]): string | undefined;
 }
 
 /** The objects that a trial makes, and must release. */
@@ -93,21 +94,22 @@ async function readAll({ parameters }: Node, named: readonly [string, DataObject
   return Object.fromEntries(await Promise.all(named.map(async ([name]) => [name, await read(name)])));
 }
 
-function referenceOf({ kernel, reference }: Trial, parameters: Values): Values {
+function referenceOf({ kernel, reference }: Trial, parameters: Values, earlier: Values[]): Values {
   if (!reference) return {};
-  const wanted = reference(parameters);
+  const wanted = reference(parameters, earlier);
   const outputs = Object.keys(kernel.definition.outputs);
   const names = Object.keys(wanted ?? {});
   if (names.length > 0 && names.every((name) => outputs.includes(name))) return wanted;
   throw new Error(`The reference must give outputs by name, as in { ${outputs.join(', ')} }.`);
 }
 
-/** Runs the node twice, the second time with new contents in the same objects, and throws if it is ever wrong. */
+/** Runs the node again and again, with new contents in the same objects, and throws if it is ever wrong. */
 export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | undefined> {
   const props = new Props(context);
   try {
     const first = trial.parameters(1);
-    const firstWanted = referenceOf(trial, first);
+    const earlier: Values[] = [];
+    const firstWanted = referenceOf(trial, first, earlier);
     const values = toArguments(props, trial, first, firstWanted);
     const graph = props.own(context.createGraph());
     const node = graph.addNode(trial.kernel.definition, values, { border: trial.border });
@@ -129,15 +131,19 @@ export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | 
       const found = await readAll(node, node.outputObjects);
       for (const name of Object.keys(wanted))
         await expectSame(`${when}'${name}'`, found[name], wanted[name], trial.tolerance(name));
-      const complaint = trial.check?.(found, parameters);
+      const complaint = trial.check?.(found, parameters, earlier);
       if (complaint) throw new Error(when + complaint);
       for (const [name, after] of Object.entries(await readAll(node, readOnly)))
         await expectSame(`${when}'${name}', an input,`, after, before[name]);
+      earlier.push(parameters);
     };
     await run('', first, firstWanted);
-    const fresh = trial.parameters(2);
-    const second = { ...first, ...Object.fromEntries(changing.map((name) => [name, fresh[name]])) };
-    await run('In the second run, with new inputs, ', second, referenceOf(trial, second));
+    for (let number = 2; number <= trial.runs; number++) {
+      const fresh = trial.parameters(number);
+      const next = { ...first, ...Object.fromEntries(changing.map((name) => [name, fresh[name]])) };
+      const which = number === 2 ? 'the second run' : `run ${number}`;
+      await run(`In ${which}, with new inputs, `, next, referenceOf(trial, next, earlier));
+    }
     await props.checkFrames();
     return graph.explain().stages.some(({ target }) => target === 'gpu') ? undefined : 'cpu';
   } finally {

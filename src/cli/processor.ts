@@ -117,6 +117,7 @@ function isCompilable({ nodes, inputs, scope }: LoadedGraph): boolean {
   return nodes.every(({ definition, inputObjects, outputObjects }) => {
     const [read, written] = [inputObjects, outputObjects].map((uses) => uses.map(([, object]) => object));
     return (
+      !definition.nodeState &&
       (scope.isBuiltIn(definition) || !definition.setup) &&
       [...read, ...written].every(({ outermost }) => outermost.kind !== 'delay') &&
       written.every((object) => !read.includes(object) && !given.includes(object.outermost))

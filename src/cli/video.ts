@@ -133,7 +133,7 @@ async function processFrames(
   });
 }
 
-/** Runs one graph on frame after frame, until the shortest video ends. Its delays carry state from each to the next. */
+/** Runs one graph on frame after frame, until the shortest video ends. Its delays and kernels carry state from each to the next. */
 export async function runVideo(processor: Processor, request: Request): Promise<void> {
   const paths = [...only(request.pictures, (_, path) => isVideo(path))];
   if (paths.filter(([, path]) => path === STANDARD).length > 1)

@@ -47,8 +47,10 @@ export async function checkGraph(
       }
       if (slice.isOver) await slice.next();
     }
-    for (node of order)
+    for (node of order) {
+      node.fitState();
       if (node.definition.setup || node.definition.teardown) await turn.pauseFor(() => node.setUp());
+    }
   } catch (error) {
     slice.checkpoint();
     throw locate(`The ${node.label}`, error);

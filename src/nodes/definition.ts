@@ -13,6 +13,7 @@ import type { Node } from './node.js';
 import type { DataParameter, Listed, OptionParameter, Parameter } from './parameter.js';
 import type { Sampler } from './sampler.js';
 import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
+import type { StateDeclaration } from './state.js';
 import type { PixelWindow, WindowShape } from './window.js';
 
 export type Inputs = Readonly<Record<string, Parameter>>;
@@ -112,6 +113,8 @@ export interface ComposeTools {
    * right and bottom, the last two being past its end, and then 1 if it is the whole image.
    */
   validBounds(image: Image): Matrix<'S32'>;
+  /** @internal An object of the kernel's `nodeState`. A routine updates it in place, by having it as an output. */
+  stateObject<O extends DataObject>(name: string): O;
 }
 
 /** A rectangle for an image, or one for each image of a pyramid or an object array. */
@@ -163,6 +166,8 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   invocations?(parameters: Objects<I & O>): Size;
   /** Called before the node is set up again, and when it is freed. */
   teardown?(state: State, node: Node): void;
+  /** @internal The objects that `compose` carries from run to run, which each node has of its own. */
+  readonly nodeState?: StateDeclaration<Objects<I & O>>;
   /** @internal The body as vector loops on the worker pool. It is called at `verify()`, and is the CPU's form if there is `wgsl`. */
   loops?(parameters: Objects<I & O>, plan: Loops): void;
   /** @internal How `wgsl` runs, if not as one call of `main`; or why it cannot for these parameters. */
@@ -191,6 +196,8 @@ export type AnyDefinition = Pick<
     inputs: Values,
     tools: { x: Expression; y: Expression; outputs: Values },
   ): Record<string, PixelValue | undefined>;
+  /** @internal */
+  readonly nodeState?: StateDeclaration<Values>;
   /** @internal */
   loops?(parameters: Values, plan: Loops): void;
   /** @internal */

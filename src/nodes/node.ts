@@ -14,6 +14,7 @@ import type { AnyDefinition, Values } from './definition.js';
 import type { TargetChoice } from './options.js';
 import { type NodeOptions, targetSchema } from './options.js';
 import { containerOf, replicate } from './replicas.js';
+import { NodeState } from './state.js';
 import { NEVER_RUN, type Performance, withRun } from './timing.js';
 
 /** `'skip'` is like `'abandon'`, but what feeds a delay or a kernel's state still runs. */
@@ -68,6 +69,7 @@ export class Node extends EmittingReference<NodeEvents> {
   #outputObjects: readonly [string, DataObject][] | undefined;
   /** What `setup` gave, while the node is set up. */
   #life: { state: unknown } | undefined;
+  #stateObjects: NodeState | undefined;
 
   /** @internal Whether an output called `name` would hide something. */
   static hasMember(name: string): boolean {
@@ -161,9 +163,12 @@ export class Node extends EmittingReference<NodeEvents> {
     return this.#outputObjects;
   }
 
-  /** @internal The arguments of each replica: just its own, unless it is replicated. */
+  /** @internal The arguments of each replica, with its state's objects: just its own, unless it is replicated. */
   get replicaValues(): readonly Values[] {
-    return this.#replicated.length > 0 ? replicate(this.#values, this.#replicated) : [{ ...this.#values }];
+    const all =
+      this.#replicated.length > 0 ? replicate(this.#values, this.#replicated) : [{ ...this.#values }];
+    const states = this.#stateObjects?.replicas;
+    return states ? all.map((values, index) => ({ ...values, ...states[index] })) : all;
   }
 
   /** @internal The output that it stands for wherever an object is taken. */
@@ -181,7 +186,11 @@ export class Node extends EmittingReference<NodeEvents> {
   override get remains(): Remains {
     return {
       ...super.remains,
-      held: [...Object.values(this.#values).flatMap(objectsIn), ...this.#containers],
+      held: [
+        ...Object.values(this.#values).flatMap(objectsIn),
+        ...this.#containers,
+        ...(this.#stateObjects?.objects ?? []),
+      ],
     };
   }
 
@@ -288,6 +297,18 @@ export class Node extends EmittingReference<NodeEvents> {
     announce([this, this.graph], 'log', { source: this, status, message });
   }
 
+  /** @internal Gives it the objects that its kernel's `nodeState` declares, once its inputs are inferred. */
+  fitState(): void {
+    const { nodeState } = this.definition;
+    if (!nodeState) return;
+    this.#stateObjects ??= new NodeState();
+    try {
+      this.#stateObjects.fit(nodeState, this.replicaValues);
+    } finally {
+      this.noteChange();
+    }
+  }
+
   /** @internal */
   async setUp(): Promise<void> {
     this.tearDown();
@@ -311,6 +332,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal */
   protected destroy(): void {
     this.tearDown();
+    this.#stateObjects?.free();
     this.#watchContainers();
     unbind(this.#values);
   }

@@ -120,16 +120,22 @@ async function check(context, target, trial, plan) {
   const subject = build(context, trial, first, target);
   fill(subject, first);
   await subject.graph.process();
+  // A kernel with state is compared with a graph that has had the same frames, and has kept its objects.
+  const twin = trial.kernel.definition.nodeState && build(context, trial, first, target);
+  if (twin) {
+    fill(twin, first);
+    await twin.graph.process();
+  }
   for (const [run, { ways, isPipelined }] of plan.entries()) {
     const contents = trial.parameters(2 + run);
     const pending = subject.slots.filter((slot, at) =>
       rebind(context, subject.node, slot, ways[at % ways.length]),
     );
-    const fresh = build(context, trial, first, target);
+    const fresh = twin ?? build(context, trial, first, target);
     for (const each of [subject, fresh]) fill(each, contents);
     const found = await outcomeOf(runWith(subject.graph, pending, isPipelined), subject);
     expect(found).toEqual(await outcomeOf(fresh.graph.process(), fresh));
-    fresh.graph.release();
+    if (!twin) fresh.graph.release();
   }
   subject.graph.release();
 }

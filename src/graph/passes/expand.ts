@@ -125,7 +125,7 @@ function expandSteps(
         `${step.name} ${problem}, so it cannot be a step of another kernel.`,
       );
     };
-    if (step.setup || step.teardown) refuse('keeps state for its node');
+    if (step.setup || step.teardown || step.nodeState) refuse('keeps state for its node');
     const bound = bind(step, parameters, site.inner);
     expansion.held.push(bound);
     if (infer(step, bound)?.catch(() => undefined)) refuse('validates with a promise');
@@ -142,6 +142,7 @@ function expandSteps(
     border: site.border,
     isOnGpu: site.inlinesPlainValues,
     validBounds: (image: Image) => createBounds(image, expansion),
+    stateObject: <O extends DataObject>(name: string) => values[name] as O,
   });
   return operations;
 }

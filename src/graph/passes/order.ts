@@ -135,7 +135,8 @@ export interface Phase {
 }
 
 const keepsState = ({ definition, outputObjects }: Node): boolean =>
-  definition.setup !== undefined || outputObjects.some(([, { outermost }]) => outermost.kind === 'delay');
+  (definition.setup ?? definition.nodeState) !== undefined ||
+  outputObjects.some(([, { outermost }]) => outermost.kind === 'delay');
 
 /**
  * Puts each node with a callback first, with only what it needs, so that abandoning saves the rest. After the first
