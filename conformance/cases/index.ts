@@ -13,6 +13,7 @@ export { geometry } from './geometry.js';
 export { histograms } from './histograms.js';
 export { localTone } from './local-tone.js';
 export { matching } from './matching.js';
+export { motion } from './motion.js';
 export { opticalFlow } from './optical-flow.js';
 export { pixelwise } from './pixelwise.js';
 export { pyramids } from './pyramids.js';

@@ -122,7 +122,7 @@ export function addNode(
   for (const [name, { kind, rules }] of Object.entries(inputs)) {
     if (rules.isOptional || rules.fallback !== undefined) continue;
     const suited = [...kinds]
-      .filter(([, found]) => found === kind || (kind === 'tensor' && found === 'image'))
+      .filter(([, found]) => found === kind || (['tensor', 'any'].includes(kind) && found === 'image'))
       .map(([object]) => object);
     const plain =
       kind === 'threshold'

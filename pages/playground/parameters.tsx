@@ -129,7 +129,7 @@ export function ParameterRows(props: RowProps): JSX.Element | null {
     );
   }
   const suits = (kind: string): boolean =>
-    kind === parameter.kind || (parameter.kind === 'tensor' && kind === 'image');
+    kind === parameter.kind || parameter.kind === 'any' || (parameter.kind === 'tensor' && kind === 'image');
   const objects = [...kindsOf(draft, kernels)].filter(([, kind]) => suits(kind)).map(([object]) => object);
   const options = [...new Set([...choices, ...objects, given])].map(
     (value) => [value, String(value ?? '')] as const,

@@ -342,6 +342,11 @@ const USES = [
   ],
   ['measureLabels', (size) => ({ labels: image(size, 'S32') })],
   ['watershed', (size) => ({ input: image(size), markers: image(size, 'S32'), mask: image(size) })],
+  ['goodFeatures subtractBackground', (size) => ({ input: image(size) })],
+  ['runningAverage', (size) => ({ input: image(size), rate: 1 / size.width })],
+  ['trackPoints', (size) => ({ previous: image(size), next: image(size), points: points(size.width + 4) })],
+  // A frame that is too small to be halved has one stage of another shape.
+  ['denseFlow', (size) => ({ previous: image(larger(size, 24)), next: image(larger(size, 24)) })],
   ['floodFill', (size) => ({ input: image(size), seed: { x: 0, y: 0 }, value: size.width })],
   ['fft ifft fft2 ifft2 dft idft fftC2R fft2C2R', (size) => ({ input: matrix(larger(size, 1), 'C32') })],
   ['fftR2C fft2R2C', (size) => ({ input: matrix(size) })],

@@ -1,5 +1,6 @@
 export { fast } from './corners/fast.js';
 export { fastCorners } from './corners/fast-corners.js';
+export { goodFeatures } from './corners/good-features.js';
 export { harris } from './corners/harris.js';
 export { harrisCorners } from './corners/harris-corners.js';
 export { susan } from './corners/susan.js';

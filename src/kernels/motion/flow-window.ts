@@ -1,12 +1,15 @@
+// The windows of Lucas and Kanade's method on the CPU: sampling between pixels, gradients, and their exact sums.
 import { range, roundUp } from '../../base/checks.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Routine } from '../../compiler/loops/routine.js';
-import type { Value } from '../../compiler/loops/value.js';
+import type { Value, Variable } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 
 /** Positions count in 128ths of a pixel. */
 export const FRACTION_BITS = 7;
 const UNIT = 2 ** FRACTION_BITS;
+/** OpenVX's 1e-4 for each pixel of the window, in the units of the sums here. */
+export const LEAST_EIGENVALUE = 1e-4 * 2 ** 16;
 
 // A thread's workspace is four squares: pixels from over an edge, the template, and its two gradients.
 const PITCH = 2 * roundUp(LIMITS.flowWindowSide + 3, 8);
@@ -111,4 +114,71 @@ export function mismatch(f: Routine, plane: Plane, centre: Value[], size: number
     }
   });
   return totals.map((total) => total.reduce('add').to('f32'));
+}
+
+/** The columns, and then the rows, of a window that count: the first, and the one past the last. */
+export type Overlap = readonly (readonly [first: Value, end: Value])[];
+
+/** Over a part of the window: the sums of `takeTemplate`, those of `mismatch`, and the sum of the absolute differences. */
+export function partialSums(
+  f: Routine,
+  plane: Plane,
+  centre: Value[],
+  size: number,
+  [columns, rows]: Overlap,
+): Value[] {
+  const totals = range(6).map(() => f.variable('i32x4'));
+  const masks = range(Math.ceil(size / 8)).map((part) => {
+    const lanes = f.vector('i16x8', range(8)).add(8 * part);
+    return lanes.ge(columns[0]).and(lanes.lt(columns[1]));
+  });
+  const [top, bottom] = rows.map((row) => row.mul(PITCH));
+  sample(f, plane, centre, size, (vectors, row) => {
+    const offset = row.sub(f.workspace);
+    f.if(offset.ge(top).and(offset.lt(bottom)), () => {
+      for (const [part, vector] of vectors.entries()) {
+        const difference = templateAt(f, row, part, 0, 0).sub(vector).and(masks[part]);
+        const [across, down] = [ACROSS, DOWN].map((at) =>
+          f.load('i16x8', row, at + 16 * part).and(masks[part]),
+        );
+        const products = [across.dot(across), across.dot(down), down.dot(down)];
+        const terms = [
+          ...products,
+          difference.dot(across),
+          difference.dot(down),
+          difference.abs().addPairs(),
+        ];
+        for (const [index, term] of terms.entries()) totals[index].set(totals[index].add(term));
+      }
+    });
+  });
+  return totals.map((total) => total.reduce('add').to('f32'));
+}
+
+/** Whether the smaller eigenvalue of the gradients' sums is large enough for a window to be tracked. */
+export function isTextured([xx, xy, yy]: readonly Value[], size: number): Value {
+  const least = Math.fround(LEAST_EIGENVALUE) * size ** 2;
+  return xx.gt(least).and(xx.sub(least).mul(yy.sub(least)).gt(xy.mul(xy)));
+}
+
+/** The step, in 128ths of a pixel and no longer than the window, that cancels a mismatch. */
+export function stepFor(f: Routine, [xx, xy, yy, across, down]: readonly Value[], size: number): Value[] {
+  const gain = f.of('f32', UNIT).div(xx.mul(yy).sub(xy.mul(xy)));
+  return [yy.mul(across).sub(xy.mul(down)), xx.mul(down).sub(xy.mul(across))].map((each) =>
+    each
+      .mul(gain)
+      .clamp(-size * UNIT, size * UNIT)
+      .round()
+      .to('i32'),
+  );
+}
+
+/** Moves `place` by `step`, and gives whether that undid the `previous` one. The answer is then halfway. */
+export function takeStep(place: Variable[], step: Value[], previous: Variable[], round: Value): Value {
+  const swings = step.reduce((all, each, axis) => all.and(each.add(previous[axis]).abs().le(1)), round.gt(0));
+  for (const [axis, each] of step.entries()) {
+    place[axis].set(place[axis].add(each.shr(swings)));
+    previous[axis].set(each);
+  }
+  return swings;
 }

@@ -1,3 +1,5 @@
+// One level of `opticalFlowPyrLK`.
+import flowWindowWgsl from '../../../shaders/flow-window.wgsl';
 import trackLevelWgsl from '../../../shaders/track-level.wgsl';
 import { LIMITS } from '../../base/limits.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -6,7 +8,16 @@ import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { GpuPlan, Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
-import { FRACTION_BITS, mismatch, takeTemplate, WINDOW_WORKSPACE } from './flow-window.js';
+import {
+  FRACTION_BITS,
+  isTextured,
+  LEAST_EIGENVALUE,
+  mismatch,
+  stepFor,
+  takeStep,
+  takeTemplate,
+  WINDOW_WORKSPACE,
+} from './flow-window.js';
 
 export const MOST_ITERATIONS = 1000;
 
@@ -20,8 +31,7 @@ export const FLOW = {
   mostIterations: MOST_ITERATIONS,
   /** Further than any image reaches, and still exact as a float. */
   farthest: 2 ** 24,
-  /** OpenVX's 1e-4 for each pixel of the window, in the units of the sums here. */
-  leastEigenvalue: 1e-4 * 2 ** 16,
+  leastEigenvalue: LEAST_EIGENVALUE,
 };
 
 export const keypoints = param.array('keypoint');
@@ -62,30 +72,15 @@ function follow(
   const ends = [after.width, after.height].map((side) => f.argument(side * unit - unit / 2));
   const isInImage = (at: Value[]): Value =>
     all(at.map((each, axis) => each.ge(-unit / 2).and(each.lt(ends[axis]))));
-  const [xx, xy, yy] = takeTemplate(f, before.plane, origin, size);
-  const least = Math.fround(FLOW.leastEigenvalue) * size ** 2;
-  const isTextured = xx.gt(least).and(xx.sub(least).mul(yy.sub(least)).gt(xy.mul(xy)));
-  f.if(isTextured, () => {
-    const gain = f.of('f32', unit).div(xx.mul(yy).sub(xy.mul(xy)));
+  const products = takeTemplate(f, before.plane, origin, size);
+  f.if(isTextured(products, size), () => {
     const enough = f.plane(level.epsilon.plane).get().mul(unit);
     const rounds = f.plane(level.iterations.plane).get().as('u32').min(MOST_ITERATIONS);
     const previous = place.map(() => f.variable('i32'));
     for (const [axis, each] of place.entries()) each.set(each.clamp(0, ends[axis].sub(1)));
     f.for(0, rounds, (round, loop) => {
-      const [across, down] = mismatch(f, after.plane, place, size);
-      const step = [yy.mul(across).sub(xy.mul(down)), xx.mul(down).sub(xy.mul(across))].map((each) =>
-        each
-          .mul(gain)
-          .clamp(-size * unit, size * unit)
-          .round()
-          .to('i32'),
-      );
-      // A step that undoes the last one has the answer halfway.
-      const swings = all([round.gt(0), ...step.map((each, axis) => each.add(previous[axis]).abs().le(1))]);
-      for (const [axis, each] of step.entries()) {
-        place[axis].set(place[axis].add(each.shr(swings)));
-        previous[axis].set(each);
-      }
+      const step = stepFor(f, [...products, ...mismatch(f, after.plane, place, size)], size);
+      const swings = takeStep(place, step, previous, round);
       const length = step[0].mul(step[0]).add(step[1].mul(step[1]));
       const isSettled = length.eq(0).or(length.to('f32').lt(enough.mul(enough)));
       f.if(isSettled.or(swings).or(isInImage(place).not()), loop.break);
@@ -131,6 +126,6 @@ export const trackLevel = defineKernel({
       },
     );
   },
-  wgsl: trackLevelWgsl,
+  wgsl: flowWindowWgsl + trackLevelWgsl,
   dispatch: flowDispatch,
 });

@@ -22,6 +22,8 @@ import { readBoxes, readContours } from './shapes.js';
 export interface Pairs {
   readonly from: Points;
   readonly to: Points;
+  /** Whether each was found, as `trackPoints` gives it. */
+  readonly found?: Numbers | readonly boolean[];
 }
 
 /** How far each pixel moves across and down. */
@@ -50,13 +52,13 @@ export interface Overlays {
   readonly boxes?: DataObject | readonly (Rectangle | { readonly box: Rectangle })[];
   /** A number for each pixel. Each but 0 tints its pixels with a colour. */
   readonly labels?: Numbers;
-  /** Arrows. A point whose `trackingStatus` is 0 gets none. */
+  /** Arrows. A point that was not `found`, or whose `trackingStatus` is 0, gets none. */
   readonly flow?: Pairs | FlowField;
 }
 
 const FLOW = '{ from, to } or { x, y }';
 const given = z.custom((value) => value !== undefined, { error: 'points' });
-export const pairsSchema = z.object({ from: given, to: given }, { error: '{ from, to }' });
+export const pairsSchema = z.object({ from: given, to: given, found: field.data }, { error: '{ from, to }' });
 const fieldSchema = z.strictObject({ x: given, y: given, step: wholeNumber(1, 65_535).optional() });
 export const overlayFields = {
   keypoints: field.data,
@@ -95,8 +97,15 @@ async function readKeypoints(source: unknown, what: string): Promise<ArrayLike<n
   return [x, y, size, isInDegrees ? angles.map((angle) => (angle * Math.PI) / 180) : angles];
 }
 
+async function readFlags(source: unknown, what: string, count: number): Promise<ArrayLike<number>> {
+  const { values } = await readTable(source, what);
+  return values.length === count
+    ? values
+    : refuse(what, `has ${values.length} values`, `have one for each of ${count} points`);
+}
+
 /** The x and y of both ends of each pair. Those of a point that was lost are NaN. */
-export async function readPairs({ from, to }: Pairs, name: string): Promise<Float64Array[]> {
+export async function readPairs({ from, to, found }: Pairs, name: string): Promise<Float64Array[]> {
   const [starts, ends] = await Promise.all(
     [from, to].map((points, end) =>
       readColumns(points, ['x', 'y'], `The '${end ? 'to' : 'from'}' of ${name}`),
@@ -104,8 +113,9 @@ export async function readPairs({ from, to }: Pairs, name: string): Promise<Floa
   );
   assertSameLength([starts[0], ends[0]], `The 'from' and 'to' of ${name}`);
   const items = await readItems(to, name);
+  const flags = found && (await readFlags(found, `The 'found' of ${name}`, ends[0].length));
   return [...starts, ...ends].map((column) =>
-    column.map((value, index) => (items?.[index].trackingStatus === 0 ? NaN : value)),
+    column.map((value, index) => (items?.[index].trackingStatus === 0 || flags?.[index] === 0 ? NaN : value)),
   );
 }
 

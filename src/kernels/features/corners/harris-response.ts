@@ -5,6 +5,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
+import type { Border } from '../../../shape/border.js';
 import { factorsOf, smoothAlong, type Weights, weighted, weights } from '../../filters/smooth.js';
 import { sobel } from '../../filters/sobel.js';
 
@@ -18,7 +19,7 @@ export interface HarrisRules {
 }
 
 const floats = param.image('F32');
-const products = { xx: floats, xy: floats, yy: floats };
+export const products = { xx: floats, xy: floats, yy: floats };
 const gradient = param.image('S16', 'F32');
 
 const gradients = defineKernel({
@@ -60,15 +61,24 @@ const cornerness = defineKernel({
   },
 });
 
-/** Adds the steps that give det − k · trace² of the gradients' products, summed over a window. They are one pass. */
-export function harrisResponse(add: AddStep, input: Image<'U8' | 'F32'>, rules: HarrisRules): Image<'F32'> {
-  const { gradientSize, window, gradientScale, k } = rules;
-  // Corners keep clear of the edges, so any border serves.
-  const options = { border: 'replicate' } as const;
-  const { across, down } = add(gradients, { input, size: gradientSize }, options);
-  const columns = add(productColumns, { across, down, weights: window }, options);
+/** Adds the steps that give the products of the gradients, each summed over a window. */
+export function structureTensor(
+  add: AddStep,
+  input: Image<'U8' | 'F32'>,
+  { gradientSize, window }: Pick<HarrisRules, 'gradientSize' | 'window'>,
+  border: Border,
+): Record<keyof typeof products, Image<'F32'>> {
+  const { across, down } = add(gradients, { input, size: gradientSize }, { border });
+  const columns = add(productColumns, { across, down, weights: window }, { border });
   const [xx, xy, yy] = [columns.xx, columns.xy, columns.yy].map(
-    (column) => add(smoothAlong, { input: column, axis: 'x', weights: window }, options).output,
+    (column) => add(smoothAlong, { input: column, axis: 'x', weights: window }, { border }).output,
   );
-  return add(cornerness, { xx, xy, yy, k, scale: gradientScale ** 4 }).output;
+  return { xx, xy, yy };
+}
+
+/** Adds the steps that give det − k · trace² of the structure tensor. They are one pass. */
+export function harrisResponse(add: AddStep, input: Image<'U8' | 'F32'>, rules: HarrisRules): Image<'F32'> {
+  // Corners keep clear of the edges, so any border serves.
+  const sums = structureTensor(add, input, rules, 'replicate');
+  return add(cornerness, { ...sums, k: rules.k, scale: rules.gradientScale ** 4 }).output;
 }

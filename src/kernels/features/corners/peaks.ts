@@ -6,6 +6,7 @@ import type { Scalar } from '../../../data/scalar.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
+import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
 import { isInside, margin } from './margin.js';
 
@@ -21,6 +22,8 @@ export interface PeakRules {
   readonly margin?: number;
   /** What a score must exceed, besides 0. */
   readonly threshold?: Scalar<'F32'>;
+  /** Where peaks may be. A pixel outside it still suppresses its neighbours. */
+  readonly within?: Image<'U8' | 'U1'>;
 }
 
 /** The parameters of a step that takes peaks. */
@@ -36,10 +39,11 @@ const markPeaks = defineKernel({
     suppression: param.choice('strict', 'last', 'none'),
     margin: margin.default(0),
     threshold: param.scalar('F32').optional(),
+    within: maskImage.optional(),
   },
   outputs: marks,
   validate: ({ input }) => ({ counts: oneForEachRow(input) }),
-  pixel({ input, suppression, margin, threshold }, place) {
+  pixel({ input, suppression, margin, threshold, within }, place) {
     const floor = threshold ? constant(0).max(threshold) : constant(0);
     const greatestOn = (side: number): Expression =>
       input.at(-1, side).max(input.at(0, side)).max(input.at(1, side)).max(input.at(side, 0));
@@ -49,9 +53,8 @@ const markPeaks = defineKernel({
       last: input.gt(after).and(input.lt(before).not()),
       none: input.gt(floor),
     };
-    const isPeak = margin
-      ? tests[suppression].and(isInside(place, input.object, margin))
-      : tests[suppression];
+    const isWanted = within ? tests[suppression].and(within.ne(0)) : tests[suppression];
+    const isPeak = margin ? isWanted.and(isInside(place, input.object, margin)) : isWanted;
     const mask = suppression === 'none' ? isPeak.select(1, 0) : seldom(tests.none, isPeak.select(1, 0));
     return { mask, counts: new RowReduction('sum', mask) };
   },

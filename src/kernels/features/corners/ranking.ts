@@ -65,16 +65,19 @@ function setBits(words: Uint32Array, first: number, last: number): void {
   words[last >>> 5] |= mask & (-1 >>> (31 - (last & 31)));
 }
 
-/** Those of `order` that are at least `distance` from each one kept before them. `places` are in row order. */
+/** Those of `order` that are at least `distance` from each one kept before them, up to `most`. */
 export function* spreadOut(
   order: Uint32Array,
   places: Uint32Array,
   distance: number,
   room: Room,
+  most = Infinity,
 ): Sliced<Uint32Array> {
-  const bottom = (places.at(-1) ?? 0) >>> 16;
-  let right = 0;
-  for (let at = 0; at < places.length; at++) right = Math.max(right, places[at] & 0xffff);
+  let [right, bottom] = [0, 0];
+  for (let at = 0; at < places.length; at++) {
+    right = Math.max(right, places[at] & 0xffff);
+    bottom = Math.max(bottom, places[at] >>> 16);
+  }
   // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
   const marks = room('marks', Math.ceil(((right + 1) * (bottom + 1)) / 32));
   const halfWidths = Int32Array.from({ length: Math.min(Math.ceil(distance), bottom + 1) }, (_, dy) =>
@@ -86,7 +89,7 @@ export function* spreadOut(
   yield* inSlices(
     order.length,
     (first, end) => {
-      for (let at = first; at < end; at++) {
+      for (let at = first; at < end && count < most; at++) {
         const x = places[order[at]] & 0xffff;
         const y = places[order[at]] >>> 16;
         const bit = y * (right + 1) + x;

@@ -1,0 +1,177 @@
+// An exponential moving average of frames, which each node keeps in floats.
+
+import runningAverageWgsl from '../../../../shaders/running-average.wgsl';
+import { range } from '../../../base/checks.js';
+import type { Routine } from '../../../compiler/loops/routine.js';
+import type { Value } from '../../../compiler/loops/value.js';
+import { type Image, imageKind } from '../../../data/image.js';
+import { eachChannel, keptAlpha } from '../../../nodes/channels.js';
+import { defineKernel } from '../../../nodes/define.js';
+import type { Objects } from '../../../nodes/definition.js';
+import { param } from '../../../nodes/parameter.js';
+import { channelCount, elementOf } from '../../../shape/format.js';
+import { checkScalar } from '../../check-scalar.js';
+import { everydayImage, maskImage } from '../../declarations.js';
+import {
+  countFrame,
+  frameCount,
+  learningCalls,
+  learningWgsl,
+  learntChannels,
+  loadFloats,
+} from './learning.js';
+
+/** An average this near to the frame has arrived. Else one that decays to 0 would stay subnormal, which is slow. */
+const ARRIVED = 1e-30;
+
+const floats = param.image('F32', 'RGBF32');
+
+/** Floats, or the input's own format. */
+const OUTPUTS = {
+  U8: ['F32', 'U8'],
+  U16: ['F32', 'U16'],
+  S16: ['F32', 'S16'],
+  F32: ['F32'],
+  RGB: ['RGBF32', 'RGB'],
+  RGBX: ['RGBF32', 'RGBX'],
+  RGBA: ['RGBF32', 'RGBA'],
+  RGB16: ['RGBF32', 'RGB16'],
+  RGBA16: ['RGBF32', 'RGBA16'],
+  RGBF32: ['RGBF32'],
+} as const;
+
+const maskBytes = defineKernel({
+  name: 'maskBytes',
+  inputs: { input: maskImage },
+  outputs: { output: param.image('U8') },
+  pixel: ({ input }) => ({ output: input }),
+});
+
+const isFiniteVector = (value: Value): Value => value.abs().lt(Infinity);
+
+/** How often the general loop runs where the quick one could, to find the averages that have arrived. */
+const CHECK_PERIOD = 32;
+/** The pixels of one turn of a loop. The rows of the average are padded to a multiple of them. */
+const RUN = 16;
+
+const inputs = { input: everydayImage, rate: param.scalar('F32'), mask: param.image('U8').optional() };
+const outputs = { average: floats, frames: frameCount.parameter };
+
+function updateRows(
+  f: Routine,
+  parameters: Objects<typeof inputs & typeof outputs>,
+  start: Value,
+  end: Value,
+): void {
+  const { input, rate, mask, average, frames } = parameters;
+  const [{ type, channels, pixelBytes }, learnt] = [input.plane, learntChannels(input)];
+  const [source, sums, allowed] = [f.plane(input.plane), f.plane(average.plane), mask && f.plane(mask.plane)];
+  const [count, width] = [f.plane(frames.plane).get(), f.argument(input.width)];
+  const share = f.of('f32', 0).max(f.plane(rate.plane).get());
+  const shares = f.of('f32x4', share);
+  const [isFirst, replaces] = [count.eq(0), share.ge(1)].map((each) => f.of('i32x4', each.neg()));
+
+  /** Replaces each vector of the average by what `next` makes of it, of the frame's values and of the mask's. */
+  const sweep = (next: (old: Value, value: Value, marks: Value | undefined) => Value): void =>
+    f.for(start, end, (y) => {
+      const [from, to, maskRow] = [source.row(y), sums.row(y), allowed?.row(y)];
+      f.for(0, width, RUN, (x) => {
+        const [pixels, target] = [from.add(x.mul(pixelBytes)), to.add(x.mul(4 * learnt))];
+        for (const part of range((RUN * learnt) / 4)) {
+          const elements = range(4).map((lane) => 4 * part + lane);
+          const columns = elements.map((element) => Math.floor(element / learnt));
+          const indices = elements.map((element, lane) => columns[lane] * channels + (element % learnt));
+          const marks = maskRow && loadFloats(f, 'U8', maskRow.add(x), columns);
+          const result = next(
+            f.load('f32x4', target, 16 * part),
+            loadFloats(f, type, pixels, indices),
+            marks,
+          );
+          f.store('f32x4', target, result, 16 * part);
+        }
+      });
+    });
+  const moved = (old: Value, value: Value): Value => old.add(value.sub(old).mul(shares));
+  const general = (old: Value, value: Value, marks: Value | undefined): Value => {
+    let next = replaces.or(value.sub(old).abs().lt(ARRIVED)).select(value, moved(old, value));
+    if (type === 'F32') next = isFiniteVector(old).select(isFiniteVector(value).select(next, old), value);
+    return isFirst.select(value, marks ? marks.gt(0).select(next, old) : next);
+  };
+  if (mask || type === 'F32') sweep(general);
+  else
+    f.if(
+      count.rem(CHECK_PERIOD).eq(0).or(share.ge(1)),
+      () => sweep(general),
+      () => sweep(moved),
+    );
+}
+
+/** Moves `average` towards the frame, in place. */
+const updateAverage = defineKernel({
+  name: 'updateAverage',
+  inputs,
+  outputs,
+  loops(parameters, plan) {
+    const { input, frames } = parameters;
+    const work = input.width * input.height * learntChannels(input);
+    plan.split(input.height, { work }, (f, start, end) => updateRows(f, parameters, start, end));
+    countFrame(plan, frames);
+  },
+  wgsl: runningAverageWgsl,
+  dispatch: ({ input, mask }) => ({
+    calls: learningCalls(input),
+    constants: { arrived: ARRIVED },
+    source: `${learningWgsl(input)}
+      fn is_learnt(x: i32, y: i32) -> bool { return ${mask ? 'mask_at(x, y) != 0' : 'true'}; }
+      fn old_at(x: i32, y: i32) -> vec3<f32> { return vec3(average_at(x, y)); }
+      fn keep(x: i32, y: i32, value: vec3<f32>) { average_set(x, y, value${learntChannels(input) === 1 ? '.x' : ''}); }`,
+  }),
+});
+
+const showAverage = defineKernel({
+  name: 'showAverage',
+  inputs: { average: floats, input: everydayImage },
+  outputs: { output: everydayImage },
+  pixel({ average, input }, { outputs: { output } }) {
+    const channels = eachChannel(average, (channel) => channel).map((each) =>
+      each.roundTo(elementOf(output.format)),
+    );
+    return {
+      output: channelCount(output.format) === 4 ? [...channels, keptAlpha([input], output.format)] : channels,
+    };
+  },
+});
+
+export const runningAverage = defineKernel({
+  name: 'runningAverage',
+  summary:
+    'The average of the frames so far, which starts as the first and moves towards each later one by `rate`.',
+  notes:
+    'The node keeps the average in floats from run to run, in the scale of the input. A fourth channel is not averaged. A NaN or an infinity is passed over, once a pixel has had a finite value.',
+  oracle: "OpenCV's `accumulateWeighted`",
+  inputs: {
+    input: everydayImage.describe('The next frame.'),
+    rate: param.scalar('F32').describe("The frame's share of the new average, from 0 to 1."),
+    mask: maskImage.optional().describe('Where to learn. The first frame is taken whole.'),
+  },
+  outputs: {
+    output: param
+      .image('F32', 'RGBF32', 'U8', 'U16', 'S16', 'RGB', 'RGBX', 'RGBA', 'RGB16', 'RGBA16')
+      .usually('input', OUTPUTS)
+      .describe("The average with this frame in it: floats, or rounded if you ask for the input's format."),
+  },
+  validate: ({ rate }) => checkScalar('rate', rate, 0, 1),
+  nodeState: {
+    follows: 'input',
+    describe: ({ input: { width, height, format } }) => ({
+      average: [imageKind, { width, height, format: OUTPUTS[format][0] }],
+      frames: frameCount.state,
+    }),
+  },
+  compose({ input, rate, mask, output }, add, { stateObject }) {
+    const [average, frames] = [stateObject<Image<'F32'>>('average'), stateObject<Image<'S32'>>('frames')];
+    const bytes = mask?.format === 'U1' ? add(maskBytes, { input: mask }).output : mask;
+    add(updateAverage, { input, rate, mask: bytes, average, frames });
+    add(showAverage, { average, input, output });
+  },
+});
