@@ -3,7 +3,7 @@
 import { PlaneLayout, SlotPlane } from '../shape/plane-layout.js';
 import { type FusedStage, type Input, type RowBuffer, rootsOf, tapsOf } from './fuse.js';
 import { isAccess, isPixel, type PixelTerm, type Term, withArgs, withFields } from './term.js';
-import { isSameWindow, windowOf } from './window.js';
+import { keyOfWindow, windowOf } from './window.js';
 
 /** A plane as one channel that is as many times as wide. */
 export function asElements(plane: SlotPlane): SlotPlane {
@@ -65,11 +65,7 @@ class Merger {
     const isInStep = terms.every(({ stepX, stepY }) => stepX === 1 && stepY === 1);
     if (!isInStep || !isAlike(terms, ({ dx, dy, window }) => `${dx} ${dy} ${Boolean(window)}`))
       return undefined;
-    if (
-      first.window &&
-      !terms.every((each) => isSameWindow(windowOf(each, windows), windowOf(first, windows)))
-    )
-      return undefined;
+    if (first.window && !isAlike(terms, (each) => keyOfWindow(windowOf(each, windows)))) return undefined;
     const key = `${first.op} ${terms.map(({ source, channel }) => `${source}.${channel}`)}`;
     const source = this.#source(key, () => (first.op === 'tap' ? this.#buffer(terms) : this.#input(terms)));
     return source === undefined ? undefined : withFields(first, { source, dx: first.dx * this.channels });

@@ -51,7 +51,14 @@ export const isWindowed = (term: Term): term is PixelTerm => isPixel(term) && Bo
 export const windowOf = (term: Term, windows: readonly Window[]): Window =>
   windows[(((term.args[0] ?? term) as PixelTerm).window as number) - 1];
 
-export const isSameWindow = (a: Window, b: Window): boolean => JSON.stringify(a) === JSON.stringify(b);
+const tapKeys = new WeakMap<object, string>();
+
+/** The same for windows that are alike. */
+export function keyOfWindow({ kind, axis, reach, taps, weightType }: Window): string {
+  const key = tapKeys.get(taps) ?? taps.map(({ dx, dy, weight }) => `${dx} ${dy} ${weight}`).join();
+  tapKeys.set(taps, key);
+  return `${kind} ${axis} ${reach.x} ${reach.y} ${weightType} ${key};`;
+}
 
 /** The terms under `roots` that change from tap to tap of the window whose steps they are, arguments first. */
 export function loopTerms(roots: readonly Term[]): Set<Term> {

@@ -1,7 +1,7 @@
 // `around`, the part of the kernel language for windows of any size. Any value but a plain pixel becomes an inner
 // operation with a virtual plane of its own, which then fuses as the input of any stencil does.
 import * as z from 'zod';
-import { check, finiteNumber, range, show, wholeNumber } from '../base/checks.js';
+import { check, finiteNumber, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { constant, Expression, type Operand, termOf } from '../compiler/expression.js';
@@ -119,11 +119,14 @@ function tapsOf({ width, height, anchor, weights }: Cells): Tap[] {
     const message = `A window of ${width}×${height} is too large to visit cell by cell: the limit is ${LIMITS.windowCells} cells. Use a row and then a column.`;
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
-  return range(height)
-    .flatMap((y) =>
-      range(width).map((x) => ({ dx: x - anchor.x, dy: y - anchor.y, weight: weights?.[y][x] ?? 1 })),
-    )
-    .filter(({ weight }) => weight !== 0);
+  const taps: Tap[] = [];
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const weight = weights?.[y][x] ?? 1;
+      if (weight !== 0) taps.push({ dx: x - anchor.x, dy: y - anchor.y, weight });
+    }
+  }
+  return taps;
 }
 
 /** What a sum of `values` lies in, if the magnitudes of its weights add up to `gain`. */
@@ -169,6 +172,8 @@ const CENTRE: Tap = { dx: 0, dy: 0, weight: 0 };
 export class WindowTable {
   readonly #inner: { readonly operation: PixelOperation; readonly depth: number }[] = [];
   readonly #planes = new Map<Term, Plane>();
+  /** For each window but a user's fold, by its taps, what it multiplies a constant by. */
+  readonly #gains = new Map<readonly Tap[], number>();
   #isCombining = false;
 
   constructor(
@@ -213,6 +218,7 @@ export class WindowTable {
     return runs.reduce((source, run) => {
       const taps = tapsOf(run);
       if (taps.length === 1) return source;
+      this.#gains.set(taps, kind === 'sum' ? taps.length : 1);
       const { type } = source.term;
       const values =
         kind === 'sum' ? sumRange(source.term, taps.length, false, [255, LIMITS.windowSide]) : source.term;
@@ -225,6 +231,7 @@ export class WindowTable {
   #masked(value: Term, cells: Cells, kind: 'min' | 'max'): Expression {
     const taps = tapsOf(cells);
     if (taps.length === 0) throw invalid(`${kind}() needs a window with a weight that is not 0.`);
+    this.#gains.set(taps, 1);
     const [total, pixel] = [named('total', value.type, value), named('pixel', value.type, value)];
     return this.#window(
       value,
@@ -246,6 +253,10 @@ export class WindowTable {
     const hasCentre = !isPaired || all.length % 2 === 1;
     const half = all.length >> 1;
     const taps = isPaired ? [hasCentre ? all[half] : CENTRE, ...all.slice(0, half)] : all;
+    this.#gains.set(
+      taps,
+      all.reduce((sum, tap) => sum + tap.weight, 0),
+    );
     const weight = weightOf(all, value.type === 'float');
     const { type } = weight.term;
     const gain = all.reduce((sum, tap) => sum + Math.abs(tap.weight), 0);
@@ -367,7 +378,11 @@ export class WindowTable {
     if (typeof table.border === 'string') return table.border === 'mirror' ? 'mirror' : 'replicate';
     const outside = rewriter((at, args) => {
       if (at.op === 'argument') return numberOf(table.arguments[at.index].value, at.type);
-      if (at.op === 'window') return writeOut(args, windowOf(at, table.windows), () => args[0]);
+      if (at.op === 'window') {
+        const window = windowOf(at, table.windows);
+        const [gain, pixel] = [this.#gains.get(window.taps), constantOf(args[0]) as number];
+        return gain === undefined ? writeOut(args, window, () => args[0]) : numberOf(gain * pixel, at.type);
+      }
       if (at.op !== 'load') return undefined;
       const band = table.bands.get(at);
       return numberOf((band ? table.edge(band, 0) : table.sources[at.source].edge) as number, at.type);

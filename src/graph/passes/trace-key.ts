@@ -2,7 +2,7 @@
 // the same operations as before, the rest of the plan is shared.
 
 import { isPixelOperation } from '../../compiler/operation.js';
-import { isWindowed, windowOf } from '../../compiler/window.js';
+import { isWindowed, keyOfWindow, windowOf } from '../../compiler/window.js';
 import type { Node } from '../../nodes/node.js';
 import type { KernelCall } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
@@ -31,7 +31,7 @@ function keyOfOperation(operation: NodeOperation): string {
     store.values.map(({ id }) => id),
     sources.map(({ plane, edge }) => `${keyOfPlane(plane)} ${keyOf(edge)}`),
     operation.arguments.map(({ value }) => keyOf(value)),
-    JSON.stringify(operation.accesses.filter(isWindowed).map((load) => windowOf(load, operation.windows))),
+    operation.accesses.filter(isWindowed).map((load) => keyOfWindow(windowOf(load, operation.windows))),
   ].join(';');
 }
 

@@ -3,7 +3,7 @@ import { RecentlyUsed } from '../../base/cache.js';
 import { type FusedStage, type FusionOptions, fuse } from '../../compiler/fuse.js';
 import { asElements, interleaveChannels } from '../../compiler/interleave.js';
 import { type ArgumentValue, type PixelOperation, readsNeighbours } from '../../compiler/operation.js';
-import { isWindowed, unrollWindows, windowOf, workOfWindows } from '../../compiler/window.js';
+import { isWindowed, keyOfWindow, unrollWindows, windowOf, workOfWindows } from '../../compiler/window.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { cutLargePasses } from './large-passes.js';
 
@@ -60,7 +60,7 @@ function outlineOf(operations: readonly PixelOperation[], stored: ReadonlySet<nu
     key += ` ${keyOfPlane(store.plane)} ${stored.has(store.plane.slot)}`;
     for (const { plane, edge } of sources)
       key += `|${keyOfPlane(plane)} ${Object.is(edge, -0) ? '-0' : edge}`;
-    for (const load of accesses.filter(isWindowed)) key += JSON.stringify(windowOf(load, windows));
+    for (const load of accesses.filter(isWindowed)) key += keyOfWindow(windowOf(load, windows));
   }
   // Channels are interleaved only if their arguments are equal.
   if (isColourFilter(operations, stored))
