@@ -24,6 +24,7 @@ export { shapes } from './shapes.js';
 export { signal } from './signal.js';
 export { statistics } from './statistics.js';
 export { tensors } from './tensors.js';
+export { tone } from './tone.js';
 export { verification } from './verification.js';
 export { vImage } from './vimage.js';
 export { windowFilters } from './window-filters.js';

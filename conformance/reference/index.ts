@@ -3,3 +3,4 @@ export * from './filters.js';
 export * from './local-tone.js';
 export * from './pixelwise.js';
 export * from './statistics.js';
+export * from './tone.js';

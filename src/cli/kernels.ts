@@ -20,9 +20,10 @@ export function describeParameter(parameter: Parameter): string {
     typeof fallback === 'object' && !Array.isArray(fallback) ? JSON.stringify(fallback) : show(fallback);
   const ending = fallback === undefined ? '' : ` = ${plain}`;
   if (parameter.kind === 'option') return describeOption(parameter.schema) + ending;
-  const { types, like, table, list } = parameter.rules;
+  const { types, like, table, list, alternatives = [] } = parameter.rules;
   const takes = table ? `${types.join('|')} to suit ${like}` : like ? `like ${like}` : types.join('|');
-  return [list && 'list of', parameter.kind, takes].filter(Boolean).join(' ') + ending;
+  const own = [list && 'list of', parameter.kind, takes].filter(Boolean).join(' ');
+  return [own, ...alternatives.map(describeParameter)].join('; or ') + ending;
 }
 
 const describe = ([name, parameter]: [string, Parameter]): string =>

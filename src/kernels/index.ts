@@ -11,3 +11,4 @@ export * from './shapes/index.js';
 export * from './signal/index.js';
 export * from './statistics/index.js';
 export * from './tensors/index.js';
+export * from './tone/index.js';

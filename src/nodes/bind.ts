@@ -8,7 +8,7 @@ import { ObjectArray, objectArrayKind } from '../data/object-array.js';
 import type { DataScope } from '../data/scope.js';
 import { howToMake, whereItBelongs } from './advice.js';
 import type { AnyDefinition, Values } from './definition.js';
-import type { DataParameter, Parameter } from './parameter.js';
+import { type DataParameter, declarationFor, type Parameter } from './parameter.js';
 
 /** The graph in which arguments become objects, and whether the virtual ones among them are the engine's own. */
 export interface ArgumentSite {
@@ -85,6 +85,14 @@ function fallbackOf({ rules }: Parameter, bound: Values): unknown {
   return bound[option] ? bound[input] : rules.fallback;
 }
 
+/** Which of the declarations of a parameter an argument is for. */
+function alternativeFor(parameter: Parameter, value: unknown): Parameter {
+  if (parameter.kind === 'option' || !parameter.rules.alternatives || value instanceof Promise)
+    return parameter;
+  const given = asObject(value);
+  return declarationFor(parameter, given instanceof Reference ? given.kind : 'option');
+}
+
 function bindList(list: unknown, bindEach: (each: unknown) => DataObject): readonly DataObject[] {
   if (!Array.isArray(list))
     throw new VxError(
@@ -129,10 +137,11 @@ export function bindOne(
       `${definition.name} has no parameter ${show(name)}.${whereItBelongs(definition, name)}`,
     );
   }
-  const parameter = isOutput ? outputs[name] : inputs[name];
-  const value = argument === undefined ? fallbackOf(parameter, bound) : argument;
+  const declared = isOutput ? outputs[name] : inputs[name];
+  const value = argument === undefined ? fallbackOf(declared, bound) : argument;
   const place = `${definition.name}, parameter '${name}'`;
-  if (value === undefined && (!isOutput || parameter.rules.isOptional)) return undefined;
+  if (value === undefined && (!isOutput || declared.rules.isOptional)) return undefined;
+  const parameter = alternativeFor(declared, value);
   if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');
   try {
     const bindEach = (given: unknown): DataObject => {

@@ -10,7 +10,7 @@ import type { PlaneShape } from '../shape/plane-layout.js';
 import type { Rectangle, Size } from '../shape/rectangle.js';
 import type { Loops } from './loops.js';
 import type { Node } from './node.js';
-import type { DataParameter, Listed, OptionParameter, Parameter } from './parameter.js';
+import type { DataParameter, Either, Listed, OptionParameter, Parameter } from './parameter.js';
 import type { Sampler } from './sampler.js';
 import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
 import type { StateDeclaration } from './state.js';
@@ -29,7 +29,7 @@ type Facet<P, Name extends 'object' | 'view'> =
 
 /** The parameters as objects, and options as their values. */
 export type Objects<P extends Inputs> = {
-  readonly [Name in keyof P]: Listed<P[Name], Facet<P[Name], 'object'>> | Absent<P[Name]>;
+  readonly [Name in keyof P]: Listed<P[Name], Facet<Either<P[Name]>, 'object'>> | Absent<P[Name]>;
 };
 
 /** The parameters as views of their memory. */
@@ -37,12 +37,12 @@ export type Views<P extends Inputs> = {
   readonly [Name in keyof P]: Facet<P[Name], 'view'> | Absent<P[Name]>;
 };
 
+type SamplerOf<P> = P extends DataParameter
+  ? Listed<P, Sampler<Facet<P, 'object'> & DataObject>>
+  : Facet<P, 'object'>;
+
 export type Samplers<P extends Inputs> = {
-  readonly [Name in keyof P]:
-    | (P[Name] extends DataParameter
-        ? Listed<P[Name], Sampler<Facet<P[Name], 'object'> & DataObject>>
-        : Facet<P[Name], 'object'>)
-    | Absent<P[Name]>;
+  readonly [Name in keyof P]: SamplerOf<Either<P[Name]>> | Absent<P[Name]>;
 };
 
 export type Descriptions<O extends Outputs> = {

@@ -8,7 +8,7 @@ import { howToConvert } from './advice.js';
 import { objectsOf } from './bind.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { Node } from './node.js';
-import type { DataParameter } from './parameter.js';
+import { type DataParameter, declarationFor } from './parameter.js';
 
 type Described = Record<string, object | undefined> | undefined;
 
@@ -47,7 +47,9 @@ function checkType(
   values: Values,
 ): void {
   const isOutput = Object.hasOwn(outputs, name);
-  const { kind, rules } = isOutput ? outputs[name] : (inputs[name] as DataParameter);
+  const { kind, rules } = isOutput
+    ? outputs[name]
+    : (declarationFor(inputs[name], object.kind) as DataParameter);
   const like = values[rules.like ?? ''] as DataObject | undefined;
   if (kind === 'any' && like) checkAlike(name, object, like);
   const { typeField } = object.dataKind;
@@ -71,7 +73,7 @@ function checkInputs(definition: AnyDefinition, values: Values): Image | undefin
   const { inputs } = definition;
   let first: [string, Image] | undefined;
   for (const [name, object] of objectsOf(inputs, values)) {
-    const parameter = inputs[name] as DataParameter;
+    const parameter = declarationFor(inputs[name], object.kind) as DataParameter;
     checkType(name, object, definition, values);
     if (!(object instanceof Image) || parameter.rules.isAnySize) continue;
     first ??= [name, object];

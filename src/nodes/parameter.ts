@@ -35,6 +35,8 @@ export interface DataRules<Like> extends CommonRules {
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
   readonly list?: ListRule;
+  /** What else an input takes: objects of other kinds, and an option for its plain values. */
+  readonly alternatives?: readonly Parameter[];
 }
 
 function checkedDescription(text: string): string {
@@ -102,6 +104,11 @@ export class DataParameter<
     return new DataParameter(this.kind, { ...this.rules, list: { count } }) as this & { isList: true };
   }
 
+  /** @internal An input that also takes objects of other kinds, or the value of an option. It comes after all but `describe`. */
+  or<const Others extends Parameter[]>(...alternatives: Others): this & { readonly others: Others[number] } {
+    return new DataParameter(this.kind, { ...this.rules, alternatives }) as this & { others: Others[number] };
+  }
+
   /** Frees an image from the rule that all the images of a node have one size. */
   anySize(): DataParameter<K, T, Need, Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
@@ -110,6 +117,15 @@ export class DataParameter<
 
 /** `Each`, or a list of them if the parameter `P` is one. */
 export type Listed<P, Each> = P extends { isList: true } ? readonly Each[] : Each;
+
+/** The parameter `P` itself, and its alternatives. */
+export type Either<P> = P | (P extends { others: infer Others } ? Others : never);
+
+/** The declaration that applies to an argument of `parameter`: to an object of `kind`, or to a plain value. */
+export function declarationFor(parameter: Parameter, kind: string): Parameter {
+  if (parameter.kind === 'option') return parameter;
+  return parameter.rules.alternatives?.find((other) => other.kind === kind) ?? parameter;
+}
 
 /** A parameter that is a plain value, fixed when the graph is verified. */
 export class OptionParameter<

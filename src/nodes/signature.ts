@@ -4,7 +4,7 @@ import type { RgbFormat, YuvFormat } from '../shape/format.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { Node } from './node.js';
 import type { NodeOptions } from './options.js';
-import type { DataParameter, Listed, OptionParameter, TypeTable, UsualTable } from './parameter.js';
+import type { DataParameter, Either, Listed, OptionParameter, TypeTable, UsualTable } from './parameter.js';
 
 declare const soleOutput: unique symbol;
 
@@ -44,9 +44,9 @@ type RequiredNames<I extends Inputs> = {
 }[keyof I];
 
 export type KernelArguments<I extends Inputs, O extends Outputs> = {
-  readonly [Name in RequiredNames<I>]: InputArgument<I[Name]>;
+  readonly [Name in RequiredNames<I>]: InputArgument<Either<I[Name]>>;
 } & {
-  readonly [Name in keyof I]?: InputArgument<I[Name]>;
+  readonly [Name in keyof I]?: InputArgument<Either<I[Name]>>;
 } & { readonly [Name in keyof O]?: OutputArgument<O[Name]> };
 
 /** The format or type that an argument shows, or `string` if it shows none. */
@@ -103,10 +103,12 @@ type Unknown<Name, Names> = Name extends keyof NodeOptions
   ? { [Message in `'${Name}' goes in the argument after the parameters`]: true }
   : { [Message in `'${Name & string}' is no parameter; the names are`]: Names };
 
+type OptionAlternative<P> = P extends DataParameter ? OptionParameter : never;
+
 /** Refuses unknown names, and objects whose type cannot be right. One that may be is left to `verify()`. */
 export type Checked<P, A> = {
   [Name in keyof A]: Name extends keyof P
-    ? [Possible<P[Name], A, Name>] extends [never]
+    ? [Possible<Exclude<Either<P[Name]>, OptionAlternative<P[Name]>>, A, Name>] extends [never]
       ? WrongType<Name, Given<A, Name>, Needed<P[Name], A>>
       : unknown
     : Unknown<Name, keyof P & string>;

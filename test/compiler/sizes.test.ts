@@ -319,6 +319,21 @@ const USES = [
       size: { width: 27 + 2 * (width % 9), height: 1 + 2 * (height % 9) },
     }),
   ]),
+  ['otsuThreshold normalize statistics', (size) => ({ input: image(size) })],
+  ['otsuThreshold normalize statistics', (size) => ({ input: image(size, 'U16') })],
+  ['toColorModel fromColorModel', (size) => ({ input: image(size, 'RGB'), model: 'hsv' })],
+  ['adjust', (size, { width, height }) => ({ input: image(size, 'RGB'), scale: width, gamma: height + 0.5 })],
+  ['inRange', (size, { width, height }) => ({ input: image(size), lower: -width, upper: height })],
+  ['compare', (size, { width }) => ({ a: image(size), b: width, operator: '<' })],
+  ['blend', (size, { width, height }) => ({ a: image(size, 'RGBA'), b: width % 256, weight: 1 / height })],
+  [
+    'composite',
+    (size, other) => ({
+      foreground: image(other, 'RGBA'),
+      background: image(size, 'RGB'),
+      at: [other.width, 1],
+    }),
+  ],
   ['clahe', (size, { width, height }) => ({ input: image(size), tiles: 1 + (width % 9), clipLimit: height })],
   ...[1, 30].map((least) => [
     'findTemplate',

@@ -106,6 +106,28 @@ const KERNELS = {
     const source = (x, y) => [x - shear * (y - shift), y - shift];
     return [{ input, transform }, { output: sampleAt(input, input, source, 'bilinear', border) }];
   },
+  compare({ pick, number }) {
+    const [a, b] = [pick(['U8', 'S16']), pick(['U8', 'S16'])];
+    const operator = choose(['greater', 'lessOrEqual', 'equal', 'notEqual'], number);
+    return [{ a, b, operator }, { output: reference.compare(a, b, operator) }];
+  },
+  inRange({ pick, number }) {
+    const [input, lower] = [pick(['U8', 'S16']), (number % 300) - 20];
+    return [{ input, lower, upper: lower + 70 }, { output: reference.inRange(input, [lower], [lower + 70]) }];
+  },
+  adjust({ pick, number }) {
+    const [input, scale, offset] = [pick(['U8', 'S16']), (number % 7) - 3, (number % 99) - 40];
+    const absolute = number > 1 << 19;
+    return [
+      { input, scale, offset, absolute },
+      { output: reference.adjust(input, scale, offset, absolute, 1) },
+    ];
+  },
+  blend({ pick }) {
+    const [a, weight] = [pick(['U8']), pick(['U8', 'U1'])];
+    const b = { ...a, pixels: a.pixels.map(() => 77) };
+    return [{ a, b: 77, weight }, { output: reference.blend(a, b, weight) }];
+  },
   sobel3x3({ pick, border }) {
     const input = pick(['U8']);
     return [{ input }, reference.sobel3x3(input, border)];

@@ -8,6 +8,7 @@ import type { GraphFile } from '../../graph/file/schema.js';
 import { fromJsonValue } from '../../graph/file/values.js';
 import type { Graph } from '../../graph/graph.js';
 import { Node } from '../../nodes/node.js';
+import { declarationFor } from '../../nodes/parameter.js';
 import type { Context } from '../context.js';
 import { ObjectLoader } from './load-objects.js';
 import { parseGraphFile } from './parse.js';
@@ -89,6 +90,10 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
     const argument = (name: string, value: unknown): unknown => {
       const parameter = definition.inputs[name] ?? definition.outputs[name];
       if (!parameter?.rules || parameter.kind === 'option') return fromJsonValue(value);
+      // A string names an object, unless it is a plain value such as '#ff0000'.
+      const plain = declarationFor(parameter, 'option');
+      if (typeof value === 'string' && plain.kind === 'option' && plain.schema.safeParse(value).success)
+        return value;
       const each = (given: unknown): unknown =>
         typeof given === 'string' ? loader.get(given) : fromJsonValue(given);
       return parameter.rules.list && Array.isArray(value) ? value.map(each) : each(value);

@@ -18,7 +18,7 @@ export const madeBy = ({ nodes }: Graph): DataObject[] =>
 export function saveStructure(graph: Graph, saver: ObjectSaver): GraphFile {
   const { nodes } = graph;
   const argument = (value: unknown): unknown =>
-    typeof value === 'number'
+    typeof (Array.isArray(value) ? value[0] : value) === 'number'
       ? toJsonValue(value)
       : mapObjects(value, (object) => (object.isConstant ? toJsonValue(object.plain) : saver.nameOf(object)));
   const saved = nodes.map((node) => {

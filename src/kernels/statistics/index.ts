@@ -4,3 +4,4 @@ export { histogram } from './histogram.js';
 export { integralImage } from './integral-image.js';
 export { meanStdDev } from './mean-std-dev.js';
 export { minMaxLoc } from './min-max-loc.js';
+export { statistics } from './statistics.js';

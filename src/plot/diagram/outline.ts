@@ -79,14 +79,15 @@ function clustersOf(stages: readonly StageReport[], nodes: readonly Node[]): Clu
 function settingsOf({ definition, parameters }: Node): string[] {
   return Object.entries(definition.inputs).flatMap(([name, { kind, rules }]) => {
     const object = parameters[name] as DataObject | undefined;
-    if (object === undefined || (kind !== 'option' && !object.isConstant)) return [];
-    const value = kind === 'option' ? object : object.plain;
+    const isOption = kind === 'option' || !(Array.isArray(object) ? object[0] : object)?.kind;
+    if (object === undefined || (!isOption && !object.isConstant)) return [];
+    const value = isOption ? object : object.plain;
     if (value === rules.fallback || value === Math.fround(rules.fallback as number)) return [];
     const { value: level, lower, upper } = Object(value) as Record<string, number>;
     const words =
       kind === 'threshold'
         ? (level ?? `${lower}…${upper}`)
-        : typeof value === 'object' && kind !== 'option'
+        : typeof value === 'object' && !isOption
           ? object.summary
           : value;
     return [
