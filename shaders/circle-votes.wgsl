@@ -47,7 +47,8 @@ fn is_peak(level: i32, cell: vec2<i32>) -> bool {
   if (any(cell < vec2(1)) || any(cell >= grid.size - 2)) { return false; }
   let own = block_votes(grid, cell);
   let share = mix(measures_at(FIELDS * level + 2, 0), 1.0, threshold_value());
-  var is_best = own > max(0, i32(share * measures_at(FIELDS * level, 0) * VOTES_A_PIXEL));
+  let stray = f32(points_length()) / f32(grid.size.x * grid.size.y) * STRAY_VOTES;
+  var is_best = own > max(0, i32(share * measures_at(FIELDS * level, 0) * VOTES_A_PIXEL + stray));
   for (var other = 0; other < 9 && is_best; other++) {
     is_best = own + i32(other >= 4) > block_votes(grid, cell + vec2(other % 3 - 1, other / 3 - 1));
   }

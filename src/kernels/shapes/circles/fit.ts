@@ -3,10 +3,13 @@
 
 import { type EdgePoints, FULL_STRENGTH, MOST_STRETCH, Outline, refine } from './outline.js';
 
-export interface Circle {
+export interface Ring {
   readonly x: number;
   readonly y: number;
   readonly radius: number;
+}
+
+export interface Circle extends Ring {
   readonly score: number;
   /** The edge points that lie on it. */
   readonly inliers: readonly number[];
@@ -25,6 +28,10 @@ const LEAST_SUPPORT = 0.6;
 /** The share of the least score from which a fit may grow into an ellipse. */
 const PROMISING = 0.4;
 const GROWTH_ROUNDS = 6;
+/** So many normals are enough to place a centre. */
+const MOST_NORMALS = 256;
+/** A sample has about as many points along its outline as a circle of this radius has. */
+const SAMPLED_RADIUS = 48;
 /** The pixels by which a fit may pass the range of radii. The edges of a thin ring lie this far beside it. */
 const RANGE_SLACK = 1;
 /** The length of outline, in pixels, that one point covers. */
@@ -63,7 +70,7 @@ const lengthFor = (score: number, radius: number): number =>
 /** Finds the outline's inliers, and its score: the share of it that they cover, beyond chance. A weak edge counts for less. */
 function judge(outline: Outline, edges: EdgePoints, near: readonly number[]): void {
   outline.inliers = [];
-  const count = Math.max(8, Math.round((2 * Math.PI * outline.radius) / ARC));
+  const count = Math.max(8, Math.round((2 * Math.PI * outline.radius) / (ARC * outline.stride)));
   const arcs = new Array<number>(2 * count).fill(0);
   const { tolerance } = outline;
   for (const point of near) {
@@ -101,13 +108,18 @@ function settle(
   bands: readonly number[],
 ): Outline | undefined {
   const { tolerance } = outline;
-  if (!bands.every((band) => refine(outline, edges, near, SKEW.settling, band * tolerance))) return undefined;
+  const close = near.filter((point) => {
+    outline.measure(edges, point);
+    return Math.abs(outline.distance) < 2 * bands[0] * tolerance && Math.abs(outline.skew) < SKEW.candidate;
+  });
+  if (!bands.every((band) => refine(outline, edges, close, SKEW.settling, band * tolerance)))
+    return undefined;
   const { radius, stretch, shear } = outline;
   const isInRange =
     radius > search.minRadius - tolerance - RANGE_SLACK &&
     radius < search.maxRadius + tolerance + RANGE_SLACK;
   if (!isInRange || Math.hypot(stretch, shear) > MOST_STRETCH) return undefined;
-  judge(outline, edges, near);
+  judge(outline, edges, close);
   return outline;
 }
 
@@ -123,37 +135,38 @@ function fitOutline(
     Math.max(search.minRadius, outline.radius - reach),
     Math.min(search.maxRadius, outline.radius + reach),
   ];
-  if (![SKEW.candidate, SKEW.settling, SKEW.fitted].every((skew) => refine(outline, edges, near, skew)))
+  const step = Math.ceil(near.length / MOST_NORMALS);
+  const some = step > 1 ? near.filter((_, index) => index % step === 0) : near;
+  if (![SKEW.candidate, SKEW.settling, SKEW.fitted].every((skew) => refine(outline, edges, some, skew)))
     return undefined;
   const support = chooseRadius(outline, edges, near, least, most);
-  if (support < LEAST_SUPPORT * lengthFor(search.threshold, outline.radius)) return undefined;
+  if (support * outline.stride < LEAST_SUPPORT * lengthFor(search.threshold, outline.radius))
+    return undefined;
   return settle(outline, edges, near, search, [3, 3, 2, 2, 1.5, 1.5]);
 }
 
-/** How far from a candidate's outline `fitCircle` looks. */
-export const bandOf = (radius: number): number => BAND.share * radius + BAND.pixels;
+const bandOf = (radius: number): number => BAND.share * radius + BAND.pixels;
 
-/** Whether a point lies in the band of a candidate, and faces its centre. */
+/** Whether a point lies within `band` of a circle, and faces its centre. */
 export function isNear(
   { points, normals }: EdgePoints,
   point: number,
-  x: number,
-  y: number,
-  radius: number,
+  { x, y, radius }: Ring,
+  band: number,
 ): boolean {
   const dx = points[2 * point] - x;
   const dy = points[2 * point + 1] - y;
   const square = dx * dx + dy * dy;
   const across = normals[2 * point] * dy - normals[2 * point + 1] * dx;
   return (
-    across * across < SKEW.candidate ** 2 * square && Math.abs(Math.sqrt(square) - radius) < bandOf(radius)
+    across * across < SKEW.candidate * SKEW.candidate * square && Math.abs(Math.sqrt(square) - radius) < band
   );
 }
 
 const better = (a?: Outline, b?: Outline): Outline | undefined => (!a || (b && b.score > a.score) ? b : a);
 
-/** Gives the points that are near a circle. */
-type Gather = (x: number, y: number, radius: number) => number[];
+/** Gives those of every `stride`-th edge point that lie within `band` of a circle and face its centre. */
+export type Gather = (circle: Ring, band: number, stride: number) => number[];
 
 /** Lets a fit to one part of an ellipse grow along the rest, which may have been outside the candidate's band. */
 function grow(
@@ -162,29 +175,46 @@ function grow(
   gather: Gather,
   search: Search,
 ): Outline | undefined {
-  if (!seed || seed.score < PROMISING * search.threshold) return seed;
+  if (!seed || seed.score < PROMISING * search.threshold) return undefined;
   let last = seed;
   for (let round = 0; round < GROWTH_ROUNDS; round++) {
     const start: Outline = Object.assign(new Outline(0, 0, 0, true), last, { isEllipse: true });
-    const grown = settle(start, edges, gather(last.x, last.y, last.radius), search, [5, 4, 3, 3, 2, 1.5]);
+    const grown = settle(
+      start,
+      edges,
+      gather(last, bandOf(last.radius), last.stride),
+      search,
+      [5, 4, 3, 3, 2, 1.5],
+    );
     if (!grown || (last.isEllipse && grown.score < last.score + 0.005)) break;
     last = grown;
   }
-  return better(seed, last);
+  return last.isEllipse ? last : undefined;
 }
 
-/** The best circle at a candidate, if it has the least score. */
+/** The best circle at a candidate, if it has the least score. A large one is fitted to a sample of its points first. */
 export function fitCircle(
   edges: EdgePoints,
   gather: Gather,
-  { x, y, radius }: Pick<Circle, 'x' | 'y' | 'radius'>,
+  candidate: Ring,
   search: Search,
 ): Circle | undefined {
-  const near = gather(x, y, radius);
-  let best = fitOutline(new Outline(x, y, radius, false), edges, near, search);
-  if (radius >= ELLIPSE.leastRadius && (best?.score ?? 0) < ELLIPSE.weight) {
-    const oblique = fitOutline(new Outline(x, y, radius, true), edges, near, search);
-    best = better(grow(best, edges, gather, search), grow(oblique, edges, gather, search));
-  }
+  const { x, y, radius } = candidate;
+  const stride = Math.ceil(radius / SAMPLED_RADIUS);
+  const near = gather(candidate, bandOf(radius), stride);
+  const fitted = (isEllipse: boolean): Outline | undefined =>
+    fitOutline(Object.assign(new Outline(x, y, radius, isEllipse), { stride }), edges, near, search);
+  const finished = (outline?: Outline): Outline | undefined => {
+    if (!outline || outline.stride === 1) return outline;
+    if (outline.score < LEAST_SUPPORT * search.threshold) return undefined;
+    const band = Math.hypot(outline.stretch, outline.shear) * 1.2 * outline.radius + 3 * outline.tolerance;
+    return settle(Object.assign(outline, { stride: 1 }), edges, gather(outline, band, 1), search, [2, 1.5]);
+  };
+  const round = fitted(false);
+  const mayStretch = radius >= ELLIPSE.leastRadius && (round?.score ?? 0) < ELLIPSE.weight;
+  const oblique = mayStretch
+    ? better(grow(round, edges, gather, search), grow(fitted(true), edges, gather, search))
+    : undefined;
+  const best = better(finished(round), finished(oblique));
   return best && best.score >= search.threshold ? best : undefined;
 }

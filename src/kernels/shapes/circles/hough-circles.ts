@@ -7,8 +7,9 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
+import { Buckets } from './buckets.js';
 import { edgeLists, findEdges, greyImage } from './edges.js';
-import { bandOf, type Circle, fitCircle, isNear } from './fit.js';
+import { type Circle, fitCircle, type Gather, isNear } from './fit.js';
 import type { EdgePoints } from './outline.js';
 import { levelsOf, MARGIN, markCentres, searchRange } from './votes.js';
 
@@ -32,41 +33,13 @@ const outputs = {
 };
 type Job = Objects<typeof fitInputs & typeof outputs>;
 
-/** Things with a position, sorted into square cells. */
-class Buckets<Item> {
-  readonly #cells = new Map<number, Item[]>();
-
-  constructor(readonly side: number) {}
-
-  add(x: number, y: number, item: Item): void {
-    const key = Math.floor(y / this.side) * 2 ** 17 + Math.floor(x / this.side);
-    const cell = this.#cells.get(key);
-    if (cell) cell.push(item);
-    else this.#cells.set(key, [item]);
-  }
-
-  /** The cells that have a part within `reach` of a position. */
-  around(x: number, y: number, reach: number): Item[][] {
-    const { side } = this;
-    const cells: Item[][] = [];
-    for (let row = Math.floor((y - reach) / side); row * side <= y + reach; row++)
-      for (let column = Math.floor((x - reach) / side); column * side <= x + reach; column++) {
-        const cell = this.#cells.get(row * 2 ** 17 + column);
-        if (cell) cells.push(cell);
-      }
-    return cells;
-  }
-}
-
 function* fitCandidates(job: Job): Sliced<Circle[]> {
   const [points, normals, strengths] = [job.points, job.normals, job.strengths].map(({ plane }) =>
     (plane.data as Float32Array).slice(0, job.points.open().length * plane.width),
   );
   const edges: EdgePoints = { points, normals, strengths };
   const levels = levelsOf(job);
-  const buckets = new Buckets<number>(
-    Math.max(16, Math.sqrt(levels[0].radius * levels[levels.length - 1].radius) / 2),
-  );
+  const buckets = new Buckets<number>(job, Math.max(16, levels[levels.length - 1].radius / 10));
   yield* inSlices(strengths.length, (start, end) => {
     for (let point = start; point < end; point++)
       buckets.add(points[2 * point], points[2 * point + 1], point);
@@ -78,10 +51,11 @@ function* fitCandidates(job: Job): Sliced<Circle[]> {
   };
   const circles: Circle[] = [];
   let work = 0;
-  const gather = (x: number, y: number, radius: number): number[] => {
-    const near: number[] = [];
-    for (const bucket of buckets.around(x, y, radius + bandOf(radius)))
-      for (const point of bucket) if (isNear(edges, point, x, y, radius)) near.push(point);
+  const gather: Gather = ({ x, y, radius }, band, stride) => {
+    const [near, ring] = [[] as number[], { x, y, radius }];
+    for (const bucket of buckets.around(x, y, radius - band, radius + band))
+      for (let at = bucket[0] % stride; at < bucket.length; at += stride)
+        if (isNear(edges, bucket[at], ring, band)) near.push(bucket[at]);
     work += 16 * near.length + 1000;
     return near;
   };
@@ -103,12 +77,12 @@ function* fitCandidates(job: Job): Sliced<Circle[]> {
 function* listCircles(job: Job): Sliced {
   const { minRadius, maxRadius, minDistance } = job;
   const found = yield* sortInSlices(yield* fitCandidates(job), (a, b) => b.score - a.score);
-  const [kept, buckets] = [[] as Circle[], new Buckets<Circle>(Math.max(16, minDistance))];
+  const [kept, buckets] = [[] as Circle[], new Buckets<Circle>(job, Math.max(16, minDistance))];
   const [isTaken, threshold] = [new Uint8Array(job.points.open().length), job.threshold.open().value];
   yield* eachInSlices(found, (circle) => {
     const { x, y, score, inliers } = circle;
     const isRival = (other: Circle): boolean => Math.hypot(other.x - x, other.y - y) < minDistance;
-    if (buckets.around(x, y, minDistance).some((cell) => cell.some(isRival))) return;
+    if (buckets.around(x, y, 0, minDistance).some((cell) => cell.some(isRival))) return;
     const ownShare = inliers.filter((point) => !isTaken[point]).length / inliers.length;
     if (!(ownShare > 0.5 && score * ownShare >= threshold)) return;
     for (const point of inliers) isTaken[point] = 1;

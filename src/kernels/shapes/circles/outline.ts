@@ -22,6 +22,8 @@ const DAMPING = 0.01;
 export class Outline {
   stretch = 0;
   shear = 0;
+  /** It is fitted to one in so many of the edge points. */
+  stride = 1;
   score = 0;
   inliers: number[] = [];
   /** Of the last point that was measured, with the ellipse made a circle: its direction from the centre, and its errors. */

@@ -16,6 +16,8 @@ const CELL = { share: 1 / 8, least: 1.5 };
 export const MARGIN = 2;
 /** The votes that a candidate must have for each pixel of its radius, if its whole outline needs edges. */
 const VOTES_A_PIXEL = 0.9 * 2 * Math.PI;
+/** And the votes that it needs besides, for each edge point that a cell has on average. Texture gives a block about 8. */
+const STRAY_VOTES = 4;
 
 export const searchRange = {
   width: param.integer(1, 65_535),
@@ -119,7 +121,8 @@ export const markCentres = defineKernel({
           ),
         );
         const share = f.of('f32', 1).sub(chance).mul(f.plane(threshold.plane).get()).add(chance);
-        const least = f.of('i32x4', share.mul(radius).mul(VOTES_A_PIXEL).to('i32').max(0));
+        const stray = f.plane(points.countPlane).get().to('f32').div(cells.to('f32')).mul(STRAY_VOTES);
+        const least = f.of('i32x4', share.mul(radius).mul(VOTES_A_PIXEL).add(stray).to('i32').max(0));
         const target = f.plane(marks.plane).at(start);
         const first = columns.add(1).add(3).and(-4);
         f.fill(target, 0, cells.add(15).and(-16));
@@ -152,7 +155,7 @@ export const markCentres = defineKernel({
     const [{ columns, rows }] = levels;
     const grids = { width: columns, height: rows };
     return {
-      constants: { LEVELS: levels.length, FIELDS, MARGIN, VOTES_A_PIXEL },
+      constants: { LEVELS: levels.length, FIELDS, MARGIN, VOTES_A_PIXEL, STRAY_VOTES },
       tables: { measures: measuresOf(levels), layouts: layoutsOf(levels) },
       scratch: { votes: { type: 'S32', width: marks.length } },
       calls: [
