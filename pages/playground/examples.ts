@@ -25,6 +25,7 @@ export const EXAMPLES: readonly Example[] = [
   { title: 'Hough lines', file: 'lines.json', photo: 'rocket.jpg' },
   { title: 'Contours and components', file: 'contours.json', photo: 'coffee.png' },
   { title: 'Equalize', file: 'equalize.json', photo: 'rocket.jpg' },
+  { title: 'Hough circles', file: 'circles.json', photo: 'coffee.png', spans: { threshold: [0.1, 1, 0.01] } },
   { title: 'Affine warp', file: 'warp.json', photo: 'coffee.png' },
   { title: 'Pick a colour', file: 'color.json', photo: 'coffee.png' },
   { title: 'Gaussian pyramid', file: 'pyramid.json', photo: 'camera.png' },

@@ -36,8 +36,9 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
     }
     case 'array':
       if (/^[USF]\d+$/.test(typeOf(object))) return plot(object);
-      if (typeOf(object) === 'component') return picture && image(picture, { boxes: object });
-      if (typeOf(object) === 'line') return picture && image(picture, { lines: object });
+      if (/^(component|match)$/.test(typeOf(object))) return picture && image(picture, { boxes: object });
+      if (/^(line|polarLine)$/.test(typeOf(object))) return picture && image(picture, { lines: object });
+      if (typeOf(object) === 'circle') return picture && image(picture, { circles: object });
       return picture && /point|feature/.test(typeOf(object))
         ? image(picture, { keypoints: object })
         : undefined;

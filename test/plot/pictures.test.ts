@@ -109,6 +109,23 @@ test('overlays lie on the pixels that they name', async () => {
   );
 });
 
+test('circles, lines without ends and matches lie where they say', async () => {
+  const list = (type, ...data) => here.context.createArray({ type, capacity: 2, data });
+  const circles = list('circle', { x: 160, y: 40, radius: 25 });
+  const lines = list('polarLine', { rho: 100 * Math.SQRT1_2, theta: Math.PI / 4 });
+  const boxes = list('match', { x: 200, y: 210, width: 30, height: 20 });
+  const { find } = await look(image(black, { circles, lines, boxes }));
+  expect([GREEN, PINK, YELLOW].map((colour) => boxOf(find(colour, 70)))).toEqual(
+    [
+      [135, 15, 185, 65],
+      [0, 0, 100, 100],
+      [200, 210, 230, 230],
+    ].map(near),
+  );
+  const none = { circles: list('circle'), lines: list('polarLine'), boxes: list('match') };
+  expect((await look(image(black, none))).find([0, 0, 0], 0).count).toBe(65_536);
+});
+
 test('a ring points along its orientation, and a field of flow becomes arrows', async () => {
   for (const orientation of [Math.PI / 2, 90]) {
     const { at } = await look(image(black, { keypoints: [{ x: 100, y: 100, size: 80, orientation }] }));

@@ -44,8 +44,8 @@ export interface Line {
 export interface Overlays {
   /** Rings, which show a keypoint's `size` and `orientation` if it has them. */
   readonly keypoints?: Points;
-  /** Lines, or four numbers for each. */
-  readonly lines?: Numbers | readonly Line[];
+  /** Segments, or four numbers for each; or whole lines, as `houghLines` gives them. */
+  readonly lines?: Numbers | readonly Line[] | readonly { readonly rho: number; readonly theta: number }[];
   /** Closed outlines. */
   readonly contours?: DataObject | readonly NewContour[];
   /** Upright rectangles, or components, which have one each. */
@@ -54,6 +54,8 @@ export interface Overlays {
   readonly labels?: Numbers;
   /** Arrows. A point that was not `found`, or whose `trackingStatus` is 0, gets none. */
   readonly flow?: Pairs | FlowField;
+  /** Circles, or three numbers for each. */
+  readonly circles?: Numbers | readonly { readonly x: number; readonly y: number; readonly radius: number }[];
 }
 
 const FLOW = '{ from, to } or { x, y }';
@@ -61,6 +63,7 @@ const given = z.custom((value) => value !== undefined, { error: 'points' });
 export const pairsSchema = z.object({ from: given, to: given, found: field.data }, { error: '{ from, to }' });
 const fieldSchema = z.strictObject({ x: given, y: given, step: wholeNumber(1, 65_535).optional() });
 export const overlayFields = {
+  circles: field.data,
   keypoints: field.data,
   lines: field.data,
   contours: field.data,
@@ -104,6 +107,17 @@ async function readFlags(source: unknown, what: string, count: number): Promise<
     : refuse(what, `has ${values.length} values`, `have one for each of ${count} points`);
 }
 
+/** The x and y of both ends of each line. One without ends gets a pair that lies outside the image. */
+async function readLines(source: unknown, diagonal: number, what: string): Promise<ArrayLike<number>[]> {
+  const items = await readItems(source, what);
+  if (!items || !('rho' in items[0])) return readColumns(source, ['startX', 'startY', 'endX', 'endY'], what);
+  const [rhos, thetas] = columnsOf(items, ['rho', 'theta'], what);
+  return [-diagonal, diagonal].flatMap((along) => [
+    thetas.map((theta, line) => rhos[line] * Math.cos(theta) - along * Math.sin(theta)),
+    thetas.map((theta, line) => rhos[line] * Math.sin(theta) + along * Math.cos(theta)),
+  ]);
+}
+
 /** The x and y of both ends of each pair. Those of a point that was lost are NaN. */
 export async function readPairs({ from, to, found }: Pairs, name: string): Promise<Float64Array[]> {
   const [starts, ends] = await Promise.all(
@@ -142,7 +156,7 @@ async function readField({ x, y, step }: FlowField, width: number, height: numbe
 }
 
 export async function readOverlays(
-  { keypoints, lines, flow, contours, boxes }: Overlays,
+  { keypoints, lines, flow, contours, boxes, circles }: Overlays,
   width: number,
   height: number,
 ): Promise<Overlay[]> {
@@ -152,11 +166,7 @@ export async function readOverlays(
   if (boxes !== undefined) overlays.push(overlayOf('lines', await readBoxes(boxes, 'The option boxes'), 1));
   if (lines !== undefined)
     overlays.push(
-      overlayOf(
-        'lines',
-        await readColumns(lines, ['startX', 'startY', 'endX', 'endY'], 'The option lines'),
-        2,
-      ),
+      overlayOf('lines', await readLines(lines, Math.hypot(width, height), 'The option lines'), 2),
     );
   if (flow)
     overlays.push(
@@ -166,6 +176,10 @@ export async function readOverlays(
         1,
       ),
     );
+  if (circles !== undefined) {
+    const [x, y, radii] = await readColumns(circles, ['x', 'y', 'radius'], 'The option circles');
+    overlays.push(overlayOf('rings', [x, y, radii.map((radius) => 2 * radius)], 0));
+  }
   if (keypoints !== undefined)
     overlays.push(overlayOf('rings', await readKeypoints(keypoints, 'The option keypoints'), 0));
   return overlays;
