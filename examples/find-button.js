@@ -24,7 +24,7 @@ const { matches } = findTemplate(graph, {
   template: button,
   mask,
   count: 100,
-  threshold: 0.9,
+  threshold: 0.95,
 });
 const boxed = graph.keep(draw(graph, { input: screenshot, shapes: matches, color: '#ff00ff', width: 3 }));
 graph.keep(matches);

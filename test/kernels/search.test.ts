@@ -232,6 +232,7 @@ describe('houghCircles, given only the radii and the distance,', () => {
         .map(({ radius }) => Math.round(radius))
         .sort();
     expect(await radiiIn(rings, 10, 50, 0)).toEqual([22, 40]);
+    expect(await radiiIn(rings, undefined, undefined, 0)).toEqual([22, 40]);
     expect(await radiiIn(rings, 40, 40)).toEqual([40]);
     expect(
       await radiiIn(
@@ -240,6 +241,14 @@ describe('houghCircles, given only the radii and the distance,', () => {
         8,
       ),
     ).toEqual([3, 5]);
+  });
+
+  test.each([15, 30, 90])('finds a circle of radius %i that is half hidden', async (radius) => {
+    const input = image(220, 200, (x, y) =>
+      x - 110 > (y - 100) / 3 ? 120 : 200 * inside(x, y, [110, 100, radius]),
+    );
+    const found = await run(vx.houghCircles, { input }, 'circles');
+    expect(found.map(near(110, 100, radius, 1))).toEqual([true]);
   });
 
   test('finds none in noise, squares, a smooth glow, NaN or one pixel', async () => {

@@ -108,8 +108,12 @@ export const houghCircles = defineKernel({
     input: greyImage.describe('The image to search.'),
     minRadius: param
       .number(0, LIMITS.imageSide)
+      .default(10)
       .describe('The least radius, in pixels. None under 2 is found.'),
-    maxRadius: param.number(LEAST_RADIUS, LIMITS.imageSide).describe('The greatest radius.'),
+    maxRadius: param
+      .number(LEAST_RADIUS, LIMITS.imageSide)
+      .optional()
+      .describe("The greatest radius: half the image's shorter side by default."),
     minDistance: param
       .number(0, 2 * LIMITS.imageSide)
       .optional()
@@ -124,7 +128,7 @@ export const houghCircles = defineKernel({
       ),
   },
   outputs,
-  validate({ minRadius, maxRadius, threshold, edgeThreshold, circles }, node) {
+  validate({ minRadius, maxRadius = Infinity, threshold, edgeThreshold, circles }, node) {
     warnOfUnusedBorder(node, 'the image is blurred with its edges replicated', 'replicate');
     const refuse = (message: string): never => {
       throw new VxError('VX_ERROR_INVALID_VALUE', message);
@@ -139,8 +143,9 @@ export const houghCircles = defineKernel({
     if (!(slope >= 0)) refuse(`'edgeThreshold' is ${slope}, but must be 0 or more.`);
     return { circles: { capacity: circles.description.capacity ?? DEFAULT_CAPACITY } };
   },
-  compose({ input, maxRadius, threshold, edgeThreshold, circles, ...given }, add) {
+  compose({ input, threshold, edgeThreshold, circles, ...given }, add) {
     const minRadius = Math.max(LEAST_RADIUS, given.minRadius);
+    const maxRadius = given.maxRadius ?? Math.max(minRadius, Math.min(input.width, input.height) / 2);
     const search = { width: input.width, height: input.height, minRadius, maxRadius, threshold };
     const edges = findEdges(add, input, Math.min(Math.max(minRadius / 6, 1), 1.5), edgeThreshold);
     const { marks } = add(markCentres, { points: edges.points, normals: edges.normals, ...search });
