@@ -12,7 +12,7 @@ const CAMERA = [
   [0, 0, 1],
 ];
 const DISTORTION = [-0.2, 0.05, 0.001, 0, 0];
-const array = (values) => `numpy.array(${JSON.stringify(values)}, float)`;
+const array = (values) => `numpy.array(${JSON.stringify(values)}, numpy.float64)`;
 
 const resize = (method, theirs, width, height, agreement) => ({
   name: `resize, RGB, ${method}, to ${width}×${height}`,

@@ -48,8 +48,9 @@ export function interpolated(
   if (interpolation !== 'bilinear' || input.object.format !== 'RGBA') return pixel;
   // No weight is negative, so where the result is opaque, weighting would change it by half a level at most.
   const plain = eachChannel(input, value);
+  const isTranslucent = plain[3].gt(0).and(plain[3].lt(255));
   return pixel.map((weighted, index) =>
-    index === 3 ? plain[3] : seldom(plain[3].lt(255), weighted, plain[index]),
+    index === 3 ? plain[3] : seldom(isTranslucent, weighted, plain[index]),
   );
 }
 
