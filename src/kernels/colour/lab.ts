@@ -27,14 +27,16 @@ export const exactPower: Power = (value, exponent) =>
 
 const DEGREE = 4;
 
-/** Good to about 1e-4, and so for bytes: a polynomial in the fourth root, through the Chebyshev points of its range. */
+/** Good to about 1e-4, and so for bytes: a polynomial in a root of the value, through the Chebyshev points of its range. */
 export const roughPower: Power = (value, exponent, least) => {
-  const start = least ** 0.25;
+  // A range that comes near 0 bends more, and needs the fourth root.
+  const degreeOfRoot = least > 0.05 ? 2 : 4;
+  const start = least ** (1 / degreeOfRoot);
   const points = range(DEGREE + 1).map(
     (index) => start + ((1 - start) * (1 + Math.cos((Math.PI * (index + 0.5)) / (DEGREE + 1)))) / 2,
   );
   // Newton's divided differences, and then his form multiplied out, with the highest power first.
-  const differences = points.map((point) => point ** (4 * exponent));
+  const differences = points.map((point) => point ** (degreeOfRoot * exponent));
   for (let order = 1; order <= DEGREE; order++)
     for (let at = DEGREE; at >= order; at--)
       differences[at] = (differences[at] - differences[at - 1]) / (points[at] - points[at - order]);
@@ -45,7 +47,7 @@ export const roughPower: Power = (value, exponent, least) => {
       coefficients[index] -= coefficients[index - 1] * points[at];
   }
   const [first, second, ...rest] = coefficients;
-  const root = value.sqrt().sqrt();
+  const root = degreeOfRoot === 2 ? value.sqrt() : value.sqrt().sqrt();
   return rest.reduce((result, coefficient) => result.mul(root).add(coefficient), root.mul(first).add(second));
 };
 

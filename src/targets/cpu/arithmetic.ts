@@ -1,7 +1,7 @@
 // SIMD code for the operators that take more than one instruction, or have a quicker form than the plain one:
 // conversions, roots, division, saturation and products of 16-bit values.
 import { range } from '../../base/checks.js';
-import { fittingLane, floatRange, laneOf, within } from '../../compiler/ranges.js';
+import { fittingLane, floatRange, type Lane, laneOf, within } from '../../compiler/ranges.js';
 import { constantOf, integer, type Range, type Term } from '../../compiler/term.js';
 import { type Code, code, floatBits, instruction, vectorOf } from './code.js';
 import { commonLane, saturatingNarrow, shapeOf, signOf, splat, storageLane, zip } from './lanes.js';
@@ -42,16 +42,29 @@ function nearestInteger(value: Code, small: Range = SMALL[0]): Code {
 export const toFloat = (vectors: Vectors, value: Term, part: number): Code =>
   code(`f32x4.convert_i32x4_${signOf(commonLane([value], 32))}`, vectors.of(value, 32, part));
 
-export function toInteger(vectors: Vectors, term: Term): Recipe {
+/** Signed 32-bit lanes in the narrower lanes of `to`, saturated. */
+function narrowedTo(to: Lane, part: number, wide: (part: number) => Code): Code {
+  const [low, high] = [2 * part, 2 * part + 1].map((half) =>
+    to.bits === 16 ? wide(half) : narrowedTo(S16, half, wide),
+  );
+  return saturatingNarrow(low, high, to);
+}
+
+export function toInteger(vectors: Vectors, term: Term, wanted: number): Recipe {
   const [whole] = term.args;
   const small = smallRangeOf(term);
   const value = small && whole.op === 'round' ? whole.args[0] : whole;
+  const isInside = within(floatRange(whole), term);
+  // With the bound first, pmax turns NaN into the bound.
+  const raised = (part: number): Code => code('f32x4.pmax', floats(term.least), vectors.of(value, 32, part));
+  const lane = storageLane(term);
+  // A larger float still gives a larger integer, so narrowing can stand in for the upper bound.
+  if (!isInside && lane.bits === wanted && wanted < 32 && lane.most === term.most)
+    return { bits: wanted, emit: (part) => narrowedTo(lane, part, (half) => nearestInteger(raised(half))) };
   const emit = (part: number): Code => {
-    const vector = vectors.of(value, 32, part);
-    // With the bound first, pmax turns NaN into the bound.
-    const inside = within(floatRange(whole), term)
-      ? vector
-      : code('f32x4.pmin', code('f32x4.pmax', floats(term.least), vector), floats(term.most));
+    const inside = isInside
+      ? vectors.of(value, 32, part)
+      : code('f32x4.pmin', raised(part), floats(term.most));
     return small
       ? nearestInteger(inside, small)
       : code(`i32x4.trunc_sat_f32x4_${term.least < 0 ? 's' : 'u'}`, inside);
@@ -168,13 +181,15 @@ export function saturate(vectors: Vectors, term: Term): Recipe | undefined {
     return { bits, emit: (part) => code(op, ...value.args.map((arg) => vectors.of(arg, bits, part))) };
   }
   if (!within(value, laneOf(32, true)) || storageLane(value).bits <= bits) return undefined;
-  const narrowed = (to: typeof lane, part: number): Code => {
-    const [low, high] = [2 * part, 2 * part + 1].map((half) =>
-      to.bits === 16 || within(value, S16) ? vectors.of(value, to.bits * 2, half) : narrowed(S16, half),
-    );
-    return saturatingNarrow(low, high, to);
-  };
-  return { bits, emit: (part) => narrowed(lane, part) };
+  const emit = (part: number): Code =>
+    within(value, S16)
+      ? saturatingNarrow(
+          vectors.of(value, bits * 2, 2 * part),
+          vectors.of(value, bits * 2, 2 * part + 1),
+          lane,
+        )
+      : narrowedTo(lane, part, (half) => vectors.of(value, 32, half));
+  return { bits, emit };
 }
 
 /** The absolute value of a difference of unsigned values, without widening them. */

@@ -19,9 +19,17 @@ const isDirect = ({ type, channels }: SlotPlane, reach: number): boolean =>
 const isDirectInterleaved = ({ type, channels }: SlotPlane, reach: number): boolean =>
   type !== 'U1' && reach * channels <= MOST_DIRECT_REACH;
 
+/** Whether it makes colour from pixels with as many channels, and from nothing else that varies. */
+const isColourToColour = ({ accesses, sources, store }: PixelOperation): boolean =>
+  store.plane.channels > 1 &&
+  accesses.every(
+    ({ op, source }) =>
+      op === 'uniform' || (op === 'load' && sources[source].plane.channels === store.plane.channels),
+  );
+
 const isColourFilter = (operations: readonly PixelOperation[], stored: ReadonlySet<number>): boolean =>
   operations.every(({ store: { plane } }) => plane.channels > 1 || !stored.has(plane.slot)) &&
-  operations.some(({ accesses }) => accesses.some(readsNeighbours));
+  (operations.some(({ accesses }) => accesses.some(readsNeighbours)) || operations.every(isColourToColour));
 
 /** The passes of a stage, each small enough for one function. A colour filter works on the interleaved row if it can. */
 export function fuseForCpu(

@@ -123,7 +123,7 @@ export class Vectoriser implements Vectors {
       case 'toFloat':
         return { bits: 32, emit: (part) => toFloat(this, a, part) };
       case 'toInt':
-        return toInteger(this, term);
+        return toInteger(this, term, wanted);
       case 'toBits':
       case 'fromBits':
         return { bits: 32, emit: (part) => this.of(a, 32, part) };
