@@ -28,7 +28,8 @@ const accepts = (parameter: Parameter, value: number): boolean =>
 function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span {
   if (parameter.kind === 'threshold') return [0, value > 255 ? 2 * value : 255, 1];
   if (parameter.kind === 'matrix' && !isWhole) return Math.abs(value) > 2 ? [-500, 500, 1] : [-2, 2, 0.01];
-  const limits = (parameter.kind === 'option' ? parameter.schema : {}) as {
+  const plain = parameter.kind === 'option' ? parameter : parameter.rules.alternatives?.at(-1);
+  const limits = (plain?.kind === 'option' ? plain.schema : {}) as {
     minValue?: number;
     maxValue?: number;
   };

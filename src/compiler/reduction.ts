@@ -19,13 +19,10 @@ export const FLOAT_SUM_WORDS = FLOAT_DIGITS + 2;
 
 /** One number for the whole image, which a pixel function gives for a scalar output. */
 export class Reduction {
-  /** @internal */
   constructor(
-    /** @internal */
     readonly reducer: Reducer,
-    /** @internal */
     readonly value: Expression,
-    /** @internal */
+    /** The pixels that count, if not all do. */
     readonly where: Expression | undefined,
   ) {}
 }

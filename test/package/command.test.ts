@@ -53,6 +53,7 @@ test('explain, kernels and --help print', () => {
     'gaussian3x3 + sobel3x3 + magnitude + convertDepth + threshold',
   );
   expect(vxgraph('kernels').stdout).toMatch(/^sobel3x3$/m);
+  expect(vxgraph('kernels', 'otsuThreshold').stdout).toMatch(/^ +invert +Whether the dark pixels/m);
   expect(vxgraph('--help')).toMatchObject({ status: 0, stdout: expect.stringMatching('Exit codes') });
 });
 

@@ -8,3 +8,9 @@ test('the kernel reference is current (npm run docs:kernels writes it)', () =>
 test('every kernel has a summary', () => {
   expect(Object.keys(kernels).filter((name) => !kernels[name].definition.summary)).toEqual([]);
 });
+
+test('it says what parameters mean, and has the notes and the oracle', () => {
+  expect(kernelReference()).toMatch(
+    /### otsuThreshold\n.*\| `invert` \| input \| [^\n]* \| Whether the dark pixels.*\nA flat image has the level 0.*\nAgrees with OpenCV's `threshold`/s,
+  );
+});
