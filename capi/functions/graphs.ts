@@ -22,6 +22,7 @@ import {
   refuse,
   uint,
 } from '../declare.js';
+import { checkFormats } from '../formats.js';
 import { Extras } from '../handles.js';
 import { lend } from '../host-memory.js';
 import type { Link } from '../link.js';
@@ -54,6 +55,12 @@ export async function verifyGraph(link: Link, graph: Graph, again = false): Prom
   for (const node of graph.nodes) CNode.of(node).update();
   callBackOn(graph, link);
   await graph.verify({ again });
+  try {
+    for (const node of graph.nodes) checkFormats(node);
+  } catch (error) {
+    graph.invalidate();
+    throw error;
+  }
 }
 
 function checkOutcome(graph: Graph, { status }: RunResult): void {

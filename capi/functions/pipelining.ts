@@ -14,6 +14,7 @@ import {
   uint,
   word,
 } from '../declare.js';
+import { checkFormats } from '../formats.js';
 import { Extras, handleOf } from '../handles.js';
 import { lend } from '../host-memory.js';
 import { Link, RETRY } from '../link.js';
@@ -131,6 +132,7 @@ export const pipeliningFunctions: CFunctions = {
       const name = String(index);
       const { node, parameter } = graph.getParameter(name);
       if (!schedule.queues.isBusy) for (const each of graph.nodes) CNode.of(each).update();
+      if (!schedule.queues.isBusy) for (const each of graph.nodes) checkFormats(each);
       for (const given of link.readWords(list, count)) {
         const queued: DataObject = data.decode(given, link);
         const takeBack = await lend(link, [[queued, parameter in node.definition.outputs]]);

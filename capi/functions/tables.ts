@@ -126,11 +126,20 @@ const CONVOLUTION: Attributes<Convolution> = {
 };
 
 const type = named(ITEM_TYPES);
+const lutType: typeof type = {
+  ...type,
+  decode(raw, link) {
+    const name = type.decode(raw, link);
+    return name === 'U16'
+      ? refuse('A table of OpenVX is U8 or S16, not U16.', 'VX_ERROR_INVALID_TYPE')
+      : name;
+  },
+};
 const array = object('array');
 const userData = object('userData');
 
 export const tableFunctions: CFunctions = {
-  ...makers('LUT', 'Lut', { type, count: word }),
+  ...makers('LUT', 'Lut', { type: lutType, count: word }),
   vxQueryLUT: querying<Lut>('lut', {
     ...DESCRIPTIONS.lut,
     2: attribute(WORD, sizeOf.lut),

@@ -27,4 +27,5 @@ export { tensors } from './tensors.js';
 export { tone } from './tone.js';
 export { verification } from './verification.js';
 export { vImage } from './vimage.js';
+export { widened } from './widened.js';
 export { windowFilters } from './window-filters.js';

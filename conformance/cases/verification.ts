@@ -8,7 +8,7 @@ const MISTAKES: readonly [string, vx.Status, Mistake][] = [
   [
     'a wrong format',
     'VX_ERROR_INVALID_FORMAT',
-    (graph, _, context) => vx.box3x3(graph, { input: blank<vx.Format>(context, 4, 1, 'RGB') }),
+    (graph, _, context) => vx.box3x3(graph, { input: blank<vx.Format>(context, 4, 1, 'YUV4') }),
   ],
   ['unequal sizes', 'VX_ERROR_INVALID_DIMENSION', (graph, a) => vx.add(graph, { a, b: columns(a, 0, 3) })],
   ['a missing parameter', 'VX_ERROR_NOT_SUFFICIENT', (graph, a) => vx.and(graph, { a } as never)],

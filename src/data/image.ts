@@ -5,7 +5,10 @@ import { LIMITS } from '../base/limits.js';
 import { ELEMENTS } from '../shape/element.js';
 import {
   type Channel,
+  channelCount,
   channelNumber,
+  type ElementOf,
+  elementOf,
   FORMAT_NAMES,
   FORMATS,
   type Format,
@@ -215,6 +218,20 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     );
     region.#origin = origin;
     return region;
+  }
+
+  /** Itself, with a new reference. As `dims` and `type` do, it lets a grey image stand in for a tensor. */
+  asImage(): Image<F> {
+    return this.retain();
+  }
+
+  get dims(): readonly number[] {
+    const count = channelCount(this.format);
+    return count > 1 ? [count, this.width, this.height] : [this.width, this.height];
+  }
+
+  get type(): ElementOf<F> {
+    return elementOf(this.format);
   }
 
   /** A U8 view of a channel that has a plane to itself, such as the Y of NV12 or the U of IYUV. */

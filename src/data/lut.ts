@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { oneOf, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { ElementArrays } from '../shape/element.js';
+import { ELEMENTS, type ElementArrays } from '../shape/element.js';
 import type { DataKind } from './data-object.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 
-export type LutType = 'U8' | 'S16';
+export type LutType = 'U8' | 'S16' | 'U16';
 
 export interface LutDescription<T extends LutType = LutType> {
   readonly type: T;
@@ -17,15 +17,26 @@ export interface LutView<T extends LutType = LutType> extends LutDescription<T> 
   readonly data: ElementArrays[T];
 }
 
+/** The type of a table that is given as a plain list. */
+export function usualLutType(data: ArrayLike<unknown>): LutType {
+  const usual = data instanceof Int16Array || data.length > 256 ? 'S16' : 'U8';
+  const isAbove = (entry: unknown): boolean => Number(entry) > ELEMENTS[usual].most;
+  return Array.prototype.some.call(data, isAbove) && (usual === 'S16' || data instanceof Uint16Array)
+    ? 'U16'
+    : usual;
+}
+
 export const lutKind: DataKind<Lut> = {
   name: 'lut',
-  schema: z.strictObject({ type: oneOf(['U8', 'S16']), count: wholeNumber(1, 65_536) }),
+  schema: z.strictObject({ type: oneOf(['U8', 'S16', 'U16']), count: wholeNumber(1, 65_536) }),
   typeField: 'type',
   construct: (home, declared) => new Lut(home, declared),
   fromPlain(value) {
     const { data, description } = splitPlain(value);
-    const type = data instanceof Int16Array || (data?.length ?? 0) > 256 ? 'S16' : 'U8';
-    return { description: { type, count: data?.length, ...description }, contents: data };
+    return {
+      description: { type: usualLutType(data ?? []), count: data?.length, ...description },
+      contents: data,
+    };
   },
 };
 

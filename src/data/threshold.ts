@@ -1,7 +1,8 @@
+// The limits of a threshold, and the values that it gives for true and false.
 import * as z from 'zod';
 import { check, oneOf } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import { FORMAT_NAMES, FORMATS, type Format } from '../shape/format.js';
+import { elementOf, FORMAT_NAMES, type Format } from '../shape/format.js';
 import { defined } from './create.js';
 import { type DataKind, DataObject } from './data-object.js';
 import { bytesOf, toElement } from './element.js';
@@ -26,11 +27,13 @@ export interface ThresholdValues {
 
 export type PlainThreshold = number | ThresholdValues;
 
-/** Where each value lies in a threshold's plane, which is one row of S32. */
+/** Where each value lies in a threshold's plane, which is one row of S32. For floats, the limits lie in a second, of F32. */
 export const THRESHOLD_FIELDS = { value: 0, lower: 1, upper: 2, trueValue: 3, falseValue: 4 } as const;
 type Field = keyof typeof THRESHOLD_FIELDS;
 
-const optional = z.union([z.number(), z.boolean()], { error: 'a whole number' }).optional();
+const LIMIT_COUNT = 3;
+
+const optional = z.union([z.number(), z.boolean()], { error: 'a number' }).optional();
 const valuesSchema = z.strictObject(
   { value: optional, lower: optional, upper: optional, trueValue: optional, falseValue: optional },
   { error: 'a number or { lower, upper }' },
@@ -58,9 +61,10 @@ export const thresholdKind: DataKind<Threshold> = {
       );
     }
     // The widest input format, so that the value suits any image.
+    const hasFraction = [single, lower, upper].some((limit) => Number(limit) % 1);
     const description = {
       type: single === undefined ? 'range' : 'binary',
-      inputFormat: 'S32',
+      inputFormat: hasFraction ? 'F32' : 'S32',
       outputFormat: 'U8',
     };
     return { description, contents: value };
@@ -137,19 +141,35 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     const given = defined(
       check(valuesSchema, typeof values === 'number' ? { value: values } : values, `The ${this.label}`),
     );
-    const data = (this.plane.data as Int32Array).slice();
+    const copies = this.planes.map(({ data }) => (data as Int32Array | Float32Array).slice());
     for (const [name, value] of Object.entries(given)) {
       const isOutput = name.endsWith('Value');
       if (!isOutput && (name === 'value') !== (this.type === 'binary')) {
         throw new VxError('VX_ERROR_NOT_COMPATIBLE', `A ${this.type} threshold has no ${name}.`);
       }
       // Limits need not fit the input: those of an edge detector apply to its gradients.
-      const type = isOutput ? FORMATS[this.outputFormat][0].type : 'S32';
-      data[THRESHOLD_FIELDS[name as Field]] = Number(
-        toElement(type === 'F32' ? 'S32' : type, value, `The threshold's ${name}`),
+      const plane = this.planeOf(name as Field);
+      const output = elementOf(this.outputFormat);
+      const type = isOutput && output !== 'F32' ? output : plane.type;
+      copies[this.planes.indexOf(plane)][THRESHOLD_FIELDS[name as Field]] = Number(
+        toElement(type, value, `The threshold's ${name}`),
       );
     }
-    this.plane.copyFrom(bytesOf(data));
+    for (const [index, data] of copies.entries()) this.planes[index].copyFrom(bytesOf(data));
+  }
+
+  /** @internal The plane that has a value. */
+  planeOf(name: Field): Plane {
+    return (THRESHOLD_FIELDS[name] < LIMIT_COUNT && this.planes[1]) || this.plane;
+  }
+
+  /** @internal The bytes of the first plane alone, as in an export of version 1, have whole limits for floats too. */
+  override fromBytes(bytes: Uint8Array): void {
+    if (this.planes.length === 1 || bytes.length !== this.plane.rowBytes) super.fromBytes(bytes);
+    else {
+      const limits = new Int32Array(new Uint8Array(bytes).buffer, 0, LIMIT_COUNT);
+      super.fromBytes(Uint8Array.of(...bytes, ...bytesOf(Float32Array.from(limits))));
+    }
   }
 
   /** @internal */
@@ -159,10 +179,12 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
 
   /** @internal */
   open(): ThresholdValues {
-    const { data } = this.plane;
     const fields: Field[] = this.type === 'binary' ? ['value'] : ['lower', 'upper'];
     return Object.fromEntries(
-      [...fields, 'trueValue', 'falseValue'].map((name) => [name, data[THRESHOLD_FIELDS[name as Field]]]),
+      ([...fields, 'trueValue', 'falseValue'] as const).map((name) => [
+        name,
+        this.planeOf(name).data[THRESHOLD_FIELDS[name]],
+      ]),
     );
   }
 
@@ -170,11 +192,13 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
   protected override layOut(): Plane[] {
     const plane = this.createPlane({ type: 'S32', width: 5 });
     plane.data[THRESHOLD_FIELDS.trueValue] = this.outputFormat === 'U1' ? 1 : 255;
-    return [plane];
+    return elementOf(this.inputFormat) === 'F32'
+      ? [plane, this.createPlane({ type: 'F32', width: LIMIT_COUNT })]
+      : [plane];
   }
 
   #get(name: Field): number {
     this.assertVisible();
-    return Number(this.plane.data[THRESHOLD_FIELDS[name]]);
+    return Number(this.planeOf(name).data[THRESHOLD_FIELDS[name]]);
   }
 }

@@ -41,7 +41,7 @@ const isPath = (source: unknown): source is string | URL =>
 
 /** What a message calls `source`. */
 export const nameOf = (source: unknown, otherwise: string): string =>
-  isPath(source) ? `'${source}'` : source instanceof File ? `'${source.name}'` : otherwise;
+  isPath(source) ? `'${source}'` : source instanceof File ? `${otherwise} '${source.name}'` : otherwise;
 
 export async function bytesFrom(source: ByteSource, limit: number = LIMITS.fileBytes): Promise<Uint8Array> {
   if (isPath(source)) return readBytes(source, limit);

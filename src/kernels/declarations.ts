@@ -7,11 +7,31 @@ import type { ArgumentTools, Expression } from '../compiler/expression.js';
 import { isList } from '../data/element-data.js';
 import { OptionParameter, param } from '../nodes/parameter.js';
 import { ELEMENTS } from '../shape/element.js';
-import { channelCount, EVERYDAY_FORMATS, elementOf, type Format, fullScale } from '../shape/format.js';
+import {
+  channelCount,
+  type ElementOf,
+  EVERYDAY_FORMATS,
+  elementOf,
+  FORMAT_NAMES,
+  type Format,
+  fullScale,
+} from '../shape/format.js';
 import type { Size } from '../shape/rectangle.js';
 
 /** U8, U16, S16, F32 or any RGB format. */
 export const everydayImage = param.image(...EVERYDAY_FORMATS);
+
+/** A table for `like` in which each of those formats stays as it is, for a kernel that has exceptions to add. */
+export const SAME_FORMATS = Object.fromEntries(EVERYDAY_FORMATS.map((format) => [format, [format]])) as {
+  [F in (typeof EVERYDAY_FORMATS)[number]]: [F];
+};
+
+/** A table for `like` that gives the grey format, or the type, of one channel. */
+export const ELEMENT_FORMATS = Object.fromEntries(
+  FORMAT_NAMES.map((format) => [format, [elementOf(format)]]),
+) as {
+  [F in Format]: [ElementOf<F>];
+};
 
 /** An image that is set where it is not 0. */
 export const maskImage = param.image('U8', 'U1');

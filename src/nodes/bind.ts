@@ -22,7 +22,11 @@ export const asObject = (value: unknown): unknown =>
     ? (value as Reference & { soleOutput: DataObject }).soleOutput
     : value;
 
-function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: ArgumentSite): DataObject {
+function checkedObject(
+  object: DataObject,
+  { kind, rules }: DataParameter,
+  { graph }: ArgumentSite,
+): DataObject {
   object.assertAlive();
   if (object.scope !== graph.scope)
     throw new VxError('VX_ERROR_INVALID_SCOPE', `The ${object.label} belongs to another context.`);
@@ -32,7 +36,8 @@ function checkedObject(object: DataObject, { kind }: DataParameter, { graph }: A
       `The ${object.label} is virtual in another graph. Keep it there first.`,
     );
   }
-  const accepted = kind === 'any' || object.kind === kind ? object : KINDS[kind].adapt?.(object);
+  const isTaken = kind === 'any' || object.kind === kind || (rules.takesImages && object.kind === 'image');
+  const accepted = isTaken ? object : KINDS[kind].adapt?.(object);
   if (accepted) return accepted;
   throw new VxError(
     'VX_ERROR_INVALID_TYPE',
@@ -59,6 +64,12 @@ function constantFor(value: unknown, { kind, rules }: DataParameter, { graph }: 
   return object;
 }
 
+/** Whether an output that may be a tensor or an image is the latter: by its fields, or else as its `model` is. */
+function isImageDescription(description: unknown, model: unknown): boolean {
+  const fields = Object.keys(Object(description)).filter((field) => field !== 'name');
+  return fields.length > 0 ? fields[0] in KINDS.image.schema.shape : (model as DataObject)?.kind === 'image';
+}
+
 function virtualFor(
   description: unknown,
   { kind, rules }: DataParameter,
@@ -72,8 +83,10 @@ function virtualFor(
       'VX_ERROR_INVALID_PARAMETERS',
       `Found ${show(description)}, but it needs an object that describes it, as in { ${typeField}: ${show(description)} }.`,
     );
-  if (kind !== 'any') return createData(KINDS[kind], home, description);
   const model = bound[rules.like ?? ''];
+  if (rules.takesImages && isImageDescription(description, model))
+    return createData(KINDS.image, home, description);
+  if (kind !== 'any') return createData(KINDS[kind], home, description);
   if (!(model instanceof DataObject))
     throw new VxError('VX_ERROR_NOT_SUFFICIENT', 'Nothing says what kind of object it is. Pass one.');
   if (!(model instanceof ObjectArray)) return createData(model.dataKind, home, description);

@@ -37,6 +37,8 @@ export interface DataRules<Like> extends CommonRules {
   readonly list?: ListRule;
   /** What else an input takes: objects of other kinds, and an option for its plain values. */
   readonly alternatives?: readonly Parameter[];
+  /** Whether a tensor parameter takes an image as it is, in colour too, and not as a view of a tensor. */
+  readonly takesImages?: boolean;
 }
 
 function checkedDescription(text: string): string {
@@ -107,6 +109,17 @@ export class DataParameter<
   /** @internal An input that also takes objects of other kinds, or the value of an option. It comes after all but `describe`. */
   or<const Others extends Parameter[]>(...alternatives: Others): this & { readonly others: Others[number] } {
     return new DataParameter(this.kind, { ...this.rules, alternatives }) as this & { others: Others[number] };
+  }
+
+  /** @internal A tensor that may be an image of these further formats too. Such an output is by default what its input is. */
+  orImage<const Formats extends string[]>(
+    ...formats: Formats
+  ): DataParameter<K | 'image', T | Formats[number], Need, Like, Table> {
+    return new DataParameter(this.kind, {
+      ...this.rules,
+      types: [...this.rules.types, ...formats],
+      takesImages: true,
+    });
   }
 
   /** Frees an image from the rule that all the images of a node have one size. */

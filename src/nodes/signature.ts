@@ -1,6 +1,6 @@
 import type { Owner } from '../base/reference.js';
 import type { KindName, Kinds } from '../data/kinds.js';
-import type { RgbFormat, YuvFormat } from '../shape/format.js';
+import type { Format, RgbFormat, YuvFormat } from '../shape/format.js';
 import type { AnyKernel, Inputs, Outputs } from './definition.js';
 import type { Node } from './node.js';
 import type { NodeOptions } from './options.js';
@@ -65,12 +65,17 @@ export interface PairTable<Types> {
 
 type Entry<Table, Key> = Table extends unknown ? Table[Key & keyof Table] : never;
 
+/** A table's entry `unknown`, if it has one, is for an image that may have any format. */
+type KeyFor<Types, Type> = ([Format, 'unknown'] extends [Type, keyof Types] ? 'unknown' : Type) & keyof Types;
+
 /** The types that go with the input `Like`, by `Table` if there is one. `Own` is the type that the argument shows. */
 type Following<Table, A, Like, Own = never> =
   Table extends PairTable<infer Types>
     ? Entry<Entry<Types, Given<A, 'a'>>, Given<A, 'b'>>
     : Table extends UsualTable<infer Types extends TypeTable>
-      ? Types[Given<A, Like> & keyof Types][string extends Own ? 0 : number]
+      ? string extends Own
+        ? Types[KeyFor<Types, Given<A, Like>>][0]
+        : Types[Given<A, Like> & keyof Types][number]
       : Table extends TypeTable
         ? Table[Given<A, Like> & keyof Table][number]
         : Given<A, Like>;
@@ -114,9 +119,16 @@ export type Checked<P, A> = {
     : Unknown<Name, keyof P & string>;
 };
 
+/** An output that may be a tensor or an image is what it is given as, or else what its input is. */
+type KindOf<P extends DataParameter, A, Name> = 'tensor' | 'image' extends P['kind']
+  ? ObjectOf<A[(Name extends keyof A ? Name : P['rules']['like']) & keyof A]> extends { format: string }
+    ? 'image'
+    : 'tensor'
+  : P['kind'];
+
 type OutputObject<P extends DataParameter, A, Name> = P['kind'] extends 'any'
   ? ObjectOf<A[(Name | P['rules']['like']) & keyof A]> & Kinds['any']['object']
-  : Kinds<Possible<P, A, Name>>[P['kind']]['object'];
+  : Kinds<Possible<P, A, Name>>[KindOf<P, A, Name>]['object'];
 
 export type KernelOutputs<O extends Outputs, A> = {
   readonly [Name in keyof O]:

@@ -50,6 +50,7 @@ test.each(TARGETS)('a C program runs on the %s', (target) => {
     user_kernels: '-4 hook; 250 55 248; hook;',
     handles: '254 252; 246 1 1; 3',
     bits: 'f8 3',
+    formats: '-14 -14 -14 -17; -14 0 -14',
     statuses: '0 -12 -15; 0 -20 1; [-1 level 2.5] [-10 vxQueryContext: The at]',
     pipelines: '254 253 252; 244 233 222; 42',
     exports: '-14 254 253 252; 1',

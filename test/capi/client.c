@@ -12,8 +12,8 @@ typedef struct { int32_t mode; uint8_t constant[16]; } border;
 typedef struct { uint32_t parameter, count; ref *list; } queue;
 typedef struct { int32_t type; uint64_t time; uint32_t value; void *info[3]; } event;
 
-enum { U1 = 0x31303055, U8 = 0x38303055, VIRT = 0x54524956, READ = 0x11001, WRITE = 0x11002, HOST = 0xe001, SATURATE = 0xa001 };
-enum { UINT8 = 3, SIZE = 0xd, IMAGE = 0x80f, REQUIRED = 0x8000 };
+enum { U1 = 0x31303055, U8 = 0x38303055, U16 = 0x36313055, RGB = 0x32424752, VIRT = 0x54524956, READ = 0x11001, WRITE = 0x11002, HOST = 0xe001, SATURATE = 0xa001 };
+enum { UINT8 = 3, UINT16 = 5, SIZE = 0xd, IMAGE = 0x80f, REQUIRED = 0x8000 };
 
 ref vxCreateContext(void), vxCreateGraph(ref), vxCreateImage(ref, uint32_t, uint32_t, uint32_t);
 ref vxCreateVirtualImage(ref, uint32_t, uint32_t, uint32_t), vxCreateImageFromHandle(ref, uint32_t, addressing *, void **, int32_t);
@@ -21,6 +21,8 @@ ref vxCreateScalar(ref, int32_t, void *), vxCreateDelay(ref, ref, size_t), vxGet
 ref vxNotNode(ref, ref, ref), vxBox3x3Node(ref, ref, ref), vxAddNode(ref, ref, ref, int32_t, ref), vxCreateGenericNode(ref, ref);
 ref vxAddUserKernel(ref, const char *, int32_t, void *, uint32_t, void *, void *, void *), vxGetParameterByIndex(ref, uint32_t);
 ref vxImportObjectsFromMemory(ref, size_t, ref *, int32_t *, uint8_t *, size_t), vxCreateTensor(ref, size_t, size_t *, int32_t, int8_t);
+ref vxColorConvertNode(ref, ref, ref), vxCreateLUT(ref, int32_t, size_t);
+int32_t vxIsGraphVerified(ref), vxuColorConvert(ref, ref, ref), vxuSobel3x3(ref, ref, ref, ref);
 void *vxFormatImagePatchAddress2d(void *, uint32_t, uint32_t, addressing *);
 void vxAddLogEntry(ref, int32_t, const char *, ...), vxRegisterLogCallback(ref, void *, int32_t);
 int32_t vxGetStatus(ref), vxVerifyGraph(ref), vxProcessGraph(ref), vxScheduleGraph(ref), vxWaitGraph(ref), vxReleaseReference(ref *);
@@ -132,6 +134,19 @@ static void bits(void) {
   printf("%x %x", found[0], found[1]);
 }
 
+// The engine takes all of these, and OpenVX none.
+static void formats(void) {
+  ref colour = vxCreateImage(context, 3, 1, RGB), deep = vxCreateImage(context, 3, 1, U16);
+  ref between = vxCreateVirtualImage(graph, 0, 0, VIRT);
+  printf("%d %d ", vxuNot(context, colour, vxCreateImage(context, 3, 1, RGB)), vxuSobel3x3(context, deep, NULL, NULL));
+  printf("%d %d; ", vxuColorConvert(context, colour, deep), vxGetStatus(vxCreateLUT(context, UINT16, 4)));
+  vxColorConvertNode(graph, picture(1, 2, 3), between);
+  vxBox3x3Node(graph, between, vxCreateVirtualImage(graph, 0, 0, VIRT));
+  printf("%d ", vxVerifyGraph(graph));
+  printf("%d ", vxIsGraphVerified(graph));
+  printf("%d", vxProcessGraph(graph));
+}
+
 static void report(ref from, ref source, int32_t status, const char *text) { printf("[%d %.22s] ", status, text); }
 
 static void statuses(void) {
@@ -196,6 +211,6 @@ static void exports(void) {
 #define RUN(scenario) context = vxCreateContext(), graph = vxCreateGraph(context), printf(#scenario ": "), scenario(), puts("")
 
 int main(void) {
-  RUN(graphs), RUN(immediates), RUN(user_kernels), RUN(handles), RUN(bits), RUN(statuses), RUN(pipelines), RUN(exports);
+  RUN(graphs), RUN(immediates), RUN(user_kernels), RUN(handles), RUN(bits), RUN(formats), RUN(statuses), RUN(pipelines), RUN(exports);
   return 0;
 }

@@ -7,7 +7,7 @@ const image = (format, width = 8) => here.context.createImage({ width, height: 8
 const grey = (others) => () => ({ input: image('U8'), ...others });
 
 test.each([
-  ['sobel3x3', () => ({ input: image('RGB') }), /grey with colorConvert\.$/],
+  ['equalizeHist', () => ({ input: image('RGB') }), /grey with colorConvert\.$/],
   ['cannyEdgeDetector', () => ({ input: image('IYUV'), threshold: { lower: 1, upper: 2 } }), /colorConvert/],
   ['sift', () => ({ input: image('NV12') }), /grey with colorConvert\.$/],
   [
@@ -15,9 +15,9 @@ test.each([
     () => ({ input: image('RGB'), kernels: Array(4).fill({ columns: 1, rows: 1, coefficients: [1] }) }),
     /colorConvert.*'RGBX'/,
   ],
-  ['gaussian3x3', () => ({ input: image('S16') }), /with convertDepth/],
-  ['gaussian3x3', () => ({ input: image('F32') }), /with tensorCast/],
-  ['not', () => ({ input: image('U8'), output: image('RGB') }), /must be U8 or U1\.$/],
+  ['equalizeHist', () => ({ input: image('S16') }), /with convertDepth/],
+  ['equalizeHist', () => ({ input: image('F32') }), /with tensorCast/],
+  ['not', () => ({ input: image('U8'), output: image('NV12') }), /must be U8, U1, .* or RGBA16\.$/],
   ['add', () => ({ a: image('U8'), b: image('U8', 4) }), /scaleImage/],
   ['add', () => ({ a: image('U8'), b: 5 }), /createUniformImage/],
   ['not', () => ({ input: new Uint8Array(4) }), /createImage/],

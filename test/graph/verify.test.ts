@@ -9,7 +9,7 @@ const columns = (parent, x) => parent.region({ x, y: 0, width: 4, height: 4 });
 test.each([
   [
     'a wrong format',
-    (graph) => vx.sobel3x3(graph, { input: image({ format: 'RGB' }) }, { name: 'edges' }),
+    (graph) => vx.integralImage(graph, { input: image({ format: 'RGB' }) }, { name: 'edges' }),
     'INVALID_FORMAT',
     /node 'edges': 'input' is RGB, but must be U8. Take one channel/,
   ],

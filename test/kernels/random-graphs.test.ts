@@ -1,8 +1,11 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import * as references from '../../conformance/reference/index.js';
+import { splitChannels } from '../../conformance/reference/picture.js';
 import { sampleAt } from '../../conformance/reference/resizing.js';
+import * as widened from '../../conformance/reference/widened.js';
 import * as windows from '../../conformance/reference/window-filters.js';
+import { Random } from '../../conformance/runner/random.js';
 import * as vx from '../../src/index.js';
 import {
   borders,
@@ -194,12 +197,40 @@ const KERNELS = {
   },
 };
 
+const INTEGERS = ['U16', 'RGB', 'RGBX', 'RGB16'];
+const WIDE = [...INTEGERS, 'RGBA', 'RGBA16', 'F32', 'RGBF32'];
+
+// The same kernels on further formats, wherever the result is exact. What follows the space only tells them apart.
+for (const [name, operator] of Object.entries(widened.OPERATORS))
+  KERNELS[`${name} wide`] = ({ pick }) => {
+    const a = pick(['and', 'or', 'xor'].includes(name) ? WIDE.slice(0, -2) : WIDE);
+    const b = pick([a.format, splitChannels(a)[0].format]);
+    return [{ a, b }, { output: widened.pointwise(a, b, operator) }];
+  };
+for (const name of Object.keys(FILTERS))
+  KERNELS[`${name} wide`] = ({ pick, border }) => {
+    const blur = widened.BLURS[name];
+    const input = pick(blur ? INTEGERS : WIDE);
+    const output = blur
+      ? widened.convolve(input, blur, border)
+      : widened.eachChannel(input, (channel) => reference[name](channel, border));
+    return [{ input }, { output }];
+  };
+KERNELS['threshold wide'] = ({ pick, number }) => {
+  const input = pick(WIDE);
+  return [{ input, threshold: number % 200 }, { output: widened.threshold(input, number % 200) }];
+};
+KERNELS['channelExtract wide'] = ({ pick, number }) => {
+  const input = pick(WIDE.filter((format) => format.startsWith('RGB')));
+  return [{ input, channel: number % 3 }, { output: splitChannels(input)[number % 3] }];
+};
+
 const stepOf = (names) =>
   fc.record({
     name: fc.constantFrom(...names),
     border: borders,
     overflow: fc.constantFrom('saturate', 'wrap'),
-    picks: fc.tuple(fc.nat(3), fc.nat(20)),
+    picks: fc.tuple(fc.nat(names.some((name) => name.endsWith('wide')) ? 9 : 3), fc.nat(20)),
     number: fc.nat(1 << 20),
     asObjects: fc.boolean(),
     fate: fc.constantFrom('virtual', 'virtual', 'virtual', 'kept', 'region'),
@@ -210,12 +241,14 @@ function framed(context, picture) {
   const { width, height, format } = picture;
   const x = format === 'U1' ? 8 : 1;
   const parent = context.createImage({ width: width + x + 19, height: height + 2, format });
-  const value = { U1: 1, U8: 0xaa, S16: -0x5556 }[format];
+  const value = { U1: 1, S16: -0x5556 }[format] ?? 0xaa;
   parent.fill(value);
-  const pixels = Array.from({ length: parent.width * parent.height }, (_, index) => {
+  const count = picture.pixels.length / (width * height);
+  const pixels = Array.from({ length: parent.width * parent.height * count }, (_, at) => {
+    const index = Math.floor(at / count);
     const [column, row] = [(index % parent.width) - x, Math.floor(index / parent.width) - 1];
     return column >= 0 && column < width && row >= 0 && row < height
-      ? picture.pixels[row * width + column]
+      ? picture.pixels[(row * width + column) * count + (at % count)]
       : value;
   });
   return {
@@ -238,6 +271,8 @@ const OBJECTS = {
 
 async function checkGraph({ size, steps, inRegions }, target) {
   const inputs = ['U1', 'S16', 'U8', 'S16', 'U8'].map((format, seed) => noise(size, format, seed));
+  if (steps.some(({ name }) => name.endsWith('wide')))
+    inputs.unshift(...WIDE.map((format) => new Random(format).image(size, format)));
   const pictures = [...inputs];
   const nodes = steps.map((step) => {
     const picks = [...step.picks];
@@ -273,7 +308,7 @@ async function checkGraph({ size, steps, inRegions }, target) {
         images.set(picture, image);
         given.push([key, image]);
       }
-      context.getKernel(name)(graph, Object.fromEntries(given), { border });
+      context.getKernel(name.split(' ')[0])(graph, Object.fromEntries(given), { border });
     }
     await graph.process();
     expect(new Set(graph.explain().stages.map((stage) => stage.target))).toEqual(new Set([target]));
@@ -295,10 +330,20 @@ describe.each(TARGETS)('on the %s', (target) => {
   // A software adapter compiles slowly.
   const check = (runs, arbitrary) =>
     property(target === 'gpu' ? Math.ceil(runs / 20) : runs, arbitrary, (graph) => checkGraph(graph, target));
-  const names = Object.keys(KERNELS);
+  const names = Object.keys(KERNELS).filter((name) => !name.endsWith('wide'));
 
   test('random graphs equal the references: fused, unfused and on several threads', () =>
     check(250, graphs(sizes, names, 14)));
+
+  test('so do graphs of colour, 16 bits and floats', () =>
+    check(
+      60,
+      graphs(
+        sizes,
+        Object.keys(KERNELS).filter((name) => !names.includes(name)),
+        8,
+      ),
+    ));
 
   test('so do graphs that are large enough to be cut into strips and tiles', () =>
     check(12, graphs(fc.constantFrom({ width: 301, height: 203 }, { width: 64, height: 777 }), names, 10)));

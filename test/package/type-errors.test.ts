@@ -4,10 +4,10 @@ import { node } from '../support/node.js';
 
 const MISTAKES = [
   [
-    'vx.sobel3x3(graph, { input: colour })',
+    'vx.equalizeHist(graph, { input: colour })',
     /'input' is RGB \(colorConvert makes it grey\), but must be": "U8"/,
   ],
-  ['context.run(vx.box3x3, { input: wide })', /'input' is S16, but must be": "U8"/],
+  ['context.run(vx.equalizeHist, { input: wide })', /'input' is S16, but must be": "U8"/],
   ['vx.absDiff(graph, { a: grey, b: wide })', /'b' is S16, but must be": "U8"/],
   ["vx.box3x3(graph, { input: grey, border: 'mirror' })", /'border' goes in the argument after/],
   ["context.run(vx.box3x3, { input: grey, target: 'cpu' })", /'target' goes in the argument after/],

@@ -36,6 +36,13 @@ isExactly<vx.Image<'U16'>>()(vx.colorConvert(graph, { input: deep }).output);
 isExactly<vx.Image<'RGBF32'>>()(vx.colorConvert(graph, { input: deep, output: { format: 'RGBF32' } }).output);
 isExactly<vx.Image<'RGBA'>>()(vx.convertDepth(graph, { input: deep }).output);
 isExactly<vx.Image<'U16'>>()(vx.channelExtract(graph, { input: deep, channel: 'a' }).output);
+isExactly<vx.Image<'RGBA16'>>()(vx.add(graph, { a: deep, b: deep }).output);
+isExactly<vx.Image<'U8' | 'S16'>>()(vx.add(graph, { a: grey, b: grey }).output);
+isExactly<vx.Image<'RGBF32'>>()(vx.sobel3x3(graph, { input: colour }).gradientX);
+isExactly<vx.Image<'RGB'>>()(vx.bilateralFilter(graph, { input: colour }).output);
+isExactly<vx.Tensor<'U8'>>()(
+  vx.bilateralFilter(graph, { input: context.createTensor({ type: 'U8', dims: [4, 4] }) }).output,
+);
 
 const waves = context.createTensor({ type: 'C32', dims: [4] });
 const doubles = context.createTensor({ type: 'F64', dims: [4] });
@@ -46,7 +53,7 @@ isExactly<vx.Tensor<'F32'>>()(vx.tensorMagnitude(graph, { input: waves }).output
 isExactly<vx.Tensor<'B8'>>()(vx.tensorCast(graph, { input: waves, output: { type: 'B8' } }).output);
 
 // @ts-expect-error RGB is not grey
-vx.sobel3x3(graph, { input: colour });
+vx.equalizeHist(graph, { input: colour });
 // @ts-expect-error the two formats differ
 vx.absDiff(graph, { a: grey, b: wide });
 // @ts-expect-error b is missing

@@ -149,13 +149,15 @@ describe.runIf(executablePath)('in Chromium', () => {
     const edges = await inNode(SOBEL, CAMERA, 'edges');
     await labelled('Add a node').selectOption({ label: 'not' });
     await expectShown(edges.map((value) => 255 - value));
-    await labelled('not').getByLabel('input').selectOption({ label: 'dx' });
-    await labelled('not').getByText("'input' is S16").waitFor();
+    await labelled('Add a node').selectOption({ label: 'equalizeHist' });
+    await labelled('equalizeHist').getByLabel('input').selectOption({ label: 'dx' });
+    await labelled('equalizeHist').getByText("'input' is S16").waitFor();
     expect([
       await page.locator('.faulty').count(),
       (await pixels('The plan')).find([220, 38, 38]).count > 100,
     ]).toEqual([1, true]);
-    await labelled('not').getByLabel('input').selectOption({ label: 'edges' });
+    await labelled('equalizeHist').getByLabel('input').selectOption({ label: 'edges' });
+    await press('Remove equalizeHist');
     await press('Remove not');
     await expectShown(edges);
     expect(await page.getByRole('alert').count()).toBe(0);

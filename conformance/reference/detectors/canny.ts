@@ -1,4 +1,4 @@
-import { type Border, generate, type Picture, pixelAt } from '../picture.js';
+import { type Border, generate, type Picture, pixelAt, splitChannels } from '../picture.js';
 import { sobel } from './windows.js';
 
 export interface CannyOptions {
@@ -20,10 +20,19 @@ const STEPS = [
 /** 1 on the edges, and 0 elsewhere. */
 export function canny(input: Picture, { lower, upper, gradientSize, norm, border }: CannyOptions): Picture {
   const { width, height } = input;
-  const [across, down] = sobel(input, gradientSize, border).map(({ pixels }) => pixels);
-  const magnitudes = generate(input, 'F32', (_x, _y, at) =>
-    norm === 'l1' ? Math.abs(across[at]) + Math.abs(down[at]) : Math.sqrt(across[at] ** 2 + down[at] ** 2),
+  const gradients = splitChannels(input)
+    .slice(0, 3)
+    .map((channel) => sobel(channel, gradientSize, border));
+  const length = ([dx, dy]: number[]): number =>
+    norm === 'l1' ? Math.abs(dx) + Math.abs(dy) : Math.sqrt(dx ** 2 + dy ** 2);
+  // In colour, that of the first channel in which it is longest.
+  const steepest = gradients[0][0].pixels.map((_, at) =>
+    gradients
+      .map((pair) => pair.map(({ pixels }) => pixels[at]))
+      .reduce((a, b) => (length(b) > length(a) ? b : a)),
   );
+  const [across, down] = [0, 1].map((axis) => steepest.map((pair) => pair[axis]));
+  const magnitudes = generate(input, 'F32', (_x, _y, at) => length(steepest[at]));
   const ridges = generate(input, 'F32', (x, y, at) => {
     const [dx, dy] = STEPS[(Math.round(Math.atan2(down[at], across[at]) / (Math.PI / 4)) + 4) % 4];
     const [before, here, after] = [-1, 0, 1].map((side) =>

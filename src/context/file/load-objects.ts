@@ -31,7 +31,7 @@ function partOf(
   if (whole instanceof Pyramid) return whole.level(index as number).retain();
   if (whole instanceof ObjectArray) return whole.item(index as number).retain();
   if (whole instanceof Delay) return whole.slot(index as number).retain();
-  if (whole instanceof Image) return whole.channel(channel as Channel);
+  if (whole instanceof Image) return channel ? whole.channel(channel as Channel) : whole.asImage();
   if (!(whole instanceof Tensor)) return refuse(`The ${whole.label} has no parts.`);
   return start || end ? whole.region({ start, end } as { start: number[]; end: number[] }) : whole.asImage();
 }

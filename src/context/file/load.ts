@@ -81,7 +81,9 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
       for (const output of [parameters[name]].flat().filter((each) => typeof each === 'string'))
         loader.expect(
           output,
-          kind === 'any' ? () => loader.get(String(model)).kind as ObjectKind : () => kind,
+          kind === 'any' || (rules.takesImages && typeof model === 'string')
+            ? () => loader.get(String(model)).kind as ObjectKind
+            : () => kind,
         );
     }
   });

@@ -1,24 +1,21 @@
 // Takes one channel out of a colour image.
+
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import { type ElementOf, elementOf, RGB_FORMATS, YUV_FORMATS } from '../../shape/format.js';
-
-const COLOUR_FORMATS = [...RGB_FORMATS, ...YUV_FORMATS];
-const CHANNEL_FORMATS = Object.fromEntries(COLOUR_FORMATS.map((format) => [format, [elementOf(format)]])) as {
-  [F in (typeof COLOUR_FORMATS)[number]]: ElementOf<F>[];
-};
+import { RGB_FORMATS, YUV_FORMATS } from '../../shape/format.js';
+import { ELEMENT_FORMATS } from '../declarations.js';
 
 export const channelExtract = defineKernel({
   name: 'channelExtract',
   summary: "One channel of a colour image, by name or number, at that channel's own size.",
   inputs: {
-    input: param.image(...COLOUR_FORMATS).describe('An RGB or YUV image.'),
+    input: param.image(...RGB_FORMATS, ...YUV_FORMATS).describe('An RGB or YUV image.'),
     channel: param.choice('r', 'g', 'b', 'a', 'y', 'u', 'v', 0, 1, 2, 3).describe('The channel to take.'),
   },
   outputs: {
     output: param
       .image('U8', 'U16', 'F32')
-      .like('input', CHANNEL_FORMATS)
+      .like('input', ELEMENT_FORMATS)
       .anySize()
       .describe("Grey, of the input's depth."),
   },

@@ -1,27 +1,40 @@
+// The bilateral filter of Tomasi and Manduchi, on an image or on a tensor of pixels.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { type Expression, sum } from '../../compiler/expression.js';
-import type { Image } from '../../data/image.js';
+import { Image } from '../../data/image.js';
 import { viewOfPlane } from '../../data/plane-view.js';
 import { elementOf, type Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import type { ElementType } from '../../shape/element.js';
+import { fullScale, hasAlpha, RGB_FORMATS } from '../../shape/format.js';
 import { copy } from '../control/select.js';
 
 const MOST_CHANNELS = 4;
 
-const tensor = param.tensor('U8', 'S16', 'Q78');
-const sigma = param.number(0.01, 65_535);
-const diameter = param.choice(3, 5, 7, 9, 11, 13, 15).default(5);
-const sigmaSpace = sigma.default(3);
+const tensor = param.tensor('U8', 'S16', 'Q78', 'U16', 'F32');
+const pixels = tensor.orImage(...RGB_FORMATS);
+const diameter = param.choice(3, 5, 7, 9, 11, 13, 15).default(5).describe('The width of the disc.');
+const sigmaSpace = param
+  .number(0.01, 65_535)
+  .default(3)
+  .describe('How quickly the weight falls with distance, in pixels.');
+const sigmaValues = param
+  .number(1e-6, 65_535)
+  .default(20)
+  .describe("How quickly it falls with the difference of values, in the image's own scale.");
 
 /** A weight this many sigmas away is below 1e-12, and counts as 0. */
 const REACH_IN_SIGMAS = 7.5;
 
+/** That of a transparent centre. */
+const LEAST_WEIGHT = 1e-9;
+
 const gaussian = (distance: number, sigma: number): number => Math.exp(-((distance / sigma) ** 2) / 2);
 
 /** The weight of each distance between two values, up to one that stands for all greater ones. */
-function weightsOf({ type }: Tensor, channels: number, sigma: number): Float32Array {
+function weightsOf(type: ElementType, channels: number, sigma: number): Float32Array {
   const most = channels * (type === 'U8' ? 255 : 65_535);
   const reach = Math.ceil(REACH_IN_SIGMAS * sigma);
   const length = (type === 'U8' ? most : Math.min(most, reach)) + 1;
@@ -48,30 +61,39 @@ const blank = defineKernel({
 
 const weighNeighbours = defineKernel({
   name: 'bilateralFilter',
-  inputs: { input: param.any(), weights: param.tensor('F32'), diameter, sigmaSpace },
+  inputs: { input: param.any(), weights: param.tensor('F32').optional(), diameter, sigmaSpace, sigmaValues },
   outputs: { output: param.any() },
-  pixel({ input, weights, diameter, sigmaSpace }, { floatArgument }) {
-    const { plane } = input.object;
+  pixel({ input, weights, diameter, sigmaSpace, sigmaValues }, { floatArgument }) {
+    const { object } = input;
+    const { plane } = object;
     const centres = range(plane.channels).map((channel) => input.over(plane, channel));
+    const opaque = object instanceof Image && hasAlpha(object.format) ? fullScale(object.format) : 0;
+    const alpha = opaque ? centres.splice(3) : [];
+    const opacity = (dx: number, dy: number): Expression => alpha[0].at(dx, dy).mul(1 / opaque);
+    const falloff = weights ? undefined : floatArgument(-0.5 / sigmaValues ** 2);
+    const likeness = (distance: Expression): Expression =>
+      weights
+        ? weights.lookup(distance)
+        : distance
+            .mul(distance)
+            .mul(falloff as Expression)
+            .exp();
     const rings = ringsOf(diameter >> 1).map((offsets) => ({
       nearness: floatArgument(gaussian(Math.hypot(...offsets[0]), sigmaSpace)),
       taps: offsets.map(([dx, dy]) => {
         const steps = centres.map((centre) => centre.at(dx, dy).sub(centre));
-        return { steps, weight: weights.lookup(sum(steps.map((step) => step.abs()))) };
+        const weight = likeness(sum(steps.map((step) => step.abs())));
+        return { steps, weight: opaque ? weight.mul(opacity(dx, dy)) : weight };
       }),
     }));
     const overDisc = (term: (tap: { steps: Expression[]; weight: Expression }) => Expression): Expression =>
       sum(rings.map(({ nearness, taps }) => sum(taps.map(term)).mul(nearness)));
-    const total = overDisc(({ weight }) => weight).add(1);
-    const mean = (centre: Expression, channel: number): Expression =>
-      centre.add(overDisc(({ steps, weight }) => weight.mul(steps[channel])).div(total));
-    return {
-      output: centres.map((centre, channel) =>
-        mean(centre, channel)
-          .round()
-          .saturate(plane.type as 'U8' | 'S16'),
-      ),
-    };
+    // Among pixels that are all transparent, the centre stays.
+    const total = overDisc(({ weight }) => weight).add(opaque ? opacity(0, 0).max(LEAST_WEIGHT) : 1);
+    const means = centres.map((centre, channel) =>
+      centre.add(overDisc(({ steps, weight }) => weight.mul(steps[channel])).div(total)),
+    );
+    return { output: [...means, ...alpha].map((value) => value.roundTo(plane.type as 'U8')) };
   },
 });
 
@@ -86,25 +108,33 @@ function asPixels(tensor: Tensor): Tensor {
 const isPacked = ({ plane }: Tensor): boolean => plane.stride === plane.rowBytes;
 
 /** The image that a tensor stands for, if it does, so that its valid region is followed. */
-const original = (tensor: Tensor): Tensor | Image =>
-  tensor.view?.parent.kind === 'image' ? (tensor.view.parent as Image) : tensor;
+const original = (object: Tensor | Image): Tensor | Image =>
+  !(object instanceof Image) && object.view?.parent.kind === 'image' ? (object.view.parent as Image) : object;
 
 export const bilateralFilter = defineKernel({
   name: 'bilateralFilter',
   summary: 'Smooths and keeps edges: the mean over a disc, weighted by nearness in place and in value.',
-  inputs: { input: tensor, diameter, sigmaSpace, sigmaValues: sigma.default(20) },
-  outputs: { output: tensor.like('input') },
-  validate({ input: { dims, summary } }) {
-    if (dims.length === 2 || (dims.length === 3 && dims[0] <= MOST_CHANNELS)) return { output: { dims } };
-    const needed = `[width, height], or [channels, width, height] with up to ${MOST_CHANNELS} channels`;
+  notes: 'Neighbours count by their alpha, which stays as it is.',
+  inputs: { input: pixels.describe('An image, or a tensor of pixels.'), diameter, sigmaSpace, sigmaValues },
+  outputs: { output: pixels.like('input').describe('An image for an image, and a tensor for a tensor.') },
+  validate({ input, output }) {
+    const { dims, summary } = input;
+    const [width, height] = dims.slice(-2);
+    if (output instanceof Image && (dims.length === 2 || input instanceof Image))
+      return { output: { width, height } };
+    if (dims.length === 2 || (dims.length === 3 && dims[0] <= MOST_CHANNELS && !(output instanceof Image)))
+      return { output: { dims } };
+    const needed = `[width, height]${output instanceof Image ? ' for an image' : `, or [channels, width, height] with up to ${MOST_CHANNELS} channels`}`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', `'input' is ${summary}, but its dims must be ${needed}.`);
   },
-  compose({ input, output, sigmaValues, ...rest }, add) {
-    const options = {
-      ...rest,
-      weights: weightsOf(input, input.dims.length === 2 ? 1 : input.dims[0], sigmaValues),
-    };
-    if (input.dims.length === 2)
+  compose({ input, output, ...rest }, add) {
+    const { dims, plane } = input;
+    const weights =
+      plane.type === 'F32'
+        ? undefined
+        : weightsOf(plane.type, dims.length === 2 ? 1 : dims[0], rest.sigmaValues);
+    const options = { ...rest, weights };
+    if (input instanceof Image || output instanceof Image || dims.length === 2)
       return void add(weighNeighbours, { ...options, input: original(input), output: original(output) });
     // The pixels of a region of some channels have gaps between them.
     const source = isPacked(input) ? input : add(copy, { input }).output;

@@ -1,19 +1,26 @@
 // First and second derivatives by the operators of Sobel and Scharr, of any size and on any format.
+
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import type { Sampler } from '../../nodes/sampler.js';
 import { channelCount, elementOf } from '../../shape/format.js';
 import { checkOdd, type EverydaySampler, everyday, separableSum } from './windows.js';
 
 const wide = ['F32', 'S32', 'S16'] as const;
 const floats = ['RGBF32'] as const;
 const colour = { RGB: floats, RGBX: floats, RGBA: floats, RGB16: floats, RGBA16: floats, RGBF32: floats };
-const signed = param
-  .image('S16', 'S32', 'F32', 'RGBF32')
-  .like('input', { U8: ['S16', 'S32', 'F32'], U16: wide, S16: wide, F32: wide, ...colour });
+export const SIGNED_FORMATS = {
+  U8: ['S16', 'S32', 'F32'],
+  U16: wide,
+  S16: wide,
+  F32: wide,
+  ...colour,
+} as const;
+const signed = param.image('S16', 'S32', 'F32', 'RGBF32').like('input', SIGNED_FORMATS);
 
 const size = param.integer(1, 31);
 const NOTES =
@@ -30,10 +37,10 @@ function sobelWeights(side: number, order: number): number[] {
 }
 
 /** `derivative` of each channel that `output` has. */
-const ofChannels = (
+export const ofChannels = (
   input: EverydaySampler,
   { format }: Image,
-  derivative: (value: Expression) => Expression,
+  derivative: (value: Sampler) => Expression,
 ): Expression[] =>
   range(channelCount(format)).map((index) => derivative(input.channel(index)).roundTo(elementOf(format)));
 

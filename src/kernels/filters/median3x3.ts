@@ -1,13 +1,12 @@
+// The 3×3 median of OpenVX.
 import { defineKernel } from '../../nodes/define.js';
-import { param } from '../../nodes/parameter.js';
-import { medianOf } from './median/network.js';
-
-const image = param.image('U8', 'U1');
+import { medianPixel } from './median/network.js';
+import { rankFilter } from './separable.js';
 
 export const median3x3 = defineKernel({
   name: 'median3x3',
   summary: 'The median of the 3×3 neighbourhood.',
-  inputs: { input: image },
-  outputs: { output: image.like('input') },
-  pixel: ({ input }) => ({ output: medianOf(input.window(3)) }),
+  notes: 'NaN counts as infinity.',
+  ...rankFilter,
+  pixel: ({ input }) => ({ output: medianPixel(input, { width: 3, height: 3 }) }),
 });

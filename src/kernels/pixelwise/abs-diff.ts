@@ -1,12 +1,10 @@
+// The absolute difference of two images.
 import { defineKernel } from '../../nodes/define.js';
-import { param } from '../../nodes/parameter.js';
-
-const operand = param.image('U8', 'S16');
+import { combine, twoAlike } from './operands.js';
 
 export const absDiff = defineKernel({
   name: 'absDiff',
   summary: 'The absolute difference of two images, saturated.',
-  inputs: { a: operand, b: operand.like('a') },
-  outputs: { output: operand.like('a') },
-  pixel: ({ a, b }) => ({ output: a.sub(b).abs().saturate(a.object.format) }),
+  ...twoAlike,
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.sub(b).abs()),
 });

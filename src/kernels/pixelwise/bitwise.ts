@@ -1,34 +1,45 @@
+// Logic on the bits of integer images.
+import { eachChannel } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { fullScale } from '../../shape/format.js';
+import { combine, FIRST, SECOND, SECOND_FORMATS } from './operands.js';
 
-const bits = param.image('U8', 'U1');
-const binary = { inputs: { a: bits, b: bits.like('a') }, outputs: { output: bits.like('a') } };
+const bits = param.image('U8', 'U1', 'U16', 'S16', 'RGB', 'RGBX', 'RGBA', 'RGB16', 'RGBA16');
+const binary = {
+  inputs: { a: bits.describe(FIRST), b: bits.like('a', SECOND_FORMATS).describe(SECOND) },
+  outputs: { output: bits.like('a').describe('The result.') },
+};
 
 export const not = defineKernel({
   name: 'not',
   summary: 'Inverts every bit.',
-  inputs: { input: bits },
-  outputs: { output: bits.like('input') },
-  pixel: ({ input }) => ({ output: input.xor(input.object.format === 'U1' ? 1 : 255) }),
+  inputs: { input: bits.describe('An image of integers. The result keeps its alpha.') },
+  outputs: { output: bits.like('input').describe('The result.') },
+  pixel({ input }) {
+    const { format } = input.object;
+    const ones = format === 'S16' ? -1 : fullScale(format);
+    return { output: eachChannel(input, (channel) => channel.xor(ones), { alpha: 'keep' }) };
+  },
 });
 
 export const and = defineKernel({
   name: 'and',
   summary: 'The bits that both images have.',
   ...binary,
-  pixel: ({ a, b }) => ({ output: a.and(b) }),
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.and(b)),
 });
 
 export const or = defineKernel({
   name: 'or',
   summary: 'The bits that either image has.',
   ...binary,
-  pixel: ({ a, b }) => ({ output: a.or(b) }),
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.or(b)),
 });
 
 export const xor = defineKernel({
   name: 'xor',
   summary: 'The bits in which two images differ.',
   ...binary,
-  pixel: ({ a, b }) => ({ output: a.xor(b) }),
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.xor(b)),
 });

@@ -1,22 +1,17 @@
+// The lesser and the greater of two images.
 import { defineKernel } from '../../nodes/define.js';
-import { param } from '../../nodes/parameter.js';
-
-const operand = param.image('U8', 'S16');
-const twoAlike = {
-  inputs: { a: operand, b: operand.like('a') },
-  outputs: { output: operand.like('a') },
-};
+import { combine, twoAlike } from './operands.js';
 
 export const min = defineKernel({
   name: 'min',
   summary: 'The lesser of two images at each pixel.',
   ...twoAlike,
-  pixel: ({ a, b }) => ({ output: a.min(b) }),
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.min(b)),
 });
 
 export const max = defineKernel({
   name: 'max',
   summary: 'The greater of two images at each pixel.',
   ...twoAlike,
-  pixel: ({ a, b }) => ({ output: a.max(b) }),
+  pixel: (inputs, { outputs }) => combine(inputs, outputs.output, (a, b) => a.max(b)),
 });

@@ -1,20 +1,36 @@
+// The scaled product of two images.
 import { VxError } from '../../base/error.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { elementOf } from '../../shape/format.js';
 import { arithmetic } from './add-subtract.js';
+import { combine } from './operands.js';
 import { rounding, scaledProduct } from './scaled-product.js';
 
 export const multiply = defineKernel({
   name: 'multiply',
   summary:
-    'a · b · scale: exact for a scale of 1/2ⁿ, and in F32 otherwise. The output is S16, unless both inputs are U8 and U8 is asked for.',
-  inputs: { ...arithmetic.inputs, scale: param.scalar('F32').default(1), rounding },
-  outputs: arithmetic.outputs,
-  validate({ a, b, scale }) {
-    if (scale.isVirtual || scale.value >= 0) return arithmetic.validate({ a, b });
-    throw new VxError('VX_ERROR_INVALID_VALUE', `'scale' is ${scale.value}, but must not be negative.`);
+    'a · b · scale: exact for a scale of 1/2ⁿ, and in F32 otherwise. The product of two U8 images is S16, unless U8 is asked for.',
+  inputs: {
+    ...arithmetic.inputs,
+    scale: param.scalar('F32').default(1).describe('A factor that is not negative.'),
+    rounding: rounding.describe('Towards zero, or to the nearest integer with halves to the even one.'),
   },
-  pixel: ({ a, b, scale, ...policy }, { outputs }) => ({
-    output: scaledProduct(a, b, scale, policy, outputs.output.format),
-  }),
+  outputs: arithmetic.outputs,
+  validate({ scale, rounding, ...rest }) {
+    const refuse = (message: string): never => {
+      throw new VxError('VX_ERROR_INVALID_VALUE', message);
+    };
+    if (!scale.isVirtual && !(scale.value >= 0))
+      refuse(`'scale' is ${scale.value}, but must not be negative.`);
+    if (rounding === 'even' && elementOf(rest.a.format) === 'F32')
+      refuse(`'rounding' is 'even', but ${rest.a.format} is not rounded. Leave it out.`);
+    return arithmetic.validate(rest);
+  },
+  pixel({ scale, ...inputs }, { outputs: { output } }) {
+    const type = elementOf(output.format);
+    return combine(inputs, output, (a, b) =>
+      type === 'F32' ? a.mul(b).mul(scale) : scaledProduct(a, b, scale, inputs, type),
+    );
+  },
 });

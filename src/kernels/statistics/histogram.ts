@@ -1,68 +1,164 @@
+// Counts the values of an image in bins. Integers are tallied by level, and floats are first turned into their bins.
+import * as z from 'zod';
 import histogramWgsl from '../../../shaders/histogram.wgsl';
 import { range } from '../../base/checks.js';
+import { VxError } from '../../base/error.js';
 import type { Value } from '../../compiler/loops/value.js';
+import { isFiniteNumber } from '../../compiler/math.js';
 import type { Distribution } from '../../data/distribution.js';
+import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { ELEMENTS } from '../../shape/element.js';
+import { channelCount, elementOf } from '../../shape/format.js';
+import { everydayImage } from '../declarations.js';
+import { channel, channelsOf } from './channels.js';
 
-/** Neighbouring pixels are often equal, and an increment must wait for the last to the same place. So each has its own tally. */
-const TALLIES = 8;
-/** A little over 256 counts, so that the same value's counts do not all lie at one place in their pages. */
-const TALLY_BYTES = 1024 + 16;
+/** The pixels of one turn of the loop. */
+const GROUP = 8;
 const ROWS_A_WORKGROUP = 8;
+/** The bin of a float that lies in none. */
+const NO_BIN = 65_535;
 
-/** The bin of each grey level, or −1. */
-const binsOf = ({ bins, offset, range: span }: Distribution): Int32Array =>
-  Int32Array.from(range(256), (value) =>
-    value >= offset && value < offset + span
-      ? Number((BigInt(value - offset) * BigInt(bins)) / BigInt(span))
-      : -1,
-  );
+const counting = {
+  input: everydayImage,
+  channels: param.option(z.array(z.number())),
+  isBinned: param.boolean(),
+};
 
-export const histogram = defineKernel({
+/** For the bits of each level of the input, its bin, or −1. */
+function binsOf(input: Image, isBinned: boolean, { bins, offset, range: span }: Distribution): Int32Array {
+  const { bits, most } = ELEMENTS[input.plane.type];
+  return new Int32Array(2 ** bits).map((_, level) => {
+    if (isBinned) return level < bins ? level : -1;
+    const above = (level > most ? level - 2 ** bits : level) - offset;
+    if (above < 0 || above >= span) return -1;
+    return Number.isSafeInteger(span * bins)
+      ? Math.floor((above * bins) / span)
+      : Number((BigInt(above) * BigInt(bins)) / BigInt(span));
+  });
+}
+
+const countLevels = defineKernel({
   name: 'histogram',
-  summary:
-    'How many pixels fall in each bin. Unless the distribution says otherwise, each grey level has one.',
-  inputs: { input: param.image('U8') },
+  inputs: counting,
   outputs: { output: param.distribution() },
-  validate({ output }) {
-    const { offset = 0, range = 256, bins = Math.min(range, 256) } = output.description;
-    return { output: { bins, offset, range } };
-  },
-  loops({ input: { plane }, output }, plan) {
-    const bins = plan.table('S32', binsOf(output));
+  loops({ input, channels, isBinned, output }, plan) {
+    const { plane } = input;
+    const { bits } = ELEMENTS[plane.type];
+    // Neighbouring bytes are often equal, and an increment must wait for the last to the same place. So each has its own
+    // tally. One is a little longer than its counts, so that those of a level do not all lie at one place in their pages.
+    const [levels, tallies] = [2 ** bits, bits === 8 ? GROUP : 1];
+    const tallyBytes = 4 * levels + 16;
+    const bins = plan.table('S32', binsOf(input, isBinned, output));
     plan.host(() => output.open().data.fill(0));
-    const options = { work: plane.width * plane.height * 4, workspace: TALLIES * TALLY_BYTES };
+    const options = {
+      work: plane.width * plane.height * channels.length * 4,
+      workspace: tallies * tallyBytes,
+    };
     plan.split(plane.height, options, (f, start, end) => {
-      const count = (pixel: Value, tally: number): void => {
-        const address = f.workspace.add(f.load('u8', pixel, tally).shl(2));
-        f.store('i32', address, f.load('i32', address, tally * TALLY_BYTES).add(1), tally * TALLY_BYTES);
+      const count = (first: Value, pixel: number): void => {
+        for (const [index, channel] of channels.entries()) {
+          const level = f.load(
+            bits === 8 ? 'u8' : 'u16',
+            first,
+            pixel * plane.pixelBytes + (channel * bits) / 8,
+          );
+          const [address, tally] = [
+            f.workspace.add(level.shl(2)),
+            ((pixel * channels.length + index) % tallies) * tallyBytes,
+          ];
+          f.store('i32', address, f.load('i32', address, tally).add(1), tally);
+        }
       };
       f.fill(f.workspace, 0, options.workspace);
       f.for(start, end, (y) => {
         const row = f.plane(plane).row(y);
-        const rest = row.add(f.argument(plane.width - (plane.width % TALLIES)));
-        f.for(0, rest.sub(row), TALLIES, (x) => {
-          for (const tally of range(TALLIES)) count(row.add(x), tally);
+        const grouped = f.argument((plane.width - (plane.width % GROUP)) * plane.pixelBytes);
+        f.for(0, grouped, GROUP * plane.pixelBytes, (x) => {
+          for (const pixel of range(GROUP)) count(row.add(x), pixel);
         });
-        f.for(0, f.argument(plane.width % TALLIES), (x) => count(rest.add(x), 0));
+        f.for(grouped, f.argument(plane.rowBytes), plane.pixelBytes, (x) => count(row.add(x), 0));
       });
-      f.for(0, 256, (value) => {
-        const bin = f.plane(bins).get(value);
-        const total = range(TALLIES)
-          .map((tally) => f.load('i32', f.workspace.add(value.shl(2)), tally * TALLY_BYTES))
+      f.for(0, levels, (level) => {
+        const bin = f.plane(bins).get(level);
+        const total = range(tallies)
+          .map((tally) => f.load('i32', f.workspace.add(level.shl(2)), tally * tallyBytes))
           .reduce((a, b) => a.add(b));
-        f.if(bin.ge(0), () => f.op('i32', 'i32.atomic.rmw.add', f.plane(output.plane).at(bin), total));
+        f.if(bin.ge(0).and(total.ne(0)), () =>
+          f.op('i32', 'i32.atomic.rmw.add', f.plane(output.plane).at(bin), total),
+        );
       });
     });
   },
   wgsl: histogramWgsl,
-  dispatch: ({ input, output }) => ({
-    constants: { rows: ROWS_A_WORKGROUP },
-    tables: { bins: binsOf(output) },
-    calls: [
-      { entry: 'clear', width: output.bins },
-      { entry: 'count', width: Math.ceil(input.height / ROWS_A_WORKGROUP), isRaw: true },
-    ],
-  }),
+  dispatch({ input, channels, isBinned, output }) {
+    const levels = channels.map((index) => (input.plane.channels > 1 ? `pixel[${index}]` : 'pixel'));
+    return {
+      constants: { rows: ROWS_A_WORKGROUP, has_bytes: input.plane.type === 'U8' },
+      tables: { bins: binsOf(input, isBinned, output) },
+      source: `fn count_pixel(x: i32, y: i32) { let pixel = input_at(x, y); ${levels.map((level) => `count_level(${level});`).join(' ')} }`,
+      calls: [
+        { entry: 'clear', width: output.bins },
+        { entry: 'count', width: Math.ceil(input.height / ROWS_A_WORKGROUP), isRaw: true },
+      ],
+    };
+  },
+});
+
+const floatBins = defineKernel({
+  name: 'floatBins',
+  inputs: {
+    input: param.image('F32', 'RGBF32'),
+    bins: param.number(),
+    offset: param.number(),
+    span: param.number(),
+  },
+  outputs: { output: param.image('U16', 'RGB16').like('input', { F32: ['U16'], RGBF32: ['RGB16'] }) },
+  pixel({ input, ...sizes }, { floatArgument }) {
+    const [bins, offset, span, ratio] = [sizes.bins, sizes.offset, sizes.span, sizes.bins / sizes.span].map(
+      floatArgument,
+    );
+    return {
+      output: range(channelCount(input.object.format)).map((index) => {
+        const above = input.channel(index).sub(offset);
+        // The ratio is rounded, which must not move a value that lies on the edge of a bin.
+        const nearest = above.mul(ratio).round();
+        const bin = above.mul(bins).lt(nearest.mul(span)).select(nearest.sub(1), nearest).min(bins.sub(1));
+        return isFiniteNumber(above).and(above.ge(0)).and(above.le(span)).select(bin.saturate('U16'), NO_BIN);
+      }),
+    };
+  },
+});
+
+export const histogram = defineKernel({
+  name: 'histogram',
+  summary:
+    'How many values fall in each bin. Unless the distribution says otherwise, each level of an integer has one.',
+  notes: `Floats have 256 bins from 0 to 1 by default, and up to ${NO_BIN}. Their last bin includes its upper edge, and NaN is left out.`,
+  inputs: { input: everydayImage.describe('The image.'), channel },
+  outputs: { output: param.distribution().describe('The counts. Describe it with { bins, offset, range }.') },
+  validate({ input, channel, output }) {
+    channelsOf(input, channel);
+    const type = elementOf(input.format);
+    const { least, bits } = ELEMENTS[type];
+    const usual = type === 'F32' ? { offset: 0, range: 1 } : { offset: least, range: 2 ** bits };
+    const {
+      offset = usual.offset,
+      range = usual.range,
+      bins = type === 'F32' ? 256 : Math.min(range, usual.range),
+    } = output.description;
+    if (type === 'F32' && bins > NO_BIN)
+      throw new VxError(
+        'VX_ERROR_INVALID_DIMENSION',
+        `'output' has ${bins} bins, but floats may have ${NO_BIN} at most.`,
+      );
+    return { output: { bins, offset, range } };
+  },
+  compose({ input, channel, output }, add) {
+    const { bins, offset, range: span } = output;
+    const isBinned = elementOf(input.format) === 'F32';
+    const levels = isBinned ? add(floatBins, { input, bins, offset, span }).output : input;
+    add(countLevels, { input: levels, channels: channelsOf(input, channel), isBinned, output });
+  },
 });

@@ -1,17 +1,23 @@
+// The least and the greatest value of an image, with their counts and locations.
 import extremeWgsl from '../../../shaders/extreme.wgsl';
 import locateWgsl from '../../../shaders/locate.wgsl';
 import totalWgsl from '../../../shaders/total.wgsl';
 import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
-import { RowReduction } from '../../compiler/expression.js';
+import { constant, type Expression, RowReduction } from '../../compiler/expression.js';
+import { isNotANumber } from '../../compiler/math.js';
+import { reduce } from '../../compiler/reduction.js';
 import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
+import { isGrey } from '../../shape/format.js';
+import { ELEMENT_FORMATS, everydayImage } from '../declarations.js';
+import { channel, channelsOf } from './channels.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 
-const image = param.image('U8', 'S16');
-const value = param.scalar('U8', 'S16').like('input');
+const image = param.image('U8', 'S16', 'U16', 'F32');
+const value = param.scalar('U8', 'S16', 'U16', 'F32').like('input', ELEMENT_FORMATS);
 const points = param.array('point');
 const count = param.scalar('U32', 'U64');
 const side = param.choice('min', 'max');
@@ -22,6 +28,31 @@ const rowCounts = param.image('U32').anySize();
  * a callback makes it live, and on a flat frame every pixel is a location.
  */
 const DEFAULT_CAPACITY = { kept: 2 ** 22, virtual: 4096 };
+
+/** The least or the greatest of each pixel's channels. NaN is left out. */
+const channelExtreme = defineKernel({
+  name: 'channelExtreme',
+  inputs: { input: everydayImage, channel, side },
+  outputs: { output: image.like('input', ELEMENT_FORMATS) },
+  pixel({ input, channel, side }) {
+    const better = (a: Expression, b: Expression): Expression =>
+      a.term.type === 'int' ? a[side](b) : isNotANumber(a).select(b, isNotANumber(b).select(a, a[side](b)));
+    return {
+      output: channelsOf(input.object, channel)
+        .map((index): Expression => input.channel(index))
+        .reduce(better),
+    };
+  },
+});
+
+const floatExtreme = defineKernel({
+  name: 'floatExtreme',
+  inputs: { input: image, side, bounds },
+  outputs: { value },
+  pixel: ({ input, side, bounds }, tools) => ({
+    value: reduce[side](input, whereValid(bounds, tools, constant(1), 0).eq(1)),
+  }),
+});
 
 const rowExtremes = defineKernel({
   name: 'rowExtremes',
@@ -108,16 +139,18 @@ export const minMaxLoc = defineKernel({
   name: 'minMaxLoc',
   summary:
     'The least and greatest pixel of the whole image or of its valid region, how often each occurs, and where, in row order.',
-  inputs: { input: image, region },
+  notes: 'NaN is left out. In colour, a pixel counts once however many of its channels have the value.',
+  inputs: { input: everydayImage.describe('The image.'), region, channel },
   outputs: {
-    minValue: value,
-    maxValue: value,
-    minLocations: points,
-    maxLocations: points,
-    minCount: count,
-    maxCount: count,
+    minValue: value.describe('The least value.'),
+    maxValue: value.describe('The greatest value.'),
+    minLocations: points.describe('The pixels that have the least value.'),
+    maxLocations: points.describe('The pixels that have the greatest value.'),
+    minCount: count.describe('How many pixels have the least value.'),
+    maxCount: count.describe('How many pixels have the greatest value.'),
   },
-  validate({ input, minLocations, maxLocations }) {
+  validate({ input, channel, minLocations, maxLocations }) {
+    channelsOf(input, channel);
     const room = ({ description, isVirtual }: VxArray): { capacity: number } => ({
       capacity:
         description.capacity ??
@@ -126,19 +159,31 @@ export const minMaxLoc = defineKernel({
     return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
   },
   compose(parameters, add, tools) {
-    const { input } = parameters;
+    const { input: given, channel } = parameters;
     const bounds = boundsOf(parameters, tools);
     const sides = ['min', 'max'] as const;
     // Like steps come together, so that they share a pass over the image.
-    const rows = sides.map((side) => add(rowExtremes, { input, side, bounds }).output);
-    const values = sides.map(
-      (side, index) => add(extreme, { input: rows[index], side, value: parameters[`${side}Value`] }).value,
+    const inputs = sides.map((side) =>
+      isGrey(given.format) ? given : add(channelExtreme, { input: given, channel, side }).output,
     );
-    const counts = values.map((value) => add(countInRows, { input, value, bounds }).counts);
+    const rows = sides.map((side, index) =>
+      inputs[index].format === 'F32'
+        ? undefined
+        : add(rowExtremes, { input: inputs[index], side, bounds }).output,
+    );
+    const values = sides.map((side, index) => {
+      const [input, value] = [rows[index], parameters[`${side}Value`]];
+      return input
+        ? add(extreme, { input, side, value }).value
+        : add(floatExtreme, { input: inputs[index], side, bounds, value }).value;
+    });
+    const counts = values.map(
+      (value, index) => add(countInRows, { input: inputs[index], value, bounds }).counts,
+    );
     sides.forEach((side, index) => {
       add(total, { counts: counts[index], count: parameters[`${side}Count`] });
       add(locate, {
-        input,
+        input: inputs[index],
         value: values[index],
         counts: counts[index],
         bounds,

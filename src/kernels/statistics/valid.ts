@@ -9,7 +9,10 @@ import type { Sampler } from '../../nodes/sampler.js';
 export const bounds = param.matrix('S32');
 
 /** Which pixels count. OpenVX counts those of the valid region. */
-export const region = param.choice('whole', 'valid').default('whole');
+export const region = param
+  .choice('whole', 'valid')
+  .default('whole')
+  .describe('Whether the whole image counts, or its valid region alone.');
 
 export function boundsOf(
   { input, region }: { readonly input: Image; readonly region: 'whole' | 'valid' },

@@ -2,15 +2,13 @@
 
 import * as z from 'zod';
 import medianWgsl from '../../../../shaders/median.wgsl';
-import type { Expression } from '../../../compiler/expression.js';
-import { eachChannel } from '../../../nodes/channels.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Border } from '../../../shape/border.js';
 import { ELEMENTS } from '../../../shape/element.js';
 import { everydayImage, sidesOf, sizeOption } from '../../declarations.js';
 import { medianByHistograms } from './histograms.js';
-import { medianOf } from './network.js';
+import { medianPixel } from './network.js';
 import { medianByRanks } from './ranks.js';
 
 /** Up to here a column's histogram fits bytes, and a window's 16 bits. */
@@ -28,21 +26,11 @@ const inputs = {
 };
 const outputs = { output: everydayImage.like('input').describe('The filtered image.') };
 
-const nanAsInfinity = (value: Expression): Expression => value.lt(Infinity).select(value, Infinity);
-
 const smallMedian = defineKernel({
   name: 'smallMedian',
   inputs,
   outputs,
-  pixel({ input, size }) {
-    const { width, height } = sidesOf(size);
-    return {
-      output: eachChannel(input, (channel) => {
-        const window = channel.window(width, height);
-        return medianOf(channel.elementType === 'F32' ? window.map((row) => row.map(nanAsInfinity)) : window);
-      }),
-    };
-  },
+  pixel: ({ input, size }) => ({ output: medianPixel(input, sidesOf(size)) }),
 });
 
 const largeMedian = defineKernel({

@@ -1,6 +1,11 @@
 // The median of a small window as a pixel expression: a sorting network.
 
 import { byRowOfPair, type Expression } from '../../../compiler/expression.js';
+import type { Image } from '../../../data/image.js';
+import { eachChannel } from '../../../nodes/channels.js';
+import type { Sampler } from '../../../nodes/sampler.js';
+import type { EverydayFormat } from '../../../shape/format.js';
+import type { Size } from '../../../shape/rectangle.js';
 import type { Triple } from '../separable.js';
 import { inOrder, mergeAll, sorted } from '../sorting.js';
 
@@ -12,7 +17,7 @@ const middle: Triple = ([a, b, c]) => {
 };
 
 /** The median of a window that has odd sides, given as rows. */
-export function medianOf(window: readonly Expression[][]): Expression {
+function medianOf(window: readonly Expression[][]): Expression {
   // Two output rows have all rows but one in common. With those first, they share the work on them.
   const sharedFirst = (values: readonly Expression[]): Expression[] =>
     values.map((value, row) => byRowOfPair(values[(row + 1) % values.length], value));
@@ -27,3 +32,15 @@ export function medianOf(window: readonly Expression[][]): Expression {
   const ordered = rows.map((_, row) => columns.map((column) => column[row]));
   return mergeAll([mergeAll(ordered.slice(0, -1)), ordered[height - 1]])[(width * height) >> 1];
 }
+
+const nanAsInfinity = (value: Expression): Expression => value.lt(Infinity).select(value, Infinity);
+
+/** That median for each channel of an image. */
+export const medianPixel = (
+  input: Sampler<Image<EverydayFormat | 'U1'>>,
+  { width, height }: Size,
+): Expression[] =>
+  eachChannel(input, (channel) => {
+    const window = channel.window(width, height);
+    return medianOf(channel.elementType === 'F32' ? window.map((row) => row.map(nanAsInfinity)) : window);
+  });

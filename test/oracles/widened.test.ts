@@ -1,0 +1,3 @@
+import { testOracles } from './fixtures.js';
+
+testOracles('widened');
