@@ -4,6 +4,7 @@ import { locate } from '../base/error.js';
 import type { Context } from '../context/context.js';
 import type { Graph } from '../graph/graph.js';
 import { writeWhole } from '../io/files.js';
+import { loadDataFiles } from './data-files.js';
 import { type Bindings, declaredImage, openGraph, readGraphFile, UsageError } from './open.js';
 import { refuseOverwrites } from './paths.js';
 import { planText } from './plan-text.js';
@@ -42,7 +43,8 @@ export async function explain(
     await refuseOverwrites([path, ...inputs.values()], [{ name: 'plan', path: out }]);
   }
   const file = await readGraphFile(path);
-  const graph = await openGraph(context, file, inputs, (name) => {
+  const { rest } = await loadDataFiles(context, file, inputs);
+  const graph = await openGraph(context, file, rest, (name) => {
     const { width = 1920, height = 1080, format = 'U8' } = declaredImage(file, name);
     return context.createImage({ width, height, format });
   });

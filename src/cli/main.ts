@@ -78,7 +78,11 @@ const engineCommand = (name: string, description: string): Command =>
 const graphCommand = (name: string, description: string): Command =>
   engineCommand(name, description)
     .argument('<graph>', 'a graph file')
-    .option('--in <name=value>', 'an input: a picture file, or a value in JSON (repeatable)', addBinding);
+    .option(
+      '--in <name=value>',
+      'an input: an image file, a .cube, .npy, .json or .csv file, or a value in JSON (repeatable)',
+      addBinding,
+    );
 
 const RUN_EXAMPLES = `
 Examples:

@@ -3,6 +3,7 @@ import { roundUp, show } from '../base/checks.js';
 import { locate } from '../base/error.js';
 import type { Context } from '../context/context.js';
 import type { GraphFile, ObjectEntry } from '../graph/file/schema.js';
+import { loadDataFiles } from './data-files.js';
 import {
   type Bindings,
   checkNames,
@@ -22,7 +23,7 @@ export interface Request {
   readonly outputs: Bindings;
   /** The outputs of the graph that are no pictures. */
   readonly valueOutputs: readonly string[];
-  /** The graph file and the modules of kernels. */
+  /** The graph file, the modules of kernels, and the files of tables, matrices and tensors. */
   readonly programFiles: readonly string[];
 }
 
@@ -55,14 +56,15 @@ export async function readRequest(
   context: Context,
   path: string,
   {
-    in: inputs = new Map(),
+    in: given = new Map(),
     out: outputs = new Map(),
     kernels = [],
   }: { in?: Bindings; out?: Bindings; kernels?: readonly string[] },
 ): Promise<Request> {
   const file = await readGraphFile(path);
   checkNames(outputs, file.outputs, 'output');
-  checkNames(inputs, file.inputs, 'input');
+  checkNames(given, file.inputs, 'input');
+  const { rest: inputs, paths } = await loadDataFiles(context, file, given);
   const names = pictureInputs(file);
   const missing = names.find((name) => !inputs.has(name));
   if (missing)
@@ -77,5 +79,5 @@ export async function readRequest(
   });
   if (outputs.size === 0 && valueOutputs.length === 0 && file.outputs?.length)
     throw new UsageError(`Nothing would be written. Add --out ${file.outputs[0]}=FILE.`);
-  return { recipe, pictures, outputs, valueOutputs, programFiles: [path, ...kernels] };
+  return { recipe, pictures, outputs, valueOutputs, programFiles: [path, ...kernels, ...paths] };
 }
