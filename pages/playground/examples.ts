@@ -24,6 +24,12 @@ export const EXAMPLES: readonly Example[] = [
   { title: 'ORB features', file: 'orb.json', photo: 'camera.png' },
   { title: 'Hough lines', file: 'lines.json', photo: 'rocket.jpg' },
   { title: 'Contours and components', file: 'contours.json', photo: 'coffee.png' },
+  {
+    title: 'Motion alarm (press Camera)',
+    file: 'motion-alarm.json',
+    photo: 'rocket.jpg',
+    spans: { rate: [0, 1, 0.01] },
+  },
   { title: 'Equalize', file: 'equalize.json', photo: 'rocket.jpg' },
   { title: 'Hough circles', file: 'circles.json', photo: 'coffee.png', spans: { threshold: [0.1, 1, 0.01] } },
   { title: 'Affine warp', file: 'warp.json', photo: 'coffee.png' },

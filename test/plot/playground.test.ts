@@ -187,6 +187,14 @@ describe.runIf(executablePath)('in Chromium', () => {
     }
   });
 
+  test('the motion alarm boxes nothing in a photograph, and what moves before the camera', async () => {
+    await visit();
+    await labelled('Example').selectOption({ label: 'Motion alarm (press Camera)' });
+    await page.getByText('objects: 0 items').waitFor();
+    await press('Camera');
+    await poll(async () => (await pixels()).find([255, 0, 255]).count).toBeGreaterThan(20);
+  });
+
   test('the camera gives frame after frame, and is turned off afterwards', async () => {
     await visit();
     await page.evaluate(() => {
