@@ -16,7 +16,7 @@ export const rows = [
     name: 'threshold, RGB',
     vxgraph: (graph, { rgb }) => vx.threshold(graph, { input: rgb, threshold: 100 }).output,
     opencv: 'out = cv2.threshold(rgb, 100, 255, cv2.THRESH_BINARY, out)[1]',
-    opencvJs: (cv, { rgb, out }) => cv.threshold(rgb, out, 100, 255, cv.THRESH_BINARY),
+    opencvJs: (cv, { rgb, out }) => void cv.threshold(rgb, out, 100, 255, cv.THRESH_BINARY),
   },
   {
     name: 'gaussian3x3, RGB',

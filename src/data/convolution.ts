@@ -41,7 +41,9 @@ export const convolutionKind: DataKind<Convolution> = {
       );
     }
     const { data: flat, ...grid } = gridFromPlain({ ...size, data: coefficients });
-    const fraction = Array.from(flat as ArrayLike<number>).find((each) => each % 1);
+    const fraction = Array.from(flat as ArrayLike<number>).find(
+      (each) => typeof each === 'number' && each % 1,
+    );
     if (fraction)
       throw new VxError(
         'VX_ERROR_INVALID_VALUE',

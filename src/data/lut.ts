@@ -20,7 +20,7 @@ export interface LutView<T extends LutType = LutType> extends LutDescription<T> 
 /** The type of a table that is given as a plain list. */
 export function usualLutType(data: ArrayLike<unknown>): LutType {
   const usual = data instanceof Int16Array || data.length > 256 ? 'S16' : 'U8';
-  const isAbove = (entry: unknown): boolean => Number(entry) > ELEMENTS[usual].most;
+  const isAbove = (entry: unknown): boolean => typeof entry === 'number' && entry > ELEMENTS[usual].most;
   return Array.prototype.some.call(data, isAbove) && (usual === 'S16' || data instanceof Uint16Array)
     ? 'U16'
     : usual;

@@ -61,7 +61,7 @@ export const thresholdKind: DataKind<Threshold> = {
       );
     }
     // The widest input format, so that the value suits any image.
-    const hasFraction = [single, lower, upper].some((limit) => Number(limit) % 1);
+    const hasFraction = [single, lower, upper].some((limit) => typeof limit === 'number' && limit % 1);
     const description = {
       type: single === undefined ? 'range' : 'binary',
       inputFormat: hasFraction ? 'F32' : 'S32',

@@ -55,7 +55,7 @@ export const graphFileSchema = z.strictObject(
     $schema: text.optional(),
     version: z.literal(GRAPH_FILE_VERSION, {
       error: ({ input }) =>
-        `the number ${GRAPH_FILE_VERSION}${Number(input) > GRAPH_FILE_VERSION ? '; a later version needs a newer vxgraph' : ''}`,
+        `the number ${GRAPH_FILE_VERSION}${typeof input !== 'object' && Number(input) > GRAPH_FILE_VERSION ? '; a later version needs a newer vxgraph' : ''}`,
     }),
     name: text.optional(),
     fuse: flag,
