@@ -23,7 +23,7 @@ export function show(value: unknown): string {
 export const either = (items: readonly unknown[]): string =>
   items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} or ${items.at(-1)}`;
 
-/** The slips that make `a` of `b`. To stop early, as in 'gaussian' for 'gaussian3x3', counts as one and a half. */
+/** The edit distance from `a` to `b`. A prefix, as 'gaussian' is of 'gaussian3x3', counts as 1.5. */
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 1; i <= a.length; i++) {
