@@ -7,6 +7,7 @@ import type { AnyDefinition } from './definition.js';
 import { nodeOptionsSchema } from './options.js';
 
 const DEPTHS: readonly unknown[] = ['U1', 'U8', 'S16'];
+const EVERYDAY_DEPTHS: readonly unknown[] = ['U8', 'U16', 'S16', 'F32'];
 const isColour = (type: unknown): boolean => FORMAT_NAMES.includes(type as Format) && !isGrey(type as Format);
 
 /** For an input that is `found`, but must be one of `needed`. */
@@ -26,6 +27,8 @@ export function howToConvert({ kind }: DataObject, found: unknown, needed: reado
       : DEPTHS.includes(found) && needed.some((type) => DEPTHS.includes(type))
   )
     return ' Convert it with convertDepth.';
+  if (EVERYDAY_DEPTHS.includes(found) && needed.some((type) => EVERYDAY_DEPTHS.includes(type)))
+    return ' Convert it with adjust or normalize, into an image of that format.';
   return needed.some((type) => !isColour(type))
     ? ' Convert it with tensorCast or tensorConvertDepth, into an image of that format.'
     : '';
