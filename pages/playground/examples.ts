@@ -10,7 +10,7 @@ export interface Example {
   readonly spans?: Readonly<Record<string, Span>>;
 }
 
-export const PHOTOS = ['camera.png', 'coffee.png', 'rocket.jpg', 'text.png'];
+export const PHOTOS = ['camera.png', 'coffee.png', 'rocket.jpg', 'text.png', 'page.jpg'];
 
 export const EXAMPLES: readonly Example[] = [
   { title: 'Sobel edges', file: 'sobel.json', photo: 'camera.png' },
@@ -36,4 +36,5 @@ export const EXAMPLES: readonly Example[] = [
   { title: 'Pick a colour', file: 'color.json', photo: 'coffee.png' },
   { title: 'Gaussian pyramid', file: 'pyramid.json', photo: 'camera.png' },
   { title: 'Clean up text', file: 'text.json', photo: 'text.png' },
+  { title: 'Document scanner', file: 'scanner.json', photo: 'page.jpg' },
 ];

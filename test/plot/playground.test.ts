@@ -210,6 +210,22 @@ describe.runIf(executablePath)('in Chromium', () => {
     await poll(() => page.evaluate('stream.active')).toBe(false);
   });
 
+  test('the scanner rectifies the sample page, and then runs on the camera', async () => {
+    await visit();
+    await labelled('Example').selectOption({ label: 'Document scanner' });
+    await page.getByText('found: true').waitFor();
+    const scanner = JSON.parse(readFileSync('examples/pipelines/scanner.json', 'utf8'));
+    const graph = await inNode(scanner, 'examples/photos/page.jpg', 'scan');
+    const inkOf = (data) => data.filter((value) => value === 0).length / data.length;
+    await poll(async () => inkOf((await pixels()).data)).toBeCloseTo(inkOf(graph), 2);
+    await press('Camera');
+    await page.getByText('found: false').waitFor();
+    const { data } = await pixels();
+    await poll(async () => Buffer.compare((await pixels()).data, data)).not.toBe(0);
+    expect(await page.getByRole('alert').allInnerTexts()).toEqual([]);
+    await press('text.png');
+  });
+
   test('the static site works under any path, with no special headers', async () => {
     expect(node('dist/cli.js', 'playground', '--out', file('site')).status).toBe(0);
     expect(node('dist/cli.js', 'playground', '--out', file('site'))).toMatchObject({

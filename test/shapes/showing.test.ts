@@ -37,6 +37,19 @@ test('contours, boxes and labels are drawn where they are', async () => {
   expect([at(20, 40), at(199, 129), at(19, 40)]).toEqual([tinted(GREEN), tinted(YELLOW), [0, 0, 0]]);
 });
 
+test('filling the contours of a mask gives the mask again', async () => {
+  const data = black.data.map(
+    (_, at) => 255 * Number(Math.sin((at % 256) / 5) + Math.cos(at / 900 + (at % 256) / 31) > -0.4),
+  );
+  const [input, blank] = [data, undefined].map((data) =>
+    here.context.createImage({ ...black, format: 'U8', data }),
+  );
+  const { contours } = await here.context.run(vx.findContours, { input, mode: 'tree' });
+  const { output } = await here.context.run(vx.draw, { input: blank, shapes: contours, fill: true });
+  expect((await contours.read()).some(({ isHole }) => isHole)).toBe(true);
+  expect(Buffer.compare(await output.read(), data)).toBe(0);
+});
+
 test.each([
   [{ contours: [{ x: 1, y: 2 }] }, /item 0 is an object, but must be { points } or a list/],
   [{ boxes: [{ x: 1, y: 2 }] }, /has items without 'width'/],
