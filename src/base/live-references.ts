@@ -29,6 +29,7 @@ export class LiveReferences<T extends Tracked> {
   readonly #pins = new Map<T, number>();
   readonly #registry = new FinalizationRegistry<number>((id) => this.#collected(id));
   #isScheduled = false;
+  #recorded: Set<T> | undefined;
 
   constructor(readonly onDropped: (label: string) => void) {}
 
@@ -41,7 +42,19 @@ export class LiveReferences<T extends Tracked> {
   /** Adds an object, or notes that its remains have changed. */
   add(object: T): void {
     this.#strong.add(object);
+    this.#recorded?.add(object);
     this.#schedule();
+  }
+
+  /** Does `work`, and puts in `objects` those that it adds or changes. */
+  recording<Result>(objects: Set<T>, work: () => Result): Result {
+    const outer = this.#recorded;
+    this.#recorded = objects;
+    try {
+      return work();
+    } finally {
+      this.#recorded = outer;
+    }
   }
 
   delete(object: T): void {

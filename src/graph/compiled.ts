@@ -1,18 +1,21 @@
 // `context.compile`: a pipeline as a function. It keeps a graph for each description of its inputs, built on
 // placeholders. A call lends them its inputs' memory, and takes the memory of the results away.
+
 import { RecentlyUsed } from '../base/cache.js';
-import { show } from '../base/checks.js';
+import { show, suggest } from '../base/checks.js';
 import { VxError } from '../base/error.js';
+import type { Reference } from '../base/reference.js';
 import { createLike } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { toCpu } from '../data/storage.js';
 import { asObject } from '../nodes/bind.js';
 import type { ObjectOf, StandsFor } from '../nodes/signature.js';
+import { CallInputs } from './compiled-inputs.js';
 import type { Engine } from './engine.js';
 import type { RunResult } from './executor.js';
 import type { Graph } from './graph.js';
 import { disposable } from './results.js';
-import { isPlainObject, keyOf } from './signature.js';
+import { isPlainObject } from './signature.js';
 
 export type NamedResults = Readonly<Record<string, DataObject | StandsFor<DataObject>>>;
 
@@ -23,13 +26,23 @@ export type CompiledResults<Results> = {
 } & Disposable &
   ('status' extends keyof Results ? unknown : Pick<RunResult, 'status'>);
 
+/** A node stands for its one output here too. */
+type Given<Inputs> = { readonly [Name in keyof Inputs]: Inputs[Name] | StandsFor<Inputs[Name]> };
+
+interface CallOptions {
+  readonly signal?: AbortSignal;
+}
+
 /** Disposing of it frees the graphs that it keeps; it builds them again if it is called again. */
 export interface CompiledFunction<Inputs, Results> extends Disposable {
-  (inputs: Inputs, options?: { readonly signal?: AbortSignal }): Promise<CompiledResults<Results>>;
+  (inputs: Given<Inputs>, options?: CallOptions): Promise<CompiledResults<Results>>;
 }
 
 /** Called after each run, while its graph can still be explained. */
 type OnRun = (graph: Graph, run: RunResult) => void;
+
+/** The graph's objects that hold the results of a run, by name. */
+type Sources = readonly (readonly [string, DataObject])[];
 
 const MOST_BYTES = 64 * 2 ** 20;
 /** What a graph counts as beside its memory, which keeps their number to 256. */
@@ -39,43 +52,56 @@ function refuse(message: string): never {
   throw new VxError('VX_ERROR_INVALID_TYPE', message);
 }
 
-const describe = ({ descriptionKey, members }: DataObject): string =>
-  `${descriptionKey}(${members.map(describe)})`;
-
 /** Keeps an object out of the context's figures. */
 function hide(object: DataObject): void {
   for (const each of [object, ...object.members]) each.hidden = true;
 }
 
+/** A function that gives the object that is now where `object` is. Ageing puts another in the slot of a delay. */
+function followSlot(object: DataObject): () => DataObject {
+  const { container } = object;
+  if (!container) return () => object;
+  const [outer, index] = [followSlot(container), container.members.indexOf(object)];
+  return () => outer().members[index];
+}
+
 /** The graph for one description of the inputs. */
 class Variant {
   readonly graph: Graph;
-  readonly #placeholders = new Map<string, DataObject>();
-  readonly #results = new Map<string, DataObject>();
+  /** One for each object of a call's inputs. */
+  readonly #placeholders: DataObject[] = [];
+  /** What `build` returned, which it holds. */
+  readonly #returned: DataObject[] = [];
+  readonly #results = new Map<string, () => DataObject>();
   /** The objects that exist for this graph alone. */
   #inner: readonly DataObject[] = [];
+  /** What its key and its plain values take, and the objects that `build` made. */
+  #ownBytes: number;
 
-  constructor(graph: Graph, build: Build<never, unknown>, inputs: Readonly<Record<string, unknown>>) {
+  constructor(graph: Graph, build: Build<never, unknown>, inputs: CallInputs) {
     this.graph = graph;
+    this.#ownBytes = GRAPH_BYTES + 2 * inputs.key.length;
     graph.isTransient = true;
     graph.once('freed', () => {
-      for (const object of [...this.#placeholders.values(), ...this.#results.values()]) object.drop();
+      for (const object of [...this.#placeholders, ...this.#returned]) object.drop();
       // What `build` kept, and the views that it made, have a reference that nobody else can release.
       for (const object of this.#inner) object.free();
     });
     try {
-      for (const [name, input] of Object.entries(inputs)) {
-        if (!(input instanceof DataObject)) continue;
+      const described = inputs.withStandIns((input, name) => {
         const placeholder = createLike(input, 'hidden').hold();
-        Object.assign(placeholder, { name, placeholder: 'blank' });
-        this.#placeholders.set(name, placeholder);
+        this.#placeholders.push(placeholder);
+        return Object.assign(placeholder, { name, placeholder: 'blank' });
+      });
+      const made = new Set<Reference>();
+      try {
+        graph.scope.references.recording(made, () => this.#keep(build(graph, described as never)));
+      } finally {
+        this.#adopt([...made].filter((each) => each instanceof DataObject).filter(({ id }) => id > graph.id));
       }
-      this.#keep(build(graph, { ...inputs, ...Object.fromEntries(this.#placeholders) } as never));
       for (const reference of [graph, ...graph.nodes]) reference.hidden = true;
-      this.#inner = this.#findInner();
-      for (const object of this.#inner) hide(object);
     } catch (error) {
-      graph.release();
+      graph[Symbol.dispose]();
       throw error;
     }
   }
@@ -84,30 +110,34 @@ class Variant {
   get bytes(): number {
     const { signature, binding } = this.graph.program;
     const own = (signature?.slots.storages ?? []).filter(({ virtual }) => virtual);
-    return own.reduce((sum, { block }) => sum + block.heapBytes, GRAPH_BYTES + (binding?.scratchBytes ?? 0));
+    return own.reduce(
+      (sum, { block }) => sum + block.heapBytes,
+      this.#ownBytes + (binding?.scratchBytes ?? 0),
+    );
   }
 
   async call(
-    inputs: Readonly<Record<string, unknown>>,
+    inputs: readonly DataObject[],
     signal: AbortSignal | undefined,
     onRun: OnRun | undefined,
   ): Promise<object> {
-    const pairs = [...this.#placeholders].map(
-      ([name, placeholder]) => [placeholder, inputs[name] as DataObject] as const,
-    );
-    const reads = [...pairs.map(([, input]) => input), ...this.#results.values()].map((object) =>
+    const reads = [...inputs, ...this.#returned.map(({ outermost }) => outermost)].map((object) =>
       object.hold(),
     );
+    let sources: Sources = [];
     let results: object = {};
     try {
       await this.graph.execute({
         signal,
         reads,
-        before: () => this.#lend(pairs),
+        before: () => {
+          sources = [...this.#results].map(([name, find]) => [name, find()]);
+          return this.#lend(inputs);
+        },
         after: async (run) => {
           try {
             if (run) onRun?.(this.graph, run);
-            if (run) results = await this.#collect(run);
+            if (run) results = await this.#collect(sources, run);
           } finally {
             this.#clear();
           }
@@ -134,23 +164,33 @@ class Variant {
         refuse(`The result ${show(name)} is ${show(given)}, but must be a data object or a node.`);
       if (object.scope !== this.graph.scope)
         throw new VxError('VX_ERROR_INVALID_SCOPE', `The result ${show(name)} belongs to another context.`);
-      this.#results.set(name, this.graph.keep(object).hold());
+      this.#returned.push(this.graph.keep(object).hold());
+      this.#results.set(name, followSlot(object));
       object.release();
     }
   }
 
-  #findInner(): DataObject[] {
-    const { nodes, virtuals } = this.graph;
-    const used = nodes
-      .flatMap((node) => [...node.inputObjects, ...node.outputObjects])
-      .map(([, object]) => object.asGiven);
-    const isInnerView = ({ view, outermost }: DataObject): boolean =>
-      view !== undefined && (outermost.placeholder !== undefined || virtuals.has(outermost));
-    return [...[...used, ...this.#results.values()].filter(isInnerView), ...virtuals];
+  /** Takes over those of the objects that `build` made which mean nothing without the graph, and weighs the others. */
+  #adopt(made: readonly DataObject[]): void {
+    const { virtuals } = this.graph;
+    const isInner = ({ outermost }: DataObject): boolean =>
+      outermost.placeholder !== undefined || virtuals.has(outermost);
+    this.#inner = [...made.filter((object) => object.view && isInner(object)), ...virtuals];
+    for (const object of this.#inner) hide(object);
+    const others = made.filter(
+      (object) =>
+        !object.isFreed &&
+        !isInner(object) &&
+        object.outermost === object &&
+        !object.isVirtual &&
+        object.missing.length === 0,
+    );
+    for (const { block } of others.flatMap(({ storages }) => storages)) this.#ownBytes += block.heapBytes;
   }
 
-  async #lend(pairs: readonly (readonly [DataObject, DataObject])[]): Promise<void> {
-    for (const [placeholder, input] of pairs) {
+  async #lend(inputs: readonly DataObject[]): Promise<void> {
+    for (const [at, placeholder] of this.#placeholders.entries()) {
+      const input = inputs[at];
       for (const memory of input.outerMemories) memory.pull();
       placeholder.placeholder = 'filled';
       placeholder.copyAttributes(input);
@@ -169,13 +209,16 @@ class Variant {
   /** Whether `result` is the graph's alone, so that its memory can go to the caller without a copy. */
   #isMovable(result: DataObject): boolean {
     const isShared = (other: DataObject): boolean => other !== result && other.outermost === result;
-    return this.graph.virtuals.has(result) && ![...this.#results.values()].some(isShared);
+    return this.graph.virtuals.has(result) && !this.#returned.some(isShared);
   }
 
-  async #collect({ status }: RunResult): Promise<object> {
+  async #collect(sources: Sources, { status }: RunResult): Promise<object> {
     const copies = new Map<DataObject, DataObject>();
     try {
-      for (const result of new Set(this.#results.values())) {
+      for (const [, result] of sources) {
+        this.graph.assertAlive();
+        // Each name has a reference, so that releasing one leaves the other.
+        if (copies.get(result)?.retain()) continue;
         const copy = createLike(result, 'user');
         copies.set(result, copy);
         copy.name = result.placeholder ? '' : result.name;
@@ -190,37 +233,33 @@ class Variant {
       for (const copy of copies.values()) copy.free();
       throw error;
     }
-    const named = [...this.#results].map(([name, result]) => [name, copies.get(result)]);
     const results = Object.defineProperty({}, 'status', { value: status, configurable: true });
-    for (const [name, value] of named)
-      Object.defineProperty(results, name as string, { value, enumerable: true, writable: true });
-    return disposable(results, [...copies.values()]);
+    const owned = sources.map(([, result]) => copies.get(result) as DataObject);
+    for (const [index, [name]] of sources.entries())
+      Object.defineProperty(results, name, { value: owned[index], enumerable: true, writable: true });
+    return disposable(results, owned);
   }
 
   /** Gives back what was lent, and what a failed run left, so that the next call starts clean. */
   #clear(): void {
-    for (const placeholder of this.#placeholders.values()) placeholder.placeholder = 'blank';
+    for (const placeholder of this.#placeholders) placeholder.placeholder = 'blank';
     if (this.graph.isFreed) return;
     const kept = [...this.graph.virtuals].filter(
       (object) => !object.isVirtual && object.missing.length === 0,
     );
-    for (const { storages } of [...this.#placeholders.values(), ...kept])
+    for (const { storages } of [...this.#placeholders, ...kept])
       for (const storage of storages) storage.renew();
     this.graph.program.rest();
   }
 }
 
-function checkInputs(inputs: unknown, engine: Engine): asserts inputs is Record<string, unknown> {
-  engine.context.assertAlive();
-  if (!isPlainObject(inputs))
-    refuse(`A compiled function takes its inputs by name, as in { photo }, not ${show(inputs)}.`);
-  for (const [name, input] of Object.entries(inputs as object)) {
-    if (input instanceof Promise) refuse(`The input ${show(name)} is a Promise. Await it first.`);
-    if (!(input instanceof DataObject)) continue;
-    input.assertVisible();
-    if (input.scope !== engine)
-      throw new VxError('VX_ERROR_INVALID_SCOPE', `The input ${show(name)} belongs to another context.`);
-  }
+function signalOf(options: unknown = {}): AbortSignal | undefined {
+  if (!isPlainObject(options))
+    refuse(`The options of a compiled function are an object, as in { signal }, not ${show(options)}.`);
+  const stray = Object.keys(options).find((name) => name !== 'signal');
+  if (stray === undefined) return options.signal as AbortSignal | undefined;
+  const message = `A compiled function has no option ${show(stray)}.${suggest(stray, ['signal'])}`;
+  throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
 }
 
 export function compile<Inputs, Results>(
@@ -232,21 +271,14 @@ export function compile<Inputs, Results>(
   if (typeof build !== 'function')
     refuse(`compile() takes a function that builds a graph, not ${show(build)}.`);
   const variants = new RecentlyUsed<string, Variant>(MOST_BYTES, ({ graph }) => graph[Symbol.dispose]());
-  const call = async (
-    inputs: Inputs,
-    options?: { readonly signal?: AbortSignal },
-  ): Promise<CompiledResults<Results>> => {
-    checkInputs(inputs, engine);
-    const key = Object.keys(inputs)
-      .sort()
-      .map(
-        (name) =>
-          `${keyOf(name)} ${inputs[name] instanceof DataObject ? describe(inputs[name]) : keyOf(inputs[name])}`,
-      )
-      .join('\n');
-    const variant =
-      variants.get(key) ?? variants.set(key, new Variant(createGraph(), build, inputs), GRAPH_BYTES);
-    const results = await variant.call(inputs, options?.signal, onRun);
+  const call = async (given: Given<Inputs>, options?: CallOptions): Promise<CompiledResults<Results>> => {
+    const inputs = new CallInputs(given, engine);
+    const signal = signalOf(options);
+    const { key, objects } = inputs;
+    const known = variants.get(key);
+    const variant = known ?? new Variant(createGraph(), build, inputs);
+    if (variant !== known) variants.set(key, variant, variant.bytes);
+    const results = await variant.call(objects, signal, onRun);
     if (variants.get(key) === variant) variants.set(key, variant, variant.bytes);
     return results as CompiledResults<Results>;
   };

@@ -145,8 +145,10 @@ export class Executor {
       hasBegun = true;
       if (order.before) await order.before(turn);
       if (!program.isReady) await this.#prepare(turn, slice);
+      graph.assertAlive();
       const pending = (program.binding as Binding).refresh(graph.isTransient);
       if (pending) await pending;
+      graph.assertAlive();
       this.outcome = 'abandoned';
       const start = performance.now();
       const isFrugal = (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power';

@@ -169,6 +169,11 @@ export class Graph extends VirtualMaker {
         `autoAge() takes a delay of the graph's context, not ${show(delay)}.`,
       );
     delay.assertAlive();
+    if (delay.isReadOnly)
+      throw new VxError(
+        'VX_ERROR_NOT_SUPPORTED',
+        `The ${delay.label} is an input of a compiled function, which cannot age it. Call age() after each call.`,
+      );
     if (!this.ageing.has(delay)) this.ageing.add(delay.hold());
     this.#executor.forgetAccess();
     this.noteChange();

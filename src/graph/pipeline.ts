@@ -1,4 +1,5 @@
 // Runs a graph on queues of the user's own objects.
+
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
 import { Channel } from '../base/channel.js';
@@ -7,6 +8,8 @@ import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { yieldToEventLoop } from '../base/platform.js';
 import { DataObject } from '../data/data-object.js';
+import { asObject } from '../nodes/bind.js';
+import type { StandsFor } from '../nodes/signature.js';
 import type { Graph } from './graph.js';
 import { type NextFrame, Overlap } from './overlap.js';
 
@@ -69,7 +72,8 @@ export class Pipeline implements Disposable {
   }
 
   /** Hands over an input that is filled, or an output to be filled. Leave it alone until it is dequeued. */
-  enqueue(name: string, object: DataObject): void {
+  enqueue(name: string, given: DataObject | StandsFor<DataObject>): void {
+    const object = asObject(given);
     const { ready, done } = this.#queue(name);
     if (this.#failure) throw this.#failure;
     if (!(object instanceof DataObject))

@@ -97,13 +97,15 @@ export class Program {
       scope.context.assertAlive();
       this.binding.attachTo(attachment);
       await this.binding.refresh(graph.isTransient);
-      // A transient graph is verified only to be run, which sets the regions itself.
-      if (!wasVerified && !(graph.isTransient && this.signature?.isComplete))
-        updateValidRegions(this.binding);
+      // A transient graph is verified only to be run, which sets the regions itself. A user's rule is due at verify() too.
+      const hasUserRule =
+        !this.signature?.isComplete && plan.regionRules.some(({ rule }) => rule === 'kernel');
+      if (!wasVerified && (!graph.isTransient || hasUserRule)) updateValidRegions(this.binding);
       this.#isPrepared = true;
     } catch (error) {
       this.isChecked = false;
       this.discard();
+      scope.context.assertAlive();
       const failure = error instanceof VxError ? error : locate(`Verifying the ${graph.label}`, error);
       if (failure.status !== 'VX_ERROR_GRAPH_ABANDONED')
         announce([graph], 'log', { source: graph, status: failure.status, message: failure.message });

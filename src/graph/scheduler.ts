@@ -119,7 +119,7 @@ export class Scheduler implements AccessOrder {
     if (!run) return blockers.length > 0;
     throw new VxError(
       'VX_ERROR_GRAPH_SCHEDULED',
-      `The ${object.label} cannot be written while the ${run.owner?.label} is using it. Await process() first.`,
+      `The ${object.label} cannot be written while the ${run.owner?.label} is using it. Await process(), or the call that was given it, first.`,
     );
   }
 

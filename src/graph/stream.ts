@@ -16,7 +16,8 @@ import { type NextFrame, Overlap } from './overlap.js';
 import { findPorts } from './ports.js';
 
 /** The contents of the graph's one input picture, or of any inputs by name. Each is what `write()` takes, or an object. */
-export type Frame = DataObject | ArrayLike<unknown> | Readonly<Record<string, unknown>>;
+export type Frame =
+  DataObject | StandsFor<DataObject> | ArrayLike<unknown> | Readonly<Record<string, unknown>>;
 
 export interface StreamOptions {
   /** How many frames may be filled and waiting while one runs. By default, one. */
@@ -61,7 +62,7 @@ class Slot {
   constructor(readonly inputs: ReadonlyMap<string, DataObject>) {}
 
   async fill(frame: Frame): Promise<void> {
-    const entries = this.#entriesOf(frame);
+    const entries = this.#entriesOf(asObject(frame));
     for (const [input, contents] of entries) {
       const twin =
         this.#twins.get(input) ??
@@ -95,12 +96,12 @@ class Slot {
     for (const twin of this.#twins.values()) twin.free();
   }
 
-  #entriesOf(frame: Frame): [DataObject, unknown][] {
+  #entriesOf(frame: unknown): [DataObject, unknown][] {
     const names = [...this.inputs.keys()];
     if (typeof frame === 'object' && frame !== null && !(frame instanceof DataObject) && !isList(frame)) {
       return Object.entries(frame).map(([name, contents]) => {
         const input = this.inputs.get(name);
-        if (input) return [input, contents];
+        if (input) return [input, asObject(contents)];
         throw new VxError(
           'VX_ERROR_INVALID_PARAMETERS',
           `The graph has no input ${show(name)}.${suggest(name, names)}`,

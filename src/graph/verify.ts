@@ -1,7 +1,9 @@
 // What verify() does, pass by pass. `checkGraph` runs whenever the graph has changed. `makePlan` runs only
 // when the context has no plan for a graph like this one, and `bindPlan` gives a plan its memory.
+
 import { locate } from '../base/error.js';
 import type { TimeSlice } from '../base/time-slice.js';
+import { isPixelOperation } from '../compiler/operation.js';
 import { infer } from '../nodes/infer.js';
 import type { Node } from '../nodes/node.js';
 import type { PlanSite, StageOperations } from '../nodes/target.js';
@@ -10,6 +12,7 @@ import type { Engine } from './engine.js';
 import { dropDeadCode } from './passes/dead-code.js';
 import { expand, type NodeOperation } from './passes/expand.js';
 import { type Captured, Expansion } from './passes/expansion.js';
+import { callAlone } from './passes/lone-call.js';
 import { MemoryLayout, seenBy } from './passes/memory.js';
 import { findDependencies, findPhases, sort } from './passes/order.js';
 import { choiceOf, place } from './passes/placement.js';
@@ -67,6 +70,14 @@ export async function makePlan(
   const expansion = new Expansion(signature, engine);
   const { storages } = expansion.slots;
   try {
+    const [first] = nodes;
+    const lone =
+      nodes.length === 1 && !signature.isComplete
+        ? turn.within(() => callAlone(first, expansion, choiceOf(first, engine) === 'gpu'))
+        : undefined;
+    const repeated = lone?.key && engine.plans.find(signature.key + lone.key, storages);
+    if (repeated) return { plan: repeated };
+
     // 1. Order: nodes with callbacks go first, each with only what it needs.
     const phases = findPhases(nodes, await slice.finish(findDependencies(nodes)));
 
@@ -79,12 +90,18 @@ export async function makePlan(
           isOnGpu: choiceOf(node, engine) === 'gpu',
           isBuiltIn: engine.isBuiltIn(node.definition),
         };
-        operations.push(turn.within(() => expand(node, expansion, use)));
+        operations.push(turn.within(() => expand(node, expansion, use, lone?.called)));
         if (slice.isOver) await slice.next();
       }
       expanded.push(operations.flat());
     }
-    const trace = signature.isComplete ? '' : traceKey(expanded.flat(), expansion, nodes);
+    // If the lone call's terms could not be lowered, the function was called again, and its key does not hold.
+    const isLowered = expanded
+      .flat()
+      .every((each) => isPixelOperation(each) && each.sources === lone?.called.table.sources);
+    const trace = signature.isComplete
+      ? ''
+      : (isLowered && lone?.key) || traceKey(expanded.flat(), expansion, nodes);
     const key = trace === undefined ? undefined : signature.key + trace;
     const known = key && trace && engine.plans.find(key, storages);
     if (known) return { plan: known };

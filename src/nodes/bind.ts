@@ -1,4 +1,4 @@
-import { check, show } from '../base/checks.js';
+import { check, either, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { Reference } from '../base/reference.js';
 import { createData } from '../data/create.js';
@@ -16,11 +16,32 @@ export interface ArgumentSite {
   readonly ownership: 'held' | 'hidden';
 }
 
-/** The output of a node that is given in place of an object. Any other value stays as it is. */
-export const asObject = (value: unknown): unknown =>
-  value instanceof Reference && value.kind === 'node'
-    ? (value as Reference & { soleOutput: DataObject }).soleOutput
-    : value;
+/** The steps of composed kernels, with the kernel of each. */
+const steps = new WeakMap<object, AnyDefinition>();
+
+/** Lets the bound `values` of a composed kernel's step stand for its output, as a node does. */
+export function asStep(definition: AnyDefinition, values: Values): Values {
+  steps.set(values, definition);
+  return values;
+}
+
+/** The one output among `values`, which messages say are those of `label`. */
+export function soleOutputOf({ outputs }: AnyDefinition, values: Values, label: string): DataObject {
+  const names = Object.keys(outputs).filter((name) => values[name] !== undefined);
+  const output = values[names[0]];
+  if (names.length === 1 && output instanceof DataObject) return output;
+  const problem =
+    names.length === 0 ? 'has no output' : `has several outputs. Pass one of them: ${either(names)}`;
+  throw new VxError('VX_ERROR_INVALID_TYPE', `The ${label} ${problem}.`);
+}
+
+/** The output of a node or a step that is given in place of an object. Any other value stays as it is. */
+export function asObject(value: unknown): unknown {
+  if (value instanceof Reference)
+    return value.kind === 'node' ? (value as Reference & { soleOutput: DataObject }).soleOutput : value;
+  const step = steps.get(value as object);
+  return step ? soleOutputOf(step, value as Values, `step ${step.name}`) : value;
+}
 
 function checkedObject(
   object: DataObject,

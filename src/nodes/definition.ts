@@ -12,7 +12,7 @@ import type { Loops } from './loops.js';
 import type { Node } from './node.js';
 import type { DataParameter, Either, Listed, OptionParameter, Parameter } from './parameter.js';
 import type { Sampler } from './sampler.js';
-import type { Kernel, KernelArguments, KernelOutputs } from './signature.js';
+import type { Kernel, KernelArguments, NamedOutputs } from './signature.js';
 import type { StateDeclaration } from './state.js';
 import type { PixelWindow, WindowShape } from './window.js';
 
@@ -79,7 +79,7 @@ export type AddStep = <I extends Inputs, O extends Outputs, const A extends Kern
   kernel: Kernel<I, O>,
   parameters: A,
   options?: { readonly border?: Border },
-) => KernelOutputs<O, A>;
+) => NamedOutputs<O, A>;
 
 /** One dispatch: `fn entry(x: i32, y: i32, ...values)` for every x below `width` and y below `height`. */
 export interface GpuCall {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
-import { check, either, show } from '../base/checks.js';
+import { check, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import type { Remains } from '../base/live-references.js';
 import type { Owner, Reference } from '../base/reference.js';
@@ -9,7 +9,7 @@ import { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
 import type { DataScope } from '../data/scope.js';
 import { type Border, borderSchema } from '../shape/border.js';
-import { bindOne, mapObjects, objectsIn, objectsOf, unbind } from './bind.js';
+import { bindOne, mapObjects, objectsIn, objectsOf, soleOutputOf, unbind } from './bind.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { TargetChoice } from './options.js';
 import { type NodeOptions, targetSchema } from './options.js';
@@ -174,12 +174,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** @internal The output that it stands for wherever an object is taken. */
   get soleOutput(): DataObject {
     this.assertAlive();
-    const names = Object.keys(this.definition.outputs).filter((name) => this.#values[name] !== undefined);
-    const output = this.#values[names[0]];
-    if (names.length === 1 && output instanceof DataObject) return output;
-    const problem =
-      names.length === 0 ? 'has no output' : `has several outputs. Pass one of them: ${either(names)}`;
-    throw new VxError('VX_ERROR_INVALID_TYPE', `The ${this.label} ${problem}.`);
+    return soleOutputOf(this.definition, this.#values, this.label);
   }
 
   /** @internal */

@@ -148,13 +148,17 @@ type SoleOutput<Objects, Names, All = Names> = [Names] extends [never]
     ? StandsFor<Objects[Names & keyof Objects]>
     : unknown;
 
+/** The outputs of a node or a step by name. With just one, it also stands for that. */
+export type NamedOutputs<O extends Outputs, A> = KernelOutputs<O, A> &
+  SoleOutput<KernelOutputs<O, A>, Present<O, A>>;
+
 /** A node function: it adds a node to a graph, and each output is a property of that node. */
 export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
   <const A extends KernelArguments<I, O>>(
     graph: Owner<'graph'>,
     parameters: A & Checked<I & O, A>,
     options?: NodeOptions,
-  ): Node & KernelOutputs<O, A> & SoleOutput<KernelOutputs<O, A>, Present<O, A>>;
+  ): Node & NamedOutputs<O, A>;
   /** For the type checker only. */
   readonly signature?: { inputs: I; outputs: O };
 }

@@ -108,6 +108,47 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(context.references()).toEqual([photo]);
   });
 
+  test('objects may lie in lists and plain objects, and a node stands for its output', async () => {
+    const { context } = here;
+    let builds = 0;
+    using call = context.compile((graph, { pair, more }) => {
+      builds++;
+      return {
+        sum: vx.add(graph, { a: vx.subtract(graph, { a: pair[0], b: pair[1] }), b: more.b }),
+        a: more.a,
+      };
+    });
+    for (const value of [5, 6]) {
+      using graph = context.createGraph();
+      using a = row(value);
+      using b = row(2);
+      const node = vx.not(graph, { input: b });
+      using _ = graph.keep(node);
+      await graph.process();
+      const more = value === 5 ? { a: node, b } : Object.assign(Object.create(null), { b, a: node });
+      using result = await call({ pair: [a, b], more });
+      expect([await list(result.sum), await list(result.a)]).toEqual([[value], [253]]);
+    }
+    expect([builds, context.stats.references]).toEqual([1, 0]);
+  });
+
+  test('a result in a delay follows its slot, and each name has a reference of its own', async () => {
+    const call = here.context.compile((graph, { a }) => {
+      using sums = here.context.createDelay(a, 2);
+      graph.autoAge(sums);
+      const sum = vx.add(graph, { a, b: sums.slot(-1), output: sums.slot(0) });
+      return { sum, again: sum, before: sums.slot(-1) };
+    });
+    const found = [];
+    for (const { sum, again, before } of await Promise.all(
+      [1, 2, 4].map((value) => call({ a: row(value) })),
+    )) {
+      again.release();
+      found.push(...(await list(before)), ...(await list(sum)));
+    }
+    expect(found).toEqual([0, 1, 1, 3, 3, 7]);
+  });
+
   test("an abandoned or aborted call shows nothing of another's", async () => {
     const call = here.context.compile((graph, { photo }) => {
       vx.minMaxLoc(graph, { input: photo }).onComplete(({ maxValue }) =>
@@ -146,7 +187,58 @@ describe('compile', () => {
     expect([builds, here.context.stats]).toMatchObject([401, EMPTY]);
   });
 
+  test('a typed array counts by its contents', async () => {
+    let builds = 0;
+    const call = here.context.compile((graph, given) => ({
+      output: ++builds && vx.tableLookup(graph, given),
+    }));
+    const [input, table, found] = [blank(), new Uint8Array(256), []];
+    for (const next of [() => table.fill(128), () => table.fill(129), () => table.slice()])
+      found.push(...(await list((await call({ input, table: next() })).output)));
+    expect([found, builds]).toEqual([[128, 129, 129], 2]);
+  });
+
+  test('what a build made goes with its graph, and counts towards the bound', async () => {
+    const call = here.context.compile((graph, { photo }) => {
+      photo.region({ x: 0, y: 0, width: 1, height: 1 });
+      using large = here.context.createImage({ width: 4096, height: 4096, format: 'U8' });
+      using part = large.region({ x: 0, y: 0, width: photo.width, height: 1 });
+      return { sum: vx.add(graph, { a: photo, b: part }) };
+    });
+    for (let width = 1; width <= 8; width++) {
+      using photo = blank(width);
+      using _ = await call({ photo });
+    }
+    expect(here.context.stats.cpuBytes).toBeLessThan(64 * 2 ** 20);
+    call[Symbol.dispose]();
+    expect(here.context.stats).toMatchObject(EMPTY);
+  });
+
+  test('a context that is released at any point of a call fails it with one status', async () => {
+    const outcomes = new Set();
+    for (let ticks = 0; !outcomes.has('last'); ticks++) {
+      const context = await vx.createContext({ target: 'cpu', threads: 1 });
+      const input = context.createImage({ width: 2, height: 1, format: 'U8' });
+      const call = context.compile((graph, given) => ({ output: vx.not(graph, given) }));
+      const calls = [call({ input }).then(() => 'first'), context.run(vx.not, { input }).then(() => 'last')];
+      const ended = Promise.all(calls.map((each) => each.catch(({ status }) => status)));
+      for (let tick = 0; tick < ticks; tick++) await undefined;
+      // A slow machine may have ended a time slice, which no number of ticks outlasts.
+      if (ticks > 200) await ended;
+      context.release();
+      for (const outcome of await ended) outcomes.add(outcome);
+    }
+    expect([...outcomes].sort()).toEqual(['VX_ERROR_INVALID_REFERENCE', 'first', 'last']);
+  });
+
   test.each([
+    [
+      (graph, { photo }) => {
+        graph.keep(vx.not(graph, { input: photo.region({ x: 0, y: 0, width: 1, height: 1 }) }));
+      },
+      'ERROR_INVALID_TYPE',
+      /not undefined/,
+    ],
     [(graph, { photo }) => vx.not(graph, { input: photo }), 'ERROR_INVALID_TYPE', /results by name/],
     [async () => ({}), 'ERROR_INVALID_TYPE', /at once/],
     [() => ({ output: 5 }), 'ERROR_INVALID_TYPE', /'output' is 5/],
@@ -184,6 +276,24 @@ describe('compile', () => {
     await expectFailure(
       () => call({ photo: other.createImage({ width: 1, height: 1, format: 'U8' }) }),
       'ERROR_INVALID_SCOPE',
+    );
+    const [photo, graph, loop] = [blank(), here.context.createGraph(), {}];
+    loop.loop = loop;
+    await expectFailure(() => call({ photo, loop }), 'ERROR_NO_RESOURCES', /'loop' contains itself/);
+    await expectFailure(
+      () => call({ photo, data: new Uint8Array(2 ** 24 + 1) }),
+      'ERROR_NO_RESOURCES',
+      /'data'/,
+    );
+    await expectFailure(() => call({ photo }, AbortSignal.abort()), 'ERROR_INVALID_TYPE', /{ signal }/);
+    await expectFailure(() => call({ photo }, { singal: 1 }), 'ERROR_INVALID_PARAMETERS', /'signal'/);
+    const unverified = graph.keep(vx.not(graph, { input: photo }));
+    await expectFailure(() => call({ photo: unverified }), 'ERROR_NOT_ALLOCATED', /'photo' is not known yet/);
+    const ageing = here.context.compile((own, { delay }) => own.autoAge(delay));
+    await expectFailure(
+      () => ageing({ delay: here.context.createDelay(photo, 2) }),
+      'ERROR_NOT_SUPPORTED',
+      /age/,
     );
     await expectFailure(() => here.context.compile(5), 'ERROR_INVALID_TYPE', /function/);
   });

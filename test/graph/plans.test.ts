@@ -100,6 +100,42 @@ test('a stage that runs long enough with one value is specialised once, and stil
   expect([compiles.mock.calls.length, await first(output)]).toEqual([1, 10]);
 });
 
+test("context.run calls a user's pixel function once, and sees every change in what it gives", async () => {
+  const { context } = here;
+  const [a, b] = [
+    [10, 20],
+    [1, 2],
+  ].map((data) => context.createImage({ width: 2, height: 1, format: 'U8', data }));
+  let [calls, body, reach] = [0];
+  const ports = {
+    inputs: { a: vx.param.image('U8'), b: vx.param.image('U8') },
+    outputs: offset.definition.outputs,
+  };
+  const pixel = (inputs, tools) => ({ output: ++calls && body(inputs, tools) });
+  const kernel = vx.defineKernel({ name: 'mine', ...ports, pixel });
+  const bodies = [
+    [({ a }) => a, [10, 20]],
+    [({ b }) => b, [1, 2]],
+    [({ a }) => a.at(1, 0), [20, 20]],
+    [({ b }) => b.at(1, 0), [2, 2]],
+    [() => 7, [7, 7]],
+    [(_, { argument }) => argument(3, { least: 0, most: 9 }), [3, 3]],
+    [(_, { argument }) => argument(4, { least: 0, most: 9 }), [4, 4]],
+    [({ b }, { around }) => around(b, { width: 3, height: 1 }).sum().saturate('U8'), [4, 5]],
+    [({ b }, { around }) => around(b, { width: 5, height: 1 }).sum().saturate('U8'), [7, 8]],
+  ];
+  for (const [next, wanted] of [...bodies, ...bodies]) {
+    body = next;
+    expect([...(await (await context.run(kernel, { a, b })).output.read())]).toEqual(wanted);
+  }
+  expect(calls).toBe(2 * bodies.length);
+
+  body = ({ a }) => a;
+  const reaching = vx.defineKernel({ name: 'mine', ...ports, pixel, reach: () => ({ x: reach, y: 0 }) });
+  for (reach of [0, 1])
+    expect((await context.run(reaching, { a, b })).output.validRegion.width).toBe(2 - 2 * reach);
+});
+
 test("a user's kernel may read a closure, an object's contents, or a value that only a constant can be", async () => {
   const { context } = here;
   let gain = 1;
@@ -110,6 +146,10 @@ test("a user's kernel may read a closure, an object's contents, or a value that 
     { pixel: ({ input, by }) => ({ output: input.mul(by.object.value).saturate('U8') }) },
     { pixel: ({ input, by }) => ({ output: input.shl(by).shr(by).mul(by).saturate('U8') }) },
     { compose: ({ input, output }, add) => add(offset, { input, by: 3 * gain - 3, output }) },
+    {
+      compose: ({ input, output }, add) =>
+        add(offset, { input: add(offset, { input, by: 3 * gain - 4 }), by: 1, output }),
+    },
     {
       compose: ({ input, output }, add) =>
         add(offset, { input, by: 3 * gain - 3, output: output.region(output.validRegion) }),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { add, defineKernel, meanStdDev, not, param } from '../../src/index.js';
+import { add, createContext, defineKernel, meanStdDev, not, param } from '../../src/index.js';
 import { expectFailure, list, TARGETS, useContext } from '../support/pictures.js';
 
 const holder = useContext();
@@ -150,4 +150,21 @@ test('a manual pipeline waits for schedule(), and a failed run reaches whoever w
   pipeline.schedule();
   expect(await list(await pipeline.dequeue('out'))).toEqual([255]);
   await expectFailure(() => pipeline.dequeue('out'), 'ERROR_INVALID_DIMENSION');
+});
+
+test('a node stands for its output as a frame and in a queue', async () => {
+  using context = await createContext({ target: 'cpu', threads: 1 });
+  const [source, graph] = [context.createGraph(), context.createGraph()];
+  const blank = (name) => context.createImage({ name, width: 1, height: 1, format: 'U8' });
+  const white = not(source, { input: blank('black'), output: blank('white') });
+  await source.process();
+  const node = not(graph, { input: blank('input'), output: blank('output') });
+  const found = [];
+  for await (const result of graph.stream([white, [1], { input: white }, [2]]))
+    found.push(...result.get(node));
+  graph.addParameter('input', node, 'input');
+  using pipeline = graph.createPipeline();
+  pipeline.enqueue('input', white);
+  expect(await pipeline.dequeue('input')).toBe(white.output);
+  expect([...found, ...(await node.output.read())]).toEqual([0, 254, 0, 253, 0]);
 });

@@ -7,11 +7,11 @@ import { LIMITS } from '../../base/limits.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Image } from '../../data/image.js';
-import { type ArgumentSite, bind, objectsOf } from '../../nodes/bind.js';
+import { type ArgumentSite, asStep, bind, objectsOf } from '../../nodes/bind.js';
 import type { AnyDefinition, AnyKernel, Values } from '../../nodes/definition.js';
 import { infer } from '../../nodes/infer.js';
 import type { Node } from '../../nodes/node.js';
-import { SourceTable } from '../../nodes/sampler.js';
+import type { SourceTable } from '../../nodes/sampler.js';
 import type { KernelOperation } from '../../nodes/target.js';
 import { type Border, borderSchema } from '../../shape/border.js';
 import { combineRows } from '../combine-rows.js';
@@ -20,7 +20,7 @@ import type { Expansion } from './expansion.js';
 import { lowerReduction } from './reductions.js';
 import { callsOf } from './scattered.js';
 import { TracedCall } from './shared-trace.js';
-import { type Trace, trace } from './trace.js';
+import { callPixel, lowerResults, type PixelResults, type Trace } from './trace.js';
 
 export type NodeOperation = (PixelOperation | KernelOperation) & { readonly node: Node };
 
@@ -34,6 +34,8 @@ interface Site {
   readonly inlinesPlainValues: boolean;
   /** Whether the node's kernel is built in, so that its steps depend on nothing but their parameters. */
   readonly isBuiltIn: boolean;
+  /** What the node's own pixel function gave, if it has been called already. */
+  readonly called: PixelResults | undefined;
 }
 
 function expandPixel(
@@ -42,17 +44,13 @@ function expandPixel(
   site: Site,
 ): (PixelOperation | KernelOperation)[] {
   const { border, expansion, inner } = site;
-  const tableWith = (inlines: boolean): SourceTable =>
-    new SourceTable(
-      typeof border === 'object' ? border.constant : border,
-      expansion.slots,
-      inlines,
-      (shape) => expansion.intermediate(shape),
-    );
+  const tableWith = (inlines: boolean): SourceTable => expansion.createTable(border, inlines);
+  const callWith = (given: Values, table: SourceTable): PixelResults =>
+    callPixel(definition, given, table, inner.graph);
   /** The arguments of `combineRows` for each output that is a reduction. */
   const combinations = new Map<DataObject, Values>();
-  const traceWith = (given: Values, table: SourceTable): Trace =>
-    trace(definition, given, table, inner.graph, (reduction, output) => {
+  const traceWith = (given: Values, table: SourceTable, called = callWith(given, table)): Trace =>
+    lowerResults(definition, given, called, inner.graph, (reduction, output) => {
       const inputs = objectsOf(definition.inputs, values).map(([, input]) => input);
       const { operations, combination } = lowerReduction(reduction, output, {
         inputs,
@@ -64,9 +62,9 @@ function expandPixel(
       return operations;
     });
   const tracePlainly = (): Trace => {
-    const table = tableWith(site.inlinesPlainValues);
+    const table = site.called?.table ?? tableWith(site.inlinesPlainValues);
     try {
-      return traceWith(values, table);
+      return traceWith(values, table, site.called);
     } catch (error) {
       if (table.inlinesPlainValues || !table.hasPlainValues) throw error;
       // The expression may be valid only for the values that it was given, as a shift by a scalar is.
@@ -136,7 +134,7 @@ function expandSteps(
       : site.border;
     for (const operation of expandCall(step, bound, { ...site, border, depth: depth + 1 }))
       operations.push(operation);
-    return bound;
+    return asStep(step, bound);
   };
   definition.compose?.(values, add, {
     border: site.border,
@@ -168,9 +166,18 @@ export function expand(
   node: Node,
   expansion: Expansion,
   { isOnGpu, isBuiltIn }: { readonly isOnGpu: boolean; readonly isBuiltIn: boolean },
+  called?: PixelResults,
 ): NodeOperation[] {
   const inner = { graph: node.graph, ownership: 'hidden' } as const;
-  const site = { expansion, inner, border: node.border, depth: 0, inlinesPlainValues: isOnGpu, isBuiltIn };
+  const site = {
+    expansion,
+    inner,
+    border: node.border,
+    depth: 0,
+    inlinesPlainValues: isOnGpu,
+    isBuiltIn,
+    called,
+  };
   try {
     return expansion
       .watching(() =>

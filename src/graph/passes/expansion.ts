@@ -1,5 +1,6 @@
 // What is gathered while the nodes of a graph are expanded: numbers for the inner objects of composed kernels,
 // the rules for valid regions, and which contents the kernels looked at.
+
 import type { DataObject } from '../../data/data-object.js';
 import { Image } from '../../data/image.js';
 import { Plane, watchingReads } from '../../data/plane.js';
@@ -7,6 +8,7 @@ import type { DataScope } from '../../data/scope.js';
 import type { Storage } from '../../data/storage.js';
 import { objectsIn, unbind } from '../../nodes/bind.js';
 import type { AnyDefinition, Values } from '../../nodes/definition.js';
+import { SourceTable } from '../../nodes/sampler.js';
 import type { SlotTable } from '../../nodes/slots.js';
 import type { Argument, KernelCall } from '../../nodes/target.js';
 import type { Border } from '../../shape/border.js';
@@ -121,6 +123,12 @@ export class Expansion {
     this.slots.slotOf(plane.storage);
     this.#declared.push(plane.storage);
     return plane;
+  }
+
+  /** A table for one call of a pixel function. */
+  createTable(border: Border, inlinesPlainValues: boolean): SourceTable {
+    const edge = typeof border === 'object' ? border.constant : border;
+    return new SourceTable(edge, this.slots, inlinesPlainValues, (shape) => this.intermediate(shape));
   }
 
   /** A plane for a value inside a kernel. It gets memory only if it must be stored. */

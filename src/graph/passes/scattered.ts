@@ -14,9 +14,13 @@ const repack: AnyDefinition = {
   loops: ({ from, to }, plan) => plan.host(() => (to as Tensor).copyContents(from as Tensor)),
 };
 
+/** Whether it is a region of a tensor whose rows are not evenly spaced. */
+export const isScattered = (value: unknown): value is Tensor =>
+  value instanceof Tensor && value.planes.length > 1 && !value.countPlane;
+
 /**
- * The calls that a node comes to. Kernels see a tensor as one plane, so a region whose rows are not evenly
- * spaced is copied to or from a packed tensor, which is added to `held`.
+ * The calls that a node comes to. Kernels see a tensor as one plane, so a scattered one
+ * is copied to or from a packed tensor, which is added to `held`.
  */
 export const callsOf = (node: Node, held: Values[]): Call[] =>
   node.replicaValues.flatMap((values) => packedCalls(node, { ...values }, held));
@@ -24,7 +28,7 @@ export const callsOf = (node: Node, held: Values[]): Call[] =>
 function packedCalls({ definition, graph }: Node, values: Values, held: Values[]): Call[] {
   const calls: Call[] = [[definition, values]];
   for (const [name, tensor] of Object.entries(values)) {
-    if (!(tensor instanceof Tensor) || tensor.planes.length === 1 || tensor.countPlane) continue;
+    if (!isScattered(tensor)) continue;
     const { to: packed } = bind(repack, { to: tensor.description }, { graph, ownership: 'hidden' });
     held.push({ packed });
     values[name] = packed;

@@ -38,14 +38,23 @@ function planeValues(
   );
 }
 
+/** What a pixel function gave, before it is checked and lowered. */
+export interface PixelResults {
+  readonly results: Readonly<Record<string, PixelValue | undefined>> | undefined;
+  readonly table: SourceTable;
+  readonly windows: WindowTable;
+}
+
+const reportMistake = (definition: AnyDefinition, graph: Reference, mistake: string): void =>
+  warn([graph], `The pixel function of ${definition.name} ${mistake}`);
+
 /** Calls the pixel function. Its mistakes are reported to `graph`. */
-export function trace(
+export function callPixel(
   definition: AnyDefinition,
   values: Values,
   table: SourceTable,
   graph: Reference,
-  lowerReduction: (reduction: Reduction, output: DataObject) => PixelOperation[],
-): Trace {
+): PixelResults {
   const inputs = objectsOf(definition.inputs, values);
   const outputs = objectsOf(definition.outputs, values);
   const along = (axis: 'x' | 'y', side: 'width' | 'height'): Expression =>
@@ -65,20 +74,30 @@ export function trace(
     sideArgument: table.sideArgument,
     outputs: Object.fromEntries(outputs.map(([name]) => [name, values[name]])),
   };
-  const report = (mistake: string): void =>
-    warn([graph], `The pixel function of ${definition.name} ${mistake}`);
   const { result: results, isMistaken } = watchConditions(
     () => definition.pixel?.({ ...values, ...samplers }, tools),
     () => String(definition.pixel),
   );
-  if (isMistaken) report(CONDITION_IN_JAVASCRIPT);
-  const lowered = outputs.map(([name, object]) => {
+  if (isMistaken) reportMistake(definition, graph, CONDITION_IN_JAVASCRIPT);
+  return { results, table, windows };
+}
+
+/** The operations for what `callPixel` gave. */
+export function lowerResults(
+  definition: AnyDefinition,
+  values: Values,
+  { results, table, windows }: PixelResults,
+  graph: Reference,
+  lowerReduction: (reduction: Reduction, output: DataObject) => PixelOperation[],
+): Trace {
+  const inputs = objectsOf(definition.inputs, values);
+  const lowered = objectsOf(definition.outputs, values).map(([name, object]) => {
     try {
       const [bound, result] = [values[name], results?.[name]];
       const own = Array.isArray(bound) ? (result as PixelValue[])[bound.indexOf(object)] : result;
       if (own instanceof Reduction) return lowerReduction(own, object);
       const planes = planeValues(own, object);
-      if (losesFraction(object.planes[0], planes[0])) report(QUOTIENT_AS_FLOAT);
+      if (losesFraction(object.planes[0], planes[0])) reportMistake(definition, graph, QUOTIENT_AS_FLOAT);
       const operations = planes.map((value, index) =>
         lower(
           table.slots.planeOf(unwatched(object.planes[index])),
