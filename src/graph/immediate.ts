@@ -8,6 +8,23 @@ import type { NodeOptions } from '../nodes/options.js';
 import type { Graph } from './graph.js';
 import { disposable } from './results.js';
 
+/**
+ * Moves the contents of `object` out of the heap, to where the collector sees them, and gives a function that brings
+ * them back. So an output that the caller never looks at needs no release.
+ */
+async function setAside(object: DataObject): Promise<() => DataObject> {
+  let bytes: Uint8Array | undefined = await object.readBytes();
+  for (const storage of object.storages) storage.renew();
+  object.hidden = true;
+  return () => {
+    if (bytes && !object.isFreed) object.fromBytes(bytes);
+    bytes = undefined;
+    object.hidden = false;
+    object.noteChange();
+    return object;
+  };
+}
+
 /** Runs one node in `graph`, which is used up. The caller gets a reference to each output that it did not bring. */
 export async function runOnce(
   graph: Graph,
@@ -23,7 +40,13 @@ export async function runOnce(
     const { outputObjects, parameters: bound } = graph.addNode(kernel.definition, parameters, options);
     for (const [, object] of outputObjects) if (object.isVirtual) kept.push(graph.keep(object));
     await graph.process();
-    return disposable(Object.fromEntries(outputObjects.map(([name]) => [name, bound[name]])), kept);
+    const results: Values = {};
+    for (const [name, object] of outputObjects) {
+      const isUnasked = kernel.definition.outputs[name].rules.isExtra && parameters[name] === undefined;
+      if (isUnasked) Object.defineProperty(results, name, { get: await setAside(object) });
+      else results[name] = bound[name];
+    }
+    return disposable(results, kept);
   } catch (error) {
     for (const object of kept) object[Symbol.dispose]();
     throw error;

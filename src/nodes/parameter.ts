@@ -35,6 +35,8 @@ export interface DataRules<Like> extends CommonRules {
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
   readonly list?: ListRule;
+  /** Whether it is an output that programs written for an earlier release do not know of, and so never release. */
+  readonly isExtra?: boolean;
   /** What else an input takes: objects of other kinds, and an option for its plain values. */
   readonly alternatives?: readonly Parameter[];
   /** Whether a tensor parameter takes an image as it is, in colour too, and not as a view of a tensor. */
@@ -120,6 +122,11 @@ export class DataParameter<
       types: [...this.rules.types, ...formats],
       takesImages: true,
     });
+  }
+
+  /** @internal Marks an output that a released kernel has gained. */
+  extra(): DataParameter<K, T, Need, Like, Table> {
+    return new DataParameter(this.kind, { ...this.rules, isExtra: true });
   }
 
   /** Frees an image from the rule that all the images of a node have one size. */

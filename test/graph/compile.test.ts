@@ -298,6 +298,21 @@ describe('compile', () => {
     await expectFailure(() => here.context.compile(5), 'ERROR_INVALID_TYPE', /function/);
   });
 
+  test('an output that a released kernel has gained costs nothing to a program that does not know of it', async () => {
+    const { context } = here;
+    const input = context.createImage({ width: 3, height: 1, format: 'U8', data: [1, 1, 2] });
+    const [before, fill] = [context.stats, { input, seed: { x: 0, y: 0 }, value: 9, output: input }];
+    const result = await context.run(vx.floodFill, fill);
+    expect([Object.keys(result), context.stats]).toEqual([['output'], before]);
+    expect([await list(result.mask), context.references()]).toEqual([
+      [255, 255, 0],
+      [input, result.mask],
+    ]);
+    result[Symbol.dispose]();
+    expect(context.stats).toEqual(before);
+    expect(Object.keys(await context.run(vx.floodFill, { ...fill, mask: {} }))).toEqual(['output', 'mask']);
+  });
+
   test('the result of context.run is disposable, has the same keys, and leaves an output that was passed in', async () => {
     const [input, gradientX] = [blank(), blank(1, 'S16')];
     const result = await here.context.run(vx.sobel3x3, { input, gradientX });

@@ -76,7 +76,7 @@ export const floodFill = defineKernel({
   },
   outputs: {
     output: everydayImage.like('input').overwrites('input').describe('The input with the region painted.'),
-    mask: byteMask.describe('255 in the region, and 0 elsewhere.'),
+    mask: byteMask.extra().describe('255 in the region, and 0 elsewhere.'),
   },
   validate({ input, seed, value, tolerance }) {
     paintOf(value, input);

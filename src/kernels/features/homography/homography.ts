@@ -26,6 +26,7 @@ export const homography = defineKernel({
     inliers: param.array('B8'),
     transform: param
       .matrix('F64', 'F32')
+      .extra()
       .describe('The same as 3 rows of 3, as warp and transformPoints take it.'),
   },
   validate: ({ from, inliers }) => ({
