@@ -13,7 +13,18 @@ interface Emitter {
   removeListener(event: string, listener: Listener['fn'], context: undefined, once: boolean): void;
 }
 
-/** Calls each listener of `emitter`. Listeners only observe, so one that throws is logged, and stops neither the others nor the caller. */
+/** Listeners only observe, so one that throws is logged as from `source`, and stops neither the others nor the caller. */
+export function callListener(source: Reference, event: string, call: () => void): void {
+  try {
+    call();
+  } catch (error) {
+    const failure = locate(`A listener for '${event}' failed`, error);
+    if (event === 'log' || !hasListener(source.context, 'log')) console.error(failure);
+    else announce([source], 'log', { source, status: failure.status, message: failure.message });
+  }
+}
+
+/** Calls each listener of `emitter`. */
 export function emitSafely(
   emitter: Reference,
   source: Reference,
@@ -24,14 +35,14 @@ export function emitSafely(
   // Its own emit() would end at the first listener that throws.
   for (const { fn, context, once } of [events._events[event] ?? []].flat()) {
     if (once) events.removeListener(event, fn, undefined, true);
-    try {
-      fn.apply(context, values as unknown[]);
-    } catch (error) {
-      const failure = locate(`A listener for '${event}' failed`, error);
-      if (event === 'log' || !hasListener(source.context, 'log')) console.error(failure);
-      else announce([source], 'log', { source, status: failure.status, message: failure.message });
-    }
+    callListener(source, event, () => fn.apply(context, values as unknown[]));
   }
+}
+
+/** The listeners of an event as plain functions, which do not keep `emitter` alive unless they name it. */
+export function detachedListeners(emitter: Reference, event: string): (() => void)[] {
+  const listeners = [(emitter as unknown as Emitter)._events[event] ?? []].flat();
+  return listeners.map(({ fn, context }) => fn.bind(context === emitter ? undefined : context));
 }
 
 const hasListener = (emitter: Reference, event: string): boolean =>

@@ -9,6 +9,8 @@ export interface Remains {
   readonly held: readonly { drop(): void }[];
   /** How a warning speaks of it, if the user still has a reference to release. */
   readonly unreleased?: string;
+  /** Those that wait for it to be freed. */
+  readonly listeners: readonly (() => void)[];
 }
 
 interface Tracked {
@@ -25,13 +27,16 @@ export class LiveReferences<T extends Tracked> {
   /** New and changed objects wait here for a timer. Most are released before it fires, and never cost a WeakRef. */
   readonly #strong = new Set<T>();
   readonly #weak = new Map<number, WeakEntry<T>>();
-  /** Objects whose memory the program can reach without them, with how many times each was pinned. */
+  /** Objects whose memory the program can reach without them, or whose end calls its code, with how many times each was pinned. */
   readonly #pins = new Map<T, number>();
   readonly #registry = new FinalizationRegistry<number>((id) => this.#collected(id));
   #isScheduled = false;
   #recorded: Set<T> | undefined;
 
-  constructor(readonly onDropped: (label: string) => void) {}
+  constructor(
+    /** Called for each object that was collected, once its memory and its references are given up. */
+    readonly onCollected: (remains: Pick<Remains, 'unreleased' | 'listeners'>) => void,
+  ) {}
 
   /** In the order made. */
   get all(): T[] {
@@ -92,6 +97,7 @@ export class LiveReferences<T extends Tracked> {
       this.#weak.set(id, {
         memory: remains.memory,
         unreleased: remains.unreleased,
+        listeners: remains.listeners,
         object: new WeakRef(object),
         held,
       });
@@ -105,6 +111,6 @@ export class LiveReferences<T extends Tracked> {
     this.#weak.delete(id);
     for (const memory of entry.memory) memory.free();
     for (const held of entry.held) held.deref()?.drop();
-    if (entry.unreleased) this.onDropped(entry.unreleased);
+    this.onCollected(entry);
   }
 }

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { emitSafely } from './announce.js';
+import { detachedListeners, emitSafely } from './announce.js';
 import { show } from './checks.js';
 import { type Status, VxError } from './error.js';
 import type { LiveReferences, Remains } from './live-references.js';
@@ -57,6 +57,26 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
   #held = 0;
   #freed = false;
   readonly #userMade: boolean;
+  #cleanUps: Set<() => void> | undefined;
+
+  static {
+    // The listeners of `freed` are among its remains.
+    for (const name of [
+      'on',
+      'once',
+      'addListener',
+      'off',
+      'removeListener',
+      'removeAllListeners',
+    ] as const) {
+      const inherited = EventEmitter.prototype[name] as (...values: unknown[]) => Reference;
+      function value(this: Reference, ...values: unknown[]): Reference {
+        if ((values[0] ?? 'freed') === 'freed') this.noteChange();
+        return inherited.apply(this, values);
+      }
+      Object.defineProperty(Reference.prototype, name, { value, writable: true, configurable: true });
+    }
+  }
 
   /** @internal */
   constructor(scope: Scope, ownership: Ownership) {
@@ -142,16 +162,23 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.#freed = true;
     this.scope.references.delete(this);
     this.destroy();
+    if (this.#cleanUps) for (const cleanUp of this.#cleanUps) cleanUp();
     if (this.eventNames().length === 0) return;
     emitSafely(this, this, 'freed', []);
     this.removeAllListeners();
+  }
+
+  /** @internal What the engine does when it is freed. Unlike the listeners of `freed`, they are collected with it. */
+  get cleanUps(): Set<() => void> {
+    this.#cleanUps ??= new Set();
+    return this.#cleanUps;
   }
 
   /** @internal What it leaves behind if it is collected without having been released. */
   get remains(): Remains {
     const unreleased =
       this.#owned > 0 && !this.hidden ? `${this.kind}${this.#name && ` '${this.#name}'`}` : undefined;
-    return { memory: [], held: [], unreleased };
+    return { memory: [], held: [], unreleased, listeners: detachedListeners(this, 'freed') };
   }
 
   /** @internal To be called when its `remains` change. */

@@ -1,5 +1,5 @@
 // The state that the objects of one context share. This is the one place that makes the targets.
-import { warn } from '../base/announce.js';
+import { callListener, warn } from '../base/announce.js';
 import { AsyncScope } from '../base/async-scope.js';
 import { LiveReferences } from '../base/live-references.js';
 import type { Reference } from '../base/reference.js';
@@ -26,7 +26,10 @@ const reclaimer = (plans: WeakRef<PlanCache>) => (): void => plans.deref()?.free
 
 export class ContextScope implements Engine {
   context!: Context;
-  readonly references = new LiveReferences<Reference>((label) => this.#warnOfDropped(label));
+  readonly references = new LiveReferences<Reference>(({ unreleased, listeners }) => {
+    for (const listener of listeners) callListener(this.context, 'freed', listener);
+    if (unreleased) this.#warnOfDropped(unreleased);
+  });
   readonly plans = new PlanCache();
   readonly heap: Heap;
   revision = 0;

@@ -24,8 +24,8 @@ export class Delay<Member extends DataObject = DataObject> extends Container<Del
   readonly kind = 'delay';
   /** @internal */
   readonly dataKind: DataKind = delayKind;
-  /** @internal */
-  readonly users = new Set<SlotUser>();
+  /** @internal They are held weakly, so that a graph that is dropped can be collected before its delay. */
+  readonly users = new Set<WeakRef<SlotUser>>();
 
   get slots(): number {
     return this.field('slots');
@@ -54,6 +54,10 @@ export class Delay<Member extends DataObject = DataObject> extends Container<Del
         pair(object.members, to[index].members);
       });
     pair(before, this.members);
-    for (const user of [...this.users]) user.followSlots(successors);
+    for (const reference of [...this.users]) {
+      const user = reference.deref();
+      if (user) user.followSlots(successors);
+      else this.users.delete(reference);
+    }
   }
 }

@@ -9,14 +9,29 @@ const CACHE_LINE = 64;
 const MARGIN = 4096;
 
 /** Untouched buffers that each live as long as an abandoned memory. */
-const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer>();
+const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer | undefined>();
 /** This much is enough to make V8 start a collection. */
-const MOST_BALLAST_BYTES = 64 * 2 ** 20;
+const MOST_BALLAST_BYTES = 128 * 2 ** 20;
+/** The least use of a heap at which V8 is prompted to look for dropped objects. */
+const LEAST_PROMPT_BYTES = 256 * 2 ** 20;
 
 /** What a block of `bytes` takes of the heap. */
 export const allocatedSize = (bytes: number): number => roundUp(Math.max(bytes, 1), CACHE_LINE);
 
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
+
+/**
+ * V8 does not count shared memory, and would let gigabytes pile up before it collects. It does count an ordinary
+ * buffer, which takes no physical memory while nothing touches it.
+ */
+function createBallast(bytes: number): ArrayBuffer | undefined {
+  try {
+    return new ArrayBuffer(Math.min(bytes, MOST_BALLAST_BYTES));
+  } catch {
+    // V8 has collected what it could before it refuses a buffer.
+    return undefined;
+  }
+}
 
 function createMemory(addressSpace: number): { memory: WebAssembly.Memory; limit: number } {
   // Half of a limited address space is left for the rest of the program.
@@ -54,6 +69,8 @@ export class Heap {
   /** The free ranges, by address. The last one runs to the limit. */
   readonly #free: { start: number; end: number }[];
   #buffer: ArrayBufferLike;
+  /** The least that has been in use since V8 was last prompted to collect. Twice that prompts it again. */
+  #leastUsed = 0;
 
   /** `addressSpace` is how many bytes of it the process may still reserve. */
   constructor(addressSpace = Infinity) {
@@ -91,12 +108,17 @@ export class Heap {
       this.#clear(address, Math.min(size, this.highWater - address));
     this.highWater = Math.max(this.highWater, address + size);
     this.used += size;
+    if (this.used > Math.max(LEAST_PROMPT_BYTES, 2 * this.#leastUsed)) {
+      this.#leastUsed = this.used;
+      createBallast(this.used);
+    }
     return address;
   }
 
   free(address: number, bytes: number): void {
     const gap = { start: address, end: address + allocatedSize(bytes) };
     this.used -= gap.end - gap.start;
+    this.#leastUsed = Math.min(this.#leastUsed, this.used);
     const following = this.#free.findIndex(({ start }) => start > address);
     let index = following < 0 ? this.#free.length : following;
     if (this.#free[index]?.start === gap.end) gap.end = this.#free.splice(index, 1)[0].end;
@@ -111,16 +133,9 @@ export class Heap {
     return this;
   }
 
-  /**
-   * Leaves it to the garbage collector. V8 does not count shared memory, and would let gigabytes of heaps pile up.
-   * It does count an ordinary buffer, which takes no physical memory while nothing touches it.
-   */
+  /** Leaves it to the garbage collector. */
   abandon(): void {
-    try {
-      ballast.set(this.memory, new ArrayBuffer(Math.min(this.highWater, MOST_BALLAST_BYTES)));
-    } catch {
-      // V8 has collected what it could before it refuses a buffer.
-    }
+    ballast.set(this.memory, createBallast(this.highWater));
   }
 
   /** V8 fills shared memory one element at a time, so the elements are wide. */

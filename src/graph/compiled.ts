@@ -82,7 +82,7 @@ class Variant {
     this.graph = graph;
     this.#ownBytes = GRAPH_BYTES + 2 * inputs.key.length;
     graph.isTransient = true;
-    graph.once('freed', () => {
+    graph.cleanUps.add(() => {
       for (const object of [...this.#placeholders, ...this.#returned]) object.drop();
       // What `build` kept, and the views that it made, have a reference that nobody else can release.
       for (const object of this.#inner) object.free();

@@ -46,6 +46,7 @@ export class Pipeline implements Disposable {
   #inUse = 0;
   #running: Promise<void> | undefined;
   #failure: VxError | undefined;
+  readonly #close = (): void => this[Symbol.dispose]();
 
   /** @internal */
   constructor(graph: Graph, options: PipelineOptions) {
@@ -63,7 +64,7 @@ export class Pipeline implements Disposable {
     this.#allowed = this.#isManual ? 0 : Infinity;
     this.#depth = depth;
     this.#overlap = new Overlap(graph, () => this.#nextFrame());
-    graph.once('freed', this[Symbol.dispose], this);
+    graph.cleanUps.add(this.#close);
   }
 
   /** Whether a run is under way, or about to start. */
@@ -114,7 +115,7 @@ export class Pipeline implements Disposable {
 
   /** Starts no more runs, and lets go of what is queued. */
   [Symbol.dispose](): void {
-    this.#graph.off('freed', this[Symbol.dispose], this);
+    this.#graph.cleanUps.delete(this.#close);
     this.#stop(new VxError('VX_ERROR_GRAPH_ABANDONED', 'The pipeline is closed.'));
     for (const { ready, done } of this.#queues.values())
       for (const object of [...ready.splice(0), ...done.items.splice(0)]) object.drop();

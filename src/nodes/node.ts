@@ -70,6 +70,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** What `setup` gave, while the node is set up. */
   #life: { state: unknown } | undefined;
   #stateObjects: NodeState | undefined;
+  #weakSelf: WeakRef<Node> | undefined;
 
   /** @internal Whether an output called `name` would hide something. */
   static hasMember(name: string): boolean {
@@ -309,6 +310,8 @@ export class Node extends EmittingReference<NodeEvents> {
     this.tearDown();
     this.#pipeUpCalls = 0;
     this.#life = { state: await this.definition.setup?.(this.parameters, this) };
+    // A teardown takes the node, so the collector must leave it for the end of its context.
+    if (this.definition.teardown) this.scope.references.pin(this);
     if (this.isFreed) this.tearDown();
   }
 
@@ -316,6 +319,7 @@ export class Node extends EmittingReference<NodeEvents> {
   tearDown(): void {
     const life = this.#life;
     this.#life = undefined;
+    this.scope.references.unpin(this);
     try {
       if (life) this.definition.teardown?.(life.state, this);
     } catch (error) {
@@ -330,6 +334,11 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#stateObjects?.free();
     this.#watchContainers();
     unbind(this.#values);
+  }
+
+  get #weakly(): WeakRef<Node> {
+    this.#weakSelf ??= new WeakRef(this);
+    return this.#weakSelf;
   }
 
   #rebind(name: string, value: unknown): void {
@@ -364,11 +373,11 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#outputObjects = undefined;
     this.noteChange();
     const previous = this.#containers;
-    for (const delay of this.#delays) delay.users.delete(this);
+    for (const delay of this.#delays) delay.users.delete(this.#weakly);
     this.#delays = [];
     for (const [, { outermost }] of this.isFreed ? [] : objectsOf(this.#values, this.#values))
       if (outermost instanceof Delay) this.#delays.push(outermost);
-    for (const delay of this.#delays) delay.users.add(this);
+    for (const delay of this.#delays) delay.users.add(this.#weakly);
     this.#containers = this.isFreed
       ? []
       : this.#replicated.map((name) => containerOf(this.#values, name).hold());

@@ -62,6 +62,43 @@ test('nothing that can still be reached is freed', async () => {
   ]);
 });
 
+test('a dropped graph is collected although its delay lives on', async () => {
+  const { context } = here;
+  listen();
+  using exemplar = image();
+  const delay = context.createDelay(exemplar, 2);
+  await (async () => {
+    const graph = context.createGraph();
+    vx.not(graph, { input: delay.slot(-1), output: delay.slot(0) });
+    graph.autoAge(delay);
+    await graph.process();
+  })();
+  await collect(() => delay.referenceCount === 1);
+  delay.age();
+  expect([delay.referenceCount, await list(delay.slot(0))]).toEqual([1, [255, 255]]);
+});
+
+test('what is dropped still gets its listeners for freed, and its teardown', async () => {
+  const { context } = here;
+  listen();
+  const heard = [];
+  const hear = (word) => () => heard.push(word);
+  const inputs = { input: vx.param.image('U8') };
+  const sink = vx.defineKernel({ name: 'sink', inputs, outputs: {}, run() {}, teardown: hear('teardown') });
+  await (async () => {
+    const [graph, late, removed] = [context.createGraph(), image(), hear('removed')];
+    sink(graph, { input: image() });
+    await graph.process();
+    late.on('freed', removed);
+    await collect(() => true);
+    late.off('freed', removed).once('freed', hear('freed'));
+  })();
+  await collect(() => heard.length > 0);
+  expect(heard).toEqual(['freed']);
+  context.release();
+  expect(heard).toEqual(['freed', 'teardown']);
+});
+
 test('a listener for freed that throws stops neither the release nor the other listeners', () => {
   const [messages, objects, heard] = [listen(), [image(), image()], []];
   objects[0].on('freed', () => {

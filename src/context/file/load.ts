@@ -117,7 +117,7 @@ export function build(graph: Graph, file: GraphFile, loader: ObjectLoader): Load
   const held = (name: string): DataObject => {
     const object = graph.keep(loader.get(name)).hold();
     loader.owned.push(object);
-    graph.once('freed', () => object.drop());
+    graph.cleanUps.add(() => object.drop());
     return object;
   };
   const expose = (side: 'inputs' | 'outputs'): Record<string, DataObject> =>
