@@ -73,6 +73,8 @@ export abstract class DataObject<Description extends object = object> extends Re
   placeholder: 'blank' | 'filled' | undefined;
   /** @internal Whether it stands for a plain value, which cannot change and may be compiled in. */
   isConstant = false;
+  /** @internal Whether it was virtual, so that only a run can give it contents, and no callback has cut such a run short. */
+  expectsRun = false;
   /** @internal How many callbacks and kernels may see it now, although it is virtual. */
   exposure = 0;
   /** @internal */
@@ -89,8 +91,6 @@ export abstract class DataObject<Description extends object = object> extends Re
   #planes: Plane[] | undefined;
   /** The description that `#planes` were laid out for. */
   #layout = '';
-  /** Whether it was virtual, so that only a run can have given it contents. */
-  #wasVirtual = false;
 
   /** @internal */
   constructor(home: Home, declared: Partial<Description>, view?: View<Description>) {
@@ -327,7 +327,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   materialise(): void {
     this.hidden = false;
     this.#graph = undefined;
-    this.#wasVirtual = true;
+    this.expectsRun = true;
     for (const object of [this.view?.parent, this.container, ...this.members])
       if (object?.isVirtual) object.materialise();
     for (const { storage } of this.#planes ?? []) {
@@ -464,7 +464,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   #warnIfUnwritten(): void {
-    if (!this.#wasVirtual || this.storages.some(({ block }) => block.isWritten)) return;
+    if (!this.expectsRun || this.storages.some(({ block }) => block.isWritten)) return;
     const advice = 'Call graph.keep() before process(), and await a run that completes before reading.';
     warn([this], `The ${this.label} is read, but no run has written it, so it holds only zeros. ${advice}`);
   }

@@ -165,6 +165,9 @@ export class Executor {
       const end = performance.now();
       this.outcome = status;
       this.performance = withRun(this.performance, start, end);
+      if (status !== 'completed')
+        for (const object of graph.virtuals)
+          for (const each of [object, ...object.members]) each.expectsRun = false;
       if (status !== 'abandoned') for (const delay of graph.ageing) delay.rotate();
       result = { status, milliseconds: end - start };
       return result;

@@ -16,7 +16,7 @@ test.each([
     /colorConvert.*'RGBX'/,
   ],
   ['equalizeHist', () => ({ input: image('S16') }), /with convertDepth/],
-  ['equalizeHist', () => ({ input: image('F32') }), /with tensorCast/],
+  ['equalizeHist', () => ({ input: image('F32') }), /with adjust or normalize/],
   ['not', () => ({ input: image('U8'), output: image('NV12') }), /must be U8, U1, .* or RGBA16\.$/],
   ['add', () => ({ a: image('U8'), b: image('U8', 4) }), /scaleImage/],
   ['add', () => ({ a: image('U8'), b: 5 }), /createUniformImage/],

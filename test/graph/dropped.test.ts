@@ -123,3 +123,11 @@ test('reading an output that was kept after its run draws a warning', async () =
   await output.read();
   expect(messages).toEqual([expect.stringMatching(/keep\(\) before process/)]);
 });
+
+test('reading an output that a callback has spared its run draws none', async () => {
+  const [messages, graph] = [listen(), here.context.createGraph()];
+  const input = vx.not(graph, { input: image() }).onComplete(() => 'abandon');
+  const output = graph.keep(vx.not(graph, { input }));
+  await graph.process();
+  expect([await list(output), messages]).toEqual([[0, 0], []]);
+});
