@@ -113,8 +113,8 @@ export class Contours extends DataObject<ContoursDescription> {
     return (this.planes[0] as Plane<'S32'>).data;
   }
 
-  /** @internal The x and y of each point. The contours may have theirs in any order. */
-  get coordinates(): Float32Array {
+  /** The x and y of each point. The contours may have theirs in any order. */
+  get #coordinates(): Float32Array {
     return (this.planes[1] as Plane<'F32'>).data;
   }
 
@@ -140,7 +140,7 @@ export class Contours extends DataObject<ContoursDescription> {
   /** @internal Only the contours that it has. */
   override toBytes(): Uint8Array {
     const [length] = this.#head;
-    const { coordinates } = this;
+    const coordinates = this.#coordinates;
     const records = this.records.slice(0, length * RECORD.words);
     let count = 0;
     for (let at = 0; at < records.length; at += RECORD.words) count += records[at + RECORD.count];
@@ -178,7 +178,7 @@ export class Contours extends DataObject<ContoursDescription> {
     if (coordinates.length !== 2 * count || !coordinates.every(Number.isFinite)) refuse();
     this.#assertFits(length, count);
     this.records.set(words.subarray(HEAD_WORDS, recordsEnd));
-    this.coordinates.set(coordinates);
+    this.#coordinates.set(coordinates);
     this.setLength(length, hasOverflowed !== 0);
   }
 
@@ -234,7 +234,7 @@ export class Contours extends DataObject<ContoursDescription> {
   }
 
   #decode(): Contour[] {
-    const { records, coordinates } = this;
+    const [records, coordinates] = [this.records, this.#coordinates];
     return Array.from({ length: this.#head[0] }, (_, index) => {
       const at = index * RECORD.words;
       const points: Point[] = new Array(records[at + RECORD.count]);
@@ -246,7 +246,8 @@ export class Contours extends DataObject<ContoursDescription> {
 
   /** Stores as many of `items` as fit. */
   #encode(items: readonly Contour[]): void {
-    const { records, coordinates, capacity, pointCapacity } = this;
+    const { records, capacity, pointCapacity } = this;
+    const coordinates = this.#coordinates;
     let [length, start] = [0, 0];
     for (const { points, parent, isHole } of items) {
       if (length === capacity || start + points.length > pointCapacity) break;

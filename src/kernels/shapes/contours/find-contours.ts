@@ -10,7 +10,8 @@ import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
 import { packMask } from '../pack-mask.js';
-import { FRAME_BITS, Tracer } from './tracer.js';
+import { stepTable } from './steps.js';
+import { FRAME_BITS, traceBorders } from './tracer.js';
 
 const DEFAULT_CAPACITY = 2 ** 18;
 const LEAST_DEFAULT_POINTS = 2 ** 22;
@@ -82,18 +83,31 @@ const traceContours = defineKernel({
     const [framed, passed] = [plan.scratch(frame), plan.scratch(frame)];
     const owners = mode === 'tree' ? plan.uninitialised({ ...frame, width: 32 * rowWords }) : undefined;
     const found = plan.uninitialised({ type: 'S32', width: RECORD.words, height: contours.capacity });
+    const [steps, outcome] = [plan.table('U8', stepTable()), plan.scratch({ type: 'S32', width: 2 })];
+    // If the run is aborted, the list is empty and not half written.
+    plan.host(() => contours.setLength(0, false));
     frameMask(plan, mask, framed, passed);
+    plan.resumable((f, progress) => {
+      const given = {
+        bits: f.plane(framed),
+        passed: f.plane(passed),
+        owners: owners && f.plane(owners),
+        steps: f.plane(steps),
+        records: f.plane(found),
+        points: f.plane(contours.planes[1]),
+        outcome: f.plane(outcome),
+        framedRows: f.argument(frame.height),
+        capacity: f.argument(contours.capacity),
+        pointCapacity: f.argument(contours.pointCapacity),
+        keepsAll: f.argument(Number(!simplify)),
+        leastTwiceArea: f.argument(Math.min(Math.ceil(2 * minArea), 2 ** 31 - 1)),
+      };
+      f.reuse(`trace ${mode} borders`, () => traceBorders(f, progress, given));
+    });
     plan.host(function* (): Sliced {
-      const memory = { bits: framed.data, passed: passed.data, owners: owners?.data, rowWords };
-      const tracer = new Tracer(
-        { ...memory, records: found.data, coordinates: contours.coordinates },
-        { simplify, minArea },
-      );
-      // If the run is aborted, the list is empty and not half written.
-      contours.setLength(0, false);
-      while (tracer.advance()) yield;
-      yield* putInOrder(found.data, tracer.length, contours.records);
-      contours.setLength(tracer.length, tracer.hasOverflowed);
+      const [length, hasOverflowed] = outcome.data;
+      yield* putInOrder(found.data, length, contours.records);
+      contours.setLength(length, hasOverflowed !== 0);
     });
   },
 });

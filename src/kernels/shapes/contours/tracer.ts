@@ -1,221 +1,186 @@
 // Follows the borders of a mask. A crack is the line between two pixels of a row of which only one is set, and is
 // numbered as the right one. Each crack lies on one border, so the scan starts a border at each that none has passed.
-import { SLICE_ELEMENTS } from '../../../base/slices.js';
+import type { Progress } from '../../../compiler/loops/progress.js';
+import type { PlaneAccess, Routine } from '../../../compiler/loops/routine.js';
+import type { Operand, Value, Variable } from '../../../compiler/loops/value.js';
 import { RECORD } from '../../../data/contours.js';
-import {
-  EAST,
-  LONE_PIXEL,
-  lastNeighbour,
-  ON_EAST_SIDE,
-  ON_WEST_SIDE,
-  STEP_X,
-  STEP_Y,
-  stepTable,
-  WEST,
-  WINDOWS,
-} from './steps.js';
+import { FIRST_BACK, IS_LONE, ON_EAST_SIDE, ON_WEST_SIDE, PACKED_STEPS, WINDOWS } from './steps.js';
 
 /** The blank pixels left of the mask in a framed row. There is a blank row above and below, too. */
 export const FRAME_BITS = 32;
 
-export interface TracerMemory {
+export interface TracerArguments {
   /** The framed mask, a bit for each pixel. */
-  readonly bits: Int32Array;
+  readonly bits: PlaneAccess;
   /** A bit for each crack that a border has passed, laid out as `bits`. It starts clear. */
-  readonly passed: Int32Array;
+  readonly passed: PlaneAccess;
   /** The contour of each crack that has been passed, if what lies inside contours is wanted. */
-  readonly owners: Int32Array | undefined;
-  readonly rowWords: number;
+  readonly owners: PlaneAccess | undefined;
+  readonly steps: PlaneAccess;
   /** Takes the records, in the order in which the contours are found. */
-  readonly records: Int32Array;
-  readonly coordinates: Float32Array;
-}
-
-export interface TracerOptions {
-  readonly simplify: boolean;
-  readonly minArea: number;
+  readonly records: PlaneAccess;
+  readonly points: PlaneAccess;
+  /** Takes the number of contours, and then 1 if there are more. */
+  readonly outcome: PlaneAccess;
+  readonly framedRows: Value;
+  readonly capacity: Value;
+  readonly pointCapacity: Value;
+  /** 1 to keep the points inside a straight run. */
+  readonly keepsAll: Value;
+  readonly leastTwiceArea: Value;
 }
 
 /** In place of a contour's index: a border inside which nothing is traced, and no border at all. */
 const OPAQUE = -2;
 const NONE = -1;
 
-export class Tracer {
-  /** The contours so far. */
-  length = 0;
-  hasOverflowed = false;
-  readonly #memory: TracerMemory;
-  readonly #options: TracerOptions;
-  readonly #view: DataView;
-  /** The points of the contours so far. */
-  #stored = 0;
-  /** The work that is left of this slice. */
-  #budget = 0;
-
+/** What lasts over a pause, with its first value. */
+const STATE = {
+  // The contours and points so far.
+  length: 0,
+  stored: 0,
   // The scan: its next crack, the innermost contour round it, and the one round that if it is `OPAQUE`.
-  #crack = 0;
-  #inside = NONE;
-  #outside = NONE;
+  crack: FRAME_BITS,
+  inside: NONE,
+  outside: NONE,
+  // The border that is being followed, if `pixel` is not 0. `back` is the direction of the previous pixel.
+  owner: 0,
+  firstPixel: 0,
+  firstBack: 0,
+  pixel: 0,
+  back: 0,
+  end: 0,
+  twiceArea: 0,
+};
 
-  // The border that is being followed: the state that it starts and ends in, and its state now.
-  #isFollowing = false;
-  #isHole = false;
-  #owner = 0;
-  #firstPixel = 0;
-  #firstBack = 0;
-  #pixel = 0;
-  #back = 0;
-  #end = 0;
-  #twiceArea = 0;
+type Tracer = TracerArguments & Record<keyof typeof STATE, Variable> & { readonly progress: Progress };
 
-  constructor(memory: TracerMemory, options: TracerOptions) {
-    this.#memory = memory;
-    this.#options = options;
-    this.#view = new DataView(memory.bits.buffer, memory.bits.byteOffset, memory.bits.byteLength);
-  }
+const wordOf = (plane: PlaneAccess, bit: Value): Value => plane.address.add(bit.shr(5).shl(2));
 
-  /** Does a slice of the work, and says whether any is left. */
-  advance(): boolean {
-    this.#budget = SLICE_ELEMENTS;
-    while (this.#budget > 0) {
-      if (!this.#isFollowing && !this.#scan()) return false;
-      if (this.#isFollowing && this.#follow()) this.#finish();
-      if (this.hasOverflowed) return false;
-    }
-    return true;
-  }
+function lookUpStep(f: Routine, { bits, steps }: Tracer, pixel: Value, row: Operand): Value {
+  const left = pixel.sub(1);
+  const middle = bits.address.add(left.shr(3));
+  const window = [middle.sub(bits.stride), middle, middle.add(bits.stride)]
+    .map((address, y) =>
+      f
+        .load('u16', address)
+        .shr(left.and(7))
+        .and(7)
+        .shl(3 * y),
+    )
+    .reduce((a, b) => a.or(b));
+  return steps.get(f.of('i32', row).mul(WINDOWS).add(window));
+}
 
-  /** Goes on to the start of a new border, or to the end of the slice. It gives false at the end of the mask. */
-  #scan(): boolean {
-    const { bits, passed } = this.#memory;
-    const first = Math.max(1, this.#crack >>> 5);
-    const stop = Math.min(bits.length, first + this.#budget);
-    let ahead = -1 << this.#crack;
-    for (let word = first; word < stop; word++, ahead = -1) {
-      let cracks = (bits[word] ^ ((bits[word] << 1) | (bits[word - 1] >>> 31))) & ahead;
-      while (cracks !== 0) {
-        const bit = 31 - Math.clz32(cracks & -cracks);
-        cracks &= cracks - 1;
-        if ((passed[word] >>> bit) & 1) this.#cross(32 * word + bit);
-        else if (this.#inside !== OPAQUE) {
-          this.#budget -= word - first;
-          this.#begin(32 * word + bit, ((bits[word] >>> bit) & 1) === 0);
-          return true;
-        }
-      }
-    }
-    this.#budget = 0;
-    this.#crack = 32 * stop;
-    return stop < bits.length;
-  }
+function restart(tracer: Tracer, owner: Operand): void {
+  tracer.owner.set(owner);
+  tracer.pixel.set(tracer.firstPixel);
+  tracer.back.set(tracer.firstBack);
+  tracer.end.set(tracer.stored);
+  tracer.twiceArea.set(0);
+}
 
-  /** Enters or leaves the contour of a crack. */
-  #cross(crack: number): void {
-    const { owners, records } = this.#memory;
-    if (this.#inside === OPAQUE) {
-      this.#inside = this.#outside;
-      return;
-    }
-    const owner = owners ? owners[crack] : OPAQUE;
-    this.#outside = this.#inside;
-    this.#inside = owner === this.#inside ? records[RECORD.words * owner + RECORD.parent] : owner;
-  }
+/** Follows a border until it is about to take its first step again. Points that do not fit are only counted. */
+function follow(f: Routine, tracer: Tracer): void {
+  const { bits, passed, owners, points, pixel, back, end, twiceArea, progress } = tracer;
+  const rowBits = bits.stride.shl(3);
+  const [x, y] = [pixel.rem(rowBits).sub(FRAME_BITS), pixel.div(rowBits).sub(1)].map((at) =>
+    f.variable('i32', at),
+  );
+  const pass = (crack: Value) => (): void => {
+    const word = wordOf(passed, crack);
+    f.store('i32', word, f.load('i32', word).or(f.of('i32', 1).shl(crack)));
+    owners?.set(crack, 0, tracer.owner);
+  };
+  f.while(
+    () => pixel,
+    () => {
+      progress.mayPause();
+      progress.spend(32);
+      const step = lookUpStep(f, tracer, pixel, back);
+      const [direction, isLone] = [step.and(7), step.and(IS_LONE)];
+      f.if(step.and(ON_WEST_SIDE), pass(pixel));
+      f.if(step.and(ON_EAST_SIDE), pass(pixel.add(1)));
+      f.if(end.lt(tracer.pointCapacity), () => {
+        points.set(0, end, x.to('f32'));
+        points.set(1, end, y.to('f32'));
+      });
+      end.set(end.add(direction.xor(back).ne(4).or(tracer.keepsAll).or(isLone).ne(0)));
+      const [across, down] = PACKED_STEPS.map((packed) =>
+        f.of('i32', packed).shr(direction.shl(1)).and(3).sub(1),
+      );
+      twiceArea.set(twiceArea.add(isLone.select(0, x.mul(down).sub(y.mul(across)))));
+      x.set(x.add(across));
+      y.set(y.add(down));
+      back.set(direction.xor(4));
+      const next = pixel.add(across).add(down.mul(rowBits));
+      pixel.set(next.eq(tracer.firstPixel).and(back.eq(tracer.firstBack)).or(isLone).select(0, next));
+    },
+  );
+}
 
-  #begin(crack: number, isHole: boolean): void {
-    this.#crack = crack;
-    this.#isHole = isHole;
-    this.#firstPixel = isHole ? crack - 1 : crack;
-    this.#firstBack = lastNeighbour(this.#windowAt(this.#firstPixel), isHole ? EAST : WEST);
-    this.#restart(this.length);
-  }
+/** Records the border that has been followed, unless it is too small. If it does not fit, the tracing ends. */
+function finish(f: Routine, tracer: Tracer): void {
+  const { length, stored, end, outcome } = tracer;
+  const keep = (): void => {
+    f.if(length.eq(tracer.capacity).or(end.gt(tracer.pointCapacity)), () => {
+      outcome.set(1, 0, 1);
+      f.return();
+    });
+    tracer.records.set(RECORD.start, length, stored);
+    tracer.records.set(RECORD.count, length, end.sub(stored));
+    tracer.records.set(RECORD.parent, length, tracer.inside);
+    tracer.records.set(RECORD.isHole, length, tracer.firstPixel.ne(tracer.crack));
+    stored.set(end);
+    length.set(length.add(1));
+    outcome.set(0, 0, length);
+  };
+  // What lies inside one that is too small is smaller still, so it is followed once more to mark it as opaque.
+  const drop = tracer.owners && (() => f.if(tracer.owner.ne(OPAQUE), () => restart(tracer, OPAQUE)));
+  f.if(tracer.twiceArea.abs().ge(tracer.leastTwiceArea), keep, drop);
+}
 
-  #restart(owner: number): void {
-    this.#isFollowing = true;
-    this.#owner = owner;
-    this.#pixel = this.#firstPixel;
-    this.#back = this.#firstBack;
-    this.#end = this.#stored;
-    this.#twiceArea = 0;
-  }
+/** Takes the scan to the next word, or to the next crack: over it if it has been passed, and else onto its border. */
+function scan(f: Routine, tracer: Tracer): void {
+  const { crack, inside, outside, owners, records } = tracer;
+  const [own, before] = [0, 4].map((offset) => f.load('u32', wordOf(tracer.bits, crack).sub(offset)));
+  const passed = f.load('u32', wordOf(tracer.passed, crack));
+  const isOpaque = inside.eq(OPAQUE);
+  const cracks = isOpaque
+    .select(passed, own.xor(own.shl(1).or(before.shr(31))))
+    .and(f.of('i32', -1).shl(crack));
+  crack.set(crack.and(-32).add(cracks.trailingZeros()));
+  const cross = (): void => {
+    const next = f.variable('i32', isOpaque.select(outside, owners?.get(crack) ?? OPAQUE));
+    f.if(next.eq(inside), () => next.set(records.get(RECORD.parent, inside)));
+    outside.set(inside);
+    inside.set(next);
+    crack.set(crack.add(1));
+  };
+  const begin = (): void => {
+    const isHole = own.shr(crack).and(1).xor(1);
+    tracer.firstPixel.set(crack.sub(isHole));
+    tracer.firstBack.set(lookUpStep(f, tracer, tracer.firstPixel, isHole.add(FIRST_BACK)));
+    restart(tracer, tracer.length);
+  };
+  f.if(cracks, () => f.if(passed.shr(crack).and(1), cross, begin));
+}
 
-  #windowAt(pixel: number): number {
-    const rowBytes = 4 * this.#memory.rowWords;
-    const byte = (pixel - 1) >>> 3;
-    const shift = (pixel - 1) & 7;
-    return (
-      ((this.#view.getUint16(byte - rowBytes, true) >> shift) & 7) |
-      (((this.#view.getUint16(byte, true) >> shift) & 7) << 3) |
-      (((this.#view.getUint16(byte + rowBytes, true) >> shift) & 7) << 6)
-    );
-  }
-
-  #pass(crack: number): void {
-    const { passed, owners } = this.#memory;
-    passed[crack >>> 5] |= 1 << crack;
-    if (owners) owners[crack] = this.#owner;
-  }
-
-  /** Follows the border to its end, which gives true, or to the end of the slice. Points that do not fit are only counted. */
-  #follow(): boolean {
-    const { coordinates, rowWords } = this.#memory;
-    const keepsAll = !this.#options.simplify;
-    const steps = stepTable();
-    const rowBits = 32 * rowWords;
-    let pixel = this.#pixel;
-    let back = this.#back;
-    let end = this.#end;
-    let twiceArea = this.#twiceArea;
-    let x = (pixel % rowBits) - FRAME_BITS;
-    let y = Math.floor(pixel / rowBits) - 1;
-    let budget = this.#budget;
-    do {
-      const window = this.#windowAt(pixel);
-      const isLone = window === LONE_PIXEL;
-      const step = isLone ? ON_EAST_SIDE | ON_WEST_SIDE : steps[WINDOWS * back + window];
-      const direction = step & 7;
-      if (step & ON_WEST_SIDE) this.#pass(pixel);
-      if (step & ON_EAST_SIDE) this.#pass(pixel + 1);
-      if (keepsAll || isLone || direction !== (back ^ 4)) {
-        if (2 * end < coordinates.length) {
-          coordinates[2 * end] = x;
-          coordinates[2 * end + 1] = y;
-        }
-        end++;
-      }
-      budget--;
-      if (isLone) break;
-      const across = STEP_X[direction];
-      const down = STEP_Y[direction];
-      twiceArea += x * down - y * across;
-      x += across;
-      y += down;
-      pixel += across + down * rowBits;
-      back = direction ^ 4;
-    } while (budget > 0 && (pixel !== this.#firstPixel || back !== this.#firstBack));
-    this.#pixel = pixel;
-    this.#back = back;
-    this.#end = end;
-    this.#twiceArea = twiceArea;
-    this.#budget = budget;
-    return pixel === this.#firstPixel && back === this.#firstBack;
-  }
-
-  #finish(): void {
-    const { records, coordinates, owners } = this.#memory;
-    this.#isFollowing = false;
-    if (Math.abs(this.#twiceArea) < 2 * this.#options.minArea) {
-      // What lies inside it is smaller still, so it is followed once more to mark it as opaque.
-      if (owners && this.#owner !== OPAQUE) this.#restart(OPAQUE);
-      return;
-    }
-    const at = RECORD.words * this.length;
-    this.hasOverflowed = at === records.length || 2 * this.#end > coordinates.length;
-    if (this.hasOverflowed) return;
-    records[at + RECORD.start] = this.#stored;
-    records[at + RECORD.count] = this.#end - this.#stored;
-    records[at + RECORD.parent] = this.#inside;
-    records[at + RECORD.isHole] = this.#isHole ? 1 : 0;
-    this.#stored = this.#end;
-    this.length++;
-  }
+export function traceBorders(f: Routine, progress: Progress, given: TracerArguments): void {
+  const state = Object.entries(STATE).map(([name, initial]) => [name, progress.keep('i32', initial)]);
+  const tracer: Tracer = { ...given, ...Object.fromEntries(state), progress };
+  const lastCrack = given.bits.stride.shl(3).mul(given.framedRows);
+  f.if(f.task.eq(0), () => f.fill(given.outcome.address, 0, 8));
+  f.while(
+    () => tracer.crack.lt(lastCrack),
+    () => {
+      progress.mayPause();
+      progress.spend(8);
+      const followAndFinish = (): void => {
+        follow(f, tracer);
+        finish(f, tracer);
+      };
+      f.if(tracer.pixel, followAndFinish, () => scan(f, tracer));
+    },
+  );
 }

@@ -1,12 +1,28 @@
 // The convex hull, by Andrew's monotone chain.
-import { range } from '../../../base/checks.js';
 import type { Point } from '../../../shape/rectangle.js';
 import { type Flag, flagOf, type Points, pointsOf } from './arguments.js';
 import { cross, squaredDistance } from './vectors.js';
 
+/** The indices of the points but for those inside the quadrilateral of the four extremes (Akl and Toussaint). */
+function candidates(points: readonly Point[]): number[] {
+  let [left, top, right, bottom] = [points[0], points[0], points[0], points[0]];
+  for (const point of points) {
+    if (point.x < left.x) left = point;
+    if (point.y < top.y) top = point;
+    if (point.x > right.x) right = point;
+    if (point.y > bottom.y) bottom = point;
+  }
+  const isInside = (point: Point): boolean =>
+    cross(left, top, point) > 0 &&
+    cross(top, right, point) > 0 &&
+    cross(right, bottom, point) > 0 &&
+    cross(bottom, left, point) > 0;
+  return [...points.keys()].filter((index) => !isInside(points[index]));
+}
+
 /** The indices of the hull's corners, clockwise in the image from the rightmost. */
 export function hullIndices(points: readonly Point[]): number[] {
-  const sorted = range(points.length).sort((a, b) => points[a].x - points[b].x || points[a].y - points[b].y);
+  const sorted = candidates(points).sort((a, b) => points[a].x - points[b].x || points[a].y - points[b].y);
   if (sorted.length === 0 || squaredDistance(points[sorted[0]], points[sorted[sorted.length - 1]]) === 0)
     return sorted.slice(0, 1);
   const chain = (order: readonly number[]): number[] => {
