@@ -52,6 +52,23 @@ async function findValueOutputs(context: Context, { file, values }: Recipe): Pro
   return names;
 }
 
+/**
+ * Declares as a tensor each result of `bilateralFilter` that goes to JSON. The kernel gives an image for an image,
+ * but a file may rely on the tensor that OpenVX gives.
+ */
+function withTensorResults(file: GraphFile, paths: Bindings): GraphFile {
+  const uses = file.nodes.flatMap(({ parameters }) => Object.values(parameters));
+  const tensors = file.nodes
+    .filter(({ kernel }) => kernel === 'bilateralFilter')
+    .flatMap(({ parameters }) => file.outputs?.filter((name) => name === parameters.output) ?? [])
+    .filter((name) => !file.objects?.[name] && uses.indexOf(name) === uses.lastIndexOf(name))
+    .filter((name) => /\.(jsonl?|txt)$/i.test(paths.get(name) ?? '.json'))
+    .map((name) => [name, { kind: 'tensor' }]);
+  return tensors.length > 0
+    ? { ...file, objects: { ...file.objects, ...Object.fromEntries(tensors) } }
+    : file;
+}
+
 export async function readRequest(
   context: Context,
   path: string,
@@ -61,7 +78,7 @@ export async function readRequest(
     kernels = [],
   }: { in?: Bindings; out?: Bindings; kernels?: readonly string[] },
 ): Promise<Request> {
-  const file = await readGraphFile(path);
+  const file = withTensorResults(await readGraphFile(path), outputs);
   checkNames(outputs, file.outputs, 'output');
   checkNames(given, file.inputs, 'input');
   const { rest: inputs, paths } = await loadDataFiles(context, file, given);

@@ -109,3 +109,19 @@ test('an output may not overwrite a data file', async () => {
   expect(await run('m.json', 'in.pgm', 'm.json')).toMatchObject({ status: 2 });
   expect(readFileSync(file('m.json'), 'utf8')).toBe(contents);
 });
+
+test("bilateralFilter's result is printed as a tensor, unless it goes to an image file", async () => {
+  const graph = { ...graphOf('bilateralFilter', {}), inputs: ['photo'] };
+  writeFiles(file(), { 'g.json': graph, 'in.pgm': 'P2 2 1 255 7 7' });
+  const { stdout } = await command(file(), 'run g.json --target cpu --in photo=in.pgm');
+  expect(stdout).toMatch(/\[7, ?7\]/);
+  await command(file(), 'run g.json --target cpu --in photo=in.pgm --out out=out.png');
+  expect(await pixels()).toEqual([7, 7]);
+});
+
+test('a grey image is saved in an array file as its tensor is', async () => {
+  const [{ context }, data] = [here, [1, -2, 3, 4, 5, 6]];
+  expect(await encodeNpy(context.createImage({ width: 3, height: 2, format: 'S16', data }))).toEqual(
+    await encodeNpy(context.createTensor({ dims: [3, 2], type: 'S16', data })),
+  );
+});

@@ -3,7 +3,9 @@ import { check, show, suggest } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
 import type { Context } from '../../context/context.js';
 import { bytesOf } from '../../data/element.js';
+import { Image } from '../../data/image.js';
 import { Tensor } from '../../data/tensor.js';
+import { isGrey } from '../../shape/format.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from '../files.js';
 import { appendArr, type Entry, parseArr } from './arr.js';
 import { formatNpy, parseNpy } from './npy.js';
@@ -65,9 +67,11 @@ function findEntry(entries: readonly Entry[], which: string | number): Entry {
   throw new VxError('VX_ERROR_INVALID_PARAMETERS', `It has no array ${show(which)}.${hint}`);
 }
 
-async function toStored(tensor: Tensor): Promise<StoredArray> {
-  if (!(tensor instanceof Tensor))
-    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a tensor, not ${show(tensor)}.`);
+async function toStored(given: Tensor | Image): Promise<StoredArray> {
+  const isPlane = given instanceof Image && isGrey(given.format) && given.format !== 'U1';
+  const tensor = given as Tensor;
+  if (!(isPlane || given instanceof Tensor))
+    throw new VxError('VX_ERROR_INVALID_TYPE', `Expected a tensor or a grey image, not ${show(tensor)}.`);
   const bytes = bytesOf(await tensor.read());
   const { type, dims } = tensor;
   if (type !== 'Q78') return { type, dims, bytes };
@@ -85,7 +89,7 @@ function toTensor(context: Context, { type, dims, bytes }: StoredArray): Tensor 
 /** The bytes of an ArrayFire file that holds `tensor` under `key`, after the arrays of `appendTo` if that is given. */
 export async function encodeArray(
   key: string,
-  tensor: Tensor,
+  tensor: Tensor | Image,
   options: { readonly appendTo?: ByteSource } = {},
 ): Promise<Uint8Array> {
   const { appendTo = NOTHING } = check(
@@ -101,7 +105,7 @@ export async function encodeArray(
 export async function saveArray(
   path: string | URL,
   key: string,
-  tensor: Tensor,
+  tensor: Tensor | Image,
   options: { readonly append?: boolean } = {},
 ): Promise<number> {
   const { append } = check(saveOptions, options, 'The options of saveArray');
@@ -134,11 +138,11 @@ export function readArrayCheck(source: ByteSource, key: string): Promise<number>
 }
 
 /** The bytes of a NumPy file that holds `tensor`. Its shape is the tensor's dims backwards. */
-export async function encodeNpy(tensor: Tensor): Promise<Uint8Array> {
+export async function encodeNpy(tensor: Tensor | Image): Promise<Uint8Array> {
   return formatNpy(await toStored(tensor));
 }
 
-export async function saveNpy(path: string | URL, tensor: Tensor): Promise<void> {
+export async function saveNpy(path: string | URL, tensor: Tensor | Image): Promise<void> {
   const file = await encodeNpy(tensor);
   await saving(path, async () => file);
 }
