@@ -16,6 +16,7 @@ export type Owner<Name extends string> = Owners extends Record<Name, infer Class
 /** The state that the objects of one context share. */
 export interface Scope {
   readonly context: Reference;
+  /** @internal */
   readonly references: LiveReferences<Reference>;
 }
 

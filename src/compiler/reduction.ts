@@ -54,8 +54,8 @@ export const reduce = {
 export const ENCODINGS = ['S32', 'U32', 'F32'] as const;
 export type Encoding = (typeof ENCODINGS)[number];
 
-export const encodingOf = ({ term }: Expression): Encoding =>
-  term.type === 'float' ? 'F32' : within(term, ELEMENTS.S32) ? 'S32' : 'U32';
+export const encodingOf = (value: Expression): Encoding =>
+  value.term.type === 'float' ? 'F32' : within(value.term, ELEMENTS.S32) ? 'S32' : 'U32';
 
 /** What a stage must reduce for each row: the digits of a sum from the lowest, or an extreme and whether it has one. */
 export function rowReductionsOf({ reducer, value, where }: Reduction): RowReduction[] {

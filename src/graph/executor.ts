@@ -20,7 +20,7 @@ export interface RunResult {
   readonly milliseconds: number;
 }
 
-/** @internal A run, with what a stream or a compiled function does in the same turn, so that nothing comes between. */
+/** A run, with what a stream or a compiled function does in the same turn, so that nothing comes between. */
 export interface RunOrder {
   readonly signal?: AbortSignal;
   /** What it reads beside the graph's own objects. */

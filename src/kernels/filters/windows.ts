@@ -43,9 +43,10 @@ const isByte = ({ term }: Expression): boolean => term.least >= 0 && term.most <
 export function boxMean(
   value: Expression,
   size: Size,
-  { around, floatArgument }: PixelTools<Outputs>,
+  tools: PixelTools<Outputs>,
   mayBeFloats = false,
 ): Expression {
+  const { around, floatArgument } = tools;
   const fits = Math.max(size.width, size.height) <= 255 || (isByte(value) && !mayBeFloats);
   const total = around(fits ? value : value.toFloat(), size).sum();
   return total.toFloat().mul(floatArgument(1 / (size.width * size.height)));
