@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { median } from './timing.js';
 
-const SETS = ['Pipelines', 'Vision', 'U1', 'Enhanced Vision', 'Signal', 'Features', 'vImage'];
+const SETS = ['Pipelines', 'Everyday', 'Vision', 'U1', 'Enhanced Vision', 'Signal', 'Features', 'vImage'];
 const folder = new URL('rows/', import.meta.url);
 
 /** A row's name starts with that of the kernel that it stands for. */

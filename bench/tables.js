@@ -124,10 +124,16 @@ function meansOf(rows) {
   const mean = (list, library) =>
     times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));
   const pipelines = rows.filter(({ set }) => set === 'Pipelines');
-  const vision = rows.filter(
-    ({ set, nodes, milliseconds }) => set === 'Vision' && nodes === 1 && milliseconds.opencv,
-  );
-  const [worst] = vision.toSorted((a, b) => ratio(a, 'opencv') - ratio(b, 'opencv'));
+  const againstOpenCv = (wanted) => {
+    const own = rows.filter(
+      ({ set, nodes, milliseconds }) => set === wanted && nodes === 1 && milliseconds.opencv,
+    );
+    const [worst] = own.toSorted((a, b) => ratio(a, 'opencv') - ratio(b, 'opencv'));
+    return [
+      [`${own.length} ${wanted} rows of one kernel against native OpenCV`, mean(own, 'opencv')],
+      ['The worst of those', worst && `${times(ratio(worst, 'opencv'))} (${worst.name})`],
+    ];
+  };
   const withJs = rows.filter(({ milliseconds }) => milliseconds.opencvJs);
   const behind = withJs.filter((row) => ratio(row, 'opencvJs') < 1).map(({ name }) => name);
   return [
@@ -135,8 +141,7 @@ function meansOf(rows) {
     ['The pipelines against OpenCV.js', mean(pipelines, 'opencvJs')],
     ['The pipelines against Halide', mean(pipelines, 'halide')],
     ['The pipelines against vxgraph on one thread', mean(pipelines, 'vxgraphOneThread')],
-    [`${vision.length} Vision rows of one kernel against native OpenCV`, mean(vision, 'opencv')],
-    ['The worst of those', worst && `${times(ratio(worst, 'opencv'))} (${worst.name})`],
+    ...['Everyday', 'Vision'].flatMap(againstOpenCv),
     [
       'Rows slower than OpenCV.js',
       withJs.length > 0 &&
