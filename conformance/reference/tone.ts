@@ -14,7 +14,7 @@ const LIMITS: Partial<Record<Format, readonly [number, number]>> = {
 };
 
 /** The least value and white. */
-export const limitsOf = (format: Format): readonly [number, number] => LIMITS[format] ?? [0, 255];
+const limitsOf = (format: Format): readonly [number, number] => LIMITS[format] ?? [0, 255];
 export const whiteOf = (format: Format): number => limitsOf(format)[1];
 const hasAlpha = ({ format }: Picture): boolean => format.startsWith('RGBA');
 

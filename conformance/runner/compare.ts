@@ -1,6 +1,7 @@
 import { show } from '../../src/base/checks.js';
 import { messageOf } from '../../src/base/error.js';
 import { DataObject } from '../../src/data/data-object.js';
+import { isList } from '../../src/data/element-data.js';
 import type { Status, VxError } from '../../src/index.js';
 import { FORMATS } from '../../src/shape/format.js';
 import type { Picture } from '../reference/picture.js';
@@ -17,8 +18,6 @@ export type Tolerance =
       readonly ofLargest?: number;
     };
 
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || ArrayBuffer.isView(value);
 const isNumber = (value: unknown): value is number | bigint =>
   typeof value === 'number' || typeof value === 'bigint';
 

@@ -145,3 +145,5 @@ export const roundUp = (value: number, multiple: number): number => Math.ceil(va
 
 /** 0, 1, … `count` − 1. */
 export const range = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+
+export const totalOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);

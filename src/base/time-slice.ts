@@ -4,7 +4,7 @@ import { yieldToEventLoop } from './platform.js';
 import type { Sliced } from './slices.js';
 
 /** How long the engine may hold the event loop. */
-export const SLICE_MILLISECONDS = 8;
+const SLICE_MILLISECONDS = 8;
 
 export class TimeSlice {
   #end = performance.now() + SLICE_MILLISECONDS;

@@ -20,7 +20,7 @@ function checkLength(length: number, limit: number): void {
     throw new VxError('VX_ERROR_NO_RESOURCES', `It has ${length} bytes, but may have ${limit} at most.`);
 }
 
-export async function blobBytes(blob: Blob, limit: number): Promise<Uint8Array> {
+async function blobBytes(blob: Blob, limit: number): Promise<Uint8Array> {
   checkLength(blob.size, limit);
   return new Uint8Array(await blob.arrayBuffer());
 }

@@ -33,6 +33,12 @@ export const ELEMENT_FORMATS = Object.fromEntries(
   [F in Format]: [ElementOf<F>];
 };
 
+/** One channel of U8, U16, S16 or F32. */
+export const greyImage = param.image('U8', 'U16', 'S16', 'F32');
+
+/** Any format of `everydayImage`, or U1. */
+export const everydayOrBinaryImage = param.image(...EVERYDAY_FORMATS, 'U1');
+
 /** An image that is set where it is not 0. */
 export const maskImage = param.image('U8', 'U1');
 
@@ -42,13 +48,24 @@ export const listOf = <T>(item: z.ZodType<T>, error: string): z.ZodType<T[]> =>
 
 export type SizeValue = number | Size;
 
+const describeSide = (most: number, isOdd: boolean): string =>
+  `${isOdd ? 'an odd' : 'a whole'} number from 1 to ${most}`;
+
+const sideSchema = (most: number, isOdd: boolean, error = describeSide(most, isOdd)): z.ZodType<number> =>
+  z
+    .int({ error })
+    .check(z.gte(1, { error }), z.lte(most, { error }))
+    .refine((side) => !isOdd || side % 2 === 1, { error });
+
+/** The side of a square window that has a middle pixel. */
+export const oddSideOption = (most: number): OptionParameter<number, 'required'> =>
+  new OptionParameter<number, 'required'>(() => sideSchema(most, true));
+
 /** The size of a window: one number for both sides, or `{ width, height }`. `sidesOf` reads it. */
 export function sizeOption(most: number, { isOdd = false } = {}): OptionParameter<SizeValue, 'required'> {
-  const error = `${isOdd ? 'an odd' : 'a whole'} number from 1 to ${most}, or { width, height } of such numbers`;
+  const error = `${describeSide(most, isOdd)}, or { width, height } of such numbers`;
   return new OptionParameter<SizeValue, 'required'>(() => {
-    const isSide = (value: number): boolean =>
-      value >= 1 && value <= most && (isOdd ? value % 2 === 1 : value % 1 === 0);
-    const side = z.number({ error }).refine(isSide, { error });
+    const side = sideSchema(most, isOdd, error);
     return z.union([side, z.strictObject({ width: side, height: side })], { error });
   });
 }

@@ -21,11 +21,7 @@ type OrNode<O> = O | StandsFor<O>;
 /** A tensor node takes a one-channel image too, and a drawing may be a list that a node made. */
 type Accepted<K extends KindName> = Kinds[
   | K
-  | (K extends 'tensor'
-      ? 'image'
-      : K extends 'drawing'
-        ? 'array' | ('contours' & KindName)
-        : never)]['object'];
+  | (K extends 'tensor' ? 'image' : K extends 'drawing' ? 'array' | 'contours' : never)]['object'];
 
 type InputArgument<P> =
   P extends DataParameter<infer K, infer T>

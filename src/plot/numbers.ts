@@ -26,6 +26,7 @@ export interface Table {
 
 type Item = Readonly<Record<string, unknown>>;
 
+/** An array or a typed array, but not a DataView, which would be plotted as an empty list. */
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 

@@ -2,12 +2,7 @@
 import * as z from 'zod';
 import { check, finiteNumber, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { Rectangle } from './rectangle.js';
-
-interface Point {
-  readonly x: number;
-  readonly y: number;
-}
+import type { Point, Rectangle } from './rectangle.js';
 
 /** What a shape leaves out comes from its node. */
 export interface ShapeStyle {

@@ -73,6 +73,10 @@ export class PlaneLayout<T extends ElementType = ElementType> {
   }
 }
 
+/** Whether there are no gaps between its rows. */
+export const isPacked = (plane: PlaneLayout): boolean =>
+  plane.height === 1 || plane.stride === plane.rowBytes;
+
 /** A plane as a plan knows it: a layout in a numbered slot, to which a binding gives memory. */
 export class SlotPlane extends PlaneLayout {
   declare readonly hasPadding: boolean;

@@ -151,7 +151,7 @@ test('grey, blur, adaptive threshold and closing are one stage, whose code serve
 test.each([
   ['gaussianBlur', {}, /needs 'sigma' or 'size'/],
   ['gaussianBlur', { sigma: 0 }, /'sigma'.*above 0/],
-  ['gaussianBlur', { size: 4 }, /must be odd, such as 5×5/],
+  ['gaussianBlur', { size: 4 }, /'size' is 4, but must be an odd number from 1 to 2047/],
   ['boxBlur', { size: 0 }, /'size'.*from 1 to 2047/],
   ['filter', { weights: [[1, 2], [3]] }, /Every row/],
   ['filter', { weights: [[Number.NaN]] }, /finite/],

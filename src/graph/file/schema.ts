@@ -9,7 +9,7 @@ const text = z.string({ error: 'a string' });
 const flag = z.boolean({ error: 'true or false' }).optional();
 
 /** The fields that every object has besides those of its kind's description. */
-export const objectFields = {
+const objectFields = {
   virtual: flag,
   /** Its contents, as its `write()` takes them. */
   value: z.unknown().optional(),

@@ -1,8 +1,8 @@
 // Takes each type of shape apart into the lines, rings, boxes and areas that `Coverage` knows.
 import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
 import type { Shape } from '../../shape/drawn-shapes.js';
-import type { Rectangle } from '../../shape/rectangle.js';
-import type { Coverage, Point } from './coverage.js';
+import type { Point, Rectangle } from '../../shape/rectangle.js';
+import type { Coverage } from './coverage.js';
 import { strokesOfText, TEXT_SIZE } from './text.js';
 
 export interface Pen {

@@ -1,10 +1,6 @@
 // Finds how much of each pixel one shape covers. Its parts go into one mask, so that a translucent shape is
 // no darker where they overlap. Every loop is clipped to the image, and a NaN makes it empty.
-
-export interface Point {
-  readonly x: number;
-  readonly y: number;
-}
+import type { Point } from '../../shape/rectangle.js';
 
 export const FULL = 255;
 /** Moves a pixel's centre off the edges of shapes, so that a line of even width takes that many pixels. */

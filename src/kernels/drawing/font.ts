@@ -1,7 +1,7 @@
 // A small font of strokes, drawn for this project: printable ASCII and a few signs of measurement.
 import { range } from '../../base/checks.js';
 import type { TextShape } from '../../shape/drawn-shapes.js';
-import type { Point } from './coverage.js';
+import type { Point } from '../../shape/rectangle.js';
 import { type Glyph, setFont } from './text.js';
 
 /**

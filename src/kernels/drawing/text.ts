@@ -1,7 +1,7 @@
 // Lays text out as strokes. The font comes from outside, so that a bundle which draws no text leaves it out.
 import { VxError } from '../../base/error.js';
 import type { TextShape } from '../../shape/drawn-shapes.js';
-import type { Point } from './coverage.js';
+import type { Point } from '../../shape/rectangle.js';
 
 /** In units of a capital's height, with y downwards from the baseline. */
 export interface Glyph {

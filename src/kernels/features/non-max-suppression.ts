@@ -5,9 +5,9 @@ import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { copy } from '../control/select.js';
+import { maskImage } from '../declarations.js';
 
 const image = param.image('U8', 'S16');
-const mask = param.image('U8', 'U1');
 /** An image whose masked pixels lie below all others. */
 const rivals = param.image('U8', 'S16', 'S32');
 const reach = param.integer(1, 64);
@@ -20,7 +20,7 @@ const greatest = (count: number, at: (distance: number) => Expression): Expressi
 
 const lowerMasked = defineKernel({
   name: 'lowerMasked',
-  inputs: { input: image, mask },
+  inputs: { input: image, mask: maskImage },
   outputs: { output: rivals },
   validate: ({ input }) => ({ output: { format: input.format === 'U8' ? 'S16' : 'S32' } }),
   pixel: ({ input, mask }) => ({ output: mask.eq(0).select(input, ELEMENTS[input.object.format].least - 1) }),
@@ -37,7 +37,7 @@ const rowMaxima = defineKernel({
 
 const keepMaxima = defineKernel({
   name: 'keepMaxima',
-  inputs: { input: image, mask: mask.optional(), rivals, rows: rivals, reach },
+  inputs: { input: image, mask: maskImage.optional(), rivals, rows: rivals, reach },
   outputs: { output: image.like('input') },
   reach: ({ reach }) => ({ x: 0, y: reach }),
   pixel({ input, mask, rivals, rows, reach }) {
@@ -53,7 +53,7 @@ export const nonMaxSuppression = defineKernel({
   name: 'nonMaxSuppression',
   summary:
     'Keeps each pixel that is the greatest in its window, the last of equal ones, and gives the others the least value of the format.',
-  inputs: { input: image, mask: mask.optional(), windowSize: param.integer(1, 129).default(3) },
+  inputs: { input: image, mask: maskImage.optional(), windowSize: param.integer(1, 129).default(3) },
   outputs: { output: image.like('input') },
   validate({ windowSize }) {
     if (windowSize % 2 === 0)

@@ -1,10 +1,12 @@
 // A threshold that follows the mean of the neighbourhood.
+
 import { VxError } from '../../base/error.js';
 import { constant } from '../../compiler/expression.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { greyImage, maskImage, sidesOf } from '../declarations.js';
 import { bell } from './gaussian-blur.js';
-import { boxMean, checkOdd, separableSum, sidesOf, windowSize } from './windows.js';
+import { boxMean, oddWindowSize, separableSum } from './windows.js';
 
 export const adaptiveThreshold = defineKernel({
   name: 'adaptiveThreshold',
@@ -13,8 +15,8 @@ export const adaptiveThreshold = defineKernel({
     'For integers the mean is rounded to the nearest, and the offset is rounded up, or down if it is inverted. A pixel is 0 where NaN lies in its window.',
   oracle: "OpenCV's adaptiveThreshold",
   inputs: {
-    input: param.image('U8', 'U16', 'S16', 'F32').describe('A grey image.'),
-    size: windowSize.describe('The odd side of the neighbourhood, or its { width, height }.'),
+    input: greyImage.describe('A grey image.'),
+    size: oddWindowSize.describe('The odd side of the neighbourhood, or its { width, height }.'),
     method: param
       .choice('gaussian', 'mean')
       .default('gaussian')
@@ -22,9 +24,8 @@ export const adaptiveThreshold = defineKernel({
     offset: param.scalar('F32').default(0).describe('What is subtracted from the mean.'),
     invert: param.boolean().default(false).describe('Whether the darker pixels are set instead.'),
   },
-  outputs: { output: param.image('U8', 'U1').describe('The mask: 255 or 0 in U8.') },
+  outputs: { output: maskImage.describe('The mask: 255 or 0 in U8.') },
   validate({ size }) {
-    checkOdd(size);
     const { width, height } = sidesOf(size);
     if (width * height === 1)
       throw new VxError(

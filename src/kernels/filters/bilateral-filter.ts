@@ -1,4 +1,5 @@
 // The bilateral filter of Tomasi and Manduchi, on an image or on a tensor of pixels.
+
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { type Expression, sum } from '../../compiler/expression.js';
@@ -9,6 +10,7 @@ import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { ElementType } from '../../shape/element.js';
 import { fullScale, hasAlpha, RGB_FORMATS } from '../../shape/format.js';
+import { isPacked } from '../../shape/plane-layout.js';
 import { copy } from '../control/select.js';
 
 const MOST_CHANNELS = 4;
@@ -105,8 +107,6 @@ function asPixels(tensor: Tensor): Tensor {
   return viewOfPlane(tensor, plane.part(shape, 0, width * plane.stride));
 }
 
-const isPacked = ({ plane }: Tensor): boolean => plane.stride === plane.rowBytes;
-
 /** The image that a tensor stands for, if it does, so that its valid region is followed. */
 const original = (object: Tensor | Image): Tensor | Image =>
   !(object instanceof Image) && object.view?.parent.kind === 'image' ? (object.view.parent as Image) : object;
@@ -137,8 +137,8 @@ export const bilateralFilter = defineKernel({
     if (input instanceof Image || output instanceof Image || dims.length === 2)
       return void add(weighNeighbours, { ...options, input: original(input), output: original(output) });
     // The pixels of a region of some channels have gaps between them.
-    const source = isPacked(input) ? input : add(copy, { input }).output;
-    const target = isPacked(output) ? output : add(blank, { input }).output;
+    const source = isPacked(input.plane) ? input : add(copy, { input }).output;
+    const target = isPacked(output.plane) ? output : add(blank, { input }).output;
     add(weighNeighbours, { ...options, input: asPixels(source), output: asPixels(target) });
     if (target !== output) add(copy, { input: target, output });
   },

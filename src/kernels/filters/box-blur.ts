@@ -1,6 +1,7 @@
 // The mean of a box of any size.
 import { defineKernel } from '../../nodes/define.js';
-import { boxMean, everyday, meanOfChannels, sidesOf, windowSize } from './windows.js';
+import { everydayImage, sidesOf } from '../declarations.js';
+import { boxMean, meanOfChannels, windowSize } from './windows.js';
 
 export const boxBlur = defineKernel({
   name: 'boxBlur',
@@ -8,10 +9,10 @@ export const boxBlur = defineKernel({
   notes: 'A side of even length reaches one pixel further to the left or up. RGBA is weighted by alpha.',
   oracle: "OpenCV's blur",
   inputs: {
-    input: everyday.describe('The image to blur.'),
+    input: everydayImage.describe('The image to blur.'),
     size: windowSize.describe('The side of the box, or its { width, height }.'),
   },
-  outputs: { output: everyday.like('input').describe('The blurred image.') },
+  outputs: { output: everydayImage.like('input').describe('The blurred image.') },
   pixel: ({ input, size }, tools) => ({
     output: meanOfChannels(input, (value) =>
       boxMean(value, sidesOf(size), tools, input.object.format === 'RGBA'),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import multiKernelWgsl from '../../../shaders/multi-kernel.wgsl';
-import { range, wholeNumber } from '../../base/checks.js';
+import { range, totalOf, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -46,8 +46,7 @@ const inputs = {
   background: channelValues(0, 255).default(0),
 };
 
-const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-const greatestSum = ({ coefficients }: Weights): number => 255 * total(Array.from(coefficients, Math.abs));
+const greatestSum = ({ coefficients }: Weights): number => 255 * totalOf(Array.from(coefficients, Math.abs));
 
 function jobOf({ kernels, divisors, biases, offset, edge, background }: Objects<typeof inputs>): MultiKernel {
   const [{ columns, rows }] = kernels;
@@ -58,7 +57,7 @@ function jobOf({ kernels, divisors, biases, offset, edge, background }: Objects<
     rows,
     edge,
     weights: range(columns * rows).flatMap((tap) => kernels.map(({ coefficients }) => coefficients[tap])),
-    totals: kernels.map(({ coefficients }) => total(Array.from(coefficients))),
+    totals: kernels.map(({ coefficients }) => totalOf(Array.from(coefficients))),
     divisors: four(divisors).map((divisor) => divisor || 1),
     biases: four(biases),
     background: four(edge === 'background' ? background : 0),

@@ -8,7 +8,8 @@ import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { channelCount, elementOf } from '../../shape/format.js';
-import { checkOdd, type EverydaySampler, everyday, separableSum } from './windows.js';
+import { everydayImage, oddSideOption } from '../declarations.js';
+import { type EverydaySampler, separableSum } from './windows.js';
 
 const wide = ['F32', 'S32', 'S16'] as const;
 const floats = ['RGBF32'] as const;
@@ -22,7 +23,7 @@ export const SIGNED_FORMATS = {
 } as const;
 const signed = param.image('S16', 'S32', 'F32', 'RGBF32').like('input', SIGNED_FORMATS);
 
-const size = param.integer(1, 31);
+const size = oddSideOption(31);
 const NOTES =
   'The result is not scaled. U8 gives S16, which saturates, and other grey formats F32, unless you ask for S16, S32 or F32. Colour gives RGBF32, with no fourth channel.';
 
@@ -51,7 +52,7 @@ export const gradient = defineKernel({
   notes: NOTES,
   oracle: "OpenCV's Sobel and Scharr",
   inputs: {
-    input: everyday.describe('The image.'),
+    input: everydayImage.describe('The image.'),
     size: size
       .default(3)
       .describe('The odd side of the operator. 1 is the plain difference of the two neighbours.'),
@@ -65,7 +66,6 @@ export const gradient = defineKernel({
     gradientY: signed.describe('The gradient downwards.'),
   },
   validate({ size, operator }) {
-    checkOdd(size);
     if (operator === 'scharr' && size !== 3)
       throw new VxError(
         'VX_ERROR_INVALID_VALUE',
@@ -92,13 +92,12 @@ export const laplacian = defineKernel({
   notes: NOTES,
   oracle: "OpenCV's Laplacian",
   inputs: {
-    input: everyday.describe('The image.'),
+    input: everydayImage.describe('The image.'),
     size: size
       .default(1)
       .describe("The odd side of Sobel's operator. 1 is the four neighbours less four times the pixel."),
   },
   outputs: { output: signed.describe('The Laplacian.') },
-  validate: ({ size }) => checkOdd(size),
   pixel({ input, size }, { around, outputs }) {
     const [curve, smooth] = [sobelWeights(size, 2), sobelWeights(size, 0)];
     const sum = (value: Expression): Expression =>

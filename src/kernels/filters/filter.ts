@@ -1,5 +1,5 @@
 // Linear filters with the user's weights. Plain weights are planned in; those of an object are read as it runs.
-import { range } from '../../base/checks.js';
+import { range, totalOf } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { constant, type Expression } from '../../compiler/expression.js';
@@ -11,7 +11,8 @@ import type { Outputs, PixelTools } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { EVERYDAY_FORMATS, type EverydayFormat, hasAlpha, isGrey } from '../../shape/format.js';
 import type { Size } from '../../shape/rectangle.js';
-import { areSmall, type EverydaySampler, everyday, meanOfChannels, separableSum } from './windows.js';
+import { everydayImage } from '../declarations.js';
+import { areSmall, type EverydaySampler, meanOfChannels, separableSum } from './windows.js';
 
 const TYPES = ['F32', 'S32', 'S16', 'U8'] as const;
 const NOTES =
@@ -20,7 +21,7 @@ const NOTES =
 const others = (format: EverydayFormat): string[] =>
   isGrey(format) ? ['U8', 'U16', 'S16', 'F32'] : ['RGBF32'];
 type Follows = { readonly [F in EverydayFormat]: readonly [F, ...EverydayFormat[]] };
-const output = everyday
+const output = everydayImage
   .like(
     'input',
     Object.fromEntries(
@@ -88,15 +89,13 @@ function filtered(
   return meanOfChannels(input, sum, found).map((mean, index) => isMean.select(mean, otherwise[index]));
 }
 
-const totalOf = (weights: readonly number[]): number => weights.reduce((a, b) => a + b);
-
 export const filter = defineKernel({
   name: 'filter',
   summary: 'The sum of the pixels around each one, times rows of any weights, which are not flipped.',
   notes: NOTES,
   oracle: "OpenCV's filter2D",
   inputs: {
-    input: everyday.describe('The image to filter.'),
+    input: everydayImage.describe('The image to filter.'),
     weights: param
       .matrix(...TYPES)
       .describe('Rows of numbers, or a matrix, which is slower but may change between runs.'),
@@ -116,7 +115,7 @@ export const filter = defineKernel({
 
 const list = param.tensor(...TYPES, 'F64');
 const separableInputs = {
-  input: everyday.describe('The image to filter.'),
+  input: everydayImage.describe('The image to filter.'),
   horizontal: list.describe(
     'The weights along a row: a list, or a tensor, which is slower but may change between runs.',
   ),

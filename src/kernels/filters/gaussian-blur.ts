@@ -1,5 +1,7 @@
 // A Gaussian blur of any width, and sharpening by one. Bytes are blurred in fixed point, and the rest in floats.
+
 import * as z from 'zod';
+import { totalOf } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Expression } from '../../compiler/expression.js';
@@ -7,17 +9,9 @@ import { eachChannel } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { OptionParameter, param } from '../../nodes/parameter.js';
 import { elementOf } from '../../shape/format.js';
+import { everydayImage, sidesOf } from '../declarations.js';
 import { gaussianWeights } from './smooth.js';
-import {
-  type Around,
-  checkOdd,
-  everyday,
-  meanOfChannels,
-  type Separable,
-  separableSum,
-  sidesOf,
-  windowSize,
-} from './windows.js';
+import { type Around, meanOfChannels, oddWindowSize, type Separable, separableSum } from './windows.js';
 
 /** Four times this to either side fits the widest window. */
 const MOST_SIGMA = LIMITS.windowSide >> 3;
@@ -50,7 +44,7 @@ function inFixedPoint(weights: readonly number[]): number[] {
     ends.push(Math.round(owed));
     owed -= Math.round(owed);
   }
-  return mirrored([256 - 2 * ends.reduce((a, b) => a + b, 0), ...ends.reverse()]);
+  return mirrored([256 - 2 * totalOf(ends), ...ends.reverse()]);
 }
 
 /** Half of the greatest sum of a column, halved again. Less this, the sum of two halved columns fits 16 signed bits. */
@@ -79,14 +73,13 @@ export const gaussianBlur = defineKernel({
     'Without a size the window reaches 3 sigma in 8 bits and 4 sigma otherwise. Without a sigma it is 0.15 · size + 0.35, and sizes up to 9 have the customary weights, such as 1 4 6 4 1. In 8 bits the weights are in 256ths. RGBA is weighted by alpha.',
   oracle: "OpenCV's GaussianBlur",
   inputs: {
-    input: everyday.describe('The image to blur.'),
+    input: everydayImage.describe('The image to blur.'),
     sigma: sigma.optional(),
-    size: windowSize.optional().describe('The odd side of the window, or its { width, height }.'),
+    size: oddWindowSize.optional().describe('The odd side of the window, or its { width, height }.'),
   },
-  outputs: { output: everyday.like('input').describe('The blurred image.') },
+  outputs: { output: everydayImage.like('input').describe('The blurred image.') },
   validate({ sigma, size }) {
-    if (size !== undefined) checkOdd(size);
-    else if (sigma === undefined)
+    if (sigma === undefined && size === undefined)
       throw new VxError('VX_ERROR_NOT_SUFFICIENT', "It needs 'sigma' or 'size', as in { sigma: 2 }.");
   },
   pixel({ input, sigma, size }, { around }) {
@@ -107,8 +100,8 @@ const amount = param
 
 const addDetail = defineKernel({
   name: 'addDetail',
-  inputs: { input: everyday, blurred: everyday, amount },
-  outputs: { output: everyday.like('input') },
+  inputs: { input: everydayImage, blurred: everydayImage, amount },
+  outputs: { output: everydayImage.like('input') },
   pixel: ({ input, blurred, amount }) => ({
     output: eachChannel([input, blurred], ([sharp, soft]) => sharp.sub(soft).mul(amount).add(sharp), {
       alpha: 'keep',
@@ -121,8 +114,8 @@ export const unsharpMask = defineKernel({
   summary: 'Sharpens an image: input + amount · (input − blur).',
   notes: 'The blur is that of gaussianBlur. The alpha of RGBA stays as it is.',
   oracle: "OpenCV's GaussianBlur and addWeighted",
-  inputs: { input: everyday.describe('The image to sharpen.'), sigma, amount },
-  outputs: { output: everyday.like('input').describe('The sharpened image.') },
+  inputs: { input: everydayImage.describe('The image to sharpen.'), sigma, amount },
+  outputs: { output: everydayImage.like('input').describe('The sharpened image.') },
   compose({ input, sigma, amount, output }, add) {
     add(addDetail, { input, blurred: add(gaussianBlur, { input, sigma }).output, amount, output });
   },

@@ -11,7 +11,8 @@ import { OptionParameter, param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { EVERYDAY_FORMATS, elementOf } from '../../shape/format.js';
 import type { Size } from '../../shape/rectangle.js';
-import { type Around, sidesOf, windowSize } from './windows.js';
+import { sidesOf } from '../declarations.js';
+import { type Around, windowSize } from './windows.js';
 
 const FORMATS = [...EVERYDAY_FORMATS, 'U1'] as const;
 const image = param.image(...FORMATS);

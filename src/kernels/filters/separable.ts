@@ -3,16 +3,16 @@
 import { byRowOfPair, type Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { eachChannel } from '../../nodes/channels.js';
-import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { EVERYDAY_FORMATS, type EverydayFormat, elementOf } from '../../shape/format.js';
-
-const ranked = param.image(...EVERYDAY_FORMATS, 'U1');
+import { type EverydayFormat, elementOf } from '../../shape/format.js';
+import { everydayOrBinaryImage } from '../declarations.js';
 
 /** The parameters of a filter that picks one of the values in its window. */
 export const rankFilter = {
-  inputs: { input: ranked.describe('The image. Each channel is filtered by itself, alpha too.') },
-  outputs: { output: ranked.like('input').describe('The filtered image.') },
+  inputs: {
+    input: everydayOrBinaryImage.describe('The image. Each channel is filtered by itself, alpha too.'),
+  },
+  outputs: { output: everydayOrBinaryImage.like('input').describe('The filtered image.') },
 };
 
 export type Triple = (values: Expression[]) => Expression;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { range } from '../../base/checks.js';
+import { range, totalOf } from '../../base/checks.js';
 import { type ArgumentTools, type Expression, sum } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -15,7 +15,7 @@ export const boxWeights = (radius: number): Weights => range(radius + 1).map(() 
 /** The whole window adds up to 1. */
 export function gaussianWeights(radius: number, sigma: number): Weights {
   const bell = range(radius + 1).map((distance) => Math.exp(-(distance ** 2) / (2 * sigma ** 2)));
-  const total = 2 * bell.reduce((a, b) => a + b) - 1;
+  const total = 2 * totalOf(bell) - 1;
   return bell.map((weight) => weight / total);
 }
 

@@ -1,41 +1,21 @@
 // What the filters of any size share: their parameters, and sums over windows in the lanes that suit a format.
-import * as z from 'zod';
-import { range, wholeNumber } from '../../base/checks.js';
-import { VxError } from '../../base/error.js';
+
+import { range } from '../../base/checks.js';
 import { LIMITS } from '../../base/limits.js';
 import { constant, type Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { eachChannel } from '../../nodes/channels.js';
 import type { Outputs, PixelTools } from '../../nodes/definition.js';
-import { OptionParameter, param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { EVERYDAY_FORMATS, type EverydayFormat, elementOf, fullScale, hasAlpha } from '../../shape/format.js';
+import { type EverydayFormat, elementOf, fullScale, hasAlpha } from '../../shape/format.js';
 import type { Size } from '../../shape/rectangle.js';
+import { sizeOption } from '../declarations.js';
 
 export type Around = PixelTools<Outputs>['around'];
 export type EverydaySampler = Sampler<Image<EverydayFormat>>;
 
-export const everyday = param.image(...EVERYDAY_FORMATS);
-
-export const windowSize = new OptionParameter<number | Size, 'required'>(() => {
-  const side = wholeNumber(1, LIMITS.windowSide);
-  return z.union([side, z.strictObject({ width: side, height: side })], {
-    error: `a whole number from 1 to ${LIMITS.windowSide}, or { width, height }`,
-  });
-});
-
-export const sidesOf = (size: number | Size): Size =>
-  typeof size === 'number' ? { width: size, height: size } : size;
-
-/** Refuses a window that has no middle pixel. */
-export function checkOdd(size: number | Size): void {
-  const { width, height } = sidesOf(size);
-  if (width % 2 === 0 || height % 2 === 0)
-    throw new VxError(
-      'VX_ERROR_INVALID_VALUE',
-      `'size' is ${width}×${height}, but must be odd, such as ${width | 1}×${height | 1}.`,
-    );
-}
+export const windowSize = sizeOption(LIMITS.windowSide);
+export const oddWindowSize = sizeOption(LIMITS.windowSide, { isOdd: true });
 
 const isByte = ({ term }: Expression): boolean => term.least >= 0 && term.most <= 255;
 

@@ -4,13 +4,8 @@ import { check, finiteNumber, oneOf, range, show, wholeNumber } from '../../base
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { isList } from '../../data/element-data.js';
-import type { Size } from '../../shape/rectangle.js';
+import type { Point, Size } from '../../shape/rectangle.js';
 import { FITS, type Fit, placeIn } from './fit.js';
-
-export interface Point {
-  x: number;
-  y: number;
-}
 
 /** Two or three rows of three, which take the column (x, y, 1) of the input to the output. Whole numbers are the centres of pixels. */
 export type Transform = number[][];
@@ -19,7 +14,7 @@ export type Transform = number[][];
 export type TransformValues = readonly ArrayLike<number>[] | ArrayLike<number>;
 
 /** `{ x, y }` or `[x, y]`. */
-export type PointValue = Readonly<Point> | ArrayLike<number>;
+export type PointValue = Point | ArrayLike<number>;
 
 function refuse(message: string): never {
   throw new VxError('VX_ERROR_INVALID_VALUE', message);

@@ -1,12 +1,12 @@
 // Changes the depth of an image: by shifting to and from S16, as OpenVX does, and by scaling among the rest.
+
 import { VxError } from '../../base/error.js';
 import { eachChannel, rescaled } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import { EVERYDAY_FORMATS, type Format } from '../../shape/format.js';
+import type { Format } from '../../shape/format.js';
+import { everydayOrBinaryImage } from '../declarations.js';
 import { overflow } from './overflow.js';
-
-const depth = param.image(...EVERYDAY_FORMATS, 'U1');
 
 const OUTPUTS = {
   U1: ['U8', 'S16'],
@@ -32,12 +32,12 @@ export const convertDepth = defineKernel({
   notes:
     'Among 8 bits, unsigned 16 bits and floats, white stays white: 255, 65,535 or 1. The result is rounded to the nearest and saturated.',
   inputs: {
-    input: depth.describe('A grey or RGB image.'),
+    input: everydayOrBinaryImage.describe('A grey or RGB image.'),
     overflow: overflow.describe('What becomes of an S16 value that U8 cannot hold.'),
     shift: param.scalar('S32').default(0).describe('From 0 to 7 bits, between U8 and S16.'),
   },
   outputs: {
-    output: depth
+    output: everydayOrBinaryImage
       .usually('input', OUTPUTS)
       .describe('By default U8 becomes S16, 8-bit colour gets 16 bits, and everything else gets 8.'),
   },

@@ -40,7 +40,7 @@ export function batchOf(tensors: Record<string, Tensor>, rank: number): number[]
 }
 
 /** The rows from one member of a batch to the next along dimensions 1 to 3: none where one serves all. */
-export const rowSteps = (dims: Dims): number[] =>
+const rowSteps = (dims: Dims): number[] =>
   [1, 2, 3].map((axis) => ((dims[axis] ?? 1) > 1 ? product(dims.slice(1, axis)) : 0));
 
 /** The coordinates along dimensions 1 to 3 of a row of a tensor. */

@@ -2,6 +2,7 @@ import { VxError } from '../../base/error.js';
 import { toElements } from '../../data/element.js';
 import { elementOf, isComplex, type Tensor } from '../../data/tensor.js';
 import type { AddStep } from '../../nodes/definition.js';
+import { isPacked } from '../../shape/plane-layout.js';
 import { tensorCast } from '../tensors/cast.js';
 import { isFloating } from '../tensors/types.js';
 import { reframe } from './reframe.js';
@@ -9,9 +10,6 @@ import type { Dims } from './shapes.js';
 import { type FloatType, realOf } from './types.js';
 
 // Steps that signal nodes share, to bring their tensors into the form that a kernel needs.
-
-/** Whether its elements follow one another, which those of an image or a region need not. */
-export const isPacked = ({ plane }: Tensor): boolean => plane.height === 1 || plane.stride === plane.rowBytes;
 
 export const hasShape = (tensor: Tensor, dims: Dims): boolean =>
   [...tensor.dims, ...dims].every((_, axis) => (tensor.dims[axis] ?? 1) === (dims[axis] ?? 1));
@@ -40,6 +38,6 @@ export function prepared(
   if (!isFloating(tensor.type) && hasShape(tensor, dims))
     return add(tensorCast, { input: tensor, output: { type } }).output as Tensor<FloatType>;
   const input = withPrecision(add, tensor, type);
-  if (input.type === type && isPacked(input) && hasShape(input, dims)) return input;
+  if (input.type === type && isPacked(input.plane) && hasShape(input, dims)) return input;
   return add(reframe, { input, output: { type, dims } }).output;
 }

@@ -1,4 +1,5 @@
 // The mean and the standard deviation of an image: of bytes in one exact pass, and of anything else in two.
+
 import momentsWgsl from '../../../shaders/moments.wgsl';
 import { constant, type Expression, RowReduction, sum } from '../../compiler/expression.js';
 import { isFiniteNumber, isNotANumber } from '../../compiler/math.js';
@@ -7,8 +8,8 @@ import type { Image } from '../../data/image.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { type Channel, EVERYDAY_FORMATS } from '../../shape/format.js';
-import { everydayImage } from '../declarations.js';
+import type { Channel } from '../../shape/format.js';
+import { everydayImage, everydayOrBinaryImage } from '../declarations.js';
 import { channel, channelsOf } from './channels.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
@@ -112,7 +113,7 @@ export const meanStdDev = defineKernel({
   summary: 'The mean and the standard deviation of the whole image, or of its valid region.',
   notes:
     'NaN is left out, and no values at all give 0. An infinite value is the mean, and makes the deviation NaN.',
-  inputs: { input: param.image(...EVERYDAY_FORMATS, 'U1').describe('The image.'), region, channel },
+  inputs: { input: everydayOrBinaryImage.describe('The image.'), region, channel },
   outputs: statistics,
   validate: ({ input, channel }) => void channelsOf(input, channel),
   compose({ input, region, channel, mean, stdDev }, add, tools) {

@@ -11,11 +11,10 @@ import type { Scalar } from '../../data/scalar.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
-import { channelCount, EVERYDAY_FORMATS, elementOf } from '../../shape/format.js';
-import { maskImage } from '../declarations.js';
+import { channelCount, elementOf } from '../../shape/format.js';
+import { everydayOrBinaryImage, maskImage } from '../declarations.js';
 
-const image = param.image(...EVERYDAY_FORMATS, 'U1');
-const inputs = { input: image, mask: maskImage.optional() };
+const inputs = { input: everydayOrBinaryImage, mask: maskImage.optional() };
 const channelsIn = ({ input }: Readonly<Record<string, unknown>>): number =>
   channelCount((input as Image).format);
 const totals = param.scalar('F64').list(channelsIn);
@@ -117,7 +116,7 @@ export const statistics = defineKernel({
     'Each list has one number for each channel, alpha too. NaN is left out of all but `count`. An infinity makes the sum and the mean infinite, and the deviation NaN. With no pixels, every result is 0. The sums of integers are exact.',
   oracle: "NumPy's `count_nonzero`, `nansum`, `nanmean`, `nanstd`, `nanmin` and `nanmax`",
   inputs: {
-    input: image.describe('A grey or colour image.'),
+    input: everydayOrBinaryImage.describe('A grey or colour image.'),
     mask: inputs.mask.describe('Only the pixels at which it is set count.'),
   },
   outputs: {

@@ -30,7 +30,7 @@ export function sample(input: Sampler<Tensor>, output: Tensor, tools: ArgumentTo
 }
 
 /** The numbers that stored floats stand for. */
-export const inUnits = <T extends Arithmetic<T>>(parts: Parts<T>, { type }: Tensor): Parts<T> =>
+const inUnits = <T extends Arithmetic<T>>(parts: Parts<T>, { type }: Tensor): Parts<T> =>
   parts.map((part) => (unitOf(type) === 1 ? part : part.mul(1 / unitOf(type))));
 
 /** Writes each element of `output` from the stored parts of `inputs`, with `formula(routine)`. */

@@ -10,6 +10,7 @@ import type { Scalar } from '../../../data/scalar.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
+import { greyImage } from '../../declarations.js';
 import { findPeaks, peakLists } from '../../features/corners/peaks.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
 import { sobel } from '../../filters/sobel.js';
@@ -19,7 +20,6 @@ const AUTOMATIC = { mean: 0.8, greatest: 0.04, level: 0.6 };
 const BLUR_RADIUS = 4;
 const TAN_22_5 = Math.SQRT2 - 1;
 
-export const greyImage = param.image('U8', 'U16', 'S16', 'F32');
 const floats = param.image('F32');
 const float = param.scalar('F32');
 

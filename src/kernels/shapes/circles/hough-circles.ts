@@ -6,9 +6,10 @@ import { eachInSlices, inSlices, SLICE_ELEMENTS, type Sliced, sortInSlices } fro
 import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
+import { greyImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
 import { Buckets } from './buckets.js';
-import { edgeLists, findEdges, greyImage } from './edges.js';
+import { edgeLists, findEdges } from './edges.js';
 import { type Circle, fitCircle, type Gather, isNear } from './fit.js';
 import type { EdgePoints } from './outline.js';
 import { levelsOf, MARGIN, markCentres, searchRange } from './votes.js';

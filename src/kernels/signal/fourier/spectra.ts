@@ -1,8 +1,9 @@
 import type { Tensor } from '../../../data/tensor.js';
 import type { AddStep } from '../../../nodes/definition.js';
+import { isPacked } from '../../../shape/plane-layout.js';
 import { reframe } from '../reframe.js';
 import type { Dims } from '../shapes.js';
-import { isPacked, prepared } from '../steps.js';
+import { prepared } from '../steps.js';
 import { complexOf, realOf, type SignalType } from '../types.js';
 import { transform } from './transform.js';
 import { untangle } from './untangle.js';
@@ -22,7 +23,7 @@ export const halved = ([first, ...rest]: Dims): number[] => [(first >> 1) + 1, .
 
 /** Calls `fill` with the output if that is packed, and otherwise copies there what it makes. */
 function viaPacked(add: AddStep, output: Tensor | undefined, fill: (packed?: Tensor) => Tensor): Tensor {
-  return !output || isPacked(output) ? fill(output) : add(reframe, { input: fill(), output }).output;
+  return !output || isPacked(output.plane) ? fill(output) : add(reframe, { input: fill(), output }).output;
 }
 
 export function complexTransform(add: AddStep, job: Job, direction: -1 | 1, firstAxis = 0): Tensor {
