@@ -15,6 +15,7 @@ import { ELEMENTS } from '../../shape/element.js';
 import type { Size } from '../../shape/rectangle.js';
 import { type SizeValue, sidesOf, sizeOption } from '../declarations.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
+import { addTallies, increment, layOutTallies, tallyFor } from './tallies.js';
 
 const MOST_TILES_A_SIDE = 128;
 /** The entries of all the tables together. */
@@ -86,11 +87,6 @@ function writeTable(
 /** A float from 0 to 2²³ that is added to this has its nearest integer in the low bits. */
 const ROUNDER = 2 ** 23;
 
-function increment(f: Routine, bin: Value, offset = 0): void {
-  const address = f.workspace.add(bin.shl(2));
-  f.store('i32', address, f.load('i32', address, offset).add(1), offset);
-}
-
 const claheTables = defineKernel({
   name: 'claheTables',
   inputs,
@@ -109,9 +105,8 @@ const claheTables = defineKernel({
         Int32Array.from(range(grid[side] * tile[side]), (at) => foldIndex(at, input[side], 'mirror')),
       ),
     );
-    // Neighbouring bytes are often equal, and an increment must wait for the last of its bin. So four tallies take turns.
-    const tallies = range(bins > 256 ? 1 : 4).map((tally) => tally * (4 * bins + 16));
-    const workspace = tallies.length * (4 * bins + 16);
+    const tallies = layOutTallies(bins, bins > 256 ? 1 : 4);
+    const workspace = tallies.bytes;
     const work = 4 * count * (tile.width * tile.height + 2 * bins);
     plan.split(count, { work, workspace }, (f, start, end) => {
       const [source, target] = [f.plane(input.plane), f.plane(tables.plane)];
@@ -128,7 +123,7 @@ const claheTables = defineKernel({
               increment(
                 f,
                 f.load(bins > 256 ? 'u16' : 'u8', address, at * pixelBytes),
-                tallies[at % tallies.length],
+                tallyFor(tallies, at),
               );
           });
           f.for(left.add(inside), left.add(width), (x) =>
@@ -136,11 +131,7 @@ const claheTables = defineKernel({
           );
         });
         f.for(f.workspace, f.workspace.add(4 * bins), 16, (address) =>
-          f.store(
-            'i32x4',
-            address,
-            tallies.map((offset) => f.load('i32x4', address, offset)).reduce((a, b) => a.add(b)),
-          ),
+          f.store('i32x4', address, addTallies(f, tallies, 'i32x4', address)),
         );
         const table = target.row(index);
         writeTable(f, tiling, f.plane(clipLimit.plane).get(), (bin, level) =>

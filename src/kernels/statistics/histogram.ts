@@ -1,4 +1,5 @@
 // Counts the values of an image in bins. Integers are tallied by level, and floats are first turned into their bins.
+
 import * as z from 'zod';
 import histogramWgsl from '../../../shaders/histogram.wgsl';
 import { range } from '../../base/checks.js';
@@ -13,6 +14,7 @@ import { ELEMENTS } from '../../shape/element.js';
 import { channelCount, elementOf } from '../../shape/format.js';
 import { everydayImage } from '../declarations.js';
 import { channel, channelsOf } from './channels.js';
+import { addTallies, increment, layOutTallies, tallyFor } from './tallies.js';
 
 /** The pixels of one turn of the loop. */
 const GROUP = 8;
@@ -46,15 +48,15 @@ const countLevels = defineKernel({
   loops({ input, channels, isBinned, output }, plan) {
     const { plane } = input;
     const { bits } = ELEMENTS[plane.type];
-    // Neighbouring bytes are often equal, and an increment must wait for the last to the same place. So each has its own
-    // tally. One is a little longer than its counts, so that those of a level do not all lie at one place in their pages.
-    const [levels, tallies] = [2 ** bits, bits === 8 ? GROUP : 1];
-    const tallyBytes = 4 * levels + 16;
+    const levels = 2 ** bits;
+    const tallies = layOutTallies(levels, bits === 8 ? GROUP : 1);
     const bins = plan.table('S32', binsOf(input, isBinned, output));
     plan.host(() => output.open().data.fill(0));
     const options = {
       work: plane.width * plane.height * channels.length * 4,
-      workspace: tallies * tallyBytes,
+      workspace: tallies.bytes,
+      // Each task clears and adds up a whole tally, which for 16 bits outweighs counting a few rows.
+      multiple: bits === 8 ? 1 : Math.ceil((4 * levels) / plane.width),
     };
     plan.split(plane.height, options, (f, start, end) => {
       const count = (first: Value, pixel: number): void => {
@@ -64,11 +66,7 @@ const countLevels = defineKernel({
             first,
             pixel * plane.pixelBytes + (channel * bits) / 8,
           );
-          const [address, tally] = [
-            f.workspace.add(level.shl(2)),
-            ((pixel * channels.length + index) % tallies) * tallyBytes,
-          ];
-          f.store('i32', address, f.load('i32', address, tally).add(1), tally);
+          increment(f, level, tallyFor(tallies, pixel * channels.length + index));
         }
       };
       f.fill(f.workspace, 0, options.workspace);
@@ -82,9 +80,7 @@ const countLevels = defineKernel({
       });
       f.for(0, levels, (level) => {
         const bin = f.plane(bins).get(level);
-        const total = range(tallies)
-          .map((tally) => f.load('i32', f.workspace.add(level.shl(2)), tally * tallyBytes))
-          .reduce((a, b) => a.add(b));
+        const total = addTallies(f, tallies, 'i32', f.workspace.add(level.shl(2)));
         f.if(bin.ge(0).and(total.ne(0)), () =>
           f.op('i32', 'i32.atomic.rmw.add', f.plane(output.plane).at(bin), total),
         );

@@ -11,6 +11,7 @@ import type { Sampler } from '../../nodes/sampler.js';
 import type { Channel } from '../../shape/format.js';
 import { everydayImage, everydayOrBinaryImage } from '../declarations.js';
 import { channel, channelsOf } from './channels.js';
+import { exactDeviation } from './deviation.js';
 import { oneForEachRow, sumOfRows } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 
@@ -43,8 +44,7 @@ const moments = defineKernel({
     const pixels = Math.max(1, (right - left) * (bottom - top));
     const [sum, square] = [sums, squares].map((rows) => BigInt(sumOfRows(rows)));
     mean.value = Number(sum) / pixels;
-    // In whole numbers, since the two terms nearly cancel on a flat image.
-    stdDev.value = Math.sqrt(Number(square * BigInt(pixels) - sum * sum)) / pixels;
+    stdDev.value = exactDeviation(pixels, sum, square);
   },
 });
 

@@ -13,6 +13,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { channelCount, elementOf } from '../../shape/format.js';
 import { everydayOrBinaryImage, maskImage } from '../declarations.js';
+import { exactDeviation } from './deviation.js';
 
 const inputs = { input: everydayOrBinaryImage, mask: maskImage.optional() };
 const channelsIn = ({ input }: Readonly<Record<string, unknown>>): number =>
@@ -99,9 +100,7 @@ const deviations = defineKernel({
       output.open().items = valuesOf(counts).map((count, index) => {
         const [sum, square] = [sums[index].open().value, squares[index].open().value];
         if (count === 0) return 0;
-        // In whole numbers, since the two terms nearly cancel on a flat image.
-        if (typeof square === 'bigint')
-          return Math.sqrt(Number(square * BigInt(count) - BigInt(sum) ** 2n)) / count;
+        if (typeof square === 'bigint') return exactDeviation(count, BigInt(sum), square);
         const offCentre = sum / count - Math.fround(sum / count);
         return Math.sqrt(Math.max(0, square / count - offCentre ** 2));
       });

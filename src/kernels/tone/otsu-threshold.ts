@@ -3,7 +3,6 @@
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { maskImage } from '../declarations.js';
-import { countLevels } from '../statistics/count-levels.js';
 import { histogram } from '../statistics/histogram.js';
 import { maskOf } from './masks.js';
 
@@ -60,8 +59,7 @@ export const otsuThreshold = defineKernel({
     level: level.like('input').describe('The greatest value of the dark class.'),
   },
   compose({ input, invert, output, level }, add) {
-    const counts =
-      input.format === 'U8' ? add(histogram, { input }).output : add(countLevels, { input }).output;
+    const counts = add(histogram, { input }).output;
     add(otsuLevel, { counts, level });
     add(splitAt, { input, level, invert, output });
   },
