@@ -8,7 +8,8 @@ import {
   convolutionKind,
 } from '../data/convolution.js';
 import { createData, createFilled, createInMemory } from '../data/create.js';
-import type { DataObject, Home } from '../data/data-object.js';
+import type { Home } from '../data/data-kind.js';
+import type { DataObject } from '../data/data-object.js';
 import { type Delay, delayKind } from '../data/delay.js';
 import { type Distribution, type DistributionDescription, distributionKind } from '../data/distribution.js';
 import {

@@ -3,7 +3,8 @@ import { check, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { TypedArray } from '../shape/element.js';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import {
   decodeItems,

@@ -1,7 +1,8 @@
 import { check, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { createData } from './create.js';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 
 /** An object whose contents are other objects. They belong to it: retain one to keep it longer. */
 export abstract class Container<

@@ -4,7 +4,8 @@ import { show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Point } from '../shape/rectangle.js';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 

@@ -1,7 +1,8 @@
 import type * as z from 'zod';
 import { check } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { DataKind, DataObject, Home } from './data-object.js';
+import type { DataKind, Home } from './data-kind.js';
+import type { DataObject } from './data-object.js';
 import { type MemoryPlane, OuterMemory } from './outer-memory.js';
 import type { Plane } from './plane.js';
 

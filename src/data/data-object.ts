@@ -1,11 +1,13 @@
-import type * as z from 'zod';
+// The base class of all data objects: their descriptions and planes, and the order of their reads and writes.
+
 import { warn } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { Remains } from '../base/live-references.js';
-import { type Ownership, Reference } from '../base/reference.js';
+import { Reference } from '../base/reference.js';
 import { ELEMENTS, type ElementType, type TypedArray } from '../shape/element.js';
 import type { PlaneShape } from '../shape/plane-layout.js';
+import { type DataKind, fieldsOf, type Home } from './data-kind.js';
 import { bytesOf, isArrayOf, toElements } from './element.js';
 import type { Box, Footprint } from './footprint.js';
 import type { MemoryPlane, OuterMemory } from './outer-memory.js';
@@ -14,14 +16,6 @@ import { Plane, type PlaneOptions } from './plane.js';
 import { postponeWrite } from './postponed-write.js';
 import type { DataScope } from './scope.js';
 import { type Storage, toCpu } from './storage.js';
-
-/** Where a new object lives, and who has it. */
-export interface Home {
-  readonly scope: DataScope;
-  readonly ownership: Ownership;
-  /** The graph that it is virtual in. */
-  readonly graph?: Reference;
-}
 
 /** How an object is a window on the memory of another. */
 export interface View<Description> {
@@ -33,32 +27,6 @@ export interface View<Description> {
   planes(): Plane[];
   /** What a description of the view says of its parent. */
   toParent?(description: Description): object;
-}
-
-/** What the engine, the graph file and the C interface need to know of one kind of data. */
-export interface DataKind<O extends DataObject = DataObject> {
-  readonly name: string;
-  /** A complete description. */
-  readonly schema: z.ZodObject;
-  /** The field of the description that kernels restrict. */
-  readonly typeField?: string;
-  construct(home: Home, declared: object): O;
-  /** A view of this kind on an object of another, for a node that takes either. */
-  adapt?(object: DataObject): O | undefined;
-  /** The description and contents that a plain value stands for. `type` is what the kernel prefers. */
-  fromPlain?(value: unknown, type: string | undefined): { description: object; contents: unknown };
-}
-
-const fields = new Map<DataKind, { readonly all: string[]; readonly required: string[] }>();
-
-/** The names of the fields of a kind's description. */
-function fieldsOf(kind: DataKind): { readonly all: string[]; readonly required: string[] } {
-  const known = fields.get(kind);
-  if (known) return known;
-  const { shape } = kind.schema;
-  const all = Object.keys(shape);
-  fields.set(kind, { all, required: all.filter((field) => shape[field].type !== 'optional') });
-  return fieldsOf(kind);
 }
 
 /** An object that nodes read and write: a description, and the planes that hold its contents. */

@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { check, wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
 import { Container } from './container.js';
-import type { DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import type { DataObject } from './data-object.js';
 
 export interface DelayDescription {
   readonly slots: number;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { ElementData } from './element-data.js';
 import type { Plane } from './plane.js';
 

@@ -3,7 +3,8 @@ import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { checkShapes, type Shape, type ShapeLike } from '../shape/drawn-shapes.js';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 

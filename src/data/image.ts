@@ -1,12 +1,12 @@
+// Images: their attributes, their regions and channels as views, and access to their pixels.
+
 import * as z from 'zod';
-import { check, either, oneOf, show, wholeNumber } from '../base/checks.js';
+import { check, oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
-import { ELEMENTS } from '../shape/element.js';
 import {
   type Channel,
   channelCount,
-  channelNumber,
   type ElementOf,
   elementOf,
   FORMAT_NAMES,
@@ -14,30 +14,17 @@ import {
   type Format,
   granularity,
   isGrey,
-  isRgb,
   type Pixels,
 } from '../shape/format.js';
 import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from '../shape/rectangle.js';
-import { type DataKind, DataObject } from './data-object.js';
-import { bytesOf, toElement } from './element.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import type { Box } from './footprint.js';
+import { checkPart, cropPlanes, fillPlanes, type ImageView, locateChannel, viewOf } from './image-planes.js';
 import type { Plane } from './plane.js';
 
 export interface ImageDescription<F extends Format = Format> extends Size {
   readonly format: F;
-}
-
-export interface PlaneView<F extends Format = Format> extends Size {
-  readonly channels: number;
-  /** Channel c of pixel (x, y) is `data[y * stride + x * channels + c]`. */
-  readonly data: Pixels<F>;
-  readonly stride: number;
-}
-
-/** An image's pixels where they lie. `data`, `stride` and `channels` are those of the first plane. */
-export interface ImageView<F extends Format = Format> extends PlaneView<F> {
-  readonly format: F;
-  readonly planes: readonly PlaneView<F>[];
 }
 
 export interface MappedImage<F extends Format = Format> extends ImageView<F>, Disposable {
@@ -198,11 +185,11 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** A view of a rectangle of it. The two share their pixels. */
   region(rectangle: Rectangle): Image<F> {
     this.assertAlive();
-    const origin = this.#checkPart(rectangle, `A region of the ${this.label}`);
+    const origin = checkPart(this, rectangle, `A region of the ${this.label}`);
     const { width, height } = origin;
     const { format, view } = this;
     const [left, top] = [origin.x, origin.y].map((start, axis) => start + (view?.box[axis]?.[0] ?? 0));
-    const planes = this.#crop(origin);
+    const planes = cropPlanes(this, origin);
     const inside: Box = [[left, left + width], [top, top + height], view?.box[2]];
     const region = new Image<F>(
       { scope: this.scope, ownership: 'user' },
@@ -259,47 +246,14 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
 
   /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
   locate(channel: Channel | number): { plane: Plane; index: number } {
-    const formats = FORMATS[this.format];
-    const names: Channel[] = isRgb(this.format)
-      ? [...formats[0].channels]
-      : isGrey(this.format)
-        ? ['y']
-        : ['y', 'u', 'v'];
-    const name = typeof channel === 'number' ? names[channel] : channel;
-    const at = formats.findIndex(({ channels }) => channels.includes(name));
-    if (at < 0) {
-      const message = `The ${this.label} has no channel ${show(channel)}, only ${either(names.map(show))}.`;
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
-    }
-    const { channels } = formats[at];
-    const twice = channels.indexOf(name) !== channels.lastIndexOf(name);
-    return {
-      plane: twice ? this.planes[at].reinterpret('U8', 2) : this.planes[at],
-      index: channels.indexOf(name),
-    };
+    return locateChannel(this, channel);
   }
 
   /** Sets every pixel to `value`: a number, or one for each of R, G, B and A, or of Y, U and V. */
   fill(value: number | readonly number[]): void {
     if (this.postpone('fill', value)) return;
     this.assertWritable();
-    const valueFor = (channel: Channel): unknown =>
-      Array.isArray(value) ? value[channelNumber(channel)] : value;
-    const pixels = FORMATS[this.format].map(({ type, channels }) =>
-      channels.map((channel) =>
-        Number(toElement(type, valueFor(channel), `The value for the ${this.label}`)),
-      ),
-    );
-    this.change(() =>
-      this.planes.forEach((plane, index) => {
-        const { array } = ELEMENTS[plane.type];
-        const pixel = plane.type === 'U1' ? [255 * pixels[index][0]] : pixels[index];
-        const data = new array((plane.rowBytes * plane.height) / array.BYTES_PER_ELEMENT) as Pixels<Format>;
-        data.set(pixel);
-        for (let done = pixel.length; done < data.length; done *= 2) data.copyWithin(done, 0, done);
-        plane.copyFrom(bytesOf(data));
-      }),
-    );
+    fillPlanes(this, value);
   }
 
   /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
@@ -310,11 +264,12 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     const writes = mode !== 'read';
     return this.whenReadable(() => {
       if (writes) this.assertWritable();
-      const region = this.#checkPart(
+      const region = checkPart(
+        this,
         options?.region ?? wholeOf(this),
         `The mapped part of the ${this.label}`,
       );
-      const view = this.#viewOf(region);
+      const view = viewOf(this, region);
       this.scope.heap.isExposed = true;
       const touch = (): void => {
         if (writes) for (const { block } of this.storages) block.changedOn('cpu');
@@ -402,7 +357,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
 
   /** @internal */
   open(): ImageView<F> {
-    return this.#viewOf(wholeOf(this));
+    return viewOf(this, wholeOf(this));
   }
 
   /** @internal */
@@ -432,39 +387,5 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** Whether its coordinates are those of the image that has the memory, but for a shift. */
   get #isAligned(): boolean {
     return !this.view || (this.#origin !== undefined && (this.view.parent as Image).#isAligned);
-  }
-
-  #checkPart(rectangle: Rectangle, what: string): Rectangle {
-    const part = checkRectangle(rectangle, this, what);
-    if (part.width === 0 || part.height === 0)
-      throw new VxError('VX_ERROR_INVALID_DIMENSION', `${what} is empty.`);
-    if (this.format === 'U1' && part.x % 8 !== 0) {
-      throw new VxError(
-        'VX_ERROR_INVALID_PARAMETERS',
-        `${what} starts at x = ${part.x}, but U1 needs a multiple of 8.`,
-      );
-    }
-    const { x, y } = granularity(this.format);
-    if (part.x % x || part.width % x || part.y % y || part.height % y) {
-      const message = `${what} splits pixels that share their colour. ${this.format} needs even coordinates and sizes.`;
-      throw new VxError('VX_ERROR_INVALID_PARAMETERS', message);
-    }
-    return part;
-  }
-
-  #crop({ x, y, width, height }: Rectangle): Plane[] {
-    const { planes } = this;
-    return FORMATS[this.format].map(({ stepX, stepY }, index) =>
-      planes[index].crop(x / stepX, y / stepY, width / stepX, height / stepY),
-    );
-  }
-
-  #viewOf(region: Rectangle): ImageView<F> {
-    const planes = this.#crop(region).map((stored): PlaneView<F> => {
-      const plane = this.format === 'UYVY' || this.format === 'YUYV' ? stored.reinterpret('U8', 2) : stored;
-      const { width, height, channels } = plane;
-      return { width, height, channels, data: plane.data as Pixels<F>, stride: plane.elementStride };
-    });
-    return { ...planes[0], format: this.format, planes };
   }
 }

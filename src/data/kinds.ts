@@ -15,7 +15,8 @@ import {
   type ConvolutionView,
   convolutionKind,
 } from './convolution.js';
-import type { DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import type { DataObject } from './data-object.js';
 import { type Delay, type DelayDescription, delayKind } from './delay.js';
 import {
   type Distribution,
@@ -25,7 +26,8 @@ import {
 } from './distribution.js';
 import { type Drawing, type DrawingDescription, drawingKind, type PlainDrawing } from './drawing.js';
 import type { Elements } from './element-data.js';
-import { type Image, type ImageDescription, type ImageView, imageKind } from './image.js';
+import { type Image, type ImageDescription, imageKind } from './image.js';
+import type { ImageView } from './image-planes.js';
 import type { ItemDescription, ItemType, NewItem } from './item.js';
 import { type Lut, type LutDescription, type LutType, type LutView, lutKind } from './lut.js';
 import {

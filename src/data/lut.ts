@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { oneOf, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { ELEMENTS, type ElementArrays } from '../shape/element.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 

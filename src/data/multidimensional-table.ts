@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { finiteNumber, frozen, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { product } from './tensor.js';

@@ -4,7 +4,8 @@ import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Rectangle } from '../shape/rectangle.js';
 import { Container } from './container.js';
-import type { DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import type { DataObject } from './data-object.js';
 import type { Tensor } from './tensor.js';
 
 export interface ObjectArrayDescription {

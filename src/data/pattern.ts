@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { check, oneOf, wholeNumber } from '../base/checks.js';
 import { createData } from './create.js';
-import type { Home } from './data-object.js';
+import type { Home } from './data-kind.js';
 import { type Mask, type Matrix, matrixKind, type Pattern } from './matrix.js';
 
 export interface PatternDescription extends Mask {

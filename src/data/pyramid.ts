@@ -4,7 +4,7 @@ import { LIMITS } from '../base/limits.js';
 import { FORMAT_NAMES, type Format } from '../shape/format.js';
 import { Container } from './container.js';
 import { defined } from './create.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { type Image, type ImageDescription, imageKind } from './image.js';
 
 export interface PyramidDescription<F extends Format = Format> extends ImageDescription<F> {

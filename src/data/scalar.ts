@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import {
   decodeItems,

@@ -5,7 +5,7 @@ import { LIMITS } from '../base/limits.js';
 import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
 import { type Format, isGrey } from '../shape/format.js';
 import { defined } from './create.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { bytesOf, toElements } from './element.js';
 import { ElementData, splitPlain } from './element-data.js';
 import { Image } from './image.js';

@@ -4,7 +4,8 @@ import { check, oneOf } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { elementOf, FORMAT_NAMES, type Format } from '../shape/format.js';
 import { defined } from './create.js';
-import { type DataKind, DataObject } from './data-object.js';
+import type { DataKind } from './data-kind.js';
+import { DataObject } from './data-object.js';
 import { bytesOf, toElement } from './element.js';
 import type { Plane } from './plane.js';
 

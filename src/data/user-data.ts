@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
-import type { DataKind } from './data-object.js';
+import type { DataKind } from './data-kind.js';
 import { ElementData } from './element-data.js';
 import { typeNameSchema } from './item.js';
 import type { Plane } from './plane.js';

@@ -5,7 +5,7 @@ import floatDigitsWgsl from '../../shaders/float-digits.wgsl';
 import { range } from '../base/checks.js';
 import { SUBNORMAL_SHIFT } from '../compiler/math.js';
 import { DIGIT_BITS, ENCODINGS, type Encoding, FLOAT_DIGITS } from '../compiler/reduction.js';
-import type { ImageView } from '../data/image.js';
+import type { ImageView } from '../data/image-planes.js';
 import { NUMBER_TYPES } from '../data/item.js';
 import { defineKernel } from '../nodes/define.js';
 import { param } from '../nodes/parameter.js';

@@ -1,3 +1,4 @@
+// The public `Graph`: it holds nodes, and hands verifying and running them to the rest of this folder.
 import { announce } from '../base/announce.js';
 import { check, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';

@@ -1,3 +1,4 @@
+// Graph parameters: names under which a graph exposes parameters of its nodes.
 import { warn } from '../base/announce.js';
 import { show, suggest } from '../base/checks.js';
 import { VxError } from '../base/error.js';

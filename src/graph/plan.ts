@@ -1,6 +1,6 @@
 // A plan: how a graph runs on any objects that are like those it was made for. It is plain data beside its
 // shared code. Nodes, objects and memory appear in it only as numbers.
-import type { DataKind } from '../data/data-object.js';
+import type { DataKind } from '../data/data-kind.js';
 import type { KernelCall, StageCode, Target } from '../nodes/target.js';
 import type { SlotPlane } from '../shape/plane-layout.js';
 import type { Rectangle } from '../shape/rectangle.js';

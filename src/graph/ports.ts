@@ -1,3 +1,4 @@
+// Finds and names the inputs and outputs of a whole graph.
 import type { DataObject } from '../data/data-object.js';
 import type { Graph } from './graph.js';
 

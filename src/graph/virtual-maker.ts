@@ -1,3 +1,4 @@
+// The methods of a graph that create virtual objects, whose descriptions `verify()` completes.
 import { EmittingReference } from '../base/reference.js';
 import type { ArrayDescription, VxArray } from '../data/array.js';
 import type { Contours, ContoursDescription } from '../data/contours.js';

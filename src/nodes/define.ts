@@ -1,3 +1,4 @@
+// `defineKernel`, which checks the declaration of a kernel and gives its node function.
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { AnyDefinition, Inputs, KernelDefinition, Outputs, Values } from './definition.js';

@@ -1,3 +1,4 @@
+// The types of a kernel's declaration, and of the arguments that each of its functions gets.
 import type { ArgumentTools, Expression, Operand, RowReduction } from '../compiler/expression.js';
 import type { PlaneValue } from '../compiler/lower.js';
 import type { Reduction } from '../compiler/reduction.js';
@@ -14,7 +15,8 @@ import type { DataParameter, Either, Listed, OptionParameter, Parameter } from '
 import type { Sampler } from './sampler.js';
 import type { Kernel, KernelArguments, NamedOutputs } from './signature.js';
 import type { StateDeclaration } from './state.js';
-import type { PixelWindow, WindowShape } from './window.js';
+import type { PixelWindow } from './window.js';
+import type { WindowShape } from './window-shape.js';
 
 export type Inputs = Readonly<Record<string, Parameter>>;
 export type Outputs = Readonly<Record<string, DataParameter>>;

@@ -1,3 +1,4 @@
+// A node: its parameters, options and callback, its state, and the record of its runs.
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
 import { check, show } from '../base/checks.js';

@@ -1,3 +1,4 @@
+// The options of a node, and the choices of target and hint that graphs and contexts share.
 import * as z from 'zod';
 import { oneOf } from '../base/checks.js';
 import { type Border, borderSchema } from '../shape/border.js';

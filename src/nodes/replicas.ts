@@ -1,3 +1,4 @@
+// Replication: one node that runs for each level of a pyramid, or each item of an object array.
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { DataObject } from '../data/data-object.js';

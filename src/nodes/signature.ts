@@ -1,3 +1,4 @@
+// The type of a node function, derived from its kernel's declaration: what it accepts, and what its outputs are.
 import type { Owner } from '../base/reference.js';
 import type { KindName, Kinds } from '../data/kinds.js';
 import type { Format, RgbFormat, YuvFormat } from '../shape/format.js';

@@ -1,7 +1,8 @@
 // The objects that a built-in kernel carries from run to run. They belong to a node, since plans and bindings are
 // shared between graphs, and the engine numbers and binds them as it does the node's parameters.
 import { createData } from '../data/create.js';
-import type { DataKind, DataObject } from '../data/data-object.js';
+import type { DataKind } from '../data/data-kind.js';
+import type { DataObject } from '../data/data-object.js';
 
 export type StateObjects = Readonly<Record<string, DataObject>>;
 

@@ -1,7 +1,7 @@
 // `around`, the part of the kernel language for windows of any size. Any value but a plain pixel becomes an inner
 // operation with a virtual plane of its own, which then fuses as the input of any stencil does.
-import * as z from 'zod';
-import { check, finiteNumber, show, wholeNumber } from '../base/checks.js';
+
+import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { constant, Expression, type Operand, termOf } from '../compiler/expression.js';
@@ -36,19 +36,7 @@ import type { Edge } from '../shape/border.js';
 import type { ElementType } from '../shape/element.js';
 import type { Size } from '../shape/rectangle.js';
 import type { SourceTable } from './sampler.js';
-
-/**
- * The side of a square, a box, rows of weights, or the weights of one row or one column. `anchor` is the cell that lies on
- * the current pixel: by default the middle one, or the later of the middle two. A cell of weight 0 is left out.
- */
-export type WindowShape =
-  | number
-  | ((
-      | Size
-      | { readonly weights: readonly (readonly number[])[] }
-      | { readonly horizontal: readonly number[] }
-      | { readonly vertical: readonly number[] }
-    ) & { readonly anchor?: { readonly x: number; readonly y: number } });
+import { type Cells, cellsOf, invalid, tapsOf, type WindowShape } from './window-shape.js';
 
 /** A cell of a window: its offset from the current pixel, and its weight, which is 1 in a box. */
 export type WindowCell = Readonly<Record<'dx' | 'dy' | 'weight', Expression>>;
@@ -62,71 +50,6 @@ export interface PixelWindow {
   max(): Expression;
   /** Starts from `initial`, and takes in each cell, row by row. */
   fold(initial: Operand, combine: Combine): Expression;
-}
-
-const shapeSchemas = (): Record<string, z.ZodType> => {
-  const side = wholeNumber(1, LIMITS.windowSide);
-  const list = <T>(item: z.ZodType<T>): z.ZodType<T[]> => z.array(item).min(1).max(LIMITS.windowSide);
-  const anchor = z.strictObject({
-    x: wholeNumber(0, LIMITS.windowSide),
-    y: wholeNumber(0, LIMITS.windowSide),
-  });
-  const shape = (fields: z.ZodRawShape): z.ZodType =>
-    z.strictObject({ ...fields, anchor: anchor.optional() });
-  return {
-    weights: shape({ weights: list(list(finiteNumber())) }),
-    horizontal: shape({ horizontal: list(finiteNumber()) }),
-    vertical: shape({ vertical: list(finiteNumber()) }),
-    box: shape({ width: side, height: side }),
-  };
-};
-let schemas: Record<string, z.ZodType> | undefined;
-
-interface Cells extends Size {
-  readonly anchor: { readonly x: number; readonly y: number };
-  readonly axis: Window['axis'];
-  /** A box has none. */
-  readonly weights?: readonly (readonly number[])[];
-}
-
-const invalid = (message: string): VxError => new VxError('VX_ERROR_INVALID_VALUE', message);
-
-function cellsOf(given: WindowShape): Cells {
-  const shape = typeof given === 'object' && given ? given : { width: given, height: given };
-  schemas ??= shapeSchemas();
-  check(schemas[Object.keys(schemas).find((key) => key in shape) ?? 'box'], shape, 'The window');
-  const weights =
-    'weights' in shape
-      ? shape.weights
-      : 'horizontal' in shape
-        ? [shape.horizontal]
-        : 'vertical' in shape
-          ? shape.vertical.map((weight) => [weight])
-          : undefined;
-  const { width, height } = weights ? { width: weights[0].length, height: weights.length } : (shape as Size);
-  if (weights?.some(({ length }) => length !== width))
-    throw invalid(`The rows of a window's weights must all be as long as the first, which has ${width}.`);
-  const anchor = ('anchor' in shape && shape.anchor) || { x: width >> 1, y: height >> 1 };
-  if (anchor.x >= width || anchor.y >= height)
-    throw invalid(`The anchor ${show(anchor)} lies outside its window of ${width}×${height}.`);
-  const axis = 'horizontal' in shape ? 'x' : width === 1 ? 'y' : height === 1 ? 'x' : 'both';
-  return { width, height, anchor, axis, weights };
-}
-
-/** The cells that count, row by row. */
-function tapsOf({ width, height, anchor, weights }: Cells): Tap[] {
-  if (width * height > LIMITS.windowCells) {
-    const message = `A window of ${width}×${height} is too large to visit cell by cell: the limit is ${LIMITS.windowCells} cells. Use a row and then a column.`;
-    throw new VxError('VX_ERROR_NO_RESOURCES', message);
-  }
-  const taps: Tap[] = [];
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
-      const weight = weights?.[y][x] ?? 1;
-      if (weight !== 0) taps.push({ dx: x - anchor.x, dy: y - anchor.y, weight });
-    }
-  }
-  return taps;
 }
 
 /** What a sum of `values` lies in, if the magnitudes of its weights add up to `gain`. */

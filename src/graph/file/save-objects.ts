@@ -1,3 +1,4 @@
+// Turns the data objects of a graph into entries of a graph file.
 import { VxError } from '../../base/error.js';
 import { defined } from '../../data/create.js';
 import type { DataObject } from '../../data/data-object.js';

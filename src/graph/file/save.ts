@@ -1,3 +1,4 @@
+// Saves the nodes, parameters and options of a graph as a graph file.
 import { defined } from '../../data/create.js';
 import type { DataObject } from '../../data/data-object.js';
 import { mapObjects } from '../../nodes/bind.js';

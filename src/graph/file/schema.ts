@@ -1,3 +1,4 @@
+// The format of graph files, as a schema that checks them and gives their types.
 import * as z from 'zod';
 import { LIMITS } from '../../base/limits.js';
 import { KINDS } from '../../data/kinds.js';

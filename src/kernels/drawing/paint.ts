@@ -1,5 +1,5 @@
 // Lays a colour over an image through a shape's coverage.
-import type { ImageView } from '../../data/image.js';
+import type { ImageView } from '../../data/image-planes.js';
 import { type EverydayFormat, elementOf, fullScale, hasAlpha } from '../../shape/format.js';
 import { type Coverage, FULL } from './coverage.js';
 

@@ -1,3 +1,4 @@
+// The WGSL functions through which a kernel's own WGSL reads and writes its objects.
 import { range } from '../../base/checks.js';
 import { VxArray } from '../../data/array.js';
 import type { DataObject } from '../../data/data-object.js';
@@ -8,8 +9,6 @@ import type { Border, Edge } from '../../shape/border.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { type Bindings, typeOf } from './bindings.js';
 import { block, bordered } from './expressions.js';
-
-// The WGSL functions through which a kernel's own WGSL reaches its objects.
 
 function reader(
   bindings: Bindings<Plane>,

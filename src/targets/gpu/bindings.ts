@@ -1,3 +1,4 @@
+// Binds planes to the storage buffers of a shader.
 import { range } from '../../base/checks.js';
 import { ELEMENTS } from '../../shape/element.js';
 import type { PlaneLayout } from '../../shape/plane-layout.js';

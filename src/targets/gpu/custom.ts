@@ -1,3 +1,4 @@
+// Builds the shader of a kernel that brings its own WGSL.
 import * as z from 'zod';
 import helpers from '../../../shaders/helpers.wgsl';
 import { warn } from '../../base/announce.js';

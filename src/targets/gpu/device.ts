@@ -1,3 +1,4 @@
+// Finds a WebGPU adapter and requests a device, in Node or in a browser.
 import { messageOf, VxError } from '../../base/error.js';
 import { importInNode, isNode } from '../../base/platform.js';
 

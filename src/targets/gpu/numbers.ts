@@ -1,3 +1,4 @@
+// The uniform buffer of a shader.
 import { roundUp } from '../../base/checks.js';
 import { bytesOf } from '../../data/element.js';
 import type { PlanSite } from '../../nodes/target.js';

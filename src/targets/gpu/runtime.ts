@@ -1,3 +1,4 @@
+// The GPU at run time: buffers, transfers, compiled pipelines and the submission of work.
 import { RecentlyUsed } from '../../base/cache.js';
 import { roundUp } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
