@@ -2,9 +2,11 @@ import gatherPeaksWgsl from '../../../../shaders/gather-peaks.wgsl';
 import { constant, type Expression, RowReduction, seldom } from '../../../compiler/expression.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Image } from '../../../data/image.js';
+import type { Plane } from '../../../data/plane.js';
 import type { Scalar } from '../../../data/scalar.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
+import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
@@ -60,55 +62,83 @@ const markPeaks = defineKernel({
   },
 });
 
+/** Where peaks are gathered: one U32 and one F32 a row, and the planes that get their number. */
+export interface PeakPlanes {
+  readonly places: Plane;
+  readonly scores: Plane;
+  readonly lengths: readonly Plane[];
+}
+
+/** Adds a pass that lists the marked pixels of `input`. */
+export function planGather(
+  plan: Loops,
+  { input, mask, counts }: Readonly<Record<'input' | 'mask' | 'counts', Image>>,
+  lists: PeakPlanes,
+): void {
+  plan.split(input.height, { work: (input.width * input.height) / 2 }, (f, start, end) => {
+    const [rows, source, marked] = [counts, input, mask].map(({ plane }) => f.plane(plane));
+    const [placeList, scoreList] = [lists.places, lists.scores].map((plane) => f.plane(plane));
+    const lengths = lists.lengths.map((plane) => f.plane(plane));
+    const height = f.argument(input.height);
+    f.reuse(`gather peaks ${input.format} ${lengths.length}`, () => {
+      const index = f.variable('i32');
+      f.for(0, start, (y) => index.set(index.add(rows.get(0, y))));
+      f.for(start, end, (y) => {
+        // The count says when to stop, so the bits past the end of the row are never reached.
+        const stop = index.add(rows.get(0, y));
+        const row = marked.row(y);
+        const [word, bits] = [f.variable('i32', -1), f.variable('i32')];
+        f.for(index, stop, (item) => {
+          f.while(
+            () => bits.eq(0),
+            () => {
+              word.set(word.add(1));
+              bits.set(f.load('i32', row.add(word.shl(2))));
+            },
+          );
+          const x = word.shl(5).add(bits.trailingZeros());
+          bits.set(bits.and(bits.sub(1)));
+          placeList.set(0, item, y.shl(16).or(x));
+          scoreList.set(0, item, source.get(x, y).to('f32'));
+        });
+        index.set(stop);
+      });
+      f.if(end.eq(height), () => {
+        for (const length of lengths) length.set(0, 0, index);
+      });
+    });
+  });
+}
+
 const gatherPeaks = defineKernel({
   name: 'gatherPeaks',
   inputs: { input: scoreImage, ...marks },
   outputs: peakLists,
   loops({ input, mask, counts, places, scores }, plan) {
-    plan.split(input.height, { work: (input.width * input.height) / 2 }, (f, start, end) => {
-      const [rows, source, marked] = [counts, input, mask].map(({ plane }) => f.plane(plane));
-      const [placeList, scoreList] = [places, scores].map(({ plane }) => f.plane(plane));
-      const lengths = [places, scores].map(({ countPlane }) => f.plane(countPlane));
-      const height = f.argument(input.height);
-      f.reuse(`gather peaks ${input.format}`, () => {
-        const index = f.variable('i32');
-        f.for(0, start, (y) => index.set(index.add(rows.get(0, y))));
-        f.for(start, end, (y) => {
-          // The count says when to stop, so the bits past the end of the row are never reached.
-          const stop = index.add(rows.get(0, y));
-          const row = marked.row(y);
-          const [word, bits] = [f.variable('i32', -1), f.variable('i32')];
-          f.for(index, stop, (item) => {
-            f.while(
-              () => bits.eq(0),
-              () => {
-                word.set(word.add(1));
-                bits.set(f.load('i32', row.add(word.shl(2))));
-              },
-            );
-            const x = word.shl(5).add(bits.trailingZeros());
-            bits.set(bits.and(bits.sub(1)));
-            placeList.set(0, item, y.shl(16).or(x));
-            scoreList.set(0, item, source.get(x, y).to('f32'));
-          });
-          index.set(stop);
-        });
-        f.if(end.eq(height), () => {
-          for (const length of lengths) length.set(0, 0, index);
-        });
-      });
-    });
+    const lengths = [places.countPlane, scores.countPlane];
+    planGather(plan, { input, mask, counts }, { places: places.plane, scores: scores.plane, lengths });
   },
   wgsl: gatherPeaksWgsl,
   invocations: ({ input }) => oneForEachRow(input),
 });
 
-/** Adds the steps that list the peaks of an image of scores. The first fuses with what makes the scores. */
+/** Adds the step that marks the peaks of an image of scores and counts those of each row. It fuses with what makes the scores. */
+export const addMarks = (
+  add: AddStep,
+  input: Image<'U8' | 'S16' | 'F32'>,
+  rules: PeakRules,
+): { mask: Image<'U1'>; counts: Image<'U32'> } =>
+  add(markPeaks, { input, ...rules }, { border: { constant: 0 } });
+
+/** How many peaks an image can have, if they are at least `spacing` apart. */
+export const mostPeaks = ({ width, height }: Image, spacing: number): number =>
+  Math.ceil(width / spacing) * Math.ceil(height / spacing);
+
+/** Adds the steps that list the peaks of an image of scores. */
 export function findPeaks(add: AddStep, input: Image<'U8' | 'S16' | 'F32'>, rules: PeakRules): Peaks {
-  const { mask, counts } = add(markPeaks, { input, ...rules }, { border: { constant: 0 } });
+  const { mask, counts } = addMarks(add, input, rules);
   // No two peaks touch, so these lists cannot overflow.
-  const spacing = rules.suppression === 'none' ? 1 : 2;
-  const room = { capacity: Math.ceil(input.width / spacing) * Math.ceil(input.height / spacing) };
+  const room = { capacity: mostPeaks(input, rules.suppression === 'none' ? 1 : 2) };
   const { places, scores } = add(gatherPeaks, { input, mask, counts, places: room, scores: room });
   return { places, scores };
 }

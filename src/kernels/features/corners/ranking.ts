@@ -26,18 +26,29 @@ export function* inRowOrder(count: number, room: Room): Sliced<Uint32Array> {
   return indices;
 }
 
+function accumulate(counts: Uint32Array): void {
+  for (let index = 1; index < counts.length; index++) counts[index] += counts[index - 1];
+}
+
 /** Strongest first, and equals in their given order. The bits of positive floats sort as they do, so a radix sort serves. */
 export function* byStrength(scores: Float32Array, room = createRoom()): Sliced<Uint32Array> {
   const { length } = scores;
   const keys = new Uint32Array(scores.buffer, scores.byteOffset, length);
+  // The scores of bytes are whole numbers, whose lowest digits are all 0.
+  let differing = 0;
+  yield* inSlices(length, (start, end) => {
+    for (let index = start; index < end; index++) differing |= keys[index] ^ keys[0];
+  });
   const lists = [yield* inRowOrder(length, room), room('sorted', length)];
   for (let pass = 0; pass * DIGIT_BITS < 32; pass++) {
+    const shift = pass * DIGIT_BITS;
+    if (((differing >>> shift) & DIGIT_MASK) === 0) continue;
     const [from, to] = lists;
-    const [shift, starts] = [pass * DIGIT_BITS, room('starts', DIGIT_MASK + 2)];
+    const starts = room('starts', DIGIT_MASK + 2);
     yield* inSlices(length, (start, end) => {
       for (let index = start; index < end; index++) starts[((~keys[index] >>> shift) & DIGIT_MASK) + 1]++;
     });
-    for (let digit = 0; digit < DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
+    accumulate(starts);
     yield* inSlices(length, (start, end) => {
       for (let at = start; at < end; at++) to[starts[(~keys[from[at]] >>> shift) & DIGIT_MASK]++] = from[at];
     });

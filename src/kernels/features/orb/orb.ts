@@ -5,18 +5,18 @@ import { interpolate, POSITION_BITS } from '../../../compiler/interpolate.js';
 import type { Image } from '../../../data/image.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { gaussianWeights, smooth } from '../../filters/smooth.js';
+import { smooth } from '../../filters/smooth.js';
 import { type ScaledSide, scaledSide } from '../../geometry/sides.js';
 import { picture, pictureOf, sizeOfPicture } from '../../grey-input.js';
 import { fastContrasts, fastSums } from '../corners/fast-scores.js';
-import { findPeaks } from '../corners/peaks.js';
+import { addMarks } from '../corners/peaks.js';
 import { describedOutputs } from '../described.js';
+import { BLUR_WEIGHTS, BLURRED_PIXELS } from './blur-patch.js';
 import { describeCorners } from './describe-corners.js';
 import { CONVENTIONS, DESCRIPTOR_WORDS, PATCH_SIDE } from './patch-loops.js';
 
 /** A patch stays inside its level whichever way it is turned. */
 const MARGIN = Math.ceil(PATCH_SIDE / Math.SQRT2);
-const BLUR = { radius: 4, sigma: 2 };
 
 /** Unlike `scaleImage`, it keeps the first pixel in its place, as ArrayFire's pyramid does. */
 const shrink = defineKernel({
@@ -93,18 +93,21 @@ export const orb = defineKernel({
       return isPaper ? add(fastContrasts, test).output : add(fastSums, test).output;
     });
     // Contrasts are often equal, and one of equals must stay.
-    const peaks = scores.map((each) => findPeaks(add, each, { suppression: isPaper ? 'last' : 'strict' }));
-    const [places, contrasts] = [peaks.map((each) => each.places), peaks.map((each) => each.scores)];
-    const sampled = blur
-      ? levels.map((level) => smooth(add, level, gaussianWeights(BLUR.radius, BLUR.sigma), 'replicate'))
+    const marks = scores.map((each) => addMarks(add, each, { suppression: isPaper ? 'last' : 'strict' }));
+    // Whole levels need steps and memory of their own, so they are blurred only if the patches overlap a lot.
+    const pixels = sizes.reduce((sum, { width, height }) => sum + width * height, 0);
+    const blursLevels = blur && maxFeatures * BLURRED_PIXELS > 2 * pixels;
+    const sampled = blursLevels
+      ? levels.map((level) => smooth(add, level, BLUR_WEIGHTS, 'replicate'))
       : levels;
     const shares = shareOut(maxFeatures, levels.length, scale);
     add(describeCorners, {
       levels,
       sampled,
       scores,
-      places,
-      contrasts,
+      masks: marks.map(({ mask }) => mask),
+      counts: marks.map(({ counts }) => counts),
+      blursPatches: blur && !blursLevels,
       convention,
       shares,
       scale,

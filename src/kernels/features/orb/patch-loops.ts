@@ -117,14 +117,18 @@ export function momentsAt(
   return [alongX.total(), alongY.total()];
 }
 
+let byFours: Float32Array | undefined;
+
 /** The pattern for four pairs at a time: the x of their first points, the y, and the same of their second points. */
-export const patternByFours = (): Float32Array =>
-  new Float32Array(PATTERN).map((_, at) => PATTERN[(at & ~15) + 4 * (at & 3) + ((at >> 2) & 3)]);
+export function patternByFours(): Float32Array {
+  byFours ??= new Float32Array(PATTERN).map((_, at) => PATTERN[(at & ~15) + 4 * (at & 3) + ((at >> 2) & 3)]);
+  return byFours;
+}
 
 /** Stores at `output` a bit for each pair of the turned pattern, which is set if its first point is the darker. */
 export function compareAt(
   f: Routine,
-  plane: Plane,
+  plane: Pick<Plane, 'type' | 'pixelBytes'>,
   { centre, stride }: Spot,
   turn: Record<'cosine' | 'sine', Value>,
   pattern: Value,
