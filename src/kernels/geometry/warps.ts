@@ -1,7 +1,10 @@
 // OpenVX's warps, whose matrices and tables lead from the output to the input.
+
 import { VxError } from '../../base/error.js';
+import type { Image } from '../../data/image.js';
 import type { Matrix } from '../../data/matrix.js';
 import { defineKernel } from '../../nodes/define.js';
+import type { ComposeTools } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { resampled } from './resampled.js';
 import {
@@ -39,6 +42,10 @@ function checkShape({ columns, rows }: Matrix, wanted: number, terms: string): v
   );
 }
 
+/** Only a constant border looks at the valid region. */
+const boundsFor = (image: Image, { border, validBounds }: ComposeTools): Matrix<'S32'> | undefined =>
+  typeof border === 'object' ? validBounds(image) : undefined;
+
 const sampleTable = defineKernel({
   name: 'sampleTable',
   inputs: { ...sampledInputs, table: param.remap() },
@@ -54,7 +61,7 @@ export const warpAffine = defineKernel({
   outputs,
   validRegion,
   validate: ({ matrix }) => checkShape(matrix, 2, "the input's x and y"),
-  compose: (given, add, { validBounds }) => add(sampleAffine, { ...given, bounds: validBounds(given.input) }),
+  compose: (given, add, tools) => add(sampleAffine, { bounds: boundsFor(given.input, tools), ...given }),
 });
 
 export const warpPerspective = defineKernel({
@@ -65,8 +72,7 @@ export const warpPerspective = defineKernel({
   outputs,
   validRegion,
   validate: ({ matrix }) => checkShape(matrix, 3, 'u, v and z'),
-  compose: (given, add, { validBounds }) =>
-    add(samplePerspective, { ...given, bounds: validBounds(given.input) }),
+  compose: (given, add, tools) => add(samplePerspective, { bounds: boundsFor(given.input, tools), ...given }),
 });
 
 export const remap = defineKernel({
@@ -86,5 +92,5 @@ export const remap = defineKernel({
       `'input' is ${input.summary}, but 'table' is for a source of ${sourceWidth}×${sourceHeight}.`,
     );
   },
-  compose: (given, add, { validBounds }) => add(sampleTable, { ...given, bounds: validBounds(given.input) }),
+  compose: (given, add, tools) => add(sampleTable, { bounds: boundsFor(given.input, tools), ...given }),
 });
