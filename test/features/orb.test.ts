@@ -85,3 +85,29 @@ test('a true reduction to a thousandth is no fold', async () => {
   );
   expect(inlierCount.value).toBe(50);
 });
+
+test.each(['U8', 'F32'])(
+  'ORB describes a corner of %s alike whether it blurs patches or whole levels',
+  async (format) => {
+    const random = new Random(`blurred ${format}`);
+    const data = Array.from(
+      { length: 131 * 97 },
+      () => Math.floor(256 * random.number()) + (format === 'U8' ? 0 : 0.1),
+    );
+    using input = here.context.createImage({ width: 131, height: 97, format, data });
+    // This convention ranks all corners, so the strongest are the same whatever their number.
+    const describe = async (maxFeatures) => {
+      using found = await here.context.run(vx.orb, {
+        input,
+        maxFeatures,
+        levels: 1,
+        blur: true,
+        convention: 'arrayfire',
+      });
+      return await found.descriptors.read();
+    };
+    const [few, many] = [await describe(12), await describe(400)];
+    expect(few).toHaveLength(12 * 8);
+    expect(few).toEqual(many.subarray(0, few.length));
+  },
+);
