@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { blame, type Path, type Status, VxError } from './error.js';
 import { isNode } from './platform.js';
+import { accepting, parseQuickly, UNDECIDED } from './quick-parse.js';
 
 // Otherwise zod tries `new Function`, which a page's content security policy reports as a violation.
 z.config({ jitless: !isNode });
@@ -53,21 +54,26 @@ export function suggest(name: string, valid: readonly string[]): string {
     : ` The names are ${valid.join(', ')}.`;
 }
 
+const isBetween = (value: unknown, least: number, most: number): boolean =>
+  (value as number) >= least && (value as number) <= most;
+
 export const wholeNumber = (least: number, most: number): z.ZodNumber => {
   const error = `a whole number from ${least} to ${most}`;
   // Each step of a chain would make a whole new schema, which slows the import.
-  return z.int({ error }).check(z.gte(least, { error }), z.lte(most, { error }));
+  const schema = z.int({ error }).check(z.gte(least, { error }), z.lte(most, { error }));
+  return accepting(schema, (value) => Number.isSafeInteger(value) && isBetween(value, least, most));
 };
 
 export const finiteNumber = (least = -Infinity, most = Infinity): z.ZodNumber => {
   const bounds = [least > -Infinity ? ` from ${least}` : '', most < Infinity ? ` up to ${most}` : ''];
   const error = `a finite number${bounds.join('')}`;
   const above = least > -Infinity ? z.number({ error }).min(least, { error }) : z.number({ error });
-  return most < Infinity ? above.max(most, { error }) : above;
+  const schema = most < Infinity ? above.max(most, { error }) : above;
+  return accepting(schema, (value) => Number.isFinite(value) && isBetween(value, least, most));
 };
 
 export const oneOf = <const T extends string | number>(values: readonly T[]): z.ZodLiteral<T> =>
-  z.literal(values, { error: either(values.map(show)) });
+  accepting(z.literal(values, { error: either(values.map(show)) }), (value) => values.includes(value as T));
 
 /** A list that is parsed into a frozen copy. Zod's `readonly()` would also freeze any value that it refuses. */
 export const frozen = <T>(list: z.ZodType<T[]>): z.ZodType<readonly T[]> =>
@@ -112,6 +118,8 @@ function choicesOf(schema: unknown): unknown[] {
 
 /** Checks `value`, which messages call `what`. The schema's own messages say what is needed. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, what: string, status?: Status): T {
+  const parsed = parseQuickly(schema, value);
+  if (parsed !== UNDECIDED) return parsed as T;
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const { issues } = result.error;
