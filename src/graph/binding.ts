@@ -95,8 +95,9 @@ export class Binding implements BindingSite {
   /** Fills its tables and binds each stage, which is done once, before it is attached to anything. It yields after each. */
   *bindStages(nodes: readonly Node[]): Generator<void> {
     const { plan, storages } = this;
-    for (const [slot, { contents }] of plan.slots.entries())
+    plan.slots.forEach(({ contents }, slot) => {
       if (contents) storages[slot].block.view.set(contents);
+    });
     for (const stage of plan.stages) {
       const [needs, writes, fetches] = [stage.needs, stage.writes, stage.fetches].map((slots) =>
         slots.map((slot) => storages[slot]),
@@ -114,8 +115,9 @@ export class Binding implements BindingSite {
     this.#returnBuffers();
     this.#attachment = attachment;
     for (const [number, standIn] of this.#standIns) standIn.original = attachment.objects[number];
-    for (const [slot, { isAttached, buffer }] of this.plan.slots.entries())
+    this.plan.slots.forEach(({ isAttached, buffer }, slot) => {
       if (isAttached && buffer !== undefined) attachment.storages[slot].block = this.#buffers[buffer];
+    });
   }
 
   /**
@@ -155,8 +157,9 @@ export class Binding implements BindingSite {
     this.#attachment = undefined;
     for (const standIn of this.#standIns.values()) standIn.original = undefined;
     for (const step of this.steps) step.milliseconds = undefined;
-    for (const [slot, { isAttached }] of this.plan.slots.entries())
+    this.plan.slots.forEach(({ isAttached }, slot) => {
       if (isAttached) this.storages[slot].reset(false);
+    });
   }
 
   free(): void {
@@ -215,8 +218,9 @@ export class Binding implements BindingSite {
   #returnBuffers(): void {
     const storages = this.#attachment?.storages;
     if (!storages) return;
-    for (const [slot, { isAttached, buffer }] of this.plan.slots.entries())
+    this.plan.slots.forEach(({ isAttached, buffer }, slot) => {
       if (isAttached && buffer !== undefined) storages[slot].reset(false);
+    });
   }
 
   /** Attaches the stages from `first` on. */

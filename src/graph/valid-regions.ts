@@ -8,7 +8,7 @@ import type { DataObject } from '../data/data-object.js';
 import { bytesOf } from '../data/element.js';
 import { Image } from '../data/image.js';
 import { type Matrix, matrixKind } from '../data/matrix.js';
-import { objectsOf } from '../nodes/bind.js';
+import { eachObject, objectsOf } from '../nodes/bind.js';
 import type { AnyDefinition, Values } from '../nodes/definition.js';
 import type { KernelCall } from '../nodes/target.js';
 import type { Border } from '../shape/border.js';
@@ -23,7 +23,6 @@ import {
 } from '../shape/rectangle.js';
 import type { Binding } from './binding.js';
 import type { Expansion } from './passes/expansion.js';
-import type { RegionRule } from './plan.js';
 
 interface Use {
   readonly definition: AnyDefinition;
@@ -31,16 +30,16 @@ interface Use {
   readonly border: Border;
 }
 
-/** The rule that sets the valid region of `output` from those of the inputs. A pixel kernel gives its `operations` for it. */
-export function shrinkRules(
+/** Adds the rule that sets the valid region of `output` from those of the inputs. A pixel kernel gives its `operations` for it. */
+export function addShrinkRule(
   { definition, values, border }: Use,
   output: DataObject,
   operations: readonly PixelOperation[],
   expansion: Expansion,
   /** The operations that make the values of its windows. */
   inner: readonly PixelOperation[] = [],
-): RegionRule[] {
-  if (!(output instanceof Image)) return [];
+): void {
+  if (!(output instanceof Image)) return;
   const isLoaded = ({ storages }: Image): boolean =>
     [...inner, ...operations].some(({ accesses, sources }) =>
       accesses.some(
@@ -48,12 +47,14 @@ export function shrinkRules(
           op === 'load' && storages.includes(expansion.slots.storages[sources[source].plane.slot]),
       ),
     );
-  const inputs = objectsOf(definition.inputs, values).flatMap(([, input]) =>
-    input instanceof Image && (sameSize(input, output) || isLoaded(input)) ? [expansion.numberOf(input)] : [],
-  );
+  const inputs: number[] = [];
+  eachObject(definition.inputs, values, (input) => {
+    if (input instanceof Image && (sameSize(input, output) || isLoaded(input)))
+      inputs.push(expansion.numberOf(input));
+  });
   const reach =
     border === 'undefined' ? (definition.reach?.(values) ?? reachOf(operations, inner)) : { x: 0, y: 0 };
-  return [{ rule: 'shrink', output: expansion.numberOf(output), inputs, reach }];
+  expansion.regionRules.push({ rule: 'shrink', output: expansion.numberOf(output), inputs, reach });
 }
 
 /** The matrix for `ComposeTools.validBounds`, with the rule that keeps it up to date. */

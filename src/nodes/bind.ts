@@ -194,7 +194,11 @@ export function bindOne(
 }
 
 export function unbind(values: Values): void {
-  for (const name in values) for (const object of objectsIn(values[name])) object.drop();
+  for (const name in values) {
+    const value = values[name];
+    if (value instanceof DataObject) value.drop();
+    else if (Array.isArray(value)) for (const object of objectsIn(value)) object.drop();
+  }
 }
 
 /** Binds every parameter, or none. A required input that is missing is left for `verify()` to find. */
@@ -207,10 +211,13 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Argume
   if (definition.run) site.graph.scope.heap.isExposed = true;
   const values: Values = {};
   try {
-    for (const names of [definition.inputs, definition.outputs, parameters])
-      for (const name of Object.keys(names))
-        if (!Object.hasOwn(values, name))
-          values[name] = bindOne(definition, name, parameters[name], site, values);
+    const bindName = (name: string): void => {
+      if (!Object.hasOwn(values, name))
+        values[name] = bindOne(definition, name, parameters[name], site, values);
+    };
+    Object.keys(definition.inputs).forEach(bindName);
+    Object.keys(definition.outputs).forEach(bindName);
+    Object.keys(parameters).forEach(bindName);
     return values;
   } catch (error) {
     unbind(values);
@@ -221,6 +228,27 @@ export function bind(definition: AnyDefinition, parameters: Values, site: Argume
 /** The data objects among `values` that `parameters` declares, with their names. Those of a list share its name. */
 export function objectsOf(parameters: object, values: Values): [string, DataObject][] {
   const found: [string, DataObject][] = [];
-  for (const name in parameters) for (const object of objectsIn(values[name])) found.push([name, object]);
+  eachObject(parameters, values, (object, name) => found.push([name, object]));
   return found;
+}
+
+/** The same without their names. */
+export function listObjects(parameters: object, values: Values): DataObject[] {
+  const found: DataObject[] = [];
+  eachObject(parameters, values, (object) => found.push(object));
+  return found;
+}
+
+/** Visits the same objects. */
+export function eachObject(
+  parameters: object,
+  values: Values,
+  visit: (object: DataObject, name: string) => void,
+): void {
+  for (const name in parameters) {
+    const value = values[name];
+    if (typeof value !== 'object') continue;
+    if (value instanceof DataObject) visit(value, name);
+    else if (Array.isArray(value)) for (const object of objectsIn(value)) visit(object, name);
+  }
 }

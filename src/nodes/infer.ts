@@ -5,7 +5,7 @@ import type { DataObject } from '../data/data-object.js';
 import { Image } from '../data/image.js';
 import { sameSize } from '../shape/rectangle.js';
 import { howToConvert } from './advice.js';
-import { objectsOf } from './bind.js';
+import { eachObject } from './bind.js';
 import type { AnyDefinition, Values } from './definition.js';
 import type { Node } from './node.js';
 import { type DataParameter, declarationFor } from './parameter.js';
@@ -71,17 +71,21 @@ function checkType(
 /** Checks the inputs against their declarations, and gives the image that sets the node's size. */
 function checkInputs(definition: AnyDefinition, values: Values): Image | undefined {
   const { inputs } = definition;
-  let first: [string, Image] | undefined;
-  for (const [name, object] of objectsOf(inputs, values)) {
+  let first: Image | undefined;
+  let firstName = '';
+  eachObject(inputs, values, (object, name) => {
     const parameter = declarationFor(inputs[name], object.kind) as DataParameter;
     checkType(name, object, definition, values);
-    if (!(object instanceof Image) || parameter.rules.isAnySize) continue;
-    first ??= [name, object];
-    if (sameSize(object, first[1])) continue;
-    const message = `'${name}' is ${object.summary}, but must have the size of '${first[0]}', which is ${first[1].summary}. Resize it with scaleImage, or take a region().`;
+    if (parameter.rules.isAnySize || !(object instanceof Image)) return;
+    if (!first) {
+      first = object;
+      firstName = name;
+    }
+    if (sameSize(object, first)) return;
+    const message = `'${name}' is ${object.summary}, but must have the size of '${firstName}', which is ${first.summary}. Resize it with scaleImage, or take a region().`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
-  }
-  return first?.[1];
+  });
+  return first;
 }
 
 /** A field of a description as text. Dimensions of 1 at the end of a shape mean nothing. */
@@ -89,7 +93,8 @@ const canonical = (value: unknown): string => String(value).replace(/(,1)+$/, ''
 
 function resolveOutput(name: string, object: DataObject, required: Values, fallback: Values): void {
   const known = defined(object.description as Values);
-  for (const [field, value] of Object.entries(required)) {
+  for (const field in required) {
+    const value = required[field];
     if (known[field] === undefined || known[field] === value || canonical(known[field]) === canonical(value))
       continue;
     throw new VxError(
@@ -106,8 +111,7 @@ function resolveOutput(name: string, object: DataObject, required: Values, fallb
 /** Checks one use of a kernel, whose inputs are resolved, and completes the descriptions of its outputs. */
 export function infer(definition: AnyDefinition, values: Values, node?: Node): Promise<void> | undefined {
   const model = checkInputs(definition, values);
-  for (const [name, object] of objectsOf(definition.outputs, values))
-    checkType(name, object, definition, values);
+  eachObject(definition.outputs, values, (object, name) => checkType(name, object, definition, values));
   const refuse = (error: unknown): never => {
     throw error instanceof VxError
       ? error
@@ -130,7 +134,7 @@ function resolveOutputs(
   model: Image | undefined,
   described: Described,
 ): void {
-  for (const [name, object] of objectsOf(definition.outputs, values)) {
+  eachObject(definition.outputs, values, (object, name) => {
     const { kind, rules } = definition.outputs[name];
     if (object.isReadOnly)
       throw new VxError(
@@ -139,7 +143,7 @@ function resolveOutputs(
       );
     const { typeField } = object.dataKind;
     const size = model && object instanceof Image ? { width: model.width, height: model.height } : {};
-    const [type] = typesBeside(rules, values) ?? rules.types;
+    const type = (typesBeside(rules, values) ?? rules.types)[0];
     const copied =
       kind === 'any' ? (values[rules.like ?? ''] as DataObject | undefined)?.description : undefined;
     const required: Values = Object.assign(
@@ -151,5 +155,5 @@ function resolveOutputs(
     if (typeField) fallback[typeField] = type;
     resolveOutput(name, object, required, fallback);
     checkType(name, object, definition, values);
-  }
+  });
 }

@@ -7,7 +7,7 @@ import { LIMITS } from '../../base/limits.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Image } from '../../data/image.js';
-import { type ArgumentSite, asStep, bind, objectsOf } from '../../nodes/bind.js';
+import { type ArgumentSite, asStep, bind, eachObject, listObjects } from '../../nodes/bind.js';
 import type { AnyDefinition, AnyKernel, Values } from '../../nodes/definition.js';
 import { infer } from '../../nodes/infer.js';
 import type { Node } from '../../nodes/node.js';
@@ -15,7 +15,7 @@ import type { SourceTable } from '../../nodes/sampler.js';
 import type { KernelOperation } from '../../nodes/target.js';
 import { type Border, borderSchema } from '../../shape/border.js';
 import { combineRows } from '../combine-rows.js';
-import { createBounds, shrinkRules } from '../valid-regions.js';
+import { addShrinkRule, createBounds } from '../valid-regions.js';
 import type { Expansion } from './expansion.js';
 import { lowerReduction } from './reductions.js';
 import { callsOf } from './scattered.js';
@@ -51,7 +51,7 @@ function expandPixel(
   const combinations = new Map<DataObject, Values>();
   const traceWith = (given: Values, table: SourceTable, called = callWith(given, table)): Trace =>
     lowerResults(definition, given, called, inner.graph, (reduction, output) => {
-      const inputs = objectsOf(definition.inputs, values).map(([, input]) => input);
+      const inputs = listObjects(definition.inputs, values);
       const { operations, combination } = lowerReduction(reduction, output, {
         inputs,
         table,
@@ -74,14 +74,15 @@ function expandPixel(
   const findShared = (table: SourceTable): Trace | undefined =>
     new TracedCall(definition, values, table).find((watched) => traceWith(watched, table));
   // A reduction makes objects of its own, which a shared trace cannot hold.
-  const mayReduce = objectsOf(definition.outputs, values).some(([, { kind }]) => kind === 'scalar');
+  const written = listObjects(definition.outputs, values);
+  const mayReduce = written.some(({ kind }) => kind === 'scalar');
   const isShared = site.isBuiltIn && !site.inlinesPlainValues && !mayReduce;
   const { outputs, inner: windows } = (isShared ? findShared(tableWith(false)) : undefined) ?? tracePlainly();
-  for (const [index, [, object]] of objectsOf(definition.outputs, values).entries())
-    expansion.regionRules.push(
-      ...shrinkRules({ definition, values, border }, object, outputs[index], expansion, windows),
-    );
-  const operations = [...windows, ...outputs.flat()];
+  const operations: PixelOperation[] = windows.slice();
+  written.forEach((object, index) => {
+    addShrinkRule({ definition, values, border }, object, outputs[index], expansion, windows);
+    operations.push(...outputs[index]);
+  });
   if (combinations.size === 0) return operations;
   const compose: AnyDefinition['compose'] = (_, add) => {
     for (const combination of combinations.values()) add(combineRows, combination);
@@ -95,12 +96,15 @@ function expandKernel(
   { border, expansion }: Site,
 ): KernelOperation {
   const call = expansion.callOf(definition, values, border);
-  const outputs = objectsOf(definition.outputs, values);
-  for (const [, object] of outputs)
-    expansion.regionRules.push(...shrinkRules({ definition, values, border }, object, [], expansion));
-  const slotsOf = (objects: [string, DataObject][]): number[] =>
-    objects.flatMap(([, { storages }]) => storages.map((storage) => expansion.slots.slotOf(storage)));
-  return { call, values, reads: slotsOf(objectsOf(definition.inputs, values)), writes: slotsOf(outputs) };
+  const outputs = listObjects(definition.outputs, values);
+  for (const object of outputs) addShrinkRule({ definition, values, border }, object, [], expansion);
+  const slotsOf = (objects: readonly DataObject[]): number[] => {
+    const slots: number[] = [];
+    for (const { storages } of objects)
+      for (const storage of storages) slots.push(expansion.slots.slotOf(storage));
+    return slots;
+  };
+  return { call, values, reads: slotsOf(listObjects(definition.inputs, values)), writes: slotsOf(outputs) };
 }
 
 function expandSteps(
@@ -112,6 +116,7 @@ function expandSteps(
   if (depth >= LIMITS.compositionDepth)
     throw new VxError('VX_ERROR_NO_RESOURCES', `Kernels may be composed ${LIMITS.compositionDepth} deep.`);
   const operations: (PixelOperation | KernelOperation)[] = [];
+  const number = (object: DataObject): number => expansion.numberOf(object);
   const add = (
     { definition: step }: AnyKernel,
     parameters: Values,
@@ -127,8 +132,8 @@ function expandSteps(
     const bound = bind(step, parameters, site.inner);
     expansion.held.push(bound);
     if (infer(step, bound)?.catch(() => undefined)) refuse('validates with a promise');
-    for (const [, object] of [...objectsOf(step.inputs, bound), ...objectsOf(step.outputs, bound)])
-      expansion.numberOf(object);
+    eachObject(step.inputs, bound, number);
+    eachObject(step.outputs, bound, number);
     const border = options?.border
       ? check(borderSchema, options.border, `The border of ${step.name}`)
       : site.border;

@@ -114,8 +114,9 @@ export class Expansion {
       if (numbers.length === 0) return { option: value };
       return Array.isArray(value) ? { list: numbers } : { object: numbers[0] };
     };
-    const entries = Object.entries(values).map(([name, value]) => [name, argumentOf(value)]);
-    return { definition, border, arguments: Object.fromEntries(entries) };
+    const given: Record<string, Argument> = {};
+    for (const name in values) given[name] = argumentOf(values[name]);
+    return { definition, border, arguments: given };
   }
 
   declare(shape: PlaneShape): Plane {

@@ -27,7 +27,8 @@ export const callsOf = (node: Node, held: Values[]): Call[] =>
 
 function packedCalls({ definition, graph }: Node, values: Values, held: Values[]): Call[] {
   const calls: Call[] = [[definition, values]];
-  for (const [name, tensor] of Object.entries(values)) {
+  for (const name in values) {
+    const tensor = values[name];
     if (!isScattered(tensor)) continue;
     const { to: packed } = bind(repack, { to: tensor.description }, { graph, ownership: 'hidden' });
     held.push({ packed });

@@ -6,9 +6,9 @@ import { onPlanes } from '../../compiler/lower.js';
 import { type ArgumentValue, isInStep } from '../../compiler/operation.js';
 import type { PixelTerm } from '../../compiler/term.js';
 import { type Window, workOfWindows } from '../../compiler/window.js';
-import type { DataObject } from '../../data/data-object.js';
+import { DataObject } from '../../data/data-object.js';
 import type { Plane } from '../../data/plane.js';
-import { mapObjects, objectsOf } from '../../nodes/bind.js';
+import { listObjects, mapObjects } from '../../nodes/bind.js';
 import type { AnyDefinition, Values } from '../../nodes/definition.js';
 import { type SideArgument, type SourceTable, valueOfSide } from '../../nodes/sampler.js';
 import { holdsFor, type Reading, Watch } from '../../nodes/watch.js';
@@ -36,16 +36,16 @@ const traces = new RecentlyUsed<string, SharedTrace | 'unshared'>(MOST_TERMS);
 export class TracedCall {
   readonly #outputs: readonly DataObject[];
   readonly #objects: readonly DataObject[];
-  readonly #planes: readonly Plane[];
+  readonly #planes: Plane[] = [];
 
   constructor(
     readonly definition: AnyDefinition,
     readonly values: Values,
     readonly table: SourceTable,
   ) {
-    this.#outputs = objectsOf(definition.outputs, values).map(([, object]) => object);
-    this.#objects = [...objectsOf(definition.inputs, values).map(([, object]) => object), ...this.#outputs];
-    this.#planes = this.#objects.flatMap(({ planes }) => planes);
+    this.#outputs = listObjects(definition.outputs, values);
+    this.#objects = listObjects(definition.inputs, values).concat(this.#outputs);
+    for (const { planes } of this.#objects) this.#planes.push(...planes);
   }
 
   /** Its trace: a shared one, or that which `call` gives and is then kept. Without one, the caller traces it plainly. */
@@ -72,11 +72,16 @@ export class TracedCall {
 
   #key(): string {
     const keyOfObject = (object: DataObject): string => {
-      const planes = object.planes.map((plane) => `${this.#numberOf(plane)} ${plane.type}*${plane.channels}`);
-      return `${object.kind} ${this.#objects.indexOf(object)} ${object.isConstant} ${planes}`;
+      let key = `${object.kind} ${this.#objects.indexOf(object)} ${object.isConstant}`;
+      for (const plane of object.planes) key += ` ${this.#numberOf(plane)} ${plane.type}*${plane.channels}`;
+      return key;
     };
-    const values = Object.values(this.values).map((value) => mapObjects(value, keyOfObject));
-    return `${identityOf(this.definition)} ${keyOf(this.table.border)} ${keyOf(values)}`;
+    let key = `${identityOf(this.definition)} ${keyOf(this.table.border)}`;
+    for (const name in this.values) {
+      const value = this.values[name];
+      key += `|${value instanceof DataObject ? keyOfObject(value) : keyOf(mapObjects(value, keyOfObject))}`;
+    }
+    return key;
   }
 
   #record(key: string, call: (values: Values) => Trace): Trace {

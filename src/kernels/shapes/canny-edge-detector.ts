@@ -15,7 +15,11 @@ const grey = param.image('U8');
 const norm = param.choice('l1', 'l2');
 const hysteresis = param.threshold('range');
 const edges = param.image('U8', 'U1');
-const gradient = { magnitude: param.image('S32', 'S16', 'F32'), rest: param.image('S16'), direction: grey };
+const gradient = {
+  magnitude: param.image('S32', 'S16', 'F32'),
+  rest: param.image('S16').optional(),
+  direction: grey,
+};
 
 /** The directions of a gradient. A falling one points down to the right, or the opposite way. */
 const DIRECTIONS = { horizontal: 0, vertical: 1, falling: 2, rising: 3 };
@@ -111,7 +115,7 @@ const cannyGradient = defineKernel({
     const steep = isShallow(y, x, gradientSize).select(vertical, diagonal);
     const direction = isShallow(x, y, gradientSize).select(horizontal, steep);
     const matters = exceeds(digits, levelOf(threshold, 'lower', dx, gradientSize, norm));
-    return { magnitude: digits[0], rest: digits[1] ?? 0, direction: seldom(matters, direction) };
+    return { magnitude: digits[0], rest: digits[1], direction: seldom(matters, direction) };
   },
 });
 
@@ -120,7 +124,7 @@ const cannyRidges = defineKernel({
   inputs: { ...gradient, threshold: hysteresis, gradientSize, norm },
   outputs: { output: grey },
   pixel({ magnitude, rest, direction, threshold, gradientSize, norm }) {
-    const planes: Sampler[] = needsTwoDigits(magnitude, gradientSize, norm) ? [magnitude, rest] : [magnitude];
+    const planes: Sampler[] = rest ? [magnitude, rest] : [magnitude];
     const at = (dx: number, dy: number): Digits => planes.map((plane) => plane.at(dx, dy));
     const here = at(0, 0);
     // Of two equal neighbours in a row or a column, the first is the ridge.
@@ -179,7 +183,12 @@ export const cannyEdgeDetector = defineKernel({
     const options = { threshold, gradientSize, norm };
     const whole = gradientSize < 7 && norm === 'l1' ? 'S16' : 'S32';
     const format = elementOf(input.format) === 'U8' ? whole : 'F32';
-    const { magnitude, rest, direction } = add(cannyGradient, { input, ...options, magnitude: { format } });
+    const { magnitude, rest, direction } = add(cannyGradient, {
+      input,
+      ...options,
+      magnitude: { format },
+      rest: format === 'S32' && gradientSize === 7 && norm === 'l2' ? {} : undefined,
+    });
     const nothingOutside = { border: { constant: 0 } };
     const ridges = add(cannyRidges, { magnitude, rest, direction, ...options }, nothingOutside);
     const seeds = add(cannySeeds, { input: ridges.output }, nothingOutside);

@@ -24,7 +24,7 @@ export class BoundJob<Address = unknown> implements Job {
   readonly #table: Plane<'S32'>;
   readonly #words: Int32Array;
   /** The words that are addresses, by their index. */
-  readonly #addresses: [number, Address][] = [];
+  readonly #addresses: { readonly index: number; readonly word: Address }[] = [];
   readonly #workspaceBytes: number;
 
   constructor(
@@ -43,7 +43,7 @@ export class BoundJob<Address = unknown> implements Job {
     this.#words = table.data;
     words.forEach((word, index) => {
       if (typeof word === 'number') this.#words[index] = word;
-      else this.#addresses.push([index, word]);
+      else this.#addresses.push({ index, word });
     });
     this.#workspaceBytes = shape.workspaceBytes * (shape.isParallel ? runtime.threads : 1);
     site.workspace(this.#workspaceBytes);
@@ -69,7 +69,7 @@ export class BoundJob<Address = unknown> implements Job {
       slot?: number;
       storage?: Storage;
     }) => !storage || storages.has(storage);
-    return storages.size > 0 && this.#addresses.some(([, word]) => isAmong(word as object));
+    return storages.size > 0 && this.#addresses.some(({ word }) => isAmong(word as object));
   }
 
   free(): void {
@@ -77,6 +77,6 @@ export class BoundJob<Address = unknown> implements Job {
   }
 
   attach(): void {
-    for (const [index, word] of this.#addresses) this.#words[index] = this.addressOf(word);
+    for (const { index, word } of this.#addresses) this.#words[index] = this.addressOf(word);
   }
 }

@@ -82,22 +82,33 @@ function passesOf(layout: Layout): {
 function withTables(words: readonly Word[]): (number | SlotPlane)[] {
   const all = [...words];
   words.forEach((word, index) => {
-    if (!(word instanceof Int32Array)) return;
+    if (typeof word === 'number' || !(word instanceof Int32Array)) return;
     all[index] = 4 * (all.length - index);
     for (const value of word) all.push(value);
   });
   return all as (number | SlotPlane)[];
 }
 
+/** By the `buffers` of a stage, which all sizes of it share. */
+const stripKeys = new WeakMap<object, string>();
+
+/** All that the code of a strip depends on, beside that of the passes. */
+function keyOfStrip({ stage, rings, columns }: Layout): string {
+  const key =
+    stripKeys.get(stage.buffers) ??
+    JSON.stringify([
+      rings.map(({ edge, pixelBytes }) => [kindOfEdge(edge), pixelBytes]),
+      [...columns.keys()].map(({ id }) => id),
+      stage.inputs.map(({ plane }) => [plane.type, plane.channels]),
+    ]);
+  stripKeys.set(stage.buffers, key);
+  return key;
+}
+
 export function compileLayout(layout: Layout): Callable<SlotPlane> {
-  const { stage, rings, columns, strips } = layout;
+  const { strips } = layout;
   const { codes, distinct, blocks, calls } = passesOf(layout);
-  const key = JSON.stringify([
-    codes,
-    rings.map(({ edge, pixelBytes }) => [kindOfEdge(edge), pixelBytes]),
-    [...columns.keys()].map(({ id }) => id),
-    stage.inputs.map(({ plane }) => [plane.type, plane.channels]),
-  ]);
+  const key = `${codes} ${keyOfStrip(layout)}`;
   const { module, args } = cachedModule(key, () => {
     const made = new Arguments();
     const strip = encodeFunction(generateStrip(layout, calls, made));

@@ -41,6 +41,8 @@ interface Renumbered {
   readonly values: readonly (readonly Term[])[];
   /** The terms that depend on the column alone, each with its renumbered form. */
   readonly columns: readonly (readonly [Term, Term])[];
+  /** The keys of its views, by which of the stores are padded. Nothing else in a key differs between sizes. */
+  readonly keys: Map<string, string>;
 }
 
 /** By the `feeds` of a pass, which all sizes of it share. */
@@ -62,7 +64,7 @@ function renumberPass({ stage, columns }: Layout, pass: Pass): Renumbered {
   const values = pass.stores.map((store) => store.values.map(renumber));
   const terms = columns.size > 0 ? [...termsOf(rootsOf(pass, stage.buffers))] : [];
   const own = terms.filter((each) => columns.has(each)).map((each) => [each, renumber(each)] as const);
-  return { slots, used, numbers, indices, feeds, values, columns: own };
+  return { slots, used, numbers, indices, feeds, values, columns: own, keys: new Map() };
 }
 
 export function viewOfPass(layout: Layout, pass: Pass): PassView {
@@ -70,39 +72,45 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   const terms = renumbered.get(pass.feeds) ?? renumberPass(layout, pass);
   renumbered.set(pass.feeds, terms);
   const { slots, used, numbers, indices, feeds } = terms;
-  const stores = pass.stores.map((store, at) => ({ ...store, values: terms.values[at] }));
+  const stores = pass.stores.map(({ plane, reducer }, at) => ({ plane, reducer, values: terms.values[at] }));
   const buffers = indices.map((index) => stage.buffers[index]);
   const inputs = slots.map((slot) => stage.inputs[slot]);
 
   const rings = indices.map((index) => layout.rings[index]);
-  const adopt = <Key>(key: Key, ring: number | undefined): [Key, number][] =>
-    ring === undefined ? [] : [[key, rings.push(layout.rings[ring]) - 1]];
-  const ends = new Map(slots.flatMap((slot, at) => adopt(at, layout.ends.get(slot))));
-  const columns = new Map(terms.columns.flatMap(([term, own]) => adopt(own, layout.columns.get(term))));
+  const adopt = <Key>(map: Map<Key, number>, key: Key, ring: number | undefined): void => {
+    if (ring !== undefined) map.set(key, rings.push(layout.rings[ring]) - 1);
+  };
+  const ends = new Map<number, number>();
+  const columns = new Map<Term, number>();
+  const work = new Map<number, number>();
+  slots.forEach((slot, at) => void adopt(ends, at, layout.ends.get(slot)));
+  for (const [term, own] of terms.columns) adopt(columns, own, layout.columns.get(term));
+  numbers.forEach((number, at) => void adopt(work, at + 1, layout.workOfPasses.get(pass)?.get(number)));
   const windows = numbers.map((number) => stage.windows[number - 1]);
-  const work = new Map(
-    numbers.flatMap((number, at) => adopt(at + 1, layout.workOfPasses.get(pass)?.get(number))),
-  );
   const parity = stage.inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
-  const key = JSON.stringify([
-    rowsAtOnce,
-    parity,
-    stage.channels,
-    windows.map(({ kind, axis, weightType }) => [kind, kind !== 'fold' && axis, weightType]),
-    [...ends.keys()],
-    ends.size > 0 && mostAfterInterior,
-    inputs.map((input) => [shapeOf(input.plane), input.stepX, input.stepY, borderOf(input)]),
-    feeds.map(({ id }) => id),
-    buffers.map((buffer) => [buffer.range.least, buffer.range.most, borderOf(buffer)]),
-    rings.map(({ span, edge }) => [span !== undefined, kindOfEdge(edge)]),
-    [...columns.keys()].map(({ id }) => id),
-    stores.map(({ plane, values, reducer }) => [
-      shapeOf(plane),
-      plane.hasPadding,
-      reducer,
-      values.map(({ id }) => id),
-    ]),
-  ]);
+  const padding = stores.map(({ plane }) => plane.hasPadding).join();
+  const key =
+    terms.keys.get(padding) ??
+    JSON.stringify([
+      rowsAtOnce,
+      parity,
+      stage.channels,
+      windows.map(({ kind, axis, weightType }) => [kind, kind !== 'fold' && axis, weightType]),
+      [...ends.keys()],
+      ends.size > 0 && mostAfterInterior,
+      inputs.map((input) => [shapeOf(input.plane), input.stepX, input.stepY, borderOf(input)]),
+      feeds.map(({ id }) => id),
+      buffers.map((buffer) => [buffer.range.least, buffer.range.most, borderOf(buffer)]),
+      rings.map(({ span, edge }) => [span !== undefined, kindOfEdge(edge)]),
+      [...columns.keys()].map(({ id }) => id),
+      stores.map(({ plane, values, reducer }) => [
+        shapeOf(plane),
+        plane.hasPadding,
+        reducer,
+        values.map(({ id }) => id),
+      ]),
+    ]);
+  terms.keys.set(padding, key);
   return {
     stage: {
       width: stage.width,
