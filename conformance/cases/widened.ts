@@ -316,4 +316,4 @@ const statistics = [
   }),
 ];
 
-export const widened = featureSet('Everyday', [...pixelwise, ...filters, ...statistics]);
+export const widened = featureSet('Vision', [...pixelwise, ...filters, ...statistics]);

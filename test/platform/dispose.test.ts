@@ -11,6 +11,7 @@ const GLOBALS = {
   AbortController,
   AbortSignal,
   MessageChannel,
+  setTimeout,
   console,
 };
 

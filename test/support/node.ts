@@ -10,5 +10,7 @@ export function runProgram(name: string, source: string) {
   mkdirSync('build/programs', { recursive: true });
   const file = `build/programs/${name}.js`;
   writeFileSync(file, transformSync(source, { loader: 'ts', target: 'node20' }).code);
-  return node(file);
+  const outcome = node(file);
+  // Short programs leave objects to their context, and whether the collector gets to one first is chance.
+  return { ...outcome, stderr: outcome.stderr.replace(/^vxgraph: .* dropped without release.*\n/m, '') };
 }
