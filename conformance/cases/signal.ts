@@ -3,6 +3,7 @@ import { fourier, resize, wholeSpectrum } from '../reference/signal/fourier.js';
 import type { Complex, Grid } from '../reference/signal/grid.js';
 import { interpolation } from '../reference/signal/interpolation.js';
 import { entriesOf, matrixProduct } from '../reference/signal/sparse.js';
+import { countOf, isComplex } from '../reference/tensors.js';
 import {
   type Cases,
   expectRefusal,
@@ -23,15 +24,13 @@ const FLOATS = ['F32', 'C32', 'F64', 'C64'] as const;
 const STORAGES = ['csr', 'csc', 'coo'] as const;
 const SATURATED: Record<string, [number, number]> = { U8: [0, 255], S16: [-32_768, 32_767] };
 
-const isComplex = (type: string): boolean => type.startsWith('C');
 const bitsOf = (type: string): string => (/64|[US]32/.test(type) ? '64' : '32');
-const count = (dims: Dims): number => dims.reduce((a, b) => a * b, 1);
 const flat = (values: readonly Complex[], type: string): number[] =>
   values.flatMap((value) => (isComplex(type) ? [...value] : value[0]));
 
 function toGrid({ dims, type, value }: Tensor): Grid {
   const values = Array.from(
-    { length: count(dims) },
+    { length: countOf(dims) },
     (_, at): Complex => (isComplex(type) ? [value[2 * at], value[2 * at + 1]] : [value[at], 0]),
   );
   return { dims, values };
@@ -77,7 +76,7 @@ const transformCases = (kernel: AnyKernel, sign: -1 | 1, fixedRank?: number): Ca
     }),
     reference({ input, dims = [], scale }) {
       const [grid, rank] = [resize(toGrid(input), dims), fixedRank ?? Math.min(3, input.dims.length)];
-      const factor = scale ?? (sign > 0 ? 1 / count(grid.dims.slice(0, rank)) : 1);
+      const factor = scale ?? (sign > 0 ? 1 / countOf(grid.dims.slice(0, rank)) : 1);
       return toOutput(fourier(grid, rank, sign, factor), `C${bitsOf(input.type)}`);
     },
     tolerance: ({ type }) => tolerance({ type: bitsOf(type) }),
@@ -109,7 +108,7 @@ const realCases = (forward: AnyKernel, inverse: AnyKernel, rank: number): Cases[
     reference({ input, isOdd, dims = [2 * input.dims[0] - (isOdd ? 1 : 2)] }) {
       const whole = wholeSpectrum(resize(toGrid(input), dims), rank, dims[0]);
       return toOutput(
-        fourier(whole, rank, 1, 1 / count(whole.dims.slice(0, rank))),
+        fourier(whole, rank, 1, 1 / countOf(whole.dims.slice(0, rank))),
         `F${bitsOf(input.type)}`,
       );
     },
@@ -280,7 +279,7 @@ function asSparse(dense: Tensor, storage: (typeof STORAGES)[number]): Sample & {
     rows: dims[0],
     columns: dims[1],
     storage,
-    capacity: count(dims),
+    capacity: countOf(dims),
     value,
   };
   // Not enumerable, so that it is no part of the description.

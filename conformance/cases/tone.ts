@@ -1,4 +1,4 @@
-import { splitChannels } from '../reference/picture.js';
+import { isFloat, splitChannels } from '../reference/picture.js';
 import * as reference from '../reference/tone.js';
 import {
   difference,
@@ -20,7 +20,6 @@ const size = [
   { width: 15, height: 3 },
 ];
 
-const isFloat = (name: string): boolean => name.endsWith('F32');
 const withinRounding = ({ format }: { format: string }): number => (isFloat(format) ? 2e-6 : 1);
 const scalar = (value: number): Sample<number> => ({
   kind: 'scalar',

@@ -1,3 +1,4 @@
+import { clamp } from '../reference/numbers.js';
 import * as reference from '../reference/vimage.js';
 import {
   expectRefusal,
@@ -16,7 +17,6 @@ import {
 
 const ONE = { U8: 255, U16: 65_535, S16: 4096, F32: 1 };
 const four = <T>(make: (channel: number) => T): T[] => [0, 1, 2, 3].map(make);
-const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 const mapped = (input: Picture, format: Picture['format'], change: (value: number) => number): Picture => ({
   ...input,
   format,

@@ -1,9 +1,10 @@
 // The kernels of OpenVX on the formats that it lacks: 16 bits, floats, colour and alpha.
+
 import { whiteOf } from '../reference/depths.js';
 import { canny } from '../reference/detectors/canny.js';
 import { histogram } from '../reference/histograms.js';
 import * as grey from '../reference/index.js';
-import { generate, joinChannels, splitChannels } from '../reference/picture.js';
+import { generate, isFloat, joinChannels, splitChannels } from '../reference/picture.js';
 import * as reference from '../reference/widened.js';
 import {
   BORDERS,
@@ -25,7 +26,6 @@ const border = BORDERS.slice(0, 2);
 
 type Format = Picture['format'];
 
-const isFloat = (format: Format): boolean => whiteOf(format) === 1;
 /** For a sum of pixels: exact in integers, but for the division by alpha. */
 const nearly = ({ format }: { format: Format }): number | { absolute: number; relative: number } =>
   isFloat(format) ? { absolute: 1e-5, relative: 1e-5 } : Number(format.startsWith('RGBA'));

@@ -1,7 +1,7 @@
+import { dot, total } from './numbers.js';
 import { type Border, generate, type Picture, pixelAt } from './picture.js';
 import { elementAt, generateTensor, type PlainTensor } from './tensors.js';
 
-const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 /** The offsets of a square, in row order. */
@@ -80,8 +80,6 @@ export function bilateralFilter(
   return { ...input, value };
 }
 
-const dot = (a: readonly number[], b: readonly number[]): number =>
-  total(a.map((value, index) => value * b[index]));
 const mean = (values: readonly number[]): number => total(values) / values.length;
 const centred = (values: readonly number[]): number[] => {
   const middle = mean(values);

@@ -15,6 +15,8 @@ export interface Picture {
 
 export type Border = 'undefined' | 'replicate' | 'mirror' | { readonly constant: number };
 
+export const isFloat = (format: string): boolean => format.endsWith('F32');
+
 export function generate(
   like: Picture,
   format: Picture['format'],

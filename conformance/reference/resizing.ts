@@ -1,4 +1,5 @@
 // Resizing, warping and a model's tensors for every format, in double precision.
+import { clamp } from './numbers.js';
 import { type Border, generate, joinChannels, type Picture, pixelAt, splitChannels } from './picture.js';
 
 interface Size {
@@ -13,12 +14,10 @@ const BOUNDS: Readonly<Record<string, readonly number[]>> = {
   S16: [-32_768, 32_767],
 };
 
-const clip = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
-
 /** The nearest value that a grey format holds. */
 export function rounded(value: number, format: string): number {
   const bounds = BOUNDS[format];
-  return bounds ? clip(Math.round(value), bounds[0], bounds[1]) + 0 : value;
+  return bounds ? clamp(Math.round(value), bounds[0], bounds[1]) + 0 : value;
 }
 
 const mapped = (channel: Picture, change: (value: number, index: number) => number): Picture => ({
@@ -127,7 +126,7 @@ export function resize(input: Picture, how: Resizing, border: Border): Picture {
   const content = mixChannels(input, border, method !== 'nearest', (channel, edge) => {
     // Bytes are clipped after each pass.
     const held = (value: number): number =>
-      channel.format === 'U8' && antialias ? clip(value, 0, 255) : value;
+      channel.format === 'U8' && antialias ? clamp(value, 0, 255) : value;
     const across = generate({ ...channel, width: inner.width }, channel.format, (x, y) =>
       held(columns[x].reduce((sum, [at, weight]) => sum + weight * pixelAt(channel, at, y, edge), 0)),
     );

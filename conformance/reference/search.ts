@@ -1,11 +1,9 @@
 // Template matching and the Hough transform for lines, by their definitions.
 
+import { dot, total } from './numbers.js';
 import { generate, type Picture, splitChannels } from './picture.js';
 
 export type Method = 'zncc' | 'ncc' | 'ssd';
-
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-const dot = (a: readonly number[], b: readonly number[]): number => sum(a.map((value, at) => value * b[at]));
 
 export function templateScores(input: Picture, template: Picture, method: Method, mask?: Picture): Picture {
   const [images, templates] = [input, template].map(splitChannels);
@@ -18,14 +16,14 @@ export function templateScores(input: Picture, template: Picture, method: Method
       const values = counted
         .map((at) => pixels[(y + Math.floor(at / template.width)) * width + x + (at % template.width)])
         .map((value) => (Number.isFinite(value) ? value : 0));
-      const mean = method === 'zncc' ? sum(values) / values.length : 0;
+      const mean = method === 'zncc' ? total(values) / values.length : 0;
       return values.map((value) => value - mean);
     });
   const wanted = valuesAt(templates, 0, 0);
   const size = { width: input.width - template.width + 1, height: input.height - template.height + 1 };
   return generate({ ...input, ...size }, 'F32', (x, y) => {
     const found = valuesAt(images, x, y);
-    if (method === 'ssd') return sum(found.map((value, at) => (value - wanted[at]) ** 2));
+    if (method === 'ssd') return total(found.map((value, at) => (value - wanted[at]) ** 2));
     const lengths = Math.sqrt(dot(found, found) * dot(wanted, wanted));
     return lengths === 0 ? 0 : dot(found, wanted) / lengths;
   });

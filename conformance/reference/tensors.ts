@@ -9,8 +9,8 @@ export interface PlainTensor {
 type Complex = readonly [real: number, imaginary: number];
 type Overflow = 'saturate' | 'wrap';
 
-const countOf = (dims: readonly number[]): number => dims.reduce((count, size) => count * size, 1);
-const isComplex = (type: string): boolean => type.startsWith('C');
+export const countOf = (dims: readonly number[]): number => dims.reduce((count, size) => count * size, 1);
+export const isComplex = (type: string): boolean => type.startsWith('C');
 const isInteger = (type: string): boolean => !/^[FC]/.test(type);
 
 /** The element at `place`. A dimension of 1 is the same everywhere. */

@@ -1,4 +1,5 @@
 // Tone, masks, blending, colour models and statistics, a pixel at a time and in doubles.
+import { dot } from './numbers.js';
 import { type Picture, splitChannels } from './picture.js';
 
 type Format = Picture['format'];
@@ -179,7 +180,6 @@ function scalesOf(model: Model, format: Format): number[][] {
 }
 
 const D65 = [0.950456, 1, 1.088754];
-const dot = (a: readonly number[], b: readonly number[]): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const unit = (value: number): number => Math.min(Math.max(value, 0), 1);
 
 function toModel(model: Model, [r, g, b]: number[]): number[] {

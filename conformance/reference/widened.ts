@@ -1,12 +1,20 @@
 // The kernels of OpenVX on the formats that it lacks: 16 bits, floats, colour and alpha.
+
 import { whiteOf } from './depths.js';
-import { type Border, generate, joinChannels, type Picture, pixelAt, splitChannels } from './picture.js';
+import { total } from './numbers.js';
+import {
+  type Border,
+  generate,
+  isFloat,
+  joinChannels,
+  type Picture,
+  pixelAt,
+  splitChannels,
+} from './picture.js';
 
 type Format = Picture['format'];
 
-const isFloat = (format: Format): boolean => format.endsWith('F32');
 const hasAlpha = (format: Format): boolean => format.startsWith('RGBA');
-const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 /** `value` as a channel of `format`: truncated, and saturated or wrapped. */
 function stored(value: number, format: Format, overflow = 'saturate'): number {

@@ -1,4 +1,5 @@
 // The filters of any size, as plain sums and searches over every cell.
+import { total } from './numbers.js';
 import { type Border, generate, joinChannels, type Picture, pixelAt, splitChannels } from './picture.js';
 
 type Rows = readonly (readonly number[])[];
@@ -24,7 +25,6 @@ function stored(value: number, format: Format): number {
 
 const list = <T>(length: number, item: (index: number) => T): T[] =>
   Array.from({ length }, (_, index) => item(index));
-const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 export const outer = (horizontal: readonly number[], vertical: readonly number[]): Rows =>
   vertical.map((down) => horizontal.map((across) => across * down));
