@@ -33,7 +33,7 @@ export const LIMITS = Object.freeze({
   threads: 256,
   graphFileBytes: 2 ** 26,
   graphFileDepth: 32,
-  /** The pixels of a picture in a file, and the bytes of that file. */
+  /** The pixels of an image in a file, and the bytes of that file. */
   filePixels: 2 ** 28,
   fileBytes: 2 ** 31 - 1,
   /** The pages of a TIFF. */

@@ -31,7 +31,7 @@ async function writePicture(graph: Graph, path: string): Promise<void> {
   });
 }
 
-/** Prints the plan of a graph file, and may draw it. A picture that is not given, and has no size in the file, is taken to be 1920×1080. */
+/** Prints the plan of a graph file, and may draw it. An image that is not given, and has no size in the file, is taken to be 1920×1080. */
 export async function explain(
   context: Context,
   path: string,

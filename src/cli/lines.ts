@@ -5,7 +5,7 @@ import { CLEAR_LINE } from './progress.js';
 import { type Sink, STANDARD } from './sink.js';
 import type { Values } from './task.js';
 
-/** Where the outputs that are no pictures go as JSON Lines: a line for each file or frame, which `key` names. */
+/** Where the outputs that are not images go as JSON Lines: a line for each file or frame, which `key` names. */
 export class Lines {
   /** The outputs that share each path. */
   readonly #names = new Map<string, string[]>();

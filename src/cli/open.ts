@@ -78,7 +78,7 @@ export function writeValues(graph: LoadedGraph, values: Bindings): void {
   for (const [name, text] of values) graph.inputs[name].write(parseValue(name, text));
 }
 
-/** Loads a graph with its inputs: pictures from their files, and the rest from JSON. `standIn` may supply a picture that was not given. */
+/** Loads a graph with its inputs: images from their files, and the rest from JSON. `standIn` may supply an image that was not given. */
 export async function openGraph(
   context: Context,
   file: GraphFile,

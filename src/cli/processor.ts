@@ -13,7 +13,7 @@ import type { Format, Pixels } from '../shape/format.js';
 import { type Bindings, entryOf, openGraph, writeValues } from './open.js';
 import { planText } from './plan-text.js';
 
-/** What is done to every picture: a graph file, and its inputs that are no pictures, in JSON. */
+/** What is done to every image: a graph file, and its inputs that are not images, in JSON. */
 export interface Recipe {
   /** Tells it from any other recipe. */
   readonly id: string;
@@ -34,7 +34,7 @@ type Compiled = CompiledFunction<Record<string, Image>, Outputs>;
 /** A queue's worker may serve several batches at once. */
 const MOST_RECIPES = 8;
 
-/** Runs recipes on pictures of any size. */
+/** Runs recipes on images of any size. */
 export class Processor {
   /** The plan and the time of the latest run, if it was asked to explain. */
   latest: { plan: string; milliseconds: number } | undefined;

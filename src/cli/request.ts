@@ -15,13 +15,13 @@ import {
 } from './open.js';
 import type { Recipe } from './processor.js';
 
-/** What `vxgraph run` was asked to do, checked as far as can be without a picture. */
+/** What `vxgraph run` was asked to do, checked as far as can be without an image. */
 export interface Request {
   readonly recipe: Recipe;
-  /** What `--in` gave for the pictures, in the order given. */
+  /** What `--in` gave for the images, in the order given. */
   readonly pictures: Bindings;
   readonly outputs: Bindings;
-  /** The outputs of the graph that are no pictures. */
+  /** The outputs of the graph that are not images. */
   readonly valueOutputs: readonly string[];
   /** The graph file, the modules of kernels, and the files of tables, matrices and tensors. */
   readonly programFiles: readonly string[];
@@ -30,7 +30,7 @@ export interface Request {
 export const digest = (value: unknown): string =>
   createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 
-/** A side for pictures that are not known yet, which every region of the file fits in. */
+/** A side for images that are not known yet, which every region of the file fits in. */
 function standInSide({ objects = {} }: GraphFile): number {
   const reach = ({ region, width, height }: ObjectEntry): number =>
     region ? Math.max(region.x + Number(width ?? 0), region.y + Number(height ?? 0)) : 0;
@@ -40,7 +40,7 @@ function standInSide({ objects = {} }: GraphFile): number {
   );
 }
 
-/** Loads the graph once, so that a mistake in it is reported once and not for every picture. */
+/** Loads the graph once, so that a mistake in it is reported once and not for every image. */
 async function findValueOutputs(context: Context, { file, values }: Recipe): Promise<string[]> {
   const side = standInSide(file);
   const graph = await openGraph(context, file, values, (name) => {

@@ -20,7 +20,7 @@ export interface RunOptions {
   readonly root: string;
 }
 
-/** Outputs other than pictures are printed as JSON, unless they are given a file. */
+/** Outputs other than images are printed as JSON, unless they are given a file. */
 async function runOnce(processor: Processor, request: Request): Promise<void> {
   const { recipe, pictures, outputs, programFiles } = request;
   await refuseOverwrites([...programFiles, ...pictures.values()], destinationsOf(outputs));

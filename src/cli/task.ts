@@ -18,13 +18,13 @@ import { rasterToPixels } from '../io/y4m-pixels.js';
 import { type Bindings, declaredImage } from './open.js';
 import type { Picture, Processor, Recipe } from './processor.js';
 
-/** One run of a graph: the files that its pictures come from, and those that its outputs go to. */
+/** One run of a graph: the files that its images come from, and those that its outputs go to. */
 export interface Task {
   readonly inputs: Bindings;
   readonly outputs: Bindings;
 }
 
-/** The outputs that are no pictures and have no file of their own, as JSON holds them. */
+/** The outputs that are not images and have no file of their own, as JSON holds them. */
 export type Values = Readonly<Record<string, unknown>>;
 
 export async function readPictures(file: GraphFile, paths: Bindings): Promise<Map<string, Picture>> {

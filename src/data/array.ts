@@ -68,7 +68,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     return this.open().length;
   }
 
-  /** Whether its node found more items than it has room for. */
+  /** Whether its node found more items than its capacity. */
   get overflowed(): boolean {
     this.assertVisible();
     return this.countPlane.data[0] > this.capacity;

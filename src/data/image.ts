@@ -244,7 +244,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     );
   }
 
-  /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its place in the pixel. */
+  /** @internal Where a channel lies: its plane, in which a pixel is one sample of it, and its index in the pixel. */
   locate(channel: Channel | number): { plane: Plane; index: number } {
     return locateChannel(this, channel);
   }
@@ -293,7 +293,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   /**
-   * The buffer of each plane on the context's device, up to date, with the plane's place in it in bytes.
+   * The buffer of each plane on the context's device, up to date, with the plane's offset in it in bytes.
    * Call it with `write` each time that your own commands change the pixels.
    */
   async gpuPlanes(options: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {

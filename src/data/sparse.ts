@@ -67,7 +67,7 @@ export const sparseKind: DataKind<Sparse> = {
   construct: (home, declared) => new Sparse(home, declared),
 };
 
-/** A matrix that stores only the values that are given, with their places. Values with one place add up. */
+/** A matrix that stores only the values that are given, with their coordinates. Values at the same coordinates add up. */
 export class Sparse<T extends SparseType = SparseType> extends DataObject<SparseDescription<T>> {
   readonly kind = 'sparse';
   /** @internal */
@@ -168,7 +168,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
   }
 
   /** @internal */
-  assertRoomFor(count: number): void {
+  assertCapacity(count: number): void {
     if (count <= this.capacity) return;
     const message = `There are more values than the capacity of the sparse matrix, which is ${this.capacity}.`;
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
@@ -176,7 +176,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
 
   /** @internal Puts in the parts that are given, which must be sound, and the count of the values. */
   store(contents: Partial<SparseContents>, count = countOf(contents.values ?? [], this.type)): void {
-    this.assertRoomFor(count);
+    this.assertCapacity(count);
     [...PARTS.map((part) => contents[part]), Int32Array.of(count)].forEach((list, index) => {
       const plane = this.planes[index];
       if (list) plane.storage.block.write(() => bytesOf(plane.data).set(bytesOf(list)), plane.isWhole);
@@ -208,7 +208,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     if (versions === this.#checked) return;
     try {
       const count = this.#count;
-      this.assertRoomFor(count >>> 0);
+      this.assertCapacity(count >>> 0);
       checkIndices(this, this.#indices, count);
     } catch (error) {
       throw locate(`The ${this.label}`, error);

@@ -129,7 +129,7 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     return product(this.dims);
   }
 
-  /** How many runs of the first dimension it holds now: all that it has room for, unless it is a list. */
+  /** How many runs of the first dimension it holds now: its full capacity, unless it is a list. */
   get count(): number {
     if (!this.countPlane) return product(this.dims.slice(1));
     this.assertVisible();
@@ -272,7 +272,7 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     return super.pack(into, [count > 0 ? plane.crop(0, 0, plane.width, count) : plane.crop(0, 0, 0, 1)]);
   }
 
-  /** @internal A list takes any number of whole vectors that it has room for. */
+  /** @internal A list takes any number of whole vectors up to its capacity. */
   protected override unpack(values: unknown, planes = this.planes): void {
     const { plane, countPlane } = this;
     if (!countPlane) {

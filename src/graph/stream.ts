@@ -15,7 +15,7 @@ import type { Graph } from './graph.js';
 import { type NextFrame, Overlap } from './overlap.js';
 import { findPorts } from './ports.js';
 
-/** The contents of the graph's one input picture, or of any inputs by name. Each is what `write()` takes, or an object. */
+/** The contents of the graph's one input image, or of any inputs by name. Each is what `write()` takes, or an object. */
 export type Frame =
   DataObject | StandsFor<DataObject> | ArrayLike<unknown> | Readonly<Record<string, unknown>>;
 

@@ -50,7 +50,7 @@ function readHeader(view: DataView): Header {
   };
 }
 
-/** The palette indices of a run-length picture, in the file's row order. Pixels that it skips are 0. */
+/** The palette indices of a run-length image, in the file's row order. Pixels that it skips are 0. */
 function expandRuns(view: DataView, { width, height, bits, pixelsAt }: Header): Uint8Array {
   const indices = new Uint8Array(width * height);
   let [x, y, at] = [0, 0, pixelsAt];

@@ -61,7 +61,7 @@ export async function toPath(place: string | URL): Promise<string> {
 
 const DRAFT = /^\.(.*)\.vxgraph-[\da-f-]{36}\.tmp$/s;
 
-/** As much of a file's name as the name of its draft has room for. */
+/** As much of a file's name as fits in the name of its draft. */
 export const draftStem = (name: string): string => [...name].slice(0, 48).join('');
 
 /** The stem of the file that `name` is a draft of, if it is one. A process that is killed leaves its drafts behind. */

@@ -19,7 +19,7 @@ export async function loadSharp(): Promise<Sharp> {
   }
 }
 
-/** The stored values, turned upright. No gamma or profile is applied. */
+/** The stored values, rotated upright. No gamma or profile is applied. */
 export async function decodeWithSharp(
   bytes: Uint8Array,
   type: SharpType | 'tiff' | 'gif' | 'avif',

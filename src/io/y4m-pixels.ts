@@ -60,7 +60,7 @@ function locator(layout: VideoLayout, channel: Channel): (x: number, y: number) 
   return (x, y) => start + (y >> (stepY - 1)) * columns + (x >> (stepX - 1));
 }
 
-/** Visits each element of an image in a YUV format, with the place of its sample in a frame. */
+/** Visits each element of an image in a YUV format, with the offset of its sample in a frame. */
 function pairSamples(
   layout: VideoLayout,
   format: Format,

@@ -146,9 +146,9 @@ export class Y4mReader {
     let line = '';
     while (line.length < LIMITS.videoHeaderBytes) {
       if (!(await this.#hasMore())) throw fault(`it ends inside ${what}`);
-      const room = LIMITS.videoHeaderBytes - line.length;
-      const end = this.#rest.subarray(0, room).indexOf(NEWLINE);
-      line += asText(this.#cut(end < 0 ? room : end + 1));
+      const remaining = LIMITS.videoHeaderBytes - line.length;
+      const end = this.#rest.subarray(0, remaining).indexOf(NEWLINE);
+      line += asText(this.#cut(end < 0 ? remaining : end + 1));
       if (end >= 0) return line;
     }
     throw fault(`${what} is longer than ${LIMITS.videoHeaderBytes} bytes`);

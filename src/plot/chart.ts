@@ -39,7 +39,7 @@ export interface Trace {
   readonly isJoined: boolean;
 }
 
-/** Marks on a picture, in its pixels. */
+/** Marks on an image, in its pixels. */
 export interface Overlay {
   /** A ring is x, y, diameter and angle; the others are x and y of both ends. */
   readonly kind: 'rings' | 'lines' | 'arrows';

@@ -127,10 +127,10 @@ export const textWidth = (words: string, size = 12): number =>
 export const printable = (words: string): string =>
   words.replace(/\s+/g, ' ').replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD');
 
-/** `words`, cut short with an ellipsis if they are wider than `room`. */
-export function shorten(words: string, room: number, size = 12): string {
+/** `words`, cut short with an ellipsis if they are wider than `maxWidth`. */
+export function shorten(words: string, maxWidth: number, size = 12): string {
   let kept = '';
-  let left = room / size;
+  let left = maxWidth / size;
   for (const letter of words) {
     left -= letterWidth(letter);
     if (left < 0) return `${[...kept].slice(0, -1).join('')}…`;

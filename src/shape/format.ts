@@ -99,6 +99,6 @@ export function granularity(format: Format): { x: number; y: number } {
   return { x: stepX, y: stepY };
 }
 
-/** The place of a channel among R, G, B and A, or among Y, U and V. */
+/** The index of a channel among R, G, B and A, or among Y, U and V. */
 export const channelNumber = (channel: Channel): number =>
   Math.max('rgba'.indexOf(channel), 'yuv'.indexOf(channel));

@@ -56,7 +56,7 @@ async function fetchRecipe({ redis }: Connection, id: string): Promise<Recipe> {
   if (!text) throw new VxError('VX_FAILURE', 'The server no longer has the graph. Submit the batch again.');
   const { graph, values } = check(storedRecipeSchema, JSON.parse(text), 'The stored graph');
   const recipe = { id, file: parseGraphFile(graph), values: new Map(values) };
-  // The value of a picture would be taken for its path.
+  // The value of an image would be taken for its path.
   const names = recipe.file.inputs?.filter((name) => !pictureInputs(recipe.file).includes(name));
   checkNames(recipe.values, names, 'input value');
   return recipe;

@@ -10,7 +10,7 @@ import { decodeExport, type ExportIndex, refuse } from './format.js';
 import { restoreState } from './state.js';
 
 export interface ImportOptions {
-  /** The objects for the items that were exported as `'supplied'`, at their places in the list. */
+  /** The objects for the items that were exported as `'supplied'`, at their indices in the list. */
   readonly supplied?: readonly (DataObject | undefined)[];
 }
 

@@ -27,7 +27,7 @@ export class SourceText {
     return `line ${line + 1}, column ${offset - starts[line] + 1}`;
   }
 
-  /** The place of a field or an item or, if the text lacks it, of what should hold it. */
+  /** The line and column of a field or an item or, if the text lacks it, of what should hold it. */
   of(path: Path): string {
     this.#tree ??= parseTree(this.#text, [], { allowTrailingComma: true });
     let node = this.#tree as Node;

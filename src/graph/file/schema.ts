@@ -64,7 +64,7 @@ export const graphFileSchema = z.strictObject(
     outputs: names,
     /** The delays that are aged after each run. */
     autoAge: names,
-    /** The graph's own parameters. `node` is a place in `nodes`. */
+    /** The graph's own parameters. `node` is an index into `nodes`. */
     parameters: z.record(text, z.strictObject({ node: z.number(), parameter: text })).optional(),
     objects: z.record(text, objectSchema, { error: 'an object' }).optional(),
     nodes: z

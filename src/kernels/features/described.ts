@@ -8,14 +8,14 @@ interface Described {
   readonly descriptors: Tensor;
 }
 
-/** Their descriptions, for descriptors of `length` numbers. They have the room that either was given, or else for `capacity`. */
+/** Their descriptions, for descriptors of `length` numbers. Both have the capacity that either was given, or else `fallback`. */
 export function describedOutputs(
   { keypoints, descriptors }: Described,
   length: number,
-  capacity: number,
+  fallback: number,
 ): { keypoints: { capacity: number }; descriptors: { dims: number[]; isList: true } } {
-  const room = keypoints.description.capacity ?? descriptors.description.dims?.[1] ?? capacity;
-  return { keypoints: { capacity: room }, descriptors: { dims: [length, room], isList: true } };
+  const capacity = keypoints.description.capacity ?? descriptors.description.dims?.[1] ?? fallback;
+  return { keypoints: { capacity }, descriptors: { dims: [length, capacity], isList: true } };
 }
 
 /** Writes the x, y, score, orientation and size of `kept`, which are those of the `found` that fit, and makes way for their descriptors. */

@@ -17,7 +17,7 @@ import { refuseDimensions } from '../refuse-dimensions.js';
 import { countOf, indexAlong } from '../tensors/indices.js';
 import { cellSide, cellTensor, convention } from './hog-parameters.js';
 
-// A block is normalised once, for each place in the grid of cells. The windows then only collect.
+// A block is normalised once, for each position in the grid of cells. The windows then only collect.
 
 const MOST_BLOCK_VALUES = 1024;
 const Q78_UNIT = 256;

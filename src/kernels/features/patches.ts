@@ -4,7 +4,7 @@ import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import type { Loops } from '../../nodes/loops.js';
 
-/** A pixel of one of several images, with what else a pass needs to know about the place. */
+/** A pixel of one of several images, with what else a pass needs to know about that position. */
 export interface Patch<Field extends string> {
   readonly plane: Plane;
   readonly column: number;
@@ -14,7 +14,7 @@ export interface Patch<Field extends string> {
 
 /** A patch as generated code sees it. Its fields are F32. */
 export interface PatchAccess<Field extends string> {
-  /** Its place in the list. */
+  /** Its index in the list. */
   readonly index: Value;
   /** The address of its pixel. */
   readonly centre: Value;

@@ -18,7 +18,7 @@ function weighted(
   const mirrored = (offset: number): number[] => (offset === 0 ? [0] : [-offset, offset]);
   const product = (dx: number, dy: number): Expression =>
     value(dx, dy).mul(convolution.specialisable(reachX - dx, reachY - dy));
-  // Mirrored places are added first, so that those with equal coefficients share one multiplication.
+  // Mirrored taps are added first, so that those with equal coefficients share one multiplication.
   return sum(
     range(reachY + 1).flatMap((y) =>
       range(reachX + 1).map((x) =>

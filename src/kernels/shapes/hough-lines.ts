@@ -132,12 +132,12 @@ const markLines = defineKernel({
 
 const listInputs = { ...peakLists, ...edgeSize, ...resolution };
 
-function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, room: Room): Sliced {
+function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, scratch: Room): Sliced {
   const { rho, theta } = job;
   const [places, votes] = [job.places.open(), job.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
   ) as [Uint32Array, Float32Array];
-  const order = yield* byStrength(votes, room);
+  const order = yield* byStrength(votes, scratch);
   // OpenCV has (2 · (width + height) + 1) / rho cells, rounded with halves to even. If that is even, it names each by its lower edge.
   const cells = Math.fround(Math.fround((2 * (job.width + job.height) + 1) / Math.fround(rho)) + ROUNDER);
   const origin = accumulatorOf(job).origin + (cells % 2 ? 0 : 0.5);
@@ -163,8 +163,8 @@ const listLines = defineKernel({
   inputs: listInputs,
   outputs: { lines },
   loops(job, plan) {
-    const room = createRoom();
-    plan.host(() => listByVotes(job, room));
+    const scratch = createRoom();
+    plan.host(() => listByVotes(job, scratch));
   },
 });
 

@@ -51,7 +51,7 @@ class Queue {
     f.store('u32', entry, label, ENTRY.label);
   }
 
-  /** Removes the root, and gives its place and label. The gap sinks to a leaf with no branch, and the last entry rises from there. */
+  /** Removes the root, and gives its coordinates and label. The gap sinks to a leaf with no branch, and the last entry rises from there. */
   pop(): Value[] {
     const { f, base, last } = this;
     const root = [ENTRY.place, ENTRY.label].map((field) => f.load('u32', base, ENTRY.bytes + field));

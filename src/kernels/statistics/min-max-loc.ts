@@ -151,12 +151,12 @@ export const minMaxLoc = defineKernel({
   },
   validate({ input, channel, minLocations, maxLocations }) {
     channelsOf(input, channel);
-    const room = ({ description, isVirtual }: VxArray): { capacity: number } => ({
+    const describeList = ({ description, isVirtual }: VxArray): { capacity: number } => ({
       capacity:
         description.capacity ??
         Math.min(input.width * input.height, DEFAULT_CAPACITY[isVirtual ? 'virtual' : 'kept']),
     });
-    return { minLocations: room(minLocations), maxLocations: room(maxLocations) };
+    return { minLocations: describeList(minLocations), maxLocations: describeList(maxLocations) };
   },
   compose(parameters, add, tools) {
     const { input: given, channel } = parameters;

@@ -16,7 +16,7 @@ interface Swap {
   readonly dim2: number;
 }
 
-/** The input's dimensions in groups: those before the two that change places, the two, and those between them. */
+/** The input's dimensions in groups: those before the two that are swapped, the two, and those between them. */
 interface Groups {
   readonly inner: number;
   readonly first: number;
@@ -97,7 +97,7 @@ function moveSquare(f: Routine, bytes: number, from: Matrix, to: Matrix, columns
 /** A tile has whole cache lines on both sides. */
 const TILE_BYTES = 128;
 
-/** The first dimension moves, so each matrix of `first` columns and `second` rows is turned over, tile by tile. */
+/** The first dimension moves, so each matrix of `first` columns and `second` rows is transposed, tile by tile. */
 function moveTiles(plan: Loops, input: Plane, output: Plane, groups: Groups): void {
   const bytes = input.pixelBytes;
   const [side, tile] = [16 / bytes, TILE_BYTES / bytes];

@@ -31,7 +31,7 @@ const imageOptions = figureOptions.extend({
   ...overlayFields,
 });
 
-/** A picture is shown at its own size if that lies between these, and otherwise enlarged by a whole factor or reduced. */
+/** An image is shown at its own size if that lies between these, and otherwise enlarged by a whole factor or reduced. */
 const [SMALLEST_SIDE, LARGEST_SIDE] = [256, 2048];
 
 function figureOf(chart: PictureChart, options: FigureOptions): Figure {
@@ -48,7 +48,7 @@ function figureOf(chart: PictureChart, options: FigureOptions): Figure {
   });
 }
 
-/** A grey or colour picture, with any overlays. */
+/** A grey or colour image, with any overlays. */
 export async function image(picture: Picture, options: ImageOptions = {}): Promise<Figure> {
   check(imageOptions, options, 'The options of image');
   const { width, height, bitmap, colorBar } = await colorPicture(picture, options, 'The picture of image');
@@ -67,7 +67,7 @@ export async function image(picture: Picture, options: ImageOptions = {}): Promi
   );
 }
 
-/** Two pictures side by side, with a line from each point in the first to its match in the second. */
+/** Two images side by side, with a line from each point in the first to its match in the second. */
 export async function matches(
   first: Picture,
   second: Picture,

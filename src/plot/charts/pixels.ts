@@ -1,4 +1,4 @@
-// Turns anything that holds a picture into colours.
+// Turns anything that holds an image into colours.
 import { show } from '../../base/checks.js';
 import type { Image } from '../../data/image.js';
 import { channelCount, FORMATS, fullScale, hasAlpha, isYuv, type PlaneFormat } from '../../shape/format.js';
@@ -40,11 +40,11 @@ export interface Colored {
   readonly width: number;
   readonly height: number;
   readonly bitmap: Bitmap;
-  /** What the colours mean, unless they are the picture's own. */
+  /** What the colours mean, unless they are the image's own. */
   readonly colorBar?: ColorScale;
 }
 
-/** The longest side of a bitmap. A larger picture is averaged down by a whole factor. */
+/** The longest side of a bitmap. A larger image is averaged down by a whole factor. */
 const BITMAP_SIDE = 4096;
 /** Magenta is in none of the colour maps. */
 const NOT_A_NUMBER = [255, 0, 255];

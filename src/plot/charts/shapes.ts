@@ -5,7 +5,7 @@ import { channelsOf, OVERLAY_COLORS } from '../colors.js';
 import { columnsOf, isObject, readItems, readTable, refuse } from '../numbers.js';
 import type { Colored } from './pixels.js';
 
-/** How much of a label's colour is mixed into the picture. */
+/** How much of a label's colour is mixed into the image. */
 const TINT = 0.6;
 
 /** The x and y of both ends of every side of some closed polygons. */
@@ -55,7 +55,7 @@ export async function readBoxes(source: unknown, what: string): Promise<number[]
   );
 }
 
-/** Mixes a colour for each label but 0 into the picture. Labels whose numbers are close get different colours. */
+/** Mixes a colour for each label but 0 into the image. Labels whose numbers are close get different colours. */
 export async function tintLabels(
   { width, height, bitmap }: Colored,
   source: unknown,
@@ -67,7 +67,7 @@ export async function tintLabels(
   const palette = [1, 0.55].flatMap((shade) =>
     OVERLAY_COLORS.map((color) => channelsOf(color).map((value) => value * shade)),
   );
-  // The bitmap of a large picture is smaller than it.
+  // The bitmap of a large image is smaller than it.
   const step = Math.max(Math.ceil(width / bitmap.width), Math.ceil(height / bitmap.height));
   for (let y = 0, at = 0; y < bitmap.height; y++) {
     for (let x = 0; x < bitmap.width; x++, at += 4) {

@@ -78,24 +78,24 @@ export function arrange({ blocks, links, clusters }: Outline, direction: Directi
   for (const [id, size] of sizes) graph.setNode(id, { ...size });
   for (const cluster of clusters) {
     graph.setNode(cluster.id, {});
-    // The layout knows no captions, so members claim the room for one on both sides.
+    // The layout knows no captions, so members reserve space for one on both sides.
     const { width, height } = captionSize(cluster, direction);
     for (const member of cluster.members) graph.setParent(member, cluster.id);
     for (const [index, member] of cluster.members.entries()) {
-      const room = graph.node(member);
+      const area = graph.node(member);
       if (isDown && index === 0)
-        Object.assign(room, { width: room.width + 2 * width, height: Math.max(room.height, height) });
+        Object.assign(area, { width: area.width + 2 * width, height: Math.max(area.height, height) });
       if (!isDown)
-        Object.assign(room, {
-          width: Math.max(room.width, index ? 0 : width),
-          height: room.height + 2 * height,
+        Object.assign(area, {
+          width: Math.max(area.width, index ? 0 : width),
+          height: area.height + 2 * height,
         });
     }
   }
   const lengthOf = linkLengths(links, clusters);
   for (const link of links) {
-    const room = link.label && { width: textWidth(link.label, 11) + 12, height: 16, labelpos: 'c' };
-    graph.setEdge(link.from, link.to, { ...room, minlen: lengthOf(link) });
+    const labelBox = link.label && { width: textWidth(link.label, 11) + 12, height: 16, labelpos: 'c' };
+    graph.setEdge(link.from, link.to, { ...labelBox, minlen: lengthOf(link) });
   }
   layout(graph);
 

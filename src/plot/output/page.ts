@@ -4,7 +4,7 @@ import { paint } from './canvas.js';
 
 const DEGREES_PER_PIXEL = 0.5;
 
-/** What a canvas in a page shows. It outlives each figure, so that a plot stays turned while its data changes. */
+/** What a canvas in a page shows. It outlives each figure, so that a plot stays rotated while its data changes. */
 class Display {
   readonly #canvas: HTMLCanvasElement;
   #turned: (Viewpoint | undefined)[] = [];

@@ -16,7 +16,7 @@ const TICK = { size: 11, color: INK.faint };
 /** Half a pixel in, a line of one pixel is sharp. */
 const sharp = (at: number): number => Math.round(at - 0.5) + 0.5;
 
-/** Two axes with their ticks and labels. With `proportions`, the area keeps them, as a picture needs. */
+/** Two axes with their ticks and labels. With `proportions`, the area keeps them, as an image needs. */
 export function frame(
   [across, up]: readonly Axis[],
   box: Box,
@@ -26,13 +26,13 @@ export function frame(
     0,
     ...ticksOf(scaleOf(up, [0, 1], 0.04), (box.height - 50) / 55).map(({ label }) => textWidth(label, 11)),
   );
-  const room = inset(box, 6, 14, across.label ? 40 : 22, Math.ceil(widest) + (up.label ? 32 : 12));
-  const area = proportions ? contain(proportions, room) : room;
+  const available = inset(box, 6, 14, across.label ? 40 : 22, Math.ceil(widest) + (up.label ? 32 : 12));
+  const area = proportions ? contain(proportions, available) : available;
   const x = scaleOf(across, [0, area.width], 0.03);
   const y = scaleOf(up, [area.height, 0], 0.04);
-  const xRoom = Math.max(70, ...ticksOf(x, 5).map(({ label }) => 1.6 * textWidth(label, 11) + 16));
+  const xTickSpacing = Math.max(70, ...ticksOf(x, 5).map(({ label }) => 1.6 * textWidth(label, 11) + 16));
   const [xTicks, yTicks] = [
-    ticksOf(x, area.width / xRoom),
+    ticksOf(x, area.width / xTickSpacing),
     ticksOf(y, Math.min(area.height, box.height - 50) / 55),
   ];
   const [left, right, top, bottom] = [

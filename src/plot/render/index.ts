@@ -13,7 +13,7 @@ export interface Scene {
   readonly spaces: readonly { readonly box: Box; readonly viewpoint: Viewpoint }[];
 }
 
-/** Gives the viewpoint that a 3-D plot is drawn from, which is its own unless somebody has turned it. */
+/** Gives the viewpoint that a 3-D plot is drawn from, which is its own unless the user has rotated it. */
 type Look = (box: Box, own: Viewpoint) => Viewpoint;
 
 export const MARGIN = 12;
@@ -66,7 +66,7 @@ function renderTitled(chart: Chart, box: Box, look: Look, size: number): Shape[]
   ];
 }
 
-/** A picture with nothing around it fills its figure, so that it is saved pixel for pixel. */
+/** An image with nothing around it fills its figure, so that it is saved pixel for pixel. */
 export const marginOf = (chart: Chart): number =>
   chart.kind === 'picture' && !chart.title && !chart.axes && !chart.colorBar ? 0 : MARGIN;
 

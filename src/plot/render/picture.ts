@@ -33,7 +33,7 @@ function overlayShapes({ kind, values, color }: Overlay, zoom: number, area: Box
       if (kind === 'arrows') path += arrowHead(from, to, Math.min(5, Math.hypot(to[0] - x, to[1] - y) / 2));
     }
   }
-  // The dark edge keeps a mark visible on any picture.
+  // The dark edge keeps a mark visible on any image.
   return [
     { kind: 'path', path, stroke: '#000000', width: 2.75, opacity: 0.4 },
     { kind: 'path', path, stroke: color, width: 1.25 },
@@ -42,10 +42,10 @@ function overlayShapes({ kind, values, color }: Overlay, zoom: number, area: Box
 
 export function renderPicture(chart: PictureChart, box: Box): Shape[] {
   if (chart.width * chart.height === 0) return [noData(box)];
-  const room = chart.colorBar ? inset(box, 6, COLOR_BAR_WIDTH - 12, 6, 0) : box;
+  const available = chart.colorBar ? inset(box, 6, COLOR_BAR_WIDTH - 12, 6, 0) : box;
   const { area, shapes } = chart.axes
-    ? frame(chart.axes, room, chart)
-    : { area: contain(chart, room), shapes: [] };
+    ? frame(chart.axes, available, chart)
+    : { area: contain(chart, available), shapes: [] };
   const zoom = area.width / chart.width;
   const marks = chart.overlays.flatMap((overlay) => overlayShapes(overlay, zoom, area));
   return [

@@ -10,7 +10,7 @@ export interface Tick {
   readonly label: string;
 }
 
-/** The room that a colour bar takes to the right of its chart. */
+/** The width that a colour bar takes to the right of its chart. */
 export const COLOR_BAR_WIDTH = 72;
 
 /** Data is kept `margin` of its range away from the frame, unless the range was asked for. */

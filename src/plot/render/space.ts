@@ -26,7 +26,7 @@ function withoutClashes(shapes: readonly Shape[]): Shape[] {
   return kept;
 }
 
-/** Three axes, seen without perspective. Its shapes and places are from the corner of its box. */
+/** Three axes, seen without perspective. Its shapes and coordinates are relative to the corner of its box. */
 export class Space {
   readonly #axes: readonly Axis[];
   readonly #scales: Scale[];
@@ -45,7 +45,7 @@ export class Space {
       [sin * rise, -cos * rise, -flat],
       [sin * flat, -cos * flat, rise],
     ];
-    // The size does not depend on the azimuth, so that the plot holds still as it is turned.
+    // The size does not depend on the azimuth, so that the plot holds still as it is rotated.
     const tall = Math.SQRT2 * Math.abs(rise) + HALVES[2] * flat;
     this.#zoom = Math.max(1, Math.min((width - 100) / (2 * Math.SQRT2), (height - 36) / (2 * tall)));
     this.#centre = [width / 2 + 14, height / 2 - 14, 0];

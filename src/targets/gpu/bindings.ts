@@ -40,7 +40,7 @@ export class Bindings<Plane extends PlaneLayout> {
     return this.#access.get(this.slotOf(plane)) === 'atomic';
   }
 
-  /** The word in which a channel of pixel (`x`, `y`) lies, and the place of its first bit there. */
+  /** The word in which a channel of pixel (`x`, `y`) lies, and the offset of its first bit there. */
   locate(plane: Plane, channel: number | string, x: string, y: string): { word: string; shift: string } {
     const { bits } = ELEMENTS[plane.type];
     const place = typeof channel === 'number' ? `${(channel * bits) / 8}u` : `${channel} * ${bits >> 3}u`;

@@ -8,10 +8,10 @@ import { peakLists } from './peaks.js';
 import { byStrength, createRoom, inRowOrder, type Room, sortIndices, spreadOut } from './ranking.js';
 
 const FEATURE_RATIO = 0.05;
-/** The least room that a list gets when no option says how much. */
+/** The least capacity of a list when no option sets it. */
 const LEAST_CAPACITY = 1024;
 
-/** The share of the pixels that a list has room for, unless it is given a capacity. */
+/** A list's default capacity, as a fraction of the number of pixels. */
 export const featureRatio = param.number(0, 1).default(FEATURE_RATIO);
 
 /** The outputs of OpenVX's detectors. The count is of all that were found, whether they fit or not. */
@@ -19,7 +19,11 @@ export const cornerOutputs = { corners: param.array('keypoint'), count: param.sc
 export const featureOutputs = { keypoints: param.array('feature') };
 
 /** The description of a list of the corners of `plane`. */
-export function roomFor(list: VxArray, { width, height }: Plane, ratio?: number): { capacity: number } {
+export function describeCornerList(
+  list: VxArray,
+  { width, height }: Plane,
+  ratio?: number,
+): { capacity: number } {
   const share = Math.ceil(width * height * (ratio ?? FEATURE_RATIO));
   return { capacity: list.description.capacity ?? Math.max(ratio === undefined ? LEAST_CAPACITY : 1, share) };
 }
@@ -56,18 +60,18 @@ const inputs = {
 };
 const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count };
 
-function* select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): Sliced {
+function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Room): Sliced {
   const { order, minDistance, most, bias, corners, count } = parameters;
   const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
   ) as [Uint32Array, Float32Array];
   const isRanked = order === 'strength' || places.length > corners.capacity;
-  let found = yield* isRanked ? byStrength(scores, room) : inRowOrder(places.length, room);
+  let found = yield* isRanked ? byStrength(scores, scratch) : inRowOrder(places.length, scratch);
   const distance = minDistance?.open().value ?? 0;
   // Peaks are two pixels apart as it is.
-  if (distance > 2) found = yield* spreadOut(found, places, distance, room);
+  if (distance > 2) found = yield* spreadOut(found, places, distance, scratch);
   const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
-  if (isRanked && order === 'rows') yield* sortIndices(kept, places.length, room);
+  if (isRanked && order === 'rows') yield* sortIndices(kept, places.length, scratch);
   const list = corners.open();
   const { buffer, byteOffset, length } = list.data;
   const words = new Uint32Array(buffer, byteOffset, length);
@@ -87,7 +91,7 @@ export const listCorners = defineKernel({
   inputs,
   outputs,
   loops(parameters, plan) {
-    const room = createRoom();
-    plan.host(() => select(parameters, room));
+    const scratch = createRoom();
+    plan.host(() => select(parameters, scratch));
   },
 });

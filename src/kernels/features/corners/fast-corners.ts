@@ -1,6 +1,6 @@
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { cornerOutputs, listCorners, roomFor } from './corner-list.js';
+import { cornerOutputs, describeCornerList, listCorners } from './corner-list.js';
 import { fastContrasts } from './fast-scores.js';
 import { findPeaks } from './peaks.js';
 
@@ -14,7 +14,7 @@ export const fastCorners = defineKernel({
     nonMax: param.boolean().default(true),
   },
   outputs: cornerOutputs,
-  validate: ({ input, corners }) => ({ corners: roomFor(corners, input.plane) }),
+  validate: ({ input, corners }) => ({ corners: describeCornerList(corners, input.plane) }),
   compose({ input, threshold, nonMax, corners, count }, add) {
     const { output } = add(fastContrasts, { input, threshold });
     const peaks = findPeaks(add, output, { suppression: nonMax ? 'last' : 'none' });

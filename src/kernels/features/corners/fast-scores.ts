@@ -50,7 +50,7 @@ function segmentTest(
   score: (isCorner: Expression, contrast: Expression) => Expression,
 ): Expression {
   const ring = ringOf(input);
-  // Every arc has one of each two opposite pixels, so four of them rule out most of a picture.
+  // Every arc has one of each two opposite pixels, so four of them rule out most of an image.
   const bound = contrastOf(input, (inner, outer) => ring[0][outer](ring[8])[inner](ring[4][outer](ring[12])));
   const contrast = contrastOf(input, (inner, outer) => bestArc(ring, arcLength, inner, outer));
   return seldom(

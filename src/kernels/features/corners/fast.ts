@@ -2,7 +2,7 @@ import { LIMITS } from '../../../base/limits.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { picture, pictureOf } from '../../grey-input.js';
-import { featureOutputs, featureRatio, listCorners, roomFor } from './corner-list.js';
+import { describeCornerList, featureOutputs, featureRatio, listCorners } from './corner-list.js';
 import { arcLength, FAST_RADIUS, fastSums } from './fast-scores.js';
 import { findPeaks } from './peaks.js';
 
@@ -19,7 +19,7 @@ export const fast = defineKernel({
   },
   outputs: featureOutputs,
   validate: ({ input, featureRatio, keypoints }) => ({
-    keypoints: roomFor(keypoints, input.plane, featureRatio),
+    keypoints: describeCornerList(keypoints, input.plane, featureRatio),
   }),
   compose({ input, threshold, arcLength, nonMax, edge, keypoints }, add) {
     const { output } = add(fastSums, { input: pictureOf(add, input), threshold, arcLength, margin: edge });

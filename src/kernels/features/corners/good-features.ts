@@ -11,7 +11,7 @@ import { brightnessOf } from '../../colour/brightness.js';
 import { everydayImage, maskImage } from '../../declarations.js';
 import { boxWeights } from '../../filters/smooth.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import { roomFor } from './corner-list.js';
+import { describeCornerList } from './corner-list.js';
 import { products, structureTensor } from './harris-response.js';
 import { findPeaks, peakLists } from './peaks.js';
 import { byStrength, createRoom, type Room, spreadOut } from './ranking.js';
@@ -44,15 +44,15 @@ const leastScore = defineKernel({
 const inputs = { ...peakLists, minDistance: param.scalar('F32'), maxCorners: param.integer(0, MOST_CORNERS) };
 const outputs = { points: pointList };
 
-function* select(parameters: Objects<typeof inputs & typeof outputs>, room: Room): Sliced {
+function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Room): Sliced {
   // Reversed, so that of equal corners the last comes first, as in OpenCV.
   const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
     data.subarray(0, length).reverse(),
   ) as [Uint32Array, Float32Array];
   const [distance, most] = [parameters.minDistance.open().value, parameters.maxCorners || Infinity];
-  const ranked = yield* byStrength(scores, room);
+  const ranked = yield* byStrength(scores, scratch);
   // Peaks are two pixels apart as it is.
-  const found = distance > 2 ? yield* spreadOut(ranked, places, distance, room, most) : ranked;
+  const found = distance > 2 ? yield* spreadOut(ranked, places, distance, scratch, most) : ranked;
   const list = parameters.points.open();
   list.length = Math.min(found.length, most);
   const { data, length } = list;
@@ -67,8 +67,8 @@ const listPoints = defineKernel({
   inputs,
   outputs,
   loops(parameters, plan) {
-    const room = createRoom();
-    plan.host(() => select(parameters, room));
+    const scratch = createRoom();
+    plan.host(() => select(parameters, scratch));
   },
 });
 
@@ -104,7 +104,7 @@ export const goodFeatures = defineKernel({
     checkScalar('quality', quality, 0, 1);
     checkScalar('minDistance', minDistance, 0);
     const capacity = points.description.capacity ?? maxCorners;
-    return { points: capacity ? { capacity } : roomFor(points, input.plane) };
+    return { points: capacity ? { capacity } : describeCornerList(points, input.plane) };
   },
   compose({ input, maxCorners, quality, minDistance, mask, points }, add) {
     const rules = { gradientSize: 3, window: boxWeights(1) } as const;

@@ -2,7 +2,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { boxWeights } from '../../filters/smooth.js';
 import { gradientSize } from '../../filters/sobel.js';
-import { cornerOutputs, listCorners, roomFor } from './corner-list.js';
+import { cornerOutputs, describeCornerList, listCorners } from './corner-list.js';
 import { harrisResponse } from './harris-response.js';
 import { findPeaks } from './peaks.js';
 
@@ -18,7 +18,7 @@ export const harrisCorners = defineKernel({
     blockSize: param.choice(3, 5, 7).default(3),
   },
   outputs: cornerOutputs,
-  validate: ({ input, corners }) => ({ corners: roomFor(corners, input.plane) }),
+  validate: ({ input, corners }) => ({ corners: describeCornerList(corners, input.plane) }),
   compose({ input, threshold, minDistance, sensitivity, gradientSize, blockSize, corners, count }, add) {
     const response = harrisResponse(add, input, {
       gradientSize,

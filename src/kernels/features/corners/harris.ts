@@ -3,7 +3,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { boxWeights, gaussianWeights } from '../../filters/smooth.js';
 import { picture, pictureOf } from '../../grey-input.js';
-import { featureOutputs, listCorners, roomFor } from './corner-list.js';
+import { describeCornerList, featureOutputs, listCorners } from './corner-list.js';
 import { harrisResponse } from './harris-response.js';
 import { findPeaks } from './peaks.js';
 
@@ -30,7 +30,7 @@ export const harris = defineKernel({
       );
     }
     const capacity = keypoints.description.capacity ?? maxCorners;
-    return { keypoints: capacity ? { capacity } : roomFor(keypoints, input.plane) };
+    return { keypoints: capacity ? { capacity } : describeCornerList(keypoints, input.plane) };
   },
   compose({ input, maxCorners, minResponse, sigma, blockSize, k, keypoints }, add) {
     const radius = ((blockSize || Math.floor(6 * sigma)) - 1) >> 1;

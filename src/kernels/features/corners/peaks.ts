@@ -12,7 +12,7 @@ import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
 import { isInside, margin } from './margin.js';
 
-/** Pixels in row order. A place is x + 65536 · y, and a score is above 0. */
+/** Pixels in row order. Each of `places` is the coordinates packed as x + 65536 · y, and a score is above 0. */
 export interface Peaks {
   readonly places: VxArray<'U32'>;
   readonly scores: VxArray<'F32'>;
@@ -138,7 +138,7 @@ export const mostPeaks = ({ width, height }: Image, spacing: number): number =>
 export function findPeaks(add: AddStep, input: Image<'U8' | 'S16' | 'F32'>, rules: PeakRules): Peaks {
   const { mask, counts } = addMarks(add, input, rules);
   // No two peaks touch, so these lists cannot overflow.
-  const room = { capacity: mostPeaks(input, rules.suppression === 'none' ? 1 : 2) };
-  const { places, scores } = add(gatherPeaks, { input, mask, counts, places: room, scores: room });
+  const list = { capacity: mostPeaks(input, rules.suppression === 'none' ? 1 : 2) };
+  const { places, scores } = add(gatherPeaks, { input, mask, counts, places: list, scores: list });
   return { places, scores };
 }

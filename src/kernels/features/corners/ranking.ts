@@ -1,11 +1,11 @@
-// Selection among peaks. A list of them is a list of their indices.
+// Selection among peaks. Peaks are named by their indices.
 
 import { inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 
-/** Gives zeros in the memory of the last array of that name. Fresh pages on every run would cost more than the selection. */
+/** Gives a zeroed array, and reuses the memory of the last one of that name. Allocating on every run would cost more than the selection. */
 export type Room = (name: string, length: number) => Uint32Array;
 
 export function createRoom(): Room {
@@ -18,8 +18,8 @@ export function createRoom(): Room {
   };
 }
 
-export function* inRowOrder(count: number, room: Room): Sliced<Uint32Array> {
-  const indices = room('indices', count);
+export function* inRowOrder(count: number, scratch: Room): Sliced<Uint32Array> {
+  const indices = scratch('indices', count);
   yield* inSlices(count, (start, end) => {
     for (let index = start; index < end; index++) indices[index] = index;
   });
@@ -31,7 +31,7 @@ function accumulate(counts: Uint32Array): void {
 }
 
 /** Strongest first, and equals in their given order. The bits of positive floats sort as they do, so a radix sort serves. */
-export function* byStrength(scores: Float32Array, room = createRoom()): Sliced<Uint32Array> {
+export function* byStrength(scores: Float32Array, scratch = createRoom()): Sliced<Uint32Array> {
   const { length } = scores;
   const keys = new Uint32Array(scores.buffer, scores.byteOffset, length);
   // The scores of bytes are whole numbers, whose lowest digits are all 0.
@@ -39,12 +39,12 @@ export function* byStrength(scores: Float32Array, room = createRoom()): Sliced<U
   yield* inSlices(length, (start, end) => {
     for (let index = start; index < end; index++) differing |= keys[index] ^ keys[0];
   });
-  const lists = [yield* inRowOrder(length, room), room('sorted', length)];
+  const lists = [yield* inRowOrder(length, scratch), scratch('sorted', length)];
   for (let pass = 0; pass * DIGIT_BITS < 32; pass++) {
     const shift = pass * DIGIT_BITS;
     if (((differing >>> shift) & DIGIT_MASK) === 0) continue;
     const [from, to] = lists;
-    const starts = room('starts', DIGIT_MASK + 2);
+    const starts = scratch('starts', DIGIT_MASK + 2);
     yield* inSlices(length, (start, end) => {
       for (let index = start; index < end; index++) starts[((~keys[index] >>> shift) & DIGIT_MASK) + 1]++;
     });
@@ -58,8 +58,8 @@ export function* byStrength(scores: Float32Array, room = createRoom()): Sliced<U
 }
 
 /** Sorts `chosen`, which are different numbers below `count`, in place. */
-export function* sortIndices(chosen: Uint32Array, count: number, room: Room): Sliced {
-  const isChosen = room('isChosen', count);
+export function* sortIndices(chosen: Uint32Array, count: number, scratch: Room): Sliced {
+  const isChosen = scratch('isChosen', count);
   yield* inSlices(chosen.length, (start, end) => {
     for (let at = start; at < end; at++) isChosen[chosen[at]] = 1;
   });
@@ -81,7 +81,7 @@ export function* spreadOut(
   order: Uint32Array,
   places: Uint32Array,
   distance: number,
-  room: Room,
+  scratch: Room,
   most = Infinity,
 ): Sliced<Uint32Array> {
   let [right, bottom] = [0, 0];
@@ -90,13 +90,13 @@ export function* spreadOut(
     bottom = Math.max(bottom, places[at] >>> 16);
   }
   // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
-  const marks = room('marks', Math.ceil(((right + 1) * (bottom + 1)) / 32));
+  const marks = scratch('marks', Math.ceil(((right + 1) * (bottom + 1)) / 32));
   const halfWidths = Int32Array.from({ length: Math.min(Math.ceil(distance), bottom + 1) }, (_, dy) =>
     Math.min(right, Math.ceil(Math.sqrt(distance ** 2 - dy ** 2)) - 1),
   );
   const reach = halfWidths.length - 1;
   let count = 0;
-  const kept = room('kept', order.length);
+  const kept = scratch('kept', order.length);
   yield* inSlices(
     order.length,
     (first, end) => {

@@ -3,7 +3,7 @@ import { constant, type Expression, seldom, sum } from '../../../compiler/expres
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { picture, pictureOf } from '../../grey-input.js';
-import { featureOutputs, featureRatio, listCorners, roomFor } from './corner-list.js';
+import { describeCornerList, featureOutputs, featureRatio, listCorners } from './corner-list.js';
 import { margin } from './margin.js';
 import { findPeaks } from './peaks.js';
 
@@ -61,7 +61,7 @@ export const susan = defineKernel({
   inputs: { input: picture, ...options, featureRatio, edge: margin.default(3) },
   outputs: featureOutputs,
   validate: ({ input, featureRatio, keypoints }) => ({
-    keypoints: roomFor(keypoints, input.plane, featureRatio),
+    keypoints: describeCornerList(keypoints, input.plane, featureRatio),
   }),
   compose({ input, radius, differenceThreshold, geometricThreshold, edge, keypoints }, add) {
     const parameters = { input: pictureOf(add, input), radius, differenceThreshold, geometricThreshold };

@@ -105,7 +105,7 @@ function* search(pairs: Pairs, options: SearchOptions): Sliced<Projection | unde
   return best;
 }
 
-/** The projection that most pairs agree with, refitted to them, and the places of those pairs. */
+/** The projection that most pairs agree with, refitted to them, and the indices of those pairs. */
 export function* findConsensus(
   pairs: Pairs,
   options: SearchOptions,

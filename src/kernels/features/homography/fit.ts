@@ -94,7 +94,7 @@ export function fitPairs(
   return solve(normal, Array.from(sides.subarray(0, 8)))?.concat(1);
 }
 
-/** A median needs no more values than this to be steady. */
+/** A median needs no more values than this to be stable. */
 const MOST_SAMPLED = 256;
 
 /** The median of `count` values, or of an even sample of them. */

@@ -96,7 +96,7 @@ export const matchFeatures = defineKernel({
   compose({ ratio, crossCheck, ...objects }, add) {
     const { descriptorsA: a, descriptorsB: b } = objects;
     const metric = a.type.startsWith('F') ? 'ssd' : 'hamming';
-    const count = Math.min(2, shapeOf(b, 0).room);
+    const count = Math.min(2, shapeOf(b, 0).capacity);
     const { indices, distances } = add(nearestNeighbour, { query: a, database: b, count, metric });
     const returns = crossCheck ? add(nearestNeighbour, { query: b, database: a, metric }).indices : undefined;
     add(pairUp, { ...objects, indices, distances, returns, ratio: metric === 'ssd' ? ratio * ratio : ratio });

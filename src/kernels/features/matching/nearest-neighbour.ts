@@ -33,13 +33,14 @@ function describeResults(search: Search): {
       `Along dimension ${dim}, the vectors of 'query' have ${own.length} numbers and those of 'database' have ${other.length}, but they must agree.`,
     );
   if (own.length > MOST_LENGTH) refuse(`A vector may have ${MOST_LENGTH} numbers, not ${own.length}.`);
-  if (count > other.room) refuse(`'count' is ${count}, but 'database' has only ${other.room} vectors.`);
+  if (count > other.capacity)
+    refuse(`'count' is ${count}, but 'database' has only ${other.capacity} vectors.`);
   if (metric === 'hamming' && !query.type.startsWith('U'))
     throw new VxError(
       'VX_ERROR_INVALID_TYPE',
       `'query' is ${query.type}, but the Hamming distance needs unsigned integers.`,
     );
-  const shape = { dims: [count, own.room], isList: query.description.isList };
+  const shape = { dims: [count, own.capacity], isList: query.description.isList };
   const type = metric === 'hamming' ? 'U32' : (WIDENED[query.type] ?? query.type);
   return { indices: shape, distances: { ...shape, type: type as never } };
 }

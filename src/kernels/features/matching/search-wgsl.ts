@@ -32,12 +32,12 @@ fn isNearer(a: i32, b: i32, isEmpty: bool) -> bool { return isEmpty || u32(a) < 
 /** What shaders/nearest.wgsl lacks for these parameters. */
 export function dispatchSearch(search: Search): GpuPlan {
   const { query, database, dim } = search;
-  const { length, room } = shapeOf(query, dim);
+  const { length, capacity } = shapeOf(query, dim);
   const counter = (name: string, tensor: Tensor): string =>
-    `fn ${name}Count() -> i32 { return ${tensor.countPlane ? `${name}_length()` : shapeOf(tensor, dim).room}; }`;
+    `fn ${name}Count() -> i32 { return ${tensor.countPlane ? `${name}_length()` : shapeOf(tensor, dim).capacity}; }`;
   const lists = (['indices', 'distances'] as const).filter((name) => search[name].countPlane);
   return {
-    calls: [{ entry: 'search', width: room }],
+    calls: [{ entry: 'search', width: capacity }],
     constants: { vectorLength: length, isAlongRows: dim === 0 },
     source: [
       query.type === 'F32' ? floatArithmetic(search) : integerArithmetic(search),

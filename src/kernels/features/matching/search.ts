@@ -27,14 +27,14 @@ export const NO_NEIGHBOUR = 2 ** 32 - 1;
 const QUERIES_AT_ONCE = 4;
 const VECTORS_AT_ONCE = 2;
 
-/** How many numbers a vector has, and how many vectors there is room for. */
-export const shapeOf = ({ dims }: Tensor, dim: number): { length: number; room: number } => ({
+/** How many numbers a vector has, and how many vectors the tensor can hold. */
+export const shapeOf = ({ dims }: Tensor, dim: number): { length: number; capacity: number } => ({
   length: dims[dim] ?? 1,
-  room: dims[1 - dim] ?? 1,
+  capacity: dims[1 - dim] ?? 1,
 });
 
 const countIn = (f: Routine, tensor: Tensor, dim: number): Value =>
-  tensor.countPlane ? f.plane(tensor.countPlane).get().as('i32') : f.argument(shapeOf(tensor, dim).room);
+  tensor.countPlane ? f.plane(tensor.countPlane).get().as('i32') : f.argument(shapeOf(tensor, dim).capacity);
 
 /** The narrowest floats in which the distances of integers are exact. */
 function sumTypeOf({ query, dim, metric }: Search): 'f32' | 'f64' {
@@ -50,16 +50,16 @@ function sumTypeOf({ query, dim, metric }: Search): 'f32' | 'f64' {
  */
 function interleave(plan: Loops, search: Search, tensor: Tensor, together: number): Plane {
   const { dim, metric } = search;
-  const { length, room } = shapeOf(tensor, dim);
+  const { length, capacity } = shapeOf(tensor, dim);
   const sumType = sumTypeOf(search);
   const size = tensor.plane.pixelBytes;
   const words = metric === 'hamming' ? Math.ceil((length * size) / 4) : length;
   const rows = plan.scratch({
     type: sumType === 'f32' ? 'F32' : 'F64',
     width: words * together,
-    height: Math.ceil(room / together),
+    height: Math.ceil(capacity / together),
   });
-  plan.split(room, { work: 4 * room * length, multiple: together }, (f, start, end) => {
+  plan.split(capacity, { work: 4 * capacity * length, multiple: together }, (f, start, end) => {
     const [source, target] = [tensor.plane, rows].map((plane) => f.plane(plane));
     f.for(start, end.min(countIn(f, tensor, dim)), (vector) => {
       const first = target.at(vector.and(together - 1), vector.shr(Math.log2(together)));
@@ -192,8 +192,8 @@ export function planSearch(search: Search, plan: Loops): void {
     );
   };
 
-  // The lists may hold far fewer vectors than they have room for, so the tasks are cut for each run.
-  const counts = (tensor: Tensor): number => tensor.countPlane?.data[0] ?? shapeOf(tensor, dim).room;
+  // The lists may hold far fewer vectors than their capacity, so the tasks are cut for each run.
+  const counts = (tensor: Tensor): number => tensor.countPlane?.data[0] ?? shapeOf(tensor, dim).capacity;
   const blocks = (): number => Math.ceil(counts(query) / QUERIES_AT_ONCE);
   const share = plan.scratch({ type: 'S32', width: 1 });
   plan.host(() => {

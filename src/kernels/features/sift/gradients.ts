@@ -77,7 +77,7 @@ export function forEachNeighbour(
         const rightwards = f.load('f32x4', before, 8).sub(f.load('f32x4', before));
         const upwards = f.load('f32x4', before.sub(stride), 4).sub(f.load('f32x4', before.add(stride), 4));
         const length = rightwards.mul(rightwards).add(upwards.mul(upwards)).sqrt();
-        // A NaN or an infinity in the picture counts for nothing.
+        // A NaN or an infinity in the image counts for nothing.
         return { length: length.and(length.lt(Infinity)), turns: turnsOf(rightwards, upwards) };
       };
       body({ dx, dy, isInside: dx.le(last), gradient });

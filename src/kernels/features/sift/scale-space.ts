@@ -27,7 +27,7 @@ export interface ScaleSpace {
 /** The blur that a camera is taken to have left. */
 const CAMERA_SIGMA = 0.5;
 
-/** Twice the size, with pixel (x, y) at (2x, 2y), so that places only need halving. */
+/** Twice the size, with pixel (x, y) at (2x, 2y), so that coordinates only need halving. */
 const doubled = defineKernel({
   name: 'doubled',
   inputs: { input: param.image('U8', 'F32') },

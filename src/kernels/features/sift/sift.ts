@@ -4,7 +4,7 @@ import type { KernelDefinition } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { picture } from '../../grey-input.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import { featureRatio, roomFor } from '../corners/corner-list.js';
+import { describeCornerList, featureRatio } from '../corners/corner-list.js';
 import { describedOutputs, writeKeypoints } from '../described.js';
 import { type Patch, Patches } from '../patches.js';
 import {
@@ -149,7 +149,7 @@ const definitionOf = (
   validate(parameters, node) {
     warnOfUnusedBorder(node, 'its blurs replicate the edges', 'replicate');
     const { input, keypoints, featureRatio } = parameters;
-    const { capacity } = roomFor(keypoints, input.plane, featureRatio);
+    const { capacity } = describeCornerList(keypoints, input.plane, featureRatio);
     return describedOutputs(parameters, lengthOf(LAYOUTS[name]), Math.min(capacity, MOST_BY_DEFAULT));
   },
   compose({ input, featureRatio: _, ...rest }, add) {

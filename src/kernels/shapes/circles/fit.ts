@@ -28,7 +28,7 @@ const LEAST_SUPPORT = 0.6;
 /** The share of the least score from which a fit may grow into an ellipse. */
 const PROMISING = 0.4;
 const GROWTH_ROUNDS = 6;
-/** So many normals are enough to place a centre. */
+/** This many normals are enough to locate a centre. */
 const MOST_NORMALS = 256;
 /** A sample has about as many points along its outline as a circle of this radius has. */
 const SAMPLED_RADIUS = 48;

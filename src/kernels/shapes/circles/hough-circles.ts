@@ -1,4 +1,4 @@
-// Finds circles: a coarse Hough transform proposes them, and a fit to the edges places and scores each.
+// Finds circles: a coarse Hough transform proposes them, and a fit to the edges refines and scores each.
 
 import { VxError } from '../../../base/error.js';
 import { LIMITS } from '../../../base/limits.js';

@@ -3,7 +3,7 @@ import type { Value } from '../../../compiler/loops/value.js';
 import type { ElementType } from '../../../shape/element.js';
 import type { Term } from './metrics.js';
 
-/** How the CPU holds the pixels that it compares: one lane for each place of the window. */
+/** How the CPU holds the pixels that it compares: one lane for each position of the window. */
 export interface Lanes {
   readonly element: ElementType;
   readonly scalar: ScalarType;

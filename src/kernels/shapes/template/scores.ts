@@ -67,7 +67,7 @@ class RunningSums {
   readonly windows: Value[];
   readonly #span: Value;
 
-  /** A row of the workspace has room to the left for the windows that start before the image. */
+  /** A row of the workspace is padded on the left for the windows that start before the image. */
   static rowBytes = ({ input, template }: Job): number => 8 * (input.width + template.width + 2);
 
   constructor(

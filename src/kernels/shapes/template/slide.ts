@@ -34,7 +34,7 @@ export const isExact = ({ input, template, metric: { levelling } }: Comparison):
   levelling !== 'shift' &&
   levelling !== 'gain';
 
-/** Copies the pictures into lanes, with zeros to the right of each and below it. */
+/** Copies the images into lanes, with zeros to the right of each and below it. */
 function padInput(plan: Loops, { input, template, output }: Comparison, lanes: Lanes): Plane {
   const [width, height = 1] = input.dims;
   const pictures = input.plane.height / height;

@@ -20,7 +20,7 @@ function radix8(x: readonly Complex[]): Complex[] {
   return [0, 1].flatMap((half) => pairs.map((pair) => pair[half]));
 }
 
-/** Inputs at opposite places share a cosine and a sine, and so do outputs, which saves three products in four. */
+/** Inputs at opposite indices share a cosine and a sine, and so do outputs, which saves three products in four. */
 function oddRadix(x: readonly Complex[]): Complex[] {
   const radix = x.length;
   const places = range(radix >> 1).map((index) => index + 1);

@@ -24,11 +24,11 @@ export interface Pass extends Axis {
   /** Of the exponent. */
   readonly sign: number;
   readonly scale: number;
-  /** What the number at each place on the axis is multiplied by first. */
+  /** What the number at each index of the axis is multiplied by first. */
   readonly factors?: () => Sliced<Float64Array>;
 }
 
-/** Multiplies each place on the axis by a factor, and pads or cuts the axis to `resized`. */
+/** Multiplies each element along the axis by a factor, and pads or cuts the axis to `resized`. */
 export interface Modulation extends Axis {
   readonly kind: 'modulation';
   readonly resized: number;
@@ -115,5 +115,5 @@ export function planTransform(transform: Transform, radicesOf: Radices): Step[] 
 }
 
 /** The numbers that a buffer of the transform's own must hold. */
-export const roomFor = (steps: readonly Step[], buffer: Buffer): number =>
+export const capacityOf = (steps: readonly Step[], buffer: Buffer): number =>
   Math.max(1, ...steps.filter(({ to }) => to === buffer).map(sizeOf));

@@ -42,7 +42,7 @@ export function orderOfResults(stages: readonly number[]): Int32Array {
   return Int32Array.from(range(product(stages)), (index) => digitsReversed(index, backwards));
 }
 
-/** The extra line keeps groups from competing for the same places in the cache. */
+/** The extra line keeps groups from competing for the same cache sets. */
 export const groupBytes = (slots: number): number => slots * SLOT_BYTES + CACHE_LINE;
 
 export const tableOf = (

@@ -12,7 +12,7 @@ import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';
 import { isSmooth, splitLength } from './factors.js';
 import { addGeneralPass } from './general-pass.js';
 import { addChirpPass, addModulation, addPass, cpuRadices } from './loops.js';
-import { BUFFERS, type Buffer, planTransform, type Radices, roomFor, type Step, sizeOf } from './plan.js';
+import { BUFFERS, type Buffer, capacityOf, planTransform, type Radices, type Step, sizeOf } from './plan.js';
 import { roots } from './tables.js';
 
 interface Parameters {
@@ -39,7 +39,7 @@ function stepsOf({ input, output, firstAxis, rank, direction, scale }: Parameter
 const scratchFor = (steps: readonly Step[], buffer: Buffer, { type }: Tensor): PlaneShape => ({
   type: precisionOf(type).element,
   channels: 2,
-  width: roomFor(steps, buffer),
+  width: capacityOf(steps, buffer),
 });
 
 /** WGSL that reads the complex number at an index of `tensor`, and that writes it. */

@@ -65,7 +65,7 @@ export const denseToSparse = defineKernel({
             columns[found++] = column;
           }
         }
-        output.assertRoomFor(found);
+        output.assertCapacity(found);
         count = found;
       });
       const coordinates = { rowIndices: rows.subarray(0, count), columnIndices: columns.subarray(0, count) };
