@@ -45,7 +45,7 @@ test('the conversion that is advised works', async () => {
   const { context } = here;
   const input = context.createImage({ width: 1, height: 1, format: 'F32', data: [7] });
   const output = context.createImage({ width: 1, height: 1, format: 'U8' });
-  await context.run(vx.tensorCast, { input, output });
+  await context.run(vx.adjust, { input, output });
   expect(await list(output)).toEqual([7]);
 });
 
