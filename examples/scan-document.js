@@ -48,7 +48,8 @@ const transform = vx.perspectiveTransform(corners, [
 
 const graph = context.createGraph();
 const grey = vx.colorConvert(graph, { input: photo, output: { format: 'U8' } });
-const flat = vx.warp(graph, { input: grey, transform, interpolation: 'cubic', output: { width, height } });
+const clean = vx.gaussianBlur(graph, { input: grey, size: 3 });
+const flat = vx.warp(graph, { input: clean, transform, interpolation: 'cubic', output: { width, height } });
 const scan = graph.keep(vx.adaptiveThreshold(graph, { input: flat, size: (width >> 4) | 3, offset: 12 }));
 await graph.process();
 await writeImage(scan, result);
