@@ -8,10 +8,10 @@ import type { AddStep } from '../nodes/definition.js';
 import { param } from '../nodes/parameter.js';
 
 /** An input that is a grey image, or a tensor of two dimensions. */
-export const picture = param.tensor('U8', 'F32');
+export const greyTensor = param.tensor('U8', 'F32');
 
 /** The size of such an input, for a kernel's `validate`. */
-export function sizeOfPicture({ dims }: Tensor): { width: number; height: number } {
+export function sizeOfGrey({ dims }: Tensor): { width: number; height: number } {
   const [width, height = 1, ...batch] = dims;
   if (batch.every((side) => side === 1) && Math.max(width, height) <= LIMITS.imageSide)
     return { width, height };
@@ -23,12 +23,12 @@ export function sizeOfPicture({ dims }: Tensor): { width: number; height: number
 
 const tensorPixels = defineKernel({
   name: 'tensorPixels',
-  inputs: { input: picture },
+  inputs: { input: greyTensor },
   outputs: { output: param.image('U8', 'F32') },
-  validate: ({ input }) => ({ output: { ...sizeOfPicture(input), format: input.type } }),
+  validate: ({ input }) => ({ output: { ...sizeOfGrey(input), format: input.type } }),
   pixel: ({ input }) => ({ output: input }),
 });
 
 /** Such an input as an image. Nothing is copied for a pixel expression that reads it. */
-export const pictureOf = (add: AddStep, input: Tensor<'U8' | 'F32'>): Image<'U8' | 'F32'> =>
+export const greyImageOf = (add: AddStep, input: Tensor<'U8' | 'F32'>): Image<'U8' | 'F32'> =>
   add(tensorPixels, { input }).output;

@@ -12,7 +12,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Size } from '../../shape/rectangle.js';
 import { maskImage } from '../declarations.js';
 import { findPeaks, peakLists } from '../features/corners/peaks.js';
-import { byStrength, createRoom, type Room } from '../features/corners/ranking.js';
+import { byStrength, createScratch, type Scratch } from '../features/corners/ranking.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { binarize } from './binarize.js';
 import { MOST_ANGLES, MOST_CELLS } from './hough-space.js';
@@ -132,7 +132,7 @@ const markLines = defineKernel({
 
 const listInputs = { ...peakLists, ...edgeSize, ...resolution };
 
-function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, scratch: Room): Sliced {
+function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, scratch: Scratch): Sliced {
   const { rho, theta } = job;
   const [places, votes] = [job.places.open(), job.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
@@ -163,7 +163,7 @@ const listLines = defineKernel({
   inputs: listInputs,
   outputs: { lines },
   loops(job, plan) {
-    const scratch = createRoom();
+    const scratch = createScratch();
     plan.host(() => listByVotes(job, scratch));
   },
 });

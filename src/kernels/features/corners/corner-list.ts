@@ -5,7 +5,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { peakLists } from './peaks.js';
-import { byStrength, createRoom, inRowOrder, type Room, sortIndices, spreadOut } from './ranking.js';
+import { byStrength, createScratch, inRowOrder, type Scratch, sortIndices, spreadOut } from './ranking.js';
 
 const FEATURE_RATIO = 0.05;
 /** The least capacity of a list when no option sets it. */
@@ -60,7 +60,7 @@ const inputs = {
 };
 const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutputs.count };
 
-function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Room): Sliced {
+function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Scratch): Sliced {
   const { order, minDistance, most, bias, corners, count } = parameters;
   const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
@@ -91,7 +91,7 @@ export const listCorners = defineKernel({
   inputs,
   outputs,
   loops(parameters, plan) {
-    const scratch = createRoom();
+    const scratch = createScratch();
     plan.host(() => select(parameters, scratch));
   },
 });

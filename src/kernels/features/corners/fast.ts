@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../base/limits.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { picture, pictureOf } from '../../grey-input.js';
+import { greyImageOf, greyTensor } from '../../grey-input.js';
 import { describeCornerList, featureOutputs, featureRatio, listCorners } from './corner-list.js';
 import { arcLength, FAST_RADIUS, fastSums } from './fast-scores.js';
 import { findPeaks } from './peaks.js';
@@ -10,7 +10,7 @@ export const fast = defineKernel({
   name: 'fast',
   summary: 'FAST corners in row order, scored by how far the pixels of the circle pass the threshold.',
   inputs: {
-    input: picture,
+    input: greyTensor,
     threshold: param.scalar('F32').default(20),
     arcLength,
     nonMax: param.boolean().default(true),
@@ -22,7 +22,7 @@ export const fast = defineKernel({
     keypoints: describeCornerList(keypoints, input.plane, featureRatio),
   }),
   compose({ input, threshold, arcLength, nonMax, edge, keypoints }, add) {
-    const { output } = add(fastSums, { input: pictureOf(add, input), threshold, arcLength, margin: edge });
+    const { output } = add(fastSums, { input: greyImageOf(add, input), threshold, arcLength, margin: edge });
     const peaks = findPeaks(add, output, { suppression: nonMax ? 'strict' : 'none' });
     add(listCorners, { ...peaks, order: 'rows', corners: keypoints });
   },

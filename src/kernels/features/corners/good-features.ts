@@ -14,7 +14,7 @@ import { warnOfUnusedBorder } from '../../unused-border.js';
 import { describeCornerList } from './corner-list.js';
 import { products, structureTensor } from './harris-response.js';
 import { findPeaks, peakLists } from './peaks.js';
-import { byStrength, createRoom, type Room, spreadOut } from './ranking.js';
+import { byStrength, createScratch, type Scratch, spreadOut } from './ranking.js';
 
 const MOST_CORNERS = 2 ** 24;
 const pointList = param.array('pointF32');
@@ -44,7 +44,7 @@ const leastScore = defineKernel({
 const inputs = { ...peakLists, minDistance: param.scalar('F32'), maxCorners: param.integer(0, MOST_CORNERS) };
 const outputs = { points: pointList };
 
-function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Room): Sliced {
+function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Scratch): Sliced {
   // Reversed, so that of equal corners the last comes first, as in OpenCV.
   const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
     data.subarray(0, length).reverse(),
@@ -67,7 +67,7 @@ const listPoints = defineKernel({
   inputs,
   outputs,
   loops(parameters, plan) {
-    const scratch = createRoom();
+    const scratch = createScratch();
     plan.host(() => select(parameters, scratch));
   },
 });

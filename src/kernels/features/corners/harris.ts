@@ -2,7 +2,7 @@ import { VxError } from '../../../base/error.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { boxWeights, gaussianWeights } from '../../filters/smooth.js';
-import { picture, pictureOf } from '../../grey-input.js';
+import { greyImageOf, greyTensor } from '../../grey-input.js';
 import { describeCornerList, featureOutputs, listCorners } from './corner-list.js';
 import { harrisResponse } from './harris-response.js';
 import { findPeaks } from './peaks.js';
@@ -14,7 +14,7 @@ export const harris = defineKernel({
   name: 'harris',
   summary: 'Harris corners by central differences and a Gaussian or square window, strongest first.',
   inputs: {
-    input: picture,
+    input: greyTensor,
     maxCorners: param.integer(0, 2 ** 24).default(500),
     minResponse: param.scalar('F32').default(1e5),
     sigma: param.number(0, 10).default(1),
@@ -35,7 +35,7 @@ export const harris = defineKernel({
   compose({ input, maxCorners, minResponse, sigma, blockSize, k, keypoints }, add) {
     const radius = ((blockSize || Math.floor(6 * sigma)) - 1) >> 1;
     const isBox = sigma < LEAST_SIGMA;
-    const response = harrisResponse(add, pictureOf(add, input), {
+    const response = harrisResponse(add, greyImageOf(add, input), {
       gradientSize: 1,
       window: isBox ? boxWeights(radius) : gaussianWeights(radius, sigma),
       gradientScale: 0.5 / (isBox ? blockSize : 1),

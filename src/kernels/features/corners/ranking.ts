@@ -6,9 +6,9 @@ const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
 
 /** Gives a zeroed array, and reuses the memory of the last one of that name. Allocating on every run would cost more than the selection. */
-export type Room = (name: string, length: number) => Uint32Array;
+export type Scratch = (name: string, length: number) => Uint32Array;
 
-export function createRoom(): Room {
+export function createScratch(): Scratch {
   const arrays = new Map<string, Uint32Array>();
   return (name, length) => {
     const known = arrays.get(name);
@@ -18,7 +18,7 @@ export function createRoom(): Room {
   };
 }
 
-export function* inRowOrder(count: number, scratch: Room): Sliced<Uint32Array> {
+export function* inRowOrder(count: number, scratch: Scratch): Sliced<Uint32Array> {
   const indices = scratch('indices', count);
   yield* inSlices(count, (start, end) => {
     for (let index = start; index < end; index++) indices[index] = index;
@@ -31,7 +31,7 @@ function accumulate(counts: Uint32Array): void {
 }
 
 /** Strongest first, and equals in their given order. The bits of positive floats sort as they do, so a radix sort serves. */
-export function* byStrength(scores: Float32Array, scratch = createRoom()): Sliced<Uint32Array> {
+export function* byStrength(scores: Float32Array, scratch = createScratch()): Sliced<Uint32Array> {
   const { length } = scores;
   const keys = new Uint32Array(scores.buffer, scores.byteOffset, length);
   // The scores of bytes are whole numbers, whose lowest digits are all 0.
@@ -58,7 +58,7 @@ export function* byStrength(scores: Float32Array, scratch = createRoom()): Slice
 }
 
 /** Sorts `chosen`, which are different numbers below `count`, in place. */
-export function* sortIndices(chosen: Uint32Array, count: number, scratch: Room): Sliced {
+export function* sortIndices(chosen: Uint32Array, count: number, scratch: Scratch): Sliced {
   const isChosen = scratch('isChosen', count);
   yield* inSlices(chosen.length, (start, end) => {
     for (let at = start; at < end; at++) isChosen[chosen[at]] = 1;
@@ -81,7 +81,7 @@ export function* spreadOut(
   order: Uint32Array,
   places: Uint32Array,
   distance: number,
-  scratch: Room,
+  scratch: Scratch,
   most = Infinity,
 ): Sliced<Uint32Array> {
   let [right, bottom] = [0, 0];

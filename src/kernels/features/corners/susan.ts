@@ -2,7 +2,7 @@ import { range } from '../../../base/checks.js';
 import { constant, type Expression, seldom, sum } from '../../../compiler/expression.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { picture, pictureOf } from '../../grey-input.js';
+import { greyImageOf, greyTensor } from '../../grey-input.js';
 import { describeCornerList, featureOutputs, featureRatio, listCorners } from './corner-list.js';
 import { margin } from './margin.js';
 import { findPeaks } from './peaks.js';
@@ -58,13 +58,13 @@ const susanResponse = defineKernel({
 export const susan = defineKernel({
   name: 'susan',
   summary: 'SUSAN corners in row order: the pixels that fewest of their neighbours resemble.',
-  inputs: { input: picture, ...options, featureRatio, edge: margin.default(3) },
+  inputs: { input: greyTensor, ...options, featureRatio, edge: margin.default(3) },
   outputs: featureOutputs,
   validate: ({ input, featureRatio, keypoints }) => ({
     keypoints: describeCornerList(keypoints, input.plane, featureRatio),
   }),
   compose({ input, radius, differenceThreshold, geometricThreshold, edge, keypoints }, add) {
-    const parameters = { input: pictureOf(add, input), radius, differenceThreshold, geometricThreshold };
+    const parameters = { input: greyImageOf(add, input), radius, differenceThreshold, geometricThreshold };
     // A peak's neighbours need scores too, and the mask must lie inside the image for each of them.
     const rules = { suppression: 'strict', margin: Math.max(edge + 1, radius) } as const;
     const peaks = findPeaks(add, add(susanResponse, parameters).output, rules);

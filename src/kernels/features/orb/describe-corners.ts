@@ -7,7 +7,7 @@ import { param } from '../../../nodes/parameter.js';
 import type { TypedArray } from '../../../shape/element.js';
 import type { Size } from '../../../shape/rectangle.js';
 import { mostPeaks, type PeakPlanes, planGather } from '../corners/peaks.js';
-import { byStrength, createRoom, inRowOrder, type Room } from '../corners/ranking.js';
+import { byStrength, createScratch, inRowOrder, type Scratch } from '../corners/ranking.js';
 import { writeKeypoints } from '../described.js';
 import { Patches } from '../patches.js';
 import { BLUR_WORKSPACE, blurPatch } from './blur-patch.js';
@@ -24,12 +24,14 @@ interface Corner {
 const CANDIDATES_PER_CORNER = 2;
 
 /** The `most` peaks of a level with the best FAST scores, or all of them in row order if there are no more. */
-function* candidatesOf(level: number, peaks: PeakPlanes, most: number, room: Room): Sliced<Corner[]> {
+function* candidatesOf(level: number, peaks: PeakPlanes, most: number, scratch: Scratch): Sliced<Corner[]> {
   const { data } = peaks.places;
   const length = Number(peaks.lengths[0].data[0]);
   const scores = peaks.scores.data.subarray(0, length) as Float32Array;
   const chosen =
-    length > most ? (yield* byStrength(scores, room)).subarray(0, most) : yield* inRowOrder(length, room);
+    length > most
+      ? (yield* byStrength(scores, scratch)).subarray(0, most)
+      : yield* inRowOrder(length, scratch);
   return yield* mapInSlices(chosen, (index) => {
     const place = Number(data[index]);
     return { level, column: place & 0xffff, row: place >>> 16, score: 0 };
@@ -41,14 +43,14 @@ function* strongest(
   candidates: readonly Corner[][],
   responses: Float32Array,
   shares: readonly number[],
-  room: Room,
+  scratch: Scratch,
 ): Sliced<Corner[]> {
   const corners: Corner[] = [];
   let first = 0;
   for (const [level, own] of candidates.entries()) {
     const scores = responses.subarray(first, first + own.length);
     first += own.length;
-    yield* eachInSlices((yield* byStrength(scores, room)).subarray(0, shares[level]), (index) => {
+    yield* eachInSlices((yield* byStrength(scores, scratch)).subarray(0, shares[level]), (index) => {
       const { column, row } = own[index];
       if (scores[index] > 0) corners.push({ level, column, row, score: scores[index] });
     });
@@ -153,14 +155,14 @@ export const describeCorners = defineKernel({
     const moments = plan.scratch({ type: 'F64', width: 2, height: capacity });
     const pattern = plan.table('F32', patternByFours());
     const [planes, sampledPlanes] = [levels, sampled].map((list) => list.map(({ plane }) => plane));
-    const room = createRoom();
+    const scratch = createScratch();
     let candidates: Corner[][] = [];
     let corners: Corner[] = [];
 
     plan.host(function* (): Sliced {
       candidates = [];
       for (const level of levels.keys())
-        candidates.push(yield* candidatesOf(level, peaks[level], most[level], room));
+        candidates.push(yield* candidatesOf(level, peaks[level], most[level], scratch));
       yield* spots.write(candidates.flat(), ({ level, column, row }) => ({
         plane: planes[level],
         column,
@@ -173,7 +175,7 @@ export const describeCorners = defineKernel({
       results.set(spot.index, 0, harrisAt(f, levels[0].plane, spot, convention)),
     );
     plan.host(function* (): Sliced {
-      corners = yield* strongest(candidates, responses.data, shares, room);
+      corners = yield* strongest(candidates, responses.data, shares, scratch);
       const fields = { cosine: 1, sine: 0 };
       yield* patches.write(corners.slice(0, capacity), ({ level, column, row }) => ({
         plane: planes[level],

@@ -7,7 +7,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { smooth } from '../../filters/smooth.js';
 import { type ScaledSide, scaledSide } from '../../geometry/sides.js';
-import { picture, pictureOf, sizeOfPicture } from '../../grey-input.js';
+import { greyImageOf, greyTensor, sizeOfGrey } from '../../grey-input.js';
 import { fastContrasts, fastSums } from '../corners/fast-scores.js';
 import { addMarks } from '../corners/peaks.js';
 import { describedOutputs } from '../described.js';
@@ -57,7 +57,7 @@ export const orb = defineKernel({
   summary:
     'FAST corners over a pyramid, strongest first, each with a direction and 256 bits that describe it.',
   inputs: {
-    input: picture,
+    input: greyTensor,
     threshold: param.scalar('F32').default(20),
     maxFeatures: param.integer(1, 2 ** 22).default(400),
     scale: param.number(1.01, 16).default(1.5),
@@ -71,7 +71,7 @@ export const orb = defineKernel({
     { input, threshold, maxFeatures, scale, levels: count, blur, convention, keypoints, descriptors },
     add,
   ) {
-    const whole = sizeOfPicture(input);
+    const whole = sizeOfGrey(input);
     const sizes = range(count)
       .map((level) => ({
         width: Math.round(whole.width / scale ** level),
@@ -84,7 +84,7 @@ export const orb = defineKernel({
       levels.push(
         previous
           ? add(shrink, { input: previous, output: size }, { border: 'replicate' }).output
-          : pictureOf(add, input),
+          : greyImageOf(add, input),
       );
     }
     const isPaper = convention === 'paper';

@@ -6,7 +6,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
-import { pictureOf } from '../../grey-input.js';
+import { greyImageOf } from '../../grey-input.js';
 import { BORDER, markExtrema } from './mark-extrema.js';
 
 export interface ScaleSpaceOptions {
@@ -62,7 +62,7 @@ export function addScaleSpace(
     const sigma = Math.sqrt(Math.max(to * to - from * from, 0.01));
     return smooth(add, image, gaussianWeights(Math.ceil(3 * sigma), sigma), 'replicate');
   };
-  const given = pictureOf(add, input);
+  const given = greyImageOf(add, input);
   const first = doubleInput ? add(doubled, { input: given }, { border: 'replicate' }).output : given;
   const space: ScaleSpace = { blurs: [], marks: [] };
   let base = blur(first, CAMERA_SIGMA * (doubleInput ? 2 : 1), initialSigma);

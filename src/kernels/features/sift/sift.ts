@@ -2,7 +2,7 @@ import { eachInSlices, type Sliced, sortInSlices } from '../../../base/slices.js
 import { defineKernel } from '../../../nodes/define.js';
 import type { KernelDefinition } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
-import { picture } from '../../grey-input.js';
+import { greyTensor } from '../../grey-input.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
 import { describeCornerList, featureRatio } from '../corners/corner-list.js';
 import { describedOutputs, writeKeypoints } from '../described.js';
@@ -30,7 +30,7 @@ const options = {
   doubleInput: param.boolean().default(true),
   intensityScale: param.number(1e-12, 1e12).default(1 / 256),
 };
-const inputs = { input: picture, ...options, featureRatio };
+const inputs = { input: greyTensor, ...options, featureRatio };
 const outputs = { keypoints: param.array('feature'), descriptors: param.tensor('F32') };
 
 const describeExtrema = defineKernel({

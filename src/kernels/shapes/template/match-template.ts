@@ -17,7 +17,7 @@ import {
 } from './metrics.js';
 import { isExact, slideTemplate } from './slide.js';
 
-const picture = param.tensor('F32', 'F64', 'U8', 'S8', 'U16', 'S16', 'S32');
+const plane = param.tensor('F32', 'F64', 'U8', 'S8', 'U16', 'S16', 'S32');
 
 /** A number for each of `choices`, and the one that is chosen. */
 const choiceConstants = (name: string, choices: readonly string[], chosen: string): Record<string, number> =>
@@ -28,7 +28,7 @@ const choiceConstants = (name: string, choices: readonly string[], chosen: strin
 
 export const compareWindows = defineKernel({
   name: 'compareWindows',
-  inputs: { input: picture, template: picture, metric: param.option(z.custom<Metric>()) },
+  inputs: { input: plane, template: plane, metric: param.option(z.custom<Metric>()) },
   outputs: { output: param.tensor('F32', 'F64', 'S16') },
   loops: slideTemplate,
   wgsl: templateWgsl,
@@ -88,7 +88,7 @@ export const templateDistance = defineKernel({
   name: 'templateDistance',
   summary:
     'Compares a template with the window that starts at each pixel, with zeros past the edges. Further dimensions are a batch.',
-  inputs: { input: picture, template: picture, metric: param.choice(...namesOf(DISTANCES)).default('sad') },
+  inputs: { input: plane, template: plane, metric: param.choice(...namesOf(DISTANCES)).default('sad') },
   outputs: { output: param.tensor('F32', 'F64') },
   validate({ input, template }, node) {
     warnOfUnusedBorder(node, 'a window that passes the edge of the input meets zeros', { constant: 0 });
