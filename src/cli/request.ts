@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { warn } from '../base/announce.js';
 import { roundUp, show } from '../base/checks.js';
 import { locate } from '../base/error.js';
 import type { Context } from '../context/context.js';
@@ -94,6 +95,13 @@ export async function readRequest(
   const valueOutputs = await findValueOutputs(context, recipe).catch((error) => {
     throw locate(path, error);
   });
+  for (const name of valueOutputs.filter((each) =>
+    /\.(npy|arr|cube|csv|tsv)$/i.test(outputs.get(each) ?? ''),
+  ))
+    warn(
+      [context],
+      `The output ${show(name)} is written as JSON, whatever the ending of its file. End that in .json.`,
+    );
   if (outputs.size === 0 && valueOutputs.length === 0 && file.outputs?.length)
     throw new UsageError(`Nothing would be written. Add --out ${file.outputs[0]}=FILE.`);
   return { recipe, pictures, outputs, valueOutputs, programFiles: [path, ...kernels, ...paths] };

@@ -58,6 +58,8 @@ test('a tensor comes from a NumPy file, with its shape', async () => {
   });
   const { stdout } = await command(file(), 'run g.json --target cpu --in data=t.npy');
   expect(JSON.parse(stdout)).toEqual({ out: [1, 0, 1, 0, 1, 0] });
+  const misnamed = await command(file(), 'run g.json --target cpu --in data=t.npy --out out=back.npy');
+  expect(misnamed).toMatchObject({ status: 0, stderr: expect.stringMatching(/'out' is written as JSON/) });
   expect(await command(file(), 'explain g.json --target cpu --in data=t.npy')).toMatchObject({
     status: 0,
     stderr: '',
