@@ -51,8 +51,12 @@ export function suggest(name: string, valid: readonly string[]): string {
   if (!best) return '';
   return best.isClose || valid.length > 12
     ? ` Did you mean '${best.name}'?`
-    : ` The names are ${valid.join(', ')}.`;
+    : ` The names are ${[...new Set(valid)].join(', ')}.`;
 }
+
+/** A sentence, with a leading space, for a data object that was given in place of its contents. */
+export const howToRead = (value: unknown): string =>
+  'read' in Object(value) ? ' Await its read() first.' : '';
 
 const isBetween = (value: unknown, least: number, most: number): boolean =>
   (value as number) >= least && (value as number) <= most;

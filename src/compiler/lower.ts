@@ -96,7 +96,7 @@ export function onPlanes(
     const matches = (side: number, own: number, step: number): boolean =>
       Math.abs(side - own * step) < Math.max(step, 1);
     if (matches(read.width, width, load.stepX) && matches(read.height, height, load.stepY)) continue;
-    const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup(), sample() or element() on an input of another size.`;
+    const message = `It reads ${read.width}×${read.height} pixels to write ${width}×${height}. Use lookup(), sample() or element() on an input of another size${width * height === 1 ? ', or reduce for a scalar' : ''}.`;
     throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
   }
   return {

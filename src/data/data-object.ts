@@ -2,7 +2,7 @@
 
 import { warn } from '../base/announce.js';
 import { show } from '../base/checks.js';
-import { VxError } from '../base/error.js';
+import { locate, VxError } from '../base/error.js';
 import type { Remains } from '../base/live-references.js';
 import { Reference } from '../base/reference.js';
 import { ELEMENTS, type ElementType, type TypedArray } from '../shape/element.js';
@@ -325,11 +325,15 @@ export abstract class DataObject<Description extends object = object> extends Re
 
   /** @internal */
   protected createPlane<T extends ElementType>(shape: PlaneShape<T>, options?: PlaneOptions): Plane<T> {
-    return Plane.create(this.scope.heap, shape, {
-      eager: !options?.pad,
-      ...options,
-      virtual: this.isVirtual,
-    });
+    try {
+      return Plane.create(this.scope.heap, shape, {
+        eager: !options?.pad,
+        ...options,
+        virtual: this.isVirtual,
+      });
+    } catch (error) {
+      throw locate(`The ${this.label}`, error);
+    }
   }
 
   /** @internal One field of its description, which must be known by now. */

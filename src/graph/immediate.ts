@@ -2,7 +2,7 @@
 
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
-import type { DataObject } from '../data/data-object.js';
+import { DataObject } from '../data/data-object.js';
 import type { AnyKernel, Values } from '../nodes/definition.js';
 import type { NodeOptions } from '../nodes/options.js';
 import type { Graph } from './graph.js';
@@ -42,9 +42,11 @@ export async function runOnce(
     await graph.process();
     const results: Values = {};
     for (const [name, object] of outputObjects) {
-      const isUnasked = kernel.definition.outputs[name].rules.isExtra && parameters[name] === undefined;
+      const given = parameters[name];
+      const isUnasked = kernel.definition.outputs[name].rules.isExtra && given === undefined;
       if (isUnasked) Object.defineProperty(results, name, { get: await setAside(object) });
-      else results[name] = bound[name];
+      // The node may be bound to a view of what was given, such as a tensor over an image, which is freed with the graph.
+      else results[name] = given instanceof DataObject ? given : bound[name];
     }
     return disposable(results, kept);
   } catch (error) {

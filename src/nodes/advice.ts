@@ -8,6 +8,7 @@ import { nodeOptionsSchema } from './options.js';
 
 const DEPTHS: readonly unknown[] = ['U1', 'U8', 'S16'];
 const EVERYDAY_DEPTHS: readonly unknown[] = ['U8', 'U16', 'S16', 'F32'];
+const LABELS: readonly unknown[] = ['S32', 'U32'];
 const isColour = (type: unknown): boolean => FORMAT_NAMES.includes(type as Format) && !isGrey(type as Format);
 
 /** For an input that is `found`, but must be one of `needed`. */
@@ -18,6 +19,8 @@ export function howToConvert({ kind }: DataObject, found: unknown, needed: reado
   if (isColour(found) && needed.includes('U8') && !needed.some(isColour))
     return ` Take one channel of grey with colorConvert${needed.includes(elementOf(found as Format)) ? '' : " and output: { format: 'U8' }"}.`;
   const colour = needed.find(isColour);
+  if (colour && found === 'RGBF32')
+    return ` Convert it with colorConvert if its white is 1, or with adjust to keep its values, and output: { format: '${colour}' }.`;
   if (colour && (isColour(found) || found === 'U8'))
     return ` Convert it with colorConvert and output: { format: '${colour}' }.`;
   if (isColour(found)) return '';
@@ -29,6 +32,8 @@ export function howToConvert({ kind }: DataObject, found: unknown, needed: reado
     return ' Convert it with convertDepth.';
   if (EVERYDAY_DEPTHS.includes(found) && needed.some((type) => EVERYDAY_DEPTHS.includes(type)))
     return ' Convert it with adjust or normalize, into an image of that format.';
+  if (LABELS.includes(found) && needed.includes('U16'))
+    return " Convert it with adjust and output: { format: 'U16' }, or make a mask of it with compare.";
   return needed.some((type) => !isColour(type))
     ? ' Convert it with tensorCast or tensorConvertDepth, into an image of that format.'
     : '';

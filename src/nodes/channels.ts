@@ -1,6 +1,6 @@
 // Lifts an expression for one channel over all the channels of an image, with the rules for alpha and for rounding.
 
-import { check, oneOf, range, show } from '../base/checks.js';
+import { check, oneOf, range, show, suggest } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { constant, type Expression, type Operand, seldom } from '../compiler/expression.js';
 import { termsOf } from '../compiler/term.js';
@@ -148,8 +148,14 @@ export function eachChannel<In extends Format, Out extends Format = In>(
 export function eachChannel(
   given: Sampler<Image> | readonly Sampler<Image>[],
   callback: (channels: never, index: number) => Operand,
-  { output, alpha = 'independent' }: ChannelOptions = {},
+  { output, alpha = 'independent', ...others }: ChannelOptions = {},
 ): ChannelValues<Format> {
+  const [stray] = Object.keys(others);
+  if (stray !== undefined)
+    throw new VxError(
+      'VX_ERROR_INVALID_PARAMETERS',
+      `eachChannel() has no option ${show(stray)}.${suggest(stray, ['output', 'alpha'])}`,
+    );
   const inputs = [given].flat();
   if (
     inputs.length === 0 ||

@@ -1,6 +1,6 @@
 // The shapes that `around` takes: their checks, and the cells that they stand for.
 import * as z from 'zod';
-import { check, finiteNumber, show, wholeNumber } from '../base/checks.js';
+import { check, finiteNumber, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Tap, Window } from '../compiler/window.js';
@@ -21,7 +21,9 @@ export type WindowShape =
 
 const shapeSchemas = (): Record<string, z.ZodType> => {
   const side = wholeNumber(1, LIMITS.windowSide);
-  const list = <T>(item: z.ZodType<T>): z.ZodType<T[]> => z.array(item).min(1).max(LIMITS.windowSide);
+  const error = `a plain list of 1 to ${LIMITS.windowSide} items`;
+  const list = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
+    z.array(item, { error }).min(1, { error }).max(LIMITS.windowSide, { error });
   const anchor = z.strictObject({
     x: wholeNumber(0, LIMITS.windowSide),
     y: wholeNumber(0, LIMITS.windowSide),
@@ -63,7 +65,7 @@ export function cellsOf(given: WindowShape): Cells {
     throw invalid(`The rows of a window's weights must all be as long as the first, which has ${width}.`);
   const anchor = ('anchor' in shape && shape.anchor) || { x: width >> 1, y: height >> 1 };
   if (anchor.x >= width || anchor.y >= height)
-    throw invalid(`The anchor ${show(anchor)} lies outside its window of ${width}×${height}.`);
+    throw invalid(`The anchor (${anchor.x}, ${anchor.y}) lies outside its window of ${width}×${height}.`);
   const axis = 'horizontal' in shape ? 'x' : width === 1 ? 'y' : height === 1 ? 'x' : 'both';
   return { width, height, anchor, axis, weights };
 }

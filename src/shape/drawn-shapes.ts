@@ -48,7 +48,8 @@ export function asShape(given: unknown): Shape {
   const item = Object(given) as Record<string, never>;
   if ('type' in item) return given as Shape;
   const { x, y, width, height, startX, startY, endX, endY, rho, theta, color, fill, smooth, opacity } = item;
-  const style = { color, fill, smooth, opacity };
+  // Beside a height, a width is that of a box, and not of its line.
+  const style = { color, fill, smooth, opacity, width: 'height' in item ? undefined : width };
   if (Array.isArray(given)) return { type: 'polygon', points: given };
   if ('points' in item) return { ...style, type: 'polygon', points: item.points };
   if ('corners' in item) return { ...style, type: 'polygon', points: item.corners };
@@ -58,6 +59,7 @@ export function asShape(given: unknown): Shape {
     return { ...style, type: 'circle', center: item.center ?? { x, y }, radius: item.radius };
   if ('startX' in item)
     return { ...style, type: 'line', from: { x: startX, y: startY }, to: { x: endX, y: endY } };
+  if ('from' in item) return { ...style, type: 'line', from: item.from, to: item.to };
   if ('x' in item) return { ...style, type: 'keypoints', keypoints: [{ x, y, size: item.size }] };
   if (!('rho' in item))
     throw new VxError(

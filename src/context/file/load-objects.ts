@@ -5,6 +5,7 @@ import { Container } from '../../data/container.js';
 import { createData } from '../../data/create.js';
 import { DataObject } from '../../data/data-object.js';
 import { Delay } from '../../data/delay.js';
+import { USUAL_DRAWING_BYTES } from '../../data/drawing.js';
 import { Image } from '../../data/image.js';
 import { KINDS, type ObjectKind } from '../../data/kinds.js';
 import { Matrix } from '../../data/matrix.js';
@@ -166,12 +167,14 @@ export class ObjectLoader implements Disposable {
   #createBare(
     name: string | undefined,
     kind: ObjectKind,
-    description: object,
+    given: object,
     virtual: boolean | undefined,
   ): DataObject {
     const { graph, file } = this.#place ?? {};
     const isAmong = (side: 'inputs' | 'outputs'): boolean =>
       name !== undefined && (file?.[side]?.includes(name) ?? false);
+    const hasDefault = kind === 'drawing' && !virtual && !isAmong('outputs');
+    const description = hasDefault ? { capacity: USUAL_DRAWING_BYTES, ...given } : given;
     const isComplete = KINDS[kind].schema.safeParse(description).success;
     if (graph && (virtual || (!isComplete && isAmong('outputs'))))
       return graph.createVirtual(kind, description);

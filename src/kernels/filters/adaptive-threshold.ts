@@ -4,6 +4,7 @@ import { VxError } from '../../base/error.js';
 import { constant } from '../../compiler/expression.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { checkScalar } from '../check-scalar.js';
 import { greyImage, maskImage, sidesOf } from '../declarations.js';
 import { bell } from './gaussian-blur.js';
 import { boxMean, oddWindowSize, separableSum } from './windows.js';
@@ -25,7 +26,8 @@ export const adaptiveThreshold = defineKernel({
     invert: param.boolean().default(false).describe('Whether the darker pixels are set instead.'),
   },
   outputs: { output: maskImage.describe('The mask: 255 or 0 in U8.') },
-  validate({ size }) {
+  validate({ size, offset }) {
+    checkScalar('offset', offset);
     const { width, height } = sidesOf(size);
     if (width * height === 1)
       throw new VxError(

@@ -9,6 +9,7 @@ import { eachChannel } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { OptionParameter, param } from '../../nodes/parameter.js';
 import { elementOf } from '../../shape/format.js';
+import { checkScalar } from '../check-scalar.js';
 import { everydayImage, sidesOf } from '../declarations.js';
 import { gaussianWeights } from './smooth.js';
 import { type Around, meanOfChannels, oddWindowSize, type Separable, separableSum } from './windows.js';
@@ -116,6 +117,7 @@ export const unsharpMask = defineKernel({
   oracle: "OpenCV's GaussianBlur and addWeighted",
   inputs: { input: everydayImage.describe('The image to sharpen.'), sigma, amount },
   outputs: { output: everydayImage.like('input').describe('The sharpened image.') },
+  validate: ({ amount }) => checkScalar('amount', amount),
   compose({ input, sigma, amount, output }, add) {
     add(addDetail, { input, blurred: add(gaussianBlur, { input, sigma }).output, amount, output });
   },

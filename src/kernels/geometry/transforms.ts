@@ -1,6 +1,6 @@
 // Plain functions that make, invert and apply the transforms that `warp` takes.
 import * as z from 'zod';
-import { check, finiteNumber, oneOf, range, show, wholeNumber } from '../../base/checks.js';
+import { check, finiteNumber, howToRead, oneOf, range, show, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { isList } from '../../data/element-data.js';
@@ -29,7 +29,8 @@ function toPoint(value: unknown, what: () => string): Point {
 }
 
 function toPoints(values: unknown, what: string): Point[] {
-  if (!Array.isArray(values)) refuse(`${what} is ${show(values)}, but must be a list of { x, y }.`);
+  if (!Array.isArray(values))
+    refuse(`${what} is ${show(values)}, but must be a list of { x, y }.${howToRead(values)}`);
   return Array.from(values, (value, index) => toPoint(value, () => `${what}: point ${index}`));
 }
 
@@ -42,7 +43,7 @@ export function toTransform(values: unknown, what: string): Transform {
   if (flat.length !== 6 && flat.length !== 9)
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
-      `${what} is ${show(values)}, but must be 2 or 3 rows of 3 numbers.`,
+      `${what} is ${show(values)}, but must be 2 or 3 rows of 3 numbers.${howToRead(values)}`,
     );
   const wrong = flat.findIndex((value) => !Number.isFinite(value));
   if (wrong >= 0) refuse(`${what} holds ${show(flat[wrong])}, but its numbers must be finite.`);

@@ -10,6 +10,7 @@ import { defineKernel } from '../../nodes/define.js';
 import type { Objects } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import type { Size } from '../../shape/rectangle.js';
+import { checkScalar } from '../check-scalar.js';
 import { maskImage } from '../declarations.js';
 import { findPeaks, peakLists } from '../features/corners/peaks.js';
 import { byStrength, createScratch, type Scratch } from '../features/corners/ranking.js';
@@ -176,7 +177,8 @@ export const houghLines = defineKernel({
   oracle: "OpenCV's `HoughLines`",
   inputs: { input: maskImage.describe('The edges, as from `cannyEdgeDetector`.'), ...resolution, threshold },
   outputs: { lines },
-  validate({ input: { width, height }, rho, theta, lines }, node) {
+  validate({ input: { width, height }, rho, theta, threshold, lines }, node) {
+    checkScalar('threshold', threshold);
     warnOfUnusedBorder(node, 'only the pixels of the input vote');
     if (node && Number.isInteger(theta))
       warn(

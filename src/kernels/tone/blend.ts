@@ -124,7 +124,7 @@ const position = new OptionParameter<Position, 'required'>(() => {
   const error = '{ x, y } or [x, y]';
   const coordinate = z.number({ error });
   const pair = listOf(coordinate, error).refine(({ length }) => length === 2, { error });
-  return z.union([z.strictObject({ x: coordinate, y: coordinate }), pair], { error });
+  return z.union([z.object({ x: coordinate, y: coordinate }), pair], { error });
 });
 
 /** The channels of `foreground` with its corner at `corner`. Outside it they are 0, and so transparent. */

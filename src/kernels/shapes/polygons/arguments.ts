@@ -1,5 +1,5 @@
 // Checks the arguments of the plain functions on lists of points.
-import { show, suggest } from '../../../base/checks.js';
+import { howToRead, show, suggest } from '../../../base/checks.js';
 import { VxError } from '../../../base/error.js';
 import type { Point } from '../../../shape/rectangle.js';
 
@@ -22,8 +22,7 @@ export function checkPoint(point: Point | undefined, what: () => string): void {
 export function pointsOf(given: Points, name: string, least = 0): readonly Point[] {
   const points: unknown = Array.isArray(given) ? given : (given as { points?: unknown } | undefined)?.points;
   if (!Array.isArray(points)) {
-    const advice = 'read' in Object(given) ? ' Await its read() first.' : '';
-    const message = `${name}() takes a list of { x, y } first, or one contour, not ${show(given)}.${advice}`;
+    const message = `${name}() takes a list of { x, y } first, or one contour, not ${show(given)}.${howToRead(given)}`;
     throw new VxError('VX_ERROR_INVALID_TYPE', message);
   }
   let index = 0;

@@ -8,6 +8,7 @@ import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { channelCount, type EverydayFormat, elementOf } from '../../../shape/format.js';
 import { type Size, sameSize } from '../../../shape/rectangle.js';
+import { checkScalar } from '../../check-scalar.js';
 import { everydayImage, maskImage } from '../../declarations.js';
 import { refuseDimensions } from '../../refuse-dimensions.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
@@ -106,7 +107,8 @@ export const findTemplate = defineKernel({
       .anySize()
       .describe('The score of each window that lies inside the input, at its top left corner.'),
   },
-  validate({ input, template, mask, count, matches }, node) {
+  validate({ input, template, mask, count, threshold, matches }, node) {
+    if (threshold) checkScalar('threshold', threshold);
     warnOfUnusedBorder(node, 'only windows that lie inside the input are scored');
     const [own, other] = [input, template].map(
       ({ format }) => `${elementOf(format)} ${channelCount(format) > 1}`,
