@@ -52,5 +52,6 @@ await build({
 await buildPages(options);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+// Only the declarations are wanted here: `npm run typecheck` checks the source.
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--noCheck'], { stdio: 'inherit' });
 writeFileSync(STAMP, sources);

@@ -36,15 +36,17 @@ function describeKernel({ name, summary, notes, oracle, inputs, outputs }: AnyDe
   return paragraphs.filter(Boolean).join('\n\n');
 }
 
-/** The page. A kernel stands under the feature set of its conformance cases. */
+/** The page. A kernel stands under the first feature set in which it has conformance cases. */
 export function kernelReference(): string {
   const cases = Object.values(families).flat();
   const definitions = Object.values(kernels)
     .map(({ definition }) => definition)
     .sort((a, b) => a.name.localeCompare(b.name, 'en'));
+  const setOf = (name: string): string | undefined =>
+    FEATURE_SETS.find((set) => cases.some((one) => one.name === name && one.set === set));
   const sections = FEATURE_SETS.map((set) => ({
     set,
-    members: definitions.filter(({ name }) => cases.find((one) => one.name === name)?.set === set),
+    members: definitions.filter(({ name }) => setOf(name) === set),
   })).filter(({ members }) => members.length > 0);
   const contents = sections.map(
     ({ set, members }) =>

@@ -72,7 +72,7 @@ const matrixOf = (rows: readonly number[][], type = 'F64') => ({
 
 const NORMALISING = { scale: 1 / 255, mean: [0.5, 0.25, 0.125, 0], std: 0.5 };
 
-export const resizing = featureSet('Vision', [
+export const resizing = featureSet('Everyday', [
   kernelCases(vx.resize, {
     vary: {
       size: SIZES,

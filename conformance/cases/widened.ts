@@ -316,4 +316,8 @@ const statistics = [
   }),
 ];
 
-export const widened = featureSet('Vision', [...pixelwise, ...filters, ...statistics]);
+const ENHANCED = ['min', 'max', 'bilateralFilter'];
+
+export const widened = [...pixelwise, ...filters, ...statistics].flatMap((cases) =>
+  featureSet(ENHANCED.includes(cases.name) ? 'Enhanced Vision' : 'Vision', [cases]),
+);

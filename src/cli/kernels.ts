@@ -22,7 +22,9 @@ export function describeParameter(parameter: Parameter): string {
   if (parameter.kind === 'option') return describeOption(parameter.schema) + ending;
   const { types, like, table, list, alternatives = [] } = parameter.rules;
   const takes = table ? `${types.join('|')} to suit ${like}` : like ? `like ${like}` : types.join('|');
-  const own = [list && 'list of', parameter.kind, takes].filter(Boolean).join(' ');
+  const own = [list && 'list of', parameter.rules.takesImages && 'image or', parameter.kind, takes]
+    .filter(Boolean)
+    .join(' ');
   return [own, ...alternatives.map(describeParameter)].join('; or ') + ending;
 }
 
