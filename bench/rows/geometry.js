@@ -33,7 +33,7 @@ const warp = (interpolation, theirs) => ({
   opencvJs: (cv, { rgb, matrix, out }) => cv.warpAffine(rgb, out, matrix, rgb.size(), cv[theirs]),
 });
 
-export const set = 'Vision';
+export const set = 'Everyday';
 
 export const rows = [
   resize('lanczos', 'INTER_LANCZOS4', 1280, 720, {
