@@ -41,11 +41,6 @@ const MEASURING_KERNELS = [
 const isChroma = (channel: unknown): boolean => channel === 'u' || channel === 'v';
 const outerOf = (object: DataObject): DataObject | undefined => object.view?.parent ?? object.container;
 
-function rootOf(object: DataObject): DataObject {
-  const outer = outerOf(object);
-  return outer ? rootOf(outer) : object;
-}
-
 function hasYuvFormat(object: DataObject): boolean {
   const format = object instanceof Image ? object.description.format : undefined;
   return format !== undefined && isYuv(format);
@@ -93,7 +88,7 @@ export function propagateRange(graph: LoadedGraph): void {
     for (const node of graph.nodes) {
       if (!node.inputObjects.some(([, input]) => isRestricted(input))) continue;
       for (const [, output] of node.outputObjects)
-        if (!hasOwnRange(output) && keepsLevels(node, output)) restricted.add(rootOf(output));
+        if (!hasOwnRange(output) && keepsLevels(node, output)) restricted.add(output.outermost);
     }
   }
   for (const image of imagesOf(graph).filter(isRestricted)) image.channelRange = 'restricted';

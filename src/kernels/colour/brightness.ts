@@ -4,11 +4,13 @@ import { defineKernel } from '../../nodes/define.js';
 import type { AddStep } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { type EverydayFormat, elementOf, isGrey } from '../../shape/format.js';
+import { greyImage } from '../declarations.js';
 import { colorConvert } from './color-convert.js';
 
-const toFloats = defineKernel({
+/** A grey image as floats, in its own scale. */
+export const toFloats = defineKernel({
   name: 'toFloats',
-  inputs: { input: param.image('U16', 'S16') },
+  inputs: { input: greyImage },
   outputs: { output: param.image('F32') },
   pixel: ({ input }) => ({ output: input.toFloat() }),
 });

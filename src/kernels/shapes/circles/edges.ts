@@ -10,7 +10,7 @@ import type { Scalar } from '../../../data/scalar.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
-import { greyImage } from '../../declarations.js';
+import { toFloats } from '../../colour/brightness.js';
 import { findPeaks, peakLists } from '../../features/corners/peaks.js';
 import { gaussianWeights, smooth } from '../../filters/smooth.js';
 import { sobel } from '../../filters/sobel.js';
@@ -35,13 +35,6 @@ export interface Edges {
   readonly normals: VxArray<'pointF32'>;
   readonly strengths: VxArray<'F32'>;
 }
-
-const toFloats = defineKernel({
-  name: 'toFloats',
-  inputs: { input: greyImage },
-  outputs: { output: floats },
-  pixel: ({ input }) => ({ output: input.toFloat() }),
-});
 
 const gradientOf = defineKernel({
   name: 'gradientOf',
