@@ -1,4 +1,4 @@
-// Writes the figures of one whole run into docs/performance.md, and draws its chart.
+// Writes the figures of one whole run into docs/evidence/performance.md, and draws its chart.
 // Usage: npm run docs:performance -- [results file]
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.js';
@@ -14,7 +14,7 @@ import {
   summaryTable,
 } from './tables.js';
 
-const PAGE = new URL('../docs/performance.md', import.meta.url);
+const PAGE = new URL('../docs/evidence/performance.md', import.meta.url);
 const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
 const ONCE = `RGBA images of about 600×400, each of its own size, go through \`context.run\`. The milliseconds are those of the whole
 job, as the median of several fresh processes. The first call and the copies in and out count; loading the library does not.

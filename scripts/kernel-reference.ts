@@ -1,4 +1,4 @@
-// Makes docs/kernel-reference.md. `npm run docs:kernels` writes it.
+// Makes docs/reference/kernels.md. `npm run docs:kernels` writes it.
 import * as families from '../conformance/cases/index.js';
 import { FEATURE_SETS } from '../conformance/runner/cases.js';
 import { describeParameter } from '../src/cli/kernels.js';

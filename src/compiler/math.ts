@@ -1,6 +1,6 @@
 // The elementary functions, written in simpler operators so that both targets compute them in the same way.
 // WGSL's own are loose, and undefined for special arguments. Those are found here by their bits, since a GPU may assume
-// that no float is infinite or NaN. docs/kernels.md states the errors, and test/compiler/math.test.ts measures them.
+// that no float is infinite or NaN. docs/guide/your-own-kernels.md states the errors, and test/compiler/math.test.ts measures them.
 import type { Expression } from './expression.js';
 import { bitsOf } from './term.js';
 

@@ -1,4 +1,4 @@
-// The errors and special values that docs/kernels.md states for the functions of pixel expressions.
+// The errors and special values that docs/guide/your-own-kernels.md states for the functions of pixel expressions.
 import { describe, expect, test } from 'vitest';
 import { constant, defineKernel, param } from '../../src/index.js';
 import { list, TARGETS, useContext } from '../support/pictures.js';

@@ -19,7 +19,7 @@ afterEach(async () => {
 });
 
 test('the page states every limit', () => {
-  const rows = [...readFileSync('docs/limits.md', 'utf8').matchAll(/^\| `(\w+)` +\| +([\d,]+)/gm)];
+  const rows = [...readFileSync('docs/guide/limits.md', 'utf8').matchAll(/^\| `(\w+)` +\| +([\d,]+)/gm)];
   expect(
     Object.fromEntries(rows.map(([, name, value]) => [name, Number(value.replaceAll(',', ''))])),
   ).toEqual(LIMITS);

@@ -37,7 +37,7 @@ test.each(['openvx', 'opencv', 'arrayfire'])('every name in the tables from %s e
       ({ schema }) => !schema || schema.safeParse(JSON.parse(value.replaceAll("'", '"'))).success,
     );
   };
-  const rows = rowsOf(`docs/from-${origin}.md`);
+  const rows = rowsOf(`docs/guide/from-${origin}.md`);
   expect(rows.flat().length).toBeGreaterThan(50);
   expect(rows.flatMap((row) => row.filter((name) => !exists(name, row)))).toEqual([]);
   expect(["overflow: 'clamp'", 'context.createMat', 'blur'].filter((name) => exists(name, ['add']))).toEqual(
