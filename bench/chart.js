@@ -1,5 +1,7 @@
+// The chart of the performance page.
 import { scaleLog } from 'd3-scale';
-import { nativeOf, ratio, times } from './tables.js';
+import { isComparable, ratio } from './ratios.js';
+import { times } from './tables.js';
 
 const [LABEL, BARS, LINE, TOP] = [250, 250, 15, 64];
 const COLUMNS = 2;
@@ -8,11 +10,12 @@ const TICKS = [0.25, 1, 4, 16];
 const asText = (text) => text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** An SVG with a bar for each row: its speed over that of its native peer, from 1 on a logarithmic axis. */
-export function chart({ rows, threads }) {
+export function chart({ rows, threads: counts }) {
+  const threads = counts.at(-1);
   const lines = [...new Set(rows.map(({ set }) => set))].flatMap((set) => {
     const bars = rows
-      .filter((row) => row.set === set && nativeOf(row))
-      .map((row) => ({ name: row.name, speed: ratio(row, nativeOf(row)) }));
+      .filter((row) => row.set === set && isComparable(row))
+      .map((row) => ({ name: row.name, speed: ratio(row, threads) }));
     return bars.length > 0 ? [{ name: set }, ...bars.sort((a, b) => b.speed - a.speed)] : [];
   });
   const perColumn = Math.ceil(lines.length / COLUMNS);
@@ -35,7 +38,7 @@ export function chart({ rows, threads }) {
     const own = lines.slice(column * perColumn, (column + 1) * perColumn);
     return [`<g transform="translate(${column * (LABEL + BARS)})">`, ...axis, ...own.map(draw), '</g>'];
   });
-  const title = `vxgraph's speed over that of the native library, on ${threads} threads`;
+  const title = `vxgraph's speed over that of the fastest native peer, on ${threads} threads`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="10.5" fill="#222">`,
     `<title>${title}</title><rect width="${width}" height="${height}" fill="#fff"/>`,

@@ -4,14 +4,15 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.js';
 import {
   describeRun,
+  engineTable,
   halideTable,
+  meansTable,
   npmTable,
   onceTable,
   registrationTable,
   repeatedTable,
   rowLine,
   rowsHead,
-  summaryTable,
 } from './tables.js';
 
 const PAGE = new URL('../docs/evidence/performance.md', import.meta.url);
@@ -22,17 +23,17 @@ OpenCV.js is the build on npm, which has no SIMD and one thread.`;
 
 function section(results, set) {
   const rows = results.rows.filter((row) => row.set === set);
-  const remarks = rows.map(({ name, note, differs }) => [
+  const remarks = rows.map(({ name, note, timings }) => [
     name,
-    [note, differs && `† ${differs}`].filter(Boolean).join('. '),
+    [note, ...new Set(timings.map(({ differs }) => differs && `† ${differs}`))].filter(Boolean).join('. '),
   ]);
   const texts = new Set(remarks.map(([, text]) => text).filter(Boolean));
   const namesWith = (text) => remarks.filter((remark) => remark[1] === text).map(([name]) => name);
   return [
     `## ${set}`,
     [rowsHead(results), ...rows.map((row) => rowLine(results, row))].join('\n'),
-    halideTable({ rows }),
-    npmTable({ rows }),
+    halideTable({ ...results, rows }),
+    npmTable({ ...results, rows }),
     set === 'Features' && registrationTable(results),
     [...texts].map((text) => `- ${namesWith(text).join('; ')}: ${text.replace(/\.$/, '')}.`).join('\n'),
   ];
@@ -40,15 +41,16 @@ function section(results, set) {
 
 const [file = 'out/bench.json'] = process.argv.slice(2);
 const results = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
-if (results?.version !== 1 || !results.isComplete) {
+if (results?.version !== 2 || !results.isComplete) {
   console.error(`${file} is not from a whole run. Run npm run bench with no filter first.`);
   process.exit(1);
 }
 const parts = [
   describeRun(results),
   results.failures.length > 0 && `These rows failed, and have no figures: ${results.failures.join('; ')}.`,
-  summaryTable(results),
-  '![A bar for each row, with its speed over that of the native library](performance.svg)',
+  meansTable(results),
+  '![A bar for each row, with its speed over that of the fastest native peer](performance.svg)',
+  ...(results.engine ? ['## The engine', engineTable(results)] : []),
   ...(results.once ? ['## Images that come once', ONCE, onceTable(results)] : []),
   ...(results.repeated ? ['## Repeated calls', repeatedTable(results)] : []),
   ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),

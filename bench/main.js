@@ -1,7 +1,9 @@
+// Runs the benchmark, prints its tables and saves its figures.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { dirname } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
+import sharp from 'sharp';
 import { createContext } from 'vxgraph';
 import { measureBandwidth } from './bandwidth.js';
 import { measureEngine } from './engine.js';
@@ -10,20 +12,22 @@ import { measureOnce } from './once.js';
 import { npmPeers } from './peers/npm.js';
 import { openCvJs } from './peers/opencv-js.js';
 import { pythonPeers } from './peers/python.js';
+import { sharpPeer } from './peers/sharp.js';
 import { vxgraph } from './peers/vxgraph.js';
 import { measureRegistration } from './registration.js';
 import { measureRepeated } from './repeated.js';
 import { loadRows, measureRow } from './rows.js';
 import {
   describeRun,
+  engineTable,
   halideTable,
+  meansTable,
   npmTable,
   onceTable,
   registrationTable,
   repeatedTable,
   rowLine,
   rowsHead,
-  summaryTable,
 } from './tables.js';
 
 function count(text) {
@@ -36,12 +40,12 @@ const program = new Command('npm run bench --')
     '[filters...]',
     "rows, kernels, families or sets, 'engine', 'once', 'repeated' or 'registration' (default: everything)",
   )
-  .option('--quick', 'two short rounds, with no one-thread, GPU or bandwidth figures')
+  .option('--quick', 'few rounds on one number of threads, with no GPU or bandwidth figures')
   .option('--threads <count>', 'how many threads (default: one for each core)', count)
   .option('--rounds <count>', 'how many turns each library gets in a row', count)
   .option('--results <file>', 'where the figures are saved', 'out/bench.json')
   .parse();
-const { quick, threads, rounds = quick ? 2 : 5, results: file } = program.opts();
+const { quick, threads, rounds = quick ? 4 : 8, results: file } = program.opts();
 const filters = program.args.filter(
   (filter) => !['engine', 'once', 'repeated', 'registration'].includes(filter),
 );
@@ -51,23 +55,28 @@ const rows =
     : await loadRows(filters).catch((error) => program.error(error.message));
 
 const context = await createContext({ target: 'cpu', threads });
+const counts = [...new Set(quick ? [context.threads] : [1, context.threads])];
 const libraries = [vxgraph('vxgraph', context)];
+if (counts.length > 1) libraries.push(vxgraph('vxgraph', await createContext({ target: 'cpu', threads: 1 })));
 if (!quick) {
-  libraries.push(vxgraph('vxgraphOneThread', await createContext({ target: 'cpu', threads: 1 })));
   // A software adapter's time says nothing of a GPU.
   const gpu = await createContext({ target: 'gpu' }).catch(() => undefined);
   if (gpu?.hasSoftwareGpu) gpu.release();
   else if (gpu) libraries.push(vxgraph('vxgraphGpu', gpu));
 }
-const { peers, versions } = await pythonPeers(context.threads);
-libraries.push(...peers);
+const versions = { sharp: sharp.versions.sharp };
+for (const count of counts) {
+  const python = await pythonPeers(count);
+  libraries.push(...python.peers, sharpPeer(count));
+  Object.assign(versions, python.versions);
+}
 if (rows.some(({ opencvJs }) => opencvJs)) libraries.push(await openCvJs());
 
 const results = {
-  version: 1,
+  version: 2,
   isComplete: !quick && program.args.length === 0,
   processor: cpus()[0].model,
-  threads: context.threads,
+  threads: counts,
   node: process.versions.node,
   versions,
   hasGpu: libraries.some(({ name }) => name === 'vxgraphGpu'),
@@ -84,11 +93,11 @@ if (results.isComplete || program.args.includes('once'))
   results.once = measureOnce({ rounds, threads: context.threads });
 
 console.log(
-  `${describeRun(results)}\nMedian milliseconds; a ratio above 1 is in vxgraph's favour.\n\n${rowsHead(results)}`,
+  `${describeRun(results)}\nMilliseconds (lower quartile); a ratio above 1 is in vxgraph's favour.\n\n${rowsHead(results)}`,
 );
 const inputs = await loadInputs();
 for (const row of rows) {
-  const duration = quick ? 30 : row.set === 'Pipelines' ? 120 : 40;
+  const duration = /pipelines|user/i.test(row.set) && !quick ? 60 : 20;
   try {
     results.rows.push(await measureRow(row, [...libraries, ...npmPeers(row)], inputs, { rounds, duration }));
     console.log(rowLine(results, results.rows.at(-1)));
@@ -104,7 +113,8 @@ for (const table of [
   onceTable(results),
   repeatedTable(results),
   registrationTable(results),
-  summaryTable(results),
+  engineTable(results),
+  meansTable(results),
 ].filter(Boolean))
   console.log(`\n${table}`);
 for (const library of libraries) library.close();

@@ -102,14 +102,16 @@ async function pairOf(context, name, warp) {
 
 /** For each photograph and a warped copy, how far each detector and library puts the corners from where they belong, in pixels. */
 export async function measureRegistration(context, libraries) {
+  const both = ['vxgraph', 'opencv'].flatMap((name) => libraries.find((each) => each.name === name) ?? []);
   const cases = [];
   for (const photo of PHOTOS) {
     for (const warp of WARPS) {
       const { inputs, errorOf } = await pairOf(context, photo, warp);
       const errors = {};
       for (const [name, detector] of Object.entries(DETECTORS)) {
-        for (const library of libraries.filter((each) => ['vxgraph', 'opencv'].includes(each.name))) {
-          const { output, release } = await library.prepare(rowFor(detector), inputs);
+        for (const library of both) {
+          const row = rowFor(detector);
+          const { output, release } = await library.prepare(row, inputs, { run: row.opencv });
           errors[`${name}, ${library.name === 'opencv' ? 'OpenCV' : library.name}`] = errorOf(output);
           release();
         }

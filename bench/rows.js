@@ -1,7 +1,19 @@
+// Loads the rows, and times one in every library that has it.
 import { readdirSync } from 'node:fs';
-import { median } from './timing.js';
+import { lowerQuartile, median } from './timing.js';
 
-const SETS = ['Pipelines', 'Everyday', 'Vision', 'U1', 'Enhanced Vision', 'Signal', 'Features', 'vImage'];
+const SETS = [
+  'Colour pipelines',
+  'Pipelines',
+  'User kernels',
+  'Everyday',
+  'Vision',
+  'U1',
+  'Enhanced Vision',
+  'Signal',
+  'Features',
+  'vImage',
+];
 const folder = new URL('rows/', import.meta.url);
 
 /** A row's name starts with that of the kernel that it stands for. */
@@ -37,29 +49,46 @@ function disagreement({ agrees, differs, tolerance = 0, outliers = 0 }, ours, th
   return `${wrong} of ${a.length} values differ; the first, at ${first}, is ${b[first]}, not ${a[first]}`;
 }
 
-/** Times a row in each library that has it. They take turns, so that a noisy moment hits them alike. */
+/** The forms in which `row` gives its work to a library. */
+const formsOf = (row, { name }) =>
+  [name.startsWith('vxgraph') || name.startsWith('npm:') ? {} : (row[name] ?? [])]
+    .flat()
+    .map((form) => (typeof form === 'object' ? form : { run: form }));
+
+/** Times a row in each library that has it. They take short turns, so that a noisy moment hits them alike. */
 export async function measureRow(row, libraries, shared, { rounds, duration }) {
   const inputs = { ...shared, ...(await row.inputs?.(shared)) };
   const entries = [];
   try {
-    for (const { name, prepare } of libraries) {
-      const entry = await prepare(row, inputs);
-      if (!entry) continue;
-      entries.push({ ...entry, name, times: [] });
-      const problem = !name.startsWith('vxgraph') && disagreement(row, entries[0].output, entry.output);
-      if (problem) throw new Error(`${name} disagrees: ${problem}.`);
+    for (const library of libraries) {
+      for (const [index, form] of formsOf(row, library).entries()) {
+        const rules = { ...row, ...form };
+        const entry = await library.prepare(row, inputs, form, index);
+        entries.push({ ...entry, library, differs: rules.differs, turns: [] });
+        const problem =
+          library.name !== 'vxgraph' &&
+          library.name !== 'vxgraphGpu' &&
+          disagreement(rules, entries[0].output, entry.output);
+        if (problem) throw new Error(`${library.name} disagrees: ${problem}.`);
+      }
     }
     for (let round = 0; round < rounds; round++) {
-      for (const { time, times } of entries) {
-        // Slow work is steady enough in fewer rounds, but it takes three for a median to leave out a bad one.
-        const spent = times.reduce((sum, milliseconds) => sum + milliseconds, 0);
-        if (round < 3 || spent < 2 * rounds * duration) times.push(await time(duration));
+      for (const { time, turns } of entries) {
+        // Slow work is steady enough in fewer rounds.
+        const spent = turns.reduce((sum, { milliseconds }) => sum + milliseconds, 0);
+        if (round < 3 || spent < 2 * rounds * duration) turns.push(await time(duration));
       }
     }
   } finally {
     for (const { release } of entries) release();
   }
   const [{ bytes, nodes }] = entries;
-  const milliseconds = Object.fromEntries(entries.map(({ name, times }) => [name, median(times)]));
-  return { name: row.name, set: row.set, note: row.note, differs: row.differs, nodes, bytes, milliseconds };
+  const timings = entries.map(({ library, differs, turns }) => ({
+    library: library.name,
+    threads: library.threads ?? 1,
+    differs,
+    milliseconds: lowerQuartile(turns.map(({ milliseconds }) => milliseconds)),
+    cores: median(turns.map(({ cores }) => cores)),
+  }));
+  return { name: row.name, set: row.set, note: row.note, nodes, bytes, timings };
 }

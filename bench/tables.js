@@ -1,89 +1,88 @@
 // The results of a run as Markdown.
+import { fastest, isComparable, NATIVES, ours, ratio } from './ratios.js';
 import { geometricMean } from './timing.js';
 
-const OTHER_NATIVES = { scipy: 'SciPy', numpy: 'NumPy' };
-
-const figure = (value) => (value === undefined ? '' : String(Number(value.toPrecision(value < 1 ? 2 : 3))));
+export const figure = (value) =>
+  value === undefined ? '' : String(Number(value.toPrecision(value < 1 ? 2 : 3)));
 export const times = (ratio) =>
   Number.isFinite(ratio) ? `${ratio.toFixed(ratio < 1 ? 2 : ratio < 20 ? 1 : 0)}×` : '';
-const line = (cells) => `| ${cells.join(' | ')} |`;
-const head = (cells) => `${line(cells)}\n${line(cells.map(() => '---'))}`;
+export const line = (cells) => `| ${cells.join(' | ')} |`;
+export const head = (cells) => `${line(cells)}\n${line(cells.map(() => '---'))}`;
 
-/** How many times as fast as `library` vxgraph is in a row. Not a number if the row lacks that library. */
-export const ratio = ({ milliseconds }, library) => milliseconds[library] / milliseconds.vxgraph;
-
-export const nativeOf = ({ milliseconds }) =>
-  ['opencv', ...Object.keys(OTHER_NATIVES)].find((library) => library in milliseconds);
+const onThreads = (count) => `${count} thread${count === 1 ? '' : 's'}`;
+const marked = (value) => (value < 1 ? `**${times(value)}**` : times(value));
 
 export function describeRun({ processor, threads, node, versions, bandwidth }) {
-  const natives = Object.entries({ opencv: 'OpenCV', ...OTHER_NATIVES, halide: 'Halide for' }).map(
-    ([key, name]) => (versions[key] ? `${name} ${versions[key]}` : `no ${name.split(' ')[0]}`),
+  const natives = Object.entries({ ...NATIVES, halide: 'Halide for' }).map(([key, name]) =>
+    versions[key] ? `${name} ${versions[key]}` : `no ${name.split(' ')[0]}`,
   );
   const memory = bandwidth ? ` Memory bandwidth: ${figure(bandwidth / 1e6)} GB/s.` : '';
-  return `${processor}, ${threads} threads, Node ${node}, ${natives.join(', ')}. OpenCV.js has no SIMD and one thread.${memory}`;
+  return `${processor}, ${threads.join(' and ')} threads, Node ${node}, ${natives.join(', ')}. OpenCV.js has no SIMD and one thread.${memory}`;
 }
 
-export const rowsHead = ({ hasGpu }, title = 'Work') =>
+export const rowsHead = ({ hasGpu, threads }) =>
   head([
-    title,
-    'vxgraph',
-    'One thread',
+    'Work',
+    ...threads.flatMap((count) => [onThreads(count), 'Peer', 'Ratio']),
     ...(hasGpu ? ['GPU, no transfers'] : []),
     'Bandwidth',
-    'Native',
-    'Ratio',
-    'OpenCV.js',
-    'Ratio',
+    'Ratio to OpenCV.js (no SIMD)',
   ]);
 
-export function rowLine({ hasGpu, bandwidth }, row) {
-  const { name, bytes, milliseconds, differs } = row;
-  const versus = (library) => {
-    const text = times(ratio(row, library));
-    const label = OTHER_NATIVES[library] ? ` (${OTHER_NATIVES[library]})` : '';
-    return [figure(milliseconds[library]) + label, ratio(row, library) < 1 ? `**${text}**` : text];
+/** A row against its fastest native peer. Where that may use several threads, the cores that it kept busy follow its name. */
+export function rowLine({ hasGpu, bandwidth, threads }, row) {
+  const versus = (count) => {
+    const peer = fastest(row, count, row.set === 'User kernels' ? ['halide'] : undefined);
+    const cores = peer && count > 1 ? ` on ${Math.min(peer.cores, peer.threads).toFixed(1)}` : '';
+    const name = peer && `${NATIVES[peer.library] ?? 'Halide'}${cores}${peer.differs ? ' †' : ''}`;
+    return [
+      figure(ours(row, count)),
+      peer ? `${figure(peer.milliseconds)} ${name}` : '',
+      marked(peer?.milliseconds / ours(row, count)),
+    ];
   };
+  const most = threads.at(-1);
   return line([
-    name + (differs ? ' †' : ''),
-    figure(milliseconds.vxgraph),
-    figure(milliseconds.vxgraphOneThread),
-    ...(hasGpu ? [figure(milliseconds.vxgraphGpu)] : []),
-    bandwidth ? `${Math.round((100 * bytes) / milliseconds.vxgraph / bandwidth)} %` : '',
-    ...versus(nativeOf(row)),
-    ...versus('opencvJs'),
+    row.name,
+    ...threads.flatMap(versus),
+    ...(hasGpu ? [figure(fastest(row, Number.POSITIVE_INFINITY, ['vxgraphGpu'])?.milliseconds)] : []),
+    bandwidth ? `${Math.round((100 * row.bytes) / ours(row, most) / bandwidth)} %` : '',
+    marked(ratio(row, threads[0], ['opencvJs'])),
   ]);
 }
 
-export function halideTable({ rows }) {
+export function halideTable({ rows, threads }) {
   const lines = rows
-    .filter(({ milliseconds }) => milliseconds.halide)
+    .filter((row) => row.set !== 'User kernels' && isComparable(row, ['halide']))
     .map((row) =>
       line([
         row.name,
-        figure(row.milliseconds.vxgraph),
-        figure(row.milliseconds.halide),
-        times(ratio(row, 'halide')),
+        ...threads.flatMap((count) => [
+          figure(fastest(row, count, ['halide']).milliseconds),
+          marked(ratio(row, count, ['halide'])),
+        ]),
       ]),
     );
-  return lines.length > 0 ? [head(['Pipeline', 'vxgraph', 'Halide', 'Ratio']), ...lines].join('\n') : '';
+  const titles = ['Pipeline', ...threads.flatMap((count) => [`Halide, ${onThreads(count)}`, 'Ratio'])];
+  return lines.length > 0 ? [head(titles), ...lines].join('\n') : '';
 }
 
-export function npmTable({ rows }) {
+export function npmTable({ rows, threads: [count] }) {
   const lines = rows.flatMap((row) =>
-    Object.entries(row.milliseconds)
-      .filter(([library]) => library.startsWith('npm:'))
-      .map(([library, milliseconds]) =>
+    row.timings
+      .filter(({ library }) => library.startsWith('npm:'))
+      .map(({ library, milliseconds }) =>
         line([
           row.name,
-          figure(row.milliseconds.vxgraph),
+          figure(ours(row, count)),
           library.replace('npm:', ''),
           figure(milliseconds),
-          times(ratio(row, library)),
+          marked(ratio(row, count, [library])),
         ]),
       ),
   );
   return lines.length > 0
-    ? [head(['Work', 'vxgraph', 'From npm', 'Its time', 'Ratio']), ...lines].join('\n')
+    ? [head(['Work', onThreads(count), 'From npm', 'Its time', 'Ratio']), ...lines].join('\n')
     : '';
 }
 
@@ -120,34 +119,38 @@ export function repeatedTable({ repeated }) {
   ].join('\n');
 }
 
-function meansOf(rows) {
-  const mean = (list, library) =>
-    times(geometricMean(list.map((row) => ratio(row, library)).filter(Number.isFinite)));
-  const pipelines = rows.filter(({ set }) => set === 'Pipelines');
-  const againstOpenCv = (wanted) => {
-    const own = rows.filter(
-      ({ set, nodes, milliseconds }) => set === wanted && nodes === 1 && milliseconds.opencv,
-    );
-    const [worst] = own.toSorted((a, b) => ratio(a, 'opencv') - ratio(b, 'opencv'));
-    return [
-      [`${own.length} ${wanted} rows of one kernel against native OpenCV`, mean(own, 'opencv')],
-      ['The worst of those', worst && `${times(ratio(worst, 'opencv'))} (${worst.name})`],
-    ];
-  };
-  const withJs = rows.filter(({ milliseconds }) => milliseconds.opencvJs);
-  const behind = withJs.filter((row) => ratio(row, 'opencvJs') < 1).map(({ name }) => name);
-  return [
-    ['The pipelines against native OpenCV', mean(pipelines, 'opencv')],
-    ['The pipelines against OpenCV.js', mean(pipelines, 'opencvJs')],
-    ['The pipelines against Halide', mean(pipelines, 'halide')],
-    ['The pipelines against vxgraph on one thread', mean(pipelines, 'vxgraphOneThread')],
-    ...['Everyday', 'Vision'].flatMap(againstOpenCv),
-    [
-      'Rows slower than OpenCV.js',
-      withJs.length > 0 &&
-        `${behind.length} of ${withJs.length}${behind.length > 0 ? ` (${behind.join('; ')})` : ''}`,
-    ],
+const PIPELINE_SETS = ['Colour pipelines', 'Pipelines', 'User kernels'];
+
+/** Geometric means and worst rows, on each number of threads. Rows whose outputs cannot be compared are left out. */
+export function meansTable({ rows, threads }) {
+  const inSet = (wanted) => rows.filter(({ set }) => set === wanted);
+  const kernelSets = [...new Set(rows.map(({ set }) => set))].filter((set) => !PIPELINE_SETS.includes(set));
+  const groups = [
+    ['Colour pipelines', inSet('Colour pipelines'), 'native OpenCV', ['opencv']],
+    ['Colour pipelines', inSet('Colour pipelines'), 'the fastest native peer'],
+    ['Grey pipelines', inSet('Pipelines'), 'native OpenCV', ['opencv']],
+    ['Grey pipelines', inSet('Pipelines'), 'Halide', ['halide']],
+    ['User kernels', inSet('User kernels'), 'Halide', ['halide']],
+    ...kernelSets.map((set) => [`${set} kernels`, inSet(set), 'the fastest native peer']),
+    ['All', rows, 'OpenCV.js, which has no SIMD or threads', ['opencvJs']],
   ];
+  const lines = groups.flatMap(([title, members, peer, libraries]) => {
+    const own = members.filter((row) => isComparable(row, libraries));
+    if (own.length === 0) return [];
+    const cells = threads.flatMap((count) => {
+      const ratios = own.map((row) => ratio(row, count, libraries));
+      const worst = Math.min(...ratios);
+      return [times(geometricMean(ratios)), `${marked(worst)} (${own[ratios.indexOf(worst)].name})`];
+    });
+    return [line([title, own.length, peer, ...cells])];
+  });
+  const titles = [
+    'Work',
+    'Rows',
+    'Against',
+    ...threads.flatMap((count) => [`Mean, ${onThreads(count)}`, 'Worst']),
+  ];
+  return lines.length > 0 ? [head(titles), ...lines].join('\n') : '';
 }
 
 const engineFigures = ({ verify, tinyProcess, frameRates, eightKRatio, eightKMemory, startUp }) => [
@@ -169,8 +172,9 @@ const engineFigures = ({ verify, tinyProcess, frameRates, eightKRatio, eightKMem
   ],
 ];
 
-/** Geometric means, and what the engine itself costs. */
-export function summaryTable({ rows, engine }) {
-  const figures = [...meansOf(rows), ...(engine ? engineFigures(engine) : [])].filter(([, value]) => value);
+/** What the engine itself costs. */
+export function engineTable({ engine }) {
+  if (!engine) return '';
+  const figures = engineFigures(engine).filter(([, value]) => value);
   return [head(['Measure', 'Measured']), ...figures.map(line)].join('\n');
 }

@@ -1,4 +1,5 @@
-import { time } from '../timing.js';
+// Peers from npm other than OpenCV.js and sharp.
+import { time, turn } from '../timing.js';
 
 /** The packages that a row names under `npm`. Each takes the inputs, and gives a function that gives its output. */
 export const npmPeers = ({ npm = {} }) =>
@@ -7,6 +8,6 @@ export const npmPeers = ({ npm = {} }) =>
     async prepare(_, inputs) {
       const work = await setUp(inputs);
       await time(work, 100);
-      return { output: work(), time: (duration) => time(work, duration), release() {} };
+      return { output: work(), time: (duration) => turn(work, duration), release() {} };
     },
   }));

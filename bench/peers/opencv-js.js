@@ -1,6 +1,7 @@
+// OpenCV.js as a peer.
 import { createRequire } from 'node:module';
 import { onDemand, shapeOf } from '../inputs.js';
-import { time } from '../timing.js';
+import { turn } from '../timing.js';
 
 /** For each of OpenCV's depths, in order: its typed array, and the property of a Mat that has it. */
 const DEPTHS = [
@@ -25,8 +26,7 @@ export async function openCvJs() {
   };
   return {
     name: 'opencvJs',
-    async prepare({ opencvJs: body }, inputs) {
-      if (!body) return undefined;
+    async prepare(_, inputs, { run: body }) {
       const { values, made } = onDemand((key) => (inputs[key] ? toMat(inputs[key]) : new cv.Mat()));
       const first = body(cv, values);
       const work = typeof first === 'function' ? first : () => body(cv, values);
@@ -34,7 +34,7 @@ export async function openCvJs() {
       const out = made.get('out');
       return {
         output: result ?? out?.[DEPTHS[out.depth()][1]].slice(),
-        time: (duration) => time(work, duration),
+        time: (duration) => turn(work, duration),
         release() {
           for (const mat of made.values()) mat.delete();
         },

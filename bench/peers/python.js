@@ -1,3 +1,4 @@
+// The native peers that are called from Python, in a process for each number of threads.
 import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -5,6 +6,8 @@ import { shapeOf } from '../inputs.js';
 
 /** Otherwise glibc may hand a peer's temporaries back after each call, and the page faults take far longer than its work. */
 const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: '2000000000', MALLOC_TRIM_THRESHOLD_: '2000000000' };
+
+const THREAD_SETTINGS = ['HL_NUM_THREADS', 'OPENBLAS_NUM_THREADS', 'OMP_NUM_THREADS'];
 
 const encode = (input) => {
   const { buffer, byteOffset, byteLength, constructor: array } = input.data;
@@ -30,7 +33,11 @@ export async function pythonPeers(threads) {
   if (!python) return { peers: [], versions: {} };
   const child = spawn(python, ['-B', fileURLToPath(new URL('serve.py', import.meta.url)), String(threads)], {
     stdio: ['pipe', 'pipe', 'inherit'],
-    env: { ...process.env, ...KEEP_FREED_MEMORY, HL_NUM_THREADS: String(threads) },
+    env: {
+      ...process.env,
+      ...KEEP_FREED_MEMORY,
+      ...Object.fromEntries(THREAD_SETTINGS.map((name) => [name, String(threads)])),
+    },
   });
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const ask = async (action, request) => {
@@ -42,18 +49,18 @@ export async function pythonPeers(threads) {
   const sent = new Map();
   const peer = (name) => ({
     name,
-    async prepare(row, inputs) {
-      if (!row[name]) return undefined;
-      const { setup = '', run } = typeof row[name] === 'string' ? { run: row[name] } : row[name];
+    threads,
+    async prepare(_, inputs, { setup = '', run }, index = 0) {
+      const form = `${name} ${index}`;
       for (const key of new Set(`${setup} ${run}`.match(/\w+/g))) {
         if (!Object.hasOwn(inputs, key) || sent.get(key) === inputs[key]) continue;
         await ask('store', { key, ...encode(inputs[key]) });
         sent.set(key, inputs[key]);
       }
-      const { output } = await ask('prepare', { name, setup, run, keys: Object.keys(inputs) });
+      const { output } = await ask('prepare', { name: form, setup, run, keys: Object.keys(inputs) });
       return {
         output: output && decode(output),
-        time: async (duration) => (await ask('measure', { name, duration })).milliseconds,
+        time: (duration) => ask('measure', { name: form, duration }),
         release() {},
       };
     },

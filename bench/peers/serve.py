@@ -4,7 +4,6 @@ import ast
 import base64
 import importlib
 import json
-import statistics
 import sys
 import time
 import traceback
@@ -12,7 +11,7 @@ import traceback
 import numpy
 
 THREADS = int(sys.argv[1])
-MODULES = {"opencv": "cv2", "scipy": "scipy", "numpy": "numpy", "halide": "halide_pipelines"}
+MODULES = {"opencv": "cv2", "scipy": "scipy", "numpy": "numpy", "pillow": "PIL", "halide": "halide_pipelines"}
 modules, inputs, prepared = {}, {}, {}
 
 
@@ -60,12 +59,14 @@ def prepare(name, setup, run, keys):
 
 def measure(name, duration):
     times = []
-    end = time.perf_counter() + duration / 1000
+    usage, began = time.process_time(), time.perf_counter()
+    end = began + duration / 1000
     while not times or time.perf_counter() < end:
         start = time.perf_counter()
         exec(*prepared[name])
         times.append(time.perf_counter() - start)
-    return {"milliseconds": 1000 * statistics.median(times)}
+    cores = (time.process_time() - usage) / (time.perf_counter() - began)
+    return {"milliseconds": 1000 * sorted(times)[len(times) // 4], "cores": cores}
 
 
 ACTIONS = {action.__name__: action for action in (versions, store, prepare, measure)}

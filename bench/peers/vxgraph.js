@@ -1,5 +1,6 @@
+// vxgraph's own side of a row: process() on a verified graph.
 import { onDemand } from '../inputs.js';
-import { time } from '../timing.js';
+import { time, turn } from '../timing.js';
 
 const bytesOf = (contents) =>
   Array.isArray(contents)
@@ -15,6 +16,7 @@ async function trafficOf(graph) {
 
 export const vxgraph = (name, context) => ({
   name,
+  threads: context.threads,
   async prepare(row, inputs) {
     const before = new Set(context.references());
     const { values } = onDemand((key) =>
@@ -28,7 +30,7 @@ export const vxgraph = (name, context) => ({
       output: await output.read(),
       bytes: await trafficOf(graph),
       nodes: graph.nodes.length,
-      time: (duration) => time(() => graph.process(), duration),
+      time: (duration) => turn(() => graph.process(), duration),
       release() {
         graph.release();
         for (const object of context.references()) if (!before.has(object)) object[Symbol.dispose]();
