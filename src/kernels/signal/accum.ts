@@ -1,3 +1,4 @@
+// Running sums along one dimension of a tensor.
 import wgsl from '../../../shaders/accum.wgsl';
 import { range } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -112,12 +113,23 @@ function acrossRows(plan: Loops, input: Tensor, dim: number, output: Tensor): vo
 export const accum = defineKernel({
   name: 'accum',
   summary: 'The inclusive running sum along one dimension. Narrow integers give sums of 32 bits.',
+  notes:
+    'The tensor may have up to four dimensions. Integers wrap. Along the first dimension, each line goes to one thread of the CPU. A `dim` past the last dimension widens a narrow type as any other does, where ArrayFire keeps the type.',
+  oracle: "NumPy's `cumsum`",
   inputs: {
-    input: param.tensor('F32', 'F64', 'C32', 'C64', 'B8', ...INTEGER_TYPES),
-    dim: param.integer(0, MOST_AXES - 1).default(0),
+    input: param.tensor('F32', 'F64', 'C32', 'C64', 'B8', ...INTEGER_TYPES).describe('The values to add up.'),
+    dim: param
+      .integer(0, MOST_AXES - 1)
+      .default(0)
+      .describe('The dimension to add along. In an image, 0 runs along the rows and 1 down the columns.'),
   },
   outputs: {
-    output: param.tensor('F32', 'F64', 'C32', 'C64', 'U32', 'S32', 'U64', 'S64').like('input', SUM_OF),
+    output: param
+      .tensor('F32', 'F64', 'C32', 'C64', 'U32', 'S32', 'U64', 'S64')
+      .like('input', SUM_OF)
+      .describe(
+        "The running sums: U32 from U8, U16 and B8, S32 from S8 and S16, and otherwise the input's type.",
+      ),
   },
   validate({ input }) {
     batchOf({ input }, 1);

@@ -1,3 +1,5 @@
+// Interpolation of a tensor at fractional positions, in one or two dimensions.
+
 import * as z from 'zod';
 import wgsl from '../../../shaders/approx.wgsl';
 import { range } from '../../base/checks.js';
@@ -8,15 +10,16 @@ import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { Complex, gather, loadComplex, storeComplex } from './complex.js';
+import { BATCH_NOTE, paragraphs } from './notes.js';
 import { sharedSource, spread } from './shader.js';
 import {
   batchOf,
+  coordinatesOfRow,
   type Dims,
   forEachRun,
   fourDims,
-  misfit,
-  placeOfRow,
   rowAt,
+  shapeError,
   writtenLike,
 } from './shapes.js';
 import { hasShape, withPrecision } from './steps.js';
@@ -68,12 +71,24 @@ const STENCILS = {
 const samples = param.tensor('F32', 'F64', 'C32', 'C64');
 const positions = param.tensor('F64', 'F32').like('input', REAL_OF);
 const options = {
-  method: param.choice('linear', 'nearest', 'lower', 'cosine', 'cubic', 'spline').default('linear'),
+  method: param
+    .choice('linear', 'nearest', 'lower', 'cosine', 'cubic', 'spline')
+    .default('linear')
+    .describe(
+      "How the samples around a position are weighted. 'nearest' rounds halves up, 'lower' takes the sample at or below the position, and 'cosine' eases between two samples. 'spline' is Catmull-Rom's, with the end samples repeated, and 'cubic' is the curve with twice its slopes.",
+    ),
   offGrid: param
     .option(z.custom<number>((value) => typeof value === 'number', { error: 'a number' }))
-    .default(0),
+    .default(0)
+    .describe(
+      'The result at a position that is NaN or lies outside 0 to n − 1, for n samples. It may be NaN.',
+    ),
 };
-const outputs = { output: samples.like('input') };
+const outputs = { output: samples.like('input').describe('The interpolated value at each position.') };
+const notes = paragraphs(
+  'Positions have the real type of the input, and a plain list is converted to it. One set of positions may serve a whole batch.',
+  BATCH_NOTE,
+);
 
 /** The samples along an axis of `side` for a vector of positions, and which of those are on the grid. */
 function locate(f: Routine, position: Value, side: number, stencil: Stencil) {
@@ -104,10 +119,10 @@ const interpolate = defineKernel({
     const work = output.length * 16 ** grids.length;
     plan.split(vectors * height, { work, workspace: 32 }, (f, start, end) => {
       forEachRun(f, start, end, vectors, (row, first, limit) => {
-        const place = placeOfRow(f, row, output.dims);
-        const member = positions1 ? [f.of('i32', 0), ...place.slice(1)] : place;
+        const coordinates = coordinatesOfRow(f, row, output.dims);
+        const member = positions1 ? [f.of('i32', 0), ...coordinates.slice(1)] : coordinates;
         const source = f.plane(input.plane).row(rowAt(f, member, input.dims));
-        const rows = grids.map(({ plane, dims }) => f.plane(plane).row(rowAt(f, place, dims)));
+        const rows = grids.map(({ plane, dims }) => f.plane(plane).row(rowAt(f, coordinates, dims)));
         f.for(first.mul(lanes), limit.mul(lanes), lanes, (x) => {
           const axes = rows.map((address, axis) =>
             locate(
@@ -162,7 +177,12 @@ const OFF_GRID = "a position outside the input gives the parameter 'offGrid'";
 export const approx1 = defineKernel({
   name: 'approx1',
   summary: 'The values between the samples along the first dimension, at positions that count from 0.',
-  inputs: { input: samples, positions0: positions, ...options },
+  notes,
+  inputs: {
+    input: samples.describe('The samples, at the positions 0, 1, 2 and so on.'),
+    positions0: positions.describe('The positions along the first dimension, in samples.'),
+    ...options,
+  },
   outputs,
   validate({ input, positions0 }, node) {
     warnOfUnusedBorder(node, OFF_GRID);
@@ -177,12 +197,22 @@ export const approx2 = defineKernel({
   name: 'approx2',
   summary:
     'The values between the samples of the first two dimensions, at pairs of positions that count from 0.',
-  inputs: { input: samples, positions0: positions, positions1: positions, ...options },
+  notes,
+  inputs: {
+    input: samples.describe('The grid of samples.'),
+    positions0: positions.describe(
+      'The coordinate of each position along the first dimension (x in an image), in samples.',
+    ),
+    positions1: positions.describe(
+      'The coordinate along the second dimension (y). It has the shape of `positions0`.',
+    ),
+    ...options,
+  },
   outputs,
   validate({ input, positions0, positions1 }, node) {
     warnOfUnusedBorder(node, OFF_GRID);
     if (!hasShape(positions0, positions1.dims))
-      throw misfit({ positions0, positions1 }, 'they must have one shape');
+      throw shapeError({ positions0, positions1 }, 'they must have one shape');
     return { output: { dims: dimsFor(input, positions0, 2) } };
   },
   compose(parameters, add) {

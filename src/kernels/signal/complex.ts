@@ -1,3 +1,4 @@
+// Complex arithmetic, loads and stores for generated CPU code.
 import { range } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { traitsOf, vectorType } from '../../compiler/loops/types.js';
@@ -28,7 +29,7 @@ export class Complex {
   }
 
   /** This minus, and this plus, i times `other`. */
-  turned(other: Complex): [Complex, Complex] {
+  minusPlusI(other: Complex): [Complex, Complex] {
     return [
       new Complex(this.re.add(other.im), this.im.sub(other.re)),
       new Complex(this.re.sub(other.im), this.im.add(other.re)),

@@ -1,3 +1,5 @@
+// Recursive filters: a convolution with the feed-forward coefficients, followed by the serial feedback.
+
 import wgsl from '../../../shaders/feedback.wgsl';
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
@@ -10,8 +12,9 @@ import { warnOfUnusedBorder } from '../unused-border.js';
 import { gather, scatter, timesI } from './complex.js';
 import { DOMAINS } from './convolution/domains.js';
 import { windowOf } from './convolution/window.js';
+import { BATCH_NOTE, paragraphs } from './notes.js';
 import { sharedSource, spread } from './shader.js';
-import { batchOf, placeOfRow, rowAt, writtenLike } from './shapes.js';
+import { batchOf, coordinatesOfRow, rowAt, writtenLike } from './shapes.js';
 import { prepared } from './steps.js';
 import { FILTER_OF, FLOAT_TYPES, precisionOf } from './types.js';
 
@@ -54,11 +57,11 @@ const feedback = defineKernel({
       f.for(line, end, together, (first) => {
         line.set(first);
         const { times, inverse } = arithmeticFor(f, input);
-        const places = range(together).map((lane) =>
-          placeOfRow(f, first.add(lane).min(end.sub(1)), output.dims),
+        const members = range(together).map((lane) =>
+          coordinatesOfRow(f, first.add(lane).min(end.sub(1)), output.dims),
         );
         const [inputs, taps, outputs] = [input, a, output].map(({ plane, dims }) => {
-          const rows = places.map((place) => f.plane(plane).row(rowAt(f, place, dims)));
+          const rows = members.map((member) => f.plane(plane).row(rowAt(f, member, dims)));
           return (index: Value): Value[] => rows.map((row) => row.add(index.mul(pixelBytes)));
         });
         // The workspace holds the coefficients, and then a ring of the last outputs, twice over so that none wraps.
@@ -100,9 +103,21 @@ const feedback = defineKernel({
 
 export const iir = defineKernel({
   name: 'iir',
-  summary: 'A filter of infinite response along the first dimension, from rest, divided by the first of a.',
-  inputs: { input: signal, b: coefficients, a: coefficients },
-  outputs: { output: signal.like('input') },
+  summary:
+    'A recursive (infinite impulse response) filter along the first dimension, which starts from rest.',
+  notes: paragraphs(
+    'It solves Σ a[k]·output[n − k] = Σ b[k]·input[n − k]. The coefficients have the type of the input, or its real type. The recursion is serial, so only a batch gains from SIMD, threads or a GPU.',
+    BATCH_NOTE,
+  ),
+  oracle: "SciPy's `lfilter`",
+  inputs: {
+    input: signal.describe('The signal, or a batch of them.'),
+    b: coefficients.describe('The feed-forward coefficients: the numerator of the transfer function.'),
+    a: coefficients.describe(
+      'The feedback coefficients: the denominator. The first divides all the others, and must not be 0.',
+    ),
+  },
+  outputs: { output: signal.like('input').describe('The filtered signal, as long as the input.') },
   validate({ input, b, a }, node) {
     warnOfUnusedBorder(node, 'the filter starts from rest', { constant: 0 });
     if (

@@ -1,3 +1,4 @@
+// The signal-processing kernels.
 export { accum } from './accum.js';
 export { approx1, approx2 } from './approx.js';
 export * from './convolution/nodes.js';

@@ -1,3 +1,4 @@
+// The step that pads, crops or packs a tensor, and converts between real and complex numbers.
 import * as z from 'zod';
 import wgsl from '../../../shaders/reframe.wgsl';
 import { range } from '../../base/checks.js';
@@ -5,7 +6,7 @@ import { isComplex } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { sharedSource, spread } from './shader.js';
-import { fourDims, placeOfRow, rowAt } from './shapes.js';
+import { coordinatesOfRow, fourDims, rowAt } from './shapes.js';
 import { FLOAT_TYPES, precisionOf } from './types.js';
 
 /**
@@ -27,12 +28,14 @@ export const reframe = defineKernel({
     const sides = fourDims(input.dims);
     plan.split(to.height, { work: 2 * output.length }, (f, first, end) =>
       f.for(first, end, (row) => {
-        const place = placeOfRow(f, row, output.dims).map((at, axis) => at.add(f.argument(start[axis + 1])));
-        const isInside = place
+        const coordinates = coordinatesOfRow(f, row, output.dims).map((at, axis) =>
+          at.add(f.argument(start[axis + 1])),
+        );
+        const isInside = coordinates
           .map((at, axis) => at.lt(f.argument(sides[axis + 1])))
           .reduce((a, b) => a.and(b));
         const count = isInside.select(f.argument(Math.min(to.width, from.width - start[0])), 0);
-        const source = f.plane(from).at(f.argument(start[0]), rowAt(f, place, sides));
+        const source = f.plane(from).at(f.argument(start[0]), rowAt(f, coordinates, sides));
         const target = f.plane(to).row(row);
         const width = f.argument(to.width);
         if (from.channels === to.channels)

@@ -1,3 +1,4 @@
+// What the shaders of the signal kernels share.
 import common from '../../../shaders/signal.wgsl';
 import { isComplex, type TensorType } from '../../data/tensor.js';
 import type { GpuCall } from '../../nodes/definition.js';

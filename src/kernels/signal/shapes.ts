@@ -1,3 +1,4 @@
+// The dimensions of signals and of their batches, and how generated code finds a row in them.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -18,7 +19,7 @@ export const writtenLike = (dims: Dims, model: Dims): number[] =>
   range(Math.max(rankOf(dims), model.length)).map((axis) => dims[axis] ?? 1);
 
 /** The error for tensors, by the names of their parameters, whose shapes do not do what is `needed`. */
-export function misfit(tensors: Record<string, Pick<Tensor, 'dims'>>, needed: string): VxError {
+export function shapeError(tensors: Record<string, Pick<Tensor, 'dims'>>, needed: string): VxError {
   const found = Object.entries(tensors).map(([name, { dims }]) => `'${name}' is [${dims.join(', ')}]`);
   return new VxError('VX_ERROR_INVALID_DIMENSION', `${found.join(' and ')}, but ${needed}.`);
 }
@@ -27,12 +28,12 @@ export function misfit(tensors: Record<string, Pick<Tensor, 'dims'>>, needed: st
 export function batchOf(tensors: Record<string, Tensor>, rank: number): number[] {
   const shapes = Object.values(tensors).map(({ dims }) => dims);
   if (shapes.some((dims) => rankOf(dims) > MOST_AXES))
-    throw misfit(tensors, `a signal has ${MOST_AXES} dimensions at most`);
+    throw shapeError(tensors, `a signal has ${MOST_AXES} dimensions at most`);
   return range(MOST_AXES - rank).map((index) => {
     const sides = shapes.map((dims) => dims[rank + index] ?? 1);
     const most = Math.max(...sides);
     if (sides.every((side) => side === 1 || side === most)) return most;
-    throw misfit(
+    throw shapeError(
       tensors,
       `dimension ${rank + index} counts a batch, so their sizes there must be equal or 1`,
     );
@@ -44,16 +45,16 @@ const rowSteps = (dims: Dims): number[] =>
   [1, 2, 3].map((axis) => ((dims[axis] ?? 1) > 1 ? product(dims.slice(1, axis)) : 0));
 
 /** The coordinates along dimensions 1 to 3 of a row of a tensor. */
-export function placeOfRow(f: Routine, row: Value, dims: Dims): Value[] {
+export function coordinatesOfRow(f: Routine, row: Value, dims: Dims): Value[] {
   const [, height, depth] = fourDims(dims).map((side) => f.argument(side));
   const slice = row.div(height);
   return [row.rem(height), slice.rem(depth), slice.div(depth)];
 }
 
-/** The row of a tensor of `dims` that serves `place`. */
-export const rowAt = (f: Routine, place: readonly Value[], dims: Dims): Value =>
+/** The row of a tensor of `dims` that serves `coordinates`. */
+export const rowAt = (f: Routine, coordinates: readonly Value[], dims: Dims): Value =>
   rowSteps(dims)
-    .map((step, axis) => place[axis].mul(f.argument(step)))
+    .map((step, axis) => coordinates[axis].mul(f.argument(step)))
     .reduce((a, b) => a.add(b));
 
 /** Visits the items from `start` up to `end`, of rows of `width`, as a run within each row. */

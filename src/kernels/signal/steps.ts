@@ -1,3 +1,4 @@
+// Steps that signal nodes share, to bring their tensors into the form that a kernel needs.
 import { VxError } from '../../base/error.js';
 import { toElements } from '../../data/element.js';
 import { elementOf, isComplex, type Tensor } from '../../data/tensor.js';
@@ -8,8 +9,6 @@ import { isFloating } from '../tensors/types.js';
 import { reframe } from './reframe.js';
 import type { Dims } from './shapes.js';
 import { type FloatType, realOf } from './types.js';
-
-// Steps that signal nodes share, to bring their tensors into the form that a kernel needs.
 
 export const hasShape = (tensor: Tensor, dims: Dims): boolean =>
   [...tensor.dims, ...dims].every((_, axis) => (tensor.dims[axis] ?? 1) === (dims[axis] ?? 1));

@@ -1,6 +1,5 @@
-import { elementOf, type TensorType } from '../../data/tensor.js';
-
 // Which element types go together. Each table gives the types that one allows, of which the first is the usual one.
+import { elementOf, type TensorType } from '../../data/tensor.js';
 
 /** The complex type that holds every value of a type: exactly, but for 64-bit integers past 2^53. */
 export const COMPLEX_OF = {

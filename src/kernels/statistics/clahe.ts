@@ -29,8 +29,12 @@ const inputs = {
   clipLimit: param
     .scalar('F32')
     .default(2)
-    .describe("The greatest count in a tile's histogram, as a multiple of the mean count. 0 is no limit."),
-  tiles: sizeOption(MOST_TILES_A_SIDE).default(8).describe('How many tiles there are across and down.'),
+    .describe(
+      "The greatest count in a tile's histogram, as a multiple of the mean count. Raise it for more contrast and more noise; 0 is no limit.",
+    ),
+  tiles: sizeOption(MOST_TILES_A_SIDE)
+    .default(8)
+    .describe('How many tiles there are across and down. More tiles make the contrast more local.'),
 };
 
 interface Tiling {
@@ -202,7 +206,7 @@ export const clahe = defineKernel({
   summary:
     'Equalises the histogram of each tile of an image, with a limit on contrast, and blends the results.',
   notes:
-    'Tiles that pass the right or the bottom edge are filled by mirroring. A U16 image may have 1,024 tiles.',
+    "As in OpenCV, if either side is no multiple of its number of tiles, both sides are extended by mirroring, whatever the node's border. A flat image stays flat, but its level may move. A U16 image may have 1,024 tiles in all. The method is Zuiderveld's (Graphics Gems IV, 1994).",
   oracle: "OpenCV's `CLAHE`",
   inputs,
   outputs: { output: image.like('input').describe('The equalised image.') },

@@ -1,3 +1,4 @@
+// Histogram equalisation: a lookup table made from the cumulative histogram.
 import equalizeWgsl from '../../../shaders/equalize.wgsl';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
@@ -26,8 +27,12 @@ export const equalizeHist = defineKernel({
   name: 'equalizeHist',
   summary:
     'Spreads the grey levels so that their histogram is as flat as can be. An image of one level is left as it is.',
-  inputs: { input: param.image('U8') },
-  outputs: { output: param.image('U8') },
+  inputs: { input: param.image('U8').describe('The grey image to equalise.') },
+  outputs: {
+    output: param
+      .image('U8')
+      .describe('The equalised image, in which the darkest level is 0 and the brightest 255.'),
+  },
   compose({ input, output }, add) {
     const { levels } = add(equalizingTable, { counts: add(histogram, { input }).output });
     add(tableLookup, { input, table: levels, output });

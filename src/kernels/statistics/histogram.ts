@@ -132,8 +132,14 @@ export const histogram = defineKernel({
   summary:
     'How many values fall in each bin. Unless the distribution says otherwise, each level of an integer has one.',
   notes: `Floats have 256 bins from 0 to 1 by default, and up to ${NO_BIN}. Their last bin includes its upper edge, and NaN is left out.`,
-  inputs: { input: everydayImage.describe('The image.'), channel },
-  outputs: { output: param.distribution().describe('The counts. Describe it with { bins, offset, range }.') },
+  inputs: { input: everydayImage.describe('The image whose values are counted.'), channel },
+  outputs: {
+    output: param
+      .distribution()
+      .describe(
+        'The counts. Describe it with { bins, offset, range } to divide the values from offset up to offset + range into equal bins.',
+      ),
+  },
   validate({ input, channel, output }) {
     channelsOf(input, channel);
     const type = elementOf(input.format);

@@ -1,3 +1,4 @@
+// The kernels that measure an image, and those that equalise its histogram.
 export { clahe } from './clahe.js';
 export { equalizeHist } from './equalize-hist.js';
 export { histogram } from './histogram.js';

@@ -1,3 +1,4 @@
+// The integral image (summed-area table).
 import integralWgsl from '../../../shaders/integral.wgsl';
 import { range, roundUp } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -83,8 +84,11 @@ export const integralImage = defineKernel({
   name: 'integralImage',
   summary:
     'The sum of the pixels above and to the left of each, with its own row and column. It wraps at 32 bits.',
-  inputs: { input: param.image('U8') },
-  outputs: { output: param.image('U32') },
+  notes: "It has the size of the input: OpenCV's `integral` adds a first row and column of zeros.",
+  inputs: { input: param.image('U8').describe('The grey image to sum.') },
+  outputs: {
+    output: param.image('U32').describe('The sums, from which four values give the sum of any rectangle.'),
+  },
   loops({ input: { plane: input }, output: { plane: output } }, plan) {
     const { width, height } = input;
     const stripRows = roundUp(Math.min(height / plan.threads, STRIP_PIXELS / width), BAND_ROWS);

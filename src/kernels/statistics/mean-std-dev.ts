@@ -18,7 +18,7 @@ import { bounds, boundsOf, region, whereValid } from './valid.js';
 const image = param.image('U8', 'U1');
 const totals = param.image('U32').anySize();
 const statistics = {
-  mean: param.scalar('F32').describe('The mean.'),
+  mean: param.scalar('F32').describe("The mean, in the image's own scale."),
   stdDev: param.scalar('F32').describe('The standard deviation of the population.'),
 };
 
@@ -58,14 +58,14 @@ function overValues(
     channel,
     bounds,
   }: { input: Sampler<Image>; channel: Channel | number | undefined; bounds: Sampler },
-  place: { x: Expression; y: Expression },
+  at: { x: Expression; y: Expression },
   term: (value: Expression) => Expression,
 ): Expression {
   const terms = channelsOf(input.object, channel).map((index) => {
     const value = input.channel(index);
     return value.elementType === 'F32' ? isNotANumber(value).select(0, term(value)) : term(value);
   });
-  return whereValid(bounds, place, sum(terms), 0);
+  return whereValid(bounds, at, sum(terms), 0);
 }
 
 const sumValues = defineKernel({
@@ -113,7 +113,7 @@ export const meanStdDev = defineKernel({
   summary: 'The mean and the standard deviation of the whole image, or of its valid region.',
   notes:
     'NaN is left out, and no values at all give 0. An infinite value is the mean, and makes the deviation NaN.',
-  inputs: { input: everydayOrBinaryImage.describe('The image.'), region, channel },
+  inputs: { input: everydayOrBinaryImage.describe('The grey or colour image to measure.'), region, channel },
   outputs: statistics,
   validate: ({ input, channel }) => void channelsOf(input, channel),
   compose({ input, region, channel, mean, stdDev }, add, tools) {

@@ -139,8 +139,9 @@ export const minMaxLoc = defineKernel({
   name: 'minMaxLoc',
   summary:
     'The least and greatest pixel of the whole image or of its valid region, how often each occurs, and where, in row order.',
-  notes: 'NaN is left out. In colour, a pixel counts once however many of its channels have the value.',
-  inputs: { input: everydayImage.describe('The image.'), region, channel },
+  notes:
+    'NaN is left out. In colour, a pixel counts once however many of its channels have the value. Unless it is given a capacity, an array holds up to 4,194,304 locations if it is kept before `verify()`, and 4,096 if not.',
+  inputs: { input: everydayImage.describe('The grey or colour image to search.'), region, channel },
   outputs: {
     minValue: value.describe('The least value.'),
     maxValue: value.describe('The greatest value.'),

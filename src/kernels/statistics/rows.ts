@@ -1,3 +1,4 @@
+// Images that hold one partial result for each row of another.
 import type { Image } from '../../data/image.js';
 
 /** The size of an image that has one result for each row of `input`. */

@@ -112,7 +112,7 @@ export const statistics = defineKernel({
   summary:
     'How many pixels count, and for each channel their sum, mean, standard deviation, least and greatest, and how many are not 0.',
   notes:
-    'Each list has one number for each channel, alpha too. NaN is left out of all but `count`. An infinity makes the sum and the mean infinite, and the deviation NaN. With no pixels, every result is 0. The sums of integers are exact.',
+    'Each list has one number for each channel, alpha too. NaN is left out of all but `count`. An infinity makes the sum and the mean infinite, and the deviation NaN. With no pixels, every result is 0. The sums of integers are exact. Only the results that are kept, or read by other nodes, are computed.',
   oracle: "NumPy's `count_nonzero`, `nansum`, `nanmean`, `nanstd`, `nanmin` and `nanmax`",
   inputs: {
     input: everydayOrBinaryImage.describe('A grey or colour image.'),

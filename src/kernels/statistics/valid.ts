@@ -1,3 +1,4 @@
+// Restricts a statistic to the valid region of an image.
 import { type Expression, shortcut } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import type { Matrix } from '../../data/matrix.js';
@@ -12,7 +13,7 @@ export const bounds = param.matrix('S32');
 export const region = param
   .choice('whole', 'valid')
   .default('whole')
-  .describe('Whether the whole image counts, or its valid region alone.');
+  .describe('Whether the whole image counts, or its valid region alone, as in OpenVX and the C interface.');
 
 export function boundsOf(
   { input, region }: { readonly input: Image; readonly region: 'whole' | 'valid' },
@@ -30,7 +31,7 @@ export function whereValid(
 ): Expression {
   const bound = (index: number): Expression => held.uniform(index).saturate('U16');
   const isInside = [x, y]
-    .flatMap((place, axis) => (place ? [place.ge(bound(axis)).and(place.lt(bound(axis + 2)))] : []))
+    .flatMap((at, axis) => (at ? [at.ge(bound(axis)).and(at.lt(bound(axis + 2)))] : []))
     .reduce((a, b) => a.and(b));
   return shortcut(held.specialisable(4).eq(1), value, isInside.select(value, otherwise));
 }

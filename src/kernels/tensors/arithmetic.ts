@@ -1,3 +1,5 @@
+// Element-wise sums, differences, products and quotients of tensors.
+
 import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
 import type { Scalar } from '../../data/scalar.js';
@@ -12,6 +14,7 @@ import { rounding, scaledProduct } from '../pixelwise/scaled-product.js';
 import { broadcastDims } from './broadcast.js';
 import { OPERATIONS } from './complex.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
+import { FUSION_NOTE, Q78_NOTE } from './notes.js';
 import { type Floating, floatingOf, integerOf, isFloating, isWide, unitOf } from './types.js';
 
 type Operation = keyof typeof OPERATIONS;
@@ -19,8 +22,20 @@ type Operands = { readonly a: Tensor; readonly b: Tensor };
 
 const operand = param.tensor('F32', 'F64', 'C32', 'C64', 'U8', 'S8', 'U16', 'S16', 'U32', 'S32', 'Q78');
 const operation = param.choice('add', 'subtract', 'multiply', 'divide');
-const operands = { a: operand, b: operand };
+const operands = {
+  a: operand.describe('The first operand: a tensor, a one-channel image or a plain list.'),
+  b: operand.describe(
+    'The second operand. Along each dimension it has the size of `a`, or one of the two has size 1.',
+  ),
+};
 const outputs = { output: operand };
+
+const notesWith = (own: string): string =>
+  [
+    `${own} If either operand is a float or complex, the result is complex if either is, and has 64 bits if either has. A plain list is F32. ${Q78_NOTE} Dimensions that are left out at the end are 1.`,
+    FUSION_NOTE,
+  ].join('\n\n');
+const INTEGER_NOTE = 'Two integer operands must have one type, which the result has too.';
 
 type OperandType = (typeof operand)['traits']['type'];
 
@@ -32,7 +47,7 @@ type Result<Kept> = DataParameter<
   undefined,
   PairTable<{ [A in OperandType]: { [B in OperandType]: A extends B & Kept ? A : Floating<A | B> } }>
 >;
-const results = { output: operand as Result<OperandType> };
+const resultOf = (description: string) => ({ output: operand.describe(description) as Result<OperandType> });
 
 function resultType(operation: Operation, { a, b }: Operands): TensorType {
   if (operation === 'divide' || isFloating(a.type) || isFloating(b.type)) return floatingOf([a.type, b.type]);
@@ -126,8 +141,9 @@ const compose =
 export const tensorAdd = defineKernel({
   name: 'tensorAdd',
   summary: 'a + b for each element. A dimension of 1 is stretched.',
+  notes: notesWith(INTEGER_NOTE),
   inputs: { ...operands, overflow },
-  outputs: results,
+  outputs: resultOf('The sums.'),
   validate: validate('add'),
   compose: compose('add'),
 });
@@ -135,8 +151,9 @@ export const tensorAdd = defineKernel({
 export const tensorSubtract = defineKernel({
   name: 'tensorSubtract',
   summary: 'a − b for each element. A dimension of 1 is stretched.',
+  notes: notesWith(INTEGER_NOTE),
   inputs: { ...operands, overflow },
-  outputs: results,
+  outputs: resultOf('The differences.'),
   validate: validate('subtract'),
   compose: compose('subtract'),
 });
@@ -144,8 +161,19 @@ export const tensorSubtract = defineKernel({
 export const tensorMultiply = defineKernel({
   name: 'tensorMultiply',
   summary: 'a · b · scale for each element. A dimension of 1 is stretched.',
-  inputs: { ...operands, scale: param.scalar('F64', 'F32').default(1), overflow, rounding },
-  outputs: results,
+  notes: notesWith(
+    `${INTEGER_NOTE} They may have up to 16 bits, and are exact when \`scale\` is a power of two.`,
+  ),
+  inputs: {
+    ...operands,
+    scale: param
+      .scalar('F64', 'F32')
+      .default(1)
+      .describe('What each product is multiplied by. An F64 scalar needs a 64-bit result.'),
+    overflow,
+    rounding,
+  },
+  outputs: resultOf('The products.'),
   validate: validate('multiply'),
   compose: compose('multiply'),
 });
@@ -153,8 +181,9 @@ export const tensorMultiply = defineKernel({
 export const tensorDivide = defineKernel({
   name: 'tensorDivide',
   summary: 'a / b for each element, as a float or complex number. A dimension of 1 is stretched.',
+  notes: notesWith('Two integer operands give F32.'),
   inputs: operands,
-  outputs: { output: param.tensor('F32', 'F64', 'C32', 'C64') as Result<never> },
+  outputs: { output: param.tensor('F32', 'F64', 'C32', 'C64').describe('The quotients.') as Result<never> },
   validate: validate('divide'),
   compose: compose('divide'),
 });

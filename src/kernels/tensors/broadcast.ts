@@ -1,3 +1,4 @@
+// Broadcasting: how a dimension of size 1 is stretched to match the other operand.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { product, type Tensor } from '../../data/tensor.js';

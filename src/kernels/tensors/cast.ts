@@ -1,3 +1,5 @@
+// Converts a tensor to another element type.
+
 import type { Expression, IntegerType } from '../../compiler/expression.js';
 import type { Value } from '../../compiler/loops/value.js';
 import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
@@ -6,12 +8,15 @@ import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { rounding } from '../pixelwise/scaled-product.js';
 import { asDoubles, asFloats, mapElements, sample } from './elementwise.js';
+import { FUSION_NOTE, Q78_NOTE } from './notes.js';
 import { integerOf, isFloating, isWide, unitOf } from './types.js';
 
 const declaration = {
   name: 'tensorCast',
-  inputs: { input: param.tensor(), rounding },
-  outputs: { output: param.tensor() },
+  inputs: { input: param.tensor().describe('The tensor to convert.'), rounding },
+  outputs: {
+    output: param.tensor().describe("The converted tensor. Give its type as in output: { type: 'U8' }."),
+  },
 };
 
 /** A float towards zero, saturated, with NaN as 0. By itself, `saturate` makes NaN the least value. */
@@ -84,6 +89,7 @@ export const tensorCast = defineKernel({
   ...declaration,
   summary:
     'The same numbers as the type of the output, F32 by default. Integers are cut towards zero, unless rounded, and saturate.',
+  notes: `As an integer, NaN is 0. A complex number gives its real part, and B8 is 1 for all but 0. ${Q78_NOTE}\n\n${FUSION_NOTE}`,
   validate: ({ input, output }) => ({ output: { dims: input.dims, type: output.description.type ?? 'F32' } }),
   compose({ input, rounding, output }, add) {
     add(isWide(input.type) || isWide(output.type) ? wideStep : narrowStep, { input, rounding, output });

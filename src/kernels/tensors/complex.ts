@@ -1,7 +1,6 @@
+// Arithmetic on real and complex operands in any mixture. A real one is never given an imaginary 0 to multiply.
 import type { Arithmetic } from './broadcast.js';
 import type { Parts } from './elementwise.js';
-
-// Arithmetic on real and complex operands in any mixture. A real one is never given an imaginary 0 to multiply.
 
 function add<T extends Arithmetic<T>>([a, ai]: Parts<T>, [b, bi]: Parts<T>): Parts<T> {
   const imaginary = ai && bi ? ai.add(bi) : (ai ?? bi);

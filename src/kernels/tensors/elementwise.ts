@@ -1,3 +1,4 @@
+// The two ways to run an element-wise node: as a pixel expression, which fuses, or for 64-bit types as loops.
 import { range } from '../../base/checks.js';
 import { type ArgumentTools, constant, type Expression } from '../../compiler/expression.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -9,8 +10,6 @@ import type { Sampler } from '../../nodes/sampler.js';
 import { type Arithmetic, sourceRow } from './broadcast.js';
 import { countOf, indexAlong } from './indices.js';
 import { unitOf } from './types.js';
-
-// The two ways to run an element-wise node: as a pixel expression, which fuses, or for 64-bit types as loops.
 
 /** A real number, or the real and imaginary parts of a complex one. */
 export type Parts<T> = readonly T[];

@@ -1,3 +1,4 @@
+// The tensor kernels.
 export { tensorAdd, tensorDivide, tensorMultiply, tensorSubtract } from './arithmetic.js';
 export { tensorCast } from './cast.js';
 export { tensorConvertDepth } from './convert-depth.js';

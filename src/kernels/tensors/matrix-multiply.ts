@@ -1,3 +1,4 @@
+// The declaration of the matrix product, and its form for the GPU.
 import productWgsl from '../../../shaders/matrix-multiply.wgsl';
 import integerWgsl from '../../../shaders/matrix-multiply-integer.wgsl';
 import { elementOf, isComplex, product, type Tensor, type TensorType } from '../../data/tensor.js';
@@ -9,7 +10,8 @@ import { type Factor, multiplyMatrices, sizeOf } from './matrix-product.js';
 import { isFloating, unitOf } from './types.js';
 
 const matrix = param.tensor('F32', 'F64', 'C32', 'C64', 'U8', 'S8', 'Q78');
-const transposed = param.boolean().default(false);
+const transposed = (name: string) =>
+  param.boolean().default(false).describe(`Whether \`${name}\` is transposed first.`);
 
 /** Up to here, a sum of Q78 products is exact on both targets. */
 const MOST_INTEGER_DEPTH = 2 ** 16;
@@ -44,15 +46,17 @@ function arithmeticOf(type: TensorType): { element: string; source: string } {
 export const tensorMatrixMultiply = defineKernel({
   name: 'tensorMatrixMultiply',
   summary: 'The matrix product a · b, plus c. A matrix has the dims [columns, rows].',
+  notes:
+    "Sums of U8, S8 and Q78 are exact, for up to 65,536 columns of `a`, and are rounded and saturated once at the end. The order of the dims is OpenVX's.",
   inputs: {
-    a: matrix,
-    b: matrix.like('a'),
-    c: matrix.like('a').optional(),
-    transposeA: transposed,
-    transposeB: transposed,
-    transposeC: transposed,
+    a: matrix.describe('The left factor.'),
+    b: matrix.like('a').describe('The right factor, with as many rows as `a` has columns.'),
+    c: matrix.like('a').optional().describe('A matrix of the size of the product, which is added to it.'),
+    transposeA: transposed('a'),
+    transposeB: transposed('b'),
+    transposeC: transposed('c'),
   },
-  outputs: { output: matrix.like('a') },
+  outputs: { output: matrix.like('a').describe('The result, with the rows of `a` and the columns of `b`.') },
   validate(matrices) {
     for (const name of ['a', 'b', 'c'] as const) {
       const tensor = matrices[name];

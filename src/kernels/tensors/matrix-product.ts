@@ -1,3 +1,5 @@
+// The matrix product on the CPU. Integers are worked as F64, which holds their sums exactly. A complex product
+// is a real one of twice the width and depth, in which each element x + iy of b becomes the rows (x, y) and (−y, x).
 import { range } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { memoryTypeOf } from '../../compiler/loops/types.js';
@@ -7,9 +9,6 @@ import { elementOf, type Tensor } from '../../data/tensor.js';
 import type { Loops } from '../../nodes/loops.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { isFloating, unitOf } from './types.js';
-
-// The matrix product on the CPU. Integers are worked as F64, which holds their sums exactly. A complex product
-// is a real one of twice the width and depth, in which each element x + iy of b becomes the rows (x, y) and (−y, x).
 
 export interface Factor {
   readonly tensor: Tensor;

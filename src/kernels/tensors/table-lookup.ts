@@ -1,3 +1,4 @@
+// Maps the elements of a tensor through a lookup table.
 import { VxError } from '../../base/error.js';
 import { elementOf } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -9,8 +10,13 @@ export const tensorTableLookup = defineKernel({
   name: 'tensorTableLookup',
   summary:
     "Each element's entry in a table. The entry for 0 is the first of a U8 table, and the middle of an S16 one.",
-  inputs: { input: tensor, table: param.lut() },
-  outputs: { output: tensor.like('input') },
+  notes:
+    "A short table repeats its ends. A Q78 element counts as its stored integer. For signed inputs the table's offset is added, as Khronos's conformance tests expect (`test_tensor_op.c`), though the specification casts them to unsigned.",
+  inputs: {
+    input: tensor.describe('The indices into the table.'),
+    table: param.lut().describe('The table: U8 for a U8 input, and S16 for S16 and Q78.'),
+  },
+  outputs: { output: tensor.like('input').describe('The entry for each element.') },
   validate({ input, table }) {
     const needed = elementOf(input.type);
     if (table.type === needed) return { output: { dims: input.dims } };

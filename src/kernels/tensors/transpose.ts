@@ -1,3 +1,4 @@
+// Exchanges two dimensions of a tensor.
 import transposeWgsl from '../../../shaders/transpose.wgsl';
 import { range } from '../../base/checks.js';
 import { LIMITS } from '../../base/limits.js';
@@ -135,8 +136,12 @@ const dimension = param.integer(0, LIMITS.tensorDimensions - 1);
 export const tensorTranspose = defineKernel({
   name: 'tensorTranspose',
   summary: 'The tensor with two of its dimensions exchanged.',
-  inputs: { input: param.tensor(), dim1: dimension.default(0), dim2: dimension.default(1) },
-  outputs: { output: param.tensor().like('input') },
+  inputs: {
+    input: param.tensor().describe('A tensor of any type, or a one-channel image.'),
+    dim1: dimension.default(0).describe('One of the two dimensions to exchange, counted from 0.'),
+    dim2: dimension.default(1).describe('The other dimension. One past the last has size 1.'),
+  },
+  outputs: { output: param.tensor().like('input').describe('The transposed tensor.') },
   validate(swap) {
     const dims = paddedDims(swap);
     return { output: { dims: dims.with(swap.dim1, dims[swap.dim2]).with(swap.dim2, dims[swap.dim1]) } };

@@ -1,3 +1,4 @@
+// Questions about the element types of tensors.
 import type { IntegerType } from '../../compiler/expression.js';
 import { elementOf, isComplex, type TensorType } from '../../data/tensor.js';
 import { ELEMENTS } from '../../shape/element.js';

@@ -1,3 +1,4 @@
+// Convolution in the spatial domain or through Fourier transforms, and the choice between the two.
 import { isComplex, product, type Tensor } from '../../../data/tensor.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { tensorMultiply } from '../../tensors/arithmetic.js';

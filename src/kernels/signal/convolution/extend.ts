@@ -11,7 +11,7 @@ import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Border } from '../../../shape/border.js';
 import { sharedSource, spread } from '../shader.js';
-import { forEachRun, fourDims, placeOfRow, rowAt } from '../shapes.js';
+import { coordinatesOfRow, forEachRun, fourDims, rowAt } from '../shapes.js';
 import { FLOAT_TYPES, type FloatType, precisionOf } from '../types.js';
 import type { Window } from './window.js';
 
@@ -42,10 +42,12 @@ const extend = defineKernel({
     const sides = fourDims(input.dims);
     plan.split(width * height, { work: 2 * output.length }, (f, first, end) =>
       forEachRun(f, first, end, width, (row, left, right) => {
-        const wanted = placeOfRow(f, row, output.dims).map((at, axis) => at.sub(f.argument(start[axis + 1])));
-        const place = wanted.map((at, axis) => fold(f, at, sides[axis + 1], edge));
-        const isRowInside = wanted.map((at, axis) => at.eq(place[axis])).reduce((a, b) => a.and(b));
-        const source = f.plane(input.plane).row(rowAt(f, place, sides));
+        const wanted = coordinatesOfRow(f, row, output.dims).map((at, axis) =>
+          at.sub(f.argument(start[axis + 1])),
+        );
+        const coordinates = wanted.map((at, axis) => fold(f, at, sides[axis + 1], edge));
+        const isRowInside = wanted.map((at, axis) => at.eq(coordinates[axis])).reduce((a, b) => a.and(b));
+        const source = f.plane(input.plane).row(rowAt(f, coordinates, sides));
         const target = f.plane(output.plane).row(row);
         const shift = f.argument(start[0]);
         const fill = (x: Value): void => {

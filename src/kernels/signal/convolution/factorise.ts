@@ -1,3 +1,4 @@
+// Finds whether a 2-D filter is separable, and into which two 1-D filters.
 import { range } from '../../../base/checks.js';
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));

@@ -1,3 +1,4 @@
+// Direct convolution on the CPU.
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Operand, Value } from '../../../compiler/loops/value.js';
@@ -5,7 +6,7 @@ import type { Plane } from '../../../data/plane.js';
 import { product } from '../../../data/tensor.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { timesI } from '../complex.js';
-import { placeOfRow, rowAt } from '../shapes.js';
+import { coordinatesOfRow, rowAt } from '../shapes.js';
 import { precisionOf } from '../types.js';
 import type { Window } from './window.js';
 
@@ -31,9 +32,9 @@ function overlap(f: Routine, { signal, filter }: Window, axis: number, at: Value
 /** Calls `visit` with the address of each row of the signal that bears on a row of the result, and of its taps. */
 function rowsFor(f: Routine, window: Window, { input, taps }: Operands, row: Value) {
   const { rank, signal, filter, result, start } = window;
-  const place = placeOfRow(f, row, result);
-  const member = place.map((at, axis) => (axis + 1 < rank ? f.of('i32', 0) : at));
-  const full = range(rank - 1).map((axis) => place[axis].add(f.argument(start[axis + 1])));
+  const coordinates = coordinatesOfRow(f, row, result);
+  const member = coordinates.map((at, axis) => (axis + 1 < rank ? f.of('i32', 0) : at));
+  const full = range(rank - 1).map((axis) => coordinates[axis].add(f.argument(start[axis + 1])));
   const bounds = full.map((at, axis) => overlap(f, window, axis + 1, at));
   const [firstRow, firstTaps] = [signal, filter].map((dims) => rowAt(f, member, dims));
   return (visit: (source: Value, taps: Value) => void): void => {

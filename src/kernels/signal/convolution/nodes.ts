@@ -1,9 +1,12 @@
+// The declarations of the signal convolutions and of `fir`.
+
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep, ComposeTools } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { tensorCast } from '../../tensors/cast.js';
-import { batchOf, type Dims, misfit, rankOf, writtenLike } from '../shapes.js';
+import { BATCH_NOTE, PRECISION_NOTE, paragraphs } from '../notes.js';
+import { batchOf, type Dims, rankOf, shapeError, writtenLike } from '../shapes.js';
 import { withPrecision } from '../steps.js';
 import {
   FILTER_OF,
@@ -26,9 +29,42 @@ const OVER = [
 ];
 
 const signal = param.tensor('F32', 'F64', 'C32', 'C64', ...INTEGER_TYPES);
+const input = signal.describe('The signal, or a batch of them.');
 const taps = param.tensor(...SIGNAL_TYPES).like('input', FILTER_OF);
-const mode = param.choice('same', 'full', 'valid').default('same');
-const outputs = { output: signal.like('input') };
+const filter = taps.describe('The taps of the filter, which is reversed as it slides over the input.');
+const mode = param
+  .choice('same', 'full', 'valid')
+  .default('same')
+  .describe(
+    "Which part of the result to keep, for n values and m taps: 'full' is all n + m − 1 values, 'same' the n from index ⌊m/2⌋, and 'valid' the n − m + 1 for which the filter lies inside the input.",
+  );
+const outputs = {
+  output: signal
+    .like('input')
+    .describe("The filtered signal, in the input's type. Integers are rounded and saturated."),
+};
+
+const BORDER_NOTE =
+  "Around the input lies the node's border, or zeros if it has none; a complex `constant` is two numbers.";
+const MODE_NOTE = "With an even number of taps, `'same'` starts one value later than in NumPy and SciPy.";
+const TYPE_NOTE =
+  "The taps have the input's type or its real type. Beside integers they may be F32, and beside integers of 32 or 64 bits F64 too. A plain list is converted; for other mixtures, and for B8, use `tensorCast`.";
+const FREQUENCY_NOTE =
+  'In the frequency domain, rounding errors are relative to the largest value of the result, and one NaN spoils all of it.';
+const AUTO_NOTE = `The domain is chosen by comparing the products that each needs, with a ratio measured on the CPU; the frequency domain wins from roughly 100 taps. ${FREQUENCY_NOTE}`;
+const SEPARABLE_NOTE =
+  'In the spatial domain, a single real 2-D filter larger than 3×3 that is a column times a row, to within rounding, runs as two passes. Each run examines the taps anew, so they may change.';
+const ARRAYFIRE_NOTE =
+  "ArrayFire has no mode `'valid'`. It sums integers in F32 and truncates the result, which may wrap; and when it convolves them separably or by FFT, it truncates fractional taps and the first pass too.";
+
+const notesWith = (...own: (string | false)[]): string =>
+  paragraphs(
+    `${BORDER_NOTE} ${MODE_NOTE}`,
+    ...own,
+    `${TYPE_NOTE} ${PRECISION_NOTE}`,
+    BATCH_NOTE,
+    ARRAYFIRE_NOTE,
+  );
 
 interface Signals {
   readonly input: Tensor<SignalType>;
@@ -41,7 +77,7 @@ function checkedDims(
   window: Window,
 ): { output: { dims: Dims } } {
   if (window.result.some((side) => side < 1))
-    throw misfit(tensors, "in the mode 'valid' the filter must fit inside the input");
+    throw shapeError(tensors, "in the mode 'valid' the filter must fit inside the input");
   return { output: { dims: writtenLike(window.result, tensors.input.dims) } };
 }
 
@@ -91,11 +127,21 @@ const convolution = (name: string, rank?: number) =>
   defineKernel({
     name,
     summary: `Convolution ${OVER[rank ?? 0]}, with zeros outside the input unless the node has a border.`,
+    notes: notesWith(
+      !rank && "This is ArrayFire's `convolve`; the kernel of that name here is OpenVX's image filter.",
+      AUTO_NOTE,
+      rank !== 1 && SEPARABLE_NOTE,
+    ),
     inputs: {
-      input: signal,
-      filter: taps,
+      input,
+      filter,
       mode,
-      domain: param.choice('auto', 'spatial', 'frequency').default('auto'),
+      domain: param
+        .choice('auto', 'spatial', 'frequency')
+        .default('auto')
+        .describe(
+          "Whether to sum the products directly or to use Fourier transforms; 'auto' takes the quicker. Ask for 'spatial' if sums of whole numbers must be exact, or if the input has NaNs.",
+        ),
     },
     ...bodyOf(rank),
   });
@@ -104,7 +150,8 @@ const fftConvolution = (name: string, rank?: number) =>
   defineKernel({
     name,
     summary: `Convolution ${OVER[rank ?? 0]}, by Fourier transforms.`,
-    inputs: { input: signal, filter: taps, mode },
+    notes: notesWith(FREQUENCY_NOTE),
+    inputs: { input, filter, mode },
     ...bodyOf(rank, 'frequency'),
   });
 
@@ -120,12 +167,18 @@ export const fftConvolve = fftConvolution('fftConvolve');
 export const convolve2Separable = defineKernel({
   name: 'convolve2Separable',
   summary: 'Convolution with one filter along the first dimension and another along the second.',
-  inputs: { input: signal, columnFilter: taps, rowFilter: taps, mode },
+  notes: notesWith("The filters have ArrayFire's names, in which the first dimension runs down a column."),
+  inputs: {
+    input,
+    columnFilter: taps.describe('The taps along the first dimension, which is x in an image.'),
+    rowFilter: taps.describe('The taps along the second dimension, which is y in an image.'),
+    mode,
+  },
   outputs,
   validate({ input, columnFilter, rowFilter, mode }) {
     batchOf({ input }, 2);
     if ([columnFilter, rowFilter].some(({ dims, length }) => !dims.includes(length)))
-      throw misfit({ columnFilter, rowFilter }, 'each must be one row or one column');
+      throw shapeError({ columnFilter, rowFilter }, 'each must be one row or one column');
     const window = windowOf(input.dims, [columnFilter.length, rowFilter.length], 2, mode);
     return checkedDims({ input, columnFilter, rowFilter }, window);
   },
@@ -142,8 +195,18 @@ export const convolve2Separable = defineKernel({
 
 export const fir = defineKernel({
   name: 'fir',
-  summary: 'A filter of finite response along the first dimension, from rest unless the node has a border.',
-  inputs: { input: signal, b: taps },
+  summary:
+    'A finite impulse response filter along the first dimension: the first n values of the full convolution.',
+  notes: paragraphs(
+    `It starts from rest unless the node has a border. ${AUTO_NOTE}`,
+    `${TYPE_NOTE} ${PRECISION_NOTE}`,
+    BATCH_NOTE,
+  ),
+  oracle: "SciPy's `lfilter`",
+  inputs: {
+    input,
+    b: taps.describe('The taps. The first weights the current value, the second the one before, and so on.'),
+  },
   outputs,
   validate: ({ input, b }) => ({
     output: { dims: writtenLike([input.dims[0], ...batchOf({ input, b }, 1)], input.dims) },

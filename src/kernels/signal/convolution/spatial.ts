@@ -1,3 +1,4 @@
+// The step that convolves directly, in one pass or, with a separable filter, in two.
 import * as z from 'zod';
 import wgsl from '../../../../shaders/convolve.wgsl';
 import type { Routine } from '../../../compiler/loops/routine.js';

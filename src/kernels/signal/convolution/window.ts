@@ -1,3 +1,4 @@
+// The geometry of a convolution: which part of the full result each mode keeps.
 import type { Tensor } from '../../../data/tensor.js';
 import { type Dims, fourDims } from '../shapes.js';
 

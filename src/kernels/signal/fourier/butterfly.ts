@@ -1,9 +1,10 @@
+// The small transforms (butterflies) of which a fast Fourier transform is made.
 import { range } from '../../../base/checks.js';
 import { Complex } from '../complex.js';
 
 function radix4([a, b, c, d]: readonly Complex[]): Complex[] {
   const [even, odd] = [a.add(c), b.add(d)];
-  const [first, third] = a.sub(c).turned(b.sub(d));
+  const [first, third] = a.sub(c).minusPlusI(b.sub(d));
   return [even.add(odd), first, even.sub(odd), third];
 }
 
@@ -14,8 +15,8 @@ function radix8(x: readonly Complex[]): Complex[] {
   const pairs = [
     [even[0].add(odd[0]), even[0].sub(odd[0])],
     [even[1].add(one), even[1].sub(one)],
-    even[2].turned(odd[2]),
-    even[3].turned(three),
+    even[2].minusPlusI(odd[2]),
+    even[3].minusPlusI(three),
   ];
   return [0, 1].flatMap((half) => pairs.map((pair) => pair[half]));
 }
@@ -23,18 +24,18 @@ function radix8(x: readonly Complex[]): Complex[] {
 /** Inputs at opposite indices share a cosine and a sine, and so do outputs, which saves three products in four. */
 function oddRadix(x: readonly Complex[]): Complex[] {
   const radix = x.length;
-  const places = range(radix >> 1).map((index) => index + 1);
-  const sums = places.map((j) => x[j].add(x[radix - j]));
-  const differences = places.map((j) => x[j].sub(x[radix - j]));
+  const indices = range(radix >> 1).map((index) => index + 1);
+  const sums = indices.map((j) => x[j].add(x[radix - j]));
+  const differences = indices.map((j) => x[j].sub(x[radix - j]));
   const result = [sums.reduce((a, b) => a.add(b), x[0])];
-  for (const k of places) {
+  for (const k of indices) {
     const weighted = (terms: Complex[], wave: (angle: number) => number): Complex =>
       terms
-        .map((term, index) => term.scale(wave((2 * Math.PI * ((k * places[index]) % radix)) / radix)))
+        .map((term, index) => term.scale(wave((2 * Math.PI * ((k * indices[index]) % radix)) / radix)))
         .reduce((a, b) => a.add(b));
     [result[k], result[radix - k]] = weighted(sums, Math.cos)
       .add(x[0])
-      .turned(weighted(differences, Math.sin));
+      .minusPlusI(weighted(differences, Math.sin));
   }
   return result;
 }

@@ -1,3 +1,4 @@
+// Factorises the lengths of transforms.
 import { product } from '../../../data/tensor.js';
 
 /** The primes that have butterflies. A length with another goes through Bluestein's algorithm. */

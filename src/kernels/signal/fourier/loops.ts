@@ -1,3 +1,4 @@
+// The steps of a transform as loops for the CPU.
 import { range } from '../../../base/checks.js';
 import { atOnce } from '../../../base/slices.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -8,8 +9,6 @@ import { isSmooth, paddedLength, primeFactors, splitLength } from './factors.js'
 import { type Modulation, type Pass, type Radices, sizeOf } from './plan.js';
 import { chirp, chirpSpectrum } from './tables.js';
 import { digitsReversed, groupBytes, longTableOf, type Port, portOf, type Site, Tile } from './tile.js';
-
-// The steps of a transform as loops for the CPU.
 
 /** The longest lines whose workspace stays in the second-level cache. */
 const MOST_RADIX = 8192;

@@ -1,10 +1,9 @@
+// A transform as plain data, which both targets carry out.
 import type { Sliced } from '../../../base/slices.js';
 import { product } from '../../../data/tensor.js';
 import type { Dims } from '../shapes.js';
 import { paddedLength } from './factors.js';
 import { chirp, chirpSpectrum, roots } from './tables.js';
-
-// A transform as plain data, which both targets carry out.
 
 /** Packed complex numbers of dims [inner, length, outer], with the axis of the work in the middle. */
 interface Axis {
@@ -91,9 +90,9 @@ function withBuffers(steps: (Pass | Modulation)[], { dims, isInPlace }: Transfor
     const canStay = step.kind === 'pass' && step.done * step.radix === step.length && from !== 'input';
     const free: Buffer[] = sizeOf(step) === product(dims) ? ['output', 'ping', 'pong'] : ['ping', 'pong'];
     const next = canStay ? from : (free.find((buffer) => buffer !== from) as Buffer);
-    const placed: Step = { ...step, from, to: index === steps.length - 1 ? 'output' : next };
-    from = placed.to;
-    return placed;
+    const located: Step = { ...step, from, to: index === steps.length - 1 ? 'output' : next };
+    from = located.to;
+    return located;
   });
 }
 

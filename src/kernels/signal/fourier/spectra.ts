@@ -1,3 +1,4 @@
+// Whole transforms as steps. Each takes any tensor, leaves it as it is unless it is the output, and gives its result.
 import type { Tensor } from '../../../data/tensor.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { isPacked } from '../../../shape/plane-layout.js';
@@ -7,8 +8,6 @@ import { prepared } from '../steps.js';
 import { complexOf, realOf, type SignalType } from '../types.js';
 import { transform } from './transform.js';
 import { untangle } from './untangle.js';
-
-// Whole transforms as steps. Each takes any tensor, leaves it as it is unless it is the output, and gives its result.
 
 export interface Job {
   readonly input: Tensor<SignalType>;

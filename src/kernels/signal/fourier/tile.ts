@@ -1,3 +1,5 @@
+// Each lane of a vector works on a line of its own, so butterflies need no shuffles. The lines are read into the
+// thread's workspace, transformed there by decimation in frequency, and written out in order.
 import { range } from '../../../base/checks.js';
 import { atOnce, inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
@@ -11,9 +13,6 @@ import { butterfly } from './butterfly.js';
 import type { Pass } from './plan.js';
 import { roots } from './tables.js';
 
-// Each lane of a vector works on a line of its own, so butterflies need no shuffles. The lines are read into the
-// thread's workspace, transformed there by decimation in frequency, and written out in order.
-
 /** What a step needs to become code: the planes that it reads and writes among them. */
 export interface Site {
   readonly plan: Loops;
@@ -26,9 +25,9 @@ export interface Site {
 export const SLOT_BYTES = 32;
 const CACHE_LINE = 64;
 
-/** The index of the result that decimation in frequency leaves at `place`. */
-export function digitsReversed(place: number, stages: readonly number[]): number {
-  let rest = place;
+/** The index of the result that decimation in frequency leaves at `slot`. */
+export function digitsReversed(slot: number, stages: readonly number[]): number {
+  let rest = slot;
   return stages.reduceRight((index, stage) => {
     const digit = rest % stage;
     rest = Math.floor(rest / stage);
@@ -129,10 +128,10 @@ export function portOf(f: Routine, site: Site, pass: Pass, first: Value, tile: n
   const target = stream(site.to, settled, settled % tile === 0, blocked(run));
   const factorsFrom = (make: () => Sliced<Float64Array>): Port['read'] => {
     if (inner > 1 || across % tile !== 0) {
-      const places = stream(longTableOf(site, length, make), length / radix, false, (line) =>
+      const addresses = stream(longTableOf(site, length, make), length / radix, false, (line) =>
         line.rem(width).div(depth),
       );
-      return (group, index) => loadComplex(f, precision, places(group, index));
+      return (group, index) => loadComplex(f, precision, addresses(group, index));
     }
     const slots = f.plane(longTableOf(site, length, () => inOrderOfUse(make(), radix, tile, lanes))).address;
     const start = slots.add(first.rem(width).mul(2 * bytes * radix));
@@ -195,9 +194,9 @@ export class Tile {
   copyOut(port: Port): void {
     const { f, site, stages, groups } = this;
     const order = orderOfResults(stages);
-    const places = f.plane(site.plan.table('S32', order));
+    const slots = f.plane(site.plan.table('S32', order));
     const copy = (group: number, _: Value, index: Value): void =>
-      port.write(group, index, this.read(group, this.slot(places.get(index))));
+      port.write(group, index, this.read(group, this.slot(slots.get(index))));
     for (const together of port.writesTogether ? [groups] : groups.map((group) => [group]))
       this.each(0, order.length, copy, together);
   }

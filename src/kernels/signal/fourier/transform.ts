@@ -1,3 +1,4 @@
+// The step that transforms packed complex numbers, on either target.
 import wgsl from '../../../../shaders/fft.wgsl';
 import { range } from '../../../base/checks.js';
 import { atOnce } from '../../../base/slices.js';
@@ -90,7 +91,7 @@ export const transform = defineKernel({
     const steps = stepsOf(parameters, gpuRadices);
     const tables: [start: number, values: Float64Array][] = [];
     let length = 0;
-    const place = (values: Float64Array): number => {
+    const append = (values: Float64Array): number => {
       tables.push([length, values]);
       length += values.length;
       return (length - values.length) / 2;
@@ -102,12 +103,12 @@ export const transform = defineKernel({
         step.inner,
         step.length,
         step.outer,
-        step.factors ? place(atOnce(step.factors())) : -1,
+        step.factors ? append(atOnce(step.factors())) : -1,
       ];
       if (step.kind === 'modulation')
         return { entry: 'modulate', ...spread(sizeOf(step)), values: [...values, step.resized] };
       const { radix, done, sign, scale } = step;
-      values.push(place(atOnce(roots(radix, (k) => (sign * k) / radix))), radix, done, scale);
+      values.push(append(atOnce(roots(radix, (k) => (sign * k) / radix))), radix, done, scale);
       return { entry: 'transform', ...spread(sizeOf(step) / radix), values };
     });
     const numbers = new Float32Array(length);

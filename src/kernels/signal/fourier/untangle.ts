@@ -1,3 +1,4 @@
+// The step between the transform of a real row and that of a complex row of half its length.
 import wgsl from '../../../../shaders/untangle.wgsl';
 import { range } from '../../../base/checks.js';
 import { atOnce, type Sliced } from '../../../base/slices.js';
@@ -40,10 +41,10 @@ export const untangle = defineKernel({
         const at = (row: Value, bins: Value[]): Value[] => bins.map((k) => row.add(k.mul(2 * bytes)));
         const addBins = (bins: Value[], twins: Value[]): void => {
           const [own, { re, im }] = [bins, twins].map((each) => loadComplex(f, precision, at(source, each)));
-          const turned = new Complex(own.re.sub(re), own.im.add(im)).mul(
+          const rotated = new Complex(own.re.sub(re), own.im.add(im)).mul(
             loadComplex(f, precision, at(f.plane(turns).address, bins)),
           );
-          storeComplex(f, at(target, bins), new Complex(own.re.add(re), own.im.sub(im)).add(turned));
+          storeComplex(f, at(target, bins), new Complex(own.re.add(re), own.im.sub(im)).add(rotated));
         };
         f.for(1, half, lanes, (k) => {
           const bins = range(lanes).map((lane) => k.add(lane).min(half.sub(1)));
@@ -56,8 +57,8 @@ export const untangle = defineKernel({
         });
         // The first and the last bin are real, and share one complex number.
         const [[lastIn], [lastOut]] = [source, target].map((row) => at(row, [half]));
-        const [a, b] = [source, direction > 0 ? lastIn : source.add(bytes)].map((place) =>
-          f.load(scalar, place),
+        const [a, b] = [source, direction > 0 ? lastIn : source.add(bytes)].map((address) =>
+          f.load(scalar, address),
         );
         const [sum, difference] = [a.add(b), a.sub(b)].map((value) => (direction > 0 ? value : value.mul(2)));
         f.store(scalar, target, sum);

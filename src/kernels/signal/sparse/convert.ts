@@ -1,3 +1,4 @@
+// Conversions between dense matrices and the storages of sparse ones.
 import { LIMITS } from '../../../base/limits.js';
 import { inSlices, type Sliced } from '../../../base/slices.js';
 import type { Plane } from '../../../data/plane.js';
@@ -10,7 +11,7 @@ import {
 } from '../../../data/sparse-entries.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { misfit, rankOf } from '../shapes.js';
+import { rankOf, shapeError } from '../shapes.js';
 
 const dense = param.tensor('F32', 'F64', 'C32', 'C64');
 const sparse = param.sparse();
@@ -38,10 +39,22 @@ function* storeEntries(
 export const denseToSparse = defineKernel({
   name: 'denseToSparse',
   summary: 'The values that are not zero, of a tensor of dims [rows, columns].',
-  inputs: { input: dense, storage: storage.optional() },
-  outputs: { output: sparse.like('input') },
+  notes: 'It runs on the CPU.',
+  inputs: {
+    input: dense.describe('The dense matrix.'),
+    storage: storage
+      .optional()
+      .describe("How the result is stored. Left out, it is the output's own, or CSR."),
+  },
+  outputs: {
+    output: sparse
+      .like('input')
+      .describe(
+        'The sparse matrix. Its capacity is every element, unless you describe it with { capacity }.',
+      ),
+  },
   validate({ input, output: { description }, storage = description.storage ?? 'csr' }) {
-    if (rankOf(input.dims) > 2) throw misfit({ input }, 'a matrix has two dimensions');
+    if (rankOf(input.dims) > 2) throw shapeError({ input }, 'a matrix has two dimensions');
     const [rows, columns = 1] = input.dims;
     const capacity = description.capacity ?? Math.min(input.length, LIMITS.sparseSize);
     return { output: { rows, columns, storage, capacity } };
@@ -81,8 +94,9 @@ export const denseToSparse = defineKernel({
 export const sparseToDense = defineKernel({
   name: 'sparseToDense',
   summary: 'A sparse matrix as a tensor of dims [rows, columns].',
-  inputs: { input: sparse },
-  outputs: { output: dense.like('input') },
+  notes: 'Entries with the same row and column add up. It runs on the CPU.',
+  inputs: { input: sparse.describe('The sparse matrix, in any storage.') },
+  outputs: { output: dense.like('input').describe('The dense matrix, with zeros where there is no entry.') },
   validate: ({ input }) => ({ output: { dims: [input.rows, input.columns] } }),
   loops({ input, output }, plan) {
     const plane = output.plane as Plane<'F32' | 'F64'>;
@@ -114,8 +128,14 @@ export const sparseToDense = defineKernel({
 export const convertSparse = defineKernel({
   name: 'convertSparse',
   summary: 'The same entries in another storage, sorted by columns for CSC and otherwise by rows.',
-  inputs: { input: sparse, storage },
-  outputs: { output: sparse.like('input') },
+  notes: 'It runs on one thread of the CPU.',
+  inputs: {
+    input: sparse.describe('The sparse matrix, whose entries may be in any order.'),
+    storage: storage.describe(
+      'The storage of the result: compressed rows, compressed columns, or coordinates.',
+    ),
+  },
+  outputs: { output: sparse.like('input').describe('The same matrix in that storage.') },
   validate: ({ input: { rows, columns, capacity }, storage, output }) => ({
     output: { rows, columns, storage, capacity: output.description.capacity ?? capacity },
   }),

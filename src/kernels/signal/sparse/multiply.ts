@@ -1,3 +1,4 @@
+// The product of a sparse matrix and a dense one.
 import wgsl from '../../../../shaders/sparse-product.wgsl';
 import { range } from '../../../base/checks.js';
 import { VxError } from '../../../base/error.js';
@@ -11,7 +12,15 @@ import { FLOAT_TYPES, precisionOf, SAME_TYPE } from '../types.js';
 import { convertSparse } from './convert.js';
 
 const dense = param.tensor(...FLOAT_TYPES).like('a', SAME_TYPE);
-const operands = { inputs: { a: param.sparse(), b: dense }, outputs: { output: dense } };
+const operands = {
+  inputs: {
+    a: param.sparse().describe('The sparse matrix.'),
+    b: dense.describe(
+      'The dense vector or matrix, of the type of `a`. Its first dimension is the number of columns of `a`.',
+    ),
+  },
+  outputs: { output: dense.describe('The product. Its first dimension is the number of rows of `a`.') },
+};
 
 /** The product trusts its indices, so those that others can write are looked at before it. */
 const checkSparse = defineKernel({
@@ -38,15 +47,15 @@ const rowProducts = defineKernel({
           const sums = range(channels).map(() => f.variable(vector));
           f.for(first, limit, lanes, (k) => {
             // Lanes past the end of the row read its last entry again, and are masked.
-            const places = range(lanes).map((lane) =>
+            const addresses = range(lanes).map((lane) =>
               source.add(columns.get(k.add(lane).min(limit.sub(1))).mul(pixelBytes)),
             );
             const counted = f.vector('i32x4', laneOfWord).lt(limit.sub(k));
             const terms: Value[] =
               channels === 1
-                ? [f.load(vector, values.at(k)).mul(gather(f, precision, places))]
+                ? [f.load(vector, values.at(k)).mul(gather(f, precision, addresses))]
                 : Object.values(
-                    loadComplex(f, precision, [values.at(k)]).mul(loadComplex(f, precision, places)),
+                    loadComplex(f, precision, [values.at(k)]).mul(loadComplex(f, precision, addresses)),
                   );
             for (const [part, sum] of sums.entries()) sum.set(sum.add(terms[part].and(counted)));
           });
@@ -66,6 +75,8 @@ const rowProducts = defineKernel({
 export const sparseMultiply = defineKernel({
   name: 'sparseMultiply',
   summary: 'A sparse matrix times a dense vector, or a dense matrix of dims [rows, columns].',
+  notes:
+    'It works on CSR, and converts the other storages on every run. So convert a matrix that you use often, with `convertSparse`.',
   ...operands,
   validate({ a, b }) {
     if (b.dims[0] === a.columns) return { output: { dims: [a.rows, ...b.dims.slice(1)] } };
