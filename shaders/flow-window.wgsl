@@ -4,22 +4,22 @@ const side = windowSize + 2;
 var<private> pattern: array<i32, side * side>;
 
 // Eighths of a grey level, between four pixels: top left, top right, bottom left, bottom right.
-fn blend(pixels: vec4<i32>, place: vec2<i32>) -> i32 {
-  let fraction = place & vec2(unit - 1);
+fn blend(pixels: vec4<i32>, position: vec2<i32>) -> i32 {
+  let fraction = position & vec2(unit - 1);
   let rows = pixels.xz * (unit - fraction.x) + pixels.yw * fraction.x;
   return (rows.x + (((rows.y - rows.x) * fraction.y + unit / 2) >> fractionBits) + 8) >> 4u;
 }
 
-fn old_at(place: vec2<i32>) -> i32 {
-  let p = place >> vec2(fractionBits);
+fn old_at(position: vec2<i32>) -> i32 {
+  let p = position >> vec2(fractionBits);
   let pixels = vec4(before_at(p.x, p.y), before_at(p.x + 1, p.y), before_at(p.x, p.y + 1), before_at(p.x + 1, p.y + 1));
-  return blend(pixels, place);
+  return blend(pixels, position);
 }
 
-fn new_at(place: vec2<i32>) -> i32 {
-  let p = place >> vec2(fractionBits);
+fn new_at(position: vec2<i32>) -> i32 {
+  let p = position >> vec2(fractionBits);
   let pixels = vec4(after_at(p.x, p.y), after_at(p.x + 1, p.y), after_at(p.x, p.y + 1), after_at(p.x + 1, p.y + 1));
-  return blend(pixels, place);
+  return blend(pixels, position);
 }
 
 fn scharr(at: i32, along: i32, aside: i32) -> i32 {

@@ -4,7 +4,7 @@ import { FRAME } from '../inputs.js';
 const replicate = { border: 'replicate' };
 const black = { border: { constant: 0 } };
 const LEVELS = 4;
-const COARSER = 'OpenCV rounds places to 1/32 of a pixel, and vxgraph to 1/256';
+const COARSER = 'OpenCV rounds coordinates to 1/32 of a pixel, and vxgraph to 1/256';
 
 /** Rows of the input's x, y and z, as OpenCV has them. OpenVX's matrices are their transposes. */
 const AFFINE = [

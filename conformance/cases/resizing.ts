@@ -70,6 +70,8 @@ const matrixOf = (rows: readonly number[][], type = 'F64') => ({
   value: rows.flat(),
 });
 
+const fitted = (fit: string, background: number) => (fit === 'contain' ? { fit, background } : { fit });
+
 const NORMALISING = { scale: 1 / 255, mean: [0.5, 0.25, 0.125, 0], std: 0.5 };
 
 export const resizing = featureSet('Everyday', [
@@ -102,8 +104,7 @@ export const resizing = featureSet('Everyday', [
         input: random.image(own, format),
         ...sides,
         method,
-        fit: chosenBy(fits, size, format, border),
-        background: 9,
+        ...fitted(chosenBy(fits, size, format, border), 9),
       };
     },
     check: ({ output }: { output: Picture }, { input, ...how }, { border }) =>
@@ -119,8 +120,7 @@ export const resizing = featureSet('Everyday', [
         ...{
           width: pick(17, 21, 3),
           height: pick(9, 16),
-          fit: pick('contain', 'stretch', 'cover'),
-          background: 114,
+          ...fitted(pick('contain', 'stretch', 'cover'), 114),
         },
         ...{
           method: pick('linear', 'cubic'),

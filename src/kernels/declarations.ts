@@ -92,12 +92,8 @@ function parseHex(text: string, scale: number): number[] {
   return (digits ?? []).map((pair) => (Number.parseInt(pair, 16) * scale) / 255);
 }
 
-/**
- * A colour as one value for each channel of a grey or RGB `format`, rounded to its elements. A fourth channel that it
- * lacks is opaque. It throws, naming the parameter `name`, if the format cannot hold the colour.
- */
-export function channelsOfColor(color: Color, format: Format, name: string): number[] {
-  const [type, count, opaque] = [elementOf(format), channelCount(format), fullScale(format)];
+/** The red, green, blue and alpha of a colour, unchecked, where full scale is `opaque`. */
+export function rgbaOf(color: Color, opaque: number): number[] {
   const given =
     typeof color === 'string'
       ? parseHex(color, opaque)
@@ -105,6 +101,16 @@ export function channelsOfColor(color: Color, format: Format, name: string): num
         ? [color]
         : Array.from(color);
   const [red, green = red, blue = red, alpha = opaque] = given;
+  return [red, green, blue, alpha];
+}
+
+/**
+ * A colour as one value for each channel of a grey or RGB `format`, rounded to its elements. A fourth channel that it
+ * lacks is opaque. It throws, naming the parameter `name`, if the format cannot hold the colour.
+ */
+export function channelsOfColor(color: Color, format: Format, name: string): number[] {
+  const [type, count, opaque] = [elementOf(format), channelCount(format), fullScale(format)];
+  const [red, green, blue, alpha] = rgbaOf(color, opaque);
   const refuse = (problem: string): never => {
     throw new VxError('VX_ERROR_INVALID_VALUE', `'${name}' is ${show(color)}, but ${format} ${problem}.`);
   };

@@ -413,6 +413,7 @@ describe('on the CPU', () => {
     [vx.resize, { width: 0 }, 'VALUE', /'width' is 0/],
     [vx.resize, { height: 60_000 }, 'DIMENSION', /would be 120000×60000/],
     [vx.resize, { width: 4, background: [1, 2, 300] }, 'VALUE', /'background'.*0 to 255/],
+    [vx.resize, { width: 4, height: 4, fit: 'cover', background: 9 }, 'PARAMETERS', /'cover' leaves none/],
     [
       vx.warp,
       {

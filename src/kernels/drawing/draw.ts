@@ -9,7 +9,7 @@ import { param } from '../../nodes/parameter.js';
 import { asShape, type Shape, type ShapeStyle } from '../../shape/drawn-shapes.js';
 import { channelCount, type EverydayFormat, fullScale } from '../../shape/format.js';
 import { copy } from '../control/select.js';
-import { type Color, channelsOfColor, colorOption, everydayImage } from '../declarations.js';
+import { type Color, channelsOfColor, colorOption, everydayImage, rgbaOf } from '../declarations.js';
 import { coverShape, pauseIfDue } from './cover-shape.js';
 import { Coverage } from './coverage.js';
 import { type Ink, paint, setRun } from './paint.js';
@@ -19,24 +19,33 @@ const inputs = {
   shapes: param
     .drawing()
     .describe(
-      'A list of shapes; a drawing, whose shapes may change between runs; or contours or a list of items from another node.',
+      "What to draw: a list of shapes; a drawing, whose shapes may change between runs; or another node's contours, components, circles, lines, keypoints or points.",
     ),
   color: colorOption
     .optional()
-    .describe('For the shapes that have none. By default green, or white on a grey image.'),
+    .describe(
+      "The colour of the shapes that have none, as a number, [r, g, b], [r, g, b, a] or '#rrggbb'. If it is left out, it is green, or white on a grey image.",
+    ),
   width: param
     .number(0)
     .optional()
-    .describe('The width of the lines of the shapes that have none, in pixels. By default 1.'),
-  fill: param.boolean().default(false).describe('Whether closed shapes are filled, unless they say.'),
+    .describe('The line width of the shapes that have none, in pixels. If it is left out, it is 1.'),
+  fill: param
+    .boolean()
+    .default(false)
+    .describe('Whether closed shapes are filled, unless a shape has its own `fill`.'),
   smooth: param
     .boolean()
     .optional()
-    .describe('Whether edges are anti-aliased, unless a shape says. By default only those of text are.'),
+    .describe(
+      'Whether edges are anti-aliased, unless a shape has its own `smooth`. If it is left out, only text is.',
+    ),
   opacity: param
     .number(0, 1)
     .default(1)
-    .describe('How much a shape hides of what is under it, unless it says.'),
+    .describe(
+      'How much a shape hides of what is under it, unless it has its own `opacity`. Lower it for a translucent overlay.',
+    ),
 };
 const outputs = {
   output: everydayImage.like('input').describe('The image with the shapes on it, in their order.'),
@@ -50,17 +59,14 @@ function inkOf(color: Color | undefined, opacity: number, format: EverydayFormat
   if (isGrey || format === 'RGBX')
     return { channels: channelsOfColor(given as Color, format, 'color'), opacity };
   const opaque = fullScale(format);
-  const [red, green, blue, alpha] =
-    format === 'RGBF32'
-      ? floatsOf(given as Color)
-      : channelsOfColor(given as Color, opaque > 255 ? 'RGBA16' : 'RGBA', 'color');
-  return { channels: [red, green, blue, opaque], opacity: (opacity * alpha) / opaque };
-}
-
-function floatsOf(color: Color): number[] {
-  if (typeof color === 'string') return channelsOfColor(color, 'RGBA', 'color').map((value) => value / 255);
-  const [red, green = red, blue = red, alpha = 1] = typeof color === 'number' ? [color] : Array.from(color);
-  return [red, green, blue, Math.min(1, Math.max(0, alpha))];
+  const withAlpha = format === 'RGBF32' ? undefined : opaque > 255 ? 'RGBA16' : 'RGBA';
+  const [red, green, blue, alpha] = withAlpha
+    ? channelsOfColor(given as Color, withAlpha, 'color')
+    : rgbaOf(given as Color, opaque);
+  return {
+    channels: [red, green, blue, opaque],
+    opacity: (opacity * Math.min(Math.max(alpha, 0), opaque)) / opaque,
+  };
 }
 
 /** What `list` holds now, as shapes. Contours are one shape, so that filling leaves their holes open. */
@@ -120,6 +126,29 @@ const paintShapes = defineKernel({
 export const draw = defineKernel({
   name: 'draw',
   summary: 'The image with lines, rectangles, circles, polygons, contours, keypoints and text drawn on it.',
+  notes:
+    '| `type` | Its fields | Notes |\n' +
+    '| --- | --- | --- |\n' +
+    "| `'line'` | `from`, `to` | The ends are round |\n" +
+    "| `'rectangle'` | `box: { x, y, width, height }` | The line is centred on the box's outermost " +
+    'pixels |\n' +
+    "| `'circle'` | `center`, `radius` | |\n" +
+    "| `'polygon'`, `'polyline'` | `points` | A polygon is closed. Filling follows the even-odd rule " +
+    'and includes the line |\n' +
+    "| `'contours'` | `contours`, each with `points` | Filling leaves holes open |\n" +
+    "| `'keypoints'` | `keypoints` | A ring around each, as wide as its `size` |\n" +
+    "| `'text'` | `text`, `at`, `size` | `at` is the left end of the baseline, and `size` a capital's " +
+    'height, 14 by default |\n\n' +
+    "Each shape may have its own `color`, `width`, `fill`, `smooth` and `opacity`, and the node's " +
+    'parameters serve the rest. An item with no `type` is drawn by the fields that it has, so `{ x, y, ' +
+    'width, height }` is a rectangle, `{ x, y, radius }` a circle and `{ from, to }` a line.\n\n' +
+    'Whole coordinates are the centres of pixels, and fractions count. What lies outside the image is ' +
+    'clipped and costs next to nothing. A NaN or an infinity in a shape is refused. The shapes are ' +
+    'painted on the CPU for either target.\n\n' +
+    "The font is vxgraph's own, and is made of strokes, so it scales to any size. It has the printable " +
+    'ASCII characters and °, ×, ±, µ and ². Letters lose their accents, a line break starts a new line, ' +
+    'and any other character is a box. A bundle holds the font only if the program calls `textShape`. ' +
+    "In Node, `{ type: 'text', … }` works without it.",
   inputs,
   outputs,
   validate({ input: { format }, shapes, color, opacity }) {

@@ -8,7 +8,7 @@ import { param } from '../../nodes/parameter.js';
 import { planAreaStep } from './area-loops.js';
 import { coverageOf, MOST_RATIO, TAPS_A_GROUP, WEIGHT_BITS } from './area-weights.js';
 import { asBytes } from './bits.js';
-import { placeIn } from './fit.js';
+import { fitInto } from './fit.js';
 import { isScaledBy } from './resampled.js';
 import { resampleToImage } from './resize/step.js';
 
@@ -45,7 +45,7 @@ const stepsTo = (from: number, to: number): number[] =>
 export function addAreaSteps(add: AddStep, input: Image, output: Image): void {
   if (input.format !== 'U1' && !bytes.rules.types.includes(input.format)) {
     const resampling = {
-      ...placeIn(input, output, 'stretch'),
+      ...fitInto(input, output, 'stretch'),
       filter: 'coverage',
       antialias: false,
       border: 'undefined',

@@ -22,7 +22,7 @@ function largestIn(from: Size, { width = Infinity, height = Infinity }: Partial<
 }
 
 /** `wanted` has one side or both. With one, the proportions are kept, whatever the fit. */
-export function placeIn(from: Size, wanted: Partial<Size>, fit: Fit): Placement {
+export function fitInto(from: Size, wanted: Partial<Size>, fit: Fit): Placement {
   const { width, height } = wanted;
   const [source, inner] = [wholeOf(from), largestIn(from, wanted)];
   if (width === undefined || height === undefined || fit === 'inside')

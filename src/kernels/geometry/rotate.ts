@@ -60,13 +60,15 @@ const backwards = (input: Size, output: Size): Recipe => ({
 export const rotate = defineKernel({
   name: 'rotate',
   summary: 'The image rotated clockwise about its centre. Quarter turns are exact.',
-  notes: 'With an undefined border the corners are 0, which in RGBA is transparent.',
+  notes:
+    'With an undefined border the corners are 0, which in RGBA is transparent. Quarter turns move whole ' +
+    'pixels. Any other angle is a `warp`, and is interpolated as that is.',
   inputs: {
     input: resampled.describe('The image to rotate.'),
     degrees: param
       .scalar('F64', 'F32', 'S32')
       .describe(
-        "Clockwise. A scalar may change between runs, and then needs `expand: false` or a size for 'output'.",
+        "The angle in degrees, clockwise. A scalar may change between runs, and then needs `expand: false` or a size for 'output'.",
       ),
     expand: param
       .boolean()

@@ -19,7 +19,7 @@ export const interpolationOption = param
   .choice('bilinear', 'nearest', 'cubic')
   .default('bilinear')
   .describe(
-    "How it reads between pixels. 'nearest' mixes none, as labels need, and 'cubic' is the sharpest.",
+    "How values between pixels are found. 'nearest' mixes no pixels, as labels need, and 'cubic' is the sharpest and slowest.",
   );
 
 export const sampledInputs = {

@@ -85,13 +85,19 @@ const resample = defineKernel({
 export const scaleImage = defineKernel({
   name: 'scaleImage',
   summary: 'The image at the size of the output, whose outer edges meet those of the input.',
-  notes: "Only 'area' does not alias as it shrinks. For thumbnails, use resize.",
+  notes:
+    "This is OpenVX's scaling, which samples as OpenCV's `resize` does. Only `'area'` does not alias as " +
+    'it shrinks, and it is within 1 of the exact mean. For thumbnails, use `resize`.\n\n' +
+    'Coordinates are rounded to 1/256 of a pixel, and a bilinear result to the nearest integer. RGBA is ' +
+    'weighted by alpha. With an undefined border the edges are replicated.',
   inputs: {
     input: resampled.describe('The image to scale.'),
     interpolation: param
       .choice('bilinear', 'nearest', 'area')
       .default('bilinear')
-      .describe("How it reads between pixels. 'area' averages what each pixel covers."),
+      .describe(
+        "How values between pixels are found. 'nearest' mixes no pixels, and 'area' averages what each output pixel covers.",
+      ),
   },
   outputs: { output: outputs.output.describe('The scaled image, which needs a size.') },
   validate({ output: { description } }) {

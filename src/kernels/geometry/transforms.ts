@@ -5,7 +5,7 @@ import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { isList } from '../../data/element-data.js';
 import type { Point, Size } from '../../shape/rectangle.js';
-import { FITS, type Fit, placeIn } from './fit.js';
+import { FITS, type Fit, fitInto } from './fit.js';
 
 /** Two or three rows of three, which take the column (x, y, 1) of the input to the output. Whole numbers are the centres of pixels. */
 export type Transform = number[][];
@@ -185,7 +185,7 @@ export function directionOf(degrees: number): number[] {
 export interface Rotation {
   /** The point that stays where it is: by default (0, 0). That of a whole image is ((width − 1) / 2, (height − 1) / 2). */
   readonly center?: PointValue;
-  /** Clockwise as the image is seen, as for `rotate`. OpenCV's `getRotationMatrix2D` turns the other way. */
+  /** Clockwise as the image is seen, as for `rotate`. OpenCV's `getRotationMatrix2D` rotates anticlockwise. */
   readonly degrees: number;
   /** By default 1. */
   readonly scale?: number;
@@ -208,7 +208,10 @@ export function rotationTransform(rotation: Rotation): Transform {
   ];
 }
 
-/** The 2 rows that take a pixel of an image to where `resize` and `toTensor` put it. Invert it to map a model's results back. */
+/**
+ * The 2 rows that take a pixel of an image to where `resize` and `toTensor` put it. Invert it to map a model's results back.
+ * It moves the centres of pixels: for the edges of a box, subtract 0.5 before and add it after.
+ */
 export function fitTransform(fromSize: Size, toSize: Partial<Size>, fit: Fit = 'stretch'): Transform {
   const side = wholeNumber(1, LIMITS.imageSide);
   const size = z.object({ width: side, height: side }, { error: '{ width, height }' });
@@ -218,7 +221,7 @@ export function fitTransform(fromSize: Size, toSize: Partial<Size>, fit: Fit = '
       'VX_ERROR_INVALID_DIMENSION',
       'The second size of fitTransform needs a width, a height or both.',
     );
-  const { source, target } = placeIn(
+  const { source, target } = fitInto(
     check(size, fromSize, 'The first size of fitTransform'),
     wanted,
     check(oneOf(FITS), fit, 'The fit of fitTransform', 'VX_ERROR_INVALID_VALUE'),

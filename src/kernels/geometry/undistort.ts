@@ -65,7 +65,9 @@ export const undistort = defineKernel({
   name: 'undistort',
   summary: 'The image as the same camera would have taken it with no distortion in its lens.',
   notes:
-    'With an undefined border, what lies outside is 0. It stores no map, so new coefficients cost nothing.',
+    "The model is Brown and Conrady's, with OpenCV's rational and thin-prism terms. With an undefined " +
+    'border, what lies outside is 0. RGBA is weighted by alpha. It stores no map, so new coefficients ' +
+    'cost nothing.',
   oracle: "OpenCV's `undistort`",
   inputs: {
     input: resampled.describe('The image from the camera.'),
@@ -75,7 +77,7 @@ export const undistort = defineKernel({
     distortion: param
       .tensor('F64', 'F32')
       .describe(
-        "A list of 4, 5, 8 or 12 coefficients in OpenCV's order: k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4.",
+        "The lens's 4, 5, 8 or 12 coefficients, in OpenCV's order: k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4. A negative k1 corrects barrel distortion.",
       ),
     interpolation: interpolationOption,
   },

@@ -52,16 +52,28 @@ export const warp = defineKernel({
   name: 'warp',
   summary: 'The image moved by an affine or perspective transform, which goes from the input to the output.',
   notes:
-    'With an undefined border, what lies outside is 0. Coordinates are rounded to 1/256 of a pixel. It does not filter as it shrinks: resize first to go below half the size. A singular transform is refused.',
+    'A transform takes (x, y, 1) of the input to the output, as in OpenCV, and whole numbers are the ' +
+    'centres of pixels. It may be a matrix object, which can change between runs, or the `transform` of ' +
+    'a `homography`. `perspectiveTransform`, `affineTransform` and `rotationTransform` make one. A ' +
+    'singular transform is refused.\n\n' +
+    'With an undefined border, what lies outside is 0. RGBA is weighted by alpha. Coordinates are ' +
+    "rounded to 1/256 of a pixel, and OpenCV 4.6's to 1/32, so on the sharpest edges the two differ by " +
+    'a few levels. It does not filter as it shrinks: `resize` first to go below half the size.',
   oracle: "OpenCV's `warpAffine` and `warpPerspective`",
   inputs: {
     input: resampled.describe('The image to warp.'),
     transform: param
       .matrix('F64', 'F32', 'S32')
-      .describe('2 or 3 rows of 3, which multiply the column (x, y, 1) of the input.'),
+      .describe(
+        'The transform, as 2 rows of 3 (affine) or 3 rows of 3 (perspective), which multiply the column (x, y, 1) of the input.',
+      ),
     interpolation: interpolationOption,
   },
-  outputs: { output: sampledOutputs.output.describe("It has the input's size, unless you give it another.") },
+  outputs: {
+    output: sampledOutputs.output.describe(
+      "The warped image. It has the input's size, unless you give it another.",
+    ),
+  },
   validRegion: allValid,
   validate({ transform: { rows, columns } }) {
     if (columns === 3 && (rows === 2 || rows === 3)) return;

@@ -20,15 +20,26 @@ import {
 const input = resampled.describe('The image to warp.');
 const matrix = param
   .matrix('F32')
-  .describe("From the output to the input, in OpenVX's layout. warp takes the usual one.");
+  .describe(
+    "The transform from the output to the input, in OpenVX's layout: a row for the output's x, a row for its y, and a row of constants.",
+  );
 const interpolation = param
   .choice('bilinear', 'nearest')
   .default('bilinear')
-  .describe('How it reads between pixels.');
+  .describe("How values between pixels are found. 'nearest' mixes no pixels, as labels need.");
 const inputs = { input, matrix, interpolation };
 const outputs = {
-  output: sampledOutputs.output.describe("It has the input's size, unless you give it another."),
+  output: sampledOutputs.output.describe(
+    "The warped image. It has the input's size, unless you give it another.",
+  ),
 };
+
+const SAMPLING_NOTES =
+  'Coordinates are rounded to 1/256 of a pixel, and a bilinear result to the nearest integer. RGBA is ' +
+  'weighted by alpha. With an undefined border, what lies outside is 0. A coordinate that is infinite ' +
+  "or NaN counts as outside, and with a constant border so does a pixel outside the input's valid " +
+  'region. All of the output counts as valid.';
+const MATRIX_NOTES = `The matrix is the transpose of what OpenCV takes with \`WARP_INVERSE_MAP\`; \`warp\` takes the usual one. ${SAMPLING_NOTES}`;
 
 function checkShape({ columns, rows }: Matrix, wanted: number, terms: string): void {
   if (columns === wanted && rows === 3) return;
@@ -57,6 +68,7 @@ export const warpAffine = defineKernel({
   name: 'warpAffine',
   summary:
     'Each pixel (x, y) from (a·x + b·y + c, d·x + e·y + f) in the input, for the matrix [[a, d], [b, e], [c, f]].',
+  notes: MATRIX_NOTES,
   inputs,
   outputs,
   validRegion,
@@ -68,6 +80,7 @@ export const warpPerspective = defineKernel({
   name: 'warpPerspective',
   summary:
     'Each pixel (x, y) from (u / z, v / z) in the input, where (u, v, z) is the row (x, y, 1) times the matrix.',
+  notes: MATRIX_NOTES,
   inputs,
   outputs,
   validRegion,
@@ -78,12 +91,15 @@ export const warpPerspective = defineKernel({
 export const remap = defineKernel({
   name: 'remap',
   summary: 'Each pixel from the position in the input that a table gives.',
+  notes: SAMPLING_NOTES,
   inputs: {
     input,
-    table: param.remap().describe('The x and y in the input of each output pixel.'),
+    table: param
+      .remap()
+      .describe('The coordinates in the input, in pixels, that each output pixel comes from.'),
     interpolation,
   },
-  outputs: { output: sampledOutputs.output.describe("It has the table's size.") },
+  outputs: { output: sampledOutputs.output.describe("The remapped image, which has the table's size.") },
   validRegion,
   validate({ input, table: { sourceWidth, sourceHeight, width, height } }) {
     if (input.width === sourceWidth && input.height === sourceHeight) return { output: { width, height } };

@@ -75,8 +75,8 @@ function staysInside(
   v: Expression,
   tools: PixelTools<typeof constraints>,
 ): Expression {
-  const isWithin = (place: Expression, side: 'width' | 'height'): Expression =>
-    place.gt(0.5).and(place.add(0.5).lt(tools.sideArgument(image, side, ELEMENTS.U16, 1)));
+  const isWithin = (position: Expression, side: 'width' | 'height'): Expression =>
+    position.gt(0.5).and(position.add(0.5).lt(tools.sideArgument(image, side, ELEMENTS.U16, 1)));
   return isInside(tools, image, 1)
     .and(isWithin(u.add(tools.x), 'width'))
     .and(isWithin(v.add(tools.y), 'height'));
@@ -160,10 +160,16 @@ export const denseFlow = defineKernel({
   summary:
     'The motion of every pixel: what is at (x, y) in `previous` is at (x + flowX, y + flowY) in `next`.',
   notes:
-    "It is Lucas and Kanade's method in a Gaussian window with a sigma of 4.6 pixels, from coarse to fine, and allows for a change of brightness. A flat part gets the motion of its surroundings. Colour counts by its brightness. Frames of more than 8 bits are stretched to 8 over the range of their values.",
+    "It is Lucas and Kanade's method at every pixel, in a Gaussian window with a sigma of 4.6 pixels, " +
+    'from coarse to fine, and allows for a change of brightness. A flat part gets the motion of its ' +
+    'surroundings. Colour counts by its brightness. Frames of more than 8 bits are stretched to 8 over ' +
+    'the range of their values.\n\n' +
+    "On photographs that are shifted, rotated, zoomed or bent, its mean error is below that of OpenCV's " +
+    'Farnebäck with the usual parameters, mostly by several times. At the outline of a moving object ' +
+    'the two are about equal: the flow blurs over some ten pixels, and further into a flat background.',
   inputs: {
-    previous: everydayImage.describe('The earlier frame.'),
-    next: everydayImage.like('previous').describe('The later frame.'),
+    previous: everydayImage.describe('The earlier frame, at whose pixels the motion is given.'),
+    next: everydayImage.like('previous').describe('The later frame, of the same size and format.'),
   },
   outputs: {
     flowX: floats.describe('The motion to the right, in pixels.'),

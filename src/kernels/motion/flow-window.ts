@@ -48,7 +48,7 @@ function sample(
   side: number,
   use: (vectors: Value[], row: Value) => void,
 ): void {
-  const [x, y] = centre.map((place) => place.sub(((side - 1) * UNIT) / 2));
+  const [x, y] = centre.map((position) => position.sub(((side - 1) * UNIT) / 2));
   const [first, stride] = locate(f, plane, x.shr(FRACTION_BITS), y.shr(FRACTION_BITS), side + 1);
   const across = f.of('i16x8', x.and(UNIT - 1));
   const back = f.of('i16x8', UNIT).sub(across);
@@ -173,11 +173,11 @@ export function stepFor(f: Routine, [xx, xy, yy, across, down]: readonly Value[]
   );
 }
 
-/** Moves `place` by `step`, and gives whether that undid the `previous` one. The answer is then halfway. */
-export function takeStep(place: Variable[], step: Value[], previous: Variable[], round: Value): Value {
+/** Moves `position` by `step`, and gives whether that undid the `previous` one. The answer is then halfway. */
+export function takeStep(position: Variable[], step: Value[], previous: Variable[], round: Value): Value {
   const swings = step.reduce((all, each, axis) => all.and(each.add(previous[axis]).abs().le(1)), round.gt(0));
   for (const [axis, each] of step.entries()) {
-    place[axis].set(place[axis].add(each.shr(swings)));
+    position[axis].set(position[axis].add(each.shr(swings)));
     previous[axis].set(each);
   }
   return swings;

@@ -46,22 +46,22 @@ type Level = Objects<typeof inputs>;
 const areaOf = ([[left, right], [top, bottom]]: Overlap): Value =>
   right.sub(left).max(0).mul(bottom.sub(top).max(0));
 
-/** Moves `place` to where the window around `origin` fits best. Gives whether it was found, and its error. */
+/** Moves `position` to where the window around `origin` fits best. Gives whether it was found, and its error. */
 function follow(
   f: Routine,
   { before, after, windowSize: size, pointScale }: Level,
   origin: Value[],
-  place: Variable[],
+  position: Variable[],
 ): Value[] {
   const half = ((size - 1) * unit) / 2;
   const lasts = [after.width, after.height].map((side) => f.argument((side - 1) * unit));
   const findOverlap = (): Overlap =>
     lasts.map((last, axis) => {
       const first = origin[axis]
-        .min(place[axis])
+        .min(position[axis])
         .neg()
         .add(half + unit - 1);
-      const end = last.sub(origin[axis].max(place[axis])).add(half + unit);
+      const end = last.sub(origin[axis].max(position[axis])).add(half + unit);
       return [first.shr(FRACTION_BITS).clamp(0, size), end.shr(FRACTION_BITS).clamp(0, size)];
     });
   const whole = takeTemplate(f, before.plane, origin, size);
@@ -70,24 +70,24 @@ function follow(
     for (const [index, sum] of sums.entries()) sum.set(values[index]);
   };
   const [isFound, error] = [f.variable('i32'), f.variable('f32')];
-  const previous = place.map(() => f.variable('i32'));
+  const previous = position.map(() => f.variable('i32'));
   f.for(0, FOLLOW.rounds, (round, loop) => {
     const overlap = findOverlap();
     const area = areaOf(overlap);
     f.if(
       area.eq(size ** 2),
-      () => take([...whole, ...mismatch(f, after.plane, place, size)]),
-      () => take(partialSums(f, after.plane, place, size, overlap)),
+      () => take([...whole, ...mismatch(f, after.plane, position, size)]),
+      () => take(partialSums(f, after.plane, position, size, overlap)),
     );
     isFound.set(area.ge(Math.ceil(FOLLOW.leastOverlap * size ** 2)).and(isTextured(sums, size)));
     f.if(isFound.not(), loop.break);
     const [across, down] = stepFor(f, sums, size);
-    const swings = takeStep(place, [across, down], previous, round);
+    const swings = takeStep(position, [across, down], previous, round);
     f.if(swings.or(across.abs().add(down.abs()).le(1)), loop.break);
   });
   f.if(isFound.and(f.argument(Number(pointScale === 1))), () => {
     const overlap = findOverlap();
-    const total = partialSums(f, after.plane, place, size, overlap)[5];
+    const total = partialSums(f, after.plane, position, size, overlap)[5];
     error.set(total.div(areaOf(overlap).max(1).mul(8).to('f32')));
   });
   return [isFound.to('f32'), error];
@@ -119,11 +119,11 @@ export const followPoints = defineKernel({
         const start = f.task.mul(f.argument(share));
         f.for(start, start.add(f.argument(share)).min(length), (index) => {
           const origin = [0, 1].map((axis) => toUnits(list.get(axis, index), level.pointScale));
-          const place = origin.map((each, axis) =>
+          const position = origin.map((each, axis) =>
             f.variable('i32', each.add(toUnits(guesses.get(axis, index), level.guessScale).mul(hasGuesses))),
           );
-          const outcome = follow(f, level, origin, place);
-          const motion = place.map((each, axis) =>
+          const outcome = follow(f, level, origin, position);
+          const motion = position.map((each, axis) =>
             each
               .sub(origin[axis])
               .to('f32')

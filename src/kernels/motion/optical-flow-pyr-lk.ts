@@ -1,3 +1,4 @@
+// `opticalFlowPyrLK`: OpenVX's pyramidal Lucas–Kanade tracking of keypoints.
 import finishFlowWgsl from '../../../shaders/finish-flow.wgsl';
 import startFlowWgsl from '../../../shaders/start-flow.wgsl';
 import { statusOfField } from '../../base/checks.js';
@@ -16,14 +17,14 @@ import {
 } from './track-level.js';
 
 const pyramid = param.pyramid('U8');
-const guesses = { estimates: keypoints.optional(), useEstimates: param.scalar('B8').default(true) };
+const useEstimates = param.scalar('B8').default(true);
 
 const wordsOf = ({ buffer, byteOffset, length }: ArrayBufferView & { length: number }): Int32Array =>
   new Int32Array(buffer, byteOffset, length);
 
 const startFlow = defineKernel({
   name: 'startFlow',
-  inputs: { points: keypoints, ...guesses, estimates: keypoints },
+  inputs: { points: keypoints, estimates: keypoints, useEstimates },
   outputs: { output: motions },
   validate: ({ points }) => ({ output: { dims: [3, points.capacity] } }),
   wgsl: startFlowWgsl,
@@ -68,17 +69,47 @@ export const opticalFlowPyrLK = defineKernel({
   name: 'opticalFlowPyrLK',
   summary:
     'Follows points from one pyramid to the next, by Lucas and Kanade. A lost point stays where it was, with a trackingStatus of 0.',
+  notes:
+    "This is OpenVX's tracker, which gives whole pixels. For fractions of a pixel, and for colour, use " +
+    '`trackPoints`.\n\n' +
+    'A point is lost if its window has too little texture or if it leaves the image, and is skipped ' +
+    'from then on. A window that hangs over an edge sees that edge repeated. Whatever the ' +
+    '`termination`, a level also stops when its steps no longer move the point, and after 1,000 steps ' +
+    'at most.',
   inputs: {
-    oldImages: pyramid,
-    newImages: pyramid,
-    oldPoints: keypoints,
-    ...guesses,
-    termination: param.choice('both', 'iterations', 'epsilon').default('both'),
-    epsilon: param.scalar('F32').default(0.01),
-    iterations: param.scalar('U32').default(30),
-    windowSize: windowSize.default(15),
+    oldImages: pyramid.describe('The pyramid of the frame that the points are in.'),
+    newImages: pyramid.describe(
+      'The pyramid of the frame to find them in, of the same size, depth and scale.',
+    ),
+    oldPoints: keypoints.describe('The points to follow. One whose `trackingStatus` is 0 is skipped.'),
+    estimates: keypoints
+      .optional()
+      .describe(
+        'Where to start looking for each point. One that has no estimate starts at its old coordinates.',
+      ),
+    useEstimates: useEstimates.describe(
+      'Whether `estimates` is used. A scalar may turn it off between runs.',
+    ),
+    termination: param
+      .choice('both', 'iterations', 'epsilon')
+      .default('both')
+      .describe(
+        "When each level stops: at a step shorter than `epsilon`, after `iterations` steps, or with 'both' at either.",
+      ),
+    epsilon: param
+      .scalar('F32')
+      .default(0.01)
+      .describe('The length of a step, in pixels, below which a point has settled.'),
+    iterations: param.scalar('U32').default(30).describe('The most steps on each level.'),
+    windowSize: windowSize
+      .default(15)
+      .describe(
+        'The side of the square that is compared around each point, in pixels. A larger one resists noise, and a smaller one follows finer motion.',
+      ),
   },
-  outputs: { newPoints: keypoints },
+  outputs: {
+    newPoints: keypoints.describe('A copy of `oldPoints` with the new coordinates, in whole pixels.'),
+  },
   validate({ oldImages, newImages, oldPoints, newPoints }, node) {
     warnOfUnusedBorder(node, 'a window that passes the edge of a level replicates it', 'replicate');
     for (const field of ['width', 'height', 'levels', 'scale'] as const) {

@@ -59,12 +59,12 @@ const inputs = {
 
 const all = (conditions: Value[]): Value => conditions.reduce((a, b) => a.and(b));
 
-/** Moves `place` to where the window around `origin` fits best, and sets `isFound`. */
+/** Moves `position` to where the window around `origin` fits best, and sets `isFound`. */
 function follow(
   f: Routine,
   level: Objects<typeof inputs>,
   origin: Value[],
-  place: Variable[],
+  position: Variable[],
   isFound: Variable,
 ): void {
   const { before, after, windowSize: size } = level;
@@ -76,16 +76,16 @@ function follow(
   f.if(isTextured(products, size), () => {
     const enough = f.plane(level.epsilon.plane).get().mul(unit);
     const rounds = f.plane(level.iterations.plane).get().as('u32').min(MOST_ITERATIONS);
-    const previous = place.map(() => f.variable('i32'));
-    for (const [axis, each] of place.entries()) each.set(each.clamp(0, ends[axis].sub(1)));
+    const previous = position.map(() => f.variable('i32'));
+    for (const [axis, each] of position.entries()) each.set(each.clamp(0, ends[axis].sub(1)));
     f.for(0, rounds, (round, loop) => {
-      const step = stepFor(f, [...products, ...mismatch(f, after.plane, place, size)], size);
-      const swings = takeStep(place, step, previous, round);
+      const step = stepFor(f, [...products, ...mismatch(f, after.plane, position, size)], size);
+      const swings = takeStep(position, step, previous, round);
       const length = step[0].mul(step[0]).add(step[1].mul(step[1]));
       const isSettled = length.eq(0).or(length.to('f32').lt(enough.mul(enough)));
-      f.if(isSettled.or(swings).or(isInImage(place).not()), loop.break);
+      f.if(isSettled.or(swings).or(isInImage(position).not()), loop.break);
     });
-    isFound.set(isInImage(origin).and(isInImage(place)));
+    isFound.set(isInImage(origin).and(isInImage(position)));
   });
 }
 
@@ -115,12 +115,12 @@ export const trackLevel = defineKernel({
         const start = f.task.mul(f.argument(share));
         f.for(start, start.add(f.argument(share)).min(length), (index) => {
           const origin = [0, 1].map((axis) => scaled(f.load('i32', list.at(axis, index)), 0));
-          const place = origin.map((each, axis) =>
+          const position = origin.map((each, axis) =>
             f.variable('i32', each.add(scaled(guesses.get(axis, index), 1))),
           );
           const isFound = f.variable('i32');
-          f.if(list.get(FLOW.status, index), () => follow(f, level, origin, place, isFound));
-          for (const axis of [0, 1]) output.set(axis, index, place[axis].sub(origin[axis]));
+          f.if(list.get(FLOW.status, index), () => follow(f, level, origin, position, isFound));
+          for (const axis of [0, 1]) output.set(axis, index, position[axis].sub(origin[axis]));
           output.set(2, index, isFound);
         });
       },

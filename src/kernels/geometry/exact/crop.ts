@@ -62,7 +62,9 @@ export const crop = defineKernel({
     input: movable.describe('The image to crop.'),
     rectangle: param
       .scalar('box', 'rectangle')
-      .describe("{ x, y, width, height }, or a scalar of the type 'box' or 'rectangle' that keeps its size."),
+      .describe(
+        "The pixels to copy, as { x, y, width, height }, or as a scalar of the type 'box' or 'rectangle', which may move between runs but keeps its size.",
+      ),
   },
   outputs: {
     output: movable

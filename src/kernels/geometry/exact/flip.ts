@@ -19,7 +19,9 @@ export const flip = defineKernel({
     axis: param
       .choice('horizontal', 'vertical', 'both')
       .default('horizontal')
-      .describe("'horizontal' exchanges left and right, and 'vertical' top and bottom."),
+      .describe(
+        "The direction of the flip: 'horizontal' exchanges left and right, and 'vertical' top and bottom.",
+      ),
   },
   outputs: { output: movable.like('input').describe('The flipped image.') },
   compose: ({ input, axis, output }, add) => addOrientation(add, input, output, orientationOf(axis)),

@@ -11,14 +11,16 @@ const margin = param.integer(0, LIMITS.imageSide - 1).default(0);
 export const pad = defineKernel({
   name: 'pad',
   summary: "The image with margins, which the node's border fills.",
-  notes: 'With an undefined border they are 0, which in RGBA is transparent.',
+  notes:
+    "The border may be `'replicate'`, `'mirror'` or `{ constant }`. With an undefined border the " +
+    'margins are 0, which in RGBA is transparent.',
   oracle: "OpenCV's `copyMakeBorder`",
   inputs: {
     input: movable.describe('The image to pad.'),
-    left: margin.describe('The columns to add on the left.'),
-    top: margin.describe('The rows to add above.'),
-    right: margin.describe('The columns to add on the right.'),
-    bottom: margin.describe('The rows to add below.'),
+    left: margin.describe('The number of columns to add on the left.'),
+    top: margin.describe('The number of rows to add above.'),
+    right: margin.describe('The number of columns to add on the right.'),
+    bottom: margin.describe('The number of rows to add below.'),
   },
   outputs: { output: movable.like('input').anySize().describe('The padded image.') },
   validate({ input, left, top, right, bottom }) {

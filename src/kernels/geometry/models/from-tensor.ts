@@ -10,7 +10,7 @@ import { channelCount, elementOf, type Format, fullScale } from '../../../shape/
 import { type Size, sameSize, wholeOf } from '../../../shape/rectangle.js';
 import { everydayImage } from '../../declarations.js';
 import { crop } from '../exact/crop.js';
-import { placeIn } from '../fit.js';
+import { fitInto } from '../fit.js';
 import { resize } from '../resize/resize.js';
 import { methodOption, placementOf, sideOption } from '../resize/sizing.js';
 import { normalisation, tensorFormOf } from './normalisation.js';
@@ -86,21 +86,31 @@ export const fromTensor = defineKernel({
   summary:
     "A model's mask or image as pixels: (value · std + mean) / scale, rounded, and resized if you give a size.",
   notes:
-    'The parameters are those that toTensor was given, but that the size is that of the original image. NaN becomes the least integer.',
+    'It is the inverse of `toTensor`, and takes the same parameters, except that the size is that of ' +
+    'the original image. Given that size and the `fit`, it cuts the bars off a mask and resizes it. NaN ' +
+    'becomes the least integer.',
   inputs: {
-    input: elements.describe('A tensor of 1, 3 or 4 channels, or of the dims [width, height].'),
-    width: sideOption.describe("The width of the result. With neither side, it has the tensor's size."),
-    height: sideOption.describe('The height of the result.'),
+    input: elements.describe(
+      "The model's output: a tensor of 1, 3 or 4 channels, or of the dims [width, height].",
+    ),
+    width: sideOption.describe(
+      "The width of the result, in pixels. With neither side, the result has the tensor's size.",
+    ),
+    height: sideOption.describe(
+      'The height of the result, in pixels. If only the width is given, it follows from that.',
+    ),
     fit: param
       .choice('stretch', 'contain', 'inside')
       .default('stretch')
       .describe("How an image of that size was fitted to the tensor. With 'contain', the bars are cut off."),
-    method: methodOption.default('linear').describe("The filter, as for resize. Labels need 'nearest'."),
+    method: methodOption
+      .default('linear')
+      .describe("The filter that resizes the image, as for `resize`. Labels need 'nearest'."),
     ...normalisation,
   },
   outputs: {
     output: everydayImage.describe(
-      'U8, RGB or RGBA by the channels, unless you ask for another. Grey fills each colour, and a missing alpha is opaque.',
+      'The image, which is U8, RGB or RGBA by the number of channels, unless you ask for another format. Grey fills each colour, and a missing alpha is opaque.',
     ),
   },
   validate(given) {
@@ -126,7 +136,7 @@ export const fromTensor = defineKernel({
     }).output;
     const content =
       fit === 'contain'
-        ? add(crop, { input: whole, rectangle: placeIn(output, whole, fit).target }).output
+        ? add(crop, { input: whole, rectangle: fitInto(output, whole, fit).target }).output
         : whole;
     add(resize, { input: content, method, output });
   },

@@ -19,14 +19,18 @@ export const normalisation = {
     .number()
     .optional()
     .describe(
-      'What a pixel is multiplied by first: 1/255 unless it is given, or 1 for a tensor of integers.',
+      'The factor that a pixel is multiplied by first. If it is left out, it is 1/255, or 1 for a tensor of integers.',
     ),
   mean: perChannel
     .default(0)
-    .describe("What is then subtracted: one number, or one for each channel in the tensor's order."),
+    .describe(
+      "The value that is subtracted after scaling: one number, or one for each channel in the tensor's order.",
+    ),
   std: perChannel
     .default(1)
-    .describe("What that is divided by: one number, or one for each channel in the tensor's order."),
+    .describe(
+      "The standard deviation that the result is divided by: one number, or one for each channel in the tensor's order.",
+    ),
   layout: param
     .choice('chw', 'hwc')
     .default('chw')

@@ -58,12 +58,21 @@ export const toTensor = defineKernel({
   summary:
     "The image as a model's input: resized, and then (value · scale − mean) / std, in the memory order that models take.",
   notes:
-    'Alpha is dropped before resizing, YUV becomes RGB, and grey gives one channel. With no size it keeps that of the input. It stores no image on the way.',
+    "Alpha is dropped before resizing, YUV becomes RGB by the image's own colour space and range, and " +
+    'grey gives one channel. With no size it keeps that of the input. The resized values are rounded to ' +
+    "the input's depth before they are normalised, and `background` is normalised like the rest.\n\n" +
+    "A tensor's `dims` start with what varies fastest, so they are a model's shape reversed, and " +
+    '`read()` gives the order that the model takes.\n\n' +
+    "Match how the model was trained. The default `'linear'` is OpenCV's, as in `blobFromImage`, and " +
+    "aliases as it shrinks. `antialias: true` makes it Pillow's and torchvision's, as the other methods " +
+    'already are.\n\n' +
+    'It goes from the input to the tensor in one pass with no intermediate image, except on a GPU for a ' +
+    'filter of more than 36 taps.',
   oracle: "OpenCV's `blobFromImage`, and with `antialias` Pillow's `resize`",
   inputs: {
-    input: param.image(...EVERYDAY_FORMATS, ...YUV_FORMATS).describe('The image or video frame.'),
+    input: param.image(...EVERYDAY_FORMATS, ...YUV_FORMATS).describe('The image or video frame to convert.'),
     ...sizing,
-    method: methodOption.default('linear').describe('The filter, as for resize.'),
+    method: methodOption.default('linear').describe('The filter that resizes the image, as for `resize`.'),
     antialias: param
       .boolean()
       .optional()
@@ -76,7 +85,9 @@ export const toTensor = defineKernel({
   outputs: {
     output: param
       .tensor('F32', 'U8')
-      .describe("The tensor. Read it for a model's [1, C, H, W] or [1, H, W, C]."),
+      .describe(
+        "The tensor, which reads as a model's [1, C, H, W] or [1, H, W, C]. Give it `{ type: 'U8' }` for bytes.",
+      ),
   },
   validate: (given) => ({ output: { dims: describe(given).dims } }),
   compose(given, add, { border }) {

@@ -36,12 +36,15 @@ export const gaussianPyramid = defineKernel({
   name: 'gaussianPyramid',
   summary:
     'The input, and then each level as a 5×5 Gaussian blur of the one before, made smaller. By default four levels that halve.',
-  inputs: { input: everydayImage.describe('The first level.') },
+  notes:
+    'For a scale of 0.5, each level is the `halfScaleGaussian` of the one before, with a `kernelSize` ' +
+    'of 5. For any other scale it takes the nearest pixels of the whole blur.',
+  inputs: { input: everydayImage.describe('The image, which becomes the first level.') },
   outputs: {
     output: param
       .pyramid(...EVERYDAY_FORMATS)
       .like('input')
-      .describe('The levels. Give it `levels` and `scale` for others.'),
+      .describe('The pyramid. Give it `levels` and `scale` for another depth or ratio.'),
   },
   validate: ({ input, output }) => ({ output: pyramidOver(input, output.description) }),
   compose({ input, output: pyramid }, add) {

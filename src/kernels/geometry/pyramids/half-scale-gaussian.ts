@@ -48,11 +48,18 @@ const halvePlanes = defineKernel({
 export const halfScaleGaussian = defineKernel({
   name: 'halfScaleGaussian',
   summary: 'The even columns and rows of a Gaussian blur, rounded down.',
+  notes:
+    "With a `kernelSize` of 5 it is OpenCV's `pyrDown`, except that it rounds integers down, as OpenVX " +
+    'does. RGBA is weighted by alpha.',
   inputs: {
     input: everydayImage.describe('The image to halve.'),
-    kernelSize: kernelSize.describe('The side of the blur.'),
+    kernelSize: kernelSize.describe(
+      'The side of the blur, in pixels. A larger one aliases less, and 1 does not blur.',
+    ),
   },
-  outputs: { output: everydayImage.like('input').anySize().describe('Half the size, rounded up.') },
+  outputs: {
+    output: everydayImage.like('input').anySize().describe('The image at half the size, rounded up.'),
+  },
   validate: ({ input }) => ({ output: halfOf(input) }),
   compose({ input, kernelSize, output }, add, { border }) {
     const halve = ({ input, output, add }: Steps): Image =>

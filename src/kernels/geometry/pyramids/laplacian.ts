@@ -66,10 +66,15 @@ export const laplacianPyramid = defineKernel({
   name: 'laplacianPyramid',
   summary:
     'What each level of a Gaussian pyramid has over the next, and as `output` the level after the last. Its border is always replicated.',
+  notes: 'It takes no format of four channels, since none holds signed differences. The scale must be 0.5.',
   inputs: { input: image.describe('The image to take apart.') },
   outputs: {
-    laplacian: details.describe('The differences: S16 for U8 and S16, and floats for the rest.'),
-    output: smaller.like('input').describe('The smallest image.'),
+    laplacian: details.describe(
+      'The pyramid of differences, which is S16 for U8 and S16, and floats for the rest. Give it `levels` for another depth.',
+    ),
+    output: smaller
+      .like('input')
+      .describe("The smallest image, which is half the size of the pyramid's last level."),
   },
   validate({ input, laplacian }, node) {
     warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
@@ -94,8 +99,12 @@ export const laplacianPyramid = defineKernel({
 export const laplacianReconstruct = defineKernel({
   name: 'laplacianReconstruct',
   summary: 'The image that laplacianPyramid took apart, from its two outputs.',
-  inputs: { laplacian: details.describe('The differences.'), input: image.describe('The smallest image.') },
-  outputs: { output: smaller.like('input').describe('The whole image.') },
+  notes: 'Integers come back exactly, unless a difference between S16 pixels saturated.',
+  inputs: {
+    laplacian: details.describe('The pyramid of differences that `laplacianPyramid` gave.'),
+    input: image.describe('The smallest image, which `laplacianPyramid` gave as its output.'),
+  },
+  outputs: { output: smaller.like('input').describe("The image at the size of the pyramid's first level.") },
   validate({ laplacian, input }, node) {
     warnOfUnusedBorder(node, 'each level is replicated', 'replicate');
     const { width, height, scale, levels } = laplacian;

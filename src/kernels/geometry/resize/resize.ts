@@ -12,14 +12,27 @@ export const resize = defineKernel({
   name: 'resize',
   summary: 'The image at another size. Shrinking does not alias, and RGBA is weighted by alpha.',
   notes:
-    'With an undefined border the pixels inside share the weight of those outside, as in Pillow, and the whole result is valid. A NaN or an infinity spreads to the pixels around it.',
+    'With one side, the other keeps the proportions. With both, `fit` decides:\n\n' +
+    "- `'stretch'` gives that size, and changes the proportions.\n" +
+    "- `'inside'` gives the largest size within it that keeps them, even if that enlarges the image.\n" +
+    "- `'contain'` centres that image between bars of `background`. An odd pixel goes to the right or " +
+    'below.\n' +
+    "- `'cover'` gives that size from the middle of the image.\n\n" +
+    "The methods are Pillow's, and all but `'nearest'` widen as the image shrinks. Bytes are within 1 " +
+    "of Pillow's, and like them are rounded and clipped between the two passes. RGBA is premultiplied " +
+    'in floats, where Pillow uses bytes, so faint pixels keep their colour.\n\n' +
+    "Pixels outside the image come from the node's border. With an undefined border the pixels inside " +
+    'share their weight, as in Pillow, and the whole result is valid. A NaN or an infinity spreads to ' +
+    'the pixels around it.',
   oracle: "Pillow's `resize`",
   inputs: {
     input: everydayImage.describe('The image to resize.'),
     ...sizing,
     method: methodOption
       .default('lanczos')
-      .describe("The filter. 'area' is Pillow's BOX, and 'nearest' mixes no pixels, as labels need."),
+      .describe(
+        "The filter: 'lanczos' is the sharpest and slowest, then 'cubic' and 'linear'. 'area' is Pillow's BOX, and 'nearest' mixes no pixels, as labels need.",
+      ),
     background: backgroundOption,
   },
   outputs: {

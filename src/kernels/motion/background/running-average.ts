@@ -147,12 +147,20 @@ export const runningAverage = defineKernel({
   summary:
     'The average of the frames so far, which starts as the first and moves towards each later one by `rate`.',
   notes:
-    'The node keeps the average in floats from run to run, in the scale of the input. A fourth channel is not averaged. A NaN or an infinity is passed over, once a pixel has had a finite value.',
+    'The node keeps the average in floats from run to run, in the scale of the input, so it converges ' +
+    'however small the rate is. A fourth channel is not averaged. A NaN or an infinity is passed over, ' +
+    'once a pixel has had a finite value. It cannot be a step of a composed kernel.',
   oracle: "OpenCV's `accumulateWeighted`",
   inputs: {
-    input: everydayImage.describe('The next frame.'),
-    rate: param.scalar('F32').describe("The frame's share of the new average, from 0 to 1."),
-    mask: maskImage.optional().describe('Where to learn. The first frame is taken whole.'),
+    input: everydayImage.describe('The next frame of the video.'),
+    rate: param
+      .scalar('F32')
+      .describe(
+        "The frame's share of the new average, from 0 to 1. The average remembers about 1 / rate frames, so raise it to follow changes sooner.",
+      ),
+    mask: maskImage
+      .optional()
+      .describe('The pixels to update, which are those where it is not 0. The first frame is taken whole.'),
   },
   outputs: {
     output: param

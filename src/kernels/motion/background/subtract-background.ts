@@ -20,10 +20,15 @@ export const subtractBackground = defineKernel({
   summary:
     "The mask of what differs from the background, which it learns from run to run by Zivkovic's mixture of Gaussians.",
   notes:
-    'All of the first frame is foreground, as is a NaN. Shadows are foreground too. White is 255, 65,535, 32,767 in S16, or 1 in floats, and a fourth channel is ignored. The node keeps 60 bytes for a grey pixel, and 100 for a colour one.',
+    'Each pixel has up to five Gaussians (Zivkovic, 2004), so it also learns a background that flickers ' +
+    'or sways, and leaves no trail behind what moves. All of the first frame is foreground, as is a ' +
+    'NaN. Shadows are foreground too.\n\n' +
+    'White is 255, 65,535, 32,767 in S16, or (unlike in OpenCV) 1 in floats, and a fourth channel is ' +
+    'ignored. The node keeps 60 bytes for a grey pixel, and 100 for a colour one. It cannot be a step ' +
+    'of a composed kernel.',
   oracle: "OpenCV's `BackgroundSubtractorMOG2` without shadows",
   inputs: {
-    input: everydayImage.describe('The next frame.'),
+    input: everydayImage.describe('The next frame of the video.'),
     history: param
       .scalar('U32')
       .default(500)
@@ -33,9 +38,13 @@ export const subtractBackground = defineKernel({
     threshold: param
       .scalar('F32')
       .default(16)
-      .describe('The squared distance from the background, in variances, at which a pixel is foreground.'),
+      .describe(
+        'The squared distance from the background, in variances, at which a pixel is foreground. Raise it if noise shows in the mask.',
+      ),
   },
-  outputs: { output: maskImage.describe('255 for foreground, or 1 in U1, and 0 for background.') },
+  outputs: {
+    output: maskImage.describe('The mask, which is 255 for foreground (1 in U1) and 0 for background.'),
+  },
   validate({ history, threshold }) {
     checkScalar('history', history, 1);
     checkScalar('threshold', threshold, 0);
