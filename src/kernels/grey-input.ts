@@ -1,3 +1,4 @@
+// Inputs that are a grey image or a tensor of two dimensions.
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';

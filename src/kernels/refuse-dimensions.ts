@@ -1,3 +1,4 @@
+// The error for objects whose sizes do not go together.
 import { VxError } from '../base/error.js';
 
 /** For a kernel's `validate`, when the sizes of its objects do not go together. */

@@ -37,6 +37,10 @@ const alphaRules = oneOf(['independent', 'keep', 'weight']);
 
 const formatOf = ({ object }: Sampler<Image>): Format => object.format;
 
+/** Each channel of a grey or RGB image. */
+export const channelsOf = (input: Sampler<Image>): Sampler<Image>[] =>
+  range(channelCount(formatOf(input))).map((index) => input.channel(index));
+
 /** A value from 0 to the full scale of `from`, in the scale and the element type of `to`. */
 export function rescaled(value: Expression, from: Format, to: Format): Expression {
   const ratio = fullScale(to) / fullScale(from);

@@ -28,16 +28,18 @@ export const channelCombine = defineKernel({
   name: 'channelCombine',
   summary: 'A colour image from R, G, B and perhaps A, or from Y, U and V.',
   inputs: {
-    plane0: grey.describe('R or Y.'),
-    plane1: plane.describe('G or U.'),
-    plane2: plane.describe('B or V.'),
-    plane3: plane.optional().describe('The fourth channel.'),
+    plane0: grey.describe('The red channel, or Y.'),
+    plane1: plane.describe("The green channel, or U at the output's size for it."),
+    plane2: plane.describe("The blue channel, or V at the output's size for it."),
+    plane3: plane.optional().describe('The fourth channel, which is alpha or X.'),
   },
   outputs: {
     output: param
       .image(...RGB_FORMATS, ...YUV_FORMATS)
       .like('plane0', OUTPUTS)
-      .describe("Of the planes' depth. Four planes of U8 give RGBX unless you ask for RGBA."),
+      .describe(
+        "The colour image, of the planes' depth. Unless you ask for another format, U8 gives RGB, or RGBX with four planes.",
+      ),
   },
   validate({ plane0, plane1, plane2, plane3, output }) {
     const [three, four = three] = OUTPUTS[plane0.format];

@@ -1,3 +1,4 @@
+// Options that hold a whole number for each of four channels.
 import * as z from 'zod';
 import { wholeNumber } from '../../base/checks.js';
 import { type OptionParameter, param } from '../../nodes/parameter.js';

@@ -150,12 +150,23 @@ export const colorConvert = defineKernel({
   summary:
     'The image in another format, colour space or range. RGB becomes grey, and the rest RGB, of the same depth unless you ask for another.',
   notes:
-    'White stays white: 255, 65,535, or 1 in floats. A fourth channel is copied, left out, or made opaque.',
-  inputs: { input: image.describe('A grey, RGB or YUV image.') },
+    'It goes from any RGB or YUV format, U8, U16 or F32 to any other. Grey is luma.\n\n' +
+    '- White stays white: 255, 65,535, or 1 in floats.\n' +
+    '- A fourth channel is copied or left out, and is opaque if the input has none.\n' +
+    "- Each image's `colorSpace` (BT.709 unless you set it) and `channelRange` (full) say what its values " +
+    "mean. A grey or RGB image that was given no space takes that of the other image. For OpenCV's grey, " +
+    "set the space of either to `'bt601-625'`.\n" +
+    '- Between two different spaces it goes through linear light and changes the primaries, as OpenVX ' +
+    'says.\n' +
+    "- Subsampled chroma is the mean of its pixels' chroma, and is repeated for each of them when it is " +
+    'upsampled.\n' +
+    '- Results are within 1 of the exact formulas, and a change of primaries within 1 in 255. Between YUV ' +
+    'formats of one space and range, and between RGB formats of one depth, they are exact.',
+  inputs: { input: image.describe('The grey, RGB or YUV image to convert.') },
   outputs: {
     output: image
       .usually('input', OUTPUTS)
-      .describe('Its format, colour space and range say what to convert to.'),
+      .describe('The converted image, whose format, colour space and range say what to convert to.'),
   },
   pixel({ input }, { outputs: { output } }) {
     const [from, to] = [encodingOf(input.object, output), encodingOf(output, input.object)];

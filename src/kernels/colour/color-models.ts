@@ -186,16 +186,30 @@ const model = param.choice(...(Object.keys(MODELS) as (keyof typeof MODELS)[]));
 const outputs = {
   output: image
     .usually('input', SAME_DEPTH)
-    .describe("The input's format, unless you ask for one with or without a fourth channel."),
+    .describe(
+      "The converted image. It has the input's format, unless you ask for one with or without a fourth channel.",
+    ),
 };
 
 export const toColorModel = defineKernel({
   name: 'toColorModel',
   summary: 'RGB as HSV, HLS, L*a*b*, YCrCb or BGR, in the three channels of a colour image.',
   notes:
-    'In 8 bits, hue is degrees / 2, L* is scaled to 255, and a* and b* have 128 added; in 16 bits, those are 257 times as large. In floats, hue is in degrees, L* is from 0 to 100, and the rest but a* and b* are from 0 to 1. A fourth channel is copied.',
+    "The scales are OpenCV's. A fourth channel is copied.\n\n" +
+    '| Model | 8 bits | 16 bits | Floats |\n' +
+    '| --- | --- | --- | --- |\n' +
+    "| `'hsv'`, `'hls'` | Hue is degrees / 2; the others are to 255 | 257 times those of 8 bits | Hue in " +
+    'degrees; the others are to 1 |\n' +
+    "| `'lab'` | `L* · 2.55`, `a* + 128`, `b* + 128` | 257 times those of 8 bits | `L*` to 100, `a*`, " +
+    '`b*` |\n' +
+    "| `'ycrcb'` | Neutral chroma is 128 | 32,768 | 0.5 |\n\n" +
+    'OpenCV has no HSV, HLS or Lab in 16 bits. It takes Lab from tables, and so differs from the formula, ' +
+    'which is used here, by a few levels in 8 bits and by about 0.5 in floats.',
   oracle: "OpenCV's `cvtColor`",
-  inputs: { input: image.describe('An RGB image.'), model: model.describe('The model to convert to.') },
+  inputs: {
+    input: image.describe('The RGB image to convert.'),
+    model: model.describe('The model to convert to.'),
+  },
   outputs,
   pixel: ({ input, model }, { outputs }) => ({ output: convert(input, MODELS[model].to, outputs.output) }),
 });
@@ -203,10 +217,13 @@ export const toColorModel = defineKernel({
 export const fromColorModel = defineKernel({
   name: 'fromColorModel',
   summary: 'RGB from the channels that toColorModel gives.',
-  notes: 'A hue past one turn goes round. A colour of L*a*b* that sRGB does not have is clipped.',
+  notes:
+    'The scales are those of `toColorModel`. A hue past one turn wraps round. A Lab colour that sRGB does ' +
+    'not have is clipped. From 8-bit HSV, OpenCV 4.6 is often 1 away from the nearest value, which this ' +
+    'gives.',
   oracle: "OpenCV's `cvtColor`",
   inputs: {
-    input: image.describe("An image of the model's three channels."),
+    input: image.describe("A colour image that holds the model's three channels."),
     model: model.describe('The model to convert from.'),
   },
   outputs,

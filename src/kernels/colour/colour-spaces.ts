@@ -1,3 +1,4 @@
+// The matrices and transfer curves of BT.601 and BT.709.
 import { range } from '../../base/checks.js';
 import { type Expression, sum } from '../../compiler/expression.js';
 import type { ChannelRange, ColorSpace } from '../../data/image.js';

@@ -1,3 +1,4 @@
+// Colour tables with an axis for each input channel, and the ways to interpolate in them.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { constant, type Expression, sum } from '../../compiler/expression.js';
@@ -95,18 +96,47 @@ function checkTable(
 }
 
 const shared = {
-  table: param.multidimensionalTable(),
-  method: param.choice('full', 'half', 'nearest').default('full'),
+  table: param
+    .multidimensionalTable()
+    .describe(
+      'The table, with an axis for each input channel and a value at each point for each output channel.',
+    ),
+  method: param
+    .choice('full', 'half', 'nearest')
+    .default('full')
+    .describe(
+      "How to interpolate between the table's points: 'full' is multilinear, 'half' is tetrahedral and quicker, and 'nearest' takes one point.",
+    ),
 };
 
 export const multidimensionalLookup = defineKernel({
   name: 'multidimensionalLookup',
   summary: 'Takes planes in 16Q12 or F32 to other planes, through a table with an axis for each input.',
-  inputs: { inputs: param.image('S16', 'F32').list(), ...shared },
+  notes:
+    "It follows Apple's vImage, and interpolates in F32. A plane is F32, or S16 in 16Q12, where 4096 is " +
+    '1; `to16Q12` and `from16Q12` convert U8, U16 and F32.\n\n' +
+    '`context.createMultidimensionalTable({ entries, outputChannels, data, domain?, range? })` makes a ' +
+    'grid with 2 to 255 points on each of up to 8 axes, and up to 16 values at each point. `data` is U16, ' +
+    'with 65,535 for 1; with `range: [low, high]`, 0 and 65,535 stand for those two. The first input ' +
+    "varies slowest, and a point's values lie together. An axis runs from 0 to 1, or between the two " +
+    'numbers that `domain` has for it. Inputs are clamped to that, and NaN is its start.\n\n' +
+    '| `method` | Mixes |\n' +
+    '| --- | --- |\n' +
+    "| `'full'` | All 2^N corners of the cell: multilinear |\n" +
+    "| `'half'` | N + 1 of them: simplex, or in three dimensions tetrahedral |\n" +
+    "| `'nearest'` | The nearest point; a half goes up |\n\n" +
+    "Apple does not specify the corners of `'half'`, and ours have not been compared with vImage.",
+  inputs: {
+    inputs: param.image('S16', 'F32').list().describe('The input planes, one for each axis of the table.'),
+    ...shared,
+  },
   outputs: {
     outputs: param
       .image('S16', 'F32')
-      .list(({ table }) => (table as MultidimensionalTable | undefined)?.outputChannels),
+      .list(({ table }) => (table as MultidimensionalTable | undefined)?.outputChannels)
+      .describe(
+        'The output planes, one for each channel of the table. They have the format of the first input, unless the first of them says another.',
+      ),
   },
   validate({ inputs, table, outputs }) {
     checkTable(table, inputs.length, outputs.length);
@@ -129,8 +159,15 @@ export const colorLookup = defineKernel({
   name: 'colorLookup',
   summary:
     'Grades an RGB or RGBX image through a table from red, green and blue to the same. A fourth channel is copied.',
-  inputs: { input: param.image('RGB', 'RGBX'), ...shared },
-  outputs: { output: param.image('RGB', 'RGBX').like('input') },
+  notes:
+    'The table and the methods are those of `multidimensionalLookup`.\n\n' +
+    '`await readCube(context, pathOrBytes)`, from `vxgraph/io`, makes the table from a `.cube` file of up ' +
+    'to 256 MiB, in UTF-8 or UTF-16 with any line ends. It reads `LUT_3D_SIZE`, `TITLE`, `DOMAIN_MIN`, ' +
+    '`DOMAIN_MAX`, `LUT_3D_INPUT_RANGE` and comments. Colours outside 0 to 1 are kept, up to ±64, as the ' +
+    "table's `range`, so a grade is clamped only after it is interpolated. A 1-D table, or any other " +
+    'keyword, is refused with its line.',
+  inputs: { input: param.image('RGB', 'RGBX').describe('The image to grade.'), ...shared },
+  outputs: { output: param.image('RGB', 'RGBX').like('input').describe('The graded image.') },
   validate: ({ table }) => checkTable(table, 3, 3),
   pixel({ input, table, method }) {
     const coordinates = range(3).map((channel) => ({ value: input.channel(channel), from: 'U8' as const }));

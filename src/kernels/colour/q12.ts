@@ -1,3 +1,4 @@
+// Conversion to and from 16Q12, vImage's fixed-point format.
 import type { Expression } from '../../compiler/expression.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
@@ -15,8 +16,12 @@ const rescale = (value: Expression, from: number, to: number): Expression =>
 export const to16Q12 = defineKernel({
   name: 'to16Q12',
   summary: 'Converts to 16Q12, which is S16 with 4096 for white, rounding to the nearest.',
-  inputs: { input: param.image('U8', 'U16', 'F32') },
-  outputs: { output: param.image('S16') },
+  inputs: {
+    input: param
+      .image('U8', 'U16', 'F32')
+      .describe('The grey image to convert, whose white is 255, 65,535 or 1.'),
+  },
+  outputs: { output: param.image('S16').describe('The image in 16Q12, saturated.') },
   pixel({ input }) {
     const { format } = input.object;
     const value = format === 'F32' ? input.mul(ONE.S16).round() : rescale(input, ONE[format], ONE.S16);
@@ -27,8 +32,10 @@ export const to16Q12 = defineKernel({
 export const from16Q12 = defineKernel({
   name: 'from16Q12',
   summary: 'Converts from 16Q12, rounding to the nearest. U8 and U16 are clamped to black and white.',
-  inputs: { input: param.image('S16') },
-  outputs: { output: param.image('U8', 'U16', 'F32') },
+  inputs: { input: param.image('S16').describe('The image in 16Q12, whose white is 4096.') },
+  outputs: {
+    output: param.image('U8', 'U16', 'F32').describe('The converted image, whose white is 255, 65,535 or 1.'),
+  },
   pixel({ input }, { outputs }) {
     const { format } = outputs.output;
     return {

@@ -1,3 +1,4 @@
+// Logic, comparisons and arithmetic on two scalars: as an expression where 32 bits are exact, and otherwise on the host.
 import { VxError } from '../../base/error.js';
 import type { IntegerType } from '../../compiler/expression.js';
 import { within } from '../../compiler/ranges.js';
@@ -41,11 +42,21 @@ function fitsExpression(a: ItemType, b: ItemType, output: ItemType): boolean {
 const declaration = {
   name: 'scalarOperation',
   inputs: {
-    operation: param.choice(...(Object.keys(OPERATIONS) as (keyof typeof OPERATIONS)[])),
-    a: param.scalar(),
-    b: param.scalar(),
+    operation: param
+      .choice(...(Object.keys(OPERATIONS) as (keyof typeof OPERATIONS)[]))
+      .describe(
+        "What to compute. 'and', 'or', 'xor' and 'nand' take booleans, and 'modulus' takes integers.",
+      ),
+    a: param.scalar().describe('The left operand.'),
+    b: param.scalar().describe('The right operand.'),
   },
-  outputs: { output: param.scalar() },
+  outputs: {
+    output: param
+      .scalar()
+      .describe(
+        'The result: B8 for logic and comparisons, and for arithmetic the narrowest type that holds both operands, unless you ask for another.',
+      ),
+  },
 };
 
 const expressionStep = defineKernel({
@@ -74,6 +85,10 @@ const exactStep = defineKernel({
 export const scalarOperation = defineKernel({
   ...declaration,
   summary: 'Logic, a comparison or arithmetic on two scalars.',
+  notes:
+    "Mixed types are compared exactly. An integer result wraps to the output's type, and a float is " +
+    'truncated and saturates. An integer divided by 0 gives 0, and its modulus is itself. An operation ' +
+    'that 32 bits cannot do exactly runs on the CPU.',
   validate({ operation, a, b, output }) {
     const { family } = OPERATIONS[operation];
     const expect = (name: string, type: ItemType, isBoolean: boolean, isWhole = false): void => {

@@ -1,3 +1,4 @@
+// Each operation on scalars, in exact arithmetic and as a pixel expression.
 import type { Expression } from '../../compiler/expression.js';
 
 export type Exact = number | bigint;

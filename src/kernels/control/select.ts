@@ -1,3 +1,4 @@
+// Copies an object of any kind, or one of two.
 import { range } from '../../base/checks.js';
 import type { DataObject } from '../../data/data-object.js';
 import type { Kinds } from '../../data/kinds.js';
@@ -11,8 +12,15 @@ import { ELEMENTS } from '../../shape/element.js';
 
 const declaration = {
   name: 'select',
-  inputs: { condition: param.scalar('B8'), whenTrue: param.any(), whenFalse: param.any().like('whenTrue') },
-  outputs: { output: param.any().like('whenTrue') },
+  inputs: {
+    condition: param.scalar('B8').describe('Which of the two objects is copied. It may change between runs.'),
+    whenTrue: param.any().describe('The object that is copied if the condition is true.'),
+    whenFalse: param
+      .any()
+      .like('whenTrue')
+      .describe('The object that is copied otherwise. It has the same kind and description.'),
+  },
+  outputs: { output: param.any().like('whenTrue').describe('The copy of the chosen object.') },
 };
 
 const selectPixels = defineKernel({
@@ -72,6 +80,9 @@ function addSteps(condition: Scalar<'B8'> | boolean, objects: readonly DataObjec
 export const select = defineKernel({
   ...declaration,
   summary: 'A copy of one of two like objects of any kind, as the condition decides at each run.',
+  notes:
+    'Images and tensors fuse. Both sides are computed on every run; to save work, abandon the run from a ' +
+    'callback.',
   compose: ({ condition, whenTrue, whenFalse, output }, add) =>
     addSteps(condition, [whenTrue, whenFalse, output], add),
 });
@@ -79,7 +90,10 @@ export const select = defineKernel({
 export const copy = defineKernel({
   name: 'copy',
   summary: 'A copy of an object of any kind, with all of its members.',
-  inputs: { input: param.any() },
-  outputs: { output: param.any().like('input') },
+  notes: 'Images and tensors fuse.',
+  inputs: { input: param.any().describe('The object to copy.') },
+  outputs: {
+    output: param.any().like('input').describe('The copy, which has the same kind and description.'),
+  },
   compose: ({ input, output }, add) => addSteps(true, [input, input, output], add),
 });

@@ -13,19 +13,34 @@ export const adaptiveThreshold = defineKernel({
   name: 'adaptiveThreshold',
   summary: 'A mask of the pixels that are brighter than the mean around them, less an offset.',
   notes:
-    'For integers the mean is rounded to the nearest, and the offset is rounded up, or down if it is inverted. A pixel is 0 where NaN lies in its window.',
-  oracle: "OpenCV's adaptiveThreshold",
+    'For integers the mean is rounded to the nearest, and the offset is rounded up, or down with ' +
+    '`invert`. A pixel is 0 where NaN lies in its window. With no border the edge is replicated, as in ' +
+    "OpenCV. The results are OpenCV's, except for the rare Gaussian mean that floats round to the other " +
+    'side of a half.\n\n' +
+    'The cost on the CPU is that of `gaussianBlur` or `boxBlur`.',
+  oracle: "OpenCV's `adaptiveThreshold`",
   inputs: {
-    input: greyImage.describe('A grey image.'),
-    size: oddWindowSize.describe('The odd side of the neighbourhood, or its { width, height }.'),
+    input: greyImage.describe('The grey image to threshold.'),
+    size: oddWindowSize.describe(
+      'The odd side of the neighbourhood in pixels, or its { width, height }. Make it larger than the marks that you want to keep.',
+    ),
     method: param
       .choice('gaussian', 'mean')
       .default('gaussian')
-      .describe("How its pixels are weighted. The cost of 'mean' barely depends on the size."),
-    offset: param.scalar('F32').default(0).describe('What is subtracted from the mean.'),
+      .describe(
+        "How the pixels of the neighbourhood are weighted. The cost of 'mean' barely depends on the size.",
+      ),
+    offset: param
+      .scalar('F32')
+      .default(0)
+      .describe(
+        "What is subtracted from the mean, in the image's own scale (OpenCV's C). Raise it to keep noise in flat areas from counting as dark.",
+      ),
     invert: param.boolean().default(false).describe('Whether the darker pixels are set instead.'),
   },
-  outputs: { output: maskImage.describe('The mask: 255 or 0 in U8.') },
+  outputs: {
+    output: maskImage.describe('The mask, which is 255 (1 in U1) where a pixel is set, and 0 elsewhere.'),
+  },
   validate({ size, offset }) {
     checkScalar('offset', offset);
     const { width, height } = sidesOf(size);

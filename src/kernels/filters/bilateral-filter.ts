@@ -17,15 +17,22 @@ const MOST_CHANNELS = 4;
 
 const tensor = param.tensor('U8', 'S16', 'Q78', 'U16', 'F32');
 const pixels = tensor.orImage(...RGB_FORMATS);
-const diameter = param.choice(3, 5, 7, 9, 11, 13, 15).default(5).describe('The width of the disc.');
+const diameter = param
+  .choice(3, 5, 7, 9, 11, 13, 15)
+  .default(5)
+  .describe('The width of the disc of neighbours, in pixels. A larger one smooths more, and is slower.');
 const sigmaSpace = param
   .number(0.01, 65_535)
   .default(3)
-  .describe('How quickly the weight falls with distance, in pixels.');
+  .describe(
+    'The standard deviation of the weight by distance, in pixels. Raise it to make far neighbours count more.',
+  );
 const sigmaValues = param
   .number(1e-6, 65_535)
   .default(20)
-  .describe("How quickly it falls with the difference of values, in the image's own scale.");
+  .describe(
+    'The standard deviation of the weight by difference, in stored values (for Q78 too). Edges much stronger than this are kept, so raise it to smooth more.',
+  );
 
 /** A weight this many sigmas away is below 1e-12, and counts as 0. */
 const REACH_IN_SIGMAS = 7.5;
@@ -113,10 +120,24 @@ const original = (object: Tensor | Image): Tensor | Image =>
 
 export const bilateralFilter = defineKernel({
   name: 'bilateralFilter',
-  summary: 'Smooths and keeps edges: the mean over a disc, weighted by nearness in place and in value.',
-  notes: 'Neighbours count by their alpha, which stays as it is.',
-  inputs: { input: pixels.describe('An image, or a tensor of pixels.'), diameter, sigmaSpace, sigmaValues },
-  outputs: { output: pixels.like('input').describe('An image for an image, and a tensor for a tensor.') },
+  summary: 'Smooths and keeps edges: the mean over a disc, weighted by closeness in position and in value.',
+  notes:
+    'The filter of Tomasi and Manduchi. It gives an image for a grey or RGB image, and a tensor for a ' +
+    'tensor of dims `[width, height]`, or `[channels, width, height]` with up to four channels. The ' +
+    "difference between two pixels is the sum of their channels' absolute differences. Neighbours are " +
+    'weighted by their alpha, and alpha itself is unchanged. The cost grows with the area of the disc.',
+  oracle: "OpenCV's `bilateralFilter`",
+  inputs: {
+    input: pixels.describe('The image, or tensor of pixels, to smooth.'),
+    diameter,
+    sigmaSpace,
+    sigmaValues,
+  },
+  outputs: {
+    output: pixels
+      .like('input')
+      .describe('The result, which is an image for an image and a tensor for a tensor.'),
+  },
   validate({ input, output }) {
     const { dims, summary } = input;
     const [width, height] = dims.slice(-2);

@@ -1,3 +1,4 @@
+// Filters each channel of an RGBX image with its own integer kernel, as Apple's vImage does.
 import * as z from 'zod';
 import multiKernelWgsl from '../../../shaders/multi-kernel.wgsl';
 import { range, totalOf, wholeNumber } from '../../base/checks.js';
@@ -33,17 +34,35 @@ const coordinate = wholeNumber(0, LIMITS.imageSide - 1);
 const anyInteger = channelValues(ELEMENTS.S32.least, ELEMENTS.S32.most);
 
 const inputs = {
-  input: param.image('RGBX'),
-  kernels: param.option<readonly Weights[]>(
-    z.array(weights, { error: 'a list of 4' }).length(4, { error: 'a list of 4' }),
-  ),
-  divisors: anyInteger.default(1),
-  biases: anyInteger.default(0),
+  input: param.image('RGBX').describe('The image to filter.'),
+  kernels: param
+    .option<readonly Weights[]>(
+      z.array(weights, { error: 'a list of 4' }).length(4, { error: 'a list of 4' }),
+    )
+    .describe(
+      'Four kernels, one for each channel, as { columns, rows, coefficients } with 16-bit coefficients in row order. All have one size, with odd sides of up to 255.',
+    ),
+  divisors: anyInteger
+    .default(1)
+    .describe('What each sum is divided by: four numbers, or one for all channels. 0 means 1.'),
+  biases: anyInteger
+    .default(0)
+    .describe(
+      'What is added to each sum before the division: four numbers, or one for all. Half the divisor rounds to the nearest.',
+    ),
   offset: param
     .option(z.object({ x: coordinate, y: coordinate }, { error: '{ x, y }' }))
-    .default({ x: 0, y: 0 }),
-  edge: param.choice('extend', 'background', 'copy', 'truncate').default('extend'),
-  background: channelValues(0, 255).default(0),
+    .default({ x: 0, y: 0 })
+    .describe('The top left corner of the region to filter, in pixels of the input.'),
+  edge: param
+    .choice('extend', 'background', 'copy', 'truncate')
+    .default('extend')
+    .describe('What happens where a kernel overhangs the input.'),
+  background: channelValues(0, 255)
+    .default(0)
+    .describe(
+      "The pixel that lies outside the input when `edge` is 'background': four numbers, or one for all.",
+    ),
 };
 
 const greatestSum = ({ coefficients }: Weights): number => 255 * totalOf(Array.from(coefficients, Math.abs));
@@ -93,8 +112,27 @@ export const convolveMultiKernel = defineKernel({
   name: 'convolveMultiKernel',
   summary:
     'Filters a region of an RGBX image with a kernel, a divisor and a bias for each channel. The kernels are not flipped.',
+  notes:
+    "It follows Apple's vImage. Byte c of each pixel is filtered with `kernels[c]`. A result is (sum + " +
+    'bias) / divisor, truncated and clamped to 0…255. Pixels around the region are real neighbours. Past ' +
+    "the input `edge` decides, and the node's border has no effect.\n\n" +
+    '| `edge` | Where the kernel overhangs the input |\n' +
+    '| --- | --- |\n' +
+    "| `'extend'` | The nearest pixel is used |\n" +
+    "| `'background'` | `background` is used |\n" +
+    "| `'copy'` | The result is the input pixel |\n" +
+    "| `'truncate'` | The taps outside are dropped. The sum is scaled by the total weight over the weight " +
+    'used, and truncated, unless that is 0 |\n\n' +
+    "A sum must fit 32 bits. The node stays on the CPU if the bias, or the scaling of `'truncate'`, could " +
+    "take it past that. Apple does not specify the rounding of `'truncate'`, and ours has not been " +
+    'compared with vImage.',
   inputs,
-  outputs: { output: param.image('RGBX').anySize() },
+  outputs: {
+    output: param
+      .image('RGBX')
+      .anySize()
+      .describe('The filtered region. Unless it is given a size, it runs from `offset` to the far corner.'),
+  },
   validate({ input, kernels, offset: { x, y }, edge, output }, node) {
     const own = edge === 'extend' ? 'replicate' : undefined;
     warnOfUnusedBorder(node, "the parameter 'edge' says what lies past the input", own);

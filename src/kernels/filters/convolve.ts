@@ -50,15 +50,22 @@ export const convolve = defineKernel({
   summary:
     'A true convolution (the matrix is flipped), divided by its scale. Integers are divided towards zero, and saturated.',
   notes:
-    'RGBA is weighted by alpha while the coefficients add up to the scale. Otherwise its alpha stays as it is.',
+    "This is OpenVX's filter. `filter` takes any weights, does not flip them, and rounds to the nearest. " +
+    'RGBA is weighted by alpha if the coefficients add up to the scale. Otherwise its alpha is copied.',
   inputs: {
     input: everydayImage.describe('The image to filter.'),
-    convolution: param.convolution().describe('Rows of whole numbers, or { coefficients, scale }.'),
+    convolution: param
+      .convolution()
+      .describe(
+        'The matrix, as rows of whole numbers, or as { coefficients, scale } with a scale that is a power of two.',
+      ),
   },
   outputs: {
     output: everydayImage
       .like('input', { ...SAME_FORMATS, U8: ['U8', 'S16'] })
-      .describe("Of the input's format. U8 may give S16."),
+      .describe(
+        "The filtered image, in the input's format. For U8 you may ask for S16, which keeps negative sums.",
+      ),
   },
   pixel({ input, convolution }, { outputs: { output } }) {
     const { format } = output;

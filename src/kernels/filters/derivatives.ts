@@ -25,7 +25,9 @@ const signed = param.image('S16', 'S32', 'F32', 'RGBF32').like('input', SIGNED_F
 
 const size = oddSideOption(31);
 const NOTES =
-  'The result is not scaled. U8 gives S16, which saturates, and other grey formats F32, unless you ask for S16, S32 or F32. Colour gives RGBF32, with no fourth channel.';
+  'The result is not scaled, and is exact for integers. U8 gives S16, which saturates, and other grey ' +
+  'formats F32, unless you ask for S16, S32 or F32. Colour gives RGBF32, with no fourth channel. The ' +
+  'cost grows with the side.';
 
 /** The weights of a derivative of `order`: that many differences of neighbours, and sums of neighbours to make up the size. */
 function sobelWeights(side: number, order: number): number[] {
@@ -50,20 +52,26 @@ export const gradient = defineKernel({
   summary:
     "The gradient to the right and downwards, by Sobel's or Scharr's operator. An output that nothing uses is not computed.",
   notes: NOTES,
-  oracle: "OpenCV's Sobel and Scharr",
+  oracle: "OpenCV's `Sobel` and `Scharr`",
   inputs: {
-    input: everydayImage.describe('The image.'),
+    input: everydayImage.describe('The image to differentiate.'),
     size: size
       .default(3)
-      .describe('The odd side of the operator. 1 is the plain difference of the two neighbours.'),
+      .describe(
+        'The odd side of the operator, in pixels. A larger one is less sensitive to noise, and 1 is the plain difference of the two neighbours.',
+      ),
     operator: param
       .choice('sobel', 'scharr')
       .default('sobel')
-      .describe("Scharr's has a size of 3, and is truer to angles."),
+      .describe("Whose weights to use. Scharr's have a size of 3, and give more accurate directions."),
   },
   outputs: {
-    gradientX: signed.describe('The gradient to the right.'),
-    gradientY: signed.describe('The gradient downwards.'),
+    gradientX: signed.describe(
+      'The derivative along x, which is positive where the image gets brighter to the right.',
+    ),
+    gradientY: signed.describe(
+      'The derivative along y, which is positive where the image gets brighter downwards.',
+    ),
   },
   validate({ size, operator }) {
     if (operator === 'scharr' && size !== 3)
@@ -90,14 +98,18 @@ export const laplacian = defineKernel({
   name: 'laplacian',
   summary: 'The sum of the second derivatives across and down.',
   notes: NOTES,
-  oracle: "OpenCV's Laplacian",
+  oracle: "OpenCV's `Laplacian`",
   inputs: {
-    input: everydayImage.describe('The image.'),
+    input: everydayImage.describe('The image to differentiate.'),
     size: size
       .default(1)
-      .describe("The odd side of Sobel's operator. 1 is the four neighbours less four times the pixel."),
+      .describe(
+        "The odd side of Sobel's operator, in pixels. 1 is the sum of the four neighbours minus four times the pixel.",
+      ),
   },
-  outputs: { output: signed.describe('The Laplacian.') },
+  outputs: {
+    output: signed.describe('The Laplacian, which is negative on bright spots and positive on dark ones.'),
+  },
   pixel({ input, size }, { around, outputs }) {
     const [curve, smooth] = [sobelWeights(size, 2), sobelWeights(size, 0)];
     const sum = (value: Expression): Expression =>

@@ -16,7 +16,10 @@ import { areSmall, type EverydaySampler, meanOfChannels, separableSum } from './
 
 const TYPES = ['F32', 'S32', 'S16', 'U8'] as const;
 const NOTES =
-  'The middle weight, or the later of the middle two, lies on the pixel. A grey output may be of another format, and a colour one RGBF32. RGBA is weighted by alpha if the weights add up to 1; otherwise its alpha stays as it is.';
+  'The middle weight, or the later of the middle two, lies on the pixel. A grey output may be of ' +
+  'another format, and a colour one RGBF32. RGBA is weighted by alpha if the weights add up to 1; ' +
+  'otherwise its alpha is copied. A half may be rounded the other way than in OpenCV. The cost grows ' +
+  'with the number of weights that are not 0.';
 
 const others = (format: EverydayFormat): string[] =>
   isGrey(format) ? ['U8', 'U16', 'S16', 'F32'] : ['RGBF32'];
@@ -93,12 +96,14 @@ export const filter = defineKernel({
   name: 'filter',
   summary: 'The sum of the pixels around each one, times rows of any weights, which are not flipped.',
   notes: NOTES,
-  oracle: "OpenCV's filter2D",
+  oracle: "OpenCV's `filter2D`",
   inputs: {
     input: everydayImage.describe('The image to filter.'),
     weights: param
       .matrix(...TYPES)
-      .describe('Rows of numbers, or a matrix, which is slower but may change between runs.'),
+      .describe(
+        'The weights, as rows of numbers, or as a matrix, which is slower but may change between runs.',
+      ),
   },
   outputs: { output },
   validate: ({ weights }) => checkWeights('weights', weights),
@@ -119,7 +124,9 @@ const separableInputs = {
   horizontal: list.describe(
     'The weights along a row: a list, or a tensor, which is slower but may change between runs.',
   ),
-  vertical: list.describe('The weights down a column, likewise.'),
+  vertical: list.describe(
+    'The weights down a column: a list, or a tensor, which is slower but may change between runs.',
+  ),
 };
 
 const separableStep = defineKernel({
@@ -152,7 +159,7 @@ export const separableFilter = defineKernel({
   name: 'separableFilter',
   summary: 'A filter whose weights are the products of those of a row and a column, which are not flipped.',
   notes: NOTES,
-  oracle: "OpenCV's sepFilter2D",
+  oracle: "OpenCV's `sepFilter2D`",
   inputs: separableInputs,
   outputs: { output },
   validate({ horizontal, vertical }) {

@@ -20,7 +20,7 @@ const MOST_SIGMA = LIMITS.windowSide >> 3;
 const sigma = new OptionParameter<number, 'required'>(() => {
   const error = `a number above 0 and up to ${MOST_SIGMA}`;
   return z.number({ error }).gt(0, { error }).max(MOST_SIGMA, { error });
-}).describe('The standard deviation, in pixels.');
+}).describe('The standard deviation of the blur, in pixels. A larger one reaches coarser detail.');
 
 /** The customary weights of the small windows that are given no sigma, in 256ths, from the centre outwards. */
 const CUSTOMARY = [[256], [128, 64], [96, 64, 16], [72, 56, 28, 8], [60, 51, 30, 13, 4]];
@@ -71,12 +71,21 @@ export const gaussianBlur = defineKernel({
   name: 'gaussianBlur',
   summary: 'A Gaussian blur of any width, given by its sigma, its size or both.',
   notes:
-    'Without a size the window reaches 3 sigma in 8 bits and 4 sigma otherwise. Without a sigma it is 0.15 · size + 0.35, and sizes up to 9 have the customary weights, such as 1 4 6 4 1. In 8 bits the weights are in 256ths. RGBA is weighted by alpha.',
-  oracle: "OpenCV's GaussianBlur",
+    'Without a size the window reaches 3 sigma in 8 bits and 4 sigma otherwise. Without a sigma it is ' +
+    '0.15 · size + 0.35, and sizes up to 9 have the customary weights, such as 1 4 6 4 1. RGBA is ' +
+    'weighted by alpha. The cost grows with the side.\n\n' +
+    "In 8 bits it has OpenCV's weights, in 256ths, and keeps one bit less between its two directions. " +
+    "Sizes 3, 5 and 7 with no sigma give OpenCV's result exactly, and otherwise a few pixels in a " +
+    'thousand differ by 1.',
+  oracle: "OpenCV's `GaussianBlur`",
   inputs: {
     input: everydayImage.describe('The image to blur.'),
     sigma: sigma.optional(),
-    size: oddWindowSize.optional().describe('The odd side of the window, or its { width, height }.'),
+    size: oddWindowSize
+      .optional()
+      .describe(
+        'The odd side of the window in pixels, or its { width, height }. By default it follows from sigma.',
+      ),
   },
   outputs: { output: everydayImage.like('input').describe('The blurred image.') },
   validate({ sigma, size }) {
@@ -97,7 +106,9 @@ export const gaussianBlur = defineKernel({
 const amount = param
   .scalar('F32')
   .default(1)
-  .describe('How much of the detail is added again. 0 changes nothing.');
+  .describe(
+    'How much of the detail is added again. 0 changes nothing, 1 doubles it, and more sharpens more.',
+  );
 
 const addDetail = defineKernel({
   name: 'addDetail',
@@ -113,8 +124,8 @@ const addDetail = defineKernel({
 export const unsharpMask = defineKernel({
   name: 'unsharpMask',
   summary: 'Sharpens an image: input + amount · (input − blur).',
-  notes: 'The blur is that of gaussianBlur. The alpha of RGBA stays as it is.',
-  oracle: "OpenCV's GaussianBlur and addWeighted",
+  notes: 'The blur is that of `gaussianBlur`. The alpha of RGBA is copied.',
+  oracle: "OpenCV's `GaussianBlur` and `addWeighted`",
   inputs: { input: everydayImage.describe('The image to sharpen.'), sigma, amount },
   outputs: { output: everydayImage.like('input').describe('The sharpened image.') },
   validate: ({ amount }) => checkScalar('amount', amount),

@@ -6,7 +6,7 @@ import { rankFilter } from './separable.js';
 export const median3x3 = defineKernel({
   name: 'median3x3',
   summary: 'The median of the 3×3 neighbourhood.',
-  notes: 'NaN counts as infinity.',
+  notes: 'NaN counts as +∞. For other sizes, use `medianBlur`.',
   ...rankFilter,
   pixel: ({ input }) => ({ output: medianPixel(input, { width: 3, height: 3 }) }),
 });

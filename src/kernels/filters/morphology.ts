@@ -123,27 +123,37 @@ export const morphology = defineKernel({
   name: 'morphology',
   summary: 'Erosion, dilation, opening, closing and their differences, by a shape of any size.',
   notes:
-    'The middle cell, or the later of the middle two, lies on the pixel, and the shape is never flipped. With no border, what lies outside the image does not count. Alpha is a channel like the others. The cost of a box or a cross barely depends on its size.',
-  oracle: "OpenCV's morphologyEx",
+    'The middle cell, or the later of the middle two, lies on the pixel, and the shape is never flipped. ' +
+    'With no border, what lies outside the image does not count, as in OpenCV, whose results it gives ' +
+    'exactly. Alpha is a channel like the others, so the differences of an opaque image are transparent: ' +
+    'convert it to RGB first. On the CPU, NaN reaches every pixel whose window holds it; on a GPU that is ' +
+    'not promised.\n\n' +
+    'The cost of a box or a cross barely depends on its size. That of an ellipse grows with its side, and ' +
+    'that of a mask with its cells.',
+  oracle: "OpenCV's `morphologyEx`",
   inputs: {
-    input: image.describe('A mask or any other image.'),
+    input: image.describe('The mask, or any other image, to filter.'),
     operation: param
       .choice('erode', 'dilate', 'open', 'close', 'gradient', 'tophat', 'blackhat')
       .describe(
-        "'gradient' is dilation − erosion, 'tophat' input − opening, and 'blackhat' closing − input.",
+        "What to compute. 'erode' takes the least value under the shape and 'dilate' the greatest. 'open' removes bright specks, and 'close' fills dark gaps. 'gradient' is dilation − erosion, 'tophat' input − opening, and 'blackhat' closing − input.",
       ),
     shape: shape
       .default('box')
-      .describe("'box', 'cross', 'ellipse', or the rows of a mask, which is set where it is not 0."),
+      .describe(
+        "The structuring element: 'box', 'cross', 'ellipse', or the rows of a mask, which is set where it is not 0.",
+      ),
     size: windowSize
       .optional()
-      .describe('The side of the shape, or its { width, height }. It is 3 unless the shape is a mask.'),
+      .describe(
+        'The side of the shape in pixels, or its { width, height }. It is 3 unless the shape is a mask.',
+      ),
     iterations: param
       .integer(1, MOST_ITERATIONS)
       .default(1)
-      .describe('How often each erosion and dilation is done.'),
+      .describe('How many times each erosion and dilation is repeated.'),
   },
-  outputs: { output: image.like('input').describe('The result.') },
+  outputs: { output: image.like('input').describe("The filtered image, in the input's format.") },
   validate({ shape, size, iterations }) {
     if (typeof shape !== 'string') return checkMask(shape, size);
     const { width, height } = sidesOf(size ?? 3);

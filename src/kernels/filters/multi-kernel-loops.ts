@@ -1,3 +1,4 @@
+// The CPU form of convolveMultiKernel.
 import { range, roundUp } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
@@ -97,8 +98,8 @@ export function planMultiKernel(plan: Loops, job: MultiKernel, source: Plane, re
   };
 
   /** The first tap inside the source and the one past the last, along an axis. */
-  const tapsInside = (f: Routine, place: Value, start: number, side: number, size: number): Value[] => {
-    const first = place.add(f.argument(start - (side >> 1)));
+  const tapsInside = (f: Routine, coordinate: Value, start: number, side: number, size: number): Value[] => {
+    const first = coordinate.add(f.argument(start - (side >> 1)));
     return [first.neg().max(0), f.argument(size).sub(first).clamp(0, f.argument(side))];
   };
 

@@ -1,3 +1,4 @@
+// OpenVX's rank filter: the median, least or greatest of the pixels under a mask.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
@@ -28,12 +29,16 @@ function median(pixels: Expression[][], weights: Expression[][], most: number): 
 export const nonLinearFilter = defineKernel({
   name: 'nonLinearFilter',
   summary: 'The median, least or greatest of the pixels where a mask is not 0. Its origin lies on the pixel.',
+  notes: 'The median of an even number of pixels is the greater of the middle two.',
   inputs: {
-    input: image,
-    function: param.choice('median', 'min', 'max').default('median'),
-    mask: param.matrix('U8'),
+    input: image.describe('The image to filter.'),
+    function: param
+      .choice('median', 'min', 'max')
+      .default('median')
+      .describe('Which of the pixels under the mask is taken.'),
+    mask: param.matrix('U8').describe('A matrix of up to 9×9 that is not 0 at the pixels that count.'),
   },
-  outputs: { output: image.like('input') },
+  outputs: { output: image.like('input').describe('The filtered image.') },
   validate({ mask: { columns, rows } }) {
     const side = LIMITS.maskSide;
     if (Math.max(columns, rows) <= side) return;

@@ -10,7 +10,9 @@ import { everydayOrBinaryImage } from '../declarations.js';
 /** The parameters of a filter that picks one of the values in its window. */
 export const rankFilter = {
   inputs: {
-    input: everydayOrBinaryImage.describe('The image. Each channel is filtered by itself, alpha too.'),
+    input: everydayOrBinaryImage.describe(
+      'The image to filter. Each channel is filtered by itself, alpha too.',
+    ),
   },
   outputs: { output: everydayOrBinaryImage.like('input').describe('The filtered image.') },
 };

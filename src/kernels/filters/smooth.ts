@@ -1,3 +1,4 @@
+// A symmetric separable filter in floats, for the steps of other kernels.
 import * as z from 'zod';
 import { range, totalOf } from '../../base/checks.js';
 import { type ArgumentTools, type Expression, sum } from '../../compiler/expression.js';

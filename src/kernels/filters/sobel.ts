@@ -1,3 +1,4 @@
+// Sobel's operator as a stencil, for the detectors.
 import type { Expression } from '../../compiler/expression.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';

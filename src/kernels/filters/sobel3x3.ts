@@ -15,11 +15,16 @@ export const sobel3x3 = defineKernel({
   name: 'sobel3x3',
   summary: 'The gradient to the right and downwards. An output that nothing uses is not computed.',
   notes:
-    'U8 gives S16, other grey formats F32, and colour RGBF32. The types take an input of unknown format to be U8.',
-  inputs: { input: everydayImage.describe('The image.') },
+    'The result is not scaled. U8 gives S16, other grey formats F32, and colour RGBF32. In TypeScript, an ' +
+    'input whose format is unknown is taken to be U8.',
+  inputs: { input: everydayImage.describe('The image to differentiate.') },
   outputs: {
-    gradientX: signed.describe('The gradient to the right.'),
-    gradientY: signed.describe('The gradient downwards.'),
+    gradientX: signed.describe(
+      'The derivative along x, which is positive where the image gets brighter to the right.',
+    ),
+    gradientY: signed.describe(
+      'The derivative along y, which is positive where the image gets brighter downwards.',
+    ),
   },
   pixel: ({ input }, { outputs }) => ({
     gradientX: ofChannels(input, outputs.gradientX, (channel) => separable(channel, slope, smooth)),

@@ -1,6 +1,5 @@
+// Sorting networks: Batcher's odd-even merges, for lists of any length. Comparisons whose results are unused are never compiled.
 import type { Expression } from '../../compiler/expression.js';
-
-// Batcher's odd-even merges, for lists of any length. Comparisons whose results nobody takes are never compiled.
 
 const everyOther = (values: readonly Expression[], first: number): Expression[] =>
   values.filter((_, index) => index % 2 === first);

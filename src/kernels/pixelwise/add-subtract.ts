@@ -15,12 +15,16 @@ export const arithmetic = {
   inputs: {
     a: everydayImage.describe(FIRST),
     b: everydayImage.like('a', { ...SECOND_FORMATS, ...MIXED }).describe(SECOND),
-    overflow: overflow.describe('What becomes of an integer that the output cannot hold.'),
+    overflow: overflow.describe(
+      "What becomes of an integer that the output cannot hold: 'saturate' clamps it, and 'wrap' keeps its low bits.",
+    ),
   },
   outputs: {
     output: everydayImage
       .like('a', { ...SAME_FORMATS, ...MIXED })
-      .describe('U8 and S16 give S16, unless both are U8 and U8 is asked for. Other formats stay.'),
+      .describe(
+        'The result. U8 and S16 give S16, unless both are U8 and you ask for U8. Other formats give that of `a`.',
+      ),
   },
   validate({ a, b, overflow }: { a: Image; b: Image; overflow: string }) {
     if (overflow === 'wrap' && elementOf(a.format) === 'F32')

@@ -8,14 +8,14 @@ import { combine, FIRST, SECOND, SECOND_FORMATS } from './operands.js';
 const bits = param.image('U8', 'U1', 'U16', 'S16', 'RGB', 'RGBX', 'RGBA', 'RGB16', 'RGBA16');
 const binary = {
   inputs: { a: bits.describe(FIRST), b: bits.like('a', SECOND_FORMATS).describe(SECOND) },
-  outputs: { output: bits.like('a').describe('The result.') },
+  outputs: { output: bits.like('a').describe('The result, in the format of `a`.') },
 };
 
 export const not = defineKernel({
   name: 'not',
   summary: 'Inverts every bit.',
-  inputs: { input: bits.describe('An image of integers. The result keeps its alpha.') },
-  outputs: { output: bits.like('input').describe('The result.') },
+  inputs: { input: bits.describe('The image of integers to invert, whose alpha the result keeps.') },
+  outputs: { output: bits.like('input').describe('The inverted image.') },
   pixel({ input }) {
     const { format } = input.object;
     const ones = format === 'S16' ? -1 : fullScale(format);

@@ -32,14 +32,23 @@ export const convertDepth = defineKernel({
   notes:
     'Among 8 bits, unsigned 16 bits and floats, white stays white: 255, 65,535 or 1. The result is rounded to the nearest and saturated.',
   inputs: {
-    input: everydayOrBinaryImage.describe('A grey or RGB image.'),
-    overflow: overflow.describe('What becomes of an S16 value that U8 cannot hold.'),
-    shift: param.scalar('S32').default(0).describe('From 0 to 7 bits, between U8 and S16.'),
+    input: everydayOrBinaryImage.describe('The grey or RGB image to convert.'),
+    overflow: overflow.describe(
+      "What becomes of an S16 value that U8 cannot hold: 'saturate' clamps it, and 'wrap' keeps its low bits.",
+    ),
+    shift: param
+      .scalar('S32')
+      .default(0)
+      .describe(
+        'How many bits, from 0 to 7, U8 is shifted left to S16, or S16 right to U8. A scalar that leaves that range after verify() is clamped.',
+      ),
   },
   outputs: {
     output: everydayOrBinaryImage
       .usually('input', OUTPUTS)
-      .describe('By default U8 becomes S16, 8-bit colour gets 16 bits, and everything else gets 8.'),
+      .describe(
+        'The converted image. Unless you ask for a format, U8 becomes S16, 8-bit colour gets 16 bits, and everything else gets 8.',
+      ),
   },
   validate({ input, output, overflow, shift }) {
     if (!shift.isVirtual && (shift.value < 0 || shift.value > 7)) {

@@ -7,8 +7,8 @@ import { param } from '../../nodes/parameter.js';
 const signed = param.image('S16', 'F32', 'RGBF32');
 
 export const gradients = {
-  gradientX: signed.describe('The gradient to the right.'),
-  gradientY: signed.like('gradientX').describe('The gradient downwards.'),
+  gradientX: signed.describe('The derivative along x, as from `gradient` or `sobel3x3`.'),
+  gradientY: signed.like('gradientX').describe('The derivative along y, in the same format.'),
 };
 
 function length([x, y]: readonly Expression[]): Expression {
@@ -20,6 +20,6 @@ export const magnitude = defineKernel({
   name: 'magnitude',
   summary: 'The length of a gradient. In S16 it is rounded to the nearest and saturated.',
   inputs: gradients,
-  outputs: { output: signed.like('gradientX').describe('The length, for each channel.') },
+  outputs: { output: signed.like('gradientX').describe('The length √(x² + y²), for each channel.') },
   pixel: ({ gradientX, gradientY }) => ({ output: eachChannel([gradientX, gradientY], length) }),
 });

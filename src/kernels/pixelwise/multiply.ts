@@ -13,8 +13,15 @@ export const multiply = defineKernel({
     'a · b · scale: exact for a scale of 1/2ⁿ, and in F32 otherwise. The product of two U8 images is S16, unless U8 is asked for.',
   inputs: {
     ...arithmetic.inputs,
-    scale: param.scalar('F32').default(1).describe('A factor that is not negative.'),
-    rounding: rounding.describe('Towards zero, or to the nearest integer with halves to the even one.'),
+    scale: param
+      .scalar('F32')
+      .default(1)
+      .describe(
+        'What the product is multiplied by, such as 1 / 255 for two U8 images. verify() refuses a negative one.',
+      ),
+    rounding: rounding.describe(
+      "How an integer result is rounded: 'zero' truncates, and 'even' takes the nearest, with halves to the even one.",
+    ),
   },
   outputs: arithmetic.outputs,
   validate({ scale, rounding, ...rest }) {

@@ -21,12 +21,13 @@ export const SECOND_FORMATS = {
   RGBF32: ['RGBF32', 'F32'],
 } as const;
 
-export const FIRST = 'The first image. The result keeps its alpha.';
-export const SECOND = 'The second image. A grey one serves every channel of the first.';
+export const FIRST = 'The first image, whose alpha the result keeps.';
+export const SECOND =
+  'The second image, of the same format, or grey of the same depth to serve every channel.';
 
 export const twoAlike = {
   inputs: { a: everydayImage.describe(FIRST), b: everydayImage.like('a', SECOND_FORMATS).describe(SECOND) },
-  outputs: { output: everydayImage.like('a').describe('The result.') },
+  outputs: { output: everydayImage.like('a').describe('The result, in the format of `a`.') },
 };
 
 /** The output of such a kernel, from `value` for each channel but alpha. */

@@ -1,3 +1,4 @@
+// The overflow policy that the arithmetic kernels share.
 import { param } from '../../nodes/parameter.js';
 
 /** What becomes of a result that its format cannot hold. Each choice is a method of an expression. */

@@ -32,7 +32,7 @@ export const phase = defineKernel({
     output: param
       .image('U8', 'RGB')
       .like('gradientX', { S16: ['U8'], F32: ['U8'], RGBF32: ['RGB'] })
-      .describe('The direction, for each channel.'),
+      .describe('The direction, for each channel: 0 is to the right, and 64 is downwards.'),
   },
   pixel: ({ gradientX, gradientY }, { outputs }) => ({
     output: eachChannel([gradientX, gradientY], direction, outputs),

@@ -1,3 +1,4 @@
+// The product of two integers and a float scale, for images and tensors.
 import { constant, type Expression, type IntegerType, shortcut } from '../../compiler/expression.js';
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';

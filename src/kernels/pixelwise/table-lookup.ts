@@ -14,13 +14,13 @@ export const tableLookup = defineKernel({
   summary:
     'The entry of a table for each pixel. An S16 table has 0 in its middle, and a short one repeats its ends.',
   inputs: {
-    input: image.describe('An image of integers. The result keeps its alpha.'),
+    input: image.describe('The image of integers to map, whose alpha the result keeps.'),
     table: param
       .lut('U8', 'S16', 'U16')
       .like('input', ELEMENT_FORMATS)
-      .describe('Of the depth of the input. It serves every channel.'),
+      .describe("The new value for each old one, in the input's depth. It serves every channel."),
   },
-  outputs: { output: image.like('input').describe('The entries.') },
+  outputs: { output: image.like('input').describe('The mapped image.') },
   validate({ input, table }) {
     // A plain list does not say whether it is meant as U16.
     const type = elementOf(input.format);

@@ -66,17 +66,24 @@ const OUTPUTS = {
 export const threshold = defineKernel({
   name: 'threshold',
   summary: 'True where a pixel is above a value, or within a range.',
+  notes:
+    'A range includes both `lower` and `upper`. Limits may have fractions; a threshold object then needs ' +
+    "`inputFormat: 'F32'`. NaN is false.",
   inputs: {
     input: everydayImage.describe(
-      'The image. Each channel is tested by itself, but for alpha, which is kept. NaN is false.',
+      'The image to test. Each channel is tested by itself, except alpha, which is kept.',
     ),
-    threshold: param.threshold().describe("A number or { lower, upper }, in the image's own scale."),
+    threshold: param
+      .threshold()
+      .describe(
+        "The value that a pixel must be above, or the range { lower, upper } that it must be in, in the image's own scale.",
+      ),
   },
   outputs: {
     output: param
       .image('U8', 'U1', 'RGB', 'RGBX', 'RGBA')
       .like('input', OUTPUTS)
-      .describe('A mask for grey, and 8-bit colour for colour.'),
+      .describe('The result, which is a mask for a grey input and 8-bit colour for a colour one.'),
   },
   validate({ input, threshold }, node) {
     const { lower = 0, upper = 0 } = threshold.isVirtual ? {} : threshold.open();

@@ -24,12 +24,15 @@ function meanOfBytes(a: Expression, b: Expression, weight: Expression): Expressi
 export const weightedAverage = defineKernel({
   name: 'weightedAverage',
   summary: 'alpha · a + (1 − alpha) · b in F32. It is truncated to 8 bits, and rounded to 16.',
+  notes:
+    "This is OpenVX's mixture. `blend` rounds to the nearest, and also takes a colour or a mask. RGBA is " +
+    'weighted by its own alpha too.',
   inputs: {
     a: everydayImage.describe('The first image.'),
-    b: everydayImage.like('a').describe('The second image.'),
-    alpha: param.scalar('F32').default(0.5).describe('The share of the first, from 0 to 1.'),
+    b: everydayImage.like('a').describe('The second image, of the same format.'),
+    alpha: param.scalar('F32').default(0.5).describe('The share of `a`, from 0 to 1, which verify() checks.'),
   },
-  outputs: { output: everydayImage.like('a').describe('The mean.') },
+  outputs: { output: everydayImage.like('a').describe('The weighted mean.') },
   validate({ alpha }) {
     if (alpha.isVirtual || (alpha.value >= 0 && alpha.value <= 1)) return;
     throw new VxError('VX_ERROR_INVALID_VALUE', `'alpha' is ${alpha.value}, but must be from 0 to 1.`);

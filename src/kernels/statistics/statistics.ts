@@ -1,16 +1,15 @@
 // The count, sum, mean, deviation and extremes of each channel, under a mask. One pass reduces the image (two for
 // floats), and short serial steps make lists of the results.
 
-import { range } from '../../base/checks.js';
 import type { Expression, Operand } from '../../compiler/expression.js';
 import { isNotANumber } from '../../compiler/math.js';
 import { type Reduction, reduce } from '../../compiler/reduction.js';
 import type { VxArray } from '../../data/array.js';
 import type { Image } from '../../data/image.js';
 import type { Scalar } from '../../data/scalar.js';
+import { channelsOf } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import type { Sampler } from '../../nodes/sampler.js';
 import { channelCount, elementOf } from '../../shape/format.js';
 import { everydayOrBinaryImage, maskImage } from '../declarations.js';
 import { exactDeviation } from './deviation.js';
@@ -20,9 +19,6 @@ const channelsIn = ({ input }: Readonly<Record<string, unknown>>): number =>
   channelCount((input as Image).format);
 const totals = param.scalar('F64').list(channelsIn);
 const results = param.array('F64');
-
-const channelsOf = (input: Sampler<Image>): Sampler<Image>[] =>
-  range(channelCount(input.object.format)).map((index) => input.channel(index));
 
 const squareOf = (value: Expression): Expression => value.mul(value);
 

@@ -15,8 +15,14 @@ const positive = new OptionParameter<number, 'required'>(() => {
 });
 
 const settings = {
-  scale: levelScalar.default(1).or(param.number()).describe('What each value is multiplied by.'),
-  offset: levelScalar.default(0).or(param.number()).describe('What is then added.'),
+  scale: levelScalar
+    .default(1)
+    .or(param.number())
+    .describe('What each value is multiplied by. Above 1 it raises the contrast.'),
+  offset: levelScalar
+    .default(0)
+    .or(param.number())
+    .describe("What is then added, in the output's scale. Above 0 it brightens."),
   absolute: param.boolean().default(false).describe('Whether the sign is then dropped.'),
   gamma: levelScalar
     .default(1)
@@ -80,11 +86,11 @@ export const adjust = defineKernel({
   notes:
     'It computes in F32, rounds to the nearest and saturates. A change of depth alone scales nothing but alpha, which is otherwise copied. White is 255, 32,767, 65,535, or 1 in floats, and a gamma keeps the sign of a negative value.',
   oracle: "OpenCV's `convertTo` and `convertScaleAbs`",
-  inputs: { input: anyDepth.describe('A grey or colour image.'), ...settings },
+  inputs: { input: anyDepth.describe('The grey or colour image to adjust.'), ...settings },
   outputs: {
     output: anyDepth
       .usually('input', OTHER_DEPTHS)
-      .describe("The input's format, unless you ask for another depth."),
+      .describe("The adjusted image. It has the input's format, unless you ask for another depth."),
   },
   compose({ input, output, ...given }, add) {
     if (given.gamma === 1 || elementOf(input.format) !== 'U8')

@@ -20,7 +20,7 @@ import {
 } from '../../shape/format.js';
 import { sameSize } from '../../shape/rectangle.js';
 import { channelsOfColor, colorOption, everydayImage, listOf } from '../declarations.js';
-import { channelsOf, levelOf, SAME_DEPTH } from './levels.js';
+import { channelsOrColor, levelOf, SAME_DEPTH } from './levels.js';
 
 const ALPHA = 3;
 
@@ -66,11 +66,15 @@ export const blend = defineKernel({
   name: 'blend',
   summary: 'weight · a + (1 − weight) · b, with one weight for the whole image or one for each pixel.',
   notes:
-    'With a mask as the weight, it takes `a` where the mask is set and `b` elsewhere. RGBA and RGBA16 are weighted by their alphas too.',
+    'With a mask as the weight, it takes `a` where the mask is set and `b` elsewhere. A U8 weight between ' +
+    '0 and 255 mixes the two, so pass a mask of 0 and 1 through `compare` with `b: 0` and `operator: ' +
+    "'!='` first. RGBA and RGBA16 are weighted by their alphas too.",
   oracle: "OpenCV's `addWeighted`",
   inputs: {
-    a: everydayImage.describe('A grey or colour image.'),
-    b: everydayImage.or(colorOption).describe('An image of the same depth, grey or like `a`, or a colour.'),
+    a: everydayImage.describe('The first image, grey or colour.'),
+    b: everydayImage
+      .or(colorOption)
+      .describe('The second image, of the same depth and grey or like `a`; or a colour.'),
     weight: param
       .scalar('F32')
       .default(0.5)
@@ -79,7 +83,7 @@ export const blend = defineKernel({
         'The share of `a`, from 0 to 1; or a mask or grey image, whose white (255 in U8) is all of `a`.',
       ),
   },
-  outputs: { output: everydayImage.like('a').describe('The mixture.') },
+  outputs: { output: everydayImage.like('a').describe('The mixture, in the format of `a`.') },
   validate({ a, b }) {
     if (!(b instanceof Image)) return void channelsOfColor(b, a.format, 'b');
     if (
@@ -97,8 +101,8 @@ export const blend = defineKernel({
     const { format } = a.object;
     const map = weight instanceof Sampler && weight.object instanceof Image ? weight.object : undefined;
     const share = shareOf(map ? (weight as Sampler) : levelOf(weight, tools), map?.format ?? 'F32');
-    const first = channelsOf(a, format, 'a', tools);
-    const [red, green = red, blue = red, fourth = constant(fullScale(format))] = channelsOf(
+    const first = channelsOrColor(a, format, 'a', tools);
+    const [red, green = red, blue = red, fourth = constant(fullScale(format))] = channelsOrColor(
       b,
       format,
       'b',
@@ -128,7 +132,7 @@ const position = new OptionParameter<Position, 'required'>(() => {
 });
 
 /** The channels of `foreground` with its corner at `corner`. Outside it they are 0, and so transparent. */
-function placed(
+function positioned(
   foreground: Sampler<Image>,
   corner: readonly Expression[],
   tools: ArgumentTools & Record<'x' | 'y', Expression>,
@@ -166,7 +170,7 @@ export const composite = defineKernel({
   },
   outputs: {
     output: colorImage.describe(
-      'The size and format of the background, or over a colour of the foreground. It may gain or lose a fourth channel.',
+      'The result, with the size and format of the background, or of the foreground if the background is a colour. It may gain or lose a fourth channel.',
     ),
   },
   validate({ foreground, background, output }) {
@@ -192,9 +196,9 @@ export const composite = defineKernel({
         : ('x' in given ? [given.x, given.y] : Array.from(given)).map(tools.floatArgument);
     const upper =
       at === undefined && sameSize(foreground.object, output)
-        ? channelsOf(foreground, from, 'foreground', tools)
-        : placed(foreground, cornerOf(at ?? [0, 0]), tools);
-    const lower = channelsOf(background, format, 'background', tools);
+        ? channelsOrColor(foreground, from, 'foreground', tools)
+        : positioned(foreground, cornerOf(at ?? [0, 0]), tools);
+    const lower = channelsOrColor(background, format, 'background', tools);
     const opaque = constant(fullScale(format));
     const cover = shareOf(upper[ALPHA], from);
     const mixedBy = (share: Share, index: number): Expression =>

@@ -1,11 +1,11 @@
 // What the kernels of tone share: numbers that may be objects, colours in place of images, and changes of depth.
 
-import { range } from '../../base/checks.js';
 import { type ArgumentTools, Expression } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
+import { channelsOf } from '../../nodes/channels.js';
 import { param } from '../../nodes/parameter.js';
 import { Sampler } from '../../nodes/sampler.js';
-import { channelCount, EVERYDAY_FORMATS, type Format } from '../../shape/format.js';
+import { EVERYDAY_FORMATS, type Format } from '../../shape/format.js';
 import { type Color, colorArguments } from '../declarations.js';
 
 /** The types of the scalars and arrays that may stand for plain numbers. */
@@ -18,15 +18,13 @@ export const levelOf = (level: Expression | number, tools: ArgumentTools): Expre
   level instanceof Expression ? level.toFloat() : tools.floatArgument(level);
 
 /** The channels of an image, or those of a colour in `format`. */
-export function channelsOf(
+export const channelsOrColor = (
   source: Sampler<Image> | Color,
   format: Format,
   name: string,
   tools: ArgumentTools,
-): Expression[] {
-  if (!(source instanceof Sampler)) return colorArguments(source, format, name, tools);
-  return range(channelCount(source.object.format)).map((index) => source.channel(index));
-}
+): Expression[] =>
+  source instanceof Sampler ? channelsOf(source) : colorArguments(source, format, name, tools);
 
 export const anyDepth = param.image(...EVERYDAY_FORMATS, 'S32', 'U32');
 

@@ -79,11 +79,11 @@ export const inRange = defineKernel({
   notes: 'For an image of integers, the bounds are rounded to the nearest. NaN lies in no range.',
   oracle: "OpenCV's `inRange`",
   inputs: {
-    input: anyDepth.describe('A grey or colour image.'),
+    input: anyDepth.describe('The grey or colour image to test.'),
     lower: bounds.describe(
-      'The least value of each channel. A fourth channel is free unless it has a value of its own.',
+      "The least value, in the image's own scale: one for all channels, or a list or an array with one for each. A fourth channel is not tested unless it has its own.",
     ),
-    upper: bounds.describe('The greatest value of each channel.'),
+    upper: bounds.describe('The greatest value, given in the same way as `lower`.'),
     wrap: param
       .boolean()
       .default(false)
@@ -91,7 +91,7 @@ export const inRange = defineKernel({
         'Whether a range whose `lower` is above its `upper` wraps round, as the hues of red do. Otherwise it is empty.',
       ),
   },
-  outputs: { output: maskImage.describe('255, or 1 in U1, where the pixel is in range.') },
+  outputs: { output: maskImage.describe('The mask, which is 255 (1 in U1) where the pixel is in range.') },
   validate({ input, lower, upper, wrap }, node) {
     const channels = channelCount(input.format);
     for (const [name, given] of Object.entries({ lower, upper })) {
@@ -147,16 +147,18 @@ export const compare = defineKernel({
     'Colour pixels are equal if all the channels that both have are, and are in order if red, green and blue all are. A colour output has the mask of each channel instead, as in OpenCV. NaN is only ever not equal.',
   oracle: "OpenCV's `compare`",
   inputs: {
-    a: anyDepth.describe('A grey or colour image.'),
+    a: anyDepth.describe('The grey or colour image to test.'),
     b: anyDepth
       .or(levelScalar, param.number())
-      .describe('An image of any depth, grey or like `a`, or a number.'),
+      .describe('What it is compared with: a number, or an image of any depth that is grey or like `a`.'),
     operator: param
       .choice(...(Object.keys(OPERATORS) as (keyof typeof OPERATORS)[]))
       .describe('The test, in words or as a symbol.'),
   },
   outputs: {
-    output: param.image('U8', 'U1', 'RGB', 'RGBX').describe('255, or 1 in U1, where the test holds.'),
+    output: param
+      .image('U8', 'U1', 'RGB', 'RGBX')
+      .describe('The mask, which is 255 (1 in U1) where the test holds.'),
   },
   validate({ a, b, output: { description } }) {
     const [channels, wanted] = [a.format, description.format ?? 'U8'].map(channelCount);

@@ -68,14 +68,18 @@ export const normalize = defineKernel({
     'All channels share one range, and alpha is copied. A flat image becomes `lower`. Only finite values set the range: NaN and −∞ become `lower`, and +∞ `upper`. Bounds in the wrong order are swapped.',
   oracle: "OpenCV's `normalize` with `NORM_MINMAX`",
   inputs: {
-    input: anyDepth.describe('A grey or colour image.'),
-    lower: bound.describe("By default the least value of the output's type, or 0 for floats."),
-    upper: bound.describe("By default the greatest value of the output's type, or 1 for floats."),
+    input: anyDepth.describe('The grey or colour image to stretch.'),
+    lower: bound.describe(
+      "What the least value becomes. By default it is the least of the output's type, or 0 for floats.",
+    ),
+    upper: bound.describe(
+      "What the greatest value becomes. By default it is the greatest of the output's type, or 1 for floats.",
+    ),
   },
   outputs: {
     output: anyDepth
       .usually('input', OTHER_DEPTHS)
-      .describe("The input's format, unless you ask for another depth."),
+      .describe("The stretched image. It has the input's format, unless you ask for another depth."),
   },
   compose({ input, lower, upper, output }, add) {
     const formats = [input.format, output.format];

@@ -51,12 +51,14 @@ export const otsuThreshold = defineKernel({
     'A flat image has the level 0. The level is chosen from the histogram on the CPU, whatever the target.',
   oracle: "OpenCV's `threshold` with `THRESH_OTSU`",
   inputs: {
-    input: image.describe('A grey image.'),
+    input: image.describe('The grey image to threshold.'),
     invert: param.boolean().default(false).describe('Whether the dark pixels are set instead.'),
   },
   outputs: {
-    output: maskImage.describe('255, or 1 in U1, where the pixel is above the level.'),
-    level: level.like('input').describe('The greatest value of the dark class.'),
+    output: maskImage.describe('The mask, which is 255 (1 in U1) where the pixel is above the level.'),
+    level: level
+      .like('input')
+      .describe('The level that was chosen, which is the greatest value of the dark class.'),
   },
   compose({ input, invert, output, level }, add) {
     const counts = add(histogram, { input }).output;

@@ -22,7 +22,11 @@ const MOST_GPU_READS = 2 ** 15;
 
 const inputs = {
   input: everydayImage.describe('The image to filter.'),
-  size: sizeOption(MOST_SIDE, { isOdd: true }).default(3).describe('The sides of the window, which are odd.'),
+  size: sizeOption(MOST_SIDE, { isOdd: true })
+    .default(3)
+    .describe(
+      'The odd side of the window in pixels, or its { width, height }. Specks that fill less than half of it vanish.',
+    ),
 };
 const outputs = { output: everydayImage.like('input').describe('The filtered image.') };
 
@@ -74,7 +78,16 @@ export const medianBlur = defineKernel({
   name: 'medianBlur',
   summary: 'The median of a window around each pixel, for each channel by itself.',
   notes:
-    'Alpha is a channel like the others, and NaN counts as infinity. Windows of up to 25 pixels fuse. In 8 bits the cost of larger ones barely grows with their size.',
+    'Alpha is a channel like the others, and every border applies. NaN counts as +∞, so scattered ones ' +
+    'disappear and the result has none.\n\n' +
+    '| Window | Method on the CPU | Cost for each pixel | On the GPU |\n' +
+    '| --- | --- | --- | --- |\n' +
+    '| Up to 25 pixels | A sorting network, which fuses. Each size has its own code | Grows with the area ' +
+    '| The same |\n' +
+    "| Larger, in 8 bits | Perreault and Hébert's histograms of columns | Nearly constant | Huang's " +
+    'sliding histogram, whose cost grows with the width |\n' +
+    "| Larger, in 16 bits or floats | Suomela's ranks in sorted tiles | Grows with the height | Up to " +
+    '2,048 pixels in 16 bits and 1,024 in floats. A larger window stays on the CPU |',
   oracle: "OpenCV's `medianBlur`",
   inputs,
   outputs,
