@@ -3,12 +3,12 @@
 fn main(column: i32, row: i32) {
   let item = row * magnitude_width + column;
   if (item == 0) {
-    points_set_length(places_length());
-    normals_set_length(places_length());
+    points_set_length(positions_length());
+    normals_set_length(positions_length());
   }
-  if (item >= places_length()) { return; }
-  let place = u32(places_at(0, item));
-  let at = vec2<i32>(vec2(place & 0xffffu, place >> 16u));
+  if (item >= positions_length()) { return; }
+  let position = u32(positions_at(0, item));
+  let at = vec2<i32>(vec2(position & 0xffffu, position >> 16u));
   let own = magnitude_at(at.x, at.y);
   let normal = vec2(gradientX_at(at.x, at.y), gradientY_at(at.x, at.y)) / own;
   let along = select(vec2(0, 1), vec2(1, 0), abs(normal.x) >= abs(normal.y));

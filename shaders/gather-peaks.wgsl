@@ -6,12 +6,12 @@ fn main(unused: i32, y: i32) {
   }
   let stop = item + counts_at(0, y);
   if (y == input_height - 1) {
-    places_set_length(stop);
+    positions_set_length(stop);
     scores_set_length(stop);
   }
   for (var x = 0; x < input_width && item < stop; x++) {
     if (mask_at(x, y) != 0) {
-      places_set(0, item, x | (y << 16u));
+      positions_set(0, item, x | (y << 16u));
       scores_set(0, item, f32(input_at(x, y)));
       item++;
     }

@@ -2,7 +2,7 @@
 
 const AREA = template_width * template_height;
 
-// Past the right and the bottom of a picture there are zeros. A `corner` is a column, a row and a picture.
+// Past the right and the bottom of a image there are zeros. A `corner` is a column, a row and a image.
 fn pixel(corner: vec3<i32>, dx: i32, dy: i32) -> f32 {
   let p = corner.xy + vec2(dx, dy);
   return select(0.0, f32(input_at(p.x, corner.z * INPUT_ROWS + p.y)), p.x < input_width && p.y < INPUT_ROWS);

@@ -1,3 +1,4 @@
+// The outputs of the kernels that find keypoints and describe each: ORB, SIFT and GLOH.
 import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { VxArray } from '../../data/array.js';
 import type { Tensor } from '../../data/tensor.js';
@@ -18,7 +19,7 @@ export function describedOutputs(
   return { keypoints: { capacity }, descriptors: { dims: [length, capacity], isList: true } };
 }
 
-/** Writes the x, y, score, orientation and size of `kept`, which are those of the `found` that fit, and makes way for their descriptors. */
+/** Writes the x, y, score, orientation and size of `kept`, which are those of the `found` that fit, and sets the count of their descriptors. */
 export function* writeKeypoints<Item>(
   { keypoints, descriptors }: Described,
   kept: readonly Item[],

@@ -1,3 +1,4 @@
+// hogCells: each pixel votes for the direction of its gradient, and the votes are summed in cells.
 import cellsWgsl from '../../../shaders/hog-cells.wgsl';
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
@@ -6,7 +7,7 @@ import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import { type Convention, cellSide, cellTensor, convention, MOST_CELL_SIDE } from './hog-parameters.js';
+import { type Convention, cellSize, cellTensor, convention, MOST_CELL_SIDE } from './hog-parameters.js';
 
 /** Votes are counted in these parts of a grey level. */
 const VOTE_UNIT = 16;
@@ -14,12 +15,19 @@ const VOTE_UNIT = 16;
 const BOUND_LENGTH = 2 ** 21;
 
 const options = {
-  cellWidth: cellSide,
-  cellHeight: cellSide,
-  binCount: param.integer(1, 64).default(9),
+  ...cellSize,
+  binCount: param
+    .integer(1, 64)
+    .default(9)
+    .describe('The number of bins, which share 360° equally, from the x axis towards the y axis.'),
   convention,
 };
-const outputs = { magnitudes: cellTensor, bins: cellTensor };
+const outputs = {
+  magnitudes: cellTensor.describe(
+    'The mean gradient magnitude of each cell, with the dims `[columns, rows]`.',
+  ),
+  bins: cellTensor.describe('The histogram of each cell, with the dims `[columns, rows, binCount]`.'),
+};
 
 /** The number of bounds that the gradient's angle has reached. Integers make it the same on every target. */
 function binOf(across: Expression, down: Expression, binCount: number): Expression {
@@ -100,10 +108,12 @@ const count = defineKernel({
         // Neighbouring pixels often share a bin. Going from cell to cell keeps each sum from waiting for the last.
         f.for(row.mul(cellHeight), row.add(1).mul(cellHeight), (y) =>
           f.for(0, cellWidth, (first) => {
-            const [weights, places] = [votes, orientations].map(({ plane }) => f.plane(plane).at(first, y));
+            const [weights, directions] = [votes, orientations].map(({ plane }) =>
+              f.plane(plane).at(first, y),
+            );
             f.for(0, columns, (column) => {
               const x = column.mul(cellWidth);
-              const cell = f.workspace.add(column.mul(cellBytes)).add(f.load('u8', places.add(x)).shl(2));
+              const cell = f.workspace.add(column.mul(cellBytes)).add(f.load('u8', directions.add(x)).shl(2));
               f.store('i32', cell, f.load('i32', cell).add(f.load('u16', weights.add(x.shl(1)))));
             });
           }),
@@ -141,7 +151,17 @@ export const hogCells = defineKernel({
   name: 'hogCells',
   summary:
     'For each cell of an image, the mean gradient magnitude and the histogram of gradient directions over 360°.',
-  inputs: { input: param.image('U8'), ...options },
+  notes:
+    'Both outputs hold rounded whole numbers that saturate at 32,767, also if they are given the type ' +
+    'Q78.\n\n' +
+    "In the specification, a bin is the sum of its pixels' magnitudes, and the bin is the last " +
+    "dimension. Khronos's tests (`hogcells_ref` in `test_hog.c`) divide each vote by the cell's area " +
+    'and truncate it, so in 8×8 cells a gradient under 64 counts for nothing, and they store the last ' +
+    "dimension fastest. `convention: 'sample'` does that.",
+  inputs: {
+    input: param.image('U8').describe('The grey image. Pixels past the last whole cell are left out.'),
+    ...options,
+  },
   outputs,
   validate({ input, cellWidth, cellHeight, binCount }) {
     const dims = [Math.floor(input.width / cellWidth), Math.floor(input.height / cellHeight)];

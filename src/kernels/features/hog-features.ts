@@ -1,3 +1,5 @@
+// hogFeatures (Dalal and Triggs, 2005). A block is normalised once for each position in the grid of cells, and the
+// windows then only copy their blocks.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
@@ -15,9 +17,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { refuseDimensions } from '../refuse-dimensions.js';
 import { countOf, indexAlong } from '../tensors/indices.js';
-import { cellSide, cellTensor, convention } from './hog-parameters.js';
-
-// A block is normalised once, for each position in the grid of cells. The windows then only collect.
+import { cellSize, cellTensor, convention } from './hog-parameters.js';
 
 const MOST_BLOCK_VALUES = 1024;
 const Q78_UNIT = 256;
@@ -26,20 +26,44 @@ const TINY = 1e-14;
 
 const pixels = param.integer(1, LIMITS.imageSide);
 const geometry = {
-  cellWidth: cellSide,
-  cellHeight: cellSide,
-  blockWidth: pixels.default(16),
-  blockHeight: pixels.default(16),
-  blockStride: pixels.default(8),
-  windowWidth: pixels.default(64),
-  windowHeight: pixels.default(128),
-  windowStride: pixels.default(8),
+  ...cellSize,
+  blockWidth: pixels
+    .default(16)
+    .describe(
+      'The width of a block, which is normalised as one, in pixels. It is a multiple of `cellWidth`.',
+    ),
+  blockHeight: pixels
+    .default(16)
+    .describe('The height of a block, in pixels. It is a multiple of `cellHeight`.'),
+  blockStride: pixels
+    .default(8)
+    .describe('The step between the blocks of a window, in pixels. It is a whole number of cells.'),
+  windowWidth: pixels
+    .default(64)
+    .describe(
+      'The width of the window that one descriptor covers, in pixels. It is a multiple of `cellWidth`.',
+    ),
+  windowHeight: pixels
+    .default(128)
+    .describe('The height of the window, in pixels. It is a multiple of `cellHeight`.'),
+  windowStride: pixels
+    .default(8)
+    .describe(
+      'The step between windows, in pixels. It is a whole number of cells; raise it for fewer descriptors.',
+    ),
   convention,
 };
 const cells = {
-  magnitudes: cellTensor.optional(),
-  bins: cellTensor,
-  threshold: param.scalar('F32').default(0.2),
+  magnitudes: cellTensor
+    .optional()
+    .describe('The `magnitudes` of `hogCells`. If they are given, each cell is first divided by its own.'),
+  bins: cellTensor.describe('The `bins` of `hogCells`.'),
+  threshold: param
+    .scalar('F32')
+    .default(0.2)
+    .describe(
+      'The value at which a normalised block is clipped, before it is normalised again. 0 leaves the blocks without normalising.',
+    ),
   ...geometry,
 };
 const featureTensor = param.tensor('Q78', 'S16');
@@ -196,12 +220,12 @@ const collectWindows = defineKernel({
     const [across, down] = axesOf(given);
     const [columns, rows, length] = sidesOf(tools, features);
     const [x, line] = [indexAlong('x'), lineOf(tools, features)];
-    const place = (): Expression[] => {
+    const position = (): Expression[] => {
       if (given.convention === 'specification') return [...divided(line, rows), x];
       const [window, feature] = divided(line.mul(columns).add(x.min(columns.sub(1))), length);
       return [feature, ...divided(window, columns)];
     };
-    const [feature, row, column] = place();
+    const [feature, row, column] = position();
     const [block, index] = divided(feature, blocks.object.dims[2]);
     const [blockRow, blockColumn] = divided(block, across.blocks);
     const start = (window: Expression, inner: Expression, axis: Axis): Expression =>
@@ -214,9 +238,25 @@ const collectWindows = defineKernel({
 export const hogFeatures = defineKernel({
   name: 'hogFeatures',
   summary:
-    'The HOG descriptor of each place of a sliding window: its blocks of cells, each normalised by L2-Hys.',
-  inputs: { input: param.image('U8').optional(), ...cells },
-  outputs: { features: featureTensor },
+    'The HOG descriptor of each position of a sliding window: its blocks of cells, each normalised by L2-Hys.',
+  notes:
+    'A descriptor lists blocks in row order, their cells in row order, and their bins. A block may have ' +
+    '1,024 bins in all.\n\n' +
+    'In the specification, a block is divided by its own length, and the index in a descriptor is the ' +
+    "last dimension. Khronos's tests (`hogfeatures_ref` in `test_hog.c`) divide a block by the length " +
+    "of its cells' magnitudes, and store the last dimension fastest. `convention: 'sample'` does that.",
+  inputs: {
+    input: param
+      .image('U8')
+      .optional()
+      .describe('The image that the cells came from. Only its size is checked.'),
+    ...cells,
+  },
+  outputs: {
+    features: featureTensor.describe(
+      'The descriptors, with the dims `[columns, rows, length]` of the windows.',
+    ),
+  },
   validate({ input, magnitudes, bins, ...given }) {
     const [columns, rows, count] = paddedDims(bins);
     const grid = `the ${columns}×${rows} cells of ${given.cellWidth}×${given.cellHeight} pixels that 'bins' has`;

@@ -1,3 +1,4 @@
+// The kernels that find, describe and match features.
 export { fast } from './corners/fast.js';
 export { fastCorners } from './corners/fast-corners.js';
 export { goodFeatures } from './corners/good-features.js';

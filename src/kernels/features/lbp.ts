@@ -1,3 +1,4 @@
+// lbp: local binary patterns, in OpenVX's three forms.
 import { VxError } from '../../base/error.js';
 import { type Expression, sum } from '../../compiler/expression.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -19,17 +20,33 @@ const DIRECTIONS = [
 const NOT_UNIFORM = 9;
 
 const patternOf = (bits: readonly Expression[]): Expression =>
-  sum(bits.map((bit, place) => bit.select(1 << place, 0)));
+  sum(bits.map((bit, index) => bit.select(1 << index, 0)));
 
 export const lbp = defineKernel({
   name: 'lbp',
   summary: 'The local binary pattern of each pixel: one bit for each of eight neighbours.',
   inputs: {
-    input: param.image('U8'),
-    pattern: param.choice('standard', 'modified', 'uniform').default('standard'),
-    size: param.choice(3, 5).optional(),
+    input: param.image('U8').describe('The grey image.'),
+    pattern: param
+      .choice('standard', 'modified', 'uniform')
+      .default('standard')
+      .describe(
+        "`'standard'` sets a bit for each neighbour that is at least the centre, and `'modified'` for each that is above the neighbours' mean. `'uniform'` is the standard pattern, but 9 where that has more than two changes.",
+      ),
+    size: param
+      .choice(3, 5)
+      .optional()
+      .describe(
+        "The side of the window, in pixels. It is 3 unless it is given, and always 5 for `'modified'`.",
+      ),
   },
-  outputs: { output: param.image('U8') },
+  outputs: {
+    output: param
+      .image('U8')
+      .describe(
+        'The pattern of each pixel. Its bits go clockwise from the top left neighbour, which is the lowest.',
+      ),
+  },
   validate({ pattern, size }) {
     if (pattern === 'modified' && size === 3)
       throw new VxError('VX_ERROR_INVALID_VALUE', "'size' is 3, but the pattern 'modified' needs 5.");
@@ -46,7 +63,7 @@ export const lbp = defineKernel({
       return input.at(distance * dx, distance * dy).ge(input);
     });
     if (pattern === 'standard') return { output: patternOf(bits) };
-    const changes = sum(bits.map((bit, place) => bit.xor(bits[(place + 1) % bits.length]).select(1, 0)));
+    const changes = sum(bits.map((bit, index) => bit.xor(bits[(index + 1) % bits.length]).select(1, 0)));
     return { output: changes.le(2).select(patternOf(bits), NOT_UNIFORM) };
   },
 });

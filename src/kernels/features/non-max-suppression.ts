@@ -1,3 +1,4 @@
+// nonMaxSuppression: keeps the local maxima of an image. The window's maximum is taken in two passes.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Expression } from '../../compiler/expression.js';
@@ -53,8 +54,24 @@ export const nonMaxSuppression = defineKernel({
   name: 'nonMaxSuppression',
   summary:
     'Keeps each pixel that is the greatest in its window, the last of equal ones, and gives the others the least value of the format.',
-  inputs: { input: image, mask: maskImage.optional(), windowSize: param.integer(1, 129).default(3) },
-  outputs: { output: image.like('input') },
+  notes:
+    'With a replicated or undefined border, a pixel on the right or bottom edge ties with its own copy ' +
+    'and is suppressed. Use the border `{ constant: 0 }` to keep it.',
+  inputs: {
+    input: image.describe('The image of scores.'),
+    mask: maskImage
+      .optional()
+      .describe('A pixel where this is not 0 is always kept, and suppresses no other.'),
+    windowSize: param
+      .integer(1, 129)
+      .default(3)
+      .describe(
+        'The side of the window in pixels, which must be odd. Raise it to keep maxima further apart.',
+      ),
+  },
+  outputs: {
+    output: image.like('input').describe('The local maxima, with the least value of the format elsewhere.'),
+  },
   validate({ windowSize }) {
     if (windowSize % 2 === 0)
       throw new VxError('VX_ERROR_INVALID_VALUE', `'windowSize' is ${windowSize}, but must be odd.`);

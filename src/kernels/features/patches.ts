@@ -1,3 +1,4 @@
+// A list of keypoints that host steps fill, and that passes of generated code work through.
 import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';

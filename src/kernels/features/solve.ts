@@ -1,3 +1,4 @@
+// Solves a small system of linear equations.
 /**
  * The x for which `matrix` · x = `vector`, or nothing if there is no single one. It is Gaussian elimination
  * with partial pivoting, which uses up both arguments. The matrix is square, and row by row.

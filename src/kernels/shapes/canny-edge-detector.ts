@@ -170,12 +170,21 @@ export const cannyEdgeDetector = defineKernel({
   summary:
     'Thin edges: the ridges of the gradient above the upper threshold, and those above the lower that join them.',
   notes:
-    'In colour each pixel has the gradient of whichever of red, green and blue is steepest. For 8 bits, the limits are rounded down.',
+    'In colour each pixel has the gradient of whichever of red, green and blue is steepest. For 8 bits ' +
+    'the limits are rounded down, and magnitudes and directions are exact for every size and both ' +
+    'norms. The lesser of `lower` and `upper` is the weak threshold, whichever way round they are ' +
+    "given. The node's border applies to the input, and there is no gradient outside the image.",
   inputs: {
-    input: everydayImage.describe('The image.'),
-    threshold: hysteresis.describe("{ lower, upper }, for the unscaled gradient in the image's own scale."),
-    gradientSize: gradientSize.describe("The side of Sobel's operator."),
-    norm: norm.default('l1').describe('How the length of a gradient is measured.'),
+    input: everydayImage.describe('The image, grey or colour. Blur it first if it is noisy.'),
+    threshold: hysteresis.describe(
+      '`{ lower, upper }`, in the units of the unscaled gradient. An edge must exceed `upper` somewhere, and goes on while it exceeds `lower`. Raise them for fewer edges.',
+    ),
+    gradientSize: gradientSize.describe(
+      "The side of Sobel's operator, in pixels. A step of one grey level gives a gradient of 4, 48 or 640 for a side of 3, 5 or 7.",
+    ),
+    norm: norm
+      .default('l1')
+      .describe("How the length of a gradient is measured: `'l1'` is |dx| + |dy|, and `'l2'` is Euclidean."),
   },
   outputs: { output: edges.describe('The mask of the edges.') },
   validate: ({ threshold }) => (threshold.isConstant ? {} : { output: { format: threshold.outputFormat } }),

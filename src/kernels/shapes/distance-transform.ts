@@ -172,7 +172,9 @@ export const distanceTransform = defineKernel({
     'What lies outside the image counts as 0 only with the border `{ constant: 0 }`. ' +
     'If there is no 0 at all, every distance is Infinity.',
   oracle: "SciPy's `distance_transform_edt`",
-  inputs: { input: maskImage.describe('The mask.') },
+  inputs: {
+    input: maskImage.describe('The mask, whose pixels of 0 are those that distances are measured to.'),
+  },
   outputs: { output: param.image('F32').describe('The distances, in pixels.') },
   compose({ input, output }, add, { border }) {
     const bytes = input.format === 'U8' ? input : add(binarize, { input }).output;

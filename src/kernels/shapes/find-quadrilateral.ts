@@ -64,7 +64,7 @@ export const findQuadrilateral = defineKernel({
     minShare: param
       .number(0, 1)
       .default(0.05)
-      .describe("The least share of the image's area that it covers."),
+      .describe("The least share of the image's area that the shape must cover."),
   },
   outputs,
   validate(_, node) {

@@ -11,7 +11,9 @@ import type { EverydayFormat } from '../../shape/format.js';
 import { type Color, channelsOfColor, colorArguments, colorOption, everydayImage } from '../declarations.js';
 import { checkSeed, findRegion, LANE_FORMATS, paintRegion } from './flood-cells.js';
 
-const seed = param.scalar('point').describe('Where the region starts. It must lie inside the image.');
+const seed = param
+  .scalar('point')
+  .describe('The pixel at which the region starts. One outside the image is an error.');
 const tolerance = param.scalar('F32');
 const byteMask = param.image('U8');
 
@@ -63,20 +65,28 @@ const paintMask = defineKernel({
 export const floodFill = defineKernel({
   name: 'floodFill',
   summary: 'Paints the connected pixels that are like the one at `seed`. The output may be the input.',
+  notes:
+    "It follows Apple's vImage. Whatever the shape, an exact fill of U8, U16, RGBX or RGBA takes under " +
+    'half a byte of scratch a pixel, and any other up to two bytes more. The fill spreads on the CPU ' +
+    "for either target. Unlike OpenCV's, the mask has no frame.",
   oracle: "OpenCV's `floodFill` with `FLOODFILL_FIXED_RANGE`",
   inputs: {
     input: everydayImage.describe('The image to fill.'),
     seed,
-    value: colorOption.default(0).describe('The colour to paint.'),
+    value: colorOption.default(0).describe('The colour to paint. One number sets all four channels of RGBX.'),
     connectivity: param
       .choice(4, 8)
       .default(4)
       .describe('With 8, pixels that touch at a corner are connected too.'),
-    tolerance: tolerance.default(0).describe("How far each channel may be from the seed's, either way."),
+    tolerance: tolerance
+      .default(0)
+      .describe(
+        "How far each channel may be from the seed's, either way, in the image's own scale. It is never measured from a neighbour.",
+      ),
   },
   outputs: {
     output: everydayImage.like('input').overwrites('input').describe('The input with the region painted.'),
-    mask: byteMask.extra().describe('255 in the region, and 0 elsewhere.'),
+    mask: byteMask.extra().describe('The mask of the region: 255 inside it, and 0 elsewhere.'),
   },
   validate({ input, seed, value, tolerance }) {
     paintOf(value, input);

@@ -30,7 +30,10 @@ const resolution = {
     .default(Math.PI / 180)
     .describe('The step between angles, in radians.'),
 };
-const threshold = param.scalar('F32').default(100).describe('A line must have more votes than this.');
+const threshold = param
+  .scalar('F32')
+  .default(100)
+  .describe('A line must have more votes than this. Each edge pixel on it gives one.');
 const lines = param
   .array('polarLine')
   .describe('The lines x · cos theta + y · sin theta = rho, most votes first. Theta is from 0 to π.');
@@ -67,20 +70,20 @@ function directionsOf({ rho, theta }: Edges, angles: number): Float32Array {
 
 const voteForLines = defineKernel({
   name: 'voteForLines',
-  inputs: { places: peakLists.places, ...edgeSize, ...resolution },
+  inputs: { positions: peakLists.positions, ...edgeSize, ...resolution },
   outputs: { votes: param.image('S32') },
   validate(edges) {
     const { width, height } = accumulatorOf(edges);
     return { votes: { width, height } };
   },
-  loops({ places, votes, ...edges }, plan) {
+  loops({ positions, votes, ...edges }, plan) {
     const { width, height, origin } = accumulatorOf(edges);
     const directions = plan.table('F32', directionsOf(edges, height));
     // A task takes four angles at a time, so its rows of votes are its own and stay in the cache.
     const options = { work: (edges.width * edges.height * height) / 4, workspace: 16 * width, multiple: 4 };
     plan.split(height, options, (f, start, end) => {
-      const first = f.plane(places.plane).address;
-      const last = first.add(f.plane(places.countPlane).get().shl(2));
+      const first = f.plane(positions.plane).address;
+      const last = first.add(f.plane(positions.countPlane).get().shl(2));
       const rowBytes = f.argument(4 * width);
       const zeros = f
         .vector('i32x4', range(4))
@@ -92,8 +95,8 @@ const voteForLines = defineKernel({
         );
         f.fill(f.workspace, 0, rowBytes.mul(4));
         f.for(first, last, 4, (address) => {
-          const place = f.loadSplat('u32x4', address);
-          const [x, y] = [place.and(0xffff), place.shr(16)].map((part) => part.as('i32x4').to('f32x4'));
+          const position = f.loadSplat('u32x4', address);
+          const [x, y] = [position.and(0xffff), position.shr(16)].map((part) => part.as('i32x4').to('f32x4'));
           const cells = x.mul(cosines).add(y.mul(sines)).add(ROUNDER).as('i32x4').shl(2).add(zeros);
           for (const cell of range(4).map((lane) => cells.lane(lane)))
             f.store('i32', cell, f.load('i32', cell).add(1));
@@ -135,7 +138,7 @@ const listInputs = { ...peakLists, ...edgeSize, ...resolution };
 
 function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>, scratch: Scratch): Sliced {
   const { rho, theta } = job;
-  const [places, votes] = [job.places.open(), job.scores.open()].map(({ data, length }) =>
+  const [positions, votes] = [job.positions.open(), job.scores.open()].map(({ data, length }) =>
     data.subarray(0, length),
   ) as [Uint32Array, Float32Array];
   const order = yield* byStrength(votes, scratch);
@@ -150,9 +153,9 @@ function* listByVotes(job: Objects<typeof listInputs & { lines: typeof lines }>,
       new Float32Array(buffer, byteOffset, length),
     ];
     for (let item = start; item < end; item++) {
-      const place = places[order[item]];
-      floats[3 * item] = ((place & 0xffff) - origin) * rho;
-      floats[3 * item + 1] = (place >>> 16) * Math.fround(theta);
+      const position = positions[order[item]];
+      floats[3 * item] = ((position & 0xffff) - origin) * rho;
+      floats[3 * item + 1] = (position >>> 16) * Math.fround(theta);
       words[3 * item + 2] = votes[order[item]];
     }
   });
@@ -173,9 +176,16 @@ export const houghLines = defineKernel({
   name: 'houghLines',
   summary: 'The straight lines of an edge image, by the standard Hough transform.',
   notes:
-    'Unless it is given a capacity, the list holds 65,536 lines. If it overflows, it has those with the most votes.',
+    'By default the list holds 65,536 lines. One that overflows keeps those with the most votes. They ' +
+    'are sorted on the CPU for either target. For segments with ends, use `houghLinesP`.\n\n' +
+    "The cells are OpenCV's. So where (2 · (width + height) + 1) / `rho` rounds to an even number, as " +
+    'with a `rho` of 2, each distance is half a step low.',
   oracle: "OpenCV's `HoughLines`",
-  inputs: { input: maskImage.describe('The edges, as from `cannyEdgeDetector`.'), ...resolution, threshold },
+  inputs: {
+    input: maskImage.describe('The edges, as from `cannyEdgeDetector`. Every pixel that is not 0 is one.'),
+    ...resolution,
+    threshold,
+  },
   outputs: { lines },
   validate({ input: { width, height }, rho, theta, threshold, lines }, node) {
     checkScalar('threshold', threshold);
@@ -194,8 +204,8 @@ export const houghLines = defineKernel({
   },
   compose({ input, rho, theta, threshold, lines }, add) {
     const edges = { width: input.width, height: input.height, rho, theta };
-    const { places } = findPeaks(add, add(binarize, { input }).output, { suppression: 'none' });
-    const { votes } = add(voteForLines, { places, ...edges });
+    const { positions } = findPeaks(add, add(binarize, { input }).output, { suppression: 'none' });
+    const { votes } = add(voteForLines, { positions, ...edges });
     const peaks = add(markLines, { votes, threshold }, { border: { constant: 0 } }).output;
     add(listLines, { ...findPeaks(add, peaks, { suppression: 'none' }), ...edges, lines });
   },

@@ -1,3 +1,5 @@
+// The search of houghLinesP. Each point depends on those before it, so it is one resumable routine, with vectors
+// across the angles.
 import { range } from '../../base/checks.js';
 import type { Progress } from '../../compiler/loops/progress.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
@@ -7,9 +9,12 @@ import type { Image } from '../../data/image.js';
 import type { Plane } from '../../data/plane.js';
 import type { Scalar } from '../../data/scalar.js';
 import type { Loops } from '../../nodes/loops.js';
-import { type HoughSpace, SEED, STEP_BITS, VOTED } from './hough-space.js';
+import { type HoughSpace, STEP_BITS } from './hough-space.js';
 
-// The progressive search on the CPU. Each point depends on those before it, so it is one resumable routine, with vectors across the angles.
+/** The state of an edge pixel that has voted. One that has not is 1, and any other pixel 0. */
+const VOTED = 2;
+/** The order of the points is random, but the same on every run. */
+const SEED = 0x2545f491;
 
 export interface Search {
   /** 1 at each edge pixel, and 0 elsewhere. */
@@ -124,7 +129,7 @@ function lastStep(
         .le(f.argument(search.lineGap + 1)),
     (loop) => {
       const [x, y] = along(steps);
-      const isPast = (place: Value, size: number): Value => place.as('u32').ge(f.argument(size));
+      const isPast = (position: Value, size: number): Value => position.as('u32').ge(f.argument(size));
       f.if(isPast(x, search.input.width).or(isPast(y, search.input.height)), loop.break);
       f.if(states.get(x, y), () => last.set(steps));
       steps.set(steps.add(way));

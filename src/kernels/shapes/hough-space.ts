@@ -1,13 +1,10 @@
+// The accumulator of houghLinesP: its size, and the table of its angles.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Size } from '../../shape/rectangle.js';
 
 /** The fractional bits of a step along a line. */
 export const STEP_BITS = 15;
-/** The state of an edge pixel that has voted. One that has not is 1, and any other pixel 0. */
-export const VOTED = 2;
-/** The order of the points is random, but the same on every run. */
-export const SEED = 0x2545f491;
 
 export const MOST_ANGLES = 4096;
 export const MOST_CELLS = 2 ** 26;
@@ -19,7 +16,7 @@ export interface Resolution {
   readonly thetaMax: number;
 }
 
-/** The accumulator of an image, in integers so that every target votes alike. */
+/** The accumulator of an image, in integers so that every engine votes alike. */
 export interface HoughSpace {
   readonly angles: number;
   /** The cells of one angle. A point's is (x · cosine + y · sine + bias) >> shift. */

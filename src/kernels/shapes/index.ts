@@ -1,3 +1,4 @@
+// The kernels that find edges, lines, circles, templates and regions.
 export { cannyEdgeDetector } from './canny-edge-detector.js';
 export { houghCircles } from './circles/hough-circles.js';
 export { connectedComponents } from './components/connected-components.js';

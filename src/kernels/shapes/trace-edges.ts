@@ -1,3 +1,4 @@
+// Canny's hysteresis: keeps the weak edge pixels that are connected to a strong one.
 import traceEdgesWgsl from '../../../shaders/trace-edges.wgsl';
 import { type Progress, withoutPauses } from '../../compiler/loops/progress.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';

@@ -23,8 +23,8 @@ const NEIGHBOURS = [
   [1, 1],
 ];
 
-/** The bytes of an entry. Its priority is a U64: the pixel's rank, and below that its age. `place` is x + 2¹⁶ · y. */
-const ENTRY = { priority: 0, place: 8, label: 12, bytes: 16 } as const;
+/** The bytes of an entry. Its priority is a U64: the pixel's rank, and below that its age. `position` is x + 2¹⁶ · y. */
+const ENTRY = { priority: 0, position: 8, label: 12, bytes: 16 } as const;
 
 /**
  * A binary heap whose root is at `base` + `ENTRY.bytes`, so that the children of the entry at an offset are at twice that.
@@ -42,19 +42,19 @@ class Queue {
     this.last = progress.keep('u32');
   }
 
-  push(priority: Value, place: Value, label: Value): void {
+  push(priority: Value, position: Value, label: Value): void {
     const { f, last } = this;
     last.set(last.add(ENTRY.bytes));
     const entry = this.#raise(f.variable('u32', last), priority, 'lt');
     f.store('u64', entry, priority, ENTRY.priority);
-    f.store('u32', entry, place, ENTRY.place);
+    f.store('u32', entry, position, ENTRY.position);
     f.store('u32', entry, label, ENTRY.label);
   }
 
   /** Removes the root, and gives its coordinates and label. The gap sinks to a leaf with no branch, and the last entry rises from there. */
   pop(): Value[] {
     const { f, base, last } = this;
-    const root = [ENTRY.place, ENTRY.label].map((field) => f.load('u32', base, ENTRY.bytes + field));
+    const root = [ENTRY.position, ENTRY.label].map((field) => f.load('u32', base, ENTRY.bytes + field));
     const [moved, priority] = [f.load('u32x4', base.add(last)), f.load('u64', base.add(last))];
     // A left child may then be compared with a right one that is not there.
     f.store('u64', base.add(last), -1);
@@ -158,9 +158,9 @@ const flood = defineKernel({
           () => {
             progress.mayPause();
             progress.spend(128);
-            const [place, label] = queue.pop();
+            const [position, label] = queue.pop();
             for (const [across, down] of NEIGHBOURS.slice(0, connectivity)) {
-              const [x, y] = [place.and(0xffff).add(across), place.shr(16).add(down)];
+              const [x, y] = [position.and(0xffff).add(across), position.shr(16).add(down)];
               f.if(state.ranks.get(x.add(1), y.add(1)), () => {
                 age.set(age.add(1));
                 state.labels.set(x, y, label);
@@ -177,7 +177,7 @@ const flood = defineKernel({
 const inputs = {
   input: param
     .image('U8', 'U16', 'S16', 'F32')
-    .describe('The heights: a gradient, say, or negated distances.'),
+    .describe('The height of each pixel, such as the magnitude of a gradient, or a negated distance.'),
   markers: param
     .image('S32', 'U8', 'U16')
     .describe('The label that each flood starts from, and 0 elsewhere.'),
@@ -200,8 +200,11 @@ export const watershed = defineKernel({
   summary:
     'Floods an image from markers, lowest pixels first, and gives each pixel the label that reaches it first.',
   notes:
-    'No line is left between two labels. Pixels that no flood reaches get 0, and NaN is higher than any number. ' +
-    'The flooding is on one thread of the CPU.',
+    'No line is left between two labels. Pixels that no flood reaches get 0, and NaN is higher than any ' +
+    "number. Ties go as in scikit-image 0.19. OpenCV's `watershed` differs: it floods a colour image by " +
+    'differences.\n\n' +
+    'Flooding is serial, so it runs on one thread of the CPU, after a first step that fuses with ' +
+    'whatever makes the inputs. `measureLabels` measures the result.',
   oracle: "scikit-image's `watershed`",
   inputs: { ...inputs, connectivity },
   outputs: { labels: param.image('S32').describe('The label of each pixel.') },

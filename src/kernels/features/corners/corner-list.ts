@@ -1,3 +1,4 @@
+// The outputs that the corner detectors share, and the step that turns peaks into a list of corners.
 import { inSlices, type Sliced } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
@@ -11,12 +12,25 @@ const FEATURE_RATIO = 0.05;
 /** The least capacity of a list when no option sets it. */
 const LEAST_CAPACITY = 1024;
 
-/** A list's default capacity, as a fraction of the number of pixels. */
-export const featureRatio = param.number(0, 1).default(FEATURE_RATIO);
+export const featureRatio = param
+  .number(0, 1)
+  .default(FEATURE_RATIO)
+  .describe('The capacity of `keypoints`, unless it is given one, as a share of the number of pixels.');
 
-/** The outputs of OpenVX's detectors. The count is of all that were found, whether they fit or not. */
-export const cornerOutputs = { corners: param.array('keypoint'), count: param.scalar('U32', 'U64') };
-export const featureOutputs = { keypoints: param.array('feature') };
+/** The outputs of OpenVX's detectors. */
+export const cornerOutputs = {
+  corners: param
+    .array('keypoint')
+    .describe(
+      'The corners, each with `x`, `y` and `strength`. By default it holds 5 % of the pixels, and at least 1,024.',
+    ),
+  count: param
+    .scalar('U32', 'U64')
+    .describe('The number of corners that were found, including those that did not fit in `corners`.'),
+};
+export const featureOutputs = {
+  keypoints: param.array('feature').describe('The corners, each with `x`, `y` and `score`.'),
+};
 
 /** The description of a list of the corners of `plane`. */
 export function describeCornerList(
@@ -29,21 +43,27 @@ export function describeCornerList(
 }
 
 /** Writes the fields of an item, in the order of `STRUCTURES`, through two views of a list's memory. */
-type Writer = (words: Uint32Array, floats: Float32Array, item: number, place: number, score: number) => void;
+type Writer = (
+  words: Uint32Array,
+  floats: Float32Array,
+  item: number,
+  position: number,
+  score: number,
+) => void;
 
-const writeKeypoint: Writer = (words, floats, item, place, score) => {
+const writeKeypoint: Writer = (words, floats, item, position, score) => {
   const at = 7 * item;
-  words[at] = place & 0xffff;
-  words[at + 1] = place >>> 16;
+  words[at] = position & 0xffff;
+  words[at + 1] = position >>> 16;
   floats[at + 2] = score;
   words[at + 3] = words[at + 4] = words[at + 6] = 0;
   words[at + 5] = 1;
 };
 
-const writeFeature: Writer = (_, floats, item, place, score) => {
+const writeFeature: Writer = (_, floats, item, position, score) => {
   const at = 5 * item;
-  floats[at] = place & 0xffff;
-  floats[at + 1] = place >>> 16;
+  floats[at] = position & 0xffff;
+  floats[at + 1] = position >>> 16;
   floats[at + 2] = score;
   floats[at + 3] = 0;
   floats[at + 4] = 1;
@@ -62,16 +82,16 @@ const outputs = { corners: param.array('keypoint', 'feature'), count: cornerOutp
 
 function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Scratch): Sliced {
   const { order, minDistance, most, bias, corners, count } = parameters;
-  const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
-    data.subarray(0, length),
+  const [positions, scores] = [parameters.positions.open(), parameters.scores.open()].map(
+    ({ data, length }) => data.subarray(0, length),
   ) as [Uint32Array, Float32Array];
-  const isRanked = order === 'strength' || places.length > corners.capacity;
-  let found = yield* isRanked ? byStrength(scores, scratch) : inRowOrder(places.length, scratch);
+  const isRanked = order === 'strength' || positions.length > corners.capacity;
+  let found = yield* isRanked ? byStrength(scores, scratch) : inRowOrder(positions.length, scratch);
   const distance = minDistance?.open().value ?? 0;
   // Peaks are two pixels apart as it is.
-  if (distance > 2) found = yield* spreadOut(found, places, distance, scratch);
+  if (distance > 2) found = yield* spreadOut(found, positions, distance, scratch);
   const kept = found.subarray(0, Math.min(corners.capacity, most ?? Infinity));
-  if (isRanked && order === 'rows') yield* sortIndices(kept, places.length, scratch);
+  if (isRanked && order === 'rows') yield* sortIndices(kept, positions.length, scratch);
   const list = corners.open();
   const { buffer, byteOffset, length } = list.data;
   const words = new Uint32Array(buffer, byteOffset, length);
@@ -79,7 +99,7 @@ function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: S
   const write = corners.type === 'feature' ? writeFeature : writeKeypoint;
   yield* inSlices(kept.length, (start, end) => {
     for (let item = start; item < end; item++)
-      write(words, floats, item, places[kept[item]], scores[kept[item]] + bias);
+      write(words, floats, item, positions[kept[item]], scores[kept[item]] + bias);
   });
   list.length = kept.length === corners.capacity ? found.length : kept.length;
   count.open().value = found.length;

@@ -1,3 +1,4 @@
+// FAST's segment test (Rosten and Drummond, 2006) on a circle of 16 pixels, with two ways to score a corner.
 import { range } from '../../../base/checks.js';
 import { constant, type Expression, seldom, sum } from '../../../compiler/expression.js';
 import type { Image } from '../../../data/image.js';
@@ -5,7 +6,7 @@ import type { Scalar } from '../../../data/scalar.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
-import { isInside, margin, type Place } from './margin.js';
+import { isInside, margin, type Pixel } from './margin.js';
 
 /** The columns of the circle, clockwise from the top. Its rows are the same, a quarter turn later. */
 const CIRCLE = [0, 1, 2, 3, 3, 3, 2, 1, 0, -1, -2, -3, -3, -3, -2, -1];
@@ -45,7 +46,7 @@ const contrastOf = (centre: Expression, best: (inner: Extreme, outer: Extreme) =
 /** The score of each pixel whose best arc has more contrast than `limit`, and 0 elsewhere. */
 function segmentTest(
   { input, arcLength, margin }: { input: Sampler<Image>; arcLength: number; margin: number },
-  place: Place,
+  tools: Pixel,
   limit: Expression,
   score: (isCorner: Expression, contrast: Expression) => Expression,
 ): Expression {
@@ -55,7 +56,7 @@ function segmentTest(
   const contrast = contrastOf(input, (inner, outer) => bestArc(ring, arcLength, inner, outer));
   return seldom(
     bound.gt(limit),
-    score(contrast.gt(limit).and(isInside(place, input.object, margin)), contrast),
+    score(contrast.gt(limit).and(isInside(tools, input.object, margin)), contrast),
   );
 }
 
@@ -68,11 +69,11 @@ export const fastContrasts = defineKernel({
   name: 'fastContrasts',
   inputs: { input: param.image('U8', 'F32'), ...inputs },
   outputs: { output: param.image('U8', 'F32').like('input') },
-  pixel(parameters, place) {
+  pixel(parameters, tools) {
     const { input, threshold } = parameters;
     const limit = input.object.format === 'U8' ? threshold.saturate('U8') : constant(0).max(threshold);
     return {
-      output: segmentTest(parameters, place, limit, (isCorner, contrast) => isCorner.select(contrast, 0)),
+      output: segmentTest(parameters, tools, limit, (isCorner, contrast) => isCorner.select(contrast, 0)),
     };
   },
 });
@@ -84,7 +85,7 @@ export const fastSums = defineKernel({
   outputs: { output: param.image('F32', 'S16') },
   validate: ({ input, threshold }) =>
     ({ output: { format: isWhole(input, threshold) ? 'S16' : 'F32' } }) as const,
-  pixel(parameters, place) {
+  pixel(parameters, tools) {
     const { input, threshold } = parameters;
     const whole = isWhole(input.object, threshold.object);
     const limit = whole ? threshold.saturate('U8') : constant(0).max(threshold);
@@ -95,6 +96,6 @@ export const fastSums = defineKernel({
     const score = sum(ring.map((pixel) => excess(pixel, high))).max(
       sum(ring.map((pixel) => excess(low, pixel))),
     );
-    return { output: segmentTest(parameters, place, limit, (isCorner) => seldom(isCorner, score)) };
+    return { output: segmentTest(parameters, tools, limit, (isCorner) => seldom(isCorner, score)) };
   },
 });

@@ -46,19 +46,19 @@ const outputs = { points: pointList };
 
 function* select(parameters: Objects<typeof inputs & typeof outputs>, scratch: Scratch): Sliced {
   // Reversed, so that of equal corners the last comes first, as in OpenCV.
-  const [places, scores] = [parameters.places.open(), parameters.scores.open()].map(({ data, length }) =>
-    data.subarray(0, length).reverse(),
+  const [positions, scores] = [parameters.positions.open(), parameters.scores.open()].map(
+    ({ data, length }) => data.subarray(0, length).reverse(),
   ) as [Uint32Array, Float32Array];
   const [distance, most] = [parameters.minDistance.open().value, parameters.maxCorners || Infinity];
   const ranked = yield* byStrength(scores, scratch);
   // Peaks are two pixels apart as it is.
-  const found = distance > 2 ? yield* spreadOut(ranked, places, distance, scratch, most) : ranked;
+  const found = distance > 2 ? yield* spreadOut(ranked, positions, distance, scratch, most) : ranked;
   const list = parameters.points.open();
   list.length = Math.min(found.length, most);
   const { data, length } = list;
   for (let item = 0; item < length; item++) {
-    data[2 * item] = places[found[item]] & 0xffff;
-    data[2 * item + 1] = places[found[item]] >>> 16;
+    data[2 * item] = positions[found[item]] & 0xffff;
+    data[2 * item + 1] = positions[found[item]] >>> 16;
   }
 }
 
@@ -76,23 +76,29 @@ export const goodFeatures = defineKernel({
   name: 'goodFeatures',
   summary: 'The corners that are best for tracking, by Shi and Tomasi, strongest first.',
   notes:
-    "A pixel's strength is the smaller eigenvalue of the products of Sobel's gradients, summed over 3×3. Colour counts by its brightness. The outermost pixels have no corners, nor have those near a NaN.",
+    "A pixel's strength is the smaller eigenvalue of the products of Sobel's gradients, summed over " +
+    '3×3. Colour counts by its brightness. The outermost pixels have no corners, nor have those near a ' +
+    'NaN.\n\n' +
+    'Of neighbouring pixels with exactly the same strength, it keeps the last. OpenCV keeps all of them ' +
+    'if `minDistance` is 1 or less.',
   oracle: "OpenCV's `goodFeaturesToTrack`",
   inputs: {
     input: everydayImage.describe('The image to search.'),
     maxCorners: param
       .integer(0, MOST_CORNERS)
       .default(500)
-      .describe('How many of the strongest to keep, or 0 for all.'),
+      .describe('How many of the strongest corners to keep, or 0 for all.'),
     quality: param
       .scalar('F32')
       .default(0.01)
-      .describe('A corner must exceed this share of the greatest strength. From 0 to 1.'),
+      .describe(
+        'The share of the greatest strength, from 0 to 1, that a corner must exceed. Raise it for fewer corners.',
+      ),
     minDistance: param
       .scalar('F32')
       .default(8)
-      .describe('A corner that is nearer than this to a stronger one is dropped.'),
-    mask: maskImage.optional().describe('Where corners may be.'),
+      .describe('A corner that is nearer than this many pixels to a stronger one is dropped.'),
+    mask: maskImage.optional().describe('Corners are reported only where this image is not 0.'),
   },
   outputs: {
     points: pointList.describe(

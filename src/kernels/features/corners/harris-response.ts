@@ -1,3 +1,4 @@
+// The structure tensor of an image, and Harris and Stephens's corner response (1988).
 import type { Expression } from '../../../compiler/expression.js';
 import type { Image } from '../../../data/image.js';
 import type { Scalar } from '../../../data/scalar.js';

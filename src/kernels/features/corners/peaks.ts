@@ -1,3 +1,4 @@
+// Finds the local maxima of an image of scores, and lists them in row order.
 import gatherPeaksWgsl from '../../../../shaders/gather-peaks.wgsl';
 import { constant, type Expression, RowReduction, seldom } from '../../../compiler/expression.js';
 import type { VxArray } from '../../../data/array.js';
@@ -12,9 +13,9 @@ import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
 import { isInside, margin } from './margin.js';
 
-/** Pixels in row order. Each of `places` is the coordinates packed as x + 65536 · y, and a score is above 0. */
+/** Pixels in row order. Each of `positions` is the coordinates packed as x + 65536 · y, and a score is above 0. */
 export interface Peaks {
-  readonly places: VxArray<'U32'>;
+  readonly positions: VxArray<'U32'>;
   readonly scores: VxArray<'F32'>;
 }
 
@@ -29,7 +30,7 @@ export interface PeakRules {
 }
 
 /** The parameters of a step that takes peaks. */
-export const peakLists = { places: param.array('U32'), scores: param.array('F32') };
+export const peakLists = { positions: param.array('U32'), scores: param.array('F32') };
 
 const scoreImage = param.image('U8', 'S16', 'F32');
 const marks = { mask: param.image('U1'), counts: param.image('U32').anySize() };
@@ -45,7 +46,7 @@ const markPeaks = defineKernel({
   },
   outputs: marks,
   validate: ({ input }) => ({ counts: oneForEachRow(input) }),
-  pixel({ input, suppression, margin, threshold, within }, place) {
+  pixel({ input, suppression, margin, threshold, within }, tools) {
     const floor = threshold ? constant(0).max(threshold) : constant(0);
     const greatestOn = (side: number): Expression =>
       input.at(-1, side).max(input.at(0, side)).max(input.at(1, side)).max(input.at(side, 0));
@@ -56,7 +57,7 @@ const markPeaks = defineKernel({
       none: input.gt(floor),
     };
     const isWanted = within ? tests[suppression].and(within.ne(0)) : tests[suppression];
-    const isPeak = margin ? isWanted.and(isInside(place, input.object, margin)) : isWanted;
+    const isPeak = margin ? isWanted.and(isInside(tools, input.object, margin)) : isWanted;
     const mask = suppression === 'none' ? isPeak.select(1, 0) : seldom(tests.none, isPeak.select(1, 0));
     return { mask, counts: new RowReduction('sum', mask) };
   },
@@ -64,7 +65,7 @@ const markPeaks = defineKernel({
 
 /** Where peaks are gathered: one U32 and one F32 a row, and the planes that get their number. */
 export interface PeakPlanes {
-  readonly places: Plane;
+  readonly positions: Plane;
   readonly scores: Plane;
   readonly lengths: readonly Plane[];
 }
@@ -77,7 +78,7 @@ export function planGather(
 ): void {
   plan.split(input.height, { work: (input.width * input.height) / 2 }, (f, start, end) => {
     const [rows, source, marked] = [counts, input, mask].map(({ plane }) => f.plane(plane));
-    const [placeList, scoreList] = [lists.places, lists.scores].map((plane) => f.plane(plane));
+    const [positionList, scoreList] = [lists.positions, lists.scores].map((plane) => f.plane(plane));
     const lengths = lists.lengths.map((plane) => f.plane(plane));
     const height = f.argument(input.height);
     f.reuse(`gather peaks ${input.format} ${lengths.length}`, () => {
@@ -98,7 +99,7 @@ export function planGather(
           );
           const x = word.shl(5).add(bits.trailingZeros());
           bits.set(bits.and(bits.sub(1)));
-          placeList.set(0, item, y.shl(16).or(x));
+          positionList.set(0, item, y.shl(16).or(x));
           scoreList.set(0, item, source.get(x, y).to('f32'));
         });
         index.set(stop);
@@ -114,9 +115,9 @@ const gatherPeaks = defineKernel({
   name: 'gatherPeaks',
   inputs: { input: scoreImage, ...marks },
   outputs: peakLists,
-  loops({ input, mask, counts, places, scores }, plan) {
-    const lengths = [places.countPlane, scores.countPlane];
-    planGather(plan, { input, mask, counts }, { places: places.plane, scores: scores.plane, lengths });
+  loops({ input, mask, counts, positions, scores }, plan) {
+    const lengths = [positions.countPlane, scores.countPlane];
+    planGather(plan, { input, mask, counts }, { positions: positions.plane, scores: scores.plane, lengths });
   },
   wgsl: gatherPeaksWgsl,
   invocations: ({ input }) => oneForEachRow(input),
@@ -139,6 +140,6 @@ export function findPeaks(add: AddStep, input: Image<'U8' | 'S16' | 'F32'>, rule
   const { mask, counts } = addMarks(add, input, rules);
   // No two peaks touch, so these lists cannot overflow.
   const list = { capacity: mostPeaks(input, rules.suppression === 'none' ? 1 : 2) };
-  const { places, scores } = add(gatherPeaks, { input, mask, counts, places: list, scores: list });
-  return { places, scores };
+  const { positions, scores } = add(gatherPeaks, { input, mask, counts, positions: list, scores: list });
+  return { positions, scores };
 }

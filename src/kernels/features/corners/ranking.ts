@@ -79,15 +79,15 @@ function setBits(words: Uint32Array, first: number, last: number): void {
 /** Those of `order` that are at least `distance` from each one kept before them, up to `most`. */
 export function* spreadOut(
   order: Uint32Array,
-  places: Uint32Array,
+  positions: Uint32Array,
   distance: number,
   scratch: Scratch,
   most = Infinity,
 ): Sliced<Uint32Array> {
   let [right, bottom] = [0, 0];
-  for (let at = 0; at < places.length; at++) {
-    right = Math.max(right, places[at] & 0xffff);
-    bottom = Math.max(bottom, places[at] >>> 16);
+  for (let at = 0; at < positions.length; at++) {
+    right = Math.max(right, positions[at] & 0xffff);
+    bottom = Math.max(bottom, positions[at] >>> 16);
   }
   // Each peak that is kept marks a disc, a bit a pixel. The larger the discs, the fewer there are.
   const marks = scratch('marks', Math.ceil(((right + 1) * (bottom + 1)) / 32));
@@ -101,8 +101,8 @@ export function* spreadOut(
     order.length,
     (first, end) => {
       for (let at = first; at < end && count < most; at++) {
-        const x = places[order[at]] & 0xffff;
-        const y = places[order[at]] >>> 16;
+        const x = positions[order[at]] & 0xffff;
+        const y = positions[order[at]] >>> 16;
         const bit = y * (right + 1) + x;
         if (marks[bit >>> 5] & (1 << (bit & 31))) continue;
         kept[count++] = order[at];

@@ -1,3 +1,4 @@
+// susan: Smith and Brady's corner detector (1997), in ArrayFire's form.
 import { range } from '../../../base/checks.js';
 import { constant, type Expression, seldom, sum } from '../../../compiler/expression.js';
 import { defineKernel } from '../../../nodes/define.js';
@@ -8,9 +9,22 @@ import { margin } from './margin.js';
 import { findPeaks } from './peaks.js';
 
 const options = {
-  radius: param.integer(1, 9).default(3),
-  differenceThreshold: param.scalar('F32').default(32),
-  geometricThreshold: param.scalar('F32').default(10),
+  radius: param
+    .integer(1, 9)
+    .default(3)
+    .describe('The radius, in pixels, of the disc of neighbours that each pixel is compared with.'),
+  differenceThreshold: param
+    .scalar('F32')
+    .default(32)
+    .describe(
+      "The difference, in the image's own scale, up to which a neighbour resembles the centre. Raise it to ignore faint corners.",
+    ),
+  geometricThreshold: param
+    .scalar('F32')
+    .default(10)
+    .describe(
+      'A corner has fewer similar pixels in its disc than this. Lower it to keep only sharper corners.',
+    ),
 };
 
 /** Keeps a differenceThreshold of 0 from dividing 0 by 0. */
@@ -58,7 +72,18 @@ const susanResponse = defineKernel({
 export const susan = defineKernel({
   name: 'susan',
   summary: 'SUSAN corners in row order: the pixels that fewest of their neighbours resemble.',
-  inputs: { input: greyTensor, ...options, featureRatio, edge: margin.default(3) },
+  notes:
+    "No corner is reported where its window would leave the image, so the node's border has no effect. " +
+    'Scores are above 0, whatever the threshold. A list that overflows keeps the strongest, and of ' +
+    'equals the first in row order. The list is sorted and written on the CPU for either target.\n\n' +
+    "It follows ArrayFire's `susan`, but x is the column, where ArrayFire's test files have it as the " +
+    'row. ArrayFire takes more element types than U8 and F32.',
+  inputs: {
+    input: greyTensor.describe('The grey image to search, or a tensor of two dimensions.'),
+    ...options,
+    featureRatio,
+    edge: margin.default(3).describe('The width, in pixels, of the margin in which no corner is reported.'),
+  },
   outputs: featureOutputs,
   validate: ({ input, featureRatio, keypoints }) => ({
     keypoints: describeCornerList(keypoints, input.plane, featureRatio),

@@ -1,3 +1,4 @@
+// Finds the homography that most pairs of points agree with, by RANSAC or by the least median of squares.
 import { range } from '../../../base/checks.js';
 import { SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import { fitPairs, inverseOf, medianOf, type Pairs, type Projection, squaredError } from './fit.js';

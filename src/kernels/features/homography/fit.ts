@@ -1,3 +1,4 @@
+// Fits a homography to pairs of points by least squares.
 import { solve } from '../solve.js';
 
 /** Nine numbers, row by row, that take (x, y, 1) to a multiple of (u, v, 1). */

@@ -1,3 +1,4 @@
+// matchFeatures: pairs the keypoints of two images by their descriptors, with Lowe's ratio test.
 import { VxError } from '../../../base/error.js';
 import { eachInSlices, inSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import type { VxArray } from '../../../data/array.js';
@@ -10,26 +11,35 @@ import { NO_NEIGHBOUR, shapeOf } from './search.js';
 const keypoints = param.array('feature');
 const descriptors = param.tensor('F32', 'F64', 'U8', 'U16', 'U32', 'U64');
 const features = {
-  keypointsA: keypoints,
-  descriptorsA: descriptors,
-  keypointsB: keypoints,
-  descriptorsB: descriptors.like('descriptorsA'),
+  keypointsA: keypoints.describe('The keypoints of the first image, as from `orb` or `sift`.'),
+  descriptorsA: descriptors.describe('The descriptor of each keypoint of the first image.'),
+  keypointsB: keypoints.describe('The keypoints of the second image.'),
+  descriptorsB: descriptors
+    .like('descriptorsA')
+    .describe('The descriptor of each keypoint of the second image, made in the same way.'),
 };
-const outputs = { from: param.array('pointF32'), to: param.array('pointF32') };
+const outputs = {
+  from: param
+    .array('pointF32')
+    .describe('The coordinates in the first image of each pair, nearest pair first.'),
+  to: param
+    .array('pointF32')
+    .describe('The coordinates in the second image of each pair, in the same order.'),
+};
 
 function checkPaired(side: string, points: VxArray, vectors: Tensor): void {
   const { length } = points.open();
   const count = vectors.countPlane?.data[0] ?? vectors.plane.height;
   if (length === count) return;
-  const message = `'keypoints${side}' has ${length} keypoints, but 'descriptors${side}' has ${count} vectors. A tensor made with isList may hold fewer than it has room for.`;
+  const message = `'keypoints${side}' has ${length} keypoints, but 'descriptors${side}' has ${count} vectors. A tensor made with isList may hold fewer than its capacity.`;
   throw new VxError('VX_ERROR_INVALID_DIMENSION', message);
 }
 
-function* copyPoints(source: VxArray, places: readonly number[], target: VxArray, found: number): Sliced {
+function* copyPoints(source: VxArray, items: readonly number[], target: VxArray, found: number): Sliced {
   const view = target.open();
   const { data, elementStride } = source.plane;
-  yield* eachInSlices(places, (place, index) => {
-    for (const axis of [0, 1]) view.data[2 * index + axis] = data[place * elementStride + axis];
+  yield* eachInSlices(items, (item, index) => {
+    for (const axis of [0, 1]) view.data[2 * index + axis] = data[item * elementStride + axis];
   });
   view.length = found;
 }
@@ -83,7 +93,22 @@ const pairUp = defineKernel({
 export const matchFeatures = defineKernel({
   name: 'matchFeatures',
   summary: 'Pairs each keypoint of A with the one of B that is clearly the most like it, best pair first.',
-  inputs: { ...features, ratio: param.number(0, 1).default(0.8), crossCheck: param.boolean().default(false) },
+  notes:
+    'Floats are compared by Euclidean distance, and integers by Hamming distance. The search runs on ' +
+    'either target, and the pairing on the CPU.',
+  inputs: {
+    ...features,
+    ratio: param
+      .number(0, 1)
+      .default(0.8)
+      .describe(
+        "A pair is kept if its distance is under this share of the second best's. Lower it for fewer and surer pairs; 1 keeps all.",
+      ),
+    crossCheck: param
+      .boolean()
+      .default(false)
+      .describe("Whether each keypoint of a pair must also be the other's nearest."),
+  },
   outputs,
   validate({ keypointsA, descriptorsA, descriptorsB, from, to }) {
     if (descriptorsA.dims[0] !== descriptorsB.dims[0]) {

@@ -1,3 +1,4 @@
+// nearestNeighbour and hammingMatcher: the nearest vectors of a database, by brute force.
 import nearestWgsl from '../../../../shaders/nearest.wgsl';
 import { VxError } from '../../../base/error.js';
 import { product, type TensorDescription, type TensorType } from '../../../data/tensor.js';
@@ -12,7 +13,14 @@ const WIDENED: Partial<Record<TensorType, TensorType>> = { U8: 'U32', U16: 'U32'
 /** Past this, a Hamming distance would not be exact. */
 const MOST_LENGTH = 2 ** 18;
 
-const options = { dim: param.choice(0, 1).default(0), count: param.integer(1, 256).default(1) };
+const options = {
+  dim: param.choice(0, 1).default(0).describe('The dimension along which the numbers of one vector run.'),
+  count: param.integer(1, 256).default(1).describe('How many neighbours to find for each query.'),
+};
+
+const indices = param
+  .tensor('U32')
+  .describe('The index in `database` of each neighbour, with the dims `[count, queries]`.');
 
 function describeResults(search: Search): {
   indices: Partial<TensorDescription<never>>;
@@ -48,15 +56,36 @@ function describeResults(search: Search): {
 export const nearestNeighbour = defineKernel({
   name: 'nearestNeighbour',
   summary: 'For each vector of `query`, the `count` nearest in `database`, nearest first.',
+  notes:
+    'The search is by brute force. Equal distances go by index. The outputs are lists if `query` is ' +
+    'one. Where a list holds fewer than `count` vectors, or a distance is not finite, the index is ' +
+    '4,294,967,295.\n\n' +
+    "| Input | `'ssd'` and `'sad'` give | `'hamming'` gives |\n" +
+    '| --- | --- | --- |\n' +
+    '| U8, U16, U32 | U32, saturated | U32 |\n' +
+    '| S8, S16, S32 | S32, saturated | |\n' +
+    '| U64, S64 | The same type, exact up to 2^53 | U32, for U64 |\n' +
+    '| F32, F64 | The same type | |\n\n' +
+    'In ArrayFire, integer sums wrap, and ties are in any order.',
   inputs: {
-    query: param.tensor(...VECTOR_TYPES),
-    database: param.tensor(...VECTOR_TYPES).like('query'),
+    query: param.tensor(...VECTOR_TYPES).describe('The vectors to find neighbours for.'),
+    database: param
+      .tensor(...VECTOR_TYPES)
+      .like('query')
+      .describe('The vectors to search, with the length and type of the queries.'),
     ...options,
-    metric: param.choice('ssd', 'sad', 'hamming').default('ssd'),
+    metric: param
+      .choice('ssd', 'sad', 'hamming')
+      .default('ssd')
+      .describe(
+        'The distance: the sum of squared differences, the sum of absolute differences, or the number of bits that differ.',
+      ),
   },
   outputs: {
-    indices: param.tensor('U32'),
-    distances: param.tensor('F32', 'F64', 'U32', 'S32', 'U64', 'S64'),
+    indices,
+    distances: param
+      .tensor('F32', 'F64', 'U32', 'S32', 'U64', 'S64')
+      .describe('The distance of each neighbour, with the dims of `indices`.'),
   },
   validate: describeResults,
   loops: planSearch,
@@ -67,12 +96,21 @@ export const nearestNeighbour = defineKernel({
 export const hammingMatcher = defineKernel({
   name: 'hammingMatcher',
   summary: 'For each vector of `query`, the `count` in `database` that differ from it in the fewest bits.',
+  notes: "It is `nearestNeighbour` with `metric: 'hamming'`, and has the same rules.",
   inputs: {
-    query: param.tensor(...BIT_TYPES),
-    database: param.tensor(...BIT_TYPES).like('query'),
+    query: param.tensor(...BIT_TYPES).describe('The vectors to find neighbours for.'),
+    database: param
+      .tensor(...BIT_TYPES)
+      .like('query')
+      .describe('The vectors to search, with the length and type of the queries.'),
     ...options,
   },
-  outputs: { indices: param.tensor('U32'), distances: param.tensor('U32') },
+  outputs: {
+    indices,
+    distances: param
+      .tensor('U32')
+      .describe('The number of bits in which each neighbour differs, with the dims of `indices`.'),
+  },
   validate: (parameters) => describeResults({ ...parameters, metric: 'hamming' }),
   compose(parameters, add) {
     add(nearestNeighbour, { ...parameters, metric: 'hamming' });

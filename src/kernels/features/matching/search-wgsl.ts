@@ -1,3 +1,4 @@
+// The search for nearest neighbours on the GPU: the arithmetic and the dispatches of shaders/nearest.wgsl.
 import type { Tensor } from '../../../data/tensor.js';
 import type { GpuPlan } from '../../../nodes/definition.js';
 import { ELEMENTS } from '../../../shape/element.js';

@@ -1,3 +1,4 @@
+// The search for nearest neighbours on the CPU, in tiles of queries by vectors of the database.
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import { memoryTypeOf, traitsOf } from '../../../compiler/loops/types.js';
@@ -97,19 +98,19 @@ const TERMS: Readonly<Record<Metric, (a: Value, b: Value) => Value>> = {
 /** An entry of a list of the nearest so far: its distance, and eight bytes on, its index. */
 const ENTRY_BYTES = 16;
 
-/** Puts a neighbour in its place in a sorted list, after any as near. The last entry drops out. */
+/** Inserts a neighbour into a sorted list, after any that is as near. The last entry drops out. */
 function insert(f: Routine, list: Value, last: Value, distance: Value, index: Value): void {
   const { type } = distance;
   f.if(distance.lt(f.load(type, last)), () => {
-    const place = f.variable('i32', last);
+    const slot = f.variable('i32', last);
     const isNearerThanPrevious = (): Value =>
-      place.ne(list).and(distance.lt(f.load(type, place.sub(ENTRY_BYTES))));
+      slot.ne(list).and(distance.lt(f.load(type, slot.sub(ENTRY_BYTES))));
     f.while(isNearerThanPrevious, () => {
-      f.store('u8x16', place, f.load('u8x16', place.sub(ENTRY_BYTES)));
-      place.set(place.sub(ENTRY_BYTES));
+      f.store('u8x16', slot, f.load('u8x16', slot.sub(ENTRY_BYTES)));
+      slot.set(slot.sub(ENTRY_BYTES));
     });
-    f.store(type, place, distance);
-    f.store('i32', place, index, 8);
+    f.store(type, slot, distance);
+    f.store('i32', slot, index, 8);
   });
 }
 
@@ -139,14 +140,14 @@ export function planSearch(search: Search, plan: Loops): void {
     f.for(0, f.argument(queries.stride), (QUERIES_AT_ONCE * bits) / 8, (at) => {
       const [ownWords, otherWords] = [own.add(at), others.add(at.mul(tileWidth / QUERIES_AT_ONCE))];
       const words = range(VECTORS_AT_ONCE).map((vector) => f.load(wordType, otherWords, 16 * vector));
-      sums.forEach((row, place) => {
-        const word = f.loadSplat(wordType, ownWords, (place * bits) / 8);
+      sums.forEach((row, slot) => {
+        const word = f.loadSplat(wordType, ownWords, (slot * bits) / 8);
         for (const [vector, sum] of row.entries()) sum.set(sum.add(TERMS[metric](words[vector], word)));
       });
     });
-    lists.forEach((list, place) => {
+    lists.forEach((list, slot) => {
       const last = list.add(f.argument(listBytes - ENTRY_BYTES));
-      const found = sums[place].map((sum) =>
+      const found = sums[slot].map((sum) =>
         isFloat(outputType) ? sum : sum.to(floats).min(ELEMENTS[outputType].most),
       );
       const worst = f.loadSplat(floats, last);
@@ -166,8 +167,8 @@ export function planSearch(search: Search, plan: Loops): void {
   };
 
   const searchQueries = (f: Routine, block: Value, queryCount: Value): void => {
-    const lists = range(QUERIES_AT_ONCE).map((place) =>
-      f.workspace.add(f.argument(tileBytes + place * listBytes)),
+    const lists = range(QUERIES_AT_ONCE).map((slot) =>
+      f.workspace.add(f.argument(tileBytes + slot * listBytes)),
     );
     f.for(0, f.argument(QUERIES_AT_ONCE * listBytes), ENTRY_BYTES, (at) => {
       f.store(sumType, lists[0].add(at), Infinity);

@@ -25,7 +25,7 @@ const CANDIDATES_PER_CORNER = 2;
 
 /** The `most` peaks of a level with the best FAST scores, or all of them in row order if there are no more. */
 function* candidatesOf(level: number, peaks: PeakPlanes, most: number, scratch: Scratch): Sliced<Corner[]> {
-  const { data } = peaks.places;
+  const { data } = peaks.positions;
   const length = Number(peaks.lengths[0].data[0]);
   const scores = peaks.scores.data.subarray(0, length) as Float32Array;
   const chosen =
@@ -33,8 +33,8 @@ function* candidatesOf(level: number, peaks: PeakPlanes, most: number, scratch: 
       ? (yield* byStrength(scores, scratch)).subarray(0, most)
       : yield* inRowOrder(length, scratch);
   return yield* mapInSlices(chosen, (index) => {
-    const place = Number(data[index]);
-    return { level, column: place & 0xffff, row: place >>> 16, score: 0 };
+    const position = Number(data[index]);
+    return { level, column: position & 0xffff, row: position >>> 16, score: 0 };
   });
 }
 
@@ -58,7 +58,7 @@ function* strongest(
   return yield* sortInSlices(corners, (a, b) => b.score - a.score);
 }
 
-/** How far a keypoint may lie from its corner's pixel, in the input's pixels. It keeps places near those of other libraries. */
+/** How far a keypoint may lie from its corner's pixel, in the input's pixels. It keeps coordinates near those of other libraries. */
 const MOST_SHIFT = 0.8;
 
 /** The FAST scores of a level, and how many of the input's pixels one of its own spans. */
@@ -77,7 +77,10 @@ const scoresOf = ({ data, elementStride, width, height }: Plane, input: Size): S
 });
 
 /** The x and y in the input at which the FAST scores around a corner balance. That nearly halves the error of a registration. */
-function placeOf({ column, row }: Corner, { data, stride, stepX, stepY }: Scores): { x: number; y: number } {
+function positionOf(
+  { column, row }: Corner,
+  { data, stride, stepX, stepY }: Scores,
+): { x: number; y: number } {
   let total = 0;
   let right = 0;
   let down = 0;
@@ -135,14 +138,14 @@ export const describeCorners = defineKernel({
     const peaks = scores.map((input, level): PeakPlanes => {
       const height = mostPeaks(input, 2);
       const lists = {
-        places: plan.uninitialised({ type: 'U32', width: 1, height }),
+        positions: plan.uninitialised({ type: 'U32', width: 1, height }),
         scores: plan.uninitialised({ type: 'F32', width: 1, height }),
         lengths: [plan.scratch({ type: 'U32', width: 1 })],
       };
       planGather(plan, { input, mask: masks[level], counts: counts[level] }, lists);
       return lists;
     });
-    const most = peaks.map(({ places: { height } }, level) =>
+    const most = peaks.map(({ positions: { height } }, level) =>
       Math.min(height, convention === 'paper' ? CANDIDATES_PER_CORNER * shares[level] : height),
     );
     const total = Math.max(
@@ -202,7 +205,7 @@ export const describeCorners = defineKernel({
       });
       const fastScores = scores.map(({ plane }) => scoresOf(plane, levels[0]));
       yield* writeKeypoints(parameters, kept, corners.length, (corner, index) => {
-        const { x, y } = placeOf(corner, fastScores[corner.level]);
+        const { x, y } = positionOf(corner, fastScores[corner.level]);
         return [x, y, corner.score, angles[index], PATCH_SIDE * scale ** corner.level];
       });
     });

@@ -1,3 +1,4 @@
+// orb: oriented FAST corners with rotated BRIEF descriptors (Rublee, Rabaud, Konolige and Bradski, 2011).
 import { range } from '../../../base/checks.js';
 import { LIMITS } from '../../../base/limits.js';
 import type { Expression } from '../../../compiler/expression.js';
@@ -15,10 +16,10 @@ import { BLUR_WEIGHTS, BLURRED_PIXELS } from './blur-patch.js';
 import { describeCorners } from './describe-corners.js';
 import { CONVENTIONS, DESCRIPTOR_WORDS, PATCH_SIDE } from './patch-loops.js';
 
-/** A patch stays inside its level whichever way it is turned. */
+/** A patch stays inside its level however it is rotated. */
 const MARGIN = Math.ceil(PATCH_SIDE / Math.SQRT2);
 
-/** Unlike `scaleImage`, it keeps the first pixel in its place, as ArrayFire's pyramid does. */
+/** Unlike `scaleImage`, it keeps the first pixel at (0, 0), as ArrayFire's pyramid does. */
 const shrink = defineKernel({
   name: 'shrink',
   inputs: { input: param.image('U8', 'F32') },
@@ -56,16 +57,72 @@ export const orb = defineKernel({
   name: 'orb',
   summary:
     'FAST corners over a pyramid, strongest first, each with a direction and 256 bits that describe it.',
+  notes:
+    'The centre of the first pixel is at (0, 0). An orientation points to the centroid of the patch. ' +
+    'Each level has a share of `maxFeatures`, which it does not pass on if it finds fewer. A list that ' +
+    'overflows keeps the strongest. The sample points are those that Rublee, Rabaud, Konolige and ' +
+    'Bradski learned.\n\n' +
+    "| Step | `convention: 'paper'` | `'arrayfire'` |\n" +
+    '| --- | --- | --- |\n' +
+    "| FAST's score | The contrast of the best arc | The sum of what passes the threshold |\n" +
+    '| Which corners are ranked | The best by that score, twice as many as are kept | All |\n' +
+    "| Harris's gradients | Sobel's | Central differences |\n" +
+    '| Orientation | The centroid of a disc | That of a square, which does not rotate with the image |\n\n' +
+    'With `blur: true`, 1,000 features and 8 levels of 1.2, on 15 photographs and textures under three ' +
+    "rotations and scales, `'paper'` gave 1.03 to 2.0 times the right matches of OpenCV 4.6, and 1.2 on " +
+    "average. `'arrayfire'` gave 0.57 on average, and 0.15 on a brick wall.\n\n" +
+    "With `'arrayfire'`, descriptors can be matched against ArrayFire's, but not against OpenCV's. " +
+    'ArrayFire rounds coordinates to whole pixels. Here the FAST scores around a corner refine them, by ' +
+    'up to 0.8 pixels.\n\n' +
+    'On the GPU target the pyramid and the scores are WGSL. Keypoints are chosen, oriented and ' +
+    'described on the CPU, which downloads the pyramid on each run.',
   inputs: {
-    input: greyTensor,
-    threshold: param.scalar('F32').default(20),
-    maxFeatures: param.integer(1, 2 ** 22).default(400),
-    scale: param.number(1.01, 16).default(1.5),
-    levels: param.integer(1, LIMITS.pyramidLevels).default(4),
-    blur: param.boolean().default(false),
-    convention: param.choice(...CONVENTIONS).default('paper'),
+    input: greyTensor.describe('The grey image to search, or a tensor of two dimensions.'),
+    threshold: param
+      .scalar('F32')
+      .default(20)
+      .describe(
+        "FAST's threshold, in the image's own scale: about 0.08 for F32 from 0 to 1. Lower it for images of low contrast.",
+      ),
+    maxFeatures: param
+      .integer(1, 2 ** 22)
+      .default(400)
+      .describe('The most keypoints to keep. It is also the default capacity of both outputs.'),
+    scale: param
+      .number(1.01, 16)
+      .default(1.5)
+      .describe(
+        'The ratio of the size of one level of the pyramid to the next. Lower it, with more `levels`, to match better across scales.',
+      ),
+    levels: param
+      .integer(1, LIMITS.pyramidLevels)
+      .default(4)
+      .describe('The number of levels in the pyramid. Those too small for a patch are left out.'),
+    blur: param
+      .boolean()
+      .default(false)
+      .describe(
+        "Whether the image is blurred before descriptors are sampled. `true` is the published method and OpenCV's, and gives more right matches.",
+      ),
+    convention: param
+      .choice(...CONVENTIONS)
+      .default('paper')
+      .describe(
+        "Whether to follow the published method or ArrayFire's variant. Match only descriptors of the same convention.",
+      ),
   },
-  outputs: { keypoints: param.array('feature'), descriptors: param.tensor('U32') },
+  outputs: {
+    keypoints: param
+      .array('feature')
+      .describe(
+        "The keypoints, strongest first. `score` is Harris's response times 1e-12, `orientation` is in radians clockwise from the x axis, and `size` is 31 · scale^level.",
+      ),
+    descriptors: param
+      .tensor('U32')
+      .describe(
+        'Eight words for each keypoint, as a list. Bit j of word i is the comparison of pair 32i + j.',
+      ),
+  },
   validate: (parameters) => describedOutputs(parameters, DESCRIPTOR_WORDS, parameters.maxFeatures),
   compose(
     { input, threshold, maxFeatures, scale, levels: count, blur, convention, keypoints, descriptors },

@@ -83,7 +83,7 @@ export function harrisAt(f: Routine, plane: Plane, { centre, stride }: Spot, con
   return response.gt(0).select(response, 0);
 }
 
-/** The first moments of the patch, along x and along y. Only a disc has moments that turn with the image; ArrayFire takes a square. */
+/** The first moments of the patch, along x and along y. Only a disc has moments that rotate with the image; ArrayFire takes a square. */
 export function momentsAt(
   f: Routine,
   plane: Plane,
@@ -125,16 +125,16 @@ export function patternByFours(): Float32Array {
   return byFours;
 }
 
-/** Stores at `output` a bit for each pair of the turned pattern, which is set if its first point is the darker. */
+/** Stores at `output` a bit for each pair of the rotated pattern, which is set if its first point is the darker. */
 export function compareAt(
   f: Routine,
   plane: Pick<Plane, 'type' | 'pixelBytes'>,
   { centre, stride }: Spot,
-  turn: Record<'cosine' | 'sine', Value>,
+  rotation: Record<'cosine' | 'sine', Value>,
   pattern: Value,
   output: Value,
 ): void {
-  const [cosine, sine] = [turn.cosine, turn.sine].map((value) => f.of('f32x4', value));
+  const [cosine, sine] = [rotation.cosine, rotation.sine].map((value) => f.of('f32x4', value));
   const samples = (points: Value, offset: number): Value => {
     const [u, v] = [0, 16].map((more) => f.load('f32x4', points, offset + more));
     const [x, y] = [u.mul(cosine).sub(v.mul(sine)), u.mul(sine).add(v.mul(cosine))].map((each) =>

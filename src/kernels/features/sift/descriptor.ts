@@ -1,3 +1,4 @@
+// The descriptors of SIFT and GLOH: histograms of gradient directions, in regions around a keypoint.
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -16,7 +17,7 @@ export interface Layout {
   /** The region at a corner of the grid, if there is one. */
   regionAt(column: number, row: number): number | undefined;
   /** Where a pixel lies on the grid, and the logarithm of its weight. Its u and v are in widths of SIFT's regions. */
-  place(u: Value, v: Value): { column: Value; row: Value; isInside: Value; exponent: Value };
+  position(u: Value, v: Value): { column: Value; row: Value; isInside: Value; exponent: Value };
 }
 
 /** The width of one of SIFT's regions, and the reach of the corner of them all, in units of the keypoint's scale. */
@@ -33,7 +34,7 @@ export const LAYOUTS: Readonly<Record<'sift' | 'gloh', Layout>> = {
     columns: 5,
     rows: 5,
     regionAt: (column, row) => (column % 5 && row % 5 ? 4 * (row - 1) + column - 1 : undefined),
-    place: (u, v) => ({
+    position: (u, v) => ({
       column: u.add(2.5),
       row: v.add(2.5),
       isInside: u.abs().max(v.abs()).lt(2.4999),
@@ -50,7 +51,7 @@ export const LAYOUTS: Readonly<Record<'sift' | 'gloh', Layout>> = {
     columns: 9,
     rows: 4,
     regionAt: (column, row) => [undefined, 0, 1 + (column % 8), 9 + (column % 8)][row],
-    place(u, v) {
+    position(u, v) {
       const radius = u
         .mul(u)
         .add(v.mul(v))
@@ -78,7 +79,7 @@ export type DescriptorField = WindowField | 'sigma' | 'offsetX' | 'offsetY' | 't
 /** A cell has a vector of its four corners for each direction, and two more for what lies at a whole turn. */
 const slotsOfCell = ({ bins }: Layout): number => bins + 2;
 
-/** For each sum of each cell, the value of the descriptor that it belongs to. The one past the last is a bin for waste. */
+/** For each sum of each cell, the value of the descriptor that it belongs to. The one past the last is a bin that is discarded. */
 function destinations(layout: Layout): Int32Array {
   const { columns, rows, bins } = layout;
   return Int32Array.from(range(columns * rows * slotsOfCell(layout) * 4), (at) => {
@@ -101,17 +102,17 @@ function sumCells(f: Routine, patch: PatchAccess<DescriptorField>, layout: Layou
   );
   forEachNeighbour(f, patch, ({ dx, dy, isInside: isInWindow, gradient }) => {
     const [x, y] = [dx.sub(offsetX), dy.sub(offsetY)];
-    const place = layout.place(x.mul(cosine).sub(y.mul(sine)), x.mul(sine).add(y.mul(cosine)));
-    const isInside = place.isInside.and(isInWindow);
+    const position = layout.position(x.mul(cosine).sub(y.mul(sine)), x.mul(sine).add(y.mul(cosine)));
+    const isInside = position.isInside.and(isInWindow);
     f.if(isInside.any(), () => {
       const { length, turns } = gradient();
       const relative = turns.sub(ownTurns);
       const [column, row, direction] = [
-        place.column,
-        place.row,
+        position.column,
+        position.row,
         relative.sub(relative.floor()).mul(layout.bins),
       ].map((position) => binOf(position, isInside));
-      const weight = decay(place.exponent).mul(length).and(isInside);
+      const weight = decay(position.exponent).mul(length).and(isInside);
       const lower = weight.mul(row.rest);
       const sides = [weight.sub(lower), lower].map((side) => {
         const right = side.mul(column.rest);

@@ -1,3 +1,4 @@
+// Locates SIFT's extrema to a fraction of a pixel and of a layer, and rejects weak ones.
 import { inSlices, SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import type { Plane } from '../../../data/plane.js';
 import { solve } from '../solve.js';
@@ -32,9 +33,9 @@ function* forEachMark(marks: Plane, visit: (column: number, row: number, bit: nu
         const start = (row * stride) / 4;
         for (let word = start, end = start + Math.ceil(width / 4); word < end; word++) {
           for (let bits = words[word]; bits !== 0; bits &= bits - 1) {
-            const place = 31 - Math.clz32(bits & -bits);
-            const column = 4 * (word - start) + (place >> 3);
-            if (column >= BORDER && column < width - BORDER) visit(column, row, place & 7);
+            const lowest = 31 - Math.clz32(bits & -bits);
+            const column = 4 * (word - start) + (lowest >> 3);
+            if (column >= BORDER && column < width - BORDER) visit(column, row, lowest & 7);
           }
         }
       }

@@ -1,3 +1,4 @@
+// The loop over the gradients around a keypoint, which SIFT's orientations and descriptors share.
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { PatchAccess } from '../patches.js';

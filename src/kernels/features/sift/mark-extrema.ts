@@ -1,3 +1,4 @@
+// Marks the extrema among the differences of Gaussians of one octave.
 import markExtremaWgsl from '../../../../shaders/mark-extrema.wgsl';
 import { range } from '../../../base/checks.js';
 import type { Value } from '../../../compiler/loops/value.js';

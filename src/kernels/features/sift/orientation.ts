@@ -1,3 +1,4 @@
+// The orientations of a SIFT keypoint: the peaks of a histogram of gradient directions.
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';

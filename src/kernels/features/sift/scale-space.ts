@@ -1,3 +1,4 @@
+// SIFT's scale space: octaves of Gaussian blurs.
 import { range } from '../../../base/checks.js';
 import { type Expression, interleave, isOddRow } from '../../../compiler/expression.js';
 import type { Image } from '../../../data/image.js';

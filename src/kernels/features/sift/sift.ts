@@ -1,3 +1,4 @@
+// sift (Lowe, 2004) and gloh (Mikolajczyk and Schmid, 2005), which differ only in the layout of their descriptors.
 import { eachInSlices, type Sliced, sortInSlices } from '../../../base/slices.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { KernelDefinition } from '../../../nodes/definition.js';
@@ -23,15 +24,51 @@ import { addScaleSpace } from './scale-space.js';
 const MOST_BY_DEFAULT = 2 ** 17;
 
 const options = {
-  layers: param.integer(1, 8).default(3),
-  contrastThreshold: param.number(0).default(0.04),
-  edgeThreshold: param.number(1).default(10),
-  initialSigma: param.number(0.5, 3).default(1.6),
-  doubleInput: param.boolean().default(true),
-  intensityScale: param.number(1e-12, 1e12).default(1 / 256),
+  layers: param.integer(1, 8).default(3).describe('The number of scales that are searched in each octave.'),
+  contrastThreshold: param
+    .number(0)
+    .default(0.04)
+    .describe(
+      'The least contrast of a keypoint, times `layers`, for an image from 0 to 1. Raise it for fewer and stronger keypoints.',
+    ),
+  edgeThreshold: param
+    .number(1)
+    .default(10)
+    .describe(
+      "The greatest ratio of a keypoint's two curvatures. Lower it to reject more keypoints that lie along edges.",
+    ),
+  initialSigma: param
+    .number(0.5, 3)
+    .default(1.6)
+    .describe('The standard deviation of the first blur, in pixels of the first octave.'),
+  doubleInput: param
+    .boolean()
+    .default(true)
+    .describe(
+      'Whether the image is first enlarged to twice its size, which finds more small keypoints. Turn it off for a large photograph: it takes four times the time and memory.',
+    ),
+  intensityScale: param
+    .number(1e-12, 1e12)
+    .default(1 / 256)
+    .describe(
+      'The factor that brings the pixels to the range from 0 to 1. Give 1 for an F32 image that has that range.',
+    ),
 };
-const inputs = { input: greyTensor, ...options, featureRatio };
-const outputs = { keypoints: param.array('feature'), descriptors: param.tensor('F32') };
+const inputs = {
+  input: greyTensor.describe('The grey image to search, or a tensor of two dimensions.'),
+  ...options,
+  featureRatio,
+};
+const outputs = {
+  keypoints: param
+    .array('feature')
+    .describe(
+      'The keypoints, strongest first. `score` is the scaled difference of Gaussians, `orientation` points down the gradient in degrees clockwise from the x axis, and `size` is 2σ.',
+    ),
+  descriptors: param
+    .tensor('F32')
+    .describe('The descriptor of each keypoint, as a list. Its numbers are whole, and up to 255.'),
+};
 
 const describeExtrema = defineKernel({
   name: 'describeExtrema',
@@ -141,9 +178,11 @@ const describeExtrema = defineKernel({
 const definitionOf = (
   name: 'sift' | 'gloh',
   summary: string,
+  notes: string,
 ): KernelDefinition<typeof inputs, typeof outputs, undefined> => ({
   name,
   summary,
+  notes,
   inputs,
   outputs,
   validate(parameters, node) {
@@ -162,9 +201,22 @@ export const sift = defineKernel(
   definitionOf(
     'sift',
     'Keypoints that survive changes of scale and rotation, strongest first, each with 128 numbers that describe it.',
+    'The centre of the first pixel is at (0, 0). By default the lists hold `featureRatio` of the ' +
+      'pixels, and at most 131,072 keypoints. One that overflows keeps the strongest. The blurs are kept ' +
+      'in memory: about 200 bytes for each pixel of the input, or 50 with `doubleInput: false`.\n\n' +
+      "Descriptors have ArrayFire's layout, and can be matched against its own, but not against OpenCV's. " +
+      'ArrayFire solves the sub-pixel step in part and leaves the scale on its layer, where this solves ' +
+      'for x, y and scale together. Its blurs see zeros outside the image, where these replicate the ' +
+      'edge.\n\n' +
+      'On the GPU target the blurs and the search for extrema are WGSL. Keypoints are chosen, oriented ' +
+      'and described on the CPU, which downloads the blurs on each run.',
   ),
 );
 
 export const gloh = defineKernel(
-  definitionOf('gloh', "SIFT's keypoints, each described by 272 numbers from a log-polar grid."),
+  definitionOf(
+    'gloh',
+    "SIFT's keypoints, each described by 272 numbers from a log-polar grid.",
+    'The descriptors are not reduced by PCA. All else is as for `sift`.',
+  ),
 );

@@ -89,20 +89,20 @@ const markRidges = defineKernel({
 /** Moves each ridge pixel along its row or column to the top of a parabola, after Devernay (1995). */
 const locateEdges = defineKernel({
   name: 'locateEdges',
-  inputs: { ...gradient, places: peakLists.places },
+  inputs: { ...gradient, positions: peakLists.positions },
   outputs: { points: edgeLists.points, normals: edgeLists.normals },
-  validate: ({ places: { capacity } }) => ({ points: { capacity }, normals: { capacity } }),
-  loops({ gradientX, gradientY, magnitude, places, points, normals }, plan) {
+  validate: ({ positions: { capacity } }) => ({ points: { capacity }, normals: { capacity } }),
+  loops({ gradientX, gradientY, magnitude, positions, points, normals }, plan) {
     const tasks = 4 * plan.threads;
-    plan.tasks(tasks, { work: 4 * places.capacity }, (f) => {
-      const count = f.plane(places.countPlane).get().as('i32');
+    plan.tasks(tasks, { work: 4 * positions.capacity }, (f) => {
+      const count = f.plane(positions.countPlane).get().as('i32');
       const share = count.div(f.argument(tasks)).add(1);
       const lengths = f.plane(magnitude.plane);
       const [right, bottom] = [magnitude.width, magnitude.height].map((side) => f.argument(side - 1));
       for (const { countPlane } of [points, normals]) f.plane(countPlane).set(0, 0, count);
       f.for(f.task.mul(share), f.task.add(1).mul(share).min(count), (item) => {
-        const place = f.plane(places.plane).get(0, item);
-        const at = [place.and(0xffff), place.shr(16)].map((part) => part.as('i32'));
+        const position = f.plane(positions.plane).get(0, item);
+        const at = [position.and(0xffff), position.shr(16)].map((part) => part.as('i32'));
         const length = lengths.get(at[0], at[1]);
         const normal = [gradientX, gradientY].map(({ plane }) =>
           f.plane(plane).get(at[0], at[1]).div(length),
@@ -139,7 +139,7 @@ export function findEdges(
   const slopes = { gradientX, gradientY, magnitude };
   const level = input.format === 'F32' ? 0 : 1;
   const ridges = add(markRidges, { ...slopes, least, total, greatest, level }, { border }).output;
-  const { places, scores } = findPeaks(add, ridges, { suppression: 'none' });
-  const { points, normals } = add(locateEdges, { ...slopes, places }, { border });
+  const { positions, scores } = findPeaks(add, ridges, { suppression: 'none' });
+  const { points, normals } = add(locateEdges, { ...slopes, positions }, { border });
   return { points, normals, strengths: scores };
 }

@@ -104,7 +104,15 @@ export const houghCircles = defineKernel({
   name: 'houghCircles',
   summary: 'The circles in a grey image, light or dark, whole or partly hidden.',
   notes:
-    'It blurs the image itself. A circle that is seen at an angle is found with its mean radius, while its shorter axis is over three quarters of the longer. Centres must lie in or near the image.',
+    'It needs no blur before it.\n\n' +
+    '1. Edges are the ridges of a smoothed gradient, located to a fraction of a pixel.\n' +
+    '2. Each edge votes along its normal, in a coarse grid for each of a series of radii.\n' +
+    '3. A circle is fitted to the edges near each peak. So is an ellipse, down to axes of 3 to 4, which ' +
+    'stands for a circle that is seen at an angle. It is given with its mean radius, and scores at most ' +
+    '0.85.\n\n' +
+    'No two circles share most of their edges. Centres must lie in or near the image. Circles whose ' +
+    'edges are no stronger than a texture around them are missed. A list that overflows keeps the best. ' +
+    'The fits run on the CPU for either target.',
   inputs: {
     input: greyImage.describe('The image to search.'),
     minRadius: param
@@ -114,18 +122,22 @@ export const houghCircles = defineKernel({
     maxRadius: param
       .number(LEAST_RADIUS, LIMITS.imageSide)
       .optional()
-      .describe("The greatest radius: half the image's shorter side by default."),
+      .describe("The greatest radius, in pixels. By default it is half the image's shorter side."),
     minDistance: param
       .number(0, 2 * LIMITS.imageSide)
       .optional()
       .describe(
-        'The least distance between two centres: `minRadius` by default. With 0, circles may share a centre.',
+        'The least distance between two centres, in pixels. By default it is `minRadius`. With 0, concentric circles are all found, and so are both sides of a ring.',
       ),
-    threshold: float.default(0.3).describe('The least score, from 0 to 1.'),
+    threshold: float
+      .default(0.3)
+      .describe(
+        'The least score, from 0 to 1. The default finds a circle of radius 15 or more that is half hidden. Raise it if all circles are whole.',
+      ),
     edgeThreshold: float
       .optional()
       .describe(
-        "The least gradient of an edge, in levels for each pixel. By default it follows the image's contrast.",
+        "The least gradient of an edge, in grey levels per pixel. By default it follows the image's contrast. Set it to find faint circles beside strong edges.",
       ),
   },
   outputs,

@@ -14,10 +14,14 @@ const connectivity = param
   .default(8)
   .describe('8 joins pixels that touch at a corner, and 4 only those that share a side.');
 const outputs = {
-  labels: param.image('S32').describe('0 outside the mask, and from 1 in the order of first pixels.'),
+  labels: param
+    .image('S32')
+    .describe(
+      "The label of each pixel: 0 outside the mask, and from 1 in the row order of the components' first pixels.",
+    ),
   components: param
     .array('component')
-    .describe('The `area`, `box` and `centroid` of each. That of label 1 comes first.'),
+    .describe('The `area` in pixels, the `box` and the `centroid` of each label. Label n is item n − 1.'),
 };
 
 const labelBits = defineKernel({
@@ -45,10 +49,12 @@ export const connectedComponents = defineKernel({
   name: 'connectedComponents',
   summary: 'Labels each group of touching pixels in a mask, and gives its area, box and centroid.',
   notes:
-    'By default the list holds 262,144 components. One that overflows keeps the first, and the labels are still ' +
-    'complete. The list has no item for the background.',
+    'By default the list holds 262,144 components; to change that, give `components: { capacity }`. One ' +
+    'that overflows keeps the first, and the labels are still complete.\n\n' +
+    "Unlike OpenCV's, the list has no item for the background, a centroid is F32, and the order of the " +
+    'labels never depends on the algorithm.',
   oracle: "OpenCV's `connectedComponentsWithStats`",
-  inputs: { input: maskImage.describe('The mask.'), connectivity },
+  inputs: { input: maskImage.describe('The mask, which is set where it is not 0.'), connectivity },
   outputs,
   validate({ input: { width, height }, components }, node) {
     warnOfUnusedBorder(node, 'all outside the image is 0', { constant: 0 });

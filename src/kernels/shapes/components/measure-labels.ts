@@ -45,7 +45,7 @@ export const measureLabels = defineKernel({
   outputs: {
     components: param
       .array('component')
-      .describe('The `area`, `box` and `centroid` of each. That of label 1 comes first.'),
+      .describe('The `area` in pixels, the `box` and the `centroid` of each label. Label n is item n − 1.'),
   },
   validate({ components }, node) {
     warnOfUnusedBorder(node, 'only the pixels of the image count');

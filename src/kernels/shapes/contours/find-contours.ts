@@ -26,7 +26,10 @@ const options = {
     .boolean()
     .default(true)
     .describe('Whether a straight run of pixels, along an axis or a diagonal, keeps only its ends.'),
-  minArea: param.number(0).default(0).describe('Contours whose `contourArea` is less are left out.'),
+  minArea: param
+    .number(0)
+    .default(0)
+    .describe('Contours whose `contourArea` is less than this many square pixels are left out.'),
 };
 const outputs = {
   contours: param.contours().describe('The contours, which read as `[{ points, parent, isHole }]`.'),
@@ -53,22 +56,22 @@ function frameMask(plan: Loops, mask: Plane, framed: Plane, passed: Plane): void
 /** Orders the records as OpenCV does: each contour before those inside it, and of siblings the last found first. */
 function* putInOrder(found: Int32Array, length: number, ordered: Int32Array): Sliced {
   // Both have an entry for each contour, after one for the whole image.
-  const [sizes, places] = [new Int32Array(length + 1).fill(1), new Int32Array(length + 1)];
+  const [sizes, slots] = [new Int32Array(length + 1).fill(1), new Int32Array(length + 1)];
   const parentOf = (index: number): number => found[RECORD.words * index + RECORD.parent] + 1;
   yield* inSlices(length, (start, end) => {
     for (let index = length - 1 - start; index >= length - end; index--)
       sizes[parentOf(index)] += sizes[index + 1];
   });
-  places[0] = -1;
+  slots[0] = -1;
   // A subtree is filled from its end, so a size counts down to what is still free of it.
   yield* inSlices(length, (start, end) => {
     for (let index = start; index < end; index++) {
       const parent = parentOf(index);
       sizes[parent] -= sizes[index + 1];
-      places[index + 1] = places[parent] + sizes[parent];
-      const [from, to] = [RECORD.words * index, RECORD.words * places[index + 1]];
+      slots[index + 1] = slots[parent] + sizes[parent];
+      const [from, to] = [RECORD.words * index, RECORD.words * slots[index + 1]];
       for (let word = 0; word < RECORD.words; word++) ordered[to + word] = found[from + word];
-      ordered[to + RECORD.parent] = places[parent];
+      ordered[to + RECORD.parent] = slots[parent];
     }
   });
 }
@@ -116,10 +119,19 @@ export const findContours = defineKernel({
   name: 'findContours',
   summary: 'The outlines of the shapes in a mask, and of their holes, by the method of Suzuki and Abe.',
   notes:
-    'Pixels that touch at a corner belong together, and all outside the image is 0. By default the list holds ' +
-    '262,144 contours. One that overflows keeps those that start first in row order. The tracing is on the CPU.',
+    'Pixels that touch at a corner belong together, and all outside the image is 0. The points, the ' +
+    "order and the hierarchy are OpenCV's: `parent` is the index of the contour that directly encloses " +
+    'one, or −1. A contour comes before those inside it, and of siblings the one that starts last in ' +
+    'row order comes first.\n\n' +
+    'An outline runs through the centres of pixels, so a square of 3×3 has a `contourArea` of 4, and a ' +
+    'line one pixel wide has none.\n\n' +
+    'By default the list holds 262,144 contours, with 4 million points between them, or one for each ' +
+    'pixel up to 33 million. To change that, give `contours: { capacity, pointCapacity }`. A list that ' +
+    'overflows keeps the contours that start first in row order.\n\n' +
+    'Tracing is serial, so it runs on the CPU, after a first step that fuses with whatever makes the ' +
+    'mask.',
   oracle: "OpenCV's `findContours`",
-  inputs: { input: maskImage.describe('The mask.'), ...options },
+  inputs: { input: maskImage.describe('The mask, which is set where it is not 0.'), ...options },
   outputs,
   validate({ input: { width, height }, contours }, node) {
     warnOfUnusedBorder(node, 'all outside the image is 0', { constant: 0 });

@@ -81,17 +81,38 @@ export const findTemplate = defineKernel({
   name: 'findTemplate',
   summary: 'Scores each window of an image against a template, and lists the best that do not overlap.',
   notes:
-    "A flat window or template scores 0 with `'zncc'`, and a black one with `'ncc'`. NaN and infinity count as 0. The channels that both images have are compared, alpha too. Large templates go through Fourier transforms.",
+    '`matches` has up to `count` windows that reach the `threshold` and overlap no better one. Of ' +
+    'equals, the first in row order wins. They are chosen on the CPU for either target.\n\n' +
+    "| `method` | Score, for a window s and the template t | Best | Ignores | OpenCV's |\n" +
+    '| --- | --- | --- | --- | --- |\n' +
+    "| `'zncc'` | The correlation of s and t, each channel less its mean. 0 if either is flat | 1 | Brightness and contrast | `TM_CCOEFF_NORMED` |\n" +
+    "| `'ncc'` | Σst / √(Σs² Σt²). 0 if either is black | 1 | Gain | `TM_CCORR_NORMED` |\n" +
+    "| `'ssd'` | Σ(s − t)² | 0 | Nothing | `TM_SQDIFF` |\n\n" +
+    '- The channels that both images have are compared, and alpha is one of them.\n' +
+    '- NaN and infinity count as 0. A window of floats is flat if it deviates by less than about 2·10⁻⁷ ' +
+    "of the image's greatest value.\n" +
+    '- A small template slides over the image. A large one goes through Fourier transforms, whose time ' +
+    'does not depend on its size. On the CPU the sums are F64, and exact for 8 bits, so a copy is found ' +
+    'at its exact coordinates however low the contrast.\n' +
+    '- WGSL has no F64. So with a mask or more than 8 bits, a template of over 1,024 pixels is searched ' +
+    'for on the CPU.',
   oracle: "OpenCV's `matchTemplate`",
   inputs: {
     input: everydayImage.describe('The image to search.'),
-    template: everydayImage.anySize().describe('What to look for, with the depth of the input.'),
+    template: everydayImage
+      .anySize()
+      .describe('The image to look for. It has the depth of the input, and is in colour if that is.'),
     method: method
       .default('zncc')
       .describe(
         'The correlation about the means, the plain correlation (both 1 at best), or the sum of squared differences (0 at best).',
       ),
-    mask: maskImage.anySize().optional().describe('The pixels of the template that count.'),
+    mask: maskImage
+      .anySize()
+      .optional()
+      .describe(
+        "The pixels of the template that count are those where this is not 0. Give the template's alpha to leave out its transparent pixels. An empty mask is an error.",
+      ),
     count: param.integer(1, MOST_MATCHES).default(1).describe('The greatest number of matches.'),
     threshold: param
       .scalar('F32')

@@ -1,3 +1,4 @@
+// The ways in which the CPU holds pixels in vectors while it slides a template.
 import type { ScalarType, VectorType } from '../../../compiler/loops/types.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { ElementType } from '../../../shape/element.js';

@@ -1,3 +1,4 @@
+// The metrics of matchTemplate and templateDistance, each made of a term, a levelling and a norm.
 /** What is summed over a window, of its value s and the template's t: s xor t, |s − t|, (s − t)², st or (st)². */
 export const TERMS = ['xor', 'absolute', 'squared', 'product', 'squaredProduct'] as const;
 /** What is done first: nothing; s is shifted to the template's mean; t is scaled to the window's; s is shifted to a mean of 0. */

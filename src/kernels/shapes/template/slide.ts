@@ -1,3 +1,4 @@
+// Slides a template over an image on the CPU, a row of results at a time.
 import { range, roundUp } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import { traitsOf, type VectorType } from '../../../compiler/loops/types.js';
@@ -7,8 +8,6 @@ import type { Tensor } from '../../../data/tensor.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { DOUBLES, type Lanes, PAIRS, SINGLES } from './lanes.js';
 import { FLAT, type Metric, MOST_EXACT_AREA, type Term } from './metrics.js';
-
-// Template matching on the CPU, a row of results at a time.
 
 export interface Comparison {
   readonly input: Tensor;
@@ -37,10 +36,10 @@ export const isExact = ({ input, template, metric: { levelling } }: Comparison):
 /** Copies the images into lanes, with zeros to the right of each and below it. */
 function padInput(plan: Loops, { input, template, output }: Comparison, lanes: Lanes): Plane {
   const [width, height = 1] = input.dims;
-  const pictures = input.plane.height / height;
+  const images = input.plane.height / height;
   const rows = height + template.plane.height - 1;
   const columns = roundUp(output.dims[0], 4 * BLOCK_VECTORS) + template.dims[0] + 16;
-  const padded = plan.scratch({ type: lanes.element, width: columns, height: rows * pictures });
+  const padded = plan.scratch({ type: lanes.element, width: columns, height: rows * images });
   plan.split(input.plane.height, { work: 2 * input.length }, (f, start, end) =>
     f.for(start, end, (y) => {
       const source = f.plane(input.plane);
@@ -202,12 +201,12 @@ class RowWriter {
         const pixel = f.variable('i32', top.add(x.mul(bytes)).add(y.mul(f.argument(planes.padded.stride))));
         // Weights that lie a vector apart meet the same pixels, one sum further on, so they share the loads.
         const accumulate = (address: Value, count: number, isHalf = false): void => {
-          const weights = range(count).map((place) => f.loadSplat(vector, address, place * apart * bytes));
+          const weights = range(count).map((offset) => f.loadSplat(vector, address, offset * apart * bytes));
           for (const index of range(sums.length + count - 1)) {
             const loaded = f.load(vector, pixel, 16 * index);
             const window = isHalf ? loaded.and(0xffff) : loaded;
-            for (const [place, weight] of weights.entries()) {
-              const [sum, level] = [sums[index - place], levels[index - place]];
+            for (const [offset, weight] of weights.entries()) {
+              const [sum, level] = [sums[index - offset], levels[index - offset]];
               const shifted = level && !isScaled ? window.sub(level) : window;
               sum?.set(sum.add(lanes.term(term, shifted, level && isScaled ? weight.mul(level) : weight)));
             }
