@@ -18,6 +18,18 @@ const BOUNDS = { U8: [0, 255], S16: [-16_000, 16_000] } as const;
 export const pyramids = featureSet('Vision', [
   kernelCases(vx.halfScaleGaussian, {
     vary: {
+      size: [...SIZES, { width: 130, height: 6 }],
+      kernelSize: [5, 3, 1],
+      border: [{ constant: 1 }, 'mirror', 'undefined', 'replicate'],
+    },
+    parameters: ({ size, kernelSize }, random) => ({ input: random.image(size, 'U1'), kernelSize }),
+    reference: ({ input }, { kernelSize, border }) => ({
+      output: reference.halfScaleGaussian(input, kernelSize, border),
+    }),
+    softwareCases: 1,
+  }),
+  kernelCases(vx.halfScaleGaussian, {
+    vary: {
       size: [...SIZES, { width: 64, height: 6 }],
       kernelSize: [5, 3, 1],
       border: BORDERS,

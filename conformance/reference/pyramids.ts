@@ -16,7 +16,10 @@ export const halfScaleGaussian = (input: Picture, size: number, border: Border):
   generate(
     { ...input, width: Math.ceil(input.width / 2), height: Math.ceil(input.height / 2) },
     input.format,
-    (x, y) => Math.floor(gaussian(size, (dx, dy) => pixelAt(input, 2 * x + dx, 2 * y + dy, border))),
+    (x, y) => {
+      const mean = gaussian(size, (dx, dy) => pixelAt(input, 2 * x + dx, 2 * y + dy, border));
+      return input.format === 'U1' ? Math.round(mean) : Math.floor(mean);
+    },
   );
 
 /** The level of this size that follows `input`. */

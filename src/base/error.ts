@@ -23,7 +23,9 @@ export type Status =
   | 'VX_ERROR_GRAPH_SCHEDULED'
   | 'VX_ERROR_GRAPH_ABANDONED'
   | 'VX_ERROR_MULTIPLE_WRITERS'
-  | 'VX_ERROR_REFERENCE_NONZERO';
+  | 'VX_ERROR_REFERENCE_NONZERO'
+  | 'VX_ERROR_TIMEOUT'
+  | 'VX_ERROR_GRAPH_NOT_VERIFIED';
 
 /** Every failure of the library. `status` is for programs, and `message` for people. */
 export class VxError extends Error {

@@ -22,7 +22,7 @@ import {
 import type { Elements } from '../data/element-data.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
-import { type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
+import { checkLutCount, type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
 import { type Matrix, type MatrixDescription, type MatrixType, matrixKind } from '../data/matrix.js';
 import {
   type MultidimensionalTable,
@@ -145,6 +145,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
   }
 
   createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {
+    checkLutCount({ ...options });
     return createFilled(lutKind, this.#home, options) as Lut<T>;
   }
 

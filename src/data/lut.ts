@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { oneOf, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { ELEMENTS, type ElementArrays } from '../shape/element.js';
 import type { DataKind } from './data-kind.js';
 import { ElementData, splitPlain } from './element-data.js';
@@ -28,7 +29,7 @@ export function usualLutType(data: ArrayLike<unknown>): LutType {
 
 export const lutKind: DataKind<Lut> = {
   name: 'lut',
-  schema: z.strictObject({ type: oneOf(['U8', 'S16', 'U16']), count: wholeNumber(1, 65_536) }),
+  schema: z.strictObject({ type: oneOf(['U8', 'S16', 'U16']), count: wholeNumber(1, LIMITS.objectBytes) }),
   typeField: 'type',
   construct: (home, declared) => new Lut(home, declared),
   fromPlain(value) {
@@ -39,6 +40,12 @@ export const lutKind: DataKind<Lut> = {
     };
   },
 };
+
+/** No U8 pixel reaches an entry past the 256th, so asking for more is probably a mistake in the type. */
+export function checkLutCount({ type, count }: Partial<LutDescription>): void {
+  if (type === 'U8' && Number(count) > 256)
+    throw new VxError('VX_ERROR_INVALID_DIMENSION', `A U8 table has at most 256 entries, not ${count}.`);
+}
 
 /** A lookup table. */
 export class Lut<T extends LutType = LutType> extends ElementData<LutDescription<T>, ElementArrays[T]> {
@@ -57,13 +64,6 @@ export class Lut<T extends LutType = LutType> extends ElementData<LutDescription
   /** The index of the entry for 0: the middle of an S16 table. */
   get offset(): number {
     return this.type === 'S16' ? this.count >> 1 : 0;
-  }
-
-  /** @internal */
-  protected override checkDescription({ type, count }: LutDescription<T>): void {
-    if (type === 'U8' && count > 256) {
-      throw new VxError('VX_ERROR_INVALID_DIMENSION', `A U8 table has at most 256 entries, not ${count}.`);
-    }
   }
 
   /** @internal */

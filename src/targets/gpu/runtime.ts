@@ -86,11 +86,14 @@ class BufferMirror implements Mirror {
   }
 }
 
+/** Contexts that share a device share its compiled pipelines. */
+const pipelineCaches = new WeakMap<GPUDevice, RecentlyUsed<string, Pipelines>>();
+
 /** A context's device, with its buffers and its compiled pipelines. */
 export class GpuRuntime {
   bytes = 0;
   readonly isSoftware: boolean;
-  readonly #cache = new RecentlyUsed<string, Pipelines>(64 * 2 ** 20);
+  readonly #cache: RecentlyUsed<string, Pipelines>;
   #loss: GPUDeviceLostInfo | undefined;
 
   constructor(
@@ -99,6 +102,8 @@ export class GpuRuntime {
     readonly ownsDevice: boolean,
   ) {
     this.isSoftware = isSoftware(device);
+    this.#cache = pipelineCaches.get(device) ?? new RecentlyUsed(64 * 2 ** 20);
+    pipelineCaches.set(device, this.#cache);
     device.lost.then((info) => {
       this.#loss = info;
     });
