@@ -18,7 +18,7 @@ export const halfScaleGaussian = (input: Picture, size: number, border: Border):
     input.format,
     (x, y) => {
       const mean = gaussian(size, (dx, dy) => pixelAt(input, 2 * x + dx, 2 * y + dy, border));
-      return input.format === 'U1' ? Math.round(mean) : Math.floor(mean);
+      return input.format === 'U1' ? Number(mean > 0.5) : Math.floor(mean);
     },
   );
 

@@ -10,7 +10,8 @@ import type { Size } from '../../../shape/rectangle.js';
 import { everydayOrBinaryImage } from '../../declarations.js';
 import { smooth } from '../../filters/separable.js';
 import { type Steps, weightByAlpha } from '../../weight-by-alpha.js';
-import { validAfter } from '../resampled.js';
+import { asBytes } from '../bits.js';
+import { borderValues, validAfter } from '../resampled.js';
 import { addChannelPlanes, channelPlanes, planeOf } from './channel-planes.js';
 
 export const halfOf = ({ width, height }: Size): Size => ({
@@ -25,16 +26,13 @@ function binomial(values: Expression[]): Expression {
   return a.add(e).add(c.mul(6)).add(b.add(d).mul(4));
 }
 
-/** The weighted sum of the window of `size` around the pixel at `step` times the current coordinates. */
-function binomialSum(input: Sampler, size: number, step: number): Expression {
-  const offsets = range(size).map((index) => index - (size >> 1));
-  return binomial(offsets.map((dy) => binomial(offsets.map((dx) => input.stepped(step, step, dx, dy)))));
-}
-
-/** That sum as a Gaussian blur. Integers are rounded down. */
+/** The Gaussian blur of `size` around the pixel at `step` times the current coordinates. Integers are rounded down. */
 export function blurred(input: Sampler, size: number, step: number): Expression {
-  const sum = binomialSum(input, size, step);
-  return input.elementType === 'F32' ? sum.mul(4 ** (1 - size)) : sum.shr(2 * (size - 1));
+  const offsets = range(size).map((index) => index - (size >> 1));
+  const rows = offsets.map((dy) => binomial(offsets.map((dx) => input.stepped(step, step, dx, dy))));
+  return input.elementType === 'F32'
+    ? binomial(rows).mul(4 ** (1 - size))
+    : binomial(rows).shr(2 * (size - 1));
 }
 
 const kernelSize = param.choice(3, 5, 1).default(3);
@@ -48,24 +46,12 @@ const halvePlanes = defineKernel({
   }),
 });
 
-const halveBits = defineKernel({
-  name: 'halveBits',
-  inputs: { input: param.image('U1'), kernelSize },
-  outputs: { output: param.image('U1').anySize() },
-  pixel: ({ input, kernelSize }) => ({
-    output: binomialSum(input, kernelSize, 2)
-      .mul(2)
-      .ge(4 ** (kernelSize - 1))
-      .select(1, 0),
-  }),
-});
-
 export const halfScaleGaussian = defineKernel({
   name: 'halfScaleGaussian',
   summary: 'The even columns and rows of a Gaussian blur, rounded down.',
   notes:
     "With a `kernelSize` of 5 it is OpenCV's `pyrDown`, except that it rounds integers down, as OpenVX " +
-    'does. RGBA is weighted by alpha. A U1 pixel is set where the blur is a half or more.',
+    'does. RGBA is weighted by alpha. A U1 pixel is set where the blur is more than a half.',
   inputs: {
     input: everydayOrBinaryImage.describe('The image to halve.'),
     kernelSize: kernelSize.describe(
@@ -83,9 +69,13 @@ export const halfScaleGaussian = defineKernel({
         planes: addChannelPlanes(add, input),
         output: output ?? { ...halfOf(input), format: input.format },
       }).output;
-    if (input.format === 'U1')
-      add(halveBits, { input: input as Image<'U1'>, kernelSize, output: output as Image<'U1'> });
-    else if (kernelSize === 1) halve({ input, output, add, border });
+    if (input.format === 'U1') {
+      const ofBytes = typeof border === 'object' ? { constant: 255 * borderValues(border, 'U1')[0] } : border;
+      asBytes(add, input, output, (bytes) => {
+        const half = { ...halfOf(input), format: 'U8' } as const;
+        return add(halvePlanes, { kernelSize, planes: [bytes], output: half }, { border: ofBytes }).output;
+      });
+    } else if (kernelSize === 1) halve({ input, output, add, border });
     else weightByAlpha({ input, output, add, border }, halve);
   },
   validRegion({ input, kernelSize, output }, { border }) {
