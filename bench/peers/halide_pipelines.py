@@ -6,7 +6,7 @@ import halide as hl
 import numpy
 
 x, y = hl.Var("x"), hl.Var("y")
-U8, U16, S16, S32, F32 = hl.UInt(8), hl.UInt(16), hl.Int(16), hl.Int(32), hl.Float(32)
+U8, U16, S16, S32 = hl.UInt(8), hl.UInt(16), hl.Int(16), hl.Int(32)
 AROUND = (-1, 0, 1)
 STRIP_ROWS = 60
 VECTOR_BYTES = 32
@@ -41,8 +41,7 @@ def edge(source, threshold):
 
     across = hl.cast(S32, at(1, -1) - at(-1, -1) + 2 * (at(1, 0) - at(-1, 0)) + at(1, 1) - at(-1, 1))
     down = hl.cast(S32, at(-1, 1) - at(-1, -1) + 2 * (at(0, 1) - at(0, -1)) + at(1, 1) - at(1, -1))
-    strength = hl.cast(S32, hl.sqrt(hl.cast(F32, across * across + down * down)) + 0.5)
-    return hl.select(hl.cast(U8, hl.min(strength, 255)) > threshold, hl.cast(U8, 255), hl.cast(U8, 0))
+    return hl.select(across * across + down * down > threshold, hl.cast(U8, 255), hl.cast(U8, 0))
 
 
 STEPS = {
@@ -56,7 +55,7 @@ STEPS = {
 
 
 def build(pixels, steps, threshold):
-    """Compiles the steps, and gives a function that runs them and returns the result."""
+    """Compiles the steps, and gives a function that runs them and returns the result. `threshold` is that of an edge's squared strength."""
     height, width = pixels.shape
     result = numpy.empty_like(pixels)
     # Clamping x makes the vectors at the edges gathers. So every step reads past them, and the two columns

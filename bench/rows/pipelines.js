@@ -1,6 +1,8 @@
 import * as vx from 'vxgraph';
 
 const THRESHOLD = 50;
+/** The greatest square whose root rounds to the threshold. */
+const SQUARED = THRESHOLD ** 2 + THRESHOLD;
 const REPLICATE = 'borderType=cv2.BORDER_REPLICATE';
 
 const morphology = (name) => ({
@@ -38,20 +40,21 @@ const STEPS = {
       const bytes = vx.convertDepth(graph, { input: strength.output });
       return vx.threshold(graph, { input: bytes.output, threshold: THRESHOLD });
     },
+    // The peers skip the root, as the compiler does. Squares that saturate in 16 bits are still above the threshold.
     opencv: (from, to) =>
       [
-        `dx = cv2.Sobel(${from}, cv2.CV_32F, 1, 0, dx, ${REPLICATE})`,
-        `dy = cv2.Sobel(${from}, cv2.CV_32F, 0, 1, dy, ${REPLICATE})`,
-        'strength = cv2.magnitude(dx, dy, strength)',
-        'narrow = cv2.convertScaleAbs(strength, narrow)',
-        `_, ${to} = cv2.threshold(narrow, ${THRESHOLD}, 255, cv2.THRESH_BINARY, ${to})`,
+        `dx, dy = cv2.spatialGradient(${from}, dx, dy, ${REPLICATE})`,
+        'cv2.add(cv2.multiply(dx, dx, dx), cv2.multiply(dy, dy, dy), dx)',
+        `${to} = cv2.compare(dx, ${SQUARED}, cv2.CMP_GT, ${to})`,
       ].join('\n'),
-    opencvJs(cv, from, to, { dx, dy, strength, narrow }) {
-      cv.Sobel(from, dx, cv.CV_32F, 1, 0, 3, 1, 0, cv.BORDER_REPLICATE);
-      cv.Sobel(from, dy, cv.CV_32F, 0, 1, 3, 1, 0, cv.BORDER_REPLICATE);
-      cv.magnitude(dx, dy, strength);
-      strength.convertTo(narrow, cv.CV_8U);
-      cv.threshold(narrow, to, THRESHOLD, 255, cv.THRESH_BINARY);
+    opencvJs(cv, from, to, { dx, dy }) {
+      cv.Sobel(from, dx, cv.CV_16S, 1, 0, 3, 1, 0, cv.BORDER_REPLICATE);
+      cv.Sobel(from, dy, cv.CV_16S, 0, 1, 3, 1, 0, cv.BORDER_REPLICATE);
+      cv.multiply(dx, dx, dx);
+      cv.multiply(dy, dy, dy);
+      cv.add(dx, dy, dx);
+      cv.threshold(dx, dx, SQUARED, 255, cv.THRESH_BINARY);
+      dx.convertTo(to, cv.CV_8U);
     },
   },
 };
@@ -86,7 +89,7 @@ export const set = 'Pipelines';
 export const rows = Object.entries(PIPELINES).map(([name, steps]) => ({
   ...chain(name, steps),
   halide: {
-    setup: `run = halide_pipelines.build(grey, ${JSON.stringify(steps)}, ${THRESHOLD})`,
+    setup: `run = halide_pipelines.build(grey, ${JSON.stringify(steps)}, ${SQUARED})`,
     run: 'out = run()',
   },
 }));
