@@ -11,8 +11,14 @@ const WARM_UP_ROUNDS = 3;
 const ROWS = ['open', 'mixed', 'scanning'];
 
 const [threads, rounds] = process.argv.slice(2).map(Number);
-const photos = { grey: await greyPhoto('coffee.png'), rgba: { ...(await colourPhoto('coffee.png')), format: 'RGBA' } };
-const contexts = [await createContext({ target: 'cpu', threads: 1 }), await createContext({ target: 'cpu', threads })];
+const photos = {
+  grey: await greyPhoto('coffee.png'),
+  rgba: { ...(await colourPhoto('coffee.png')), format: 'RGBA' },
+};
+const contexts = [
+  await createContext({ target: 'cpu', threads: 1 }),
+  await createContext({ target: 'cpu', threads }),
+];
 const images = contexts.map((context) => ({
   grey: context.createImage(photos.grey),
   rgba: context.createImage(photos.rgba),
@@ -32,7 +38,8 @@ for (const row of ROWS.map((name) => [...greyRows, ...colourRows].find((each) =>
   for (const [at, graph] of graphs.entries()) graph.keep(row.vxgraph(graph, images[at]));
   const speeds = [0, 0];
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++)
-    for (const [at, graph] of graphs.entries()) speeds[at] += Number(round >= 0) / (await meanMilliseconds(graph));
+    for (const [at, graph] of graphs.entries())
+      speeds[at] += Number(round >= 0) / (await meanMilliseconds(graph));
   ratios[row.name] = speeds[1] / speeds[0];
 }
 console.log(JSON.stringify(ratios));

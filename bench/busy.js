@@ -22,7 +22,9 @@ function measureCase({ name, threads, competitors = 0, prefix = [] }, rounds) {
     spawn(command, [...before, '-e', COMPETITOR], { stdio: ['pipe', 'ignore', 'inherit'] }),
   );
   try {
-    const { stdout, stderr, status } = spawnSync(command, [...before, SCRIPT, threads, rounds], { encoding: 'utf8' });
+    const { stdout, stderr, status } = spawnSync(command, [...before, SCRIPT, threads, rounds], {
+      encoding: 'utf8',
+    });
     if (status !== 0) throw new Error(`${name} failed: ${stderr}`);
     return { name, threads, ratios: JSON.parse(stdout) };
   } finally {
@@ -47,6 +49,10 @@ export function measureBusy({ rounds = 8 } = {}) {
 
 export function busyTable({ busy }) {
   if (!busy) return '';
-  const lines = busy.map(({ name, threads, ratios }) => line([name, threads, ...Object.values(ratios).map(marked)]));
-  return [head(['Speed over that of one thread', 'Threads', ...Object.keys(busy[0].ratios)]), ...lines].join('\n');
+  const lines = busy.map(({ name, threads, ratios }) =>
+    line([name, threads, ...Object.values(ratios).map(marked)]),
+  );
+  return [head(['Speed over that of one thread', 'Threads', ...Object.keys(busy[0].ratios)]), ...lines].join(
+    '\n',
+  );
 }

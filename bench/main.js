@@ -6,6 +6,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import sharp from 'sharp';
 import { createContext } from 'vxgraph';
 import { measureBandwidth } from './bandwidth.js';
+import { busyTable, measureBusy } from './busy.js';
 import { measureEngine } from './engine.js';
 import { loadInputs } from './inputs.js';
 import { measureOnce } from './once.js';
@@ -38,7 +39,7 @@ function count(text) {
 const program = new Command('npm run bench --')
   .argument(
     '[filters...]',
-    "rows, kernels, families or sets, 'engine', 'once', 'repeated' or 'registration' (default: everything)",
+    "rows, kernels, families or sets, 'engine', 'busy', 'once', 'repeated' or 'registration' (default: everything)",
   )
   .option('--quick', 'few rounds on one number of threads, with no GPU or bandwidth figures')
   .option('--threads <count>', 'how many threads (default: one for each core)', count)
@@ -47,7 +48,7 @@ const program = new Command('npm run bench --')
   .parse();
 const { quick, threads, rounds = quick ? 4 : 8, results: file } = program.opts();
 const filters = program.args.filter(
-  (filter) => !['engine', 'once', 'repeated', 'registration'].includes(filter),
+  (filter) => !['engine', 'busy', 'once', 'repeated', 'registration'].includes(filter),
 );
 const rows =
   filters.length === 0 && program.args.length > 0
@@ -89,6 +90,7 @@ if (results.isComplete || program.args.includes('registration'))
   results.registration = await measureRegistration(context, libraries);
 if (results.isComplete || program.args.includes('repeated'))
   results.repeated = await measureRepeated(context, { rounds });
+if (results.isComplete || program.args.includes('busy')) results.busy = measureBusy({ rounds });
 if (results.isComplete || program.args.includes('once'))
   results.once = measureOnce({ rounds, threads: context.threads });
 
@@ -112,6 +114,7 @@ for (const table of [
   npmTable(results),
   onceTable(results),
   repeatedTable(results),
+  busyTable(results),
   registrationTable(results),
   engineTable(results),
   meansTable(results),

@@ -10,7 +10,7 @@ export const line = (cells) => `| ${cells.join(' | ')} |`;
 export const head = (cells) => `${line(cells)}\n${line(cells.map(() => '---'))}`;
 
 const onThreads = (count) => `${count} thread${count === 1 ? '' : 's'}`;
-const marked = (value) => (value < 1 ? `**${times(value)}**` : times(value));
+export const marked = (value) => (value < 1 ? `**${times(value)}**` : times(value));
 
 export function describeRun({ processor, threads, node, versions, bandwidth }) {
   const natives = Object.entries({ ...NATIVES, halide: 'Halide for' }).map(([key, name]) =>

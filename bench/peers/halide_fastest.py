@@ -73,8 +73,10 @@ def compiled(define, schedule, inputs, result, key):
             hl.load_plugin(plugin_of(schedule))
             pipeline.auto_schedule(schedule, target, hl.MachineParams(os.cpu_count(), LAST_LEVEL_CACHE_BYTES, COST_OF_A_LOAD))
         CACHE.mkdir(parents=True, exist_ok=True)
-        code, linked = (library.with_suffix(f".{os.getpid()}.{suffix}") for suffix in ("o", "new"))
-        pipeline.compile_to_object(str(code), parameters, "run", target)
+        code, linked = (library.with_suffix(f".{os.getpid()}.{suffix}") for suffix in ("s", "new"))
+        pipeline.compile_to_assembly(str(code), parameters, "run", target)
+        # Halide 14 takes some loads of every other pixel as aligned when they are not. The unaligned forms are as quick.
+        code.write_text(code.read_text().replace("vmovaps", "vmovups").replace("vmovdqa", "vmovdqu"))
         subprocess.run(["cc", "-shared", "-o", linked, code, "-lpthread", "-ldl"], check=True)
         code.unlink()
         linked.rename(library)
