@@ -27,6 +27,8 @@ export interface ConformanceOptions {
   /** Your own cases, to run in place of the built-in ones. */
   readonly cases?: readonly Cases[];
   readonly threads?: number;
+  /** Your own device, for the cases on the GPU. */
+  readonly device?: GPUDevice;
   onProgress?(progress: Progress): void;
 }
 
@@ -39,6 +41,7 @@ const optionsSchema = z.strictObject({
     .min(1, { error: 'a list of one or more' })
     .optional(),
   threads: z.unknown(),
+  device: z.unknown(),
   onProgress: z.custom((value) => typeof value === 'function', { error: 'a function' }).optional(),
 });
 
@@ -114,14 +117,19 @@ async function runJobs(
 /** Checks the kernels against their references, and the framework's rules. A failing case does not reject. */
 export async function runConformance(options: ConformanceOptions = {}): Promise<ConformanceReport> {
   check(optionsSchema, options, 'The options of a conformance run');
-  const { target: choice = 'all', threads, filter, full } = options;
+  const { target: choice = 'all', threads, device, filter, full } = options;
+  if (device && choice === 'cpu')
+    throw new VxError('VX_ERROR_INVALID_PARAMETERS', "A 'device' needs the target 'gpu' or 'all'.");
   const start = performance.now();
   const contexts = new Map<Target, Context>();
   const notes: string[] = [];
   try {
     for (const target of choice === 'all' ? (['cpu', 'gpu'] as const) : [choice]) {
       try {
-        contexts.set(target, await createContext({ target, threads }));
+        contexts.set(
+          target,
+          await createContext({ target, threads, device: target === 'gpu' ? device : undefined }),
+        );
       } catch (error) {
         if (choice !== 'all' || target === 'cpu') throw error;
         notes.push(`The GPU was not checked. ${messageOf(error)}`);

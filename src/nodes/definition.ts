@@ -7,8 +7,8 @@ import type { Image } from '../data/image.js';
 import type { Kinds } from '../data/kinds.js';
 import type { Matrix } from '../data/matrix.js';
 import type { Border } from '../shape/border.js';
-import type { PlaneShape } from '../shape/plane-layout.js';
 import type { Rectangle, Size } from '../shape/rectangle.js';
+import type { GpuPlan } from './gpu-plan.js';
 import type { Loops } from './loops.js';
 import type { Node } from './node.js';
 import type { DataParameter, Either, Listed, OptionParameter, Parameter } from './parameter.js';
@@ -17,6 +17,8 @@ import type { Kernel, KernelArguments, NamedOutputs } from './signature.js';
 import type { StateDeclaration } from './state.js';
 import type { PixelWindow } from './window.js';
 import type { WindowShape } from './window-shape.js';
+
+export type { GpuCall, GpuPlan } from './gpu-plan.js';
 
 export type Inputs = Readonly<Record<string, Parameter>>;
 export type Outputs = Readonly<Record<string, DataParameter>>;
@@ -82,28 +84,6 @@ export type AddStep = <I extends Inputs, O extends Outputs, const A extends Kern
   parameters: A,
   options?: { readonly border?: Border },
 ) => NamedOutputs<O, A>;
-
-/** One dispatch: `fn entry(x: i32, y: i32, ...values)` for every x below `width` and y below `height`. */
-export interface GpuCall {
-  readonly entry: string;
-  readonly width: number;
-  readonly height?: number;
-  readonly values?: readonly (number | boolean)[];
-  /** Whether `entry` is a `@compute` function itself, and `width` and `height` count its workgroups. */
-  readonly isRaw?: boolean;
-}
-
-export interface GpuPlan {
-  /** They run in this order, and each sees what those before it wrote. */
-  readonly calls: readonly GpuCall[];
-  readonly constants?: Readonly<Record<string, number | boolean>>;
-  /** Planes of the node's own, which the WGSL reaches by name as it does an output. */
-  readonly scratch?: Readonly<Record<string, PlaneShape>>;
-  /** Rows of numbers that were worked out beforehand, which it reaches as it does an input. */
-  readonly tables?: Readonly<Record<string, Float32Array | Int32Array>>;
-  /** More WGSL, for what depends on the parameters. */
-  readonly source?: string;
-}
 
 export interface ComposeTools {
   /** The border that the steps have unless they are given another. */

@@ -1,4 +1,5 @@
 // The WGSL functions through which a kernel's own WGSL reads and writes its objects.
+// A shader gets only those that it uses, and they decide which of its buffers are atomic.
 import { range } from '../../base/checks.js';
 import { VxArray } from '../../data/array.js';
 import type { DataObject } from '../../data/data-object.js';
@@ -7,123 +8,198 @@ import type { Plane } from '../../data/plane.js';
 import { Tensor } from '../../data/tensor.js';
 import type { Border, Edge } from '../../shape/border.js';
 import { ELEMENTS } from '../../shape/element.js';
-import { type Bindings, typeOf } from './bindings.js';
-import { block, bordered } from './expressions.js';
+import { isPacked } from '../../shape/plane-layout.js';
+import { type Bindings, type BufferAccess, ownsWords, pixelsInWords, typeOf } from './bindings.js';
+import { bordered } from './expressions.js';
+import { block } from './text.js';
 
-function reader(
-  bindings: Bindings<Plane>,
-  name: string,
-  plane: Plane,
-  channel: number,
-  border: Border,
-): string[] {
+/** A declaration of WGSL, and the access to a plane that it needs. */
+export interface Accessor {
+  readonly plane: Plane;
+  readonly access: BufferAccess;
+  write(bindings: Bindings<Plane>): string[];
+}
+
+const pixelTypeOf = (plane: Plane): string =>
+  plane.channels > 1 ? `vec${plane.channels}<${typeOf(plane)}>` : typeOf(plane);
+
+const channelOf = (plane: Plane, pixel: string, channel: number): string =>
+  plane.channels > 1 ? `${pixel}[${channel}]` : pixel;
+
+const accessToStore = (plane: Plane, pixels: number): BufferAccess =>
+  ownsWords(plane, pixels) ? 'write' : 'atomic';
+
+/** Whether the rows of a plane that is not padded can be stored as one long row, whose words may span several of them. */
+export const isOneRun = (plane: Plane): boolean =>
+  plane.isWhole && !plane.hasPadding && isPacked(plane) && plane.type !== 'U1' && pixelsInWords(plane) > 1;
+
+function readPixel(bindings: Bindings<Plane>, name: string, plane: Plane, border: Border): string[] {
+  const { uniforms } = bindings;
   const constant = typeof border === 'object' ? border.constant : undefined;
-  const edge: Edge =
-    (typeof constant === 'object' ? constant[channel] : constant) ??
-    (border === 'mirror' ? border : 'replicate');
-  const size = `vec2<i32>(${plane.width}, ${plane.height})`;
-  return block(
-    `fn ${name}(x: i32, y: i32) -> ${typeOf(plane)}`,
-    bordered(edge, typeOf(plane), size, bindings.load(plane, channel, 'p.x', 'p.y')),
-  );
+  const readers = range(plane.channels).map((channel) => `vx_${name}_${channel}`);
+  return [
+    ...readers.flatMap((reader, channel) => {
+      const edge: Edge =
+        (typeof constant === 'object' ? constant[channel] : constant) ??
+        (border === 'mirror' ? border : 'replicate');
+      return block(
+        `fn ${reader}(x: i32, y: i32) -> ${typeOf(plane)}`,
+        bordered(
+          edge,
+          typeOf(plane),
+          uniforms.sizeOf(plane),
+          bindings.load(plane, channel, 'p.x', 'p.y'),
+          uniforms,
+        ),
+      );
+    }),
+    ...block(`fn ${name}_at(x: i32, y: i32) -> ${pixelTypeOf(plane)}`, [
+      `return ${pixelTypeOf(plane)}(${readers.map((reader) => `${reader}(x, y)`).join(', ')});`,
+    ]),
+  ];
 }
 
-export function planeAccessors(
+/** The body of a function that stores `pixels` pixels from (x, y) on, as far as they are inside the plane. */
+function storePixels(
   bindings: Bindings<Plane>,
-  name: string,
   plane: Plane,
-  isWritten: boolean,
-  border: Border = 'replicate',
+  pixels: number,
+  pixel: (index: number) => string,
 ): string[] {
-  const { width, height } = plane;
-  const channels = range(plane.channels);
-  const type = channels.length > 1 ? `vec${channels.length}<${typeOf(plane)}>` : typeOf(plane);
-  const lines = [
-    `const ${name}_width = ${width};`,
-    `const ${name}_height = ${height};`,
-    ...channels.flatMap((channel) => reader(bindings, `vx_${name}_${channel}`, plane, channel, border)),
-    ...block(`fn ${name}_at(x: i32, y: i32) -> ${type}`, [
-      `return ${type}(${channels.map((channel) => `vx_${name}_${channel}(x, y)`).join(', ')});`,
-    ]),
-  ];
-  if (!isWritten) return lines;
-  lines.push(
-    ...block(`fn ${name}_set(x: i32, y: i32, value: ${type})`, [
-      `if (x < 0 || y < 0 || x >= ${width} || y >= ${height}) { return; }`,
-      ...channels.map((channel) =>
-        bindings.storeElement(plane, channel, 'x', 'y', channels.length > 1 ? `value[${channel}]` : 'value'),
+  const { uniforms } = bindings;
+  const width = uniforms.of(plane, 'width', 'i32');
+  const guard = `if (any(vec2(x, y) < vec2(0)) | any(vec2(x, y) >= ${uniforms.sizeOf(plane)})) { return; }`;
+  if (ownsWords(plane, pixels))
+    return [
+      guard,
+      ...bindings.storeWords(plane, { x: 'x', y: 'y', width }, pixels, (index, channel) =>
+        channelOf(plane, pixel(index), channel),
       ),
-    ]),
-  );
-  if (type !== 'i32' || ELEMENTS[plane.type].bits !== 32) return lines;
-  const { word } = bindings.locate(plane, 0, 'x', 'y');
-  const atomics = ['Add', 'Min', 'Max'].flatMap((op) =>
-    block(`fn ${name}_${op.toLowerCase()}(x: i32, y: i32, value: i32) -> i32`, [
-      `return atomic${op}(&${word}, value);`,
-    ]),
-  );
-  return [...lines, ...atomics];
-}
-
-function scalarAccessors(
-  bindings: Bindings<Plane>,
-  name: string,
-  stored: Plane,
-  isWritten: boolean,
-): string[] {
-  const plane = ELEMENTS[stored.type].bits > 32 ? stored.reinterpret('U32') : stored;
-  const type = typeOf(plane);
-  const getter = block(`fn ${name}_value() -> ${type}`, [`return ${bindings.load(plane, 0, '0', '0')};`]);
-  if (!isWritten) return getter;
-  const store = (word: number, value: string): string =>
-    bindings.storeElement(plane, 0, `${word}`, '0', value);
-  if (plane === stored) return [...getter, ...block(`fn ${name}_set(value: ${type})`, [store(0, 'value')])];
+    ];
   return [
-    ...getter,
-    ...block(`fn ${name}_set_words(low: i32, high: i32)`, [store(0, 'low'), store(1, 'high')]),
-    ...block(`fn ${name}_set(value: i32)`, [`${name}_set_words(value, 0);`]),
+    guard,
+    ...range(pixels).flatMap((index) =>
+      block(
+        index > 0 ? `if (x + ${index} < ${width})` : '',
+        range(plane.channels).map((channel) =>
+          bindings.storeElement(plane, channel, `x + ${index}`, 'y', channelOf(plane, pixel(index), channel)),
+        ),
+      ),
+    ),
   ];
 }
 
-export function accessors(
-  bindings: Bindings<Plane>,
-  name: string,
-  object: DataObject,
-  isWritten: boolean,
-  border: Border,
-): string[] {
-  const { plane, members } = object;
-  if (members.length > 0)
-    return members.flatMap((member, index) =>
-      accessors(bindings, `${name}_${index}`, member, isWritten, border),
-    );
-  if (object instanceof Image && object.planes.length > 1)
-    return object.planes.flatMap((each, index) =>
-      planeAccessors(bindings, `${name}_${index}`, each, isWritten),
-    );
-  if (object.kind === 'scalar' && plane.width === 1) return scalarAccessors(bindings, name, plane, isWritten);
-  const lines = planeAccessors(
-    bindings,
-    name,
-    plane,
-    isWritten,
-    object instanceof Image ? border : 'replicate',
-  );
-  if (object.kind === 'sparse') {
-    const [, rows, columns] = object.planes;
-    for (const [part, indices] of Object.entries({ rows, columns }))
-      lines.push(...planeAccessors(bindings, `${name}_${part}`, indices, isWritten));
+/** The accessors that a shader may use, by name. */
+export class Accessors {
+  readonly all = new Map<string, Accessor>();
+  /** The planes that have a size and pixels in the WGSL, by name. */
+  readonly planes = new Map<string, Plane>();
+
+  addObject(name: string, object: DataObject, isWritten: boolean, border: Border): void {
+    const { plane, planes, members } = object;
+    if (members.length > 0) {
+      for (const [index, member] of members.entries())
+        this.addObject(`${name}_${index}`, member, isWritten, border);
+    } else if (object instanceof Image && planes.length > 1) {
+      for (const [index, each] of planes.entries()) this.addPlane(`${name}_${index}`, each, isWritten);
+    } else if (object.kind === 'scalar' && plane.width === 1) {
+      this.#addScalar(name, plane, isWritten);
+    } else {
+      this.addPlane(name, plane, isWritten, object instanceof Image ? border : 'replicate');
+    }
+    if (object.kind === 'sparse') {
+      this.addPlane(`${name}_rows`, planes[1], isWritten);
+      this.addPlane(`${name}_columns`, planes[2], isWritten);
+    }
+    const count = object instanceof VxArray || object instanceof Tensor ? object.countPlane : undefined;
+    if (!count) return;
+    this.#addFunction(`${name}_length`, '() -> i32', count, 'read', (bindings) => [
+      `return min(${bindings.load(count, 0, '0', '0')}, ${bindings.uniforms.of(plane, 'height', 'i32')});`,
+    ]);
+    if (isWritten)
+      this.#addFunction(`${name}_set_length`, '(value: i32)', count, 'write', (bindings) => [
+        bindings.storeElement(count, 0, '0', '0', 'value'),
+      ]);
   }
-  const countPlane = object instanceof VxArray || object instanceof Tensor ? object.countPlane : undefined;
-  if (!countPlane) return lines;
-  lines.push(
-    ...block(`fn ${name}_length() -> i32`, [
-      `return min(${bindings.load(countPlane, 0, '0', '0')}, ${plane.height});`,
-    ]),
-  );
-  if (!isWritten) return lines;
-  return [
-    ...lines,
-    ...block(`fn ${name}_set_length(value: i32)`, [bindings.storeElement(countPlane, 0, '0', '0', 'value')]),
-  ];
+
+  addPlane(name: string, plane: Plane, isWritten: boolean, border: Border = 'replicate'): void {
+    const type = pixelTypeOf(plane);
+    this.planes.set(name, plane);
+    this.all.set(`${name}_pixel`, { plane, access: 'read', write: () => [`alias ${name}_pixel = ${type};`] });
+    this.all.set(`${name}_at`, {
+      plane,
+      access: 'read',
+      write: (bindings) => readPixel(bindings, name, plane, border),
+    });
+    if (!isWritten) return;
+    this.#addFunction(
+      `${name}_set`,
+      `(x: i32, y: i32, value: ${type})`,
+      plane,
+      accessToStore(plane, 1),
+      (bindings) => storePixels(bindings, plane, 1, () => 'value'),
+    );
+    const withValues = (pixels: number): string => `(x: i32, y: i32, values: array<${type}, ${pixels}>)`;
+    const value = (index: number): string => `values[${index}]`;
+    this.#addFunction(`${name}_set4`, withValues(4), plane, accessToStore(plane, 4), (bindings) =>
+      storePixels(bindings, plane, 4, value),
+    );
+    // For a call that fills the plane.
+    const pixels = pixelsInWords(plane);
+    const access = isOneRun(plane) ? 'write' : accessToStore(plane, pixels);
+    this.#addFunction(`vx_fill_${name}`, withValues(pixels), plane, access, (bindings) => {
+      if (!isOneRun(plane)) return storePixels(bindings, plane, pixels, value);
+      const width = bindings.uniforms.add(plane.width * plane.height, 'i32', 'length');
+      return bindings.storeWords(plane, { x: 'x', y: '0', width }, pixels, (index, channel) =>
+        channelOf(plane, value(index), channel),
+      );
+    });
+    if (type !== 'i32' || ELEMENTS[plane.type].bits !== 32) return;
+    for (const operation of ['Add', 'Min', 'Max'])
+      this.#addFunction(
+        `${name}_${operation.toLowerCase()}`,
+        '(x: i32, y: i32, value: i32) -> i32',
+        plane,
+        'atomic',
+        (bindings) => [`return atomic${operation}(&${bindings.locate(plane, 0, 'x', 'y').word}, value);`],
+      );
+  }
+
+  #addScalar(name: string, stored: Plane, isWritten: boolean): void {
+    const plane = ELEMENTS[stored.type].bits > 32 ? stored.reinterpret('U32') : stored;
+    const type = typeOf(plane);
+    this.#addFunction(`${name}_value`, `() -> ${type}`, plane, 'read', (bindings) => [
+      `return ${bindings.load(plane, 0, '0', '0')};`,
+    ]);
+    if (!isWritten) return;
+    // A narrow scalar that is alone in its buffer may take its whole word.
+    const isShared = ELEMENTS[plane.type].bits < 32 && !plane.isWhole;
+    const store = (bindings: Bindings<Plane>, values: string[]): string[] =>
+      values.map((value, word) =>
+        isShared
+          ? bindings.storeElement(plane, 0, '0', '0', value)
+          : bindings.storeWord(plane, 0, `${word}`, '0', `bitcast<i32>(${value})`),
+      );
+    this.#addFunction(`${name}_set`, `(value: ${type})`, plane, isShared ? 'atomic' : 'write', (bindings) =>
+      store(bindings, plane === stored ? ['value'] : ['value', 'i32()']),
+    );
+    if (plane !== stored)
+      this.#addFunction(`${name}_set_words`, '(low: i32, high: i32)', plane, 'write', (bindings) =>
+        store(bindings, ['low', 'high']),
+      );
+  }
+
+  #addFunction(
+    name: string,
+    signature: string,
+    plane: Plane,
+    access: BufferAccess,
+    body: (bindings: Bindings<Plane>) => string[],
+  ): void {
+    this.all.set(name, {
+      plane,
+      access,
+      write: (bindings) => block(`fn ${name}${signature}`, body(bindings)),
+    });
+  }
 }

@@ -1,50 +1,66 @@
-// Binds planes to the storage buffers of a shader.
+// Binds planes to the storage buffers of a shader, and writes the WGSL that loads and stores their elements.
 import { range } from '../../base/checks.js';
 import { ELEMENTS } from '../../shape/element.js';
 import type { PlaneLayout } from '../../shape/plane-layout.js';
 import type { Shader } from './runtime.js';
+import type { Uniforms } from './uniforms.js';
 
-/** `atomic` is for a block whose words are shared between invocations. */
-type Access = 'read' | 'write' | 'atomic';
+/** Each allows what those before it do. `atomic` is for a buffer whose words are written by several invocations. */
+const ACCESSES = ['read', 'write', 'atomic'] as const;
+export type BufferAccess = (typeof ACCESSES)[number];
 
 export const typeOf = ({ type }: PlaneLayout): 'f32' | 'i32' => (type === 'F32' ? 'f32' : 'i32');
 
-/** The buffers of one shader, and the WGSL that reaches elements in them. Every buffer is an array of i32. */
+const bitsInPixel = ({ type, channels }: PlaneLayout): number => channels * ELEMENTS[type].bits;
+
+/** The fewest pixels that fill whole words. */
+export const pixelsInWords = (plane: PlaneLayout): number =>
+  [1, 2, 4].find((pixels) => (pixels * bitsInPixel(plane)) % 32 === 0) ?? 32;
+
+/** Whether runs of `pixels` pixels, counted from the start of each row, share no word with each other or with anything else. */
+export function ownsWords(plane: PlaneLayout, pixels: number): boolean {
+  const { offset, stride, width, height, isWhole } = plane;
+  const unit = pixelsInWords(plane);
+  const isAligned = offset % 4 === 0 && (stride % 4 === 0 || height === 1);
+  return isAligned && pixels % unit === 0 && (isWhole || width % unit === 0);
+}
+
+/** The buffers of one shader. Every buffer is an array of i32. */
 export class Bindings<Plane extends PlaneLayout> {
-  readonly #access = new Map<number, Access>();
+  readonly #access = new Map<number, BufferAccess>();
 
   constructor(
     readonly slotOf: (plane: Plane) => number,
-    /** The WGSL for where a plane lies in its buffer. By default that is compiled in. */
-    readonly placeOf = (plane: Plane, field: 'offset' | 'stride'): string => `${plane[field]}u`,
+    readonly uniforms: Uniforms,
   ) {}
 
   /** Every plane must be declared before any code is asked for. */
-  declare(plane: Plane, access: Access): void {
+  declare(plane: Plane, access: BufferAccess): void {
     const slot = this.slotOf(plane);
     const known = this.#access.get(slot) ?? access;
-    this.#access.set(slot, known === access ? access : 'atomic');
+    this.#access.set(slot, ACCESSES.indexOf(known) > ACCESSES.indexOf(access) ? known : access);
   }
 
+  /** The storage buffers. The uniform buffer comes after them. */
   get list(): Shader['bindings'] {
     return [...this.#access].map(([slot, access]) => ({ slot, isWritten: access !== 'read' }));
   }
 
+  /** The declarations, which are complete once all the other code has been asked for. */
   get source(): string {
-    const declare = (access: Access, index: number): string =>
+    const declare = (access: BufferAccess, index: number): string =>
       `@group(0) @binding(${index}) var<storage, ${access === 'read' ? 'read' : 'read_write'}> vx_buffer${index}: array<${access === 'atomic' ? 'atomic<i32>' : 'i32'}>;`;
-    return [...this.#access.values()].map(declare).join('\n');
-  }
-
-  isAtomic(plane: Plane): boolean {
-    return this.#access.get(this.slotOf(plane)) === 'atomic';
+    return [...[...this.#access.values()].map(declare), this.uniforms.declare(this.#access.size)].join('\n');
   }
 
   /** The word in which a channel of pixel (`x`, `y`) lies, and the offset of its first bit there. */
   locate(plane: Plane, channel: number | string, x: string, y: string): { word: string; shift: string } {
     const { bits } = ELEMENTS[plane.type];
-    const place = typeof channel === 'number' ? `${(channel * bits) / 8}u` : `${channel} * ${bits >> 3}u`;
-    const row = `${this.placeOf(plane, 'offset')} + ${place} + u32(${y}) * ${this.placeOf(plane, 'stride')}`;
+    const [offset, stride] = (['offset', 'stride'] as const).map((field) =>
+      this.uniforms.of(plane, field, 'u32'),
+    );
+    const inPixel = typeof channel === 'number' ? `${(channel * bits) / 8}u` : `${channel} * ${bits >> 3}u`;
+    const row = `${offset} + ${inPixel} + u32(${y}) * ${stride}`;
     const byte = `(${row} + ${bits === 1 ? `u32(${x}) / 8u` : `u32(${x}) * ${plane.pixelBytes}u`})`;
     const index = [...this.#access.keys()].indexOf(this.slotOf(plane));
     return {
@@ -56,35 +72,50 @@ export class Bindings<Plane extends PlaneLayout> {
   load(plane: Plane, channel: number | string, x: string, y: string): string {
     const { bits, least } = ELEMENTS[plane.type];
     const { word, shift } = this.locate(plane, channel, x, y);
-    const value = this.isAtomic(plane) ? `atomicLoad(&${word})` : word;
+    const value = this.#isAtomic(plane) ? `atomicLoad(&${word})` : word;
     if (bits === 32) return `bitcast<${typeOf(plane)}>(${value})`;
     return `i32(extractBits(${least < 0 ? value : `u32(${value})`}, ${shift}, ${bits}u))`;
   }
 
-  /** A statement that stores one element of an atomic block, and leaves the rest of its word alone. */
+  /** A statement that stores the whole word in which an element lies. */
+  storeWord(plane: Plane, channel: number, x: string, y: string, value: string): string {
+    const { word } = this.locate(plane, channel, x, y);
+    return this.#isAtomic(plane) ? `atomicStore(&${word}, ${value});` : `${word} = ${value};`;
+  }
+
+  /** A statement that stores one element, and leaves the rest of its word alone. A narrow one needs an atomic buffer. */
   storeElement(plane: Plane, channel: number, x: string, y: string, value: string): string {
     const { bits } = ELEMENTS[plane.type];
+    if (bits === 32) return this.storeWord(plane, channel, x, y, `bitcast<i32>(${value})`);
     const { word, shift } = this.locate(plane, channel, x, y);
-    if (bits === 32) return `atomicStore(&${word}, bitcast<i32>(${value}));`;
     return `{ let word = &${word}; let old = atomicLoad(word); atomicXor(word, old ^ insertBits(old, ${value}, ${shift}, ${bits}u)); }`;
   }
 
-  /** Statements that store `pixels` pixels as whole words. `element` gives each element, counted across the channels. */
+  /**
+   * Statements that store `pixels` pixels from (`x`, `y`) on as whole words, but no word that starts past `width`.
+   * `element` gives each element by its pixel and channel.
+   */
   storeWords(
     plane: Plane,
-    x: string,
-    y: string,
+    { x, y, width }: Readonly<Record<'x' | 'y' | 'width', string>>,
     pixels: number,
-    element: (index: number) => string,
+    element: (pixel: number, channel: number) => string,
   ): string[] {
-    const { bits } = ELEMENTS[plane.type];
+    const { channels, type } = plane;
+    const { bits } = ELEMENTS[type];
     const perWord = 32 / bits;
-    return range((pixels * plane.channels) / perWord).map((word) => {
+    return range((pixels * channels) / perWord).map((word) => {
+      const first = word * perWord;
       const parts = range(perWord).map((part) => {
-        const value = element(word * perWord + part);
+        const value = element(Math.floor((first + part) / channels), (first + part) % channels);
         return bits === 32 ? `bitcast<i32>(${value})` : `((${value} & ${2 ** bits - 1}) << ${part * bits}u)`;
       });
-      return `${this.locate(plane, word * perWord, x, y).word} = ${parts.join(' | ')};`;
+      const store = this.storeWord(plane, first, x, y, parts.join(' | '));
+      return first < channels ? store : `if (${x} + ${Math.floor(first / channels)} < ${width}) { ${store} }`;
     });
+  }
+
+  #isAtomic(plane: Plane): boolean {
+    return this.#access.get(this.slotOf(plane)) === 'atomic';
   }
 }

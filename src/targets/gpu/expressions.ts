@@ -11,6 +11,8 @@ import {
 } from '../../compiler/term.js';
 import { isWindowed, loopTerms } from '../../compiler/window.js';
 import type { Edge } from '../../shape/border.js';
+import { block } from './text.js';
+import type { Uniforms } from './uniforms.js';
 
 const INFIX = { add: '+', sub: '-', mul: '*', and: '&', or: '|', xor: '^', less: '<', equal: '==' } as const;
 
@@ -20,19 +22,19 @@ const isUnsigned = ({ type, most }: Term): boolean => type === 'int' && most >= 
 export const literal = (value: number, type: 'f32' | 'i32'): string =>
   type === 'i32' ? `i32(${value | 0})` : `vx_float(${bitsOf(value, 'float')})`;
 
-/** `fetch` at (`x`, `y`), or what `edge` makes of a coordinate outside the image. `constant` gives the WGSL for a constant border. */
+/** `fetch` at (`x`, `y`), or what `edge` makes of a coordinate outside the image. A constant border is one of the `uniforms`. */
 export function bordered(
   edge: Edge,
   type: 'f32' | 'i32',
   size: string,
   fetch: string,
-  constant = literal,
+  uniforms: Uniforms,
 ): string[] {
   const isOutside = `any(vec2(x, y) < vec2(0)) | any(vec2(x, y) >= ${size})`;
   return [
     `let p = ${edge === 'mirror' ? `vx_mirror(vec2(x, y), ${size})` : `clamp(vec2(x, y), vec2(0), ${size} - 1)`};`,
     // A branch for each pixel of a stencil would make the shader slow to compile.
-    `return ${typeof edge === 'number' ? `select(${fetch}, ${constant(edge, type)}, ${isOutside})` : fetch};`,
+    `return ${typeof edge === 'number' ? `select(${fetch}, ${uniforms.add(edge, type, 'border')}, ${isOutside})` : fetch};`,
   ];
 }
 
@@ -176,9 +178,3 @@ export function statements(
   const outside = [...names.keys()].filter((term) => !inLoop.has(term) && !isWindowed(term));
   return { lines: outside.flatMap((term) => (term.op === 'window' ? loop(term) : define(term))), nameOf };
 }
-
-export const block = (head: string, lines: readonly string[]): string[] => [
-  `${head} {`,
-  ...lines.map((line) => `  ${line}`),
-  '}',
-];

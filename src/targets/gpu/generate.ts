@@ -6,14 +6,14 @@ import helpers from '../../../shaders/helpers.wgsl';
 import { range } from '../../base/checks.js';
 import type { FusedStage } from '../../compiler/fuse.js';
 import { type Store, sumsFloats } from '../../compiler/operation.js';
-import { bitsOf } from '../../compiler/term.js';
 import type { PlanSite } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
-import { Bindings, typeOf } from './bindings.js';
-import { block, bordered, type LeafWriter, literal, statements, type WindowWriter } from './expressions.js';
-import { Numbers } from './numbers.js';
+import { Bindings, ownsWords, typeOf } from './bindings.js';
+import { bordered, type LeafWriter, literal, statements, type WindowWriter } from './expressions.js';
 import type { Shader } from './runtime.js';
+import { block } from './text.js';
 import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
+import { Uniforms } from './uniforms.js';
 import { storeTaps } from './windows.js';
 
 const IDENTITIES = { sum: 0, min: 2 ** 31 - 1, max: -(2 ** 31) } as const;
@@ -22,11 +22,8 @@ const THREADS = WORKGROUP.x * WORKGROUP.y;
 
 /** The WGSL of a fused stage: each workgroup fills the tiles of its stencils in turn, and then stores its pixels. */
 class StageWriter {
-  readonly numbers = new Numbers();
-  readonly bindings = new Bindings<SlotPlane>(
-    ({ slot }) => slot,
-    (plane, field) => this.numbers.of(plane, field),
-  );
+  readonly uniforms = new Uniforms();
+  readonly bindings = new Bindings<SlotPlane>(({ slot }) => slot, this.uniforms);
   readonly stores: Store[];
   readonly #tiles: Map<number, Tile>;
   /** The WGSL for each of the stage's arguments. */
@@ -42,20 +39,17 @@ class StageWriter {
     this.stores = stage.passes.flatMap(({ stores }) => stores);
     this.#tiles = layTiles(stage);
     this.#arguments = stage.arguments.map(({ value, type }) =>
-      this.#passed(value, type === 'float' ? 'f32' : 'i32'),
+      this.uniforms.add(value, type === 'float' ? 'f32' : 'i32'),
     );
     if (taps) {
       const bounds = [0];
       for (const [index, window] of stage.windows.entries()) bounds.push(bounds[index] + window.taps.length);
-      this.#bounds = bounds.map((bound) => this.#passed(bound, 'i32'));
+      this.#bounds = bounds.map((bound) => this.uniforms.add(bound, 'i32'));
       this.bindings.declare(taps, 'read');
     }
     for (const { plane } of stage.inputs) this.bindings.declare(plane, 'read');
     for (const { plane, reducer } of this.stores)
-      this.bindings.declare(
-        plane,
-        reducer || !plane.isWhole || !plane.isPadded || plane.type === 'U1' ? 'atomic' : 'write',
-      );
+      this.bindings.declare(plane, reducer || !ownsWords(plane, INVOCATION_PIXELS) ? 'atomic' : 'write');
   }
 
   /** The array of each tile, and the function that gives its cells. A cell outside the image holds the border. */
@@ -64,7 +58,7 @@ class StageWriter {
       const { value, edge } = this.stage.buffers[index];
       const type = value.type === 'float' ? 'f32' : 'i32';
       const { lines, nameOf } = statements([value], this.#leaf, this.#window);
-      const border = bordered(edge, type, 'size()', nameOf(value), this.#passed);
+      const border = bordered(edge, type, 'size()', nameOf(value), this.uniforms);
       return [
         `var<workgroup> tile${index}: array<${type}, ${width * height}>;`,
         ...block(
@@ -79,11 +73,11 @@ class StageWriter {
   get fetchDeclarations(): string[] {
     return this.stage.inputs.flatMap(({ plane, edge, reachX, reachY, isWindowed }, slot) => {
       if (reachX + reachY === 0 && !isWindowed) return [];
-      const [type, size] = [typeOf(plane), this.numbers.sizeOf(plane)];
+      const [type, size] = [typeOf(plane), this.uniforms.sizeOf(plane)];
       const fetch = this.bindings.load(plane, 'channel', 'p.x', 'p.y');
       return block(
         `fn fetch${slot}(x: i32, y: i32, channel: u32) -> ${type}`,
-        bordered(edge, type, size, fetch, this.#passed),
+        bordered(edge, type, size, fetch, this.uniforms),
       );
     });
   }
@@ -140,10 +134,6 @@ class StageWriter {
       ]),
     ];
   }
-
-  /** The WGSL for a number that comes in the uniform buffer. */
-  readonly #passed = (value: number, type: 'f32' | 'i32'): string =>
-    `bitcast<${type}>(${this.numbers.of({ bits: bitsOf(value, type === 'f32' ? 'float' : 'int') }, 'bits')})`;
 
   readonly #leaf: LeafWriter = (term, [x, y]) => {
     if (term.op === 'argument') return this.#arguments[term.index];
@@ -209,7 +199,7 @@ class StageWriter {
         after: [`${ATOMICS[reducer]}(&${bindings.locate(plane, 0, '0', 'first.y').word}, ${name});`],
       };
     }
-    if (bindings.isAtomic(plane))
+    if (!ownsWords(plane, INVOCATION_PIXELS))
       return {
         before: [],
         each: values.map((value, channel) => bindings.storeElement(plane, channel, 'p.x', 'p.y', value)),
@@ -220,10 +210,9 @@ class StageWriter {
       each: values.map((value, channel) => `${name}[i * ${values.length} + ${channel}] = ${value};`),
       after: bindings.storeWords(
         plane,
-        'first.x',
-        'first.y',
+        { x: 'first.x', y: 'first.y', width: 'size().x' },
         INVOCATION_PIXELS,
-        (element) => `${name}[${element}]`,
+        (pixel, channel) => `${name}[${pixel * values.length + channel}]`,
       ),
     };
   }
@@ -233,24 +222,24 @@ export function generateStage(stage: FusedStage, site: PlanSite): Shader {
   const { width, height } = stage;
   const taps = stage.windows.length > 0 ? storeTaps(stage.windows, site) : undefined;
   const writer = new StageWriter(stage, taps);
-  const { bindings, numbers, reset } = writer;
+  const { bindings, uniforms, reset } = writer;
   const main = {
     entryPoint: 'main',
     groups: [Math.ceil(width / TILE.width), Math.ceil(height / TILE.height)],
   } as const;
   const code = [
-    ...block('fn size() -> vec2<i32>', [`return ${numbers.sizeOf(stage)};`]),
+    ...block('fn size() -> vec2<i32>', [`return ${uniforms.sizeOf(stage)};`]),
     ...writer.fetchDeclarations,
     ...writer.tileDeclarations,
     ...reset,
     ...writer.main,
     ...(writer.stores.some(sumsFloats) ? [floatDigits] : []),
   ];
-  const table = numbers.store(site);
+  const { binding } = uniforms.store(site);
   return {
-    source: [bindings.source, numbers.declare(bindings.list.length), ...code, '', helpers].join('\n'),
-    bindings: [...bindings.list, { slot: table, isWritten: false, isUniform: true }],
-    tables: taps ? [taps.slot, table] : [table],
+    source: [bindings.source, ...code, '', helpers].join('\n'),
+    bindings: [...bindings.list, binding],
+    tables: taps ? [taps.slot, binding.slot] : [binding.slot],
     dispatches:
       reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],
   };

@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import type { AnyDefinition, Values } from '../../nodes/definition.js';
+import { namesUsedIn, replaceValues } from './text.js';
 
 /** The constants are declared under this prefix, so that an option may share its name with a word or a function of WGSL. */
 export const OPTION_PREFIX = 'vx_option_';
@@ -13,11 +14,6 @@ const KEYWORDS = new Set(
     /\s+/,
   ),
 );
-
-/** A comment, a struct, or a name that is not called and is not a member, an attribute or an address space. */
-const TOKEN =
-  /\/\/.*|\bstruct\s+\w+\s*\{[^}]*\}|(?<![\p{XID_Continue}.@]|\b(?:var|ptr)\s*<\s*)[A-Za-z]\w*(?!\p{XID_Continue}|\s*\()/gu;
-const NAME_IN_STRUCT = /\b[A-Za-z]\w*\b(?!\s*[:({])/g;
 
 export interface OptionConstant {
   readonly name: string;
@@ -44,17 +40,17 @@ export function optionConstants({ inputs }: AnyDefinition, values: Values): Opti
   });
 }
 
-/** `wgsl` with its uses of the options under their prefix, line for line, and then their declarations. */
+/** `wgsl` with its uses of the options under their prefix, line for line, and then the declarations of those that it uses. */
 export function withOptions(wgsl: string, options: readonly OptionConstant[]): string {
   const names = new Set(options.map(({ name }) => name).filter((name) => !KEYWORDS.has(name)));
-  const rename = (token: string): string => (names.has(token) ? OPTION_PREFIX + token : token);
-  const renamed = wgsl.replace(TOKEN, (token) =>
-    /^struct\s/.test(token) ? token.replace(NAME_IN_STRUCT, rename) : rename(token),
-  );
-  const declarations = options.map(({ name, value, isFloat }) => {
-    const point = isFloat && /^-?\d+$/.test(`${value}`) ? '.0' : '';
-    return `const ${OPTION_PREFIX}${name} = ${value}${point};`;
-  });
+  const renamed = replaceValues(wgsl, (name) => (names.has(name) ? OPTION_PREFIX + name : undefined));
+  const used = namesUsedIn(renamed);
+  const declarations = options
+    .filter(({ name }) => used.has(OPTION_PREFIX + name))
+    .map(({ name, value, isFloat }) => {
+      const point = isFloat && /^-?\d+$/.test(`${value}`) ? '.0' : '';
+      return `const ${OPTION_PREFIX}${name} = ${value}${point};`;
+    });
   return [renamed, ...declarations].join('\n');
 }
 

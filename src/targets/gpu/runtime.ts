@@ -22,12 +22,18 @@ export interface Shader {
   readonly bindings: readonly {
     readonly slot: number;
     readonly isWritten: boolean;
-    readonly isUniform?: boolean;
+    /** For the uniform buffer: the size of the part that one dispatch sees. */
+    readonly uniformBytes?: number;
   }[];
   /** Those among them whose contents are there from the start. */
   readonly tables: readonly number[];
-  /** The entry points, which run in this order, each with its workgroups across and down. */
-  readonly dispatches: readonly { readonly entryPoint: string; readonly groups: readonly [number, number] }[];
+  /** The entry points, which run in this order, each with its workgroups across and down. One with none is only compiled. */
+  readonly dispatches: readonly {
+    readonly entryPoint: string;
+    readonly groups: readonly [number, number];
+    /** Where its part of the uniform buffer starts. */
+    readonly uniformOffset?: number;
+  }[];
 }
 
 export type Encoder = (pass: GPUComputePassEncoder) => void;
@@ -179,11 +185,15 @@ export class GpuRuntime {
   /** Gives `blocks`, which are those of the shader's bindings, their buffers. The result adds the shader to a pass. */
   async bind(shader: Shader, { layout, pipelines }: Pipelines, blocks: readonly Block[]): Promise<Encoder> {
     await this.allocate(blocks);
-    const entries = blocks.map((block, binding) => ({ binding, resource: { buffer: this.bufferOf(block) } }));
+    const entries = blocks.map((block, binding) => ({
+      binding,
+      resource: { buffer: this.bufferOf(block), size: shader.bindings[binding].uniformBytes },
+    }));
     const group = await this.guard(() => this.device.createBindGroup({ layout, entries }));
     return (pass) => {
-      pass.setBindGroup(0, group);
-      for (const { entryPoint, groups } of shader.dispatches) {
+      for (const { entryPoint, groups, uniformOffset = 0 } of shader.dispatches) {
+        if (groups[0] === 0) continue;
+        pass.setBindGroup(0, group, [uniformOffset]);
         pass.setPipeline(pipelines.get(entryPoint) as GPUComputePipeline);
         pass.dispatchWorkgroups(...groups);
       }
@@ -202,7 +212,7 @@ export class GpuRuntime {
     const { source, bindings, dispatches } = shader;
     const { device } = this;
     const entryPoints = new Set(dispatches.map(({ entryPoint }) => entryPoint));
-    const key = `${[...entryPoints]} ${source}`;
+    const key = `${[...entryPoints].sort()} ${source}`;
     let compiled = this.#cache.get(key);
     if (!compiled) {
       let module: GPUShaderModule | undefined;
@@ -211,10 +221,12 @@ export class GpuRuntime {
           const code = device.createShaderModule({ code: source });
           module = code;
           const entries = bindings.map(
-            ({ isWritten, isUniform }, binding): GPUBindGroupLayoutEntry => ({
+            ({ isWritten, uniformBytes }, binding): GPUBindGroupLayoutEntry => ({
               binding,
               visibility: COMPUTE_STAGE,
-              buffer: { type: isUniform ? 'uniform' : isWritten ? 'storage' : 'read-only-storage' },
+              buffer: uniformBytes
+                ? { type: 'uniform', hasDynamicOffset: true }
+                : { type: isWritten ? 'storage' : 'read-only-storage' },
             }),
           );
           const layout = device.createBindGroupLayout({ entries });

@@ -37,7 +37,7 @@ class ShaderCode implements StageCode {
   }
 
   get dispatches(): number {
-    return this.shader.dispatches.length;
+    return this.shader.dispatches.filter(({ groups }) => groups[0] > 0).length;
   }
 
   bind(site: BindingSite): ShaderStage {
