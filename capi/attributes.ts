@@ -1,13 +1,15 @@
+// Attributes: how their values lie in memory, and the functions that query and set them.
+
 import type { Performance } from '../src/index.js';
 import { type Enumeration, KINDS } from './constants.js';
 import { action, type CFunction, handle, int, refuse, word } from './declare.js';
 import type { Thing } from './handles.js';
 import type { Link } from './link.js';
 
-/** How a value lies in the program's memory. Without `bytes`, any room that holds it will do. */
+/** How a value lies in the program's memory. Without `bytes`, any size that holds it will do. */
 export interface Layout<Value> {
   readonly bytes?: number;
-  encode(value: Value, room: number): ArrayBufferView;
+  encode(value: Value, capacity: number): ArrayBufferView;
   decode(view: DataView): Value;
 }
 
@@ -42,10 +44,10 @@ export const WORDS: Layout<number[]> = {
   decode: ({ buffer, byteLength }) => Array.from(new BigUint64Array(buffer, 0, byteLength >> 3), Number),
 };
 export const BYTES: Layout<ArrayBufferView> = { encode: (value) => value, decode: (view) => view };
-/** Cut to the room that there is. */
+/** Cut to fit. */
 export const TEXT: Layout<string> = {
-  encode: (value, room) =>
-    new TextEncoder().encode(`${value.slice(0, Math.max(0, room - 1))}\0`).subarray(0, room),
+  encode: (value, capacity) =>
+    new TextEncoder().encode(`${value.slice(0, Math.max(0, capacity - 1))}\0`).subarray(0, capacity),
   decode: (view) => new TextDecoder().decode(view).split('\0')[0],
 };
 
@@ -63,7 +65,7 @@ export function encodePerformance({ runs, start, end, total, least, most }: Perf
 
 export interface Attribute<Owner> {
   readonly layout: Layout<unknown>;
-  readonly get: (owner: Owner, link: Link, room: number) => unknown;
+  readonly get: (owner: Owner, link: Link, capacity: number) => unknown;
   readonly set?: (owner: Owner, value: unknown, link: Link) => void;
 }
 
@@ -72,7 +74,7 @@ export type Attributes<Owner> = Readonly<Record<number, Attribute<Owner>>>;
 
 export const attribute = <Owner, Value>(
   layout: Layout<Value>,
-  get: (owner: Owner, link: Link, room: number) => Value,
+  get: (owner: Owner, link: Link, capacity: number) => Value,
   set?: (owner: Owner, value: Value, link: Link) => void,
 ): Attribute<Owner> => ({ layout, get, set }) as Attribute<Owner>;
 
@@ -87,9 +89,9 @@ export function findAttribute<Owner>(
   );
 }
 
-function checkRoom({ bytes }: Layout<unknown>, address: number, room: number): void {
-  if (!address || room !== (bytes ?? room) || room > 2 ** 24)
-    refuse(`The attribute needs a pointer to ${bytes ?? 'enough'} bytes, not to ${room}.`);
+function checkSize({ bytes }: Layout<unknown>, address: number, capacity: number): void {
+  if (!address || capacity !== (bytes ?? capacity) || capacity > 2 ** 24)
+    refuse(`The attribute needs a pointer to ${bytes ?? 'enough'} bytes, not to ${capacity}.`);
 }
 
 export function getAttribute<Owner>(
@@ -97,12 +99,12 @@ export function getAttribute<Owner>(
   owner: Owner,
   { layout, get }: Attribute<Owner>,
   address: number,
-  room: number,
+  capacity: number,
 ): void {
-  checkRoom(layout, address, room);
-  const bytes = layout.encode(get(owner, link, room), room);
-  if (bytes.byteLength > room)
-    refuse(`The attribute has ${bytes.byteLength} bytes, which ${room} cannot hold.`);
+  checkSize(layout, address, capacity);
+  const bytes = layout.encode(get(owner, link, capacity), capacity);
+  if (bytes.byteLength > capacity)
+    refuse(`The attribute has ${bytes.byteLength} bytes, which ${capacity} cannot hold.`);
   link.write(address, bytes);
 }
 
@@ -111,11 +113,11 @@ export function setAttribute<Owner>(
   owner: Owner,
   { layout, set }: Attribute<Owner>,
   address: number,
-  room: number,
+  capacity: number,
 ): void {
   if (!set) refuse('The attribute is read-only.', 'VX_ERROR_NOT_SUPPORTED');
-  checkRoom(layout, address, room);
-  set(owner, layout.decode(link.view(address, room)), link);
+  checkSize(layout, address, capacity);
+  set(owner, layout.decode(link.view(address, capacity)), link);
 }
 
 const accessor =
@@ -123,8 +125,8 @@ const accessor =
   <Owner extends object>(kind: string, attributes: Attributes<Owner>): CFunction =>
     action(
       [handle<Owner & Thing>(kind === 'any' ? undefined : kind), int, word, word],
-      (link, owner, id, address, room) =>
-        access(link, owner, findAttribute(kind, attributes, id), address, room),
+      (link, owner, id, address, capacity) =>
+        access(link, owner, findAttribute(kind, attributes, id), address, capacity),
     );
 
 export const querying = accessor(getAttribute);

@@ -1,6 +1,5 @@
+// The numbers of the OpenVX interface, versions 1.3.1 and 1.3.2.
 import { type Format, type ItemType, type Status, VxError } from '../src/index.js';
-
-// The numbers of the OpenVX 1.3.1 interface.
 
 /** Names for numbers, both ways. */
 export class Enumeration<Name> {
@@ -43,6 +42,7 @@ const ERRORS = [
   'NOT_IMPLEMENTED NOT_SUPPORTED NOT_SUFFICIENT NOT_ALLOCATED NOT_COMPATIBLE NO_RESOURCES NO_MEMORY OPTIMIZED_AWAY',
   'INVALID_PARAMETERS INVALID_MODULE INVALID_REFERENCE INVALID_LINK INVALID_FORMAT INVALID_DIMENSION INVALID_VALUE',
   'INVALID_TYPE INVALID_GRAPH INVALID_NODE INVALID_SCOPE GRAPH_SCHEDULED GRAPH_ABANDONED MULTIPLE_WRITERS REFERENCE_NONZERO',
+  'TIMEOUT GRAPH_NOT_VERIFIED',
 ].flatMap((line) => line.split(' ').map((name) => `VX_ERROR_${name}` as Status));
 
 export const STATUSES = new Enumeration<Status | 'VX_SUCCESS'>(
@@ -95,7 +95,8 @@ export const KINDS = new Enumeration<string>(
 
 const fourCc = (code: string): number =>
   new DataView(new TextEncoder().encode(code).buffer).getUint32(0, true);
-const CODES: Partial<Record<Format, string>> = { RGB: 'RGB2', RGBX: 'RGBA', U1: 'U001', U8: 'U008' };
+export const [RGBA_CODE, RGBX_CODE] = [fourCc('RGBA'), fourCc('RGBX')];
+const CODES: Partial<Record<Format, string>> = { RGB: 'RGB2', U1: 'U001', U8: 'U008' };
 const FORMAT_NAMES = 'U1 U8 U16 S16 U32 S32 F32 RGB RGBX NV12 NV21 UYVY YUYV IYUV YUV4'.split(
   ' ',
 ) as Format[];
@@ -104,6 +105,7 @@ export const FORMATS = new Enumeration<Format | undefined>(
   'image format',
   [
     [fourCc('VIRT'), undefined],
+    [RGBA_CODE, 'RGBX'],
     ...FORMAT_NAMES.map(
       (name) =>
         [fourCc(CODES[name] ?? (name.length === 3 ? `${name[0]}0${name.slice(1)}` : name)), name] as const,

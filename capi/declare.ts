@@ -1,3 +1,5 @@
+// How a function of the interface is declared: the types of its arguments, and what it returns.
+
 import type * as vx from '../src/index.js';
 import { VxError } from '../src/index.js';
 import type { Enumeration } from './constants.js';
@@ -105,4 +107,4 @@ const declaring =
 /** It succeeds unless it throws. */
 export const action = declaring<unknown>('status');
 export const maker = declaring<Thing | undefined>('object');
-export const reckoner = declaring<number>('number');
+export const numeric = declaring<number>('number');

@@ -1,4 +1,6 @@
-import type { Context, DataObject, ItemType, TensorType } from '../src/index.js';
+// The attributes that make up the descriptions of data objects. Meta formats have the same ones.
+
+import type { Context, DataObject, Format, ItemType, TensorType } from '../src/index.js';
 import {
   type Attribute,
   type Attributes,
@@ -13,19 +15,10 @@ import {
   WORD,
   WORDS,
 } from './attributes.js';
-import {
-  ALIASED_TYPES,
-  FIRST_USER_STRUCT,
-  FORMATS,
-  ITEM_TYPES,
-  KINDS,
-  THRESHOLD_TYPES,
-  TYPES,
-} from './constants.js';
+import { ALIASED_TYPES, FIRST_USER_STRUCT, ITEM_TYPES, KINDS, THRESHOLD_TYPES, TYPES } from './constants.js';
 import { refuse } from './declare.js';
+import { decodeFormat, encodeFormat, inheritCode } from './format-codes.js';
 import { sessions } from './session.js';
-
-// The attributes that make up the descriptions of data objects. Meta formats have the same ones.
 
 type Fields = Record<string, unknown>;
 
@@ -73,7 +66,15 @@ const field = <Value>(name: string, layout: Layout<Value>, unknown?: Value): Att
 
 const size = (name: string): Attribute<Described> => field(name, WORD, 0);
 const side = (name: string): Attribute<Described> => field(name, U32, 0);
-const format = (name: string): Attribute<Described> => field(name, enumerated(FORMATS));
+const format = (name: string): Attribute<Described> =>
+  attribute(
+    I32,
+    (owner: Described) => encodeFormat(owner, fieldsOf(owner)[name] as Format | undefined),
+    (owner, code) => {
+      Object.assign(owner.description, { [name]: decodeFormat(code) });
+      inheritCode(owner, [code]);
+    },
+  );
 const itemType = (isArray: boolean): Attribute<Described> =>
   attribute(
     I32,

@@ -1,3 +1,5 @@
+// The numbers by which the program knows objects, and the objects that only the C interface has.
+
 import { type Context, type Reference, type Status, VxError } from '../src/index.js';
 
 let lastLocal = 0;

@@ -1,3 +1,5 @@
+// Keeps images and tensors that were made from handles in step with the program's memory.
+
 import type { DataObject } from '../src/index.js';
 import { refuse } from './declare.js';
 import type { Link } from './link.js';

@@ -1,3 +1,5 @@
+// OpenVX's kernels: their numbers, their names, and their parameters in the order of C.
+
 import { CHANNELS, type Enumeration, family, TYPES } from './constants.js';
 import { type Argument, float, int, int8, word } from './declare.js';
 
@@ -6,6 +8,8 @@ export interface Slot {
   /** The engine's parameter. A structure stands for several, and has none. */
   readonly name?: string;
   readonly isOptional?: boolean;
+  /** For an object that is read and written: the engine's output that it is too. */
+  readonly output?: string;
   /** For what a node function takes as a value and not as an object: the argument, and the type of scalar that holds it. */
   readonly value?: { readonly argument: Argument<number>; readonly type: number };
   /** The engine's parameters for the value of that scalar, if they are not just that value. */
@@ -161,21 +165,37 @@ const ROWS: readonly Row[] = [
   [0x40, 'weighted_average', 'WeightedAverage', ['a', 'alpha', 'b', 'output']],
 ];
 
-export const KERNEL_TABLE: readonly KernelRow[] = ROWS.map(([enumeration, suffix, cName, slots, kernel]) => ({
+const rowOf = ([enumeration, suffix, cName, slots, kernel]: Row): KernelRow => ({
   enumeration,
   suffix,
   cName,
   kernel: kernel ?? cName[0].toLowerCase() + cName.slice(1),
   slots: slots.map((slot) => (typeof slot === 'string' ? { name: slot } : slot)),
-}));
+});
+
+/** The kernels of OpenVX 1.3. */
+export const KERNEL_TABLE: readonly KernelRow[] = ROWS.map(rowOf);
+
+const accumulator: Slot = { name: 'accumulator', output: 'output' };
+
+/** Those, and the ones that only earlier versions have. */
+// biome-ignore format: a row for each kernel
+export const ALL_KERNELS: readonly KernelRow[] = [
+  ...KERNEL_TABLE,
+  rowOf([0x16, 'accumulate', 'AccumulateImage', ['input', accumulator], 'accumulate']),
+  rowOf([0x17, 'accumulate_weighted', 'AccumulateWeightedImage', ['input', 'alpha', accumulator], 'accumulateWeighted']),
+  rowOf([0x18, 'accumulate_square', 'AccumulateSquareImage', ['input', 'shift', accumulator], 'accumulateSquare']),
+];
+
+/** By default, HOG is that of Khronos's tests, which programs in C are written against. */
+export const HOG_CONVENTION = process.env.VXGRAPH_HOG || 'sample';
 
 /** The options that C has no parameter for, where its meaning is not the engine's default. */
 export const FIXED_OPTIONS: Readonly<Record<string, object>> = {
   'org.khronos.openvx.mean_stddev': { region: 'valid' },
   'org.khronos.openvx.minmaxloc': { region: 'valid' },
-  // Programs in C are written against the HOG of Khronos's tests, which is not that of the specification.
-  'org.khronos.openvx.hog_cells': { convention: 'sample' },
-  'org.khronos.openvx.hog_features': { convention: 'sample' },
+  'org.khronos.openvx.hog_cells': { convention: HOG_CONVENTION },
+  'org.khronos.openvx.hog_features': { convention: HOG_CONVENTION },
 };
 
 /** The scalars that an immediate function takes as values, although its node function takes objects. */

@@ -1,7 +1,9 @@
+// Kernels as the program sees them, and the catalogue of them in each context.
+
 import type { Context, Kernel } from '../src/index.js';
 import { refuse } from './declare.js';
 import { Extras, Local } from './handles.js';
-import { KERNEL_TABLE, type Slot } from './kernel-table.js';
+import { ALL_KERNELS, type Slot } from './kernel-table.js';
 
 /** A kernel as the program sees it: numbered parameters, and a number of its own. */
 export class CKernel extends Local {
@@ -33,10 +35,13 @@ export class CKernel extends Local {
 
   /** The direction of a parameter, and the kind of object that it takes. */
   describe(index: number): { direction: 'input' | 'output' | 'both'; kind: string } {
-    const { name = '' } = this.slot(index);
+    const { name = '', output } = this.slot(index);
     const { inputs, outputs } = this.engine.definition;
     const { kind = 'option' } = inputs[name] ?? outputs[name] ?? {};
-    return { direction: name in outputs ? 'output' : 'input', kind: kind === 'option' ? 'scalar' : kind };
+    return {
+      direction: output ? 'both' : name in outputs ? 'output' : 'input',
+      kind: kind === 'option' ? 'scalar' : kind,
+    };
   }
 }
 
@@ -49,7 +54,7 @@ class Catalogue {
   readonly loaded = new Map<string, number>();
 
   constructor(context: Context) {
-    this.kernels = KERNEL_TABLE.map(
+    this.kernels = ALL_KERNELS.map(
       ({ suffix, enumeration, slots, kernel }) =>
         new CKernel(context, `org.khronos.openvx.${suffix}`, enumeration, [...slots], kernel),
     );

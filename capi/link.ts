@@ -1,7 +1,8 @@
+// The other end of bridge.c, which has the same constants: one thread's calls, and our orders to that thread.
 import { read, readSync, writeSync } from 'node:fs';
 import { VxError } from '../src/index.js';
+import { type LocalRows, partsOf, type SharedMemory } from './shared-memory.js';
 
-// The other end of bridge.c, which has the same constants.
 const MESSAGE_BYTES = 14 * 8;
 const ANSWER = -1;
 const ORDERS = {
@@ -37,26 +38,50 @@ export class Link {
   static background = 0;
   /** The link whose call is being handled at this very moment. */
   static handling: Link | undefined;
+  /** For how many milliseconds the call that it last got has been retried. */
+  waited = 0;
   #unsent: Uint8Array[] = [];
 
   constructor(
     readonly socket: number,
+    readonly shared: SharedMemory,
     readonly dispatch: Dispatch,
   ) {}
 
   read(address: number, bytes: number, rows: Rows = ONE_ROW): Uint8Array {
-    this.#order('read', this.#checked(address), bytes, rows.count, rows.stride);
-    return this.#receive(bytes * rows.count);
+    const data = new Uint8Array(bytes * rows.count);
+    this.readRows(address, bytes, rows, { data, stride: bytes });
+    return data;
+  }
+
+  /** Copies `bytes` of each of the program's rows into `local`. */
+  readRows(address: number, bytes: number, { count, stride }: Rows, local: LocalRows): void {
+    const offset = this.shared.reserve(bytes * count);
+    const parts = partsOf(local, bytes, count);
+    this.#order('read', this.#checked(address), bytes, count, stride, offset);
+    if (offset) {
+      this.#receiveMessage();
+      this.shared.read(parts, offset);
+    } else this.#receive(parts);
   }
 
   view(address: number, bytes: number): DataView {
     return new DataView(this.read(address, bytes).buffer);
   }
 
-  /** `data` must stay as it is until the next order that has an answer. */
   write(address: number, data: ArrayBufferView, rows: Rows = ONE_ROW): void {
-    this.#order('write', this.#checked(address), data.byteLength / rows.count, rows.count, rows.stride);
-    this.#unsent.push(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+    const stride = data.byteLength / rows.count;
+    const packed = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    this.writeRows(address, stride, rows, { data: packed, stride });
+  }
+
+  /** Copies `bytes` of each row of `local` to the program's rows. */
+  writeRows(address: number, bytes: number, { count, stride }: Rows, local: LocalRows): void {
+    const offset = this.shared.reserve(bytes * count);
+    const parts = partsOf(local, bytes, count);
+    if (offset) this.shared.write(parts, offset);
+    this.#order('write', this.#checked(address), bytes, count, stride, offset);
+    if (!offset) this.#unsent.push(Buffer.concat(parts));
   }
 
   /** `count` pointers or sizes. */
@@ -76,7 +101,7 @@ export class Link {
   allocate(contents: number | ArrayBufferView): number {
     const bytes = typeof contents === 'number' ? contents : contents.byteLength;
     const address = this.#ask('allocate', bytes);
-    if (!address) throw new VxError('VX_ERROR_NO_MEMORY', `The program has no room for ${bytes} bytes.`);
+    if (!address) throw new VxError('VX_ERROR_NO_MEMORY', `The program cannot allocate ${bytes} bytes.`);
     if (typeof contents !== 'number') this.write(address, contents);
     return address;
   }
@@ -119,6 +144,7 @@ export class Link {
     for (;;) {
       const message = Link.background > 0 ? await this.#awaitMessage() : this.#receiveMessage();
       if (message[0] === ANSWER) return message[1];
+      this.waited = message[message.length - 1];
       const result = this.dispatch(this, message, true);
       this.#reply(result instanceof Promise ? await result : result);
     }
@@ -159,7 +185,7 @@ export class Link {
   }
 
   /** Fills `bytes` from `start` on. When the program has ended, so does this process. */
-  #fill(bytes: Uint8Array, start: number): Uint8Array {
+  #fill(bytes: Uint8Array, start = 0): Uint8Array {
     for (let filled = start; filled < bytes.length; ) {
       let count = 0;
       try {
@@ -173,17 +199,21 @@ export class Link {
     return bytes;
   }
 
-  #receive(count: number): Uint8Array {
+  #receive(parts: readonly Uint8Array[]): void {
     this.#flush();
-    return this.#fill(new Uint8Array(count), 0);
+    this.shared.expectMessage(true);
+    for (const part of parts) this.#fill(part);
   }
 
   #receiveMessage(): Float64Array {
-    return new Float64Array(this.#receive(MESSAGE_BYTES).buffer);
+    const bytes = new Uint8Array(MESSAGE_BYTES);
+    this.#receive([bytes]);
+    return new Float64Array(bytes.buffer);
   }
 
   #awaitMessage(): Promise<Float64Array> {
     this.#flush();
+    this.shared.expectMessage(false);
     const bytes = new Uint8Array(MESSAGE_BYTES);
     return new Promise((resolve) =>
       read(this.socket, bytes, 0, bytes.length, null, (_, count) =>

@@ -1,3 +1,5 @@
+// Nodes and parameters as the program sees them: by number, with the engine's options held in scalars.
+
 import { type DataObject, type Format, type Graph, type Node, type Scalar, VxError } from '../src/index.js';
 import { TYPES } from './constants.js';
 import { refuse } from './declare.js';
@@ -79,7 +81,8 @@ export class CNode {
   }
 
   set(index: number, object: DataObject | undefined): void {
-    const { name, isOptional } = this.kernel.slot(index);
+    const { name, output, isOptional } = this.kernel.slot(index);
+    if (output && object) this.#bind(index, output, object);
     if (!object && !isOptional)
       refuse(`Parameter ${index} of '${this.kernel.name}' is required.`, 'VX_ERROR_INVALID_REFERENCE');
     if (!this.isOption(index)) this.#bind(index, name as string, object);

@@ -1,3 +1,5 @@
+// Copies and maps parts of objects to and from the program's memory.
+
 import type { DataObject } from '../src/index.js';
 import { MEMORY_TYPES, USAGES } from './constants.js';
 import {
@@ -11,6 +13,7 @@ import {
   word,
 } from './declare.js';
 import type { Link } from './link.js';
+import type { LocalRows } from './shared-memory.js';
 
 export type Usage = 'read' | 'write' | 'read-write';
 
@@ -24,6 +27,8 @@ export interface Shape {
 export interface Patch extends Shape {
   read(): Promise<Uint8Array>;
   write(packed: Uint8Array): Promise<void>;
+  /** Calls `use` with its rows where they lie in the engine, which saves packing them. */
+  withRows?(mode: 'read' | 'write', use: (rows: LocalRows) => void): Promise<void>;
 }
 
 export const usage = named(USAGES);
@@ -36,7 +41,7 @@ export const hostMemory: Argument<void> = {
 export const packedStrides = ({ elementBytes, dims }: Shape): number[] =>
   dims.map((_, axis) => dims.slice(0, axis).reduce((bytes, size) => bytes * size, elementBytes));
 
-const bytesIn = ({ elementBytes, dims }: Shape): number =>
+export const bytesIn = ({ elementBytes, dims }: Shape): number =>
   dims.reduce((bytes, size) => bytes * size, elementBytes);
 
 /** Copies between tightly packed elements and those that lie `strides` apart in `spread`. */
@@ -50,14 +55,14 @@ export function restride(
   const { elementBytes, dims } = shape;
   const inner = strides[0] === elementBytes ? 1 : 0;
   const run = elementBytes * (inner ? dims[0] : 1);
-  let place = 0;
+  let offset = 0;
   const visit = (axis: number, start: number): void => {
     if (axis >= inner)
       for (let index = 0; index < dims[axis]; index++) visit(axis - 1, start + index * strides[axis]);
     else {
-      if (toPacked) packed.set(spread.subarray(start, start + run), place);
-      else spread.set(packed.subarray(place, place + run), start);
-      place += run;
+      if (toPacked) packed.set(spread.subarray(start, start + run), offset);
+      else spread.set(packed.subarray(offset, offset + run), start);
+      offset += run;
     }
   };
   visit(dims.length - 1, 0);
@@ -133,8 +138,14 @@ export async function copyPatch(
   strides: readonly number[] = packedStrides(patch),
 ): Promise<void> {
   if (mode === 'read-write') refuse('A copy either reads or writes.');
-  if (mode === 'write') return patch.write(fetchPatch(link, patch, address, strides));
   const span = spanOf(patch, strides);
+  if (patch.withRows && isRows(patch, strides)) {
+    const [bytes, rows] = [patch.dims[0] * patch.elementBytes, { count: patch.dims[1], stride: strides[1] }];
+    return patch.withRows(mode, (local) =>
+      link[mode === 'read' ? 'writeRows' : 'readRows'](address, bytes, rows, local),
+    );
+  }
+  if (mode === 'write') return patch.write(fetchPatch(link, patch, address, strides));
   const packed = await patch.read();
   if (isRows(patch, strides))
     return link.write(address, packed, { count: patch.dims[1] ?? 1, stride: strides[1] ?? 0 });
@@ -143,8 +154,22 @@ export async function copyPatch(
   link.write(address, spread);
 }
 
-const mappings = new Map<number, { owner: DataObject; end(link: Link): unknown }>();
+interface Mapping {
+  readonly owner: DataObject;
+  /** For an access of OpenVX 1.0, which the program knows by this and not by a number. */
+  readonly address?: number;
+  /** With `isKept` false, what the program wrote is dropped. */
+  end(link: Link, isKept: boolean): unknown;
+}
+
+const mappings = new Map<number, Mapping>();
 let lastMapping = 0;
+
+/** Where the program wants the number and the address of a mapping. An access has no number. */
+export interface MapResults {
+  readonly id?: number;
+  readonly address: number;
+}
 
 /** Tells the program of a mapping of `owner` at `address`, which `end` undoes. */
 export function addMapping(
@@ -152,17 +177,12 @@ export function addMapping(
   owner: DataObject,
   address: number,
   results: MapResults,
-  end: (link: Link) => unknown,
+  end: Mapping['end'],
 ): void {
   link.writeWords(results.address, [address]);
-  link.writeWords(results.id, [++lastMapping]);
-  mappings.set(lastMapping, { owner: owner.retain(), end });
-}
-
-/** Where the program wants the number and the address of a mapping. */
-export interface MapResults {
-  readonly id: number;
-  readonly address: number;
+  lastMapping++;
+  if (results.id !== undefined) link.writeWords(results.id, [lastMapping]);
+  mappings.set(lastMapping, { owner: owner.retain(), address: results.id ? undefined : address, end });
 }
 
 /** Gives the program a tightly packed copy of a patch, which is written back when it is unmapped. */
@@ -173,27 +193,46 @@ export async function mapPatch(
   mode: Usage,
   results: MapResults,
 ): Promise<void> {
-  if (!results.id || !results.address) refuse('A pointer for the results is NULL.');
+  if (results.id === 0 || !results.address) refuse('A pointer for the results is NULL.');
   if (mode !== 'read' && owner.isReadOnly)
     refuse(`The ${owner.label} is read-only.`, 'VX_ERROR_NOT_SUPPORTED');
-  const address = link.allocate(await patch.read());
-  addMapping(link, owner, address, results, async (ending) => {
+  const address = link.allocate(bytesIn(patch));
+  await copyPatch(link, patch, 'read', address).catch((error) => {
+    link.free(address);
+    throw error;
+  });
+  addMapping(link, owner, address, results, async (ending, isKept) => {
     try {
-      if (mode !== 'read') await copyPatch(ending, patch, 'write', address);
+      if (isKept && mode !== 'read') await copyPatch(ending, patch, 'write', address);
     } finally {
       ending.free(address);
     }
   });
 }
 
+async function endMapping(link: Link, id: number, { owner, end }: Mapping, isKept: boolean): Promise<void> {
+  mappings.delete(id);
+  try {
+    await end(link, isKept);
+  } finally {
+    owner.release();
+  }
+}
+
 export const unmapping = (kind: keyof Objects): CFunction =>
   action([object(kind), word], async (link, owner, id) => {
     const mapping = mappings.get(id);
     if (mapping?.owner !== owner) refuse(`${id} is no mapping of this ${kind}.`);
-    mappings.delete(id);
-    try {
-      await mapping.end(link);
-    } finally {
-      owner.release();
-    }
+    await endMapping(link, id, mapping, true);
   });
+
+export async function endAccess(
+  link: Link,
+  owner: DataObject,
+  address: number,
+  isKept: boolean,
+): Promise<void> {
+  const found = [...mappings].find(([, each]) => each.owner === owner && each.address === address);
+  if (!found) refuse(`No access to the ${owner.label} has that pointer. Access it before you commit it.`);
+  await endMapping(link, ...found, isKept);
+}

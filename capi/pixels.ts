@@ -1,9 +1,9 @@
+// The union that holds one pixel of any format, and the border that has one.
+
 import type { Border, Format } from '../src/index.js';
 import type { Layout } from './attributes.js';
 import { BORDER_MODES } from './constants.js';
 import type { CBorder } from './session.js';
-
-// The union that holds one pixel of any format, and the border that has one.
 
 export const PIXEL_BYTES = 16;
 const ARRAYS = { U16: Uint16Array, S16: Int16Array, U32: Uint32Array, S32: Int32Array, F32: Float32Array };
@@ -14,7 +14,7 @@ export function decodePixel(bytes: Uint8Array, format: Format | undefined = 'U8'
   const array = arrayOf(format);
   if (array) return new array(bytes.slice().buffer)[0];
   if (format === 'U1') return Number(bytes[0] !== 0);
-  return format === 'U8' ? bytes[0] : [...bytes.subarray(0, format === 'RGBX' ? 4 : 3)];
+  return format === 'U8' ? bytes[0] : [...bytes.subarray(0, format === 'RGBX' || format === 'RGBA' ? 4 : 3)];
 }
 
 export function encodePixel(value: number | readonly number[], format: Format): Uint8Array {

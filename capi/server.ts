@@ -1,16 +1,24 @@
+// The program that bridge.c starts. Its files 3 and 4 are that library's two sockets. Files 5 and 6 are the memory
+// shared beside them, whose sizes are its arguments.
 import { VxError } from '../src/index.js';
 import { STATUSES } from './constants.js';
 import type { CFunction } from './declare.js';
+import { inheritCode } from './format-codes.js';
 import { FUNCTIONS } from './functions/index.js';
 import { Failure, findThing, handleOf, Local, type Thing } from './handles.js';
 import { type Dispatch, Link, RETRY, type Result } from './link.js';
 import { links } from './session.js';
+import { SharedMemory } from './shared-memory.js';
 
-// The program that bridge.c starts. It has that library's two sockets as its files 3 and 4.
-
-function succeed({ returns }: CFunction, value: unknown): Result {
+function succeed({ returns, takes }: CFunction, message: Float64Array, value: unknown): Result {
   if (value === RETRY) return value;
-  return returns === 'object' ? handleOf(value as Thing) : returns === 'number' ? (value as number) : 0;
+  if (returns !== 'object') return returns === 'number' ? (value as number) : 0;
+  if (value && 'readBytes' in (value as Thing))
+    inheritCode(
+      value as Thing,
+      takes.map((_, index) => findThing(message[index + 1]) ?? message[index + 1]),
+    );
+  return handleOf(value as Thing);
 }
 
 /** A status is all that the program gets back, so the message goes to the log of the first argument's context. */
@@ -39,10 +47,10 @@ const dispatch: Dispatch = (link, message, mayWait) => {
       throw new VxError('VX_ERROR_NOT_SUPPORTED', 'It may have to wait, which this callback cannot.');
     const value = called.body(
       link,
-      ...called.takes.map(({ decode }, place) => decode(message[place + 1], link)),
+      ...called.takes.map(({ decode }, index) => decode(message[index + 1], link)),
     );
-    if (!(value instanceof Promise)) return succeed(called, value);
-    return value.then((result) => succeed(called, result), failed);
+    if (!(value instanceof Promise)) return succeed(called, message, value);
+    return value.then((result) => succeed(called, message, result), failed);
   } catch (error) {
     return failed(error);
   } finally {
@@ -50,5 +58,8 @@ const dispatch: Dispatch = (link, message, mayWait) => {
   }
 };
 
-links.background = new Link(4, dispatch);
-await new Link(3, dispatch).serve();
+const linkOf = (index: number): Link =>
+  new Link(3 + index, new SharedMemory(5 + index, Number(process.argv[2 + index])), dispatch);
+
+links.background = linkOf(1);
+await linkOf(0).serve();

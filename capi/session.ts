@@ -1,4 +1,6 @@
-import type { Context, Graph, NodeOptions } from '../src/index.js';
+// What the C interface keeps for each context, and which of the program's threads runs a graph's callbacks.
+
+import type { Context, Graph, NodeOptions, Reference } from '../src/index.js';
 import { Extras } from './handles.js';
 import { Link } from './link.js';
 
@@ -22,6 +24,17 @@ export class Session {
 }
 
 export const sessions = new Extras<Context, Session>(() => new Session());
+
+const shownWarnings = new Set<string>();
+
+/** Logs a use that the specification forbids and that works all the same. With no log callback it is shown, once. */
+export function warn(source: Reference, message: string): void {
+  const { context } = source;
+  context.log(message, 'VX_ERROR_INVALID_PARAMETERS', source);
+  if (sessions.of(context).logCallback || process.env.VXGRAPH_LOG || shownWarnings.has(message)) return;
+  shownWarnings.add(message);
+  process.stderr.write(`vxgraph: ${message}\n`);
+}
 
 /** The threads on which the program's functions are called for each graph. */
 const callers = new WeakMap<Graph, Link>();

@@ -1,10 +1,12 @@
+// Generates the C functions of the libraries.
+
 import { FUNCTIONS } from './functions/index.js';
 
 /** The C source of the functions whose names pass `belongs`. Each hands its arguments to bridge.c. */
 export function stubs(belongs: (name: string) => boolean): string {
   const functions = FUNCTIONS.flatMap(([name, { takes, returns }], index) => {
-    const parameters = takes.map(({ type }, place) => `${type} a${place}`).join(', ');
-    const message = [index, ...takes.map((_, place) => `a${place}`)].join(', ');
+    const parameters = takes.map(({ type }, position) => `${type} a${position}`).join(', ');
+    const message = [index, ...takes.map((_, position) => `a${position}`)].join(', ');
     const onFailure = returns === 'status' || name === 'vxGetStatus' ? -1 : 0;
     return belongs(name)
       ? [

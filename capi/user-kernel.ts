@@ -1,3 +1,5 @@
+// User kernels, whose validators and bodies are the program's functions.
+
 import {
   type Context,
   type DataObject,
@@ -10,6 +12,7 @@ import {
 } from '../src/index.js';
 import { expectSuccess, KINDS } from './constants.js';
 import { encodeRectangle, rectangle, refuse } from './declare.js';
+import { inheritCode } from './format-codes.js';
 import { handleOf, Local } from './handles.js';
 import { CKernel } from './kernels.js';
 import type { Link } from './link.js';
@@ -23,6 +26,8 @@ export class MetaFormat extends Local {
   description: Record<string, unknown> = {};
   /** The program's function that gives the output's valid rectangle. */
   regionCallback = 0;
+  /** As in OpenVX 1.0: what is added to the left, top, right and bottom of the first input's valid rectangle. */
+  regionDelta: Int32Array | undefined;
 
   constructor(
     context: Context,
@@ -38,7 +43,7 @@ export class MetaFormat extends Local {
     if (itemKind && itemKind !== (output as unknown as { items: DataObject[] }).items[0].kind)
       refuse(`The items of the ${output.label} must be of the kind '${itemKind}'.`, 'VX_ERROR_INVALID_TYPE');
     if (Array.isArray(fields.dims)) fields.dims = fields.dims.slice(0, rank as number | undefined);
-    // More room than is asked for does no harm, and 0 says nothing.
+    // More capacity than is asked for does no harm, and 0 says nothing.
     if (capacity && capacity >= (fields.capacity as number)) fields.capacity = capacity;
     return Object.fromEntries(
       Object.entries(fields).filter(([field, value]) => value !== 0 || field === 'offset'),
@@ -46,14 +51,17 @@ export class MetaFormat extends Local {
   }
 }
 
-interface Callbacks {
+export interface Callbacks {
   readonly run: number;
-  readonly validate: number;
+  readonly validate?: number;
+  /** The validators of OpenVX 1.0, which are called for each parameter. */
+  readonly validateInput?: number;
+  readonly validateOutput?: number;
   readonly initialize: number;
   readonly deinitialize: number;
 }
 
-const regionCallbacks = new WeakMap<DataObject, { callback: number; node: CNode; index: number }>();
+const regionRules = new WeakMap<DataObject, { meta: MetaFormat; node: CNode; index: number }>();
 
 /** Calls `callback(node, parameters, count, …more)`, through `call`, and ends what that allocated once it is done. */
 function withParameters(link: Link, node: CNode, values: Values): { head: number[]; end(): void } {
@@ -64,7 +72,7 @@ function withParameters(link: Link, node: CNode, values: Values): { head: number
 
 async function callKernel(
   link: Link,
-  callback: number,
+  callback: number | undefined,
   node: CNode,
   values: Values,
   what: string,
@@ -77,9 +85,17 @@ async function callKernel(
   expectSuccess(status, `Its ${what}`);
 }
 
+/** `region` with `delta` added to its edges, inside `image`. */
+function shifted(region: Rectangle, delta: Int32Array, { width, height }: Image): Rectangle {
+  const [x, y, right, bottom] = Array.from(encodeRectangle(region), (edge, index) =>
+    Math.min(Math.max(edge + delta[index], 0), index % 2 ? height : width),
+  );
+  return { x, y, width: Math.max(0, right - x), height: Math.max(0, bottom - y) };
+}
+
 function validRegionOf(output: Image, values: Values): Rectangle | undefined {
-  const { callback, node, index } = regionCallbacks.get(output) ?? {};
-  if (!callback || !node) return undefined;
+  const { meta, node, index } = regionRules.get(output) ?? {};
+  if (!node || !(meta?.regionCallback || meta?.regionDelta)) return undefined;
   const link = linkNow(node.node.graph);
   const inputs = node.kernel.slots.flatMap((_, at) => {
     const object = node.get(at, values);
@@ -91,11 +107,18 @@ function validRegionOf(output: Image, values: Values): Rectangle | undefined {
     ...inputs.map(({ validRegion }) => validRegion),
     { x: 0, y: 0, width: output.width, height: output.height },
   ];
-  const places = regions.map((region) => link.allocate(encodeRectangle(region)));
-  const list = link.allocate(BigUint64Array.from(places, BigInt));
-  const status = link.callNow(callback, handleOf(node.node), index as number, list, list + 8 * inputs.length);
-  const region = rectangle.decode(places[inputs.length], link);
-  for (const address of [list, ...places]) link.free(address);
+  if (!meta.regionCallback) return shifted(regions[0], meta.regionDelta as Int32Array, output);
+  const addresses = regions.map((region) => link.allocate(encodeRectangle(region)));
+  const list = link.allocate(BigUint64Array.from(addresses, BigInt));
+  const status = link.callNow(
+    meta.regionCallback,
+    handleOf(node.node),
+    index as number,
+    list,
+    list + 8 * inputs.length,
+  );
+  const region = rectangle.decode(addresses[inputs.length], link);
+  for (const address of [list, ...addresses]) link.free(address);
   expectSuccess(status, 'Its valid rectangle callback');
   return region;
 }
@@ -199,6 +222,7 @@ export class UserKernel extends CKernel {
     const list = link.allocate(BigUint64Array.from(metas.map(handleOf), BigInt));
     try {
       await callKernel(link, this.callbacks.validate, node, values, 'validator', list);
+      await this.#validateEach(link, node, values, metas);
     } finally {
       link.free(list);
       for (const meta of metas) meta?.release();
@@ -206,10 +230,30 @@ export class UserKernel extends CKernel {
     const described = metas.flatMap((meta, index) => {
       const output = node.get(index, values);
       if (!meta || !output) return [];
-      regionCallbacks.set(output, { callback: meta.regionCallback, node, index });
+      regionRules.set(output, { meta, node, index });
+      if (output.isVirtual) inheritCode(output, [meta]);
       return [[this.slots[index].name, meta.requiredOf(output)]];
     });
     return Object.fromEntries(described);
+  }
+
+  /** Calls the validators of OpenVX 1.0 for each parameter that is set, the inputs first. */
+  async #validateEach(
+    link: Link,
+    node: CNode,
+    values: Values,
+    metas: readonly (MetaFormat | undefined)[],
+  ): Promise<void> {
+    const { validateInput, validateOutput } = this.callbacks;
+    for (const index of this.slots.keys())
+      if (validateInput && node.get(index, values) && this.describe(index).direction !== 'output')
+        expectSuccess(await link.call(validateInput, handleOf(node.node), index), 'Its input validator');
+    for (const [index, meta] of metas.entries())
+      if (validateOutput && node.get(index, values) && this.describe(index).direction === 'output')
+        expectSuccess(
+          await link.call(validateOutput, handleOf(node.node), index, handleOf(meta)),
+          'Its output validator',
+        );
   }
 
   #validRegions(values: Values): Record<string, Rectangle | undefined> {

@@ -1,3 +1,5 @@
+// The functions for contexts, their logs and their user structures.
+
 import {
   type Context,
   type ContextOptions,
@@ -6,6 +8,7 @@ import {
   type LogEntry,
   type NodeOptions,
 } from '../../src/index.js';
+import { ACCUMULATE_KERNELS } from '../accumulate.js';
 import {
   type Attributes,
   attribute,
@@ -25,17 +28,19 @@ import {
   type CFunctions,
   int,
   maker,
+  numeric,
   object,
   orNull,
-  reckoner,
   refuse,
   text,
   word,
 } from '../declare.js';
 import { findThing, forget, handleOf, thingsOf } from '../handles.js';
+import { HOG_CONVENTION } from '../kernel-table.js';
 import { catalogues } from '../kernels.js';
 import { BORDER } from '../pixels.js';
 import { linkNow, sessions } from '../session.js';
+import { timeoutAttribute } from '../timeouts.js';
 
 const VENDOR = 0xfff;
 const USER_VENDOR = 0xffe;
@@ -65,12 +70,27 @@ function relay(context: Context, { source, status, message }: LogEntry): void {
   link.free(address);
 }
 
+/** With the target 'gpu', a context that is kept for its device. The others share that, and so its compiled shaders. */
+let deviceOwner: Context | undefined;
+
 async function openContext(): Promise<Context> {
   const { VXGRAPH_TARGET, VXGRAPH_THREADS } = process.env;
+  if (!['sample', 'specification'].includes(HOG_CONVENTION))
+    refuse(`VXGRAPH_HOG is '${HOG_CONVENTION}', but must be 'sample' or 'specification'.`);
+  const target = (VXGRAPH_TARGET || undefined) as ContextOptions['target'];
+  if (target === 'gpu' && !deviceOwner) {
+    deviceOwner = await createContext({ target, threads: 1 });
+    deviceOwner.device?.lost.then(() => {
+      deviceOwner?.release();
+      deviceOwner = undefined;
+    });
+  }
   const context = await createContext({
-    target: (VXGRAPH_TARGET || undefined) as ContextOptions['target'],
+    target,
     threads: VXGRAPH_THREADS ? Number(VXGRAPH_THREADS) : undefined,
+    device: deviceOwner?.device,
   });
+  context.loadKernels(ACCUMULATE_KERNELS);
   context.on('log', (entry) => relay(context, entry));
   context.once('freed', () => thingsOf(context).forEach(forget));
   return context;
@@ -94,8 +114,8 @@ const ATTRIBUTES: Attributes<Context> = {
   3: attribute(U32, (context: Context) => catalogues.of(context).loaded.size),
   // Kernels belong to their context, as they do in the engine.
   4: attribute(U32, (context: Context) => thingsOf(context).filter(({ kind }) => kind !== 'kernel').length),
-  5: attribute(TEXT, (_context: Context, _link, room) =>
-    room <= NAME_BYTES ? 'vxgraph' : refuse(`The name has ${NAME_BYTES} bytes at most.`),
+  5: attribute(TEXT, (_context: Context, _link, capacity) =>
+    capacity <= NAME_BYTES ? 'vxgraph' : refuse(`The name has ${NAME_BYTES} bytes at most.`),
   ),
   6: attribute(WORD, () => EXTENSIONS.length + 1),
   7: attribute(TEXT, () => EXTENSIONS),
@@ -114,6 +134,7 @@ const ATTRIBUTES: Attributes<Context> = {
   ),
   13: attribute(WORD, () => LIMITS.maskSide),
   14: attribute(WORD, () => LIMITS.tensorDimensions),
+  16: timeoutAttribute,
 };
 
 function registerStruct(context: Context, bytes: number, name: string): number {
@@ -151,19 +172,19 @@ export const contextFunctions: CFunctions = {
   vxRegisterLogCallback: action([context, word, int], (_, context, logCallback) =>
     Object.assign(sessions.of(context), { logCallback }),
   ),
-  vxRegisterUserStruct: reckoner([context, word], (_, context, bytes) => registerStruct(context, bytes, '')),
-  vxRegisterUserStructWithName: reckoner([context, word, orNull(text)], (_, context, bytes, name = '') =>
+  vxRegisterUserStruct: numeric([context, word], (_, context, bytes) => registerStruct(context, bytes, '')),
+  vxRegisterUserStructWithName: numeric([context, word, orNull(text)], (_, context, bytes, name = '') =>
     registerStruct(context, bytes, name),
   ),
   vxGetUserStructNameByEnum: action(
     [structContext, int, word, word],
-    (link, context, type, address, room) => {
+    (link, context, type, address, capacity) => {
       const { name } =
         sessions.of(context).structs[type - FIRST_USER_STRUCT] ??
         refuse(`${type} is no registered structure.`, 'VX_FAILURE');
-      if (address && room <= name.length)
+      if (address && capacity <= name.length)
         refuse(`The name has ${name.length} characters.`, 'VX_ERROR_NO_MEMORY');
-      link.write(address, TEXT.encode(name, room));
+      link.write(address, TEXT.encode(name, capacity));
     },
   ),
   vxGetUserStructEnumByName: action([structContext, orNull(text), word], (link, context, name, address) => {

@@ -1,3 +1,5 @@
+// The functions of the extension for export and import.
+
 import {
   type Context,
   type DataObject,
@@ -8,12 +10,21 @@ import {
 } from '../../src/index.js';
 import { family } from '../constants.js';
 import { action, type CFunctions, handle, maker, object, refuse, text, word } from '../declare.js';
+import { headers } from '../format-codes.js';
 import { handleOf, Local, thingOf } from '../handles.js';
 import { inStep } from '../host-memory.js';
 import type { Link } from '../link.js';
 import { verifyGraph } from './graphs.js';
 
-const USES = family('use', 0x18, ['supplied', 'contents', 'description']);
+const USE_NAMES = ['supplied', 'contents', 'description'] as const;
+/** OpenVX 1.3.2 gave these other numbers. */
+const [OLD_USES, USES] = [family('use', 0x18, USE_NAMES), family('use', 0x1f, USE_NAMES)];
+
+function useOf(value: number): (typeof USE_NAMES)[number] {
+  if (OLD_USES.has(value)) return OLD_USES.nameOf(value);
+  headers.areCurrent ||= USES.has(value);
+  return USES.nameOf(value);
+}
 
 class CImport extends Local {
   constructor(
@@ -27,7 +38,7 @@ class CImport extends Local {
 function readUses(link: Link, address: number, count: number): Imported['uses'] {
   if (count < 1 || count > LIMITS.nodes)
     refuse(`The list must have from 1 to ${LIMITS.nodes} references, not ${count}.`);
-  return Array.from(new Int32Array(link.read(address, 4 * count).buffer), (use) => USES.nameOf(use));
+  return Array.from(new Int32Array(link.read(address, 4 * count).buffer), useOf);
 }
 
 const list = [object('context'), word, word, word] as const;
@@ -49,9 +60,9 @@ export const exportFunctions: CFunctions = {
       link.writeWords(address, [link.allocate(bytes)]);
     },
   ),
-  vxReleaseExportedMemory: action([object('context'), word], (link, _, place) => {
-    link.free(link.readWords(place, 1)[0]);
-    link.writeWords(place, [0]);
+  vxReleaseExportedMemory: action([object('context'), word], (link, _, pointer) => {
+    link.free(link.readWords(pointer, 1)[0]);
+    link.writeWords(pointer, [0]);
   }),
   vxImportObjectsFromMemory: maker(
     [...list, word, word],

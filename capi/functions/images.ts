@@ -1,3 +1,5 @@
+// The functions for images.
+
 import type { Channel, Format, Image, Rectangle } from '../../src/index.js';
 import {
   type Attributes,
@@ -9,7 +11,7 @@ import {
   setting,
   WORD,
 } from '../attributes.js';
-import { CHANNEL_RANGES, CHANNELS, COLOR_SPACES, FORMATS, MEMORY_TYPES } from '../constants.js';
+import { CHANNEL_RANGES, CHANNELS, COLOR_SPACES, MEMORY_TYPES } from '../constants.js';
 import {
   action,
   type CFunctions,
@@ -24,15 +26,19 @@ import {
   word,
 } from '../declare.js';
 import { DESCRIPTIONS } from '../descriptions.js';
+import { formatArgument } from '../format-codes.js';
 import { HostMemory, inStep, placements, placeView, swapHandles } from '../host-memory.js';
 import type { Link } from '../link.js';
 import {
+  bytesIn,
   copyPatch,
   hostMemory,
+  type MapResults,
   mapPatch,
   type Patch,
   packedStrides,
   restride,
+  type Usage,
   unmapping,
   usage,
 } from '../patches.js';
@@ -47,7 +53,8 @@ function planesOf(format: Format | undefined): { bytes: number; step: number }[]
   if (format === 'NV12' || format === 'NV21') return [full, { bytes: 2, step: 2 }];
   if (format === 'IYUV') return [full, { bytes: 1, step: 2 }, { bytes: 1, step: 2 }];
   if (format === 'YUV4') return [full, full, full];
-  const bytes = { RGB: 3, RGBX: 4, UYVY: 2, YUYV: 2 }[format as string] ?? Number(format?.slice(1)) >> 3;
+  const bytes =
+    { RGB: 3, RGBX: 4, RGBA: 4, UYVY: 2, YUYV: 2 }[format as string] ?? Number(format?.slice(1)) >> 3;
   return format ? [{ bytes, step: 1 }] : [];
 }
 
@@ -58,7 +65,7 @@ interface ImagePatch extends Patch {
 }
 
 /** A rectangle of a plane. For U1 it is the bytes that the rectangle touches, of which only its own bits are written. */
-function patchOf(image: Image, { x, y, width, height }: Rectangle, index: number): ImagePatch {
+export function patchOf(image: Image, { x, y, width, height }: Rectangle, index: number): ImagePatch {
   const plane = planesOf(image.format)[index] ?? refuse(`The ${image.label} has no plane ${index}.`);
   if (width < 1 || height < 1 || x + width > image.width || y + height > image.height)
     refuse(`${width}×${height} at (${x}, ${y}) does not lie inside the ${image.label}.`);
@@ -66,22 +73,25 @@ function patchOf(image: Image, { x, y, width, height }: Rectangle, index: number
   const corner = [bytes ? Math.floor(x / step) : x >> 3, Math.floor(y / step)] as const;
   const across = bytes ? Math.max(1, Math.floor(width / step)) : ((x + width + 7) >> 3) - corner[0];
   const shape = { elementBytes: bytes || 1, dims: [across, Math.max(1, Math.floor(height / step))] };
-  const access = async (packed: Uint8Array, mode: 'read' | 'write'): Promise<void> => {
+  const withRows: ImagePatch['withRows'] = async (mode, use) => {
     using mapped = await image.map({ mode });
-    const { data, stride } = mapped.planes[index];
-    const strides = [shape.elementBytes, stride * data.BYTES_PER_ELEMENT];
-    const rows = new Uint8Array(data.buffer, data.byteOffset, data.byteLength).subarray(
-      corner[0] * strides[0] + corner[1] * strides[1],
-    );
-    if (!bytes && mode === 'write') keepOuterBits(packed, rows, strides[1], across, x, x + width);
-    restride(shape, packed, rows, strides, mode === 'read');
+    const { data } = mapped.planes[index];
+    const stride = mapped.planes[index].stride * data.BYTES_PER_ELEMENT;
+    const start = corner[0] * shape.elementBytes + corner[1] * stride;
+    use({ data: new Uint8Array(data.buffer, data.byteOffset + start, data.byteLength - start), stride });
   };
+  const access = (packed: Uint8Array, mode: 'read' | 'write'): Promise<void> =>
+    withRows(mode, ({ data, stride }) => {
+      if (!bytes && mode === 'write') keepOuterBits(packed, data, stride, across, x, x + width);
+      restride(shape, packed, data, [shape.elementBytes, stride], mode === 'read');
+    });
   return {
     ...shape,
     step,
     corner,
+    withRows: bytes ? withRows : undefined,
     async read() {
-      const packed = new Uint8Array(shape.elementBytes * shape.dims[0] * shape.dims[1]);
+      const packed = new Uint8Array(bytesIn(shape));
       await access(packed, 'read');
       return packed;
     },
@@ -107,7 +117,7 @@ function keepOuterBits(
 }
 
 /** The size and the strides that the program gives. U1 has its stride along a row in bits, which must be 1. */
-function readAddressing(
+export function readAddressing(
   link: Link,
   address: number,
   format: Format,
@@ -145,6 +155,39 @@ function writeAddressing(
   );
 }
 
+/** Maps a rectangle of a plane, and describes its addressing at `layout`. */
+export function mapImage(
+  link: Link,
+  image: Image,
+  part: Rectangle,
+  plane: number,
+  layout: number,
+  mode: Usage,
+  results: MapResults,
+): Promise<void> {
+  const patch = patchOf(image, part, plane);
+  const placed = placements.get(image);
+  if (!placed) {
+    writeAddressing(link, layout, image, part, patch, packedStrides(patch));
+    return mapPatch(link, image, patch, mode, results);
+  }
+  const { memory, start } = placed;
+  const host = memory.planes[placed.plane ?? plane];
+  const first = { x: start[0], y: start[1], width: 1, height: 1 };
+  const origin = patchOf(memory.owner as Image, first, placed.plane ?? plane).corner;
+  writeAddressing(link, layout, image, part, patch, host.strides);
+  const address = host.strides.reduce(
+    (sum, stride, axis) => sum + stride * (origin[axis] + patch.corner[axis]),
+    host.address,
+  );
+  return memory.map(link, image, address, mode, results);
+}
+
+function bytesOf(image: Image): number {
+  const whole = { x: 0, y: 0, width: image.width, height: image.height };
+  return planesOf(image.format).reduce((sum, _, plane) => sum + bytesIn(patchOf(image, whole, plane)), 0);
+}
+
 const ATTRIBUTES: Attributes<Image> = {
   3: attribute(WORD, (image: Image) => planesOf(image.description.format).length),
   4: attribute(
@@ -157,6 +200,7 @@ const ATTRIBUTES: Attributes<Image> = {
     (image: Image) => image.channelRange,
     (image, range) => Object.assign(image, { channelRange: range }),
   ),
+  6: attribute(WORD, bytesOf),
   7: attribute(enumerated(MEMORY_TYPES), (image: Image) => (placements.has(image) ? 'host' : 'none')),
   8: attribute(I32, (image: Image) => Number(image.isUniform)),
   9: attribute(BYTES, (image: Image) =>
@@ -168,7 +212,7 @@ const ATTRIBUTES: Attributes<Image> = {
 };
 
 const image = object('image');
-const format = named(FORMATS);
+const format = formatArgument;
 
 export const imageFunctions: CFunctions = {
   vxCreateImage: maker([object('context'), uint, uint, format], (_, context, width, height, format) =>
@@ -237,27 +281,8 @@ export const imageFunctions: CFunctions = {
   ),
   vxMapImagePatch: action(
     [image, rectangle, uint, word, word, word, usage, hostMemory, uint],
-    (link, image, part, plane, id, layout, address, mode) => {
-      const patch = patchOf(image, part, plane);
-      const placed = placements.get(image);
-      if (!placed) {
-        writeAddressing(link, layout, image, part, patch, packedStrides(patch));
-        return mapPatch(link, image, patch, mode, { id, address });
-      }
-      const { memory, start } = placed;
-      const host = memory.planes[placed.plane ?? plane];
-      const origin = patchOf(
-        memory.owner as Image,
-        { x: start[0], y: start[1], width: 1, height: 1 },
-        placed.plane ?? plane,
-      ).corner;
-      writeAddressing(link, layout, image, part, patch, host.strides);
-      const first = host.strides.reduce(
-        (sum, stride, axis) => sum + stride * (origin[axis] + patch.corner[axis]),
-        host.address,
-      );
-      return memory.map(link, image, first, mode, { id, address });
-    },
+    (link, image, part, plane, id, layout, address, mode) =>
+      mapImage(link, image, part, plane, layout, mode, { id, address }),
   ),
   vxUnmapImagePatch: unmapping('image'),
 };

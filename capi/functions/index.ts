@@ -1,4 +1,7 @@
+// The list of all the functions of the interface.
+
 import type { CFunction } from '../declare.js';
+import { compatibilityFunctions } from './compatibility.js';
 import { contextFunctions } from './contexts.js';
 import { exportFunctions } from './exports.js';
 import { graphFunctions } from './graphs.js';
@@ -11,7 +14,7 @@ import { scalarFunctions } from './scalars.js';
 import { tableFunctions } from './tables.js';
 import { tensorFunctions } from './tensors.js';
 
-/** Every function of the interface. A stub knows its own by its place here. */
+/** Every function of the interface. A stub knows its own by its index here. */
 export const FUNCTIONS: readonly [string, CFunction][] = Object.entries({
   ...contextFunctions,
   ...referenceFunctions,
@@ -24,4 +27,5 @@ export const FUNCTIONS: readonly [string, CFunction][] = Object.entries({
   ...kernelFunctions,
   ...pipeliningFunctions,
   ...exportFunctions,
+  ...compatibilityFunctions,
 });

@@ -1,8 +1,11 @@
+// The functions for kernels, modules of kernels and meta formats.
+
 import type { Context } from '../../src/index.js';
 import {
   type Attribute,
   type Attributes,
   attribute,
+  BYTES,
   findAttribute,
   getAttribute,
   I32,
@@ -29,14 +32,16 @@ import {
   word,
 } from '../declare.js';
 import { DESCRIPTIONS, type Described } from '../descriptions.js';
+import { inheritCode } from '../format-codes.js';
 import { forget, handleOf } from '../handles.js';
 import { type CKernel, catalogues } from '../kernels.js';
 import type { Link } from '../link.js';
 import { CParameter } from '../nodes.js';
-import { type MetaFormat, UserKernel } from '../user-kernel.js';
+import { type Callbacks, type MetaFormat, UserKernel } from '../user-kernel.js';
 
 const MOST_PARAMETERS = 256;
-const REGION_CALLBACK = (KINDS.numberOf('meta') << 8) + 1;
+const DELTA_RECTANGLE = KINDS.numberOf('meta') << 8;
+const REGION_CALLBACK = DELTA_RECTANGLE + 1;
 
 function ownKernel(kernel: CKernel): UserKernel {
   return kernel instanceof UserKernel ? kernel : refuse(`'${kernel.name}' is built in.`);
@@ -69,6 +74,12 @@ const ATTRIBUTES: Attributes<CKernel> = {
 };
 
 function metaAttribute({ dataKind }: MetaFormat, id: number): Attribute<MetaFormat> {
+  if (id === DELTA_RECTANGLE)
+    return attribute(
+      { ...BYTES, bytes: 16 },
+      ({ regionDelta }: MetaFormat) => regionDelta ?? new Int32Array(4),
+      (meta, { buffer }) => Object.assign(meta, { regionDelta: new Int32Array(buffer) }),
+    );
   if (id === REGION_CALLBACK)
     return attribute(
       WORD,
@@ -92,6 +103,22 @@ function moduleOf(link: Link, context: Context, name: string): { publish: number
   );
 }
 
+export function addUserKernel(
+  context: Context,
+  name: string,
+  enumeration: number,
+  count: number,
+  callbacks: Callbacks,
+): UserKernel {
+  const { kernels } = catalogues.of(context);
+  if (!callbacks.run || !name || count > MOST_PARAMETERS)
+    refuse(`A kernel needs a name, a function, and ${MOST_PARAMETERS} parameters at most.`);
+  if (kernels.some((other) => other.name === name)) refuse(`Another kernel is called '${name}' already.`);
+  const made = new UserKernel(context, name, enumeration, count, callbacks);
+  kernels.push(made);
+  return made.retain();
+}
+
 const context = object('context');
 const kernel = handle<CKernel>('kernel');
 const meta = handle<MetaFormat>('meta');
@@ -109,20 +136,8 @@ export const kernelFunctions: CFunctions = {
 
   vxAddUserKernel: maker(
     [context, text, int, word, uint, word, word, word],
-    (_, context, name, enumeration, run, count, validate, initialize, deinitialize) => {
-      const { kernels } = catalogues.of(context);
-      if (!run || !name || count > MOST_PARAMETERS)
-        refuse(`A kernel needs a name, a function, and ${MOST_PARAMETERS} parameters at most.`);
-      if (kernels.some((other) => other.name === name)) refuse(`Another kernel is called '${name}' already.`);
-      const made = new UserKernel(context, name, enumeration, count, {
-        run,
-        validate,
-        initialize,
-        deinitialize,
-      });
-      kernels.push(made);
-      return made.retain();
-    },
+    (_, context, name, enumeration, run, count, validate, initialize, deinitialize) =>
+      addUserKernel(context, name, enumeration, count, { run, validate, initialize, deinitialize }),
   ),
   vxAddParameterToKernel: action(
     [kernel, uint, named(DIRECTIONS), int, named(PARAMETER_STATES)],
@@ -160,11 +175,11 @@ export const kernelFunctions: CFunctions = {
     return loaded.delete(name);
   }),
 
-  vxSetMetaFormatAttribute: action([meta, int, word, word], (link, meta, id, address, room) =>
-    setAttribute(link, meta, metaAttribute(meta, id), address, room),
+  vxSetMetaFormatAttribute: action([meta, int, word, word], (link, meta, id, address, capacity) =>
+    setAttribute(link, meta, metaAttribute(meta, id), address, capacity),
   ),
-  vxQueryMetaFormatAttribute: action([meta, int, word, word], (link, meta, id, address, room) =>
-    getAttribute(link, meta, metaAttribute(meta, id), address, room),
+  vxQueryMetaFormatAttribute: action([meta, int, word, word], (link, meta, id, address, capacity) =>
+    getAttribute(link, meta, metaAttribute(meta, id), address, capacity),
   ),
   vxSetMetaFormatFromReference: action([meta, data], (_, meta, exemplar) => {
     if (exemplar.kind !== meta.dataKind)
@@ -173,5 +188,6 @@ export const kernelFunctions: CFunctions = {
         'VX_ERROR_INVALID_TYPE',
       );
     meta.description = { ...exemplar.description };
+    inheritCode(meta, [exemplar]);
   }),
 };

@@ -1,3 +1,5 @@
+// The node and immediate functions of every kernel, and the functions for nodes and their parameters.
+
 import type { Context, DataObject, Graph, Node } from '../../src/index.js';
 import {
   type Attributes,
@@ -21,16 +23,16 @@ import {
   handle,
   int,
   maker,
+  numeric,
   object,
   orNull,
-  reckoner,
   refuse,
   text,
   uint,
   word,
 } from '../declare.js';
 import { handleOf, thingOf } from '../handles.js';
-import { IMMEDIATE_VALUES, KERNEL_TABLE, type KernelRow, type Slot } from '../kernel-table.js';
+import { ALL_KERNELS, IMMEDIATE_VALUES, type KernelRow, type Slot } from '../kernel-table.js';
 import { type CKernel, catalogues } from '../kernels.js';
 import type { Link } from '../link.js';
 import { CNode, CParameter } from '../nodes.js';
@@ -134,11 +136,11 @@ const node = object('node');
 const parameter = handle<CParameter>('parameter');
 
 export const nodeFunctions: CFunctions = {
-  ...Object.fromEntries(KERNEL_TABLE.flatMap(functionsOf)),
+  ...Object.fromEntries(ALL_KERNELS.flatMap(functionsOf)),
   vxuMeanStdDev: action([object('context'), data, word, word], async (link, context, input, ...addresses) => {
     using mean = context.createScalar('F32');
     using deviation = context.createScalar('F32');
-    await runOnce(link, context, KERNEL_TABLE.find(({ cName }) => cName === 'MeanStdDev') as KernelRow, [
+    await runOnce(link, context, ALL_KERNELS.find(({ cName }) => cName === 'MeanStdDev') as KernelRow, [
       input,
       mean,
       deviation,
@@ -154,11 +156,11 @@ export const nodeFunctions: CFunctions = {
   vxSetNodeTarget: action([node, int, orNull(text)], (_, node, choice, name) =>
     Object.assign(node, { target: targetOf(choice, name) }),
   ),
-  vxRemoveNode: action([word], (link, place) => {
-    const node = thingOf(link.readWords(place, 1)[0], 'node') as Node;
+  vxRemoveNode: action([word], (link, pointer) => {
+    const node = thingOf(link.readWords(pointer, 1)[0], 'node') as Node;
     node.graph.removeNode(node);
     node.release();
-    link.writeWords(place, [0]);
+    link.writeWords(pointer, [0]);
   }),
   vxAssignNodeCallback: action([node, word], (_, node, callback) => {
     const ask = async (link: Link): Promise<'continue' | 'abandon'> =>
@@ -166,13 +168,15 @@ export const nodeFunctions: CFunctions = {
     node.onComplete(callback ? () => withLink(node.graph, ask) : null);
     CNode.of(node).callback = callback;
   }),
-  vxRetrieveNodeCallback: reckoner([node], (_, node) => CNode.of(node).callback),
+  vxRetrieveNodeCallback: numeric([node], (_, node) => CNode.of(node).callback),
   vxReplicateNode: action([object('graph'), node, word, uint], (link, graph, node, flags, count) => {
     const { slots } = CNode.of(node).kernel;
     if (node.graph !== graph || count !== slots.length)
       refuse(`The ${node.label} must be in the graph, and has ${slots.length} parameters.`);
     const chosen = new Int32Array(link.read(flags, 4 * count).buffer);
-    node.replicate(slots.flatMap(({ name = '' }, index) => (chosen[index] ? [name] : [])));
+    node.replicate(
+      slots.flatMap(({ name = '', output = [] }, index) => (chosen[index] ? [name, output].flat() : [])),
+    );
   }),
 
   vxGetParameterByIndex: maker(

@@ -1,3 +1,5 @@
+// The functions of the extension for pipelining, events and streaming.
+
 import { setImmediate } from 'node:timers/promises';
 import type { Context, DataObject, Graph, Node, Pipeline } from '../../src/index.js';
 import { family, STATUSES } from '../constants.js';
@@ -19,7 +21,8 @@ import { Extras, handleOf } from '../handles.js';
 import { lend } from '../host-memory.js';
 import { Link, RETRY } from '../link.js';
 import { CNode } from '../nodes.js';
-import { callBackOn, keepRunning } from '../session.js';
+import { callBackOn, keepRunning, warn } from '../session.js';
+import { settleInTime, timeOut, timeoutOf } from '../timeouts.js';
 
 export const SCHEDULE_MODES = family('schedule mode', 0x21, ['normal', 'auto', 'manual']);
 const EVENTS = family('event', 0x22, [
@@ -75,11 +78,12 @@ class EventQueue {
 
 const eventQueues = new Extras<Context, EventQueue>(() => new EventQueue());
 
-/** Whether `condition` comes true soon. */
-async function soon(condition: () => boolean): Promise<boolean> {
-  const end = performance.now() + PATIENCE_MILLISECONDS;
+/** Whether `condition` comes true soon. It fails once the call has waited for the timeout of `owner`. */
+async function soon(link: Link, owner: Graph | Context, condition: () => boolean): Promise<boolean> {
+  const left = timeoutOf(owner) - link.waited;
+  const end = performance.now() + Math.min(PATIENCE_MILLISECONDS, left);
   while (!condition() && Link.background > 0 && performance.now() < end) await setImmediate();
-  return condition();
+  return condition() || (left <= 0 && timeOut(owner));
 }
 
 function registerEvent(source: Graph | Node, type: string, parameter: number, value: number): void {
@@ -117,8 +121,19 @@ export const pipeliningFunctions: CFunctions = {
       const listed = Array.from({ length: count }, (_, index) =>
         String(link.view(list && list + index * QUEUE_BYTES, 4).getUint32(0, true)),
       );
-      // A list that names a parameter twice is taken by its order.
-      const parameters = new Set(listed).size === count ? listed : all.slice(0, count);
+      // Khronos's suite needs a list that names a parameter twice to be taken by its order.
+      const isRepeated = new Set(listed).size < count;
+      if (isRepeated)
+        warn(
+          graph,
+          `vxSetGraphScheduleConfig: the list names the parameters ${listed.join(', ')}, but each graph_parameter_index must be unique. The first ${count} parameters get the queues.`,
+        );
+      if (mode === 'normal' && count > 0)
+        warn(
+          graph,
+          'vxSetGraphScheduleConfig: the list must be empty in the normal mode, which has no queues.',
+        );
+      const parameters = isRepeated ? all.slice(0, count) : listed;
       const pipeline =
         mode === 'normal' ? undefined : graph.createPipeline({ parameters, mode, depth: 4096 });
       schedule.pipeline?.[Symbol.dispose]();
@@ -147,7 +162,7 @@ export const pipeliningFunctions: CFunctions = {
     async (link, graph, index, list, most, counter) => {
       const { queues, loans } = schedules.of(graph);
       const name = String(index);
-      if (!(await soon(() => queues.countDone(name) > 0))) {
+      if (!(await soon(link, graph, () => queues.countDone(name) > 0))) {
         if (!queues.isBusy) await queues.wait();
         return RETRY;
       }
@@ -180,7 +195,7 @@ export const pipeliningFunctions: CFunctions = {
   }),
   vxWaitEvent: action([context, word, int], async (link, context, address, isHurried) => {
     const { events } = eventQueues.of(context);
-    if (!isHurried && !(await soon(() => events.length > 0))) return RETRY;
+    if (!isHurried && !(await soon(link, context, () => events.length > 0))) return RETRY;
     link.write(address, events.shift() ?? refuse('No event is waiting.', 'VX_FAILURE'));
   }),
 
@@ -189,8 +204,9 @@ export const pipeliningFunctions: CFunctions = {
   ),
   vxStartGraphStreaming: action([graph], (_, graph) => {
     const schedule = schedules.of(graph);
-    if (!schedule.isStreamable || schedule.streaming || !graph.isVerified)
-      refuse('Streaming needs a verified graph for which it is enabled, and not yet started.', 'VX_FAILURE');
+    if (!schedule.isStreamable || schedule.streaming)
+      refuse('Streaming must be enabled for the graph, and not yet started.', 'VX_FAILURE');
+    if (!graph.isVerified) refuse('Call vxVerifyGraph before streaming.', 'VX_ERROR_GRAPH_NOT_VERIFIED');
     callBackOn(graph, undefined);
     const state = { isStopped: false };
     // With queues, they are what sets the pace.
@@ -203,7 +219,9 @@ export const pipeliningFunctions: CFunctions = {
     const schedule = schedules.of(graph);
     const streaming = schedule.streaming ?? refuse(`The ${graph.label} is not streaming.`, 'VX_FAILURE');
     streaming.isStopped = true;
+    const stopped = Promise.all([streaming.done, schedule.pipeline?.wait()]);
+    await settleInTime(graph, stopped);
     schedule.streaming = undefined;
-    await Promise.all([streaming.done, schedule.pipeline?.wait()]);
+    await stopped;
   }),
 };

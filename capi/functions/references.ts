@@ -1,3 +1,5 @@
+// The functions for any reference, and for object arrays and delays.
+
 import type { Context, Delay, Graph, Reference } from '../../src/index.js';
 import { attribute, enumerated, querying, U32, WORD } from '../attributes.js';
 import { Enumeration, HINTS, KINDS, STATUSES } from '../constants.js';
@@ -10,9 +12,9 @@ import {
   int,
   maker,
   named,
+  numeric,
   object,
   orNull,
-  reckoner,
   refuse,
   text,
   uint,
@@ -27,10 +29,10 @@ const MOST_NAME_BYTES = 63;
 const nameCopies = new Extras<Thing, { name?: string; address: number }>(() => ({ address: 0 }));
 
 const releasing = (kind?: string): CFunction =>
-  action([word], (link, place) => {
-    const [given] = place ? link.readWords(place, 1) : [0];
+  action([word], (link, pointer) => {
+    const [given] = pointer ? link.readWords(pointer, 1) : [0];
     const thing = thingOf(given, kind);
-    link.writeWords(place, [0]);
+    link.writeWords(pointer, [0]);
     thing.release();
   });
 
@@ -62,7 +64,7 @@ export const referenceFunctions: CFunctions = {
   ),
   vxRetainReference: action([handle()], (_, thing) => thing.retain()),
   vxGetContext: maker([word], (_, given) => findThing(given)?.context),
-  vxGetStatus: reckoner([word], (_, given) => {
+  vxGetStatus: numeric([word], (_, given) => {
     const thing = findThing(given);
     return STATUSES.numberOf(
       thing instanceof Failure

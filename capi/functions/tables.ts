@@ -1,3 +1,7 @@
+// The functions for the objects that are rows of numbers or of structures.
+
+import { createData } from '../../src/data/create.js';
+import { lutKind } from '../../src/data/lut.js';
 import type {
   Convolution,
   DataObject,
@@ -20,7 +24,7 @@ import {
   U32,
   WORD,
 } from '../attributes.js';
-import { FORMATS, ITEM_TYPES, PATTERNS } from '../constants.js';
+import { ITEM_TYPES, PATTERNS } from '../constants.js';
 import {
   type Argument,
   action,
@@ -40,6 +44,7 @@ import {
   word,
 } from '../declare.js';
 import { DESCRIPTIONS, itemDescription } from '../descriptions.js';
+import { formatArgument } from '../format-codes.js';
 import {
   boxIn,
   copyPatch,
@@ -51,8 +56,6 @@ import {
   unmapping,
   usage,
 } from '../patches.js';
-
-// The objects that are rows of numbers or of structures.
 
 const context = object('context');
 const graph = object('graph');
@@ -83,7 +86,7 @@ const sizeOf = {
   distribution: ({ bins }: Distribution): number => 4 * bins,
 };
 
-function wholeOf(table: Objects[keyof typeof sizeOf]): Patch {
+export function wholeOf(table: Objects[keyof typeof sizeOf]): Patch {
   return boxIn(table, 1, [sizeOf[table.kind](table as never)]);
 }
 
@@ -97,7 +100,7 @@ const mapping = (kind: keyof typeof sizeOf): CFunction =>
     mapPatch(link, table, wholeOf(table), mode, { id, address }),
   );
 
-const coefficientsOf = (convolution: Convolution): Patch => ({
+export const coefficientsOf = (convolution: Convolution): Patch => ({
   elementBytes: 1,
   dims: [convolution.size],
   read: async () => new Uint8Array((await convolution.read()).buffer),
@@ -110,7 +113,7 @@ function pointsOf(remap: Remap, { x, y, width, height }: Rectangle, type: ItemTy
 }
 
 /** Reading waits for the runs that use the array, so that its length is the final one. */
-const itemsOf = async (array: VxArray, start: number, end: number): Promise<Patch> =>
+export const itemsOf = async (array: VxArray, start: number, end: number): Promise<Patch> =>
   boxIn(array, array.itemSize, [(await array.readBytes()).length / array.itemSize], [start], [end]);
 
 const bytesOf = (data: UserData, offset: number, size: number): Patch =>
@@ -140,6 +143,10 @@ const userData = object('userData');
 
 export const tableFunctions: CFunctions = {
   ...makers('LUT', 'Lut', { type: lutType, count: word }),
+  // Unlike `createLut`, OpenVX 1.3.2 lets a U8 table be longer than a pixel can reach.
+  vxCreateLUT: maker([context, lutType, word], (_, { scope }, type, count) =>
+    createData(lutKind, { scope, ownership: 'user' }, { type, count }),
+  ),
   vxQueryLUT: querying<Lut>('lut', {
     ...DESCRIPTIONS.lut,
     2: attribute(WORD, sizeOf.lut),
@@ -208,7 +215,7 @@ export const tableFunctions: CFunctions = {
     scale: float,
     width: uint,
     height: uint,
-    format: named(FORMATS),
+    format: formatArgument,
   }),
   vxQueryPyramid: querying('pyramid', DESCRIPTIONS.pyramid),
   vxGetPyramidLevel: maker([object('pyramid'), uint], (_, pyramid, index) => pyramid.level(index).retain()),
@@ -236,7 +243,7 @@ export const tableFunctions: CFunctions = {
   vxAddArrayItems: action([array, word, word, word], async (link, array, count, address, stride) => {
     const old = await array.readBytes();
     if (count > array.capacity - old.length / array.itemSize)
-      refuse(`The ${array.label} has no room for ${count} more items.`, 'VX_FAILURE');
+      refuse(`The ${array.label} cannot hold ${count} more items.`, 'VX_FAILURE');
     if (count === 0) return;
     const added = fetchPatch(link, { elementBytes: array.itemSize, dims: [count] }, address, [stride]);
     array.writeBytes(Buffer.concat([old, added]));

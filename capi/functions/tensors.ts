@@ -1,19 +1,10 @@
+// The functions for tensors.
+
 import { LIMITS, type Tensor, type TensorType } from '../../src/index.js';
 import { querying } from '../attributes.js';
-import { FORMATS } from '../constants.js';
-import {
-  action,
-  type CFunctions,
-  int,
-  int8,
-  maker,
-  named,
-  object,
-  rectangle,
-  refuse,
-  word,
-} from '../declare.js';
+import { action, type CFunctions, int, int8, maker, object, rectangle, refuse, word } from '../declare.js';
 import { DESCRIPTIONS, tensorType } from '../descriptions.js';
+import { formatArgument } from '../format-codes.js';
 import { HostMemory, inStep, placements, placeView, swapHandles } from '../host-memory.js';
 import type { Link } from '../link.js';
 import {
@@ -26,6 +17,7 @@ import {
   unmapping,
   usage,
 } from '../patches.js';
+import { warn } from '../session.js';
 
 function readDims(link: Link, address: number, rank: number): number[] {
   if (rank < 1 || rank > LIMITS.tensorDimensions)
@@ -86,6 +78,10 @@ export const tensorFunctions: CFunctions = {
   vxSwapTensorHandle: action([tensor, word, word], async (link, tensor, next, previous) => {
     // The Khronos suite swaps the memory of a tensor that had no handle, and expects its contents back.
     if (!placements.has(tensor) && previous) {
+      warn(
+        tensor,
+        'vxSwapTensorHandle: the tensor must come from vxCreateTensorFromHandle. It takes the handle, and you must free the copy of its contents.',
+      );
       const patch = patchOf(tensor);
       attach(tensor, link.allocate(await patch.read()), packedStrides(patch));
     }
@@ -97,7 +93,7 @@ export const tensorFunctions: CFunctions = {
     return placeView(parent.region(box), parent, box.start);
   }),
   vxCreateImageObjectArrayFromTensor: maker(
-    [tensor, rectangle, word, word, named(FORMATS)],
+    [tensor, rectangle, word, word, formatArgument],
     (_, tensor, region, count, jump, format) => {
       if (format !== (tensor.type === 'Q78' ? 'S16' : tensor.type))
         refuse(`The ${tensor.label} has no ${format} pixels.`, 'VX_ERROR_INVALID_FORMAT');

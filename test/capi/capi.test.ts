@@ -10,8 +10,8 @@ const holder = useContext();
 const inFolder = useFolder();
 const LIBRARIES = 'build/capi';
 
-function runClient(variables) {
-  const { stdout, stderr, status } = spawnSync(inFolder('client'), {
+function runClient(variables, name = 'client', ...scenarios) {
+  const { stdout, stderr, status } = spawnSync(inFolder(name), scenarios, {
     env: { ...process.env, LD_LIBRARY_PATH: LIBRARIES, ...variables },
     encoding: 'utf8',
     timeout: 120_000,
@@ -30,16 +30,10 @@ function runClient(variables) {
 
 beforeAll(() => {
   expect(node('scripts/build-capi.js')).toMatchObject({ status: 0, stderr: '' });
-  const flags = [
-    'test/capi/client.c',
-    '-o',
-    inFolder('client'),
-    `-L${LIBRARIES}`,
-    '-lopenvx',
-    '-lvxu',
-    '-pthread',
-  ];
-  expect(spawnSync('cc', flags, { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
+  for (const name of ['client', 'versions']) {
+    const flags = [`test/capi/${name}.c`, '-o', inFolder(name), `-L${LIBRARIES}`, '-lopenvx', '-lvxu', '-pthread'];
+    expect(spawnSync('cc', flags, { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
+  }
 });
 
 test.each(TARGETS)('a C program runs on the %s', (target) => {
@@ -56,6 +50,31 @@ test.each(TARGETS)('a C program runs on the %s', (target) => {
     exports: '-14 254 253 252; 1',
   });
   expect(status).toBe(0);
+});
+
+test.each(TARGETS)('programs for older and newer versions run on the %s', (target) => {
+  const { status, stderr, found } = runClient({ VXGRAPH_TARGET: target }, 'versions');
+  expect(found).toEqual({
+    four_channels: 'RGBA 10 20 30; RGBX RGBA RGBX RGBA RGBA RGBX RGBA 4',
+    new_rules: '3; 2.5 -12 -10; 1000 255 2 0; 0 0 0 0 0 254 253 252; 0; -3',
+    timeouts: '-26; -25 -25 1; 0 -25 0 0; -25',
+    accumulators: '0 wrong; 6 12 18; 3 6 9; 2 -16',
+    old_access: '3 3; 1 9 3; 1 9 3; 1 9 7 -10; 7 5; 8; 41 6 -7; 1.5 2.5 -16 3 0 0;',
+    old_thresholds: '20 3 0 0 77;',
+    old_kernels: '-14 0 in0 out1 1 0 2 1',
+    large_copies: '0 0 0',
+    special_cases: '[-10 vxSetGraphScheduleConfig: the list names the p] 0; 0',
+  });
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/vxSwapTensorHandle: the tensor must come/)]);
+});
+
+test("VXGRAPH_HOG chooses the specification's HOG, and refuses what it does not know", () => {
+  // The gradient is 40, except in the two outer columns, where the replicated border halves it.
+  const { found } = runClient({ VXGRAPH_HOG: 'specification' }, 'versions', 'special_cases');
+  expect(found.special_cases).toMatch(/ 2240$/);
+  expect(runClient({ VXGRAPH_HOG: 'opencv' }, 'versions', 'special_cases').stderr).toContain(
+    "VXGRAPH_HOG is 'opencv', but must be 'sample' or 'specification'",
+  );
 });
 
 test('without Node, calls fail and say why', () => {
