@@ -34,7 +34,8 @@ const SETS = [
 const MOST_NAMES = 100;
 const setOf = (name) => SETS.find(([, pattern]) => pattern.test(name))[0];
 const unknown = sets?.find((name) => !SETS.some(([set]) => set === name));
-if (unknown) command.error(`There is no feature set '${unknown}'. They are: ${SETS.map(([set]) => set).join(', ')}.`);
+if (unknown)
+  command.error(`There is no feature set '${unknown}'. They are: ${SETS.map(([set]) => set).join(', ')}.`);
 if (!(Number.isInteger(jobs) && jobs >= 1)) command.error('--jobs needs a whole number from 1.');
 const flags = optional ? ['--run_disabled'] : [];
 
@@ -46,7 +47,9 @@ const listing = execFileSync(program, ['--list_tests', '--quiet', ...flags], {
   encoding: 'utf8',
   maxBuffer: 2 ** 28,
 });
-const listed = listing.split('\n').filter((line) => /^\w+\.\S/.test(line) && line.includes('DISABLED') === optional);
+const listed = listing
+  .split('\n')
+  .filter((line) => /^\w+\.\S/.test(line) && line.includes('DISABLED') === optional);
 const tests = listed.filter((name) => new RegExp(filter).test(name) && (sets?.includes(setOf(name)) ?? true));
 
 /** Runs the tests that `pattern` names, and gives the outcome of each that began. One that never ended has crashed. */
@@ -77,9 +80,9 @@ async function runGroup(group, names) {
   for (let left = names; left.length > 0; ) {
     // A colon separates the patterns, so one in a name is matched by a wildcard.
     const some = [...new Set(left.slice(0, MOST_NAMES))].map((name) => name.replaceAll(':', '*')).join(':');
-    const ran = (await run(isWhole && left === names ? `${group}.*${optional ? 'DISABLED*' : ''}` : some)).filter(({ name }) =>
-      left.includes(name),
-    );
+    const ran = (
+      await run(isWhole && left === names ? `${group}.*${optional ? 'DISABLED*' : ''}` : some)
+    ).filter(({ name }) => left.includes(name));
     if (ran.length === 0) ran.push({ name: left[0], outcome: 'crashed', lines: [] });
     results.push(...ran);
     const done = new Set(ran.map(({ name }) => name));

@@ -24,12 +24,16 @@ interface OpenStage<O extends Operation> extends Stage<O> {
   depth: number;
 }
 
+const isInPlace = ({ reads, store }: PixelOperation): boolean => reads.includes(store.plane.slot);
+
 /** The level that `operation` would have in `stage`, or why it cannot join. */
 function levelIn(stage: OpenStage<Operation>, operation: Operation): number | string {
   const [first] = stage.operations;
   if (!isPixelOperation(first)) return 'its kernel is not a pixel expression, so it runs by itself';
   if (!isPixelOperation(operation))
     return 'the next kernel is not a pixel expression, and needs whole inputs';
+  // Neighbouring strips both compute the rows that a stencil needs, which would apply such an operation twice.
+  if (isInPlace(first) || isInPlace(operation)) return 'a kernel that works in place runs by itself';
   let level = 0;
   for (const [member, memberLevel] of stage.levels) {
     const { plane, reducer } = member.store;

@@ -31,7 +31,15 @@ function runClient(variables, name = 'client', ...scenarios) {
 beforeAll(() => {
   expect(node('scripts/build-capi.js')).toMatchObject({ status: 0, stderr: '' });
   for (const name of ['client', 'versions']) {
-    const flags = [`test/capi/${name}.c`, '-o', inFolder(name), `-L${LIBRARIES}`, '-lopenvx', '-lvxu', '-pthread'];
+    const flags = [
+      `test/capi/${name}.c`,
+      '-o',
+      inFolder(name),
+      `-L${LIBRARIES}`,
+      '-lopenvx',
+      '-lvxu',
+      '-pthread',
+    ];
     expect(spawnSync('cc', flags, { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
   }
 });

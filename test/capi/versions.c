@@ -21,7 +21,7 @@ int32_t vxCopyScalarWithSize(ref, size_t, void *, int32_t, int32_t), vxCopyLUT(r
 int32_t vxEnableGraphStreaming(ref, ref), vxStartGraphStreaming(ref), vxSetGraphParameterByIndex(ref, uint32_t, ref);
 int32_t vxuHalfScaleGaussian(ref, ref, ref, int32_t), vxuTableLookup(ref, ref, ref, ref), vxuThreshold(ref, ref, ref, ref);
 int32_t vxuScaleImage(ref, ref, ref, int32_t), vxuRemap(ref, ref, ref, int32_t, ref), vxuHOGCells(ref, ref, int32_t, int32_t, int32_t, ref, ref);
-int32_t vxuAccumulateWeightedImage(ref, ref, ref, ref), vxuAccumulateSquareImage(ref, ref, ref, ref);
+int32_t vxuBox3x3(ref, ref, ref), vxuAccumulateWeightedImage(ref, ref, ref, ref), vxuAccumulateSquareImage(ref, ref, ref, ref);
 int32_t vxAccessImagePatch(ref, rectangle *, uint32_t, addressing *, void *, int32_t), vxCommitImagePatch(ref, rectangle *, uint32_t, addressing *, void *);
 int32_t vxAccessArrayRange(ref, size_t, size_t, size_t *, void *, int32_t), vxCommitArrayRange(ref, size_t, size_t, void *);
 int32_t vxAccessLUT(ref, void *, int32_t), vxCommitLUT(ref, void *), vxAccessDistribution(ref, void *, int32_t), vxCommitDistribution(ref, void *);
@@ -132,10 +132,10 @@ static void timeouts(void) {
 
 // The width is no multiple of a vector, so that a pixel that is done twice would show.
 static void accumulators(void) {
-  enum { WIDTH = 53, HEIGHT = 5, COUNT = WIDTH * HEIGHT, RUNS = 3 };
+  enum { WIDTH = 53, HEIGHT = 75, COUNT = WIDTH * HEIGHT, RUNS = 3 };
   uint8_t pixels[COUNT], means[COUNT] = {0};
   int16_t sums[COUNT], squares[COUNT] = {0};
-  for (int index = 0; index < COUNT; index++) pixels[index] = index * 37, sums[index] = index * 124;
+  for (int index = 0; index < COUNT; index++) pixels[index] = index * 37, sums[index] = index * 8;
   ref input = vxCreateImage(context, WIDTH, HEIGHT, U8), mean = vxCreateImage(context, WIDTH, HEIGHT, U8);
   ref sum = vxCreateImage(context, WIDTH, HEIGHT, S16), square = vxCreateImage(context, WIDTH, HEIGHT, S16);
   ref half = vxCreateScalar(context, FLOAT32, &(float){0.5f});
@@ -145,15 +145,20 @@ static void accumulators(void) {
   ref node = vxAccumulateImageNode(graph, input, sum);
   vxAccumulateWeightedImageNode(graph, input, half, mean);
   vxAccumulateSquareImageNode(graph, input, vxCreateScalar(context, UINT32, &(uint32_t){2}), square);
+  // A stencil that follows must see each pixel accumulated once.
+  ref blurred = vxCreateImage(context, WIDTH, HEIGHT, U8), expected = vxCreateImage(context, WIDTH, HEIGHT, U8);
+  vxBox3x3Node(graph, mean, blurred);
   for (int run = 0; run < RUNS; run++) vxProcessGraph(graph);
+  vxuBox3x3(context, mean, expected);
   copy(sum, WIDTH, HEIGHT, 2, sums, READ), copy(square, WIDTH, HEIGHT, 2, squares, READ), copy(mean, WIDTH, HEIGHT, 1, means, READ);
   int wrong = 0;
   for (int index = 0; index < COUNT; index++) {
-    int pixel = pixels[index], total = (index == COUNT - 1 ? 32700 : index * 124) + RUNS * pixel, squared = RUNS * (pixel * pixel >> 2);
+    int pixel = pixels[index], total = (index == COUNT - 1 ? 32700 : index * 8) + RUNS * pixel, squared = RUNS * (pixel * pixel >> 2);
     wrong += sums[index] != (total > 32767 ? 32767 : total) || squares[index] != (squared > 32767 ? 32767 : squared);
     wrong += means[index] != ((pixel / 2 + pixel) / 2 + pixel) / 2;
   }
-  printf("%d wrong; ", wrong);
+  copy(blurred, WIDTH, HEIGHT, 1, pixels, READ), copy(expected, WIDTH, HEIGHT, 1, means, READ);
+  printf("%d wrong; ", wrong + (memcmp(pixels, means, COUNT) != 0));
 
   ref other = vxCreateGraph(context), first = image_of(0, 0, 0), second = image_of(0, 0, 0), source = image_of(8, 16, 24);
   vxuAccumulateWeightedImage(context, source, half, first);
