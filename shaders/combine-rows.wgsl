@@ -1,17 +1,14 @@
 // Combines the results of a reduction's rows, in one workgroup, and writes the scalar. See src/graph/combine-rows.ts.
 // WGSL has no 64-bit numbers, so a result is a long integer of 16-bit digits, from which any type is put together.
-const threads = 64;
 const digit_count = 22;
 const infinite_word = 18;
 const is_float = encoding == 2;
 // The power of two that the first digit counts.
 const unit = select(0, -149, is_float);
 
-var<workgroup> totals: array<atomic<i32>, digit_count>;
-var<workgroup> infinities: array<atomic<i32>, 2>;
-var<workgroup> extremes: array<i32, threads>;
-var<workgroup> found: atomic<i32>;
-var<private> digits: array<i32, digit_count>;
+// The digits, and then whether there is +∞, and −∞.
+alias Total = array<i32, digit_count + 2>;
+var<private> digits: Total;
 
 // Brings all the digits but the last between 0 and 65,535. The last has the sign.
 fn carry() {
@@ -69,43 +66,44 @@ fn write_digits(above: bool, below: bool) {
   }
 }
 
-@compute @workgroup_size(threads)
-fn add_rows(@builtin(local_invocation_index) thread: u32) {
-  for (var row = i32(thread); row < first_height; row += threads) {
+fn add_totals(a: Total, b: Total) -> Total {
+  var sum = a;
+  var addend = b;
+  for (var i = 0; i < digit_count + 2; i++) { sum[i] += addend[i]; }
+  return sum;
+}
+
+fn add_rows(group: vec2<i32>, thread: i32) {
+  for (var row = thread; row < first_height; row += THREADS) {
     for (var word = 0; word < first_width; word++) {
       if (word < infinite_word) {
         add_word(word, first_at(word, row), is_first_signed);
-      } else if (first_at(word, row) != 0) {
-        atomicStore(&infinities[word - infinite_word], 1);
+      } else {
+        digits[digit_count + word - infinite_word] |= i32(first_at(word, row) != 0);
       }
     }
     add_word(1, second_word(row, 0), is_second_signed);
   }
   carry();
-  for (var i = 0; i < digit_count; i++) { atomicAdd(&totals[i], digits[i]); }
-  workgroupBarrier();
-  if (thread > 0u) { return; }
-  for (var i = 0; i < digit_count; i++) { digits[i] = atomicLoad(&totals[i]); }
-  write_digits(atomicLoad(&infinities[0]) != 0, atomicLoad(&infinities[1]) != 0);
+  digits = total_reduce(thread, digits);
+  if (thread == 0) { write_digits(digits[digit_count] != 0, digits[digit_count + 1] != 0); }
 }
 
-fn better(a: i32, b: i32) -> i32 {
-  return select(max(a, b), min(a, b), reducer == 1);
+// Each is an extreme, and whether any pixel counted.
+fn better(a: vec2<i32>, b: vec2<i32>) -> vec2<i32> {
+  return vec2(select(max(a.x, b.x), min(a.x, b.x), reducer == 1), max(a.y, b.y));
 }
 
-@compute @workgroup_size(threads)
-fn compare_rows(@builtin(local_invocation_index) thread: u32) {
-  var best = first_at(0, 0);
-  for (var row = i32(thread); row < first_height; row += threads) {
-    best = better(best, first_at(0, row));
-    atomicMax(&found, second_word(row, 1));
+fn compare_rows(group: vec2<i32>, thread: i32) {
+  var found = vec2(first_at(0, 0), 0);
+  for (var row = thread; row < first_height; row += THREADS) {
+    found = better(found, vec2(first_at(0, row), second_word(row, 1)));
   }
-  extremes[thread] = best;
-  workgroupBarrier();
-  if (thread > 0u) { return; }
-  for (var i = 1; i < threads; i++) { best = better(best, extremes[i]); }
+  found = extreme_reduce(thread, found);
+  if (thread > 0) { return; }
+  let best = found.x;
   var infinite = vec2(false);
-  if (atomicLoad(&found) == 0) {
+  if (found.y == 0) {
     // With no pixels the digits stay 0.
   } else if (!is_float) {
     add_word(0, best ^ select(0, i32(-0x80000000), encoding == 1), encoding == 0);

@@ -1,5 +1,5 @@
 // A float as three signed digits of 16 bits, and the index of the first among those of src/compiler/reduction.ts.
-// Integers can be added atomically, and in any order.
+// Integers can be added in any order.
 fn vx_float_digits(value: f32) -> vec4<i32> {
   let bits = bitcast<u32>(value);
   let exponent = extractBits(bits, 23u, 8u);
@@ -13,4 +13,10 @@ fn vx_float_digits(value: f32) -> vec4<i32> {
   let upper = mantissa >> (16u - position % 16u);
   let digits = vec3(mantissa << (position % 16u), upper, upper >> 16u) & vec3(0xffffu);
   return vec4(vec3<i32>(digits) * select(1, -1, is_negative), i32(position / 16u));
+}
+
+// The digit of a float at any index.
+fn vx_float_digit(value: f32, index: i32) -> i32 {
+  let digits = vx_float_digits(value);
+  return dot(digits.xyz, vec3<i32>(vec3(0, 1, 2) == vec3(index - digits.w)));
 }

@@ -71,7 +71,11 @@ export const combineRows = defineKernel({
         ? 'output_set_words(low, high)'
         : `output_set(${type === 'F32' ? 'vx_float(low)' : 'low'})`;
     return {
-      calls: [{ entry: reducer === 'sum' ? 'add_rows' : 'compare_rows', width: 1, isRaw: true }],
+      calls: [{ entry: reducer === 'sum' ? 'add_rows' : 'compare_rows', width: 1, isWorkgroup: true }],
+      collectives: {
+        total: { type: 'Total', combine: 'add_totals(a, b)' },
+        extreme: { type: 'vec2<i32>', combine: 'better(a, b)' },
+      },
       constants: {
         is_first_signed: first.format === 'S32',
         is_second_signed: second?.format === 'S32',

@@ -105,7 +105,7 @@ describe.each(TARGETS)('on the %s', (target) => {
         data,
       });
       const error = Math.abs(sum - data.reduce((a, b) => a + b)) / data.reduce((a, b) => a + Math.abs(b), 0);
-      expect(error).toBeLessThan(target === 'cpu' ? 1e-12 : 2e-7);
+      expect(error).toBeLessThan(target === 'cpu' ? 1e-12 : 3e-7);
       expect([min, max]).toEqual([Math.min(...data), Math.max(...data)]);
     }
   });

@@ -8,8 +8,7 @@ import type { Plane } from '../../data/plane.js';
 import { Tensor } from '../../data/tensor.js';
 import type { Border, Edge } from '../../shape/border.js';
 import { ELEMENTS } from '../../shape/element.js';
-import { isPacked } from '../../shape/plane-layout.js';
-import { type Bindings, type BufferAccess, ownsWords, pixelsInWords, typeOf } from './bindings.js';
+import { type Bindings, type BufferAccess, isOneRun, ownsWords, pixelsInWords, typeOf } from './bindings.js';
 import { bordered } from './expressions.js';
 import { block } from './text.js';
 
@@ -28,10 +27,6 @@ const channelOf = (plane: Plane, pixel: string, channel: number): string =>
 
 const accessToStore = (plane: Plane, pixels: number): BufferAccess =>
   ownsWords(plane, pixels) ? 'write' : 'atomic';
-
-/** Whether the rows of a plane that is not padded can be stored as one long row, whose words may span several of them. */
-export const isOneRun = (plane: Plane): boolean =>
-  plane.isWhole && !plane.hasPadding && isPacked(plane) && plane.type !== 'U1' && pixelsInWords(plane) > 1;
 
 function readPixel(bindings: Bindings<Plane>, name: string, plane: Plane, border: Border): string[] {
   const { uniforms } = bindings;

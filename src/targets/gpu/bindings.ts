@@ -1,7 +1,7 @@
 // Binds planes to the storage buffers of a shader, and writes the WGSL that loads and stores their elements.
 import { range } from '../../base/checks.js';
 import { ELEMENTS } from '../../shape/element.js';
-import type { PlaneLayout } from '../../shape/plane-layout.js';
+import { isPacked, type PlaneLayout } from '../../shape/plane-layout.js';
 import type { Shader } from './runtime.js';
 import type { Uniforms } from './uniforms.js';
 
@@ -24,6 +24,10 @@ export function ownsWords(plane: PlaneLayout, pixels: number): boolean {
   const isAligned = offset % 4 === 0 && (stride % 4 === 0 || height === 1);
   return isAligned && pixels % unit === 0 && (isWhole || width % unit === 0);
 }
+
+/** Whether a plane that is not padded can be stored as one long row, whose words may span several of its own. */
+export const isOneRun = (plane: PlaneLayout): boolean =>
+  plane.isWhole && !plane.hasPadding && isPacked(plane) && plane.type !== 'U1';
 
 /** The buffers of one shader. Every buffer is an array of i32. */
 export class Bindings<Plane extends PlaneLayout> {

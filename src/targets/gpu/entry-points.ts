@@ -4,16 +4,14 @@ import { range } from '../../base/checks.js';
 import type { Plane } from '../../data/plane.js';
 import type { FillCall, GpuCall } from '../../nodes/gpu-plan.js';
 import type { Size } from '../../shape/rectangle.js';
-import { isOneRun } from './accessors.js';
-import { pixelsInWords } from './bindings.js';
+import { isOneRun, pixelsInWords } from './bindings.js';
 import { block, withoutComments } from './text.js';
+import { groupsFor } from './tiles.js';
 import { type NumberType, type Uniforms, wordOf } from './uniforms.js';
 
 type Call = GpuCall | FillCall;
 
 export const DEFAULT_THREADS = 64;
-/** What every device allows in one dimension of a dispatch. */
-const MOST_GROUPS = 65_535;
 
 export interface Dispatch {
   readonly entryPoint: string;
@@ -75,15 +73,13 @@ export class EntryPoints {
         isGrid(call) && call.isWorkgroup ? [1, 1] : [1 << shift, DEFAULT_THREADS >> shift];
       const across = Math.ceil(width / columns);
       const count = across * Math.ceil(height / rows);
-      // The workgroups are numbered, so that a grid of any shape fits the device.
-      const lines = Math.max(1, Math.ceil(count / MOST_GROUPS));
       const types = valueTypesOf(this.wgsl, call.entry);
       const values = (call.values ?? []).map((value, index) =>
         wordOf(Number(value), types[index] as NumberType),
       );
       return {
         entryPoint,
-        groups: [Math.ceil(count / lines), lines],
+        groups: groupsFor(count),
         words: [width, height, across, count, shift, ...values],
       };
     });

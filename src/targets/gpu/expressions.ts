@@ -1,5 +1,6 @@
 // Writes terms as WGSL statements, one `let` for each.
 // Every integer is an i32 that holds its low 32 bits. One whose range passes 2^31 is cast wherever its size matters.
+// Every float is rounded where it is made, as on the CPU, so that no driver can regroup the operations.
 import {
   type Access,
   type ArgumentTerm,
@@ -39,7 +40,7 @@ export function bordered(
 }
 
 function divide({ args: [a, b] }: Term, [x, y]: string[]): string {
-  if (a.type === 'float') return `${x} / ${y}`;
+  if (a.type === 'float') return `vx_rounded(${x} / ${y})`;
   const [size, divisor] = [a, b].map((arg, index) =>
     arg.least < 0 ? `u32(abs(${[x, y][index]}))` : `u32(${[x, y][index]})`,
   );
@@ -98,6 +99,7 @@ function expression(term: Term, names: string[], leaf: LeafWriter): string {
     case 'add':
     case 'sub':
     case 'mul':
+      return type === 'float' ? `vx_rounded(${a} ${INFIX[op]} ${b})` : `${a} ${INFIX[op]} ${b}`;
     case 'and':
     case 'or':
     case 'xor':

@@ -3,28 +3,35 @@
 
 import floatDigits from '../../../shaders/float-digits.wgsl';
 import helpers from '../../../shaders/helpers.wgsl';
-import { range } from '../../base/checks.js';
 import type { FusedStage } from '../../compiler/fuse.js';
-import { type Store, sumsFloats } from '../../compiler/operation.js';
+import { sumsFloats } from '../../compiler/operation.js';
 import type { PlanSite } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
-import { Bindings, ownsWords, typeOf } from './bindings.js';
-import { bordered, type LeafWriter, literal, statements, type WindowWriter } from './expressions.js';
+import { Bindings, typeOf } from './bindings.js';
+import { bordered, type LeafWriter, statements, type WindowWriter } from './expressions.js';
 import type { Shader } from './runtime.js';
+import { StoreWriter } from './stores.js';
 import { block } from './text.js';
-import { INVOCATION_PIXELS, layTiles, TILE, type Tile, WORKGROUP } from './tiles.js';
+import {
+  groupsFor,
+  INVOCATION_PIXELS,
+  isFlat,
+  layTiles,
+  storesOf,
+  TILE,
+  type Tile,
+  WORKGROUP,
+} from './tiles.js';
 import { Uniforms } from './uniforms.js';
 import { storeTaps } from './windows.js';
 
-const IDENTITIES = { sum: 0, min: 2 ** 31 - 1, max: -(2 ** 31) } as const;
-const ATOMICS = { sum: 'atomicAdd', min: 'atomicMin', max: 'atomicMax' } as const;
 const THREADS = WORKGROUP.x * WORKGROUP.y;
 
 /** The WGSL of a fused stage: each workgroup fills the tiles of its stencils in turn, and then stores its pixels. */
 class StageWriter {
   readonly uniforms = new Uniforms();
   readonly bindings = new Bindings<SlotPlane>(({ slot }) => slot, this.uniforms);
-  readonly stores: Store[];
+  readonly stores: StoreWriter;
   readonly #tiles: Map<number, Tile>;
   /** The WGSL for each of the stage's arguments. */
   readonly #arguments: string[];
@@ -35,8 +42,8 @@ class StageWriter {
   constructor(
     readonly stage: FusedStage,
     readonly taps: SlotPlane | undefined,
+    partials: SlotPlane | undefined,
   ) {
-    this.stores = stage.passes.flatMap(({ stores }) => stores);
     this.#tiles = layTiles(stage);
     this.#arguments = stage.arguments.map(({ value, type }) =>
       this.uniforms.add(value, type === 'float' ? 'f32' : 'i32'),
@@ -48,8 +55,7 @@ class StageWriter {
       this.bindings.declare(taps, 'read');
     }
     for (const { plane } of stage.inputs) this.bindings.declare(plane, 'read');
-    for (const { plane, reducer } of this.stores)
-      this.bindings.declare(plane, reducer || !ownsWords(plane, INVOCATION_PIXELS) ? 'atomic' : 'write');
+    this.stores = new StoreWriter(stage, this.bindings, partials);
   }
 
   /** The array of each tile, and the function that gives its cells. A cell outside the image holds the border. */
@@ -86,52 +92,37 @@ class StageWriter {
     const fills = this.stage.passes.flatMap(({ feeds }) =>
       feeds.length > 0 ? [...feeds.flatMap((index) => this.#fill(index)), 'workgroupBarrier();'] : [],
     );
-    const { lines, nameOf } = statements(
-      this.stores.flatMap(({ values }) => values),
-      this.#leaf,
-      this.#window,
-    );
-    const writers = this.stores.map((store, index) =>
-      this.#writer(store, `out${index}`, store.values.map(nameOf)),
-    );
-    return [
-      `@compute @workgroup_size(${WORKGROUP.x}, ${WORKGROUP.y})`,
-      ...block(
-        'fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32)',
-        [
+    const { stores } = this;
+    const roots = stores.stores.map(({ values }) => values);
+    const { lines, nameOf } = statements(roots.flat(), this.#leaf, this.#window);
+    // The invocation's pixels start at `first`, in a row that stops before `end`.
+    const start = isFlat(this.stage)
+      ? [
+          `let first = vec2(i32((group.y * groups.x + group.x) * ${THREADS}u + thread) * ${INVOCATION_PIXELS}, 0);`,
+          'let end = size().x * size().y;',
+        ]
+      : [
           `let origin = vec2<i32>(group.xy) * vec2(${TILE.width}, ${TILE.height});`,
           ...fills,
           `let first = origin + vec2(i32(thread) % ${WORKGROUP.x} * ${INVOCATION_PIXELS}, i32(thread) / ${WORKGROUP.x});`,
-          'if (any(first >= size())) { return; }',
-          ...writers.flatMap(({ before }) => before),
-          ...block(`for (var i = 0; i < min(${INVOCATION_PIXELS}, size().x - first.x); i++)`, [
-            'let p = first + vec2(i, 0);',
+          'let end = select(0, size().x, first.y < size().y);',
+        ];
+    return [
+      `@compute @workgroup_size(${WORKGROUP.x}, ${WORKGROUP.y})`,
+      ...block(
+        'fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>, @builtin(local_invocation_index) thread: u32)',
+        [
+          ...start,
+          `let count = min(${INVOCATION_PIXELS}, end - first.x);`,
+          ...stores.before,
+          ...block('for (var i = 0; i < count; i++)', [
+            `let p = ${isFlat(this.stage) ? 'vec2((first.x + i) % size().x, (first.x + i) / size().x)' : 'first + vec2(i, 0)'};`,
             ...lines,
-            ...writers.flatMap(({ each }) => each),
+            ...stores.each(roots.map((values) => values.map(nameOf))),
           ]),
-          ...writers.flatMap(({ after }) => after),
+          ...stores.after,
         ],
       ),
-    ];
-  }
-
-  /** Each row of a reduction's result has its words to itself, and they start as the identity. */
-  get reset(): string[] {
-    const resets = this.stores.flatMap(({ plane, reducer }) =>
-      reducer
-        ? range(plane.width).map(
-            (word) =>
-              `atomicStore(&${this.bindings.locate(plane, 0, `${word}`, 'id.x').word}, ${literal(IDENTITIES[reducer], 'i32')});`,
-          )
-        : [],
-    );
-    if (resets.length === 0) return [];
-    return [
-      `@compute @workgroup_size(${THREADS})`,
-      ...block('fn reset(@builtin(global_invocation_id) id: vec3<u32>)', [
-        'if (i32(id.x) >= size().y) { return; }',
-        ...resets,
-      ]),
     ];
   }
 
@@ -170,77 +161,39 @@ class StageWriter {
       `tile${index}[i] = cell${index}(origin.x - ${haloX} + i % ${width}, origin.y - ${haloY} + i / ${width}, origin);`,
     ]);
   }
-
-  /** The statements of a store: before the invocation's pixels, for each of them, and after them. */
-  #writer(
-    store: Store,
-    name: string,
-    values: string[],
-  ): { before: string[]; each: string[]; after: string[] } {
-    const { bindings } = this;
-    const { plane, reducer } = store;
-    if (sumsFloats(store)) {
-      const { word } = bindings.locate(plane, 0, 'digits.w + i', 'first.y');
-      return {
-        before: [`var ${name} = 0.0;`],
-        each: [`${name} += ${values[0]};`],
-        after: block('for (var i = 0; i < 3; i++)', [
-          `let digits = vx_float_digits(${name});`,
-          `if (digits[i] != 0) { atomicAdd(&${word}, digits[i]); }`,
-        ]),
-      };
-    }
-    if (reducer) {
-      return {
-        before: [`var ${name} = ${literal(IDENTITIES[reducer], 'i32')};`],
-        each: [
-          `${name} = ${reducer === 'sum' ? `${name} + ${values[0]}` : `${reducer}(${name}, ${values[0]})`};`,
-        ],
-        after: [`${ATOMICS[reducer]}(&${bindings.locate(plane, 0, '0', 'first.y').word}, ${name});`],
-      };
-    }
-    if (!ownsWords(plane, INVOCATION_PIXELS))
-      return {
-        before: [],
-        each: values.map((value, channel) => bindings.storeElement(plane, channel, 'p.x', 'p.y', value)),
-        after: [],
-      };
-    return {
-      before: [`var ${name}: array<${typeOf(plane)}, ${INVOCATION_PIXELS * values.length}>;`],
-      each: values.map((value, channel) => `${name}[i * ${values.length} + ${channel}] = ${value};`),
-      after: bindings.storeWords(
-        plane,
-        { x: 'first.x', y: 'first.y', width: 'size().x' },
-        INVOCATION_PIXELS,
-        (pixel, channel) => `${name}[${pixel * values.length + channel}]`,
-      ),
-    };
-  }
 }
 
 export function generateStage(stage: FusedStage, site: PlanSite): Shader {
   const { width, height } = stage;
+  const [across, down] = [Math.ceil(width / TILE.width), Math.ceil(height / TILE.height)];
+  const reductions = storesOf(stage).filter(({ reducer }) => reducer);
   const taps = stage.windows.length > 0 ? storeTaps(stage.windows, site) : undefined;
-  const writer = new StageWriter(stage, taps);
-  const { bindings, uniforms, reset } = writer;
-  const main = {
-    entryPoint: 'main',
-    groups: [Math.ceil(width / TILE.width), Math.ceil(height / TILE.height)],
-  } as const;
+  const partials =
+    reductions.length > 0
+      ? site.slots.planeOf(site.declare({ type: 'S32', width: across * reductions.length, height }))
+      : undefined;
+  const writer = new StageWriter(stage, taps, partials);
+  const { bindings, uniforms } = writer;
   const code = [
     ...block('fn size() -> vec2<i32>', [`return ${uniforms.sizeOf(stage)};`]),
     ...writer.fetchDeclarations,
     ...writer.tileDeclarations,
-    ...reset,
+    ...writer.stores.declarations,
     ...writer.main,
-    ...(writer.stores.some(sumsFloats) ? [floatDigits] : []),
+    ...(reductions.some(sumsFloats) ? [floatDigits] : []),
   ];
   const { binding } = uniforms.store(site);
+  const groups: [number, number] = isFlat(stage)
+    ? groupsFor(Math.ceil((width * height) / (THREADS * INVOCATION_PIXELS)))
+    : [across, down];
+  const words = Math.max(...reductions.map(({ plane }) => plane.width));
   return {
     source: [bindings.source, ...code, '', helpers].join('\n'),
     bindings: [...bindings.list, binding],
     tables: taps ? [taps.slot, binding.slot] : [binding.slot],
-    dispatches:
-      reset.length > 0 ? [{ entryPoint: 'reset', groups: [Math.ceil(height / THREADS), 1] }, main] : [main],
+    dispatches: [
+      { entryPoint: 'main', groups },
+      ...(partials ? [{ entryPoint: 'finish', groups: [words, down] as const }] : []),
+    ],
   };
 }

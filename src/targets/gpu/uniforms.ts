@@ -18,11 +18,6 @@ export class Uniforms {
   readonly #members: string[] = [];
   readonly #fields = new Map<object, Record<string, string>>();
 
-  /** How many words there are so far. */
-  get length(): number {
-    return this.#words.length;
-  }
-
   /** Adds a number, and gives the WGSL that reads it. `label` is for whoever reads the shader. */
   add(value: number, type: NumberType, label = 'value'): string {
     const member = `${label}_${this.#words.push(wordOf(value, type)) - 1}`;
@@ -42,12 +37,18 @@ export class Uniforms {
     return `vec2(${this.of(owner, 'width', 'i32')}, ${this.of(owner, 'height', 'i32')})`;
   }
 
+  /**
+   * The buffer's declaration, and `vx_rounded`. WGSL lets a driver regroup float operations and fuse them, but it cannot
+   * do so across an integer operation with a number that it does not know to be 0.
+   */
   declare(binding: number): string {
     return [
       'struct vx_Uniforms {',
       ...this.#members,
+      '  zero: i32,',
       '}',
       `@group(0) @binding(${binding}) var<uniform> vx_uniforms: vx_Uniforms;`,
+      'fn vx_rounded(value: f32) -> f32 { return bitcast<f32>(bitcast<i32>(value) ^ vx_uniforms.zero); }',
     ].join('\n');
   }
 
@@ -56,7 +57,7 @@ export class Uniforms {
     site: PlanSite,
     overrides: readonly (readonly number[])[] = [[]],
   ): { binding: Shader['bindings'][number]; offsets: number[] } {
-    const bytes = roundUp(4 * Math.max(1, this.length), 16);
+    const bytes = roundUp(4 * (this.#words.length + 1), 16);
     const offsets = overrides.map((_, index) => index * roundUp(bytes, BLOCK_ALIGNMENT));
     const plane = site.declare({ type: 'S32', width: ((offsets.at(-1) ?? 0) + bytes) / 4 });
     const data = plane.data as Int32Array;
