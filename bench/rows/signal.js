@@ -70,21 +70,26 @@ const SQUARE = [1024, 1024];
 const CUBE = [96, 96, 96];
 const FRAME = [1920, 1080];
 
+/** OpenCV takes complex numbers as two channels. */
+const opencvDft = (flags) => ({
+  opencv: {
+    setup: 'pairs = signal.view(signal.real.dtype).reshape(*signal.shape, 2)',
+    run: `out = cv2.dft(pairs, out, ${flags})`,
+  },
+});
+
 const transforms = [
-  row('fft2', SQUARE, 'C32', {
-    opencv: { setup: "pairs = signal.view('f4').reshape(1024, 1024, 2)", run: 'out = cv2.dft(pairs, out)' },
-  }),
-  row('fft2', SQUARE, 'C64', scipyFft('fft2')),
+  ...['C32', 'C64'].map((type) => row('fft2', SQUARE, type, { ...scipyFft('fft2'), ...opencvDft(0) })),
   row('fft', [4096], 'C32', {
     ...scipyFft('fft'),
     npm: { 'fft.js': fftJs, 'PFFFT in WebAssembly': pffft(''), 'PFFFT in WebAssembly SIMD': pffft('/simd') },
     note: 'fft.js works in F64; the time of vxgraph includes that of process()',
   }),
   row('fft', [4093], 'C32', scipyFft('fft'), { words: 'a prime' }),
-  row('fft', SQUARE, 'C32', scipyFft('fft')),
+  row('fft', SQUARE, 'C32', { ...scipyFft('fft'), ...opencvDft('cv2.DFT_ROWS') }),
   row('fft', [1021, 1024], 'C32', scipyFft('fft'), { words: 'a prime' }),
   row('ifft', [2 ** 20], 'C32', scipyFft('ifft')),
-  row('ifft2', FRAME, 'C32', scipyFft('ifft2')),
+  row('ifft2', FRAME, 'C32', { ...scipyFft('ifft2'), ...opencvDft('cv2.DFT_INVERSE | cv2.DFT_SCALE') }),
   ...['fft3', 'dft'].map((kernel) => row(kernel, CUBE, 'C32', scipyFft('fftn'))),
   ...['ifft3', 'idft'].map((kernel) => row(kernel, CUBE, 'C32', scipyFft('ifftn'))),
   row('fftR2C', SQUARE, 'F32', scipyFft('rfft')),
@@ -96,7 +101,26 @@ const transforms = [
 ];
 
 const spatialPeer = scipy('ndimage', "out = scipy.ndimage.convolve(signal, filter, mode='constant')");
-const frequencyPeer = scipy('signal', "out = scipy.signal.fftconvolve(signal, filter, 'same')");
+/** By one transform, and by overlap-add. */
+const frequencyPeer = {
+  scipy: ['fftconvolve', 'oaconvolve'].map((name) => ({
+    setup: 'import scipy.fft, scipy.signal',
+    run: `with scipy.fft.set_workers(threads): out = scipy.signal.${name}(signal, filter, 'same')`,
+  })),
+};
+/** OpenCV correlates, so it gets the taps reversed. */
+const filter2D = (taps = 'filter', anchor = '(-1, -1)') => ({
+  opencv: {
+    setup: `image, flipped = numpy.atleast_2d(signal), numpy.flip(numpy.atleast_2d(${taps})).copy()`,
+    run: `out = cv2.filter2D(image, -1, flipped, out, ${anchor}, 0, cv2.BORDER_CONSTANT)`,
+  },
+});
+const sepFilter2D = (across, down) => ({
+  opencv: {
+    setup: `across, down = ((taps[::-1]).copy() for taps in (${across}, ${down}))`,
+    run: 'out = cv2.sepFilter2D(signal, -1, across, down, out, (-1, -1), 0, cv2.BORDER_CONSTANT)',
+  },
+});
 const convolution = (kernel, dims, taps, peer, options) =>
   row(kernel, dims, 'F32', peer, {
     words: `${taps.join('×')} taps${options ? `, ${options.domain}` : ''}`,
@@ -108,21 +132,33 @@ const gaussian = (side) =>
 const taps = (data, dims = [data.length]) => ({ dims, type: 'F32', data: Float32Array.from(data) });
 
 const filters = [
-  convolution('convolve1', [2 ** 20], [31], spatialPeer),
-  convolution('convolve2', FRAME, [5, 5], spatialPeer),
+  convolution('convolve1', [2 ** 20], [31], { ...spatialPeer, ...filter2D() }),
+  convolution('convolve2', FRAME, [5, 5], { ...spatialPeer, ...filter2D() }),
   // Near where 'auto' changes from one domain to the other.
-  convolution('convolve2', [1000, 1000], [11, 11], frequencyPeer, { domain: 'spatial' }),
-  convolution('fftConvolve2', [1000, 1000], [11, 11], frequencyPeer),
-  row('convolve2', FRAME, 'F32', frequencyPeer, {
-    words: '15×15 taps of rank one',
-    others: {
-      filter: () =>
-        taps(
-          [...gaussian(15)].flatMap((y) => [...gaussian(15)].map((x) => x * y)),
-          [15, 15],
-        ),
+  convolution(
+    'convolve2',
+    [1000, 1000],
+    [11, 11],
+    { ...frequencyPeer, ...filter2D() },
+    { domain: 'spatial' },
+  ),
+  convolution('fftConvolve2', [1000, 1000], [11, 11], { ...frequencyPeer, ...filter2D() }),
+  row(
+    'convolve2',
+    FRAME,
+    'F32',
+    { ...frequencyPeer, ...sepFilter2D('filter[7]', 'filter[:, 7] / filter[7, 7]') },
+    {
+      words: '15×15 taps of rank one',
+      others: {
+        filter: () =>
+          taps(
+            [...gaussian(15)].flatMap((y) => [...gaussian(15)].map((x) => x * y)),
+            [15, 15],
+          ),
+      },
     },
-  }),
+  ),
   ...['convolve3', 'convolveN'].map((kernel) => convolution(kernel, CUBE, [3, 3, 3], spatialPeer)),
   convolution('fftConvolve1', [2 ** 20], [4095], frequencyPeer),
   ...['fftConvolve3', 'fftConvolve'].map((kernel) => convolution(kernel, CUBE, [13, 13, 13], frequencyPeer)),
@@ -130,16 +166,28 @@ const filters = [
     'convolve2Separable',
     FRAME,
     'F32',
-    scipy(
-      'ndimage',
-      "between = scipy.ndimage.convolve1d(signal, columnFilter, 1, between, 'constant')\nout = scipy.ndimage.convolve1d(between, rowFilter, 0, out, 'constant')",
-    ),
+    {
+      ...sepFilter2D('columnFilter', 'rowFilter'),
+      ...scipy(
+        'ndimage',
+        "between = scipy.ndimage.convolve1d(signal, columnFilter, 1, between, 'constant')\nout = scipy.ndimage.convolve1d(between, rowFilter, 0, out, 'constant')",
+      ),
+    },
     { words: '9 taps each way', others: { columnFilter: () => noise([9]), rowFilter: () => noise([9]) } },
   ),
-  row('fir', SQUARE, 'F32', scipy('signal', 'out = scipy.signal.lfilter(b, b[:1] / b[0], signal)'), {
-    words: '31 taps',
-    others: { b: () => noise([31]) },
-  }),
+  row(
+    'fir',
+    SQUARE,
+    'F32',
+    {
+      ...scipy('signal', 'out = scipy.signal.lfilter(b, b[:1] / b[0], signal)'),
+      ...filter2D('b', '(30, 0)'),
+    },
+    {
+      words: '31 taps',
+      others: { b: () => noise([31]) },
+    },
+  ),
   row('iir', SQUARE, 'F32', scipy('signal', 'out = scipy.signal.lfilter(b, a, signal)'), {
     words: 'second order',
     others: { b: () => taps([0.2, 0.4, 0.2]), a: () => taps([1, -0.4, 0.2]) },
@@ -176,11 +224,18 @@ const interpolations = [
     'approx2',
     SQUARE,
     'F32',
-    scipy(
-      'ndimage',
-      'out = scipy.ndimage.map_coordinates(signal, places, order=1)',
-      'places = numpy.array([positions1, positions0])',
-    ),
+    {
+      ...scipy(
+        'ndimage',
+        'out = scipy.ndimage.map_coordinates(signal, positions, order=1)',
+        'positions = numpy.array([positions1, positions0])',
+      ),
+      opencv: {
+        run: 'out = cv2.remap(signal, positions0, positions1, cv2.INTER_LINEAR, out)',
+        agrees: (ours, theirs) => ours.every((value, at) => Math.abs(value - theirs[at]) <= 1 / 16),
+      },
+      note: 'OpenCV rounds each position to 1/32 of a sample',
+    },
     {
       words: '512×512 positions',
       others: { positions0: positions([512, 512], 1023), positions1: positions([512, 512], 700) },
@@ -191,7 +246,7 @@ const interpolations = [
 const SIDE = 2000;
 
 /** A row on a matrix of which one value in fifty is not zero, given to both sides dense and in CSR. */
-const sparseRow = (kernel, parameters, run, compared) => ({
+const sparseRow = (kernel, parameters, runs, compared) => ({
   name: `${kernel}, ${SIDE}×${SIDE} with 2 % filled`,
   inputs() {
     const dense = noise([SIDE, SIDE]);
@@ -205,7 +260,10 @@ const sparseRow = (kernel, parameters, run, compared) => ({
     const sparse = context.createSparse({ rows: SIDE, columns: SIDE, ...(await csr.read()) });
     return vx[kernel](graph, parameters({ dense, sparse, vector })).output;
   },
-  ...scipy('sparse', run, 'csr = scipy.sparse.csr_matrix(dense.T)'),
+  scipy: [runs].flat().map((run) => ({
+    setup: 'import scipy.sparse\ncsr = scipy.sparse.csr_matrix(dense.T)\nmatrix = numpy.empty_like(dense)',
+    run,
+  })),
   agrees: (ours, theirs) => agrees(compared ? ours[compared] : ours, theirs),
 });
 
@@ -217,7 +275,10 @@ const sparse = [
     'out = scipy.sparse.csr_matrix(dense.T).data',
     'values',
   ),
-  sparseRow('sparseToDense', ({ sparse }) => ({ input: sparse }), "out = csr.toarray(order='F').T"),
+  sparseRow('sparseToDense', ({ sparse }) => ({ input: sparse }), [
+    "out = csr.toarray(order='F').T",
+    'out = csr.toarray(out=matrix).T',
+  ]),
   sparseRow(
     'convertSparse',
     ({ sparse }) => ({ input: sparse, storage: 'csc' }),

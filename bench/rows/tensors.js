@@ -79,5 +79,7 @@ export const rows = [
     }),
     vxgraph: (graph, { square }) => vx.tensorMatrixMultiply(graph, { a: square, b: square }).output,
     opencv: 'out = cv2.gemm(square, square, 1, None, 0, out)',
+    numpy: 'out = numpy.matmul(square, square, out=out)',
+    note: "both peers call the system's BLAS. OpenBLAS has 256-bit or wider vectors and fused multiply-add, where WebAssembly has 128 bits and none",
   },
 ];
