@@ -1,5 +1,6 @@
 // The matrix product on the CPU. Integers are worked as F64, which holds their sums exactly. A complex product
 // is a real one of twice the width and depth, in which each element x + iy of b becomes the rows (x, y) and (−y, x).
+
 import { range } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { memoryTypeOf } from '../../compiler/loops/types.js';
@@ -8,6 +9,7 @@ import type { Plane } from '../../data/plane.js';
 import { elementOf, type Tensor } from '../../data/tensor.js';
 import type { Loops } from '../../nodes/loops.js';
 import { ELEMENTS } from '../../shape/element.js';
+import { type Precision, precisionOf } from '../signal/types.js';
 import { isFloating, unitOf } from './types.js';
 
 export interface Factor {
@@ -25,66 +27,71 @@ const TILE = { rows: 4, vectors: 2 };
 /** The rows of a that meet one panel of b before the next is fetched. */
 const BAND_TILES = 16;
 
-const PRECISIONS = {
-  F32: { element: 'F32', scalar: 'f32', vector: 'f32x4', bytes: 4 },
-  F64: { element: 'F64', scalar: 'f64', vector: 'f64x2', bytes: 8 },
-} as const;
-type Precision = (typeof PRECISIONS)[keyof typeof PRECISIONS];
-
-/** Reads the parts of the element at a column and row. */
-function reader(f: Routine, { tensor: { plane }, isTransposed }: Factor, { scalar, bytes }: Precision) {
-  const access = f.plane(plane);
-  return (column: Value, row: Value): Value[] => {
-    const address = isTransposed ? access.at(row, column) : access.at(column, row);
-    return range(plane.channels).map((part) =>
-      f.load(memoryTypeOf(plane.type), address, part * bytes).to(scalar),
-    );
-  };
-}
+/** The numbers of the element at `address`. */
+const partsAt = (
+  f: Routine,
+  { type, channels }: Plane,
+  { scalar, bytes }: Precision,
+  address: Value,
+): Value[] => range(channels).map((part) => f.load(memoryTypeOf(type), address, part * bytes).to(scalar));
 
 /**
- * Lays `length` lines of `depth` elements out as panels of `across` real lines, each of which is one row of
- * the result and is read from start to end. `put` gives the numbers of an element, by step and line.
+ * Lays the rows of the left factor, or the columns of the right one, out as panels of `across` real lines. Each panel
+ * is one row of the result, and is read from start to end. Lines past the last repeat it.
  */
 function pack(
   plan: Loops,
   precision: Precision,
-  shape: { length: number; depth: number; across: number; steps: number; lines: number },
-  put: (f: Routine) => (line: Value, step: Value) => Value[][],
+  factor: Factor,
+  side: 'left' | 'right',
+  across: number,
 ): Plane {
-  const { length, depth, across, steps, lines } = shape;
-  const perPanel = across / lines;
-  const panels = plan.scratch({
-    type: precision.element,
-    width: depth * steps * across,
-    height: Math.ceil(length / perPanel),
-  });
-  plan.split(panels.height, { work: length * depth * 8 }, (f, start, end) => {
-    const numbersAt = put(f);
+  const { plane } = factor.tensor;
+  const { rows, columns } = sizeOf(factor);
+  const [length, depth] = side === 'left' ? [rows, columns] : [columns, rows];
+  const areLinesRows = (side === 'left') !== factor.isTransposed;
+  const perPanel = side === 'left' ? across : across / plane.channels;
+  const stepNumbers = plane.channels * across;
+  const height = Math.ceil(length / perPanel);
+  const panels = plan.scratch({ type: precision.element, width: depth * stepNumbers, height });
+  plan.split(height, { work: length * depth * 4 }, (f, start, end) => {
+    const { address, stride } = f.plane(plane);
+    const [lineBytes, stepBytes] = areLinesRows ? [stride, plane.pixelBytes] : [plane.pixelBytes, stride];
     f.for(start, end, (panel) => {
-      const first = panel.mul(perPanel);
-      const count = f.argument(length).sub(first).min(perPanel);
-      f.for(0, f.argument(depth), (step) =>
-        f.for(0, count, (line) => {
-          const address = f.plane(panels).at(step.mul(steps * across).add(line.mul(lines)), panel);
-          for (const [row, numbers] of numbersAt(first.add(line), step).entries())
-            for (const [column, number] of numbers.entries())
-              f.store(precision.scalar, address, number, (row * across + column) * precision.bytes);
-        }),
+      const lines = range(perPanel).map((line) =>
+        address.add(
+          panel
+            .mul(perPanel)
+            .add(line)
+            .min(f.argument(length - 1))
+            .mul(lineBytes),
+        ),
       );
+      const first = f.plane(panels).row(panel);
+      const offset = f.variable('i32');
+      f.for(0, f.argument(panels.rowBytes), stepNumbers * precision.bytes, (step) => {
+        const elements = lines.map((line) => partsAt(f, plane, precision, line.add(offset)));
+        const numbers =
+          side === 'left'
+            ? range(plane.channels).flatMap((part) => elements.map((parts) => parts[part]))
+            : [...elements.flat(), ...elements.flatMap(([re, im]) => (im ? [im.neg(), re] : []))];
+        for (const [index, number] of numbers.entries())
+          f.store(precision.scalar, first.add(step), number, index * precision.bytes);
+        offset.set(offset.add(stepBytes));
+      });
     });
   });
   return panels;
 }
 
-/** Leaves in the workspace the product of one panel of each factor. */
+/** The product of one panel of each factor: a tile, row by row. */
 function multiplyPanels(
   f: Routine,
   { vector, bytes }: Precision,
   left: Value,
   right: Value,
   depth: Value,
-): void {
+): Value[] {
   const sums = range(TILE.rows * TILE.vectors).map(() => f.variable(vector));
   const rightStep = f.variable('i32', right);
   f.for(0, depth.mul(TILE.rows * bytes), TILE.rows * bytes, (offset) => {
@@ -99,7 +106,7 @@ function multiplyPanels(
     }
     rightStep.set(rightStep.add(16 * TILE.vectors));
   });
-  for (const [index, sum] of sums.entries()) f.store(vector, f.workspace, sum, 16 * index);
+  return sums;
 }
 
 /** A sum of products, and what is added to it, as an element of `output`. */
@@ -113,70 +120,62 @@ function finish(sum: Value, addend: Value | undefined, { type }: Tensor): Value 
 
 export function multiplyMatrices(plan: Loops, output: Tensor, a: Factor, b: Factor, c?: Factor): void {
   const { width, height, channels: parts, type } = output.plane;
-  const precision = PRECISIONS[type === 'F32' ? type : 'F64'];
+  const precision = precisionOf(type === 'F32' ? type : 'F64');
+  const { vector, scalar, bytes } = precision;
   const depth = sizeOf(a).columns;
-  const across = (16 * TILE.vectors) / precision.bytes;
-  const left = pack(
-    plan,
-    precision,
-    { length: height, depth, across: TILE.rows, steps: parts, lines: 1 },
-    (f) => {
-      const read = reader(f, a, precision);
-      return (row, step) => read(step, row).map((part) => [part]);
-    },
-  );
-  const right = pack(plan, precision, { length: width, depth, across, steps: parts, lines: parts }, (f) => {
-    const read = reader(f, b, precision);
-    return (column, step) => {
-      const [real, imaginary] = read(column, step);
-      return imaginary
-        ? [
-            [real, imaginary],
-            [imaginary.neg(), real],
-          ]
-        : [[real]];
-    };
-  });
+  const across = (16 * TILE.vectors) / bytes;
+  const left = pack(plan, precision, a, 'left', TILE.rows);
+  const right = pack(plan, precision, b, 'right', across);
   const bands = Math.ceil(left.height / BAND_TILES);
   const options = { work: width * height * depth * parts * parts, workspace: 16 * TILE.rows * TILE.vectors };
   plan.split(bands * right.height, options, (f, start, end) => {
-    const addendAt = c && reader(f, c, precision);
-    const panels = f.argument(right.height);
-    const storeTile = (column: Value, row: Value): void =>
-      f.for(0, f.argument(height).sub(row).min(TILE.rows), (y) =>
-        f.for(
-          0,
-          f
-            .argument(width)
-            .sub(column)
-            .min(across / parts),
-          (x) => {
-            const addends = addendAt?.(column.add(x), row.add(y));
-            const sums = f.workspace.add(y.mul(across).add(x.mul(parts)).mul(precision.bytes));
-            const target = f.plane(output.plane).at(column.add(x), row.add(y));
-            for (const part of range(parts)) {
-              const sum = f.load(precision.scalar, sums, part * precision.bytes);
-              f.store(
-                memoryTypeOf(type),
-                target,
-                finish(sum, addends?.[part], output),
-                part * precision.bytes,
-              );
-            }
-          },
-        ),
+    const [target, addends] = [f.plane(output.plane), c && f.plane(c.tensor.plane)];
+    const storeVectors = (sums: Value[], column: Value, row: Value): void =>
+      sums.forEach((sum, index) => {
+        const [y, offset] = [row.add(Math.floor(index / TILE.vectors)), 16 * (index % TILE.vectors)];
+        const total = addends ? sum.add(f.load(vector, addends.at(column, y), offset)) : sum;
+        f.store(vector, target.at(column, y), total, offset);
+      });
+    const storeElements = (sums: Value[], column: Value, row: Value, columns: Value, rows: Value): void => {
+      for (const [index, sum] of sums.entries()) f.store(vector, f.workspace, sum, 16 * index);
+      f.for(0, rows, (dy) =>
+        f.for(0, columns, (dx) => {
+          const [x, y] = [column.add(dx), row.add(dy)];
+          const address = c?.isTransposed ? addends?.at(y, x) : addends?.at(x, y);
+          const added = address && partsAt(f, output.plane, precision, address);
+          const element = f.workspace.add(dy.mul(across).add(dx.mul(parts)).mul(bytes));
+          for (const part of range(parts)) {
+            const value = finish(f.load(scalar, element, part * bytes), added?.[part], output);
+            f.store(memoryTypeOf(type), target.at(x, y), value, part * bytes);
+          }
+        }),
       );
+    };
+    const panels = f.argument(right.height);
     f.for(start, end, (job) => {
       const [panel, first] = [job.rem(panels), job.div(panels).mul(BAND_TILES)];
+      const column = panel.mul(across / parts);
+      const columns = f
+        .argument(width)
+        .sub(column)
+        .min(across / parts);
       f.for(first, first.add(BAND_TILES).min(f.argument(left.height)), (tile) => {
-        multiplyPanels(
+        const sums = multiplyPanels(
           f,
           precision,
           f.plane(left).row(tile),
           f.plane(right).row(panel),
           f.argument(depth * parts),
         );
-        storeTile(panel.mul(across / parts), tile.mul(TILE.rows));
+        const row = tile.mul(TILE.rows);
+        const rows = f.argument(height).sub(row).min(TILE.rows);
+        const singly = (): void => storeElements(sums, column, row, columns, rows);
+        if (!isFloating(output.type) || c?.isTransposed) return singly();
+        f.if(
+          columns.mul(rows).eq((TILE.rows * across) / parts),
+          () => storeVectors(sums, column, row),
+          singly,
+        );
       });
     });
   });

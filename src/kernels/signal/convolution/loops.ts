@@ -184,13 +184,19 @@ class RowConvolver {
         }),
       );
     });
-    return { listEnd, phaseBytes: bounds.map(([from, to]) => to.sub(from).mul(inner).mul(termBytesOf(input))) };
+    return {
+      listEnd,
+      phaseBytes: bounds.map(([from, to]) => to.sub(from).mul(inner).mul(termBytesOf(input))),
+    };
   }
 
   /** The taps along an axis that meet the signal, for the value at `at` of the full convolution. */
   #overlap(axis: number, at: Value): [Value, Value] {
     const { f, window } = this;
-    return [at.sub(f.argument(window.signal[axis] - 1)).max(0), at.add(1).min(f.argument(window.filter[axis]))];
+    return [
+      at.sub(f.argument(window.signal[axis] - 1)).max(0),
+      at.add(1).min(f.argument(window.filter[axis])),
+    ];
   }
 
   /** Loops over the axes above `lowest`, and gives the address of each row or slice of the signal, and of its taps. */
@@ -258,7 +264,9 @@ export function addConvolution(plan: Loops, window: Window, operands: Operands):
       const low = f.argument(filter[0] - 1 - start[0]).clamp(first, end);
       const inside = f.argument(signal[0] - start[0]).clamp(low, end);
       const high = inside.sub(low).ge(blockColumns).select(inside, low);
-      f.if(low.lt(high), () => new RowConvolver(f, window, operands, row).addBlocks(low, high, rowEnd.sub(1)));
+      f.if(low.lt(high), () =>
+        new RowConvolver(f, window, operands, row).addBlocks(low, high, rowEnd.sub(1)),
+      );
       f.if(high.sub(low).lt(end.sub(first)), () =>
         f.for(row, rowEnd, (each) => {
           const convolver = new RowConvolver(f, window, operands, each);

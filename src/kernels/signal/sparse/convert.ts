@@ -1,45 +1,44 @@
 // Conversions between dense matrices and the storages of sparse ones.
+import { range } from '../../../base/checks.js';
 import { LIMITS } from '../../../base/limits.js';
-import { inSlices, type Sliced } from '../../../base/slices.js';
-import type { Plane } from '../../../data/plane.js';
 import type { Sparse } from '../../../data/sparse.js';
-import {
-  fromCoordinates,
-  type SparseIndices,
-  STORAGES,
-  toCoordinates,
-} from '../../../data/sparse-entries.js';
+import { STORAGES } from '../../../data/sparse-entries.js';
 import { defineKernel } from '../../../nodes/define.js';
+import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { rankOf, shapeError } from '../shapes.js';
+import { precisionOf } from '../types.js';
+import {
+  type Axis,
+  compressedAlong,
+  denseEntries,
+  type Entries,
+  sortEntries,
+  storedEntries,
+  storedOf,
+} from './entries.js';
 
 const dense = param.tensor('F32', 'F64', 'C32', 'C64');
 const sparse = param.sparse();
 const storage = param.choice(...STORAGES);
 
-/** Fills `output` with the values at `coordinates`, each of which starts at `startOf(index)` in `data`. */
-function* storeEntries(
-  output: Sparse,
-  coordinates: SparseIndices,
-  data: Float32Array | Float64Array,
-  startOf: (index: number) => number,
-): Sliced {
-  const { order, ...indices } = yield* fromCoordinates(output, coordinates);
-  const { channels } = output.plane;
-  const values = new (data instanceof Float32Array ? Float32Array : Float64Array)(order.length * channels);
-  yield* inSlices(order.length, (first, end) => {
-    for (let index = first; index < end; index++) {
-      const start = startOf(order[index]);
-      for (let part = 0; part < channels; part++) values[index * channels + part] = data[start + part];
-    }
+/** The axis by which the entries of a result are sorted first. */
+const majorAxisOf = ({ storage }: Sparse): Axis => (storage === 'csc' ? 1 : 0);
+
+/** Sorts `entries` into `output`. Those that share its major coordinate must already be in order. */
+function storeEntries(plan: Loops, entries: Entries, output: Sparse): void {
+  let total = 0;
+  sortEntries(plan, entries, majorAxisOf(output), storedOf(output), (count) => {
+    output.assertCapacity(count);
+    total = count;
   });
-  output.store({ values, ...indices });
+  plan.host(() => output.store({}, total));
 }
 
 export const denseToSparse = defineKernel({
   name: 'denseToSparse',
   summary: 'The values that are not zero, of a tensor of dims [rows, columns].',
-  notes: 'It runs on the CPU.',
+  notes: 'It runs on one thread of the CPU.',
   inputs: {
     input: dense.describe('The dense matrix.'),
     storage: storage
@@ -59,36 +58,7 @@ export const denseToSparse = defineKernel({
     const capacity = description.capacity ?? Math.min(input.length, LIMITS.sparseSize);
     return { output: { rows, columns, storage, capacity } };
   },
-  loops: ({ input, output }, plan) =>
-    plan.host(function* (): Sliced {
-      const { data, width, height, channels, elementStride } = input.plane as Plane<'F32' | 'F64'>;
-      const [rows, columns] = [new Int32Array(output.capacity), new Int32Array(output.capacity)];
-      let count = 0;
-      yield* inSlices(width * height, (start, end) => {
-        let found = count;
-        for (let column = Math.floor(start / width); column * width < end; column++) {
-          const [first, limit] = [Math.max(0, start - column * width), Math.min(width, end - column * width)];
-          for (
-            let row = first, at = column * elementStride + row * channels;
-            row < limit;
-            row++, at += channels
-          ) {
-            if (data[at] === 0 && data[at + channels - 1] === 0) continue;
-            rows[found] = row;
-            columns[found++] = column;
-          }
-        }
-        output.assertCapacity(found);
-        count = found;
-      });
-      const coordinates = { rowIndices: rows.subarray(0, count), columnIndices: columns.subarray(0, count) };
-      yield* storeEntries(
-        output,
-        coordinates,
-        data,
-        (index) => rows[index] * channels + columns[index] * elementStride,
-      );
-    }),
+  loops: ({ input, output }, plan) => storeEntries(plan, denseEntries(input.plane), output),
 });
 
 export const sparseToDense = defineKernel({
@@ -99,27 +69,28 @@ export const sparseToDense = defineKernel({
   outputs: { output: dense.like('input').describe('The dense matrix, with zeros where there is no entry.') },
   validate: ({ input }) => ({ output: { dims: [input.rows, input.columns] } }),
   loops({ input, output }, plan) {
-    const plane = output.plane as Plane<'F32' | 'F64'>;
-    // One thread clears it all, and so has it in its cache for the entries.
-    plan.resumable((f, progress) => {
-      const next = progress.keep('i32');
-      f.for(next, f.argument(plane.height), (column) => {
-        next.set(column);
-        progress.mayPause();
-        progress.spend(f.argument(plane.width));
-        f.fill(f.plane(plane).row(column), 0, f.argument(plane.rowBytes));
-      });
-    });
-    plan.host(function* (): Sliced {
-      const entries = input.open();
-      const { rowIndices, columnIndices } = yield* toCoordinates(input, entries);
-      const { data, channels, elementStride } = plane;
-      yield* inSlices(rowIndices.length, (start, end) => {
-        for (let index = start; index < end; index++) {
-          const at = rowIndices[index] * channels + columnIndices[index] * elementStride;
-          for (let part = 0; part < channels; part++)
-            data[at + part] += entries.values[index * channels + part];
-        }
+    const { plane } = output;
+    const { scalar, bytes } = precisionOf(input.type);
+    // Column by column, each entry lands in memory that has just been cleared and is still in the cache.
+    const { values, indices } = compressedAlong(plan, input, 1);
+    plan.split(plane.height, { work: output.length + 4 * input.capacity }, (f, start, end) => {
+      const [rows, offsets] = indices.map((each) => f.plane(each));
+      f.for(start, end, (column) => {
+        const top = f.plane(plane).row(column);
+        f.fill(top, 0, f.argument(plane.rowBytes));
+        f.for(offsets.get(column), offsets.get(column.add(1)), (index) => {
+          const [source, target] = [
+            f.plane(values).at(index),
+            top.add(rows.get(index).mul(plane.pixelBytes)),
+          ];
+          for (const offset of range(plane.channels).map((part) => part * bytes))
+            f.store(
+              scalar,
+              target,
+              f.load(scalar, target, offset).add(f.load(scalar, source, offset)),
+              offset,
+            );
+        });
       });
     });
   },
@@ -139,15 +110,8 @@ export const convertSparse = defineKernel({
   validate: ({ input: { rows, columns, capacity }, storage, output }) => ({
     output: { rows, columns, storage, capacity: output.description.capacity ?? capacity },
   }),
-  loops: ({ input, output }, plan) =>
-    plan.host(function* (): Sliced {
-      const entries = input.open();
-      const { channels } = input.plane;
-      yield* storeEntries(
-        output,
-        yield* toCoordinates(input, entries),
-        entries.values,
-        (index) => index * channels,
-      );
-    }),
+  loops({ input, output }, plan) {
+    const byMinorAxis = compressedAlong(plan, input, majorAxisOf(output) === 0 ? 1 : 0);
+    storeEntries(plan, storedEntries(byMinorAxis), output);
+  },
 });
