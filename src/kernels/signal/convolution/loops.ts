@@ -164,7 +164,7 @@ class RowConvolver {
     const listEnd = f.variable('i32', f.workspace);
     this.#forEachLine(axis, (source, taps) => {
       const origin = source.add(this.#full[0].mul(pixelBytes));
-      PHASES.forEach((runs, phase) =>
+      for (const [phase, runs] of PHASES.entries())
         f.for(bounds[phase][0], bounds[phase][1], (k) => {
           const newest = origin.add((axis === 1 ? this.#full[1].sub(k) : k.neg()).mul(sourceStep));
           f.for(0, inner, (j) => {
@@ -181,8 +181,7 @@ class RowConvolver {
             f.store('i32', listEnd, newest.sub(j.mul(pixelBytes)), 2 * pixelBytes);
             listEnd.set(listEnd.add(termBytesOf(input)));
           });
-        }),
-      );
+        });
     });
     return {
       listEnd,
