@@ -12,7 +12,7 @@ const wgslAsText = {
 const ISOLATED = [
   'batch/{processor,queue-address}',
   'compiler/{arguments,optimisations,print,random-graphs,sampling,sizes,windows}',
-  'gpu/gpu',
+  'gpu/{auto,gpu}',
   'graph/{dropped,overlap,overlap-kernels,plans,shared-work}',
   'kernels/{long-steps,search,window-filters}',
 ].map((files) => `test/${files}.test.ts`);

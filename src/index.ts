@@ -31,6 +31,7 @@ export type { Sparse, SparseType } from './data/sparse.js';
 export type { Tensor, TensorType, TensorView } from './data/tensor.js';
 export type { Threshold } from './data/threshold.js';
 export type { UserData } from './data/user-data.js';
+export type { AutoChoice } from './graph/auto-target.js';
 export type { CompiledFunction } from './graph/compiled.js';
 export type { RunResult } from './graph/executor.js';
 export type { Explanation, StageReport, Transfer } from './graph/explain.js';

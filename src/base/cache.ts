@@ -13,6 +13,10 @@ export class RecentlyUsed<Key, Value> {
     return this.#weight;
   }
 
+  get values(): Value[] {
+    return [...this.#entries.values()].map(({ value }) => value);
+  }
+
   get(key: Key): Value | undefined {
     const entry = this.#entries.get(key);
     if (entry && this.#entries.delete(key)) this.#entries.set(key, entry);

@@ -1,7 +1,7 @@
 import type { Explanation } from '../graph/explain.js';
 
 /** A plan for people to read. */
-export function planText({ stages, scratchBytes }: Explanation): string {
+export function planText({ stages, scratchBytes, auto }: Explanation): string {
   const lines = stages.flatMap(
     ({ nodes, target, reason, milliseconds, dispatches, transfers, ir, wat, wgsl }, index) => [
       `Stage ${index + 1} (${target}${milliseconds === undefined ? '' : `, ${milliseconds.toFixed(2)} ms`}): ${nodes.join(' + ')}`,
@@ -11,5 +11,6 @@ export function planText({ stages, scratchBytes }: Explanation): string {
       ...[ir, wat, wgsl].filter(Boolean),
     ],
   );
-  return [...lines, `Scratch memory: ${Math.ceil(scratchBytes / 1024)} KiB`].join('\n');
+  const choice = auto ? [`'auto' chose the ${auto.target.toUpperCase()}: ${auto.reason}`] : [];
+  return [...lines, ...choice, `Scratch memory: ${Math.ceil(scratchBytes / 1024)} KiB`].join('\n');
 }

@@ -34,6 +34,7 @@ export interface ContextStats {
   readonly references: number;
   /** What its objects and verified graphs take of the heap. Scratch that is only cached is left out. */
   readonly cpuBytes: number;
+  /** The same on the GPU. */
   readonly gpuBytes: number;
 }
 
@@ -99,7 +100,7 @@ export class Context extends DataMaker {
     return {
       references: this.references().length,
       cpuBytes: this.isFreed ? 0 : this.scope.heap.used - this.scope.plans.idleBytes,
-      gpuBytes: this.scope.gpu?.bytes ?? 0,
+      gpuBytes: (this.scope.gpu?.memory.bytes ?? 0) - this.scope.plans.idleGpuBytes,
     };
   }
 

@@ -20,6 +20,7 @@ import {
   USUAL_DRAWING_BYTES,
 } from '../data/drawing.js';
 import type { Elements } from '../data/element-data.js';
+import { createOnGpu } from '../data/gpu-access.js';
 import { type Image, type ImageDescription, imageKind } from '../data/image.js';
 import type { ItemDescription, ItemType, NewItem } from '../data/item.js';
 import { checkLutCount, type Lut, type LutDescription, type LutType, lutKind } from '../data/lut.js';
@@ -72,6 +73,16 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
   /** The same for a tensor, which has one plane: a row for each run of its first dimension. */
   createTensorFromMemory<T extends TensorType>(options: TensorDescription<T> & InMemory): Tensor<T> {
     return createInMemory(tensorKind, this.#home, options) as Tensor<T>;
+  }
+
+  /**
+   * A tensor whose elements lie tightly packed at the start of `buffer`, which must be of the context's device.
+   * Nothing is copied, and the buffer stays yours: keep it until the tensor is released.
+   */
+  createTensorFromGpuBuffer<T extends TensorType>(
+    options: Omit<TensorDescription<T>, 'isList'> & Named & { readonly buffer: GPUBuffer },
+  ): Tensor<T> {
+    return createOnGpu(tensorKind, this.#home, options) as Tensor<T>;
   }
 
   /** A read-only image with one `value` throughout: a number, or one for each channel. */

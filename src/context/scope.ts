@@ -1,9 +1,11 @@
 // The state that the objects of one context share. This is the one place that makes the targets.
+
 import { callListener, warn } from '../base/announce.js';
 import { AsyncScope } from '../base/async-scope.js';
 import { LiveReferences } from '../base/live-references.js';
 import type { Reference } from '../base/reference.js';
 import type { Heap } from '../data/heap.js';
+import type { GpuMemory } from '../data/scope.js';
 import type { Engine } from '../graph/engine.js';
 import { PlanCache } from '../graph/plan-cache.js';
 import { type Call, Scheduler } from '../graph/scheduler.js';
@@ -64,13 +66,17 @@ export class ContextScope implements Engine {
     return this.#gpu?.runtime;
   }
 
-  async openGpu(): Promise<GpuRuntime> {
-    if (this.#gpu) return this.#gpu.runtime;
+  get gpuMemory(): GpuMemory | undefined {
+    return this.gpu?.memory;
+  }
+
+  async openGpu(): Promise<GpuMemory> {
+    if (this.#gpu) return this.#gpu.runtime.memory;
     this.#opening ??= GpuRuntime.open();
     const runtime = await this.#opening;
     this.#gpu ??= new GpuTarget(runtime);
     if (this.context.isFreed) runtime.close();
-    return runtime;
+    return runtime.memory;
   }
 
   async findGpu(isRequired: boolean): Promise<Target | undefined> {

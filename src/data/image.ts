@@ -20,6 +20,7 @@ import { checkRectangle, intersect, type Rectangle, type Size, wholeOf } from '.
 import type { DataKind } from './data-kind.js';
 import { DataObject } from './data-object.js';
 import type { Box } from './footprint.js';
+import { type GpuAccessOptions, shareBuffers } from './gpu-access.js';
 import { checkPart, cropPlanes, fillPlanes, type ImageView, locateChannel, viewOf } from './image-planes.js';
 import type { Plane } from './plane.js';
 
@@ -296,28 +297,9 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
    * The buffer of each plane on the context's device, up to date, with the plane's offset in it in bytes.
    * Call it with `write` each time that your own commands change the pixels.
    */
-  async gpuPlanes(options: { readonly write?: boolean } = {}): Promise<GpuPlane[]> {
-    const { write = false } = { ...options };
-    this.assertVisible();
-    return this.inTurn(write, async (asOwner) => {
-      const gpu = await this.scope.openGpu();
-      if (write) asOwner(() => this.assertWritable());
-      const blocks = this.storages.map(({ block }) => block);
-      await gpu.allocate(blocks);
-      await Promise.all(blocks.map((block) => (block.hasDeferredWrites ? block.toCpu() : undefined)));
-      this.assertAlive();
-      for (const block of blocks) {
-        gpu.upload(block);
-        if (write) gpu.written(block);
-      }
-      // The application may keep the buffers and forget the image.
-      this.scope.references.pin(this);
-      return this.planes.map(({ storage, offset, stride }) => ({
-        buffer: gpu.bufferOf(storage.block),
-        offset,
-        stride,
-      }));
-    });
+  async gpuPlanes(options: GpuAccessOptions = {}): Promise<GpuPlane[]> {
+    const buffers = await shareBuffers(this, options);
+    return this.planes.map(({ offset, stride }, index) => ({ buffer: buffers[index], offset, stride }));
   }
 
   /** @internal */

@@ -18,10 +18,18 @@ export interface AccessOrder {
 
 /** The buffers of a GPU that mirror blocks of the heap. */
 export interface GpuMemory {
-  allocate(blocks: readonly Block[]): Promise<void>;
-  bufferOf(block: Block): GPUBuffer;
+  /** Gives each of `blocks` a buffer, which the other methods need. There is nothing to wait for unless one is new. */
+  allocate(blocks: readonly Block[]): Promise<unknown> | undefined;
+  /** The buffer of `block`, for the application to keep. */
+  share(block: Block): GPUBuffer;
+  /** Makes the application's `buffer` the contents of `block`. */
+  borrow(block: Block, buffer: GPUBuffer): void;
+  /** Brings the GPU's copy of `block` up to date. */
   upload(block: Block): void;
+  /** Records that the GPU has the only true copy of `block`. */
   written(block: Block): void;
+  /** Copies between blocks of the same size on the GPU, without waiting. */
+  copy(from: Block, to: Block): void;
 }
 
 export interface DataScope extends Scope {
@@ -29,5 +37,7 @@ export interface DataScope extends Scope {
   readonly order: AccessOrder;
   /** Goes up when something that is compiled in, such as a colour space, changes outside any graph. */
   revision: number;
+  /** The GPU's memory, once something has needed it. */
+  readonly gpuMemory: GpuMemory | undefined;
   openGpu(): Promise<GpuMemory>;
 }

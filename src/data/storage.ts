@@ -1,10 +1,30 @@
+// Blocks of memory, which may have a copy on a GPU, and the storages through which objects hold them.
 import { allocatedSize, type Heap } from './heap.js';
+
+/** WebGPU's `GPUBufferUsage`, which is no global in Node. */
+export const BUFFER_USAGE = {
+  mapRead: 1,
+  copySource: 4,
+  copyDestination: 8,
+  uniform: 64,
+  storage: 128,
+} as const;
+
+/** Takes bytes that came from a GPU, and must not keep them. */
+export type Receiver = (bytes: Uint8Array) => void;
 
 /** The copy of a block that lives on a GPU. */
 export interface Mirror {
-  /** Fetches its bytes, and hands them to `receive`, which must not keep them. */
-  download(receive: (bytes: Uint8Array) => void): Promise<void>;
+  readonly buffer: { readonly size: number };
+  /** Whether the application has its buffer. */
+  readonly isShared: boolean;
+  download(receive: Receiver): Promise<void>;
   free(): void;
+}
+
+/** Counts the results of a stage on a GPU that the CPU has asked for. As many later ones are fetched with their runs. */
+export interface Demand {
+  reads: number;
 }
 
 let lastVersion = 0;
@@ -20,6 +40,8 @@ export class Block {
   isWritten = false;
   /** How many mappings give the user a view of it. */
   mappings = 0;
+  /** What to tell when the CPU first asks for its present contents. */
+  demand: Demand | undefined;
   #address = 0;
   #watchers: Set<() => void> | undefined;
   /** Writes to a part of the block, waiting for the rest to come from the GPU. */
@@ -53,9 +75,9 @@ export class Block {
     return this.#deferred.length > 0;
   }
 
-  /** Whether neither the user nor a GPU has a hold on its bytes, so that it may be exchanged for another block. */
+  /** Whether the user has no hold on its bytes or its buffer, so that it may be exchanged for another block. */
   get isPrivate(): boolean {
-    return this.mappings === 0 && !this.mirror;
+    return this.mappings === 0 && !this.mirror?.isShared;
   }
 
   /** `watcher` is called before the contents change or the memory is used for anything else. */
@@ -73,32 +95,41 @@ export class Block {
     this.newest = side;
     this.version = ++lastVersion;
     this.isWritten = true;
+    this.demand = undefined;
     if (this.#deferred.length > 0) this.#deferred = [];
   }
 
   /** Changes the CPU's copy without waiting. `change` runs later if it needs what only the GPU has. */
   write(change: () => void, whole: boolean): void {
+    this.#tellWatchers();
     if (this.newest === 'gpu' && !whole) {
       this.#deferred.push(change);
       return;
     }
-    this.#tellWatchers();
     change();
     this.changedOn('cpu');
   }
 
   /** Brings the CPU's copy up to date; gives nothing to wait for if it is. */
   toCpu(): Promise<void> | undefined {
-    if (this.newest !== 'gpu') return undefined;
+    if (this.demand) {
+      this.demand.reads++;
+      this.demand = undefined;
+    }
+    return this.newest === 'gpu' ? this.mirror?.download(this.receiver()) : undefined;
+  }
+
+  /** Takes a download of its present contents, unless they have changed by then. */
+  receiver(): Receiver {
     const { version } = this;
-    return this.mirror?.download((bytes) => {
+    return (bytes) => {
       if (this.version !== version || this.newest !== 'gpu') return;
       this.view.set(bytes.subarray(0, this.bytes));
       this.newest = 'both';
       if (!this.hasDeferredWrites) return;
       for (const change of this.#deferred) change();
       this.changedOn('cpu');
-    });
+    };
   }
 
   free(): void {
@@ -166,11 +197,12 @@ export class Storage {
 
 /** Brings `storages` up to date on the CPU; gives nothing to wait for if they are. */
 export function toCpu(storages: Iterable<Storage>): Promise<unknown> | undefined {
-  let downloads: (Promise<void> | undefined)[] | undefined;
+  let downloads: Promise<void>[] | undefined;
   for (const { block } of storages) {
-    if (block.newest !== 'gpu') continue;
+    const download = block.toCpu();
+    if (!download) continue;
     downloads ??= [];
-    downloads.push(block.toCpu());
+    downloads.push(download);
   }
   return downloads && Promise.all(downloads);
 }

@@ -8,6 +8,7 @@ import { defined } from './create.js';
 import type { DataKind } from './data-kind.js';
 import { bytesOf, toElements } from './element.js';
 import { ElementData, splitPlain } from './element-data.js';
+import { type GpuAccessOptions, shareBuffers } from './gpu-access.js';
 import { Image } from './image.js';
 import { NUMBER_TYPES, type NumberType } from './item.js';
 import type { Plane } from './plane.js';
@@ -154,6 +155,21 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
   /** Writes element i of one row or column at i·stride. If the run that was to fill it failed, it writes NaNs and rejects. */
   copyTo(buffer: Float64Array | Float32Array, options: StrideOptions = {}): Promise<void> {
     return copyStrided(this, () => this.dims, buffer, options);
+  }
+
+  /**
+   * Its buffer on the context's device, up to date and tightly packed, as ONNX Runtime's `Tensor.fromGpuBuffer` takes it.
+   * Call it with `write` each time that your own commands change the elements.
+   */
+  async gpuBuffer(options: GpuAccessOptions = {}): Promise<GPUBuffer> {
+    this.assertVisible();
+    const { offset, stride, rowBytes, height } = this.plane;
+    const isPacked = offset === 0 && (stride === rowBytes || height === 1);
+    if (!isPacked || (this.planes.length > 1 && !this.countPlane)) {
+      const message = `The ${this.label} is a view that is not tightly packed at the start of a buffer. Copy it to a tensor of its own with tensorCast.`;
+      throw new VxError('VX_ERROR_NOT_SUPPORTED', message);
+    }
+    return (await shareBuffers(this, options))[0];
   }
 
   /** A view of the elements from `start` up to, but not including, `end`. */

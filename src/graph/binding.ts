@@ -36,6 +36,12 @@ class Memory {
     return bytes;
   }
 
+  get gpuBytes(): number {
+    let bytes = 0;
+    for (const { mirror } of this.blocks) bytes += mirror?.buffer.size ?? 0;
+    return bytes;
+  }
+
   free(): void {
     for (const block of this.blocks) block.free();
   }
@@ -135,20 +141,15 @@ export class Binding implements BindingSite {
       this.storages[slot].block = block;
       this.#hasMoved = true;
     }
-    return this.#hasMoved ? this.#attachStages(0) : undefined;
+    return this.#hasMoved ? this.attachStages() : undefined;
   }
 
-  /** For a head start, while it is attached to nothing: takes the blocks of `storages`, but keeps its own buffers. */
+  /** For a head start or a trial, while it is attached to nothing: takes the blocks of `storages`, but keeps its own buffers. */
   borrow(storages: readonly Storage[]): void {
     for (const [slot, { isAttached, buffer }] of this.plan.slots.entries())
       if (isAttached)
         this.storages[slot].block = buffer === undefined ? storages[slot].block : this.#buffers[buffer];
     this.#hasMoved = true;
-  }
-
-  /** Points stages on the CPU, which never have to wait, at the blocks that it has now. */
-  attachStages(): void {
-    void this.#attachStages(0);
   }
 
   /** Lets go of its graph's objects. */
@@ -212,7 +213,7 @@ export class Binding implements BindingSite {
   }
 
   #nodesOf(stage: Stage, nodes: readonly Node[]): Node[] {
-    return stage.nodes.map((index) => nodes[index]);
+    return stage.nodes.flatMap((index) => nodes[index] ?? []);
   }
 
   #returnBuffers(): void {
@@ -223,29 +224,29 @@ export class Binding implements BindingSite {
     });
   }
 
-  /** Attaches the stages from `first` on. */
-  #attachStages(first: number): Promise<void> | undefined {
-    for (let index = first; index < this.steps.length; index++) {
-      const { stage, bound } = this.steps[index];
-      const fail = (error: unknown): never => {
-        throw compileFailure(this.#nodesOf(stage, this.nodes), error);
-      };
+  /** Points the stages at the blocks that it has now. Only stages on a GPU wait, for new buffers, and they do so together. */
+  attachStages(): Promise<void> | undefined {
+    const pending: Promise<Error | undefined>[] = [];
+    for (const { stage, bound } of this.steps) {
+      const failure = (error: unknown): Error => compileFailure(this.#nodesOf(stage, this.nodes), error);
       try {
-        const pending = bound?.attach();
-        if (pending) return this.#attachRest(pending.catch(fail), index + 1);
+        const allocation = bound?.attach();
+        if (allocation) pending.push(allocation.then(() => undefined, failure));
       } catch (error) {
-        fail(error);
+        throw failure(error);
       }
     }
+    if (pending.length > 0) return this.#attachAfter(pending);
     void this.#workspace?.address;
     this.#hasMoved = false;
     return undefined;
   }
 
-  async #attachRest(pending: Promise<void>, next: number): Promise<void> {
-    await pending;
+  async #attachAfter(pending: readonly Promise<Error | undefined>[]): Promise<void> {
+    const failure = (await Promise.all(pending)).find(Boolean);
+    if (failure) throw failure;
     this.scope.context.assertAlive();
-    await this.#attachStages(next);
+    await this.attachStages();
   }
 
   #resolve({ arguments: given }: KernelCall, objectOf: (number: number) => DataObject): Values {

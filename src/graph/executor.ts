@@ -146,12 +146,16 @@ export class Executor {
       if (order.before) await order.before(turn);
       if (!program.isReady) await this.#prepare(turn, slice);
       graph.assertAlive();
+      const isFrugal = (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power';
+      if (program.auto.isDue) {
+        await program.auto.measure(turn, slice, isFrugal);
+        await this.#prepare(turn, slice);
+      }
       const pending = (program.binding as Binding).refresh(graph.isTransient);
       if (pending) await pending;
       graph.assertAlive();
       this.outcome = 'abandoned';
       const start = performance.now();
-      const isFrugal = (graph.hint === 'default' ? graph.scope.context.hint : graph.hint) === 'low-power';
       const resumption = order.overlap && (await order.overlap.join(slice, isFrugal));
       const status = await new Run(program.binding as Binding, {
         turn,
@@ -165,6 +169,7 @@ export class Executor {
       const end = performance.now();
       this.outcome = status;
       this.performance = withRun(this.performance, start, end);
+      program.auto.count(end - start);
       if (status !== 'completed')
         for (const object of graph.virtuals)
           for (const each of [object, ...object.members]) each.expectsRun = false;
@@ -173,6 +178,7 @@ export class Executor {
       return result;
     } catch (error) {
       this.#markUnfilled(done, error);
+      program.auto.noteFailure(error);
       throw error;
     } finally {
       order.overlap?.leave(result !== undefined);

@@ -1,5 +1,7 @@
 // The plan of a graph as a report for people.
+
 import type { TargetName } from '../nodes/options.js';
+import type { AutoChoice } from './auto-target.js';
 import type { Binding } from './binding.js';
 import type { Plan, Stage } from './plan.js';
 
@@ -32,6 +34,8 @@ export interface Explanation {
   stages: StageReport[];
   /** The memory that the graph holds for stored intermediates and row buffers. */
   scratchBytes: number;
+  /** What the target `'auto'` has measured and chosen, if any node has it. */
+  auto?: AutoChoice;
 }
 
 /** The transfers before `stage`, given where each slot is by then, which is brought up to date. */
@@ -51,7 +55,7 @@ function transfersOf(stage: Stage, { slots }: Plan, places: Map<number, TargetNa
 }
 
 /** The later steps of a kernel that has several count as one stage with its first. */
-export function explain(binding: Binding, withCode: boolean): Explanation {
+export function explain(binding: Binding, withCode: boolean, auto: AutoChoice | undefined): Explanation {
   const reports: StageReport[] = [];
   const reportOf = new Map<number, StageReport>();
   const places = new Map<number, TargetName | 'both'>();
@@ -80,5 +84,5 @@ export function explain(binding: Binding, withCode: boolean): Explanation {
     for (const form of ['ir', 'wat', 'wgsl'] as const)
       if (text?.[form] !== undefined) report[form] = (report[form] ?? '') + text[form];
   }
-  return { stages: reports, scratchBytes: binding.scratchBytes };
+  return { stages: reports, scratchBytes: binding.scratchBytes, ...(auto && { auto }) };
 }

@@ -249,8 +249,8 @@ export class Graph extends VirtualMaker {
   /** The plan of a verified graph as plain data, with `code` the generated code too. */
   explain(options: { readonly code?: boolean } = {}): Explanation {
     this.assertAlive();
-    const { binding, isStale } = this.program;
-    if (binding && !isStale) return explain(binding, options.code ?? false);
+    const { binding, isStale, auto } = this.program;
+    if (binding && !isStale) return explain(binding, options.code ?? false, auto.choice);
     throw new VxError('VX_ERROR_INVALID_GRAPH', `The ${this.label} has no plan yet. Await verify() first.`);
   }
 

@@ -1,7 +1,7 @@
 // The start of a run that has not been asked for yet: its leading passes, done in the background on a spare binding.
 // They write only that binding and shadows of the graph's objects, so nothing shows unless the run adopts them.
 import { type Block, Storage } from '../data/storage.js';
-import type { BoundStage, Chain } from '../nodes/target.js';
+import type { BoundStage, Chain, Work } from '../nodes/target.js';
 import type { Binding } from './binding.js';
 
 /** Where a run goes on after a head start. */
@@ -10,6 +10,8 @@ export interface Resumption {
   readonly steps: number;
   /** What is left of the next one, if that has begun. */
   readonly rest?: BoundStage;
+  /** On a GPU the steps are only submitted: this resolves when they are done. */
+  readonly done?: Promise<void>;
   /** When the run began to wait for the steps that are done. */
   readonly joinedAt: number;
 }
@@ -63,8 +65,9 @@ export class HeadStart {
     const pending = new Set<Storage>();
     for (const { stage, bound, writes } of binding.steps) {
       const needs = stage.needs.filter((slot) => isOfGraph(slot) && !this.#writes.has(slot));
-      // A shadow lacks the earlier contents, so what is updated in place, or in part, is left to the run.
-      const barred = stage.writes.filter((slot) => needs.includes(slot) || this.reads.has(slot));
+      // A shadow lacks the earlier contents. Unless the chain can copy them, what is updated in place, or in part, is left to the run.
+      const updated = stage.writes.filter((slot) => needs.includes(slot) || this.reads.has(slot));
+      const barred = chain.copy ? [] : updated;
       const taken = bound && chain.add(bound, pending, new Set(barred.map((slot) => binding.storages[slot])));
       if (!taken) return;
       for (const slot of needs) if (!barred.includes(slot)) this.reads.add(slot);
@@ -78,11 +81,13 @@ export class HeadStart {
     }
   }
 
-  /** Hands the passes to the workers, unless they are busy. `present` is the graph's own binding. */
+  /** Hands the passes to the workers or the GPU, unless they are busy. `present` is the graph's own binding. */
   start(spare: Spare, present: Binding): boolean {
     const { binding } = spare;
     for (const slot of this.reads) this.#read.set(slot, binding.storages[slot].block);
     for (const slot of this.#writes) binding.storages[slot].block = spare.shadow(slot).block;
+    for (const [slot, block] of this.#read)
+      if (this.#writes.has(slot)) this.chain.copy?.(block, spare.shadow(slot).block);
     const watched = [...this.#read.values()];
     for (const rule of binding.plan.regionRules) {
       if (rule.rule !== 'bounds') continue;
@@ -90,8 +95,8 @@ export class HeadStart {
       binding.object(rule.matrix).copyContents(bounds);
       watched.push(bounds.plane.storage.block);
     }
-    binding.attachStages();
-    if (!this.chain.start()) return false;
+    if (binding.isOnCpu) void binding.attachStages();
+    if (!this.chain.start(binding.steps.slice(0, this.steps + (this.rest ? 1 : 0)) as Work[])) return false;
     this.#watched.push(...watched);
     for (const block of watched) block.watch(this.cancel);
     return true;
@@ -110,7 +115,7 @@ export class HeadStart {
   commit(spare: Spare, storages: readonly Storage[]): void {
     for (const slot of this.#writes) {
       storages[slot].swap(spare.shadow(slot));
-      storages[slot].block.changedOn('cpu');
+      if (spare.binding.isOnCpu) storages[slot].block.changedOn('cpu');
     }
   }
 

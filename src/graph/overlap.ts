@@ -6,7 +6,8 @@ import { atOnce } from '../base/slices.js';
 import type { TimeSlice } from '../base/time-slice.js';
 import type { DataObject } from '../data/data-object.js';
 import { Delay } from '../data/delay.js';
-import type { Storage } from '../data/storage.js';
+import type { Block, Storage } from '../data/storage.js';
+import type { Chain } from '../nodes/target.js';
 import type { Binding } from './binding.js';
 import type { Graph } from './graph.js';
 import { HeadStart, type Resumption, Spare } from './head-start.js';
@@ -26,14 +27,23 @@ function rethrowUnlessOutOfMemory(error: unknown): undefined {
   if (!(error instanceof VxError && error.status === 'VX_ERROR_NO_MEMORY')) throw error;
 }
 
+/** A chain for the leading stages. The workers get one only if nothing runs on the GPU. */
+function createChain({ isOnCpu, plan: { stages } }: Binding): Chain | undefined {
+  const target = stages[0]?.target;
+  return isOnCpu || target.name === 'gpu' ? target?.createChain?.() : undefined;
+}
+
 export class Overlap {
   /** The plan that it last looked at. It has a spare only if that plan can use one. */
   #plan: Plan | undefined;
   #spare: Spare | undefined;
   /** The graph's binding at the latest run. */
   #binding: Binding | undefined;
-  /** Whether the leading passes read what a run writes or ages, so that they must wait for the end of the run before. */
+  /** Whether the leading passes read what a run writes, and what it ages. They must then wait for the run before. */
   #readsState = false;
+  #readsDelay = false;
+  /** Whether all of the present run is in the GPU's queue, so that whatever is submitted now sees its results. */
+  #isSubmitted = false;
   #phase: 'idle' | 'joining' | 'running' | 'ended' | 'closed' = 'idle';
   #misses = 0;
   #pause = 0;
@@ -66,6 +76,7 @@ export class Overlap {
     if (this.#phase !== 'joining') return resumption;
     if (this.#pause > 0) this.#pause--;
     this.#binding = program.binding;
+    this.#isSubmitted = resumption?.done !== undefined && resumption.steps === plan?.stages.length;
     this.#phase = 'running';
     this.offer();
     return resumption;
@@ -84,7 +95,7 @@ export class Overlap {
     const { program, scope } = this.graph;
     const [spare, phase] = [this.#spare, this.#phase];
     if (!spare || spare.headStart || this.#pause > 0 || phase === 'joining') return;
-    if (phase === 'running' && this.#readsState) return;
+    if (phase === 'running' && (this.#readsDelay || (this.#readsState && !this.#isSubmitted))) return;
     // Any other run that has begun may be in the middle of writing what the frame reads.
     if (scope.order.runsUnderWay !== (phase === 'idle' ? 0 : 1)) return;
     if (scope.context.isFreed || !program.isVerified || program.binding !== this.#binding) return;
@@ -107,7 +118,7 @@ export class Overlap {
     const binding = program.binding as Binding;
     this.#freeSpare();
     this.#plan = plan;
-    const chain = plan && binding.isOnCpu ? scope.cpu.createChain?.() : undefined;
+    const chain = plan && createChain(binding);
     if (!plan || !chain) return;
     const { reads } = new HeadStart(binding, chain);
     if (!chain.isWorthThreads) return;
@@ -115,7 +126,8 @@ export class Overlap {
     const delayed = objects.filter(({ outermost }) => outermost instanceof Delay);
     const aged = new Set(delayed.flatMap(({ storages }) => storages));
     const written = new Set(plan.stages.flatMap(({ writes }) => writes));
-    this.#readsState = [...reads].some((slot) => written.has(slot) || aged.has(slots.storages[slot]));
+    this.#readsState = [...reads].some((slot) => written.has(slot));
+    this.#readsDelay = [...reads].some((slot) => aged.has(slots.storages[slot]));
     const second = await bindPlan(plan, binding.nodes, scope, slice).catch(rethrowUnlessOutOfMemory);
     this.#spare = second && new Spare(second);
     if (this.#spare) program.spares.add(this.#spare);
@@ -126,25 +138,28 @@ export class Overlap {
   #start(spare: Spare, present: Binding): HeadStart | undefined {
     const frame = this.next();
     const storages = frame && this.#expectedStorages(frame, present);
-    const chain = storages && this.graph.scope.cpu.createChain?.();
+    const chain = storages && createChain(present);
     if (!storages || !chain) return undefined;
     spare.binding.borrow(storages);
     const headStart = new HeadStart(spare.binding, chain);
     const reads = [...headStart.reads].map((slot) => storages[slot].block);
-    if (!reads.every(({ isPrivate }) => isPrivate)) return undefined;
+    const needsDownload = (block: Block): boolean =>
+      present.isOnCpu ? block.newest === 'gpu' : block.hasDeferredWrites;
+    if (reads.some((block) => !block.isPrivate || needsDownload(block))) return undefined;
     // A pipeline may be given one frame's output as the next one's input.
     const isBeingWritten =
       this.#phase === 'running' &&
+      !this.#isSubmitted &&
       present.steps.some(({ writes }) => writes.some(({ block }) => reads.includes(block)));
     return !isBeingWritten && headStart.start(spare, present) ? headStart : undefined;
   }
 
   /** By slot, the storages whose blocks the next run will have, unless it will need another plan. */
   #expectedStorages(frame: NextFrame, present: Binding): Storage[] | undefined {
-    const { program, nodes, fuses, scope } = this.graph;
+    const { program } = this.graph;
     const storages = [...present.attachedStorages];
     if (program.isRebound) {
-      const { key, slots } = atOnce(Signature.of(nodes, fuses, scope));
+      const { key, slots } = atOnce(Signature.of(this.graph, program.auto.prefersGpu));
       if (key !== program.signature?.key) return undefined;
       Object.assign(storages, slots.storages);
     }
@@ -175,7 +190,7 @@ export class Overlap {
       spare.binding = program.exchangeBinding(spare.binding);
       this.#misses = 0;
       await program.binding?.refresh(false);
-      return { steps: headStart.steps, rest: headStart.rest, joinedAt };
+      return { steps: headStart.steps, rest: headStart.rest, done: headStart.chain.done, joinedAt };
     } finally {
       spare.dropHeadStart();
     }

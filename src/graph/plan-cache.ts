@@ -36,7 +36,11 @@ export class PlanCache {
 
   /** The bytes of the heap that idle bindings hold. They are given up when the heap is full. */
   get idleBytes(): number {
-    return this.#idle.weight;
+    return this.#idle.values.reduce((sum, { memory }) => sum + memory.heapBytes, 0);
+  }
+
+  get idleGpuBytes(): number {
+    return this.#idle.values.reduce((sum, { memory }) => sum + memory.gpuBytes, 0);
   }
 
   find(key: string, storages: readonly Storage[]): Plan | undefined {
@@ -63,7 +67,7 @@ export class PlanCache {
     const isRepeated = this.#shared.get(plan);
     if (isRepeated === false) this.#shared.set(plan, true);
     binding.detach();
-    const bytes = isRepeated && binding.isOnCpu ? binding.memory.heapBytes : Infinity;
+    const bytes = isRepeated ? binding.memory.heapBytes + binding.memory.gpuBytes : Infinity;
     if (bytes <= MOST_IDLE_BYTES) this.#idle.set(plan, binding, bytes);
     else binding.free();
   }

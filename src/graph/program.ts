@@ -5,6 +5,7 @@ import { RecentlyUsed } from '../base/cache.js';
 import { locate, VxError } from '../base/error.js';
 import type { TimeSlice } from '../base/time-slice.js';
 import type { DataObject } from '../data/data-object.js';
+import { AutoTarget } from './auto-target.js';
 import type { Attachment, Binding } from './binding.js';
 import type { Graph } from './graph.js';
 import type { Spare } from './head-start.js';
@@ -26,7 +27,7 @@ function attachmentOf({ nodes, objects, slots }: Signature, { captured }: Planne
 }
 
 /** A plan, and what it was chosen for. */
-interface Chosen {
+export interface Chosen {
   readonly signature: Signature;
   readonly plan: Plan;
   readonly attachment: Attachment;
@@ -44,13 +45,17 @@ export class Program {
   isRebound = false;
   /** What its streams and pipelines keep for head starts. */
   readonly spares = new Set<Spare>();
+  /** What `'auto'` has measured since the graph was verified. */
+  auto: AutoTarget;
   #chosen: Chosen | undefined;
   #isPrepared = false;
   #revision = 0;
   /** The plans that came of expanding the user's kernels, which is done once for each verify(). */
   #ownPlans: RecentlyUsed<string, Planned> | undefined;
 
-  constructor(readonly graph: Graph) {}
+  constructor(readonly graph: Graph) {
+    this.auto = new AutoTarget(graph);
+  }
 
   get signature(): Signature | undefined {
     return this.#chosen?.signature;
@@ -87,8 +92,11 @@ export class Program {
       // Cleared first, so that a callback that is set while the GPU compiles is not lost.
       this.isStale = false;
       this.#revision = scope.revision;
-      if (this.isRebound || !this.#chosen) await this.#choosePlan(turn, slice);
-      const { plan, attachment } = this.#chosen as Chosen;
+      if (this.isRebound || !this.#chosen) {
+        this.isRebound = false;
+        this.#chosen = await this.findPlan(this.auto.prefersGpu, turn, slice);
+      }
+      const { plan, attachment } = this.#chosen;
       if (this.binding?.plan !== plan) {
         this.#giveBack();
         this.binding = await bindPlan(plan, attachment.nodes, scope, slice);
@@ -135,21 +143,22 @@ export class Program {
     this.#ownPlans?.clear();
     this.#ownPlans = undefined;
     this.#chosen = undefined;
+    this.auto = new AutoTarget(this.graph);
     this.#isPrepared = false;
     this.isStale = true;
   }
 
-  async #choosePlan(turn: Turn, slice: TimeSlice): Promise<void> {
-    const { nodes, fuses, scope } = this.graph;
-    this.isRebound = false;
-    const signature = await slice.finish(Signature.of(nodes, fuses, scope));
+  /** The plan for the graph's present objects, which is made if need be. The graph must have been checked. */
+  async findPlan(prefersGpu: boolean, turn: Turn, slice: TimeSlice): Promise<Chosen> {
+    const signature = await slice.finish(Signature.of(this.graph, prefersGpu));
     const planned =
-      this.#findPlan(signature) ?? this.#remember(signature, await makePlan(signature, scope, turn, slice));
+      this.#recall(signature) ??
+      this.#remember(signature, await makePlan(signature, this.graph.scope, turn, slice));
     const captured = [...(planned.captured?.objects.values() ?? [])];
-    this.#chosen = { signature, captured, plan: planned.plan, attachment: attachmentOf(signature, planned) };
+    return { signature, captured, plan: planned.plan, attachment: attachmentOf(signature, planned) };
   }
 
-  #findPlan(signature: Signature): Planned | undefined {
+  #recall(signature: Signature): Planned | undefined {
     const {
       key,
       isComplete,

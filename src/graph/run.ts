@@ -1,4 +1,5 @@
 // One run of a binding: its stages in order, with the callbacks and the kernels' functions between them.
+
 import { announce } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
@@ -7,6 +8,7 @@ import type { TimeSlice } from '../base/time-slice.js';
 import { DataObject } from '../data/data-object.js';
 import type { OuterMemory } from '../data/outer-memory.js';
 import { toCpu } from '../data/storage.js';
+import type { Values } from '../nodes/definition.js';
 import type { Action, Node } from '../nodes/node.js';
 import type { KernelCall, RunControl, Work } from '../nodes/target.js';
 import type { Binding, Step } from './binding.js';
@@ -51,18 +53,10 @@ export class Run implements RunControl {
   }
 
   call(call: KernelCall): Promise<void> | undefined {
-    const { definition, border } = call;
+    const { definition } = call;
     const node = this.#node;
     const objects = this.#binding.values(call);
-    const views = Object.fromEntries(
-      Object.entries(objects).map(([name, value]) => [
-        name,
-        value instanceof DataObject ? value.open() : value,
-      ]),
-    );
-    const { signal } = this.#settings;
-    const run = (isPipingUp: boolean): unknown =>
-      definition.run?.(views, { state: node.state, node, objects, border, signal, isPipingUp });
+    const run = kernelCaller(call, objects, node, this.#settings.signal);
     const runAsUser = async (): Promise<void> => {
       while (node.takePipeUpCall()) await this.#exposing(Object.values(objects), () => run(true));
       await this.#exposing(Object.values(objects), () => run(false));
@@ -106,6 +100,7 @@ export class Run implements RunControl {
     let status: RunStatus = 'completed';
     updateValidRegions(this.#binding);
     const { resumption } = this.#settings;
+    if (resumption?.done) await resumption.done;
     if (resumption) this.#record(steps.slice(0, resumption.steps), resumption.joinedAt, performance.now());
     for (let index = resumption?.steps ?? 0; index < steps.length; ) {
       if (index > 0 && slice.isOver) await slice.next();
@@ -177,8 +172,25 @@ export class Run implements RunControl {
   }
 }
 
+/** A function that calls the `run` of a kernel on `objects`. */
+export function kernelCaller(
+  { definition, border }: KernelCall,
+  objects: Values,
+  node: Node,
+  signal?: AbortSignal,
+): (isPipingUp: boolean) => unknown {
+  const views = Object.fromEntries(
+    Object.entries(objects).map(([name, value]) => [
+      name,
+      value instanceof DataObject ? value.open() : value,
+    ]),
+  );
+  return (isPipingUp) =>
+    definition.run?.(views, { state: node.state, node, objects, border, signal, isPipingUp });
+}
+
 /** The step at `index`, and those after it that its target runs along with it. */
-function batchAt(steps: readonly Step[], index: number): readonly Step[] {
+export function batchAt(steps: readonly Step[], index: number): readonly Step[] {
   const { target } = steps[index].stage;
   let end = index + 1;
   while (

@@ -7,7 +7,7 @@ import { Delay } from '../data/delay.js';
 import type { OuterMemory } from '../data/outer-memory.js';
 import type { Node } from '../nodes/node.js';
 import { SlotTable } from '../nodes/slots.js';
-import type { Engine } from './engine.js';
+import type { Graph } from './graph.js';
 
 const identities = new WeakMap<object, number>();
 let nextIdentity = 0;
@@ -47,12 +47,14 @@ export class Signature {
   private constructor(
     readonly nodes: readonly Node[],
     readonly fuses: boolean,
+    /** Whether the nodes with the target `'auto'` go to the GPU where they can. */
+    readonly prefersGpu: boolean,
   ) {
-    this.key = fuses ? '' : 'unfused';
+    this.key = `${fuses ? '' : 'unfused'}${prefersGpu ? ' gpu' : ''}`;
   }
 
-  static *of(nodes: readonly Node[], fuses: boolean, engine: Engine): Sliced<Signature> {
-    const signature = new Signature(nodes, fuses);
+  static *of({ nodes, fuses, scope: engine }: Graph, prefersGpu: boolean): Sliced<Signature> {
+    const signature = new Signature(nodes, fuses, prefersGpu);
     yield* eachInSlices(nodes, (node) => signature.#addNode(node, engine.isBuiltIn(node.definition)));
     return signature;
   }

@@ -1,4 +1,5 @@
 // Runs a graph on frame after frame. Frames are fetched ahead into twins of its inputs.
+
 import * as z from 'zod';
 import { Channel } from '../base/channel.js';
 import { check, either, range, show, suggest, wholeNumber } from '../base/checks.js';
@@ -8,6 +9,8 @@ import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
 import { isList } from '../data/element-data.js';
+import { whenOnGpu } from '../data/gpu-access.js';
+import { toCpu } from '../data/storage.js';
 import { asObject } from '../nodes/bind.js';
 import type { StandsFor } from '../nodes/signature.js';
 import type { RunResult } from './executor.js';
@@ -54,6 +57,27 @@ const canSwap = ([input, twin]: NextFrame[number]): boolean =>
   input.storages.every(({ block }) => block.isPrivate) &&
   input.liesLike(twin);
 
+/** Whether `frame` is only on the GPU, and can reach `input` through `twin` without a download. */
+function canCopyOnGpu(frame: DataObject, twin: DataObject, input: DataObject): boolean {
+  frame.assertVisible();
+  return (
+    frame.storages.every(({ block, eager }) => block.newest === 'gpu' && !eager) &&
+    frame.scope === twin.scope &&
+    twin.liesLike(frame) &&
+    canSwap([input, twin])
+  );
+}
+
+async function copyOnGpu(frame: DataObject, twin: DataObject): Promise<void> {
+  const blocks = twin.storages.map(({ block }) => block);
+  await whenOnGpu(frame, false, async (gpu) => {
+    twin.assertAlive();
+    await gpu.allocate(blocks);
+    for (const object of [frame, twin]) object.assertAlive();
+    for (const [index, { block }] of frame.storages.entries()) gpu.copy(block, blocks[index]);
+  });
+}
+
 /** The memory for one frame: a twin of each input that frames have given so far. */
 class Slot {
   readonly #twins = new Map<DataObject, DataObject>();
@@ -69,12 +93,13 @@ class Slot {
         createData(input.dataKind, { scope: input.scope, ownership: 'hidden' }, input.description);
       this.#twins.set(input, twin);
       if (!(contents instanceof DataObject)) twin.write(contents as never);
-      else if (contents.isLike(twin)) await contents.whenReadable(() => twin.copyContents(contents));
-      else
+      else if (!contents.isLike(twin))
         throw new VxError(
           'VX_ERROR_INVALID_DIMENSION',
           `It is the ${contents.kind} ${contents.summary}, but must be ${input.summary}.`,
         );
+      else if (canCopyOnGpu(contents, twin, input)) await copyOnGpu(contents, twin);
+      else await contents.whenReadable(() => twin.copyContents(contents));
     }
     this.#filled = entries.map(([input]) => [input, this.#twins.get(input) as DataObject]);
   }
@@ -82,6 +107,11 @@ class Slot {
   /** Its inputs and their twins, if `deliver` will copy none. */
   get swaps(): NextFrame | undefined {
     return this.#filled.every(canSwap) ? this.#filled : undefined;
+  }
+
+  /** Brings to the CPU what `deliver` will copy. */
+  download(): Promise<unknown> | undefined {
+    return toCpu(this.#filled.flatMap((pair) => (canSwap(pair) ? [] : pair[1].storages)));
   }
 
   deliver(): void {
@@ -109,8 +139,8 @@ class Slot {
       });
     }
     const all = [...this.inputs.values()];
-    const pictures = all.length === 1 ? all : all.filter(({ kind }) => kind === 'image' || kind === 'tensor');
-    if (pictures.length === 1) return [[pictures[0], frame]];
+    const images = all.length === 1 ? all : all.filter(({ kind }) => kind === 'image' || kind === 'tensor');
+    if (images.length === 1) return [[images[0], frame]];
     const known =
       names.length > 0
         ? `Give its contents by name: ${either(names.map(show))}.`
@@ -203,10 +233,12 @@ export async function* stream(
         overlap: frames && overlap,
         async before(turn) {
           if (!slot) return;
+          const download = slot.download();
+          if (download) await download;
           turn.within(() => slot.deliver());
           taken = undefined;
           free.put(slot);
-          // The next frame is copied in while the workers are busy with this one.
+          // The next frame is copied in while the workers or the GPU are busy with this one.
           if (overlap.isPossible)
             for (let tick = 0; tick < FETCH_TICKS && filled.items.length === 0; tick++) await undefined;
         },

@@ -118,7 +118,7 @@ export async function makePlan(
       isStored: () => true,
       declare: (shape) => expansion.declare(shape),
     };
-    const placements = await place(live.flat(), expansion, site, engine);
+    const placements = await place(live.flat(), expansion, site, engine, signature.prefersGpu);
     if (slice.isOver) await slice.next();
 
     // 5. Partition: group the operations into stages.
@@ -153,17 +153,14 @@ async function compile(
   const numbers = new Map(nodes.map((node, index) => [node, index]));
   const numberOf = (node: Node): number => numbers.get(node) as number;
   const lastGroup = new Map(groups.flatMap((group) => group.nodes.map((node) => [node, group] as const)));
-  const stages: Stage[] = [];
-  for (const group of groups) {
-    if (slice.isOver) await slice.next();
-    slice.checkpoint();
+  const compileGroup = async (group: Group): Promise<Stage> => {
     const { operations, target, callback, feedsState, reason, obstacle } = group;
     try {
       const code =
         operations.length > 0
           ? await memory.expansion.watching(() => target.compile(withoutNodes(operations), site))
           : undefined;
-      stages.push({
+      return {
         target,
         feedsState,
         reason,
@@ -173,12 +170,26 @@ async function compile(
         nodes: group.nodes.map(numberOf),
         completes: group.nodes.filter((node) => lastGroup.get(node) === group).map(numberOf),
         callback: callback && numberOf(callback),
-      });
+      };
     } catch (error) {
       throw compileFailure(group.nodes, error);
     }
+  };
+  const stages: Promise<Stage>[] = [];
+  try {
+    for (const group of groups) {
+      if (slice.isOver) await slice.next();
+      slice.checkpoint();
+      const stage = compileGroup(group);
+      stages.push(stage);
+      // A driver compiles in the background, so the stages on a GPU do not wait for each other.
+      if (group.target.name === 'cpu') await stage;
+      else stage.catch(() => undefined);
+    }
+  } finally {
+    await Promise.allSettled(stages);
   }
-  return stages;
+  return Promise.all(stages);
 }
 
 /** Code keeps its operations, and must not keep a graph alive through them. */

@@ -3,7 +3,7 @@ import { VxError } from '../base/error.js';
 import { toPixels } from './convert.js';
 import { checkSize, damaged, type Raster, unsupported } from './raster.js';
 
-/** A picture that a browser has decoded. */
+/** An image that a browser has decoded. */
 export type Frame =
   | ImageData
   | ImageBitmap
@@ -15,9 +15,13 @@ export type Frame =
 
 const FRAME_TAGS = /^(ImageData|ImageBitmap|VideoFrame|HTML(Video|Image|Canvas)Element|OffscreenCanvas)$/;
 
-/** By its tag, since the class may be missing here or belong to another window. */
-export const isFrame = (source: unknown): source is Frame =>
-  FRAME_TAGS.test(Object.prototype.toString.call(source).slice(8, -1));
+/** The name of a value's class, which may be missing here or belong to another window. */
+export const tagOf = (source: unknown): string => Object.prototype.toString.call(source).slice(8, -1);
+
+export const isFrame = (source: unknown): source is Frame => FRAME_TAGS.test(tagOf(source));
+
+/** They keep the values that the source has. */
+const BITMAP_OPTIONS = { premultiplyAlpha: 'none', colorSpaceConversion: 'none' } as const;
 
 let webGl: WebGL2RenderingContext | null | undefined;
 
@@ -57,7 +61,7 @@ export async function readFrame(frame: Frame | Blob): Promise<Raster> {
       data: new Uint8Array(buffer, byteOffset, length),
     };
   }
-  const bitmap = await createImageBitmap(frame, { premultiplyAlpha: 'none', colorSpaceConversion: 'none' });
+  const bitmap = await createImageBitmap(frame, BITMAP_OPTIONS);
   try {
     const { width, height } = bitmap;
     checkSize(width, height);
@@ -86,12 +90,11 @@ export async function encodeInBrowser(
     throw new VxError('VX_ERROR_INVALID_DIMENSION', `It is too large: a side may be ${WEBP_SIDE} at most.`);
   const pixels = new Uint8ClampedArray(toPixels(raster, 'RGBA'));
   if (type === 'jpeg') for (let alpha = 3; alpha < pixels.length; alpha += 4) pixels[alpha] = 255;
-  const options = { premultiplyAlpha: 'none', colorSpaceConversion: 'none' } as const;
   const canvas = new OffscreenCanvas(width, height);
   // A 2-D context would round the colours of translucent pixels.
   canvas
     .getContext('bitmaprenderer')
-    ?.transferFromImageBitmap(await createImageBitmap(new ImageData(pixels, width, height), options));
+    ?.transferFromImageBitmap(await createImageBitmap(new ImageData(pixels, width, height), BITMAP_OPTIONS));
   const blob = await canvas.convertToBlob({ type: `image/${type}`, quality: quality / 100 });
   if (blob.type !== `image/${type}`)
     throw unsupported(`It needs an encoder for ${type.toUpperCase()} in this browser`, 'Use PNG or JPEG.');

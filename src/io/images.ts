@@ -1,11 +1,13 @@
 // Reading and writing images as files or bytes.
+
 import * as z from 'zod';
 import { warn } from '../base/announce.js';
 import { check, oneOf, show, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Context } from '../context/context.js';
-import type { Image } from '../data/image.js';
+import { createBare } from '../data/create.js';
+import { type Image, imageKind } from '../data/image.js';
 import { type Color, channelsOfColor, colorOption } from '../kernels/declarations.js';
 import {
   channelCount,
@@ -22,6 +24,7 @@ import { flatten } from './colour-models.js';
 import { howToShade, naturalFormat, toPixels, toRaster } from './convert.js';
 import { decode } from './decode.js';
 import { type ByteSource, bytesFrom, nameOf, toPath, writeWhole } from './files.js';
+import { textureSizeOf, uploadFrame } from './frame-textures.js';
 import { type Frame, isFrame, readFrame } from './frames.js';
 import { checkPage, type DecodedRaster, type Raster, type Samples } from './raster.js';
 
@@ -88,6 +91,8 @@ export function pixelsOf(source: ImageSource, raster: DecodedRaster, format: For
 /** Reads a picture into an image of its size, as for the next frame of a video. */
 export async function updateImage(image: Image, source: ImageSource): Promise<void> {
   assertImage(image);
+  const upload = isFrame(source) && uploadFrame(image, source);
+  if (upload && (await upload)) return;
   const raster = await readRaster(source, (message) => warn([image.context], message));
   if (!sameSize(raster, image)) {
     throw new VxError(
@@ -103,6 +108,28 @@ function assertImage(image: Image): void {
     throw new VxError('VX_ERROR_INVALID_TYPE', `Expected an image, not ${show(image)}.`);
 }
 
+/** In a context that runs on the GPU, reads a browser's frame straight to the device, if it can. */
+function readOnGpu(context: Context, frame: Frame, format: Format): Promise<Image | undefined> | false {
+  const size = context.scope.target === 'gpu' && textureSizeOf(context, frame, format);
+  if (!size) return false;
+  // It takes none of the heap unless it is read there.
+  const image = createBare(
+    imageKind,
+    { scope: context.scope, ownership: 'user' },
+    Object.freeze({ ...size, format }),
+  ) as Image;
+  const upload = async (): Promise<Image | undefined> => {
+    let isUploaded = false;
+    try {
+      isUploaded = await uploadFrame(image, frame);
+      return isUploaded ? image : undefined;
+    } finally {
+      if (!isUploaded) image.free();
+    }
+  };
+  return upload();
+}
+
 /** Reads a PNG, JPEG, WebP, TIFF, GIF, AVIF, BMP, PBM, PGM or PPM or takes a browser's picture, upright, and in `format` if one is given. */
 export async function readImage<F extends Format = Format>(
   context: Context,
@@ -112,6 +139,9 @@ export async function readImage<F extends Format = Format>(
   if (context?.kind !== 'context')
     throw new VxError('VX_ERROR_INVALID_TYPE', `readImage takes a context first, not ${show(context)}.`);
   const { format: wanted, page } = check(readOptions, options, 'The options of readImage');
+  const upload = isFrame(source) && !page && readOnGpu(context, source, wanted ?? 'RGBX');
+  const uploaded = upload && (await upload);
+  if (uploaded) return uploaded as Image<F>;
   const raster = await readRaster(source, (message) => warn([context], message), page);
   const format = (wanted ?? naturalFormat(raster)) as F;
   const image = context.createImage({ width: raster.width, height: raster.height, format });

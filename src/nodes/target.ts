@@ -71,8 +71,8 @@ export interface StageCode {
 }
 
 export interface BoundStage {
-  /** Points the code at the blocks that the binding's storages have now. */
-  attach(): Promise<void> | undefined;
+  /** Points the code at the blocks that the binding's storages have now. If it gives a promise, call it again after that. */
+  attach(): Promise<unknown> | undefined;
   print(): StageText;
 }
 
@@ -104,13 +104,17 @@ export interface Taken {
   readonly rest: BoundStage;
 }
 
-/** Passes of generated code that other threads do in order, while the calling one does something else. */
+/** Passes of generated code that other threads or a GPU do in order, while the calling thread does something else. */
 export interface Chain {
   readonly isWorthThreads: boolean;
+  /** On a GPU, once it has started: resolves when the passes are done, which `join` does not wait for. */
+  readonly done?: Promise<void>;
   /** Takes a stage's leading passes, up to one that needs the calling thread or touches what is `barred`. Earlier ones write what is `pending`. */
   add(bound: BoundStage, pending: ReadonlySet<Storage>, barred: ReadonlySet<Storage>): Taken | undefined;
-  /** Gives false if the threads are busy with another chain. */
-  start(): boolean;
+  /** Copies a block before the passes, if it can do that. */
+  copy?(from: Block, to: Block): void;
+  /** `works` are the stages that it has taken from. Gives false if it cannot start now, as when the threads are busy. */
+  start(works: readonly Work[]): boolean;
   /** Helps it to its end, and gives whether every pass was done. */
   join(slice: TimeSlice): Promise<boolean>;
   /** When this returns, no thread is working on it. */
@@ -132,6 +136,6 @@ export interface Target {
   compile(operations: StageOperations, site: PlanSite): StageCode | Promise<StageCode>;
   /** Runs stages that it compiled, in order. It gives nothing to wait for if they are done. */
   run(batch: readonly Work[], control: RunControl): Promise<void> | undefined;
-  /** An empty chain, if it has threads for one. */
+  /** An empty chain, if it can work in the background. */
   createChain?(): Chain | undefined;
 }

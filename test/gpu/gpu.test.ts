@@ -12,6 +12,7 @@ import {
   toImage,
   useContext,
 } from '../support/pictures.js';
+import { useStandInClock } from './clock.js';
 
 const picture = noise({ width: 70, height: 40 });
 const edge = (graph, { input }) => {
@@ -257,16 +258,14 @@ describe.runIf(TARGETS.includes('gpu'))('the GPU', () => {
 
   test("'auto' takes a real GPU for heavy work only, and never a software one", async () => {
     const device = await ownDevice();
-    const heavy = new Array(16).fill(vx.median3x3);
+    // The clock makes it heavy: each kernel takes 40 ms on the CPU.
+    const heavy = new Array(16).fill(vx.not);
     const chosen = async (isFallbackAdapter, kernels) => {
       Object.defineProperty(device, 'adapterInfo', { value: { isFallbackAdapter }, configurable: true });
       using context = await vx.createContext({ device });
-      const { graph } = chain(
-        context,
-        kernels,
-        context.createImage({ width: 1920, height: 1080, format: 'U8' }),
-      );
-      await graph.verify();
+      const { graph } = chain(context, kernels, context.createImage({ width: 8, height: 4, format: 'U8' }));
+      useStandInClock({ cpu: 40 * kernels.length, gpu: 400 });
+      for (let run = 0; run < 33; run++) await graph.process();
       return targetsOf(graph)[0];
     };
     expect([

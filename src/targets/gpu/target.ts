@@ -1,81 +1,24 @@
 // WebGPU as a target. A stage is a shader, and consecutive stages share one submit.
 
-import type { VxError } from '../../base/error.js';
-import { type FusedStage, fuse } from '../../compiler/fuse.js';
+import { fuse } from '../../compiler/fuse.js';
 import { isPixelOperation, type PixelOperation } from '../../compiler/operation.js';
-import { printStage } from '../../compiler/print.js';
-import { type Block, toCpu } from '../../data/storage.js';
+import { toCpu } from '../../data/storage.js';
 import type {
-  BindingSite,
-  BoundStage,
+  Chain,
   KernelOperation,
   PlanSite,
   StageCode,
   StageOperations,
-  StageText,
   Target,
   Work,
 } from '../../nodes/target.js';
+import { GpuChain } from './chain.js';
 import { generateCustom, whyNotBindable } from './custom.js';
 import { generateStage } from './generate.js';
-import type { Encoder, GpuRuntime, Pipelines, Shader } from './runtime.js';
+import type { GpuRuntime } from './runtime.js';
+import { ShaderCode, ShaderStage, submitStages } from './stage.js';
 import { fitsDevice } from './tiles.js';
 import { fitsLoops, windowBarrier } from './windows.js';
-
-class ShaderCode implements StageCode {
-  constructor(
-    readonly shader: Shader,
-    readonly pipelines: Pipelines,
-    /** Absent for a kernel's own WGSL. */
-    readonly stage: FusedStage | undefined,
-    readonly gpu: GpuRuntime,
-  ) {}
-
-  /** The terms of a stage take several times what their WGSL does. */
-  get bytes(): number {
-    return 8 * this.shader.source.length;
-  }
-
-  get dispatches(): number {
-    return this.shader.dispatches.filter(({ groups }) => groups[0] > 0).length;
-  }
-
-  bind(site: BindingSite): ShaderStage {
-    return new ShaderStage(this, site);
-  }
-}
-
-class ShaderStage implements BoundStage {
-  encode: Encoder | undefined;
-  #blocks: readonly Block[] = [];
-
-  constructor(
-    readonly code: ShaderCode,
-    readonly site: BindingSite,
-  ) {}
-
-  get written(): Block[] {
-    return this.#blocks.filter((_, index) => this.code.shader.bindings[index].isWritten);
-  }
-
-  attach(): Promise<void> | undefined {
-    const blocks = this.code.shader.bindings.map(({ slot }) => this.site.storages[slot].block);
-    const isSame = blocks.every((block, index) => block === this.#blocks[index] && block.mirror);
-    return isSame ? undefined : this.#bindTo(blocks);
-  }
-
-  print(): StageText {
-    const { stage, shader } = this.code;
-    return { ir: stage && printStage(stage), wgsl: shader.source };
-  }
-
-  async #bindTo(blocks: readonly Block[]): Promise<void> {
-    const { gpu, shader, pipelines } = this.code;
-    this.encode = await gpu.bind(shader, pipelines, blocks);
-    for (const slot of shader.tables) gpu.upload(this.site.storages[slot].block);
-    this.#blocks = blocks;
-  }
-}
 
 export class GpuTarget implements Target {
   readonly name = 'gpu';
@@ -126,28 +69,14 @@ export class GpuTarget implements Target {
   }
 
   async run(batch: readonly Work[]): Promise<void> {
-    const gpu = this.runtime;
-    const { device } = gpu;
-    const steps = batch as readonly Work<ShaderStage>[];
+    const steps = batch.filter((work): work is Work<ShaderStage> => work.bound instanceof ShaderStage);
+    if (steps.length === 0) return;
     const patched = steps.flatMap(({ needs }) => needs.filter(({ block }) => block.hasDeferredWrites));
     if (patched.length > 0) await toCpu(patched);
-    try {
-      await gpu.guard(() => {
-        const encoder = device.createCommandEncoder();
-        const pass = encoder.beginComputePass();
-        for (const { needs, bound } of steps) {
-          for (const { block } of needs) if (block.mirror) gpu.upload(block);
-          bound.encode?.(pass);
-          for (const block of bound.written) gpu.written(block);
-        }
-        pass.end();
-        device.queue.submit([encoder.finish()]);
-        return device.queue.onSubmittedWorkDone();
-      });
-    } catch (error) {
-      for (const block of steps.flatMap(({ bound }) => bound.written)) gpu.written(block, error as VxError);
-      throw error;
-    }
-    await toCpu(new Set(steps.flatMap(({ fetches }) => fetches)));
+    await submitStages(this.runtime, steps);
+  }
+
+  createChain(): Chain {
+    return new GpuChain(this.runtime);
   }
 }
