@@ -11,7 +11,7 @@ const filesIn = (folder, pattern) =>
 const SITES = {
   window: { scripts: ['main.ts'], files: [] },
   playground: {
-    scripts: ['main.tsx', 'conformance-worker.ts'],
+    scripts: ['main.tsx', 'conformance-worker.ts', '../bench/bench-worker.ts'],
     files: [...filesIn('examples/photos', /./), ...filesIn('examples/pipelines', /\.json$/)],
   },
 };
@@ -37,6 +37,7 @@ export async function buildPages(options) {
       ...options,
       entryPoints,
       outdir,
+      entryNames: '[name]',
       chunkNames: '[name]-[hash]',
       minify: true,
       metafile: true,

@@ -24,6 +24,8 @@ const entries = {
   plot: 'src/plot/index.ts',
   conformance: 'conformance/index.ts',
   cli: 'src/cli/main.ts',
+  // For bench/. The package does not export it.
+  pipelines: 'src/bench/pipelines.ts',
 };
 
 const options = {
@@ -42,7 +44,7 @@ const options = {
 rmSync('dist', { recursive: true, force: true });
 await build({ ...options, entryPoints: entries, outdir: 'dist' });
 // What the "browser" condition of package.json gives to bundlers.
-const { cli: _, ...libraries } = entries;
+const { cli: _cli, pipelines: _pipelines, ...libraries } = entries;
 await build({
   ...options,
   entryPoints: libraries,

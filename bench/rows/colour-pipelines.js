@@ -1,25 +1,22 @@
 // Five everyday pipelines that start from a canvas's RGBA. OpenCV writes into arrays that it has made beforehand.
-import * as vx from 'vxgraph';
+import { EVERYDAY_PIPELINES, IMAGENET, LEARNING_RATE } from '../../dist/pipelines.js';
 import { FRAME } from '../inputs.js';
 
-const replicate = { border: 'replicate' };
 const canvas = ({ rgbx }) => ({ rgba: { ...rgbx, format: 'RGBA' } });
 const box = (side) => `box = numpy.ones((${side}, ${side}), numpy.uint8)`;
 const lines = (...code) => code.join('\n');
 
-/** Grey by OpenCV's weights, and a Gaussian of 5×5. */
-function softGrey(graph, input) {
-  const { output } = vx.colorConvert(graph, { input });
-  output.colorSpace = 'bt601-625';
-  return vx.gaussianBlur(graph, { input: output, size: 5 }, replicate).output;
+/** The row of a pipeline that `vxgraph bench` times too. `remark` follows its steps in the note. */
+function everyday(name, remark) {
+  const { steps, build } = EVERYDAY_PIPELINES[name];
+  const note = remark ? `${steps}. ${remark}` : steps;
+  return { name, note, inputs: canvas, vxgraph: (graph, { rgba }) => build(graph, rgba) };
 }
 
 const SOFT_GREY = lines(
   'luma = cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY, luma)',
   'soft = cv2.GaussianBlur(luma, (5, 5), 0, soft, borderType=cv2.BORDER_REPLICATE)',
 );
-
-const IMAGENET = { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] };
 
 /** The photograph, and the same with six patches of another one in front of it. */
 function scene(shared) {
@@ -32,22 +29,12 @@ function scene(shared) {
   return { empty: rgba, rgba: { ...rgba, data } };
 }
 
-/** The time does not depend on it. It is so small that the patches do not fade while one frame is timed again and again. */
-const RATE = 1e-6;
-
 export const set = 'Colour pipelines';
 
 export const rows = [
   {
-    name: 'scanning',
-    note: 'Grey, Gaussian 5, adaptive mean 31, closing 5',
-    inputs: canvas,
+    ...everyday('scanning'),
     outliers: 1e-3,
-    vxgraph(graph, { rgba }) {
-      const input = softGrey(graph, rgba);
-      const ink = vx.adaptiveThreshold(graph, { input, size: 31, method: 'mean', offset: 5 }, replicate);
-      return vx.morphology(graph, { input: ink, operation: 'close', size: 5 }, replicate).output;
-    },
     opencv: {
       setup: box(5),
       run: lines(
@@ -58,14 +45,7 @@ export const rows = [
     },
   },
   {
-    name: 'colour mask',
-    note: 'HSV, range, opening 7',
-    inputs: canvas,
-    vxgraph(graph, { rgba }) {
-      const hsv = vx.toColorModel(graph, { input: rgba, model: 'hsv' });
-      const chosen = vx.inRange(graph, { input: hsv, lower: [5, 100, 80], upper: [20, 240, 250] });
-      return vx.morphology(graph, { input: chosen, operation: 'open', size: 7 }, replicate).output;
-    },
+    ...everyday('colour mask'),
     opencv: {
       setup: box(7),
       run: lines(
@@ -76,19 +56,8 @@ export const rows = [
     },
   },
   {
-    name: 'model input',
-    note: 'Letterboxed to 640×640, normalised, channels first. OpenCV fills the bars only once',
-    inputs: canvas,
+    ...everyday('model input', 'OpenCV fills the bars only once'),
     tolerance: 1.01 / 255 / Math.min(...IMAGENET.std),
-    vxgraph: (graph, { rgba }) =>
-      vx.toTensor(graph, {
-        input: rgba,
-        width: 640,
-        height: 640,
-        fit: 'contain',
-        background: 114,
-        ...IMAGENET,
-      }).output,
     // NumPy scales the planes more quickly than blobFromImage, addWeighted or LUT does.
     opencv: {
       setup: lines(
@@ -107,15 +76,9 @@ export const rows = [
     },
   },
   {
-    name: 'thumbnail',
-    note: "Lanczos to 480×270, unsharp mask. OpenCV's filter has 8 taps to vxgraph's 24, and so aliases",
-    inputs: canvas,
+    ...everyday('thumbnail', "OpenCV's filter has 8 taps to vxgraph's 24, and so aliases"),
     tolerance: 12,
     outliers: 0.03,
-    vxgraph(graph, { rgba }) {
-      const small = vx.resize(graph, { input: rgba, width: 480, height: 270, method: 'lanczos' });
-      return vx.unsharpMask(graph, { input: small, sigma: 1, amount: 0.5 }, { border: 'mirror' }).output;
-    },
     opencv: lines(
       'small = cv2.resize(rgba, (480, 270), small, interpolation=cv2.INTER_LANCZOS4)',
       'soft = cv2.GaussianBlur(small, (0, 0), 1, soft)',
@@ -123,15 +86,10 @@ export const rows = [
     ),
   },
   {
-    name: 'motion',
-    note: 'Grey, Gaussian 5, running average, difference, threshold, dilation 5, components with their boxes and areas',
+    ...everyday('motion'),
     inputs: scene,
     async vxgraph(graph, { empty, rgba }) {
-      const soft = softGrey(graph, empty);
-      const usual = vx.runningAverage(graph, { input: soft, rate: RATE, output: { format: 'U8' } });
-      const changed = vx.threshold(graph, { input: vx.absDiff(graph, { a: soft, b: usual }), threshold: 25 });
-      const joined = vx.morphology(graph, { input: changed, operation: 'dilate', size: 5 }, replicate);
-      const components = graph.keep(vx.connectedComponents(graph, { input: joined }).components);
+      const components = graph.keep(EVERYDAY_PIPELINES.motion.build(graph, empty));
       await graph.process();
       empty.write(await rgba.read());
       return components;
@@ -140,7 +98,7 @@ export const rows = [
       setup: lines(box(5), SOFT_GREY.replace('rgba', 'empty'), 'average = soft.astype(numpy.float32)'),
       run: lines(
         SOFT_GREY,
-        `usual = cv2.convertScaleAbs(cv2.accumulateWeighted(soft, average, ${RATE}), usual)`,
+        `usual = cv2.convertScaleAbs(cv2.accumulateWeighted(soft, average, ${LEARNING_RATE}), usual)`,
         'usual = cv2.absdiff(soft, usual, usual)',
         '_, usual = cv2.threshold(usual, 25, 255, cv2.THRESH_BINARY, usual)',
         'joined = cv2.dilate(usual, box, joined)',

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { BenchButton } from './bench.js';
 import { ConformanceDialog } from './conformance.js';
 import { Menu, Switch } from './controls.js';
 import { EXAMPLES, type Example } from './examples.js';
@@ -97,6 +98,7 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
           value={isFused}
           onChange={setFused}
         />
+        <BenchButton />
         <button type="button" class="primary" onClick={() => setChecking(true)}>
           Test my GPU
         </button>

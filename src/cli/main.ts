@@ -3,7 +3,9 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import manifest from '../../package.json' with { type: 'json' };
 import { VxError } from '../base/error.js';
 import { type Context, type ContextOptions, createContext } from '../context/context.js';
+import type { Size } from '../shape/rectangle.js';
 import { loadThreadPlatform } from '../targets/cpu/threads.js';
+import type { BenchFlags } from './bench.js';
 import type { ConformanceFlags } from './conformance.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { listKernels } from './kernels.js';
@@ -28,6 +30,13 @@ const countUpTo =
     if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
   };
+
+function parseSize(text: string): Size {
+  const [, ...sides] = /^(\d+)[x×](\d+)$/i.exec(text) ?? [];
+  const [width, height] = sides.map(Number);
+  if ([width, height].every((side) => side >= 16 && side <= 8192)) return { width, height };
+  throw new InvalidArgumentError('Write it as WIDTHxHEIGHT, such as 1280x720, with sides from 16 to 8192.');
+}
 
 const kernelsOption = (): Option =>
   new Option(
@@ -153,6 +162,20 @@ program
   .action(async (flags: ConformanceFlags) => {
     const { conformance } = await import('./conformance.js');
     if (!(await conformance(flags))) process.exitCode = EXIT.failed;
+  });
+
+program
+  .command('bench')
+  .description("time five everyday pipelines on this machine's CPU and GPU, and print a table in Markdown")
+  .option(
+    '--size <size>',
+    'the size of a frame (default: 1920x1080, or 320x180 with a software adapter)',
+    parseSize,
+  )
+  .option('--threads <count>', 'how many threads (default: one for each core)', Number)
+  .action(async (flags: BenchFlags) => {
+    const { bench } = await import('./bench.js');
+    if (!(await bench(flags))) process.exitCode = EXIT.failed;
   });
 
 try {

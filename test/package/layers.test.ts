@@ -14,7 +14,7 @@ const LAYERS = [
   ['src/graph'],
   ['src/context'],
   ['src/index'],
-  ['src/io'],
+  ['src/io', 'src/bench'],
   ['src/plot'],
   ['conformance'],
   ['src/cli', 'capi', 'pages'],
