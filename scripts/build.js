@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { buildPages } from './build-pages.js';
 import { droppableKernels } from './droppable-kernels.js';
 import { fingerprint } from './fingerprint.js';
+import { addHoverText } from './hover-text.js';
 
 // npm asks for a build twice in an install from git, and `npm ci && npm test` does too.
 const STAMP = 'dist/.sources';
@@ -56,4 +57,5 @@ await buildPages(options);
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 // Only the declarations are wanted here: `npm run typecheck` checks the source.
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--noCheck'], { stdio: 'inherit' });
+addHoverText('dist/types/src/kernels', await import('../dist/index.js'));
 writeFileSync(STAMP, sources);

@@ -114,7 +114,10 @@ export type Checked<P, A> = {
       ? WrongType<Name, Given<A, Name>, Needed<P[Name], A>>
       : unknown
     : Unknown<Name, keyof P & string>;
-};
+} & Described<P>;
+
+/** It checks nothing, but ties each name to its declaration, whose description an editor shows on hover. */
+type Described<P> = { readonly [Name in keyof P]?: unknown };
 
 /** An output that may be a tensor or an image is what it is given as, or else what its input is. */
 type KindOf<P extends DataParameter, A, Name> = 'tensor' | 'image' extends P['kind']
