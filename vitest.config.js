@@ -2,7 +2,10 @@ import { defineConfig } from 'vitest/config';
 
 const wgslAsText = {
   name: 'wgsl-as-text',
-  transform: (source, id) => (id.endsWith('.wgsl') ? `export default ${JSON.stringify(source)};` : undefined),
+  transform: (source, id) => (id.endsWith('.wgsl') ? `/** `npm run test:runtimes` has what installs the package, or needs another runtime, a browser or TypeDoc. */
+const RUNTIMES = ['test/runtimes/**/*.test.ts', 'test/browser/**/*.test.ts'];
+
+export default ${JSON.stringify(source)};` : undefined),
 };
 
 /**
@@ -25,9 +28,10 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+        test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: [...ISOLATED, ...RUNTIMES], isolate: false },
       },
       { extends: true, test: { name: 'isolated', include: ISOLATED } },
+      { extends: true, test: { name: 'runtimes', include: RUNTIMES } },
     ],
     // The `webgpu` package must not be loaded in a worker thread.
     pool: 'forks',

@@ -1,14 +1,15 @@
 // Counts and measures round objects that touch each other, such as coins, pills or cells, on a plain background.
-// Run it from the repository's root: node examples/count-objects.js [photo] [result] [--radius 12] [--dark]
+// Usage: node examples/count-objects.js [photo] [result] [--radius 12] [--dark]
 // --radius is a little less than that of the smallest object, and --dark says that they are darker than the background.
 import { parseArgs } from 'node:util';
 import * as vx from 'vxgraph';
 import { readImage } from 'vxgraph/io';
 import { image } from 'vxgraph/plot';
+import { sample } from './sample.js';
 
 const options = { radius: { type: 'string', default: '12' }, dark: { type: 'boolean', default: false } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
-const [path = 'examples/photos/discs.jpg', result = 'out/objects.png'] = positionals;
+const [path = sample('photos/discs.jpg'), result = 'out/objects.png'] = positionals;
 const radius = Math.round(Number(values.radius));
 const context = await vx.createContext();
 const photo = await readImage(context, path, { format: 'RGB' });

@@ -1,12 +1,13 @@
 // Finds the edges of each frame, unless the frame is dark: then a callback ends the run before any filter starts.
-// Run it from the repository's root: node examples/dark-frames.js
+// Usage: node examples/dark-frames.js
 import { createContext, gaussian3x3, magnitude, meanStdDev, sobel3x3 } from 'vxgraph';
 import { readImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
 const LEAST_MEAN = 20;
 
 const context = await createContext();
-const frame = await readImage(context, 'examples/photos/camera.png', { format: 'U8' });
+const frame = await readImage(context, sample('photos/camera.png'), { format: 'U8' });
 const day = await frame.read();
 const night = day.map((level) => level >> 4);
 

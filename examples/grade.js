@@ -2,8 +2,9 @@
 //   node examples/grade.js [photograph] [table.cube]
 import { colorLookup, createContext } from 'vxgraph';
 import { readCube, readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
-const [photoPath = 'examples/photos/rocket.jpg', cubePath = 'examples/sunset.cube'] = process.argv.slice(2);
+const [photoPath = sample('photos/rocket.jpg'), cubePath = sample('sunset.cube')] = process.argv.slice(2);
 
 const context = await createContext();
 const input = await readImage(context, photoPath, { format: 'RGB' });

@@ -5,8 +5,9 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import { createContext, fromTensor, toTensor } from 'vxgraph';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
-const [path = 'examples/photos/coffee.png', modelPath] = process.argv.slice(2);
+const [path = sample('photos/coffee.png'), modelPath] = process.argv.slice(2);
 const IMAGENET = { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] };
 
 const context = await createContext();

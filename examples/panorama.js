@@ -12,11 +12,12 @@ import {
   warpPerspective,
 } from 'vxgraph';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
 const context = await createContext();
 
 async function twoViews() {
-  const input = await readImage(context, 'examples/photos/coffee.png', { format: 'RGB' });
+  const input = await readImage(context, sample('photos/coffee.png'), { format: 'RGB' });
   const matrices = [
     [1, 0, 0, 0, 1, 0, 0, 30, 1],
     [0.85, 0.1, -1e-4, -0.12, 0.9, 0, 255, 20, 1],

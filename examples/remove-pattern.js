@@ -2,9 +2,10 @@
 // Run `node examples/remove-pattern.js`, and look at the three pictures in out/.
 import { createContext, fft2C2R, fft2R2C, tensorCast, tensorMagnitude, tensorMultiply } from 'vxgraph';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
 const context = await createContext();
-const original = await readImage(context, 'examples/photos/camera.png', { format: 'U8' });
+const original = await readImage(context, sample('photos/camera.png'), { format: 'U8' });
 const { width, height } = original;
 
 // Two waves, such as interference or a printer's screen leaves, in cycles across and down the picture.

@@ -1,9 +1,10 @@
 // Finds the page in a photograph, rectifies it, and makes it black and white.
-// Run it from the repository's root: node examples/scan-document.js [photo] [result]
+// Usage: node examples/scan-document.js [photo] [result]
 import * as vx from 'vxgraph';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
-const [path = 'examples/photos/page.jpg', result = 'out/scan.png'] = process.argv.slice(2);
+const [path = sample('photos/page.jpg'), result = 'out/scan.png'] = process.argv.slice(2);
 const context = await vx.createContext();
 const photo = await readImage(context, path, { format: 'RGB' });
 

@@ -4,6 +4,7 @@
 import { mkdir } from 'node:fs/promises';
 import { createContext, gaussianPyramid, harrisCorners, opticalFlowPyrLK } from 'vxgraph';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
 const MOST_CORNERS = 100;
 
@@ -15,7 +16,7 @@ async function* framesOf(context, paths) {
     frame.release();
   }
   if (paths.length > 0) return;
-  const photo = await readImage(context, 'examples/photos/camera.png', { format: 'U8' });
+  const photo = await readImage(context, sample('photos/camera.png'), { format: 'U8' });
   for (let step = 0; step <= 12; step++) {
     const frame = photo.region({
       x: 40 + 4 * step,

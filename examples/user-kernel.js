@@ -1,9 +1,10 @@
 // Defines an unsharp mask, checks it against a plain reference, and runs it fused with a built-in blur.
-// Run it from the repository's root: node examples/user-kernel.js
+// Usage: node examples/user-kernel.js
 import { mkdir } from 'node:fs/promises';
 import { createContext, defineKernel, gaussian3x3, param } from 'vxgraph';
 import { formatReport, kernelCases, runConformance, SIZES } from 'vxgraph/conformance';
 import { readImage, writeImage } from 'vxgraph/io';
+import { sample } from './sample.js';
 
 const unsharp = defineKernel({
   name: 'unsharp',
@@ -30,7 +31,7 @@ const cases = kernelCases(unsharp, {
 console.log(formatReport(await runConformance({ target: 'cpu', cases: [cases] })));
 
 const context = await createContext();
-const input = await readImage(context, 'examples/photos/camera.png', { format: 'U8' });
+const input = await readImage(context, sample('photos/camera.png'), { format: 'U8' });
 const graph = context.createGraph();
 const blurred = gaussian3x3(graph, { input }).output;
 const sharp = graph.keep(unsharp(graph, { input, blurred }).output);

@@ -6,7 +6,10 @@ import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { writeInterfacePages } from './reference/interface.js';
 
-const { values, positionals } = parseArgs({ options: { pictures: { type: 'boolean' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { pictures: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const [docs = 'docs'] = positionals;
 
 /** Imports a generator that reads the source, which Node cannot do by itself. */

@@ -34,7 +34,8 @@ export function addHoverText(folder, kernels) {
     const path = join(folder, name);
     let text = readFileSync(path, 'utf8');
     const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest);
-    for (const [at, words] of [...insertionsIn(file, kernels)].reverse()) text = text.slice(0, at) + words + text.slice(at);
+    for (const [at, words] of [...insertionsIn(file, kernels)].reverse())
+      text = text.slice(0, at) + words + text.slice(at);
     writeFileSync(path, text);
   }
 }

@@ -27,13 +27,22 @@ const OPTIONS = {
   expandParameters: true,
   expandObjects: true,
   ...Object.fromEntries(
-    ['index', 'interfaceProperties', 'classProperties', 'typeDeclaration', 'typeAliasProperties'].map((part) => [`${part}Format`, 'table']),
+    ['index', 'interfaceProperties', 'classProperties', 'typeDeclaration', 'typeAliasProperties'].map(
+      (part) => [`${part}Format`, 'table'],
+    ),
   ),
-  tableColumnSettings: { hideDefaults: true, hideInherited: true, hideModifiers: true, hideOverrides: true, hideSources: true },
+  tableColumnSettings: {
+    hideDefaults: true,
+    hideInherited: true,
+    hideModifiers: true,
+    hideOverrides: true,
+    hideSources: true,
+  },
 };
 
 /** Sections that only repeat a signature, each with its subsections. */
-const REPEATS = /^(#+) (Returns|Parameters|Type Parameters|Overrides|Implementation of)\n(?:(?!#).*\n|\1#+ .*\n)*/gm;
+const REPEATS =
+  /^(#+) (Returns|Parameters|Type Parameters|Overrides|Implementation of)\n(?:(?!#).*\n|\1#+ .*\n)*/gm;
 
 /**
  * Kernels have pages of their own, and an inherited member stands on the page of the type that declares it. Of what is
@@ -43,13 +52,17 @@ function isLeftOut(reflection, exported) {
   if (reflection.inheritedFrom || reflection.kindOf(ReflectionKind.Constructor)) return true;
   if (!reflection.parent?.kindOf(ReflectionKind.Module)) return false;
   if (exported.has(reflection)) return reflection.type?.name === 'Kernel';
-  return reflection.kindOf(ReflectionKind.Variable) || (reflection.kindOf(ReflectionKind.TypeAlias) && reflection.typeParameters?.length > 0);
+  return (
+    reflection.kindOf(ReflectionKind.Variable) ||
+    (reflection.kindOf(ReflectionKind.TypeAlias) && reflection.typeParameters?.length > 0)
+  );
 }
 
 /** The exports, and the methods and accessors of their types, that have no description. */
 function undescribed(exported) {
   const hasWords = (one) =>
-    [one, ...one.getAllSignatures(), one.overwrites?.reflection].some((part) => part?.hasComment()) || one.overwrites;
+    [one, ...one.getAllSignatures(), one.overwrites?.reflection].some((part) => part?.hasComment()) ||
+    one.overwrites;
   const isCallable = (member) => member.kindOf([ReflectionKind.Method, ReflectionKind.Accessor]);
   return [...exported]
     .filter((one) => one.project.reflections[one.id] && !one.kindOf(ReflectionKind.Reference))
@@ -68,7 +81,8 @@ export async function writeInterfacePages(folder) {
   const prune = ({ project }) => {
     for (const reflection of Object.values(project.reflections))
       if (isLeftOut(reflection, exported)) project.removeReflection(reflection);
-    for (const module of project.children) module.name = MODULES[module.name.replace(/(\/index)?$/, '/index')];
+    for (const module of project.children)
+      module.name = MODULES[module.name.replace(/(\/index)?$/, '/index')];
   };
   application.converter.on(Converter.EVENT_RESOLVE_BEGIN, noteExports, Number.MAX_SAFE_INTEGER);
   application.converter.on(Converter.EVENT_RESOLVE_BEGIN, prune, -100);
@@ -78,6 +92,8 @@ export async function writeInterfacePages(folder) {
   const project = await application.convert();
   await application.generateOutputs(project);
   // Every method of a context or a graph counts, though the base classes that declare some are not exported.
-  const bases = [...exported].flatMap(({ extendedTypes = [] }) => extendedTypes.flatMap(({ reflection }) => reflection ?? []));
+  const bases = [...exported].flatMap(({ extendedTypes = [] }) =>
+    extendedTypes.flatMap(({ reflection }) => reflection ?? []),
+  );
   return undescribed(new Set([...exported, ...bases]));
 }

@@ -64,7 +64,9 @@ const table = (titles: string[], rows: string[][]): string =>
 const parameterRows = (role: string, parameters: Readonly<Record<string, Parameter>>): string[][] =>
   Object.entries(parameters).map(([key, parameter]) => {
     const { isOptional, description = '' } = parameter.rules;
-    const takes = describeParameter(parameter).replaceAll(EVERYDAY, 'in everyday formats').replaceAll('|', ', ');
+    const takes = describeParameter(parameter)
+      .replaceAll(EVERYDAY, 'in everyday formats')
+      .replaceAll('|', ', ');
     return [`\`${key}\``, `${isOptional ? 'optional ' : ''}${role}`, takes, description];
   });
 
@@ -96,10 +98,17 @@ export async function kernelPages(): Promise<Record<string, string>> {
     const definitions = Object.values(kernels)
       .map(({ definition }) => definition)
       .sort((a, b) => a.name.localeCompare(b.name, 'en'));
-    const entries = [`# ${title}`, GENERATED, '[Kernels](../kernels.md) lists all subjects, and says how to read an entry.'];
+    const entries = [
+      `# ${title}`,
+      GENERATED,
+      '[Kernels](../kernels.md) lists all subjects, and says how to read an entry.',
+    ];
     for (const definition of definitions) entries.push(await entryOf(context, definition));
     pages[path] = `${entries.join('\n\n')}\n`;
-    const rows = definitions.map(({ name, summary = '' }) => [`[${name}](${path}#${name.toLowerCase()})`, summary]);
+    const rows = definitions.map(({ name, summary = '' }) => [
+      `[${name}](${path}#${name.toLowerCase()})`,
+      summary,
+    ]);
     index.push(`## ${title}`, table(['Kernel', 'What it does'], rows));
   }
   return { ...pages, 'kernels.md': `${index.join('\n\n')}\n` };

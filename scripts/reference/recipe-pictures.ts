@@ -9,9 +9,12 @@ export async function writeRecipePictures(folder: string): Promise<void> {
   for (const { name, program } of recipePictures()) {
     const { status, stderr } = runInFolder(FOLDER, program);
     if (status !== 0) throw new Error(`The recipe that writes ${name}.png failed: ${stderr}`);
-    const [, input] = /'([\w-]+\.(?:png|jpg))'/.exec(program.source) ?? [];
+    const [, input] = /'([\w/-]+\.(?:png|jpg))'/.exec(program.source) ?? [];
     const files = [...new Set([input, `${name}.png`])].map((file) =>
-      sharp(`${FOLDER}/${file}`).resize(400, 300, { fit: 'inside', withoutEnlargement: true }).png().toBuffer(),
+      sharp(`${FOLDER}/${file}`)
+        .resize(400, 300, { fit: 'inside', withoutEnlargement: true })
+        .png()
+        .toBuffer(),
     );
     await writeSideBySide(await Promise.all(files), `${folder}/${name}.jpg`);
   }

@@ -118,9 +118,24 @@ export const SHOWN: Readonly<Record<string, Call>> = {
   threshold: { ...grey, threshold: 128 },
   to16Q12: grey,
   toColorModel: { ...photo, model: 'hsv' },
-  undistort: { ...photo, camera: [[200, 0, 120], [0, 200, 80], [0, 0, 1]], distortion: [0.5, 0, 0, 0] },
+  undistort: {
+    ...photo,
+    camera: [
+      [200, 0, 120],
+      [0, 200, 80],
+      [0, 0, 1],
+    ],
+    distortion: [0.5, 0, 0, 0],
+  },
   unsharpMask: { ...photo, sigma: 2, amount: 2 },
-  warp: { ...photo, transform: [[1, 0.3, -20], [0.1, 1, 0], [0, 0.002, 1]] },
+  warp: {
+    ...photo,
+    transform: [
+      [1, 0.3, -20],
+      [0.1, 1, 0],
+      [0, 0.002, 1],
+    ],
+  },
   warpAffine: { ...photo, matrix: SHEAR },
   warpPerspective: { ...photo, matrix: SHEAR.map((row, index) => [...row, [0.002, 0, 1][index]]) },
   watershed: { input: '$strength', markers: '$markers' },
@@ -128,12 +143,16 @@ export const SHOWN: Readonly<Record<string, Call>> = {
   xor: masks,
 };
 
-export const isInputName = (value: unknown): value is string => typeof value === 'string' && value.startsWith('$');
+export const isInputName = (value: unknown): value is string =>
+  typeof value === 'string' && value.startsWith('$');
 
 /** The plain values of the call, where they are short enough to read. */
 export function captionOf(name: string): string {
   const text = (value: unknown): string =>
-    JSON.stringify(value).replace(/"(\w+)":/g, '$1: ').replaceAll('"', "'").replaceAll(',', ', ');
+    JSON.stringify(value)
+      .replace(/"(\w+)":/g, '$1: ')
+      .replaceAll('"', "'")
+      .replaceAll(',', ', ');
   const plain = Object.entries(SHOWN[name])
     .filter(([, value]) => ![value].flat().some(isInputName) && text(value).length < 60)
     .map(([key, value]) => `\`${key}: ${text(value)}\``);

@@ -42,11 +42,17 @@ function watched(definition: AnyDefinition, isOnGpu: boolean, steps: AnyDefiniti
 async function stepsOf(context: Context, trial: Trial, isOnGpu: boolean): Promise<AnyDefinition[]> {
   const steps: AnyDefinition[] = [];
   const toArgument = (value: unknown): unknown =>
-    isData(value) ? toObject(context, value) : Array.isArray(value) && value.some(isData) ? value.map(toArgument) : value;
+    isData(value)
+      ? toObject(context, value)
+      : Array.isArray(value) && value.some(isData)
+        ? value.map(toArgument)
+        : value;
   const values = Object.entries(trial.parameters(1)).map(([name, value]) => [name, toArgument(value)]);
   using graph = context.createGraph();
   // No output is kept, so the steps are expanded and then dropped, and nothing is compiled.
-  graph.addNode(watched(trial.kernel.definition, isOnGpu, steps), Object.fromEntries(values), { border: trial.border });
+  graph.addNode(watched(trial.kernel.definition, isOnGpu, steps), Object.fromEntries(values), {
+    border: trial.border,
+  });
   await graph.verify();
   return steps;
 }
@@ -55,8 +61,10 @@ export async function traitsOf(context: Context, definition: AnyDefinition): Pro
   const trials = TRIALS.filter(({ kernel }) => kernel.definition.name === definition.name);
   const extent = async (isOnGpu: boolean, holds: (step: AnyDefinition) => unknown): Promise<Extent> => {
     const steps = definition.compose ? [] : [definition];
-    if (definition.compose) for (const trial of trials) steps.push(...(await stepsOf(context, trial, isOnGpu)));
-    if (steps.length === 0) throw new Error(`${definition.name} needs a conformance case, from which its steps are read.`);
+    if (definition.compose)
+      for (const trial of trials) steps.push(...(await stepsOf(context, trial, isOnGpu)));
+    if (steps.length === 0)
+      throw new Error(`${definition.name} needs a conformance case, from which its steps are read.`);
     return steps.every(holds) ? 'all' : steps.some(holds) ? 'some' : 'none';
   };
   return {

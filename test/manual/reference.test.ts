@@ -1,16 +1,22 @@
 import { expect, test } from 'vitest';
-import { kernelReference } from '../../scripts/kernel-reference.js';
+import { SHOWN } from '../../scripts/reference/shown.js';
 import * as kernels from '../../src/kernels/index.js';
 
-test('the kernel reference is current (npm run docs:kernels writes it)', () =>
-  expect(kernelReference()).toMatchFileSnapshot('../../docs/reference/kernels.md'));
+const definitions = Object.values(kernels).map(({ definition }) => definition);
 
-test('every kernel has a summary', () => {
-  expect(Object.keys(kernels).filter((name) => !kernels[name].definition.summary)).toEqual([]);
+test('every kernel has a summary, and every parameter a description', () => {
+  const lacking = definitions.flatMap(({ name, summary, inputs, outputs }) => [
+    ...(summary ? [] : [name]),
+    ...Object.entries({ ...inputs, ...outputs })
+      .filter(([, { rules }]) => !rules.description)
+      .map(([key]) => `${name}.${key}`),
+  ]);
+  expect(lacking).toEqual([]);
 });
 
-test('it says what parameters mean, and has the notes and the oracle', () => {
-  expect(kernelReference()).toMatch(
-    /### otsuThreshold\n.*\| `invert` \| input \| [^\n]* \| Whether the dark pixels.*\nA flat image has the level 0.*\nAgrees with OpenCV's `threshold`/s,
+test('every kernel that makes an image has a picture in the reference', () => {
+  const makers = definitions.filter(({ outputs }) =>
+    Object.values(outputs).some(({ kind }) => kind === 'image'),
   );
+  expect(makers.map(({ name }) => name).filter((name) => !(name in SHOWN))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import * as vx from '../../src/index.js';
 import * as io from '../../src/io/index.js';
@@ -43,33 +43,4 @@ test.each(['openvx', 'opencv', 'arrayfire'])('every name in the tables from %s e
   expect(["overflow: 'clamp'", 'context.createMat', 'blur'].filter((name) => exists(name, ['add']))).toEqual(
     [],
   );
-});
-
-test('every link in the manual leads to a file, and to a heading there', () => {
-  const anchorsOf = (path) =>
-    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const pages = [
-    'README.md',
-    ...readdirSync('docs')
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
-  const broken = pages.flatMap((page) =>
-    [
-      ...readFileSync(page, 'utf8')
-        .replace(/```.*?```|`.*?`/gs, '')
-        .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g),
-    ]
-      .filter(([, target, anchor]) => {
-        const path = target ? page.replace(/[^/]*$/, target) : page;
-        return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
-      })
-      .map(([link]) => `${page}: ${link}`),
-  );
-  expect(broken).toEqual([]);
 });

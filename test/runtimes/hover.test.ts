@@ -14,7 +14,8 @@ const source = [
   'vx.sift(graph, { input, contrastThreshold: 0.1 });',
   ...definitions.flatMap((definition) =>
     parametersOf(definition).map(
-      ([key]) => `vx.${definition.name}.signature!.${key in definition.inputs ? 'inputs' : 'outputs'}.${key};`,
+      ([key]) =>
+        `vx.${definition.name}.signature!.${key in definition.inputs ? 'inputs' : 'outputs'}.${key};`,
     ),
   ),
 ].join('\n');
@@ -23,7 +24,12 @@ const read = (path) => (path === PATH ? source : ts.sys.readFile(path));
 const service = ts.createLanguageService({
   ...ts.sys,
   useCaseSensitiveFileNames: () => true,
-  getCompilationSettings: () => ({ strict: true, module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ESNext, types: [] }),
+  getCompilationSettings: () => ({
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    target: ts.ScriptTarget.ESNext,
+    types: [],
+  }),
   getScriptFileNames: () => [PATH],
   getScriptVersion: () => '1',
   getScriptSnapshot: (path) => ts.ScriptSnapshot.fromString(read(path) ?? ''),
@@ -32,11 +38,17 @@ const service = ts.createLanguageService({
 
 /** The words for the name that `text` ends with, with white space evened out. */
 const hover = (text) =>
-  even(ts.displayPartsToString(service.getQuickInfoAtPosition(PATH, source.indexOf(text) + text.length - 2)?.documentation));
+  even(
+    ts.displayPartsToString(
+      service.getQuickInfoAtPosition(PATH, source.indexOf(text) + text.length - 2)?.documentation,
+    ),
+  );
 const even = (text = '') => text.replace(/\s+/g, ' ');
 
 test('a parameter in a call shows its description', () => {
-  expect(hover('{ input, contrastThreshold:')).toBe(even(kernels.sift.definition.inputs.contrastThreshold.rules.description));
+  expect(hover('{ input, contrastThreshold:')).toBe(
+    even(kernels.sift.definition.inputs.contrastThreshold.rules.description),
+  );
 });
 
 test('every kernel shows its summary, and every parameter its description', () => {

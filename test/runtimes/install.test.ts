@@ -1,4 +1,4 @@
-// Installs the package outside the checkout, as its users do. That needs the registry, so only CI does it unasked.
+// Installs the package outside the checkout, as its users do. That needs the registry.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
@@ -6,13 +6,12 @@ import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { PROGRAMS, promisedOutput } from '../../scripts/manual.js';
 import { listen, start, writeFiles } from '../support/command.js';
 import { useFolder } from '../support/folder.js';
 
 const file = useFolder();
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const isWanted = Boolean(process.env.CI);
-if (!isWanted) process.stderr.write('Skipped installing the package: CI is not set.\n');
 
 /** What `npm test` tells its own scripts must not steer these installs. */
 const env = Object.fromEntries(
@@ -58,7 +57,7 @@ test('the lock file names no registry', () => {
   expect(readFileSync('package-lock.json', 'utf8')).not.toMatch(/"resolved"/);
 });
 
-describe.runIf(isWanted).each([
+describe.each([
   { origin: 'npm pack', source: tarball, hasOptional: true },
   { origin: 'a git URL', source: gitAddress, hasOptional: false },
 ])('installed from $origin (optional dependencies: $hasOptional)', ({ origin, source, hasOptional }) => {
@@ -95,7 +94,9 @@ describe.runIf(isWanted).each([
         .map((name) => name.replace(/-[A-Z\d]{8}\./, '.'))
         .sort();
     expect(names(join(installed, 'dist'))).toEqual(names('dist'));
-    expect(readdirSync(installed)).toEqual(expect.arrayContaining(['LICENSE', 'README.md']));
+    expect(readdirSync(installed)).toEqual(
+      expect.arrayContaining(['LICENSE', 'README.md', 'docs', 'examples']),
+    );
     for (const name of Object.keys(manifest.optionalDependencies))
       expect([name, existsSync(join(folder, 'node_modules', name, 'package.json'))]).toEqual([
         name,
@@ -109,6 +110,30 @@ describe.runIf(isWanted).each([
       stdout: '254,253\n',
       stderr: '',
     });
+  });
+
+  if (hasOptional)
+    test("the README's program runs as pasted, on the oldest Node that the package names", async () => {
+      const [oldest] = /[\d.]+/.exec(manifest.engines.node);
+      const binary = `node-${process.platform === 'win32' ? 'win' : process.platform}-${process.arch}`;
+      writeFiles(file('oldest'), { 'package.json': { private: true } });
+      run(file('oldest'), 'npm', 'install', '--prefer-offline', '--no-audit', `${binary}@${oldest}.0`);
+      const node = file(`oldest/node_modules/${binary}/bin/node`);
+      expect(run('.', node, '--version')).toBe(`v${oldest}.0\n`);
+      const program = PROGRAMS.find(({ page }) => page === 'README.md');
+      writeFiles(folder, { 'outline.mjs': program.source });
+      expect(await start(folder, node, ['outline.mjs']).ended).toMatchObject({
+        status: 0,
+        stdout: `${promisedOutput(program)}\n`,
+        stderr: '',
+      });
+    });
+
+  test('an example runs from the package', async () => {
+    expect(
+      await start(folder, process.execPath, ['node_modules/vxgraph/examples/scan-document.js']).ended,
+    ).toMatchObject({ status: 0, stderr: '' });
+    expect(existsSync(join(folder, 'out/scan.png'))).toBe(true);
   });
 
   // The types are the same files in both, and this one has less for them to lean on.
