@@ -2,10 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 const wgslAsText = {
   name: 'wgsl-as-text',
-  transform: (source, id) => (id.endsWith('.wgsl') ? `/** `npm run test:runtimes` has what installs the package, or needs another runtime, a browser or TypeDoc. */
-const RUNTIMES = ['test/runtimes/**/*.test.ts', 'test/browser/**/*.test.ts'];
-
-export default ${JSON.stringify(source)};` : undefined),
+  transform: (source, id) => (id.endsWith('.wgsl') ? `export default ${JSON.stringify(source)};` : undefined),
 };
 
 /**
@@ -19,6 +16,9 @@ const ISOLATED = [
   'graph/{dropped,overlap,overlap-kernels,plans,shared-work}',
   'kernels/{long-steps,search,window-filters}',
 ].map((files) => `test/${files}.test.ts`);
+
+/** `npm run test:runtimes` has what installs the package, or needs another runtime, a browser or TypeDoc. */
+const RUNTIMES = ['test/runtimes/**/*.test.ts', 'test/browser/**/*.test.ts'];
 
 export default defineConfig({
   plugins: [wgslAsText],

@@ -9,7 +9,9 @@ type Sharp = typeof import('sharp').default;
 
 export async function loadSharp(): Promise<Sharp> {
   try {
-    return (await importInNode<{ default: Sharp }>('sharp')).default;
+    // The ES module of sharp has import attributes, which Node 20.9 cannot parse.
+    const { createRequire } = await importInNode<typeof import('node:module')>('node:module');
+    return createRequire(import.meta.url)('sharp') as Sharp;
   } catch (cause) {
     throw new VxError(
       'VX_ERROR_NOT_SUPPORTED',

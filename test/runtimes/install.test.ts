@@ -129,6 +129,11 @@ describe.each([
       });
     });
 
+  test('CommonJS can import it', async () => {
+    writeFiles(folder, { 'common.cjs': "import('vxgraph').then(({ LIMITS }) => console.log(LIMITS.imageSide));" });
+    expect(await start(folder, process.execPath, ['common.cjs']).ended).toMatchObject({ status: 0, stdout: '65535\n' });
+  });
+
   test('an example runs from the package', async () => {
     expect(
       await start(folder, process.execPath, ['node_modules/vxgraph/examples/scan-document.js']).ended,
