@@ -130,8 +130,13 @@ describe.each([
     });
 
   test('CommonJS can import it', async () => {
-    writeFiles(folder, { 'common.cjs': "import('vxgraph').then(({ LIMITS }) => console.log(LIMITS.imageSide));" });
-    expect(await start(folder, process.execPath, ['common.cjs']).ended).toMatchObject({ status: 0, stdout: '65535\n' });
+    writeFiles(folder, {
+      'common.cjs': "import('vxgraph').then(({ LIMITS }) => console.log(LIMITS.imageSide));",
+    });
+    expect(await start(folder, process.execPath, ['common.cjs']).ended).toMatchObject({
+      status: 0,
+      stdout: '65535\n',
+    });
   });
 
   test('an example runs from the package', async () => {
