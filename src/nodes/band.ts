@@ -76,9 +76,15 @@ export function element(object: DataObject, band: Band, x: number, y: number, wh
   const isPlain = object.isConstant && when !== 'never';
   const loaded = access(band, { op: 'uniform', x, y, isSpecialisable: isPlain || when === 'always' });
   table.hasPlainValues ||= isPlain;
-  if (!isPlain || !table.inlinesPlainValues) return loaded;
+  if (!isPlain || table.plainValues === 'loads') return loaded;
   const value = Number(plane.data[y * plane.elementStride + x * plane.channels + channel]);
-  return numberOf(value, loaded.type);
+  // A convolution's zeros and small ranges save much work, whereas a level or a transform may change with every frame.
+  if (table.plainValues === 'constants' || object.kind === 'convolution') return numberOf(value, loaded.type);
+  const passed =
+    table.passed.get(loaded) ??
+    (loaded.type === 'float' ? table.floatArgument(value) : table.argument(value, ELEMENTS[plane.type])).term;
+  table.passed.set(loaded, passed);
+  return passed;
 }
 
 export function gather(band: Band, x: Expression, y: Expression, options: GatherOptions): Expression {

@@ -43,6 +43,8 @@ export interface SideArgument<PlaneName = Plane> {
 export const valueOfSide = (plane: Plane, { side, less }: Pick<SideArgument, 'side' | 'less'>): number =>
   Math.max(0, plane[side] - less);
 
+export type PlainValues = 'loads' | 'arguments' | 'constants';
+
 /** The planes that one node's expressions read, the border that applies to them, and the values of their arguments. */
 export class SourceTable implements ArgumentTools {
   readonly sources: Source[] = [];
@@ -55,14 +57,16 @@ export class SourceTable implements ArgumentTools {
   readonly bands = new Map<Term, Band>();
   readonly #sizes = new Map<Plane, Size>();
 
+  /** The argument that stands for each plain value's element that has been loaded. */
+  readonly passed = new Map<Term, Term>();
   /** Whether an expression has read an element of a plain value. */
   hasPlainValues = false;
 
   constructor(
     readonly border: 'undefined' | 'replicate' | 'mirror' | number | readonly number[],
     readonly slots: SlotTable,
-    /** Whether plain values become constants at once, and not only when a stage is specialised. */
-    readonly inlinesPlainValues: boolean,
+    /** Whether plain values are loaded until a stage is specialised, as on the CPU; are arguments, as on a GPU; or are constants. */
+    readonly plainValues: PlainValues,
     /** Makes a virtual plane for the value of a window. */
     readonly createPlane: (shape: PlaneShape) => Plane,
   ) {}
@@ -273,7 +277,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     const alpha = this.channel(3);
     const { table, plane } = alpha.#band;
     const edge = table.edge(alpha.#band, 'replicate');
-    if (plane.type !== 'U8' || table.inlinesPlainValues || (typeof edge === 'number' && edge !== 255))
+    if (plane.type !== 'U8' || table.plainValues !== 'loads' || (typeof edge === 'number' && edge !== 255))
       return general();
     const [test, otherwise] = [new Expression(term('opaque', 'bool', MASK, [alpha.term])), general()];
     return quick().map((value, index) => test.select(value, otherwise[index]));

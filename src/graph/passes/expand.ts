@@ -11,7 +11,7 @@ import { type ArgumentSite, asStep, bind, eachObject, listObjects } from '../../
 import type { AnyDefinition, AnyKernel, Values } from '../../nodes/definition.js';
 import { infer } from '../../nodes/infer.js';
 import type { Node } from '../../nodes/node.js';
-import type { SourceTable } from '../../nodes/sampler.js';
+import type { PlainValues, SourceTable } from '../../nodes/sampler.js';
 import type { KernelOperation } from '../../nodes/target.js';
 import { type Border, borderSchema } from '../../shape/border.js';
 import { combineRows } from '../combine-rows.js';
@@ -30,8 +30,8 @@ interface Site {
   readonly inner: ArgumentSite;
   readonly border: Border;
   readonly depth: number;
-  /** Whether plain values are compiled in at once. The GPU has no specialised form to wait for. */
-  readonly inlinesPlainValues: boolean;
+  /** On the GPU, plain values are arguments, since each would otherwise take a buffer. */
+  readonly isOnGpu: boolean;
   /** Whether the node's kernel is built in, so that its steps depend on nothing but their parameters. */
   readonly isBuiltIn: boolean;
   /** What the node's own pixel function gave, if it has been called already. */
@@ -44,7 +44,7 @@ function expandPixel(
   site: Site,
 ): (PixelOperation | KernelOperation)[] {
   const { border, expansion, inner } = site;
-  const tableWith = (inlines: boolean): SourceTable => expansion.createTable(border, inlines);
+  const tableWith = (plainValues: PlainValues): SourceTable => expansion.createTable(border, plainValues);
   const callWith = (given: Values, table: SourceTable): PixelResults =>
     callPixel(definition, given, table, inner.graph);
   /** The arguments of `combineRows` for each output that is a reduction. */
@@ -62,13 +62,13 @@ function expandPixel(
       return operations;
     });
   const tracePlainly = (): Trace => {
-    const table = site.called?.table ?? tableWith(site.inlinesPlainValues);
+    const table = site.called?.table ?? tableWith(site.isOnGpu ? 'arguments' : 'loads');
     try {
       return traceWith(values, table, site.called);
     } catch (error) {
-      if (table.inlinesPlainValues || !table.hasPlainValues) throw error;
+      if (!table.hasPlainValues) throw error;
       // The expression may be valid only for the values that it was given, as a shift by a scalar is.
-      return traceWith(values, tableWith(true));
+      return traceWith(values, tableWith('constants'));
     }
   };
   const findShared = (table: SourceTable): Trace | undefined =>
@@ -76,8 +76,9 @@ function expandPixel(
   // A reduction makes objects of its own, which a shared trace cannot hold.
   const written = listObjects(definition.outputs, values);
   const mayReduce = written.some(({ kind }) => kind === 'scalar');
-  const isShared = site.isBuiltIn && !site.inlinesPlainValues && !mayReduce;
-  const { outputs, inner: windows } = (isShared ? findShared(tableWith(false)) : undefined) ?? tracePlainly();
+  const isShared = site.isBuiltIn && !site.isOnGpu && !mayReduce;
+  const { outputs, inner: windows } =
+    (isShared ? findShared(tableWith('loads')) : undefined) ?? tracePlainly();
   const operations: PixelOperation[] = windows.slice();
   written.forEach((object, index) => {
     addShrinkRule({ definition, values, border }, object, outputs[index], expansion, windows);
@@ -143,7 +144,7 @@ function expandSteps(
   };
   definition.compose?.(values, add, {
     border: site.border,
-    isOnGpu: site.inlinesPlainValues,
+    isOnGpu: site.isOnGpu,
     validBounds: (image: Image) => createBounds(image, expansion),
     stateObject: <O extends DataObject>(name: string) => values[name] as O,
   });
@@ -179,7 +180,7 @@ export function expand(
     inner,
     border: node.border,
     depth: 0,
-    inlinesPlainValues: isOnGpu,
+    isOnGpu,
     isBuiltIn,
     called,
   };

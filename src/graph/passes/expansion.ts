@@ -8,7 +8,7 @@ import type { DataScope } from '../../data/scope.js';
 import type { Storage } from '../../data/storage.js';
 import { objectsIn, unbind } from '../../nodes/bind.js';
 import type { AnyDefinition, Values } from '../../nodes/definition.js';
-import { SourceTable } from '../../nodes/sampler.js';
+import { type PlainValues, SourceTable } from '../../nodes/sampler.js';
 import type { SlotTable } from '../../nodes/slots.js';
 import type { Argument, KernelCall } from '../../nodes/target.js';
 import type { Border } from '../../shape/border.js';
@@ -127,9 +127,9 @@ export class Expansion {
   }
 
   /** A table for one call of a pixel function. */
-  createTable(border: Border, inlinesPlainValues: boolean): SourceTable {
+  createTable(border: Border, plainValues: PlainValues): SourceTable {
     const edge = typeof border === 'object' ? border.constant : border;
-    return new SourceTable(edge, this.slots, inlinesPlainValues, (shape) => this.intermediate(shape));
+    return new SourceTable(edge, this.slots, plainValues, (shape) => this.intermediate(shape));
   }
 
   /** A plane for a value inside a kernel. It gets memory only if it must be stored. */

@@ -35,13 +35,13 @@ export function callAlone(node: Node, expansion: Expansion, isOnGpu: boolean): L
   const { definition, parameters } = node;
   if (!definition.pixel || definition.reach || node.replicated.length > 0) return undefined;
   if (Object.values(parameters).some(isScattered)) return undefined;
-  const table = expansion.createTable(node.border, isOnGpu);
+  const table = expansion.createTable(node.border, isOnGpu ? 'arguments' : 'loads');
   try {
     const called = expansion.watching(() => callPixel(definition, parameters, table, node.graph));
     return { called, key: keyOfResults(node, called) };
   } catch (error) {
     // It may be valid with its plain values as constants, which the expansion will try.
-    if (table.hasPlainValues && !isOnGpu) return undefined;
+    if (table.hasPlainValues) return undefined;
     throw locate(`The ${node.label}`, error);
   }
 }
