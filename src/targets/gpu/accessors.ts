@@ -19,7 +19,7 @@ export interface Accessor {
   write(bindings: Bindings<Plane>): string[];
 }
 
-const pixelTypeOf = (plane: Plane): string =>
+export const pixelTypeOf = (plane: Plane): string =>
   plane.channels > 1 ? `vec${plane.channels}<${typeOf(plane)}>` : typeOf(plane);
 
 const channelOf = (plane: Plane, pixel: string, channel: number): string =>

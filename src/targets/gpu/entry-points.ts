@@ -1,9 +1,11 @@
 // The entry points that call a kernel's own WGSL, and their dispatches.
 // A call's sizes and values are uniforms, so all the calls of a function share one pipeline.
+
 import { range } from '../../base/checks.js';
 import type { Plane } from '../../data/plane.js';
 import type { FillCall, GpuCall } from '../../nodes/gpu-plan.js';
 import type { Size } from '../../shape/rectangle.js';
+import { pixelTypeOf } from './accessors.js';
 import { isOneRun, pixelsInWords } from './bindings.js';
 import { block, withoutComments } from './text.js';
 import { groupsFor } from './tiles.js';
@@ -142,7 +144,8 @@ export class EntryPoints {
       : [width, invoke('vx_x', 'vx_at.y')];
     return [
       `let vx_first = vx_at.x * ${pixels};`,
-      `var vx_pixels: array<${name}_pixel, ${pixels}>;`,
+      // To naga, an array of an alias is another type.
+      `var vx_pixels: array<${pixelTypeOf(plane)}, ${pixels}>;`,
       `for (var vx_x = vx_first; vx_x < min(vx_first + ${pixels}, ${end}); vx_x++) { vx_pixels[vx_x - vx_first] = ${pixel}; }`,
       `vx_fill_${name}(vx_first, vx_at.y, vx_pixels);`,
     ];
