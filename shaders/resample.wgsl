@@ -1,5 +1,5 @@
 // Resampling by the tables of weights.ts: `across` for the columns and `down` for the rows, each followed by its first taps.
-// The kernel adds source_at(), store() and row_at(), which is resampled_row() or what `fill_rows` made of it.
+// The kernel adds source_at(), and the entry point that stores what pixel_of() gives.
 
 fn setting(index: i32) -> vec4<f32> {
   let at = 4 * index;
@@ -37,7 +37,7 @@ fn weighted_at(x: i32, y: i32) -> vec4<f32> {
 
 fn to_bytes(sum: vec4<f32>) -> vec4<f32> {
   let clipped = within(sum, 0.0, 255.0);
-  return select(clipped, nearest(clipped), !IS_WEIGHTED || clipped.a > OPAQUE_BYTE);
+  return select(clipped, nearest(clipped), clipped.a > OPAQUE_BYTE);
 }
 
 fn resampled_row(x: i32, y: i32) -> vec4<f32> {
@@ -48,8 +48,17 @@ fn resampled_row(x: i32, y: i32) -> vec4<f32> {
   for (var tap = 0; tap < ACROSS_TAPS; tap++) {
     sum += (weighted_at(first + tap, y) - centre) * across_at(weight_index(x, tap, ACROSS_TAPS), 0);
   }
-  if (ROUNDS_ROWS) { return to_bytes(sum); }
+  if (CLIPS_ROWS) { return within(sum, 0.0, 255.0); }
   return sum + centre;
+}
+
+fn fill_rows(x: i32, y: i32) {
+  rows_set(x, y, resampled_row(x, y + FIRST_ROW));
+}
+
+fn row_at(x: i32, y: i32) -> vec4<f32> {
+  if (IS_DIRECT) { return resampled_row(x, y); }
+  return rows_at(x, y - FIRST_ROW);
 }
 
 fn resampled(x: i32, y: i32) -> vec4<f32> {
@@ -75,9 +84,8 @@ fn finished(sum: vec4<f32>) -> vec4<f32> {
   return pixel;
 }
 
-fn main(x: i32, y: i32) {
-  let at = vec2(x - LEFT, y - TOP);
-  var value = setting(BACKGROUND);
-  if (all(at >= vec2(0)) && all(at < vec2(WIDTH, HEIGHT))) { value = finished(resampled(at.x, at.y)); }
-  store(x, y, value);
+fn pixel_of(x: i32, y: i32) -> vec4<f32> {
+  let at = vec2(x, y) - TARGET_CORNER;
+  if (any(at < vec2(0)) || any(at >= TARGET_SIZE)) { return setting(BACKGROUND); }
+  return finished(resampled(at.x, at.y));
 }

@@ -14,13 +14,43 @@ const CAMERA = [
 const DISTORTION = [-0.2, 0.05, 0.001, 0, 0];
 const array = (values) => `numpy.array(${JSON.stringify(values)}, numpy.float64)`;
 
-const resize = (method, theirs, width, height, agreement) => ({
-  name: `resize, RGB, ${method}, to ${width}×${height}`,
-  ...agreement,
-  vxgraph: (graph, { rgb }) => vx.resize(graph, { input: rgb, width, height, method }).output,
-  opencv: `out = cv2.resize(rgb, (${width}, ${height}), out, interpolation=cv2.${theirs})`,
-  opencvJs: (cv, { rgb, out }) => cv.resize(rgb, out, new cv.Size(width, height), 0, 0, cv[theirs]),
-});
+const METHODS = {
+  lanczos: { opencv: 'INTER_LANCZOS4', pillow: 'LANCZOS', sharp: 'lanczos3' },
+  area: { opencv: 'INTER_AREA', pillow: 'BOX' },
+  linear: { opencv: 'INTER_LINEAR', pillow: 'BILINEAR', sharp: 'linear' },
+};
+
+/** `agreement` is for OpenCV and sharp. Pillow is always within 1. */
+function resize(format, method, width, height, agreement) {
+  const [theirs, input] = [METHODS[method], format.toLowerCase()];
+  return {
+    name: `resize, ${format}, ${method}, to ${width}×${height}`,
+    inputs: ({ rgbx }) => ({ rgba: { ...rgbx, format: 'RGBA' } }),
+    ...agreement,
+    vxgraph: (graph, inputs) => vx.resize(graph, { input: inputs[input], width, height, method }).output,
+    opencv: `out = cv2.resize(${input}, (${width}, ${height}), out, interpolation=cv2.${theirs.opencv})`,
+    pillow: {
+      setup: `from PIL import Image\nimage = Image.fromarray(${input})`,
+      run: `out = image.resize((${width}, ${height}), Image.${theirs.pillow})`,
+      tolerance: 1,
+      outliers: 0,
+    },
+    sharp: theirs.sharp && {
+      run: (inputs) => inputs[input].resize(width, height, { fit: 'fill', kernel: theirs.sharp }),
+      ...(width > FRAME.width && {
+        differs: 'sharp shifts an image by a fraction of a pixel as it enlarges',
+      }),
+    },
+    opencvJs: (cv, mats) =>
+      cv.resize(mats[input], mats.out, new cv.Size(width, height), 0, 0, cv[theirs.opencv]),
+  };
+}
+
+const ALIASES = {
+  note: "OpenCV's filter has 8 taps at any scale, and so aliases",
+  tolerance: 12,
+  outliers: 0.03,
+};
 
 const warp = (interpolation, theirs) => ({
   name: `warp, RGB, ${interpolation}`,
@@ -36,13 +66,14 @@ const warp = (interpolation, theirs) => ({
 export const set = 'Everyday';
 
 export const rows = [
-  resize('lanczos', 'INTER_LANCZOS4', 1280, 720, {
-    differs: "OpenCV's filter has 8 taps at any scale, and so aliases",
+  resize('RGB', 'lanczos', 1280, 720, ALIASES),
+  resize('RGBA', 'lanczos', 480, 270, ALIASES),
+  resize('RGB', 'area', 500, 281, {
+    note: 'OpenCV weights the pixels that are partly covered, and Pillow does not',
+    tolerance: 8,
+    outliers: 0.01,
   }),
-  resize('area', 'INTER_AREA', 500, 281, {
-    differs: 'OpenCV weights the pixels that are partly covered, and Pillow does not',
-  }),
-  resize('linear', 'INTER_LINEAR', 3840, 2160, { tolerance: 1 }),
+  resize('RGB', 'linear', 3840, 2160, { tolerance: 1 }),
   warp('bilinear', 'INTER_LINEAR'),
   warp('cubic', 'INTER_CUBIC'),
   {

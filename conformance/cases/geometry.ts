@@ -67,8 +67,12 @@ export const geometry = featureSet('Vision', [
     reference: ({ input, output }, { interpolation, border }) => ({
       output: reference.scaleImage(input, output, interpolation, border),
     }),
-    tolerance: ({ interpolation, factors }) =>
-      Number(interpolation !== 'nearest' && factors[0] !== factors[1]),
+    // Colour that is halved by area is rounded after each side.
+    tolerance: ({ interpolation, factors, format }) =>
+      Number(
+        (interpolation !== 'nearest' && factors[0] !== factors[1]) ||
+          (interpolation === 'area' && format === 'RGB' && factors[0] === 0.5),
+      ),
   }),
   kernelCases(vx.scaleImage, {
     vary: {

@@ -132,7 +132,7 @@ function bilinear(grid: Grid, across: Span, down: Span, slope: Expression | unde
 }
 
 /** The slope at 1 of Keys's cubic convolution kernel. OpenCV's warps have this one. */
-const CUBIC_SLOPE = -0.75;
+export const CUBIC_SLOPE = -0.75;
 
 /** The weights of bytes along a row are whole parts of this, so that their products take 16-bit lanes. */
 const CUBIC_UNIT = 2 ** 14;

@@ -158,6 +158,36 @@ describe.each(TARGETS)('on the %s', (target) => {
     await expectFailure(results, 'ERROR_INVALID_DIMENSION', /Only its position may change/);
   });
 
+  test.each(['undefined', 'mirror', 'replicate', { constant: [9, 99, 199] }])(
+    'a warp of colour is that of its channels as grey, with the border %j',
+    async (border) => {
+      // It is wider than a strip, and reaches far outside the input.
+      const size = { width: 301, height: 6 };
+      const affine = [
+        [7, 3, 90],
+        [-0.25, 0.5, 3],
+      ];
+      for (const [width, height, transform, interpolation, tolerance] of [
+        [19, 7, affine, 'bilinear', 0],
+        [1, 2, affine, 'bilinear', 0],
+        [19, 7, [...affine, [0.001, 0.01, 1]], 'cubic', 1],
+      ] as const) {
+        const value = (x, y, channel) => (37 * x + 61 * y + 90 * channel) % 256;
+        const how = { transform, interpolation, output: size };
+        const input = image(width, height, 'RGB', (x, y) => [0, 1, 2].map((channel) => value(x, y, channel)));
+        const blue = image(width, height, 'U8', (x, y) => value(x, y, 2));
+        const found = await run(vx.warp, { input, ...how }, border);
+        const own = typeof border === 'object' ? { constant: border.constant[2] } : border;
+        expectNear(
+          found.filter((_, at) => at % 3 === 2),
+          await run(vx.warp, { input: blue, ...how }, own),
+          tolerance,
+        );
+        if (target === 'gpu') break;
+      }
+    },
+  );
+
   test('plain values are told apart in one context, and stay on the target', async () => {
     const input = image(3, 1, 'U8', (x) => 1 + x);
     for (const x of [0, 1, 0]) {
@@ -247,6 +277,8 @@ describe('on the CPU', () => {
 
   test.each([
     ['RGBA', 1700, 260, 301, 97, 'lanczos'],
+    ['RGB', 1700, 90, 601, 33, 'lanczos'],
+    ['RGBX', 90, 20, 1501, 33, 'linear'],
     ['U8', 90, 40, 1501, 333, 'cubic'],
     ['RGB', 2, 65_535, 300, 1, 'linear'],
     ['U16', 65_535, 1, 1, 70, 'area'],
@@ -286,6 +318,20 @@ describe('on the CPU', () => {
       expect(weighted).toEqual(plain);
     }
     expect(await run(vx.resize, { input: toObject(here.context, noise), width: 41 })).toEqual(noise.pixels);
+  });
+
+  test('RGBA is weighted in just the runs in which it is translucent, even if only its last pixel is', async () => {
+    const input = image(40, 40, 'RGBA');
+    const graph = here.context.createGraph();
+    const small = graph.keep(vx.resize(graph, { input, width: 20, method: 'area' }).output);
+    const found = [];
+    for (const alpha of [255, 0, 255]) {
+      const pixels = Array.from({ length: 1599 }, () => [200, 200, 200, 255]).flat();
+      input.write(Uint8Array.from([...pixels, 0, 0, 0, alpha]));
+      await graph.process();
+      found.push((await list(small)).slice(-2).join());
+    }
+    expect(found).toEqual(['150,255', '200,191', '150,255']);
   });
 
   test('NaN and infinity spread only to the pixels around them', async () => {

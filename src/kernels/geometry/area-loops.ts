@@ -1,11 +1,13 @@
 // One step of scaling by area on the CPU. Each output row is averaged down the columns into the workspace, and then
 // along the row. The numbers of taps are loop counts, so one module serves every ratio.
+
 import { range, roundUp } from '../../base/checks.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import type { Loops } from '../../nodes/loops.js';
 import { type Coverage, coverageOf, MOST_TAPS, TAPS_A_GROUP, WEIGHT_BITS } from './area-weights.js';
+import { interleaveHalf, pairChannels } from './byte-vectors.js';
 
 /** The workspace starts with an entry for each pair of input rows: their two addresses and their two weights. */
 const ENTRY_BYTES = 16;
@@ -72,12 +74,7 @@ function averageDown(f: Routine, input: Pixels, tables: Tables, y: Value, target
     f.for(f.workspace, end, ENTRY_BYTES, (entry) => {
       const [upper, lower] = [0, 4].map((offset) => f.load('u8x16', f.load('i32', entry, offset).add(x)));
       const weights = f.loadSplat('i32x4', entry, 8).as('i16x8');
-      const halves = [0, 8].map((start) =>
-        upper.shuffle(
-          range(16).map((byte) => start + (byte >> 1) + 16 * (byte % 2)),
-          lower,
-        ),
-      );
+      const halves = [0, 1].map((half) => interleaveHalf(upper, lower, half));
       for (const [part, sum] of sums.entries())
         sum.set(
           sum.add(
@@ -126,11 +123,7 @@ function sumColour(f: Routine, tables: Tables, row: Value, x: Value, channels: n
   f.for(0, tables.taps, TAPS_A_GROUP, (tap) => {
     const pixels = f.load('u8x16', start.add(tap.mul(channels)));
     for (const pair of [0, 1]) {
-      // Each channel of two neighbouring pixels, as 16-bit lanes. A pick past the vector gives 0.
-      const picks = range(4).flatMap((lane) =>
-        [0, 1].flatMap((pixel) => [(2 * pair + pixel) * channels + lane, 128]),
-      );
-      const pairs = f.op('i16x8', 'i8x16.swizzle', pixels, f.vector('u8x16', picks));
+      const pairs = pairChannels(f, pixels, channels, 2 * pair);
       sum.set(sum.add(pairs.dot(f.loadSplat('i32x4', weights, 4 * pair).as('i16x8'))));
     }
     weights.set(weights.add(tables.groupStride));
@@ -159,7 +152,8 @@ function halve(f: Routine, input: Pixels, y: Value, target: Value): void {
   f.for(0, input.width, 32, (x) => {
     const [low, high] = [0, 16].map((offset) => {
       const [upper, lower] = rows.map((row) => f.load('u8x16', row.add(x), offset).addPairs());
-      return upper.add(lower).add(2).shr(2);
+      // A rounding product with a quarter, in one instruction.
+      return f.op('i16x8', 'i16x8.q15mulr_sat_s', upper.add(lower), f.of('i16x8', 2 ** 13));
     });
     f.store('u8x16', target.add(x.shr(1)), low.narrow(high, 'u8x16'));
   });

@@ -21,18 +21,18 @@ const averageAreas = defineKernel({
   outputs: { output: bytes.like('input').anySize() },
   loops: ({ input, output, isHalved }, plan) => planAreaStep(plan, input.plane, output.plane, isHalved),
   wgsl,
-  dispatch({ input, output: { width, height, plane } }) {
+  dispatch({ input, isHalved, output: { width, height } }) {
     const [across, down] = [coverageOf(input.width, width), coverageOf(input.height, height)];
     return {
-      calls: [{ entry: 'main', width, height }],
-      constants: { WEIGHT_BITS, TAPS_A_GROUP, COLUMN_TAPS: across.taps, ROW_TAPS: down.taps },
+      calls: [{ entry: 'averaged', into: 'output' }],
+      constants: { WEIGHT_BITS, TAPS_A_GROUP },
+      arguments: { COLUMN_TAPS: across.taps, ROW_TAPS: down.taps, isHalved },
       tables: {
         lefts: across.firsts,
         tops: down.firsts,
         across: Int32Array.from(across.weights),
         down: Int32Array.from(down.weights),
       },
-      source: `alias Pixel = ${plane.channels === 1 ? 'i32' : `vec${plane.channels}<i32>`};`,
     };
   },
 });

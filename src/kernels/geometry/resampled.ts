@@ -1,5 +1,6 @@
 // What the kernels that resample share: their formats, their rule for alpha, their constant borders and their valid regions.
 
+import * as z from 'zod';
 import { range } from '../../base/checks.js';
 import { type Expression, seldom } from '../../compiler/expression.js';
 import type { WarpInterpolation } from '../../compiler/interpolate.js';
@@ -36,6 +37,17 @@ export function borderValues(border: Border, format: Format): number[] {
         : (constant[channel] ?? (channel === 3 ? fullScale(format) : undefined));
     return Number(toElement(elementOf(format), format === 'U1' && given ? 1 : given, 'The border constant'));
   });
+}
+
+/** A border as a routine takes it, since a routine is not told its node's. A list is a constant. */
+type EdgeValue = 'replicate' | 'mirror' | readonly number[];
+export const edgeOption = param.option(z.custom<EdgeValue>());
+
+/** That option, and the border for the same step's WGSL. An undefined border is 0, and U1 counts as bytes. */
+export function edgeOf(border: Border, format: Format): { edge: EdgeValue; border: Border } {
+  if (border === 'replicate' || border === 'mirror') return { edge: border, border };
+  const edge = borderValues(border, format).map((value) => (format === 'U1' ? 255 * value : value));
+  return { edge, border: { constant: edge } };
 }
 
 /** A pixel of `input` from `value`, which interpolates one channel. Where that mixes pixels, they count by their alpha. */

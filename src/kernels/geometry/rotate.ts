@@ -89,11 +89,18 @@ export const rotate = defineKernel({
       "'degrees' is a scalar that may change between runs, but the output's size may not. Give a plain number, `expand: false`, or a size for 'output'.",
     );
   },
-  compose(given, add) {
+  compose(given, add, { border }) {
     const { input, degrees, output } = given;
     const orientation = orientationOf(input, degrees, output);
     if (orientation) addOrientation(add, input, output, orientation);
-    else addWarp(add, given, coefficientsOf(add, [degrees], backwards(wholeOf(input), wholeOf(output))), 2);
+    else
+      addWarp(
+        add,
+        given,
+        coefficientsOf(add, [degrees], backwards(wholeOf(input), wholeOf(output))),
+        2,
+        border,
+      );
   },
   validRegion({ input, degrees, output }) {
     const orientation = orientationOf(input, degrees, output);

@@ -63,7 +63,9 @@ export const positionsOf =
   ({ width, height, edge }) => [toPosition(x, width, edge), toPosition(y, height, edge)];
 
 /** The bits beyond those of a position with which the terms of an affine coordinate are added. */
-const SPARE_BITS = 2;
+export const SPARE_BITS = 2;
+/** The first of those terms is bounded by 2 to this power, and each later one by twice the one before. */
+export const TERM_BITS = 28;
 
 /** The three terms of one coordinate in the input. */
 const termsOf = (matrix: Sampler, coordinate: number, x: Expression, y: Expression): Expression[] => [
@@ -88,7 +90,7 @@ export const sampleAffine = defineKernel({
     // Adding in integers gives every target the same sum. Each term has its own bound, so that huge ones cannot cancel.
     const positions = [0, 1].map((coordinate) => {
       const [across, down, offset] = termsOf(matrix, coordinate, x, y).map((value, index) => {
-        const bound = 2 ** (28 + index);
+        const bound = 2 ** (TERM_BITS + index);
         return nearestWithin(value.mul(2 ** (POSITION_BITS + SPARE_BITS)), { least: -bound, most: bound });
       });
       return across.add(sum([down, offset, roundsOnce ? 0 : 2 ** (SPARE_BITS - 1)])).shr(SPARE_BITS);

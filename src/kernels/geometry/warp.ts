@@ -1,4 +1,5 @@
 // `warp`: an affine or perspective transform from the input to the output.
+
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { WarpInterpolation } from '../../compiler/interpolate.js';
@@ -8,8 +9,10 @@ import type { Matrix, PlainMatrix } from '../../data/matrix.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { AddStep } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
+import type { Border } from '../../shape/border.js';
 import { coefficientsOf, numbersOf } from './coefficients.js';
-import { resampled } from './resampled.js';
+import { colourBytes, warpColours } from './colour-warp/step.js';
+import { edgeOf, resampled } from './resampled.js';
 import {
   allValid,
   interpolationOption,
@@ -36,16 +39,26 @@ interface Warp {
 }
 
 /** Adds the step that reads the input where `matrix`, which has 2 or 3 `columns`, says. */
-export function addWarp(add: AddStep, given: Warp, matrix: Matrix | PlainMatrix, columns: number): void {
+export function addWarp(
+  add: AddStep,
+  given: Warp,
+  matrix: Matrix | PlainMatrix,
+  columns: number,
+  nodeBorder: Border,
+): void {
   const { input, interpolation, output } = given;
   const roundsOnce = interpolation === 'nearest';
-  add(columns === 2 ? sampleAffine : samplePerspective, {
-    input,
-    interpolation,
-    output,
-    matrix,
-    roundsOnce,
-  });
+  if (!roundsOnce && colourBytes.rules.types.includes(input.format)) {
+    const { edge, border } = edgeOf(nodeBorder, input.format);
+    add(warpColours, { input, interpolation, output, matrix, edge }, { border });
+  } else
+    add(columns === 2 ? sampleAffine : samplePerspective, {
+      input,
+      interpolation,
+      output,
+      matrix,
+      roundsOnce,
+    });
 }
 
 export const warp = defineKernel({
@@ -83,13 +96,14 @@ export const warp = defineKernel({
       `'transform' has ${rows} rows of ${columns}, but needs 2 or 3 rows of 3, as in [[1, 0, dx], [0, 1, dy]].${hint}`,
     );
   },
-  compose(given, add) {
+  compose(given, add, { border }) {
     const shape = { type: 'F32', columns: given.transform.rows, rows: 3 } as const;
     addWarp(
       add,
       given,
       coefficientsOf(add, [given.transform], { shape, compute: inverseValues }),
       shape.columns,
+      border,
     );
   },
 });

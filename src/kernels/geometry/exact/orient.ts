@@ -155,11 +155,12 @@ const orientPixels = defineKernel({
   outputs: { output: movable.like('input').anySize() },
   loops: (given, plan) =>
     (given.isTransposed ? planTransposed : planFlipped)(plan, given.input.plane, given.output.plane, given),
-  wgsl: `fn main(x: i32, y: i32) {
+  wgsl: `fn oriented(x: i32, y: i32) -> output_pixel {
     let at = select(vec2(x, y), vec2(y, x), isTransposed);
     let source = select(at, vec2(input_width, input_height) - 1 - at, vec2(reversesColumns, reversesRows));
-    output_set(x, y, input_at(source.x, source.y));
+    return input_at(source.x, source.y);
   }`,
+  dispatch: () => ({ calls: [{ entry: 'oriented', into: 'output' }] }),
 });
 
 export function addOrientation(add: AddStep, input: Image, output: Image, orientation: Orientation): void {

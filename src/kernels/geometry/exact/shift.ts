@@ -1,5 +1,4 @@
 // The step behind `pad` and `crop`: a window on an image, which the border fills where it reaches outside.
-import * as z from 'zod';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import { bytesOf, toElements } from '../../../data/element.js';
@@ -11,7 +10,7 @@ import { param } from '../../../nodes/parameter.js';
 import type { Border } from '../../../shape/border.js';
 import type { Rectangle, Size } from '../../../shape/rectangle.js';
 import { asBytes } from '../bits.js';
-import { borderValues } from '../resampled.js';
+import { edgeOf, edgeOption } from '../resampled.js';
 import { copyPixel, movable } from './pixels.js';
 
 /** The index that `index` stands for in a row or column of `size`. */
@@ -43,8 +42,7 @@ const shiftPixels = defineKernel({
     input: movable,
     /** The x and y in the input of the output's first pixel. */
     corner: param.matrix('S32'),
-    /** The node's border, which a routine is not told. A list is a constant. */
-    edge: param.option(z.custom<'replicate' | 'mirror' | readonly number[]>()),
+    edge: edgeOption,
   },
   outputs: { output: movable.like('input').anySize() },
   loops({ input: { plane: input }, output: { plane: output }, corner, edge }, plan) {
@@ -78,7 +76,8 @@ const shiftPixels = defineKernel({
       });
     });
   },
-  wgsl: 'fn main(x: i32, y: i32) { output_set(x, y, input_at(x + corner_at(0, 0), y + corner_at(1, 0))); }',
+  wgsl: 'fn shifted(x: i32, y: i32) -> output_pixel { return input_at(x + corner_at(0, 0), y + corner_at(1, 0)); }',
+  dispatch: () => ({ calls: [{ entry: 'shifted', into: 'output' }] }),
 });
 
 /** Adds the step that copies the window whose first pixel is at `corner`. An undefined border gives 0. */
@@ -89,11 +88,7 @@ export function addShift(
   corner: Matrix | PlainMatrix,
   given: Border,
 ): void {
-  const values = borderValues(given, input.format).map((value) =>
-    input.format === 'U1' ? 255 * value : value,
-  );
-  const edge = given === 'replicate' || given === 'mirror' ? given : values;
-  const border = typeof edge === 'string' ? edge : { constant: edge };
+  const { edge, border } = edgeOf(given, input.format);
   asBytes(
     add,
     input,

@@ -38,7 +38,8 @@ function upsampled(input: Sampler): Expression {
     const pixels = [-1, 0, 1].map((dy) => input.stepped(0.5, 0.5, dx, dy));
     return isOddRow().select(odd(pixels), even(pixels));
   });
-  return interleave(even(columns), odd(columns)).div(256).mul(4);
+  const blur = interleave(even(columns), odd(columns)).div(256);
+  return (input.elementType === 'F32' ? blur : blur.floor()).mul(4);
 }
 
 /** The image less the upsampled `smaller`, or with it. */

@@ -1,4 +1,5 @@
 // Where the rows of a resampling go on the CPU, in an image or a tensor, and the pass that fills in the background.
+
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -6,7 +7,15 @@ import { bytesOf } from '../../../data/element.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { ELEMENTS, type ElementType } from '../../../shape/element.js';
+import { storeRow } from '../store-row.js';
 import { type Resampling, storedBackground } from './resampling.js';
+import type { TileEdges } from './tiles.js';
+
+/** The workspace has an entry for each row of the ring that an output row reads: its address and its weight. */
+export const ENTRY_BYTES = 8;
+
+/** Stores row `y` of a tile. `next` gives the next `bytes` of each layer, and what passes the row's end is dropped. */
+export type RowStorer = (edges: TileEdges, y: Value, bytes: number, next: () => Value[][]) => void;
 
 export class Destination {
   readonly type: ElementType;
@@ -37,6 +46,18 @@ export class Destination {
       this.layers.map((_, layer) =>
         start.add(height.mul(layer).add(y).mul(stride)).add(x.mul(this.pixelBytes)),
       );
+  }
+
+  /** Asks `f` for its arguments, and gives what stores the rows of the target. */
+  rowStorerIn(f: Routine): RowStorer {
+    const at = this.addressesIn(f);
+    const [targetX, targetY] = [this.resampling.target.x, this.resampling.target.y].map((value) =>
+      f.argument(value),
+    );
+    return ({ left, right }, y, bytes, next) => {
+      const rows = at(left.add(targetX), y.add(targetY));
+      storeRow(f, rows, right.sub(left).mul(this.pixelBytes), bytes, next);
+    };
   }
 
   /** A pass that copies a row of the background around the target. */

@@ -1,18 +1,20 @@
 // Generated code that turns pixels of any format into vectors of four floats, and such vectors back into elements.
+
 import { range } from '../../../base/checks.js';
 import type { PlaneAccess, Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import { ELEMENTS, type ElementType } from '../../../shape/element.js';
 import { type Channel, FORMATS, type Format, type PlaneFormat } from '../../../shape/format.js';
 import { transposeSquare } from '../../tensors/transpose.js';
+import { swizzle, ZERO_BYTE } from '../byte-vectors.js';
 
 /** The nearest whole numbers, with halves rounded up. */
 export const nearest = (values: Value): Value => values.add(0.5).floor();
 
 /** Unsigned bytes in the lanes of an i32x4, as floats. */
-function pickBytes(f: Routine, bytes: Value, picks: readonly number[]): Value {
-  const indices = picks.flatMap((pick) => [pick, 128, 128, 128]);
-  return f.op('i32x4', 'i8x16.swizzle', bytes, f.vector('u8x16', indices)).to('f32x4');
+export function pickBytes(f: Routine, bytes: Value, picks: readonly number[]): Value {
+  const indices = picks.flatMap((pick) => [pick, ZERO_BYTE, ZERO_BYTE, ZERO_BYTE]);
+  return swizzle(f, 'i32x4', bytes, indices).to('f32x4');
 }
 
 /** The four elements from `address` on. */
@@ -66,10 +68,10 @@ export function loadYuv(
   return transposeSquare([...colours, colours[2]]);
 }
 
-/** Adding this to a small whole float leaves that integer in the low bits, far more quickly than a conversion. */
+/** Adding this to a small float leaves the nearest integer in the low bits, far more quickly than a conversion. */
 const MAGIC = 1.5 * 2 ** 23;
 
-/** Vectors of floats as vectors of `type`, saturated. For an integer type they must be whole numbers below 2²². */
+/** Vectors of floats as vectors of `type`, saturated. For an integer type they must be below 2²², and halves go to even. */
 export function pack(f: Routine, vectors: readonly Value[], type: ElementType): Value[] {
   if (type === 'F32') return [...vectors];
   const bias = f.vector('f32x4', [MAGIC]).as('i32x4');
@@ -96,16 +98,4 @@ export function keepChannels(
     const picks = range(16).map((byte) => (bytes[16 * at + byte] ?? 16 * at) - 16 * at);
     return packed[at].as('u8x16').shuffle(picks, packed[at + 1] ?? packed[at]);
   });
-}
-
-/** Stores the first `bytes` of `vectors`, a multiple of 4, and nothing beyond them. */
-export function storeBytes(f: Routine, address: Value, vectors: readonly Value[], bytes: number): void {
-  for (const [at, vector] of vectors.entries()) {
-    const left = bytes - 16 * at;
-    if (left >= 16) f.store(vector.type, address, vector, 16 * at);
-    else {
-      if (left >= 8) f.storeLane(address, vector.as('i64x2'), 0, 16 * at);
-      if (left % 8) f.storeLane(address, vector.as('i32x4'), (left - 4) / 4, bytes - 4);
-    }
-  }
 }

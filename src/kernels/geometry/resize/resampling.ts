@@ -36,8 +36,8 @@ export const sidesOfResampling = (
 /** The choices of arithmetic, which with the formats settle the code. */
 export interface Arithmetic {
   readonly isWeighted: boolean;
-  /** Whether the rows are rounded and clipped to bytes between the passes, as Pillow's are. */
-  readonly roundsRows: boolean;
+  /** Whether the rows are clipped to the range of bytes between the passes, as Pillow's are. */
+  readonly clipsRows: boolean;
   /** Whether sums are of differences from the middle tap. That keeps a flat area exact where F32 has few bits to spare. */
   readonly isCentred: boolean;
   /** Whether the border is a constant. */
@@ -48,7 +48,7 @@ export function arithmeticOf(format: Format, { antialias, tensor, border }: Resa
   const isBytes = elementOf(format) === 'U8';
   return {
     isWeighted: hasAlpha(format) && !tensor,
-    roundsRows: isBytes && antialias,
+    clipsRows: isBytes && antialias,
     isCentred: !isBytes,
     hasConstant: typeof border === 'object',
   };

@@ -19,7 +19,7 @@ export const resize = defineKernel({
     'below.\n' +
     "- `'cover'` gives that size from the middle of the image.\n\n" +
     "The methods are Pillow's, and all but `'nearest'` widen as the image shrinks. Bytes are within 1 " +
-    "of Pillow's, and like them are rounded and clipped between the two passes. RGBA is premultiplied " +
+    "of Pillow's, and like them are clipped between the two passes. RGBA is premultiplied " +
     'in floats, where Pillow uses bytes, so faint pixels keep their colour.\n\n' +
     "Pixels outside the image come from the node's border. With an undefined border the pixels inside " +
     'share their weight, as in Pillow, and the whole result is valid. A NaN or an infinity spreads to ' +

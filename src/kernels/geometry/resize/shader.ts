@@ -17,8 +17,8 @@ import { GROUP, type Weights } from './weights.js';
 
 /** Up to this many taps in all, a pixel is made straight from the input, and no rows are stored. */
 const MOST_DIRECT_TAPS = 36;
-/** Some drivers end a loop that turns 65,535 times. */
-const MOST_TAPS = 30_000;
+/** Some drivers end an invocation's loops after 65,535 turns in all, and one invocation makes up to four pixels. */
+const MOST_TAPS = 15_000;
 
 function pixelOf(format: Format): string {
   if (!isYuv(format))
@@ -35,18 +35,33 @@ function pixelOf(format: Format): string {
   return `from_yuv(${samples.join(', ')})`;
 }
 
-function storesOf({ type, channels }: Plane, { tensor, size }: Resampling): string[] {
+/** The entry point that stores what pixel_of() gives, and its call. */
+function storeOf(
+  { type, channels }: Plane,
+  { tensor, size }: Resampling,
+): { source: string; call: GpuPlan['calls'][number] } {
   const { least, most } = ELEMENTS[type];
-  const stored = `let stored = ${type === 'F32' ? 'value' : `vec4<i32>(nearest(within(value, ${least}, ${most})))`};`;
-  if (!tensor) return [stored, `output_set(x, y, stored.${'rgba'.slice(0, channels)});`];
-  const coordinates = (at: number): string =>
-    tensor.layout === 'chw' ? `x, y + ${at * size.height}` : `${at}, y * ${size.width} + x`;
-  return [
-    stored,
-    ...range(tensor.channels.length).map(
-      (at) => `output_set(${coordinates(at)}, stored[${tensor.channels[at]}]);`,
-    ),
-  ];
+  const storedAt = (at: string): string =>
+    type === 'F32' ? `pixel_of(${at})` : `vec4<i32>(nearest(within(pixel_of(${at}), ${least}, ${most})))`;
+  const fill = (body: string) => ({
+    source: `fn stored(x: i32, y: i32) -> output_pixel { return ${body}; }`,
+    call: { entry: 'stored', into: 'output' },
+  });
+  if (!tensor) return fill(`${storedAt('x, y')}.${'rgba'.slice(0, channels)}`);
+  const isPlanar = tensor.layout === 'chw';
+  // Bytes share words, so each finds its own pixel.
+  if (type !== 'F32') {
+    const [at, channel] = isPlanar ? ['x, y % SIZE.y', 'y / SIZE.y'] : ['y % SIZE.x, y / SIZE.x', 'x'];
+    return fill(`${storedAt(at)}[vec4(${range(4).map((index) => tensor.channels[index] ?? 0)})[${channel}]]`);
+  }
+  const stores = tensor.channels.map(
+    (channel, at) =>
+      `output_set(${isPlanar ? `x, y + ${at} * SIZE.y` : `${at}, y * SIZE.x + x`}, pixel[${channel}]);`,
+  );
+  return {
+    source: `fn store(x: i32, y: i32) { let pixel = pixel_of(x, y); ${stores.join(' ')} }`,
+    call: { entry: 'store', ...size },
+  };
 }
 
 function withFirsts({ values, firsts }: Weights): Float32Array {
@@ -61,35 +76,36 @@ export function dispatchResampling(input: Image, output: Plane, resampling: Resa
   if (Math.max(across.taps, down.taps) > MOST_TAPS)
     return `a pixel would read more than ${MOST_TAPS} others along one side`;
   const { size, target, tensor } = resampling;
-  const { isWeighted, roundsRows, isCentred } = arithmeticOf(input.format, resampling);
+  const { isWeighted, clipsRows, isCentred } = arithmeticOf(input.format, resampling);
   const type = elementOf(input.format);
   const { least, most } = ELEMENTS[type === 'F32' ? 'U8' : type];
   const top = down.firsts[0];
   const rows = { width: target.width, height: down.firsts[target.height - 1] + down.taps - top };
   const isDirect = across.taps * down.taps <= MOST_DIRECT_TAPS;
-  const source = [
-    `fn source_at(x: i32, y: i32) -> vec4<f32> { return ${pixelOf(input.format)}; }`,
-    `fn store(x: i32, y: i32, value: vec4<f32>) { ${storesOf(output, resampling).join(' ')} }`,
-    `fn row_at(x: i32, y: i32) -> vec4<f32> { return ${isDirect ? 'resampled_row(x, y)' : `rows_at(x, y - ${top})`}; }`,
-    isDirect ? '' : `fn fill_rows(x: i32, y: i32) { rows_set(x, y, resampled_row(x, y + ${top})); }`,
-  ];
+  const store = storeOf(output, resampling);
   const indices = Object.entries(SETTINGS).map(([name, index]) => [
     name.replace(/[A-Z]/g, '_$&').toUpperCase(),
     index,
   ]);
   return {
-    calls: [...(isDirect ? [] : [{ entry: 'fill_rows', ...rows }]), { entry: 'main', ...size }],
-    scratch: isDirect ? {} : { rows: { type: 'F32', channels: 4, ...rows } },
+    calls: [{ entry: 'fill_rows', ...rows, ...(isDirect && { width: 0 }) }, store.call],
+    scratch: { rows: { type: 'F32', channels: 4, ...(isDirect ? { width: 1 } : rows) } },
     tables: { across: withFirsts(across), down: withFirsts(down), settings },
     constants: {
       ...Object.fromEntries(indices),
       ...{ GROUP, MOST_FLOAT, OPAQUE_BYTE, LEAST: least, MOST: most },
-      ...{ ACROSS_TAPS: across.taps, ACROSS_FIRSTS: across.values.length },
-      ...{ DOWN_TAPS: down.taps, DOWN_FIRSTS: down.values.length },
-      ...{ LEFT: target.x, TOP: target.y, WIDTH: target.width, HEIGHT: target.height },
-      ...{ IS_WEIGHTED: isWeighted, ROUNDS_ROWS: roundsRows, IS_CENTRED: isCentred },
+      ...{ IS_WEIGHTED: isWeighted, CLIPS_ROWS: clipsRows, IS_CENTRED: isCentred },
       ...{ IS_WHOLE: type !== 'F32', IS_TENSOR: tensor !== undefined },
     },
-    source: source.join('\n'),
+    arguments: {
+      ...{ ACROSS_TAPS: across.taps, ACROSS_FIRSTS: across.values.length },
+      ...{ DOWN_TAPS: down.taps, DOWN_FIRSTS: down.values.length, FIRST_ROW: top, IS_DIRECT: isDirect },
+      ...{
+        SIZE: [size.width, size.height],
+        TARGET_CORNER: [target.x, target.y],
+        TARGET_SIZE: [target.width, target.height],
+      },
+    },
+    source: `fn source_at(x: i32, y: i32) -> vec4<f32> { return ${pixelOf(input.format)}; }\n${store.source}`,
   };
 }

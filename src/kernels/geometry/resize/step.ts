@@ -7,7 +7,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { borderValues } from '../resampled.js';
-import { planResampling } from './loops.js';
+import { planResampling } from './plan.js';
 import type { Resampling } from './resampling.js';
 import { dispatchResampling } from './shader.js';
 

@@ -7,7 +7,7 @@ export const METHODS = ['lanczos', 'cubic', 'linear', 'area', 'nearest'] as cons
 export type Filter = (typeof METHODS)[number] | 'coverage';
 
 /** Keys's cubic convolution kernel, whose slope at 1 is `a`. */
-const cubic = (x: number, a: number): number =>
+export const keysCubic = (x: number, a: number): number =>
   x < 1 ? ((a + 2) * x - (a + 3)) * x * x + 1 : x < 2 ? a * (((x - 5) * x + 8) * x - 4) : 0;
 
 function lanczos(x: number): number {
@@ -20,7 +20,7 @@ function lanczos(x: number): number {
 /** The radius of each filter, and its weight at a distance. `pixel` is the width of an input pixel in the same unit. */
 const FILTERS: Record<Filter, { readonly radius: number; weight(x: number, pixel: number): number }> = {
   lanczos: { radius: 3, weight: (x) => lanczos(Math.abs(x)) },
-  cubic: { radius: 2, weight: (x) => cubic(Math.abs(x), -0.5) },
+  cubic: { radius: 2, weight: (x) => keysCubic(Math.abs(x), -0.5) },
   linear: { radius: 1, weight: (x) => Math.max(0, 1 - Math.abs(x)) },
   area: { radius: 0.5, weight: (x) => Number(x > -0.5 && x <= 0.5) },
   nearest: { radius: 0.5, weight: () => 1 },

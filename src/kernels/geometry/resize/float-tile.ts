@@ -1,46 +1,24 @@
-// Resampling on the CPU, in tiles. Each input row that is needed becomes floats, is resampled across, and joins a ring
-// of rows; each output row is a weighted sum of those. A vector holds the channels of a pixel, or a column of four grey
-// rows. The numbers of taps are loop counts, so one module serves every pair of sizes.
+// The code of one tile of a resampling in floats. Each input row that is needed becomes floats, is resampled across, and
+// joins a ring of rows; each output row is a weighted sum of those. A vector holds the channels of a pixel, or a column
+// of four grey rows. The numbers of taps are loop counts, so one module serves every pair of sizes.
 
-import { range, roundUp } from '../../../base/checks.js';
+import { range } from '../../../base/checks.js';
 import type { PlaneAccess, Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
-import type { Image } from '../../../data/image.js';
-import type { Plane } from '../../../data/plane.js';
-import { type Loops, MOST_TASKS } from '../../../nodes/loops.js';
 import { ELEMENTS } from '../../../shape/element.js';
 import { elementOf, type Format, isGrey, isYuv } from '../../../shape/format.js';
 import { transposeSquare } from '../../tensors/transpose.js';
-import { Destination } from './destination.js';
-import { keepChannels, loadFour, loadYuv, nearest, pack, storeBytes } from './floats.js';
-import { planNearest } from './nearest.js';
-import {
-  type Arithmetic,
-  arithmeticOf,
-  MOST_FLOAT,
-  OPAQUE_BYTE,
-  type Resampling,
-  SETTINGS,
-  tablesOf,
-} from './resampling.js';
-import { compact, GROUP, type Weights } from './weights.js';
+import { TAILS_BYTES } from '../store-row.js';
+import { type Destination, ENTRY_BYTES, type RowStorer } from './destination.js';
+import { keepChannels, loadFour, loadYuv, nearest, pack } from './floats.js';
+import { type Arithmetic, MOST_FLOAT, OPAQUE_BYTE, SETTINGS } from './resampling.js';
+import type { TileEdges } from './tiles.js';
+import { GROUP } from './weights.js';
 
-const VECTOR_BYTES = 16;
-/** What a tile's row of floats and its ring should fit in, to stay in the cache. */
-const TILE_BYTES = 96 * 1024;
-/** Tiles start at multiples of this many columns. */
-const TILE_STEP = 16;
-/** Tiles one above the other repeat a few rows' work, so they are not cut shorter than this for the sake of threads. */
-const LEAST_TILE_ROWS = 64;
-const MOST_TILE_WORK = 20_000_000;
-/** The workspace starts with a place for the last pixels of each layer's row. */
-const TAIL_BYTES = 64;
-const TAILS_BYTES = 3 * TAIL_BYTES;
-/** The address of a row of the ring, and its weight. */
-const ENTRY_BYTES = 8;
+export const VECTOR_BYTES = 16;
 
 /** One side's tables, as generated code sees them. */
-interface SideTables {
+export interface SideTables {
   readonly taps: Value;
   readonly starts: PlaneAccess;
   readonly firsts: PlaneAccess;
@@ -59,32 +37,26 @@ interface Taps {
   outside(at: number): Value;
 }
 
-/** The numbers that the code takes as arguments. */
-type Layout = Record<
-  | 'width'
-  | 'height'
-  | 'left'
-  | 'top'
-  | 'tileWidth'
-  | 'tileHeight'
-  | 'tilesAcross'
-  | 'ringRows'
-  | 'ringStride'
-  | 'floats'
-  | 'ring',
-  number
->;
+interface Given {
+  readonly planes: readonly PlaneAccess[];
+  readonly across: SideTables;
+  readonly down: SideTables;
+  readonly settings: Value;
+  /** Offsets and strides in the workspace. */
+  readonly floats: Value;
+  readonly ring: Value;
+  readonly ringRows: Value;
+  readonly ringStride: Value;
+  readonly storeRow: RowStorer;
+}
 
 /** The rows that are resampled across together, and the columns that are loaded together. */
-const batchOf = (format: Format): { rows: number; columns: number } => ({
+export const batchOf = (format: Format): { rows: number; columns: number } => ({
   rows: isGrey(format) ? 4 : 1,
   columns: isGrey(format) || isYuv(format) ? 4 : 1,
 });
 
-/** The code of one tile. */
-class Tile {
-  readonly #left: Value;
-  readonly #right: Value;
+export class FloatTile {
   /** The bytes of a pixel in the ring. */
   readonly #pixelBytes: number;
 
@@ -93,25 +65,18 @@ class Tile {
     readonly format: Format,
     readonly arithmetic: Arithmetic,
     readonly destination: Destination,
-    readonly given: Record<keyof Layout, Value> & {
-      readonly planes: readonly PlaneAccess[];
-      readonly across: SideTables;
-      readonly down: SideTables;
-      readonly settings: Value;
-      readonly outputAt: (x: Value, y: Value) => Value[];
-    },
+    readonly given: Given,
+    readonly edges: TileEdges,
   ) {
-    this.#left = f.task.rem(given.tilesAcross).mul(given.tileWidth);
-    this.#right = this.#left.add(given.tileWidth).min(given.width);
     this.#pixelBytes = VECTOR_BYTES / batchOf(format).rows;
   }
 
   build(): void {
     const { f, given } = this;
-    const { down, tileHeight } = given;
-    const top = f.task.div(given.tilesAcross).mul(tileHeight);
+    const { down } = given;
+    const { top, bottom } = this.edges;
     const next = f.variable('i32', down.firsts.get(top));
-    f.for(top, top.add(tileHeight).min(given.height), (y) => {
+    f.for(top, bottom, (y) => {
       const first = down.firsts.get(y);
       f.while(
         () => next.lt(first.add(down.taps)),
@@ -151,8 +116,8 @@ class Tile {
     const batch = batchOf(format);
     const ys = range(batch.rows).map((row) => down.starts.get(index.add(row)));
     const rows = ys.map((y) => planes[0].row(y));
-    const first = across.firsts.get(this.#left).div(batch.columns);
-    const last = across.firsts.get(this.#right.sub(1)).add(across.taps).sub(1).div(batch.columns);
+    const first = across.firsts.get(this.edges.left).div(batch.columns);
+    const last = across.firsts.get(this.edges.right.sub(1)).add(across.taps).sub(1).div(batch.columns);
     const floats = f.workspace.add(given.floats);
     const to = f.variable('i32', floats);
     const factorsOf = this.arithmetic.isWeighted && this.#alphaFactors();
@@ -189,7 +154,6 @@ class Tile {
   /** A premultiplied pixel is rounded only where it is opaque, so that faint colours keep their precision. */
   #toBytes(sum: Value): Value {
     const clipped = sum.clamp(0, 255);
-    if (!this.arithmetic.isWeighted) return nearest(clipped);
     return clipped.shuffle([3, 3, 3, 3]).gt(OPAQUE_BYTE).select(nearest(clipped), clipped);
   }
 
@@ -199,8 +163,8 @@ class Tile {
     const rows = range(batchOf(format).rows).map((row) => this.#ringRow(index.add(row)));
     const span = across.taps.mul(VECTOR_BYTES);
     const middle = across.taps.shr(1).mul(VECTOR_BYTES);
-    const weights = f.variable('i32', this.#weightsOf(across, this.#left));
-    f.for(this.#left, this.#right, GROUP, (x) => {
+    const weights = f.variable('i32', this.#weightsOf(across, this.edges.left));
+    f.for(this.edges.left, this.edges.right, GROUP, (x) => {
       const firsts = across.firsts.at(x);
       const windows = range(GROUP).map((at) => origin.add(f.load('i32', firsts, 4 * at).shl(4)));
       const sums = this.#sums({
@@ -212,9 +176,9 @@ class Tile {
           ]),
         middle: (at) => f.load('f32x4', windows[at].add(middle)),
         outside: (at) => f.loadSplat('f32x4', weights, 4 * at),
-      }).map((sum) => (this.arithmetic.roundsRows ? this.#toBytes(sum) : sum));
+      }).map((sum) => (this.arithmetic.clipsRows ? sum.clamp(0, 255) : sum));
       weights.set(weights.add(span).add(VECTOR_BYTES));
-      const offset = x.sub(this.#left).mul(this.#pixelBytes);
+      const offset = x.sub(this.edges.left).mul(this.#pixelBytes);
       if (isGrey(format))
         for (const [at, row] of transposeSquare(sums).entries()) f.store('f32x4', rows[at].add(offset), row);
       else
@@ -274,12 +238,8 @@ class Tile {
     const finish = this.#finisher();
     const middle = this.#ringRow(first.add(down.taps.shr(1)));
     const bytes = ((4 * VECTOR_BYTES) / this.#pixelBytes) * destination.pixelBytes;
-    const rows = given.outputAt(this.#left.add(given.left), y.add(given.top));
-    const rowBytes = this.#right.sub(this.#left).mul(destination.pixelBytes);
-    const whole = rowBytes.sub(rowBytes.rem(bytes));
-    const tails = rows.map((_, layer) => f.workspace.add(layer * TAIL_BYTES));
     const offset = f.variable('i32');
-    f.for(0, rowBytes, bytes, (done) => {
+    given.storeRow(this.edges, y, bytes, () => {
       const sums = this.#sums({
         ...{ start: entries, end, step: ENTRY_BYTES },
         tap(entry) {
@@ -289,89 +249,8 @@ class Tile {
         middle: (at) => f.load('f32x4', middle.add(offset), VECTOR_BYTES * at),
         outside: () => f.loadSplat('f32x4', weights),
       });
-      for (const [layer, vectors] of this.#toLayers(sums.map(finish)).entries())
-        storeBytes(f, done.lt(whole).select(rows[layer].add(done), tails[layer]), vectors, bytes);
       offset.set(offset.add(4 * VECTOR_BYTES));
-    });
-    f.if(whole.lt(rowBytes), () => {
-      for (const [layer, row] of rows.entries()) f.copy(row.add(whole), tails[layer], rowBytes.sub(whole));
+      return this.#toLayers(sums.map(finish));
     });
   }
-}
-
-type CompactSide = Weights & ReturnType<typeof compact>;
-
-/** How the target is cut into tiles, and what lies where in a thread's workspace. */
-function layOut(plan: Loops, format: Format, { target }: Resampling, across: CompactSide, down: CompactSide) {
-  const { width, height } = target;
-  const batch = batchOf(format);
-  const pixelBytes = VECTOR_BYTES / batch.rows;
-  const columns = across.starts.length * batch.columns;
-  const ringRows = down.taps + batch.rows - 1;
-  const work =
-    (4 / batch.rows) *
-    (down.starts.length * (columns + width * across.taps) + height * width * (down.taps + 2));
-  const wanted = Math.max(plan.isWorthThreads(work) ? 3 * plan.threads : 1, work / MOST_TILE_WORK);
-  const cacheTiles = (columns * VECTOR_BYTES + width * pixelBytes * ringRows) / TILE_BYTES;
-  const tileWidth = roundUp(
-    width / Math.ceil(Math.max(cacheTiles, wanted / Math.ceil(height / LEAST_TILE_ROWS))),
-    TILE_STEP,
-  );
-  const tilesAcross = Math.ceil(width / tileWidth);
-  const tileHeight = Math.ceil(
-    height / Math.floor(Math.min(Math.ceil(wanted / tilesAcross), MOST_TASKS / tilesAcross)),
-  );
-  const spans = range(tilesAcross).map(
-    (tile) => across.firsts[Math.min(width, (tile + 1) * tileWidth) - 1] - across.firsts[tile * tileWidth],
-  );
-  const floats = roundUp(TAILS_BYTES + down.taps * ENTRY_BYTES, 64);
-  const ring = floats + (Math.max(...spans) + across.taps + 2 * batch.columns) * VECTOR_BYTES;
-  const ringStride = tileWidth * pixelBytes;
-  const layout: Layout = {
-    ...{ width, height, left: target.x, top: target.y },
-    ...{ tileWidth, tileHeight, tilesAcross, ringRows, ringStride, floats, ring },
-  };
-  const tasks = tilesAcross * Math.ceil(height / tileHeight);
-  return { layout, tasks, work, workspace: ring + ringRows * ringStride };
-}
-
-export function planResampling(plan: Loops, input: Image, output: Plane, resampling: Resampling): void {
-  const { format } = input;
-  const batch = batchOf(format);
-  const tables = tablesOf(input, resampling);
-  const destination = new Destination(output, resampling);
-  if (resampling.background) destination.fillBackground(plan);
-  if (resampling.filter === 'nearest' && !resampling.tensor) {
-    planNearest(plan, input.plane, destination, tables);
-    return;
-  }
-  const across = { ...tables.across, ...compact(tables.across, batch.columns) };
-  const down = { ...tables.down, ...compact(tables.down, 1) };
-  const { layout, tasks, ...options } = layOut(plan, format, resampling, across, down);
-  const arithmetic = arithmeticOf(format, resampling);
-  plan.tasks(tasks, options, (f) => {
-    // The last batch of rows may run past the list, and then reads row 0.
-    const sideOf = ({ taps, starts, firsts, values }: CompactSide, unit: number): SideTables => ({
-      taps: f.argument(taps),
-      starts: f.plane(
-        plan.table(
-          'S32',
-          Int32Array.from([...starts, 0, 0, 0]).map((start) => start * unit),
-        ),
-      ),
-      firsts: f.plane(plan.table('S32', firsts)),
-      weights: f.argument(plan.table('F32', values)),
-    });
-    const numbers = Object.entries(layout).map(([name, value]) => [name, f.argument(value)]);
-    const given = {
-      ...(Object.fromEntries(numbers) as Record<keyof Layout, Value>),
-      planes: input.planes.map((plane) => f.plane(plane)),
-      across: sideOf(across, isYuv(format) ? 1 : input.plane.pixelBytes),
-      down: sideOf(down, 1),
-      settings: f.argument(plan.table('F32', tables.settings)),
-      outputAt: destination.addressesIn(f),
-    };
-    const key = ['resample', format, arithmetic, destination.type, destination.layers, !resampling.tensor];
-    f.reuse(JSON.stringify(key), () => new Tile(f, format, arithmetic, destination, given).build());
-  });
 }
