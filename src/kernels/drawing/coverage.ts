@@ -15,8 +15,8 @@ export class Coverage {
   bottom = 0;
   /** Whether a pixel gets the share of it that is covered, and not all or nothing by its centre. */
   isSmooth = false;
-  /** Takes the covered runs in place of the mask, for a shape that is opaque and has hard edges. */
-  onRun: ((x: number, y: number, count: number) => void) | undefined;
+  /** Takes the covered boxes in place of the mask, for a shape that is opaque and has hard edges. */
+  onBox: ((x: number, y: number, width: number, height: number) => void) | undefined;
   /** The pixels that have been looked at. */
   work = 0;
 
@@ -76,6 +76,15 @@ export class Coverage {
 
   /** The area between these edges. */
   box(left: number, top: number, right: number, bottom: number): void {
+    if (this.onBox) {
+      const [x, y] = [Math.max(0, Math.ceil(left - NUDGE)), Math.max(0, Math.ceil(top - NUDGE))];
+      const width = Math.min(this.width, Math.floor(right - NUDGE) + 1) - x;
+      const height = Math.min(this.height, Math.floor(bottom - NUDGE) + 1) - y;
+      if (!(width > 0 && height > 0)) return;
+      this.work += width * height;
+      this.onBox(x, y, width, height);
+      return;
+    }
     if (!this.isSmooth) {
       this.#eachRow(top - NUDGE, bottom - NUDGE, (y) => this.#span(y, left - NUDGE, right - NUDGE));
       return;
@@ -157,7 +166,7 @@ export class Coverage {
     const end = Math.min(this.width, Math.floor(right) + 1);
     if (!(start < end)) return;
     this.work += end - start;
-    if (this.onRun) this.onRun(start, y, end - start);
+    if (this.onBox) this.onBox(start, y, end - start, 1);
     else if (share < 1) for (let x = start; x < end; x++) this.#put(x, y, share);
     else {
       this.mask.fill(FULL, y * this.width + start, y * this.width + end);
@@ -168,7 +177,7 @@ export class Coverage {
   #put(x: number, y: number, share: number): void {
     this.work++;
     if (!(share > 0 && x >= 0 && x < this.width && y >= 0 && y < this.height)) return;
-    if (this.onRun) this.onRun(x, y, 1);
+    if (this.onBox) this.onBox(x, y, 1, 1);
     else {
       const at = y * this.width + x;
       this.mask[at] = Math.max(this.mask[at], Math.round(FULL * Math.min(1, share)));

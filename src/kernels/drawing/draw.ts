@@ -12,7 +12,7 @@ import { copy } from '../control/select.js';
 import { type Color, channelsOfColor, colorOption, everydayImage, rgbaOf } from '../declarations.js';
 import { coverShape, pauseIfDue } from './cover-shape.js';
 import { Coverage } from './coverage.js';
-import { type Ink, paint, setRun } from './paint.js';
+import { type Ink, paint, setBox } from './paint.js';
 
 const inputs = {
   input: everydayImage.describe('The image to draw on. It is not changed.'),
@@ -64,7 +64,7 @@ function inkOf(color: Color | undefined, opacity: number, format: EverydayFormat
     ? channelsOfColor(given as Color, withAlpha, 'color')
     : rgbaOf(given as Color, opaque);
   return {
-    channels: [red, green, blue, opaque],
+    channels: [red, green, blue, opaque].slice(0, channelCount(format)),
     opacity: (opacity * Math.min(Math.max(alpha, 0), opaque)) / opaque,
   };
 }
@@ -112,7 +112,9 @@ const paintShapes = defineKernel({
         own.isSmooth = shape.smooth ?? style.smooth ?? shape.type === 'text';
         const ink = inkFor(shape, index);
         const isSolid = ink.opacity === 1 && !own.isSmooth;
-        own.onRun = isSolid ? (x, y, count) => setRun(image, ink.channels, x, y, count) : undefined;
+        own.onBox = isSolid
+          ? (x, y, width, height) => setBox(image, ink.channels, x, y, width, height)
+          : undefined;
         yield* coverShape(own, shape, { width: shape.width ?? style.width, fill: shape.fill ?? style.fill });
         paint(image, own, ink);
         own.work += 100;

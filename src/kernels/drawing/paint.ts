@@ -9,23 +9,47 @@ export interface Ink {
   readonly opacity: number;
 }
 
-/** Below this, setting each pixel is quicker than doubling a copy. */
-const LEAST_COPIED = 32;
+/** Up to this many pixels, setting each is quicker than a copy. */
+const MOST_SET = 128;
 
-/** Gives `count` pixels of a row the values of `ink`. */
-export function setRun(
+/** Gives `count` pixels, from the element `start` on and `step` apart, the values of `ink`. */
+function setPixels(
+  data: ImageView<EverydayFormat>['data'],
+  ink: readonly number[],
+  start: number,
+  step: number,
+  count: number,
+): void {
+  const [red, green, blue, alpha, end] = [ink[0], ink[1], ink[2], ink[3], start + count * step];
+  if (ink.length === 1) for (let at = start; at < end; at += step) data[at] = red;
+  else
+    for (let at = start; at < end; at += step) {
+      data[at] = red;
+      data[at + 1] = green;
+      data[at + 2] = blue;
+      if (alpha !== undefined) data[at + 3] = alpha;
+    }
+}
+
+/** Gives a box of pixels, which must lie inside the image, the values of `ink`. */
+export function setBox(
   { data, stride, channels }: ImageView<EverydayFormat>,
   ink: readonly number[],
   x: number,
   y: number,
-  count: number,
+  width: number,
+  height: number,
 ): void {
-  const at = y * stride + x * channels;
-  const first = Math.min(count, LEAST_COPIED) * channels;
-  for (let index = 0; index < first; index += channels)
-    for (let channel = 0; channel < channels; channel++) data[at + index + channel] = ink[channel];
-  for (let done = first, total = count * channels; done < total; done *= 2)
+  const [at, total] = [y * stride + x * channels, width * channels];
+  if (width < Math.min(height, 8)) {
+    for (let column = at; column < at + total; column += channels)
+      setPixels(data, ink, column, stride, height);
+    return;
+  }
+  setPixels(data, ink, at, channels, Math.min(width, MOST_SET));
+  for (let done = MOST_SET * channels; done < total; done *= 2)
     data.copyWithin(at + done, at, at + Math.min(done, total - done));
+  for (let row = 1; row < height; row++) data.copyWithin(at + row * stride, at, at + total);
 }
 
 /** Paints what is covered, and leaves the coverage empty. Over alpha it composites as a translucent layer would. */
@@ -54,7 +78,7 @@ export function paint(
       if (covered < FULL || opacity < 1) mix(y * stride + x * channels, (opacity * covered) / FULL);
       else {
         while (x + 1 < end && mask[row + x + 1] === FULL) x++;
-        setRun(image, ink, first, y, x + 1 - first);
+        setBox(image, ink, first, y, x + 1 - first, 1);
       }
     }
     coverage.work += Math.max(0, end - starts[y]);
