@@ -1,3 +1,5 @@
+// The keypoints that opticalFlowPyrLK gives: the old ones, moved or marked as lost.
+
 fn main(index: i32, unused: i32) {
   if (index == 0) {
     output_set_length(points_length());

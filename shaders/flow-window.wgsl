@@ -1,7 +1,16 @@
-// The windows of Lucas and Kanade's method. It does the same arithmetic as the CPU, where that is explained.
+// The windows of Lucas and Kanade's method, with a workgroup for each point. It does the same arithmetic as the CPU, where
+// that is explained. Each thread takes some of a window's pixels, and their integer sums are added in a tree.
 
-const side = windowSize + 2;
-var<private> pattern: array<i32, side * side>;
+// The window in the first frame, with a margin of one pixel.
+var<workgroup> pattern: array<i32, (MOST_SIDE + 2) * (MOST_SIDE + 2)>;
+
+struct Sums {
+  // Of the gradients' products xx, xy and yy, and then of the absolute differences.
+  products: vec4<i32>,
+  mismatch: vec2<i32>,
+}
+
+var<workgroup> agreed: Sums;
 
 // Eighths of a grey level, between four pixels: top left, top right, bottom left, bottom right.
 fn blend(pixels: vec4<i32>, position: vec2<i32>) -> i32 {
@@ -28,28 +37,38 @@ fn scharr(at: i32, along: i32, aside: i32) -> i32 {
   return (ahead - behind + 16) >> 5u;
 }
 
-fn gradient(at: i32) -> vec2<i32> {
-  return vec2(scharr(at, 1, side), scharr(at, side, 1));
-}
-
-// From the middle of the pattern to one of its pixels.
-fn offset_of(at: i32) -> vec2<i32> {
-  return vec2(at % side, at / side) * unit - (side - 1) * unit / 2;
-}
-
-// Where a pixel of the window lies in the pattern, which is wider by one on each side.
-fn in_pattern(pixel: i32) -> i32 {
-  return (pixel / windowSize + 1) * side + pixel % windowSize + 1;
+// From the middle of the window to one of its pixels.
+fn offset_of(pixel: vec2<i32>) -> vec2<i32> {
+  return pixel * unit - (windowSize - 1) * unit / 2;
 }
 
 fn scaled(value: vec2<f32>, factor: f32) -> vec2<i32> {
   return vec2<i32>(round(clamp(value * factor, vec2<f32>(-farthest), vec2<f32>(farthest))));
 }
 
-fn take_pattern(origin: vec2<i32>) {
-  for (var at = 0; at < side * side; at++) {
-    pattern[at] = old_at(origin + offset_of(at));
+fn take_pattern(thread: i32, origin: vec2<i32>) {
+  let side = windowSize + 2;
+  for (var at = thread; at < side * side; at += THREADS) {
+    pattern[at] = old_at(origin + offset_of(vec2(at % side, at / side) - 1));
   }
+  workgroupBarrier();
+}
+
+// Over `size` pixels from `first` on, of the window around `position`. The result is uniform, so loops may end on it.
+fn window_sums(thread: i32, position: vec2<i32>, first: vec2<i32>, size: vec2<i32>) -> Sums {
+  let side = windowSize + 2;
+  var own = Sums();
+  for (var index = thread; index < size.x * size.y; index += THREADS) {
+    let pixel = first + vec2(index % size.x, index / size.x);
+    let at = (pixel.y + 1) * side + pixel.x + 1;
+    let slope = vec2(scharr(at, 1, side), scharr(at, side, 1));
+    let difference = pattern[at] - new_at(position + offset_of(pixel));
+    own.products += vec4(slope.xxy * slope.xyy, abs(difference));
+    own.mismatch += difference * slope;
+  }
+  let total = sums_reduce(thread, own);
+  if (thread == 0) { agreed = total; }
+  return workgroupUniformLoad(&agreed);
 }
 
 fn is_textured(sums: vec3<f32>) -> bool {
@@ -59,6 +78,6 @@ fn is_textured(sums: vec3<f32>) -> bool {
 
 fn step_for(sums: vec3<f32>, mismatch: vec2<f32>) -> vec2<i32> {
   let gain = f32(unit) / (sums.x * sums.z - sums.y * sums.y);
-  let longest = vec2<f32>(windowSize * unit);
+  let longest = vec2(f32(windowSize * unit));
   return vec2<i32>(round(clamp((sums.zx * mismatch - sums.y * mismatch.yx) * gain, -longest, longest)));
 }

@@ -1,4 +1,4 @@
-// One invocation for each pixel. It does the same arithmetic as the CPU, where that is explained.
+// Zivkovic's mixture of Gaussians. It does the same arithmetic as the CPU, where that is explained.
 
 struct Component {
   weight: f32,
@@ -26,7 +26,8 @@ fn component_set(x: i32, row: i32, component: Component) {
   }
 }
 
-fn main(x: i32, y: i32) {
+// Updates a pixel's components, and gives its value in the mask.
+fn learn(x: i32, y: i32) -> i32 {
   let rate = 1.0 / f32(min(2u * u32(frames_at(0, 0) + 1), max(u32(history_value()), 1u)));
   let drain = rate * prior;
   let color = color_at(x, y) * f32(toLevels);
@@ -74,5 +75,5 @@ fn main(x: i32, y: i32) {
   for (var index = 0; index < used; index++) {
     component_set(x, row_of(y, index), mixture[index]);
   }
-  output_set(x, y, select(255, 0, is_background));
+  return select(255, 0, is_background);
 }

@@ -1,4 +1,4 @@
-// One invocation for each pixel. It does the same arithmetic as the CPU, where that is explained.
+// Moves each pixel's average towards the frame. It does the same arithmetic as the CPU, where that is explained.
 
 fn is_finite(value: vec3<f32>) -> vec3<bool> {
   return (bitcast<vec3<u32>>(value) & vec3(0x7fffffffu)) < vec3(0x7f800000u);

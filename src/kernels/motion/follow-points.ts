@@ -18,7 +18,7 @@ import {
   takeTemplate,
   WINDOW_WORKSPACE,
 } from './flow-window.js';
-import { FLOW, windowSize } from './track-level.js';
+import { FLOW, levelDispatch, windowSize } from './track-level.js';
 
 const FOLLOW = {
   rounds: 30,
@@ -135,9 +135,12 @@ export const followPoints = defineKernel({
     );
   },
   wgsl: flowWindowWgsl + followPointsWgsl,
-  dispatch: ({ points, guesses }) => ({
-    constants: { ...FLOW, ...FOLLOW },
-    calls: [{ entry: 'main', width: points.capacity }],
-    source: `fn guess_at(axis: i32, index: i32) -> f32 { return ${guesses ? 'guesses_at(axis, index)' : '0.0'}; }`,
-  }),
+  dispatch(level) {
+    const plan = levelDispatch(level);
+    return {
+      ...plan,
+      constants: { ...plan.constants, ...FOLLOW },
+      source: `fn guess_at(axis: i32, index: i32) -> f32 { return ${level.guesses ? 'guesses_at(axis, index)' : '0.0'}; }`,
+    };
+  },
 });

@@ -1,23 +1,23 @@
 // `opticalFlowPyrLK`: OpenVX's pyramidal Lucas–Kanade tracking of keypoints.
+
 import finishFlowWgsl from '../../../shaders/finish-flow.wgsl';
 import startFlowWgsl from '../../../shaders/start-flow.wgsl';
 import { statusOfField } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
+import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
+import type { GpuPlan } from '../../nodes/definition.js';
 import { param } from '../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
-import {
-  FLOW,
-  flowDispatch,
-  keypoints,
-  MOST_ITERATIONS,
-  motions,
-  trackLevel,
-  windowSize,
-} from './track-level.js';
+import { FLOW, keypoints, MOST_ITERATIONS, motions, trackLevel, windowSize } from './track-level.js';
 
 const pyramid = param.pyramid('U8');
 const useEstimates = param.scalar('B8').default(true);
+
+const flowDispatch = ({ points }: { points: VxArray }): GpuPlan => ({
+  constants: FLOW,
+  calls: [{ entry: 'main', width: points.capacity }],
+});
 
 const wordsOf = ({ buffer, byteOffset, length }: ArrayBufferView & { length: number }): Int32Array =>
   new Int32Array(buffer, byteOffset, length);

@@ -39,9 +39,21 @@ export const windowSize = param.integer(3, LIMITS.flowWindowSide);
 /** A row for each point: its motion across and down, in 128ths of a pixel, and whether it was found. */
 export const motions = param.tensor('S32');
 
-export const flowDispatch = ({ points }: { points: VxArray }): GpuPlan => ({
-  constants: FLOW,
-  calls: [{ entry: 'main', width: points.capacity }],
+type Scales = Readonly<Record<'pointScale' | 'guessScale' | 'windowSize', number>>;
+
+/** How a shader that follows flow-window.wgsl runs. */
+export const levelDispatch = ({
+  points,
+  pointScale,
+  guessScale,
+  windowSize,
+}: Scales & { readonly points: VxArray }): GpuPlan => ({
+  calls: [{ entry: 'follow', isWorkgroup: true, width: points.capacity }],
+  threads: 32,
+  collectives: { sums: { type: 'Sums', combine: 'Sums(a.products + b.products, a.mismatch + b.mismatch)' } },
+  constants: { ...FLOW, MOST_SIDE: LIMITS.flowWindowSide },
+  arguments: { windowSize },
+  floatArguments: { pointScale, guessScale },
 });
 
 const inputs = {
@@ -127,5 +139,5 @@ export const trackLevel = defineKernel({
     );
   },
   wgsl: flowWindowWgsl + trackLevelWgsl,
-  dispatch: flowDispatch,
+  dispatch: levelDispatch,
 });

@@ -1,4 +1,5 @@
 // What the kernels that learn from frame after frame share: the count of frames, and their pixels as vectors of floats.
+
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -8,6 +9,7 @@ import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { ELEMENTS, type ElementType } from '../../../shape/element.js';
 import { channelCount } from '../../../shape/format.js';
+import { loadFour, pickBytes } from '../../geometry/resize/floats.js';
 
 /** The channels that are learnt. A fourth is not. */
 export const learntChannels = ({ format }: Image): number => Math.min(channelCount(format), 3);
@@ -26,11 +28,8 @@ export function countFrame(plan: Loops, frames: Image<'S32'>): void {
   });
 }
 
-/** The calls of a shader that learns: `main` for each pixel, and then the count. */
-export const learningCalls = ({ width, height }: Image): GpuCall[] => [
-  { entry: 'main', width, height },
-  { entry: 'count_frame', width: 1 },
-];
+/** The call of a shader that counts the frame, once it has learnt from it. */
+export const COUNT_CALL: GpuCall = { entry: 'count_frame', width: 1 };
 
 /** WGSL for that count, and for `color_at(x, y)`, which gives the learnt channels of `input` as a vector padded with zeros. */
 export const learningWgsl = (input: Image): string => `
@@ -45,15 +44,16 @@ fn color_at(x: i32, y: i32) -> vec3<f32> {
 /** The four elements at these rising `indices` from `address`, as floats. Each pair must lie within 16 bytes. */
 export function loadFloats(f: Routine, type: ElementType, address: Value, indices: readonly number[]): Value {
   const size = ELEMENTS[type].bits / 8;
-  if (indices.every((index, lane) => index === indices[0] + lane)) {
-    const offset = indices[0] * size;
-    if (type === 'F32') return f.load('f32x4', address, offset);
-    const whole =
-      type === 'U8'
-        ? f.loadWidening('u16x8', address, offset).widen(0)
-        : f.loadWidening(type === 'S16' ? 'i32x4' : 'u32x4', address, offset);
-    return whole.as('i32x4').to('f32x4');
+  if (type === 'U8' && indices[3] - indices[0] < 16) {
+    const block = indices[0] >> 4 === indices[3] >> 4 ? indices[0] & -16 : indices[0];
+    return pickBytes(
+      f,
+      f.load('u8x16', address, block),
+      indices.map((index) => index - block),
+    );
   }
+  if (indices.every((index, lane) => index === indices[0] + lane))
+    return loadFour(f, type, address.add(indices[0] * size));
   const offsets = indices.map((index) => index * size);
   const starts = [offsets[0], offsets[3] + size - offsets[0] <= 16 ? offsets[0] : offsets[2]];
   const low = f.load('u8x16', address, starts[0]);

@@ -10,14 +10,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { fullScale } from '../../../shape/format.js';
 import { everydayImage } from '../../declarations.js';
-import {
-  countFrame,
-  frameCount,
-  learningCalls,
-  learningWgsl,
-  learntChannels,
-  loadFloats,
-} from './learning.js';
+import { COUNT_CALL, countFrame, frameCount, learningWgsl, learntChannels, loadFloats } from './learning.js';
 
 /** The numbers that both targets go by. Variances are in 8-bit levels, squared. */
 const MIXTURE = {
@@ -207,7 +200,7 @@ export const updateMixture = defineKernel({
   },
   wgsl: mixtureWgsl,
   dispatch: ({ input }) => ({
-    calls: learningCalls(input),
+    calls: [{ entry: 'learn', into: 'output' }, COUNT_CALL],
     constants: { ...MIXTURE, channels: learntChannels(input), toLevels: toLevels(input) },
     source: learningWgsl(input),
   }),

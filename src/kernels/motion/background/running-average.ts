@@ -5,21 +5,16 @@ import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import { type Image, imageKind } from '../../../data/image.js';
-import { eachChannel, keptAlpha } from '../../../nodes/channels.js';
+import { keptAlpha } from '../../../nodes/channels.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { channelCount, elementOf } from '../../../shape/format.js';
 import { checkScalar } from '../../check-scalar.js';
 import { everydayImage, maskImage } from '../../declarations.js';
-import {
-  countFrame,
-  frameCount,
-  learningCalls,
-  learningWgsl,
-  learntChannels,
-  loadFloats,
-} from './learning.js';
+import { pack } from '../../geometry/resize/floats.js';
+import { storeRow, TAILS_BYTES } from '../../geometry/store-row.js';
+import { COUNT_CALL, countFrame, frameCount, learningWgsl, learntChannels, loadFloats } from './learning.js';
 
 /** An average this near to the frame has arrived. Else one that decays to 0 would stay subnormal, which is slow. */
 const ARRIVED = 1e-30;
@@ -55,7 +50,12 @@ const CHECK_PERIOD = 32;
 const RUN = 16;
 
 const inputs = { input: everydayImage, rate: param.scalar('F32'), mask: param.image('U8').optional() };
-const outputs = { average: floats, frames: frameCount.parameter };
+const outputs = {
+  average: floats,
+  frames: frameCount.parameter,
+  /** The new average, with the same channels, rounded if it is of integers. */
+  output: everydayImage.optional(),
+};
 
 function updateRows(
   f: Routine,
@@ -63,7 +63,12 @@ function updateRows(
   start: Value,
   end: Value,
 ): void {
-  const { input, rate, mask, average, frames } = parameters;
+  const { input, rate, mask, average, frames, output } = parameters;
+  const shown = output && {
+    ...f.plane(output.plane),
+    type: output.plane.type,
+    pixelBytes: output.plane.pixelBytes,
+  };
   const [{ type, channels, pixelBytes }, learnt] = [input.plane, learntChannels(input)];
   const [source, sums, allowed] = [f.plane(input.plane), f.plane(average.plane), mask && f.plane(mask.plane)];
   const [count, width] = [f.plane(frames.plane).get(), f.argument(input.width)];
@@ -74,22 +79,32 @@ function updateRows(
   /** Replaces each vector of the average by what `next` makes of it, of the frame's values and of the mask's. */
   const sweep = (next: (old: Value, value: Value, marks: Value | undefined) => Value): void =>
     f.for(start, end, (y) => {
-      const [from, to, maskRow] = [source.row(y), sums.row(y), allowed?.row(y)];
-      f.for(0, width, RUN, (x) => {
-        const [pixels, target] = [from.add(x.mul(pixelBytes)), to.add(x.mul(4 * learnt))];
-        for (const part of range((RUN * learnt) / 4)) {
+      const [pixels, target] = [source, sums].map((plane) => f.variable('i32', plane.row(y)));
+      const maskRun = allowed && f.variable('i32', allowed.row(y));
+      const updateRun = (): Value[] => {
+        const results = range((RUN * learnt) / 4).map((part) => {
           const elements = range(4).map((lane) => 4 * part + lane);
           const columns = elements.map((element) => Math.floor(element / learnt));
           const indices = elements.map((element, lane) => columns[lane] * channels + (element % learnt));
-          const marks = maskRow && loadFloats(f, 'U8', maskRow.add(x), columns);
+          const marks = maskRun && loadFloats(f, 'U8', maskRun, columns);
           const result = next(
             f.load('f32x4', target, 16 * part),
             loadFloats(f, type, pixels, indices),
             marks,
           );
           f.store('f32x4', target, result, 16 * part);
-        }
-      });
+          return result;
+        });
+        pixels.set(pixels.add(RUN * pixelBytes));
+        target.set(target.add(RUN * 4 * learnt));
+        maskRun?.set(maskRun.add(RUN));
+        return results;
+      };
+      if (shown)
+        storeRow(f, [shown.row(y)], width.mul(shown.pixelBytes), RUN * shown.pixelBytes, () => [
+          pack(f, updateRun(), shown.type),
+        ]);
+      else f.for(0, width, RUN, updateRun);
     });
   const moved = (old: Value, value: Value): Value => old.add(value.sub(old).mul(shares));
   const general = (old: Value, value: Value, marks: Value | undefined): Value => {
@@ -114,32 +129,45 @@ const updateAverage = defineKernel({
   loops(parameters, plan) {
     const { input, frames } = parameters;
     const work = input.width * input.height * learntChannels(input);
-    plan.split(input.height, { work }, (f, start, end) => updateRows(f, parameters, start, end));
+    plan.split(input.height, { work, workspace: TAILS_BYTES }, (f, start, end) =>
+      updateRows(f, parameters, start, end),
+    );
     countFrame(plan, frames);
   },
   wgsl: runningAverageWgsl,
-  dispatch: ({ input, mask }) => ({
-    calls: learningCalls(input),
+  dispatch: ({ input, mask, output }) => ({
+    calls: [
+      { entry: 'main', width: input.width, height: input.height },
+      COUNT_CALL,
+      ...(output ? [{ entry: 'shown', into: 'output' }] : []),
+    ],
     constants: { arrived: ARRIVED },
     source: `${learningWgsl(input)}
       fn is_learnt(x: i32, y: i32) -> bool { return ${mask ? 'mask_at(x, y) != 0' : 'true'}; }
       fn old_at(x: i32, y: i32) -> vec3<f32> { return vec3(average_at(x, y)); }
-      fn keep(x: i32, y: i32, value: vec3<f32>) { average_set(x, y, value${learntChannels(input) === 1 ? '.x' : ''}); }`,
+      fn keep(x: i32, y: i32, value: vec3<f32>) { average_set(x, y, value${learntChannels(input) === 1 ? '.x' : ''}); }
+      ${output ? `fn shown(x: i32, y: i32) -> output_pixel { return output_pixel(${output.plane.type === 'F32' ? '' : 'round'}(average_at(x, y))); }` : ''}`,
   }),
 });
 
-const showAverage = defineKernel({
-  name: 'showAverage',
+/** For an output of four channels, whose last comes from the frame. */
+const showWithAlpha = defineKernel({
+  name: 'showWithAlpha',
   inputs: { average: floats, input: everydayImage },
   outputs: { output: everydayImage },
-  pixel({ average, input }, { outputs: { output } }) {
-    const channels = eachChannel(average, (channel) => channel).map((each) =>
-      each.roundTo(elementOf(output.format)),
-    );
-    return {
-      output: channelCount(output.format) === 4 ? [...channels, keptAlpha([input], output.format)] : channels,
-    };
-  },
+  pixel: (
+    { average, input },
+    {
+      outputs: {
+        output: { format },
+      },
+    },
+  ) => ({
+    output: [
+      ...range(3).map((channel) => average.channel(channel).roundTo(elementOf(format))),
+      keptAlpha([input], format),
+    ],
+  }),
 });
 
 export const runningAverage = defineKernel({
@@ -179,7 +207,8 @@ export const runningAverage = defineKernel({
   compose({ input, rate, mask, output }, add, { stateObject }) {
     const [average, frames] = [stateObject<Image<'F32'>>('average'), stateObject<Image<'S32'>>('frames')];
     const bytes = mask?.format === 'U1' ? add(maskBytes, { input: mask }).output : mask;
-    add(updateAverage, { input, rate, mask: bytes, average, frames });
-    add(showAverage, { average, input, output });
+    const hasFourth = channelCount(output.format) === 4;
+    add(updateAverage, { input, rate, mask: bytes, average, frames, output: hasFourth ? undefined : output });
+    if (hasFourth) add(showWithAlpha, { average, input, output });
   },
 });
