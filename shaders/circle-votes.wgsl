@@ -1,5 +1,5 @@
-// The coarse Hough transform for circles. The grids of all levels lie one after another. The first is the largest,
-// and an invocation of `clear` or `mark` takes its cell in each grid that has one.
+// The coarse Hough transform for circles. The grids of all levels lie one after another. An edge point's votes land far
+// apart, and so go straight to the grids.
 
 struct Grid {
   size: vec2<i32>,
@@ -14,15 +14,12 @@ fn index_of(grid: Grid, cell: vec2<i32>) -> i32 {
   return grid.start + cell.y * grid.size.x + cell.x;
 }
 
-fn clear(x: i32, y: i32) {
-  for (var level = 0; level < LEVELS && all(vec2(x, y) < grid_of(level).size); level++) {
-    votes_set(index_of(grid_of(level), vec2(x, y)), 0, 0);
-  }
+fn no_votes(x: i32, y: i32) -> i32 {
+  return 0;
 }
 
 // There is an invocation for each item that the list of edge points could have.
-fn vote(column: i32, row: i32) {
-  let item = row * width + column;
+fn vote(item: i32, unused: i32) {
   if (item >= points_length()) { return; }
   let point = vec2(points_at(0, item), points_at(1, item));
   let normal = vec2(normals_at(0, item), normals_at(1, item));
@@ -55,8 +52,10 @@ fn is_peak(level: i32, cell: vec2<i32>) -> bool {
   return is_best;
 }
 
-fn mark(x: i32, y: i32) {
-  for (var level = 0; level < LEVELS && all(vec2(x, y) < grid_of(level).size); level++) {
-    marks_set(index_of(grid_of(level), vec2(x, y)), 0, select(0, 255, is_peak(level, vec2(x, y))));
-  }
+fn mark(index: i32, unused: i32) -> i32 {
+  var level = 0;
+  while (level + 1 < LEVELS && index >= grid_of(level + 1).start) { level++; }
+  let grid = grid_of(level);
+  let cell = index - grid.start;
+  return select(0, 255, is_peak(level, vec2(cell % grid.size.x, cell / grid.size.x)));
 }

@@ -1,10 +1,11 @@
+// Marks the extrema of SIFT's differences of Gaussians. Most pixels are ruled out by their own value, with no neighbour read.
 // The kernel adds `layers`, and `blurAt(layer, x, y)` over the list of blurs.
 
 fn differenceAt(layer: i32, x: i32, y: i32) -> f32 {
   return blurAt(layer + 1, x, y) - blurAt(layer, x, y);
 }
 
-fn main(x: i32, y: i32) {
+fn extrema(x: i32, y: i32) -> i32 {
   var bits = 0;
   for (var layer = 1; layer <= layers; layer++) {
     let own = differenceAt(layer, x, y);
@@ -14,5 +15,5 @@ fn main(x: i32, y: i32) {
     }
     if (isExtreme) { bits |= 1 << u32(layer - 1); }
   }
-  marks_set(x, y, bits);
+  return bits;
 }

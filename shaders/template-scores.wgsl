@@ -1,4 +1,4 @@
-// The scores of findTemplate. The kernel adds `input_pixel`, `template_pixel` and `is_counted`. F32 has few digits, so
+// The scores of findTemplate. The kernel adds `read_input`, `read_template` and `is_counted`. F32 has few digits, so
 // every sum is taken about a nearby value: a flat window then varies by exactly 0, and a copy differs by exactly 0.
 
 struct Comparison {
@@ -19,39 +19,45 @@ fn four_fields(first: i32) -> vec4<f32> {
   return vec4(summary_at(first, 0), summary_at(first + 1, 0), summary_at(first + 2, 0), summary_at(first + 3, 0));
 }
 
-fn compare(x: i32, y: i32) -> Comparison {
-  var base = vec4(0.0);
-  var has_base = false;
-  var offset = vec4(0.0);
-  var gap = vec4(0.0);
-  for (var dy = 0; dy < template_height; dy++) {
-    for (var dx = 0; dx < template_width; dx++) {
-      if (!is_counted(dx, dy)) { continue; }
-      let pixel = input_pixel(x + dx, y + dy);
-      base = select(pixel, base, has_base);
-      has_base = true;
-      offset += pixel - base;
-      gap += pixel - template_pixel(dx, dy);
-    }
+// A window is compared in two passes over its pixels: the first finds the means, and the second sums about them.
+struct Sums {
+  has_base: bool,
+  base: vec4<f32>,
+  offset: vec4<f32>,
+  gap: vec4<f32>,
+  // The variation, the covariation and the difference: of the current row, and of those before.
+  row: vec3<f32>,
+  total: vec3<f32>,
+}
+var<private> running: Sums;
+
+fn add_pixel(is_second: bool, pixel: vec4<f32>, dx: i32, dy: i32) {
+  if (!is_counted(dx, dy)) { return; }
+  let wanted = read_template(dx, dy);
+  if (is_second) {
+    let own = (pixel - running.base) - running.offset;
+    let apart = (pixel - wanted) - running.gap;
+    running.row += vec3(dot(own, own), dot(own, (wanted - four_fields(LEVELS)) - four_fields(OFFSETS)), dot(apart, apart));
+    return;
   }
-  offset /= summary_at(COUNT, 0);
-  gap /= summary_at(COUNT, 0);
-  let levels = four_fields(LEVELS);
-  let offsets = four_fields(OFFSETS);
-  var sums = vec3(0.0);
-  for (var dy = 0; dy < template_height; dy++) {
-    var row = vec3(0.0);
-    for (var dx = 0; dx < template_width; dx++) {
-      if (!is_counted(dx, dy)) { continue; }
-      let pixel = input_pixel(x + dx, y + dy);
-      let wanted = template_pixel(dx, dy);
-      let own = (pixel - base) - offset;
-      let apart = (pixel - wanted) - gap;
-      row += vec3(dot(own, own), dot(own, (wanted - levels) - offsets), dot(apart, apart));
-    }
-    sums += row;
-  }
-  return Comparison(base + offset, gap, sums.x, sums.y, sums.z);
+  running.base = select(pixel, running.base, running.has_base);
+  running.has_base = true;
+  running.offset += pixel - running.base;
+  running.gap += pixel - wanted;
+}
+
+fn end_row() {
+  running.total += running.row;
+  running.row = vec3(0.0);
+}
+
+fn end_first_pass() {
+  running.offset /= summary_at(COUNT, 0);
+  running.gap /= summary_at(COUNT, 0);
+}
+
+fn compared() -> Comparison {
+  return Comparison(running.base + running.offset, running.gap, running.total.x, running.total.y, running.total.z);
 }
 
 // The cosine between two vectors, and 1 less it. Near 1 both come from their squared distance, which is more exact there.
@@ -80,8 +86,4 @@ fn store_score(x: i32, y: i32, c: Comparison) {
   }
   scores_set(x, y, result.x);
   costs_set(x, y, result.y);
-}
-
-fn score_directly(x: i32, y: i32) {
-  store_score(x, y, compare(x, y));
 }

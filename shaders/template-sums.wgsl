@@ -7,12 +7,23 @@ fn sum_rows(x: i32, y: i32) {
   var sum = vec4(0);
   var squares = 0;
   for (var dx = 0; dx < template_width; dx++) {
-    let pixel = vec4<i32>(input_pixel(x + dx, y));
+    let pixel = vec4<i32>(read_input(x + dx, y));
     sum += pixel;
     squares += dot(pixel, pixel);
   }
   row_sums_set(x, y, sum);
   row_squares_set(x, y, squares);
+}
+
+// For the few windows that are nearly copies of the template.
+fn compare(x: i32, y: i32) -> Comparison {
+  for (var row = 0; row < 2 * template_height; row++) {
+    if (row == template_height) { end_first_pass(); }
+    let dy = row % template_height;
+    for (var dx = 0; dx < template_width; dx++) { add_pixel(row >= template_height, read_input(x + dx, y + dy), dx, dy); }
+    end_row();
+  }
+  return compared();
 }
 
 fn score_from_sums(x: i32, y: i32) {

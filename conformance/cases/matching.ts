@@ -92,7 +92,7 @@ function neighbours(query: Vectors, database: Vectors, dim: number, count: numbe
 
 /** The length of the vectors, and how many the query and the database have. */
 const SEARCHES = [
-  [5, 7, 19],
+  [37, 11, 45],
   [1, 1, 3],
   [8, 33, 70],
 ];

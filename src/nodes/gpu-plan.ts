@@ -57,3 +57,6 @@ export interface GpuPlan {
   /** More WGSL, for what depends on the parameters. */
   readonly source?: string;
 }
+
+/** How often an invocation's loops may turn in all. Some drivers end them after 65,535 turns, with no error. */
+export const MOST_GPU_TURNS = 60_000;

@@ -13,6 +13,9 @@ import { type Convention, cellSize, cellTensor, convention, MOST_CELL_SIDE } fro
 const VOTE_UNIT = 16;
 /** The length of the integer vectors along the bounds of the bins. Its products with a gradient fit 31 bits. */
 const BOUND_LENGTH = 2 ** 21;
+/** The most bins that a workgroup of the GPU holds, and the pixels that it should have. */
+const GROUP_BINS = 512;
+const GROUP_PIXELS = 1024;
 
 const options = {
   ...cellSize,
@@ -140,9 +143,29 @@ const count = defineKernel({
     const { width, height } = parameters.magnitudes.plane;
     const { cell, bin } = stepsOf(parameters);
     const [BIN_DIVISOR, MAGNITUDE_DIVISOR] = divisorsOf(parameters);
+    const { cellWidth, cellHeight, binCount } = parameters;
+    const GROUP_CELLS = Math.min(
+      Math.floor(GROUP_BINS / binCount),
+      Math.ceil(GROUP_PIXELS / (cellWidth * cellHeight)),
+    );
     return {
-      calls: [{ entry: 'main', width, height }],
-      constants: { CELL_STEP: cell, BIN_STEP: bin, BIN_DIVISOR, MAGNITUDE_DIVISOR },
+      constants: { GROUP_BINS },
+      arguments: {
+        cellWidth,
+        cellHeight,
+        binCount,
+        GROUP_CELLS,
+        CELL_STEP: cell,
+        BIN_STEP: bin,
+        BIN_DIVISOR,
+        MAGNITUDE_DIVISOR,
+      },
+      scratch: { sums: { type: 'S32', width: width * binCount, height } },
+      calls: [
+        { entry: 'sum_cells', isWorkgroup: true, width: Math.ceil(width / GROUP_CELLS), height },
+        { entry: 'bin_value', into: 'bins' },
+        { entry: 'magnitude', into: 'magnitudes' },
+      ],
     };
   },
 });

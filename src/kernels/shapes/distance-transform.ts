@@ -14,6 +14,8 @@ import { binarize } from './binarize.js';
 const FAR = 0xffff;
 /** Up to here squared distances fit in 32 bits, and the loops of a row end before any driver's limit. */
 const GPU_SIDE = 16_384;
+/** The GPU searches each row at ever closer pixels. */
+const SPACINGS = [512, 64, 8, 1];
 /** A parabola on the envelope is its column c, and then c² + the square of its vertical distance, both as F64. */
 const PARABOLA_BYTES = 16;
 
@@ -145,10 +147,16 @@ const distancesInside = defineKernel({
     const plane = { type: 'S32', width, height } as const;
     return {
       constants: { FAR },
-      scratch: { vertical: plane, envelope: plane },
+      scratch: { zeros: { ...plane, height: Math.ceil(height / 32) }, vertical: plane, nearest: plane },
       calls: [
-        { entry: 'scan_column', width },
-        { entry: 'scan_row', width: height },
+        { entry: 'zero_bits', into: 'zeros' },
+        { entry: 'vertical_distance', into: 'vertical' },
+        ...SPACINGS.map((spacing, level) => ({
+          entry: 'search_row',
+          width: Math.ceil(width / spacing),
+          height,
+          values: [spacing, SPACINGS[level - 1] ?? 0],
+        })),
       ],
     };
   },

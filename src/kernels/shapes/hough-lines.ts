@@ -8,6 +8,7 @@ import { LIMITS } from '../../base/limits.js';
 import { inSlices, type Sliced } from '../../base/slices.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { Objects } from '../../nodes/definition.js';
+import { MOST_GPU_TURNS } from '../../nodes/gpu-plan.js';
 import { param } from '../../nodes/parameter.js';
 import type { Size } from '../../shape/rectangle.js';
 import { checkScalar } from '../check-scalar.js';
@@ -22,6 +23,9 @@ const DEFAULT_CAPACITY = 65_536;
 /** A float of either sign that is added to this has its nearest integer in the low bits. */
 const ROUNDER = 1.5 * 2 ** 23;
 const ROUNDER_BITS = 0x4b400000;
+/** The threads of a workgroup, and the distances whose votes it counts. */
+const GPU_THREADS = 256;
+const GPU_CELLS = 4096;
 
 const resolution = {
   rho: param.number(0.1, 1000).default(1).describe('The step between distances, in pixels.'),
@@ -110,13 +114,14 @@ const voteForLines = defineKernel({
   wgsl: lineVotesWgsl,
   dispatch(edges) {
     const { width, height, origin } = accumulatorOf(edges);
+    const mostPixels = GPU_THREADS * MOST_GPU_TURNS;
+    if (edges.width * edges.height > mostPixels) return `its WGSL takes images of up to ${mostPixels} pixels`;
     return {
-      constants: { ORIGIN: origin },
+      threads: GPU_THREADS,
+      constants: { CELLS: GPU_CELLS },
+      arguments: { ORIGIN: origin, ZERO: 0 },
       tables: { directions: directionsOf(edges, height) },
-      calls: [
-        { entry: 'clear', width, height },
-        { entry: 'vote', width: edges.width, height: edges.height },
-      ],
+      calls: [{ entry: 'vote', isWorkgroup: true, width: Math.ceil(width / GPU_CELLS), height }],
     };
   },
 });

@@ -1,10 +1,13 @@
 // Canny's hysteresis: keeps the weak edge pixels that are connected to a strong one.
+
 import traceEdgesWgsl from '../../../shaders/trace-edges.wgsl';
+import unionFindWgsl from '../../../shaders/union-find.wgsl';
 import { type Progress, withoutPauses } from '../../compiler/loops/progress.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Operand, Value, Variable } from '../../compiler/loops/value.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { joinPixels } from './union-find.js';
 
 /** What a pixel of a ridge is. A seed is a weak pixel that is known to join a strong one. */
 export const MARKS = { weak: 1, seed: 2, strong: 3 };
@@ -133,10 +136,16 @@ export const traceEdges = defineKernel({
       });
     });
   },
-  wgsl: traceEdgesWgsl,
-  dispatch: ({ input: { width, height } }) => ({
-    constants: MARKS,
-    scratch: { parents: { type: 'S32', width, height } },
-    calls: ['start', 'join', 'finish'].map((entry) => ({ entry, width, height })),
-  }),
+  wgsl: unionFindWgsl + traceEdgesWgsl,
+  dispatch: ({ input: { width, height } }) =>
+    joinPixels(
+      { width, height },
+      {
+        constants: { ...MARKS, connectivity: 8 },
+        calls: [
+          { entry: 'tag_tree', width, height },
+          { entry: 'traced', into: 'output' },
+        ],
+      },
+    ),
 });

@@ -1,14 +1,13 @@
 // Windows on the GPU: a loop over the taps, which come in a buffer and are read from a stored plane.
+
 import type { FusedStage } from '../../compiler/fuse.js';
 import type { PixelOperation } from '../../compiler/operation.js';
 import { bitsOf, type Term, termsOf } from '../../compiler/term.js';
 import { isWindowed, type Window, windowOf } from '../../compiler/window.js';
+import { MOST_GPU_TURNS } from '../../nodes/gpu-plan.js';
 import type { PlanSite } from '../../nodes/target.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { INVOCATION_PIXELS, layTiles, WORKGROUP } from './tiles.js';
-
-/** Some drivers end an invocation's loops after 65,535 turns in all, with no error. */
-const MOST_TURNS = 60_000;
 
 /** Why `next` cannot share a shader with `members`, if one of its windows is over a result of theirs. */
 export function windowBarrier(members: readonly PixelOperation[], next: PixelOperation): string | undefined {
@@ -30,7 +29,7 @@ export function fitsLoops(stage: FusedStage): boolean {
     INVOCATION_PIXELS * turnsOf(passes.flatMap(({ stores }) => stores.flatMap(({ values }) => values)));
   for (const [index, { width, height }] of layTiles(stage))
     turns += Math.ceil((width * height) / (WORKGROUP.x * WORKGROUP.y)) * turnsOf([buffers[index].value]);
-  return turns <= MOST_TURNS;
+  return turns <= MOST_GPU_TURNS;
 }
 
 /** A plane with a row for each tap of `windows` in turn: its dx, its dy and the bits of its weight. */

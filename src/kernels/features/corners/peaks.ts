@@ -1,5 +1,7 @@
 // Finds the local maxima of an image of scores, and lists them in row order.
+
 import gatherPeaksWgsl from '../../../../shaders/gather-peaks.wgsl';
+import rowStartsWgsl from '../../../../shaders/row-starts.wgsl';
 import { constant, type Expression, RowReduction, seldom } from '../../../compiler/expression.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Image } from '../../../data/image.js';
@@ -11,6 +13,7 @@ import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
+import { START_ROWS, SUM } from '../row-starts.js';
 import { isInside, margin } from './margin.js';
 
 /** Pixels in row order. Each of `positions` is the coordinates packed as x + 65536 · y, and a score is above 0. */
@@ -119,8 +122,12 @@ const gatherPeaks = defineKernel({
     const lengths = [positions.countPlane, scores.countPlane];
     planGather(plan, { input, mask, counts }, { positions: positions.plane, scores: scores.plane, lengths });
   },
-  wgsl: gatherPeaksWgsl,
-  invocations: ({ input }) => oneForEachRow(input),
+  wgsl: rowStartsWgsl + gatherPeaksWgsl,
+  dispatch: ({ input }) => ({
+    collectives: SUM,
+    scratch: { starts: { type: 'S32', ...oneForEachRow(input) } },
+    calls: [START_ROWS, { entry: 'gather_row', isWorkgroup: true, width: input.height }],
+  }),
 });
 
 /** Adds the step that marks the peaks of an image of scores and counts those of each row. It fuses with what makes the scores. */

@@ -5,7 +5,7 @@ import type { VxArray } from '../../../data/array.js';
 import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
-import { nearestNeighbour } from './nearest-neighbour.js';
+import { searchNeighbours } from './nearest-neighbour.js';
 import { NO_NEIGHBOUR, shapeOf } from './search.js';
 
 const keypoints = param.array('feature');
@@ -122,8 +122,8 @@ export const matchFeatures = defineKernel({
     const { descriptorsA: a, descriptorsB: b } = objects;
     const metric = a.type.startsWith('F') ? 'ssd' : 'hamming';
     const count = Math.min(2, shapeOf(b, 0).capacity);
-    const { indices, distances } = add(nearestNeighbour, { query: a, database: b, count, metric });
-    const returns = crossCheck ? add(nearestNeighbour, { query: b, database: a, metric }).indices : undefined;
+    const { indices, distances } = add(searchNeighbours, { query: a, database: b, count, metric });
+    const returns = crossCheck ? add(searchNeighbours, { query: b, database: a, metric }).indices : undefined;
     add(pairUp, { ...objects, indices, distances, returns, ratio: metric === 'ssd' ? ratio * ratio : ratio });
   },
 });

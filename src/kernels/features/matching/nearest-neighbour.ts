@@ -22,7 +22,10 @@ const indices = param
   .tensor('U32')
   .describe('The index in `database` of each neighbour, with the dims `[count, queries]`.');
 
-function describeResults(search: Search): {
+function describeResults(
+  search: Search,
+  isList = search.query.description.isList,
+): {
   indices: Partial<TensorDescription<never>>;
   distances: Partial<TensorDescription<never>>;
 } {
@@ -48,7 +51,7 @@ function describeResults(search: Search): {
       'VX_ERROR_INVALID_TYPE',
       `'query' is ${query.type}, but the Hamming distance needs unsigned integers.`,
     );
-  const shape = { dims: [count, own.capacity], isList: query.description.isList };
+  const shape = { dims: [count, own.capacity], isList };
   const type = metric === 'hamming' ? 'U32' : (WIDENED[query.type] ?? query.type);
   return { indices: shape, distances: { ...shape, type: type as never } };
 }
@@ -87,10 +90,16 @@ export const nearestNeighbour = defineKernel({
       .tensor('F32', 'F64', 'U32', 'S32', 'U64', 'S64')
       .describe('The distance of each neighbour, with the dims of `indices`.'),
   },
-  validate: describeResults,
+  validate: (search) => describeResults(search),
   loops: planSearch,
   wgsl: nearestWgsl,
   dispatch: dispatchSearch,
+});
+
+/** The same as a step, whose outputs are never lists. With no counts to write, it fits the eight buffers that every GPU binds. */
+export const searchNeighbours = defineKernel({
+  ...nearestNeighbour.definition,
+  validate: (search) => describeResults(search, false),
 });
 
 export const hammingMatcher = defineKernel({

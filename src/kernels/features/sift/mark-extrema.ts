@@ -78,10 +78,11 @@ export const markExtrema = defineKernel({
     });
   },
   wgsl: markExtremaWgsl,
-  dispatch({ blurs, marks: { width, height } }) {
+  dispatch({ blurs, leastResponse }) {
     const choices = blurs.map((_, layer) => `if (layer == ${layer}) { return blurs_${layer}_at(x, y); }`);
     return {
-      calls: [{ entry: 'main', width, height }],
+      calls: [{ entry: 'extrema', into: 'marks' }],
+      floatArguments: { leastResponse },
       constants: { layers: blurs.length - 3 },
       source: `fn blurAt(layer: i32, x: i32, y: i32) -> f32 { ${choices.join(' ')} return 0.0; }`,
     };

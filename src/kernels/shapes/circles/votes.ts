@@ -150,18 +150,17 @@ export const markCentres = defineKernel({
     );
   },
   wgsl: circleVotesWgsl,
-  dispatch({ marks, ...search }) {
+  dispatch({ points, marks, ...search }) {
     const levels = levelsOf(search);
-    const [{ columns, rows }] = levels;
-    const grids = { width: columns, height: rows };
     return {
-      constants: { LEVELS: levels.length, FIELDS, MARGIN, VOTES_A_PIXEL, STRAY_VOTES },
+      constants: { FIELDS, MARGIN, VOTES_A_PIXEL, STRAY_VOTES },
+      arguments: { LEVELS: levels.length },
       tables: { measures: measuresOf(levels), layouts: layoutsOf(levels) },
       scratch: { votes: { type: 'S32', width: marks.length } },
       calls: [
-        { entry: 'clear', ...grids },
-        { entry: 'vote', width: search.width, height: search.height },
-        { entry: 'mark', ...grids },
+        { entry: 'no_votes', into: 'votes' },
+        { entry: 'vote', width: points.capacity },
+        { entry: 'mark', into: 'marks' },
       ],
     };
   },

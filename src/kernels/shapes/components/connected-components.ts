@@ -1,11 +1,16 @@
 // connectedComponents: labels the groups of touching pixels in a mask, and measures each.
+
 import componentsWgsl from '../../../../shaders/components.wgsl';
 import measureWgsl from '../../../../shaders/measure-labels.wgsl';
+import rowStartsWgsl from '../../../../shaders/row-starts.wgsl';
+import unionFindWgsl from '../../../../shaders/union-find.wgsl';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { maskImage } from '../../declarations.js';
+import { START_ROWS, SUM } from '../../features/row-starts.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
 import { packMask } from '../pack-mask.js';
+import { joinPixels } from '../union-find.js';
 import { labelComponents } from './label-loops.js';
 import { DEFAULT_CAPACITY, measureOnGpu } from './measure-runs.js';
 
@@ -30,19 +35,21 @@ const labelBits = defineKernel({
   outputs,
   loops: ({ input, connectivity, labels, components }, plan) =>
     labelComponents(plan, input.plane, connectivity, labels.plane, components),
-  wgsl: componentsWgsl + measureWgsl,
-  dispatch: ({ input: { width, height }, labels, components }) =>
-    measureOnGpu(labels, components, {
-      scratch: { parents: { type: 'S32', width, height }, counts: { type: 'S32', width: height } },
+  wgsl: unionFindWgsl + rowStartsWgsl + componentsWgsl + measureWgsl,
+  dispatch({ labels, components }) {
+    const [rows, measuring] = [{ isWorkgroup: true, width: labels.height }, measureOnGpu(labels, components)];
+    return joinPixels(labels, {
+      collectives: SUM,
+      scratch: { ...measuring.scratch, starts: { type: 'S32', width: 1, height: labels.height } },
       calls: [
-        { entry: 'start', width, height },
-        { entry: 'join', width, height },
-        { entry: 'count_roots', width: height },
-        { entry: 'total_counts', width: 1 },
-        { entry: 'number_roots', width: height },
-        { entry: 'paint', width, height },
+        { entry: 'number_roots', ...rows, values: [true] },
+        START_ROWS,
+        { entry: 'number_roots', ...rows, values: [false] },
+        { entry: 'label_of', into: 'labels' },
+        ...measuring.calls,
       ],
-    }),
+    });
+  },
 });
 
 export const connectedComponents = defineKernel({

@@ -1,4 +1,5 @@
 // Adds up the runs of each label into its area, box and centroid, on either target.
+
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { VxArray } from '../../../data/array.js';
@@ -6,11 +7,10 @@ import type { Plane } from '../../../data/plane.js';
 import type { GpuPlan } from '../../../nodes/definition.js';
 import type { Loops } from '../../../nodes/loops.js';
 import type { Size } from '../../../shape/rectangle.js';
+import { TILE, tilesOf } from '../union-find.js';
 import { forEachRun, RUN } from './runs.js';
 
 export const DEFAULT_CAPACITY = 2 ** 18;
-/** An invocation loops over a row or a column, and some drivers end a loop after 65,535 turns. */
-const GPU_SIDE = 32_768;
 
 /** The bytes of an item. Until it is finished, `width` and `height` hold the ends of its box. */
 const ITEM = { area: 0, x: 4, y: 8, width: 12, height: 16, centroid: 20 } as const;
@@ -90,20 +90,13 @@ export function measureRuns(
   });
 }
 
-/** The dispatches of measure-labels.wgsl, after those of `first`. */
-export function measureOnGpu(
-  { width, height }: Size,
-  { capacity }: VxArray,
-  first: GpuPlan = { calls: [] },
-): GpuPlan | string {
-  if (Math.max(width, height) > GPU_SIDE) return `its WGSL takes sides of up to ${GPU_SIDE}`;
-  return {
-    scratch: { ...first.scratch, sums: { type: 'S32', width: 4, height: capacity + 1 } },
-    calls: [
-      ...first.calls,
-      { entry: 'clear_item', width: capacity + 1 },
-      { entry: 'add_run', width, height },
-      { entry: 'finish_item', width: capacity },
-    ],
-  };
-}
+/** The dispatches of measure-labels.wgsl. */
+export const measureOnGpu = (labels: Size, { capacity }: VxArray): GpuPlan => ({
+  constants: { TILE },
+  scratch: { sums: { type: 'S32', width: 4, height: capacity + 1 } },
+  calls: [
+    { entry: 'clear_item', width: capacity + 1 },
+    { entry: 'measure_tile', isWorkgroup: true, ...tilesOf(labels) },
+    { entry: 'finish_item', width: capacity },
+  ],
+});

@@ -16,7 +16,7 @@ import { complexTransform, halved, realForward, realInverse } from '../../signal
 import type { SignalType } from '../../signal/types.js';
 import type { Arithmetic } from '../../tensors/broadcast.js';
 import { mapElements } from '../../tensors/elementwise.js';
-import { compareWindows } from './match-template.js';
+import { compareWindows } from './compare-windows.js';
 import { PRODUCTS } from './metrics.js';
 import { SUMMARY } from './summary.js';
 

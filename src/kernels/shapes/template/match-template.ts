@@ -1,60 +1,55 @@
 // matchTemplate and templateDistance: OpenVX's and ArrayFire's forms of template matching.
-import * as z from 'zod';
-import templateWgsl from '../../../../shaders/match-template.wgsl';
+
+import { LIMITS } from '../../../base/limits.js';
+import type { Tensor } from '../../../data/tensor.js';
 import { product } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
+import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
+import { greyImageOf } from '../../grey-input.js';
 import { refuseDimensions } from '../../refuse-dimensions.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import {
-  DISTANCES,
-  FLAT,
-  LEVELLINGS,
-  METHODS,
-  type Metric,
-  MOST_EXACT_AREA,
-  NORMS,
-  TERMS,
-} from './metrics.js';
-import { isExact, slideTemplate } from './slide.js';
+import { compareWindows, comparisonInputs, comparisonOutputs, plane } from './compare-windows.js';
+import { byTransforms, channelAsDoubles } from './correlate.js';
+import { DISTANCES, METHODS, MOST_EXACT_AREA } from './metrics.js';
+import { type Comparison, isExact } from './slide.js';
 
-const plane = param.tensor('F32', 'F64', 'U8', 'S8', 'U16', 'S16', 'S32');
+/** The products of sliding that take as long as the transforms do for one pixel. */
+const PRODUCTS_PER_PIXEL = 600;
+/** The transforms take several planes of F64, so larger images slide. */
+const MOST_TRANSFORMED_PIXELS = 2 ** 24;
 
-/** A number for each of `choices`, and the one that is chosen. */
-const choiceConstants = (name: string, choices: readonly string[], chosen: string): Record<string, number> =>
-  Object.fromEntries([
-    [name, choices.indexOf(chosen)],
-    ...choices.map((choice, index) => [`${name}_${choice}`, index]),
-  ]);
+/** Adds the steps that give the sums of products by Fourier transforms, if those are exact once rounded, and quicker. */
+function transformedProducts(add: AddStep, comparison: Comparison): Tensor | undefined {
+  const { input, template, metric, output } = comparison;
+  const [width, height] = [0, 1].map((axis) => (output.dims[axis] ?? 1) + (template.dims[axis] ?? 1) - 1);
+  const isPossible =
+    isExact(comparison) &&
+    ['squared', 'product'].includes(metric.term) &&
+    metric.norm !== 'products' &&
+    product(input.dims.slice(2)) === 1 &&
+    Math.max(width, height) <= LIMITS.imageSide &&
+    width * height <= MOST_TRANSFORMED_PIXELS;
+  if (!isPossible || output.length * template.length < PRODUCTS_PER_PIXEL * width * height) return undefined;
+  const { dimsFor, prepare, correlate } = byTransforms(add, { width, height });
+  const spectrumOf = (bytes: Tensor, rows: number): Tensor => {
+    const padded = { dims: dimsFor({ width, height: rows }) };
+    return prepare(
+      add(channelAsDoubles, { input: greyImageOf(add, bytes as Tensor<'U8'>), output: padded }).output,
+    );
+  };
+  return correlate(1, () => [spectrumOf(input, height), spectrumOf(template, template.plane.height)])[0];
+}
 
-export const compareWindows = defineKernel({
-  name: 'compareWindows',
-  inputs: { input: plane, template: plane, metric: param.option(z.custom<Metric>()) },
-  outputs: { output: param.tensor('F32', 'F64', 'S16') },
-  loops: slideTemplate,
-  wgsl: templateWgsl,
-  dispatch(comparison) {
-    const { input, metric, output } = comparison;
-    const { width, height } = output.plane;
-    return {
-      scratch: { totals: { type: 'F32', width: 2 } },
-      source: `alias Result = ${output.type === 'S16' ? 'i32' : 'f32'};`,
-      constants: {
-        ...choiceConstants('TERM', TERMS, metric.term),
-        ...choiceConstants('LEVELLING', LEVELLINGS, metric.levelling),
-        ...choiceConstants('NORM', NORMS, metric.norm),
-        SCALE: metric.scale,
-        FLAT,
-        IS_EXACT: isExact(comparison),
-        IS_SHORT: output.type === 'S16',
-        INPUT_ROWS: input.dims[1] ?? 1,
-        OUTPUT_ROWS: output.dims[1] ?? 1,
-      },
-      calls: [
-        { entry: 'sum_template', width: 1 },
-        { entry: 'main', width, height },
-      ],
-    };
+const compare = defineKernel({
+  name: 'compareTemplate',
+  inputs: comparisonInputs,
+  outputs: comparisonOutputs,
+  compose(comparison, add, { isOnGpu }) {
+    add(compareWindows, {
+      ...comparison,
+      products: isOnGpu ? undefined : transformedProducts(add, comparison),
+    });
   },
 });
 
@@ -75,7 +70,9 @@ export const matchTemplate = defineKernel({
     "| `'ccorr'` | Σst / n |\n" +
     "| `'ccorrNorm'` | 2¹⁵ Σst / √(Σs² Σt²) |\n\n" +
     "Results are truncated and saturated. `'l2Norm'` is rounded up instead, so that only a perfect " +
-    'match gives 0. The two normalised methods divide in floats. The time grows with n.\n\n' +
+    'match gives 0. The two normalised methods divide in floats. The time grows with n, except that ' +
+    "on the CPU `'l2'`, `'ccorr'` and `'ccorrNorm'` take a large template through Fourier transforms, " +
+    'with the same results.\n\n' +
     'The specification divides `VX_COMPARE_CCORR_NORM` by √Σ(st)², which makes every result 2¹⁵ or ' +
     "more, too large for S16. Khronos's `test_matchtemplate.c` expects the greatest result at the " +
     'match, so this has the usual divisor.',
@@ -110,7 +107,7 @@ export const matchTemplate = defineKernel({
       );
     return { output: { width, height } };
   },
-  compose: ({ method, ...objects }, add) => void add(compareWindows, { ...objects, metric: METHODS[method] }),
+  compose: ({ method, ...objects }, add) => void add(compare, { ...objects, metric: METHODS[method] }),
 });
 
 export const templateDistance = defineKernel({
@@ -119,8 +116,8 @@ export const templateDistance = defineKernel({
     'Compares a template with the window that starts at each pixel, with zeros past the edges. Further dimensions are a batch.',
   notes:
     "This is ArrayFire's `matchTemplate`, which refuses `'ncc'` and `'zncc'`. Windows see zeros past " +
-    "the right and bottom edges. The time grows with the template's area. Below, s is the window and t " +
-    'the template.\n\n' +
+    "the right and bottom edges. The time grows with the template's area, except on the CPU for " +
+    "`'ssd'`, `'ncc'` and `'zncc'` of one U8 image. Below, s is the window and t the template.\n\n" +
     '| `metric` | Result |\n' +
     '| --- | --- |\n' +
     "| `'sad'`, `'ssd'` | The sum of the absolute differences; Σ(s − t)² |\n" +
@@ -155,6 +152,5 @@ export const templateDistance = defineKernel({
       output: { dims: input.dims, type: input.type === 'F64' || template.type === 'F64' ? 'F64' : 'F32' },
     };
   },
-  compose: ({ metric, ...objects }, add) =>
-    void add(compareWindows, { ...objects, metric: DISTANCES[metric] }),
+  compose: ({ metric, ...objects }, add) => void add(compare, { ...objects, metric: DISTANCES[metric] }),
 });

@@ -1,7 +1,9 @@
 // The scores of `findTemplate`, from each window's products with the template and the sums of its own pixels.
 
+import directWgsl from '../../../../shaders/template-direct.wgsl';
 import scoresWgsl from '../../../../shaders/template-scores.wgsl';
 import fromSumsWgsl from '../../../../shaders/template-sums.wgsl';
+import tilesWgsl from '../../../../shaders/template-tiles.wgsl';
 import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
@@ -14,6 +16,7 @@ import { ELEMENTS } from '../../../shape/element.js';
 import { everydayImage } from '../../declarations.js';
 import { loadChannel } from './correlate.js';
 import { SUMMARY, templateInputs } from './summary.js';
+import { tilingOf } from './tiles.js';
 
 const METHODS = ['zncc', 'ncc', 'ssd'] as const;
 export const method = param.choice(...METHODS);
@@ -24,6 +27,8 @@ const ROUNDING = 2 ** -45;
 const STRIP_ROWS = 64;
 /** The greatest area that the GPU compares pixel by pixel in one invocation. */
 const MOST_DIRECT_AREA = 2 ** 14;
+/** With that area and this side, an invocation's loops still end before any driver's limit. */
+const MOST_GPU_SIDE = 4096;
 
 const floats = param.tensor('F64', 'F32');
 const inputs = { input: everydayImage, ...templateInputs, summary: floats, method };
@@ -211,7 +216,7 @@ function sharedPlan({
     const parts = range(4).map((at) =>
       at >= channels ? '0.0' : own === 1 ? 'f32(pixel)' : `f32(pixel[${at}])`,
     );
-    return `fn ${name}_pixel(x: i32, y: i32) -> vec4<f32> { let pixel = ${name}_at(x, y); return finite(vec4(${parts.join(', ')})); }`;
+    return `fn read_${name}(x: i32, y: i32) -> vec4<f32> { let pixel = ${name}_at(x, y); return finite(vec4(${parts.join(', ')})); }`;
   };
   return {
     constants: {
@@ -256,6 +261,8 @@ export const scoreFromSums = defineKernel({
   wgsl: scoresWgsl + fromSumsWgsl,
   dispatch(job) {
     const [{ width, height }, rows] = [job.scores, job.input.height];
+    if (Math.max(job.template.width, job.template.height) > MOST_GPU_SIDE)
+      return `its WGSL takes templates with sides of up to ${MOST_GPU_SIDE}`;
     return {
       ...sharedPlan(job),
       scratch: {
@@ -275,9 +282,13 @@ export const scoreDirectly = defineKernel({
   name: 'scoreDirectly',
   inputs,
   outputs,
-  wgsl: scoresWgsl,
-  dispatch: (job) => ({
-    ...sharedPlan(job),
-    calls: [{ entry: 'score_directly', width: job.scores.width, height: job.scores.height }],
-  }),
+  wgsl: scoresWgsl + tilesWgsl + directWgsl,
+  dispatch(job) {
+    const [shared, { constants, width, height }] = [sharedPlan(job), tilingOf(job.scores, 1)];
+    return {
+      ...shared,
+      constants: { ...shared.constants, ...constants },
+      calls: [{ entry: 'score_tile', isWorkgroup: true, width, height }],
+    };
+  },
 });

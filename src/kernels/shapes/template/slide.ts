@@ -2,7 +2,7 @@
 import { range, roundUp } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import { traitsOf, type VectorType } from '../../../compiler/loops/types.js';
-import type { Value } from '../../../compiler/loops/value.js';
+import type { Operand, Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
 import type { Tensor } from '../../../data/tensor.js';
 import type { Loops } from '../../../nodes/loops.js';
@@ -14,6 +14,8 @@ export interface Comparison {
   readonly template: Tensor;
   readonly metric: Metric;
   readonly output: Tensor;
+  /** For an exact comparison: each window's sum of products with the template, to be rounded. The template then need not slide. */
+  readonly products?: Tensor;
 }
 
 /** The vectors of neighbouring windows that meet each value of the template together. */
@@ -115,12 +117,14 @@ class RowWriter {
     this.#area = f.of('f64x2', f.argument(comparison.template.length).to('f64'));
   }
 
-  /** `top` is the address of the row of lanes in which the windows start. */
-  write(top: Value, y: Value): void {
-    const { term, levelling, norm } = this.comparison.metric;
-    if (levelling !== 'none' || norm === 'lengths') this.#sumMoments(top);
+  /** `top` is the address of the row of lanes in which the windows start. `follows` says that the last call had the row above. */
+  write(top: Value, y: Value, follows: Value): void {
+    const { metric, products } = this.comparison;
+    const { term, levelling, norm } = metric;
+    if (levelling !== 'none' || norm === 'lengths' || (products && term === 'squared'))
+      this.#sumMoments(top, follows);
     if (this.#isLevelled) this.#findLevels();
-    this.#sumTerm(top, term, 'totals');
+    if (!products) this.#sumTerm(top, term, 'totals');
     if (norm === 'products') this.#sumTerm(top, 'squaredProduct', 'products');
     this.#finish(y);
   }
@@ -140,7 +144,7 @@ class RowWriter {
   }
 
   /** The sum of each window and of its squares: down the columns, and then across. */
-  #sumMoments(top: Value): void {
+  #sumMoments(top: Value, follows: Value): void {
     const { f, lanes } = this;
     const { moment } = lanes;
     const { width, height } = this.comparison.template.plane;
@@ -162,10 +166,39 @@ class RowWriter {
     const columns = ['columnSums', 'columnEnergies'] as const;
     const down = (x: Value, y: Value): Value[] =>
       lanes.moments(f.load(lanes.vector, top.add(x.mul(lanes.bytes)).add(y.mul(stride))));
-    pass(this.#width.add(f.argument(width + 4)), height, down, columns);
-    const across = (x: Value, dx: Value): Value[] =>
+    const columnCount = this.#width.add(f.argument(width + 4));
+    const across = (x: Value, dx: Operand): Value[] =>
       columns.map((row) => f.load(moment, this.#at(row, moment, x.add(dx))));
-    pass(this.#width, width, across, ['sums', 'energies']);
+    const windows = ['sums', 'energies'] as const;
+    if (lanes !== PAIRS) {
+      pass(columnCount, height, down, columns);
+      pass(this.#width, width, across, windows);
+      return;
+    }
+    // Sums of integers are exact, so each can come from its neighbour: a column's from the row above, a window's from its left.
+    const moveDown = (): void =>
+      f.for(0, columnCount, step, (x) => {
+        const [leaving, entering] = [f.of('i32', -1), f.argument(height - 1)].map((y) => down(x, y));
+        for (const [which, sum] of across(x, 0).entries())
+          f.store(moment, this.#at(columns[which], moment, x), sum.add(entering[which]).sub(leaving[which]));
+      });
+    f.if(follows, moveDown, () => pass(columnCount, height, down, columns));
+    const [span, zero] = [f.argument(width), f.of(moment, 0)];
+    const sums = windows.map(() => f.variable(moment));
+    f.for(0, span, (x) => {
+      for (const [which, sum] of sums.entries())
+        sum.set(sum.add(f.loadSplat(moment, this.#at(columns[which], moment, x))));
+    });
+    f.for(0, this.#width, step, (x) => {
+      const [leaving, entering] = [across(x, 0), across(x, span)];
+      for (const [which, sum] of sums.entries()) {
+        const change = entering[which].sub(leaving[which]);
+        const pairs = change.add(change.shuffle([4, 0, 1, 2], zero));
+        const next = sum.add(pairs).add(pairs.shuffle([4, 4, 0, 1], zero));
+        f.store(moment, this.#at(windows[which], moment, x), next.sub(change));
+        sum.set(next.shuffle([3, 3, 3, 3]));
+      }
+    });
   }
 
   /** What each window is shifted by, or the template is scaled by. */
@@ -229,10 +262,20 @@ class RowWriter {
     });
   }
 
-  #normalised(x: Value): Value {
+  /** The sum of the metric's term, for two windows. */
+  #total(x: Value, y: Value): Value {
+    const { f, lanes } = this;
+    const { metric, products } = this.comparison;
+    if (!products) return this.#read('totals', lanes.sumType(metric.term), x);
+    // Adding 0 makes −0 into 0.
+    const product = f.load('f64x2', f.plane(products.plane).at(x, y)).round().add(0);
+    if (metric.term === 'product') return product;
+    return this.#read('energies', lanes.moment, x).add(this.#template.energy).sub(product.add(product));
+  }
+
+  #normalised(x: Value, total: Value): Value {
     const { lanes } = this;
-    const { term, norm } = this.comparison.metric;
-    const total = this.#read('totals', lanes.sumType(term), x);
+    const { norm } = this.comparison.metric;
     const overRoot = (value: Value, square: Value): Value => value.eq(0).select(0, value.div(square.sqrt()));
     if (norm === 'none') return total;
     if (norm === 'area') return total.div(this.#area);
@@ -260,7 +303,7 @@ class RowWriter {
     const { output, metric } = this.comparison;
     const target = f.plane(output.plane);
     f.for(0, this.#width, 2, (x) => {
-      const result = this.#normalised(x).mul(metric.scale);
+      const result = this.#normalised(x, this.#total(x, y)).mul(metric.scale);
       const stored =
         output.type === 'S16'
           ? result.min(32_767).to('i32x4')
@@ -276,13 +319,20 @@ export function slideTemplate(comparison: Comparison, plan: Loops): void {
   const lanes = isExact(comparison) ? PAIRS : output.type === 'F64' ? DOUBLES : SINGLES;
   const padded = padInput(plan, comparison, lanes);
   const planes = { padded, ...packTemplate(plan, template, lanes) };
-  const options = { work: output.length * (template.length + 16), workspace: ROWS.length * 8 * padded.width };
+  const options = {
+    work: output.length * (comparison.products ? 16 : template.length + 16),
+    workspace: ROWS.length * 8 * padded.width,
+  };
   plan.split(output.plane.height, options, (f, start, end) => {
     const writer = new RowWriter(f, comparison, lanes, planes);
     const rows = f.argument(output.dims[1] ?? 1);
     const paddedRows = f.argument((input.dims[1] ?? 1) + template.plane.height - 1);
     f.for(start, end, (y) =>
-      writer.write(f.plane(padded).row(y.div(rows).mul(paddedRows).add(y.rem(rows))), y),
+      writer.write(
+        f.plane(padded).row(y.div(rows).mul(paddedRows).add(y.rem(rows))),
+        y,
+        y.gt(start).and(y.rem(rows).ne(0)),
+      ),
     );
   });
 }
