@@ -1,10 +1,12 @@
 // Plain functions that make, invert and apply the transforms that `warp` takes.
+
 import * as z from 'zod';
 import { check, finiteNumber, howToRead, oneOf, range, show, wholeNumber } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { isList } from '../../data/element-data.js';
 import type { Point, Size } from '../../shape/rectangle.js';
+import { adjugate } from './adjugate.js';
 import { FITS, type Fit, fitInto } from './fit.js';
 
 /** Two or three rows of three, which take the column (x, y, 1) of the input to the output. Whole numbers are the centres of pixels. */
@@ -60,9 +62,10 @@ function cofactorTerms(rows: Transform, row: number, column: number): number[] {
 
 const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
 
-/** The inverse times the determinant. */
-const adjugate = (rows: Transform): Transform =>
-  range(3).map((row) => range(3).map((column) => total(cofactorTerms(rows, column, row))));
+function adjugateOf(rows: Transform): Transform {
+  const values = adjugate(rows.flat());
+  return range(3).map((row) => values.slice(3 * row, 3 * row + 3));
+}
 
 const product = (a: Transform, b: Transform): Transform =>
   a.map((row) => range(3).map((column) => total(row.map((value, at) => value * b[at][column]))));
@@ -77,7 +80,7 @@ function normalised(rows: Transform): Transform {
 export function inverseOf(transform: Transform, what: string, precision = 1e-13): Transform {
   const rows = squared(transform);
   const terms = range(3).flatMap((at) => cofactorTerms(rows, 0, at).map((term) => term * rows[0][at]));
-  const inverse = normalised(adjugate(rows)).slice(0, transform.length);
+  const inverse = normalised(adjugateOf(rows)).slice(0, transform.length);
   if (
     Math.abs(total(terms)) > precision * total(terms.map(Math.abs)) &&
     inverse.flat().every(Number.isFinite)
@@ -145,7 +148,7 @@ function fromAxes(points: readonly Point[]): Transform {
   const rows = [points.map(({ x }) => x), points.map(({ y }) => y), points.map(() => 1)];
   const corners = rows.map((row) => row.slice(0, 3));
   if (points.length === 3) return corners;
-  const weights = adjugate(corners).map((row) => total(row.map((value, at) => value * rows[at][3])));
+  const weights = adjugateOf(corners).map((row) => total(row.map((value, at) => value * rows[at][3])));
   return corners.map((row) => row.map((value, at) => value * weights[at]));
 }
 
@@ -164,7 +167,12 @@ function between(from: unknown, to: unknown, count: number, name: string): Trans
     fromAxes(points.map(({ x, y }) => ({ x: x - points[0].x, y: y - points[0].y }))),
   );
   const [[source], [target]] = sides;
-  const steps = [translation(target.x, target.y), second, adjugate(first), translation(-source.x, -source.y)];
+  const steps = [
+    translation(target.x, target.y),
+    second,
+    adjugateOf(first),
+    translation(-source.x, -source.y),
+  ];
   return normalised(steps.reduce(product));
 }
 

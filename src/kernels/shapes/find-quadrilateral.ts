@@ -1,4 +1,5 @@
 // findQuadrilateral: the corners of a page, a screen or a card in a mask, ready for a perspective transform.
+import { RECORD } from '../../data/contours.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import type { Point, Size } from '../../shape/rectangle.js';
@@ -19,11 +20,49 @@ const outputs = {
   found: param.scalar('B8').describe('Whether there is such a shape.'),
 };
 
-/** The four corners of an outline, if it has that many. */
-function cornersOf(outline: readonly Point[]): Point[] | undefined {
-  const hull = convexHull(outline);
+/** The area inside an outline, whose x and y alternate. */
+function areaOf(outline: Float32Array): number {
+  let twice = 0;
+  for (let at = 0, before = outline.length - 2; at < outline.length; before = at, at += 2)
+    twice += outline[before] * outline[at + 1] - outline[at] * outline[before + 1];
+  return Math.abs(twice) / 2;
+}
+
+/**
+ * The points of an outline that may be corners of its hull, in their order: those that are higher, or lower, than all
+ * on their left or than all on their right. They are few, and their whole coordinates find them without a sort.
+ */
+function outerPoints(outline: Float32Array, { width, height }: Size): Point[] {
+  const [tops, bottoms] = [new Int32Array(width).fill(height), new Int32Array(width).fill(-1)];
+  for (let at = 0; at < outline.length; at += 2) {
+    const x = outline[at];
+    tops[x] = Math.min(tops[x], outline[at + 1]);
+    bottoms[x] = Math.max(bottoms[x], outline[at + 1]);
+  }
+  const isOuter = new Uint8Array(width);
+  for (const [first, step] of [
+    [0, 1],
+    [width - 1, -1],
+  ]) {
+    for (let x = first, top = height, bottom = -1; x >= 0 && x < width; x += step) {
+      if (tops[x] < top || bottoms[x] > bottom) isOuter[x] = 1;
+      top = Math.min(top, tops[x]);
+      bottom = Math.max(bottom, bottoms[x]);
+    }
+  }
+  const points: Point[] = [];
+  for (let at = 0; at < outline.length; at += 2) {
+    const [x, y] = [outline[at], outline[at + 1]];
+    if (isOuter[x] && (y === tops[x] || y === bottoms[x])) points.push({ x, y });
+  }
+  return points;
+}
+
+/** The four corners of an outline of this area, if it has that many. */
+function cornersOf(outline: Float32Array, area: number, image: Size): Point[] | undefined {
+  const hull = convexHull(outerPoints(outline, image));
   const corners = approxPolygon(hull, TOLERANCE * arcLength(hull));
-  const fill = contourArea(outline) / contourArea(corners);
+  const fill = area / contourArea(corners);
   if (corners.length !== 4 || !(Math.min(fill, 1 / fill) >= LEAST_FILL)) return undefined;
   const sums = corners.map(({ x, y }) => x + y);
   const first = sums.indexOf(Math.min(...sums));
@@ -42,9 +81,13 @@ const chooseQuadrilateral = defineKernel({
   loops: ({ contours, width, height, corners, found }, plan) =>
     plan.host(function* () {
       let [best, most] = [cornersOfImage({ width, height }), 0];
-      for (const { points } of contours.open().items) {
-        const area = contourArea(points);
-        const own = area > most && cornersOf(points);
+      const { records, length } = contours;
+      const points = contours.planes[1].data as Float32Array;
+      for (let record = 0; record < RECORD.words * length; record += RECORD.words) {
+        const start = 2 * records[record + RECORD.start];
+        const outline = points.subarray(start, start + 2 * records[record + RECORD.count]);
+        const area = areaOf(outline);
+        const own = area > most && cornersOf(outline, area, { width, height });
         if (own) [best, most] = [own, area];
         yield;
       }

@@ -1,15 +1,16 @@
 // The watershed from markers, by flooding from a priority queue (Beucher and Meyer).
+
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import type { Progress } from '../../compiler/loops/progress.js';
 import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
-import type { Value, Variable } from '../../compiler/loops/value.js';
+import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
 import type { Loops } from '../../nodes/loops.js';
 import { param } from '../../nodes/parameter.js';
 import { maskImage } from '../declarations.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
+import { ENTRY_BYTES, FloodQueue } from './flood-queue.js';
 
 /** The neighbours in the order in which they join the queue: those that share a side, and then the rest. */
 const NEIGHBOURS = [
@@ -22,72 +23,6 @@ const NEIGHBOURS = [
   [-1, 1],
   [1, 1],
 ];
-
-/** The bytes of an entry. Its priority is a U64: the pixel's rank, and below that its age. `position` is x + 2¹⁶ · y. */
-const ENTRY = { priority: 0, position: 8, label: 12, bytes: 16 } as const;
-
-/**
- * A binary heap whose root is at `base` + `ENTRY.bytes`, so that the children of the entry at an offset are at twice that.
- * Markers all have the age 0, so it is the heap that orders those of one height, and any other queue would change the result.
- */
-class Queue {
-  /** The offset of the last entry. */
-  readonly last: Variable;
-
-  constructor(
-    readonly f: Routine,
-    readonly base: Value,
-    progress: Progress,
-  ) {
-    this.last = progress.keep('u32');
-  }
-
-  push(priority: Value, position: Value, label: Value): void {
-    const { f, last } = this;
-    last.set(last.add(ENTRY.bytes));
-    const entry = this.#raise(f.variable('u32', last), priority, 'lt');
-    f.store('u64', entry, priority, ENTRY.priority);
-    f.store('u32', entry, position, ENTRY.position);
-    f.store('u32', entry, label, ENTRY.label);
-  }
-
-  /** Removes the root, and gives its coordinates and label. The gap sinks to a leaf with no branch, and the last entry rises from there. */
-  pop(): Value[] {
-    const { f, base, last } = this;
-    const root = [ENTRY.position, ENTRY.label].map((field) => f.load('u32', base, ENTRY.bytes + field));
-    const [moved, priority] = [f.load('u32x4', base.add(last)), f.load('u64', base.add(last))];
-    // A left child may then be compared with a right one that is not there.
-    f.store('u64', base.add(last), -1);
-    last.set(last.sub(ENTRY.bytes));
-    const gap = f.variable('u32', ENTRY.bytes);
-    f.while(
-      () => gap.le(last.shr(1)),
-      () => {
-        const left = base.add(gap.shl(1));
-        const side = f.load('u64', left, ENTRY.bytes).lt(f.load('u64', left)).mul(ENTRY.bytes);
-        f.store('u32x4', base.add(gap), f.load('u32x4', left.add(side)));
-        gap.set(gap.shl(1).add(side));
-      },
-    );
-    f.store('u32x4', this.#raise(gap, priority, 'le'), moved);
-    return root;
-  }
-
-  /** Moves a gap up for as long as `priority` passes `test` against its parent's, and gives its address. */
-  #raise(gap: Variable, priority: Value, test: 'lt' | 'le'): Value {
-    const { f, base } = this;
-    f.while(
-      () => gap.ne(ENTRY.bytes),
-      (loop) => {
-        const parent = gap.shr(1).and(-ENTRY.bytes);
-        f.if(priority[test](f.load('u64', base.add(parent))).not(), loop.break);
-        f.store('u32x4', base.add(gap), f.load('u32x4', base.add(parent)));
-        gap.set(parent);
-      },
-    );
-    return base.add(gap);
-  }
-}
 
 /** Writes the heights as whole numbers in the same order, and 0 outside the mask, into the inside of `ranks`. */
 function rankPixels(plan: Loops, heights: Plane, isOpen: Plane, ranks: Plane): void {
@@ -112,9 +47,10 @@ interface Flood {
   /** In a frame of zeros. A pixel's rank becomes 0 when it joins the queue. */
   readonly ranks: PlaneAccess;
   readonly labels: PlaneAccess;
-  readonly queue: Queue;
+  readonly queue: FloodQueue;
 }
 
+/** The priority is the pixel's rank, and below that its age, which is 0 for a marker. The data are x + 2¹⁶ · y and the label. */
 function enqueue(f: Routine, { ranks, queue }: Flood, x: Value, y: Value, label: Value, age: Value): void {
   const address = ranks.at(x.add(1), y.add(1));
   const rank = f.load('u32', address);
@@ -134,10 +70,15 @@ const flood = defineKernel({
   loops({ heights, isOpen, seeds, connectivity, labels }, plan) {
     const { width, height } = heights;
     const ranks = plan.scratch({ type: 'U32', width: width + 2, height: height + 2 });
-    const entries = plan.uninitialised({ type: 'U8', width: ENTRY.bytes, height: width * height + 1 });
+    const entries = plan.uninitialised({
+      type: 'U8',
+      width: (ENTRY_BYTES / 2) * (width * height + 2),
+      height: 2,
+    });
     rankPixels(plan, heights.plane, isOpen.plane, ranks);
     plan.resumable((f, progress) => {
-      const queue = new Queue(f, f.plane(entries).address, progress);
+      const halves = f.plane(entries);
+      const queue = new FloodQueue(f, halves.row(0), halves.row(1), progress);
       const state = { ranks: f.plane(ranks), labels: f.plane(labels.plane), queue };
       const [markers, columns, rows] = [f.plane(seeds.plane), f.argument(width), f.argument(height)];
       f.reuse(`flood ${connectivity}`, () => {
@@ -158,10 +99,15 @@ const flood = defineKernel({
           () => {
             progress.mayPause();
             progress.spend(128);
-            const [position, label] = queue.pop();
-            for (const [across, down] of NEIGHBOURS.slice(0, connectivity)) {
+            const [position, label] = [queue.peek(0), queue.peek(1)];
+            const neighbours = NEIGHBOURS.slice(0, connectivity).map(([across, down]) => {
               const [x, y] = [position.and(0xffff).add(across), position.shr(16).add(down)];
-              f.if(state.ranks.get(x.add(1), y.add(1)), () => {
+              return { x, y, rank: state.ranks.get(x.add(1), y.add(1)) };
+            });
+            // The ranks come from memory meanwhile.
+            queue.pop();
+            for (const { x, y, rank } of neighbours) {
+              f.if(rank, () => {
                 age.set(age.add(1));
                 state.labels.set(x, y, label);
                 enqueue(f, state, x, y, label, age);
@@ -210,7 +156,7 @@ export const watershed = defineKernel({
   outputs: { labels: param.image('S32').describe('The label of each pixel.') },
   validate({ input: { width, height } }, node) {
     warnOfUnusedBorder(node, 'no flood leaves the image');
-    const most = LIMITS.objectBytes / ENTRY.bytes - 1;
+    const most = LIMITS.objectBytes / ENTRY_BYTES - 2;
     if (width * height > most)
       throw new VxError(
         'VX_ERROR_INVALID_DIMENSION',

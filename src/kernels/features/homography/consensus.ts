@@ -1,7 +1,8 @@
 // Finds the homography that most pairs of points agree with, by RANSAC or by the least median of squares.
-import { range } from '../../../base/checks.js';
+
 import { SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
-import { fitPairs, inverseOf, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
+import { adjugate } from '../../geometry/adjugate.js';
+import { fitPairs, measureErrors, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {
   readonly method: 'ransac' | 'lmeds';
@@ -31,44 +32,55 @@ const FOLDED_MISS = 0.2;
 function sampler(count: number, seed: number): () => number[] {
   let state = seed;
   return () => {
-    const drawn = new Set<number>();
-    while (drawn.size < 4) {
+    const drawn: number[] = [];
+    while (drawn.length < 4) {
       state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-      drawn.add(Math.floor((state / 2 ** 32) * count));
+      const index = Math.floor((state / 2 ** 32) * count);
+      if (!drawn.includes(index)) drawn.push(index);
     }
-    return [...drawn];
+    return drawn;
   };
 }
 
 /** Whether no three of four points lie on a line, and a view of a plane could take them to their partners. */
 function isUsable(pairs: Pairs, sample: readonly number[]): boolean {
-  const turn = (first: number, side: number): number => {
-    const [a, b, c] = [0, 1, 2].map((step) => 4 * sample[(first + step) % 4] + side);
-    const [x1, y1, x2, y2] = [
-      pairs[b] - pairs[a],
-      pairs[b + 1] - pairs[a + 1],
-      pairs[c] - pairs[a],
-      pairs[c + 1] - pairs[a + 1],
-    ];
+  const orientation = (first: number, side: number): number => {
+    const a = 4 * sample[first] + side;
+    const b = 4 * sample[(first + 1) % 4] + side;
+    const c = 4 * sample[(first + 2) % 4] + side;
+    const x1 = pairs[b] - pairs[a];
+    const y1 = pairs[b + 1] - pairs[a + 1];
+    const x2 = pairs[c] - pairs[a];
+    const y2 = pairs[c + 1] - pairs[a + 1];
     const area = x1 * y2 - x2 * y1;
     return Math.abs(area) > FLATNESS * (x1 * x1 + y1 * y1 + x2 * x2 + y2 * y2) ? Math.sign(area) : 0;
   };
-  return Math.abs(range(4).reduce((sum, first) => sum + turn(first, 0) * turn(first, 2), 0)) === 4;
+  let agreement = 0;
+  for (let first = 0; first < 4; first++) agreement += orientation(first, 0) * orientation(first, 2);
+  return Math.abs(agreement) === 4;
 }
 
 /**
  * Whether `h` owes most of its inliers to squeezing the plane onto a point or a line, as when a repeating texture
- * matches many corners to one. Its inverse then cannot tell where they came from.
+ * matches many corners to one. Its inverse then cannot tell where they came from. `errors` are those of `h`.
  */
-function folds(h: Projection, pairs: Pairs, { threshold, backThreshold }: SearchOptions): boolean {
-  const inverse = inverseOf(h);
+function folds(
+  h: Projection,
+  pairs: Pairs,
+  errors: Float64Array,
+  { threshold, backThreshold }: SearchOptions,
+): boolean {
+  const inverse = adjugate(h);
   const miss = Math.max(FOLDED_MISS, 2 * backThreshold);
-  let balance = 0;
-  for (let index = 0; index < pairs.length / 4; index++) {
-    if (squaredError(h, pairs, index) <= threshold * threshold)
-      balance += squaredError(inverse, pairs, index, 2) > miss * miss ? 1 : -1;
+  let inliers = 0;
+  for (let index = 0; index < errors.length; index++) inliers += +(errors[index] <= threshold * threshold);
+  // It stops as soon as half of them are known to be sound.
+  for (let index = 0, sound = 0; index < errors.length; index++) {
+    if (errors[index] <= threshold * threshold && squaredError(inverse, pairs, index, 2) <= miss * miss)
+      sound++;
+    if (2 * sound >= inliers) return false;
   }
-  return balance > 0;
+  return true;
 }
 
 /** The best fit to four pairs: by the sum of its errors, each capped at the threshold, or by their median. */
@@ -86,16 +98,14 @@ function* search(pairs: Pairs, options: SearchOptions): Sliced<Projection | unde
     const h = isUsable(pairs, sample) && fitPairs(pairs, sample);
     if (!h) continue;
     const cap = method === 'ransac' ? threshold * threshold : leastCost;
-    let [under, cost] = [0, 0];
-    for (let index = 0; index < count; index++) {
-      errors[index] = squaredError(h, pairs, index);
-      if (errors[index] < cap) under++;
-      cost += Math.min(errors[index], cap);
-    }
+    let cost = measureErrors(h, pairs, errors, cap, method === 'ransac' ? leastCost : Infinity);
+    if (method === 'ransac' && !(cost < leastCost)) continue;
+    let under = 0;
+    for (let index = 0; index < count; index++) under += +(errors[index] < cap);
     // The four fit by themselves, so the median must lie past them. Most samples are not worth sorting for.
     const rank = Math.min(count - 1, Math.max(4, count >> 1));
-    if (method === 'lmeds') cost = under > rank ? errors.sort()[rank] : Infinity;
-    if (!(cost < leastCost) || folds(h, pairs, options)) continue;
+    if (method === 'lmeds') cost = under > rank ? errors.toSorted()[rank] : Infinity;
+    if (!(cost < leastCost) || folds(h, pairs, errors, options)) continue;
     [best, leastCost] = [h, cost];
     if (method === 'ransac')
       needed = Math.min(
@@ -116,22 +126,21 @@ export function* findConsensus(
   const errors = new Float64Array(pairs.length / 4);
   const judge = (h: Projection): { h: Projection; inliers: number[] } => {
     const inliers: number[] = [];
-    for (let index = 0; index < errors.length; index++) {
-      errors[index] = squaredError(h, pairs, index);
+    measureErrors(h, pairs, errors);
+    for (let index = 0; index < errors.length; index++)
       if (errors[index] <= options.threshold * options.threshold) inliers.push(index);
-    }
     return { h, inliers };
   };
   let best = judge(first);
   for (let round = 0; round < REFITS; round++) {
     yield;
     const { h, inliers } = best;
-    // Cauchy's weights, since keypoints of large scales lie less exactly. Four pairs say nothing of the spread.
+    // Pairs are weighted, since keypoints of large scales lie less exactly. Four pairs say nothing of the spread.
     const spread =
       round === 0 ? Infinity : SPREAD * medianOf(inliers.length, (at) => errors[inliers[at]]) + 1e-24;
-    const refitted = fitPairs(pairs, inliers, h, (index) => 1 / (1 + errors[index] / spread));
+    const refitted = fitPairs(pairs, inliers, { h, errors, spread });
     const next = refitted && judge(refitted);
-    if (!next || next.inliers.length < 4 || folds(next.h, pairs, options)) break;
+    if (!next || next.inliers.length < 4 || folds(next.h, pairs, errors, options)) break;
     best = next;
     if (round > 0 && h.every((value, at) => Math.abs(value - next.h[at]) < SETTLED)) break;
   }

@@ -18,15 +18,29 @@ export function squaredError(h: Projection, pairs: Pairs, index: number, side = 
   return Number.isNaN(error) ? Infinity : error;
 }
 
-/** The projection that undoes `h`: its adjugate, since a factor does not matter. */
-export function inverseOf(h: Projection): Projection {
-  const at = (row: number, column: number): number => h[3 * (row % 3) + (column % 3)];
-  return h.map((_, index) => {
-    const [row, column] = [index % 3, Math.floor(index / 3)];
-    return (
-      at(row + 1, column + 1) * at(row + 2, column + 2) - at(row + 1, column + 2) * at(row + 2, column + 1)
-    );
-  });
+/** Writes the squared error of each pair, and gives their sum with each capped at `cap`. It stops early if that passes `most`. */
+export function measureErrors(
+  h: Projection,
+  pairs: Pairs,
+  errors: Float64Array,
+  cap = 0,
+  most = Infinity,
+): number {
+  // This is `squaredError` with the matrix in registers, which is twice as quick.
+  const [h0, h1, h2, h3, h4, h5, h6, h7, h8] = h;
+  let total = 0;
+  for (let index = 0; index < errors.length && total <= most; index++) {
+    const x = pairs[4 * index];
+    const y = pairs[4 * index + 1];
+    const w = h6 * x + h7 * y + h8;
+    const du = (h0 * x + h1 * y + h2) / w - pairs[4 * index + 2];
+    const dv = (h3 * x + h4 * y + h5) / w - pairs[4 * index + 3];
+    const error = du * du + dv * dv;
+    errors[index] = Number.isNaN(error) ? Infinity : error;
+    if (error < cap) total += error;
+    else total += cap;
+  }
+  return total;
 }
 
 /** Where the sums of each block of the normal matrix start, or −1 for zeros; and where each entry lies among them. */
@@ -41,33 +55,42 @@ const PRODUCTS = [
   [3, 4, 5],
 ];
 
+/** A fit to improve on. By Cauchy's weights, a pair counts half if its squared error is `spread`. */
+interface Guess {
+  readonly h: Projection;
+  readonly errors: Float64Array;
+  readonly spread: number;
+}
+
+/** The sums of `fitPairs`. Allocating them would take longer than a fit to four pairs. */
+const products = new Float64Array(4 * 6);
+const sides = new Float64Array(3 * 3);
+
+function addProducts(at: number, weight: number, x: number, y: number): void {
+  products[at] += weight * x * x;
+  products[at + 1] += weight * x * y;
+  products[at + 2] += weight * y * y;
+  products[at + 3] += weight * x;
+  products[at + 4] += weight * y;
+  products[at + 5] += weight;
+}
+
+function addSide(at: number, weight: number, x: number, y: number): void {
+  sides[at] += weight * x;
+  sides[at + 1] += weight * y;
+  sides[at + 2] += weight;
+}
+
 /**
- * The projection whose last number is 1 that fits the `chosen` pairs by weighted least squares. Without `guess` it
+ * The projection whose last number is 1 that fits the `chosen` pairs by weighted least squares. Without `previous` it
  * is the direct linear fit, which is exact for four; with one it is a Gauss-Newton step on the distances.
  */
-export function fitPairs(
-  pairs: Pairs,
-  chosen: readonly number[],
-  guess?: Projection,
-  weightOf: (index: number) => number = () => 1,
-): Projection | undefined {
+export function fitPairs(pairs: Pairs, chosen: readonly number[], previous?: Guess): Projection | undefined {
+  const guess = previous?.h;
   // A pair gives the equations (p, 0, −u·p) and (0, p, −v·p), with p = (x, y, 1). So the normal matrix is made of
   // the sums of p·pᵀ under four weights, and the right side of the sums of p under three.
-  const products = new Float64Array(4 * 6);
-  const sides = new Float64Array(3 * 3);
-  const addProducts = (at: number, weight: number, x: number, y: number): void => {
-    products[at] += weight * x * x;
-    products[at + 1] += weight * x * y;
-    products[at + 2] += weight * y * y;
-    products[at + 3] += weight * x;
-    products[at + 4] += weight * y;
-    products[at + 5] += weight;
-  };
-  const addSide = (at: number, weight: number, x: number, y: number): void => {
-    sides[at] += weight * x;
-    sides[at + 1] += weight * y;
-    sides[at + 2] += weight;
-  };
+  products.fill(0);
+  sides.fill(0);
   for (const index of chosen) {
     const x = pairs[4 * index];
     const y = pairs[4 * index + 1];
@@ -76,7 +99,7 @@ export function fitPairs(
     const v = guess ? (guess[3] * x + guess[4] * y + guess[5]) / w : pairs[4 * index + 3];
     const wantedU = u + w * (pairs[4 * index + 2] - u);
     const wantedV = v + w * (pairs[4 * index + 3] - v);
-    const weight = weightOf(index) / (w * w);
+    const weight = previous ? 1 / (1 + previous.errors[index] / previous.spread) / (w * w) : 1;
     addProducts(0, weight, x, y);
     addProducts(6, -weight * u, x, y);
     addProducts(12, -weight * v, x, y);
@@ -85,14 +108,17 @@ export function fitPairs(
     addSide(3, weight * wantedV, x, y);
     addSide(6, -weight * (u * wantedU + v * wantedV), x, y);
   }
-  const normal: number[] = [];
+  const [normal, side] = [[] as number[], [] as number[]];
   for (let row = 0; row < 8; row++) {
+    side.push(sides[row]);
     for (let column = 0; column < 8; column++) {
-      const block = BLOCKS[Math.floor(row / 3)][Math.floor(column / 3)];
+      const block = BLOCKS[(row / 3) | 0][(column / 3) | 0];
       normal.push(block < 0 ? 0 : products[block + PRODUCTS[row % 3][column % 3]]);
     }
   }
-  return solve(normal, Array.from(sides.subarray(0, 8)))?.concat(1);
+  const h = solve(normal, side);
+  h?.push(1);
+  return h;
 }
 
 /** A median needs no more values than this to be stable. */

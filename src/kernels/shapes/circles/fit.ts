@@ -1,13 +1,8 @@
 // Fits a circle to the edge points near a candidate, and scores it by how much of its outline they cover.
 // A circle that is seen at an angle is an ellipse, so a mild one is tried too.
 
-import { type EdgePoints, FULL_STRENGTH, MOST_STRETCH, Outline, refine } from './outline.js';
-
-export interface Ring {
-  readonly x: number;
-  readonly y: number;
-  readonly radius: number;
-}
+import type { EdgeGrid, EdgePoints, Ring } from './edge-grid.js';
+import { FULL_STRENGTH, lesser, MOST_STRETCH, measure, Outline, refine } from './outline.js';
 
 export interface Circle extends Ring {
   readonly score: number;
@@ -37,21 +32,26 @@ const RANGE_SLACK = 1;
 /** The length of outline, in pixels, that one point covers. */
 const ARC = 2;
 
+/** How much an edge point counts, up to 1. */
+const shareOf = ({ strengths }: EdgePoints, point: number): number =>
+  lesser(1, strengths[point] * (1 / FULL_STRENGTH));
+
 /** Moves the radius to where the most points lie between `least` and `most`. Gives how many those are. */
 function chooseRadius(
   outline: Outline,
   edges: EdgePoints,
-  near: readonly number[],
+  near: Int32Array,
   least: number,
   most: number,
 ): number {
   const step = outline.tolerance;
-  const counts = new Array<number>(Math.max(1, Math.ceil((most - least) / step)) + 2).fill(0);
-  for (const point of near) {
-    outline.measure(edges, point);
-    const bin = Math.floor((outline.radius + outline.distance - least) / step) + 1;
-    if (bin >= 0 && bin < counts.length && Math.abs(outline.skew) < SKEW.fitted)
-      counts[bin] += Math.min(1, edges.strengths[point] / FULL_STRENGTH);
+  const counts = new Float64Array(Math.max(1, Math.ceil((most - least) / step)) + 2);
+  const { distances, skews } = measure(outline, edges, near);
+  const [first, perStep] = [outline.radius - least, 1 / step];
+  for (let index = 0; index < near.length; index++) {
+    const bin = Math.floor((first + distances[index]) * perStep) + 1;
+    if (bin >= 0 && bin < counts.length)
+      counts[bin] += +(Math.abs(skews[index]) < SKEW.fitted) * shareOf(edges, near[index]);
   }
   const sums = counts.slice(1).map((count, bin) => counts[bin] + count);
   const best = Math.max(...sums);
@@ -68,18 +68,18 @@ const lengthFor = (score: number, radius: number): number =>
   2 * Math.PI * radius * (score + (1 - score) * chanceOf(radius));
 
 /** Finds the outline's inliers, and its score: the share of it that they cover, beyond chance. A weak edge counts for less. */
-function judge(outline: Outline, edges: EdgePoints, near: readonly number[]): void {
+function judge(outline: Outline, edges: EdgePoints, near: Int32Array): void {
   outline.inliers = [];
   const count = Math.max(8, Math.round((2 * Math.PI * outline.radius) / (ARC * outline.stride)));
   const arcs = new Array<number>(2 * count).fill(0);
   const { tolerance } = outline;
-  for (const point of near) {
-    outline.measure(edges, point);
-    if (Math.abs(outline.distance) > tolerance || Math.abs(outline.skew) > SKEW.fitted) continue;
-    const arc = Math.floor((Math.atan2(outline.sine, outline.cosine) / (2 * Math.PI) + 1) * count) % count;
-    outline.inliers.push(point);
-    const at = 2 * arc + Number(outline.isBrighterOutside);
-    arcs[at] = Math.max(arcs[at], Math.min(1, edges.strengths[point] / FULL_STRENGTH));
+  const { cosines, sines, distances, skews, sides } = measure(outline, edges, near);
+  for (let index = 0; index < near.length; index++) {
+    if (Math.abs(distances[index]) > tolerance || Math.abs(skews[index]) > SKEW.fitted) continue;
+    const turns = Math.atan2(sines[index], cosines[index]) / (2 * Math.PI);
+    const arc = 2 * (Math.floor((turns + 1) * count) % count) + sides[index];
+    outline.inliers.push(near[index]);
+    arcs[arc] = Math.max(arcs[arc], shareOf(edges, near[index]));
   }
   // An arc counts only beside others whose edges go the same way, since noise and texture leave only short pieces.
   const support = (at: number): number => {
@@ -103,15 +103,19 @@ export interface Search {
 function settle(
   outline: Outline,
   edges: EdgePoints,
-  near: readonly number[],
+  near: Int32Array,
   search: Search,
   bands: readonly number[],
 ): Outline | undefined {
   const { tolerance } = outline;
-  const close = near.filter((point) => {
-    outline.measure(edges, point);
-    return Math.abs(outline.distance) < 2 * bands[0] * tolerance && Math.abs(outline.skew) < SKEW.candidate;
-  });
+  const { distances, skews } = measure(outline, edges, near);
+  const [kept, reach] = [near.slice(), 2 * bands[0] * tolerance];
+  let count = 0;
+  for (let index = 0; index < near.length; index++) {
+    kept[count] = near[index];
+    count += +(Math.abs(distances[index]) < reach) & +(Math.abs(skews[index]) < SKEW.candidate);
+  }
+  const close = kept.subarray(0, count);
   if (!bands.every((band) => refine(outline, edges, close, SKEW.settling, band * tolerance)))
     return undefined;
   const { radius, stretch, shear } = outline;
@@ -127,7 +131,7 @@ function settle(
 function fitOutline(
   outline: Outline,
   edges: EdgePoints,
-  near: readonly number[],
+  near: Int32Array,
   search: Search,
 ): Outline | undefined {
   const reach = bandOf(outline.radius) / 2;
@@ -136,7 +140,8 @@ function fitOutline(
     Math.min(search.maxRadius, outline.radius + reach),
   ];
   const step = Math.ceil(near.length / MOST_NORMALS);
-  const some = step > 1 ? near.filter((_, index) => index % step === 0) : near;
+  const some = new Int32Array(step && Math.ceil(near.length / step));
+  for (let index = 0; index < some.length; index++) some[index] = near[index * step];
   if (![SKEW.candidate, SKEW.settling, SKEW.fitted].every((skew) => refine(outline, edges, some, skew)))
     return undefined;
   const support = chooseRadius(outline, edges, near, least, most);
@@ -147,42 +152,18 @@ function fitOutline(
 
 const bandOf = (radius: number): number => BAND.share * radius + BAND.pixels;
 
-/** Whether a point lies within `band` of a circle, and faces its centre. */
-export function isNear(
-  { points, normals }: EdgePoints,
-  point: number,
-  { x, y, radius }: Ring,
-  band: number,
-): boolean {
-  const dx = points[2 * point] - x;
-  const dy = points[2 * point + 1] - y;
-  const square = dx * dx + dy * dy;
-  const across = normals[2 * point] * dy - normals[2 * point + 1] * dx;
-  return (
-    across * across < SKEW.candidate * SKEW.candidate * square && Math.abs(Math.sqrt(square) - radius) < band
-  );
-}
-
 const better = (a?: Outline, b?: Outline): Outline | undefined => (!a || (b && b.score > a.score) ? b : a);
 
-/** Gives those of every `stride`-th edge point that lie within `band` of a circle and face its centre. */
-export type Gather = (circle: Ring, band: number, stride: number) => number[];
-
 /** Lets a fit to one part of an ellipse grow along the rest, which may have been outside the candidate's band. */
-function grow(
-  seed: Outline | undefined,
-  edges: EdgePoints,
-  gather: Gather,
-  search: Search,
-): Outline | undefined {
+function grow(seed: Outline | undefined, grid: EdgeGrid, search: Search): Outline | undefined {
   if (!seed || seed.score < PROMISING * search.threshold) return undefined;
   let last = seed;
   for (let round = 0; round < GROWTH_ROUNDS; round++) {
     const start: Outline = Object.assign(new Outline(0, 0, 0, true), last, { isEllipse: true });
     const grown = settle(
       start,
-      edges,
-      gather(last, bandOf(last.radius), last.stride),
+      grid.edges,
+      grid.gather(last, bandOf(last.radius), SKEW.candidate, last.stride),
       search,
       [5, 4, 3, 3, 2, 1.5],
     );
@@ -193,27 +174,29 @@ function grow(
 }
 
 /** The best circle at a candidate, if it has the least score. A large one is fitted to a sample of its points first. */
-export function fitCircle(
-  edges: EdgePoints,
-  gather: Gather,
-  candidate: Ring,
-  search: Search,
-): Circle | undefined {
+export function fitCircle(grid: EdgeGrid, candidate: Ring, search: Search): Circle | undefined {
   const { x, y, radius } = candidate;
   const stride = Math.ceil(radius / SAMPLED_RADIUS);
-  const near = gather(candidate, bandOf(radius), stride);
+  const { edges } = grid;
+  const near = grid.gather(candidate, bandOf(radius), SKEW.candidate, stride);
   const fitted = (isEllipse: boolean): Outline | undefined =>
     fitOutline(Object.assign(new Outline(x, y, radius, isEllipse), { stride }), edges, near, search);
   const finished = (outline?: Outline): Outline | undefined => {
     if (!outline || outline.stride === 1) return outline;
     if (outline.score < LEAST_SUPPORT * search.threshold) return undefined;
     const band = Math.hypot(outline.stretch, outline.shear) * 1.2 * outline.radius + 3 * outline.tolerance;
-    return settle(Object.assign(outline, { stride: 1 }), edges, gather(outline, band, 1), search, [2, 1.5]);
+    return settle(
+      Object.assign(outline, { stride: 1 }),
+      edges,
+      grid.gather(outline, band, SKEW.candidate, 1),
+      search,
+      [2, 1.5],
+    );
   };
   const round = fitted(false);
   const mayStretch = radius >= ELLIPSE.leastRadius && (round?.score ?? 0) < ELLIPSE.weight;
   const oblique = mayStretch
-    ? better(grow(round, edges, gather, search), grow(fitted(true), edges, gather, search))
+    ? better(grow(round, grid, search), grow(fitted(true), grid, search))
     : undefined;
   const best = better(finished(round), finished(oblique));
   return best && best.score >= search.threshold ? best : undefined;

@@ -2,16 +2,16 @@
 
 import { VxError } from '../../../base/error.js';
 import { LIMITS } from '../../../base/limits.js';
-import { eachInSlices, inSlices, SLICE_ELEMENTS, type Sliced, sortInSlices } from '../../../base/slices.js';
+import { eachInSlices, SLICE_ELEMENTS, type Sliced, sortInSlices } from '../../../base/slices.js';
 import { defineKernel } from '../../../nodes/define.js';
 import type { Objects } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import { greyImage } from '../../declarations.js';
 import { warnOfUnusedBorder } from '../../unused-border.js';
-import { Buckets } from './buckets.js';
+import { EdgeGrid } from './edge-grid.js';
 import { edgeLists, findEdges } from './edges.js';
-import { type Circle, fitCircle, type Gather, isNear } from './fit.js';
-import type { EdgePoints } from './outline.js';
+import { type Circle, fitCircle } from './fit.js';
+import { Grid } from './grid.js';
 import { levelsOf, MARGIN, markCentres, searchRange } from './votes.js';
 
 const DEFAULT_CAPACITY = 16_384;
@@ -35,39 +35,30 @@ const outputs = {
 type Job = Objects<typeof fitInputs & typeof outputs>;
 
 function* fitCandidates(job: Job): Sliced<Circle[]> {
-  const [points, normals, strengths] = [job.points, job.normals, job.strengths].map(({ plane }) =>
-    (plane.data as Float32Array).slice(0, job.points.open().length * plane.width),
-  );
-  const edges: EdgePoints = { points, normals, strengths };
   const levels = levelsOf(job);
-  const buckets = new Buckets<number>(job, Math.max(16, levels[levels.length - 1].radius / 10));
-  yield* inSlices(strengths.length, (start, end) => {
-    for (let point = start; point < end; point++)
-      buckets.add(points[2 * point], points[2 * point + 1], point);
-  });
+  const grid = new EdgeGrid(
+    job,
+    Math.max(16, levels[levels.length - 1].radius / 10),
+    job.points.open().length,
+  );
+  const [points, normals, strengths] = [job.points, job.normals, job.strengths].map(
+    ({ plane }) => plane.data as Float32Array,
+  );
+  yield* grid.fill(points, normals, strengths);
   const search = {
     minRadius: job.minRadius,
     maxRadius: job.maxRadius,
     threshold: job.threshold.open().value,
   };
   const circles: Circle[] = [];
-  let work = 0;
-  const gather: Gather = ({ x, y, radius }, band, stride) => {
-    const [near, ring] = [[] as number[], { x, y, radius }];
-    for (const bucket of buckets.around(x, y, radius - band, radius + band))
-      for (let at = bucket[0] % stride; at < bucket.length; at += stride)
-        if (isNear(edges, bucket[at], ring, band)) near.push(bucket[at]);
-    work += 16 * near.length + 1000;
-    return near;
-  };
   for (const { radius, cell, columns, rows, start } of levels) {
     const marks = (job.marks.plane.data as Uint8Array).slice(start, start + columns * rows);
     for (let mark = marks.indexOf(255); mark >= 0; mark = marks.indexOf(255, mark + 1)) {
       const [x, y] = [mark % columns, Math.floor(mark / columns)].map((index) => (index + 1 - MARGIN) * cell);
-      const circle = fitCircle(edges, gather, { x, y, radius }, search);
+      const circle = fitCircle(grid, { x, y, radius }, search);
       if (circle) circles.push(circle);
-      if (work < SLICE_ELEMENTS) continue;
-      work = 0;
+      if (grid.work < SLICE_ELEMENTS) continue;
+      grid.work = 0;
       yield;
     }
   }
@@ -78,17 +69,19 @@ function* fitCandidates(job: Job): Sliced<Circle[]> {
 function* listCircles(job: Job): Sliced {
   const { minRadius, maxRadius, minDistance } = job;
   const found = yield* sortInSlices(yield* fitCandidates(job), (a, b) => b.score - a.score);
-  const [kept, buckets] = [[] as Circle[], new Buckets<Circle>(job, Math.max(16, minDistance))];
+  const [kept, grid] = [[] as Circle[], new Grid(job, Math.max(16, minDistance))];
+  const keptIn = new Map<number, Circle[]>();
   const [isTaken, threshold] = [new Uint8Array(job.points.open().length), job.threshold.open().value];
   yield* eachInSlices(found, (circle) => {
     const { x, y, score, inliers } = circle;
     const isRival = (other: Circle): boolean => Math.hypot(other.x - x, other.y - y) < minDistance;
-    if (buckets.around(x, y, 0, minDistance).some((cell) => cell.some(isRival))) return;
+    if (grid.cellsAround(x, y, 0, minDistance).some((cell) => keptIn.get(cell)?.some(isRival))) return;
     const ownShare = inliers.filter((point) => !isTaken[point]).length / inliers.length;
     if (!(ownShare > 0.5 && score * ownShare >= threshold)) return;
     for (const point of inliers) isTaken[point] = 1;
     kept.push({ ...circle, radius: Math.min(Math.max(circle.radius, minRadius), maxRadius) });
-    buckets.add(x, y, circle);
+    const cell = grid.cellAt(x, y);
+    keptIn.set(cell, [...(keptIn.get(cell) ?? []), circle]);
   });
   job.circles.open().items = kept;
 }
