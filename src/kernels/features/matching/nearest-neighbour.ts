@@ -56,20 +56,7 @@ function describeResults(
   return { indices: shape, distances: { ...shape, type: type as never } };
 }
 
-export const nearestNeighbour = defineKernel({
-  name: 'nearestNeighbour',
-  summary: 'For each vector of `query`, the `count` nearest in `database`, nearest first.',
-  notes:
-    'The search is by brute force. Equal distances go by index. The outputs are lists if `query` is ' +
-    'one. Where a list holds fewer than `count` vectors, or a distance is not finite, the index is ' +
-    '4,294,967,295.\n\n' +
-    "| Input | `'ssd'` and `'sad'` give | `'hamming'` gives |\n" +
-    '| --- | --- | --- |\n' +
-    '| U8, U16, U32 | U32, saturated | U32 |\n' +
-    '| S8, S16, S32 | S32, saturated | |\n' +
-    '| U64, S64 | The same type, exact up to 2^53 | U32, for U64 |\n' +
-    '| F32, F64 | The same type | |\n\n' +
-    'In ArrayFire, integer sums wrap, and ties are in any order.',
+const searching = {
   inputs: {
     query: param.tensor(...VECTOR_TYPES).describe('The vectors to find neighbours for.'),
     database: param
@@ -90,15 +77,33 @@ export const nearestNeighbour = defineKernel({
       .tensor('F32', 'F64', 'U32', 'S32', 'U64', 'S64')
       .describe('The distance of each neighbour, with the dims of `indices`.'),
   },
-  validate: (search) => describeResults(search),
   loops: planSearch,
   wgsl: nearestWgsl,
   dispatch: dispatchSearch,
+};
+
+export const nearestNeighbour = defineKernel({
+  name: 'nearestNeighbour',
+  summary: 'For each vector of `query`, the `count` nearest in `database`, nearest first.',
+  notes:
+    'The search is by brute force. Equal distances go by index. The outputs are lists if `query` is ' +
+    'one. Where a list holds fewer than `count` vectors, or a distance is not finite, the index is ' +
+    '4,294,967,295.\n\n' +
+    "| Input | `'ssd'` and `'sad'` give | `'hamming'` gives |\n" +
+    '| --- | --- | --- |\n' +
+    '| U8, U16, U32 | U32, saturated | U32 |\n' +
+    '| S8, S16, S32 | S32, saturated | |\n' +
+    '| U64, S64 | The same type, exact up to 2^53 | U32, for U64 |\n' +
+    '| F32, F64 | The same type | |\n\n' +
+    'In ArrayFire, integer sums wrap, and ties are in any order.',
+  ...searching,
+  validate: (search) => describeResults(search),
 });
 
 /** The same as a step, whose outputs are never lists. With no counts to write, it fits the eight buffers that every GPU binds. */
 export const searchNeighbours = defineKernel({
-  ...nearestNeighbour.definition,
+  name: 'nearestNeighbour',
+  ...searching,
   validate: (search) => describeResults(search, false),
 });
 
