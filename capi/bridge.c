@@ -6,7 +6,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <pthread.h>
-#include <sched.h>
 #include <spawn.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -18,7 +17,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MESSAGE = 14, ORDER = 6, LOG_BYTES = 1024, ANSWER = -1, FAILURE = -1, SHARED_BYTES = 64 << 20 };
+enum { MESSAGE = 14, ORDER = 6, LOG_BYTES = 1024, ANSWER = -1, FAILURE = -1, SHARED_BYTES = 64 << 20, MOST_SKIPS = 64 };
 enum { RETURN, RETRY, READ, WRITE, ALLOCATE, FREE, CALL, LENGTH, OPEN, SYMBOL };
 
 extern char **environ;
@@ -30,7 +29,6 @@ static int sockets[2] = {-1, -1};
 // Beside each socket is memory that the engine shares. It starts with the count of what was sent, and large data passes through it.
 static char *shared[2];
 static __thread int is_background;
-// Sleeping and being woken costs more than most calls, so a thread first watches this long for the engine's order.
 static const double SPIN_MILLISECONDS = 0.05;
 
 static double milliseconds(void) {
@@ -51,19 +49,33 @@ static int send_all(const void *bytes, size_t count) {
   return 1;
 }
 
-static int receive_all(void *bytes, size_t count) {
+// Sleeping and being woken costs more than most calls, so a thread first watches briefly for the engine's order.
+// Where that is in vain, as in a long run or on a busy machine, it does so more and more rarely.
+static ssize_t spin(void *bytes, size_t count) {
+  static __thread int skips, backoff;
+  if (skips-- > 0) return 0;
+  ssize_t done;
   double end = milliseconds() + SPIN_MILLISECONDS;
+  while ((done = recv(sockets[is_background], bytes, count, MSG_DONTWAIT)) < 0 && milliseconds() < end) continue;
+  skips = backoff = done > 0 ? 0 : backoff < MOST_SKIPS ? 2 * backoff + 1 : backoff;
+  return done > 0 ? done : 0;
+}
+
+static int receive_all(void *bytes, size_t count) {
   for (char *at = bytes; count > 0;) {
-    ssize_t done = recv(sockets[is_background], at, count, milliseconds() < end ? MSG_DONTWAIT : MSG_WAITALL);
-    if (done < 0 && (errno == EINTR || errno == EAGAIN)) {
-      sched_yield();
-      continue;
-    }
+    ssize_t done = recv(sockets[is_background], at, count, MSG_WAITALL);
+    if (done < 0 && errno == EINTR) continue;
     if (done <= 0) return 0;
     at += done;
     count -= done;
   }
   return 1;
+}
+
+// Only the first order after a message is waited for: those behind it were sent with it.
+static int receive_order(double order[ORDER], int is_first) {
+  size_t done = is_first ? spin(order, ORDER * sizeof(double)) : 0;
+  return receive_all((char *)order + done, ORDER * sizeof(double) - done);
 }
 
 static void copy_rows(char *to, size_t to_stride, const char *from, size_t from_stride, size_t bytes, size_t rows) {
@@ -93,7 +105,8 @@ static int transfer_rows(int is_sending, char *first, size_t bytes, size_t rows,
 // Obeys the engine until it gives RETURN, with the call's result, or RETRY. Gives FAILURE if it is gone.
 static int serve(intptr_t *result) {
   typedef int32_t Callback(intptr_t, intptr_t, intptr_t, intptr_t);
-  for (double order[ORDER]; receive_all(order, sizeof order);) {
+  double order[ORDER];
+  for (int is_first = 1; receive_order(order, is_first); is_first = order[0] != WRITE && order[0] != FREE) {
     intptr_t a = order[1], b = order[2], c = order[3], d = order[4], e = order[5];
     int is_done = 1;
     switch ((int)order[0]) {
