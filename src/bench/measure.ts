@@ -39,6 +39,7 @@ const FULL_SIZE = { width: 1920, height: 1080 };
 const SOFTWARE_SIZE = { width: 320, height: 180 };
 /** A pipeline is timed on a target for about this long, within these numbers of frames. */
 const MILLISECONDS = 1000;
+const SOFTWARE_MILLISECONDS = 100;
 const LEAST_FRAMES = 3;
 const MOST_FRAMES = 100;
 
@@ -77,7 +78,7 @@ async function time(
     await runFrame(0);
     const bytes = await runFrame(1);
     const times: number[] = [];
-    const end = performance.now() + MILLISECONDS;
+    const end = performance.now() + (context.hasSoftwareGpu ? SOFTWARE_MILLISECONDS : MILLISECONDS);
     while (times.length < LEAST_FRAMES || (times.length < MOST_FRAMES && performance.now() < end)) {
       await yieldToEventLoop();
       const start = performance.now();

@@ -25,6 +25,10 @@ const LEAST_RUNS = 30;
 const LEAST_MILLISECONDS = 1000;
 /** Each is on another run's inputs. */
 const TRIALS = 3;
+/** If the GPU is this many times slower, further trials would only hold up more runs. */
+const HOPELESS_RATIO = 10;
+
+const showTime = (milliseconds: number): string => `${Number(milliseconds.toPrecision(3))} ms`;
 
 const gpuStagesOf = ({ stages }: Plan): number =>
   stages.reduce((count, { target, nodes }) => count + (target.name === 'gpu' ? nodes.length : 0), 0);
@@ -92,10 +96,11 @@ export class AutoTarget {
       slice.checkpoint();
       return this.#decide('cpu', `the trial failed: ${messageOf(error)}`);
     }
-    if (++this.#trials < TRIALS) return;
     const { cpuMilliseconds: cpu = 0, gpuMilliseconds: gpu = 0 } = this.#times;
-    const times = `a run took ${cpu.toPrecision(3)} ms on the CPU and ${gpu.toPrecision(3)} ms on the GPU, transfers included`;
-    this.#decide(gpu < cpu ? 'gpu' : 'cpu', `${times}, and ${TRIALS} trials gave the same results on both`);
+    const times = `a run took ${showTime(cpu)} on the CPU and ${showTime(gpu)} on the GPU, transfers included`;
+    if (++this.#trials < TRIALS && gpu <= HOPELESS_RATIO * cpu) return;
+    if (gpu < cpu) this.#decide('gpu', `${times}, and ${TRIALS} trials gave the same results on both`);
+    else this.#decide('cpu', times);
   }
 
   get #applies(): boolean {

@@ -39,18 +39,18 @@ export interface Explanation {
 }
 
 /** The transfers before `stage`, given where each slot is by then, which is brought up to date. */
-function transfersOf(stage: Stage, { slots }: Plan, places: Map<number, TargetName | 'both'>): Transfer[] {
+function transfersOf(stage: Stage, { slots }: Plan, locations: Map<number, TargetName | 'both'>): Transfer[] {
   const target = stage.target.name;
-  const moved = stage.needs.filter((slot) => ![target, 'both'].includes(places.get(slot) ?? 'cpu'));
+  const moved = stage.needs.filter((slot) => ![target, 'both'].includes(locations.get(slot) ?? 'cpu'));
   const transfers = moved.map(
     (slot): Transfer => ({
       direction: target === 'gpu' ? 'upload' : 'download',
       bytes: slots[slot].bytes,
-      when: places.has(slot) ? 'every run' : 'when changed',
+      when: locations.has(slot) ? 'every run' : 'when changed',
     }),
   );
-  for (const slot of moved) places.set(slot, 'both');
-  for (const slot of stage.writes) places.set(slot, target);
+  for (const slot of moved) locations.set(slot, 'both');
+  for (const slot of stage.writes) locations.set(slot, target);
   return transfers;
 }
 
@@ -58,7 +58,7 @@ function transfersOf(stage: Stage, { slots }: Plan, places: Map<number, TargetNa
 export function explain(binding: Binding, withCode: boolean, auto: AutoChoice | undefined): Explanation {
   const reports: StageReport[] = [];
   const reportOf = new Map<number, StageReport>();
-  const places = new Map<number, TargetName | 'both'>();
+  const locations = new Map<number, TargetName | 'both'>();
   const nameOf = (node: number): string => binding.nodes[node].name;
   for (const { stage, bound, milliseconds } of binding.steps) {
     const { nodes, callback, obstacle, code } = stage;
@@ -77,7 +77,7 @@ export function explain(binding: Binding, withCode: boolean, auto: AutoChoice | 
     if (!continues) reports.push(report);
     for (const node of nodes) reportOf.set(node, report);
     report.reason = reason;
-    report.transfers.push(...transfersOf(stage, binding.plan, places));
+    report.transfers.push(...transfersOf(stage, binding.plan, locations));
     if (milliseconds !== undefined) report.milliseconds = (report.milliseconds ?? 0) + milliseconds;
     if (code?.dispatches) report.dispatches = (report.dispatches ?? 0) + code.dispatches;
     const text = withCode ? bound?.print() : undefined;

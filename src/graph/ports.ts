@@ -28,8 +28,8 @@ export function findPorts(graph: Graph): Ports {
         seen.add(object);
         const name = given.get(object) ?? object.name;
         const bound = node.parameters[parameter];
-        const place = Array.isArray(bound) ? `.${bound.indexOf(used)}` : '';
-        ports.set(name && !ports.has(name) ? name : `${node.name}.${parameter}${place}`, object);
+        const suffix = Array.isArray(bound) ? `.${bound.indexOf(used)}` : '';
+        ports.set(name && !ports.has(name) ? name : `${node.name}.${parameter}${suffix}`, object);
       }
     }
     return ports;

@@ -111,8 +111,8 @@ export class Scheduler implements AccessOrder {
   delaysWrite(object: DataObject): boolean {
     if (this.#queue.length === 0) return false;
     const ticket = this.#ticketFor(object, true);
-    const place = this.#placeOf(ticket);
-    const blockers = this.#queue.filter((other, index) => this.#blocks(other, index < place, ticket));
+    const position = this.#positionOf(ticket);
+    const blockers = this.#queue.filter((other, index) => this.#blocks(other, index < position, ticket));
     const isPaused = ({ owner }: Ticket): boolean =>
       [...this.#calls].some((call) => call.ticket.owner === owner);
     const run = blockers.find((other) => other.owner && !isPaused(other));
@@ -149,12 +149,12 @@ export class Scheduler implements AccessOrder {
     return caller;
   }
 
-  #placeOf({ parent }: Ticket): number {
+  #positionOf({ parent }: Ticket): number {
     return parent ? this.#queue.indexOf(parent.ticket) : this.#queue.length;
   }
 
   #enqueue(ticket: Ticket): Ticket {
-    this.#queue.splice(this.#placeOf(ticket), 0, ticket);
+    this.#queue.splice(this.#positionOf(ticket), 0, ticket);
     return ticket;
   }
 
@@ -174,10 +174,10 @@ export class Scheduler implements AccessOrder {
     return other.state === 'active' && !isPartOf(ticket, other) && conflict(other, ticket);
   }
 
-  #tryStart(ticket: Ticket, place = this.#queue.lastIndexOf(ticket)): boolean {
+  #tryStart(ticket: Ticket, position = this.#queue.lastIndexOf(ticket)): boolean {
     if (!this.#isClosed) {
       if (ticket.owner && this.#running) return false;
-      if (this.#queue.some((other, index) => this.#blocks(other, index < place, ticket))) return false;
+      if (this.#queue.some((other, index) => this.#blocks(other, index < position, ticket))) return false;
     }
     ticket.state = 'active';
     if (ticket.owner) this.#running = ticket;
@@ -185,9 +185,9 @@ export class Scheduler implements AccessOrder {
   }
 
   #dispatch(): void {
-    this.#queue.forEach((ticket, place) => {
+    this.#queue.forEach((ticket, position) => {
       const { wake } = ticket;
-      if (wake && this.#tryStart(ticket, place)) wake();
+      if (wake && this.#tryStart(ticket, position)) wake();
     });
   }
 
@@ -221,7 +221,7 @@ export class Scheduler implements AccessOrder {
     }
   }
 
-  /** What the call asked for, and did not wait for, takes its place after the run. */
+  /** What the call asked for, and did not wait for, is queued after the run. */
   #end(call: Call): void {
     this.#calls.delete(call);
     call.isOver = true;

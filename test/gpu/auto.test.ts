@@ -63,11 +63,17 @@ describe.runIf(TARGETS.includes('gpu'))("'auto'", () => {
       targets: target,
       cpuMilliseconds: 50,
       gpuMilliseconds: gpu,
-      reason: expect.stringMatching(`50.0 ms on the CPU and ${gpu}.0 ms on the GPU, transfers included`),
+      reason: expect.stringMatching(`50 ms on the CPU and ${gpu} ms on the GPU, transfers included`),
     });
     counter.take();
     await run(5);
     expect(counter.take().submits).toBe(target === 'gpu' ? 5 : 0);
+  });
+
+  test('a GPU that is far slower gets only one trial', async () => {
+    const context = await open({ cpu: 50, gpu: 1234 });
+    const { run } = loop(context);
+    expect((await run(31)).reason).toMatch('50 ms on the CPU and 1230 ms on the GPU');
   });
 
   test('a graph that has taken little time is not tried, however often it runs', async () => {

@@ -74,8 +74,11 @@ export class ObjectSaver {
     const asPart = (part: ObjectEntry['part']): ObjectEntry =>
       defined({ kind, part, attributes: attributesOf(object) });
     if (container) {
-      const place = container.members.indexOf(object);
-      return asPart({ of: this.nameOf(container), index: container.kind === 'delay' ? 0 - place : place });
+      const position = container.members.indexOf(object);
+      return asPart({
+        of: this.nameOf(container),
+        index: container.kind === 'delay' ? 0 - position : position,
+      });
     }
     if (view) {
       const [method, argument] = view.recipe;

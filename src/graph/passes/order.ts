@@ -1,3 +1,4 @@
+// Finds which nodes depend on which, sorts them, and divides them into phases at their callbacks.
 import { VxError } from '../../base/error.js';
 import { eachInSlices, type Sliced } from '../../base/slices.js';
 import type { DataObject } from '../../data/data-object.js';
@@ -60,14 +61,14 @@ export function* findDependencies(nodes: readonly Node[]): Sliced<Dependencies> 
   const writers = new Map<DataObject, Writer[]>();
   yield* eachInSlices(nodes, checkComplete);
   yield* eachInSlices(nodes, (node) => addWriters(writers, node));
-  const places = new Map(nodes.map((node, index) => [node, index]));
+  const positions = new Map(nodes.map((node, index) => [node, index]));
   const dependencies = new Map(nodes.map((node): [Node, Node[]] => [node, []]));
   const feeders = (node: Node, name: string, object: DataObject): Node[] => {
     const all: Writer[] = [];
     for (const read of object.footprints)
       for (const writer of writers.get(read.base) ?? []) if (overlap(writer, read)) all.push(writer);
     const comesLater = (writer: Writer): boolean =>
-      writer.overwritten !== undefined && Number(places.get(writer.node)) >= Number(places.get(node));
+      writer.overwritten !== undefined && Number(positions.get(writer.node)) >= Number(positions.get(node));
     for (const later of all.filter(comesLater))
       if (later.node !== node) dependencies.get(later.node)?.push(node);
     const found = all.filter((writer) => !comesLater(writer));

@@ -1,3 +1,4 @@
+// Turns a node into calls of its kernel, with copies around it for tensor regions that are no single plane.
 import { Tensor } from '../../data/tensor.js';
 import { bind } from '../../nodes/bind.js';
 import type { AnyDefinition, Values } from '../../nodes/definition.js';
