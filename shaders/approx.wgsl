@@ -1,3 +1,5 @@
+// Interpolation at fractional positions. The kernel adds `position`.
+
 // The weights of the samples from one before a position to two after it. The methods are numbered as they are declared.
 fn weights(t: f32) -> vec4<f32> {
   switch method {
@@ -19,13 +21,11 @@ fn weights(t: f32) -> vec4<f32> {
   }
 }
 
-fn main(x: i32, y: i32) {
-  let index = flat_index(x, y);
-  if (index >= count_of(OUTPUT)) { return; }
-  let place = place_of(index, OUTPUT);
-  let point = position(place.x, row_at(place, POSITIONS));
+fn main(x: i32, y: i32) -> Number {
+  let at = coordinates_of(x, y, OUTPUT);
+  let point = position(x, row_at(at, POSITIONS));
   let last = select(INPUT.xy - 1, vec2(INPUT.x - 1, 0), RANK == 1);
-  var sum = to_number(vec2(outside_at(0, 0), 0.0));
+  var sum = to_number(vec2(offGrid, 0.0));
   if (!vx_is_nan(point.x) && !vx_is_nan(point.y) && all(point >= vec2(0.0)) && all(point <= vec2<f32>(last))) {
     let whole = vec2<i32>(point);
     let across = weights(fract(point.x));
@@ -33,11 +33,11 @@ fn main(x: i32, y: i32) {
     sum = Number();
     for (var j = 0; j < 4; j++) {
       if (down[j] == 0.0) { continue; }
-      let row = row_at(vec4(0, select(clamp(whole.y + j - 1, 0, last.y), place.y, RANK == 1), place.zw), INPUT);
+      let row = row_at(vec4(0, select(clamp(whole.y + j - 1, 0, last.y), at.y, RANK == 1), at.zw), INPUT);
       for (var i = 0; i < 4; i++) {
         if (across[i] != 0.0) { sum += across[i] * down[j] * input_at(whole.x + i - 1, row); }
       }
     }
   }
-  output_set(place.x, index / OUTPUT.x, sum);
+  return sum;
 }

@@ -1,5 +1,5 @@
-// Stage 0 is the whole convolution. Stages 1 and 2 replace it where the filter is a column times a row: `factors`
-// then holds 1, the taps along the first dimension, and those along the second.
+// Direct convolution. Stage 0 is the whole of it. Stages 1 and 2 replace that where the filter is a column times a row:
+// `factors` then holds 1, the taps along the first dimension, and those along the second.
 
 fn filter_tap(index: i32) -> Number {
   return taps_at(index % taps_width, index / taps_width);
@@ -10,65 +10,84 @@ fn tap(stage: i32, index: i32) -> Number {
   return Number(factors_at(1 + (stage - 1) * FILTER0.x + index, 0));
 }
 
+fn of_stage(stage: i32, whole: vec4<i32>, first: vec4<i32>, second: vec4<i32>) -> vec4<i32> {
+  return select(whole, select(first, second, stage == 2), stage > 0);
+}
+
 fn convolve(x: i32, y: i32, stage: i32) {
-  let sides = array(SIGNAL0, SIGNAL1, SIGNAL2)[stage];
-  let taps = array(FILTER0, FILTER1, FILTER2)[stage];
-  let result = array(RESULT0, RESULT1, RESULT2)[stage];
-  let index = flat_index(x, y);
-  if (index >= count_of(result) || (stage > 0) != (factors_at(0, 0) > 0.0)) { return; }
-  let place = place_of(index, result);
-  let full = place + array(START0, START1, START2)[stage];
+  if ((stage > 0) != (factors_at(0, 0) > 0.0)) { return; }
+  let sides = of_stage(stage, SIGNAL0, SIGNAL1, SIGNAL2);
+  let taps = of_stage(stage, FILTER0, FILTER1, FILTER2);
+  let at = coordinates_of(x, y, of_stage(stage, RESULT0, RESULT1, RESULT2));
+  let full = at + of_stage(stage, START0, START1, START2);
   let is_batch = vec4(0, 1, 2, 3) >= vec4(RANK);
-  let low = select(max(full - sides + 1, vec4(0)), place, is_batch);
-  let high = select(min(full, taps - 1), place, is_batch);
+  let low = select(max(full - sides + 1, vec4(0)), at, is_batch);
+  let high = select(min(full, taps - 1), at, is_batch);
   var sum = Number();
   for (var c = low.z; c <= high.z; c++) {
     for (var b = low.y; b <= high.y; b++) {
-      let k = vec4(0, b, c, place.w);
-      let row = row_at(select(full - k, place, is_batch), sides);
+      let k = vec4(0, b, c, at.w);
+      let row = row_at(select(full - k, at, is_batch), sides);
+      let first_tap = taps.x * row_at(k, taps);
       for (var a = low.x; a <= high.x; a++) {
         var value: Number;
         if (stage == 2) { value = between_at(full.x - a, row); } else { value = input_at(full.x - a, row); }
-        sum += times(value, tap(stage, a + taps.x * row_at(k, taps)));
+        sum += times(value, tap(stage, first_tap + a));
       }
     }
   }
-  if (stage == 1) { between_set(place.x, index / result.x, sum); } else { output_set(place.x, index / result.x, sum); }
+  if (stage == 1) { between_set(x, y, sum); } else { output_set(x, y, sum); }
 }
 
 fn real_tap(x: i32, y: i32) -> f32 {
   return to_complex(filter_tap(x + y * FILTER0.x)).x;
 }
 
-// As kernels/signal/convolution/factorise.ts does. Division is not exact here, so whole quotients are rounded.
-fn factorise(unused_x: i32, unused_y: i32) {
-  let size = FILTER0.xy;
-  var at = vec2(0);
-  for (var index = 1; index < size.x * size.y; index++) {
-    if (abs(real_tap(index, 0)) > abs(real_tap(at.x, at.y))) { at = vec2(index % size.x, index / size.x); }
-  }
-  let pivot = real_tap(at.x, at.y);
-  var is_whole = abs(pivot) < 16777216.0;
-  var divisor = 0;
-  for (var y = 0; y < size.y; y++) {
-    is_whole &= fract(real_tap(at.x, y)) == 0.0;
-    for (var rest = i32(abs(real_tap(at.x, y))); rest != 0;) {
-      let next = divisor % rest;
-      divisor = rest;
-      rest = next;
-    }
-  }
-  let unit = select(pivot, f32(divisor), is_whole);
-  for (var y = 0; y < size.y; y++) { factors_set(1 + size.x + y, 0, quotient(real_tap(at.x, y), unit)); }
-  for (var x = 0; x < size.x; x++) { factors_set(1 + x, 0, quotient(real_tap(x, at.y), quotient(pivot, unit))); }
-  var fits = pivot != 0.0;
-  for (var index = 0; index < size.x * size.y; index++) {
-    let error = factors_at(1 + index % size.x, 0) * factors_at(1 + size.x + index / size.x, 0) - real_tap(index, 0);
-    fits &= !vx_is_nan(error) && abs(error) <= abs(pivot) * 0x1p-21;
-  }
-  factors_set(0, 0, f32(fits));
+// Of two indices of taps, that of the larger, or else the first.
+fn larger_tap(a: i32, b: i32) -> i32 {
+  let sizes = abs(vec2(real_tap(a, 0), real_tap(b, 0)));
+  return select(select(a, b, sizes.y > sizes.x), min(a, b), sizes.x == sizes.y);
 }
 
+// The greatest common divisor, or −1 if either is: that stands for a number that is not whole.
+fn common_divisor(a: i32, b: i32) -> i32 {
+  if (min(a, b) < 0) { return -1; }
+  var pair = vec2(a, b);
+  while (pair.y != 0) { pair = vec2(pair.y, pair.x % pair.y); }
+  return pair.x;
+}
+
+// Division is not exact here, so whole quotients are rounded.
 fn quotient(a: f32, b: f32) -> f32 {
   return select(a / b, round(a / b), round(a / b) * b == a);
+}
+
+// What kernels/signal/convolution/factorise.ts does, by one workgroup.
+fn factorise(group: vec2<i32>, thread: i32) {
+  let size = FILTER0.xy;
+  var best = 0;
+  for (var index = thread; index < size.x * size.y; index += THREADS) { best = larger_tap(best, index); }
+  best = largest_reduce(thread, best);
+  let at = vec2(best % size.x, best / size.x);
+  let pivot = real_tap(at.x, at.y);
+  var divisor = 0;
+  for (var y = thread; y < size.y; y += THREADS) {
+    let own = abs(real_tap(at.x, y));
+    divisor = common_divisor(divisor, select(-1, i32(own), fract(own) == 0.0 && own < 16777216.0));
+  }
+  divisor = common_reduce(thread, divisor);
+  let unit = select(pivot, f32(divisor), divisor > 0);
+  var misfits = i32(pivot == 0.0);
+  for (var index = thread; index < size.x * size.y; index += THREADS) {
+    let x = index % size.x;
+    let y = index / size.x;
+    let along = quotient(real_tap(x, at.y), quotient(pivot, unit));
+    let across = quotient(real_tap(at.x, y), unit);
+    if (y == 0) { factors_set(1 + x, 0, along); }
+    if (x == 0) { factors_set(1 + size.x + y, 0, across); }
+    let error = along * across - real_tap(x, y);
+    misfits += i32(vx_is_nan(error) || !(abs(error) <= abs(pivot) * 0x1p-21));
+  }
+  misfits = sum_reduce(thread, misfits);
+  if (thread == 0) { factors_set(0, 0, f32(misfits == 0)); }
 }

@@ -1,13 +1,10 @@
 // The input at START in a larger output. `edge` is 0 to replicate, 1 to mirror and 2 for a constant.
 
-fn main(x: i32, y: i32) {
-  let index = flat_index(x, y);
-  if (index >= count_of(OUTPUT)) { return; }
-  let wanted = place_of(index, OUTPUT) - START;
+fn main(x: i32, y: i32) -> Number {
+  let wanted = coordinates_of(x, y, OUTPUT) - START;
   let period = max(2 * INPUT - 2, vec4(1));
   let phase = abs(wanted) % period;
   let p = select(clamp(wanted, vec4(0), INPUT - 1), min(phase, period - phase), edge == 1);
-  var value = input_at(p.x, row_at(p, INPUT));
-  if (edge == 2 && any(p != wanted)) { value = to_number(vec2(real, imaginary)); }
-  output_set(index % OUTPUT.x, index / OUTPUT.x, value);
+  if (edge == 2 && any(p != wanted)) { return to_number(vec2(real, imaginary)); }
+  return input_at(p.x, row_at(p, INPUT));
 }

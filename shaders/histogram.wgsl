@@ -1,36 +1,25 @@
-const threads = 64;
-var<workgroup> tally: array<atomic<i32>, 256>;
+// Each workgroup counts a tile of the image in its own memory, which starts as zeros, and then adds that to the result.
+// Bins past PRIVATE_BINS do not fit there, and are counted in the result itself. The kernel adds `count_pixel`.
+
+var<workgroup> tally: array<atomic<i32>, PRIVATE_BINS>;
 
 fn clear(bin: i32, unused: i32) {
   output_set(bin, 0, 0);
 }
 
-fn add_to_bin(level: i32, amount: i32) {
-  let bin = bins_at(level & 0xffff, 0);
-  if (bin >= 0) {
-    output_add(bin, 0, amount);
-  }
-}
-
 fn count_level(level: i32) {
-  if (has_bytes) {
-    atomicAdd(&tally[level], 1);
-  } else {
-    add_to_bin(level, 1);
-  }
+  let bin = bins_at(level & 0xffff, 0);
+  if (bin >= PRIVATE_BINS) { output_add(bin, 0, 1); } else if (bin >= 0) { atomicAdd(&tally[bin], 1); }
 }
 
-// Each workgroup counts a few rows. It counts bytes in its own memory, which starts as zeros, and then adds that to the bins.
-@compute @workgroup_size(threads)
-fn count(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-  let top = i32(group.x) * rows;
-  for (var y = top; y < min(top + rows, input_height); y++) {
-    for (var x = i32(thread); x < input_width; x += threads) {
-      count_pixel(x, y);
-    }
+fn count(group: vec2<i32>, thread: i32) {
+  let x = group.x * THREADS + thread;
+  for (var y = group.y * TILE_ROWS; x < input_width && y < min((group.y + 1) * TILE_ROWS, input_height); y++) {
+    count_pixel(x, y);
   }
   workgroupBarrier();
-  for (var level = i32(thread); has_bytes && level < 256; level += threads) {
-    add_to_bin(level, atomicLoad(&tally[level]));
+  for (var bin = thread; bin < min(BINS, PRIVATE_BINS); bin += THREADS) {
+    let found = atomicLoad(&tally[bin]);
+    if (found > 0) { output_add(bin, 0, found); }
   }
 }

@@ -1,18 +1,17 @@
-fn flat_index(x: i32, y: i32) -> i32 {
-  return x + y * 65536;
-}
+// What the signal shaders share: coordinates in tensors of four dimensions, and complex products.
 
 fn count_of(dims: vec4<i32>) -> i32 {
   return dims.x * dims.y * dims.z * dims.w;
 }
 
-fn place_of(index: i32, dims: vec4<i32>) -> vec4<i32> {
-  return index / vec4(1, dims.x, dims.x * dims.y, dims.x * dims.y * dims.z) % dims;
+// The coordinates of the element in column `x` of a row.
+fn coordinates_of(x: i32, row: i32, dims: vec4<i32>) -> vec4<i32> {
+  return vec4(x, row % dims.y, row / dims.y % dims.z, row / (dims.y * dims.z));
 }
 
 // A dimension of size 1 serves every member of a batch.
-fn row_at(place: vec4<i32>, dims: vec4<i32>) -> i32 {
-  let p = min(place, dims - 1);
+fn row_at(coordinates: vec4<i32>, dims: vec4<i32>) -> i32 {
+  let p = min(coordinates, dims - 1);
   return p.y + dims.y * (p.z + dims.z * p.w);
 }
 

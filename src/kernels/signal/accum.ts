@@ -1,5 +1,4 @@
 // Running sums along one dimension of a tensor.
-import wgsl from '../../../shaders/accum.wgsl';
 import { range } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import { memoryTypeOf, traitsOf, type VectorType, vectorType } from '../../compiler/loops/types.js';
@@ -9,7 +8,7 @@ import { defineKernel } from '../../nodes/define.js';
 import type { Loops } from '../../nodes/loops.js';
 import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
-import { sharedSource, spread } from './shader.js';
+import { planScans, scanWgsl } from './scan.js';
 import { batchOf, fourDims, MOST_AXES } from './shapes.js';
 import { INTEGER_TYPES } from './types.js';
 
@@ -31,8 +30,6 @@ const SUM_OF = {
 
 /** The bytes of a row that one task follows down another dimension. */
 const STRIP_BYTES = 4096;
-/** The shortest run that an invocation scans. */
-const LEAST_RUN = 64;
 
 /** The vectors of sums, and how the elements of the input from the `index`th of a row become one. */
 function vectorsOf(f: Routine, input: Tensor, output: Tensor) {
@@ -137,24 +134,10 @@ export const accum = defineKernel({
   },
   loops: ({ input, dim, output }, plan) =>
     dim === 0 ? alongRows(plan, input, output) : acrossRows(plan, input, dim, output),
-  wgsl,
+  wgsl: scanWgsl,
   dispatch({ input, dim, output }) {
     const dims = fourDims(input.dims);
-    const [SIDE, LINES] = [dims[dim], input.length / dims[dim]];
-    const RUN = Math.max(LEAST_RUN, Math.ceil(Math.sqrt(SIDE)));
-    const RUNS = Math.ceil(SIDE / RUN);
-    const { type, channels } = output.plane;
-    const before = [
-      { entry: 'add_runs', ...spread(LINES * RUNS) },
-      { entry: 'carry', ...spread(LINES) },
-    ];
-    return {
-      calls: [...(RUNS > 1 ? before : []), { entry: 'scan_runs', ...spread(LINES * RUNS) }],
-      constants: { INNER: product(dims.slice(0, dim)), SIDE, LINES, RUN, RUNS },
-      scratch: { totals: { type, channels, width: LINES * RUNS } },
-      source: `${sharedSource(input.type)}
-alias Sum = ${type === 'F32' ? 'Number' : 'i32'};
-fn term(value: Sum) -> Sum { return ${input.type === 'B8' ? 'min(value, 1)' : 'value'}; }`,
-    };
+    const axis = { inner: product(dims.slice(0, dim)), side: dims[dim] };
+    return planScans(output.plane, [axis], input.type === 'B8' ? 'min(input_at(x, y), 1)' : 'input_at(x, y)');
   },
 });

@@ -11,7 +11,7 @@ import { param } from '../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { Complex, gather, loadComplex, storeComplex } from './complex.js';
 import { BATCH_NOTE, paragraphs } from './notes.js';
-import { sharedSource, spread } from './shader.js';
+import { FILL_OUTPUT, shapeArguments, sharedSource } from './shader.js';
 import {
   batchOf,
   coordinatesOfRow,
@@ -158,10 +158,11 @@ const interpolate = defineKernel({
   },
   wgsl,
   dispatch: ({ input, positions0, positions1, offGrid, output }) => ({
-    calls: [{ entry: 'main', ...spread(output.length) }],
+    calls: FILL_OUTPUT,
     constants: { RANK: positions1 ? 2 : 1 },
-    tables: { outside: Float32Array.of(offGrid) },
-    source: `${sharedSource(input.type, { INPUT: input.dims, POSITIONS: positions0.dims, OUTPUT: output.dims })}
+    arguments: shapeArguments({ INPUT: input.dims, POSITIONS: positions0.dims, OUTPUT: output.dims }),
+    floatArguments: { offGrid },
+    source: `${sharedSource(input.type)}
 fn position(x: i32, y: i32) -> vec2<f32> { return vec2(positions0_at(x, y), ${positions1 ? 'positions1_at(x, y)' : '0.0'}); }`,
   }),
 });

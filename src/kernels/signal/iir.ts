@@ -13,13 +13,17 @@ import { gather, scatter, timesI } from './complex.js';
 import { DOMAINS } from './convolution/domains.js';
 import { windowOf } from './convolution/window.js';
 import { BATCH_NOTE, paragraphs } from './notes.js';
-import { sharedSource, spread } from './shader.js';
+import { shapeArguments, sharedSource } from './shader.js';
 import { batchOf, coordinatesOfRow, rowAt, writtenLike } from './shapes.js';
 import { prepared } from './steps.js';
 import { FILTER_OF, FLOAT_TYPES, precisionOf } from './types.js';
 
 const signal = param.tensor('F32', 'F64', 'C32', 'C64');
 const coefficients = param.tensor(...FLOAT_TYPES).like('input', FILTER_OF);
+
+/** On a GPU, the loop iterations of one invocation, and the dispatches that a long signal is cut into. */
+const GPU_ITERATIONS = 2 ** 15;
+const MOST_DISPATCHES = 64;
 
 /** Products and reciprocals of the real or complex numbers that lie side by side in vectors. */
 function arithmeticFor(f: Routine, { type, plane }: Tensor) {
@@ -95,10 +99,21 @@ const feedback = defineKernel({
     });
   },
   wgsl,
-  dispatch: ({ input, a, output }) => ({
-    calls: [{ entry: 'main', ...spread(output.plane.height) }],
-    source: sharedSource(input.type, { INPUT: input.dims, A: a.dims, OUTPUT: output.dims }),
-  }),
+  dispatch({ input, a, output }) {
+    const { width, height } = output.plane;
+    const step = Math.floor(GPU_ITERATIONS / (a.dims[0] + 1));
+    const dispatches = Math.ceil(width / step);
+    if (dispatches > MOST_DISPATCHES) return 'its recursion is too long a serial loop for a GPU';
+    return {
+      calls: range(dispatches).map((index) => ({
+        entry: 'main',
+        width: height,
+        values: [index * step, Math.min(width, (index + 1) * step)],
+      })),
+      arguments: shapeArguments({ INPUT: input.dims, A: a.dims, OUTPUT: output.dims }),
+      source: sharedSource(input.type),
+    };
+  },
 });
 
 export const iir = defineKernel({
@@ -106,7 +121,7 @@ export const iir = defineKernel({
   summary:
     'A recursive (infinite impulse response) filter along the first dimension, which starts from rest.',
   notes: paragraphs(
-    'It solves Σ a[k]·output[n − k] = Σ b[k]·input[n − k]. The coefficients have the type of the input, or its real type. The recursion is serial, so only a batch gains from SIMD, threads or a GPU.',
+    'It solves Σ a[k]·output[n − k] = Σ b[k]·input[n − k]. The coefficients have the type of the input, or its real type. The recursion is serial, so only a batch gains from SIMD, threads or a GPU. It stays on the CPU if the length of a signal times that of `a` is more than about a million.',
     BATCH_NOTE,
   ),
   oracle: "SciPy's `lfilter`",

@@ -5,7 +5,7 @@ import { range } from '../../base/checks.js';
 import { isComplex } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
-import { sharedSource, spread } from './shader.js';
+import { FILL_OUTPUT, shapeArguments, sharedSource } from './shader.js';
 import { coordinatesOfRow, fourDims, rowAt } from './shapes.js';
 import { FLOAT_TYPES, precisionOf } from './types.js';
 
@@ -62,8 +62,9 @@ export const reframe = defineKernel({
   },
   wgsl,
   dispatch: ({ input, start, output }) => ({
-    calls: [{ entry: 'main', ...spread(output.length) }],
-    source: `${sharedSource(input.type, { INPUT: input.dims, OUTPUT: output.dims, START: start })}
+    calls: FILL_OUTPUT,
+    arguments: shapeArguments({ INPUT: input.dims, OUTPUT: output.dims, START: start }),
+    source: `${sharedSource(input.type)}
 fn to_output(a: vec2<f32>) -> ${isComplex(output.type) ? 'vec2<f32> { return a; }' : 'f32 { return a.x; }'}`,
   }),
 });

@@ -11,7 +11,11 @@ const equalizingTable = defineKernel({
   outputs: { levels: param.lut('U8') },
   validate: () => ({ levels: { count: 256 } }),
   wgsl: equalizeWgsl,
-  invocations: () => ({ width: 256, height: 1 }),
+  dispatch: () => ({
+    calls: [{ entry: 'main', isWorkgroup: true, width: 1 }],
+    threads: 256,
+    collectives: { sum: { type: 'u32', combine: 'a + b' } },
+  }),
   isBrief: true,
   run({ counts: { data: counts }, levels }) {
     const darkest = counts.findIndex((count) => count > 0);

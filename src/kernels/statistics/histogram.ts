@@ -1,4 +1,4 @@
-// Counts the values of an image in bins. Integers are tallied by level, and floats are first turned into their bins.
+// Counts the values of an image in bins. Integers are tallied by level, and floats are first converted to their bins.
 
 import * as z from 'zod';
 import histogramWgsl from '../../../shaders/histogram.wgsl';
@@ -18,7 +18,9 @@ import { addTallies, increment, layOutTallies, tallyFor } from './tallies.js';
 
 /** The pixels of one turn of the loop. */
 const GROUP = 8;
-const ROWS_A_WORKGROUP = 8;
+/** On a GPU: the tile that a workgroup counts, and how many bins it holds in its own memory. */
+const GPU_TILE = { width: 128, height: 64 };
+const PRIVATE_BINS = 2048;
 /** The bin of a float that lies in none. */
 const NO_BIN = 65_535;
 
@@ -91,12 +93,19 @@ const countLevels = defineKernel({
   dispatch({ input, channels, isBinned, output }) {
     const levels = channels.map((index) => (input.plane.channels > 1 ? `pixel[${index}]` : 'pixel'));
     return {
-      constants: { rows: ROWS_A_WORKGROUP, has_bytes: input.plane.type === 'U8' },
+      threads: GPU_TILE.width,
+      constants: { TILE_ROWS: GPU_TILE.height, PRIVATE_BINS: input.plane.type === 'U8' ? 256 : PRIVATE_BINS },
+      arguments: { BINS: output.bins },
       tables: { bins: binsOf(input, isBinned, output) },
       source: `fn count_pixel(x: i32, y: i32) { let pixel = input_at(x, y); ${levels.map((level) => `count_level(${level});`).join(' ')} }`,
       calls: [
         { entry: 'clear', width: output.bins },
-        { entry: 'count', width: Math.ceil(input.height / ROWS_A_WORKGROUP), isRaw: true },
+        {
+          entry: 'count',
+          isWorkgroup: true,
+          width: Math.ceil(input.width / GPU_TILE.width),
+          height: Math.ceil(input.height / GPU_TILE.height),
+        },
       ],
     };
   },

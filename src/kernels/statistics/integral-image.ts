@@ -1,11 +1,12 @@
 // The integral image (summed-area table).
-import integralWgsl from '../../../shaders/integral.wgsl';
+
 import { range, roundUp } from '../../base/checks.js';
 import type { Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { planScans, scanWgsl } from '../signal/scan.js';
 
 /** The columns of this many rows are added in 16-bit lanes, before they join the sums in memory. */
 const BAND_ROWS = 8;
@@ -114,11 +115,12 @@ export const integralImage = defineKernel({
       });
     });
   },
-  wgsl: integralWgsl,
-  dispatch: ({ input }) => ({
-    calls: [
-      { entry: 'down', width: input.width },
-      { entry: 'across', width: input.height },
-    ],
-  }),
+  wgsl: scanWgsl,
+  dispatch({ input: { width, height }, output }) {
+    const axes = [
+      { inner: 1, side: width },
+      { inner: width, side: height },
+    ];
+    return planScans(output.plane, axes, 'input_at(x, y)');
+  },
 });

@@ -12,7 +12,7 @@ import type { Channel } from '../../shape/format.js';
 import { everydayImage, everydayOrBinaryImage } from '../declarations.js';
 import { channel, channelsOf } from './channels.js';
 import { exactDeviation } from './deviation.js';
-import { oneForEachRow, sumOfRows } from './rows.js';
+import { oneForEachRow } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 
 const image = param.image('U8', 'U1');
@@ -33,11 +33,29 @@ const rowSums = defineKernel({
   },
 });
 
+function sumOfRows({
+  data,
+  height,
+  stride,
+}: {
+  data: ArrayLike<number>;
+  height: number;
+  stride: number;
+}): number {
+  let total = 0;
+  for (let y = 0; y < height; y++) total += data[y * stride];
+  return total;
+}
+
 const moments = defineKernel({
   name: 'moments',
   inputs: { sums: totals, squares: totals, bounds },
   outputs: statistics,
   wgsl: momentsWgsl,
+  dispatch: () => ({
+    calls: [{ entry: 'main', isWorkgroup: true, width: 1 }],
+    collectives: { sum: { type: 'i32', combine: 'a + b' }, long: { type: 'vec2<u32>', combine: 'a + b' } },
+  }),
   isBrief: true,
   run({ sums, squares, bounds, mean, stdDev }) {
     const [left, top, right, bottom] = bounds.data;

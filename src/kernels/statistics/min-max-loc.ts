@@ -1,8 +1,5 @@
 // The least and the greatest value of an image, with their counts and locations.
 import extremeWgsl from '../../../shaders/extreme.wgsl';
-import locateWgsl from '../../../shaders/locate.wgsl';
-import totalWgsl from '../../../shaders/total.wgsl';
-import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
 import { constant, type Expression, RowReduction } from '../../compiler/expression.js';
 import { isNotANumber } from '../../compiler/math.js';
 import { reduce } from '../../compiler/reduction.js';
@@ -13,7 +10,8 @@ import { ELEMENTS } from '../../shape/element.js';
 import { isGrey } from '../../shape/format.js';
 import { ELEMENT_FORMATS, everydayImage } from '../declarations.js';
 import { channel, channelsOf } from './channels.js';
-import { oneForEachRow, sumOfRows } from './rows.js';
+import { locate } from './locate.js';
+import { oneForEachRow } from './rows.js';
 import { bounds, boundsOf, region, whereValid } from './valid.js';
 
 const image = param.image('U8', 'S16', 'U16', 'F32');
@@ -21,7 +19,6 @@ const value = param.scalar('U8', 'S16', 'U16', 'F32').like('input', ELEMENT_FORM
 const points = param.array('point');
 const count = param.scalar('U32', 'U64');
 const side = param.choice('min', 'max');
-const rowCounts = param.image('U32').anySize();
 
 /**
  * The most locations in an array that is given no capacity. One that stays virtual has few, since
@@ -70,6 +67,10 @@ const extreme = defineKernel({
   inputs: { input: image, side },
   outputs: { value },
   wgsl: extremeWgsl,
+  dispatch: () => ({
+    calls: [{ entry: 'main', isWorkgroup: true, width: 1 }],
+    collectives: { best: { type: 'i32', combine: 'better(a, b)' } },
+  }),
   isBrief: true,
   run({ input: { data, height, stride }, side, value }) {
     let [least, most] = [data[0], data[0]];
@@ -79,60 +80,6 @@ const extreme = defineKernel({
     }
     value.value = side === 'min' ? least : most;
   },
-});
-
-const countInRows = defineKernel({
-  name: 'countInRows',
-  inputs: { input: image, value, bounds },
-  outputs: { counts: rowCounts },
-  validate: ({ input }) => ({ counts: oneForEachRow(input) }),
-  pixel: ({ input, value, bounds }, tools) => ({
-    counts: new RowReduction('sum', whereValid(bounds, tools, input.eq(value).select(1, 0), 0)),
-  }),
-});
-
-const total = defineKernel({
-  name: 'total',
-  inputs: { counts: rowCounts },
-  outputs: { count },
-  wgsl: totalWgsl,
-  isBrief: true,
-  run({ counts, count }) {
-    count.value = sumOfRows(counts);
-  },
-});
-
-const locate = defineKernel({
-  name: 'locate',
-  inputs: { input: image, value, counts: rowCounts, bounds },
-  outputs: { locations: points },
-  wgsl: locateWgsl,
-  invocations: ({ input }) => oneForEachRow(input),
-  // The counts say which rows to search, and when to stop.
-  loops: (objects, plan) =>
-    plan.host(function* (): Sliced {
-      const [input, counts, bounds] = [objects.input.open(), objects.counts.open(), objects.bounds.open()];
-      const [{ value }, locations] = [objects.value.open(), objects.locations.open()];
-      const { data, capacity } = locations;
-      const rowsPerSlice = Math.ceil(SLICE_ELEMENTS / input.width);
-      let found = 0;
-      for (let y = 0; y < counts.height; y++) {
-        const matches = counts.data[y * counts.stride];
-        const start = y * input.stride;
-        for (
-          let index = found, at = start + bounds.data[0] - 1;
-          index < Math.min(found + matches, capacity);
-          index++
-        ) {
-          at = input.data.indexOf(value, at + 1);
-          data[2 * index] = at - start;
-          data[2 * index + 1] = y;
-        }
-        found += matches;
-        if (y % rowsPerSlice === rowsPerSlice - 1) yield;
-      }
-      locations.length = found;
-    }),
 });
 
 export const minMaxLoc = defineKernel({
@@ -178,18 +125,14 @@ export const minMaxLoc = defineKernel({
         ? add(extreme, { input, side, value }).value
         : add(floatExtreme, { input: inputs[index], side, bounds, value }).value;
     });
-    const counts = values.map(
-      (value, index) => add(countInRows, { input: inputs[index], value, bounds }).counts,
-    );
-    sides.forEach((side, index) => {
-      add(total, { counts: counts[index], count: parameters[`${side}Count`] });
+    for (const [index, side] of sides.entries())
       add(locate, {
         input: inputs[index],
         value: values[index],
-        counts: counts[index],
+        rows: rows[index],
         bounds,
+        count: parameters[`${side}Count`],
         locations: parameters[`${side}Locations`],
       });
-    });
   },
 });

@@ -1,6 +1,8 @@
 // The declaration of the matrix product, and its form for the GPU.
+
 import productWgsl from '../../../shaders/matrix-multiply.wgsl';
 import integerWgsl from '../../../shaders/matrix-multiply-integer.wgsl';
+import { range } from '../../base/checks.js';
 import { elementOf, isComplex, product, type Tensor, type TensorType } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
@@ -15,6 +17,12 @@ const transposed = (name: string) =>
 
 /** Up to here, a sum of Q78 products is exact on both targets. */
 const MOST_INTEGER_DEPTH = 2 ** 16;
+
+/** On a GPU: the side of a workgroup's tile, and the columns of `a` that it holds at a time. */
+const [TILE, STEP] = [32, 16];
+/** The columns of `a` in one dispatch. Each takes about 19 loop iterations, and some drivers stop a thread at 65,535. */
+const DISPATCH_DEPTH = 2 ** 11;
+const MOST_DISPATCHES = 64;
 
 interface Matrices {
   readonly a: Tensor;
@@ -47,7 +55,7 @@ export const tensorMatrixMultiply = defineKernel({
   name: 'tensorMatrixMultiply',
   summary: 'The matrix product a · b, plus c. A matrix has the dims [columns, rows].',
   notes:
-    "Sums of U8, S8 and Q78 are exact, for up to 65,536 columns of `a`, and are rounded and saturated once at the end. The order of the dims is OpenVX's.",
+    "Sums of U8, S8 and Q78 are exact, for up to 65,536 columns of `a`, and are rounded and saturated once at the end. A GPU takes up to 131,072 columns. The order of the dims is OpenVX's.",
   inputs: {
     a: matrix.describe('The left factor.'),
     b: matrix.like('a').describe('The right factor, with as many rows as `a` has columns.'),
@@ -84,11 +92,32 @@ export const tensorMatrixMultiply = defineKernel({
     const { type, plane } = matrices.output;
     const { element, source } = arithmeticOf(type);
     const { least, most } = ELEMENTS[elementOf(type)];
+    const depth = sizeOf(factorsOf(matrices)[0]).columns;
+    const dispatches = Math.ceil(depth / DISPATCH_DEPTH);
+    if (dispatches > MOST_DISPATCHES) return `its sums of ${depth} products are too long a loop for a GPU`;
+    const [width, height] = [plane.width, plane.height].map((side) => Math.ceil(side / TILE));
+    const sums = isFloating(type)
+      ? ({ type: 'F32', channels: plane.channels } as const)
+      : ({ type: 'S32', channels: 2 } as const);
     return {
-      calls: [{ entry: 'main', width: plane.width, height: plane.height }],
-      constants: {
-        DEPTH: sizeOf(factorsOf(matrices)[0]).columns,
-        ...(!isFloating(type) && { UNIT: unitOf(type), LEAST: least, MOST: most }),
+      calls: range(dispatches).map((index) => ({
+        entry: 'main',
+        isWorkgroup: true,
+        width,
+        height,
+        values: [
+          index * DISPATCH_DEPTH,
+          Math.min(depth, (index + 1) * DISPATCH_DEPTH),
+          index === dispatches - 1,
+        ],
+      })),
+      threads: (TILE / 4) ** 2,
+      constants: { TILE, STEP, ...(!isFloating(type) && { UNIT: unitOf(type), LEAST: least, MOST: most }) },
+      scratch: {
+        partials: {
+          ...sums,
+          ...(dispatches > 1 ? { width: plane.width, height: plane.height } : { width: 1 }),
+        },
       },
       source: `${source}\nfn addend(at: vec2<i32>) -> ${element} { return ${matrices.c ? 'c_at(at.x, at.y)' : `${element}()`}; }`,
     };

@@ -1,5 +1,6 @@
 // Exchanges two dimensions of a tensor.
 import transposeWgsl from '../../../shaders/transpose.wgsl';
+import tilesWgsl from '../../../shaders/transpose-tiles.wgsl';
 import { range } from '../../base/checks.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Routine } from '../../compiler/loops/routine.js';
@@ -131,6 +132,11 @@ function moveTiles(plan: Loops, input: Plane, output: Plane, groups: Groups): vo
   });
 }
 
+/** The side of a workgroup's tile. */
+const GPU_TILE = 32;
+
+const movesFirst = ({ dim1, dim2 }: Swap): boolean => dim1 !== dim2 && dim1 * dim2 === 0;
+
 const dimension = param.integer(0, LIMITS.tensorDimensions - 1);
 
 export const tensorTranspose = defineKernel({
@@ -147,16 +153,37 @@ export const tensorTranspose = defineKernel({
     return { output: { dims: dims.with(swap.dim1, dims[swap.dim2]).with(swap.dim2, dims[swap.dim1]) } };
   },
   loops(swap, plan) {
-    const movesFirst = swap.dim1 !== swap.dim2 && swap.dim1 * swap.dim2 === 0;
-    (movesFirst ? moveTiles : moveRows)(plan, swap.input.plane, swap.output.plane, groupsOf(swap));
+    (movesFirst(swap) ? moveTiles : moveRows)(plan, swap.input.plane, swap.output.plane, groupsOf(swap));
   },
   wgsl: transposeWgsl,
   dispatch(swap) {
     const { inner, first, between, second } = groupsOf(swap);
-    const { width, height } = swap.output.plane;
+    const sizes = { INNER: inner, FIRST: first, BETWEEN: between, SECOND: second };
+    const { pixelBytes, stride } = swap.output.plane;
+    // Rows that are not whole words cannot be written tile by tile without atomics.
+    if (!movesFirst(swap) || (pixelBytes < 4 && stride % 4 > 0))
+      return { calls: [{ entry: 'gather', into: 'output' }], arguments: sizes };
+    // A thin matrix would leave most of a tile empty.
+    const isThin = Math.min(first, second) < GPU_TILE / 4;
+    const tiles = Math.ceil(first / GPU_TILE) * Math.ceil(second / GPU_TILE);
     return {
-      calls: [{ entry: 'main', width, height }],
-      constants: { INNER: inner, FIRST: first, BETWEEN: between, SECOND: second },
+      calls: [
+        {
+          entry: 'move_tile',
+          isWorkgroup: true,
+          width: isThin ? 0 : tiles,
+          height: swap.input.length / (first * second),
+        },
+        {
+          entry: 'gather_four',
+          width: isThin ? Math.ceil(second / 4) : 0,
+          height: swap.input.length / second,
+        },
+      ],
+      threads: GPU_TILE ** 2 / 4,
+      constants: { TILE: GPU_TILE },
+      arguments: sizes,
+      source: tilesWgsl,
     };
   },
 });

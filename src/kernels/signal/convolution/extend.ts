@@ -10,7 +10,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Border } from '../../../shape/border.js';
-import { sharedSource, spread } from '../shader.js';
+import { FILL_OUTPUT, shapeArguments, sharedSource } from '../shader.js';
 import { coordinatesOfRow, forEachRun, fourDims, rowAt } from '../shapes.js';
 import { FLOAT_TYPES, type FloatType, precisionOf } from '../types.js';
 import type { Window } from './window.js';
@@ -76,13 +76,12 @@ const extend = defineKernel({
     );
   },
   wgsl,
-  dispatch: ({ input, start, real, imaginary, output }) =>
-    [real, imaginary].every((part) => Number.isFinite(Math.fround(part)))
-      ? {
-          calls: [{ entry: 'main', ...spread(output.length) }],
-          source: sharedSource(input.type, { INPUT: input.dims, OUTPUT: output.dims, START: start }),
-        }
-      : 'WGSL has no infinite constant for the border',
+  dispatch: ({ input, start, real, imaginary, output }) => ({
+    calls: FILL_OUTPUT,
+    arguments: shapeArguments({ INPUT: input.dims, OUTPUT: output.dims, START: start }),
+    floatArguments: { real, imaginary },
+    source: sharedSource(input.type),
+  }),
 });
 
 /** The input with as much of `border` around it as the filter meets, and the window on that. A complex constant is two numbers. */

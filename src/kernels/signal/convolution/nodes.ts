@@ -51,7 +51,7 @@ const TYPE_NOTE =
   "The taps have the input's type or its real type. Beside integers they may be F32, and beside integers of 32 or 64 bits F64 too. A plain list is converted; for other mixtures, and for B8, use `tensorCast`.";
 const FREQUENCY_NOTE =
   'In the frequency domain, rounding errors are relative to the largest value of the result, and one NaN spoils all of it.';
-const AUTO_NOTE = `The domain is chosen by comparing the products that each needs, with a ratio measured on the CPU; the frequency domain wins from roughly 100 taps. ${FREQUENCY_NOTE}`;
+const AUTO_NOTE = `The domain is chosen by comparing the products that each needs, with a ratio measured on the CPU; the frequency domain wins from roughly 100 taps. In the spatial domain a GPU takes up to 16,384 taps. ${FREQUENCY_NOTE}`;
 const SEPARABLE_NOTE =
   'In the spatial domain, a single real 2-D filter larger than 3×3 that is a column times a row, to within rounding, runs as two passes. Each run examines the taps anew, so they may change.';
 const ARRAYFIRE_NOTE =

@@ -9,13 +9,16 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { GpuCall } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { PlaneShape } from '../../../shape/plane-layout.js';
-import { sharedSource, spread } from '../shader.js';
+import { shapeArguments, sharedSource } from '../shader.js';
 import { FLOAT_TYPES } from '../types.js';
 import { factorise } from './factorise.js';
 import { addConvolution } from './loops.js';
 import { asTwoPasses, mayFactorise, type Window } from './window.js';
 
 const numbers = param.tensor(...FLOAT_TYPES);
+
+/** An invocation may loop three times for each tap, and some drivers stop it at 65,535. */
+const MOST_GPU_TAPS = 2 ** 14;
 
 /** The result of the first of two passes; and a 1 if they are to run, followed by the taps of each. */
 function scratchFor({ plane }: Tensor, window: Window): Record<'between' | 'factors', PlaneShape> {
@@ -53,9 +56,18 @@ export const spatial = defineKernel({
   },
   wgsl,
   dispatch({ input, taps, window }) {
+    const tapCount = product(window.filter.slice(0, window.rank));
+    if (tapCount > MOST_GPU_TAPS)
+      return `its ${tapCount} taps are too long a loop for a GPU, which takes them in the frequency domain`;
+    const isSplit = mayFactorise(taps, window);
     const stages = [window, ...asTwoPasses(window)];
     const calls = stages.map(
-      ({ result }, stage): GpuCall => ({ entry: 'convolve', ...spread(product(result)), values: [stage] }),
+      ({ result: [width, ...rest] }, stage): GpuCall => ({
+        entry: 'convolve',
+        width: stage === 0 || isSplit ? width : 0,
+        height: product(rest),
+        values: [stage],
+      }),
     );
     const shapes = stages.flatMap(({ signal, filter, result, start }, stage) =>
       Object.entries({ SIGNAL: signal, FILTER: filter, RESULT: result, START: start }).map(([name, dims]) => [
@@ -63,18 +75,19 @@ export const spatial = defineKernel({
         dims,
       ]),
     );
-    const shared = {
-      constants: { RANK: window.rank },
-      source: sharedSource(input.type, Object.fromEntries(shapes)),
-    };
-    if (mayFactorise(taps, window))
-      return {
-        ...shared,
-        scratch: scratchFor(taps, window),
-        calls: [{ entry: 'factorise', width: 1 }, ...calls],
-      };
     const unused = { type: 'F32', width: 1 } as const;
-    const between = { ...unused, channels: input.plane.channels };
-    return { ...shared, scratch: { between, factors: unused }, calls: [calls[0]] };
+    return {
+      calls: [{ entry: 'factorise', isWorkgroup: true, width: Number(isSplit) }, ...calls],
+      arguments: { RANK: window.rank, ...shapeArguments(Object.fromEntries(shapes)) },
+      collectives: {
+        largest: { type: 'i32', combine: 'larger_tap(a, b)' },
+        common: { type: 'i32', combine: 'common_divisor(a, b)' },
+        sum: { type: 'i32', combine: 'a + b' },
+      },
+      scratch: isSplit
+        ? scratchFor(taps, window)
+        : { between: { ...unused, channels: input.plane.channels }, factors: unused },
+      source: sharedSource(input.type),
+    };
   },
 });

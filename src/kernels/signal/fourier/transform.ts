@@ -7,7 +7,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { GpuCall } from '../../../nodes/definition.js';
 import { param } from '../../../nodes/parameter.js';
 import type { PlaneShape } from '../../../shape/plane-layout.js';
-import { sharedSource, spread } from '../shader.js';
+import { sharedSource } from '../shader.js';
 import { fourDims } from '../shapes.js';
 import { complexOf, FLOAT_TYPES, precisionOf } from '../types.js';
 import { isSmooth, splitLength } from './factors.js';
@@ -25,7 +25,7 @@ interface Parameters {
   readonly scale: number;
 }
 
-/** An invocation transforms its line by the definition, so lines are short. */
+/** An invocation holds its line in registers, so lines are short. */
 const gpuRadices: Radices = (length) => (isSmooth(length) ? splitLength(length, 8) : undefined);
 
 function stepsOf({ input, output, firstAxis, rank, direction, scale }: Parameters, radices: Radices): Step[] {
@@ -102,19 +102,19 @@ export const transform = defineKernel({
         ...buffers,
         step.inner,
         step.length,
-        step.outer,
         step.factors ? append(atOnce(step.factors())) : -1,
       ];
       if (step.kind === 'modulation')
-        return { entry: 'modulate', ...spread(sizeOf(step)), values: [...values, step.resized] };
+        return { entry: 'modulate', width: sizeOf(step), values: [...values, step.resized] };
       const { radix, done, sign, scale } = step;
       values.push(append(atOnce(roots(radix, (k) => (sign * k) / radix))), radix, done, scale);
-      return { entry: 'transform', ...spread(sizeOf(step) / radix), values };
+      return { entry: 'transform', width: sizeOf(step) / radix, values };
     });
     const numbers = new Float32Array(length);
     for (const [start, values] of tables) numbers.set(values, start);
     return {
-      calls,
+      // Only some lengths need modulation, but one shader serves them all.
+      calls: [...calls, { entry: 'modulate', width: 0, values: [0, 0, 0, 0, 0, 0] }],
       tables: { numbers },
       scratch: { ping: scratchFor(steps, 'ping', input), pong: scratchFor(steps, 'pong', input) },
       source: `${sharedSource(complexOf(input.type))}

@@ -7,7 +7,7 @@ import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { Complex, loadComplex, storeComplex } from '../complex.js';
-import { sharedSource, spread } from '../shader.js';
+import { FILL_OUTPUT, sharedSource } from '../shader.js';
 import { precisionOf } from '../types.js';
 import { roots } from './tables.js';
 import { longTableOf } from './tile.js';
@@ -68,9 +68,9 @@ export const untangle = defineKernel({
     );
   },
   wgsl,
-  dispatch: ({ input, direction, output }) => ({
-    calls: [{ entry: 'main', ...spread(output.length) }],
-    constants: { HALF: halfOf(input, direction), INVERSE: direction > 0 },
+  dispatch: ({ input, direction }) => ({
+    calls: FILL_OUTPUT,
+    arguments: { HALF: halfOf(input, direction), INVERSE: direction > 0 },
     tables: { turns: Float32Array.from(atOnce(turnsOf(halfOf(input, direction), direction))) },
     source: sharedSource(input.type),
   }),

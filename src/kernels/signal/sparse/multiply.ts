@@ -6,10 +6,14 @@ import type { Value } from '../../../compiler/loops/value.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { gather, loadComplex } from '../complex.js';
-import { sharedSource, spread } from '../shader.js';
+import { sharedSource } from '../shader.js';
 import { prepared } from '../steps.js';
 import { FLOAT_TYPES, precisionOf, SAME_TYPE } from '../types.js';
 import { convertSparse } from './convert.js';
+
+const THREADS = 256;
+/** All the entries may lie in the rows of one workgroup, and some drivers stop a thread's loops at 65,535. */
+const MOST_GPU_ENTRIES = THREADS * 2 ** 15;
 
 const dense = param.tensor(...FLOAT_TYPES).like('a', SAME_TYPE);
 const operands = {
@@ -66,17 +70,32 @@ const rowProducts = defineKernel({
     });
   },
   wgsl,
-  dispatch: ({ a, output }) => ({
-    calls: [{ entry: 'main', ...spread(output.length) }],
-    source: sharedSource(a.type),
-  }),
+  dispatch: ({ a, output }) =>
+    a.capacity > MOST_GPU_ENTRIES
+      ? `a row may have ${a.capacity} entries, which is too long a loop for a GPU`
+      : {
+          calls: [
+            {
+              entry: 'main',
+              isWorkgroup: true,
+              width: Math.ceil(a.rows / THREADS),
+              height: output.plane.height,
+            },
+          ],
+          threads: THREADS,
+          collectives: {
+            most: { type: 'i32', combine: 'max(a, b)' },
+            sum: { type: 'Number', combine: 'a + b' },
+          },
+          source: sharedSource(a.type),
+        },
 });
 
 export const sparseMultiply = defineKernel({
   name: 'sparseMultiply',
   summary: 'A sparse matrix times a dense vector, or a dense matrix of dims [rows, columns].',
   notes:
-    'It works on CSR, and converts the other storages on every run. So convert a matrix that you use often, with `convertSparse`.',
+    'It works on CSR, and converts the other storages on every run. So convert a matrix that you use often, with `convertSparse`. A GPU takes a matrix with a capacity of up to 8,388,608.',
   ...operands,
   validate({ a, b }) {
     if (b.dims[0] === a.columns) return { output: { dims: [a.rows, ...b.dims.slice(1)] } };

@@ -1,0 +1,28 @@
+// Transposes matrices of FIRST columns and SECOND rows, whose rows lie BETWEEN rows apart. A workgroup reads a tile
+// row by row and writes it column by column, so that both go through contiguous memory.
+
+// The extra column keeps the threads that read a column in different banks.
+var<workgroup> tile: array<output_pixel, TILE * (TILE + 1)>;
+
+fn move_tile(group: vec2<i32>, thread: i32) {
+  let across = (FIRST + TILE - 1) / TILE;
+  let corner = TILE * vec2(group.x % across, group.x / across);
+  let between = group.y % BETWEEN;
+  let rest = group.y / BETWEEN;
+  for (var index = thread; index < TILE * TILE; index += THREADS) {
+    let at = corner + vec2(index % TILE, index / TILE);
+    tile[index + index / TILE] = input_at(at.x, (rest * SECOND + at.y) * BETWEEN + between);
+  }
+  workgroupBarrier();
+  let own = vec2(thread / (TILE / 4), thread % (TILE / 4) * 4);
+  if (corner.x + own.x >= FIRST) { return; }
+  var column: array<output_pixel, 4>;
+  for (var y = 0; y < 4; y++) { column[y] = tile[(own.y + y) * (TILE + 1) + own.x]; }
+  output_set4(corner.y + own.y, (rest * FIRST + corner.x + own.x) * BETWEEN + between, column);
+}
+
+// For thin matrices.
+fn gather_four(quarter: i32, y: i32) {
+  let x = 4 * quarter;
+  output_set4(x, y, array(gather(x, y), gather(x + 1, y), gather(x + 2, y), gather(x + 3, y)));
+}
