@@ -56,14 +56,32 @@ function storeDigits(total: Code, address: Code): Code[] {
   );
 }
 
+const BYTE = laneOf(8, false);
+
+/** The even bytes and the odd ones, in 16-bit lanes. A sum needs no order, and this needs no shuffle. */
+const halves = (bytes: Code): Code[] => [
+  code('v128.and', bytes, splat(16, 255)),
+  code('i16x8.shr_u', bytes, 8),
+];
+
 function contributionOf(value: Term, reducer: Reducer | undefined): Contribution {
   const lane = storageLane(value);
   if (value.type === 'float') return { terms: [value], lane, make: pairSums };
   if (reducer !== 'sum' || (lane.bits === 32 && !isShortProduct(value)))
     return { terms: [value], lane, make: ([vector]) => vector };
+  if (lane.bits > 8 && isShortProduct(value) && value.args.every((arg) => within(arg, BYTE))) {
+    const make = ([a, b = a]: Code[]): Code =>
+      code('i32x4.add', ...[0, 1].map((half) => code('i32x4.dot_i16x8_s', halves(a)[half], halves(b)[half])));
+    return { terms: [...new Set(value.args)], lane: BYTE, make };
+  }
   if (lane.bits > 8 && isShortProduct(value)) {
     const terms = [...new Set(value.args)];
     return { terms, lane: laneOf(16, true), make: ([a, b = a]) => code('i32x4.dot_i16x8_s', a, b) };
+  }
+  if (within(value, BYTE)) {
+    const make = ([bytes]: Code[]): Code =>
+      code('i32x4.dot_i16x8_s', code('i16x8.add', ...halves(bytes)), splat(16, 1));
+    return { terms: [value], lane: BYTE, make };
   }
   const make = ([vector]: Code[]): Code =>
     code(
