@@ -42,11 +42,11 @@ fn main(group: vec2<i32>, thread: i32, first: i32, end: i32, is_last: bool) {
     workgroupBarrier();
   }
   for (var y = 0; y < 4; y++) {
-    var row: array<output_pixel, 4>;
-    for (var x = 0; x < 4; x++) {
-      row[x] = finish(totals[4 * y + x]);
-      if (!is_last) { partials_set(corner.x + x, corner.y + y, totals[4 * y + x]); }
+    let i = 4 * y;
+    if (is_last) {
+      output_set4(corner.x, corner.y + y, array(finish(totals[i]), finish(totals[i + 1]), finish(totals[i + 2]), finish(totals[i + 3])));
+    } else {
+      for (var x = 0; x < 4; x++) { partials_set(corner.x + x, corner.y + y, totals[i + x]); }
     }
-    if (is_last) { output_set4(corner.x, corner.y + y, row); }
   }
 }

@@ -16,8 +16,8 @@ fn move_tile(group: vec2<i32>, thread: i32) {
   workgroupBarrier();
   let own = vec2(thread / (TILE / 4), thread % (TILE / 4) * 4);
   if (corner.x + own.x >= FIRST) { return; }
-  var column: array<output_pixel, 4>;
-  for (var y = 0; y < 4; y++) { column[y] = tile[(own.y + y) * (TILE + 1) + own.x]; }
+  let cells = (own.y + vec4(0, 1, 2, 3)) * (TILE + 1) + own.x;
+  let column = array(tile[cells.x], tile[cells.y], tile[cells.z], tile[cells.w]);
   output_set4(corner.y + own.y, (rest * FIRST + corner.x + own.x) * BETWEEN + between, column);
 }
 

@@ -142,7 +142,12 @@ const filters = [
     { ...frequencyPeer, ...filter2D() },
     { domain: 'spatial' },
   ),
-  convolution('fftConvolve2', [1000, 1000], [11, 11], { ...frequencyPeer, ...filter2D() }),
+  {
+    ...convolution('fftConvolve2', [1000, 1000], [11, 11], frequencyPeer),
+    note: 'both sides use transforms. At this size direct convolution is quicker, as the row of convolve2 shows',
+  },
+  // OpenCV too uses transforms for a filter of this size.
+  convolution('fftConvolve2', [1000, 1000], [63, 63], { ...frequencyPeer, ...filter2D() }),
   row(
     'convolve2',
     FRAME,
@@ -258,7 +263,9 @@ const sparseRow = (kernel, parameters, runs, compared) => ({
   async vxgraph(graph, { dense, vector }, context) {
     const { output: csr } = await context.run(vx.denseToSparse, { input: dense });
     const sparse = context.createSparse({ rows: SIDE, columns: SIDE, ...(await csr.read()) });
-    return vx[kernel](graph, parameters({ dense, sparse, vector })).output;
+    const { output } = vx[kernel](graph, parameters({ dense, sparse, vector }));
+    for (const matrix of [csr, sparse]) matrix.release();
+    return output;
   },
   scipy: [runs].flat().map((run) => ({
     setup: 'import scipy.sparse\ncsr = scipy.sparse.csr_matrix(dense.T)\nmatrix = numpy.empty_like(dense)',

@@ -122,7 +122,7 @@ const realCases = (forward: AnyKernel, inverse: AnyKernel, rank: number): Cases[
 const PAIRS: [Dims, Dims][][] = [
   [[[70, 2], [4, 2]], [[41, 3], [5]], [[9], [3, 2]], [[3], [8]], [[6, 2], [1, 1, 3]], [[150], [140]]],
   [[[39, 5, 2], [3, 4]], [[7, 6], [4, 3, 2]], [[5, 4, 2], [2, 2, 2]], [[2, 3], [5, 5]]],
-  [[[6, 4, 8], [3, 2, 3]], [[9, 3, 1], [3, 3, 1]], [[4, 3, 2, 2], [2, 1, 3]], [[3, 3, 2], [2, 2, 2, 2]]],
+  [[[21, 3, 4], [3, 2, 3]], [[9, 3, 1], [3, 3, 1]], [[4, 3, 2, 2], [2, 1, 3]], [[3, 3, 2], [2, 2, 2, 2]]],
 ];
 
 /** Whole taps for integers, so that no sum lies halfway between two results. */
@@ -247,10 +247,10 @@ const interpolationCases = (kernel: AnyKernel, rank: number, shapes: [Dims, Dims
       type: FLOATS,
       method: rank === 1 ? METHODS : METHODS.toReversed(),
     },
-    parameters: ({ shapes: [dims, places], type, method }, random) => ({
+    parameters: ({ shapes: [dims, grid], type, method }, random) => ({
       input: random.tensor(dims, type),
-      positions0: positions(random, places, type, dims[0]),
-      ...(rank > 1 && { positions1: positions(random, places, type, dims[1]) }),
+      positions0: positions(random, grid, type, dims[0]),
+      ...(rank > 1 && { positions1: positions(random, grid, type, dims[1]) }),
       method,
       offGrid: -2,
     }),
@@ -374,6 +374,30 @@ export const signal = featureSet('Signal', [
       }
     },
   ),
+  rule('long lines are summed to their ends by accum, iir and sparseMultiply', async (context) => {
+    const LENGTH = 70_001;
+    const ones = (dims: number[]): vx.Tensor<'F32'> =>
+      context.createTensor({ type: 'F32', dims, data: new Float32Array(countOf(dims)).fill(1) });
+    const counting = (length: number, repeats = 1): number[] =>
+      Array.from({ length: length * repeats }, (_, at) => 1 + Math.floor(at / repeats));
+    const line = ones([LENGTH]);
+    await expectSame('accum', (await context.run(vx.accum, { input: line })).output, counting(LENGTH));
+    const down = await context.run(vx.accum, { input: ones([3, 1100]), dim: 1 });
+    await expectSame('accum down columns', down.output, counting(1100, 3));
+    const recursive = await context.run(vx.iir, { input: line, b: [1], a: [1, -1] });
+    await expectSame('iir', recursive.output, counting(LENGTH));
+    // Row 0 has all the entries but one, which is in a row of a later workgroup.
+    const rowIndices = [0, ...new Array(259).fill(LENGTH - 1), LENGTH];
+    const a = context.createSparse({
+      rows: 260,
+      columns: 1,
+      values: line,
+      rowIndices,
+      columnIndices: new Int32Array(LENGTH),
+    });
+    const product = await context.run(vx.sparseMultiply, { a, b: [2] });
+    await expectSame('sparseMultiply', product.output, [2 * (LENGTH - 1), ...new Array(258).fill(0), 2]);
+  }),
   rule('shared sparse indices that go wrong after verify() fail the run', async (context) => {
     const columnIndices = context.createTensor({ type: 'S32', dims: [2], data: [0, 1] });
     const a = context.createSparse({

@@ -1,5 +1,5 @@
 import * as reference from '../reference/tensors.js';
-import { featureSet, kernelCases, vx } from './tools.js';
+import { expectSame, featureSet, kernelCases, Random, rule, type Sample, toObject, vx } from './tools.js';
 
 const OVERFLOWS = ['saturate', 'wrap'] as const;
 const TYPES = ['C32', 'Q78', 'F32', 'U8', 'S8', 'U16', 'S16', 'U32', 'S32', 'B8', 'U64', 'S64', 'F64', 'C64'];
@@ -183,25 +183,25 @@ export const tensors = featureSet('Enhanced Vision', [
         [70, 67, 3],
       ],
       type: ['Q78', 'C32', 'F32', 'U8', 'S8', 'F64', 'C64'],
-      turned: ['ac', 'b', ''],
+      transposed: ['ac', 'b', ''],
       hasAddend: [true, false],
     },
-    parameters({ size: [columns, rows, depth], type, turned, hasAddend }, random) {
+    parameters({ size: [columns, rows, depth], type, transposed, hasAddend }, random) {
       const bounds = ({ U8: [0, 6], S8: [-6, 6], Q78: [-2000, 2000] } as const)[type as 'U8'];
       const matrix = (name: string, ...dims: number[]): reference.PlainTensor =>
-        random.tensor(turned.includes(name) ? dims.reverse() : dims, type, bounds);
+        random.tensor(transposed.includes(name) ? dims.reverse() : dims, type, bounds);
       return {
         a: matrix('a', depth, rows),
         b: matrix('b', columns, depth),
         c: hasAddend ? matrix('c', columns, rows) : undefined,
-        transposeA: turned.includes('a'),
-        transposeB: turned.includes('b'),
-        transposeC: turned.includes('c'),
+        transposeA: transposed.includes('a'),
+        transposeB: transposed.includes('b'),
+        transposeC: transposed.includes('c'),
       };
     },
     reference({ a, b, c, transposeA, transposeB, transposeC }) {
-      const used = (matrix: reference.PlainTensor, isTurned: boolean): reference.PlainTensor =>
-        reference.tensorTranspose(matrix, 0, Number(isTurned));
+      const used = (matrix: reference.PlainTensor, isTransposed: boolean): reference.PlainTensor =>
+        reference.tensorTranspose(matrix, 0, Number(isTransposed));
       return {
         output: reference.tensorMatrixMultiply(
           used(a, transposeA),
@@ -212,4 +212,29 @@ export const tensors = featureSet('Enhanced Vision', [
     },
     tolerance: ({ type }) => ofLargest(type),
   }),
+  rule(
+    'products and transposes that span several tiles, and a sum that spans several dispatches',
+    async (context) => {
+      const random = new Random('tiles');
+      for (const [type, columns, rows, depth] of [
+        ['F32', 35, 34, 19],
+        ['Q78', 5, 3, 2100],
+      ] as const) {
+        const whole = (dims: number[]): reference.PlainTensor => {
+          const integers = random.tensor(dims, 'S16', [-99, 99]);
+          return { ...integers, type };
+        };
+        const [a, b] = [whole([depth, rows]), whole([columns, depth])];
+        const factors = { a: toObject(context, a as Sample), b: toObject(context, b as Sample) };
+        const { output } = await context.run(vx.tensorMatrixMultiply, factors as never);
+        await expectSame(`the product of ${type}`, output, reference.tensorMatrixMultiply(a, b).value);
+      }
+      const bytes = random.tensor([37, 2, 36], 'U8');
+      const { output } = await context.run(vx.tensorTranspose, {
+        input: toObject(context, bytes) as vx.Tensor,
+        dim2: 2,
+      });
+      await expectSame('the transpose', output, reference.tensorTranspose(bytes, 0, 2).value);
+    },
+  ),
 ]);

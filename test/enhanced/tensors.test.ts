@@ -165,3 +165,33 @@ describe('on the CPU', () => {
     ),
   );
 });
+
+describe('once it is specialised', () => {
+  const here = useContext({ target: 'cpu', threads: 1 });
+
+  test.each([
+    ['U8', 'saturate', (whole) => Math.min(255, Math.max(0, whole))],
+    ['S8', 'wrap', (whole) => (whole << 24) >> 24],
+  ])(
+    'tensorConvertDepth to %s divides by a power of two in integers, towards zero',
+    async (type, overflow, fit) => {
+      const data = new Int16Array(2 ** 20).map((_, at) => at);
+      const graph = here.context.createGraph();
+      const input = here.context.createTensor({ type: 'S16', dims: [1024, 1024], data });
+      const { output } = vx.tensorConvertDepth(graph, {
+        input,
+        offset: -77,
+        norm: 8,
+        overflow,
+        output: { type },
+      });
+      graph.keep(output);
+      await graph.verify();
+      const hasFloats = () => graph.explain({ code: true }).stages[0].wat.includes('f32x4');
+      for (let run = 0; run < 200 && (run === 0 || hasFloats()); run++) await graph.process();
+      expect(hasFloats()).toBe(false);
+      const values = (await output.read()).subarray(0, 2 ** 16);
+      expect(values.every((value, at) => value === fit(Math.trunc((data[at] + 77) / 8)))).toBe(true);
+    },
+  );
+});
