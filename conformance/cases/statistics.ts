@@ -71,7 +71,7 @@ export const statistics = featureSet('Vision', [
     await expectSame('integralImage', integral.output, integralImage(image));
     const counts = await context.run(vx.histogram, { input });
     await expectSame('histogram', counts.output, histogram(image, 256, 0, 256));
-    const found = { ...reference.minMaxLoc(image), ...reference.meanStdDev(image) };
+    const found: Record<string, unknown> = { ...reference.minMaxLoc(image), ...reference.meanStdDev(image) };
     const extremes = await context.run(vx.minMaxLoc, { input });
     for (const name of ['minValue', 'maxCount', 'minLocations', 'maxLocations'] as const)
       await expectSame(name, extremes[name], found[name]);

@@ -1,5 +1,5 @@
 import * as reference from '../reference/tensors.js';
-import { expectSame, featureSet, kernelCases, Random, rule, type Sample, toObject, vx } from './tools.js';
+import { expectSame, featureSet, kernelCases, Random, rule, toObject, vx } from './tools.js';
 
 const OVERFLOWS = ['saturate', 'wrap'] as const;
 const TYPES = ['C32', 'Q78', 'F32', 'U8', 'S8', 'U16', 'S16', 'U32', 'S32', 'B8', 'U64', 'S64', 'F64', 'C64'];
@@ -220,12 +220,9 @@ export const tensors = featureSet('Enhanced Vision', [
         ['F32', 35, 34, 19],
         ['Q78', 5, 3, 2100],
       ] as const) {
-        const whole = (dims: number[]): reference.PlainTensor => {
-          const integers = random.tensor(dims, 'S16', [-99, 99]);
-          return { ...integers, type };
-        };
+        const whole = (dims: number[]) => ({ ...random.tensor(dims, 'S16', [-99, 99]), type });
         const [a, b] = [whole([depth, rows]), whole([columns, depth])];
-        const factors = { a: toObject(context, a as Sample), b: toObject(context, b as Sample) };
+        const factors = { a: toObject(context, a), b: toObject(context, b) };
         const { output } = await context.run(vx.tensorMatrixMultiply, factors as never);
         await expectSame(`the product of ${type}`, output, reference.tensorMatrixMultiply(a, b).value);
       }

@@ -174,7 +174,7 @@ describe('once it is specialised', () => {
     ['S8', 'wrap', (whole) => (whole << 24) >> 24],
   ])(
     'tensorConvertDepth to %s divides by a power of two in integers, towards zero',
-    async (type, overflow, fit) => {
+    async (type, overflow, narrow) => {
       const data = new Int16Array(2 ** 20).map((_, at) => at);
       const graph = here.context.createGraph();
       const input = here.context.createTensor({ type: 'S16', dims: [1024, 1024], data });
@@ -191,7 +191,7 @@ describe('once it is specialised', () => {
       for (let run = 0; run < 200 && (run === 0 || hasFloats()); run++) await graph.process();
       expect(hasFloats()).toBe(false);
       const values = (await output.read()).subarray(0, 2 ** 16);
-      expect(values.every((value, at) => value === fit(Math.trunc((data[at] + 77) / 8)))).toBe(true);
+      expect(values.every((value, at) => value === narrow(Math.trunc((data[at] + 77) / 8)))).toBe(true);
     },
   );
 });

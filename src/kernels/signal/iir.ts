@@ -7,6 +7,7 @@ import type { Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Tensor } from '../../data/tensor.js';
 import { defineKernel } from '../../nodes/define.js';
+import { MOST_GPU_TURNS } from '../../nodes/gpu-plan.js';
 import { param } from '../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { gather, scatter, timesI } from './complex.js';
@@ -21,9 +22,8 @@ import { FILTER_OF, FLOAT_TYPES, precisionOf } from './types.js';
 const signal = param.tensor('F32', 'F64', 'C32', 'C64');
 const coefficients = param.tensor(...FLOAT_TYPES).like('input', FILTER_OF);
 
-/** On a GPU, the loop iterations of one invocation, and the dispatches that a long signal is cut into. */
-const GPU_ITERATIONS = 2 ** 15;
-const MOST_DISPATCHES = 64;
+/** On a GPU, a long signal is cut into this many dispatches at most. */
+const MOST_DISPATCHES = 32;
 
 /** Products and reciprocals of the real or complex numbers that lie side by side in vectors. */
 function arithmeticFor(f: Routine, { type, plane }: Tensor) {
@@ -101,7 +101,7 @@ const feedback = defineKernel({
   wgsl,
   dispatch({ input, a, output }) {
     const { width, height } = output.plane;
-    const step = Math.floor(GPU_ITERATIONS / (a.dims[0] + 1));
+    const step = Math.floor(MOST_GPU_TURNS / (a.dims[0] + 1));
     const dispatches = Math.ceil(width / step);
     if (dispatches > MOST_DISPATCHES) return 'its recursion is too long a serial loop for a GPU';
     return {
@@ -121,7 +121,7 @@ export const iir = defineKernel({
   summary:
     'A recursive (infinite impulse response) filter along the first dimension, which starts from rest.',
   notes: paragraphs(
-    'It solves Σ a[k]·output[n − k] = Σ b[k]·input[n − k]. The coefficients have the type of the input, or its real type. The recursion is serial, so only a batch gains from SIMD, threads or a GPU. It stays on the CPU if the length of a signal times that of `a` is more than about a million.',
+    'It solves Σ a[k]·output[n − k] = Σ b[k]·input[n − k]. The coefficients have the type of the input, or its real type. The recursion is serial, so only a batch gains from SIMD, threads or a GPU. It stays on the CPU if the length of a signal, times one more than that of `a`, passes about 1.9 million.',
     BATCH_NOTE,
   ),
   oracle: "SciPy's `lfilter`",

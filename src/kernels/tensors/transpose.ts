@@ -159,12 +159,13 @@ export const tensorTranspose = defineKernel({
   dispatch(swap) {
     const { inner, first, between, second } = groupsOf(swap);
     const sizes = { INNER: inner, FIRST: first, BETWEEN: between, SECOND: second };
-    const { pixelBytes, stride } = swap.output.plane;
+    const { type, channels, pixelBytes, stride } = swap.output.plane;
     // Rows that are not whole words cannot be written tile by tile without atomics.
     if (!movesFirst(swap) || (pixelBytes < 4 && stride % 4 > 0))
       return { calls: [{ entry: 'gather', into: 'output' }], arguments: sizes };
     // A thin matrix would leave most of a tile empty.
     const isThin = Math.min(first, second) < GPU_TILE / 4;
+    const element = channels > 1 ? 'vec2<f32>' : type === 'F32' ? 'f32' : 'i32';
     const tiles = Math.ceil(first / GPU_TILE) * Math.ceil(second / GPU_TILE);
     return {
       calls: [
@@ -183,7 +184,9 @@ export const tensorTranspose = defineKernel({
       threads: GPU_TILE ** 2 / 4,
       constants: { TILE: GPU_TILE },
       arguments: sizes,
-      source: tilesWgsl,
+      // naga takes an array of an alias for another type, so this one is spelt out.
+      source: `${tilesWgsl}
+fn four(a: ${element}, b: ${element}, c: ${element}, d: ${element}) -> array<${element}, 4> { return array(a, b, c, d); }`,
     };
   },
 });

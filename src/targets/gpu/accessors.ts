@@ -143,7 +143,7 @@ export class Accessors {
     const pixels = pixelsInWords(plane);
     const access = isOneRun(plane) ? 'write' : accessToStore(plane, pixels);
     // To naga, an array of an alias is not an array of its type.
-    const signature = `(x: i32, y: i32, values: array<${name}_pixel, ${pixels}>)`;
+    const signature = `(x: i32, y: i32, values: array<${type}, ${pixels}>)`;
     this.#addFunction(`vx_fill_${name}`, signature, plane, access, (bindings) => {
       if (!isOneRun(plane)) return storePixels(bindings, plane, pixels, value);
       const width = bindings.uniforms.add(plane.width * plane.height, 'i32', 'length');
