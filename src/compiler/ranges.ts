@@ -97,15 +97,18 @@ export const INTEGER_RANGES = {
   roundedSqrt: (a) => span(Math.round(Math.sqrt(a.least)), Math.round(Math.sqrt(a.most))),
 } satisfies { [Op in Operator]?: (a: Range, b: Range) => Range };
 
-/** What a float lies within, if it is a few sums and products of integers and constants; such a one is never NaN. */
-export function floatRange(value: Term, depth = 5): Range {
+/** What a float lies within, if it is a few steps of arithmetic on integers and constants; such a one is never NaN. */
+export function floatRange(value: Term, depth = 6): Range {
   const { op, args } = value;
   if (op === 'toFloat') return span(Math.fround(args[0].least), Math.fround(args[0].most));
   if (op === 'constant' && Number.isFinite(value.value)) return span(value.value);
-  if (depth === 0 || !['add', 'sub', 'mul', 'floor', 'round', 'trunc'].includes(op)) return ANY;
+  if (depth === 0 || !['add', 'sub', 'mul', 'div', 'abs', 'floor', 'round', 'trunc'].includes(op)) return ANY;
   const [a, b] = args.map((arg) => floatRange(arg, depth - 1));
   if (a === ANY || b === ANY) return ANY;
-  const { least, most } = b ? INTEGER_RANGES[op as 'add'](a, b) : a;
+  if (op === 'abs') return INTEGER_RANGES.abs(a);
+  if (op === 'div' && b.least <= 0 && b.most >= 0) return ANY;
+  const { least, most } =
+    op === 'div' ? corners(a, b, (x, y) => x / y) : b ? INTEGER_RANGES[op as 'add'](a, b) : a;
   const bounds = b ? span(Math.fround(least), Math.fround(most)) : span(Math.floor(least), Math.ceil(most));
   return Number.isFinite(bounds.most - bounds.least) ? bounds : ANY;
 }

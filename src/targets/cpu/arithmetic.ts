@@ -230,11 +230,24 @@ export function shortProducts(vectors: Vectors, term: Term): Recipe | undefined 
         : code('i32x4.dot_i16x8_s', vectors.of(a, 32, part), vectors.pair([b, integer(0)], 0));
     return { bits: 32, emit };
   }
-  const [first, second] = term.op === 'add' ? term.args.map(shortFactors) : [];
+  const found = term.op === 'add' ? term.args.map(shortFactors) : [];
+  if (!found.some(Boolean)) return undefined;
+  // Beside a product, a short value is its own product with 1.
+  const [first, second] = term.args.map(
+    (arg, at) => found[at] ?? (arg.varies && within(arg, S16) ? [arg, integer(1)] : undefined),
+  );
   if (!first || !second) return undefined;
   const emit = (part: number): Code =>
     code('i32x4.dot_i16x8_s', ...[0, 1].map((factor) => vectors.pair([first[factor], second[factor]], part)));
   return { bits: 32, emit };
+}
+
+/** The factors of a term, if it is (a · b + 2¹⁴) >> 15 for 16-bit values and fits 16 bits itself. That is one instruction. */
+export function q15Factors(term: Term): readonly Term[] | undefined {
+  const [sum, count] = term.args;
+  if (term.op !== 'shr' || constantOf(count) !== 15 || sum.op !== 'add' || !within(term, S16))
+    return undefined;
+  return constantOf(sum.args[1]) === 2 ** 14 ? shortFactors(sum.args[0]) : undefined;
 }
 
 export const firstLane = (vector: Code): Code => instruction('i32x4.extract_lane', [0], vector);

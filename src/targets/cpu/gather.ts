@@ -5,7 +5,7 @@ import { constantOf, type GatherTerm, type Term, termsOf, VARIABLES } from '../.
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
-import { anyOf, pickBytes, splat, zip } from './lanes.js';
+import { anyOf, pickBytes, shapeOf, splat, storageLane, zip } from './lanes.js';
 import { laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
 import type { Word } from './view.js';
@@ -89,6 +89,14 @@ function fromWindow(gather: Gather, count: number): Recipe {
   return { bits, emit };
 }
 
+/** A vector whose lanes each lie `offset` past an address of their own. */
+const loadLanes = (offset: number, bits: number, addressOf: (lane: number) => Code): Code =>
+  range(128 / bits - 1).reduce(
+    (vector, index) =>
+      instruction(`v128.load${bits}_lane`, [offset, index + 1], addressOf(index + 1), vector),
+    instruction(`v128.load${Math.max(32, bits)}_zero`, [offset], addressOf(0)),
+  );
+
 /** A lane at a time. */
 function fromAnywhere(gather: Gather): Recipe {
   const { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits } = gather;
@@ -130,18 +138,43 @@ function fromAnywhere(gather: Gather): Recipe {
         );
   };
   const lanes = 128 / bits;
-  const emit = (part: number): Code =>
-    range(lanes - 1).reduce(
-      (vector, index) =>
-        instruction(
-          `v128.load${bits}_lane`,
-          [offset, index + 1],
-          addressOf(part * lanes + index + 1),
-          vector,
-        ),
-      instruction('v128.load32_zero', [offset], addressOf(part * lanes)),
+  return { bits, emit: (part) => loadLanes(offset, bits, (lane) => addressOf(part * lanes + lane)) };
+}
+
+/** A lane at a time from one row, as of a table. The columns stay in their own narrow lanes. */
+function fromRow(gather: Gather): Recipe {
+  const { rows, vectors, slot, plane, x, offset, bits } = gather;
+  const { bits: indexBits, most } = storageLane(x);
+  const [lanes, indices, shape] = [128 / bits, 128 / indexBits, shapeOf(indexBits)];
+  const last = vectors.once(`input ${slot} last index ${indexBits}`, { varies: false }, () =>
+    code(
+      `${shape}.splat`,
+      rows.input(slot, `last index ${indexBits}`, ({ width }) => Math.min(most, width - 1)),
+    ),
+  );
+  const addressOf = (lane: number): Code => {
+    const part = Math.floor(lane / indices);
+    const columns = vectors.once(`columns ${slot} ${x.id} ${part}`, VARYING, () =>
+      code(`${shape}.min_u`, vectors.of(x, indexBits, part), last),
     );
-  return { bits, emit };
+    const column = instruction(
+      `${shape}.extract_lane${indexBits < 32 ? '_u' : ''}`,
+      [lane % indices],
+      columns,
+    );
+    return add(rowOf(gather), mul(column, plane.pixelBytes));
+  };
+  if (bits === 32 && plane.channels === 2) {
+    // Both channels of an entry come in one load.
+    const start = offset & -8;
+    const two = (index: number): Code =>
+      vectors.once(`entries ${slot} ${x.id} ${gather.y.id} ${gather.dy} ${start} ${index}`, VARYING, () =>
+        loadLanes(start, 64, (lane) => addressOf(2 * index + lane)),
+      );
+    const picks = range(16).map((byte) => 8 * (byte >> 2) + offset - start + (byte % 4));
+    return { bits, emit: (part) => instruction('i8x16.shuffle', picks, two(2 * part), two(2 * part + 1)) };
+  }
+  return { bits, emit: (part) => loadLanes(offset, bits, (lane) => addressOf(part * lanes + lane)) };
 }
 
 /** One channel of pixels of three or four bytes. Each pixel is loaded once, and sixteen are then sorted by channel. */
@@ -210,5 +243,6 @@ export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: n
   const window = Math.ceil((Math.ceil((lanes - 1) * slope + 1) * plane.pixelBytes + bits / 8) / 16);
   if (slope > 0 && bits < 32 && window <= (isColour ? MOST_COLOUR_WINDOW : lanes / 2))
     return fromWindow(shared, window);
-  return plane.pixelBytes * count === 1 && x.least >= 0 && x.most < 256 ? fromTable(shared) : byLanes();
+  if (isColour || x.least < 0) return byLanes();
+  return plane.pixelBytes * count === 1 && x.most < 256 ? fromTable(shared) : fromRow(shared);
 }

@@ -4,6 +4,7 @@ import { range } from '../../base/checks.js';
 import { type Lane, laneOf } from '../../compiler/ranges.js';
 import {
   bitsOf,
+  constantOf,
   isPixel,
   type PixelTerm,
   type Range,
@@ -94,6 +95,10 @@ function contiguous(vectors: Vectors, run: Run, wanted: number): Recipe {
   const offset = first * pixelBytes;
   if (wanted <= lane.bits)
     return { bits: lane.bits, emit: (part) => vectorAt(vectors, run, offset + part * 16) };
+  if (wanted === 32 && lane === laneOf(8, false)) {
+    const picks = (part: number): number[] => range(16).map((byte) => (byte % 4 ? -1 : 4 * part + byte / 4));
+    return { bits: 32, emit: (part) => bytesAt(vectors, run, offset, picks(part)) };
+  }
   const op = `v128.load${lane.bits}x${64 / lane.bits}_${signOf(lane)}`;
   return { bits: lane.bits * 2, emit: (part) => instruction(op, [offset + part * 8], address()) };
 }
@@ -147,6 +152,50 @@ export function channelPair(
     [a, b].flatMap(({ channelOffset }) => [pixel * a.pixelBytes + channelOffset, -1]),
   );
   return bytesAt(vectors, a, (a.first + part * 4) * a.pixelBytes, picks);
+}
+
+/**
+ * The vectors of pixels whose channels are constants or are copied from one pixel of an input, as in a swap of red and
+ * blue. Their bytes are moved straight from memory.
+ */
+export function rearranged(
+  rows: Rows,
+  vectors: Vectors,
+  values: readonly Term[],
+  bits: number,
+): Code[] | undefined {
+  const first = values.find(isPixel);
+  const isCopy = (value: Term): boolean =>
+    value.op === 'constant' ||
+    (value.op === 'load' && withFields(value, { channel: first?.channel }) === first);
+  if (first?.op !== 'load' || first.stepX !== 1 || !values.every(isCopy)) return undefined;
+  const run = runOf(rows, first);
+  if (run.lane.bits !== bits || run.pixelBytes < 1) return undefined;
+  const size = bits / 8;
+  return range(values.length * size).map((part) => {
+    const elements = range(16 / size).map((lane) => (part * 16) / size + lane);
+    const valueAt = (element: number): Term => values[element % values.length];
+    let wanted = elements.flatMap((element) => {
+      const value = valueAt(element);
+      const pixel = Math.floor(element / values.length) * run.pixelBytes;
+      return range(size).map((byte) => (isPixel(value) ? pixel + value.channel * size + byte : -1));
+    });
+    const constants = elements.map(valueAt).map((value) => bitsOf(constantOf(value) ?? 0, value.type));
+    const parts = constants.some(Boolean) ? [vectorOf(bits, constants)] : [];
+    while (parts.length === 0 || wanted.some((byte) => byte >= 0)) {
+      // No load passes the end of the sixteen pixels.
+      const start = Math.min(16 * (run.pixelBytes - 1), ...wanted.filter((byte) => byte >= 0));
+      const vector = vectorAt(vectors, run, run.first * run.pixelBytes + start);
+      parts.push(
+        pickBytes(
+          vector,
+          wanted.map((byte) => byte - start),
+        ),
+      );
+      wanted = wanted.map((byte) => (byte < start + 16 ? -1 : byte));
+    }
+    return vectors.name(anyOf(parts), VARYING);
+  });
 }
 
 /** Sixteen bits as sixteen bytes of 0 or 1. */

@@ -19,12 +19,12 @@ const isDirect = ({ type, channels }: SlotPlane, reach: number): boolean =>
 const isDirectInterleaved = ({ type, channels }: SlotPlane, reach: number): boolean =>
   type !== 'U1' && reach * channels <= MOST_DIRECT_REACH;
 
-/** Whether it makes colour from pixels with as many channels, and from nothing else that varies. */
+/** Whether it makes colour from pixels with as many channels, and otherwise only from uniforms and tables. */
 const isColourToColour = ({ accesses, sources, store }: PixelOperation): boolean =>
   store.plane.channels > 1 &&
   accesses.every(
     ({ op, source }) =>
-      op === 'uniform' || (op === 'load' && sources[source].plane.channels === store.plane.channels),
+      op === 'uniform' || sources[source].plane.channels === (op === 'load' ? store.plane.channels : 1),
   );
 
 const isColourFilter = (operations: readonly PixelOperation[], stored: ReadonlySet<number>): boolean =>

@@ -1,5 +1,6 @@
 // SIMD code that writes rows: to planes in any format, and to ring buffers with their left and right borders.
 // `feed` and `store` add to the loop of a pass, and return the statements that follow the loop.
+
 import { range } from '../../base/checks.js';
 import type { Store } from '../../compiler/operation.js';
 import type { Term } from '../../compiler/term.js';
@@ -9,6 +10,7 @@ import type { Vectors } from './arithmetic.js';
 import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
 import { anyOf, pickBytes, zip } from './lanes.js';
 import { borderSource, type Ring, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
+import { rearranged } from './loads.js';
 import type { Rows } from './rows.js';
 import { countUp } from './window-loops.js';
 
@@ -90,7 +92,10 @@ function zipChannels(vectors: Vectors, values: readonly Term[], bits: number, pa
 
 function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, address: Code): void {
   const { bits } = ELEMENTS[plane.type];
-  if (bits === 1) {
+  const moved = values.length > 1 && rearranged(rows, vectors, values, bits);
+  if (moved) {
+    storeVectors(rows, address, plane.pixelBytes, (part) => moved[part]);
+  } else if (bits === 1) {
     rows.loop.push(
       scalarStore(2, address, code('i8x16.bitmask', code('i8x16.neg', vectors.of(values[0], 8, 0)))),
     );

@@ -2,12 +2,21 @@
 // Each vector is computed once, and what is the same along a row is hoisted out of the loop.
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
-import { bitsOf, constantOf, type Operator, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
+import {
+  bitsOf,
+  constantOf,
+  integer,
+  type Operator,
+  type Term,
+  termsOf,
+  VARIABLES,
+} from '../../compiler/term.js';
 import { loopTerms, windowOf } from '../../compiler/window.js';
 import {
   absoluteDifference,
   divide,
   firstLane,
+  q15Factors,
   type Recipe,
   roundedSqrt,
   saturate,
@@ -130,6 +139,8 @@ export class Vectoriser implements Vectors {
       case 'wrap':
         return { bits: own, emit: (part) => this.of(a, own, part) };
     }
+    // V8 makes the mask of f32x4.abs anew at each use.
+    if (a.type === 'float' && op === 'abs') return this.#plain('v128.and', [a, integer(0x7fff_ffff)], 32);
     if (a.type === 'float') return this.#plain(`f32x4.${FLOAT_INSTRUCTIONS[op] ?? op}`, args, 32);
     switch (op) {
       case 'add':
@@ -149,8 +160,10 @@ export class Vectoriser implements Vectors {
           term.type === 'bool' ? Math.min(wanted, this.#comparedBits(term)) : own,
         );
       case 'shl':
-      case 'shr':
-        return this.#shift(term, own);
+      case 'shr': {
+        const factors = q15Factors(term);
+        return factors ? this.#plain('i16x8.q15mulr_sat_s', factors, 16) : this.#shift(term, own);
+      }
       case 'min':
       case 'max': {
         const lane = commonLane(args, own);
@@ -199,7 +212,7 @@ export class Vectoriser implements Vectors {
     const { op, args, type } = term;
     if (op === 'load' || op === 'tap') return term.stepX === 2 ? 16 : 8;
     if (op === 'toInt' || op === 'roundedSqrt') return 32;
-    if (op === 'mul' || op === 'shl') return 16;
+    if (op === 'mul' || op === 'shl' || q15Factors(term)) return 16;
     if (op === 'shr' || op === 'div') return Math.max(16, ...args.map((arg) => storageLane(arg).bits));
     const isOwn =
       op === 'gather' || op === 'window' || op === 'wrap' || op === 'interleave' || type !== 'int';
@@ -241,8 +254,9 @@ export class Vectoriser implements Vectors {
       if (a === lesser && b === greater) return this.#plain('f32x4.pmin', [b, a], bits);
       if (a === greater && b === lesser) return this.#plain('f32x4.pmax', [b, a], bits);
     }
-    if (type !== 'int' || constantOf(b) !== 0) return this.#plain('v128.bitselect', [a, b, condition], bits);
-    const isAllOnes = constantOf(a) === 2 ** bits - 1;
+    if (type === 'bool' || !Object.is(constantOf(b), 0))
+      return this.#plain('v128.bitselect', [a, b, condition], bits);
+    const isAllOnes = type === 'int' && constantOf(a) === 2 ** bits - 1;
     return isAllOnes
       ? { bits, emit: (part) => this.of(condition, bits, part) }
       : this.#plain('v128.and', [condition, a], bits);

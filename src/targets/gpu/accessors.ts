@@ -142,9 +142,7 @@ export class Accessors {
     // For a call that fills the plane.
     const pixels = pixelsInWords(plane);
     const access = isOneRun(plane) ? 'write' : accessToStore(plane, pixels);
-    // To naga, an array of an alias is not an array of its type.
-    const signature = `(x: i32, y: i32, values: array<${type}, ${pixels}>)`;
-    this.#addFunction(`vx_fill_${name}`, signature, plane, access, (bindings) => {
+    this.#addFunction(`vx_fill_${name}`, withValues(pixels), plane, access, (bindings) => {
       if (!isOneRun(plane)) return storePixels(bindings, plane, pixels, value);
       const width = bindings.uniforms.add(plane.width * plane.height, 'i32', 'length');
       return bindings.storeWords(plane, { x: 'x', y: '0', width }, pixels, (index, channel) =>
