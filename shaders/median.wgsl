@@ -1,45 +1,8 @@
-// The median of a large window, for four channels at once. The kernel adds `bits_at` and `set_bits`, which read and
-// write the bits of a pixel.
+// The median of a large window, for up to four channels at once. The kernel adds `bits_at`, which reads the bits of a
+// pixel, and `pixel_of`, which makes a pixel from them.
 
-const RANK = ((2 * REACH_X + 1) * (2 * REACH_Y + 1)) / 2;
 const SIGN = vec4(0x80000000u);
 const INFINITY = vec4(0x7f800000u);
-
-var<private> counts: array<vec4<i32>, 256>;
-
-fn count_pixel(x: i32, y: i32, change: i32) {
-  let bins = bits_at(x, y);
-  counts[bins.x].x += change;
-  counts[bins.y].y += change;
-  counts[bins.z].z += change;
-  counts[bins.w].w += change;
-}
-
-// For 8 bits: Huang's histogram of the window, which slides down a run of rows. Each turn of a loop over the window
-// takes two rows, which keeps an invocation within the turns that some drivers allow.
-fn slide(x: i32, run: i32) {
-  let top = run * RUN;
-  for (var column = x - REACH_X; column <= x + REACH_X; column++) {
-    count_pixel(column, top, 1);
-    for (var dy = 1; dy <= REACH_Y; dy++) {
-      count_pixel(column, top - dy, 1);
-      count_pixel(column, top + dy, 1);
-    }
-  }
-  for (var y = top; y < min(top + RUN, input_height); y++) {
-    var total = vec4(0);
-    var median = vec4(0u);
-    for (var bin = 0; bin < 255; bin++) {
-      total += counts[bin];
-      median += vec4<u32>(total <= vec4(RANK));
-    }
-    set_bits(x, y, median);
-    for (var column = x - REACH_X; column <= x + REACH_X; column++) {
-      count_pixel(column, y - REACH_Y, -1);
-      count_pixel(column, y + REACH_Y + 1, 1);
-    }
-  }
-}
 
 // An unsigned key that sorts as the pixels do. NaN becomes infinity.
 fn to_key(bits: vec4<u32>) -> vec4<u32> {
@@ -53,18 +16,23 @@ fn from_key(key: vec4<u32>) -> vec4<u32> {
   return select(~key, key & ~SIGN, key >= SIGN);
 }
 
-// For deeper pixels: finds the median's key a bit at a time, by counting the keys below a guess.
-fn bisect(x: i32, y: i32) {
+// Finds the median's key two bits at a time, by counting the keys below three guesses. Unlike a histogram of the
+// window, the counts fit in registers.
+fn bisect(x: i32, y: i32) -> output_pixel {
+  // How many of the window's pixels come before the median.
+  let rank = vec4(((2 * REACH.x + 1) * (2 * REACH.y + 1)) / 2);
   var median = vec4(0u);
-  for (var bit = 1u << u32(BITS - 1); bit > 0u; bit >>= 1u) {
-    let guess = median | vec4(bit);
-    var below = vec4(0);
-    for (var dy = -REACH_Y; dy <= REACH_Y; dy++) {
-      for (var dx = -REACH_X; dx <= REACH_X; dx++) {
-        below += vec4<i32>(to_key(bits_at(x + dx, y + dy)) < guess);
+  for (var unit = 1u << u32(BITS - 2); unit > 0u; unit >>= 2u) {
+    var below = array<vec4<i32>, 3>();
+    for (var dy = -REACH.y; dy <= REACH.y; dy++) {
+      for (var dx = -REACH.x; dx <= REACH.x; dx++) {
+        let key = to_key(bits_at(x + dx, y + dy));
+        below[0] += vec4<i32>(key < median + unit);
+        below[1] += vec4<i32>(key < median + 2u * unit);
+        below[2] += vec4<i32>(key < median + 3u * unit);
       }
     }
-    median = select(median, guess, below <= vec4(RANK));
+    median += unit * (vec4<u32>(below[0] <= rank) + vec4<u32>(below[1] <= rank) + vec4<u32>(below[2] <= rank));
   }
-  set_bits(x, y, from_key(median));
+  return pixel_of(from_key(median));
 }

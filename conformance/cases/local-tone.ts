@@ -12,7 +12,7 @@ export const localTone = featureSet('Everyday', [
         [5, 5],
         [3, 1],
       ],
-      size: SIZES.slice(0, 4),
+      size: [{ width: 22, height: 35 }, ...SIZES.slice(0, 4)],
       border: BORDERS,
     },
     parameters: ({ format, window, size }, random) => ({
@@ -24,7 +24,7 @@ export const localTone = featureSet('Everyday', [
   }),
   kernelCases(vx.clahe, {
     vary: {
-      size: [{ width: 64, height: 30 }, ...SIZES],
+      size: [{ width: 203, height: 125 }, { width: 64, height: 30 }, ...SIZES],
       format: ['U8', 'U16'],
       tiles: [
         [2, 3],

@@ -104,6 +104,7 @@ const convolveMultiKernel = [
         [3, 5],
         [1, 1],
         [7, 1],
+        [19, 17],
       ],
       weights: ['small', 'any'],
       region: ['whole', 'part'],

@@ -21,6 +21,9 @@ interface Weights {
 }
 
 const MOST_SIDE = 255;
+/** The side of a workgroup's square of pixels, and as many taps as keep its loops within the turns that some drivers allow. */
+const GPU_SIDE = 16;
+const MOST_GPU_TAPS = 50_000;
 const side = wholeNumber(1, MOST_SIDE).refine((value) => value % 2 === 1, { error: 'odd' });
 const weights = z.object(
   {
@@ -124,7 +127,7 @@ export const convolveMultiKernel = defineKernel({
     "| `'truncate'` | The taps outside are dropped. The sum is scaled by the total weight over the weight " +
     'used, and truncated, unless that is 0 |\n\n' +
     "A sum must fit 32 bits. The node stays on the CPU if the bias, or the scaling of `'truncate'`, could " +
-    "take it past that. Apple does not specify the rounding of `'truncate'`, and ours has not been " +
+    "take it past that, or if a kernel has over 50,000 taps. Apple does not specify the rounding of `'truncate'`, and ours has not been " +
     'compared with vImage.',
   inputs,
   outputs: {
@@ -156,13 +159,24 @@ export const convolveMultiKernel = defineKernel({
     );
     if (Math.max(...greatest) > ELEMENTS.S32.most)
       return 'its scaled sums could pass the 32 bits that WGSL has';
+    if (columns * rows > MOST_GPU_TAPS)
+      return `a kernel of over ${MOST_GPU_TAPS} taps is too much work for one invocation`;
+    const [width, height] = [parameters.output.width, parameters.output.height].map((size) =>
+      Math.ceil(size / GPU_SIDE),
+    );
     return {
-      calls: [{ entry: 'main', width: parameters.output.width, height: parameters.output.height }],
-      constants: { columns, rows, left, top },
-      tables: {
-        weights: Int32Array.from(weights),
-        settings: Int32Array.of(...divisors, ...biases, ...background, ...totals),
+      threads: GPU_SIDE ** 2,
+      calls: [{ entry: 'convolve', isWorkgroup: true, width, height }],
+      constants: { SIDE: GPU_SIDE },
+      arguments: {
+        TAPS: [columns, rows],
+        OFFSET: [left, top],
+        DIVISORS: divisors,
+        BIASES: biases,
+        BACKGROUND: background,
+        TOTALS: totals,
       },
+      tables: { weights: Int32Array.from(weights) },
     };
   },
 });

@@ -25,9 +25,9 @@ export interface MultiKernel {
 
 const PIXELS_AT_ONCE = 4;
 
-/** A copy of the region with a margin that the kernel never leaves. */
+/** A copy of the region with a margin that the kernel, and the loads for its last taps, never leave. */
 function addMargin(plan: Loops, job: MultiKernel, source: Plane, region: Plane): Plane {
-  const width = roundUp(region.width, PIXELS_AT_ONCE) + job.columns - 1;
+  const width = roundUp(region.width, PIXELS_AT_ONCE) + job.columns + 1;
   const padded = plan.scratch({ type: 'U32', width, height: region.height + job.rows - 1 });
   const [left, top] = [job.left - (job.columns >> 1), job.top - (job.rows >> 1)];
   plan.split(padded.height, { work: width * padded.height }, (f, start, end) => {
@@ -63,6 +63,16 @@ function summedWeights({ columns, rows, weights }: MultiKernel): Int32Array {
   return sums;
 }
 
+/** For each two neighbouring taps of a row, the two weights of each channel. The last tap is paired with 0. */
+function pairedWeights({ columns, rows, weights }: MultiKernel): Int16Array {
+  const paired = new Int16Array(4 * (columns + 1) * rows);
+  weights.forEach((weight, index) => {
+    const [row, column] = [Math.floor(index / (4 * columns)), (index >> 2) % columns];
+    paired[4 * (row * (columns + 1) + (column & -2)) + 2 * (index % 4) + (column % 2)] = weight;
+  });
+  return paired;
+}
+
 /** The four channels of a pixel as two pairs of doubles, in which the last steps are exact. */
 const toDoubles = (sums: Value): Value[] =>
   [sums, sums.shuffle([2, 3, 2, 3])].map((half) => half.to('f64x2'));
@@ -70,7 +80,7 @@ const toDoubles = (sums: Value): Value[] =>
 export function planMultiKernel(plan: Loops, job: MultiKernel, source: Plane, region: Plane): void {
   const { columns, rows, edge } = job;
   const padded = addMargin(plan, job, source, region);
-  const taps = plan.table('S16', Int16Array.from(job.weights));
+  const taps = plan.table('S16', pairedWeights(job));
   const summed = plan.table('S32', summedWeights(job));
   // Adding a half keeps a product with the reciprocal on the right side of every whole number.
   const halves = job.biases.map((bias, channel) => bias + Math.sign(job.divisors[channel]) / 2);
@@ -86,12 +96,18 @@ export function planMultiKernel(plan: Loops, job: MultiKernel, source: Plane, re
     const tap = f.variable('i32', f.plane(taps).address);
     f.for(0, f.argument(rows), (row) => {
       const first = f.plane(padded).at(x, y.add(row));
-      f.for(0, f.argument(4 * columns), 4, (offset) => {
-        const weights = f.loadSplat('i64x2', tap).as('i16x8');
-        const pairs = [0, 8].map((at) => f.loadWidening('u16x8', first.add(offset), at).as('i16x8'));
-        for (const [pixel, sum] of sums.entries())
-          sum.set(sum.add(pairs[pixel >> 1].mulWidening(weights, pixel & 1)));
-        tap.set(tap.add(8));
+      f.for(0, f.argument(4 * columns), 8, (offset) => {
+        const weights = f.load('i16x8', tap);
+        const loaded = [0, 8].map((at) => f.load('u8x16', first.add(offset), at));
+        for (const [pixel, sum] of sums.entries()) {
+          // Each channel of a pixel, beside that of the next, in 16 bits.
+          const picks = range(16).map((byte) =>
+            byte % 2 ? 128 : 4 * (pixel % 2) + (byte >> 2) + 2 * (byte & 2),
+          );
+          const pairs = f.op('i16x8', 'i8x16.swizzle', loaded[pixel >> 1], f.vector('u8x16', picks));
+          sum.set(sum.add(pairs.dot(weights)));
+        }
+        tap.set(tap.add(16));
       });
     });
     return sums;

@@ -20,7 +20,8 @@ import { addTallies, increment, layOutTallies, tallyFor } from './tallies.js';
 const MOST_TILES_A_SIDE = 128;
 /** The entries of all the tables together. */
 const MOST_ENTRIES = 2 ** 26;
-const GPU_CHUNK = 256;
+/** The pixels that one workgroup counts. */
+const GPU_PART = 4096;
 
 const image = param.image('U8', 'U16');
 const tableList = param.tensor('U8', 'U16');
@@ -147,22 +148,21 @@ const claheTables = defineKernel({
   wgsl: claheWgsl,
   dispatch({ input, tiles }) {
     const { grid, count, tile, bins, scale } = tilingOf(input, tiles);
-    const chunks = { width: bins / GPU_CHUNK, height: count };
     return {
-      constants: {
-        BINS: bins,
-        CHUNK: GPU_CHUNK,
-        ACROSS: grid.width,
-        TILE_WIDTH: tile.width,
-        TILE_HEIGHT: tile.height,
-        SCALE: scale,
-      },
-      scratch: { counts: { type: 'S32', width: bins, height: count }, sums: { type: 'S32', ...chunks } },
+      constants: { BINS: bins, PART: GPU_PART },
+      arguments: { ACROSS: grid.width, TILE: [tile.width, tile.height] },
+      floatArguments: { SCALE: scale },
+      collectives: { sum: { type: 'i32', combine: 'a + b' } },
+      scratch: { counts: { type: 'S32', width: bins, height: count } },
       calls: [
-        { entry: 'clear', ...chunks },
-        { entry: 'count', width: grid.width * tile.width, height: grid.height * tile.height },
-        { entry: 'sum_chunk', ...chunks },
-        { entry: 'accumulate', ...chunks },
+        { entry: 'clear', into: 'counts' },
+        {
+          entry: 'count',
+          isWorkgroup: true,
+          width: Math.ceil((tile.width * tile.height) / GPU_PART),
+          height: count,
+        },
+        { entry: 'accumulate', isWorkgroup: true, width: count },
       ],
     };
   },

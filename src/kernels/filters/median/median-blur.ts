@@ -15,10 +15,8 @@ import { medianByRanks } from './ranks.js';
 const MOST_SIDE = 255;
 /** Past this area a routine is quicker than a sorting network. */
 const MOST_NETWORK_AREA = 25;
-/** The rows that one invocation slides an 8-bit window down. */
-const GPU_RUN = 32;
-/** For deeper pixels, the GPU reads the window once for each bit. */
-const MOST_GPU_READS = 2 ** 15;
+/** An invocation makes a word of pixels, and so reads 16 windows. Up to this area it stays within the loop turns that drivers allow. */
+const MOST_GPU_AREA = 2048;
 
 const inputs = {
   input: everydayImage.describe('The image to filter.'),
@@ -48,28 +46,19 @@ const largeMedian = defineKernel({
   },
   wgsl: medianWgsl,
   dispatch({ input, size }) {
-    const { width, height, type, channels } = input.plane;
-    const [window, { bits }] = [sidesOf(size), ELEMENTS[type]];
-    if (bits > 8 && bits * window.width * window.height > MOST_GPU_READS)
-      return `a median of ${type} this large is too much work for one invocation`;
+    const { type, channels } = input.plane;
+    const { width, height } = sidesOf(size);
+    if (width * height > MOST_GPU_AREA)
+      return `a median of over ${MOST_GPU_AREA} pixels is too much work for one invocation`;
     const spread = ['vec4(pixel)', '', 'vec4(pixel, pixel.x)', 'pixel'][channels - 1];
     const element = type === 'F32' ? 'f32' : 'i32';
     return {
-      constants: {
-        REACH_X: window.width >> 1,
-        REACH_Y: window.height >> 1,
-        RUN: GPU_RUN,
-        BITS: bits,
-        IS_SIGNED: type === 'S16',
-      },
+      constants: { BITS: ELEMENTS[type].bits, IS_SIGNED: type === 'S16' },
+      arguments: { REACH: [width >> 1, height >> 1] },
       source: `
 fn bits_at(x: i32, y: i32) -> vec4<u32> { let pixel = input_at(x, y); return bitcast<vec4<u32>>(${spread}); }
-fn set_bits(x: i32, y: i32, bits: vec4<u32>) { output_set(x, y, bitcast<vec4<${element}>>(bits).${'xyzw'.slice(0, channels)}); }`,
-      calls: [
-        bits > 8
-          ? { entry: 'bisect', width, height }
-          : { entry: 'slide', width, height: Math.ceil(height / GPU_RUN) },
-      ],
+fn pixel_of(bits: vec4<u32>) -> output_pixel { return bitcast<vec4<${element}>>(bits).${'xyzw'.slice(0, channels)}; }`,
+      calls: [{ entry: 'bisect', into: 'output' }],
     };
   },
 });
@@ -80,14 +69,14 @@ export const medianBlur = defineKernel({
   notes:
     'Alpha is a channel like the others, and every border applies. NaN counts as +∞, so scattered ones ' +
     'disappear and the result has none.\n\n' +
-    '| Window | Method on the CPU | Cost for each pixel | On the GPU |\n' +
-    '| --- | --- | --- | --- |\n' +
+    '| Window | Method on the CPU | Cost for each pixel |\n' +
+    '| --- | --- | --- |\n' +
     '| Up to 25 pixels | A sorting network, which fuses. Each size has its own code | Grows with the area ' +
-    '| The same |\n' +
-    "| Larger, in 8 bits | Perreault and Hébert's histograms of columns | Nearly constant | Huang's " +
-    'sliding histogram, whose cost grows with the width |\n' +
-    "| Larger, in 16 bits or floats | Suomela's ranks in sorted tiles | Grows with the height | Up to " +
-    '2,048 pixels in 16 bits and 1,024 in floats. A larger window stays on the CPU |',
+    '|\n' +
+    "| Larger, in 8 bits | Perreault and Hébert's histograms of columns | Nearly constant |\n" +
+    "| Larger, in 16 bits or floats | Suomela's ranks in sorted tiles | Grows with the height |\n\n" +
+    'A GPU uses the same network, and for larger windows a search by counting, whose cost grows with the ' +
+    'area. A window of over 2,048 pixels stays on the CPU.',
   oracle: "OpenCV's `medianBlur`",
   inputs,
   outputs,
