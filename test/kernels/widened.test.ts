@@ -41,6 +41,12 @@ describe.each(TARGETS)('on the %s', (target) => {
       );
   });
 
+  test('min and max give NaN where either image has it', async () => {
+    const [a, b] = [row('F32', Number.NaN, 1, -Infinity, 2), row('F32', 1, Number.NaN, 3, Infinity)];
+    expect(await list((await run(vx.min, { a, b })).output)).toEqual([Number.NaN, Number.NaN, -Infinity, 2]);
+    expect(await list((await run(vx.max, { a, b })).output)).toEqual([Number.NaN, Number.NaN, 3, Infinity]);
+  });
+
   test('a blur of 65,535 is 65,535', async () => {
     const input = row('U16', 65_535);
     for (const [kernel, others] of [[vx.box3x3], [vx.convolve, { convolution: BINOMIAL }]])

@@ -2,7 +2,7 @@
 // HSV and HLS follow Smith (1978) and Joblove and Greenberg (1978), and YCrCb follows BT.601.
 
 import { range } from '../../base/checks.js';
-import { constant, type Expression, sum } from '../../compiler/expression.js';
+import { constant, type Expression, type Operand, sum } from '../../compiler/expression.js';
 import type { Image } from '../../data/image.js';
 import { keptAlpha } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -10,7 +10,7 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 import { channelCount, elementOf, fullScale, RGB_FORMATS, type RgbFormat } from '../../shape/format.js';
 import { SAME_DEPTH } from '../tone/levels.js';
-import { exactPower, fromLab, roughPower, toLab } from './lab.js';
+import { bytesFromLab, bytesToLab, fromLab, labTable, toLab, unscaled } from './lab.js';
 
 /** The scales of one depth. */
 interface Depth {
@@ -45,27 +45,25 @@ function ratio(a: Expression, b: Expression, scale: number, { type }: Depth): Ex
   const reciprocal = constant(scale * 4096)
     .toFloat()
     .div(b.max(1))
-    .round();
-  return a
-    .mul(reciprocal)
-    .mul(1 / 4096)
-    .add(0.5)
-    .floor()
-    .saturate('S16');
+    .nearestWithin({ least: 0, most: scale * 4096 });
+  return a.mul(reciprocal).add(2048).shr(12).saturate('S16');
 }
 
 /** The greatest and the least channel, and the hue in sectors from −1 to 5, times their difference. */
 function hexcone([r, g, b]: Expression[]): Record<'most' | 'least' | 'chroma' | 'hue', Expression> {
   const [most, least] = [greater(greater(r, g), b), lesser(lesser(r, g), b)];
-  const chroma = most.sub(least).abs();
-  const hue = most
-    .eq(r)
-    .select(g.sub(b), most.eq(g).select(b.sub(r).add(chroma.mul(2)), r.sub(g).add(chroma.mul(4))));
+  const chroma = most.term.type === 'float' ? most.sub(least) : most.sub(least).max(0);
+  // Choosing the operands, and not the results, keeps the choices in the channels' own narrow lanes.
+  const byGreatest = (red: Operand, green: Operand, blue: Operand): Expression =>
+    most.eq(r).select(red, most.eq(g).select(green, blue));
+  const hue = byGreatest(g, b, r)
+    .sub(byGreatest(b, r, g))
+    .add(chroma.mul(byGreatest(0, 2, 4)));
   return { most, least, chroma, hue };
 }
 
 const inOneTurn = (hue: Expression, { sector }: Depth): Expression =>
-  hue.lt(0).select(hue.add(6 * sector), hue);
+  hue.add(hue.lt(0).select(6 * sector, 0));
 
 const toHsv: Conversion = (rgb, depth) => {
   const { most, chroma, hue } = hexcone(rgb);
@@ -139,24 +137,13 @@ const fromYcrcb: Conversion = ([luma, ...chroma], depth) => {
 };
 
 const toScaledLab: Conversion = (rgb, { type, white }) => {
-  if (type === 'F32')
-    return toLab(
-      rgb.map((value) => clamped(value, 1)),
-      exactPower,
-    );
-  const [lightness, ...colors] = toLab(
-    rgb.map((value) => value.mul(1 / white)),
-    type === 'U8' ? roughPower : exactPower,
-  );
+  if (type === 'F32') return toLab(rgb.map((value) => clamped(value, 1)));
+  const [lightness, ...colors] = toLab(rgb.map((value) => value.mul(1 / white)));
   return [lightness.mul(white / 100), ...colors.map((value) => value.add(128).mul(white / 255))];
 };
 
-const fromScaledLab: Conversion = (lab, { type, white }) => {
-  if (type === 'F32') return fromLab(lab, exactPower);
-  const [lightness, ...colors] = lab;
-  const unscaled = [lightness.mul(100 / white), ...colors.map((value) => value.mul(255 / white).sub(128))];
-  return fromLab(unscaled, type === 'U8' ? roughPower : exactPower).map((value) => value.mul(white));
-};
+const fromScaledLab: Conversion = (lab, { type, white }) =>
+  type === 'F32' ? fromLab(lab) : fromLab(unscaled(lab, white)).map((value) => value.mul(white));
 
 const reversed: Conversion = (channels) => channels.toReversed();
 
@@ -191,6 +178,29 @@ const outputs = {
     ),
 };
 
+const convertPixels = defineKernel({
+  name: 'convertColorModel',
+  inputs: {
+    input: image,
+    model,
+    way: param.choice('to', 'from'),
+    table: param.tensor('U8', 'S16').optional(),
+  },
+  outputs,
+  pixel({ input, model, way, table }, { outputs }) {
+    const throughTable = way === 'to' ? bytesToLab : bytesFromLab;
+    const conversion: Conversion = table ? (channels) => throughTable(channels, table) : MODELS[model][way];
+    return { output: convert(input, conversion, outputs.output) };
+  },
+});
+
+const tableFor = (
+  { format }: Image,
+  model: string,
+  way: 'to' | 'from',
+): ReturnType<typeof labTable> | undefined =>
+  model === 'lab' && elementOf(format) === 'U8' ? labTable(way) : undefined;
+
 export const toColorModel = defineKernel({
   name: 'toColorModel',
   summary: 'RGB as HSV, HLS, L*a*b*, YCrCb or BGR, in the three channels of a colour image.',
@@ -211,7 +221,8 @@ export const toColorModel = defineKernel({
     model: model.describe('The model to convert to.'),
   },
   outputs,
-  pixel: ({ input, model }, { outputs }) => ({ output: convert(input, MODELS[model].to, outputs.output) }),
+  compose: ({ input, model, output }, add) =>
+    void add(convertPixels, { input, model, way: 'to', table: tableFor(input, model, 'to'), output }),
 });
 
 export const fromColorModel = defineKernel({
@@ -227,5 +238,6 @@ export const fromColorModel = defineKernel({
     model: model.describe('The model to convert from.'),
   },
   outputs,
-  pixel: ({ input, model }, { outputs }) => ({ output: convert(input, MODELS[model].from, outputs.output) }),
+  compose: ({ input, model, output }, add) =>
+    void add(convertPixels, { input, model, way: 'from', table: tableFor(input, model, 'from'), output }),
 });

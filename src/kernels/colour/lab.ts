@@ -2,6 +2,7 @@
 
 import { range } from '../../base/checks.js';
 import { type Expression, sum } from '../../compiler/expression.js';
+import type { Sampler } from '../../nodes/sampler.js';
 
 const WHITE = [0.950456, 1, 1.088754];
 const RGB_TO_XYZ = [
@@ -19,67 +20,104 @@ const KNEE = 6 / 29;
 /** The same for the curve of sRGB, in linear light. */
 const LINEAR_KNEE = 0.0031308;
 
-/** `value` to the power of `exponent`, for a value from `least` to 1. */
-export type Power = (value: Expression, exponent: number, least: number) => Expression;
-
-export const exactPower: Power = (value, exponent) =>
-  exponent === 1 / 3 ? value.cbrt() : value.pow(exponent);
-
-const DEGREE = 4;
-
-/** Good to about 1e-4, and so for bytes: a polynomial in a root of the value, through the Chebyshev points of its range. */
-export const roughPower: Power = (value, exponent, least) => {
-  // A range that comes near 0 bends more, and needs the fourth root.
-  const degreeOfRoot = least > 0.05 ? 2 : 4;
-  const start = least ** (1 / degreeOfRoot);
-  const points = range(DEGREE + 1).map(
-    (index) => start + ((1 - start) * (1 + Math.cos((Math.PI * (index + 0.5)) / (DEGREE + 1)))) / 2,
-  );
-  // Newton's divided differences, and then his form multiplied out, with the highest power first.
-  const differences = points.map((point) => point ** (degreeOfRoot * exponent));
-  for (let order = 1; order <= DEGREE; order++)
-    for (let at = DEGREE; at >= order; at--)
-      differences[at] = (differences[at] - differences[at - 1]) / (points[at] - points[at - order]);
-  const coefficients: number[] = [];
-  for (let at = DEGREE; at >= 0; at--) {
-    coefficients.push(differences[at]);
-    for (let index = coefficients.length - 1; index > 0; index--)
-      coefficients[index] -= coefficients[index - 1] * points[at];
-  }
-  const [first, second, ...rest] = coefficients;
-  const root = degreeOfRoot === 2 ? value.sqrt() : value.sqrt().sqrt();
-  return rest.reduce((result, coefficient) => result.mul(root).add(coefficient), root.mul(first).add(second));
-};
+/** The matrices between linear light and X, Y and Z as shares of the white's. */
+const toRelative = (): number[][] =>
+  RGB_TO_XYZ.map((row, index) => row.map((weight) => weight / WHITE[index]));
+const fromRelative = (): number[][] =>
+  XYZ_TO_RGB.map((row) => row.map((weight, index) => weight * WHITE[index]));
 
 const times = (matrix: readonly number[][], values: readonly Expression[]): Expression[] =>
   matrix.map((row) => sum(values.map((value, index) => value.mul(row[index]))));
 
-export function toLab(rgb: readonly Expression[], power: Power): Expression[] {
+export function toLab(rgb: readonly Expression[]): Expression[] {
   const linear = rgb.map((value) => {
     const base = value.mul(1 / 1.055).add(0.055 / 1.055);
-    return value.gt(0.04045).select(base.mul(base).mul(power(base, 0.4, 0.09)), value.mul(1 / 12.92));
+    return value.gt(0.04045).select(base.mul(base).mul(base.pow(0.4)), value.mul(1 / 12.92));
   });
-  const relative = RGB_TO_XYZ.map((row, index) => row.map((weight) => weight / WHITE[index]));
-  const [x, y, z] = times(relative, linear).map((value) =>
-    value.gt(KNEE ** 3).select(power(value, 1 / 3, KNEE ** 3), value.mul(1 / (3 * KNEE ** 2)).add(4 / 29)),
+  const [x, y, z] = times(toRelative(), linear).map((value) =>
+    value.gt(KNEE ** 3).select(value.cbrt(), value.mul(1 / (3 * KNEE ** 2)).add(4 / 29)),
   );
   return [y.mul(116).sub(16), x.sub(y).mul(500), y.sub(z).mul(200)];
 }
 
-/** A colour that sRGB does not have is clipped. */
-export function fromLab([lightness, a, b]: readonly Expression[], power: Power): Expression[] {
+/** Linear red, green and blue, with `white` for 1. They are not clipped. */
+function linearOf([lightness, a, b]: readonly Expression[], white: number): Expression[] {
   const y = lightness.add(16).mul(1 / 116);
   const relative = [y.add(a.mul(1 / 500)), y, y.sub(b.mul(1 / 200))].map((root) =>
     root.gt(KNEE).select(root.pow(3), root.sub(4 / 29).mul(3 * KNEE ** 2)),
   );
-  const matrix = XYZ_TO_RGB.map((row) => row.map((weight, index) => weight * WHITE[index]));
-  return times(matrix, relative).map((value) => {
+  return times(
+    fromRelative().map((row) => row.map((weight) => weight * white)),
+    relative,
+  );
+}
+
+/** A colour that sRGB does not have is clipped. */
+export const fromLab = (lab: readonly Expression[]): Expression[] =>
+  linearOf(lab, 1).map((value) => {
     const light = value.lt(1).select(
-      power(value, 1 / 2.4, LINEAR_KNEE)
+      value
+        .pow(1 / 2.4)
         .mul(1.055)
         .sub(0.055),
       1,
     );
     return value.gt(LINEAR_KNEE).select(light, value.gt(0).select(value.mul(12.92), 0));
   });
+
+/** L*, a* and b* from the integers of an image whose white is `white`. */
+export const unscaled = ([lightness, ...colors]: readonly Expression[], white: number): Expression[] => [
+  lightness.mul(100 / white),
+  ...colors.map((value) => value.mul(255 / white).sub(128)),
+];
+
+/** What stands for 1 in 15 bits, with a margin for rounding, and in the 14 bits that index a table. */
+const ONE = 32_760;
+const STEPS = ONE / 2;
+
+/** Linear light for each byte of sRGB, and after that the root, less 4/29, for each step of X, Y or Z. */
+function curvesToLab(): Int16Array {
+  const linear = (value: number): number =>
+    value > 0.04045 ? ((value + 0.055) / 1.055) ** 2.4 : value / 12.92;
+  const root = (value: number): number =>
+    value > KNEE ** 3 ? Math.cbrt(value) - 4 / 29 : value / (3 * KNEE ** 2);
+  // A step stands for two values of 15 bits, and has the root of their mean.
+  return Int16Array.from(range(256 + STEPS + 1), (index) =>
+    Math.round(ONE * (index < 256 ? linear(index / 255) : root((index - 256 + 0.25) / STEPS))),
+  );
 }
+
+/** The byte of sRGB for each step of linear light. */
+const curveFromLab = (): Uint8Array =>
+  Uint8Array.from(range(STEPS + 1), (index) => {
+    const value = index / STEPS;
+    return Math.round(255 * (value > LINEAR_KNEE ? 1.055 * value ** (1 / 2.4) - 0.055 : 12.92 * value));
+  });
+
+const tables: { to?: Int16Array | Uint8Array; from?: Int16Array | Uint8Array } = {};
+
+/** The table for `bytesToLab` or `bytesFromLab`, which is made when it is first needed. */
+export function labTable(way: 'to' | 'from'): Int16Array | Uint8Array {
+  tables[way] ??= way === 'to' ? curvesToLab() : curveFromLab();
+  return tables[way];
+}
+
+/** The bytes of L*a*b* from those of sRGB, wholly in integers. */
+export function bytesToLab(rgb: readonly Expression[], table: Sampler): Expression[] {
+  const scaled = (value: Expression, factor: number, bits: number): Expression =>
+    value
+      .mul(Math.round(factor * 2 ** bits))
+      .add(2 ** (bits - 1))
+      .shr(bits);
+  const linear = rgb.map((value) => table.lookup(value));
+  const [x, y, z] = toRelative().map((row) => {
+    const relative = sum(linear.map((value, index) => scaled(value, row[index], 15)));
+    return table.lookup(relative.wrap('U16').shr(1).add(256));
+  });
+  const color = (difference: Expression, factor: number): Expression =>
+    scaled(difference.wrap('S16'), factor / ONE, 21).add(128);
+  return [scaled(y, (116 * 2.55) / ONE, 21), color(x.sub(y), 500), color(y.sub(z), 200)];
+}
+
+export const bytesFromLab = (lab: readonly Expression[], table: Sampler): Expression[] =>
+  linearOf(unscaled(lab, 255), STEPS).map((value) => table.lookup(value.roundTo('U16')));

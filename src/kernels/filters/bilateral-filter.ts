@@ -2,7 +2,7 @@
 
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
-import { type Expression, sum } from '../../compiler/expression.js';
+import { constant, type Expression, sum } from '../../compiler/expression.js';
 import { Image } from '../../data/image.js';
 import { viewOfPlane } from '../../data/plane-view.js';
 import { elementOf, type Tensor } from '../../data/tensor.js';
@@ -49,6 +49,27 @@ function weightsOf(type: ElementType, channels: number, sigma: number): Float32A
   const length = (type === 'U8' ? most : Math.min(most, reach)) + 1;
   return Float32Array.from({ length }, (_, distance) => (distance < reach ? gaussian(distance, sigma) : 0));
 }
+
+/**
+ * For grey bytes, lookups take most of the time, so one serves two neighbours. For each two steps from the centre's value,
+ * from −`reach` to `reach`, this has the sum of their weights and the sum of the weighted steps, rounded as F32 would.
+ */
+function pairTable(weights: Float32Array, reach: number): Float32Array {
+  const steps = range(2 * reach + 1).map((index) => index - reach);
+  const own = Float32Array.from(steps, (step) => weights[Math.abs(step)] ?? 0);
+  const weighted = own.map((weight, index) => weight * steps[index]);
+  const table = new Float32Array(2 * steps.length ** 2);
+  for (let first = 0, at = 0; first < steps.length; first++) {
+    for (let second = 0; second < steps.length; second++) {
+      table[at++] = own[first] + own[second];
+      table[at++] = weighted[first] + weighted[second];
+    }
+  }
+  return table;
+}
+
+/** The least step between bytes that has no weight. */
+const byteReach = (sigma: number): number => Math.min(256, Math.ceil(REACH_IN_SIGMAS * sigma));
 
 /** The offsets within a disc, but for its centre, grouped by their distance from it. */
 function ringsOf(radius: number): number[][][] {
@@ -106,6 +127,41 @@ const weighNeighbours = defineKernel({
   },
 });
 
+/** The same result for grey bytes, from a `pairTable`. It adds in the order of `sum`. */
+const weighPairs = defineKernel({
+  name: 'bilateralFilter',
+  inputs: { input: param.any(), pairs: param.tensor('F32'), diameter, sigmaSpace, sigmaValues },
+  outputs: { output: param.any() },
+  pixel({ input, pairs, diameter, sigmaSpace, sigmaValues }, { argument, floatArgument }) {
+    const reach = byteReach(sigmaValues);
+    const side = 2 * reach + 1;
+    const entries = pairs.object.plane.part({ type: 'F32', channels: 2, width: side ** 2 }, 0, 8 * side ** 2);
+    const [limit, stride] = [reach, side].map((value) => argument(value, { least: 1, most: 513 }));
+    const [least, most] = [input.sub(limit), input.add(limit)];
+    const indexOf = (first: Expression, second: Expression): Expression => first.mul(stride).add(second);
+    const origin = indexOf(least, least);
+    const overRing = (values: Expression[], channel: number): Expression => {
+      const half = values.length >> 1;
+      if (values.length > 2)
+        return overRing(values.slice(0, half), channel).add(overRing(values.slice(half), channel));
+      // A step of the whole reach has no weight.
+      const [first, second = most] = values;
+      return pairs
+        .over(entries, channel)
+        .grid('replicate')
+        .pick(indexOf(first, second).sub(origin).wrap('U32'), constant(0));
+    };
+    const rings = ringsOf(diameter >> 1).map((offsets) => ({
+      nearness: floatArgument(gaussian(Math.hypot(...offsets[0]), sigmaSpace)),
+      values: offsets.map(([dx, dy]) => input.at(dx, dy).clamp(least.max(0), most.min(255))),
+    }));
+    const [total, weighted] = [0, 1].map((channel) =>
+      sum(rings.map(({ nearness, values }) => overRing(values, channel).mul(nearness))),
+    );
+    return { output: input.add(weighted.div(total.add(1))).roundTo('U8') };
+  },
+});
+
 /** A tensor of [channels, width, height] as rows of pixels. */
 function asPixels(tensor: Tensor): Tensor {
   const [channels, width, height] = tensor.dims;
@@ -154,6 +210,10 @@ export const bilateralFilter = defineKernel({
       plane.type === 'F32'
         ? undefined
         : weightsOf(plane.type, dims.length === 2 ? 1 : dims[0], rest.sigmaValues);
+    if (weights && plane.type === 'U8' && dims.length === 2) {
+      const pairs = pairTable(weights, byteReach(rest.sigmaValues));
+      return void add(weighPairs, { ...rest, pairs, input: original(input), output: original(output) });
+    }
     const options = { ...rest, weights };
     if (input instanceof Image || output instanceof Image || dims.length === 2)
       return void add(weighNeighbours, { ...options, input: original(input), output: original(output) });

@@ -63,8 +63,19 @@ function blurBytes(value: Expression, { horizontal, vertical }: Separable, aroun
     return total.shr(15).add(128);
   }
   const half = column.mul(0.5);
-  const total = around(column.eq(column.floor()).select(half.floor(), half), { horizontal }).sum();
-  return total.add(total.min(0.5)).mul(2 ** -15);
+  const halved = half.sub(half.sub(half.floor()).eq(0.5).select(0.5, 0));
+  const total = around(halved, { horizontal }).sum();
+  return total.add(total.lt(0.5).select(total, 0.5)).mul(2 ** -15);
+}
+
+/** The same for the customary weights of up to five pixels. Those are whole 16ths, so all the sums fit 16 bits. */
+function blurBySixteenths(value: Expression, weights: Separable, around: Around): Expression {
+  if (value.term.type === 'float') return blurBytes(value, weights, around);
+  const [horizontal, vertical] = [weights.horizontal, weights.vertical].map((list) =>
+    list.map((weight) => weight / 16),
+  );
+  const column = around(value, { vertical }).sum().and(0xfff);
+  return around(column, { horizontal }).sum().add(128).wrap('U16').shr(8);
 }
 
 export const gaussianBlur = defineKernel({
@@ -98,7 +109,8 @@ export const gaussianBlur = defineKernel({
     const [horizontal, vertical] = [width, height].map((side) =>
       isBytes ? inFixedPoint(bell(side, sigma)) : bell(side, sigma),
     );
-    const blur = isBytes ? blurBytes : separableSum;
+    const isSmall = sigma === undefined && Math.max(width, height) <= 5;
+    const blur = !isBytes ? separableSum : isSmall ? blurBySixteenths : blurBytes;
     return { output: meanOfChannels(input, (value) => blur(value, { horizontal, vertical }, around)) };
   },
 });

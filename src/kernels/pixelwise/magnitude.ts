@@ -1,5 +1,5 @@
 // The length of a gradient.
-import type { Expression } from '../../compiler/expression.js';
+import { type Expression, seldom } from '../../compiler/expression.js';
 import { eachChannel } from '../../nodes/channels.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
@@ -11,9 +11,14 @@ export const gradients = {
   gradientY: signed.like('gradientX').describe('The derivative along y, in the same format.'),
 };
 
+/** Up to here a root in F32 needs no correction. The gradients of bytes stay below it. */
+const QUICK_ROOT = 2047;
+
 function length([x, y]: readonly Expression[]): Expression {
   const square = x.mul(x).add(y.mul(y));
-  return square.term.type === 'float' ? square.sqrt() : square.min(32_767 ** 2).roundedSqrt();
+  if (square.term.type === 'float') return square.sqrt();
+  const upTo = (most: number): Expression => square.min(most ** 2).roundedSqrt();
+  return seldom(upTo(QUICK_ROOT).eq(QUICK_ROOT), upTo(32_767), upTo(QUICK_ROOT));
 }
 
 export const magnitude = defineKernel({

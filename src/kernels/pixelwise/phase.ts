@@ -18,7 +18,7 @@ function direction([gradientX, gradientY]: readonly Expression[]): Expression {
   const bulge = slope.mul(constant(256).sub(slope)).wrap('U16').shr(7).min(128);
   const excess = bulge.mul(slope.mul(43).shr(7).add(319)).shr(6);
   const inOctant = slope.shl(5).add(excess).add(140).shr(8);
-  const inQuadrant = across.lt(down).select(constant(64).sub(inOctant), inOctant);
+  const inQuadrant = across.max(down).eq(across).select(inOctant, constant(64).sub(inOctant));
   const inHalf = gradientX.lt(0).select(constant(128).sub(inQuadrant), inQuadrant);
   return gradientY.lt(0).select(constant(0).sub(inHalf), inHalf).wrap('U8');
 }

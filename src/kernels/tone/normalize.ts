@@ -34,6 +34,29 @@ const finiteExtremes = defineKernel({
   },
 });
 
+const isByte = (level: unknown): level is number =>
+  Number.isInteger(level) && level === ((level as number) & 255);
+
+/**
+ * The stretch of bytes to the bytes from `bottom` to `top`, in 16-bit integers. The scale has 16 fractional bits, which
+ * are enough for the nearest value, and is applied in two parts.
+ */
+function byteStretch(
+  least: Expression,
+  most: Expression,
+  bottom: Expression,
+  top: Expression,
+): (value: Expression) => Expression {
+  const [low, high] = [least, most].map((extreme) => extreme.saturate('U8'));
+  const span = high.sub(low).max(0);
+  const scale = top.sub(bottom).max(0).shl(16).add(span.shr(1)).div(span);
+  const [coarse, fine, offset] = [scale.shr(8), scale.and(255), bottom.shl(8).add(128)];
+  return (value) => {
+    const above = value.sub(low).max(0);
+    return above.mul(coarse).add(above.mul(fine).shr(8)).add(offset).wrap('U16').shr(8);
+  };
+}
+
 const stretch = defineKernel({
   name: 'stretch',
   inputs: { input: anyDepth, least: extreme, most: extreme, lower: bound, upper: bound },
@@ -41,6 +64,13 @@ const stretch = defineKernel({
   pixel({ input, least, most, lower, upper }, tools) {
     const { output } = tools.outputs;
     const type = elementOf(output.format);
+    const ends = [lower ?? 0, upper ?? 255];
+    if (type === 'U8' && input.elementType === 'U8' && ends.every(isByte)) {
+      const [bottom, top] = [Math.min(...ends), Math.max(...ends)].map((end) =>
+        tools.argument(end, ELEMENTS.U8),
+      );
+      return { output: eachChannel(input, byteStretch(least, most, bottom, top), { output, alpha: 'keep' }) };
+    }
     const from = levelOf(lower ?? (type === 'F32' ? 0 : ELEMENTS[type].least), tools);
     const to = levelOf(upper ?? fullScale(output.format), tools);
     const [bottom, top] = [from.min(to), from.max(to)];
@@ -65,7 +95,7 @@ export const normalize = defineKernel({
   summary:
     'Maps the least value of an image to `lower` and the greatest to `upper`, and the rest in proportion.',
   notes:
-    'All channels share one range, and alpha is copied. A flat image becomes `lower`. Only finite values set the range: NaN and −∞ become `lower`, and +∞ `upper`. Bounds in the wrong order are swapped.',
+    'All channels share one range, and alpha is copied. A flat image becomes `lower`. Only finite values set the range: NaN and −∞ become `lower`, and +∞ `upper`. Bounds in the wrong order are swapped. A half may be rounded either way.',
   oracle: "OpenCV's `normalize` with `NORM_MINMAX`",
   inputs: {
     input: anyDepth.describe('The grey or colour image to stretch.'),
