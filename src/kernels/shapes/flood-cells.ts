@@ -1,5 +1,6 @@
-// The routines of a flood fill: they find the connected pixels that equal the seed, as bits, and paint them.
+// The routines of a flood fill: they find the connected pixels that are like the seed, as bits, and paint them.
 
+import * as z from 'zod';
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Progress } from '../../compiler/loops/progress.js';
@@ -11,12 +12,13 @@ import type { Plane } from '../../data/plane.js';
 import type { Scalar } from '../../data/scalar.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
+import { everydayImage } from '../declarations.js';
 
 // The fill spreads through cells of 64 pixels of a row, with a border of empty cells. A cell is three words
 // with a bit for each pixel, and is on the stack at most once, which bounds the memory whatever the shape.
 const CELL_PIXELS = 64;
 const CELL_BYTES = 24;
-/** The pixels that equal the seed and are not filled yet; those of them that the fill has reached; and the filled. */
+/** The pixels that are like the seed and are not filled yet; those of them that the fill has reached; and the filled. */
 const OPEN = 0;
 const REACHED = 8;
 const FILLED = 16;
@@ -100,58 +102,84 @@ function spread(
   );
 }
 
-/** The mask of the lanes of the `part`-th vector of a group whose bits are set. */
+/** The mask of the bytes of a group's `part`-th vector whose pixels have their bits set. */
 function maskOf(f: Routine, bits: Value, pixelBytes: number, part: number): Value {
-  const lanes = 16 / pixelBytes;
-  const type = vectorType('u', 8 * pixelBytes);
-  const each =
-    pixelBytes > 1
-      ? f.of(type, bits)
-      : f
-          .of('u16x8', bits)
-          .as(type)
-          .shuffle(range(16).map((lane) => lane >> 3));
+  const pixels = range(16).map((byte) => Math.floor((16 * part + byte) / pixelBytes));
   const own = f.vector(
-    type,
-    range(pixelBytes > 1 ? lanes : 8).map((lane) => 1 << (part * lanes + lane)),
+    'u8x16',
+    pixels.map((pixel) => 1 << (pixel & 7)),
   );
-  return each.and(own).eq(own);
+  return f
+    .of('u16x8', bits)
+    .as('u8x16')
+    .shuffle(pixels.map((pixel) => pixel >> 3))
+    .and(own)
+    .eq(own);
 }
 
-/** The formats whose pixels are whole lanes of a vector. */
-export const LANE_FORMATS = ['U8', 'U16', 'RGBX', 'RGBA'] as const;
-const laneImage = param.image(...LANE_FORMATS);
+/** A bit for each pixel of a group whose bytes are all set in `masks`, which has a vector for each byte of a pixel. */
+function wholePixels(masks: Value[]): Value {
+  const union = (values: Value[]): Value => values.reduce((a, b) => a.or(b));
+  const { length } = masks;
+  if (length !== 3) {
+    const lanes = masks.map((mask) => (length === 1 ? mask : mask.as(vectorType('i', 8 * length)).eq(-1)));
+    return union(lanes.map((mask, part) => mask.bitmask().shl((part * GROUP) / length)));
+  }
+  const bytes = union(
+    masks.map((mask, part) =>
+      mask
+        .bitmask()
+        .to('u64')
+        .shl(GROUP * part),
+    ),
+  );
+  const everyThird = (run: number): number =>
+    range(GROUP / run).reduce((sum, index) => sum + (2 ** run - 1) * 2 ** (3 * run * index), 0);
+  // Every third bit counts. Neighbouring runs of them are pushed together until there is one.
+  let bits = bytes.and(bytes.shr(1)).and(bytes.shr(2)).and(everyThird(1));
+  for (const run of [1, 2, 4, 8]) bits = bits.or(bits.shr(2 * run)).and(everyThird(2 * run));
+  return bits.to('i32');
+}
+
+/** The formats that can be compared byte by byte. That of U16 needs a tolerance of 0. */
+export const BYTE_FORMATS = ['U8', 'U16', 'RGB', 'RGBX', 'RGBA'] as const;
 const cellRows = param.tensor('U8');
 
 export const findRegion = defineKernel({
   name: 'findRegion',
-  inputs: { input: laneImage, seed: param.scalar('point'), connectivity: param.choice(4, 8) },
+  inputs: {
+    input: param.image(...BYTE_FORMATS),
+    seed: param.scalar('point'),
+    tolerance: param.scalar('F32').default(0),
+    connectivity: param.choice(4, 8),
+  },
   outputs: { cells: cellRows },
   validate: ({ input: { width, height } }) => ({
     cells: { dims: [(Math.ceil(width / CELL_PIXELS) + 2) * CELL_BYTES, height + 2] },
   }),
-  loops({ input, seed, connectivity, cells: { plane: cells } }, plan) {
+  loops({ input, seed, tolerance, connectivity, cells: { plane: cells } }, plan) {
     const { width, height, pixelBytes } = input.plane;
-    const type = vectorType('u', 8 * pixelBytes);
     const stack = plan.scratch({ type: 'U32', width: Math.ceil(width / CELL_PIXELS) * height + 1 });
     plan.host(() => checkSeed(seed, input));
     plan.split(height + 2, { work: (width * height * pixelBytes) / 2 }, (f, start, end) => {
       const [source, origin, columns] = [f.plane(input.plane), f.plane(seed.plane), f.argument(width)];
-      const wanted = f.loadSplat(type, source.at(origin.get(0), origin.get(1)));
+      const wanted = f.load('u8x16', source.at(origin.get(0), origin.get(1)));
+      const margin = f.of('u8x16', f.plane(tolerance.plane).get().to('i32').clamp(0, 255));
+      const limits = range(pixelBytes).map((part) => {
+        const bytes = wanted.shuffle(range(16).map((byte) => (16 * part + byte) % pixelBytes));
+        return ['sub', 'add'].map((way) => f.op('u8x16', `i8x16.${way}_sat_u`, bytes, margin));
+      });
       f.for(start, end, (y) => f.fill(f.plane(cells).row(y), 0, f.argument(cells.rowBytes)));
       f.for(start.sub(1).max(0), end.sub(1).min(f.argument(height)), (y) => {
         const row = source.row(y);
         forEachGroup(f, cells, y, columns, (x, bits) => {
           const pixels = row.add(x.mul(pixelBytes));
-          const equal = range(pixelBytes).map((part) =>
-            f
-              .load(type, pixels, 16 * part)
-              .eq(wanted)
-              .bitmask()
-              .shl((part * 16) / pixelBytes),
-          );
+          const similar = limits.map(([least, most], part) => {
+            const bytes = f.load('u8x16', pixels, 16 * part);
+            return bytes.clamp(least, most).eq(bytes);
+          });
           const inRow = f.of('i32', 1).shl(columns.sub(x).min(GROUP)).sub(1);
-          f.store('u16', bits, equal.reduce((a, b) => a.or(b)).and(inRow), OPEN);
+          f.store('u16', bits, wholePixels(similar).and(inRow), OPEN);
         });
       });
     });
@@ -159,28 +187,39 @@ export const findRegion = defineKernel({
   },
 });
 
-/** Gives the region the bytes of `pixel`, and the rest those of the input, or zeros. */
+/** Gives the region the channels of `color`, and the rest those of the input, or zeros. */
 export const paintRegion = defineKernel({
   name: 'paintRegion',
-  inputs: { input: laneImage.optional(), cells: cellRows, pixel: param.integer(-(2 ** 31), 2 ** 31) },
-  outputs: { output: laneImage.overwrites('input') },
-  loops({ input, cells, pixel, output }, plan) {
-    const { width, height, pixelBytes } = output.plane;
-    const type = vectorType('u', 8 * pixelBytes);
+  inputs: { input: everydayImage.optional(), cells: cellRows, color: param.option(z.custom<number[]>()) },
+  outputs: { output: everydayImage.overwrites('input') },
+  loops({ input, cells, color, output }, plan) {
+    const { width, height, pixelBytes, type, channels } = output.plane;
+    const group = plan.scratch({ type, channels, width: GROUP });
+    plan.host(() => {
+      for (let at = 0; at < GROUP * channels; at++) group.data[at] = color[at % channels];
+    });
     plan.split(height, { work: (width * height * pixelBytes) / 2 }, (f, start, end) => {
-      const [columns, paint] = [f.argument(width), f.of(type, f.argument(pixel))];
+      const [columns, { address }] = [f.argument(width), f.plane(group)];
       f.for(start, end, (y) => {
         const [from, to] = [input && f.plane(input.plane).row(y), f.plane(output.plane).row(y)];
+        if (from) f.if(from.ne(to), () => f.copy(to, from, columns.mul(pixelBytes)));
+        else f.fill(to, 0, columns.mul(pixelBytes));
         forEachGroup(f, cells.plane, y, columns, (x, bits) => {
-          const filled = f.load('u16', bits, FILLED);
-          for (const part of range(pixelBytes)) {
-            const at = x.mul(pixelBytes).add(16 * part);
-            const painted = maskOf(f, filled, pixelBytes, part).select(
-              paint,
-              from ? f.load(type, from.add(at)) : 0,
+          const [filled, pixels] = [f.load('u16', bits, FILLED), to.add(x.mul(pixelBytes))];
+          const paintVectors = (): void => {
+            for (const part of range(pixelBytes)) {
+              const [paint, old] = [address, pixels].map((first) => f.load('u8x16', first, 16 * part));
+              f.store('u8x16', pixels, maskOf(f, filled, pixelBytes, part).select(paint, old), 16 * part);
+            }
+          };
+          // Other data may follow a row, so no vector reaches past it.
+          const paintLast = (): void =>
+            f.for(0, GROUP, (pixel) =>
+              f.if(filled.shr(pixel).and(1), () =>
+                f.copy(pixels.add(pixel.mul(pixelBytes)), address, pixelBytes),
+              ),
             );
-            f.storeFirst(to.add(at), painted, columns.sub(x).sub((part * 16) / pixelBytes));
-          }
+          f.if(filled, () => f.if(x.add(GROUP).le(columns), paintVectors, paintLast));
         });
       });
     });

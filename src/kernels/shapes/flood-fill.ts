@@ -9,7 +9,7 @@ import { param } from '../../nodes/parameter.js';
 import { ELEMENTS } from '../../shape/element.js';
 import type { EverydayFormat } from '../../shape/format.js';
 import { type Color, channelsOfColor, colorArguments, colorOption, everydayImage } from '../declarations.js';
-import { checkSeed, findRegion, LANE_FORMATS, paintRegion } from './flood-cells.js';
+import { BYTE_FORMATS, checkSeed, findRegion, paintRegion } from './flood-cells.js';
 
 const seed = param
   .scalar('point')
@@ -29,8 +29,8 @@ function paintOf(value: Color, { format, plane: { type, channels } }: Image<Ever
   throw new VxError('VX_ERROR_INVALID_VALUE', `'value' is ${show(value)}, but must be ${needed}.`);
 }
 
-const isInLanes = (image: Image): image is Image<(typeof LANE_FORMATS)[number]> =>
-  LANE_FORMATS.some((format) => format === image.format);
+const hasBytes = (image: Image): image is Image<(typeof BYTE_FORMATS)[number]> =>
+  BYTE_FORMATS.some((format) => format === image.format);
 
 /** 1 for the seed, and for each pixel that is within the tolerance of it in every channel. */
 const markSimilar = defineKernel({
@@ -66,7 +66,7 @@ export const floodFill = defineKernel({
   name: 'floodFill',
   summary: 'Paints the connected pixels that are like the one at `seed`. The output may be the input.',
   notes:
-    "It follows Apple's vImage. Whatever the shape, an exact fill of U8, U16, RGBX or RGBA takes under " +
+    "It follows Apple's vImage. Whatever the shape, a fill of 8-bit channels on the CPU, or an exact one of U16, takes under " +
     'half a byte of scratch a pixel, and any other up to two bytes more. The fill spreads on the CPU ' +
     "for either target. Unlike OpenCV's, the mask has no frame.",
   oracle: "OpenCV's `floodFill` with `FLOODFILL_FIXED_RANGE`",
@@ -95,14 +95,17 @@ export const floodFill = defineKernel({
     if (!(limit >= 0))
       throw new VxError('VX_ERROR_INVALID_VALUE', `'tolerance' is ${limit}, but must be 0 or more.`);
   },
-  compose({ input, seed, value, connectivity, tolerance, output, mask }, add) {
+  compose({ input, seed, value, connectivity, tolerance, output, mask }, add, { isOnGpu }) {
     const isExact = tolerance.isConstant && tolerance.open().value === 0;
-    const compared =
-      isExact && isInLanes(input) ? input : add(markSimilar, { input, seed, tolerance }).output;
-    const { cells } = add(findRegion, { input: compared, seed, connectivity });
-    add(paintRegion, { cells, pixel: 255, output: mask });
-    if (!isInLanes(input) || !isInLanes(output)) return void add(paintMask, { input, mask, value, output });
-    const pixel = paintOf(value, input).reduce((word, channel, index) => word | (channel << (8 * index)), 0);
-    add(paintRegion, { input, cells, pixel, output });
+    const isDirect = hasBytes(input) && (isExact || (input.format !== 'U16' && !isOnGpu));
+    const compared = isDirect
+      ? { input, tolerance }
+      : { input: add(markSimilar, { input, seed, tolerance }).output };
+    const { cells } = add(findRegion, { ...compared, seed, connectivity });
+    add(paintRegion, { cells, color: [255], output: mask });
+    const color = paintOf(value, input);
+    // On the GPU, only the masks then cross between the targets.
+    if (isOnGpu && !isDirect) add(paintMask, { input, mask, value: color, output });
+    else add(paintRegion, { input, cells, color, output });
   },
 });

@@ -1,8 +1,8 @@
 // The watershed from markers, by flooding from a priority queue (Beucher and Meyer).
 
+import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import type { PlaneAccess, Routine } from '../../compiler/loops/routine.js';
 import type { Value } from '../../compiler/loops/value.js';
 import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
@@ -10,7 +10,7 @@ import type { Loops } from '../../nodes/loops.js';
 import { param } from '../../nodes/parameter.js';
 import { maskImage } from '../declarations.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
-import { ENTRY_BYTES, FloodQueue } from './flood-queue.js';
+import { FloodQueue } from './flood-queue.js';
 
 /** The neighbours in the order in which they join the queue: those that share a side, and then the rest. */
 const NEIGHBOURS = [
@@ -43,19 +43,15 @@ function rankPixels(plan: Loops, heights: Plane, isOpen: Plane, ranks: Plane): v
   });
 }
 
-interface Flood {
-  /** In a frame of zeros. A pixel's rank becomes 0 when it joins the queue. */
-  readonly ranks: PlaneAccess;
-  readonly labels: PlaneAccess;
-  readonly queue: FloodQueue;
-}
-
-/** The priority is the pixel's rank, and below that its age, which is 0 for a marker. The data are x + 2¹⁶ · y and the label. */
-function enqueue(f: Routine, { ranks, queue }: Flood, x: Value, y: Value, label: Value, age: Value): void {
-  const address = ranks.at(x.add(1), y.add(1));
-  const rank = f.load('u32', address);
-  f.store('u32', address, 0);
-  queue.push(rank.to('u64').shl(32).or(age.to('u64')), x.or(y.shl(16)), label);
+/** Gives each flooded pixel its label. Inside the flood, these scattered stores would hold up those of the heap. */
+function paintLabels(plan: Loops, flooded: Plane, count: Plane, labels: Plane): void {
+  plan.split(flooded.height, { work: 4 * flooded.height }, (f, start, end) => {
+    const [data, target] = [f.plane(flooded), f.plane(labels)];
+    f.for(start.max(1), end.min(f.plane(count).get().add(1)), (age) => {
+      const position = data.get(0, age);
+      target.set(position.and(0xffff), position.shr(16), data.get(1, age));
+    });
+  });
 }
 
 const connectivity = param
@@ -70,27 +66,35 @@ const flood = defineKernel({
   loops({ heights, isOpen, seeds, connectivity, labels }, plan) {
     const { width, height } = heights;
     const ranks = plan.scratch({ type: 'U32', width: width + 2, height: height + 2 });
-    const entries = plan.uninitialised({
-      type: 'U8',
-      width: (ENTRY_BYTES / 2) * (width * height + 2),
-      height: 2,
-    });
+    const tables = range(3).map(() =>
+      plan.uninitialised({ type: 'U32', width: 2, height: width * height + 2 }),
+    );
+    const floodedCount = plan.scratch({ type: 'S32', width: 1 });
     rankPixels(plan, heights.plane, isOpen.plane, ranks);
     plan.resumable((f, progress) => {
-      const halves = f.plane(entries);
-      const queue = new FloodQueue(f, halves.row(0), halves.row(1), progress);
-      const state = { ranks: f.plane(ranks), labels: f.plane(labels.plane), queue };
-      const [markers, columns, rows] = [f.plane(seeds.plane), f.argument(width), f.argument(height)];
+      const [heap, flooded, markers] = tables.map((table) => f.plane(table).address);
+      const queue = new FloodQueue(f, { heap, flooded, markers }, progress);
+      const [framed, source, target, count] = [ranks, seeds.plane, labels.plane, floodedCount].map((plane) =>
+        f.plane(plane),
+      );
+      const [columns, rows] = [f.argument(width), f.argument(height)];
+      // The ranks lie in a frame of zeros, and a pixel's becomes 0 when it joins the queue. A position is x + 2¹⁶ · y.
+      const rankAt = (x: Value, y: Value): Value => framed.at(x.add(1), y.add(1));
+      const enqueue = (kind: 'marker' | 'flooded', address: Value, position: Value, label: Value): void => {
+        const rank = f.load('u32', address);
+        f.store('u32', address, 0);
+        queue.push(kind, rank, position, label);
+      };
       f.reuse(`flood ${connectivity}`, () => {
-        const [next, age] = [progress.keep('i32'), progress.keep('u32')];
+        const next = progress.keep('i32');
         f.for(next, rows, (y) => {
           next.set(y);
           progress.mayPause();
           progress.spend(columns.shl(3));
-          f.copy(state.labels.row(y), markers.row(y), columns.shl(2));
+          f.copy(target.row(y), source.row(y), columns.shl(2));
           f.for(0, columns, (x) => {
-            const label = markers.get(x, y);
-            f.if(label, () => enqueue(f, state, x, y, label, age));
+            const label = source.get(x, y);
+            f.if(label, () => enqueue('marker', rankAt(x, y), x.or(y.shl(16)), label));
           });
         });
         next.set(rows);
@@ -99,24 +103,24 @@ const flood = defineKernel({
           () => {
             progress.mayPause();
             progress.spend(128);
-            const [position, label] = [queue.peek(0), queue.peek(1)];
-            const neighbours = NEIGHBOURS.slice(0, connectivity).map(([across, down]) => {
-              const [x, y] = [position.and(0xffff).add(across), position.shr(16).add(down)];
-              return { x, y, rank: state.ranks.get(x.add(1), y.add(1)) };
-            });
-            // The ranks come from memory meanwhile.
+            const [position, label] = queue.peek();
+            const own = rankAt(position.and(0xffff), position.shr(16));
+            const steps = NEIGHBOURS.slice(0, connectivity);
+            const addressOf = ([across, down]: number[]): Value =>
+              own.add(framed.stride.mul(down)).add(4 * across);
+            // The ranks come from memory while the heap is mended.
+            const open = steps.map((step) => f.load('u32', addressOf(step)));
             queue.pop();
-            for (const { x, y, rank } of neighbours) {
-              f.if(rank, () => {
-                age.set(age.add(1));
-                state.labels.set(x, y, label);
-                enqueue(f, state, x, y, label, age);
-              });
-            }
+            for (const [index, step] of steps.entries())
+              f.if(open[index], () =>
+                enqueue('flooded', addressOf(step), position.add(step[0] + (step[1] << 16)), label),
+              );
           },
         );
+        count.set(0, 0, queue.age);
       });
     });
+    paintLabels(plan, tables[1], floodedCount, labels.plane);
   },
 });
 
@@ -156,7 +160,7 @@ export const watershed = defineKernel({
   outputs: { labels: param.image('S32').describe('The label of each pixel.') },
   validate({ input: { width, height } }, node) {
     warnOfUnusedBorder(node, 'no flood leaves the image');
-    const most = LIMITS.objectBytes / ENTRY_BYTES - 2;
+    const most = LIMITS.objectBytes / 16 - 1;
     if (width * height > most)
       throw new VxError(
         'VX_ERROR_INVALID_DIMENSION',
