@@ -181,7 +181,7 @@ export const featureDetectors = featureSet('Features', [
     softwareCases: 1,
   }),
   kernelCases(vx.susan, {
-    vary: { size: SCENES, form: FORMS, radius: [2, 3, 4], edge: [3, 0] },
+    vary: { size: SCENES, form: FORMS, radius: [2, 3, 4, 6], edge: [3, 0] },
     parameters: ({ size, form, radius, edge }, random) => ({
       input: dress(random.scene(size), form),
       radius,

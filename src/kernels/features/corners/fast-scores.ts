@@ -1,8 +1,10 @@
 // FAST's segment test (Rosten and Drummond, 2006) on a circle of 16 pixels, with two ways to score a corner.
+
 import { range } from '../../../base/checks.js';
 import { constant, type Expression, seldom, sum } from '../../../compiler/expression.js';
 import type { Image } from '../../../data/image.js';
 import type { Scalar } from '../../../data/scalar.js';
+import type { Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import type { Sampler } from '../../../nodes/sampler.js';
@@ -16,14 +18,22 @@ export const arcLength = param.integer(9, 16).default(9);
 
 const inputs = { threshold: param.scalar('F32'), arcLength, margin: margin.default(FAST_RADIUS) };
 
-const ringOf = (input: Sampler): Expression[] => CIRCLE.map((dx, at) => input.at(dx, CIRCLE[(at + 12) % 16]));
+/** The dx and dy of each pixel of the circle. */
+export const ringOffsets = (): number[][] => CIRCLE.map((dx, at) => [dx, CIRCLE[(at + 12) % 16]]);
 
-type Extreme = 'min' | 'max';
+const ringOf = (input: Sampler): Expression[] => ringOffsets().map(([dx, dy]) => input.at(dx, dy));
+
+export type Extreme = 'min' | 'max';
 
 /** The best, by `outer`, over all arcs of `length`, of the worst pixel of the arc, by `inner`. */
-function bestArc(ring: Expression[], length: number, inner: Extreme, outer: Extreme): Expression {
+export function bestArc<T extends Record<Extreme, (other: T) => T>>(
+  ring: T[],
+  length: number,
+  inner: Extreme,
+  outer: Extreme,
+): T {
   // Runs are built from runs of a power of two, which arcs share.
-  const run = (start: number, count: number): Expression => {
+  const run = (start: number, count: number): T => {
     if (count === 1) return ring[start % 16];
     const part = 2 ** Math.ceil(Math.log2(count) - 1);
     return run(start, part)[inner](run(start + count - part, part));
@@ -61,8 +71,8 @@ function segmentTest(
 }
 
 /** Whether scores are integers. They are, and are four times as quick, unless the threshold has or may get a fraction. */
-const isWhole = (input: Image, threshold: Scalar<'F32'>): boolean =>
-  input.format === 'U8' && threshold.isConstant && Number.isInteger(threshold.value);
+export const isWhole = ({ plane }: Image | Tensor, threshold: Scalar<'F32'>): boolean =>
+  plane.type === 'U8' && threshold.isConstant && Number.isInteger(threshold.value);
 
 /** The contrast of each corner of the segment test, and 0 elsewhere. */
 export const fastContrasts = defineKernel({

@@ -1,10 +1,12 @@
 // fast: ArrayFire's form of the FAST detector.
+
 import { LIMITS } from '../../../base/limits.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { greyImageOf, greyTensor } from '../../grey-input.js';
 import { describeCornerList, featureOutputs, featureRatio, listCorners } from './corner-list.js';
-import { arcLength, FAST_RADIUS, fastSums } from './fast-scores.js';
+import { fastPeaks } from './fast-peaks.js';
+import { arcLength, FAST_RADIUS, fastSums, isWhole } from './fast-scores.js';
 import { findPeaks } from './peaks.js';
 
 export const fast = defineKernel({
@@ -45,9 +47,14 @@ export const fast = defineKernel({
   validate: ({ input, featureRatio, keypoints }) => ({
     keypoints: describeCornerList(keypoints, input.plane, featureRatio),
   }),
-  compose({ input, threshold, arcLength, nonMax, edge, keypoints }, add) {
-    const { output } = add(fastSums, { input: greyImageOf(add, input), threshold, arcLength, margin: edge });
-    const peaks = findPeaks(add, output, { suppression: nonMax ? 'strict' : 'none' });
-    add(listCorners, { ...peaks, order: 'rows', corners: keypoints });
+  compose({ input, threshold, arcLength, nonMax, edge, keypoints }, add, { isOnGpu }) {
+    const test = { threshold, arcLength, margin: edge };
+    const peaks =
+      !isOnGpu && isWhole(input, threshold)
+        ? add(fastPeaks, { ...test, input, nonMax })
+        : findPeaks(add, add(fastSums, { ...test, input: greyImageOf(add, input) }).output, {
+            suppression: nonMax ? 'strict' : 'none',
+          });
+    add(listCorners, { positions: peaks.positions, scores: peaks.scores, order: 'rows', corners: keypoints });
   },
 });

@@ -11,6 +11,7 @@ import { defineKernel } from '../../../nodes/define.js';
 import type { AddStep } from '../../../nodes/definition.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
+import type { Size } from '../../../shape/rectangle.js';
 import { maskImage } from '../../declarations.js';
 import { oneForEachRow } from '../../statistics/rows.js';
 import { START_ROWS, SUM } from '../row-starts.js';
@@ -139,7 +140,7 @@ export const addMarks = (
   add(markPeaks, { input, ...rules }, { border: { constant: 0 } });
 
 /** How many peaks an image can have, if they are at least `spacing` apart. */
-export const mostPeaks = ({ width, height }: Image, spacing: number): number =>
+export const mostPeaks = ({ width, height }: Size, spacing: number): number =>
   Math.ceil(width / spacing) * Math.ceil(height / spacing);
 
 /** Adds the steps that list the peaks of an image of scores. */

@@ -29,6 +29,8 @@ const options = {
 
 /** Keeps a differenceThreshold of 0 from dividing 0 by 0. */
 const LEAST_WIDTH = 1e-30;
+/** A larger disc is summed in a loop, since its code would take too long to generate. */
+const MOST_UNROLLED_RADIUS = 4;
 
 /** e^−u for u from 0, to within about 1e-6: the sixteenth power of a short series. */
 function decay(u: Expression): Expression {
@@ -46,12 +48,12 @@ const susanResponse = defineKernel({
   name: 'susanResponse',
   inputs: { input: param.image('U8', 'F32'), ...options },
   outputs: { output: param.image('F32') },
-  pixel({ input, radius, differenceThreshold, geometricThreshold }) {
-    const offsets = range(2 * radius + 1).map((index) => index - radius);
+  pixel({ input, radius, differenceThreshold, geometricThreshold }, { around }) {
+    const offsets = range(2 * radius - 1).map((index) => index - radius + 1);
+    const isNeighbour = (dx: number, dy: number): boolean =>
+      (dx !== 0 || dy !== 0) && dx ** 2 + dy ** 2 < radius ** 2;
     const differences = offsets.flatMap((dy) =>
-      offsets
-        .filter((dx) => (dx !== 0 || dy !== 0) && dx ** 2 + dy ** 2 < radius ** 2)
-        .map((dx) => input.at(dx, dy).sub(input)),
+      offsets.filter((dx) => isNeighbour(dx, dy)).map((dx) => input.at(dx, dy).sub(input)),
     );
     const width = constant(LEAST_WIDTH).max(differenceThreshold);
     const likeness = (difference: Expression): Expression => {
@@ -65,7 +67,14 @@ const susanResponse = defineKernel({
     const near = input.object.format === 'U8' ? width.mul(0.5).saturate('U8') : width.mul(0.5);
     const nearCount = sum(differences.map((difference) => difference.abs().gt(near).select(0, 1)));
     const mayScore = nearCount.le(allowance.div(0.98).saturate('U8'));
-    return { output: seldom(mayScore, allowance.sub(sum(differences.map(likeness)))) };
+    const weights = offsets.map((dy) => offsets.map((dx) => Number(isNeighbour(dx, dy))));
+    const area =
+      radius <= MOST_UNROLLED_RADIUS
+        ? sum(differences.map(likeness))
+        : around(input, { weights }).fold(constant(0).toFloat(), (total, pixel) =>
+            total.add(likeness(pixel.sub(input))),
+          );
+    return { output: seldom(mayScore, allowance.sub(area)) };
   },
 });
 
