@@ -76,8 +76,13 @@ export class Drawing extends DataObject<DrawingDescription> {
   }
 
   /** @internal */
+  get json(): string {
+    return new TextDecoder().decode(this.toBytes()) || '[]';
+  }
+
+  /** @internal */
   open(): Shape[] {
-    return JSON.parse(new TextDecoder().decode(this.toBytes()) || '[]');
+    return JSON.parse(this.json);
   }
 
   /** @internal */

@@ -161,7 +161,7 @@ describe.each(TARGETS)('on the %s', (target) => {
   test.each(['undefined', 'mirror', 'replicate', { constant: [9, 99, 199] }])(
     'a warp of colour is that of its channels as grey, with the border %j',
     async (border) => {
-      // It is wider than a strip, and reaches far outside the input.
+      // It is wider than a tile, and reaches far outside the input.
       const size = { width: 301, height: 6 };
       const affine = [
         [7, 3, 90],

@@ -51,8 +51,10 @@ function rectangle(coverage: Coverage, box: Rectangle, { width = 1, fill }: Pen)
     coverage.box(x1 - half, y1 - half, x2 + half, y2 + half);
   if (fill) around(left, top, right, bottom);
   else {
-    for (const y of [top, bottom]) around(left, y, right, y);
-    for (const x of [left, right]) around(x, top, x, bottom);
+    around(left, top, right, top);
+    around(left, bottom, right, bottom);
+    around(left, top, left, bottom);
+    around(right, top, right, bottom);
   }
 }
 

@@ -1,10 +1,14 @@
 // Draws shapes over a copy of an image. The copy is a pixel expression; the shapes, which touch few pixels, are painted on the CPU.
+
 import { check } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
-import type { Sliced } from '../../base/slices.js';
+import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
 import type { VxArray } from '../../data/array.js';
 import type { DataObject } from '../../data/data-object.js';
+import type { Drawing } from '../../data/drawing.js';
+import type { Plane } from '../../data/plane.js';
 import { defineKernel } from '../../nodes/define.js';
+import type { Loops } from '../../nodes/loops.js';
 import { param } from '../../nodes/parameter.js';
 import { asShape, type Shape, type ShapeStyle } from '../../shape/drawn-shapes.js';
 import { channelCount, type EverydayFormat, fullScale } from '../../shape/format.js';
@@ -79,13 +83,26 @@ function shapesIn(list: DataObject): Shape[] {
   );
 }
 
+/** As `shapesIn`, but a drawing whose JSON is what it was the last time is not parsed again. */
+function shapeReader(): (list: DataObject) => Shape[] {
+  let last = { json: '', shapes: [] as Shape[] };
+  return (list) => {
+    if (list.kind !== 'drawing') return shapesIn(list);
+    const { json } = list as Drawing;
+    if (json !== last.json) last = { json, shapes: shapesIn(list) };
+    return last.shapes;
+  };
+}
+
 /** Gives the ink of each shape. Most lists have few colours, and a colour is slow to check. */
 function inker(
   style: { color?: Color; opacity: number },
   format: EverydayFormat,
 ): (shape: ShapeStyle, index: number) => Ink {
   const known = new Map<string, Ink>();
+  const usual = inkOf(style.color, style.opacity, format);
   return ({ color = style.color, opacity = style.opacity }, index) => {
+    if (color === style.color && opacity === style.opacity) return usual;
     const key = `${typeof color === 'object' ? Array.from(color) : color} ${opacity}`;
     try {
       if (!known.has(key)) known.set(key, inkOf(color as Color | undefined, opacity, format));
@@ -96,19 +113,28 @@ function inker(
   };
 }
 
-/** `input` and `output` are the same image. */
+function planCopy(plan: Loops, input: Plane, output: Plane): void {
+  plan.split(input.height, { work: (input.rowBytes * input.height) / 4 }, (f, start, end) => {
+    const [from, to, bytes] = [f.plane(input), f.plane(output), f.argument(input.rowBytes)];
+    f.for(start, end, (y) => f.copy(to.row(y), from.row(y), bytes));
+  });
+}
+
+/** It copies `input` first, unless that is `output`. */
 const paintShapes = defineKernel({
   name: 'paintShapes',
   inputs,
   outputs,
-  loops({ shapes, output, ...style }, plan) {
+  loops({ input, shapes, output, ...style }, plan) {
+    if (input !== output) planCopy(plan, input.plane, output.plane);
     let coverage: Coverage | undefined;
+    const read = shapeReader();
     plan.host(function* (): Sliced {
       const [image, inkFor] = [output.open(), inker(style, output.format)];
       // It is kept only by a run that ends, since any other leaves it with a shape in it.
       const own = coverage ?? new Coverage(image.width, image.height);
       coverage = undefined;
-      for (const [index, shape] of shapesIn(shapes).entries()) {
+      for (const [index, shape] of read(shapes).entries()) {
         own.isSmooth = shape.smooth ?? style.smooth ?? shape.type === 'text';
         const ink = inkFor(shape, index);
         const isSolid = ink.opacity === 1 && !own.isSmooth;
@@ -118,7 +144,7 @@ const paintShapes = defineKernel({
         yield* coverShape(own, shape, { width: shape.width ?? style.width, fill: shape.fill ?? style.fill });
         paint(image, own, ink);
         own.work += 100;
-        yield* pauseIfDue(own);
+        if (own.work >= SLICE_ELEMENTS) yield* pauseIfDue(own);
       }
       coverage = own;
     });
@@ -164,8 +190,9 @@ export const draw = defineKernel({
     if (shapes.isConstant) shapes.open().forEach(inker({ color, opacity }, format));
   },
   compose({ input, output, ...rest }, add) {
-    add(copy, { input, output });
-    add(paintShapes, { ...rest, input: output, output });
+    // As an expression, the copy fuses with the node that makes the input.
+    if (input.isVirtual) add(copy, { input, output });
+    add(paintShapes, { ...rest, input: input.isVirtual ? output : input, output });
   },
   validRegion: ({ input }) => ({ output: input.validRegion }),
 });

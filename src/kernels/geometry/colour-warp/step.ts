@@ -25,16 +25,16 @@ import { applyBorder, COPIES_BYTES, RECORD, recordWindows, type Source } from '.
 
 export const colourBytes = param.image('RGB', 'RGBX', 'RGBA');
 
-/** The output is made in strips of this many columns, so that the input of a steep rotation stays in the cache. */
-const STRIP = 256;
+/** The output is made in tiles, so that the input of a steep rotation stays in the cache. */
+const TILE = { columns: 256, rows: 32 };
 /** Offsets in the workspace. */
 const MIX = TAILS_BYTES;
 const RECORDS = MIX + MIX_BYTES;
-const COPIES = RECORDS + (STRIP / 4) * RECORD.bytes;
-const WORKSPACE = COPIES + (STRIP / 4) * COPIES_BYTES;
+const COPIES = RECORDS + (TILE.columns / 4) * RECORD.bytes;
+const WORKSPACE = COPIES + (TILE.columns / 4) * COPIES_BYTES;
 
 /** Makes the `count` columns from `left` on, in the rows from `start` up to `end`. */
-function warpStrip(
+function warpTile(
   f: Routine,
   source: Source,
   mix: Mix,
@@ -127,8 +127,15 @@ export const warpColours = defineKernel({
           memory: f.workspace.add(MIX),
         };
         const locator = locatorOf(f, coefficients, isAffine);
-        f.for(0, columns, STRIP, (left) =>
-          warpStrip(f, source, mix, locator, to, [left, columns.sub(left).min(STRIP), start, end]),
+        f.for(start, end, TILE.rows, (top) =>
+          f.for(0, columns, TILE.columns, (left) =>
+            warpTile(f, source, mix, locator, to, [
+              left,
+              columns.sub(left).min(TILE.columns),
+              top,
+              top.add(TILE.rows).min(end),
+            ]),
+          ),
         );
       });
     });
