@@ -1,4 +1,5 @@
 // The geometric kernels on what trips other engines: flat images, ramps, gratings, fringes, extreme sizes and changes between runs.
+
 import { describe, expect, test } from 'vitest';
 import { difference } from '../../conformance/cases/tools.js';
 import * as reference from '../../conformance/reference/resizing.js';
@@ -7,6 +8,7 @@ import { toObject, toPicture } from '../../conformance/runner/samples.js';
 import * as vx from '../../src/index.js';
 import { channelCount, EVERYDAY_FORMATS } from '../../src/shape/format.js';
 import { expectNear } from '../oracles/fixtures.js';
+import { countGpu } from '../support/gpu-counts.js';
 import { expectFailure, list, TARGETS, useContext } from '../support/pictures.js';
 
 const METHODS = ['lanczos', 'cubic', 'linear', 'area', 'nearest'];
@@ -185,6 +187,17 @@ describe.each(TARGETS)('on the %s', (target) => {
         );
         if (target === 'gpu') break;
       }
+    },
+  );
+
+  test.runIf(target === 'gpu')(
+    'a resize stores its rows only for many taps, with the same shader',
+    async () => {
+      using counter = countGpu(here.context.device);
+      await run(vx.resize, { input: image(9, 9, 'RGB'), width: 15, method: 'linear' });
+      expect(counter.take().dispatches).toBe(1);
+      await run(vx.resize, { input: image(40, 30, 'RGB'), width: 7 });
+      expect(counter.take()).toMatchObject({ dispatches: 2, shaderModules: 0 });
     },
   );
 

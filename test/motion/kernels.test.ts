@@ -1,8 +1,10 @@
 // The kernels of motion on photographs, at the edges of their inputs, and with mistaken parameters.
+
 import { describe, expect, test } from 'vitest';
 import * as vx from '../../src/index.js';
 import { readImage } from '../../src/io/index.js';
 import { image } from '../../src/plot/index.js';
+import { countGpu } from '../support/gpu-counts.js';
 import { expectFailure, list, TARGETS, useContext } from '../support/pictures.js';
 
 const SIZE = { width: 160, height: 120 };
@@ -58,6 +60,26 @@ describe.each(TARGETS)('on the %s', (target) => {
     expect(found).not.toContain(false);
     expect(mean(missesOf(points, tracked, 5.3, -2.6))).toBeLessThan(0.05);
   });
+
+  test.runIf(target === 'gpu')(
+    'each point has a workgroup, and a new window needs no new shader',
+    async () => {
+      const previous = here.context.createImage({ ...SIZE, format: 'U8' });
+      using counter = countGpu(here.context.device);
+      const countsOf = async (length, window) => {
+        await track({
+          previous,
+          next: previous,
+          points: Array(length).fill({ x: 9, y: 9 }),
+          window,
+          levels: 1,
+        });
+        return counter.take();
+      };
+      await countsOf(64, 21);
+      expect(await countsOf(128, 9)).toMatchObject({ dispatches: 1, workgroups: 128, shaderModules: 0 });
+    },
+  );
 
   test('a point that moves 0.3 px a frame for ten frames moves 3 px', async () => {
     const shot = await camera(here.context);

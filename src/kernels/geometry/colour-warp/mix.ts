@@ -12,7 +12,7 @@ const ONE = 2 ** POSITION_BITS;
 /** The whole weights of a cubic add up to this. */
 const CUBIC_UNIT = 2 ** 14;
 /** A mean alpha this near to 255 is opaque, but for the error of a sum of floats. */
-export const OPAQUE_SLACK = 0.01;
+export const OPAQUE_SLACK = 0.001;
 /** The bytes for each fraction in the table of weights: four floats, and four 16-bit integers with padding. */
 const ENTRY_BITS = 5;
 /** The workspace that a mix needs: a vector for each pixel. */
