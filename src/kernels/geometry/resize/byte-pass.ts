@@ -11,20 +11,23 @@ import type { Resampling, Tables } from './resampling.js';
 import { argumentsOf, Tiling } from './tiles.js';
 import { compact, GROUP, type Weights } from './weights.js';
 
-/** A side that shrinks by more than this has weights too small for their bits. */
-const MOST_RATIO = 64;
+/** The weights of a side that shrinks by more than this get a further bit for each doubling. */
+const PLAIN_RATIO = 64;
 /** How far vectors may reach past the end of a row in the workspace. */
 const ROW_MARGIN = 128;
 
-export const suitsBytes = (
-  format: Format,
-  { source, target, antialias, filter, border }: Resampling,
-): boolean =>
+/** Those further bits, across and down. The latter are taken from the ring's fraction. */
+const extraBitsOf = ({ source, target, antialias }: Resampling): number[] =>
+  (['width', 'height'] as const).map((side) =>
+    antialias ? Math.max(0, Math.ceil(Math.log2(source[side] / target[side] / PLAIN_RATIO))) : 0,
+  );
+
+export const suitsBytes = (format: Format, resampling: Resampling): boolean =>
   elementOf(format) === 'U8' &&
   !isYuv(format) &&
-  typeof border !== 'object' &&
-  filter !== 'coverage' &&
-  (!antialias || Math.max(source.width / target.width, source.height / target.height) <= MOST_RATIO);
+  typeof resampling.border !== 'object' &&
+  resampling.filter !== 'coverage' &&
+  Math.max(...extraBitsOf(resampling)) <= FRACTION_BITS;
 
 /**
  * The weights of each of `count` pixels, `stride` apart and after `skipped` zeros. It is their running sum that is
@@ -32,6 +35,7 @@ export const suitsBytes = (
  */
 function toFixedPoint(
   { taps, values }: Weights,
+  extraBits: number,
   count: number,
   stride: number,
   skipped: (index: number) => number,
@@ -41,7 +45,7 @@ function toFixedPoint(
     const [from, to] = [(index & -GROUP) * (taps + 1) + (index % GROUP), index * stride + skipped(index)];
     for (let tap = 0, total = 0, before = 0; tap < taps; tap++) {
       total += values[from + (tap + 1) * GROUP];
-      const rounded = Math.round(total * 2 ** WEIGHT_BITS);
+      const rounded = Math.round(total * 2 ** (WEIGHT_BITS + extraBits));
       weights[to + tap] = rounded - before;
       before = rounded;
     }
@@ -63,8 +67,9 @@ export function planBytes(
   const [lanes, batchRows] = [lanesOf(channels, destination), batchRowsOf(channels)];
   const { starts, firsts } = compact(down, 1);
   const [columnPairs, rowPairs] = [Math.ceil(across.taps / 2), (down.taps >> 1) + 1];
-  const columnWeights = toFixedPoint(across, width, 2 * columnPairs, () => 0);
-  const rowWeights = toFixedPoint(down, height, 2 * rowPairs, (y) => firsts[y] % 2);
+  const [columnBits, rowBits] = extraBitsOf(destination.resampling);
+  const columnWeights = toFixedPoint(across, columnBits, width, 2 * columnPairs, () => 0);
+  const rowWeights = toFixedPoint(down, rowBits, height, 2 * rowPairs, (y) => firsts[y] % 2);
   // The last batch of rows may run past the list, and then repeats its last row.
   const rows = new Int32Array(starts.length + batchRows).fill(starts[starts.length - 1]);
   rows.set(starts);
@@ -82,10 +87,11 @@ export function planBytes(
   const layout = {
     ...{ lines, lineStride, ring, ringRows, ringStride },
     ...{ columnPairs, rowPairs, rowTaps: down.taps },
-    isLinear: Number(columnPairs === 1 && columnWeights.every((weight) => weight >= 0)),
+    extraShift: columnBits + rowBits,
+    isLinear: Number(columnPairs === 1 && rowBits === 0 && columnWeights.every((weight) => weight >= 0)),
     hasOneTap: Number(across.taps * down.taps === 1),
     least: antialias ? 0 : -(2 ** 15),
-    most: antialias ? 255 << FRACTION_BITS : 2 ** 15 - 1,
+    most: antialias ? 255 << (FRACTION_BITS - rowBits) : 2 ** 15 - 1,
   };
   plan.tasks(tiling.tasks, { work, workspace: ring + ringRows * ringStride }, (f) => {
     const offsets = new Int32Array(roundUp(width, 16));

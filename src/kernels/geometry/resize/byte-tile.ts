@@ -42,7 +42,9 @@ interface Given {
   readonly rowWeights: Value;
   readonly columnPairs: Value;
   readonly rowPairs: Value;
-  /** Whether a column has one pair of weights, neither of them negative. */
+  /** The further bits that the sums across lose, where the image shrinks a lot. */
+  readonly extraShift: Value;
+  /** Whether a column has one pair of weights, neither of them negative, and there is no such shift. */
   readonly isLinear: Value;
   /** Whether each output pixel is one input pixel. */
   readonly hasOneTap: Value;
@@ -157,7 +159,7 @@ export class ByteTile {
     const targets = range(rows.length / 2).map((pair) => this.#ringRow(index.shr(1).add(pair)));
     const pixelBytes = channels === 1 ? 4 : channels;
     const weights = f.variable('i32', given.columnWeights.add(edges.left.mul(given.columnPairs).shl(2)));
-    const lowest = f.variable('i16x8', 255 << FRACTION_BITS);
+    const lowest = f.variable('i16x8', given.most);
 
     /** For each line, the weighted sum of the `pairs` pairs of pixels at `offset`. */
     const products = (offset: Value, pairs: number): Value[] => {
@@ -193,6 +195,10 @@ export class ByteTile {
         const end = start.add(span);
         f.for(start, end, 4 * pixelBytes, (offset) => add(products(offset, 2)));
         f.if(isOdd, () => add(products(end, 1)));
+        f.if(given.extraShift, () => {
+          const half = f.of('i32', 2 ** (WEIGHT_BITS - FRACTION_BITS - 1)).shl(given.extraShift);
+          for (const sum of sums) sum.set(sum.add(half).shr(given.extraShift));
+        });
         return sums;
       };
       eachColumn(sumsAt, (values) => values.clamp(least, most));
@@ -205,13 +211,7 @@ export class ByteTile {
     f.if(given.isLinear, linear, general);
     const { isTranslucent } = given;
     if (isTranslucent)
-      f.if(
-        lowest
-          .lane(3)
-          .min(lowest.lane(7))
-          .lt(255 << FRACTION_BITS),
-        () => f.store('i32', isTranslucent, 1),
-      );
+      f.if(lowest.lane(3).min(lowest.lane(7)).lt(given.most), () => f.store('i32', isTranslucent, 1));
   }
 
   /** Stores one column of half a batch: a pixel of two rows, or of eight grey ones. */
