@@ -19,6 +19,8 @@ CACHE = pathlib.Path(os.environ.get("XDG_CACHE_HOME", "~/.cache")).expanduser() 
 AUTOSCHEDULERS = ("Adams2019", "Mullapudi2016")
 LAST_LEVEL_CACHE_BYTES, COST_OF_A_LOAD = 16 * 2**20, 40
 TRIAL_CALLS = 7
+# How many schedules Adams2019 keeps as it searches, by default.
+FULL_BEAM = 32
 
 
 class Dimension(ctypes.Structure):
@@ -56,8 +58,8 @@ def plugin_of(autoscheduler):
     return found[0]
 
 
-def compiled(define, schedule, inputs, result, key):
-    digest = hashlib.sha256(repr((key, schedule, target.to_string(), [each.shape for each in inputs])).encode())
+def compiled(define, schedule, inputs, result, key, beam):
+    digest = hashlib.sha256(repr((key, schedule, beam, target.to_string(), [each.shape for each in inputs])).encode())
     library = CACHE / f"{digest.hexdigest()[:20]}.so"
     if not library.exists():
         parameters = [hl.ImageParam({"u": hl.UInt, "f": hl.Float}[each.dtype.kind](8 * each.itemsize), 2) for each in inputs]
@@ -70,6 +72,7 @@ def compiled(define, schedule, inputs, result, key):
             output.bound(variable, 0, extent).set_estimate(variable, 0, extent)
         pipeline = hl.Pipeline(output)
         if schedule in AUTOSCHEDULERS:
+            os.environ.update(HL_BEAM_SIZE=str(beam), HL_NUM_PASSES="5" if beam == FULL_BEAM else "1")
             hl.load_plugin(plugin_of(schedule))
             pipeline.auto_schedule(schedule, target, hl.MachineParams(os.cpu_count(), LAST_LEVEL_CACHE_BYTES, COST_OF_A_LOAD))
         CACHE.mkdir(parents=True, exist_ok=True)
@@ -83,10 +86,10 @@ def compiled(define, schedule, inputs, result, key):
     return ctypes.CDLL(str(library))
 
 
-def fastest(define, schedules, inputs, result, key, threads):
+def fastest(define, schedules, inputs, result, key, threads, beam):
     """A function that fills `result` and returns it. `define` takes the inputs and a hand schedule or None, and gives the output."""
     buffers = [ctypes.pointer(Buffer(array)) for array in (*inputs, result)]
-    libraries = {each: compiled(define, each, inputs, result, key) for each in (*schedules, *AUTOSCHEDULERS)}
+    libraries = {each: compiled(define, each, inputs, result, key, beam) for each in (*schedules, *AUTOSCHEDULERS)}
 
     def run(library):
         if library.run(*buffers):

@@ -6,7 +6,7 @@ from functools import reduce
 import halide as hl
 import numpy
 
-from halide_fastest import fastest
+from halide_fastest import FULL_BEAM, fastest
 
 x, y, k, strip = (hl.Var(name) for name in ("x", "y", "k", "strip"))
 LANES = 8
@@ -48,9 +48,9 @@ def in_strips(output, sliding, rows=60):
         each.store_at(output, strip).compute_at(output, y).vectorize(x, LANES)
 
 
-def build(algorithm, define, schedules, inputs, result, threads, *constants):
+def build(algorithm, define, schedules, inputs, result, threads, *constants, beam=FULL_BEAM):
     sources = [inspect.getsource(each) for each in (algorithm, channel, luma, scaled, in_strips)]
-    return fastest(define, schedules, inputs, result, (sources, constants), threads)
+    return fastest(define, schedules, inputs, result, (sources, constants), threads, beam)
 
 
 def unsharp(threads, rgba, weights):
@@ -161,7 +161,9 @@ def local_laplacian(threads, rgba, table, scales, steps):
 
     result = numpy.empty_like(rgba)
     schedules = ["columns in lanes", "tones in lanes"]
-    return as_bytes(build(local_laplacian, define, schedules, [words(rgba), table], result.view(numpy.uint32)[..., 0], threads, scales, steps))
+    inputs, output = [words(rgba), table], result.view(numpy.uint32)[..., 0]
+    # The full search would take a quarter of an hour.
+    return as_bytes(build(local_laplacian, define, schedules, inputs, output, threads, scales, steps, beam=4))
 
 
 def as_bytes(run):

@@ -45,7 +45,7 @@ function enlarged(image, { x, y }) {
 }
 
 /** How much a tone counts for a pixel: 1 at its own brightness, and 0 from one tone away. */
-const share = (grey, tone) => constant(1).sub(grey.sub(tone).abs()).max(0);
+const share = (grey, tone) => constant(1).sub(grey.sub(tone).abs().min(1));
 
 const quantise = defineKernel({
   name: 'quantise',

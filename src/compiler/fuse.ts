@@ -23,6 +23,7 @@ import {
   type PixelTerm,
   type Range,
   type Term,
+  term,
   termsOf,
   truth,
   type UniformTerm,
@@ -63,6 +64,8 @@ export interface FusionOptions {
   assume?(plane: SlotPlane, index: number): number | undefined;
   /** Whether the fourth channel of every stored plane of bytes that it loads is 255 everywhere. */
   readonly isOpaque?: boolean;
+  /** Whether the code may depend on the sizes of windows. The sums of a small box then take narrower lanes. */
+  readonly hasFixedWindows?: boolean;
 }
 
 /** One loop along a row, with all of its point operations inlined. */
@@ -105,6 +108,9 @@ const FIRST_LEVEL = 1;
 
 const CENTRE = { dx: 0, dy: 0, stepX: 1, stepY: 1 } as const;
 
+const rangeWith = (value: Term, edge: Edge): Range =>
+  typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
+
 /** The values that a pass computes: those of the buffers that it fills, and then those that it stores. */
 export const rootsOf = (
   { stores, feeds }: Pick<Pass, 'stores' | 'feeds'>,
@@ -143,7 +149,7 @@ function schedule(passes: Pass[], buffers: readonly RowBuffer[]): Pass[] {
 export function fuse(
   operations: readonly PixelOperation[],
   isStored: (plane: SlotPlane) => boolean,
-  { isDirect, assume, isOpaque = false }: FusionOptions = {},
+  { isDirect, assume, isOpaque = false, hasFixedWindows = false }: FusionOptions = {},
 ): FusedStage {
   const inputs: Input[] = [];
   const buffers: RowBuffer[] = [];
@@ -157,7 +163,7 @@ export function fuse(
     return passes[level];
   };
   /** `access` as a read of one of the stage's inputs. */
-  const fromInput = (access: Access, args: Term[], { plane, edge }: Source): Term => {
+  const fromInput = (access: Access, args: Term[], { plane, edge, mayBeShort }: Source): Term => {
     const { dx, dy, stepX, stepY } = access.op === 'load' ? access : CENTRE;
     const matches = (input: Input): boolean =>
       input.plane.equals(plane) &&
@@ -166,9 +172,9 @@ export function fuse(
       input.stepY === stepY;
     let slot = inputs.findIndex(matches);
     if (slot < 0) slot = inputs.push({ plane, edge, stepX, stepY, reachX: 0, reachY: 0 }) - 1;
-    // The pixels that one step covers are all inside.
+    // The pixels that one step covers are inside.
     const past = (offset: number, step: number): number =>
-      offset >= 0 && offset < step ? 0 : Math.abs(offset);
+      offset >= 0 && offset < step && !mayBeShort ? 0 : Math.abs(offset);
     inputs[slot].reachX = Math.max(inputs[slot].reachX, past(dx, stepX));
     inputs[slot].reachY = Math.max(inputs[slot].reachY, past(dy, stepY));
     if (isWindowed(access)) inputs[slot].isWindowed = true;
@@ -181,9 +187,7 @@ export function fuse(
       buffer.value === value && (buffer.span ? dx === 0 && dy === 0 : Object.is(buffer.edge, edge));
     let index = feeds.find((fed) => suits(buffers[fed]));
     if (index === undefined) {
-      const range =
-        typeof edge === 'number' && value.type === 'int' ? union(value, { least: edge, most: edge }) : value;
-      index = buffers.push({ value, edge, range, reachX: 0, reachY: 0 }) - 1;
+      index = buffers.push({ value, edge, range: rangeWith(value, edge), reachX: 0, reachY: 0 }) - 1;
       feeds.push(index);
     }
     const buffer = buffers[index];
@@ -216,6 +220,13 @@ export function fuse(
     buffers[source].span = { x: Math.max(x, reach.x), y: Math.max(y, rows) };
     return leaf({ op: 'tap', source, channel: 0, ...CENTRE, window: load.window }, load.type, load);
   };
+  const isFixedSum = (pixels: Term): boolean =>
+    hasFixedWindows && pixels.type === 'int' && windowOf(pixels, windows).kind === 'sum';
+  /** A sliding sum with the range that its own number of taps gives it. */
+  const fixedSum = (args: Term[]): Term => {
+    const [{ least, most }, { length }] = [args[0], windowOf(args[0], windows).taps];
+    return term('window', 'int', { least: least * length, most: most * length }, args);
+  };
 
   for (const operation of operations) {
     const { sources, accesses, store } = operation;
@@ -240,7 +251,11 @@ export function fuse(
       const window = windowOf(given, operation.windows);
       const load = withFields(given, { window: windows.indexOf(window) + 1 || windows.push(window) });
       const [producer, source] = [producerOf(load), sources[load.source]];
-      if (producer) return tapWindow(load, producer.values[load.channel], producer.level, source.edge);
+      if (producer) {
+        const value = producer.values[load.channel];
+        const pixels = isFixedSum(load) ? leaf(load, 'int', rangeWith(value, source.edge)) : load;
+        return tapWindow(pixels as PixelTerm, value, producer.level, source.edge);
+      }
       if (isDirect?.(source.plane, window.axis === 'y' ? 0 : Infinity) ?? true)
         return fromInput(load, [], source);
       const centre = fromInput(withFields(load, { window: 0 }), [], {
@@ -285,6 +300,8 @@ export function fuse(
           return inlineUniform(at);
         case 'load':
           return at.window ? inlineWindow(at) : inlineLoad(at);
+        case 'window':
+          return isFixedSum(args[0]) ? fixedSum(args) : undefined;
         case 'gather':
           return fromInput(at, args, sources[at.source]);
         default:

@@ -10,6 +10,8 @@ import type { Window } from './window.js';
 export interface Source {
   readonly plane: SlotPlane;
   readonly edge: Edge;
+  /** Whether it may end within the last step of a load, as an odd width does for a step of 2. */
+  readonly mayBeShort?: boolean;
 }
 
 /** The value of an `argument` term. */

@@ -97,18 +97,32 @@ export const INTEGER_RANGES = {
   roundedSqrt: (a) => span(Math.round(Math.sqrt(a.least)), Math.round(Math.sqrt(a.most))),
 } satisfies { [Op in Operator]?: (a: Range, b: Range) => Range };
 
-/** What a float lies within, if it is a few steps of arithmetic on integers and constants; such a one is never NaN. */
-export function floatRange(value: Term, depth = 6): Range {
+const floatRanges = new WeakMap<Term, Range>();
+
+/** Rounding never reverses an order, so the bounds of a result are those of its operands, rounded as it is. */
+function boundsOfFloat(value: Term): Range {
   const { op, args } = value;
-  if (op === 'toFloat') return span(Math.fround(args[0].least), Math.fround(args[0].most));
-  if (op === 'constant' && Number.isFinite(value.value)) return span(value.value);
-  if (depth === 0 || !['add', 'sub', 'mul', 'div', 'abs', 'floor', 'round', 'trunc'].includes(op)) return ANY;
-  const [a, b] = args.map((arg) => floatRange(arg, depth - 1));
+  if (op === 'toFloat') return args[0];
+  if (op === 'constant') return span(value.value);
+  const isRounding = op === 'floor' || op === 'round' || op === 'trunc';
+  const isChoice = op === 'select';
+  if (!isRounding && !isChoice && !['add', 'sub', 'mul', 'div', 'min', 'max', 'abs'].includes(op)) return ANY;
+  const [a, b = a] = args.slice(Number(isChoice)).map(floatRange);
   if (a === ANY || b === ANY) return ANY;
-  if (op === 'abs') return INTEGER_RANGES.abs(a);
-  if (op === 'div' && b.least <= 0 && b.most >= 0) return ANY;
-  const { least, most } =
-    op === 'div' ? corners(a, b, (x, y) => x / y) : b ? INTEGER_RANGES[op as 'add'](a, b) : a;
-  const bounds = b ? span(Math.fround(least), Math.fround(most)) : span(Math.floor(least), Math.ceil(most));
-  return Number.isFinite(bounds.most - bounds.least) ? bounds : ANY;
+  if (isRounding) return span(Math.floor(a.least), Math.ceil(a.most));
+  if (isChoice) return union(a, b);
+  if (op === 'div') return b.least > 0 || b.most < 0 ? corners(a, b, (x, y) => x / y) : ANY;
+  return INTEGER_RANGES[op as 'add'](a, b);
+}
+
+/** What a float lies within, if it is plain arithmetic on integers and constants. Such a one is finite, and never NaN. */
+export function floatRange(value: Term): Range {
+  let range = floatRanges.get(value);
+  if (!range) {
+    const { least, most } = boundsOfFloat(value);
+    const bounds = span(Math.fround(least), Math.fround(most));
+    range = Number.isFinite(bounds.most - bounds.least) ? bounds : ANY;
+    floatRanges.set(value, range);
+  }
+  return range;
 }

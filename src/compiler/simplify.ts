@@ -153,13 +153,20 @@ function select(op: Operator, condition: Term, a: Term, b: Term): Term {
   return a === b ? a : term(op, a.type, union(a, b), [condition, a, b]);
 }
 
+/** The opposite of a test of an integer against a constant, as another such test. */
+function negatedBound({ op, args: [a, b] }: Term): Term | undefined {
+  if (op !== 'less' || a.type !== 'int') return undefined;
+  if (a.op === 'constant') return apply(op, b, integer(a.value + 1));
+  return b.op === 'constant' ? apply(op, integer(b.value - 1), a) : undefined;
+}
+
 /** `a op b` on conditions. A constant operand is `b`. */
 function logic(op: Operator, a: Term, b: Term): Term {
   if (b.op !== 'constant') return term(op, 'bool', MASK, [a, b]);
   const holds = b.value !== 0;
   if (holds === (op === 'and')) return a;
   if (op !== 'xor') return b;
-  return a.op === 'constant' ? truth(a.value === 0) : term(op, 'bool', MASK, [a, b]);
+  return a.op === 'constant' ? truth(a.value === 0) : (negatedBound(a) ?? term(op, 'bool', MASK, [a, b]));
 }
 
 function floating(op: Operator, args: readonly Term[]): Term {
@@ -220,19 +227,25 @@ export function clamp(value: Term, range: Range): Term {
   return fittingLane(above) && above.most <= range.most ? above : apply('min', above, integer(range.most));
 }
 
+const isReplaceable = ({ op, args }: Term): boolean =>
+  args.length === 0 || op === 'gather' || op === 'window' || op === 'opaque';
+
+/** `at` with other operands, simplified again. */
+export function withOperands(at: Term, args: Term[]): Term {
+  if (isReplaceable(at)) return withArgs(at, args);
+  if (args.every((arg, index) => arg === at.args[index])) return at;
+  if (at.op === 'wrap') return wrap(args[0], at);
+  return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op as Operator, ...args);
+}
+
 /**
  * A function that rebuilds terms with their leaves, gathers and windows replaced by `replace`. Rebuilding
  * simplifies again, so ranges tighten as one kernel's result goes into the next.
  */
 export function rewriter(replace: (leaf: Term, args: Term[]) => Term | undefined): (root: Term) => Term {
   const done = new Map<Term, Term>();
-  const rebuild = (at: Term, args: Term[]): Term => {
-    if (args.length === 0 || at.op === 'gather' || at.op === 'window' || at.op === 'opaque')
-      return replace(at, args) ?? withArgs(at, args);
-    if (args.every((arg, index) => arg === at.args[index])) return at;
-    if (at.op === 'wrap') return wrap(args[0], at);
-    return at.op === 'toInt' ? toInt(args[0], at) : apply(at.op as Operator, ...args);
-  };
+  const rebuild = (at: Term, args: Term[]): Term =>
+    (isReplaceable(at) && replace(at, args)) || withOperands(at, args);
   const visit = (at: Term): Term => {
     let result = done.get(at);
     if (!result) {

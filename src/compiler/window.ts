@@ -7,10 +7,12 @@ import {
   isAccess,
   isPixel,
   leaf,
+  MASK,
   numberOf,
   type PixelTerm,
   type Range,
   type Term,
+  term,
   termsOf,
   VARIABLES,
   type ValueType,
@@ -121,6 +123,21 @@ export function writeOut(
   return pairs.reduce((a, b) => apply('add', a, b));
 }
 
+/** A run down a column, written out so that two rows that are computed together share all but one of its pixels. */
+function sharedRun({ kind, taps }: Window, pixelAt: (dx: number, dy: number) => Term): Term {
+  const op = kind === 'sum' ? 'add' : (kind as 'min' | 'max');
+  const combined = (pixels: Term[]): Term =>
+    pixels.length < 2
+      ? pixels[0]
+      : combined(
+          pixels.flatMap((a, at) => (at % 2 ? [] : pixels[at + 1] ? apply(op, a, pixels[at + 1]) : a)),
+        );
+  const run = taps.map(({ dx, dy }) => pixelAt(dx, dy));
+  const first = apply(op, combined(run.slice(1)), run[0]);
+  const second = apply(op, combined(run.slice(0, -1)), run[run.length - 1]);
+  return apply('select', term('secondRow', 'bool', MASK), second, first);
+}
+
 /** Up to these, straight-line code is quicker than a loop or a sliding window. */
 const MOST_UNROLLED = { taps: 32, run: 7, reach: 16, terms: 400 };
 
@@ -138,7 +155,10 @@ export function unrollWindows(operation: PixelOperation): PixelOperation {
       taps.length * loopTerms([args[2]]).size <= MOST_UNROLLED.terms;
     // A sliding sum adds floats in an order of its own.
     if (!isSmall || (kind === 'sum' && at.type === 'float')) return undefined;
-    return writeOut(args, window, (dx, dy) => withFields(args[0] as PixelTerm, { window: 0, dx, dy }));
+    const pixelAt = (dx: number, dy: number): Term => withFields(args[0] as PixelTerm, { window: 0, dx, dy });
+    return kind !== 'fold' && window.axis === 'y'
+      ? sharedRun(window, pixelAt)
+      : writeOut(args, window, pixelAt);
   });
   const values = store.values.map(unroll);
   return { ...operation, store: { ...store, values }, accesses: [...termsOf(values)].filter(isAccess) };

@@ -74,3 +74,51 @@ test('code is compiled once for all sizes, and its text is a valid module', asyn
   expect(compiles).not.toHaveBeenCalled();
   compiles.mockRestore();
 });
+
+async function irOf(pixel, outputs = { output: vx.param.image('F32') }) {
+  const inputs = { a: vx.param.image('U8'), b: vx.param.image('U8') };
+  const graph = here.context.createGraph();
+  const [a, b] = [0, 1].map(() => here.context.createImage({ width: 64, height: 64, format: 'U8' }));
+  const node = vx.defineKernel({ name: 'test', inputs, outputs, pixel })(graph, { a, b });
+  for (const name of Object.keys(outputs)) graph.keep(node[name]);
+  await graph.verify();
+  return graph.explain({ code: true }).stages[0].ir;
+}
+
+test('a value that a ring holds is not computed again', async () => {
+  const ir = await irOf(({ a, b }, { around }) => {
+    const value = a.mul(b).toFloat().sqrt().add(1.5);
+    return { output: value.sub(around(value, { horizontal: [1, 2, 1] }).sum()) };
+  });
+  expect(ir.match(/sqrt/g)).toHaveLength(1);
+});
+
+test('long outputs that have nothing in common get a pass each', async () => {
+  const outputs = { first: vx.param.image('F32'), second: vx.param.image('F32') };
+  const long = (input) => vx.sum(input.window(7).flat());
+  const passesOf = async (pixel) => (await irOf(pixel, outputs)).match(/pass \d/g).length;
+  expect(await passesOf(({ a, b }) => ({ first: long(a), second: long(b) }))).toBe(2);
+  expect(await passesOf(({ a, b }) => ({ first: long(a), second: long(a).mul(b) }))).toBe(1);
+});
+
+test('the minimum and maximum of floats treat NaN and the two zeros as Math does', async () => {
+  const values = [Number.NaN, 0, -0, 1.5, -1.5, Infinity, -Infinity];
+  const size = { width: values.length, height: values.length, format: 'F32' };
+  const left = values.flatMap(() => values);
+  const right = values.flatMap((value) => values.map(() => value));
+  const [a, b] = [left, right].map((data) => here.context.createImage({ ...size, data }));
+  for (const op of ['min', 'max']) {
+    for (const bound of [undefined, 0, 1.5]) {
+      const kernel = vx.defineKernel({
+        name: 'test',
+        inputs: { a: vx.param.image('F32'), b: vx.param.image('F32') },
+        outputs: { output: vx.param.image('F32') },
+        pixel: ({ a, b }) => ({ output: a[op](bound ?? b) }),
+      });
+      const { output } = await here.context.run(kernel, { a, b });
+      expect([...(await output.read())]).toEqual(
+        left.map((value, at) => Math[op](value, bound ?? right[at])),
+      );
+    }
+  }
+});

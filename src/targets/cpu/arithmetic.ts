@@ -11,6 +11,8 @@ export interface Vectors {
   of(term: Term, bits: number, part: number): Code;
   /** Four pixels of two terms that fit 16 signed bits, interleaved. */
   pair(terms: readonly Term[], part: number): Code;
+  /** The lanes that a term comes in with no work. They are wider than its range needs if its operands' are. */
+  naturalBits(term: Term): number;
   name(value: Code, like: Pick<Term, 'varies'>): Code;
   /** A name for what `make` gives the first time that `key` is asked for. */
   once(key: string, like: Pick<Term, 'varies'>, make: () => Code): Code;
@@ -24,7 +26,7 @@ export interface Recipe {
   emit(part: number): Code;
 }
 
-const S16 = laneOf(16, true);
+const [U8, S16, S32] = [laneOf(8, false), laneOf(16, true), laneOf(32, true)];
 const floats = (value: number): Code => splat(32, floatBits(value));
 
 /** Adding 2²³ or half as much again leaves a small whole float in the low bits, far more quickly than a conversion. */
@@ -43,28 +45,39 @@ export const toFloat = (vectors: Vectors, value: Term, part: number): Code =>
   code(`f32x4.convert_i32x4_${signOf(commonLane([value], 32))}`, vectors.of(value, 32, part));
 
 /** Signed 32-bit lanes in the narrower lanes of `to`, saturated. */
-function narrowedTo(to: Lane, part: number, wide: (part: number) => Code): Code {
+export function narrowedTo(to: Lane, part: number, wide: (part: number) => Code): Code {
   const [low, high] = [2 * part, 2 * part + 1].map((half) =>
     to.bits === 16 ? wide(half) : narrowedTo(S16, half, wide),
   );
   return saturatingNarrow(low, high, to);
 }
 
-export function toInteger(vectors: Vectors, term: Term, wanted: number): Recipe {
-  const [whole] = term.args;
-  const small = smallRangeOf(term);
-  const value = small && whole.op === 'round' ? whole.args[0] : whole;
-  const isInside = within(floatRange(whole), term);
+/** The float of a conversion, without a rounding that the conversion does anyway. */
+const unrounded = (term: Term): Term =>
+  smallRangeOf(term) && term.args[0].op === 'round' ? term.args[0].args[0] : term.args[0];
+
+/** A conversion to all of a narrow lane, in 32-bit lanes that are yet to be saturated. A larger float still gives a larger integer. */
+function unsaturated(vectors: Vectors, term: Term, part: number): Code {
+  const value = vectors.of(unrounded(term), 32, part);
+  const needsBound = floatRange(term.args[0]).least < SMALL[0].least || storageLane(term).least < term.least;
   // With the bound first, pmax turns NaN into the bound.
-  const raised = (part: number): Code => code('f32x4.pmax', floats(term.least), vectors.of(value, 32, part));
+  return nearestInteger(needsBound ? code('f32x4.pmax', floats(term.least), value) : value);
+}
+
+export function toInteger(vectors: Vectors, term: Term, wanted: number): Recipe {
+  const small = smallRangeOf(term);
+  const isInside = within(floatRange(term.args[0]), term);
   const lane = storageLane(term);
-  // A larger float still gives a larger integer, so narrowing can stand in for the upper bound.
   if (!isInside && lane.bits === wanted && wanted < 32 && lane.most === term.most)
-    return { bits: wanted, emit: (part) => narrowedTo(lane, part, (half) => nearestInteger(raised(half))) };
+    return {
+      bits: wanted,
+      emit: (part) => narrowedTo(lane, part, (half) => unsaturated(vectors, term, half)),
+    };
   const emit = (part: number): Code => {
+    const value = vectors.of(unrounded(term), 32, part);
     const inside = isInside
-      ? vectors.of(value, 32, part)
-      : code('f32x4.pmin', raised(part), floats(term.most));
+      ? value
+      : code('f32x4.pmin', code('f32x4.pmax', floats(term.least), value), floats(term.most));
     return small
       ? nearestInteger(inside, small)
       : code(`i32x4.trunc_sat_f32x4_${term.least < 0 ? 's' : 'u'}`, inside);
@@ -108,6 +121,48 @@ function findMultiplier(divisor: number, most: number): { bias: number; factor: 
     );
   }
   return multipliers.get(key);
+}
+
+/** With s = value · factor + bias, the high byte of s + (s >> shift) is the quotient. */
+interface ByteDivision {
+  readonly factor: number;
+  readonly bias: number;
+  readonly shift: number;
+}
+
+const byteDivisions = new Map<string, ByteDivision | undefined>();
+
+/** It is found by trial, and exists for divisors such as 9, whose reciprocal repeats every few bits. */
+function findByteDivision(divisor: number, most: number): ByteDivision | undefined {
+  const key = `${divisor} ${most}`;
+  if (!byteDivisions.has(key)) {
+    const factor = Math.floor(256 / divisor);
+    const shift = Math.round(-Math.log2(256 / divisor / factor - 1));
+    const isExact = (bias: number): boolean => {
+      for (let value = most; value >= 0; value--) {
+        const scaled = value * factor + bias;
+        if ((scaled + (scaled >> shift)) >> 8 !== Math.trunc(value / divisor)) return false;
+      }
+      return true;
+    };
+    const bias = shift >= 1 && shift < 16 ? range(factor + 1).find(isExact) : undefined;
+    byteDivisions.set(key, bias === undefined ? undefined : { factor, bias, shift });
+  }
+  return byteDivisions.get(key);
+}
+
+/** 16-bit lanes whose high bytes are a quotient, if there is such a way to it. That is where the odd columns want theirs. */
+export function quotientInHighBytes(vectors: Vectors, term: Term): ((part: number) => Code) | undefined {
+  const [a, b] = term.args;
+  const divisor =
+    term.op === 'div' && term.type === 'int' && within(term, U8) && a.least >= 0 ? (constantOf(b) ?? 0) : 0;
+  const found = divisor > 2 && divisor < 256 ? findByteDivision(divisor, a.most) : undefined;
+  if (!found) return undefined;
+  return (part) => {
+    const product = code('i16x8.mul', vectors.of(a, 16, part), splat(16, found.factor));
+    const scaled = vectors.name(code('i16x8.add', product, splat(16, found.bias)), term);
+    return code('i16x8.add', scaled, code('i16x8.shr_u', scaled, found.shift));
+  };
 }
 
 /** 2⁵² + 2⁵¹ in both lanes. Added to a whole double, it leaves that integer's low 32 bits in the low word. */
@@ -161,26 +216,41 @@ export function divide(vectors: Vectors, term: Term): Recipe {
   };
 }
 
-/** A clamp to the whole of a lane, as a saturating sum or a saturating narrowing. */
-export function saturate(vectors: Vectors, term: Term): Recipe | undefined {
+/** The value that a term clamps to the whole of a lane of 8 or 16 bits, and that lane. */
+function saturationOf(term: Term): { value: Term; lane: Lane } | undefined {
   let value = term;
   let [least, most] = [-Infinity, Infinity];
   if (value.op === 'min' && value.args[1].op === 'constant')
     [value, most] = [value.args[0], value.args[1].least];
   if (value.op === 'max' && value.args[1].op === 'constant')
     [value, least] = [value.args[0], value.args[1].least];
-  const lane = [laneOf(8, false), laneOf(8, true), laneOf(16, false), S16].find(
+  const lane = [U8, laneOf(8, true), laneOf(16, false), S16].find(
     (candidate) =>
       (least === candidate.least || (least === -Infinity && value.least >= candidate.least)) &&
       (most === candidate.most || (most === Infinity && value.most <= candidate.most)),
   );
-  if (!lane || value === term) return undefined;
+  return lane && value !== term ? { value, lane } : undefined;
+}
+
+/** For a byte that is computed in 32-bit lanes: those lanes, which give it when they are saturated. */
+export function wideByte(vectors: Vectors, term: Term): ((part: number) => Code) | undefined {
+  if (term.op === 'toInt' && term.most === U8.most) return (part) => unsaturated(vectors, term, part);
+  const saturation = saturationOf(term);
+  const value = saturation?.lane === U8 && within(saturation.value, S32) ? saturation.value : term;
+  return vectors.naturalBits(value) === 32 ? (part) => vectors.of(value, 32, part) : undefined;
+}
+
+/** A clamp to the whole of a lane, as a saturating sum or a saturating narrowing. */
+export function saturate(vectors: Vectors, term: Term): Recipe | undefined {
+  const saturation = saturationOf(term);
+  if (!saturation) return undefined;
+  const { value, lane } = saturation;
   const { bits } = lane;
   if ((value.op === 'add' || value.op === 'sub') && value.args.every((arg) => within(arg, lane))) {
     const op = `${shapeOf(bits)}.${value.op}_sat_${signOf(lane)}`;
     return { bits, emit: (part) => code(op, ...value.args.map((arg) => vectors.of(arg, bits, part))) };
   }
-  if (!within(value, laneOf(32, true)) || storageLane(value).bits <= bits) return undefined;
+  if (!within(value, S32) || storageLane(value).bits <= bits) return undefined;
   const emit = (part: number): Code =>
     within(value, S16)
       ? saturatingNarrow(

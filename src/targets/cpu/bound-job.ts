@@ -8,7 +8,7 @@ import type { Callable } from './compile.js';
 import type { Job } from './lane.js';
 import type { CpuRuntime } from './runtime.js';
 
-export interface JobShape {
+export interface JobShape extends Pick<Job, 'alone'> {
   /** A function gives the number anew for each run. */
   readonly tasks: number | (() => number);
   readonly isParallel: boolean;
@@ -21,6 +21,7 @@ export class BoundJob<Address = unknown> implements Job {
   readonly entry: Job['entry'];
   readonly block: number;
   readonly isParallel: boolean;
+  readonly alone: Job['alone'];
   readonly #table: Plane<'S32'>;
   readonly #words: Int32Array;
   /** The words that are addresses, by their index. */
@@ -38,6 +39,7 @@ export class BoundJob<Address = unknown> implements Job {
     this.#table = table;
     this.module = module;
     this.isParallel = shape.isParallel;
+    this.alone = shape.alone;
     this.entry = runtime.instantiate(module, shape.isParallel);
     this.block = table.address + entry;
     this.#words = table.data;

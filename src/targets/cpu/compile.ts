@@ -106,7 +106,7 @@ function keyOfStrip({ stage, rings, columns }: Layout): string {
 }
 
 export function compileLayout(layout: Layout): Callable<SlotPlane> {
-  const { strips } = layout;
+  const { strips, stripsAlone } = layout;
   const { codes, distinct, blocks, calls } = passesOf(layout);
   const key = `${codes} ${keyOfStrip(layout)}`;
   const { module, args } = cachedModule(key, () => {
@@ -114,7 +114,12 @@ export function compileLayout(layout: Layout): Callable<SlotPlane> {
     const strip = encodeFunction(generateStrip(layout, calls, made));
     return { binary: link([...distinct.map((view) => codeOfPass(view).encoded), strip]), args: made };
   });
-  const words = ([] as Word[]).concat(...blocks, args?.getters.map((getter) => getter(layout)) ?? [], strips);
+  const words = ([] as Word[]).concat(
+    ...blocks,
+    args?.getters.map((getter) => getter(layout)) ?? [],
+    strips,
+    stripsAlone,
+  );
   return { module, words: withTables(words), entry: calls[0].before };
 }
 

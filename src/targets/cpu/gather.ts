@@ -1,17 +1,20 @@
 // SIMD code for reads at computed coordinates: by swizzles where the pixels lie close together, and else a lane at a time.
 // Lanes past the end of a row, and rows outside the image, hold anything. Their addresses are clamped to the plane.
 import { range } from '../../base/checks.js';
-import { constantOf, type GatherTerm, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
+import { constantOf, type GatherTerm, integer, type Term, termsOf, VARIABLES } from '../../compiler/term.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { firstLane, type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, choose, code, instruction, mul } from './code.js';
-import { anyOf, pickBytes, shapeOf, splat, storageLane, zip } from './lanes.js';
-import { laneOfPlane, readPixels, runIn } from './loads.js';
+import { anyOf, shapeOf, splat, storageLane, zip } from './lanes.js';
+import { channelOfWords, laneOfPlane, readPixels, runIn } from './loads.js';
 import type { Rows } from './rows.js';
 import type { Word } from './view.js';
 
 /** Each channel searches its window anew, so past this many vectors it is quicker to load whole pixels. */
 const MOST_COLOUR_WINDOW = 5;
+
+/** Up to here a constant column is an offset from the row's address. Rows may be overread by as much. */
+const MOST_FIXED_COLUMN = 12;
 
 const atMost = (value: Code, limit: Code): Code => choose(code('i32.lt_u', value, limit), value, limit);
 
@@ -97,9 +100,9 @@ const loadLanes = (offset: number, bits: number, addressOf: (lane: number) => Co
     instruction(`v128.load${Math.max(32, bits)}_zero`, [offset], addressOf(0)),
   );
 
-/** A lane at a time. */
-function fromAnywhere(gather: Gather): Recipe {
-  const { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits } = gather;
+/** What names the addresses of a gather's pixels, and the address for each of the sixteen lanes. */
+function laneAddresses(gather: Gather): { key: string; addressOf: (lane: number) => Code } {
+  const { rows, vectors, slot, plane, x, y, dy, rowCount } = gather;
   const spread = (name: string, getter: (plane: SlotPlane) => Word): Code =>
     vectors.once(`input ${slot} ${name}`, { varies: false }, () =>
       code('i32x4.splat', rows.input(slot, name, getter)),
@@ -113,14 +116,19 @@ function fromAnywhere(gather: Gather): Recipe {
         spread('stride', ({ stride }) => stride),
       );
       const columns = vectors.of(x, 32, quarter);
+      const shift = Math.log2(plane.pixelBytes);
       const column =
-        plane.pixelBytes === 1 ? columns : code('i32x4.mul', columns, splat(32, plane.pixelBytes));
+        shift % 1
+          ? code('i32x4.mul', columns, splat(32, plane.pixelBytes))
+          : shift
+            ? code('i32x4.shl', columns, shift)
+            : columns;
       const last = spread(
         `last ${rowCount}`,
         ({ width, height, stride, pixelBytes }) =>
           Math.max(0, height - rowCount) * stride + (width - 1) * pixelBytes,
       );
-      const inside = code('i32x4.min_u', code('i32x4.add', row, column), last);
+      const inside = code('i32x4.min_u', constantOf(x) === 0 ? row : code('i32x4.add', row, column), last);
       return code(
         'i32x4.add',
         inside,
@@ -137,6 +145,30 @@ function fromAnywhere(gather: Gather): Recipe {
           rows.input(slot, `${dy} rows`, ({ stride, height }) => Math.min(dy, height - 1) * stride),
         );
   };
+  return { key, addressOf };
+}
+
+/**
+ * One of four 32-bit elements that lie side by side, as the channels of a float pixel or the columns of a table do.
+ * All four are loaded at once and transposed, so those that are gathered too cost one shuffle more.
+ */
+function fromQuads(gather: Gather): Recipe {
+  const { vectors, dy, offset } = gather;
+  const { key, addressOf } = laneAddresses(gather);
+  const [start, index] = [offset - (offset % 16), (offset % 16) / 4];
+  const once = (name: string, make: () => Code): Code =>
+    vectors.once(`${key} ${dy} ${start} ${name}`, VARYING, make);
+  const quad = (lane: number): Code =>
+    once(`${lane}`, () => instruction('v128.load', [start], addressOf(lane)));
+  const pairs = (lane: number): Code =>
+    once(`${lane} ${index >> 1}`, () => zip(quad(lane), quad(lane + 1), 32, index >> 1));
+  return { bits: 32, emit: (part) => zip(pairs(4 * part), pairs(4 * part + 2), 64, index % 2) };
+}
+
+/** A lane at a time. */
+function fromAnywhere(gather: Gather): Recipe {
+  const { offset, bits } = gather;
+  const { addressOf } = laneAddresses(gather);
   const lanes = 128 / bits;
   return { bits, emit: (part) => loadLanes(offset, bits, (lane) => addressOf(part * lanes + lane)) };
 }
@@ -182,15 +214,8 @@ function fromColours(gather: Gather, channel: number): Recipe {
   const { vectors, slot, x, y, dy } = gather;
   const offset = gather.offset - channel;
   const pixels = fromAnywhere({ ...gather, offset, bits: 32 });
-  const once = (name: string, make: () => Code): Code =>
-    vectors.once(`colours ${slot} ${x.id} ${y.id} ${offset} ${dy} ${name}`, VARYING, make);
-  const byChannel = range(16).map((byte) => 4 * (byte % 4) + (byte >> 2));
-  const four = (quarter: number): Code =>
-    once(`${quarter}`, () => pickBytes(pixels.emit(quarter), byChannel));
-  const pair = channel >> 1;
-  const eight = (half: number): Code =>
-    once(`${half} ${pair}`, () => zip(four(2 * half), four(2 * half + 1), 32, pair));
-  return { bits: 8, emit: () => zip(eight(0), eight(1), 64, channel % 2) };
+  const key = `colours ${slot} ${x.id} ${y.id} ${offset} ${dy}`;
+  return { bits: 8, emit: () => channelOfWords(vectors, key, pixels.emit, channel) };
 }
 
 /** Whether it differs from lane to lane. The cell of a window only differs from turn to turn of its loop. */
@@ -224,7 +249,13 @@ export function gather(rows: Rows, vectors: Vectors, term: GatherTerm, wanted: n
   const bits = elementBits * count;
   const shared = { rows, vectors, slot, plane, x, y, dy, rowCount, offset, bits };
   const isColour = elementBits === 8 && (plane.channels === 3 || plane.channels === 4);
-  const byLanes = (): Recipe => (isColour ? fromColours(shared, channel) : fromAnywhere(shared));
+  const byLanes = (): Recipe => {
+    const column = x.op === 'constant' && x.value >= 0 && x.value < MOST_FIXED_COLUMN ? x.value : undefined;
+    if (elementBits === 32 && column !== undefined)
+      return fromQuads({ ...shared, x: integer(0), offset: offset + column * plane.pixelBytes });
+    if (elementBits === 32 && plane.channels > 1) return fromQuads(shared);
+    return isColour ? fromColours(shared, channel) : fromAnywhere(shared);
+  };
   if (!term.varies) {
     const last = rows.input(slot, 'last column', ({ width }) => width - 1);
     const column = (): Code => mul(atMost(firstLane(vectors.of(x, 32, 0)), last), plane.pixelBytes);

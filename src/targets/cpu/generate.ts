@@ -1,5 +1,6 @@
 // Generates the WebAssembly of a fused stage: a function for each pass,
 // and the exported one, which calls them row by row down a strip.
+
 import { range, roundUp } from '../../base/checks.js';
 import { rewriter } from '../../compiler/simplify.js';
 import { isPixel, type Term, truth, withFields } from '../../compiler/term.js';
@@ -27,6 +28,7 @@ import { reduce } from './reduce.js';
 import { lookBack, Rows } from './rows.js';
 import { columnSplitter } from './split.js';
 import { feed, store, writeBorders } from './stores.js';
+import { nextTurn } from './unroll.js';
 import { Vectoriser } from './vectorise.js';
 import type { Arguments, PassView } from './view.js';
 
@@ -45,10 +47,18 @@ const shiftDown = (dy: number, parity: number): ((root: Term) => Term) =>
     return withFields(leaf, { dy: leaf.dy + further });
   });
 
-/** The loop of a pass over the columns up to `end`. */
-function loopOverColumns({ loop, x, target, scratch }: Rows, end: Code): Code {
+/** A loop over the columns from x on, each of whose turns runs `body` for `pixels` of them, while its last vector starts before `end`. */
+function loopOverColumns(rows: Rows, end: Code, body = rows.loop, pixels: number = VECTOR_PIXELS): Code {
+  const { x, target, scratch } = rows;
   const isVector = (local: number): boolean => target.locals[local - target.parameters.length] === 'v128';
-  return repeat([...withAnchors(loop, isVector, scratch), assign(x, add(x, VECTOR_PIXELS))], less(x, end));
+  const goesOn = less(x, add(end, VECTOR_PIXELS - pixels));
+  return when(goesOn, [repeat([...withAnchors(body, isVector, scratch), assign(x, add(x, pixels))], goesOn)]);
+}
+
+/** Takes two vectors a turn for as long as it can, if that is quicker. */
+function unrolledLoop(rows: Rows, end: Code): Code[] {
+  const next = nextTurn(rows);
+  return next ? [loopOverColumns(rows, end, [...rows.loop, ...next], 2 * VECTOR_PIXELS)] : [];
 }
 
 /** Copies both ends of each row that is read past its edges, gives the copies borders, and points the loop at them. */
@@ -79,13 +89,13 @@ function loopWithEnds(rows: Rows): Code[] {
   const toEnds = switchToEnds(rows);
   const [part, end] = [target.local('i32', 0), target.local('i32', interiorEnd)];
   const body = [
-    when(less(x, end), [loopOverColumns(rows, end)]),
+    loopOverColumns(rows, end),
     assign(x, interiorEnd),
     assign(end, width),
     when(less(part, 1), [...toEnds, assign(x, 0), assign(end, min(width, start))]),
     assign(part, add(part, 1)),
   ];
-  return [assign(x, start), repeat(body, less(part, 3))];
+  return [assign(x, start), ...unrolledLoop(rows, interiorEnd), repeat(body, less(part, 3))];
 }
 
 /** Adds the loop that computes the rows `dys` below the first of a pass. */
@@ -111,7 +121,11 @@ function addLoop(layout: PassView, rows: Rows, dys: readonly number[]): void {
       ),
     ];
   });
-  const loops = rows.bordered.length > 0 ? loopWithEnds(rows) : [loopOverColumns(rows, rows.width)];
+  rows.addWrites();
+  const loops =
+    rows.bordered.length > 0
+      ? loopWithEnds(rows)
+      : [...unrolledLoop(rows, rows.width), loopOverColumns(rows, rows.width)];
   rows.target.body.push(...loops, ...after);
 }
 
@@ -129,6 +143,7 @@ function fillColumns(rows: Rows): void {
   if (rows.layout.columns.size === 0) return;
   const vectors = new Vectoriser(rows, new Map());
   for (const [column, ring] of rows.layout.columns) feed(rows, vectors, ring, column, 0);
+  rows.addWrites();
   rows.target.body.push(loopOverColumns(rows, rows.width));
 }
 
@@ -170,11 +185,16 @@ export function generateStrip(layout: Layout, passes: readonly Call[], args: Arg
     target.local('i32', instruction('i32.load', [4 * (args.getters.length + next)], bounds)),
   );
   const y = target.local('i32', sub(start, early));
-  const calls = leads.map((lead, at): Code => {
+  const calls = leads.flatMap((lead, at) => {
     const { index, before } = passes[at];
-    const first = add(y, lead);
-    const isNeeded = both(less(max(sub(start, lead), 0), add(first, rowsAtOnce)), less(first, height));
-    return when(isNeeded, [instruction('call', [index], sub(block, before), workspace, first, start, end)]);
+    const count = layout.groups[at].rows;
+    const from = target.local('i32', max(sub(start, lead), 0));
+    const to = target.local('i32', min(add(end, lead), height));
+    return range(rowsAtOnce / count).map((turn) => {
+      const first = add(add(y, lead), turn * count);
+      const call = instruction('call', [index], sub(block, before), workspace, first, start, end);
+      return when(both(less(from, add(first, count)), less(first, to)), [call]);
+    });
   });
   target.body.push(repeat([...calls, assign(y, add(y, rowsAtOnce))], less(y, end)));
   return target;

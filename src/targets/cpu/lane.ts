@@ -13,9 +13,19 @@ export interface Job {
   readonly block: number;
   readonly tasks: number;
   readonly isParallel: boolean;
+  /** Fewer and larger tasks that do the same work, for one thread. They are numbered from `first` on. */
+  readonly alone?: { readonly first: number; readonly tasks: number };
   /** `bytes` are for each thread. */
   readonly workspace: { readonly address: number; readonly bytes: number };
 }
+
+/** On a core of its own, a worker ends its last task within this time and this share of the job's. */
+const SPIN = { milliseconds: 0.1, share: 1 / 6 };
+/** After this the calling thread looks whether a worker has died, and whether the event loop is due a turn. */
+const SLEEP_MILLISECONDS = 1;
+
+/** The main thread of a page may not. */
+let maySleep = true;
 
 /** What a lane needs of its pool. */
 interface Workers {
@@ -30,6 +40,11 @@ export class Lane {
   readonly words: Int32Array;
   /** How many lists it has been offered. */
   offers = 0;
+  /** How many tasks of the latest list the calling thread has done. */
+  helped = 0;
+  /** When it was offered, or the calling thread last ended a task. */
+  activeAt = 0;
+  #offeredAt = 0;
   readonly #entries: Entry[] = [];
 
   constructor(
@@ -78,19 +93,25 @@ export class Lane {
     words[LANE.failed] = 0;
     words[LANE.done] = 0;
     Atomics.store(words, LANE.ticket, (++this.offers << 16) | total);
+    this.helped = 0;
+    this.#offeredAt = performance.now();
+    this.activeAt = this.#offeredAt;
     workers.wake();
   }
 
-  /** Does one task on the calling thread, if one can start. Gives whether any is still to be taken. */
+  /** Does one task on the calling thread if one can start, and otherwise waits a little. Gives whether any is still to be taken. */
   help(): boolean {
     const { words } = this;
     const ticket = Atomics.load(words, LANE.ticket);
-    if ((ticket & 0xffff) === 0) return false;
+    if ((ticket & 0xffff) === 0) {
+      this.#waitFor(words[LANE.tasks]);
+      return false;
+    }
     const task = words[LANE.tasks] - (ticket & 0xffff);
     let job: number = LANE.jobs;
     while (words[job + JOB.end] <= task) job += JOB.words;
     const [start, end] = [words[job + JOB.start], words[job + JOB.end]];
-    if (Atomics.load(words, LANE.done) < start) return !this.workers.death;
+    if (!this.#waitFor(start)) return !this.workers.death;
     if (Atomics.compareExchange(words, LANE.ticket, ticket, ticket - 1) !== ticket) return true;
     const entry = this.#entries[(job - LANE.jobs) / JOB.words];
     try {
@@ -102,6 +123,8 @@ export class Lane {
     } finally {
       if (Atomics.add(words, LANE.done, 1) + 1 === end && end < words[LANE.tasks]) this.workers.wake();
     }
+    this.helped++;
+    this.activeAt = performance.now();
     return true;
   }
 
@@ -110,7 +133,21 @@ export class Lane {
     const { words } = this;
     const withdrawn = Atomics.and(words, LANE.ticket, ~0xffff) & 0xffff;
     const taken = words[LANE.tasks] - withdrawn;
-    while (!this.workers.death && Atomics.load(words, LANE.done) < taken);
+    while (!this.workers.death && !this.#waitFor(taken));
     Atomics.store(words, LANE.done, words[LANE.tasks]);
+  }
+
+  /** Whether `count` tasks have ended. A worker that is late has probably lost its core, so this thread gives up its own. */
+  #waitFor(count: number): boolean {
+    const done = Atomics.load(this.words, LANE.done);
+    if (done >= count) return true;
+    const patience = SPIN.milliseconds + SPIN.share * (this.activeAt - this.#offeredAt);
+    if (!maySleep || performance.now() < this.activeAt + patience) return false;
+    try {
+      Atomics.wait(this.words, LANE.done, done, SLEEP_MILLISECONDS);
+    } catch {
+      maySleep = false;
+    }
+    return false;
   }
 }

@@ -63,3 +63,6 @@ export const pickBytes = (vector: Code, picks: readonly number[]): Code =>
   );
 
 export const anyOf = (vectors: readonly Code[]): Code => vectors.reduce((a, b) => code('v128.or', a, b));
+
+/** The picks that turn four pixels of four bytes into four channels of four, and back. */
+export const TRANSPOSED = range(16).map((byte) => 4 * (byte % 4) + (byte >> 2));

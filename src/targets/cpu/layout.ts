@@ -11,7 +11,7 @@ import {
   rowsReached,
 } from '../../compiler/fuse.js';
 import type { Store } from '../../compiler/operation.js';
-import { type PixelTerm, type Term, termsOf } from '../../compiler/term.js';
+import { isPixel, type PixelTerm, type Term, termsOf } from '../../compiler/term.js';
 import { windowOf, workOfWindows } from '../../compiler/window.js';
 import { type Edge, foldIndex } from '../../shape/border.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
@@ -63,21 +63,51 @@ function findColumns(roots: readonly Term[]): Term[] {
   return costOf(termsOf(columns)) <= MOST_COST ? columns : [];
 }
 
+const isPerPixel = ({ varies, variesDown }: Term): boolean => varies && variesDown;
+
+/** Whether a term depends on which of its rows are odd. */
+const needsParity = (term: Term): boolean => term.op === 'oddRow' || (term.op === 'load' && term.stepY < 1);
+
+/** How many rows a pass computes at once, and whether they must be an even row and the odd one below. */
+export interface RowGroup {
+  readonly rows: number;
+  readonly isPaired: boolean;
+}
+
+/** Neighbouring rows of a stencil share loads and partial results, as long as the loop stays short. */
+function rowGroupOf(terms: readonly Term[], { inputs }: FusedStage): RowGroup {
+  const isPaired = terms.some(needsParity);
+  const isSharing =
+    !terms.some(({ op }) => op === 'window') &&
+    terms.some(
+      (term) => isPixel(term) && term.dy !== 0 && (term.op === 'tap' || inputs[term.source].reachY > 0),
+    );
+  const size = terms.filter(isPerPixel).length;
+  const shared = isSharing ? (size < 100 ? 4 : size < 250 ? 2 : 1) : 1;
+  return { rows: Math.max(shared, isPaired ? 2 : 1), isPaired };
+}
+
 interface Survey {
   /** How many terms are computed for each pixel. */
   readonly terms: number;
   readonly columns: readonly Term[];
+  /** For each pass. */
+  readonly groups: readonly RowGroup[];
 }
 
 /** By the `buffers` of a stage, which all sizes of it share. */
 const surveys = new WeakMap<object, Survey>();
 
-function surveyOf({ passes, buffers }: FusedStage): Survey {
+function surveyOf(stage: FusedStage): Survey {
+  const { passes, buffers } = stage;
   const known = surveys.get(buffers);
   if (known) return known;
-  const roots = passes.flatMap((pass) => rootsOf(pass, buffers));
-  const terms = [...termsOf(roots)].filter(({ varies, variesDown }) => varies && variesDown).length;
-  const survey = { terms, columns: findColumns(roots) };
+  const roots = passes.map((pass) => rootsOf(pass, buffers));
+  const survey = {
+    terms: [...termsOf(roots.flat())].filter(isPerPixel).length,
+    columns: findColumns(roots.flat()),
+    groups: roots.map((own) => rowGroupOf([...termsOf(own)], stage)),
+  };
   surveys.set(buffers, survey);
   return survey;
 }
@@ -101,7 +131,7 @@ function cutStrips(height: number, threads: number, least: number, most: number,
 /** What the code of a function knows of its stage. */
 export interface View {
   readonly stage: Omit<FusedStage, 'passes'>;
-  /** How many rows a pass computes at once. Neighbouring rows of a stencil share loads and partial results. */
+  /** How many rows a pass computes at once. For a whole stage it is the most of any pass, by which all of them advance. */
   readonly rowsAtOnce: number;
   readonly stores: readonly Store[];
   /** First come the rings of the buffers, in their order, each of which has a power of two of rows. */
@@ -142,6 +172,8 @@ export const endBytes = ({ mostAfterInterior }: View, { plane, stepX, reachX }: 
 export class Layout implements View {
   readonly stage: FusedStage;
   readonly rowsAtOnce: number;
+  /** For each pass. */
+  readonly groups: readonly RowGroup[];
   readonly stores: readonly Store[];
   readonly rings: Ring[] = [];
   readonly ends = new Map<number, number>();
@@ -155,6 +187,8 @@ export class Layout implements View {
   readonly dumpOffset: number;
   /** The first row of each strip, and then the height. */
   readonly strips: readonly number[];
+  /** The same for one thread, if it is parallel. Fewer strips compute fewer rows twice. */
+  readonly stripsAlone: readonly number[];
   /** Whether it is enough work to be worth waking other threads. */
   readonly isParallel: boolean;
   #bytes: number;
@@ -163,18 +197,15 @@ export class Layout implements View {
     this.stage = stage;
     const { width, height, passes, buffers, inputs } = stage;
     this.stores = passes.flatMap(({ stores }) => stores);
-    const { terms, columns } = surveyOf(stage);
+    const { terms, columns, groups } = surveyOf(stage);
+    this.groups = groups;
     const lead = leadOf(stage);
     this.lead = lead;
     const hasWindows = stage.windows.length > 0;
-    const isSharing = hasWindows || lead > 0 || inputs.some(({ reachY }) => reachY > 0);
-    const isPaired = inputs.some(({ stepY }) => stepY < 1);
-    const size = terms / passes.length;
-    const shared = isSharing && !hasWindows ? (size < 100 ? 4 : size < 250 ? 2 : 1) : 1;
-    this.rowsAtOnce = Math.max(shared, isPaired ? 2 : 1);
+    this.rowsAtOnce = Math.max(1, ...groups.map(({ rows }) => rows));
+    const hasSpareRows = lead > 0 || this.rowsAtOnce > 1;
     this.dumpOffset = SCRATCH_BYTES + this.stores.length * this.rowsAtOnce * TAIL_BYTES;
-    this.#bytes =
-      this.dumpOffset + (isSharing || isPaired ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
+    this.#bytes = this.dumpOffset + (hasSpareRows ? Math.ceil(width / VECTOR_PIXELS) * TAIL_BYTES : 0);
 
     const bordered = inputs.filter(({ reachX }) => reachX > 0);
     const border = Math.max(0, ...bordered.map(({ reachX, stepX }) => Math.ceil(reachX / stepX)));
@@ -205,15 +236,18 @@ export class Layout implements View {
       : { cost: 0, repeated: 2 * lead * (terms + 6) };
     const work = width * height * (terms + 6 + cost);
     this.isParallel = threads > 1 && work > 400_000;
-    const sharers = this.isParallel ? threads : 1;
     const most = height * Math.max(MOST_STRIP_WORK / work, 1 / MOST_STRIPS);
     // Both of two neighbouring strips compute the rows that a pass leads by, so a strip is several times as high.
     const overlap = (3 * repeated) / (terms + 6 + cost);
-    const least = Math.max(
-      Math.min(overlap, hasWindows ? height / sharers : Infinity),
-      Math.min(most, height / (32 * sharers)),
-    );
-    this.strips = cutStrips(height, sharers, least, most, this.rowsAtOnce);
+    const stripsFor = (sharers: number): number[] => {
+      const least = Math.max(
+        Math.min(overlap, hasWindows ? height / sharers : Infinity),
+        Math.min(most, height / (32 * sharers)),
+      );
+      return cutStrips(height, sharers, least, most, this.rowsAtOnce);
+    };
+    this.strips = stripsFor(this.isParallel ? threads : 1);
+    this.stripsAlone = this.isParallel ? stripsFor(1) : [];
   }
 
   get workspaceBytes(): number {

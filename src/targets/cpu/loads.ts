@@ -16,7 +16,7 @@ import { ELEMENTS } from '../../shape/element.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { type Recipe, VARYING, type Vectors } from './arithmetic.js';
 import { add, type Code, code, instruction, vectorOf } from './code.js';
-import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane } from './lanes.js';
+import { anyOf, pickBytes, shapeOf, signOf, splat, storageLane, TRANSPOSED, zip } from './lanes.js';
 import { lookBack, type Rows } from './rows.js';
 
 export const laneOfPlane = ({ type }: SlotPlane): Lane =>
@@ -124,6 +124,42 @@ function strided(vectors: Vectors, run: Run, wanted: number): Recipe {
   return { bits, emit };
 }
 
+/** Sixteen bytes of one channel, from four vectors of four-byte pixels. The channels share most of the work, by `key`. */
+export function channelOfWords(
+  vectors: Vectors,
+  key: string,
+  pixels: (quarter: number) => Code,
+  channel: number,
+): Code {
+  const once = (name: string, make: () => Code): Code => vectors.once(`${key} ${name}`, VARYING, make);
+  const four = (quarter: number): Code => once(`${quarter}`, () => pickBytes(pixels(quarter), TRANSPOSED));
+  const pair = channel >> 1;
+  const eight = (half: number): Code =>
+    once(`${half} ${pair}`, () => zip(four(2 * half), four(2 * half + 1), 32, pair));
+  return zip(eight(0), eight(1), 64, channel % 2);
+}
+
+/** A channel of four-byte pixels, as bytes. */
+function transposed(vectors: Vectors, run: Run): Recipe {
+  const emit = (part: number): Code => {
+    const first = run.first + 16 * part;
+    const pixels = (quarter: number): Code => vectorAt(vectors, run, 4 * first + 16 * quarter);
+    return channelOfWords(
+      vectors,
+      `channels ${run.address().immediates} ${first}`,
+      pixels,
+      run.channelOffset,
+    );
+  };
+  return { bits: 8, emit };
+}
+
+export const isChannelOfWord = ({ layout }: Rows, term: Term): boolean =>
+  term.op === 'load' &&
+  term.stepX === 1 &&
+  term.most === 255 &&
+  layout.stage.inputs[term.source].plane.pixelBytes === 4;
+
 /** The even or the odd bytes of a row. Both come from the same vectors. */
 function alternate(vectors: Vectors, run: Run): Recipe {
   const phase = run.first % 2;
@@ -134,6 +170,35 @@ function alternate(vectors: Vectors, run: Run): Recipe {
     return phase ? code('i16x8.shr_u', vector, 8) : code('v128.and', vector, splat(16, 255));
   };
   return { bits: 16, emit };
+}
+
+/** How many columns `b` lies to the right of `a`, if both are the even or the odd bytes of one plain row. */
+function distanceBetween(rows: Rows, a: Term, b: Term): number | undefined {
+  if (!isPixel(a) || !isPixel(b) || a.stepX !== 2 || withFields(a, { dx: b.dx }) !== b) return undefined;
+  const { pixelBytes, lane } = runOf(rows, a);
+  return pixelBytes === 1 && !lane.signed ? b.dx - a.dx : undefined;
+}
+
+/** Sums and differences of neighbouring bytes, in every other column. One instruction widens and adds a pair of them. */
+export function neighbourSums(rows: Rows, vectors: Vectors, { op, args: [a, b] }: Term): Recipe | undefined {
+  const pair = (left: Term, further: number, part: number): Code => {
+    const run = runOf(rows, left as PixelTerm);
+    const offset = run.first + further + 16 * part;
+    return vectors.once(`neighbours ${run.address().immediates} ${offset}`, VARYING, () =>
+      code('i16x8.extadd_pairwise_i8x16_u', vectorAt(vectors, run, offset)),
+    );
+  };
+  const recipe = (emit: Recipe['emit']): Recipe => ({ bits: 16, emit });
+  if (op === 'sub' && distanceBetween(rows, b, a) === 2)
+    return recipe((part) => code('i16x8.sub', pair(b, 1, part), pair(b, 0, part)));
+  if (op !== 'add') return undefined;
+  if (distanceBetween(rows, a, b) === 1) return recipe((part) => pair(a, 0, part));
+  // Of three, the even and the odd columns share the pair that starts in an even one.
+  const [left, middle] = a.op === 'add' ? a.args : [];
+  if (!left || distanceBetween(rows, left, middle) !== 1 || distanceBetween(rows, middle, b) !== 1)
+    return undefined;
+  if ((middle as PixelTerm).dx % 2 !== 0) return undefined;
+  return recipe((part) => code('i16x8.add', vectors.of(left, 16, part), pair(middle, 0, part)));
 }
 
 /** Four pixels of two channels of a colour image, in 16-bit lanes and interleaved, straight from memory. */
@@ -224,6 +289,8 @@ function unpackBits(address: () => Code): Recipe {
 export function readPixels(vectors: Vectors, run: Run, wanted: number): Recipe {
   if (run.pixelBytes < 1) return unpackBits(run.address);
   if (run.pixelBytes * run.step * 8 === run.lane.bits) return contiguous(vectors, run, wanted);
+  if (run.pixelBytes === 4 && run.step === 1 && run.lane.bits === 8 && wanted < 32)
+    return transposed(vectors, run);
   return run.step === 2 && run.lane === laneOf(8, false)
     ? alternate(vectors, run)
     : strided(vectors, run, wanted);

@@ -124,10 +124,11 @@ export class PixelCode implements StageCode {
   }
 
   #compile(layout: Layout): Form {
-    const tasks = layout.strips.length - 1;
-    const { workspaceBytes, isParallel } = layout;
+    const { strips, stripsAlone, workspaceBytes, isParallel } = layout;
+    const tasks = strips.length - 1;
+    const alone = isParallel ? { first: strips.length, tasks: stripsAlone.length - 1 } : undefined;
     const { module, words, entry } = compileLayout(layout);
-    return { module, words, entry, tasks, workspaceBytes, isParallel: isParallel && tasks > 1 };
+    return { module, words, entry, tasks, alone, workspaceBytes, isParallel: isParallel && tasks > 1 };
   }
 }
 

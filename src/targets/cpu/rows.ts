@@ -30,6 +30,9 @@ export class Rows {
   readonly x: Code;
   /** The rows of inputs that are read past their ends: the local that points at each, and where its ends are copied to. */
   readonly bordered: { slot: number; pointer: Code; copy: Code }[] = [];
+  /** The locals that follow the loop along a row, each with the bytes of its pixels. */
+  readonly addresses = new Map<number, number>();
+  readonly #writes: { readonly end: number; readonly make: () => Code }[] = [];
   readonly #known = new Map<string, Code>();
 
   constructor(
@@ -65,6 +68,16 @@ export class Rows {
     return local;
   }
 
+  /** Asks for a store in the loop. `end` is the share of the loop's pixels that it completes. */
+  write(end: number, make: () => Code): void {
+    this.#writes.push({ end, make });
+  }
+
+  /** Generates the stores from left to right, so that what rows and outputs share is used while it is in a register. */
+  addWrites(): void {
+    for (const { make } of this.#writes.splice(0).sort((a, b) => a.end - b.end)) this.loop.push(make());
+  }
+
   /** Takes the statements from `start` on out of the loop, to go in a branch. Their locals are dropped from `names` and its own. */
   takeBranch(start: number, names: Map<string, Code>): Code[] {
     const body = this.loop.splice(start);
@@ -90,7 +103,9 @@ export class Rows {
       () => (pixelBytes % 1 ? code('i32.shr_u', mul(this.x, pixelBytes * 8), 3) : mul(this.x, pixelBytes)),
       this.loop,
     );
-    return this.once(`at ${row.immediates} ${pixelBytes}`, () => add(row, offset), this.loop);
+    const address = this.once(`at ${row.immediates} ${pixelBytes}`, () => add(row, offset), this.loop);
+    for (const { immediates } of [offset, address]) this.addresses.set(immediates[0], pixelBytes);
+    return address;
   }
 
   /** The address of row `y` of the plane that `key` stands for. */

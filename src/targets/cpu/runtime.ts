@@ -8,6 +8,7 @@ import type { RunControl } from '../../nodes/target.js';
 import type { CpuChain } from './chain.js';
 import type { Entry, Job, Lane } from './lane.js';
 import { Pool } from './pool.js';
+import { Sharing } from './sharing.js';
 import { failedStart, loadThreadPlatform, type Obstacle, type ThreadPlatform } from './threads.js';
 
 /** A memory reserves gigabytes of address space until it is collected, so a small one goes to the next context. */
@@ -30,6 +31,7 @@ export class CpuRuntime {
   chain: CpuChain | undefined;
   readonly #platform: ThreadPlatform;
   readonly #entries = new WeakMap<WebAssembly.Module, Entry>();
+  readonly #sharings = new WeakMap<Job, Sharing>();
   #threads: number;
   #pool: Pool | undefined;
   #isClosed = false;
@@ -77,14 +79,18 @@ export class CpuRuntime {
   run(job: Job, { slice, isFrugal }: RunControl): Promise<void> | undefined {
     const { tasks, workspace } = job;
     if (tasks === 0) return undefined;
-    const pool = job.isParallel && !isFrugal && tasks > 1 ? this.#workers() : undefined;
+    const mayShare = job.isParallel && !isFrugal && tasks > 1;
+    const sharing = mayShare ? this.#sharingOf(job) : undefined;
+    const began = sharing ? performance.now() : 0;
+    const pool = sharing?.isShared(began) ? this.#workers() : undefined;
     const lane = pool?.foreground;
     lane?.offer([job]);
+    const alone = job.alone ?? { first: 0, tasks };
     let next = 0;
     const advance = (): boolean => {
       if (lane) return !lane.help() && lane.isDone;
-      job.entry(job.block, workspace.address, next++);
-      return next === tasks;
+      job.entry(job.block, workspace.address, alone.first + next++);
+      return next === alone.tasks;
     };
     const fail = (error: unknown): never => {
       // Through `this`, so that a job under way keeps its runtime from being collected.
@@ -93,6 +99,11 @@ export class CpuRuntime {
     };
     const isDone = (): boolean => {
       while (!advance()) if (slice.isOver) return false;
+      if (sharing) {
+        const now = performance.now();
+        const [waited, share] = lane ? [now - lane.activeAt, lane.helped / tasks] : [0, 1];
+        sharing.record({ milliseconds: now - began, waited, share }, now);
+      }
       return true;
     };
     const finish = async (): Promise<void> => {
@@ -118,6 +129,12 @@ export class CpuRuntime {
     const { heap } = this;
     if (isIdle && !heap.isExposed && heap.used === 0 && heap.highWater <= MOST_SPARE_BYTES) spareHeap = heap;
     else heap.abandon();
+  }
+
+  #sharingOf(job: Job): Sharing {
+    const sharing = this.#sharings.get(job) ?? new Sharing();
+    this.#sharings.set(job, sharing);
+    return sharing;
   }
 
   #closePool(): void {

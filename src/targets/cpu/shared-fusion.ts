@@ -6,6 +6,8 @@ import { type ArgumentValue, type PixelOperation, readsNeighbours } from '../../
 import { isWindowed, keyOfWindow, unrollWindows, windowOf, workOfWindows } from '../../compiler/window.js';
 import type { SlotPlane } from '../../shape/plane-layout.js';
 import { cutLargePasses } from './large-passes.js';
+import { reuseBuffers } from './reuse.js';
+import { separateOutputs } from './separate.js';
 
 /** Up to here a stencil copies only the ends of its rows. Further, the code for that grows too long. */
 const MOST_DIRECT_REACH = 4;
@@ -40,9 +42,14 @@ export function fuseForCpu(
 ): FusedStage {
   const operations = assume ? given.map(unrollWindows) : given;
   const fused = (rule: FusionOptions['isDirect']): FusedStage =>
-    fuse(operations, ({ slot }) => stored.has(slot), { isDirect: rule, assume, isOpaque });
+    fuse(operations, ({ slot }) => stored.has(slot), {
+      isDirect: rule,
+      assume,
+      isOpaque,
+      hasFixedWindows: assume !== undefined,
+    });
   const interleaved = isColourFilter(operations, stored) && interleaveChannels(fused(isDirectInterleaved));
-  return cutLargePasses(interleaved || fused(isDirect));
+  return cutLargePasses(separateOutputs(reuseBuffers(interleaved || fused(isDirect))));
 }
 
 /** Operations as all that fusion looks at, and the planes and arguments that it only passes on. */
@@ -66,8 +73,8 @@ function outlineOf(operations: readonly PixelOperation[], stored: ReadonlySet<nu
     if (!lists.has(list)) lists.set(list, values.push(...list) - list.length);
     key += `\n${store.values.map(({ id }) => id)} ${store.reducer} ${lists.get(list)}`;
     key += ` ${keyOfPlane(store.plane)} ${stored.has(store.plane.slot)}`;
-    for (const { plane, edge } of sources)
-      key += `|${keyOfPlane(plane)} ${Object.is(edge, -0) ? '-0' : edge}`;
+    for (const { plane, edge, mayBeShort } of sources)
+      key += `|${keyOfPlane(plane)} ${Object.is(edge, -0) ? '-0' : edge} ${mayBeShort}`;
     for (const load of accesses.filter(isWindowed)) key += keyOfWindow(windowOf(load, windows));
   }
   // Channels are interleaved only if their arguments are equal.

@@ -1,6 +1,8 @@
 // The sum, least or greatest of a run of a row or a column, at a cost that barely depends on its length. Each method
 // prepares rows of the workspace before the loop of its pass, and leaves a few operations for each vector inside it.
+
 import { range } from '../../base/checks.js';
+import { within } from '../../compiler/ranges.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import {
   type Argument,
@@ -19,13 +21,20 @@ import {
   sub,
   when,
 } from './code.js';
-import { pickBytes, shapeOf, signOf, splat } from './lanes.js';
+import { pickBytes, shapeOf, signOf, splat, widen } from './lanes.js';
 import { countUp, loadVector, loadWidened, storeVector, type WindowSite } from './window-loops.js';
 
 const ZERO = splat(32, 0);
 
 /** How many overlapping runs make up the next longer one. */
 const RADIX = 4;
+
+/** A vector moved towards its last lane, with zeros behind it. */
+const shiftBytes = (vector: Code, count: number): Code =>
+  pickBytes(
+    vector,
+    range(16).map((byte) => byte - count),
+  );
 
 class Slide {
   /** The statements that come before the loop. */
@@ -126,13 +135,8 @@ class Slide {
       const from = this.#local(add(row, mul(x, source.bits / 8)), inner);
       this.#put(inner, sums, x, (part) => {
         let sum = rows.target.local('v128', loadWidened(from, source, lane.bits, part), inner);
-        for (let shift = pitch; shift < 16; shift *= 2) {
-          const moved = pickBytes(
-            sum,
-            range(16).map((byte) => byte - shift),
-          );
-          sum = rows.target.local('v128', this.#combine(sum, moved), inner);
-        }
+        for (let shift = pitch; shift < 16; shift *= 2)
+          sum = rows.target.local('v128', this.#combine(sum, shiftBytes(sum, shift)), inner);
         inner.push(assign(carry, this.#combine(sum, pitch === 16 ? carry : pickBytes(carry, lastPixel))));
         return carry;
       });
@@ -142,6 +146,44 @@ class Slide {
     );
     return this.parts.map((part) =>
       code(`${shapeOf(lane.bits)}.sub`, loadVector(last, part * 16), loadVector(before, part * 16)),
+    );
+  }
+
+  /**
+   * Prefix sums in 32 bits of one channel of small 16-bit values. Each is the sum four columns to its left and the four
+   * pixels between, which are added in the narrow lanes.
+   */
+  prefixSumsByFours(): Code[] {
+    const { site, block, length } = this;
+    const { rows, source } = site;
+    const [row, sums] = [this.#rowStart(), site.workRow(0, block)];
+    const head = rows.target.local('v128', loadWidened(row, source, 32, 0), block);
+    const moved = [4, 8, 12].map((shift) => shiftBytes(head, shift));
+    const carry = rows.target.local(
+      'v128',
+      moved.reduce((a, b) => this.#combine(a, b)),
+      block,
+    );
+    block.push(storeVector(sums, carry));
+    this.#eachVector(block, sub(length, 1), (x, inner) => {
+      const from = this.#local(add(row, mul(x, 2)), inner);
+      const to = this.#local(add(sums, mul(x, 4)), inner);
+      for (const half of [0, 1]) {
+        const pixels = range(4).map((column) => loadVector(from, 16 * half + 2 * column));
+        const fours = rows.target.local(
+          'v128',
+          pixels.reduce((a, b) => code('i16x8.add', a, b)),
+          inner,
+        );
+        for (const quarter of [0, 1]) {
+          inner.push(assign(carry, this.#combine(carry, widen(fours, source, quarter))));
+          inner.push(storeVector(to, carry, 16 * (2 * half + quarter + 1)));
+        }
+      }
+    });
+    const [before, after] = [0, mul(length, 4)].map((offset) => rows.at(this.#local(add(sums, offset)), 4));
+    return this.parts.map((part) =>
+      code('i32x4.sub', loadVector(after, part * 16), loadVector(before, part * 16)),
     );
   }
 
@@ -263,7 +305,13 @@ export function slide(site: WindowSite): Code[] {
   const { rows, window, term } = site;
   const method = new Slide(site);
   const isExactSum = window.kind === 'sum' && term.type === 'int';
-  const across = isExactSum ? 'prefixSums' : window.kind === 'sum' ? 'binaryRuns' : 'overlappingRuns';
+  const { pixels, source, lane } = site;
+  const fitFours =
+    source.bits === 16 &&
+    lane.bits === 32 &&
+    within({ least: 4 * pixels.least, most: 4 * pixels.most }, source);
+  const prefix = fitFours && rows.layout.stage.channels === 1 ? 'prefixSumsByFours' : 'prefixSums';
+  const across = isExactSum ? prefix : window.kind === 'sum' ? 'binaryRuns' : 'overlappingRuns';
   const parts = method[window.axis === 'x' ? across : isExactSum ? 'runningSum' : 'blocks']();
   rows.target.body.push(...method.block);
   return parts.map((part) => rows.target.local('v128', part, rows.loop));

@@ -3,12 +3,13 @@
 
 import { range } from '../../base/checks.js';
 import type { Store } from '../../compiler/operation.js';
+import { laneOf } from '../../compiler/ranges.js';
 import type { Term } from '../../compiler/term.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
-import type { Vectors } from './arithmetic.js';
+import { narrowedTo, type Vectors, wideByte } from './arithmetic.js';
 import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
-import { anyOf, pickBytes, zip } from './lanes.js';
+import { anyOf, pickBytes, TRANSPOSED, zip } from './lanes.js';
 import { borderSource, type Ring, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import { rearranged } from './loads.js';
 import type { Rows } from './rows.js';
@@ -21,7 +22,7 @@ const scalarLoad = (bytes: number, address: Code): Code =>
 
 function storeVectors(rows: Rows, address: Code, count: number, vector: (part: number) => Code): void {
   for (const part of range(count))
-    rows.loop.push(instruction('v128.store', [part * 16], address, vector(part)));
+    rows.write((part + 1) / count, () => instruction('v128.store', [part * 16], address, vector(part)));
 }
 
 /** For each element of the borders of a ring that windows read: where it lies, and where it is copied from. */
@@ -90,15 +91,28 @@ function zipChannels(vectors: Vectors, values: readonly Term[], bits: number, pa
   return zip(first, second, bits * half, part % 2);
 }
 
+/** Whether it is four channels of bytes, most of which are computed in 32-bit lanes. */
+const isWideColour = (vectors: Vectors, { type }: Store['plane'], values: readonly Term[]): boolean =>
+  type === 'U8' && values.length === 4 && values.filter((value) => wideByte(vectors, value)).length >= 3;
+
+/** Four such pixels. They are narrowed together, so that no channel waits for the other twelve pixels. */
+function packedPixels(vectors: Vectors, values: readonly Term[], part: number): Code {
+  const wide = (channel: number): Code =>
+    wideByte(vectors, values[channel])?.(part) ?? vectors.of(values[channel], 32, part);
+  return pickBytes(narrowedTo(laneOf(8, false), 0, wide), TRANSPOSED);
+}
+
 function storePixels(rows: Rows, vectors: Vectors, { plane, values }: Store, address: Code): void {
   const { bits } = ELEMENTS[plane.type];
   const moved = values.length > 1 && rearranged(rows, vectors, values, bits);
   if (moved) {
     storeVectors(rows, address, plane.pixelBytes, (part) => moved[part]);
   } else if (bits === 1) {
-    rows.loop.push(
+    rows.write(1, () =>
       scalarStore(2, address, code('i8x16.bitmask', code('i8x16.neg', vectors.of(values[0], 8, 0)))),
     );
+  } else if (isWideColour(vectors, plane, values)) {
+    storeVectors(rows, address, 4, (part) => packedPixels(vectors, values, part));
   } else if (values.length !== 3) {
     storeVectors(rows, address, plane.pixelBytes, (part) => zipChannels(vectors, values, bits, part));
   } else {

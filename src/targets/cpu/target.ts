@@ -1,4 +1,5 @@
 // The CPU as a target: WebAssembly SIMD on the context's threads, with kernels' TypeScript on the calling one.
+
 import { isPixelOperation, type PixelOperation } from '../../compiler/operation.js';
 import { toCpu } from '../../data/storage.js';
 import type {
@@ -13,6 +14,7 @@ import type {
 } from '../../nodes/target.js';
 import { CpuChain } from './chain.js';
 import { compilePixels } from './opaque-stage.js';
+import { withRegularLookups } from './regular-lookups.js';
 import { compileKernel } from './routine-stage.js';
 import type { CpuRuntime } from './runtime.js';
 import type { CpuStage, Part } from './stage.js';
@@ -58,7 +60,11 @@ export class CpuTarget implements Target {
   compile(operations: StageOperations, site: PlanSite): StageCode {
     const [first] = operations;
     return isPixelOperation(first)
-      ? compilePixels(operations as readonly PixelOperation[], site.isStored, this.runtime)
+      ? compilePixels(
+          (operations as readonly PixelOperation[]).map(withRegularLookups),
+          site.isStored,
+          this.runtime,
+        )
       : compileKernel(first, this.runtime);
   }
 

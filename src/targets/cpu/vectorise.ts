@@ -1,5 +1,6 @@
 // Instruction selection: turns terms into SIMD code for sixteen pixels at a time.
 // Each vector is computed once, and what is the same along a row is hoisted out of the loop.
+
 import { range } from '../../base/checks.js';
 import { laneOf, within } from '../../compiler/ranges.js';
 import {
@@ -17,6 +18,7 @@ import {
   divide,
   firstLane,
   q15Factors,
+  quotientInHighBytes,
   type Recipe,
   roundedSqrt,
   saturate,
@@ -26,10 +28,11 @@ import {
   type Vectors,
 } from './arithmetic.js';
 import { type Argument, assign, type Code, code, when } from './code.js';
+import { compareFloats, compareIntegers } from './compare.js';
 import { fold, type StepWriter, type Variables } from './fold.js';
 import { gather } from './gather.js';
 import { commonLane, narrow, pickBytes, shapeOf, signOf, splat, storageLane, widen, zip } from './lanes.js';
-import { channelPair, columnRecipe, leafRecipe } from './loads.js';
+import { channelPair, columnRecipe, isChannelOfWord, leafRecipe, neighbourSums } from './loads.js';
 import type { Rows } from './rows.js';
 import { slide } from './slide.js';
 import { WindowSite } from './window-loops.js';
@@ -95,8 +98,8 @@ export class Vectoriser implements Vectors {
 
   #recipe(term: Term, wanted: number): Recipe {
     const { op, args } = term;
-    const [a, b] = args;
-    const own = Math.min(wanted, this.#naturalBits(term));
+    const [a] = args;
+    const own = Math.min(wanted, this.naturalBits(term));
     const ring = this.columns.get(term);
     if (ring !== undefined) return columnRecipe(this.rows, this, ring, term, wanted);
     switch (op) {
@@ -139,8 +142,9 @@ export class Vectoriser implements Vectors {
       case 'wrap':
         return { bits: own, emit: (part) => this.of(a, own, part) };
     }
-    // V8 makes the mask of f32x4.abs anew at each use.
-    if (a.type === 'float' && op === 'abs') return this.#plain('v128.and', [a, integer(0x7fff_ffff)], 32);
+    // V8 would make the mask anew each time.
+    if (a.type === 'float' && op === 'abs') return this.#plain('v128.and', [a, integer(2 ** 31 - 1)], 32);
+    if (a.type === 'float' && (op === 'min' || op === 'max')) return compareFloats(this, term);
     if (a.type === 'float') return this.#plain(`f32x4.${FLOAT_INSTRUCTIONS[op] ?? op}`, args, 32);
     switch (op) {
       case 'add':
@@ -148,7 +152,9 @@ export class Vectoriser implements Vectors {
       case 'mul': {
         const bits = op === 'mul' ? Math.max(own, 16) : own;
         return (
-          (bits === 32 && shortProducts(this, term)) || this.#plain(`${shapeOf(bits)}.${op}`, args, bits)
+          (bits === 16 && neighbourSums(this.rows, this, term)) ||
+          (bits === 32 && shortProducts(this, term)) ||
+          this.#plain(`${shapeOf(bits)}.${op}`, args, bits)
         );
       }
       case 'and':
@@ -177,14 +183,8 @@ export class Vectoriser implements Vectors {
           this.#plain(`${shapeOf(commonLane(args).bits)}.abs`, args, commonLane(args).bits)
         );
       case 'less':
-      case 'equal': {
-        const lane = commonLane([a, b]);
-        return this.#plain(
-          `${shapeOf(lane.bits)}.${op === 'less' ? `lt_${signOf(lane)}` : 'eq'}`,
-          args,
-          lane.bits,
-        );
-      }
+      case 'equal':
+        return compareIntegers(this, term, wanted);
       case 'div':
         return divide(this, term);
       case 'roundedSqrt':
@@ -197,8 +197,7 @@ export class Vectoriser implements Vectors {
     }
   }
 
-  /** The lanes that a term comes in with no work. They are wider than its range needs if its operands' are. */
-  #naturalBits(term: Term): number {
+  naturalBits(term: Term): number {
     let bits = this.#natural.get(term);
     if (bits === undefined) {
       const isComputed = term.varies && !this.columns.has(term);
@@ -212,12 +211,14 @@ export class Vectoriser implements Vectors {
     const { op, args, type } = term;
     if (op === 'load' || op === 'tap') return term.stepX === 2 ? 16 : 8;
     if (op === 'toInt' || op === 'roundedSqrt') return 32;
+    // Products of the channels of four-byte pixels are taken where the pixels lie.
+    if (op === 'mul' && !args[1].varies && isChannelOfWord(this.rows, args[0])) return 32;
     if (op === 'mul' || op === 'shl' || q15Factors(term)) return 16;
     if (op === 'shr' || op === 'div') return Math.max(16, ...args.map((arg) => storageLane(arg).bits));
     const isOwn =
       op === 'gather' || op === 'window' || op === 'wrap' || op === 'interleave' || type !== 'int';
     if (isOwn || ((op === 'min' || op === 'max') && saturate(this, term))) return 8;
-    return Math.max(8, ...args.map((arg) => (arg.varies ? this.#naturalBits(arg) : 8)));
+    return Math.max(8, ...args.map((arg) => (arg.varies ? this.naturalBits(arg) : 8)));
   }
 
   /** The widest lanes among the comparisons that a condition is made of. */
@@ -234,6 +235,12 @@ export class Vectoriser implements Vectors {
 
   #interleave(term: Term, own: number): Recipe {
     const [even, odd] = term.args;
+    const quotient = own === 8 && quotientInHighBytes(this, odd);
+    if (quotient && even.least >= 0 && even.most <= 255) {
+      const emit = (): Code =>
+        code('v128.or', this.of(even, 16, 0), code('v128.and', quotient(0), splat(16, 0xff00)));
+      return { bits: 8, emit };
+    }
     if (own === 8 && term.args.some(({ op }) => op !== 'load')) {
       // Eight pixels of each fill one vector of 16-bit lanes. As bytes they would be computed for sixteen.
       const picks = range(16).map((byte) => (byte >> 1) + (byte % 2) * 8);

@@ -68,7 +68,8 @@ function renumberPass({ stage, columns }: Layout, pass: Pass): Renumbered {
 }
 
 export function viewOfPass(layout: Layout, pass: Pass): PassView {
-  const { stage, rowsAtOnce, interior, mostAfterInterior, dumpOffset } = layout;
+  const { stage, interior, mostAfterInterior, dumpOffset } = layout;
+  const { rows: rowsAtOnce, isPaired } = layout.groups[stage.passes.indexOf(pass)];
   const terms = renumbered.get(pass.feeds) ?? renumberPass(layout, pass);
   renumbered.set(pass.feeds, terms);
   const { slots, used, numbers, indices, feeds } = terms;
@@ -87,7 +88,7 @@ export function viewOfPass(layout: Layout, pass: Pass): PassView {
   for (const [term, own] of terms.columns) adopt(columns, own, layout.columns.get(term));
   numbers.forEach((number, at) => void adopt(work, at + 1, layout.workOfPasses.get(pass)?.get(number)));
   const windows = numbers.map((number) => stage.windows[number - 1]);
-  const parity = stage.inputs.some(({ stepY }) => stepY < 1) ? pass.lead % 2 : 0;
+  const parity = isPaired ? pass.lead % 2 : 0;
   const padding = stores.map(({ plane }) => plane.hasPadding).join();
   const key =
     terms.keys.get(padding) ??

@@ -69,7 +69,9 @@ function takeTask(lane) {
   } catch {
     Atomics.store(lane, L.failed, 1);
   }
-  if (Atomics.add(lane, L.done, 1) + 1 === end && !isLastJob) {
+  if (Atomics.add(lane, L.done, 1) + 1 !== end) return true;
+  Atomics.notify(lane, L.done);
+  if (!isLastJob) {
     Atomics.add(control, C.signal, 1);
     Atomics.notify(control, C.signal);
   }
