@@ -1,21 +1,18 @@
+// The page: its state, and the layout of its panels.
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { BenchButton } from './bench.js';
 import { ConformanceDialog } from './conformance.js';
 import { Menu, Switch } from './controls.js';
 import { EXAMPLES, type Example } from './examples.js';
-import {
-  applyChanges,
-  type Change,
-  type Kernels,
-  outputsOf,
-  pictureInputs,
-  readDraft,
-} from './graph-text.js';
+import { applyChanges, type Change, imageInputs, type Kernels, outputsOf, readDraft } from './graph-text.js';
 import { Nodes } from './nodes.js';
-import { PlanPanel, ResultPanel } from './panels.js';
+import { PlanPanel, ProgramPanel, ResultPanel } from './panels.js';
+import { toProgram } from './program.js';
 import { messageOf, type Outcome, type Result, type Runner, type Target } from './runner.js';
 import { download, SourceBar, useSources } from './source.js';
+
+type Form = 'nodes' | 'file' | 'program';
 
 export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): JSX.Element {
   const [example, setExample] = useState<Example>();
@@ -23,16 +20,16 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
   const [target, setTarget] = useState<Target>('cpu');
   const [isFused, setFused] = useState(true);
   const [chosen, setChosen] = useState<string>();
-  const [showsFile, setShowsFile] = useState(false);
+  const [form, setForm] = useState<Form>('nodes');
   const [isChecking, setChecking] = useState(false);
   const [{ outcome, result }, setShown] = useState<{ outcome?: Outcome; result?: Result }>({});
   const sources = useSources();
 
   const draft = useMemo(() => readDraft(text ?? ''), [text]);
   const made = draft?.nodes.flatMap((node) => outputsOf(node, kernels).map(([name]) => name)) ?? [];
-  const names = draft ? [...new Set([...pictureInputs(draft), ...made])] : [];
+  const names = draft ? [...new Set([...imageInputs(draft), ...made])] : [];
   const viewed = [chosen, draft?.outputs[0], names.at(-1)].find((name) => name && names.includes(name));
-  const source = sources.current?.picture;
+  const source = sources.current?.media;
   const request = useMemo(
     () => (text !== undefined && source ? { text, source, target, isFused, viewed } : undefined),
     [text, source, target, isFused, viewed],
@@ -46,7 +43,7 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
     setExample(next);
     setText(contents);
     setChosen(undefined);
-    // A visitor's own picture stays from one example to the next.
+    // A visitor's own image stays from one example to the next.
     if (!['own', 'camera'].includes(sources.current?.name ?? '')) sources.choose(next.photo);
   };
   useEffect(() => {
@@ -104,16 +101,21 @@ export function App({ runner, kernels }: { runner: Runner; kernels: Kernels }): 
         </button>
       </header>
       <section class="side" aria-label="Graph">
-        <Switch
-          label="Nodes or file"
+        <Switch<Form>
+          label="Form of the graph"
           options={[
-            [false, 'Nodes'],
-            [true, 'Graph file'],
+            ['nodes', 'Nodes'],
+            ['file', 'Graph file'],
+            ['program', 'TypeScript'],
           ]}
-          value={showsFile}
-          onChange={setShowsFile}
+          value={form}
+          onChange={setForm}
         />
-        {showsFile ? (
+        {form === 'program' ? (
+          <ProgramPanel
+            program={draft && result && !fault ? toProgram(draft, kernels, result.formats) : undefined}
+          />
+        ) : form === 'file' ? (
           <textarea
             aria-label="Graph file"
             spellcheck={false}

@@ -1,3 +1,4 @@
+// The dialog that runs the conformance suite on the GPU.
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { ConformanceReport } from 'vxgraph/conformance';

@@ -1,3 +1,4 @@
+// The switches, menus and sliders that the panels share.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Figure } from 'vxgraph/plot';

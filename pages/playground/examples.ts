@@ -1,3 +1,5 @@
+// The example graphs, and the photographs that they start with.
+
 /** The least, the most and the step of a slider. */
 export type Span = readonly [number, number, number];
 

@@ -66,8 +66,8 @@ export function applyChanges(text: string, changes: readonly Change[]): string {
   }, text);
 }
 
-/** The inputs that get the picture. */
-export const pictureInputs = ({ inputs, objects }: Draft): string[] =>
+/** The inputs that get the image. */
+export const imageInputs = ({ inputs, objects }: Draft): string[] =>
   inputs.filter((name) => (objects[name]?.kind ?? 'image') === 'image');
 
 /** The scalars, thresholds and matrices that have a value, which may change without the graph being compiled again. */
@@ -96,7 +96,7 @@ export function kindsOf(draft: Draft, kernels: Kernels): Map<string, string> {
   const made = draft.nodes.flatMap((node) => outputsOf(node, kernels));
   const isMade = new Set(made.map(([name]) => name));
   return new Map([
-    ...pictureInputs(draft).map((name) => [name, 'image'] as const),
+    ...imageInputs(draft).map((name) => [name, 'image'] as const),
     ...declared.filter(([name]) => !isMade.has(name)),
     ...made,
   ]);

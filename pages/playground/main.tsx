@@ -1,3 +1,4 @@
+// Starts the playground.
 import { render } from 'preact';
 import { createContext } from 'vxgraph';
 import { App } from './app.js';

@@ -1,7 +1,8 @@
+// The list of the nodes of the graph being edited.
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { Menu } from './controls.js';
 import { addNode, type Definition, outputsOf, removeNode } from './graph-text.js';
+import { KernelList } from './kernel-list.js';
 import { type Editing, ParameterRows } from './parameters.js';
 import type { Fault } from './runner.js';
 
@@ -58,9 +59,8 @@ function NodeCard({
 /** A card for each node, with its controls and any error of its own. */
 export function Nodes({ editing, fault, onAdd }: NodesProps): JSX.Element {
   const { draft, kernels, change } = editing;
-  const names = [...kernels.keys()].sort((a, b) => a.localeCompare(b));
-  const add = (name: string): void => {
-    change(...addNode(draft, kernels, kernels.get(name) as Definition));
+  const add = (definition: Definition): void => {
+    change(...addNode(draft, kernels, definition));
     onAdd();
   };
   return (
@@ -74,12 +74,7 @@ export function Nodes({ editing, fault, onAdd }: NodesProps): JSX.Element {
         />
       ))}
       <li class="add">
-        <Menu
-          label="Add a node"
-          options={[['', '+ Add a node'], ...names.map((name) => [name, name] as const)]}
-          value=""
-          onChange={add}
-        />
+        <KernelList kernels={kernels} onAdd={add} />
       </li>
     </ol>
   );

@@ -1,3 +1,4 @@
+// The panels for the result, the plan and the exported program.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { FigureCanvas, Switch } from './controls.js';
@@ -88,5 +89,22 @@ export function PlanPanel({ outcome }: { outcome: Outcome | undefined }): JSX.El
         )}
       </div>
     </section>
+  );
+}
+
+/** The graph as a program, to copy or download. There is none while the graph has an error. */
+export function ProgramPanel({ program }: { program: string | undefined }): JSX.Element {
+  if (!program) return <p class="scroll hint">There is no program until the graph runs.</p>;
+  return (
+    <>
+      <textarea aria-label="TypeScript program" readOnly wrap="off" value={program} />
+      <a
+        class="download"
+        download="graph.mts"
+        href={`data:text/plain;charset=utf-8,${encodeURIComponent(program)}`}
+      >
+        Download graph.mts
+      </a>
+    </>
   );
 }

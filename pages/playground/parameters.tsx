@@ -1,3 +1,4 @@
+// The controls for the parameters of a node.
 import type { JSONPath } from 'jsonc-parser';
 import type { JSX } from 'preact';
 import { Menu, Slider } from './controls.js';
@@ -43,13 +44,13 @@ function guessSpan(parameter: Parameter, value: number, isWhole: boolean): Span 
 
 interface RowProps {
   readonly editing: Editing;
-  /** The node's place in the file. */
+  /** The node's position in the file. */
   readonly index: number;
   readonly name: string;
   readonly parameter: Parameter;
 }
 
-/** The numbers that a parameter stands for, each with its place in the file: its own, or those of the object that it names. */
+/** The numbers that a parameter stands for, each with its position in the file: its own, or those of the object that it names. */
 function numbersOf({
   editing,
   index,
@@ -70,12 +71,12 @@ function numbersOf({
     ? parameter.kind === 'threshold'
     : parameter.kind === 'matrix' && Array.isArray(value) && value.length <= 9;
   if (!hasParts) return [];
-  return Object.entries(value as object).flatMap(([field, each], place) =>
+  return Object.entries(value as object).flatMap(([field, each], position) =>
     typeof each === 'number'
       ? [
           {
             label: `${label} ${field}`,
-            path: [...path, Array.isArray(value) ? place : field],
+            path: [...path, Array.isArray(value) ? position : field],
             value: each,
             isWhole,
           },

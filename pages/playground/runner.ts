@@ -1,3 +1,4 @@
+// Loads and runs the graph being edited, and gives what the page shows.
 import {
   type Context,
   createContext,
@@ -8,14 +9,14 @@ import {
 } from 'vxgraph';
 import { readImage, updateImage } from 'vxgraph/io';
 import { diagram, type Figure } from 'vxgraph/plot';
-import { adjustables, type Draft, pictureInputs, readDraft } from './graph-text.js';
+import { adjustables, type Draft, imageInputs, readDraft } from './graph-text.js';
 import { figureOf, wordsOf } from './views.js';
 
 export type Target = 'cpu' | 'gpu';
 
 export interface Request {
   readonly text: string;
-  /** A picture file, or the camera. */
+  /** An image file, or the camera. */
   readonly source: Blob | HTMLVideoElement;
   readonly target: Target;
   readonly isFused: boolean;
@@ -27,6 +28,8 @@ export interface Result {
   readonly figure: Figure | undefined;
   /** The viewed object and the outputs, in words. */
   readonly values: readonly (readonly [name: string, words: string])[];
+  /** The format of each output that is an image. */
+  readonly formats: ReadonlyMap<string, string>;
   readonly stages: readonly StageReport[];
   readonly frameMilliseconds: number;
   readonly compileMilliseconds: number;
@@ -35,7 +38,7 @@ export interface Result {
 
 export interface Fault {
   readonly message: string;
-  /** The place in the file of the node that it is about. */
+  /** The position in the file of the node that it is about. */
   readonly node?: number;
 }
 
@@ -50,23 +53,23 @@ export interface Outcome {
 interface Build {
   readonly key: string;
   readonly graph: LoadedGraph;
-  readonly pictures: readonly Image[];
+  readonly images: readonly Image[];
   readonly source: Request['source'];
   compiled?: Pick<Result, 'stages' | 'compileMilliseconds'>;
   plan?: { figure: Figure; drawnAt: number };
 }
 
-/** A still picture is run this often, or for this long, since the first runs are before the code is optimised. */
+/** A still image is run this often, or for this long, since the first runs are before the code is optimised. */
 const TIMING = { runs: 15, milliseconds: 40, afterCompiling: 300 };
 const PLAN_MILLISECONDS = 500;
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-/** A loader names a node by its place in the file, and a graph by its label. */
+/** A loader names a node by its position in the file, and a graph by its label. */
 function faultOf(error: unknown, graph: LoadedGraph | undefined): Fault {
   const message = messageOf(error);
-  const [, place] = /^The graph file[,:] nodes\.(\d+)/.exec(message) ?? [];
-  const node = place ? Number(place) : (graph?.nodes.findIndex(({ label }) => message.includes(label)) ?? -1);
+  const [, index] = /^The graph file[,:] nodes\.(\d+)/.exec(message) ?? [];
+  const node = index ? Number(index) : (graph?.nodes.findIndex(({ label }) => message.includes(label)) ?? -1);
   return node < 0 ? { message } : { message, node };
 }
 
@@ -133,7 +136,7 @@ export class Runner {
   }
 
   #discard(): void {
-    for (const object of this.#build ? [this.#build.graph, ...this.#build.pictures] : []) object.release();
+    for (const object of this.#build ? [this.#build.graph, ...this.#build.images] : []) object.release();
     this.#build = undefined;
   }
 
@@ -155,28 +158,28 @@ export class Runner {
     const build = this.#build;
     if (build?.key === key && build.source === source) {
       for (const [name, { value }] of values) build.graph.inputs[name].write(value as never);
-      if (!(source instanceof Blob)) for (const picture of build.pictures) await updateImage(picture, source);
+      if (!(source instanceof Blob)) for (const image of build.images) await updateImage(image, source);
       return build;
     }
     this.#discard();
     const objects = new Map<string, Image>();
     try {
-      for (const name of pictureInputs(draft))
+      for (const name of imageInputs(draft))
         objects.set(
           name,
           await readImage(context, source, { format: (draft.objects[name]?.format ?? 'RGB') as Format }),
         );
       const graph = context.loadGraph(file, { objects: Object.fromEntries(objects) });
-      this.#build = { key, graph, source, pictures: [...objects.values()] };
+      this.#build = { key, graph, source, images: [...objects.values()] };
       return this.#build;
     } catch (error) {
-      for (const picture of objects.values()) picture.release();
+      for (const image of objects.values()) image.release();
       throw error;
     }
   }
 
   async #run(build: Build, { source, viewed }: Request): Promise<Omit<Result, 'device'>> {
-    const { graph, pictures } = build;
+    const { graph, images } = build;
     const patience = build.compiled ? TIMING.milliseconds : TIMING.afterCompiling;
     if (!build.compiled) {
       const start = performance.now();
@@ -195,7 +198,12 @@ export class Runner {
     return {
       ...build.compiled,
       frameMilliseconds: times.sort((a, b) => a - b)[(times.length - 1) >> 1],
-      figure: shown && (await figureOf(shown, pictures[0])),
+      figure: shown && (await figureOf(shown, images[0])),
+      formats: new Map(
+        named.flatMap(([name, object]) =>
+          object.kind === 'image' ? [[name, (object as Image).format] as const] : [],
+        ),
+      ),
       values: await Promise.all(named.map(async ([name, object]) => [name, await wordsOf(object)] as const)),
     };
   }

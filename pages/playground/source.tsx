@@ -1,3 +1,4 @@
+// Chooses the input image: a sample, a file or the camera.
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { PHOTOS } from './examples.js';
@@ -6,7 +7,7 @@ import { messageOf, type Request } from './runner.js';
 export interface Source {
   /** A sample's file, or `'own'` or `'camera'`. */
   readonly name: string;
-  readonly picture: Request['source'];
+  readonly media: Request['source'];
 }
 
 export interface Sources {
@@ -35,19 +36,19 @@ async function openCamera(): Promise<HTMLVideoElement> {
 }
 
 async function open(choice: string | File): Promise<Source> {
-  if (choice instanceof File) return { name: 'own', picture: choice };
+  if (choice instanceof File) return { name: 'own', media: choice };
   return {
     name: choice,
-    picture: choice === 'camera' ? await openCamera() : await (await download(choice)).blob(),
+    media: choice === 'camera' ? await openCamera() : await (await download(choice)).blob(),
   };
 }
 
 function close(source: Source | undefined): void {
-  if (source?.picture instanceof HTMLVideoElement)
-    for (const track of (source.picture.srcObject as MediaStream).getTracks()) track.stop();
+  if (source?.media instanceof HTMLVideoElement)
+    for (const track of (source.media.srcObject as MediaStream).getTracks()) track.stop();
 }
 
-/** The picture that the graph is given. The camera is on only while it is that. */
+/** The image that the graph is given. The camera is on only while it is that. */
 export function useSources(): Sources {
   const [current, setCurrent] = useState<Source>();
   const [problem, setProblem] = useState<string>();
@@ -71,7 +72,7 @@ export function SourceBar({ sources: { current, choose } }: { sources: Sources }
     currentTarget.value = '';
   };
   return (
-    <fieldset class="sources" aria-label="Picture">
+    <fieldset class="sources" aria-label="Input image">
       {PHOTOS.map((photo) => (
         <button
           key={photo}
@@ -85,7 +86,7 @@ export function SourceBar({ sources: { current, choose } }: { sources: Sources }
       ))}
       <button
         type="button"
-        title="Or drop a picture on the page"
+        title="Or drop an image on the page"
         aria-pressed={current?.name === 'own'}
         onClick={() => picker.current?.click()}
       >

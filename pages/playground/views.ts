@@ -4,19 +4,19 @@ import { type Figure, grid, hist, image, plot } from 'vxgraph/plot';
 
 const typeOf = ({ description }: DataObject): string => String((description as { type?: string }).type);
 
-const holdsLabels = ({ format, width, height }: Image, picture: Image): boolean =>
-  format === 'S32' && width === picture.width && height === picture.height;
+const holdsLabels = ({ format, width, height }: Image, input: Image): boolean =>
+  format === 'S32' && width === input.width && height === input.height;
 
-/** Its figure, if it has one. Points and lines are drawn on `picture`. */
-export async function figureOf(object: DataObject, picture: Image | undefined): Promise<Figure | undefined> {
+/** Its figure, if it has one. Points and lines are drawn on `input`. */
+export async function figureOf(object: DataObject, input: Image | undefined): Promise<Figure | undefined> {
   const { dims = [] } = object.description as { dims?: number[] };
   switch (object.kind) {
     case 'image':
-      return picture && holdsLabels(object as Image, picture)
-        ? image(picture, { labels: object })
+      return input && holdsLabels(object as Image, input)
+        ? image(input, { labels: object })
         : image(object);
     case 'contours':
-      return picture && image(picture, { contours: object });
+      return input && image(input, { contours: object });
     case 'matrix':
       return image(object);
     case 'tensor':
@@ -36,11 +36,11 @@ export async function figureOf(object: DataObject, picture: Image | undefined): 
     }
     case 'array':
       if (/^[USF]\d+$/.test(typeOf(object))) return plot(object);
-      if (/^(component|match)$/.test(typeOf(object))) return picture && image(picture, { boxes: object });
-      if (/^(line|polarLine)$/.test(typeOf(object))) return picture && image(picture, { lines: object });
-      if (typeOf(object) === 'circle') return picture && image(picture, { circles: object });
-      return picture && /point|feature/.test(typeOf(object))
-        ? image(picture, { keypoints: object })
+      if (/^(component|match)$/.test(typeOf(object))) return input && image(input, { boxes: object });
+      if (/^(line|polarLine)$/.test(typeOf(object))) return input && image(input, { lines: object });
+      if (typeOf(object) === 'circle') return input && image(input, { circles: object });
+      return input && /point|feature/.test(typeOf(object))
+        ? image(input, { keypoints: object })
         : undefined;
     default:
       return undefined;

@@ -5,13 +5,14 @@ import { createServer } from 'node:http';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { EXAMPLES } from '../../pages/playground/examples.js';
+import { equalizeHist } from '../../src/index.js';
 import { encodeImage, readImage } from '../../src/io/index.js';
 import { image } from '../../src/plot/index.js';
+import { ask, decode, look, MARKUP } from '../plot/support.js';
 import { executablePath, launchChromium, launchWithoutGpu } from '../support/browser.js';
 import { useFolder } from '../support/folder.js';
 import { node } from '../support/node.js';
 import { noise, useContext } from '../support/pictures.js';
-import { ask, decode, look, MARKUP } from './support.js';
 
 const here = useContext({ target: 'cpu' });
 const file = useFolder();
@@ -144,12 +145,27 @@ describe.runIf(executablePath)('in Chromium', () => {
     await poll(async () => (await pixels()).find([61, 255, 139]).count).toBeGreaterThan(500);
   });
 
+  test('the graph is offered as a program', async () => {
+    await visit();
+    await press('TypeScript');
+    await poll(() => labelled('TypeScript program').inputValue()).toMatch(
+      /vx\.sobel3x3\(graph.*writeImage\(edges, 'edges.png'\)/s,
+    );
+  });
+
   test('nodes are added, rewired and removed, and an error shows at its node', async () => {
     await visit();
     const edges = await inNode(SOBEL, CAMERA, 'edges');
-    await labelled('Add a node').selectOption({ label: 'not' });
+    await labelled('Search the kernels').fill('not');
+    await press('Add not');
     await expectShown(edges.map((value) => 255 - value));
-    await labelled('Add a node').selectOption({ label: 'equalizeHist' });
+    await labelled('Search the kernels').fill('histogram equal');
+    await labelled('Kernels').getByText(equalizeHist.definition.summary).click();
+    await labelled('Kernels')
+      .getByText(equalizeHist.definition.inputs.input.rules.description)
+      .filter({ visible: true })
+      .waitFor();
+    await press('Add equalizeHist');
     await labelled('equalizeHist').getByLabel('input').selectOption({ label: 'dx' });
     await labelled('equalizeHist').getByText("'input' is S16").waitFor();
     expect([
