@@ -12,9 +12,7 @@ export async function figureOf(object: DataObject, input: Image | undefined): Pr
   const { dims = [] } = object.description as { dims?: number[] };
   switch (object.kind) {
     case 'image':
-      return input && holdsLabels(object as Image, input)
-        ? image(input, { labels: object })
-        : image(object);
+      return input && holdsLabels(object as Image, input) ? image(input, { labels: object }) : image(object);
     case 'contours':
       return input && image(input, { contours: object });
     case 'matrix':
@@ -39,9 +37,7 @@ export async function figureOf(object: DataObject, input: Image | undefined): Pr
       if (/^(component|match)$/.test(typeOf(object))) return input && image(input, { boxes: object });
       if (/^(line|polarLine)$/.test(typeOf(object))) return input && image(input, { lines: object });
       if (typeOf(object) === 'circle') return input && image(input, { circles: object });
-      return input && /point|feature/.test(typeOf(object))
-        ? image(input, { keypoints: object })
-        : undefined;
+      return input && /point|feature/.test(typeOf(object)) ? image(input, { keypoints: object }) : undefined;
     default:
       return undefined;
   }
