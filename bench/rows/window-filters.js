@@ -25,15 +25,47 @@ const row = (kernel, title, parameters, opencv, opencvJs, { source = 'grey', ...
   ...rest,
 });
 
-const gaussian = (size, sigma, source) =>
+/** sharp cuts its window off at an amplitude, and replicates the edges. Its whole weights are too coarse for a wide blur. */
+const sharpBlur = (source, size, sigma) => ({
+  run: (inputs) =>
+    inputs[source].blur({
+      sigma,
+      minAmplitude: Math.exp(-((size / 2 / sigma) ** 2) / 2),
+      precision: size > 5 ? 'float' : 'integer',
+    }),
+  tolerance: 4,
+  outliers: 0.01,
+});
+
+const gaussian = (size, sigma, source = 'grey') =>
   row(
     'gaussianBlur',
     `${size}×${size}`,
     { size, sigma },
     `cv2.GaussianBlur(SOURCE, (${size}, ${size}), ${sigma}, out)`,
     (cv, input, out) => cv.GaussianBlur(input, out, new cv.Size(size, size), sigma),
-    { source },
+    { source, sharp: sharpBlur(source, size, sigma) },
   );
+
+const translucent = {
+  name: 'gaussianBlur, 5×5, translucent RGBA',
+  note: 'OpenCV and sharp premultiply too, but in 8 bits',
+  inputs: ({ rgbx, other }) => ({
+    rgba: {
+      ...rgbx,
+      format: 'RGBA',
+      data: rgbx.data.map((value, at) => (at % 4 === 3 ? 128 + (other.data[at >> 2] >> 1) : value)),
+    },
+  }),
+  tolerance: 3,
+  vxgraph: (graph, { rgba }) => vx.gaussianBlur(graph, { input: rgba, size: 5, sigma: 1 }, mirror).output,
+  opencv: [
+    'weighted = cv2.cvtColor(rgba, cv2.COLOR_RGBA2mRGBA, weighted)',
+    'blurred = cv2.GaussianBlur(weighted, (5, 5), 1, blurred)',
+    'out = cv2.cvtColor(blurred, cv2.COLOR_mRGBA2RGBA, out)',
+  ].join('; '),
+  sharp: sharpBlur('rgba', 5, 1),
+};
 
 const box = (size, source) =>
   row(
@@ -78,6 +110,7 @@ export const set = 'Everyday';
 
 export const rows = [
   ...['grey', 'rgba'].flatMap((source) => [gaussian(5, 1, source), gaussian(15, 3, source), box(11, source)]),
+  translucent,
   gaussian(61, 10),
   box(101),
   closing('box', 11),
