@@ -80,6 +80,7 @@ function jobOf({ kernels, divisors, biases, offset, edge, background }: Objects<
     edge,
     weights: range(columns * rows).flatMap((tap) => kernels.map(({ coefficients }) => coefficients[tap])),
     totals: kernels.map(({ coefficients }) => totalOf(Array.from(coefficients))),
+    greatest: Math.max(...kernels.map(greatestSum)),
     divisors: four(divisors).map((divisor) => divisor || 1),
     biases: four(biases),
     background: four(edge === 'background' ? background : 0),

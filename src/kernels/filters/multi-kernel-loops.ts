@@ -13,6 +13,8 @@ export interface MultiKernel {
   /** The four channels of each tap in turn. */
   readonly weights: readonly number[];
   readonly totals: readonly number[];
+  /** The greatest magnitude that a sum may have. */
+  readonly greatest: number;
   readonly divisors: readonly number[];
   readonly biases: readonly number[];
   /** What lies past the source, unless that is extended. */
@@ -24,6 +26,8 @@ export interface MultiKernel {
 }
 
 const PIXELS_AT_ONCE = 4;
+/** Added to a small float, this leaves the nearest integer in the low bits. */
+const ROUNDER = 1.5 * 2 ** 23;
 
 /** A copy of the region with a margin that the kernel, and the loads for its last taps, never leave. */
 function addMargin(plan: Loops, job: MultiKernel, source: Plane, region: Plane): Plane {
@@ -88,6 +92,25 @@ export function planMultiKernel(plan: Loops, job: MultiKernel, source: Plane, re
     'F64',
     Float64Array.of(...halves, ...job.divisors.map((divisor) => 1 / divisor), ...job.totals),
   );
+  // Less half the divisor, rounding to the nearest rounds down. Within these bounds F32 does that exactly for any byte.
+  const fitsFloats = range(4).every(
+    (channel) =>
+      job.greatest + Math.abs(job.biases[channel]) < 2 ** 21 && Math.abs(job.divisors[channel]) < 2 ** 13,
+  );
+  const floatSettings = plan.table(
+    'F32',
+    Float32Array.of(
+      ...halves.map((half, channel) => half - job.divisors[channel] / 2),
+      ...job.divisors.map((divisor) => 1 / divisor),
+    ),
+  );
+  const divideFloats = (f: Routine, sum: Value): Value => {
+    const [half, reciprocal] = [0, 16].map((offset) =>
+      f.load('f32x4', f.plane(floatSettings).address, offset),
+    );
+    const rounder = f.vector('f32x4', [ROUNDER]);
+    return sum.to('f32x4').add(half).mul(reciprocal).add(rounder).as('i32x4').sub(rounder.as('i32x4'));
+  };
   const setting = (f: Routine, index: number, half: number): Value =>
     f.load('f64x2', f.plane(settings).address, 32 * index + 16 * half);
 
@@ -129,7 +152,7 @@ export function planMultiKernel(plan: Loops, job: MultiKernel, source: Plane, re
       );
       return low.shuffle([0, 1, 4, 5], high);
     };
-    const result = f.variable('i32x4', divide(toDoubles(sum)));
+    const result = f.variable('i32x4', fitsFloats ? divideFloats(f, sum) : divide(toDoubles(sum)));
     if (edge !== 'copy' && edge !== 'truncate') return result;
     const [left, right] = tapsInside(f, x, job.left, columns, source.width);
     const [top, bottom] = tapsInside(f, y, job.top, rows, source.height);
