@@ -113,7 +113,7 @@ export const rows = [
   },
   {
     name: 'minMaxLoc',
-    note: 'OpenCV finds the first place of each extreme, so vxgraph is given room for one',
+    note: 'OpenCV finds the first location of each extreme, so vxgraph is given a capacity of one',
     vxgraph(graph, { grey }) {
       const one = { capacity: 1 };
       const node = vx.minMaxLoc(graph, { input: grey, minLocations: one, maxLocations: one });

@@ -1,3 +1,4 @@
+// Kernels that convert between colour formats and models, and colour tables.
 export { channelCombine } from './channel-combine.js';
 export { channelExtract } from './channel-extract.js';
 export { colorConvert } from './color-convert.js';

@@ -1,2 +1,3 @@
+// Kernels that copy and choose objects, and arithmetic on scalars.
 export { scalarOperation } from './scalar-operation.js';
 export { copy, select } from './select.js';

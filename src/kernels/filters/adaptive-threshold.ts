@@ -6,7 +6,7 @@ import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { checkScalar } from '../check-scalar.js';
 import { greyImage, maskImage, sidesOf } from '../declarations.js';
-import { bell } from './gaussian-blur.js';
+import { gaussianWindow } from './gaussian-blur.js';
 import { boxMean, oddWindowSize, separableSum } from './windows.js';
 
 export const adaptiveThreshold = defineKernel({
@@ -56,7 +56,11 @@ export const adaptiveThreshold = defineKernel({
     const mean =
       method === 'mean'
         ? boxMean(input, sides, tools)
-        : separableSum(input, { horizontal: bell(sides.width), vertical: bell(sides.height) }, tools.around);
+        : separableSum(
+            input,
+            { horizontal: gaussianWindow(sides.width), vertical: gaussianWindow(sides.height) },
+            tools.around,
+          );
     const excess = input.sub(mean.roundTo(format));
     const negated = constant(0).sub(offset);
     const whole = invert ? constant(0).sub(offset.floor()) : negated.floor();

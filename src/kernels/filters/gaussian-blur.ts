@@ -28,7 +28,7 @@ const CUSTOMARY = [[256], [128, 64], [96, 64, 16], [72, 56, 28, 8], [60, 51, 30,
 const mirrored = (half: readonly number[]): number[] => [...half.slice(1).reverse(), ...half];
 
 /** The weights of a window of odd `size`, which add up to 1. Without a sigma, it gets one that suits the size. */
-export function bell(size: number, given?: number): number[] {
+export function gaussianWindow(size: number, given?: number): number[] {
   const radius = size >> 1;
   const customary = given === undefined ? CUSTOMARY[radius] : undefined;
   return mirrored(
@@ -107,7 +107,7 @@ export const gaussianBlur = defineKernel({
     const isBytes = elementOf(input.object.format) === 'U8';
     const { width, height } = sidesOf(size ?? Math.round((isBytes ? 6 : 8) * (sigma as number) + 1) | 1);
     const [horizontal, vertical] = [width, height].map((side) =>
-      isBytes ? inFixedPoint(bell(side, sigma)) : bell(side, sigma),
+      isBytes ? inFixedPoint(gaussianWindow(side, sigma)) : gaussianWindow(side, sigma),
     );
     const isSmall = sigma === undefined && Math.max(width, height) <= 5;
     const blur = !isBytes ? separableSum : isSmall ? blurBySixteenths : blurBytes;

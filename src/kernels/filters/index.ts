@@ -1,5 +1,6 @@
+// Kernels that compute each pixel from a window around it.
 export { adaptiveThreshold } from './adaptive-threshold.js';
-export { bilateralFilter } from './bilateral-filter.js';
+export { bilateralFilter } from './bilateral/bilateral-filter.js';
 export { boxBlur } from './box-blur.js';
 export { box3x3 } from './box3x3.js';
 export { convolve } from './convolve.js';

@@ -1,3 +1,4 @@
+// OpenVX's arithmetic and logic on single pixels.
 export { absDiff } from './abs-diff.js';
 export { add, subtract } from './add-subtract.js';
 export { and, not, or, xor } from './bitwise.js';

@@ -1,84 +1,25 @@
 // The bilateral filter of Tomasi and Manduchi, on an image or on a tensor of pixels.
 
-import { range } from '../../base/checks.js';
-import { VxError } from '../../base/error.js';
-import { constant, type Expression, sum } from '../../compiler/expression.js';
-import { Image } from '../../data/image.js';
-import { viewOfPlane } from '../../data/plane-view.js';
-import { elementOf, type Tensor } from '../../data/tensor.js';
-import { defineKernel } from '../../nodes/define.js';
-import { param } from '../../nodes/parameter.js';
-import type { ElementType } from '../../shape/element.js';
-import { fullScale, hasAlpha, RGB_FORMATS } from '../../shape/format.js';
-import { isPacked } from '../../shape/plane-layout.js';
-import { copy } from '../control/select.js';
+import { range } from '../../../base/checks.js';
+import { VxError } from '../../../base/error.js';
+import { type Expression, sum } from '../../../compiler/expression.js';
+import { Image } from '../../../data/image.js';
+import { viewOfPlane } from '../../../data/plane-view.js';
+import { elementOf, type Tensor } from '../../../data/tensor.js';
+import { defineKernel } from '../../../nodes/define.js';
+import { param } from '../../../nodes/parameter.js';
+import { fullScale, hasAlpha, RGB_FORMATS } from '../../../shape/format.js';
+import { isPacked } from '../../../shape/plane-layout.js';
+import { copy } from '../../control/select.js';
+import { byteReach, pairTable, weighPairs } from './pairs.js';
+import { diameter, gaussian, ringsOf, sigmaSpace, sigmaValues, weightsOf } from './weights.js';
 
 const MOST_CHANNELS = 4;
 
 const tensor = param.tensor('U8', 'S16', 'Q78', 'U16', 'F32');
 const pixels = tensor.orImage(...RGB_FORMATS);
-const diameter = param
-  .choice(3, 5, 7, 9, 11, 13, 15)
-  .default(5)
-  .describe('The width of the disc of neighbours, in pixels. A larger one smooths more, and is slower.');
-const sigmaSpace = param
-  .number(0.01, 65_535)
-  .default(3)
-  .describe(
-    'The standard deviation of the weight by distance, in pixels. Raise it to make far neighbours count more.',
-  );
-const sigmaValues = param
-  .number(1e-6, 65_535)
-  .default(20)
-  .describe(
-    'The standard deviation of the weight by difference, in stored values (for Q78 too). Edges much stronger than this are kept, so raise it to smooth more.',
-  );
-
-/** A weight this many sigmas away is below 1e-12, and counts as 0. */
-const REACH_IN_SIGMAS = 7.5;
-
-/** That of a transparent centre. */
+/** The weight of a transparent centre. */
 const LEAST_WEIGHT = 1e-9;
-
-const gaussian = (distance: number, sigma: number): number => Math.exp(-((distance / sigma) ** 2) / 2);
-
-/** The weight of each distance between two values, up to one that stands for all greater ones. */
-function weightsOf(type: ElementType, channels: number, sigma: number): Float32Array {
-  const most = channels * (type === 'U8' ? 255 : 65_535);
-  const reach = Math.ceil(REACH_IN_SIGMAS * sigma);
-  const length = (type === 'U8' ? most : Math.min(most, reach)) + 1;
-  return Float32Array.from({ length }, (_, distance) => (distance < reach ? gaussian(distance, sigma) : 0));
-}
-
-/**
- * For grey bytes, lookups take most of the time, so one serves two neighbours. For each two steps from the centre's value,
- * from −`reach` to `reach`, this has the sum of their weights and the sum of the weighted steps, rounded as F32 would.
- */
-function pairTable(weights: Float32Array, reach: number): Float32Array {
-  const steps = range(2 * reach + 1).map((index) => index - reach);
-  const own = Float32Array.from(steps, (step) => weights[Math.abs(step)] ?? 0);
-  const weighted = own.map((weight, index) => weight * steps[index]);
-  const table = new Float32Array(2 * steps.length ** 2);
-  for (let first = 0, at = 0; first < steps.length; first++) {
-    for (let second = 0; second < steps.length; second++) {
-      table[at++] = own[first] + own[second];
-      table[at++] = weighted[first] + weighted[second];
-    }
-  }
-  return table;
-}
-
-/** The least step between bytes that has no weight. */
-const byteReach = (sigma: number): number => Math.min(256, Math.ceil(REACH_IN_SIGMAS * sigma));
-
-/** The offsets within a disc, but for its centre, grouped by their distance from it. */
-function ringsOf(radius: number): number[][][] {
-  const side = range(2 * radius + 1).map((index) => index - radius);
-  const offsets = side.flatMap((dy) => side.map((dx) => [dx, dy]));
-  return range(radius ** 2)
-    .map((index) => offsets.filter(([dx, dy]) => dx * dx + dy * dy === index + 1))
-    .filter((ring) => ring.length > 0);
-}
 
 /** Makes a packed tensor like its input, for another step to fill. */
 const blank = defineKernel({
@@ -124,41 +65,6 @@ const weighNeighbours = defineKernel({
       centre.add(overDisc(({ steps, weight }) => weight.mul(steps[channel])).div(total)),
     );
     return { output: [...means, ...alpha].map((value) => value.roundTo(plane.type as 'U8')) };
-  },
-});
-
-/** The same result for grey bytes, from a `pairTable`. It adds in the order of `sum`. */
-const weighPairs = defineKernel({
-  name: 'bilateralFilter',
-  inputs: { input: param.any(), pairs: param.tensor('F32'), diameter, sigmaSpace, sigmaValues },
-  outputs: { output: param.any() },
-  pixel({ input, pairs, diameter, sigmaSpace, sigmaValues }, { argument, floatArgument }) {
-    const reach = byteReach(sigmaValues);
-    const side = 2 * reach + 1;
-    const entries = pairs.object.plane.part({ type: 'F32', channels: 2, width: side ** 2 }, 0, 8 * side ** 2);
-    const [limit, stride] = [reach, side].map((value) => argument(value, { least: 1, most: 513 }));
-    const [least, most] = [input.sub(limit), input.add(limit)];
-    const indexOf = (first: Expression, second: Expression): Expression => first.mul(stride).add(second);
-    const origin = indexOf(least, least);
-    const overRing = (values: Expression[], channel: number): Expression => {
-      const half = values.length >> 1;
-      if (values.length > 2)
-        return overRing(values.slice(0, half), channel).add(overRing(values.slice(half), channel));
-      // A step of the whole reach has no weight.
-      const [first, second = most] = values;
-      return pairs
-        .over(entries, channel)
-        .grid('replicate')
-        .pick(indexOf(first, second).sub(origin).wrap('U32'), constant(0));
-    };
-    const rings = ringsOf(diameter >> 1).map((offsets) => ({
-      nearness: floatArgument(gaussian(Math.hypot(...offsets[0]), sigmaSpace)),
-      values: offsets.map(([dx, dy]) => input.at(dx, dy).clamp(least.max(0), most.min(255))),
-    }));
-    const [total, weighted] = [0, 1].map((channel) =>
-      sum(rings.map(({ nearness, values }) => overRing(values, channel).mul(nearness))),
-    );
-    return { output: input.add(weighted.div(total.add(1))).roundTo('U8') };
   },
 });
 
