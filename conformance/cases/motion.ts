@@ -180,14 +180,14 @@ export const motion = featureSet('Everyday', [
     },
     check({ output }: { output: Picture }, last, { format }, earlier) {
       const frames = [...earlier, last].map(({ input }) => input);
-      const { pixels } = reference.subtractBackground(
-        frames,
-        FORMATS[format][0],
-        last.history,
-        last.threshold,
+      // In the sixth and the eleventh frame, weights can add up to exactly 0.9, and either answer is right.
+      const [pixels, others] = [0.9 - 1e-6, 0.9 + 1e-6].map(
+        (share) =>
+          reference.subtractBackground(frames, FORMATS[format][0], last.history, last.threshold, share)
+            .pixels,
       );
       // The reference computes in doubles, and so may decide a near tie the other way.
-      const wrong = pixels.filter((pixel, at) => pixel !== output.pixels[at]).length;
+      const wrong = output.pixels.filter((pixel, at) => pixel !== pixels[at] && pixel !== others[at]).length;
       return wrong <= pixels.length / 200
         ? undefined
         : `${wrong} of ${pixels.length} pixels of the mask are wrong.`;

@@ -67,7 +67,12 @@ interface Gaussian {
 }
 
 /** Whether the last of a pixel's colours, in 8-bit levels, is foreground. */
-function isForeground(colors: readonly number[][], history: number, threshold: number): boolean {
+function isForeground(
+  colors: readonly number[][],
+  history: number,
+  threshold: number,
+  share: number,
+): boolean {
   let mixture: Gaussian[] = [];
   let isBackground = false;
   for (const [time, color] of colors.entries()) {
@@ -79,7 +84,7 @@ function isForeground(colors: readonly number[][], history: number, threshold: n
     let heavier = 0;
     isBackground = false;
     for (const each of mixture.slice(0, owner && mixture.indexOf(owner) + 1)) {
-      isBackground ||= heavier < 0.9 && distance(each) < threshold * each.variance;
+      isBackground ||= heavier < share && distance(each) < threshold * each.variance;
       heavier += each.weight < 0.05 * rate ? 0 : each.weight;
     }
     if (owner) {
@@ -97,16 +102,17 @@ function isForeground(colors: readonly number[][], history: number, threshold: n
   return !isBackground;
 }
 
-/** The mask of the last of `frames`, whose white is `white`. */
+/** The mask of the last of `frames`, whose white is `white`. The heaviest Gaussians that pass `share` are the background. */
 export function subtractBackground(
   frames: readonly Picture[],
   white: number,
   history: number,
   threshold: number,
+  share: number,
 ): Picture {
   const channels = frames.map(colorsOf);
   return generate(frames[0], 'U8', (_x, _y, at) => {
     const colors = channels.map((frame) => frame.map(({ pixels }) => (pixels[at] * 255) / white));
-    return isForeground(colors, history, threshold) ? 255 : 0;
+    return isForeground(colors, history, threshold, share) ? 255 : 0;
   });
 }
