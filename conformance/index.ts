@@ -1,3 +1,5 @@
+// The entry `vxgraph/conformance`: the conformance suite, and the means to check your own kernels.
+
 export type { Picture } from './reference/picture.js';
 export type { Cases } from './runner/cases.js';
 export type { Tolerance } from './runner/compare.js';

@@ -1,3 +1,5 @@
+// The package's main entry: everything that `import … from 'vxgraph'` gives.
+
 /// <reference types="@webgpu/types" preserve="true" />
 
 export { type Status, VxError } from './base/error.js';
@@ -16,7 +18,8 @@ export type { DataObject } from './data/data-object.js';
 export type { Delay } from './data/delay.js';
 export type { Distribution } from './data/distribution.js';
 export type { Drawing } from './data/drawing.js';
-export type { ChannelRange, ColorSpace, GpuPlane, Image, MappedImage } from './data/image.js';
+export type { ChannelRange, ColorSpace, GpuPlane, Image } from './data/image.js';
+export type { MappedImage } from './data/image-mapping.js';
 export type { ImageView } from './data/image-planes.js';
 export type { Item, ItemType } from './data/item.js';
 export type { Lut } from './data/lut.js';

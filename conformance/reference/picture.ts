@@ -5,7 +5,10 @@ export type ColourFormat = 'RGB' | 'RGBX' | 'NV12' | 'NV21' | 'UYVY' | 'YUYV' | 
 /** The colour formats that OpenVX does not have. */
 export type ExtendedFormat = 'RGBA' | 'RGB16' | 'RGBA16' | 'RGBF32';
 
-/** A number for each pixel, row by row. A colour picture has its interleaved channels, plane after plane. */
+/**
+ * An image as plain data, for reference functions: a number for each pixel, row by row. A colour image has its
+ * interleaved channels, plane after plane.
+ */
 export interface Picture {
   readonly width: number;
   readonly height: number;

@@ -1,3 +1,4 @@
+// The types of conformance cases, and the feature sets that group them.
 import { type Context, createContext } from '../../src/index.js';
 import type { Trial } from './trial.js';
 import type { Depth } from './variants.js';
@@ -27,7 +28,9 @@ export interface Case {
 
 /** The cases of one kernel, or one rule. */
 export interface Cases {
+  /** The name of the kernel or the rule. */
   readonly name: string;
+  /** The feature set that the report counts it under. */
   readonly set: FeatureSet;
   /** @internal */
   list(depth: Depth): Case[];

@@ -1,7 +1,7 @@
-import { show } from '../../src/base/checks.js';
+// Compares results with their references, within a tolerance, and describes the first difference.
+import { isList, show } from '../../src/base/checks.js';
 import { messageOf } from '../../src/base/error.js';
 import { DataObject } from '../../src/data/data-object.js';
-import { isList } from '../../src/data/element-data.js';
 import type { Status, VxError } from '../../src/index.js';
 import { FORMATS } from '../../src/shape/format.js';
 import type { Picture } from '../reference/picture.js';
@@ -36,7 +36,7 @@ function withLargest(tolerance: Tolerance, list: ArrayLike<unknown>): Tolerance 
   return { ...tolerance, absolute: (tolerance.absolute ?? 0) + tolerance.ofLargest * largest };
 }
 
-function placeOfPixel({ width, height, format }: Picture, index: number): string {
+function positionOfPixel({ width, height, format }: Picture, index: number): string {
   let rest = index;
   for (const { channels, stepX, stepY } of FORMATS[format]) {
     const pixel = Math.floor(rest / channels.length);
@@ -77,7 +77,7 @@ export function difference(found: unknown, wanted: unknown, tolerance: Tolerance
   if (isPicture(wanted) && isPicture(found)) {
     const [is, should] = [found, wanted].map(({ format, width, height }) => `${format} ${width}×${height}`);
     if (is !== should) return ` is ${is}, but should be ${should}`;
-    return inLists(found.pixels, wanted.pixels, tolerance, (index) => placeOfPixel(wanted, index));
+    return inLists(found.pixels, wanted.pixels, tolerance, (index) => positionOfPixel(wanted, index));
   }
   if (wanted && found && typeof wanted === 'object' && typeof found === 'object' && !isList(wanted)) {
     for (const [key, value] of Object.entries(wanted)) {

@@ -1,3 +1,4 @@
+// `kernelCases`: the cases that check one kernel against a reference function.
 import { show } from '../../src/base/checks.js';
 import { VxError } from '../../src/base/error.js';
 import type { AnyKernel, Values } from '../../src/nodes/definition.js';
@@ -10,7 +11,7 @@ import { type Axes, chooseVariants, describeVariant, type Variant } from './vari
 
 /** How to check a kernel. `Found` is what `check` takes its outputs to be. */
 export interface KernelCheck<A extends Axes, Parameters, Found> {
-  /** The values to combine, each list with its most telling first. `border` becomes the node's border. */
+  /** The values to combine, with the most revealing first in each list. `border` becomes the node's border. */
   readonly vary?: A;
   /** Leaves out the combinations that make no sense. */
   where?(variant: Variant<A>): boolean;
@@ -23,9 +24,12 @@ export interface KernelCheck<A extends Axes, Parameters, Found> {
   readonly runs?: number;
   /** The right outputs, by name: pictures, samples, or bare values. `earlier` has the parameters of the runs before. */
   reference?(parameters: Parameters, variant: Variant<A>, earlier: readonly Parameters[]): object;
-  /** 0 unless it is given. */
+  /** How far an output may be from the reference. By default 0. */
   readonly tolerance?: Tolerance | ((variant: Variant<A>, output: string) => Tolerance);
-  /** Judges what a comparison cannot. It gets the outputs as pictures and samples, and says what is wrong. */
+  /**
+   * A check for what a comparison cannot judge. It gets the outputs as plain data, and returns what is wrong, if
+   * anything.
+   */
   check?(
     found: Found,
     parameters: Parameters,

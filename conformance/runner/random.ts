@@ -1,3 +1,4 @@
+// Seeded random numbers, images and tensors, as inputs for cases.
 import { range } from '../../src/base/checks.js';
 import { ELEMENTS, type ElementType } from '../../src/shape/element.js';
 import { FORMATS } from '../../src/shape/format.js';

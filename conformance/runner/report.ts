@@ -1,5 +1,7 @@
+// The report of a conformance run, and its form as text.
 import type { FeatureSet } from './cases.js';
 
+/** The counts of cases for one feature set on one target. */
 export interface Tally {
   readonly set: FeatureSet;
   readonly target: 'cpu' | 'gpu';
@@ -9,6 +11,7 @@ export interface Tally {
   fellBack: number;
 }
 
+/** A case that failed, and why. */
 export interface Failure {
   readonly set: FeatureSet;
   readonly target: 'cpu' | 'gpu';
@@ -16,14 +19,19 @@ export interface Failure {
   readonly message: string;
 }
 
+/** The result of `runConformance`. `formatReport` turns it into text. */
 export interface ConformanceReport {
+  /** The version of this format. */
   readonly version: 1;
+  /** Whether the run passed as a whole. */
   readonly passed: boolean;
-  /** One for each feature set and target. */
+  /** The counts of cases, for each feature set and target. */
   readonly tallies: readonly Tally[];
+  /** The cases that failed. */
   readonly failures: readonly Failure[];
   /** What was left out, and why. */
   readonly notes: readonly string[];
+  /** How long the run took. */
   readonly seconds: number;
 }
 

@@ -1,3 +1,4 @@
+// `runConformance`: selects the cases, runs them on each target and counts the results.
 import * as z from 'zod';
 import { check, oneOf, show, suggest } from '../../src/base/checks.js';
 import { messageOf, VxError } from '../../src/base/error.js';
@@ -9,14 +10,19 @@ import type { ConformanceReport, Failure, Tally } from './report.js';
 
 type Target = 'cpu' | 'gpu';
 
+/** How far a conformance run has come. */
 export interface Progress {
+  /** The number of cases that have ended. */
   readonly done: number;
+  /** The number of cases in all. */
   readonly total: number;
+  /** Where the last case ran. */
   readonly target: Target;
   /** The kernel or rule of the case that has just ended. */
   readonly name: string;
 }
 
+/** The options of `runConformance`. */
 export interface ConformanceOptions {
   /** With `'all'`, the default, a missing GPU is noted in the report. With `'gpu'` it is an error. */
   readonly target?: Target | 'all';
@@ -26,9 +32,11 @@ export interface ConformanceOptions {
   readonly full?: boolean;
   /** Your own cases, to run in place of the built-in ones. */
   readonly cases?: readonly Cases[];
+  /** The number of threads, as for `createContext`. */
   readonly threads?: number;
   /** Your own device, for the cases on the GPU. */
   readonly device?: GPUDevice;
+  /** Called as the cases end. */
   onProgress?(progress: Progress): void;
 }
 
@@ -98,11 +106,11 @@ async function runJobs(
     tallies.set(set + target, tally);
     try {
       const { references } = context.stats;
-      const place = await run(context, target);
+      const ranOn = await run(context, target);
       const leaked = context.references().slice(references);
       if (leaked.length > 0) throw new Error(`It left the ${leaked[0].label} alive.`);
       tally.passed++;
-      if (target === 'gpu' && place === 'cpu') tally.fellBack++;
+      if (target === 'gpu' && ranOn === 'cpu') tally.fellBack++;
     } catch (error) {
       tally.failed++;
       failures.push({ set, target, title, message: messageOf(error) });

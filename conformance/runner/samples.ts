@@ -1,3 +1,4 @@
+// Converts between data objects and the plain data that references work on.
 import { createData } from '../../src/data/create.js';
 import { KINDS, type ObjectKind } from '../../src/data/kinds.js';
 import type { Context, DataObject, Image } from '../../src/index.js';

@@ -1,3 +1,4 @@
+// Runs one use of a kernel several times, and checks its outputs after each run.
 import type { Context, DataObject, Image, Node } from '../../src/index.js';
 import { objectsIn } from '../../src/nodes/bind.js';
 import type { AnyKernel, Values } from '../../src/nodes/definition.js';

@@ -1,3 +1,4 @@
+// The sizes and borders that cases use, and the choice of which combinations to run.
 import type { Border } from '../reference/picture.js';
 
 export interface Size {
@@ -5,7 +6,10 @@ export interface Size {
   readonly height: number;
 }
 
-/** Around the widths of vectors and words. The last is large enough to be shared among threads. */
+/**
+ * Image sizes for `vary`, close to the widths of vectors and words. The last is large enough to be shared among
+ * threads.
+ */
 export const SIZES: readonly Size[] = [
   [37, 11],
   [17, 3],
@@ -17,6 +21,7 @@ export const SIZES: readonly Size[] = [
   [331, 203],
 ].map(([width, height]) => ({ width, height }));
 
+/** One border of each kind, for `vary`. */
 export const BORDERS: readonly Border[] = [{ constant: 77 }, 'mirror', 'undefined', 'replicate'];
 
 /** Which combinations run: a few for a software GPU, each pair of values, or all. */

@@ -1,3 +1,4 @@
+// Emits events so that a listener's error stops nothing, and reports warnings.
 import { locate } from './error.js';
 import type { Reference } from './reference.js';
 
@@ -13,7 +14,10 @@ interface Emitter {
   removeListener(event: string, listener: Listener['fn'], context: undefined, once: boolean): void;
 }
 
-/** Listeners only observe, so one that throws is logged as from `source`, and stops neither the others nor the caller. */
+/**
+ * Calls a listener. An error that it throws is logged as from `source`, and stops neither other listeners nor the
+ * caller.
+ */
 export function callListener(source: Reference, event: string, call: () => void): void {
   try {
     call();

@@ -1,3 +1,5 @@
+// A least-recently-used cache.
+
 /** A cache that keeps the values that were used last, up to a total weight such as a number of bytes. */
 export class RecentlyUsed<Key, Value> {
   readonly #entries = new Map<Key, { readonly value: Value; readonly weight: number }>();

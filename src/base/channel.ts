@@ -1,4 +1,6 @@
-/** A first-in, first-out queue whose takers wait while it is empty. */
+// An asynchronous queue.
+
+/** A first-in, first-out queue. `take` waits while it is empty. */
 export class Channel<Item> {
   readonly items: Item[] = [];
   #waiting: (() => void)[] = [];
@@ -9,7 +11,7 @@ export class Channel<Item> {
     this.#wake();
   }
 
-  /** No more will come. Once it is empty, takers get nothing, or `error` if there is one. */
+  /** Marks the end of the items. Once the queue is empty, `take` gives nothing, or rejects with `error` if there is one. */
   close(error?: unknown): void {
     this.#end ??= { error };
     this.#wake();

@@ -1,3 +1,4 @@
+// Checks the user's arguments against schemas, and words the messages for those that fail.
 import * as z from 'zod';
 import { blame, type Path, type Status, VxError } from './error.js';
 import { isNode } from './platform.js';
@@ -6,7 +7,7 @@ import { accepting, parseQuickly, UNDECIDED } from './quick-parse.js';
 // Otherwise zod tries `new Function`, which a page's content security policy reports as a violation.
 z.config({ jitless: !isNode });
 
-/** A value as a message shows it. */
+/** Formats a value for a message. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return `'${value.length > 60 ? `${value.slice(0, 60)}…` : value}'`;
   if (Array.isArray(value)) {
@@ -20,7 +21,7 @@ export function show(value: unknown): string {
   return !name || name === 'Object' ? 'an object' : `a ${name}`;
 }
 
-/** "a, b or c". */
+/** Joins words as "a, b or c". */
 export const either = (items: readonly unknown[]): string =>
   items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} or ${items.at(-1)}`;
 
@@ -128,7 +129,7 @@ export function check<T>(schema: z.ZodType<T>, value: unknown, what: string, sta
   if (result.success) return result.data;
   const { issues } = result.error;
   const [issue] = issues;
-  const place = (path: Path): string => (path.length > 0 ? `${what}: ${path.join('.')}` : what);
+  const subject = (path: Path): string => (path.length > 0 ? `${what}: ${path.join('.')}` : what);
   const found = issue.path.reduce(fieldOf, value);
   // A field is often missing because its name is misspelt.
   const stray = (found === undefined ? issues : [issue])
@@ -139,7 +140,7 @@ export function check<T>(schema: z.ZodType<T>, value: unknown, what: string, sta
     const [key] = stray.keys;
     const names = Object.keys((schemaAt(schema, value, stray.path) as z.ZodObject | undefined)?.shape ?? {});
     const problem = stray === issue ? 'has no' : 'is missing, and there is no field';
-    const message = `${place(issue.path)} ${problem} ${show(key)}.${suggest(key, names)}`;
+    const message = `${subject(issue.path)} ${problem} ${show(key)}.${suggest(key, names)}`;
     throw blame(new VxError(failure, message), [...stray.path, key]);
   }
   const needed = /^[A-Z][a-z]/.test(issue.message) ? `. ${issue.message}` : `, but must be ${issue.message}`;
@@ -149,11 +150,15 @@ export function check<T>(schema: z.ZodType<T>, value: unknown, what: string, sta
   // Among names as short as U8, any is close to any other.
   const close = typeof found === 'string' && found.length > 3 ? nearest(found, choices) : undefined;
   const hint = close?.isClose ? ` Did you mean '${close.name}'?` : '';
-  const message = `${place(issue.path)} is ${found === undefined ? 'missing' : show(found)}${needed}.${hint}`;
+  const message = `${subject(issue.path)} is ${found === undefined ? 'missing' : show(found)}${needed}.${hint}`;
   throw blame(new VxError(failure, message), issue.path);
 }
 
 export const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;
+
+/** Whether it is an array or a typed array. A DataView is neither, since it has no length. */
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 
 /** 0, 1, … `count` − 1. */
 export const range = (count: number): number[] => Array.from({ length: count }, (_, index) => index);

@@ -1,3 +1,5 @@
+// `VxError`, its statuses, and helpers that add where an error happened.
+
 /** The OpenVX names of the ways in which a call can fail. */
 export type Status =
   | 'VX_FAILURE'
@@ -27,11 +29,12 @@ export type Status =
   | 'VX_ERROR_TIMEOUT'
   | 'VX_ERROR_GRAPH_NOT_VERIFIED';
 
-/** Every failure of the library. `status` is for programs, and `message` for people. */
+/** The error that the library throws for every failure. Test its `status` in code, and show its `message` to people. */
 export class VxError extends Error {
   override readonly name = 'VxError';
 
   constructor(
+    /** The OpenVX name of the failure. */
     readonly status: Status,
     message: string,
     options?: ErrorOptions,
@@ -50,7 +53,7 @@ export function locate(where: string, error: unknown, status: Status = 'VX_FAILU
   });
 }
 
-/** The way to a part of some plain data. */
+/** The keys that lead to a value inside plain data. */
 export type Path = readonly PropertyKey[];
 
 const blamedPaths = new WeakMap<object, Path>();

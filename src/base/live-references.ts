@@ -1,15 +1,15 @@
-// The live objects of a context. They are held weakly, so that one which the program drops without
-// release() is collected, and its memory and its references to others are then given up for it.
+// The live objects of a context. They are held weakly, so that one which the program drops without release() is
+// garbage-collected, and its memory and its references to others are then released.
 import { SLICE_ITEMS } from './slices.js';
 
-/** What an object has to give up if it is collected. Nothing in `memory` may point back at the object. */
+/** What must be released if an object is garbage-collected. Nothing in `memory` may point back at the object. */
 export interface Remains {
   readonly memory: readonly { free(): void }[];
   /** The objects that it holds a reference to. */
   readonly held: readonly { drop(): void }[];
-  /** How a warning speaks of it, if the user still has a reference to release. */
+  /** Its label for the warning, if the user still has a reference to release. */
   readonly unreleased?: string;
-  /** Those that wait for it to be freed. */
+  /** Its listeners of `freed`. */
   readonly listeners: readonly (() => void)[];
 }
 
@@ -27,7 +27,10 @@ export class LiveReferences<T extends Tracked> {
   /** New and changed objects wait here for a timer. Most are released before it fires, and never cost a WeakRef. */
   readonly #strong = new Set<T>();
   readonly #weak = new Map<number, WeakEntry<T>>();
-  /** Objects whose memory the program can reach without them, or whose end calls its code, with how many times each was pinned. */
+  /**
+   * Pin counts of objects that must not be collected: the program can still reach their memory, or has a teardown for
+   * them.
+   */
   readonly #pins = new Map<T, number>();
   readonly #registry = new FinalizationRegistry<number>((id) => this.#collected(id));
   #isScheduled = false;

@@ -1,9 +1,11 @@
+// A mutex for asynchronous code.
+
 /** A first-come, first-served lock. */
 export class Mutex {
   #isLocked = false;
   readonly #waiting: (() => void)[] = [];
 
-  /** Resolves when the caller has the lock; gives nothing to wait for if it was free. */
+  /** Resolves when the caller has the lock. It returns no promise if the lock was free. */
   lock(): Promise<void> | undefined {
     if (this.#isLocked) return new Promise((resolve) => this.#waiting.push(resolve));
     this.#isLocked = true;

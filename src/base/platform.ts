@@ -5,7 +5,7 @@ export const isNode = typeof process === 'object' && typeof process.versions?.no
 export const importInNode = <T>(specifier: string): Promise<T> =>
   import(/* webpackIgnore: true */ /* @vite-ignore */ specifier);
 
-/** What `answer` gives, or nothing once `signal` aborts. */
+/** The result of `answer`, or `undefined` once `signal` aborts. */
 export function unlessAborted<Result>(
   answer: Promise<Result>,
   signal: AbortSignal | undefined,
@@ -19,7 +19,7 @@ export function unlessAborted<Result>(
   });
 }
 
-/** Lets timers, input and painting have their turn. */
+/** Lets timers, input and painting run. */
 export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => {
     if (isNode) return void setImmediate(resolve);

@@ -1,5 +1,5 @@
-// Accepts the commonest sound values without zod, which is slow for the many objects of a new plan.
-// It refuses nothing: whatever it does not accept goes to zod, which has the last word.
+// Accepts the commonest valid values without zod, which is slow for the many objects of a new plan. It refuses nothing:
+// whatever it does not accept is passed on to zod.
 import * as z from 'zod';
 
 export const UNDECIDED = Symbol('undecided');

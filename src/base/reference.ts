@@ -1,3 +1,4 @@
+// The base class of every object: its name, its reference count and its events.
 import { EventEmitter } from 'eventemitter3';
 import { detachedListeners, emitSafely } from './announce.js';
 import { show } from './checks.js';
@@ -7,7 +8,7 @@ import { defineDisposeSymbol } from './platform.js';
 
 defineDisposeSymbol();
 
-/** The classes of the layers above, which add themselves here. Lower layers name them in public types only. */
+/** The classes of higher layers, added here by declaration merging so that lower layers can name them in types. */
 // biome-ignore lint/suspicious/noEmptyInterface: it is filled by declaration merging
 export interface Owners {}
 
@@ -20,9 +21,13 @@ export interface Scope {
   readonly references: LiveReferences<Reference>;
 }
 
+/** What a listener of the `log` event receives. */
 export interface LogEntry {
+  /** The object that the message is about. */
   readonly source: Reference;
+  /** The OpenVX name of the error, or `'VX_SUCCESS'` for a message that reports none. */
   readonly status: Status | 'VX_SUCCESS';
+  /** The text, written for people. */
   readonly message: string;
 }
 
@@ -42,8 +47,12 @@ let nextId = 1;
 /** Where in a file an object was described, for its label. */
 export const origins = new WeakMap<object, () => string>();
 
-/** What every object has: a name, a context and a count of references. */
+/**
+ * The base class of every object: contexts, graphs, nodes and data. It has a name and a reference count, and is freed
+ * when the count reaches zero.
+ */
 export abstract class Reference extends EventEmitter<ReferenceEvents> {
+  /** What sort of object it is, such as `'image'` or `'graph'`. */
   abstract readonly kind: string;
   /** Unique among all objects of the process. */
   readonly id: number = nextId++;
@@ -89,10 +98,12 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     scope.references.add(this);
   }
 
+  /** The context that owns it. */
   get context(): Owner<'context'> {
     return this.scope.context as Owner<'context'>;
   }
 
+  /** A name of your choice, used in messages and graph files. */
   get name(): string {
     return this.#name;
   }
@@ -105,7 +116,7 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.#name = name;
   }
 
-  /** How messages speak of it. */
+  /** The text that identifies it in messages, such as `image 'photo'`. */
   get label(): string {
     const origin = origins.get(this)?.();
     return `${this.kind}${this.#name && ` '${this.#name}'`}${origin ? ` (${origin})` : ''}`;
@@ -116,10 +127,12 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     return this.#freed ? 0 : this.#owned + this.#held;
   }
 
+  /** Whether it has been freed. A freed object cannot be used. */
   get isFreed(): boolean {
     return this.#freed;
   }
 
+  /** Adds a reference, which you must release later. Returns the object. */
   retain(): this {
     this.assertAlive();
     this.#owned++;
@@ -127,6 +140,10 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     return this;
   }
 
+  /**
+   * Gives up one of your references. The object is freed when no reference is left, including those that nodes and
+   * graphs hold.
+   */
   release(): void {
     this.assertAlive();
     if (this.#owned === 0) {
@@ -141,6 +158,7 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.noteChange();
   }
 
+  /** Releases one reference, if you hold any. `using` calls this at the end of its block. */
   [Symbol.dispose](): void {
     if (!this.#freed && this.#owned > 0) this.release();
   }
@@ -169,13 +187,16 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
     this.removeAllListeners();
   }
 
-  /** @internal What the engine does when it is freed. Unlike the listeners of `freed`, they are collected with it. */
+  /**
+   * @internal The engine's callbacks for when it is freed. Unlike `freed` listeners, they are garbage-collected with
+   * it.
+   */
   get cleanUps(): Set<() => void> {
     this.#cleanUps ??= new Set();
     return this.#cleanUps;
   }
 
-  /** @internal What it leaves behind if it is collected without having been released. */
+  /** @internal What must be cleaned up if it is garbage-collected without having been released. */
   get remains(): Remains {
     const unreleased =
       this.#owned > 0 && !this.hidden ? `${this.kind}${this.#name && ` '${this.#name}'`}` : undefined;
@@ -206,15 +227,23 @@ export abstract class Reference extends EventEmitter<ReferenceEvents> {
 
 type Listener<Arguments> = Arguments extends unknown[] ? (...values: Arguments) => void : never;
 
-/** The emitter's methods, typed for an object with more events than `freed`. */
+/** The methods of an event emitter, typed for the events of a context, a graph or a node. */
 export interface Emits<Events> {
+  /** Calls `listener` each time the event occurs. */
   on<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  /** Calls `listener` the next time the event occurs. */
   once<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  /** Removes `listener`, or all the listeners of the event. */
   off<E extends keyof Events>(event: E, listener?: Listener<Events[E]>, context?: unknown): this;
+  /** The same as `on`. */
   addListener<E extends keyof Events>(event: E, listener: Listener<Events[E]>, context?: unknown): this;
+  /** The same as `off`. */
   removeListener<E extends keyof Events>(event: E, listener?: Listener<Events[E]>, context?: unknown): this;
+  /** Removes the listeners of one event, or of all events. */
   removeAllListeners(event?: keyof Events): this;
+  /** The number of listeners of the event. */
   listenerCount(event: keyof Events): number;
+  /** Calls the listeners of the event, and returns whether there were any. */
   emit<E extends keyof Events>(event: E, ...values: Events[E] & unknown[]): boolean;
 }
 

@@ -1,4 +1,4 @@
-// Long serial work as generators. Whoever runs one may turn the event loop, or give up, wherever it yields.
+// Long serial work as generators. At each yield, the caller may let the event loop run, or abort.
 
 export type Sliced<Result = void> = Generator<undefined, Result, undefined>;
 

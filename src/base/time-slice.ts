@@ -1,9 +1,9 @@
-// Long work on the calling thread is cut into slices, between which the event loop turns and an abort is seen.
+// Cuts long work on the calling thread into slices, between which the event loop runs and an abort is noticed.
 
 import { yieldToEventLoop } from './platform.js';
 import type { Sliced } from './slices.js';
 
-/** How long the engine may hold the event loop. */
+/** How long the engine may block the event loop. */
 const SLICE_MILLISECONDS = 8;
 
 export class TimeSlice {
@@ -18,7 +18,7 @@ export class TimeSlice {
     return performance.now() >= this.#end;
   }
 
-  /** Does `work`, and lets the event loop turn wherever it yields after the slice is over. */
+  /** Does `work` to its end, and lets the event loop run at the first yield after each slice. */
   async finish<Result>(work: Sliced<Result>): Promise<Result> {
     for (;;) {
       const step = work.next();
@@ -27,7 +27,7 @@ export class TimeSlice {
     }
   }
 
-  /** Lets the event loop turn, and starts the next slice. */
+  /** Lets the event loop run, and starts the next slice. */
   async next(): Promise<void> {
     await yieldToEventLoop();
     this.checkpoint();

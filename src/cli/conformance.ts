@@ -1,3 +1,4 @@
+// `vxgraph conformance`: runs the suite, with a progress line, and prints its report.
 import { pathToFileURL } from 'node:url';
 import {
   type ConformanceOptions,

@@ -2,13 +2,12 @@
 // Their contents go into the graph file, so that a batch resumes by them and a queue's workers need no copy.
 
 import { extname } from 'node:path';
-import { either, show } from '../base/checks.js';
+import { either, isList, show } from '../base/checks.js';
 import { locate, messageOf, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { encodingOf } from '../base/text.js';
 import type { Context } from '../context/context.js';
 import { createData } from '../data/create.js';
-import { isList } from '../data/element-data.js';
 import { KINDS } from '../data/kinds.js';
 import { usualLutType } from '../data/lut.js';
 import type { Tensor } from '../data/tensor.js';

@@ -1,3 +1,4 @@
+// `vxgraph explain`: prints or draws the plan of a graph file.
 import { extname } from 'node:path';
 import { either } from '../base/checks.js';
 import { locate } from '../base/error.js';

@@ -1,3 +1,4 @@
+// Writes the outputs that are not images as JSON Lines.
 import { show } from '../base/checks.js';
 import { type Bindings, UsageError } from './open.js';
 import type { Destination } from './paths.js';

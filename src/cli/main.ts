@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `vxgraph` command: its subcommands, their options, and its exit codes.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { VxError } from '../base/error.js';
@@ -99,7 +100,7 @@ Examples:
   vxgraph run edges.json --in 'photo=shots/**/*.jpg' --out 'edges=out/{dir}/{name}.png'
   ffmpeg -i a.mp4 -f yuv4mpegpipe - | vxgraph run edges.json --in photo=- --out edges=- | ffmpeg -i - b.mp4`;
 
-graphCommand('run', 'run a graph file on a picture, on many, or on a Y4M video')
+graphCommand('run', 'run a graph file on an image, on many, or on a Y4M video')
   .option('--out <name=file>', 'where to write an output (repeatable)', addBinding)
   .option('--explain', 'print the plan and the time too')
   .addOption(jobsOption())
@@ -183,7 +184,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode && EXIT.usage;
   else if (error instanceof Stopped) process.exitCode = error.exitCode;
-  // The reader has gone, as `head` does, and needs no telling.
+  // The reader has closed the pipe, as `head` does, which is no error to report.
   else if ((error as NodeJS.ErrnoException)?.code === 'EPIPE') process.exitCode = EXIT.failed;
   else if (error instanceof VxError || error instanceof UsageError) {
     console.error(`vxgraph: ${error.message}${error instanceof VxError ? ` [${error.status}]` : ''}`);

@@ -1,3 +1,4 @@
+// Opens a graph file for a command: reads it, loads the user's kernels, and binds its inputs.
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { show, suggest } from '../base/checks.js';
@@ -16,7 +17,7 @@ import type { ImageAttributes } from '../io/y4m-pixels.js';
 /** What `--in` or `--out` gave, by name. */
 export type Bindings = ReadonlyMap<string, string>;
 
-/** The command was called wrongly, as opposed to having failed. */
+/** An error in how the command was called, as opposed to a failure of its work. */
 export class UsageError extends Error {}
 
 export async function readGraphFile(path: string): Promise<GraphFile> {
@@ -50,11 +51,11 @@ export function checkNames(bindings: Bindings, names: readonly string[] = [], wh
 export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined =>
   file.objects?.[name] as ObjectEntry | undefined;
 
-export const isPicture = (file: GraphFile, name: string): boolean =>
+export const isImageEntry = (file: GraphFile, name: string): boolean =>
   (entryOf(file, name)?.kind ?? 'image') === 'image';
 
-export const pictureInputs = (file: GraphFile): string[] =>
-  file.inputs?.filter((name) => isPicture(file, name)) ?? [];
+export const imageInputs = (file: GraphFile): string[] =>
+  file.inputs?.filter((name) => isImageEntry(file, name)) ?? [];
 
 type DeclaredImage = Partial<ImageDescription> & { readonly attributes?: ImageAttributes };
 
@@ -89,7 +90,7 @@ export async function openGraph(
   const objects = new Map<string, DataObject>();
   let graph: LoadedGraph | undefined;
   try {
-    for (const name of pictureInputs(file)) {
+    for (const name of imageInputs(file)) {
       const path = inputs.get(name);
       const { format } = declaredImage(file, name);
       objects.set(name, path ? await readImage(context, path, { format }) : standIn(name));

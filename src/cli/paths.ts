@@ -1,9 +1,10 @@
+// Resolves paths through links, and refuses outputs that would overwrite inputs or each other.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { show } from '../base/checks.js';
 import { type Bindings, UsageError } from './open.js';
 
-/** Where `path` leads through links, although its last parts may not exist yet. */
+/** The real path of `path` after following links, even if its last parts do not exist yet. */
 export async function realLocation(path: string): Promise<string> {
   const parent = dirname(path);
   return realpath(path).catch(async () =>
@@ -11,7 +12,7 @@ export async function realLocation(path: string): Promise<string> {
   );
 }
 
-/** The way from the folder `root` to `path`, with slashes, unless it leaves the folder. Both must be real. */
+/** `path` relative to the folder `root`, with slashes, unless it is outside that folder. Both must be real paths. */
 export function pathWithin(root: string, path: string): string | undefined {
   const steps = relative(root, path);
   return isAbsolute(steps) || steps.split(sep)[0] === '..' ? undefined : steps.split(sep).join('/');

@@ -1,3 +1,4 @@
+// Formats a graph's plan for the terminal.
 import type { Explanation } from '../graph/explain.js';
 
 /** A plan for people to read. */

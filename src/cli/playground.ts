@@ -1,3 +1,4 @@
+// `vxgraph playground`: serves the playground, or writes it as a static site.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { locate } from '../base/error.js';

@@ -1,4 +1,4 @@
-// Runs graph files on decoded images: compiled where one run leaves nothing to the next, and otherwise loaded anew.
+// Runs graph files on decoded images. A graph without state is compiled once; any other is loaded anew for each run.
 import { RecentlyUsed } from '../base/cache.js';
 import { Mutex } from '../base/mutex.js';
 import type { Context } from '../context/context.js';
@@ -15,18 +15,18 @@ import { planText } from './plan-text.js';
 
 /** What is done to every image: a graph file, and its inputs that are not images, in JSON. */
 export interface Recipe {
-  /** Tells it from any other recipe. */
+  /** A unique identifier. */
   readonly id: string;
   readonly file: GraphFile;
   readonly values: Bindings;
 }
 
-export interface Picture {
+export interface InputImage {
   readonly description: ImageDescription;
   pixels(): Pixels<Format>;
 }
 
-type Pictures = ReadonlyMap<string, Picture>;
+type InputImages = ReadonlyMap<string, InputImage>;
 type Outputs = LoadedGraph['outputs'];
 type Collect<Result> = (outputs: Outputs) => Promise<Result>;
 type Compiled = CompiledFunction<Record<string, Image>, Outputs>;
@@ -48,28 +48,32 @@ export class Processor {
   ) {}
 
   /** Runs a recipe from a fresh state, and lets `collect` read its outputs. */
-  async run<Result>(recipe: Recipe, pictures: Pictures, collect: Collect<Result>): Promise<Result> {
+  async run<Result>(recipe: Recipe, images: InputImages, collect: Collect<Result>): Promise<Result> {
     await this.#mutex.lock();
     try {
       const compiled = this.#compiled.get(recipe.id);
-      if (compiled) return await this.#call(compiled, recipe.file, pictures, collect);
-      using graph = await this.load(recipe, pictures);
+      if (compiled) return await this.#call(compiled, recipe.file, images, collect);
+      using graph = await this.load(recipe, images);
       if (isCompilable(graph)) this.#compiled.set(recipe.id, this.#compile(recipe));
-      return await this.runLoaded(graph, pictures, collect);
+      return await this.runLoaded(graph, images, collect);
     } finally {
       this.#mutex.unlock();
     }
   }
 
-  /** A graph for images like `pictures`, which carries its state from one `runLoaded` to the next. */
-  load({ file, values }: Recipe, pictures: Pictures): Promise<LoadedGraph> {
+  /** A graph for images like `images`, which carries its state from one `runLoaded` to the next. */
+  load({ file, values }: Recipe, images: InputImages): Promise<LoadedGraph> {
     return openGraph(this.context, file, values, (name) =>
-      this.context.createImage(pictures.get(name)?.description as ImageDescription),
+      this.context.createImage(images.get(name)?.description as ImageDescription),
     );
   }
 
-  async runLoaded<Result>(graph: LoadedGraph, pictures: Pictures, collect: Collect<Result>): Promise<Result> {
-    for (const [name, picture] of pictures) (graph.inputs[name] as Image).write(picture.pixels());
+  async runLoaded<Result>(
+    graph: LoadedGraph,
+    images: InputImages,
+    collect: Collect<Result>,
+  ): Promise<Result> {
+    for (const [name, { pixels }] of images) (graph.inputs[name] as Image).write(pixels());
     this.#record(graph, await graph.process());
     return collect(graph.outputs);
   }
@@ -88,21 +92,21 @@ export class Processor {
   async #call<Result>(
     compiled: Compiled,
     file: GraphFile,
-    pictures: Pictures,
+    images: InputImages,
     collect: Collect<Result>,
   ): Promise<Result> {
-    const images = new Map<string, Image>();
+    const objects = new Map<string, Image>();
     try {
-      for (const [name, { description, pixels }] of pictures) {
+      for (const [name, { description, pixels }] of images) {
         const image = this.context.createImage(description);
-        images.set(name, image);
+        objects.set(name, image);
         addAttributes(image, entryOf(file, name));
         image.write(pixels());
       }
-      using outputs = await compiled(Object.fromEntries(images));
+      using outputs = await compiled(Object.fromEntries(objects));
       return await collect({ ...outputs } as unknown as Outputs);
     } finally {
-      for (const image of images.values()) image.release();
+      for (const image of objects.values()) image.release();
     }
   }
 

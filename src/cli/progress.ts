@@ -1,3 +1,5 @@
+// The progress line of a batch or a video.
+
 const REDRAW_MILLISECONDS = 100;
 const BAR_WIDTH = 24;
 export const CLEAR_LINE = '\r\x1b[K';

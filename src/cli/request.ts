@@ -1,3 +1,4 @@
+// Reads and checks the arguments of `vxgraph run`.
 import { createHash } from 'node:crypto';
 import { warn } from '../base/announce.js';
 import { roundUp, show } from '../base/checks.js';
@@ -9,8 +10,8 @@ import {
   type Bindings,
   checkNames,
   declaredImage,
+  imageInputs,
   openGraph,
-  pictureInputs,
   readGraphFile,
   UsageError,
 } from './open.js';
@@ -20,7 +21,7 @@ import type { Recipe } from './processor.js';
 export interface Request {
   readonly recipe: Recipe;
   /** What `--in` gave for the images, in the order given. */
-  readonly pictures: Bindings;
+  readonly images: Bindings;
   readonly outputs: Bindings;
   /** The outputs of the graph that are not images. */
   readonly valueOutputs: readonly string[];
@@ -83,13 +84,13 @@ export async function readRequest(
   checkNames(outputs, file.outputs, 'output');
   checkNames(given, file.inputs, 'input');
   const { rest: inputs, paths } = await loadDataFiles(context, file, given);
-  const names = pictureInputs(file);
+  const names = imageInputs(file);
   const missing = names.find((name) => !inputs.has(name));
   if (missing)
     throw new UsageError(
-      `The graph needs a picture for its input ${show(missing)}. Add --in ${missing}=FILE.`,
+      `The graph needs an image for its input ${show(missing)}. Add --in ${missing}=FILE.`,
     );
-  const pictures = new Map([...inputs].filter(([name]) => names.includes(name)));
+  const images = new Map([...inputs].filter(([name]) => names.includes(name)));
   const values = new Map([...inputs].filter(([name]) => !names.includes(name)));
   const recipe = { id: digest([file, [...values].sort()]), file, values };
   const valueOutputs = await findValueOutputs(context, recipe).catch((error) => {
@@ -104,5 +105,5 @@ export async function readRequest(
     );
   if (outputs.size === 0 && valueOutputs.length === 0 && file.outputs?.length)
     throw new UsageError(`Nothing would be written. Add --out ${file.outputs[0]}=FILE.`);
-  return { recipe, pictures, outputs, valueOutputs, programFiles: [path, ...kernels, ...paths] };
+  return { recipe, images, outputs, valueOutputs, programFiles: [path, ...kernels, ...paths] };
 }

@@ -1,3 +1,4 @@
+// `vxgraph run`: chooses between a single run, a video and a batch.
 import type { Context } from '../context/context.js';
 import { isBatch } from './batch/plan.js';
 import { type Hire, runBatch } from './batch/run-batch.js';
@@ -22,9 +23,9 @@ export interface RunOptions {
 
 /** Outputs other than images are printed as JSON, unless they are given a file. */
 async function runOnce(processor: Processor, request: Request): Promise<void> {
-  const { recipe, pictures, outputs, programFiles } = request;
-  await refuseOverwrites([...programFiles, ...pictures.values()], destinationsOf(outputs));
-  const values = await runTask(processor, recipe, { inputs: pictures, outputs });
+  const { recipe, images, outputs, programFiles } = request;
+  await refuseOverwrites([...programFiles, ...images.values()], destinationsOf(outputs));
+  const values = await runTask(processor, recipe, { inputs: images, outputs });
   if (Object.keys(values).length > 0) console.log(JSON.stringify(values));
   const { latest } = processor;
   if (!latest) return;
@@ -38,9 +39,9 @@ async function runOnce(processor: Processor, request: Request): Promise<void> {
 export async function run(context: Context, path: string, options: RunOptions): Promise<void> {
   const { queue, root, jobs, explain } = options;
   const request = await readRequest(context, path, options);
-  const { recipe, pictures } = request;
+  const { recipe, images } = request;
   const processor = new Processor(context, explain);
-  if ([...pictures.values()].some(isVideo)) {
+  if ([...images.values()].some(isVideo)) {
     if (queue || isBatch(request))
       throw new UsageError('A video cannot be part of a batch. Run one command for each.');
     await runVideo(processor, request);

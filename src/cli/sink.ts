@@ -1,3 +1,4 @@
+// Outputs that are written piece by piece, to a file or to standard output.
 import { PassThrough, type Writable } from 'node:stream';
 import { locate } from '../base/error.js';
 import { writeWhole } from '../io/files.js';
@@ -5,7 +6,7 @@ import { writeWhole } from '../io/files.js';
 /** The path that stands for standard input or output. */
 export const STANDARD = '-';
 
-/** An output that grows. A file appears only once it is finished. */
+/** An output that is written piece by piece. A file appears only once it is finished. */
 export interface Sink {
   write(data: Uint8Array | string): Promise<void>;
   finish(): Promise<void>;

@@ -1,3 +1,4 @@
+// Turns Ctrl-C and termination signals into an abort.
 import { constants } from 'node:os';
 
 /** The run was told to stop, by Ctrl-C or the like. */

@@ -1,3 +1,4 @@
+// One task of `vxgraph run`: decode the inputs, run the graph, and write the outputs.
 import { warnOnConsole } from '../base/announce.js';
 import { show } from '../base/checks.js';
 import { locate } from '../base/error.js';
@@ -16,7 +17,7 @@ import { type Raster, sampleFormat } from '../io/raster.js';
 import { rescale } from '../io/y4m-colour.js';
 import { rasterToPixels } from '../io/y4m-pixels.js';
 import { type Bindings, declaredImage } from './open.js';
-import type { Picture, Processor, Recipe } from './processor.js';
+import type { InputImage, Processor, Recipe } from './processor.js';
 
 /** One run of a graph: the files that its images come from, and those that its outputs go to. */
 export interface Task {
@@ -27,17 +28,17 @@ export interface Task {
 /** The outputs that are not images and have no file of their own, as JSON holds them. */
 export type Values = Readonly<Record<string, unknown>>;
 
-export async function readPictures(file: GraphFile, paths: Bindings): Promise<Map<string, Picture>> {
-  const pictures = new Map<string, Picture>();
+export async function readImages(file: GraphFile, paths: Bindings): Promise<Map<string, InputImage>> {
+  const images = new Map<string, InputImage>();
   for (const [name, path] of paths) {
     const raster = await readRaster(path, warnOnConsole);
     const { format = naturalFormat(raster), attributes } = declaredImage(file, name);
     const description = { width: raster.width, height: raster.height, format };
     const pixels = () =>
       rasterToPixels(raster, (wanted) => pixelsOf(path, raster, wanted), format, attributes);
-    pictures.set(name, { description, pixels });
+    images.set(name, { description, pixels });
   }
-  return pictures;
+  return images;
 }
 
 /** Whether a list has lost items that matter as much as the rest. Those of detectors keep the strongest, by design. */
@@ -96,7 +97,7 @@ export async function runTask(
   recipe: Recipe,
   { inputs, outputs }: Task,
 ): Promise<Values> {
-  const { values, save } = await processor.run(recipe, await readPictures(recipe.file, inputs), (results) =>
+  const { values, save } = await processor.run(recipe, await readImages(recipe.file, inputs), (results) =>
     takeOutputs(results, outputs),
   );
   await save();

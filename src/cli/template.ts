@@ -1,3 +1,4 @@
+// Path templates with fields such as `{name}`.
 import { suggest } from '../base/checks.js';
 import { UsageError } from './open.js';
 
@@ -6,7 +7,7 @@ const FIELD = /\{(\w+)\}/g;
 export const hasField = (template: string, fields: readonly string[]): boolean =>
   fields.some((field) => template.includes(`{${field}}`));
 
-/** Puts values in the place of fields such as `{name}`. */
+/** Replaces fields such as `{name}` with their values. */
 export function fill(template: string, values: Readonly<Record<string, string>>): string {
   return template.replace(FIELD, (whole, field: string) => {
     if (Object.hasOwn(values, field)) return values[field];

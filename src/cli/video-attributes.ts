@@ -39,8 +39,6 @@ const MEASURING_KERNELS = [
 ];
 
 const isChroma = (channel: unknown): boolean => channel === 'u' || channel === 'v';
-const outerOf = (object: DataObject): DataObject | undefined => object.view?.parent ?? object.container;
-
 function hasYuvFormat(object: DataObject): boolean {
   const format = object instanceof Image ? object.description.format : undefined;
   return format !== undefined && isYuv(format);
@@ -79,7 +77,7 @@ export function propagateRange(graph: LoadedGraph): void {
   const isRestricted = (object: DataObject): boolean => {
     if (hasOwnRange(object)) return object.channelRange === 'restricted';
     if (object.view?.recipe[0] === 'channel' && isChroma(object.view.recipe[1])) return false;
-    const outer = outerOf(object);
+    const outer = object.enclosing;
     return outer ? isRestricted(outer) : restricted.has(object);
   };
   // Nodes come in any order, and a delay leads back to an earlier one.

@@ -15,8 +15,8 @@ import {
 } from '../io/y4m-pixels.js';
 import { type Format, isRgb, isYuv } from '../shape/format.js';
 import { type Bindings, declaredImage } from './open.js';
-import type { Picture, Processor, Recipe } from './processor.js';
-import { readPictures } from './task.js';
+import type { InputImage, Processor, Recipe } from './processor.js';
+import { readImages } from './task.js';
 import { propagateRange, propagateSpace } from './video-attributes.js';
 
 export interface VideoInput {
@@ -66,24 +66,24 @@ async function load(
   stills: Bindings,
 ): Promise<{ graph: LoadedGraph; run: VideoGraph['run'] }> {
   const { file } = recipe;
-  const stillPictures = await readPictures(file, stills);
+  const stillImages = await readImages(file, stills);
   const inputs = videos.map((video) => ({
     ...video,
     format: formatOf(file, video),
     attributes: declaredImage(file, video.name).attributes ?? {},
   }));
-  const picturesOf = (frames: readonly Uint8Array[]): Map<string, Picture> => {
-    const pictures = new Map(stillPictures);
+  const imagesOf = (frames: readonly Uint8Array[]): Map<string, InputImage> => {
+    const images = new Map(stillImages);
     for (const [index, { name, header, format, attributes }] of inputs.entries()) {
       const description = { width: header.width, height: header.height, format };
-      pictures.set(name, {
+      images.set(name, {
         description,
         pixels: () => frameToPixels(header, frames[index], format, attributes),
       });
     }
-    return pictures;
+    return images;
   };
-  const graph = await processor.load(recipe, picturesOf([]));
+  const graph = await processor.load(recipe, imagesOf([]));
   try {
     for (const { name, header, format, attributes } of inputs) {
       if (!attributes.channelRange && !isRgb(format) && format !== 'U1')
@@ -98,7 +98,7 @@ async function load(
   }
   return {
     graph,
-    run: (frames, collect) => processor.runLoaded(graph, picturesOf(frames), collect),
+    run: (frames, collect) => processor.runLoaded(graph, imagesOf(frames), collect),
   };
 }
 

@@ -37,7 +37,7 @@ interface Outputs {
 }
 
 async function planOutputs(request: Request): Promise<Outputs> {
-  const { pictures, outputs, valueOutputs, programFiles } = request;
+  const { images, outputs, valueOutputs, programFiles } = request;
   const videos = only(outputs, (name, path) => !valueOutputs.includes(name) && isVideo(path));
   const templates = only(
     outputs,
@@ -64,7 +64,7 @@ async function planOutputs(request: Request): Promise<Outputs> {
     );
   }
   await refuseOverwrites(
-    [...programFiles, ...pictures.values()],
+    [...programFiles, ...images.values()],
     [...destinations.filter(({ path }) => path !== STANDARD), ...destinationsOf(frameFiles(templates, 0))],
   );
   return { videos, templates, lines };
@@ -101,7 +101,7 @@ async function processFrames(
   { videos, templates, lines }: Outputs,
   progress: Progress,
 ): Promise<void> {
-  const stills = only(request.pictures, (_, path) => !isVideo(path));
+  const stills = only(request.images, (_, path) => !isVideo(path));
   const [{ header }] = sources;
   await withSinks(async (open) => {
     const addLine = lines.open(open);
@@ -135,7 +135,7 @@ async function processFrames(
 
 /** Runs one graph on frame after frame, until the shortest video ends. Its delays and kernels carry state from each to the next. */
 export async function runVideo(processor: Processor, request: Request): Promise<void> {
-  const paths = [...only(request.pictures, (_, path) => isVideo(path))];
+  const paths = [...only(request.images, (_, path) => isVideo(path))];
   if (paths.filter(([, path]) => path === STANDARD).length > 1)
     throw new UsageError('Only one input can come from standard input.');
   if (paths.some(([, path]) => path === STANDARD) && process.stdin.isTTY)

@@ -23,6 +23,7 @@ import {
   type ValueType,
 } from './term.js';
 
+/** What the methods of an `Expression` take: another expression, or a number. */
 export type Operand = Expression | number;
 export type IntegerType = 'U8' | 'S8' | 'U16' | 'S16' | 'U32' | 'S32';
 
@@ -78,8 +79,13 @@ function roundingAfter(op: Operator, a: Operand, b: Operand, [x, y]: readonly Te
 }
 
 /**
- * A value of one pixel. Integer arithmetic is exact: nothing wraps, saturates or rounds unless it says
- * so. Floats are F32, and an integer that meets one becomes one.
+ * A value that is computed for each pixel, in the `pixel` function of a kernel: an integer, a float or a condition.
+ * Its methods compute nothing at once. They build a larger expression, as in `a.add(b).shr(1)`, which `verify()`
+ * compiles for the CPU or the GPU. JavaScript's own operators and `if` do not work on it.
+ *
+ * Integer arithmetic is exact: nothing wraps, saturates or rounds unless a method says so. Floats are F32, and an
+ * integer that is combined with a float becomes one. End with `roundTo`, `saturate` or `wrap` to fit the output's
+ * type.
  */
 export class Expression {
   /** @internal */
@@ -99,35 +105,42 @@ export class Expression {
     if (value.type === 'bool') conditions.made(this);
   }
 
+  /** This plus `other`. */
   add(other: Operand): Expression {
     return this.#numeric('add', other);
   }
 
+  /** This minus `other`. */
   sub(other: Operand): Expression {
     return this.#numeric('sub', other);
   }
 
+  /** This times `other`. */
   mul(other: Operand): Expression {
     return this.#numeric('mul', other);
   }
 
-  /** For integers, the quotient rounded towards zero; 0 if the divisor is 0. */
+  /** This divided by `other`. Two integers give a quotient that is rounded towards zero, and 0 if the divisor is 0. */
   div(other: Operand): Expression {
     return this.#numeric('div', other);
   }
 
+  /** The lesser of this and `other`. */
   min(other: Operand): Expression {
     return this.#numeric('min', other);
   }
 
+  /** The greater of this and `other`. */
   max(other: Operand): Expression {
     return this.#numeric('max', other);
   }
 
+  /** This, limited to the range from `least` to `most`. */
   clamp(least: Operand, most: Operand): Expression {
     return this.max(least).min(most);
   }
 
+  /** The absolute value. */
   abs(): Expression {
     return new Expression(apply('abs', typed('abs', this, 'int', 'float')), this.roundedBy);
   }
@@ -142,15 +155,17 @@ export class Expression {
     return this.#shift('shr', count);
   }
 
-  /** Bitwise on integers, and logical on conditions; so are `or` and `xor`. */
+  /** AND: bitwise on integers, and logical on conditions. */
   and(other: Operand): Expression {
     return this.#bitwise('and', other);
   }
 
+  /** OR: bitwise on integers, and logical on conditions. */
   or(other: Operand): Expression {
     return this.#bitwise('or', other);
   }
 
+  /** Exclusive OR: bitwise on integers, and logical on conditions. */
   xor(other: Operand): Expression {
     return this.#bitwise('xor', other);
   }
@@ -160,27 +175,33 @@ export class Expression {
     return new Expression(apply('xor', typed('not', this, 'bool'), truth(true)));
   }
 
+  /** The condition that this is less than `other`. */
   lt(other: Operand): Expression {
     return this.#numeric('less', other);
   }
 
+  /** The condition that this is greater than `other`. */
   gt(other: Operand): Expression {
     return constant(other).lt(this);
   }
 
+  /** The condition that this is less than or equal to `other`. */
   le(other: Operand): Expression {
     const [a] = numbers('le', this, other);
     return a.type === 'float' ? this.lt(other).or(this.eq(other)) : this.gt(other).not();
   }
 
+  /** The condition that this is greater than or equal to `other`. */
   ge(other: Operand): Expression {
     return constant(other).le(this);
   }
 
+  /** The condition that this equals `other`. */
   eq(other: Operand): Expression {
     return this.#numeric('equal', other);
   }
 
+  /** The condition that this differs from `other`. */
   ne(other: Operand): Expression {
     return this.eq(other).not();
   }
@@ -194,12 +215,12 @@ export class Expression {
     );
   }
 
-  /** Its low bits, as `type`. */
+  /** Keeps the low bits of an integer, so that a value outside `type` wraps around. */
   wrap(type: IntegerType): Expression {
     return new Expression(wrap(typed('wrap', this, 'int'), rangeOf(type)));
   }
 
-  /** The nearest value of `type`. A float is first rounded towards zero, and NaN gives the least. */
+  /** Clamps to the range of `type`. A float is first rounded towards zero, and NaN gives the least value. */
   saturate(type: IntegerType): Expression {
     const value = typed('saturate', this, 'int', 'float');
     if (value.type === 'int') return new Expression(clamp(value, rangeOf(type)));
@@ -207,25 +228,31 @@ export class Expression {
     return new Expression(toInt(isWhole ? value : apply('trunc', value), rangeOf(type)));
   }
 
-  /** The nearest value of any type that a pixel may have, saturated. Halves go to the even neighbour, and NaN to the least. */
+  /**
+   * Rounds to the nearest value of `type`, and clamps to its range. Halves go to the even neighbour, and NaN to the
+   * least value.
+   */
   roundTo(type: IntegerType | 'U1' | 'F32'): Expression {
     if (type === 'F32') return this.toFloat();
     return type === 'U1' ? this.roundTo('U8').min(1) : this.round().saturate(type);
   }
 
+  /** Converts to a float (F32). */
   toFloat(): Expression {
     return new Expression(asFloat(typed('toFloat', this, 'int', 'float')), this.roundedBy);
   }
 
+  /** Rounds down. A float stays a float. */
   floor(): Expression {
     return this.#rounding('floor');
   }
 
-  /** Halves go to the even neighbour. */
+  /** Rounds to the nearest whole number, and halves to the even neighbour. A float stays a float. */
   round(): Expression {
     return this.#rounding('round');
   }
 
+  /** The square root, as a float. */
   sqrt(): Expression {
     return new Expression(apply('sqrt', this.toFloat().term), this.roundedBy);
   }
@@ -243,7 +270,10 @@ export class Expression {
     return a.term.type === 'int' ? integerMod(a, b) : floatMod(a, b);
   }
 
-  /** e to this power. As do the functions that follow, it gives a float, and treats special values as `Math` does. */
+  /**
+   * e to the power of this, as a float. Special values behave as in `Math`, here and in `log`, `pow`, `sin`, `cos`,
+   * `atan2` and `cbrt`.
+   */
   exp(): Expression {
     return exp(floatOf('exp', this));
   }
@@ -253,6 +283,7 @@ export class Expression {
     return log(floatOf('log', this));
   }
 
+  /** This to the power of `exponent`, as a float. */
   pow(exponent: Operand): Expression {
     const base = floatOf('pow', this);
     const isSmall =
@@ -265,6 +296,7 @@ export class Expression {
     return sin(floatOf('sin', this));
   }
 
+  /** The cosine of an angle in radians. */
   cos(): Expression {
     return sin(floatOf('cos', this), 1);
   }
@@ -274,6 +306,7 @@ export class Expression {
     return atan2(floatOf('atan2', this), floatOf('atan2', x));
   }
 
+  /** The cube root, as a float. */
   cbrt(): Expression {
     return cbrt(floatOf('cbrt', this));
   }
@@ -293,7 +326,7 @@ export class Expression {
     return new Expression(apply('fromBits', typed('fromBits', this, 'int')));
   }
 
-  /** JavaScript's own operators would give NaN without a word. */
+  /** Throws, so that JavaScript's own operators give an error on an expression, and not a silent NaN. */
   [Symbol.toPrimitive](): never {
     throw new VxError(
       'VX_ERROR_INVALID_TYPE',

@@ -17,7 +17,7 @@ export const DIGIT_BITS = 16;
 export const FLOAT_DIGITS = 18;
 export const FLOAT_SUM_WORDS = FLOAT_DIGITS + 2;
 
-/** One number for the whole image, which a pixel function gives for a scalar output. */
+/** One number for the whole image, from `reduce`. A `pixel` function returns it for a scalar output. */
 export class Reduction {
   constructor(
     readonly reducer: Reducer,
@@ -41,12 +41,18 @@ function reduction(name: string, reducer: Reducer, operand: Operand, condition?:
   return new Reduction(reducer, value, counts);
 }
 
-/** Reduces a value over the pixels for which `where` holds. NaN is left out, and no pixels at all give 0. */
+/**
+ * Reductions of a pixel expression to one number, for a scalar output of a `pixel` function. With `where`, only the
+ * pixels for which that condition holds count. NaN is left out, and the result is 0 if no pixel counts.
+ */
 export const reduce = {
+  /** The sum of `value` over the pixels. */
   sum: (value: Operand, where?: Expression): Reduction => reduction('sum', 'sum', value, where),
+  /** The least `value` of any pixel. */
   min: (value: Operand, where?: Expression): Reduction => reduction('min', 'min', value, where),
+  /** The greatest `value` of any pixel. */
   max: (value: Operand, where?: Expression): Reduction => reduction('max', 'max', value, where),
-  /** How many pixels a condition holds for. */
+  /** The number of pixels for which `condition` holds. */
   count: (condition: Expression): Reduction => reduction('count', 'sum', 1, condition),
 };
 

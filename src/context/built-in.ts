@@ -1,3 +1,4 @@
+// The list of all built-in kernels, which a context knows by name.
 import { glyphOf } from '../kernels/drawing/font.js';
 import { setFont } from '../kernels/drawing/text.js';
 import * as kernels from '../kernels/index.js';

@@ -1,3 +1,4 @@
+// The public `Context`, which owns every object and is the way to graphs, immediate mode and kernels by name.
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
 import { check, wholeNumber } from '../base/checks.js';
@@ -22,7 +23,12 @@ import { type LoadedGraph, type LoadOptions, loadGraph } from './file/load.js';
 import { Registry } from './registry.js';
 import { ContextScope } from './scope.js';
 
+/** The options of `createContext`. */
 export interface ContextOptions {
+  /**
+   * Where nodes run unless they choose for themselves. With `'auto'`, the default, a graph starts on the CPU, and
+   * moves to the GPU if trials show that to be faster with the same results.
+   */
   readonly target?: TargetChoice;
   /** How many threads share a stage, the calling one included. By default, one for each core. */
   readonly threads?: number;
@@ -30,11 +36,13 @@ export interface ContextOptions {
   readonly device?: GPUDevice;
 }
 
+/** What a context holds at the moment. */
 export interface ContextStats {
+  /** The number of live objects, which `context.references()` lists. */
   readonly references: number;
-  /** What its objects and verified graphs take of the heap. Scratch that is only cached is left out. */
+  /** The heap bytes that its objects and verified graphs use. Scratch memory that is only cached is left out. */
   readonly cpuBytes: number;
-  /** The same on the GPU. */
+  /** The GPU bytes that they use. */
   readonly gpuBytes: number;
 }
 
@@ -58,7 +66,13 @@ declare module '../base/reference.js' {
   }
 }
 
-/** Owns the memory, the threads and every object. Releasing it frees them all. */
+/**
+ * The starting point of every program: it owns the memory, the worker threads, the GPU device and every object. Make
+ * one with `await createContext()`, and keep it for as long as you process images.
+ *
+ * Its `create…` methods make images and other data. `run()` applies one kernel at once, `compile()` turns several into
+ * a function, and `createGraph()` gives a graph to build by hand. Releasing the context frees everything that it owns.
+ */
 export class Context extends DataMaker {
   readonly kind = 'context';
   /** @internal */
@@ -74,6 +88,7 @@ export class Context extends DataMaker {
     scope.cpu.runtime.owner = this;
   }
 
+  /** What to favour in all its graphs. With `'low-power'`, runs do not use the worker threads. */
   get hint(): Hint {
     return this.#hint;
   }
@@ -82,20 +97,22 @@ export class Context extends DataMaker {
     this.#hint = check(hintSchema, hint, 'The hint');
   }
 
+  /** The number of threads that share the work, the calling one included. */
   get threads(): number {
     return this.scope.cpu.runtime.threads;
   }
 
-  /** The GPU device, if it has one so far. */
+  /** The GPU device, or `undefined` until one has been given or opened. */
   get device(): GPUDevice | undefined {
     return this.scope.gpu?.device;
   }
 
-  /** Whether that device only imitates a GPU, on the CPU. */
+  /** Whether that device is a software adapter, which emulates a GPU on the CPU. */
   get hasSoftwareGpu(): boolean {
     return this.scope.gpu?.isSoftware ?? false;
   }
 
+  /** The number of its objects and the memory that they use. */
   get stats(): ContextStats {
     return {
       references: this.references().length,
@@ -109,11 +126,12 @@ export class Context extends DataMaker {
     return this.#registry.all;
   }
 
-  /** The live objects, to find a leak. */
+  /** Lists its live objects, which helps to find a leak. */
   references(): Reference[] {
     return this.scope.references.all.filter(({ hidden }) => !hidden);
   }
 
+  /** Creates an empty graph. Add nodes by calling kernels on it, as in `box3x3(graph, { input })`. */
   createGraph(options: GraphOptions = {}): Graph {
     this.assertAlive();
     const { fuse = true, name = '' } = check(graphOptions, options, 'The options of a graph');
@@ -127,22 +145,25 @@ export class Context extends DataMaker {
     return loadGraph(this, json, { ...options });
   }
 
-  /** Graphs and objects, with their data, as the bytes of an export. */
+  /** Saves graphs and objects, with their data, as bytes that `importObjects` reads. */
   exportObjects(items: readonly ExportItem[]): Promise<Uint8Array> {
     return exportObjects(this, items);
   }
 
-  /** Makes again what `exportObjects` was given. The graphs come verified. */
+  /** Recreates the graphs and objects that `exportObjects` saved. The graphs are returned verified. */
   importObjects(bytes: Uint8Array, options: ImportOptions = {}): Promise<Imported> {
     return importObjects(this, bytes, { ...options });
   }
 
-  /** Tells the `log` listeners of `source`, if it has that event, and those of the context. */
+  /** Sends a message to the `log` listeners of `source` and of the context. */
   log(message: string, status: LogEntry['status'] = 'VX_SUCCESS', source: Reference = this): void {
     announce([source], 'log', { source, status, message });
   }
 
-  /** Immediate mode: runs one node now, and gives its outputs by name. Disposing of the result releases those that it made. */
+  /**
+   * Runs one kernel at once, with no graph to build, and returns its outputs by name. `using` on the result releases
+   * the outputs that the call created.
+   */
   async run<I extends Inputs, O extends Outputs, const A extends KernelArguments<I, O>>(
     kernel: Kernel<I, O>,
     parameters: A & Checked<I & O, A>,
@@ -158,8 +179,11 @@ export class Context extends DataMaker {
   }
 
   /**
-   * A pipeline as a function from named objects to named results, for any size and format that its nodes take.
-   * `build` sees descriptions, not contents, and is called once for each. Calls may overlap, and each gets its own results.
+   * Turns a pipeline into an async function from named objects to named results, for any size and format that its
+   * nodes take.
+   *
+   * `build` adds the nodes to a graph. It is called once for each new description of the inputs, and sees their sizes
+   * and formats but not their contents. Calls of the function may overlap, and each gets its own results.
    */
   compile<Given extends object, Results extends NamedResults>(
     build: Build<Given, Results>,
@@ -181,7 +205,7 @@ export class Context extends DataMaker {
     this.#registry.add([kernel]);
   }
 
-  /** Takes a registered kernel's name away again. Its nodes go on working. */
+  /** Unregisters a kernel. Nodes that already use it go on working. */
   removeKernel(kernel: AnyKernel): void {
     this.#registry.remove(kernel);
   }
@@ -198,6 +222,7 @@ export class Context extends DataMaker {
   }
 }
 
+/** Creates a context, which every other object belongs to. Release it with `release()` or `using` when you are done. */
 export async function createContext(options: ContextOptions = {}): Promise<Context> {
   return new Context(await ContextScope.open(check(contextOptions, options, 'The options of a context')));
 }

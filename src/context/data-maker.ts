@@ -1,3 +1,4 @@
+// The `create…` methods of a context, one for each kind of data object.
 import { EmittingReference } from '../base/reference.js';
 import { type ArrayDescription, arrayKind, type VxArray } from '../data/array.js';
 import { type Contours, type ContoursDescription, contoursKind, type NewContour } from '../data/contours.js';
@@ -53,12 +54,15 @@ type Named = { readonly name?: string };
 type InMemory = Named & { readonly planes: readonly MemoryPlane[] };
 type Filled = Named & { readonly data?: Elements };
 
-/** The part of a context that makes data objects. */
+/** The methods of a `Context` that create data objects. You own one reference to each new object. */
 export abstract class DataMaker extends EmittingReference<GraphEvents> {
   /** @internal */
   declare readonly scope: DataScope;
 
-  /** A new image: of zeros, or with `data`, whose rows are tightly packed and whose planes follow each other. */
+  /**
+   * Creates an image of zeros, or with a copy of `data`, whose rows are tightly packed and whose planes follow each
+   * other.
+   */
   createImage<F extends Format>(
     options: ImageDescription<F> & Named & { readonly data?: ArrayLike<number> },
   ): Image<F> {
@@ -70,7 +74,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createInMemory(imageKind, this.#home, options) as Image<F>;
   }
 
-  /** The same for a tensor, which has one plane: a row for each run of its first dimension. */
+  /** A tensor whose elements live in the caller's own array. It has one plane, whose rows run along the first dimension. */
   createTensorFromMemory<T extends TensorType>(options: TensorDescription<T> & InMemory): Tensor<T> {
     return createInMemory(tensorKind, this.#home, options) as Tensor<T>;
   }
@@ -100,6 +104,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     }
   }
 
+  /** Creates a scalar, which holds one number or structure: `value`, or zero. */
   createScalar<T extends ItemType>(
     type: T,
     value?: NewItem<T>,
@@ -109,12 +114,13 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createData(scalarKind, this.#home, { ...options, type, itemSize }, value) as Scalar<T>;
   }
 
+  /** Creates the integer coefficients and the scale of a filter, for `convolve`. */
   createConvolution(options: ConvolutionDescription & ConvolutionContents & Named): Convolution {
     const { coefficients, scale, ...description } = { ...options };
     return createData(convolutionKind, this.#home, description, { coefficients, scale });
   }
 
-  /** A threshold from U8 to U8 unless it says otherwise; a range if it has `lower` or `upper`. */
+  /** Creates a threshold: a range if it has `lower` or `upper`, and otherwise a binary one. Its formats default to U8. */
   createThreshold(options: Partial<ThresholdDescription> & ThresholdValues & Named = {}): Threshold {
     const { value, lower, upper, trueValue, falseValue, ...rest } = { ...options };
     const type = (lower ?? upper) === undefined ? 'binary' : 'range';
@@ -122,6 +128,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createData(thresholdKind, this.#home, description, { value, lower, upper, trueValue, falseValue });
   }
 
+  /** Creates a list of up to `capacity` numbers or structures: empty, or with the items of `data`. */
   createArray<T extends ItemType>(
     options: ArrayDescription<T> & Named & { readonly data?: ArrayLike<NewItem<T>> },
   ): VxArray<T> {
@@ -155,15 +162,18 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createSparse(this.#home, options) as never;
   }
 
+  /** Creates a lookup table for `tableLookup`: of zeros, or with `data`. */
   createLut<T extends LutType>(options: LutDescription<T> & Filled): Lut<T> {
     checkLutCount({ ...options });
     return createFilled(lutKind, this.#home, options) as Lut<T>;
   }
 
+  /** Creates the bins of a histogram, for `histogram` to fill. */
   createDistribution(options: DistributionDescription & Filled): Distribution {
     return createFilled(distributionKind, this.#home, options);
   }
 
+  /** Creates a table for `remap`. Its `data` has a source x and y for each pixel of the result, row by row. */
   createRemap(options: RemapDescription & Filled): Remap {
     return createFilled(remapKind, this.#home, options);
   }
@@ -173,6 +183,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createFilled(multidimensionalTableKind, this.#home, options);
   }
 
+  /** Creates a pyramid of `levels` images, each `scale` times the size of the one before. */
   createPyramid<F extends Format>(options: PyramidDescription<F> & Named): Pyramid<F> {
     return createData(pyramidKind, this.#home, options) as Pyramid<F>;
   }
@@ -184,6 +195,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     return createFilled(drawingKind, this.#home, { capacity: USUAL_DRAWING_BYTES, ...options });
   }
 
+  /** Creates a block of `size` bytes for your own kernels. */
   createUserData(options: UserDataDescription & Filled): UserData {
     return createFilled(userDataKind, this.#home, options);
   }
@@ -200,7 +212,7 @@ export abstract class DataMaker extends EmittingReference<GraphEvents> {
     ).populateFrom(tensor, options);
   }
 
-  /** A ring of `slots` new objects like `exemplar`. */
+  /** Creates a ring of `slots` new objects with the description of `exemplar`, to carry data from run to run. */
   createDelay<O extends DataObject>(exemplar: O, slots: number): Delay<O> {
     return (createData(delayKind, this.#home, { slots }) as Delay<O>).populate(exemplar, slots);
   }

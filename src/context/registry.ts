@@ -1,3 +1,4 @@
+// Looks up kernels by name: the built-in ones, and those that the user registers.
 import { show, suggest } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { AnyKernel } from '../nodes/definition.js';

@@ -1,3 +1,4 @@
+// The kernels that every context knows by name, even in a bundle.
 import * as kernels from '../kernels/index.js';
 import type { AnyKernel } from '../nodes/definition.js';
 

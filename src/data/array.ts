@@ -1,3 +1,4 @@
+// Arrays: lists of numbers or structures whose length varies up to a fixed capacity.
 import * as z from 'zod';
 import { check, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -19,13 +20,17 @@ import {
 } from './item.js';
 import type { Plane } from './plane.js';
 
+/** The item type and the capacity of an array. */
 export interface ArrayDescription<T extends ItemType = ItemType> extends ItemDescription<T> {
+  /** The most items that it can hold. */
   readonly capacity: number;
 }
 
+/** An array as a kernel's `run` function sees it. */
 export interface ArrayView<T extends ItemType = ItemType> {
+  /** The most items that it can hold. */
   readonly capacity: number;
-  /** Setting more than `capacity` marks the array as overflowed. */
+  /** The number of items. Setting more than `capacity` marks the array as overflowed. */
   length: number;
   /** The memory of all `capacity` items. */
   readonly data: TypedArray;
@@ -44,16 +49,18 @@ export const arrayKind: DataKind<VxArray> = {
   }),
 };
 
-/** A list of numbers or structures, whose length may change from run to run up to its capacity. */
+/** A list of numbers or structures, such as keypoints. Its length may change from run to run, up to its capacity. */
 export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDescription<T>> {
   readonly kind = 'array';
   /** @internal */
   readonly dataKind: DataKind = arrayKind;
 
+  /** The type of its items. */
   get type(): T {
     return this.field('type');
   }
 
+  /** The most items that it can hold. */
   get capacity(): number {
     return this.field('capacity');
   }
@@ -63,6 +70,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     return itemBytes({ ...this.description, type: this.type });
   }
 
+  /** The number of items that it holds now. It does not wait for a run. */
   get length(): number {
     this.assertVisible();
     return this.open().length;
@@ -74,11 +82,12 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     return this.countPlane.data[0] > this.capacity;
   }
 
-  /** @internal One U32: how many items were found, which may be more than fit. `plane` has an item a row. */
+  /** @internal One U32: the number of items found, which may exceed the capacity. `plane` holds one item in each row. */
   get countPlane(): Plane<'U32'> {
     return this.planes[1] as Plane<'U32'>;
   }
 
+  /** Returns a copy of its items. */
   read(): Promise<Item<T>[]> {
     return this.whenReadable(() => this.open().items);
   }
@@ -88,6 +97,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     if (!this.postpone('write', items)) this.#put(0, items);
   }
 
+  /** Adds items at the end. It throws if they exceed the capacity. */
   append(items: ArrayLike<NewItem<T>>): void {
     if (!this.postpone('append', items)) this.#put(this.length, items);
   }
@@ -99,7 +109,7 @@ export class VxArray<T extends ItemType = ItemType> extends DataObject<ArrayDesc
     this.open().length = check(wholeNumber(0, this.length), length, `The new length of the ${this.label}`);
   }
 
-  /** @internal Only those of the items that it has. */
+  /** @internal The bytes of the first `length` items only. */
   override toBytes(): Uint8Array {
     return bytesOf(this.plane.data).slice(0, this.open().length * this.itemSize);
   }

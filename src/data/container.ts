@@ -1,10 +1,11 @@
+// The base class of pyramids, object arrays and delays, whose contents are other objects.
 import { check, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { createData } from './create.js';
 import type { DataKind } from './data-kind.js';
 import { DataObject } from './data-object.js';
 
-/** An object whose contents are other objects. They belong to it: retain one to keep it longer. */
+/** An object whose contents are other objects, its members. It owns them: `retain()` a member to keep it longer. */
 export abstract class Container<
   Description extends object,
   Member extends DataObject,
@@ -18,6 +19,7 @@ export abstract class Container<
     return Promise.all(this.members.map((member) => member.read())) as never;
   }
 
+  /** Writes each member, from a list with one entry for each. */
   write(contents: readonly Parameters<Member['write']>[0][]): void {
     if (this.postpone('write', contents)) return;
     this.assertWritable();
@@ -39,7 +41,7 @@ export abstract class Container<
     return this.members.map((member) => member.open());
   }
 
-  /** @internal Gives it `count` members like `exemplar`, or frees it. */
+  /** @internal Creates `count` members like `exemplar`. On failure the container is freed. */
   populate(exemplar: Member, count: number): this {
     try {
       if (!(exemplar instanceof DataObject) || exemplar.kind === this.kind || exemplar.kind === 'delay') {

@@ -9,11 +9,13 @@ import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 
+/** The outline of a shape or of a hole, as `findContours` gives it. */
 export interface Contour {
+  /** The points of the outline, in order. */
   points: Point[];
   /** The index of the contour that it lies directly inside, or −1. */
   parent: number;
-  /** Whether it runs round a hole, and not round the outside of a shape. */
+  /** Whether it outlines a hole, rather than the outside of a shape. */
   isHole: boolean;
 }
 
@@ -22,6 +24,7 @@ export type NewContour =
   | readonly Point[]
   | { readonly points: readonly Point[]; readonly parent?: number; readonly isHole?: boolean };
 
+/** The capacities of a list of contours. */
 export interface ContoursDescription {
   /** The most contours that it can hold. */
   readonly capacity: number;
@@ -29,7 +32,9 @@ export interface ContoursDescription {
   readonly pointCapacity: number;
 }
 
+/** A list of contours as a kernel's `run` function sees it. */
 export interface ContoursView extends ContoursDescription {
+  /** The number of contours. */
   readonly length: number;
   /** A copy of the contours. Setting more than fit keeps the first, and marks the list as overflowed. */
   get items(): Contour[];
@@ -85,10 +90,12 @@ export class Contours extends DataObject<ContoursDescription> {
   /** @internal */
   readonly dataKind: DataKind = contoursKind;
 
+  /** The most contours that it can hold. */
   get capacity(): number {
     return this.field('capacity');
   }
 
+  /** The most points that it can hold, of all its contours together. */
   get pointCapacity(): number {
     return this.field('pointCapacity');
   }
@@ -98,6 +105,7 @@ export class Contours extends DataObject<ContoursDescription> {
     return capacity ? `up to ${capacity}` : '';
   }
 
+  /** The number of contours that it holds now. It does not wait for a run. */
   get length(): number {
     this.assertVisible();
     return this.#head[0];
@@ -119,6 +127,7 @@ export class Contours extends DataObject<ContoursDescription> {
     return (this.planes[1] as Plane<'F32'>).data;
   }
 
+  /** Returns a copy of its contours. */
   read(): Promise<Contour[]> {
     return this.whenReadable(() => this.#decode());
   }

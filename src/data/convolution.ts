@@ -1,27 +1,34 @@
+// Convolutions: the integer coefficients and the scale that `convolve` takes.
 import * as z from 'zod';
-import { show, wholeNumber } from '../base/checks.js';
+import { isList, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { DataKind } from './data-kind.js';
 import { DataObject } from './data-object.js';
-import { isList } from './element-data.js';
 import { gridFromPlain } from './matrix.js';
 import type { Plane } from './plane.js';
 
+/** The size of a convolution. */
 export interface ConvolutionDescription {
+  /** Its width: an odd number from 3 to 15. */
   readonly columns: number;
+  /** Its height: an odd number from 3 to 15. */
   readonly rows: number;
 }
 
+/** The values of a convolution. A write keeps those that are left out. */
 export interface ConvolutionContents {
-  /** Row by row. */
+  /** Whole numbers that fit S16, row by row. */
   readonly coefficients?: ArrayLike<number>;
   /** The divisor of the sum: a power of two up to 2^31. */
   readonly scale?: number;
 }
 
+/** A convolution as a kernel's `run` function sees it. */
 export interface ConvolutionView extends ConvolutionDescription {
+  /** Its coefficients, row by row. */
   readonly coefficients: Int16Array;
+  /** The divisor of the sum. */
   readonly scale: number;
 }
 
@@ -60,10 +67,12 @@ export class Convolution extends DataObject<ConvolutionDescription> {
   /** @internal */
   readonly dataKind: DataKind = convolutionKind;
 
+  /** Its width in coefficients. */
   get columns(): number {
     return this.field('columns');
   }
 
+  /** Its height in coefficients. */
   get rows(): number {
     return this.field('rows');
   }
@@ -73,6 +82,7 @@ export class Convolution extends DataObject<ConvolutionDescription> {
     return this.columns * this.rows * Int16Array.BYTES_PER_ELEMENT;
   }
 
+  /** The divisor of the sum: a power of two from 1 to 2^31. */
   get scale(): number {
     this.assertAlive();
     return 2 ** this.shiftPlane.data[0];
@@ -92,6 +102,7 @@ export class Convolution extends DataObject<ConvolutionDescription> {
     return this.whenReadable(() => this.pack(into, [this.plane]));
   }
 
+  /** Replaces its coefficients, its scale, or both. */
   write(contents: ArrayLike<number> | ConvolutionContents): void {
     if (this.postpone('write', contents)) return;
     this.assertWritable();

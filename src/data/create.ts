@@ -1,3 +1,4 @@
+// Creates data objects of any kind from their descriptions.
 import type * as z from 'zod';
 import { check } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -55,7 +56,7 @@ export function createData<O extends DataObject>(
   }
 }
 
-/** An object that has a description and no memory yet. The description must be sound, as that of another object is, since it is not checked. */
+/** Creates an object with a description and no memory yet. The description is not checked, so it must be valid. */
 export function createBare(kind: DataKind, home: Home, description: object): DataObject {
   const object = kind.construct(home, description);
   object.resolve(description);
@@ -74,7 +75,7 @@ export function createLike(model: DataObject, ownership: Home['ownership']): Dat
   return object;
 }
 
-/** An object of the engine's own that lies in the planes, or consists of the members, that it is given. */
+/** Creates an internal object that uses the given planes or members, and has no memory of its own. */
 export function createStandIn(
   kind: DataKind,
   scope: Home['scope'],

@@ -17,7 +17,7 @@ import { postponeWrite } from './postponed-write.js';
 import type { DataScope } from './scope.js';
 import { type Storage, toCpu } from './storage.js';
 
-/** How an object is a window on the memory of another. */
+/** How a view, such as a region, shares the memory of its parent. */
 export interface View<Description> {
   readonly parent: DataObject;
   readonly box: Box;
@@ -25,25 +25,31 @@ export interface View<Description> {
   readonly recipe: readonly [method: 'region' | 'channel' | 'asImage' | 'asTensor', argument?: unknown];
   describe(): Partial<Description>;
   planes(): Plane[];
-  /** What a description of the view says of its parent. */
+  /** The fields of the parent's description that follow from the view's. */
   toParent?(description: Description): object;
 }
 
-/** An object that nodes read and write: a description, and the planes that hold its contents. */
+/**
+ * The base class of everything that nodes read and write: images, tensors, scalars, arrays and the rest. Each has a
+ * description (its format and size) and contents, which `read()` and `write()` copy out and in.
+ */
 export abstract class DataObject<Description extends object = object> extends Reference {
   /** @internal */
   abstract readonly dataKind: DataKind;
   /** @internal */
   declare readonly scope: DataScope;
-  /** @internal The object whose memory it lies in for now, if it is a stand-in of a binding. */
+  /** @internal For a binding's stand-in, the object whose memory it currently uses. */
   original: DataObject | undefined;
-  /** @internal What it is while it only describes the inputs of a compiled function: `'blank'` between calls. */
+  /** @internal Set if it is a placeholder for an input of a compiled function: `'blank'` between calls. */
   placeholder: 'blank' | 'filled' | undefined;
   /** @internal Whether it stands for a plain value, which cannot change and may be compiled in. */
   isConstant = false;
-  /** @internal Whether it was virtual, so that only a run can give it contents, and no callback has cut such a run short. */
+  /**
+   * @internal Whether it was virtual, so that reading it before a run is a mistake. Cleared when a callback ends a run
+   * early.
+   */
   expectsRun = false;
-  /** @internal How many callbacks and kernels may see it now, although it is virtual. */
+  /** @internal The number of running callbacks and kernels that may access it although it is virtual. */
   exposure = 0;
   /** @internal */
   readonly view: View<Description> | undefined;
@@ -75,20 +81,25 @@ export abstract class DataObject<Description extends object = object> extends Re
     return this.view ? this.view.describe() : this.#description;
   }
 
-  /** What was said of it when it was made. */
+  /** The description that it was created with, before `verify()` inferred anything. */
   get declared(): Partial<Description> {
     return this.view ? this.view.describe() : this.#declared;
   }
 
+  /**
+   * Whether it exists only inside a graph, and so cannot be read or written. `graph.keep()` makes it an ordinary
+   * object.
+   */
   get isVirtual(): boolean {
     return this.graph !== undefined;
   }
 
+  /** Whether writes are refused, as for a uniform image or an input of a compiled function. */
   get isReadOnly(): boolean {
     return this.isConstant || this.placeholder !== undefined || (this.view?.parent.isReadOnly ?? false);
   }
 
-  /** Its format and size in a few words. */
+  /** Its format and size in a few words, such as `U8 640×480`. */
   get summary(): string {
     return Object.values(this.description)
       .map((value) => (Array.isArray(value) ? `[${value.join(', ')}]` : value))
@@ -105,9 +116,14 @@ export abstract class DataObject<Description extends object = object> extends Re
     return this.view ? this.view.parent.graph : this.#graph;
   }
 
-  /** @internal The object whose memory or members it is a part of, or itself. */
+  /** @internal The object that it is a view of, or else a member of. */
+  get enclosing(): DataObject | undefined {
+    return this.view?.parent ?? this.container;
+  }
+
+  /** @internal The top of its chain of parents and containers, or itself. */
   get outermost(): DataObject {
-    return (this.view?.parent ?? this.container)?.outermost ?? this;
+    return this.enclosing?.outermost ?? this;
   }
 
   /** @internal The image behind a tensor that the engine made of it, and otherwise itself. */
@@ -164,25 +180,28 @@ export abstract class DataObject<Description extends object = object> extends Re
     return this.view?.parent.outerMemories ?? (this.outerMemory ? [this.outerMemory] : []);
   }
 
-  /** A copy of its contents, once the runs that were asked for before have ended. */
+  /** Returns a copy of its contents, after any earlier runs that write it have ended. */
   abstract read(): Promise<unknown>;
 
   /** Copies new contents in. */
   abstract write(contents: never): void;
 
-  /** Its contents as bytes, little-endian and tightly packed, whatever its kind. */
+  /** Returns its contents as bytes, little-endian and tightly packed, whatever its kind. */
   readBytes(): Promise<Uint8Array> {
     return this.whenReadable(() => this.toBytes());
   }
 
-  /** Takes what `readBytes()` gave for an object of the same description. */
+  /** Replaces its contents with bytes that `readBytes()` gave for an object of the same description. */
   writeBytes(bytes: Uint8Array): void {
     if (!(bytes instanceof Uint8Array))
       throw new VxError('VX_ERROR_INVALID_TYPE', `writeBytes() takes a Uint8Array, not ${show(bytes)}.`);
     if (!this.postpone('writeBytes', bytes)) this.change(() => this.fromBytes(bytes));
   }
 
-  /** Gives an object that was made from memory other arrays, or with `null` none, and returns those that it had. */
+  /**
+   * For an object made from your own memory: replaces the arrays behind it, and returns the previous ones. `null`
+   * takes them back without a replacement.
+   */
   swapMemory(planes: readonly MemoryPlane[] | null): readonly MemoryPlane[] | null {
     this.assertWritable();
     if (this.outerMemory) return this.outerMemory.swap(planes);
@@ -226,13 +245,16 @@ export abstract class DataObject<Description extends object = object> extends Re
     for (const memory of outerMemories) memory.push();
   }
 
-  /** @internal Whether it could stand in for `other`. */
+  /** @internal Whether it has the same kind and description as `other`. */
   isLike(other: DataObject): boolean {
     const [own, others] = [this, other].map((object) => `${object.kind} ${object.#layoutKey()}`);
     return own === others && this.members.every((member, index) => member.isLike(other.members[index]));
   }
 
-  /** @internal Whether it could lie in the memory of `other`, which a view or a list of another length cannot. */
+  /**
+   * @internal Whether its planes have the same layout and size as those of the argument, so that it could use that
+   * object's memory.
+   */
   liesLike({ planes }: DataObject): boolean {
     const own = this.planes;
     return (
@@ -244,7 +266,7 @@ export abstract class DataObject<Description extends object = object> extends Re
     );
   }
 
-  /** @internal Takes what an object like it has beside its description and its contents. */
+  /** @internal Copies attributes, such as a colour space, from an object with the same description. */
   copyAttributes(source: DataObject): void {
     for (const [index, member] of this.members.entries()) member.copyAttributes(source.members[index]);
   }
@@ -279,7 +301,7 @@ export abstract class DataObject<Description extends object = object> extends Re
     for (const member of this.members) member.unresolve();
   }
 
-  /** @internal Completes its description. Its contents last if that is what it was. */
+  /** @internal Completes its description. Its contents are kept if the description has not changed. */
   resolve(description: Description): void {
     this.checkDescription(description);
     if (this.view) {
@@ -315,7 +337,7 @@ export abstract class DataObject<Description extends object = object> extends Re
   /** @internal Refuses a complete description whose fields do not go together. */
   protected checkDescription(_description: Description): void {}
 
-  /** @internal Refuses bytes of the right length that `write` could never have made. */
+  /** @internal Throws, before anything is written, for bytes of the right length that are no valid contents. */
   protected checkBytes(_bytes: Uint8Array): void {}
 
   /** @internal Makes its planes, once its description is complete. */
@@ -370,8 +392,8 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   /**
-   * @internal Calls `look` after the earlier runs that write it, or with `writes` that use it, when the CPU's copy
-   * is up to date: at once, if it can.
+   * @internal Calls `look` once the CPU's copy is up to date and earlier runs that write it (with `writes`, that use
+   * it) have ended. The call is synchronous if there is nothing to wait for.
    */
   async whenReadable<Result>(look: () => Result, writes = false): Promise<Result> {
     this.assertVisible();
@@ -388,7 +410,7 @@ export abstract class DataObject<Description extends object = object> extends Re
     });
   }
 
-  /** @internal Does `work` in its turn, and stays alive until then. */
+  /** @internal Calls `work` when the scheduler gives it access to the object, which is kept alive until then. */
   inTurn<Result>(
     writes: boolean,
     work: (asOwner: <Value>(step: () => Value) => Value) => Result | Promise<Result>,
@@ -442,8 +464,8 @@ export abstract class DataObject<Description extends object = object> extends Re
   }
 
   #isExposed(): boolean {
-    const outer = this.view?.parent ?? this.container;
-    return this.exposure > 0 || (outer ? outer.#isExposed() : false);
+    const { enclosing } = this;
+    return this.exposure > 0 || (enclosing ? enclosing.#isExposed() : false);
   }
 
   #layoutKey(): string {

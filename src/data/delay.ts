@@ -1,3 +1,4 @@
+// Delays: rings of objects that carry data from one run to later ones.
 import * as z from 'zod';
 import { check, wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
@@ -9,7 +10,7 @@ export interface DelayDescription {
   readonly slots: number;
 }
 
-/** What uses the slots of a delay, and is told which object takes the place of which. */
+/** A user of a delay's slots, which is told each object's successor when the delay ages. */
 export interface SlotUser {
   followSlots(successors: ReadonlyMap<DataObject, DataObject>): void;
 }
@@ -20,7 +21,10 @@ export const delayKind: DataKind<Delay> = {
   construct: (home, declared) => new Delay(home, declared),
 };
 
-/** A ring of objects for what one run leaves to later ones. A node that is given a slot stays with that slot. */
+/**
+ * A ring of objects that carries data from one run to later ones, such as the previous frame of a video. A node that
+ * is given a slot always uses whichever object is in that slot.
+ */
 export class Delay<Member extends DataObject = DataObject> extends Container<DelayDescription, Member> {
   readonly kind = 'delay';
   /** @internal */
@@ -28,6 +32,7 @@ export class Delay<Member extends DataObject = DataObject> extends Container<Del
   /** @internal They are held weakly, so that a graph that is dropped can be collected before its delay. */
   readonly users = new Set<WeakRef<SlotUser>>();
 
+  /** The number of objects in the ring. */
   get slots(): number {
     return this.field('slots');
   }

@@ -1,3 +1,4 @@
+// Distributions: the bins of a histogram.
 import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
 import type { DataKind } from './data-kind.js';
@@ -6,8 +7,11 @@ import type { Plane } from './plane.js';
 
 /** `bins` equal bins over the values from `offset` up to, but not including, `offset + range`. */
 export interface DistributionDescription {
+  /** The number of bins. */
   readonly bins: number;
+  /** The first value of the first bin. */
   readonly offset: number;
+  /** The number of values that all the bins cover together. */
   readonly range: number;
 }
 
@@ -36,14 +40,17 @@ export class Distribution extends ElementData<DistributionDescription, Uint32Arr
     return [bins && `${bins} bins`, range && `of ${offset}…${offset + range - 1}`].filter(Boolean).join(' ');
   }
 
+  /** The number of bins. */
   get bins(): number {
     return this.field('bins');
   }
 
+  /** The first value of the first bin. */
   get offset(): number {
     return this.field('offset');
   }
 
+  /** The number of values that all the bins cover together. */
   get range(): number {
     return this.field('range');
   }

@@ -34,15 +34,18 @@ export const drawingKind: DataKind<Drawing> = {
   },
 };
 
+/** A list of shapes for `draw`. Writing new shapes needs no new `verify()`. */
 export class Drawing extends DataObject<DrawingDescription> {
   readonly kind = 'drawing';
   /** @internal */
   readonly dataKind: DataKind = drawingKind;
 
+  /** The most bytes that its shapes may take as JSON. */
   get capacity(): number {
     return this.field('capacity');
   }
 
+  /** Returns a copy of its shapes. */
   read(): Promise<Shape[]> {
     return this.whenReadable(() => this.open());
   }

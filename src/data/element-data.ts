@@ -1,10 +1,9 @@
+// The base class of data objects that are plain arrays of numbers, such as tensors, matrices and tables.
+import { isList } from '../base/checks.js';
 import type { TypedArray } from '../shape/element.js';
 import { DataObject } from './data-object.js';
 
 export type Elements = ArrayLike<number> | ArrayLike<bigint>;
-
-export const isList = (list: unknown): list is ArrayLike<unknown> =>
-  Array.isArray(list) || ArrayBuffer.isView(list);
 
 /** A plain value as its elements, and whatever it says of their shape. */
 export function splitPlain(value: unknown): {
@@ -18,12 +17,12 @@ export function splitPlain(value: unknown): {
 /** Past this, an object's elements are left out of a graph file, as pixels are. */
 const MOST_SAVED_BYTES = 2 ** 20;
 
-/** A data object whose contents are just the elements of its planes. */
+/** A data object that is a plain array of numbers, such as a tensor, a matrix or a lookup table. */
 export abstract class ElementData<
   Description extends object,
   Data extends TypedArray,
 > extends DataObject<Description> {
-  /** Its elements, tightly packed, in a fresh array or in `into`. */
+  /** Returns a copy of its elements, tightly packed, in a new array or in `into`. */
   read(): Promise<Data>;
   read<Into extends Uint8ClampedArray>(
     into: Into & (Uint8Array extends Data ? unknown : never),
@@ -33,6 +32,7 @@ export abstract class ElementData<
     return this.whenReadable(() => this.pack(into as Data));
   }
 
+  /** Replaces all its elements with a copy of `data`, laid out as `read()` gives them. */
   write(data: Elements): void {
     if (this.postpone('write', data)) return;
     this.unpack(isList(data) ? data : (splitPlain(data).data ?? data));

@@ -1,3 +1,4 @@
+// Remembers which outputs a failed run left unfilled, so that `copyTo` can report its error.
 import type { DataObject } from './data-object.js';
 import { type Footprint, overlap } from './footprint.js';
 
@@ -9,17 +10,17 @@ interface Failure extends Footprint {
 
 const failures = new WeakMap<DataObject, Failure[]>();
 
-/** What differs once anything has written to `object`. */
+/** A value that changes whenever `object` is written. */
 function stampOf(object: DataObject): unknown[] {
   try {
     return object.storages.flatMap(({ block }) => [block, block.version]);
   } catch {
-    // The failure may be just why it has no memory.
+    // The failure may be the very reason why it has no memory.
     return [];
   }
 }
 
-/** Those that nothing has written over. */
+/** The failures whose parts have not been written since. */
 function standing(base: DataObject): Failure[] {
   const now = stampOf(base);
   const isUnchanged = ({ stamp }: Failure): boolean => now.every((part, at) => part === stamp[at]);

@@ -1,9 +1,10 @@
+// Which part of which object's memory a view covers, and whether two such parts overlap.
 import type { DataObject } from './data-object.js';
 
 /** Half-open ranges along each axis. An axis that is left out is whole. */
 export type Box = readonly (readonly [number, number] | undefined)[];
 
-/** The part of an object with memory of its own that another object stands for. */
+/** The part of `base`, an object with memory of its own, that a view covers. */
 export interface Footprint {
   readonly base: DataObject;
   readonly box: Box;

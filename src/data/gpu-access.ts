@@ -8,6 +8,7 @@ import type { DataObject } from './data-object.js';
 import type { GpuMemory } from './scope.js';
 import { BUFFER_USAGE } from './storage.js';
 
+/** The options of `gpuPlanes()` and `gpuBuffer()`. */
 export interface GpuAccessOptions {
   /** Pass `true` each time that your own commands change the contents. */
   readonly write?: boolean;

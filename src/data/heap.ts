@@ -8,7 +8,7 @@ const CACHE_LINE = 64;
 /** Vector loads may run a little past either end of an object, so the heap has this margin at both. */
 const MARGIN = 4096;
 
-/** Untouched buffers that each live as long as an abandoned memory. */
+/** Untouched buffers that show V8 the size of abandoned heaps. Each lives as long as its heap's memory. */
 const ballast = new WeakMap<WebAssembly.Memory, ArrayBuffer | undefined>();
 /** This much is enough to make V8 start a collection. */
 const MOST_BALLAST_BYTES = 128 * 2 ** 20;
@@ -63,7 +63,7 @@ export class Heap {
   reclaim: (() => void) | undefined;
   /** Up to here the memory has been in use; beyond, it is still zero. */
   highWater = MARGIN;
-  /** Whether the user's code has been given a view of it, which it may keep for ever. */
+  /** Whether the user's code has been given a view of it, which it may keep indefinitely. */
   isExposed = false;
   readonly #limit: number;
   /** The free ranges, by address. The last one runs to the limit. */

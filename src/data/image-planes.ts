@@ -17,16 +17,21 @@ import { bytesOf, toElement } from './element.js';
 import type { Image } from './image.js';
 import type { Plane } from './plane.js';
 
+/** The memory of one plane of an image. */
 export interface PlaneView<F extends Format = Format> extends Size {
+  /** The number of elements in a pixel. */
   readonly channels: number;
   /** Channel c of pixel (x, y) is `data[y * stride + x * channels + c]`. */
   readonly data: Pixels<F>;
+  /** The elements of `data` from one row to the next, which may be more than a row needs. */
   readonly stride: number;
 }
 
-/** An image's pixels where they lie. `data`, `stride` and `channels` are those of the first plane. */
+/** An image's pixels in the engine's memory, not a copy. `data`, `stride` and `channels` are those of the first plane. */
 export interface ImageView<F extends Format = Format> extends PlaneView<F> {
+  /** The image's pixel format. */
   readonly format: F;
+  /** Every plane. Only NV12, NV21, IYUV and YUV4 have more than one. */
   readonly planes: readonly PlaneView<F>[];
 }
 

@@ -21,25 +21,29 @@ import type { DataKind } from './data-kind.js';
 import { DataObject } from './data-object.js';
 import type { Box } from './footprint.js';
 import { type GpuAccessOptions, shareBuffers } from './gpu-access.js';
+import { type MapOptions, type MappedImage, mapImage } from './image-mapping.js';
 import { checkPart, cropPlanes, fillPlanes, type ImageView, locateChannel, viewOf } from './image-planes.js';
 import type { Plane } from './plane.js';
 
+/** The size and the pixel format of an image. */
 export interface ImageDescription<F extends Format = Format> extends Size {
+  /** The channels of a pixel and their type, such as `'U8'` for grey or `'RGB'`. */
   readonly format: F;
 }
 
-export interface MappedImage<F extends Format = Format> extends ImageView<F>, Disposable {
-  /** Ends the access. The arrays must not be used afterwards. */
-  unmap(): void;
-}
-
+/** Where one plane of an image is on the GPU, from `image.gpuPlanes()`. */
 export interface GpuPlane {
+  /** The buffer on the context's device. */
   readonly buffer: GPUBuffer;
+  /** The bytes from the start of the buffer to the first pixel. */
   readonly offset: number;
+  /** The bytes from one row to the next. */
   readonly stride: number;
 }
 
+/** The standard that relates an image's YUV values to RGB. Grey images have `'none'`. */
 export type ColorSpace = 'none' | 'bt601-525' | 'bt601-625' | 'bt709';
+/** Whether values span the whole range, or the restricted range of video (16 to 235 for Y). */
 export type ChannelRange = 'full' | 'restricted';
 
 /** What was set on an image itself, and does not follow from its format or its parent. */
@@ -52,7 +56,6 @@ export interface ImageAttributes {
 const colorSpaces = oneOf<ColorSpace>(['none', 'bt601-525', 'bt601-625', 'bt709']);
 const channelRanges = oneOf<ChannelRange>(['full', 'restricted']);
 const side = wholeNumber(1, LIMITS.imageSide);
-const accessModes = oneOf(['read', 'write', 'read-write']);
 
 export const imageKind: DataKind<Image> = {
   name: 'image',
@@ -61,6 +64,13 @@ export const imageKind: DataKind<Image> = {
   construct: (home, declared) => new Image(home, declared),
 };
 
+/**
+ * A two-dimensional grid of pixels in one `Format`, grey or colour. Make one with `context.createImage()` or with
+ * `readImage()` of `vxgraph/io`, or get one as the output of a node.
+ *
+ * The engine owns the pixels, which may be on the CPU or the GPU. `read()` and `write()` copy them, `map()` gives
+ * access without a copy, and `region()` gives a view of a rectangle. Free an image with `release()` or `using`.
+ */
 export class Image<F extends Format = Format> extends DataObject<ImageDescription<F>> {
   readonly kind = 'image';
   /** @internal */
@@ -72,14 +82,17 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   /** Where a region lies in its parent. */
   #origin: Rectangle | undefined;
 
+  /** Its width in pixels. */
   get width(): number {
     return this.field('width');
   }
 
+  /** Its height in pixels. */
   get height(): number {
     return this.field('height');
   }
 
+  /** Its pixel format. */
   get format(): F {
     return this.field('format');
   }
@@ -94,7 +107,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.#uniformValue !== undefined;
   }
 
-  /** What a uniform image was made with. */
+  /** The value of every pixel, if it is a uniform image. */
   get uniformValue(): number | readonly number[] | undefined {
     return this.#uniformValue;
   }
@@ -103,7 +116,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.isUniform || super.isReadOnly;
   }
 
-  /** How `colorConvert` reads or writes its YUV values. */
+  /** The colour space that `colorConvert` uses for its YUV values: by default `'bt709'`, or `'none'` for grey. */
   get colorSpace(): ColorSpace {
     return (
       this.#colorSpace ??
@@ -122,6 +135,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.#colorSpace !== undefined || (this.#whole?.hasColorSpace ?? false);
   }
 
+  /** The range of values that `colorConvert` assumes for it: by default `'full'`. */
   get channelRange(): ChannelRange {
     return this.#channelRange ?? this.#whole?.channelRange ?? 'full';
   }
@@ -141,7 +155,10 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.#origin && (this.view?.parent as Image);
   }
 
-  /** The pixels that do not depend on an undefined border. Set `undefined` to make it the whole image. */
+  /**
+   * The rectangle of pixels that do not depend on an undefined border. Assign `undefined` to reset it to the whole
+   * image.
+   */
   get validRegion(): Rectangle {
     this.assertAlive();
     if (this.#validRegion) return this.#validRegion;
@@ -169,7 +186,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     this.validRegion = validRegion;
   }
 
-  /** Its pixels, tightly packed and plane after plane, in a fresh array or in `into`. */
+  /** Returns a copy of its pixels, in a new array or in `into`. Rows are tightly packed, and planes follow each other. */
   read(): Promise<Pixels<F>>;
   read<Into extends Uint8ClampedArray>(
     into: Into & (Uint8Array extends Pixels<F> ? unknown : never),
@@ -179,11 +196,12 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return this.whenReadable(() => this.pack(into as Pixels<F>));
   }
 
+  /** Replaces all its pixels with a copy of `data`, laid out as `read()` gives them. */
   write(data: ArrayLike<number>): void {
     if (!this.postpone('write', data)) this.unpack(data);
   }
 
-  /** A view of a rectangle of it. The two share their pixels. */
+  /** Returns a view of a rectangle, which shares its pixels with this image. */
   region(rectangle: Rectangle): Image<F> {
     this.assertAlive();
     const origin = checkPart(this, rectangle, `A region of the ${this.label}`);
@@ -208,21 +226,26 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     return region;
   }
 
-  /** Itself, with a new reference. As `dims` and `type` do, it lets a grey image stand in for a tensor. */
+  /**
+   * Returns the image itself, with a new reference. With `dims` and `type`, this lets code treat images and tensors
+   * alike.
+   */
   asImage(): Image<F> {
     return this.retain();
   }
 
+  /** Its shape as a tensor: `[width, height]`, or `[channels, width, height]` for colour. */
   get dims(): readonly number[] {
     const count = channelCount(this.format);
     return count > 1 ? [count, this.width, this.height] : [this.width, this.height];
   }
 
+  /** The type of one channel of a pixel, such as `'U8'` for RGB. */
   get type(): ElementOf<F> {
     return elementOf(this.format);
   }
 
-  /** A U8 view of a channel that has a plane to itself, such as the Y of NV12 or the U of IYUV. */
+  /** Returns a U8 view of a channel that is stored in its own plane, such as the Y of NV12 or the U of IYUV. */
   channel(channel: Channel): Image<'U8'> {
     this.assertAlive();
     const formats = FORMATS[this.format];
@@ -258,39 +281,8 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
   }
 
   /** Access to the pixels without a copy, until `unmap()`. Do not run a graph that uses the image meanwhile. */
-  async map(
-    options: { region?: Rectangle; mode?: 'read' | 'write' | 'read-write' } = {},
-  ): Promise<MappedImage<F>> {
-    const mode = check(accessModes, options?.mode ?? (this.isReadOnly ? 'read' : 'read-write'), 'The mode');
-    const writes = mode !== 'read';
-    return this.whenReadable(() => {
-      if (writes) this.assertWritable();
-      const region = checkPart(
-        this,
-        options?.region ?? wholeOf(this),
-        `The mapped part of the ${this.label}`,
-      );
-      const view = viewOf(this, region);
-      this.scope.heap.isExposed = true;
-      const touch = (): void => {
-        if (writes) for (const { block } of this.storages) block.changedOn('cpu');
-      };
-      touch();
-      const blocks = this.storages.map(({ block }) => block);
-      for (const block of blocks) block.mappings++;
-      let mapped = true;
-      const unmap = (): void => {
-        if (!mapped || this.isFreed) return;
-        mapped = false;
-        for (const block of blocks) block.mappings--;
-        touch();
-        if (writes) for (const memory of this.outerMemories) memory.push();
-        this.scope.references.unpin(this);
-        this.drop();
-      };
-      this.scope.references.pin(this.hold());
-      return { ...view, unmap, [Symbol.dispose]: unmap };
-    }, writes);
+  map(options: MapOptions = {}): Promise<MappedImage<F>> {
+    return mapImage(this, options);
   }
 
   /**
@@ -326,7 +318,7 @@ export class Image<F extends Format = Format> extends DataObject<ImageDescriptio
     this.#validRegion = region;
   }
 
-  /** @internal Fills it for good. */
+  /** @internal Fills it and makes it read-only. */
   makeUniform(value: number | readonly number[]): void {
     this.fill(value);
     this.#uniformValue = typeof value === 'object' ? [...value] : value;

@@ -1,3 +1,4 @@
+// The items of scalars and arrays: their types, and their conversion to and from bytes.
 import * as z from 'zod';
 import { oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -35,13 +36,20 @@ export const STRUCTURES = {
 
 type Structure = keyof typeof STRUCTURES;
 export type NumberType = Exclude<ElementType, 'U1'>;
-/** What a scalar or an array's item is. `bytes` is a structure of the user's own, of `itemSize` bytes. */
+/**
+ * The type of a scalar or of an array's items: a number, a boolean (B8), a structure such as `'keypoint'`, or
+ * `'bytes'` for a structure of your own.
+ */
 export type ItemType = NumberType | 'B8' | Structure | 'bytes';
 
 type Numbers<Fields> = {
   -readonly [Name in keyof Fields]: Fields[Name] extends string ? number : Numbers<Fields[Name]>;
 };
 
+/**
+ * The JavaScript value of an item of type `T`: a number, a bigint for 64-bit integers, a boolean, an object for a
+ * structure, or a `Uint8Array` for `'bytes'`.
+ */
 export type Item<T extends ItemType> = T extends Structure
   ? Numbers<(typeof STRUCTURES)[T]>
   : T extends 'bytes'
@@ -59,8 +67,11 @@ export type NewItem<T extends ItemType> = T extends Structure
     ? Item<T> | number
     : Item<T>;
 
+/** The type of a scalar, or of an array's items. */
 export interface ItemDescription<T extends ItemType = ItemType> {
+  /** The type of an item. */
   readonly type: T;
+  /** The bytes of an item. Required for the type `'bytes'`, and refused for any other. */
   readonly itemSize?: number;
   /** The user's own name for the type, such as that of a structure. */
   readonly typeName?: string;
@@ -162,7 +173,7 @@ export function encodeItems(
       ? []
       : wordsOf(type).map((word) => ({
           ...word,
-          place: `The ${word.group ? `${word.group}.` : ''}${word.name} of an item for ${what}`,
+          subject: `The ${word.group ? `${word.group}.` : ''}${word.name} of an item for ${what}`,
         }));
   const words = type === 'bytes' ? undefined : wordViews(bytes);
   for (let index = 0; index < items.length; index++) {
@@ -170,11 +181,11 @@ export function encodeItems(
     if (!words && item instanceof Uint8Array && item.length === size) bytes.set(item, index * size);
     else if (words && typeof item === 'object' && item !== null && fields[0].name in item) {
       let word = index * fields.length;
-      for (const { group, name, field, place } of fields) {
+      for (const { group, name, field, subject } of fields) {
         const holder = (group ? (item as Record<string, unknown>)[group] : item) as Record<string, unknown>;
         // A point that is written by hand is one to be tracked.
         const value = holder?.[name] ?? (name === 'trackingStatus' ? 1 : 0);
-        words[field][word++] = Number(toElement(field, value, place));
+        words[field][word++] = Number(toElement(field, value, subject));
       }
     } else {
       const needed =

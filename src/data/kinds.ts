@@ -1,3 +1,4 @@
+// The table of all kinds of data object, with the types that belong to each.
 import type { Shape } from '../shape/drawn-shapes.js';
 import type { TypedArray } from '../shape/element.js';
 import type { Format } from '../shape/format.js';

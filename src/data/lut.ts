@@ -1,3 +1,4 @@
+// Lookup tables of one dimension.
 import * as z from 'zod';
 import { oneOf, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -9,8 +10,11 @@ import type { Plane } from './plane.js';
 
 export type LutType = 'U8' | 'S16' | 'U16';
 
+/** The type and the length of a lookup table. */
 export interface LutDescription<T extends LutType = LutType> {
+  /** The type of its entries. */
   readonly type: T;
+  /** The number of entries: at most 256 for U8. */
   readonly count: number;
 }
 
@@ -47,16 +51,18 @@ export function checkLutCount({ type, count }: Partial<LutDescription>): void {
     throw new VxError('VX_ERROR_INVALID_DIMENSION', `A U8 table has at most 256 entries, not ${count}.`);
 }
 
-/** A lookup table. */
+/** A lookup table, for `tableLookup`. */
 export class Lut<T extends LutType = LutType> extends ElementData<LutDescription<T>, ElementArrays[T]> {
   readonly kind = 'lut';
   /** @internal */
   readonly dataKind: DataKind = lutKind;
 
+  /** The type of its entries. */
   get type(): T {
     return this.field('type');
   }
 
+  /** The number of entries. */
   get count(): number {
     return this.field('count');
   }

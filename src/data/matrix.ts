@@ -1,11 +1,12 @@
+// Matrices, and how plain lists are read as one.
 import * as z from 'zod';
-import { oneOf, show, wholeNumber } from '../base/checks.js';
+import { isList, oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { ElementArrays } from '../shape/element.js';
 import type { DataKind } from './data-kind.js';
 import type { DataObject } from './data-object.js';
-import { ElementData, isList, splitPlain } from './element-data.js';
+import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { copyStrided, type StrideOptions } from './strided-copy.js';
 
@@ -18,9 +19,13 @@ export interface Mask {
   readonly origin?: { readonly x: number; readonly y: number };
 }
 
+/** The element type and the size of a matrix. */
 export interface MatrixDescription<T extends MatrixType = MatrixType> {
+  /** The type of its elements. */
   readonly type: T;
+  /** The number of columns. */
   readonly columns: number;
+  /** The number of rows. */
   readonly rows: number;
 }
 
@@ -28,7 +33,7 @@ export interface MatrixView<T extends MatrixType = MatrixType> extends MatrixDes
   readonly data: ElementArrays[T];
 }
 
-/** A list of rows, or values row by row: of a square, or with their size. */
+/** A matrix as a plain value: a list of rows, a flat list for a square matrix, or a flat list with its size. */
 export type PlainMatrix =
   | readonly ArrayLike<number>[]
   | ArrayLike<number>
@@ -39,7 +44,7 @@ export type PlainMatrix =
       readonly type?: MatrixType;
     };
 
-/** The size of `count` values: what `size` gives, and else what follows from that, or else a square. */
+/** The columns and rows of `count` values. A missing side follows from the other; with neither, the matrix is square. */
 function sizeOfFlat(
   count: number,
   size: { columns?: unknown; rows?: unknown },
@@ -126,24 +131,27 @@ export class Matrix<T extends MatrixType = MatrixType> extends ElementData<
     return this.mask?.pattern ?? 'other';
   }
 
-  /** The element that lies over the pixel when it is a mask. */
+  /** When it is used as a mask, the element that lies on the current pixel. By default, its centre. */
   get origin(): { x: number; y: number } {
     return { x: this.columns >> 1, y: this.rows >> 1, ...this.mask?.origin };
   }
 
+  /** The type of its elements. */
   get type(): T {
     return this.field('type');
   }
 
+  /** The number of columns. */
   get columns(): number {
     return this.field('columns');
   }
 
+  /** The number of rows. */
   get rows(): number {
     return this.field('rows');
   }
 
-  /** As a tensor's `copyTo`, for a matrix of one row or one column. */
+  /** Copies a matrix of one row or one column into `buffer`, as `Tensor.copyTo` does. */
   copyTo(buffer: Float64Array | Float32Array, options: StrideOptions = {}): Promise<void> {
     return copyStrided(this, () => [this.columns, this.rows], buffer, options);
   }

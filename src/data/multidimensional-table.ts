@@ -1,3 +1,4 @@
+// Multidimensional lookup tables, such as the colour cubes that grade an image.
 import * as z from 'zod';
 import { finiteNumber, frozen, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -6,9 +7,11 @@ import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { product } from './tensor.js';
 
+/** The shape of a multidimensional table. */
 export interface MultidimensionalTableDescription {
-  /** How many points of the grid lie on the axis of each input. */
+  /** For each input channel, the number of grid points on its axis. */
   readonly entries: readonly number[];
+  /** The number of values at each grid point. */
   readonly outputChannels: number;
   /** For each input, the values at the two ends of its axis, if they are not 0 and 1. */
   readonly domain?: readonly (readonly [number, number])[];
@@ -51,16 +54,22 @@ export const multidimensionalTableKind: DataKind<MultidimensionalTable> = {
   },
 };
 
-/** A grid of U16 values, with 65535 for 1 unless it has a `range`. The first input varies slowest, and the outputs of a point lie together. */
+/**
+ * A lookup table with several inputs, such as a colour cube, for `multidimensionalLookup`. It is a grid of U16 values,
+ * where 65535 stands for 1 unless it has a `range`. The first input varies slowest, and the outputs of a grid point
+ * are adjacent.
+ */
 export class MultidimensionalTable extends ElementData<MultidimensionalTableDescription, Uint16Array> {
   readonly kind = 'multidimensionalTable';
   /** @internal */
   readonly dataKind: DataKind = multidimensionalTableKind;
 
+  /** For each input channel, the number of grid points on its axis. */
   get entries(): readonly number[] {
     return this.field('entries');
   }
 
+  /** The number of values at each grid point. */
   get outputChannels(): number {
     return this.field('outputChannels');
   }

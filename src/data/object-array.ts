@@ -1,3 +1,4 @@
+// Object arrays: a fixed number of objects with the same kind and description.
 import * as z from 'zod';
 import { check, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -8,14 +9,17 @@ import type { DataKind } from './data-kind.js';
 import type { DataObject } from './data-object.js';
 import type { Tensor } from './tensor.js';
 
+/** The length of an object array. */
 export interface ObjectArrayDescription {
+  /** The number of objects. */
   readonly count: number;
 }
 
+/** Which slices of a tensor become images. */
 export interface SliceOptions extends ObjectArrayDescription {
   /** The part of each slice. By default, all of it. */
   readonly region?: Rectangle;
-  /** How many slices lie from one image to the next. */
+  /** The number of slices from one image to the next. By default 1. */
   readonly step?: number;
 }
 
@@ -34,20 +38,23 @@ export class ObjectArray<Member extends DataObject = DataObject> extends Contain
   /** @internal */
   readonly dataKind: DataKind = objectArrayKind;
 
+  /** The number of objects. */
   get count(): number {
     return this.field('count');
   }
 
+  /** Its objects, in order. */
   get items(): readonly Member[] {
     this.assertAlive();
     return [...this.members];
   }
 
+  /** Returns the object at `index`, counting from 0. */
   item(index: number): Member {
     return this.member(index);
   }
 
-  /** @internal Makes its items views of the slices of a tensor, or frees it. */
+  /** @internal Creates its items as views of the slices of a tensor. On failure the array is freed. */
   populateFrom(tensor: Tensor, { region, step = 1 }: SliceOptions): this {
     try {
       if (tensor?.kind !== 'tensor' || tensor.dims.length !== 3)

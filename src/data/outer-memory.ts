@@ -1,11 +1,13 @@
+// The user's own arrays behind an object, which are copied to and from the heap around each use.
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { ELEMENTS } from '../shape/element.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 
-/** One plane in the user's own array. */
+/** One plane of an image or a tensor, in your own array. */
 export interface MemoryPlane {
+  /** A typed array of the plane's element type. */
   readonly data: ArrayBufferView & ArrayLike<number | bigint>;
   /** The elements from one row to the next, if the rows are not tightly packed. */
   readonly stride?: number;
@@ -17,7 +19,7 @@ export interface MemoryPlane {
  */
 export class OuterMemory {
   #given: readonly MemoryPlane[] | null = null;
-  /** How many runs are using the object, whose own copy is the true one meanwhile. */
+  /** The number of runs that are using the object. While there are any, the heap's copy is the current one. */
   runs = 0;
 
   constructor(

@@ -1,8 +1,7 @@
+// Copies planes to and from one tightly packed array, in which they follow each other.
 import { ELEMENTS, type TypedArray } from '../shape/element.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
-
-// Planes as one tightly packed array, one after another.
 
 export const packedBytes = (planes: readonly Plane[]): number =>
   planes.reduce((sum, plane) => sum + plane.rowBytes * plane.height, 0);

@@ -1,11 +1,15 @@
+// Masks for non-linear filters: matrices filled with a box, a cross or a disk.
 import * as z from 'zod';
 import { check, oneOf, wholeNumber } from '../base/checks.js';
 import { createData } from './create.js';
 import type { Home } from './data-kind.js';
 import { type Mask, type Matrix, matrixKind, type Pattern } from './matrix.js';
 
+/** What `createMatrixFromPattern` takes. */
 export interface PatternDescription extends Mask {
+  /** The width of the mask. */
   readonly columns: number;
+  /** The height of the mask. */
   readonly rows: number;
 }
 

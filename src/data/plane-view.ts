@@ -1,8 +1,9 @@
+// Wraps one plane of an object as a tensor, for the steps of composed kernels.
 import type { DataObject } from './data-object.js';
 import type { Plane } from './plane.js';
 import { Tensor, type TensorType } from './tensor.js';
 
-/** Memory of `parent` as a tensor that is just `plane`, for a step of a composed kernel, which must take it at once. */
+/** A tensor that views `plane` of `parent`. It must be passed to a step of a composed kernel at once. */
 export const viewOfPlane = (parent: DataObject, plane: Plane): Tensor =>
   new Tensor(
     { scope: parent.scope, ownership: 'hidden' },

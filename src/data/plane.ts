@@ -1,3 +1,4 @@
+// `Plane`: rows of pixels in a storage, with crops and copies.
 import { roundUp } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
@@ -27,7 +28,7 @@ export function watchingReads<Result>(onRead: (storage: Storage) => void, work: 
   }
 }
 
-/** Rows of pixels in a storage. Every kind of data is a few of these. */
+/** Rows of pixels in a storage. Every kind of data object consists of one or more planes. */
 export class Plane<T extends ElementType = ElementType> extends PlaneLayout<T> {
   constructor(
     readonly storage: Storage,

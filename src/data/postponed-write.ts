@@ -1,4 +1,4 @@
-// A write returns at once, so one that must wait for its turn is checked now, and done later on a copy of its data.
+// Delays a write until earlier reads and runs are over. It is checked at once, and done later from a copy of its data.
 import { announce } from '../base/announce.js';
 import { locate } from '../base/error.js';
 import { createLike } from './create.js';
@@ -13,7 +13,7 @@ function snapshot(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, snapshot(each)]));
 }
 
-/** Queues `object[method](value)`. What is wrong with `value` is thrown now, by a trial on a twin of the object. */
+/** Queues `object[method](value)`. A trial on a similar object makes a wrong `value` throw at once. */
 export function postponeWrite(object: DataObject, method: string, value: unknown): true {
   const apply = (target: DataObject, data: unknown): void =>
     (target as unknown as Record<string, (data: unknown) => void>)[method](data);

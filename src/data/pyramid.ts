@@ -1,3 +1,4 @@
+// Image pyramids, and the sizes of their levels.
 import * as z from 'zod';
 import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
@@ -7,9 +8,11 @@ import { defined } from './create.js';
 import type { DataKind } from './data-kind.js';
 import { type Image, type ImageDescription, imageKind } from './image.js';
 
+/** The shape of a pyramid. Its width and height are those of level 0. */
 export interface PyramidDescription<F extends Format = Format> extends ImageDescription<F> {
+  /** The number of images. */
   readonly levels: number;
-  /** The size of a level over that of the one before. */
+  /** The size of each level relative to the one before, from 0.01 to 1. */
   readonly scale: number;
 }
 
@@ -45,7 +48,7 @@ function sideOfLevel(base: number, scale: number, level: number): number {
     : Math.ceil(Math.fround(sideOfLevel(base, scale, level - 1) * Math.fround(scale)));
 }
 
-/** Images of falling size. */
+/** An image pyramid: a series of images, each smaller than the one before. */
 export class Pyramid<F extends Format = Format> extends Container<PyramidDescription<F>, Image<F>> {
   readonly kind = 'pyramid';
   /** @internal */
@@ -57,27 +60,32 @@ export class Pyramid<F extends Format = Format> extends Container<PyramidDescrip
     return [format, size, levels && `in ${levels} levels`].filter(Boolean).join(' ');
   }
 
+  /** The number of images. */
   get levels(): number {
     return this.field('levels');
   }
 
+  /** The size of each level relative to the one before. */
   get scale(): number {
     return this.field('scale');
   }
 
+  /** The width of level 0. */
   get width(): number {
     return this.field('width');
   }
 
+  /** The height of level 0. */
   get height(): number {
     return this.field('height');
   }
 
+  /** The pixel format of every level. */
   get format(): F {
     return this.field('format');
   }
 
-  /** Level 0 is the largest. */
+  /** Returns the image at a level. Level 0 is the largest. */
   level(index: number): Image<F> {
     return this.member(index);
   }
@@ -97,7 +105,7 @@ export class Pyramid<F extends Format = Format> extends Container<PyramidDescrip
       image.resolve(this.#describeLevel(level) as ImageDescription<F>);
   }
 
-  /** @internal Its first level gives it what it lacks. */
+  /** @internal Completes its description from that of its first level. */
   override memberResolved(): void {
     const description = { ...this.members[0].description, ...this.description };
     if (this.missing.length > 0 && this.missing.every((field) => field in description))

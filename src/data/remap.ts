@@ -1,3 +1,4 @@
+// Remap tables: a source coordinate for each pixel of a result.
 import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
@@ -5,11 +6,15 @@ import type { DataKind } from './data-kind.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 
+/** The sizes of the source and the result of a remap table. */
 export interface RemapDescription {
+  /** The width of the source image. */
   readonly sourceWidth: number;
+  /** The height of the source image. */
   readonly sourceHeight: number;
-  /** The size of the result. */
+  /** The width of the result. */
   readonly width: number;
+  /** The height of the result. */
   readonly height: number;
 }
 
@@ -35,18 +40,22 @@ export class Remap extends ElementData<RemapDescription, Float32Array> {
   /** @internal */
   readonly dataKind: DataKind = remapKind;
 
+  /** The width of the source image. */
   get sourceWidth(): number {
     return this.field('sourceWidth');
   }
 
+  /** The height of the source image. */
   get sourceHeight(): number {
     return this.field('sourceHeight');
   }
 
+  /** The width of the result. */
   get width(): number {
     return this.field('width');
   }
 
+  /** The height of the result. */
   get height(): number {
     return this.field('height');
   }

@@ -1,3 +1,4 @@
+// Scalars: data objects that hold one number or one structure.
 import * as z from 'zod';
 import type { DataKind } from './data-kind.js';
 import { DataObject } from './data-object.js';
@@ -14,7 +15,9 @@ import {
 } from './item.js';
 import type { Plane } from './plane.js';
 
+/** A scalar as a kernel's `run` function sees it. */
 export interface ScalarView<T extends ItemType = ItemType> {
+  /** Its value. Assign to it to write an output. */
   value: Item<T>;
 }
 
@@ -32,11 +35,13 @@ export const scalarKind: DataKind<Scalar> = {
   fromPlain: (value, type) => ({ description: { type: type ?? typeOfPlain(value) }, contents: value }),
 };
 
+/** One number or one structure, as a data object. Its value may change between runs with no new `verify()`. */
 export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescription<T>> {
   readonly kind = 'scalar';
   /** @internal */
   readonly dataKind: DataKind = scalarKind;
 
+  /** The type of its value. */
   get type(): T {
     return this.field('type');
   }
@@ -57,10 +62,12 @@ export class Scalar<T extends ItemType = ItemType> extends DataObject<ItemDescri
     return this.toBytes();
   }
 
+  /** Returns its value, after any earlier runs that write it have ended. */
   read(): Promise<Item<T>> {
     return this.whenReadable(() => this.open().value);
   }
 
+  /** Sets its value. One that its type cannot hold is refused. */
   write(value: NewItem<T>): void {
     if (this.postpone('write', value)) return;
     this.assertWritable();

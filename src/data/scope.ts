@@ -1,4 +1,4 @@
-// What data objects need from their context: memory, a place in the order of reads and writes, and the GPU.
+// What data objects need from their context: memory, the ordering of reads and writes, and the GPU.
 import type { Scope } from '../base/reference.js';
 import type { DataObject } from './data-object.js';
 import type { Heap } from './heap.js';
@@ -26,7 +26,7 @@ export interface GpuMemory {
   borrow(block: Block, buffer: GPUBuffer): void;
   /** Brings the GPU's copy of `block` up to date. */
   upload(block: Block): void;
-  /** Records that the GPU has the only true copy of `block`. */
+  /** Records that only the GPU's copy of `block` is up to date. */
   written(block: Block): void;
   /** Copies between blocks of the same size on the GPU, without waiting. */
   copy(from: Block, to: Block): void;

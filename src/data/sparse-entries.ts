@@ -10,7 +10,10 @@ export interface SparseShape {
   readonly storage: SparseStorage;
 }
 
-/** CSR has the offset of each row's first value for `rowIndices`, and then the count; CSC likewise for its columns. */
+/**
+ * The indices of a sparse matrix. In CSR, `rowIndices` holds the offset of each row's first value, followed by the
+ * number of values. In CSC, `columnIndices` does the same for columns.
+ */
 export interface SparseIndices {
   readonly rowIndices: Int32Array;
   readonly columnIndices: Int32Array;

@@ -1,5 +1,7 @@
+// Sparse matrices, which may share their values and indices with tensors.
+
 import * as z from 'zod';
-import { oneOf, show, wholeNumber } from '../base/checks.js';
+import { isList, oneOf, show, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Remains } from '../base/live-references.js';
@@ -7,9 +9,9 @@ import { createData } from './create.js';
 import type { DataKind, Home } from './data-kind.js';
 import { DataObject } from './data-object.js';
 import { bytesOf, toElements } from './element.js';
-import { isList } from './element-data.js';
 import type { Footprint } from './footprint.js';
 import type { OuterMemory } from './outer-memory.js';
+import { forEachPacked } from './packing.js';
 import type { Plane } from './plane.js';
 import {
   checkIndexLength,
@@ -23,6 +25,7 @@ import {
 } from './sparse-entries.js';
 import { elementOf, isComplex, Tensor, type TensorData } from './tensor.js';
 
+/** The type of a sparse matrix's values: real (F) or complex (C), in single or double precision. */
 export type SparseType = 'F32' | 'F64' | 'C32' | 'C64';
 
 export interface SparseDescription<T extends SparseType = SparseType> extends SparseShape {
@@ -40,15 +43,23 @@ export type SparseView<T extends SparseType = SparseType> = SparseDescription<T>
 const PARTS = ['values', ...INDEX_NAMES] as const;
 type Part = (typeof PARTS)[number];
 
+/** What `createSparse` takes. */
 export interface SparseOptions<T extends SparseType> {
+  /** The number of rows. */
   readonly rows: number;
+  /** The number of columns. */
   readonly columns: number;
+  /** Compressed rows (`'csr'`, the default), compressed columns (`'csc'`) or coordinates (`'coo'`). */
   readonly storage?: SparseStorage;
-  /** By default that of `values`; F32 for a list. */
+  /** The type of the values. By default that of `values`, or F32 for a plain list. */
   readonly type?: T;
+  /** The stored values. A complex one is two numbers. */
   readonly values: Tensor<T> | ArrayLike<number>;
+  /** The row of each value. For CSR: the offset of each row's first value, followed by the number of values. */
   readonly rowIndices: Tensor<'S32' | 'U32'> | ArrayLike<number>;
+  /** The column of each value. For CSC: the offset of each column's first value, followed by the number of values. */
   readonly columnIndices: Tensor<'S32' | 'U32'> | ArrayLike<number>;
+  /** A name for messages and graph files. */
   readonly name?: string;
 }
 
@@ -74,7 +85,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
   readonly dataKind: DataKind = sparseKind;
   /** The parts that are tensors of the user's. */
   readonly #shared: Partial<Record<Part, Tensor>>;
-  /** The versions of the indices that were last found sound. */
+  /** The versions of the index planes when they last passed `check`. */
   #checked = '';
 
   /** @internal */
@@ -88,22 +99,27 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     for (const tensor of Object.values(shared)) tensor.hold();
   }
 
+  /** The type of its values. */
   get type(): T {
     return this.field('type');
   }
 
+  /** The number of rows. */
   get rows(): number {
     return this.field('rows');
   }
 
+  /** The number of columns. */
   get columns(): number {
     return this.field('columns');
   }
 
+  /** How its indices are stored: `'csr'`, `'csc'` or `'coo'`. */
   get storage(): SparseStorage {
     return this.field('storage');
   }
 
+  /** The most values that it can hold. */
   get capacity(): number {
     return this.field('capacity');
   }
@@ -129,7 +145,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     return Object.values(this.#shared).flatMap((tensor) => tensor.outerMemories);
   }
 
-  /** @internal Whether its indices can change without its knowing. */
+  /** @internal Whether its indices are the user's tensors, which may change at any time. */
   get sharesIndices(): boolean {
     return (
       (this.original as Sparse | undefined)?.sharesIndices ?? INDEX_NAMES.some((name) => this.#shared[name])
@@ -153,7 +169,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     });
   }
 
-  /** Takes other entries, up to its capacity. If they are refused, it keeps those that it had. */
+  /** Replaces its values and indices, up to its capacity. If they are refused, it is unchanged. */
   write(contents: { readonly [Name in Part]: ArrayLike<number> }): void {
     if (this.postpone('write', contents)) return;
     this.assertWritable();
@@ -174,7 +190,7 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     throw new VxError('VX_ERROR_NO_RESOURCES', message);
   }
 
-  /** @internal Puts in the parts that are given, which must be sound, and the count of the values. */
+  /** @internal Writes the given parts, which must be valid, and the number of values. */
   store(contents: Partial<SparseContents>, count = countOf(contents.values ?? [], this.type)): void {
     this.assertCapacity(count);
     [...PARTS.map((part) => contents[part]), Int32Array.of(count)].forEach((list, index) => {
@@ -190,50 +206,53 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     return { values, rowIndices, columnIndices };
   }
 
-  /** @internal Bytes may come from anywhere. If they are refused, it keeps those that it had. */
-  override fromBytes(bytes: Uint8Array): void {
-    const before = this.toBytes();
-    super.fromBytes(bytes);
-    try {
-      this.check();
-    } catch (error) {
-      super.fromBytes(before);
-      throw error;
-    }
-  }
-
-  /** @internal Refuses indices that are unsound, unless they have not changed since it last looked. */
+  /** @internal Throws if the indices are invalid. They are checked again only after they change. */
   check(): void {
     const versions = String(this.planes.slice(1).map(({ storage }) => storage.block.version));
     if (versions === this.#checked) return;
-    try {
-      const count = this.#count;
-      this.assertCapacity(count >>> 0);
-      checkIndices(this, this.#indices, count);
-    } catch (error) {
-      throw locate(`The ${this.label}`, error);
-    }
+    this.#checkIndices(this.planes.slice(1).map(({ data }) => bytesOf(data)));
     this.#checked = versions;
   }
 
-  get #count(): number {
-    return Number(this.planes[PARTS.length].data[0]);
+  /** Throws unless these bytes of its row indices, its column indices and its count are valid together. */
+  #checkIndices([rows, columns, counter]: readonly Uint8Array[]): void {
+    try {
+      const [count] = wordsOf(counter);
+      this.assertCapacity(count >>> 0);
+      checkIndices(this, this.#indicesIn([rows, columns], count), count);
+    } catch (error) {
+      throw locate(`The ${this.label}`, error);
+    }
   }
 
-  get #indices(): SparseIndices {
-    const [rowIndices, columnIndices] = INDEX_NAMES.map((name) => {
-      const { data, address } = this.planes[PARTS.indexOf(name)];
-      return new Int32Array(data.buffer, address, indexLength(this, name, this.#count));
-    });
+  /** The indices that `count` values use, of the bytes of its two lists. */
+  #indicesIn(lists: readonly Uint8Array[], count: number): SparseIndices {
+    const [rowIndices, columnIndices] = INDEX_NAMES.map((name, index) =>
+      wordsOf(lists[index]).subarray(0, indexLength(this, name, count)),
+    );
     return { rowIndices, columnIndices };
   }
 
   /** @internal */
   open(): SparseView<T> {
     if (this.sharesIndices) this.check();
-    const numbers = this.plane;
-    const values = numbers.data.subarray(0, this.#count * numbers.channels) as TensorData<T>;
-    return { ...(this.description as SparseDescription<T>), values, ...this.#indices };
+    const [numbers, ...others] = this.planes;
+    const [rows, columns, counter] = others.map(({ data }) => bytesOf(data));
+    const [count] = wordsOf(counter);
+    const values = numbers.data.subarray(0, count * numbers.channels) as TensorData<T>;
+    return {
+      ...(this.description as SparseDescription<T>),
+      values,
+      ...this.#indicesIn([rows, columns], count),
+    };
+  }
+
+  /** @internal */
+  protected override checkBytes(bytes: Uint8Array): void {
+    const parts: Uint8Array[] = [];
+    forEachPacked(this.planes, bytes, (_, part) => parts.push(part));
+    // The copies start on a word, which the caller's bytes need not.
+    this.#checkIndices(parts.slice(1).map((part) => new Uint8Array(part)));
   }
 
   /** @internal */
@@ -255,6 +274,9 @@ export class Sparse<T extends SparseType = SparseType> extends DataObject<Sparse
     for (const tensor of Object.values(this.#shared)) tensor.drop();
   }
 }
+
+const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Int32Array =>
+  new Int32Array(buffer, byteOffset, length / 4);
 
 function countOf(values: ArrayLike<unknown>, type: SparseType): number {
   if (!isComplex(type)) return values.length;

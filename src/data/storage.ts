@@ -44,7 +44,7 @@ export class Block {
   demand: Demand | undefined;
   #address = 0;
   #watchers: Set<() => void> | undefined;
-  /** Writes to a part of the block, waiting for the rest to come from the GPU. */
+  /** Writes to parts of the block, which wait until the rest has been downloaded from the GPU. */
   #deferred: (() => void)[] = [];
 
   constructor(
@@ -75,7 +75,7 @@ export class Block {
     return this.#deferred.length > 0;
   }
 
-  /** Whether the user has no hold on its bytes or its buffer, so that it may be exchanged for another block. */
+  /** Whether the user has no access to its bytes or its buffer, so that it may be exchanged for another block. */
   get isPrivate(): boolean {
     return this.mappings === 0 && !this.mirror?.isShared;
   }
@@ -110,7 +110,7 @@ export class Block {
     this.changedOn('cpu');
   }
 
-  /** Brings the CPU's copy up to date; gives nothing to wait for if it is. */
+  /** Brings the CPU's copy up to date. It returns no promise if it already is. */
   toCpu(): Promise<void> | undefined {
     if (this.demand) {
       this.demand.reads++;
@@ -195,7 +195,7 @@ export class Storage {
   }
 }
 
-/** Brings `storages` up to date on the CPU; gives nothing to wait for if they are. */
+/** Brings `storages` up to date on the CPU. It returns no promise if they already are. */
 export function toCpu(storages: Iterable<Storage>): Promise<unknown> | undefined {
   let downloads: Promise<void>[] | undefined;
   for (const { block } of storages) {

@@ -1,3 +1,4 @@
+// `copyTo`: copies a vector into the user's buffer, at a stride.
 import * as z from 'zod';
 import { check, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
@@ -6,8 +7,9 @@ import type { TypedArray } from '../shape/element.js';
 import type { ElementData } from './element-data.js';
 import { failureOf } from './failures.js';
 
+/** The options of `copyTo()`. */
 export interface StrideOptions {
-  /** The elements of the buffer from one value to the next: 1 unless it is given. */
+  /** The distance in the buffer from one value to the next, in elements. By default 1. */
   readonly stride?: number;
 }
 

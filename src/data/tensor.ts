@@ -1,9 +1,12 @@
+// Tensors: arrays of up to six dimensions, their regions, and views between them and images.
+
 import * as z from 'zod';
 import { check, frozen, oneOf, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { ELEMENTS, type ElementArrays, type ElementType, type TypedArray } from '../shape/element.js';
 import { type Format, isGrey } from '../shape/format.js';
+import { isPacked } from '../shape/plane-layout.js';
 import { defined } from './create.js';
 import type { DataKind } from './data-kind.js';
 import { bytesOf, toElements } from './element.js';
@@ -17,6 +20,10 @@ import { copyStrided, type StrideOptions } from './strided-copy.js';
 /** The types that are stored as another: complex pairs, booleans, and fixed point with 8 fractional bits. */
 const STORED_AS = { C32: 'F32', C64: 'F64', B8: 'U8', Q78: 'S16' } as const;
 
+/**
+ * The type of a tensor's elements: an integer or a float, a complex pair (C32, C64), a boolean (B8), or S16 with 8
+ * fractional bits (Q78).
+ */
 export type TensorType = NumberType | keyof typeof STORED_AS;
 export const TENSOR_TYPES = [...NUMBER_TYPES, ...Object.keys(STORED_AS)] as TensorType[];
 
@@ -25,17 +32,21 @@ type AsImage = { [T in TensorType]: T extends 'C32' ? never : Stored[T] & Format
 
 export type TensorData<T extends TensorType> = ElementArrays[Stored[T]];
 
+/** The element type and the shape of a tensor. */
 export interface TensorDescription<T extends TensorType = TensorType> {
+  /** The type of its elements. */
   readonly type: T;
-  /** The first varies fastest. */
+  /** The size of each dimension. The first varies fastest, so this is NumPy's shape reversed. */
   readonly dims: readonly number[];
   /** Whether it is a list of up to `dims[1]` vectors, whose `count` may change from run to run. */
   readonly isList?: boolean;
 }
 
+/** A tensor as a kernel's `run` function sees it: rows along the first dimension, one for each index of the others. */
 export interface TensorView<T extends TensorType = TensorType> extends TensorDescription<T> {
+  /** Its elements in the engine's memory, not a copy. */
   readonly data: TensorData<T>;
-  /** The elements of `data` from one run of the first dimension to the next. The others follow on evenly. */
+  /** The elements of `data` from one row to the next. */
   readonly stride: number;
 }
 
@@ -82,8 +93,8 @@ interface Placement {
 }
 
 /**
- * An array of up to six dimensions. Kernels see it as one plane, with the first dimension along the rows and
- * all the others down them; complex numbers have two channels.
+ * An array of numbers with up to six dimensions, of which the first varies fastest. Kernels see it as one plane, with
+ * the first dimension along each row and all the others down the rows. Complex numbers have two channels.
  */
 export class Tensor<T extends TensorType = TensorType> extends ElementData<
   TensorDescription<T>,
@@ -117,10 +128,12 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     );
   }
 
+  /** The type of its elements. */
   get type(): T {
     return this.field('type');
   }
 
+  /** The size of each dimension, the fastest first. */
   get dims(): readonly number[] {
     return this.field('dims');
   }
@@ -130,7 +143,7 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     return product(this.dims);
   }
 
-  /** How many runs of the first dimension it holds now: its full capacity, unless it is a list. */
+  /** The number of vectors along the first dimension that it holds now. It varies only in a list (`isList`). */
   get count(): number {
     if (!this.countPlane) return product(this.dims.slice(1));
     this.assertVisible();
@@ -152,7 +165,10 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
     return this.#placement().strides;
   }
 
-  /** Writes element i of one row or column at i·stride. If the run that was to fill it failed, it writes NaNs and rejects. */
+  /**
+   * Copies a tensor of one row or one column into `buffer`, with element i at i·stride. If the run that should have
+   * filled the tensor failed, it writes NaNs and rejects.
+   */
   copyTo(buffer: Float64Array | Float32Array, options: StrideOptions = {}): Promise<void> {
     return copyStrided(this, () => this.dims, buffer, options);
   }
@@ -163,9 +179,8 @@ export class Tensor<T extends TensorType = TensorType> extends ElementData<
    */
   async gpuBuffer(options: GpuAccessOptions = {}): Promise<GPUBuffer> {
     this.assertVisible();
-    const { offset, stride, rowBytes, height } = this.plane;
-    const isPacked = offset === 0 && (stride === rowBytes || height === 1);
-    if (!isPacked || (this.planes.length > 1 && !this.countPlane)) {
+    const { plane } = this;
+    if (plane.offset !== 0 || !isPacked(plane) || (this.planes.length > 1 && !this.countPlane)) {
       const message = `The ${this.label} is a view that is not tightly packed at the start of a buffer. Copy it to a tensor of its own with tensorCast.`;
       throw new VxError('VX_ERROR_NOT_SUPPORTED', message);
     }

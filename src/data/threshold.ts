@@ -11,18 +11,27 @@ import type { Plane } from './plane.js';
 
 export type ThresholdType = 'binary' | 'range';
 
+/** The kind of a threshold, and the formats that it is for. */
 export interface ThresholdDescription {
+  /** `'binary'` compares with one `value`, and `'range'` with `lower` and `upper`. */
   readonly type: ThresholdType;
+  /** The format of the images that it is applied to. Limits with fractions need F32. */
   readonly inputFormat: Format;
+  /** The format of the result. */
   readonly outputFormat: Format;
 }
 
 /** A binary threshold has a `value`, and a range has `lower` and `upper`. */
 export interface ThresholdValues {
+  /** A binary threshold is true for pixels above this. */
   readonly value?: number;
+  /** The least pixel value for which a range is true. */
   readonly lower?: number;
+  /** The greatest pixel value for which a range is true. */
   readonly upper?: number;
+  /** The output where the test holds. By default 255, or 1 for U1. */
   readonly trueValue?: number;
+  /** The output elsewhere. By default 0. */
   readonly falseValue?: number;
 }
 
@@ -72,19 +81,26 @@ export const thresholdKind: DataKind<Threshold> = {
   },
 };
 
+/**
+ * The limits that pixels are compared with, and the outputs for true and false. They may change between runs with no
+ * new `verify()`.
+ */
 export class Threshold<T extends ThresholdType = ThresholdType> extends DataObject<ThresholdDescription> {
   readonly kind = 'threshold';
   /** @internal */
   readonly dataKind: DataKind = thresholdKind;
 
+  /** `'binary'` compares with one `value`, and `'range'` with `lower` and `upper`. */
   get type(): T {
     return this.field('type') as T;
   }
 
+  /** The format of the images that it is applied to. */
   get inputFormat(): Format {
     return this.field('inputFormat');
   }
 
+  /** The format of the result. */
   get outputFormat(): Format {
     return this.field('outputFormat');
   }
@@ -107,6 +123,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     this.write({ lower });
   }
 
+  /** The greatest pixel value for which a range is true. */
   get upper(): number {
     return this.#get('upper');
   }
@@ -115,6 +132,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     this.write({ upper });
   }
 
+  /** The output where the test holds. */
   get trueValue(): number {
     return this.#get('trueValue');
   }
@@ -123,6 +141,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     this.write({ trueValue });
   }
 
+  /** The output where the test fails. */
   get falseValue(): number {
     return this.#get('falseValue');
   }
@@ -131,6 +150,7 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     this.write({ falseValue });
   }
 
+  /** Returns its limits and its two outputs. */
   read(): Promise<ThresholdValues> {
     return this.whenReadable(() => this.open());
   }
@@ -164,7 +184,10 @@ export class Threshold<T extends ThresholdType = ThresholdType> extends DataObje
     return (THRESHOLD_FIELDS[name] < LIMIT_COUNT && this.planes[1]) || this.plane;
   }
 
-  /** @internal The bytes of the first plane alone, as in an export of version 1, have whole limits for floats too. */
+  /**
+   * @internal Also takes the first plane alone, as version 1 exports store it, where even the limits for floats are
+   * integers.
+   */
   override fromBytes(bytes: Uint8Array): void {
     if (this.planes.length === 1 || bytes.length !== this.plane.rowBytes) super.fromBytes(bytes);
     else {

@@ -1,3 +1,4 @@
+// User data: a named block of bytes for the user's own kernels.
 import * as z from 'zod';
 import { wholeNumber } from '../base/checks.js';
 import { LIMITS } from '../base/limits.js';
@@ -6,10 +7,11 @@ import { ElementData } from './element-data.js';
 import { typeNameSchema } from './item.js';
 import type { Plane } from './plane.js';
 
+/** The type name and the size of a block of user data. */
 export interface UserDataDescription {
-  /** What kernels know its layout by. */
+  /** A name of your choice, by which your kernels recognise its layout. */
   readonly typeName: string;
-  /** In bytes. */
+  /** Its length in bytes. */
   readonly size: number;
 }
 
@@ -26,16 +28,18 @@ export const userDataKind: DataKind<UserData> = {
   construct: (home, declared) => new UserData(home, declared),
 };
 
-/** Bytes that only the user's own kernels give a meaning to. */
+/** A block of bytes whose meaning is up to your own kernels. */
 export class UserData extends ElementData<UserDataDescription, Uint8Array> {
   readonly kind = 'userData';
   /** @internal */
   readonly dataKind: DataKind = userDataKind;
 
+  /** The name by which your kernels recognise its layout. */
   get typeName(): string {
     return this.field('typeName');
   }
 
+  /** Its length in bytes. */
   get size(): number {
     return this.field('size');
   }

@@ -13,17 +13,20 @@ import { type Trial, tryPlan } from './trial.js';
 
 /** Where the nodes of a graph that have the target `'auto'` run, and why. */
 export interface AutoChoice {
+  /** The target that was chosen. */
   target: TargetName;
+  /** Why, in words. */
   reason: string;
-  /** The least that a run took in the trials, transfers included. */
+  /** The shortest trial run on the CPU. */
   cpuMilliseconds?: number;
+  /** The shortest trial run on the GPU, transfers included. */
   gpuMilliseconds?: number;
 }
 
-// Trials cost a dozen runs, and opening the device and compiling shaders. A graph must have used more than that.
+// Trials cost a dozen runs, opening the device and compiling shaders, so a graph must first have run for longer than that.
 const LEAST_RUNS = 30;
 const LEAST_MILLISECONDS = 1000;
-/** Each is on another run's inputs. */
+/** The number of trials. Each uses the inputs of a different run. */
 const TRIALS = 3;
 /** If the GPU is this many times slower, further trials would only hold up more runs. */
 const HOPELESS_RATIO = 10;
@@ -46,7 +49,10 @@ export class AutoTarget {
   #trials = 0;
   #times: Pick<AutoChoice, 'cpuMilliseconds' | 'gpuMilliseconds'> = {};
   #decision: Pick<AutoChoice, 'target' | 'reason'> | undefined;
-  /** The versions of the graph's blocks when its last run ended. The program has written those with another. */
+  /**
+   * The versions of the graph's blocks after its last run. A different version means that the program has written the
+   * block.
+   */
   #versions = new Set<number>();
 
   constructor(readonly graph: Graph) {}

@@ -12,7 +12,10 @@ import type { BindingSite, BoundStage, KernelCall, Work } from '../nodes/target.
 import type { PlaneShape } from '../shape/plane-layout.js';
 import type { Plan, Stage } from './plan.js';
 
-/** What a binding is attached to, by the plan's numbers. The numbers of its own objects and slots are left empty. */
+/**
+ * The objects that a binding is attached to, indexed as in the plan. The entries for its own objects and slots are
+ * empty.
+ */
 export interface Attachment {
   readonly nodes: readonly Node[];
   readonly objects: readonly (DataObject | undefined)[];
@@ -152,7 +155,7 @@ export class Binding implements BindingSite {
     this.#hasMoved = true;
   }
 
-  /** Lets go of its graph's objects. */
+  /** Detaches it from its graph's objects. */
   detach(): void {
     this.#returnBuffers();
     this.#attachment = undefined;

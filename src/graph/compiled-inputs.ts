@@ -9,7 +9,7 @@ import { isPlainObject, keyOf } from './signature.js';
 
 /** How deeply lists and plain objects may nest. */
 const MOST_DEPTH = 32;
-/** A typed array is compared with earlier ones at every call. */
+/** The limit on a typed array among the inputs, which is compared with earlier ones at every call. */
 const MOST_ARRAY_BYTES = 16 * 2 ** 20;
 
 const latin1 = new TextDecoder('latin1');

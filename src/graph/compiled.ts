@@ -29,11 +29,16 @@ export type CompiledResults<Results> = {
 /** A node stands for its one output here too. */
 type Given<Inputs> = { readonly [Name in keyof Inputs]: Inputs[Name] | StandsFor<Inputs[Name]> };
 
+/** The options of one call of a compiled function. */
 interface CallOptions {
+  /** Aborts the call. */
   readonly signal?: AbortSignal;
 }
 
-/** Disposing of it frees the graphs that it keeps; it builds them again if it is called again. */
+/**
+ * A pipeline as an async function, from `context.compile`. Disposing of it frees its cached graphs; a later call
+ * builds them again.
+ */
 export interface CompiledFunction<Inputs, Results> extends Disposable {
   (inputs: Given<Inputs>, options?: CallOptions): Promise<CompiledResults<Results>>;
 }
@@ -45,7 +50,7 @@ type OnRun = (graph: Graph, run: RunResult) => void;
 type Sources = readonly (readonly [string, DataObject])[];
 
 const MOST_BYTES = 64 * 2 ** 20;
-/** What a graph counts as beside its memory, which keeps their number to 256. */
+/** The size that a graph counts as in the cache, besides its memory. It limits their number to 256. */
 const GRAPH_BYTES = 2 ** 18;
 
 function refuse(message: string): never {
@@ -106,7 +111,7 @@ class Variant {
     }
   }
 
-  /** What it holds between calls. */
+  /** The bytes that it holds between calls. */
   get bytes(): number {
     const { signature, binding } = this.graph.program;
     const own = (signature?.slots.storages ?? []).filter(({ virtual }) => virtual);
@@ -170,7 +175,7 @@ class Variant {
     }
   }
 
-  /** Takes over those of the objects that `build` made which mean nothing without the graph, and weighs the others. */
+  /** Takes ownership of the objects from `build` that are useless without the graph, and counts the bytes of the others. */
   #adopt(made: readonly DataObject[]): void {
     const { virtuals } = this.graph;
     const isInner = ({ outermost }: DataObject): boolean =>
@@ -202,7 +207,7 @@ class Variant {
         placeholder.copyContents(input);
       }
     }
-    // The plan may rest on contents that a kernel looked at.
+    // The plan may depend on contents that a kernel read.
     if (this.graph.program.plan?.guards.length) this.graph.markRebound();
   }
 
@@ -240,7 +245,7 @@ class Variant {
     return disposable(results, owned);
   }
 
-  /** Gives back what was lent, and what a failed run left, so that the next call starts clean. */
+  /** Returns the inputs' memory, and discards what a failed run left, so that the next call starts clean. */
   #clear(): void {
     for (const placeholder of this.#placeholders) placeholder.placeholder = 'blank';
     if (this.graph.isFreed) return;

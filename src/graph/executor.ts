@@ -15,17 +15,20 @@ import { Run, type RunStatus } from './run.js';
 import type { Turn } from './scheduler.js';
 import type { Signature } from './signature.js';
 
+/** How a run of a graph ended. */
 export interface RunResult {
+  /** `'completed'`, unless a callback ended the run early with `'abandon'` or `'skip'`. */
   readonly status: RunStatus;
+  /** How long the run took. */
   readonly milliseconds: number;
 }
 
-/** A run, with what a stream or a compiled function does in the same turn, so that nothing comes between. */
+/** A request for a run, with the steps that a stream or a compiled function needs directly before and after it. */
 export interface RunOrder {
   readonly signal?: AbortSignal;
   /** What it reads beside the graph's own objects. */
   readonly reads?: readonly DataObject[];
-  /** Gives it the head start that it may have had, and the next frame one. */
+  /** Lets the run adopt its head start, and starts that of the next frame. */
   readonly overlap?: Overlap;
   before?(turn: Turn): void | Promise<void>;
   /** It is called if `before` was, and gets no result if the run failed. */
@@ -59,7 +62,7 @@ export class Executor {
   }
 
   async verify(): Promise<void> {
-    // With nothing to do it does not queue, so that a callback may ask too.
+    // With nothing to do it does not queue, so that a callback may call it too.
     if (this.program.isVerified) return;
     const slice = (): TimeSlice => new TimeSlice(() => this.graph.scope.context.assertAlive());
     await this.#request({}, (turn) => this.#prepare(turn, slice()));

@@ -5,16 +5,21 @@ import type { AutoChoice } from './auto-target.js';
 import type { Binding } from './binding.js';
 import type { Plan, Stage } from './plan.js';
 
+/** A copy between the CPU and the GPU that a stage needs. */
 export interface Transfer {
+  /** `'upload'` goes to the GPU, and `'download'` comes from it. */
   direction: 'upload' | 'download';
+  /** The size of the copy. */
   bytes: number;
   /** Data from outside the graph moves only when it has changed. */
   when: 'every run' | 'when changed';
 }
 
+/** One stage of a graph's plan: a node, or several that are fused. */
 export interface StageReport {
   /** The names of the nodes that run in it. */
   nodes: string[];
+  /** Where it runs. */
   target: TargetName;
   /** Why it ends there, and why it is on the CPU if the GPU was wanted. */
   reason: string;
@@ -24,13 +29,17 @@ export interface StageReport {
   dispatches?: number;
   /** What must move between the CPU and the GPU before it. */
   transfers: Transfer[];
-  /** If the code was asked for: the fused expressions, and what was generated from them. */
+  /** With `code`: its fused expressions. */
   ir?: string;
+  /** With `code`, on the CPU: its WebAssembly, as text. */
   wat?: string;
+  /** With `code`, on the GPU: its shader. */
   wgsl?: string;
 }
 
+/** How a verified graph runs, from `graph.explain()`. */
 export interface Explanation {
+  /** Its stages, in the order in which they run. */
   stages: StageReport[];
   /** The memory that the graph holds for stored intermediates and row buffers. */
   scratchBytes: number;
@@ -38,7 +47,7 @@ export interface Explanation {
   auto?: AutoChoice;
 }
 
-/** The transfers before `stage`, given where each slot is by then, which is brought up to date. */
+/** The transfers that `stage` needs first. `locations` says where each slot's contents are, and is updated. */
 function transfersOf(stage: Stage, { slots }: Plan, locations: Map<number, TargetName | 'both'>): Transfer[] {
   const target = stage.target.name;
   const moved = stage.needs.filter((slot) => ![target, 'both'].includes(locations.get(slot) ?? 'cpu'));

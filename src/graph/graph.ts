@@ -26,24 +26,38 @@ import type { Program } from './program.js';
 import { type Frame, type StreamOptions, type StreamResult, stream } from './stream.js';
 import { VirtualMaker } from './virtual-maker.js';
 
+/** The options of `context.createGraph` and `context.compile`. */
 export interface GraphOptions {
-  /** With `false`, each node is a stage of its own. The results are the same. */
+  /**
+   * Whether neighbouring nodes may be fused into one pass over the image: by default they may. The results are the
+   * same either way.
+   */
   readonly fuse?: boolean;
+  /** A name for messages and graph files. */
   readonly name?: string;
 }
 
+/** The events of a graph, with the arguments of their listeners. Its context emits them too. */
 export interface GraphEvents extends ReferenceEvents {
+  /** A warning, a failure of `verify()`, or a message from `log()`. */
   log: [entry: LogEntry];
+  /** The graph has been verified. */
   verified: [graph: Graph];
+  /** A node has run. */
   'node-complete': [node: Node];
+  /** A node has failed. */
   'node-error': [node: Node, error: VxError];
   /** A pipeline has finished with an object of this parameter. */
   'parameter-consumed': [graph: Graph, name: string];
+  /** A run has reached its end. */
   completed: [graph: Graph, result: RunResult];
+  /** A run was ended early, as by a callback that returned `'abandon'`. */
   abandoned: [graph: Graph, result: RunResult];
+  /** A run has ended after a callback returned `'skip'`. */
   skipped: [graph: Graph, result: RunResult];
 }
 
+/** Whether a graph is verified or running, or else how its last run ended. */
 export type GraphState = 'unverified' | 'verified' | 'running' | RunResult['status'];
 
 declare module '../base/reference.js' {
@@ -52,12 +66,18 @@ declare module '../base/reference.js' {
   }
 }
 
-/** Nodes, and the virtual objects between them. */
+/**
+ * A set of nodes that is checked, optimised and compiled once, and then run any number of times. Make one with
+ * `context.createGraph()`, and add a node by calling a kernel on it: `box3x3(graph, { input })`.
+ *
+ * An output that you do not supply is virtual: it may be fused away and never stored. Pass those that you want to read
+ * to `keep()`, and then `await process()`. To run again on other data, write to the input objects, or use `stream()`.
+ */
 export class Graph extends VirtualMaker {
   readonly kind = 'graph';
   /** @internal */
   declare readonly scope: Engine;
-  /** @internal Whether the results of a run that fails are thrown away, as by `context.run`. */
+  /** @internal Whether the results of a failed run are discarded, as by `context.run`. */
   isTransient = false;
   /** @internal */
   readonly fuses: boolean;
@@ -77,33 +97,36 @@ export class Graph extends VirtualMaker {
     this.fuses = fuses;
   }
 
-  /** Its nodes, in the order made. */
+  /** Its nodes, in the order in which they were added. */
   get nodes(): readonly Node[] {
     this.assertAlive();
     return [...this.#nodes];
   }
 
+  /** Whether it has been verified since it last changed. */
   get isVerified(): boolean {
     return this.#executor.program.isVerified;
   }
 
-  /** A run that failed counts as abandoned. */
+  /** Whether it is verified or running, or else how its last run ended. A run that failed counts as abandoned. */
   get state(): GraphState {
     const { isBusy, outcome } = this.#executor;
     return !this.isVerified ? 'unverified' : isBusy ? 'running' : (outcome ?? 'verified');
   }
 
+  /** The number of its runs so far, and their times. */
   get performance(): Performance {
     return this.#executor.performance;
   }
 
-  /** What each of its own parameters is now, by name. */
+  /** The current value of each graph parameter, by name. See `addParameter`. */
   get parameters(): Readonly<Values> {
     return Object.fromEntries(
       [...this.#parameters.declared].map(([name, { node, parameter }]) => [name, node.parameters[parameter]]),
     );
   }
 
+  /** What to favour in its runs. With `'low-power'`, they do not use the worker threads. */
   get hint(): Hint {
     return this.#hint;
   }
@@ -112,7 +135,10 @@ export class Graph extends VirtualMaker {
     this.#hint = check(hintSchema, hint, 'The hint');
   }
 
-  /** Makes a virtual object, or the one output of a node, an ordinary and readable one, and gives the caller a reference to it. */
+  /**
+   * Makes a virtual object (or a node's only output) an ordinary one, which can be read after a run. Call it before
+   * `process()`. It returns the object, with a reference for you to release.
+   */
   keep<O extends DataObject>(given: O | StandsFor<O>): O {
     this.assertAlive();
     const object = asObject(given) as O;
@@ -133,7 +159,7 @@ export class Graph extends VirtualMaker {
     return object.retain();
   }
 
-  /** Takes a node out, with the graph's parameters that stood for its own. */
+  /** Removes a node, and any graph parameters that refer to it. */
   removeNode(node: Node): void {
     this.#assertOwns(node);
     this.invalidate();
@@ -143,18 +169,24 @@ export class Graph extends VirtualMaker {
     node.drop();
   }
 
-  /** Offers a parameter of one of its nodes as the graph's own. Other nodes that use the same object go along with it. */
+  /**
+   * Exposes a node's parameter as the graph parameter `name`. Setting it also changes other nodes' uses of the same
+   * object.
+   */
   addParameter(name: string, node: Node, parameter: string): void {
     this.#assertOwns(node);
     this.#parameters.add(name, { node, parameter });
   }
 
-  /** The node and the parameter that one of its own parameters stands for. */
+  /** Returns the node, and the name of its parameter, that a graph parameter refers to. */
   getParameter(name: string): Use {
     return this.#parameters.find(name);
   }
 
-  /** Gives one of its parameters another object or value. One with the description of the last keeps the graph verified. */
+  /**
+   * Gives a graph parameter another object or value. An object with the same description as the last keeps the graph
+   * verified.
+   */
   setParameter(name: string, value: unknown): void {
     this.#parameters.find(name);
     this.#assertIdle();
@@ -180,14 +212,17 @@ export class Graph extends VirtualMaker {
     this.noteChange();
   }
 
-  /** Checks the graph, infers its virtual objects, fuses, compiles and allocates. If nothing has changed, only with `again`. */
+  /**
+   * Checks the graph, infers the sizes and formats of its virtual objects, and fuses, compiles and allocates it. It
+   * does nothing if the graph has not changed, unless `again` is set. `process()` calls it when needed.
+   */
   async verify(options?: { readonly again?: boolean }): Promise<void> {
     this.assertAlive();
     if (options?.again) this.invalidate();
     await this.#executor.verify();
   }
 
-  /** Runs the graph, verifying it first if need be. Calls that overlap are run in turn. */
+  /** Runs the graph, verifying it first if needed. Calls that overlap run one after another. */
   process(options?: { readonly signal?: AbortSignal }): Promise<RunResult> {
     return this.execute({ signal: options?.signal });
   }
@@ -219,6 +254,7 @@ export class Graph extends VirtualMaker {
     this.#scheduled.catch(() => undefined);
   }
 
+  /** Waits for the run that `schedule()` started, and returns its result. */
   async wait(): Promise<RunResult> {
     if (!this.#scheduled)
       throw new VxError('VX_FAILURE', `The ${this.label} has no run to wait for. Call schedule() first.`);
@@ -240,13 +276,16 @@ export class Graph extends VirtualMaker {
     return stream(this, frames, options);
   }
 
-  /** Gives its parameters queues, through which the caller's own objects pass without a copy. */
+  /** Creates queues for the graph parameters, through which your own objects pass without a copy. */
   createPipeline(options: PipelineOptions = {}): Pipeline {
     this.assertAlive();
     return new Pipeline(this, options);
   }
 
-  /** The plan of a verified graph as plain data, with `code` the generated code too. */
+  /**
+   * Describes how a verified graph runs: its stages, their targets and their times. With `code`, it adds the generated
+   * code.
+   */
   explain(options: { readonly code?: boolean } = {}): Explanation {
     this.assertAlive();
     const { binding, isStale, auto } = this.program;
@@ -317,7 +356,7 @@ export class Graph extends VirtualMaker {
     }
   }
 
-  /** @internal Before a change after which it must be verified again. */
+  /** @internal Call before a change that needs a new verification. */
   invalidate(): void {
     this.assertAlive();
     this.#assertIdle();
@@ -327,13 +366,16 @@ export class Graph extends VirtualMaker {
     this.#executor.discard();
   }
 
-  /** @internal After objects were exchanged for like ones. A run that is under way keeps its own. */
+  /**
+   * @internal Call after objects were replaced by others of the same description. A run that is under way keeps the
+   * old ones.
+   */
   markRebound(): void {
     this.program.isRebound = true;
     this.#executor.forgetAccess();
   }
 
-  /** @internal After a change that only bears on the plan. A run that is under way keeps its own. */
+  /** @internal Call after a change that needs a new plan but no new check. A run that is under way keeps the old plan. */
   replan(): void {
     this.program.isStale = true;
     this.#executor.forgetAccess();

@@ -1,10 +1,11 @@
-// The start of a run that has not been asked for yet: its leading passes, done in the background on a spare binding.
-// They write only that binding and shadows of the graph's objects, so nothing shows unless the run adopts them.
+// A head start runs the leading passes of the next frame in the background, on a spare binding, before that run is asked
+// for. They write only that binding and shadow copies of the graph's objects, so nothing is visible unless the run adopts
+// them.
 import { type Block, Storage } from '../data/storage.js';
 import type { BoundStage, Chain, Work } from '../nodes/target.js';
 import type { Binding } from './binding.js';
 
-/** Where a run goes on after a head start. */
+/** Where a run resumes after a head start. */
 export interface Resumption {
   /** How many steps are done. */
   readonly steps: number;
@@ -18,13 +19,13 @@ export interface Resumption {
 
 /** The memory that head starts work in. It points at no object, so that it can be freed once a graph has been collected. */
 export class Spare {
-  /** The one that is using it. */
+  /** The head start that is using it. */
   headStart: HeadStart | undefined;
   readonly #shadows = new Map<number, Storage>();
 
   constructor(public binding: Binding) {}
 
-  /** What is written in place of a slot's own memory. */
+  /** The shadow block that is written instead of a slot's own memory. */
   shadow(slot: number): Storage {
     const { scope, plan } = this.binding;
     const shadow = this.#shadows.get(slot) ?? new Storage(scope.heap, plan.slots[slot].bytes, false);
@@ -102,7 +103,7 @@ export class HeadStart {
     return true;
   }
 
-  /** Whether it has read just what a run on `storages` would, and its shadows can take the place of their blocks. */
+  /** Whether it has read exactly what a run on `storages` would, and its shadows can replace their blocks. */
   suits(storages: readonly Storage[]): boolean {
     return (
       !this.isCancelled &&

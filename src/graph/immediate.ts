@@ -25,7 +25,7 @@ async function setAside(object: DataObject): Promise<() => DataObject> {
   };
 }
 
-/** Runs one node in `graph`, which is used up. The caller gets a reference to each output that it did not bring. */
+/** Runs one node in `graph`, and frees the graph. The caller gets a reference to each output that it did not supply. */
 export async function runOnce(
   graph: Graph,
   kernel: AnyKernel,

@@ -19,10 +19,10 @@ import { bindPlan } from './verify.js';
 /** Objects of the graph, each with the one whose memory it will have in the next frame. */
 export type NextFrame = readonly (readonly [present: DataObject, next: DataObject])[];
 
-/** After head starts in a row were wasted, up to this many frames go without one. */
+/** After several wasted head starts in a row, up to this many frames get none. */
 const MOST_PAUSE = 32;
 
-/** Only for want of memory does a graph do without overlap. */
+/** Running out of memory only turns overlap off. Any other error is rethrown. */
 function rethrowUnlessOutOfMemory(error: unknown): undefined {
   if (!(error instanceof VxError && error.status === 'VX_ERROR_NO_MEMORY')) throw error;
 }

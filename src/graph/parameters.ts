@@ -8,7 +8,9 @@ import type { Node } from '../nodes/node.js';
 
 /** A parameter of a node. */
 export interface Use {
+  /** The node. */
   readonly node: Node;
+  /** The name of the parameter in the node's kernel. */
   readonly parameter: string;
 }
 
@@ -107,7 +109,7 @@ export class GraphParameters {
 }
 
 function isPartOf(part: DataObject, whole: DataObject): boolean {
-  const outer = part.view?.parent ?? part.container;
+  const outer = part.enclosing;
   return outer !== undefined && (outer === whole || isPartOf(outer, whole));
 }
 

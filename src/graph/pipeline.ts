@@ -13,12 +13,13 @@ import type { StandsFor } from '../nodes/signature.js';
 import type { Graph } from './graph.js';
 import { type NextFrame, Overlap } from './overlap.js';
 
+/** The options of `graph.createPipeline`. */
 export interface PipelineOptions {
   /** The parameters of the graph that get queues. By default, all. */
   readonly parameters?: readonly string[];
   /** With `'auto'`, the default, a run starts as soon as every queue has an object; with `'manual'`, only after `schedule()`. */
   readonly mode?: 'auto' | 'manual';
-  /** How many objects one parameter may have waiting, running and done together. */
+  /** The most objects that one parameter may have waiting, running and finished together. By default 64. */
   readonly depth?: number;
 }
 
@@ -42,7 +43,7 @@ export class Pipeline implements Disposable {
   /** How many more runs may start. */
   #allowed: number;
   readonly #overlap: Overlap;
-  /** How many objects at the front of each queue a run has: 0 or 1. */
+  /** The number of objects at the front of each queue that a run is using: 0 or 1. */
   #inUse = 0;
   #running: Promise<void> | undefined;
   #failure: VxError | undefined;
@@ -72,7 +73,7 @@ export class Pipeline implements Disposable {
     return this.#running !== undefined;
   }
 
-  /** Hands over an input that is filled, or an output to be filled. Leave it alone until it is dequeued. */
+  /** Queues a filled input, or an output to be filled. Do not use the object until it is dequeued. */
   enqueue(name: string, given: DataObject | StandsFor<DataObject>): void {
     const object = asObject(given);
     const { ready, done } = this.#queue(name);
@@ -96,7 +97,7 @@ export class Pipeline implements Disposable {
     return object;
   }
 
-  /** How many objects `dequeue` has to give without waiting. */
+  /** The number of finished objects, which `dequeue` returns without waiting. */
   countDone(name: string): number {
     return this.#queue(name).done.items.length;
   }
@@ -113,7 +114,7 @@ export class Pipeline implements Disposable {
     if (this.#failure) throw this.#failure;
   }
 
-  /** Starts no more runs, and lets go of what is queued. */
+  /** Starts no more runs, and drops its references to the queued objects. */
   [Symbol.dispose](): void {
     this.#graph.cleanUps.delete(this.#close);
     this.#stop(new VxError('VX_ERROR_GRAPH_ABANDONED', 'The pipeline is closed.'));

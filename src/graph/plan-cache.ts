@@ -61,7 +61,7 @@ export class PlanCache {
     return this.#idle.take(plan);
   }
 
-  /** Keeps a binding for the next graph with its plan, or frees it. An image of a size that comes once leaves no memory behind. */
+  /** Caches a binding for the next graph with its plan, or frees it. A plan that is used only once keeps no memory. */
   giveBack(binding: Binding): void {
     const { plan } = binding;
     const isRepeated = this.#shared.get(plan);

@@ -66,7 +66,7 @@ export interface Stage {
   readonly code?: StageCode;
 }
 
-/** Contents that a kernel looked at while the plan was made. The plan holds only for objects that have them. */
+/** Contents that a kernel read during planning. The plan is valid only for objects that have the same. */
 export interface Guard {
   readonly slot: number;
   readonly contents: Uint8Array;

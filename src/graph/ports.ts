@@ -8,8 +8,8 @@ export interface Ports {
 }
 
 /**
- * The ordinary objects that a graph only reads, and those that it writes. Each goes by its name as a parameter of
- * the graph, or else by its own, or else as `node.parameter`. Delays are the graph's own state, and are left out.
+ * The ordinary objects that a graph only reads, and those that it writes. Each is named by its graph parameter, or
+ * else by its own name, or else as `node.parameter`. Delays are the graph's own state, and are left out.
  */
 export function findPorts(graph: Graph): Ports {
   const given = new Map(

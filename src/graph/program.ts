@@ -16,7 +16,7 @@ import { Signature } from './signature.js';
 import { updateValidRegions } from './valid-regions.js';
 import { bindPlan, checkGraph, makePlan, type Planned } from './verify.js';
 
-/** How many plans a graph with a user's kernel remembers, for objects that are alike but lie differently. */
+/** How many plans a graph with a user's kernel remembers, for objects with the same description but different layouts. */
 const MOST_OWN_PLANS = 64;
 
 function attachmentOf({ nodes, objects, slots }: Signature, { captured }: Planned): Attachment {
@@ -41,7 +41,7 @@ export class Program {
   isChecked = false;
   /** Whether the plan is out of date, although the graph may still be valid. */
   isStale = true;
-  /** Whether objects have been exchanged for like ones since the binding was attached. */
+  /** Whether objects have been replaced by others of the same description since the binding was attached. */
   isRebound = false;
   /** What its streams and pipelines keep for head starts. */
   readonly spares = new Set<Spare>();
@@ -50,7 +50,7 @@ export class Program {
   #chosen: Chosen | undefined;
   #isPrepared = false;
   #revision = 0;
-  /** The plans that came of expanding the user's kernels, which is done once for each verify(). */
+  /** The plans that came from expanding the user's kernels, which is done once for each verify(). */
   #ownPlans: RecentlyUsed<string, Planned> | undefined;
 
   constructor(readonly graph: Graph) {
@@ -127,7 +127,7 @@ export class Program {
     if (this.binding?.isOnCpu) this.#giveBack();
   }
 
-  /** Goes on with another binding of the same plan, and gives the one that it had. */
+  /** Switches to another binding of the same plan, and returns the previous one. */
   exchangeBinding(other: Binding): Binding {
     const own = this.binding as Binding;
     own.detach();

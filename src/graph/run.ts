@@ -147,7 +147,7 @@ export class Run implements RunControl {
       const outputs = node.outputObjects.map(([, object]) => object);
       const action: unknown = await this.#exposing(outputs, () => {
         const answer = node.callback?.(node);
-        // An abort leaves a callback behind, but never a kernel, which may still write.
+        // An abort does not wait for a callback, but does wait for a kernel, which may still write.
         return answer instanceof Promise ? unlessAborted(answer, this.#settings.signal) : answer;
       });
       if (action === undefined || ACTIONS.includes(action)) return (action ?? 'continue') as Action;
@@ -160,7 +160,7 @@ export class Run implements RunControl {
     }
   }
 
-  /** Calls the user's code with the virtual ones among `objects` open to it. */
+  /** Calls the user's code, and lets it access the virtual ones among `objects` meanwhile. */
   async #exposing<Result>(objects: readonly unknown[], code: () => Result): Promise<Awaited<Result>> {
     const exposed = objects.filter((object) => object instanceof DataObject);
     for (const object of exposed) object.exposure++;

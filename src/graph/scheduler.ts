@@ -1,6 +1,6 @@
-// Orders the runs, reads and writes of a context: first come, first served, wherever they touch the same objects.
-// One run at a time has the engine. While it waits for the user's code, others that do not conflict may go on, and
-// what that code asks for counts as a part of the run, so it goes ahead of everything that was asked for later.
+// Orders the runs, reads and writes of a context: first come, first served, wherever they touch the same objects. One run
+// at a time uses the engine. While it waits for the user's code, other requests that do not conflict may proceed. Requests
+// from that code count as part of the run, so they go ahead of all later ones.
 import type { AsyncScope } from '../base/async-scope.js';
 import { VxError } from '../base/error.js';
 import type { DataObject } from '../data/data-object.js';
@@ -18,7 +18,7 @@ export interface RunRequest {
   end(): void;
 }
 
-/** What a run may do while it has its turn. */
+/** What a run may do while it is the running request. */
 export interface Turn {
   /** Calls code that may read, write and run other graphs, and waits for it if it gives a promise. */
   pauseFor<Result>(code: () => Result): Result | Promise<Awaited<Result>>;
@@ -34,7 +34,7 @@ export interface Call {
 
 interface Ticket extends Partial<Pick<RunRequest, 'owner'>> {
   access(): readonly Access[];
-  /** A run is paused while it waits for the user's code, and resuming from then until it has the engine again. */
+  /** A run is paused while it waits for the user's code, and resuming from then until it may use the engine again. */
   state: 'waiting' | 'active' | 'paused' | 'resuming';
   /** The call that asked for it, if it is a part of a run. */
   parent: Call | undefined;
@@ -58,7 +58,7 @@ export class Scheduler implements AccessOrder {
   readonly #calls = new Set<Call>();
   /** The call whose code is on the stack. */
   #current: Call | undefined;
-  /** The run that has the engine. */
+  /** The run that is using the engine. */
   #running: Ticket | undefined;
   #isClosed = false;
 
@@ -76,7 +76,7 @@ export class Scheduler implements AccessOrder {
     return this.#queue.filter(({ owner, state }) => owner && state !== 'waiting').length;
   }
 
-  /** Does `work` in its turn, and never before the caller has gone on. An abort in the queue gives `undefined`. */
+  /** Does `work` when its turn comes, never synchronously. An abort while it is queued gives `undefined`. */
   async run<Result>(request: RunRequest, work: (turn: Turn) => Promise<Result>): Promise<Result | undefined> {
     const { owner, access } = request;
     const ticket = this.#enqueue({ owner, access, state: 'waiting', parent: this.#caller(owner) });
@@ -123,14 +123,15 @@ export class Scheduler implements AccessOrder {
     );
   }
 
-  /** Lets every request go on, to find that its context is gone. */
+  /** Wakes every queued request, which then finds that its context is freed. */
   close(): void {
     this.#isClosed = true;
     this.#dispatch();
   }
 
   #ticketFor(object: DataObject, writes: boolean): Ticket {
-    // A virtual object can be seen only while its run waits for the user's code, so whoever sees it works for that code.
+    // A virtual object is accessible only while its run waits for the user's code, so the request must come from that
+    // code.
     const own = object.graph && [...this.#calls].findLast(({ ticket }) => ticket.owner === object.graph);
     const access = (): Access[] => [new Access().add(object, writes)];
     return { access, state: 'waiting', parent: this.#caller() ?? own };
@@ -164,7 +165,10 @@ export class Scheduler implements AccessOrder {
     this.#dispatch();
   }
 
-  /** Whether `ticket` must wait for `other`. A later request holds it up only while it is at work, or is a run of the same graph. */
+  /**
+   * Whether `ticket` must wait for `other`. A later request blocks it only while it is running, or if it is a run of
+   * the same graph.
+   */
   #blocks(other: Ticket, isEarlier: boolean, ticket: Ticket): boolean {
     if (other === ticket) return false;
     if (ticket.state === 'resuming') return other.state === 'active' && conflict(other, ticket);
@@ -221,7 +225,7 @@ export class Scheduler implements AccessOrder {
     }
   }
 
-  /** What the call asked for, and did not wait for, is queued after the run. */
+  /** Ends a call. Requests that it made and did not await are moved to after the run. */
   #end(call: Call): void {
     this.#calls.delete(call);
     call.isOver = true;

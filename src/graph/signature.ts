@@ -41,7 +41,7 @@ export class Signature {
   readonly slots = new SlotTable();
   /** The user's memory behind the objects, and whether a node writes there. */
   readonly outerMemories = new Map<OuterMemory, boolean>();
-  /** Whether every kernel is built in, so that the key says all there is to know. */
+  /** Whether every kernel is built in, so that the key alone determines the plan. */
   isComplete = true;
 
   private constructor(
@@ -94,7 +94,7 @@ export class Signature {
     for (const plane of object.planes) {
       const { storage } = plane;
       key += ` s${this.slots.slotOf(storage)}`;
-      // A description says how an object's own planes lie, but not those that it shares with another.
+      // A description determines the layout of an object's own planes, but not of those that it shares with another.
       if (view || object.kind === 'sparse')
         key += ` ${plane.key} of ${storage.bytes}${storage.eager ? ' eager' : ''}`;
     }

@@ -1,14 +1,13 @@
-// Runs a graph on frame after frame. Frames are fetched ahead into twins of its inputs.
+// Runs a graph on a series of frames. Frames are fetched ahead into twins: spare objects like the graph's inputs.
 
 import * as z from 'zod';
 import { Channel } from '../base/channel.js';
-import { check, either, range, show, suggest, wholeNumber } from '../base/checks.js';
+import { check, either, isList, range, show, suggest, wholeNumber } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { unlessAborted, yieldToEventLoop } from '../base/platform.js';
 import { createData } from '../data/create.js';
 import { DataObject } from '../data/data-object.js';
-import { isList } from '../data/element-data.js';
 import { whenOnGpu } from '../data/gpu-access.js';
 import { toCpu } from '../data/storage.js';
 import { asObject } from '../nodes/bind.js';
@@ -18,22 +17,28 @@ import type { Graph } from './graph.js';
 import { type NextFrame, Overlap } from './overlap.js';
 import { findPorts } from './ports.js';
 
-/** The contents of the graph's one input image, or of any inputs by name. Each is what `write()` takes, or an object. */
+/**
+ * One frame of a stream: the contents of the graph's only input image, or a record of inputs by name. Each is what
+ * `write()` takes, or a data object.
+ */
 export type Frame =
   DataObject | StandsFor<DataObject> | ArrayLike<unknown> | Readonly<Record<string, unknown>>;
 
+/** The options of `graph.stream`. */
 export interface StreamOptions {
   /** How many frames may be filled and waiting while one runs. By default, one. */
   readonly ahead?: number;
+  /** Aborts the stream, and closes its source. */
   readonly signal?: AbortSignal;
 }
 
+/** The result of one frame of a stream, with copies of its outputs. */
 export interface StreamResult extends RunResult {
   /** The number of the frame, from 0. */
   readonly index: number;
   /** What `read()` gave for each output, by name. It is empty if the run was abandoned or skipped. */
   readonly outputs: Readonly<Record<string, unknown>>;
-  /** The same, by object. */
+  /** Returns the entry of `outputs` for an output object. */
   get<O extends DataObject>(output: O | StandsFor<O>): Awaited<ReturnType<O['read']>>;
 }
 
@@ -42,10 +47,10 @@ const optionsSchema = z.strictObject({
   signal: z.instanceof(AbortSignal, { error: 'an AbortSignal' }).optional(),
 });
 
-/** The kinds of which a frame replaces all, so that it does not matter what a twin held before. */
+/** The kinds whose contents a frame replaces entirely, so that it does not matter what a twin held before. */
 const WHOLLY_WRITTEN: readonly string[] = ['image', 'tensor', 'array', 'scalar', 'matrix'];
 
-/** Enough turns of the microtask queue for a source that has a frame at hand to deliver it. */
+/** Enough microtask ticks for a source that has a frame ready to deliver it. */
 const FETCH_TICKS = 24;
 
 /** Whether `input` can take the memory of its twin, in place of a copy. */
@@ -254,7 +259,7 @@ export async function* stream(
     overlap.close();
     stop.abort();
     free.close();
-    // A source that is waiting for a frame cannot be hurried. It is closed when that frame comes.
+    // A source that is waiting for a frame cannot be interrupted. It is closed when that frame comes.
     await Promise.race([producing, yieldToEventLoop()]);
     for (const slot of slots) slot.free();
     graph.drop();

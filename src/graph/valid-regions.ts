@@ -81,7 +81,7 @@ function validAt(size: Size, model: Image): Rectangle {
   };
 }
 
-/** A kernel's own rule has the last word on the outputs that it names. */
+/** A kernel's own rule overrides the default for the outputs that it names. */
 function applyKernelRule({ definition, border }: KernelCall, values: Values): void {
   try {
     const regions = definition.validRegion?.(values, { border });

@@ -15,7 +15,7 @@ import { type Captured, Expansion } from './passes/expansion.js';
 import { callAlone } from './passes/lone-call.js';
 import { MemoryLayout, seenBy } from './passes/memory.js';
 import { findDependencies, findPhases, sort } from './passes/order.js';
-import { choiceOf, place } from './passes/placement.js';
+import { choiceOf, chooseTargets } from './passes/placement.js';
 import { type Group, groupIntoStages } from './passes/stages.js';
 import { traceKey } from './passes/trace-key.js';
 import type { Plan, Stage } from './plan.js';
@@ -118,7 +118,7 @@ export async function makePlan(
       isStored: () => true,
       declare: (shape) => expansion.declare(shape),
     };
-    const placements = await place(live.flat(), expansion, site, engine, signature.prefersGpu);
+    const placements = await chooseTargets(live.flat(), expansion, site, engine, signature.prefersGpu);
     if (slice.isOver) await slice.next();
 
     // 5. Partition: group the operations into stages.

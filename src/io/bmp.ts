@@ -1,3 +1,4 @@
+// Reads and writes BMP files.
 import { roundUp } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { checkSize, damaged, type Raster } from './raster.js';
@@ -54,18 +55,19 @@ function readHeader(view: DataView): Header {
 function expandRuns(view: DataView, { width, height, bits, pixelsAt }: Header): Uint8Array {
   const indices = new Uint8Array(width * height);
   let [x, y, at] = [0, 0, pixelsAt];
-  const put = (byte: number, place: number): void => {
-    if (x < width) indices[y * width + x] = bits === 8 ? byte : place % 2 ? byte & 15 : byte >> 4;
+  const put = (byte: number, position: number): void => {
+    if (x < width) indices[y * width + x] = bits === 8 ? byte : position % 2 ? byte & 15 : byte >> 4;
     x++;
   };
   while (y < height) {
     const [count, code] = [view.getUint8(at++), view.getUint8(at++)];
-    if (count > 0) for (let place = 0; place < count; place++) put(code, place);
+    if (count > 0) for (let position = 0; position < count; position++) put(code, position);
     else if (code === 0) [x, y] = [0, y + 1];
     else if (code === 1) break;
     else if (code === 2) [x, y] = [x + view.getUint8(at++), y + view.getUint8(at++)];
     else {
-      for (let place = 0; place < code; place++) put(view.getUint8(at + ((place * bits) >> 3)), place);
+      for (let position = 0; position < code; position++)
+        put(view.getUint8(at + ((position * bits) >> 3)), position);
       at += roundUp(code * bits, 16) / 8;
     }
   }

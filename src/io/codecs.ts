@@ -55,6 +55,7 @@ const WRITABLE = {
   pnm: { extensions: ['pgm', 'ppm', 'pnm'], bits: 16, hasAlpha: false, encode: encodePnm },
 } satisfies Record<string, Codec>;
 
+/** A type of image file that can be written. */
 export type FileType = keyof typeof WRITABLE;
 export const CODECS: Record<FileType, Codec> = WRITABLE;
 export const FILE_TYPES = Object.keys(CODECS) as FileType[];

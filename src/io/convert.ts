@@ -51,7 +51,7 @@ function checkRange(raster: DecodedRaster, format: Format, type: ElementType, sc
   if (type === 'F32' || (stored.least === 0 && Math.round((raster.fullScale ?? stored.most) * scale) <= most))
     return;
   if (type === 'S16' && raster.data instanceof Uint16Array)
-    throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold a picture of 16 bits. Ask for U16 or S32.');
+    throw new VxError('VX_ERROR_INVALID_FORMAT', 'S16 cannot hold an image of 16 bits. Ask for U16 or S32.');
   const { data } = raster;
   for (let at = 0; at < data.length; at++) {
     if (fits(data[at] * scale, ELEMENTS[type])) continue;
@@ -129,19 +129,19 @@ export function toPixels(raster: DecodedRaster, format: Format): Pixels<Format> 
   );
   let start = 0;
   for (const { channels: names, stepX, stepY } of planes) {
-    names.forEach((name, place) => {
+    names.forEach((name, position) => {
       const read = channelReader(raster, name, scale);
       // Y has a sample for every pixel; colour is the mean of the pixels that share it.
       const sample =
         name === 'y' || stepX === 1
-          ? (pixel: number): number => read(pixel + (stepX > 1 ? place >> 1 : 0))
+          ? (pixel: number): number => read(pixel + (stepX > 1 ? position >> 1 : 0))
           : (pixel: number): number =>
               (read(pixel) +
                 read(pixel + 1) +
                 read(pixel + (stepY - 1) * width) +
                 read(pixel + (stepY - 1) * width + 1)) /
               4;
-      let at = start + place;
+      let at = start + position;
       for (let y = 0; y < height; y += stepY) {
         for (let x = 0; x < width; x += stepX, at += names.length) pixels[at] = round(sample(y * width + x));
       }

@@ -1,3 +1,4 @@
+// Reads `.cube` files of colour lookup tables.
 import { show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { encodingOf } from '../base/text.js';

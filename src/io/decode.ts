@@ -1,4 +1,4 @@
-// Tells the type of an image file from its content, and decodes it.
+// Detects the type of an image file from its content, and decodes it.
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: the patterns match the bytes of files
 
 import { VxError } from '../base/error.js';

@@ -42,7 +42,10 @@ function painterOf(gpu: GpuRuntime): Promise<Painter> {
   return painter;
 }
 
-/** For each canvas whose last frame was drawn without an error, the device and the kind of image that it is set up for. */
+/**
+ * For each canvas whose last frame was drawn without an error, the device and the kind of image that it is configured
+ * for.
+ */
 const setUps = new WeakMap<Canvas, { readonly gpu: GpuRuntime; readonly summary: string }>();
 
 function fitTo(canvas: Canvas, { width, height }: Image): void {

@@ -1,9 +1,11 @@
+// Reads bytes from paths, URLs and blobs, and writes files atomically.
 import { show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { importInNode, isNode } from '../base/platform.js';
 import { bytesOf } from '../data/element.js';
 
+/** A file to read: its path or URL, its bytes, or a blob. */
 export type ByteSource = string | URL | ArrayBuffer | ArrayBufferView | Blob;
 
 const loadFileSystem = (): Promise<typeof import('node:fs/promises')> => importInNode('node:fs/promises');
@@ -52,16 +54,17 @@ export async function bytesFrom(source: ByteSource, limit: number = LIMITS.fileB
 }
 
 /** The absolute path of a file that is to be written. */
-export async function toPath(place: string | URL): Promise<string> {
-  if (!isPath(place)) throw new VxError('VX_ERROR_INVALID_TYPE', `It needs a path, not ${show(place)}.`);
-  if (place instanceof URL)
-    return (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(place);
-  return (await importInNode<typeof import('node:path')>('node:path')).resolve(place);
+export async function toPath(location: string | URL): Promise<string> {
+  if (!isPath(location))
+    throw new VxError('VX_ERROR_INVALID_TYPE', `It needs a path, not ${show(location)}.`);
+  if (location instanceof URL)
+    return (await importInNode<typeof import('node:url')>('node:url')).fileURLToPath(location);
+  return (await importInNode<typeof import('node:path')>('node:path')).resolve(location);
 }
 
 const DRAFT = /^\.(.*)\.vxgraph-[\da-f-]{36}\.tmp$/s;
 
-/** As much of a file's name as fits in the name of its draft. */
+/** As much of a file's name as fits in the name of its draft, the temporary file that is renamed to it. */
 export const draftStem = (name: string): string => [...name].slice(0, 48).join('');
 
 /** The stem of the file that `name` is a draft of, if it is one. A process that is killed leaves its drafts behind. */

@@ -28,17 +28,23 @@ import { textureSizeOf, uploadFrame } from './frame-textures.js';
 import { type Frame, isFrame, readFrame } from './frames.js';
 import { checkPage, type DecodedRaster, type Raster, type Samples } from './raster.js';
 
+/**
+ * What an image is read from: a path or a URL, the bytes of a file, a blob, or a browser's image, canvas or video
+ * frame.
+ */
 export type ImageSource = ByteSource | Frame;
 
+/** The options of `readImage`. */
 export interface ReadOptions<F extends Format = Format> {
-  /** By default, grey has the file's depth, and colour is RGB, or RGBX with alpha. */
+  /** The format to convert to. By default, grey keeps the file's depth, and colour is RGB, or RGBX if it has alpha. */
   readonly format?: F;
   /** Which page of a TIFF, or frame of an animation, counting from 0. */
   readonly page?: number;
 }
 
+/** The options of `writeImage` and `encodeImage`. */
 export interface WriteOptions {
-  /** By default, what the path ends with; PNG for bytes. */
+  /** The type of file. By default it follows from the path's extension, and is PNG for bytes. */
   readonly type?: FileType;
   /** From 1 to 100, for JPEG (by default 90) and WebP (by default lossless). */
   readonly quality?: number;
@@ -57,7 +63,7 @@ const writeOptions = z.strictObject({
 });
 
 const cannotRead = (source: ImageSource, error: unknown): VxError =>
-  locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
+  locate(`Cannot read ${nameOf(source, 'the image')}`, error);
 
 /** Decodes one page, and gives `report` whatever the user should know about it. */
 export async function readRaster(
@@ -75,7 +81,7 @@ export async function readRaster(
   const { pages = 1, warnings = [] } = raster;
   const unread = `It has ${pages < Infinity ? pages : 'several'} pages, and only the first was read. readImage takes 'page' to choose one.`;
   for (const warning of page === undefined && pages > 1 ? [...warnings, unread] : warnings)
-    report(`Reading ${nameOf(source, 'a picture')}: ${warning}`);
+    report(`Reading ${nameOf(source, 'an image')}: ${warning}`);
   return raster;
 }
 
@@ -88,7 +94,7 @@ export function pixelsOf(source: ImageSource, raster: DecodedRaster, format: For
   }
 }
 
-/** Reads a picture into an image of its size, as for the next frame of a video. */
+/** Reads a file or a browser's image into an existing image of the same size, as for the next frame of a video. */
 export async function updateImage(image: Image, source: ImageSource): Promise<void> {
   assertImage(image);
   const upload = isFrame(source) && uploadFrame(image, source);
@@ -97,7 +103,7 @@ export async function updateImage(image: Image, source: ImageSource): Promise<vo
   if (!sameSize(raster, image)) {
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
-      `Cannot read ${nameOf(source, 'the picture')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
+      `Cannot read ${nameOf(source, 'the image')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
     );
   }
   image.write(pixelsOf(source, raster, image.format));
@@ -130,7 +136,10 @@ function readOnGpu(context: Context, frame: Frame, format: Format): Promise<Imag
   return upload();
 }
 
-/** Reads a PNG, JPEG, WebP, TIFF, GIF, AVIF, BMP, PBM, PGM or PPM or takes a browser's picture, upright, and in `format` if one is given. */
+/**
+ * Reads a PNG, JPEG, WebP, TIFF, GIF, AVIF, BMP, PBM, PGM or PPM file, or a browser's image, into a new image. The
+ * file's orientation is applied.
+ */
 export async function readImage<F extends Format = Format>(
   context: Context,
   source: ImageSource,
@@ -154,10 +163,10 @@ export async function readImage<F extends Format = Format>(
   }
 }
 
-/** The bytes of an image file that shows `image`. */
+/** Encodes `image`, and returns the bytes of the file: a PNG unless `type` says otherwise. */
 export async function encodeImage(image: Image, options: WriteOptions = {}): Promise<Uint8Array> {
   assertImage(image);
-  const { type = 'png', quality, background } = check(writeOptions, options, 'The options of a picture file');
+  const { type = 'png', quality, background } = check(writeOptions, options, 'The options of an image file');
   if (quality && !CODECS[type].hasQuality)
     warn(
       [image.context],
@@ -204,7 +213,10 @@ export async function encodeRaster(
   }
 }
 
-/** Writes `image` to a file, whole or not at all. */
+/**
+ * Writes `image` to a file, of the type that the path's extension names. The file appears whole or not at all, and
+ * missing folders are created.
+ */
 export async function writeImage(
   image: Image,
   path: string | URL,

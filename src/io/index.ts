@@ -1,3 +1,5 @@
+// The entry `vxgraph/io`: image files, array files, colour tables and canvases.
+
 export * from './arrays/index.js';
 export type { FileType } from './codecs.js';
 export { readCube } from './cube.js';

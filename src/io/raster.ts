@@ -65,7 +65,7 @@ export function upright(raster: DecodedRaster, orientation: number): DecodedRast
 export const damaged = (type: string, problem: string): VxError =>
   new VxError('VX_ERROR_INVALID_FORMAT', `The ${type} data is damaged: ${problem}.`);
 
-/** For a sound file of a kind that cannot be read. */
+/** The error for a valid file of a kind that cannot be read. */
 export const unsupported = (kind: string, fix: string): VxError =>
   new VxError('VX_ERROR_NOT_SUPPORTED', `${kind}, which is not supported. ${fix}`);
 
@@ -89,6 +89,6 @@ export function checkSize(width: number, height: number): void {
     return;
   throw new VxError(
     'VX_ERROR_INVALID_DIMENSION',
-    `The picture is ${width}×${height}, but a side must be from 1 to ${LIMITS.imageSide}, and there may be ${LIMITS.filePixels} pixels at most.`,
+    `The image is ${width}×${height}, but a side must be from 1 to ${LIMITS.imageSide}, and there may be ${LIMITS.filePixels} pixels at most.`,
   );
 }

@@ -60,14 +60,14 @@ export async function encodeWithSharp(
   quality: number | undefined,
 ): Promise<Uint8Array> {
   const sharp = await loadSharp();
-  const picture = sharp(data, {
+  const encoder = sharp(data, {
     raw: { width, height, channels: channels as 1 | 3 | 4 },
     limitInputPixels: false,
   });
-  if (data instanceof Uint16Array) picture.toColourspace(channels === 1 ? 'grey16' : 'rgb16');
-  else if (channels === 1) picture.toColourspace('b-w');
-  if (type === 'png') return picture.png().toBuffer();
+  if (data instanceof Uint16Array) encoder.toColourspace(channels === 1 ? 'grey16' : 'rgb16');
+  else if (channels === 1) encoder.toColourspace('b-w');
+  if (type === 'png') return encoder.png().toBuffer();
   if (type === 'webp')
-    return picture.webp(quality ? { quality } : { lossless: true, exact: true }).toBuffer();
-  return picture.removeAlpha().jpeg({ quality }).toBuffer();
+    return encoder.webp(quality ? { quality } : { lossless: true, exact: true }).toBuffer();
+  return encoder.removeAlpha().jpeg({ quality }).toBuffer();
 }

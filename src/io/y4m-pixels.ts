@@ -69,10 +69,10 @@ function pairSamples(
   const { width, height } = layout;
   let start = 0;
   for (const { channels, stepX, stepY } of FORMATS[format]) {
-    channels.forEach((channel, place) => {
+    channels.forEach((channel, position) => {
       const locate = locator(layout, channel);
-      const isSecondLuma = channel === 'y' && channels.indexOf('y') < place;
-      let at = start + place;
+      const isSecondLuma = channel === 'y' && channels.indexOf('y') < position;
+      let at = start + position;
       for (let y = 0; y < height; y += stepY) {
         for (let x = isSecondLuma ? 1 : 0; x < width; x += stepX, at += channels.length)
           visit(at, locate(x, y));

@@ -1,10 +1,9 @@
 // Declarations of parameters that many kernels share, and what turns their values into numbers.
 
 import * as z from 'zod';
-import { show } from '../base/checks.js';
+import { isList, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { ArgumentTools, Expression } from '../compiler/expression.js';
-import { isList } from '../data/element-data.js';
 import { OptionParameter, param } from '../nodes/parameter.js';
 import { ELEMENTS } from '../shape/element.js';
 import {

@@ -1,4 +1,5 @@
-// What to do about a wrong argument of a node. Each function gives a sentence with a leading space, or nothing.
+// Advice for the messages about a node's wrong arguments. Each function returns a sentence with a leading space, or
+// nothing.
 
 import { suggest } from '../base/checks.js';
 import { DataObject } from '../data/data-object.js';
@@ -11,7 +12,7 @@ const EVERYDAY_DEPTHS: readonly unknown[] = ['U8', 'U16', 'S16', 'F32'];
 const LABELS: readonly unknown[] = ['S32', 'U32'];
 const isColour = (type: unknown): boolean => FORMAT_NAMES.includes(type as Format) && !isGrey(type as Format);
 
-/** For an input that is `found`, but must be one of `needed`. */
+/** How to convert an input whose format is `found` to one of `needed`. */
 export function howToConvert({ kind }: DataObject, found: unknown, needed: readonly unknown[]): string {
   if (kind === 'threshold') return found === 'binary' ? ' Give { lower, upper }.' : ' Give one number.';
   if (kind === 'tensor') return ' Convert it with tensorCast.';
@@ -39,7 +40,7 @@ export function howToConvert({ kind }: DataObject, found: unknown, needed: reado
     : '';
 }
 
-/** For a parameter that the kernel does not have. */
+/** Where an argument belongs that is no parameter of the kernel. */
 export function whereItBelongs({ name: kernel, inputs, outputs }: AnyDefinition, name: string): string {
   if (Object.hasOwn(nodeOptionsSchema.shape, name))
     return ` It goes in the argument after the parameters, as in ${kernel}(graph, parameters, { ${name} }).`;
@@ -53,7 +54,7 @@ export function whereItBelongs({ name: kernel, inputs, outputs }: AnyDefinition,
   return suggest(name, names);
 }
 
-/** For a `value` that stands where an object of `kind` should. */
+/** How to make an object of `kind`, when `value` was given instead. */
 export function howToMake(kind: string, value: unknown): string {
   if (value instanceof Promise) return ' Await it first.';
   const isRecord = typeof value === 'object' && value !== null && !(Symbol.iterator in value);

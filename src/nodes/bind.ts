@@ -1,3 +1,4 @@
+// Turns the arguments of a node into checked options and data objects, and holds references to those objects.
 import { check, either, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { Reference } from '../base/reference.js';
@@ -173,10 +174,10 @@ export function bindOne(
   }
   const declared = isOutput ? outputs[name] : inputs[name];
   const value = argument === undefined ? fallbackOf(declared, bound) : argument;
-  const place = `${definition.name}, parameter '${name}'`;
+  const subject = `${definition.name}, parameter '${name}'`;
   if (value === undefined && (!isOutput || declared.rules.isOptional)) return undefined;
   const parameter = alternativeFor(declared, value);
-  if (parameter.kind === 'option') return check(parameter.schema, value, place, 'VX_ERROR_INVALID_VALUE');
+  if (parameter.kind === 'option') return check(parameter.schema, value, subject, 'VX_ERROR_INVALID_VALUE');
   try {
     const bindEach = (given: unknown): DataObject => {
       const each = asObject(given);
@@ -189,7 +190,7 @@ export function bindOne(
       ? bindList(value ?? Array.from({ length: list.count?.(bound) ?? 0 }), bindEach)
       : bindEach(value);
   } catch (error) {
-    throw locate(place, error);
+    throw locate(subject, error);
   }
 }
 

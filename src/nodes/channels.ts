@@ -17,6 +17,7 @@ import {
 } from '../shape/format.js';
 import { Sampler } from './sampler.js';
 
+/** The options of `eachChannel`. */
 export interface ChannelOptions<F extends Format = Format> {
   /** The image that the result is for. By default it has the format of the input with the most channels. */
   readonly output?: Image<F>;
@@ -135,9 +136,9 @@ function checkSuits(input: Sampler<Image>, format: Format): void {
 }
 
 /**
- * A whole pixel, from `value` for each channel, rounded to the nearest and saturated to the output's elements. A grey
- * input serves every channel. If a colour input lacks the output's fourth channel, that is copied from one that has it,
- * or is opaque.
+ * Builds a whole pixel of any format from an expression for one channel. Each channel is rounded to the nearest and
+ * saturated to the output's type. A grey input serves every channel. If a colour input lacks the output's fourth
+ * channel, that channel is copied from an input that has it, or is opaque.
  */
 export function eachChannel<In extends Format, Out extends Format = In>(
   input: Sampler<Image<In>>,

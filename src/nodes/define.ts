@@ -38,7 +38,10 @@ function problemWith(definition: AnyDefinition): string | undefined {
   return undefined;
 }
 
-/** Makes a node function from the declaration of a kernel. The built-in kernels are made in the same way. */
+/**
+ * Defines a kernel of your own, and returns its node function, which is used like any built-in one: call it on a
+ * graph, or pass it to `context.run`.
+ */
 export function defineKernel<const I extends Inputs, const O extends Outputs, State = undefined>(
   declaration: KernelDefinition<I, O, State>,
 ): Kernel<I, O> {

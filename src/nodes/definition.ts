@@ -56,9 +56,11 @@ export type Descriptions<O extends Outputs> = {
 /** An image of several planes takes `{ planes }`, with a value for each. A scalar may take a reduction. */
 export type PixelValue = PlaneValue | Reduction | RowReduction | { readonly planes: readonly PlaneValue[] };
 
+/** The second argument of a kernel's `pixel` function. */
 export interface PixelTools<O extends Outputs> extends ArgumentTools {
-  /** The column and row of the current pixel. */
+  /** The column of the current pixel. */
   readonly x: Expression;
+  /** The row of the current pixel. */
   readonly y: Expression;
   /** The window of `shape` around the current pixel, over any value. A loop folds it, so it may be of any size. */
   around(value: Operand, shape: WindowShape): PixelWindow;
@@ -66,13 +68,17 @@ export interface PixelTools<O extends Outputs> extends ArgumentTools {
   readonly outputs: Objects<O>;
 }
 
+/** The second argument of a kernel's `run` function. */
 export interface RunTools<State> {
   /** What `setup` gave for this node. */
   readonly state: State;
+  /** The node that is running. */
   readonly node: Node;
   /** The objects themselves, which in a replicated node are those of this replica. */
   readonly objects: Readonly<Values>;
+  /** The node's border, which the function must apply itself. */
   readonly border: Border;
+  /** The run's abort signal, if it has one. */
   readonly signal: AbortSignal | undefined;
   /** Whether this is one of the `pipeUp` calls, whose outputs nothing reads. */
   readonly isPipingUp: boolean;
@@ -85,6 +91,7 @@ export type AddStep = <I extends Inputs, O extends Outputs, const A extends Kern
   options?: { readonly border?: Border },
 ) => NamedOutputs<O, A>;
 
+/** The third argument of a kernel's `compose` function. */
 export interface ComposeTools {
   /** The border that the steps have unless they are given another. */
   readonly border: Border;
@@ -102,7 +109,12 @@ export interface ComposeTools {
 /** A rectangle for an image, or one for each image of a pyramid or an object array. */
 type Regions<Name extends PropertyKey> = { readonly [Each in Name]?: Rectangle | readonly Rectangle[] };
 
+/**
+ * What `defineKernel` takes: a kernel's name, its parameters and its body. The body is one of `pixel`, `compose`, or
+ * `run` or `wgsl` or both.
+ */
 export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs = Outputs, State = unknown> {
+  /** The name that messages and graph files use. */
   readonly name: string;
   /** One sentence on what it does. */
   readonly summary?: string;
@@ -110,7 +122,9 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
   readonly notes?: string;
   /** The outside implementation whose results it agrees with, such as OpenCV's `blur`. */
   readonly oracle?: string;
+  /** Its input objects and options by name, each declared with `param`. */
   readonly inputs: I;
+  /** Its output objects by name, each declared with `param`. */
   readonly outputs: O;
   /**
    * Throws if the parameters do not go together, and may return what the outputs must be. What the
@@ -127,20 +141,23 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
     inputs: Samplers<I>,
     tools: PixelTools<O>,
   ): { readonly [Name in keyof O]?: Listed<O[Name], PixelValue> };
-  /** How far an undefined border eats into the valid region, if that is not how far `pixel` looks. */
+  /** How many pixels the valid region shrinks by with an undefined border, if that differs from how far `pixel` reads. */
   reach?(parameters: Objects<I & O>): { x: number; y: number };
   /**
    * The valid regions of outputs, from those of the inputs; it is called at `verify()` and before each run. An
    * output that it leaves out gets what the inputs of its size share, less the reach of an undefined border.
    */
   validRegion?(parameters: Objects<I & O>, node: { readonly border: Border }): Regions<keyof O> | undefined;
-  /** The body as other kernels. */
+  /** The body as a sequence of other kernels, each added with `add`. */
   compose?(parameters: Objects<I & O>, add: AddStep, tools: ComposeTools): void;
   /** Called for each node at `verify()`. What it returns is the node's state. */
   setup?(parameters: Objects<I & O>, node: Node): State | Promise<State>;
-  /** The body as a function over typed arrays, which are only good until it ends. */
+  /**
+   * The body as a function over typed arrays, which are valid only until it ends. It runs on the calling thread, and
+   * may be async.
+   */
   run?(parameters: Views<I & O>, tools: RunTools<State>): unknown;
-  /** How often `run` is called ahead of a node's first run, for a source that must have frames under way. */
+  /** How many times `run` is called before a node's first run, for a source that must have several frames in flight. */
   readonly pipeUp?: number;
   /** The body as WGSL with `fn main(x: i32, y: i32)`. `run`, if there is one too, is its form for the CPU. */
   readonly wgsl?: string;
@@ -163,7 +180,7 @@ export interface KernelDefinition<I extends Inputs = Inputs, O extends Outputs =
 /** The values of one use of a kernel, by parameter. */
 export type Values = Record<string, unknown>;
 
-/** A definition as the engine sees it, once the types have done their work. */
+/** A kernel's declaration without the types of its parameters. `KernelDefinition` describes its fields. */
 export type AnyDefinition = Pick<
   KernelDefinition,
   'name' | 'summary' | 'notes' | 'oracle' | 'inputs' | 'outputs' | 'wgsl' | 'pipeUp'

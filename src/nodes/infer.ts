@@ -1,3 +1,4 @@
+// Checks a node's inputs against its kernel's declaration, and infers the descriptions of its outputs.
 import { check, either, show, statusOfField } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
 import { defined } from '../data/create.js';
@@ -30,7 +31,7 @@ function checkAlike(name: string, object: DataObject, model: DataObject): void {
   if (object.members.length > 0) checkAlike(name, object.members[0], model.members[0]);
 }
 
-/** The types that a parameter may have beside the input that it is like, if there is one. */
+/** The types that a parameter may have, given the type of the input that it is `like`. */
 function typesBeside(
   { like, table }: DataParameter['rules'],
   values: Values,

@@ -1,4 +1,4 @@
-// A node: its parameters, options and callback, its state, and the record of its runs.
+// A node: its parameters, its options and its callback, and the life cycle of its kernel's state.
 import * as z from 'zod';
 import { announce } from '../base/announce.js';
 import { check, show } from '../base/checks.js';
@@ -16,20 +16,28 @@ import type { TargetChoice } from './options.js';
 import { type NodeOptions, targetSchema } from './options.js';
 import { containerOf, replicate } from './replicas.js';
 import { NodeState } from './state.js';
-import { NEVER_RUN, type Performance, withRun } from './timing.js';
+import { NodeRecord, type Performance } from './timing.js';
 
-/** `'skip'` is like `'abandon'`, but what feeds a delay or a kernel's state still runs. */
+/**
+ * What a node's callback tells the run to do. `'abandon'` ends it. After `'skip'`, only the nodes that feed a delay or
+ * a kernel's state still run.
+ */
 export type Action = 'continue' | 'abandon' | 'skip';
+/** A function that is called when a node has run. It may read the node's outputs, and may end the run early. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a callback that returns nothing continues
 export type NodeCallback<N = Node> = (node: N) => Action | void | Promise<Action | void>;
 
+/** The events of a node, with the arguments of their listeners. */
 export interface NodeEvents extends ReferenceEvents {
+  /** A message from the node. */
   log: [entry: LogEntry];
+  /** The node has run. */
   'node-complete': [node: Node];
+  /** The node has failed. */
   'node-error': [node: Node, error: VxError];
 }
 
-/** The members that an output of the same name may hide, since kernels could have such outputs before them. */
+/** The members that an output of the same name may hide, because programs may already have outputs with these names. */
 const HIDABLE = ['status', 'performance', 'replicate', 'replicated'];
 
 /** @internal What a node needs from its graph. */
@@ -47,11 +55,20 @@ export interface NodeOwner extends Reference {
 
 const outputProperties = new Map<string, PropertyDescriptor>();
 
-/** One use of a kernel in a graph. Each of its outputs is a property. */
+/**
+ * One use of a kernel in a graph. Calling a kernel on a graph adds a node and returns it: `const node =
+ * sobel3x3(graph, { input })`.
+ *
+ * Each output of the kernel is a property of the node, such as `node.gradientX`, to pass to other nodes or to
+ * `graph.keep()`. A node with one output can itself be passed in place of that output. The graph owns its nodes, so
+ * they need no release.
+ */
 export class Node extends EmittingReference<NodeEvents> {
   readonly kind = 'node';
+  /** The graph that it belongs to. */
   readonly graph: Owner<'graph'>;
   readonly #owner: NodeOwner;
+  /** The declaration of its kernel. */
   readonly definition: AnyDefinition;
   #target: TargetChoice;
   readonly #values: Values;
@@ -61,10 +78,7 @@ export class Node extends EmittingReference<NodeEvents> {
   /** The containers of its replicated parameters, which it holds, and the delays whose slots it follows. */
   #containers: DataObject[] = [];
   #delays: Delay[] = [];
-  #status: LogEntry['status'] = 'VX_SUCCESS';
-  #performance = NEVER_RUN;
-  /** When the first stage of this run began. */
-  #began: number | undefined;
+  readonly #record = new NodeRecord();
   #pipeUpCalls = 0;
   #inputObjects: readonly [string, DataObject][] | undefined;
   #outputObjects: readonly [string, DataObject][] | undefined;
@@ -107,11 +121,12 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#watchContainers();
   }
 
-  /** Its objects and options, by name. */
+  /** Its inputs, outputs and options, by name. */
   get parameters(): Readonly<Values> {
     return { ...this.#values };
   }
 
+  /** Where it runs. With `'auto'` it follows the context. After a change the graph is verified again. */
   get target(): TargetChoice {
     return this.#target;
   }
@@ -125,12 +140,12 @@ export class Node extends EmittingReference<NodeEvents> {
 
   /** How its last run ended. */
   get status(): LogEntry['status'] {
-    return this.#status;
+    return this.#record.status;
   }
 
-  /** A node that is fused with others has the time of their whole stage. */
+  /** The number of its runs so far, and their times. A fused node has the time of its whole stage. */
   get performance(): Performance {
-    return this.#performance;
+    return this.#record.performance;
   }
 
   /** The parameters that `replicate` named. */
@@ -138,6 +153,7 @@ export class Node extends EmittingReference<NodeEvents> {
     return this.#replicated;
   }
 
+  /** What it reads beyond the edges of its input. After a change the graph is verified again. */
   get border(): Border {
     return this.#border;
   }
@@ -149,6 +165,7 @@ export class Node extends EmittingReference<NodeEvents> {
     this.#border = checked;
   }
 
+  /** The function that `onComplete` set, or `null`. */
   get callback(): NodeCallback<this> | null {
     return this.#callback as NodeCallback<this> | null;
   }
@@ -204,8 +221,8 @@ export class Node extends EmittingReference<NodeEvents> {
   }
 
   /**
-   * Makes it stand for one node for each level of a pyramid, or item of an object array. Each of the parameters
-   * `names` must be the first of its container; the others are the same for every replica.
+   * Repeats the node for each level of a pyramid, or each item of an object array. Each parameter in `names` must be
+   * the first member of its container; the other parameters are the same for every repetition.
    */
   replicate(names: readonly string[]): this {
     this.assertAlive();
@@ -249,24 +266,19 @@ export class Node extends EmittingReference<NodeEvents> {
     }
   }
 
-  /** @internal Whether a call of its kernel is still due before its first run. */
+  /** @internal Counts one of the kernel's `pipeUp` calls, and returns false if none is left. */
   takePipeUpCall(): boolean {
     return this.#pipeUpCalls < (this.definition.pipeUp ?? 0) && ++this.#pipeUpCalls > 0;
   }
 
   /** @internal */
   recordStage(start: number, end: number, isLast: boolean): void {
-    this.#began ??= start;
-    if (!isLast) return;
-    this.#performance = withRun(this.#performance, this.#began, end);
-    this.#began = undefined;
-    this.#status = 'VX_SUCCESS';
+    this.#record.addStage(start, end, isLast);
   }
 
   /** @internal */
   recordFailure(status: VxError['status']): void {
-    this.#began = undefined;
-    this.#status = status;
+    this.#record.fail(status);
   }
 
   /** Sets the function that is called when the node has run, and may end the run; `null` clears it. */
@@ -289,7 +301,7 @@ export class Node extends EmittingReference<NodeEvents> {
     return this;
   }
 
-  /** Tells the `log` listeners of the node, its graph and its context. */
+  /** Sends a message to the `log` listeners of the node, its graph and its context. */
   log(message: string, status: LogEntry['status'] = 'VX_SUCCESS'): void {
     announce([this, this.graph], 'log', { source: this, status, message });
   }

@@ -35,7 +35,7 @@ export interface DataRules<Like> extends CommonRules {
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
   readonly list?: ListRule;
-  /** Whether it is an output that programs written for an earlier release do not know of, and so never release. */
+  /** Whether the output is optional to release: it needs no release unless the program asks for it. */
   readonly isExtra?: boolean;
   /** What else an input takes: objects of other kinds, and an option for its plain values. */
   readonly alternatives?: readonly Parameter[];
@@ -48,7 +48,10 @@ function checkedDescription(text: string): string {
   throw new VxError('VX_ERROR_INVALID_TYPE', `describe() takes a string, not ${show(text)}.`);
 }
 
-/** A parameter that is a data object. */
+/**
+ * The declaration of a parameter that is a data object, from `param.image()` and its like. Each method returns a new
+ * declaration.
+ */
 export class DataParameter<
   K extends KindName = KindName,
   T extends string = string,
@@ -69,17 +72,20 @@ export class DataParameter<
     return new DataParameter(this.kind, { ...this.rules, description: checkedDescription(text) }) as this;
   }
 
-  /** It may be left out, and the kernel then gets `undefined`. */
+  /** Lets the argument be left out, in which case the kernel gets `undefined`. */
   optional(): DataParameter<K, T, 'optional', Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, isOptional: true });
   }
 
-  /** The plain value that it has when it is left out. */
+  /** Sets the plain value that is used when the argument is left out. */
   default(fallback: Kinds<T>[K]['plain']): DataParameter<K, T, 'default', Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, fallback });
   }
 
-  /** It has the format or type of the input `like`, or one of those that `table` gives for that. */
+  /**
+   * Gives it the format or type of the input named `like`. With `table`, it may have those that the table lists for
+   * that input's.
+   */
   like<const Name extends string, const Follows extends TypeTable | undefined = undefined>(
     like: Name,
     table?: Follows,
@@ -129,7 +135,7 @@ export class DataParameter<
     return new DataParameter(this.kind, { ...this.rules, isExtra: true });
   }
 
-  /** Frees an image from the rule that all the images of a node have one size. */
+  /** Exempts an image from the rule that all the images of a node have the same size. */
   anySize(): DataParameter<K, T, Need, Like, Table> {
     return new DataParameter(this.kind, { ...this.rules, isAnySize: true });
   }
@@ -147,7 +153,10 @@ export function declarationFor(parameter: Parameter, kind: string): Parameter {
   return parameter.rules.alternatives?.find((other) => other.kind === kind) ?? parameter;
 }
 
-/** A parameter that is a plain value, fixed when the graph is verified. */
+/**
+ * The declaration of a parameter that is a plain value, fixed when the graph is verified. Each method returns a new
+ * declaration.
+ */
 export class OptionParameter<
   Value = unknown,
   Need extends 'required' | 'optional' | 'default' = 'required' | 'optional' | 'default',
@@ -166,6 +175,7 @@ export class OptionParameter<
     this.#schema = schema;
   }
 
+  /** The Zod schema that checks its values. */
   get schema(): z.ZodType {
     if (typeof this.#schema === 'function') this.#schema = this.#schema();
     return this.#schema;
@@ -176,10 +186,12 @@ export class OptionParameter<
     return new OptionParameter(this.#schema, { ...this.rules, description: checkedDescription(text) });
   }
 
+  /** Lets the argument be left out, in which case the kernel gets `undefined`. */
   optional(): OptionParameter<Value, 'optional'> {
     return new OptionParameter(this.#schema, { ...this.rules, isOptional: true, fallback: undefined });
   }
 
+  /** Sets the value that is used when the argument is left out. */
   default(fallback: Value): OptionParameter<Value, 'default'> {
     return new OptionParameter(this.#schema, { ...this.rules, isOptional: false, fallback });
   }
@@ -197,36 +209,63 @@ const data =
 const option = <Value>(schema: z.ZodType<Value>): OptionParameter<Value, 'required'> =>
   new OptionParameter(schema);
 
-/** Declares the parameters of a kernel. An output that nothing else decides gets the first of its formats. */
+/**
+ * The builders that declare a kernel's inputs and outputs for `defineKernel`, as in `param.image('U8').describe('…')`.
+ *
+ * Most declare a data object, and take the formats or types that it may have; with none, it may have any. An output
+ * gets the first of them unless something else decides. `option`, `choice`, `integer`, `number`, `boolean` and `text`
+ * declare plain values, which are fixed when the graph is verified.
+ */
 export const param = {
+  /** An image of one of the given formats. */
   image: data('image'),
+  /** A scalar of one of the given types. Unlike an option, it may change between runs. */
   scalar: data('scalar'),
+  /** An array with items of one of the given types. */
   array: data('array'),
+  /** A list of contours. */
   contours: data('contours'),
+  /** A threshold. */
   threshold: data('threshold'),
+  /** The coefficients and the scale of a convolution. */
   convolution: data('convolution'),
+  /** A tensor of one of the given types. A one-channel image is accepted too. */
   tensor: data('tensor'),
+  /** A matrix of one of the given types. */
   matrix: data('matrix'),
+  /** A sparse matrix of one of the given types. */
   sparse: data('sparse'),
+  /** A lookup table of one of the given types. */
   lut: data('lut'),
+  /** A pyramid of one of the given formats. */
   pyramid: data('pyramid'),
+  /** The bins of a histogram. */
   distribution: data('distribution'),
+  /** A remap table. */
   remap: data('remap'),
+  /** A multidimensional lookup table. */
   multidimensionalTable: data('multidimensionalTable'),
+  /** An object array. */
   objectArray: data('objectArray'),
-  /** Shapes to draw. An array of structures, or contours, may take its place. */
+  /** Shapes to draw. An array of structures, or contours, is accepted too. */
   drawing: data('drawing'),
+  /** A block of user data. */
   userData: data('userData'),
   /** An object of any kind. One that is `like` another has that one's kind and whole description. */
   any: data('any'),
   /** A plain value that `schema` checks. */
   option,
+  /** One of the given strings or numbers. */
   choice: <const T extends (string | number)[]>(...values: T): OptionParameter<T[number], 'required'> =>
     new OptionParameter(() => oneOf(values)),
+  /** A whole number from `least` to `most`. */
   integer: (least: number, most: number): OptionParameter<number, 'required'> =>
     new OptionParameter(() => wholeNumber(least, most)),
+  /** A finite number, within `least` and `most` if they are given. */
   number: (least?: number, most?: number): OptionParameter<number, 'required'> =>
     new OptionParameter(() => finiteNumber(least, most)),
+  /** `true` or `false`. */
   boolean: (): OptionParameter<boolean, 'required'> => option(z.boolean({ error: 'true or false' })),
+  /** A string. */
   text: (): OptionParameter<string, 'required'> => option(z.string({ error: 'a string' })),
 };

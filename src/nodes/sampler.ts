@@ -136,7 +136,10 @@ function inside(index: Expression, size: Expression): Expression {
 
 const interpolations = oneOf<Interpolation>(['nearest', 'bilinear']);
 
-/** An input of a pixel kernel. As an expression it is the current pixel, or the value of a scalar. */
+/**
+ * An input of a `pixel` function. Used as an expression it is the current pixel, or the value of a scalar. Its methods
+ * read other pixels and channels.
+ */
 export class Sampler<O extends DataObject = DataObject> extends Expression {
   readonly #band: Band;
 
@@ -175,7 +178,7 @@ export class Sampler<O extends DataObject = DataObject> extends Expression {
     );
   }
 
-  /** One fixed element, as of a matrix. */
+  /** The element at fixed coordinates, such as a coefficient of a matrix. */
   element(x: number, y = 0): Expression {
     return new Expression(element(this.object, this.#band, x, y, 'if plain'));
   }

@@ -152,7 +152,10 @@ type SoleOutput<Objects, Names, All = Names> = [Names] extends [never]
 export type NamedOutputs<O extends Outputs, A> = KernelOutputs<O, A> &
   SoleOutput<KernelOutputs<O, A>, Present<O, A>>;
 
-/** A node function: it adds a node to a graph, and each output is a property of that node. */
+/**
+ * A node function: calling it adds a node to a graph, and each output is a property of that node. `context.run` takes
+ * one too.
+ */
 export interface Kernel<I extends Inputs = Inputs, O extends Outputs = Outputs> extends AnyKernel {
   <const A extends KernelArguments<I, O>>(
     graph: Owner<'graph'>,

@@ -24,7 +24,7 @@ export class NodeState {
     return this.replicas.flatMap((objects) => Object.values(objects));
   }
 
-  /** Makes the objects for these arguments, unless those that it has still suit them. */
+  /** Creates the objects for these arguments, unless the existing ones still suit them. */
   fit({ follows, describe }: StateDeclaration<Values>, replicaValues: readonly Values[]): void {
     const models = replicaValues.map((values) => values[follows] as DataObject);
     const key = JSON.stringify(models.map(({ kind, summary }) => [kind, summary]));

@@ -89,7 +89,7 @@ export interface Work<Bound extends BoundStage = BoundStage> {
 /** What a target may ask of the run that it works for. */
 export interface RunControl {
   readonly slice: TimeSlice;
-  /** Whether to leave the worker threads asleep. */
+  /** Whether to do without the worker threads, for the `'low-power'` hint. */
   readonly isFrugal: boolean;
   /** Calls a kernel's `run` function. */
   call(call: KernelCall): Promise<void> | undefined;
@@ -109,13 +109,16 @@ export interface Chain {
   readonly isWorthThreads: boolean;
   /** On a GPU, once it has started: resolves when the passes are done, which `join` does not wait for. */
   readonly done?: Promise<void>;
-  /** Takes a stage's leading passes, up to one that needs the calling thread or touches what is `barred`. Earlier ones write what is `pending`. */
+  /**
+   * Adds a stage's leading passes, up to one that needs the calling thread or touches `barred` memory. Earlier passes
+   * write the `pending` memory.
+   */
   add(bound: BoundStage, pending: ReadonlySet<Storage>, barred: ReadonlySet<Storage>): Taken | undefined;
   /** Copies a block before the passes, if it can do that. */
   copy?(from: Block, to: Block): void;
   /** `works` are the stages that it has taken from. Gives false if it cannot start now, as when the threads are busy. */
   start(works: readonly Work[]): boolean;
-  /** Helps it to its end, and gives whether every pass was done. */
+  /** Works on it from the calling thread until it ends, and returns whether every pass was done. */
   join(slice: TimeSlice): Promise<boolean>;
   /** When this returns, no thread is working on it. */
   cancel(): void;
@@ -125,7 +128,7 @@ export interface Target {
   readonly name: TargetName;
   /** Whether consecutive stages run better as one batch. */
   readonly isBatched: boolean;
-  /** Whether it only imitates the hardware that it stands for, so that `'auto'` should leave it alone. */
+  /** Whether it is a software adapter, which `'auto'` should not choose. */
   readonly isSoftware: boolean;
   /** Whether the kernel of `operation` has a form for this target. */
   accepts(operation: PixelOperation | KernelOperation): boolean;
@@ -134,7 +137,7 @@ export interface Target {
   /** Why it cannot fuse `next` with the `members` of a stage, if that is so whatever their sizes. */
   barrier?(members: readonly PixelOperation[], next: PixelOperation): string | undefined;
   compile(operations: StageOperations, site: PlanSite): StageCode | Promise<StageCode>;
-  /** Runs stages that it compiled, in order. It gives nothing to wait for if they are done. */
+  /** Runs stages that it compiled, in order. It returns no promise if they are already done. */
   run(batch: readonly Work[], control: RunControl): Promise<void> | undefined;
   /** An empty chain, if it can work in the background. */
   createChain?(): Chain | undefined;

@@ -12,7 +12,7 @@ export interface Reading {
 
 const targets = new WeakMap<object, object>();
 
-/** What a proxy of a `Watch` stands for, for code that takes care of its own dependence on it. */
+/** The object behind a proxy of a `Watch`, for code whose reads need not be recorded. */
 export const unwatched = <T extends object>(value: T): T => (targets.get(value) ?? value) as T;
 
 export const holdsFor = ({ object, plane, name, value }: Reading, objects: readonly DataObject[]): boolean =>

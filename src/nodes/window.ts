@@ -42,17 +42,19 @@ import { type Cells, cellsOf, invalid, tapsOf, type WindowShape } from './window
 export type WindowCell = Readonly<Record<'dx' | 'dy' | 'weight', Expression>>;
 type Combine = (total: Expression, pixel: Expression, cell: WindowCell) => Operand;
 
-/** The values around the current pixel. Its size and its weights are not compiled in. */
+/** The values in a window around the current pixel, from `around`. Its size and its weights are not compiled in. */
 export interface PixelWindow {
-  /** The sum of each value times its weight. For a box, the cost barely depends on the size. So it is for `min` and `max`. */
+  /** The sum of each value times its weight. For a box, the cost barely depends on the size. */
   sum(): Expression;
+  /** The least value. For a box, the cost barely depends on the size. */
   min(): Expression;
+  /** The greatest value. For a box, the cost barely depends on the size. */
   max(): Expression;
-  /** Starts from `initial`, and takes in each cell, row by row. */
+  /** Starts from `initial`, and combines the total with each cell, row by row. */
   fold(initial: Operand, combine: Combine): Expression;
 }
 
-/** What a sum of `values` lies in, if the magnitudes of its weights add up to `gain`. */
+/** The range of a weighted sum of `values`, if the magnitudes of its weights add up to `gain`. */
 function scaledRange({ least, most }: Range, gain: number, isSigned: boolean): Range {
   const size = Math.max(-least, most) * gain;
   return isSigned

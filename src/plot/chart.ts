@@ -4,7 +4,9 @@ import type { Bitmap, Shape } from './shapes.js';
 export const MARKERS = ['point', 'circle', 'square', 'triangle', 'cross', 'plus', 'star'] as const;
 export const COLOR_MAPS = ['gray', 'viridis', 'inferno', 'turbo', 'diverging'] as const;
 
+/** The symbol that is drawn at each point. */
 export type Marker = (typeof MARKERS)[number];
+/** A mapping from values to colours. `'diverging'` goes from blue through white to red. */
 export type ColorMap = (typeof COLOR_MAPS)[number];
 export type Range = readonly [low: number, high: number];
 

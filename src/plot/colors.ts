@@ -1,3 +1,4 @@
+// The colours of series and overlays, and the colour maps.
 import {
   interpolateInferno,
   interpolateRdBu,

@@ -1,3 +1,4 @@
+// `Figure`, the result of every plotting function, and the ways to save and show it.
 import * as z from 'zod';
 import { check, finiteNumber, show } from '../base/checks.js';
 import { locate, VxError } from '../base/error.js';
@@ -11,6 +12,7 @@ import { toDataUrl, toPng } from './output/png.js';
 import { toSvg } from './output/svg.js';
 import { render } from './render/index.js';
 
+/** The options of a figure as a PNG. */
 export interface PngOptions {
   /** The PNG's pixels for each of the figure's. By default, 1. */
   readonly scale?: number;
@@ -27,9 +29,11 @@ function checkArea(width: number, height: number): void {
   );
 }
 
-/** A plot with its own copy of the data. It holds no object, and needs no release. */
+/** A finished plot, to save, encode or draw on a canvas. It has its own copy of the data, and needs no release. */
 export class Figure {
+  /** Its width in CSS pixels. */
   readonly width: number;
+  /** Its height in CSS pixels. */
   readonly height: number;
   /** @internal */
   readonly chart: Chart;
@@ -43,17 +47,19 @@ export class Figure {
     checkArea(this.width, this.height);
   }
 
+  /** Returns it as the text of an SVG file. */
   async toSvg(): Promise<string> {
     return toSvg(render(this.chart, this.width, this.height), toDataUrl);
   }
 
+  /** Returns it as the bytes of a PNG file. */
   async toPng(options: PngOptions = {}): Promise<Uint8Array> {
     const { scale = 1 } = check(pngOptions, options, 'The options of a PNG');
     checkArea(this.width * scale, this.height * scale);
     return toPng(render(this.chart, this.width, this.height), scale);
   }
 
-  /** Writes a PNG or an SVG, as the path ends, whole or not at all. It needs Node. */
+  /** Writes it as a PNG or an SVG, by the path's extension. The file appears whole or not at all. It needs Node. */
   async save(path: string, options: PngOptions = {}): Promise<void> {
     const type = typeof path === 'string' && /\.(png|svg)$/i.exec(path)?.[1].toLowerCase();
     if (!type)
@@ -70,7 +76,7 @@ export class Figure {
     }
   }
 
-  /** Draws it on a canvas, which gets its size, or the one given. In a page, dragging turns a 3-D plot. */
+  /** Draws it on a canvas, which is resized to the figure or to `size`. In a page, dragging rotates a 3-D plot. */
   draw(canvas: HTMLCanvasElement | OffscreenCanvas, size: Omit<FigureOptions, 'title'> = {}): void {
     if (typeof canvas?.getContext !== 'function')
       throw new VxError('VX_ERROR_INVALID_TYPE', `A figure is drawn on a canvas, not on ${show(canvas)}.`);

@@ -1,3 +1,5 @@
+// The entry `vxgraph/plot`: figures of images, data and graphs.
+
 export type { ColorMap, Marker } from './chart.js';
 export { type GridOptions, grid } from './charts/grid.js';
 export { type HistOptions, hist } from './charts/hist.js';

@@ -1,5 +1,5 @@
 // Reads whatever holds numbers into one form.
-import { show } from '../base/checks.js';
+import { isList, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { DataObject } from '../data/data-object.js';
 import type { Image } from '../data/image.js';
@@ -7,7 +7,7 @@ import { toRaster } from '../io/convert.js';
 import { isGrey } from '../shape/format.js';
 import { type Range, tame } from './chart.js';
 
-/** An object of the engine, a typed array, a list of numbers, or a list of rows. */
+/** Numbers to plot: a data object, a typed array, a list of numbers, or a list of rows. */
 export type Numbers = DataObject | ArrayLike<number> | ArrayLike<bigint> | readonly ArrayLike<number>[];
 
 export interface Point {
@@ -16,6 +16,7 @@ export interface Point {
   readonly z?: number;
 }
 
+/** Points to plot: a list of `{ x, y }` or `{ x, y, z }`, or their coordinates as numbers. */
 export type Points = Numbers | readonly Point[];
 
 export interface Table {
@@ -25,10 +26,6 @@ export interface Table {
 }
 
 type Item = Readonly<Record<string, unknown>>;
-
-/** An array or a typed array, but not a DataView, which would be plotted as an empty list. */
-export const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 
 /** By its shape, so that an object from another copy of the engine is one too. */
 export const isObject = (value: unknown): value is DataObject<Item> =>

@@ -1,3 +1,4 @@
+// The options that figures share, with their schemas and limits.
 import * as z from 'zod';
 import { finiteNumber, oneOf, wholeNumber } from '../base/checks.js';
 import { COLOR_MAPS, LARGEST, MARKERS, type Range } from './chart.js';
@@ -5,26 +6,37 @@ import { COLOR_MAPS, LARGEST, MARKERS, type Range } from './chart.js';
 /** The largest things that a figure takes. */
 export const PLOT_LIMITS = { side: 16_384, pixels: 2 ** 26, cells: 400, diagramNodes: 400 };
 
+/** The options that every figure takes. */
 export interface FigureOptions {
+  /** The text above the figure. */
   readonly title?: string;
-  /** In CSS pixels. */
+  /** Its width in CSS pixels. If only one side is given, the other keeps the figure's proportions. */
   readonly width?: number;
+  /** Its height in CSS pixels. */
   readonly height?: number;
 }
 
+/** The options of a plot with two axes. */
 export interface AxesOptions extends FigureOptions {
+  /** The label of the x axis. */
   readonly xLabel?: string;
+  /** The label of the y axis. */
   readonly yLabel?: string;
-  /** By default, an axis spans the data. */
+  /** The values at the ends of the x axis. By default it spans the data. */
   readonly xRange?: Range;
+  /** The values at the ends of the y axis. By default it spans the data. */
   readonly yRange?: Range;
 }
 
+/** The options of a plot with three axes. */
 export interface SpaceOptions extends AxesOptions {
+  /** The label of the z axis. */
   readonly zLabel?: string;
+  /** The values at the ends of the z axis. By default it spans the data. */
   readonly zRange?: Range;
-  /** Where it is seen from, in degrees: around the z axis, and above the floor. */
+  /** The viewer's angle around the z axis, in degrees. */
   readonly azimuth?: number;
+  /** The viewer's angle above the x-y plane, in degrees. */
   readonly elevation?: number;
 }
 

@@ -65,7 +65,7 @@ export const DASHES = [4, 3];
 /** From the middle of a capital letter to its baseline, as a part of the font's size. */
 export const BASELINE = 0.35;
 
-/** A coordinate as a path has it. Rasterisers overflow on those far outside the picture. */
+/** Rounds and clamps a coordinate for a path. Rasterisers overflow on those far outside the figure. */
 export const round = (value: number): number => Math.round(Math.max(-1e6, Math.min(value, 1e6)) * 100) / 100;
 
 export const polyline = (points: readonly (readonly number[])[]): string =>

@@ -2,7 +2,11 @@
 import * as z from 'zod';
 import { oneOf } from '../base/checks.js';
 
-/** What lies beyond an image's edges. A constant is a number, or one for each channel. */
+/**
+ * What a kernel reads beyond the edges of an image. `'replicate'` repeats the edge pixel, `'mirror'` reflects the
+ * image without repeating it, and `{ constant }` is one number, or one for each channel. With `'undefined'`, filters
+ * replicate and the output's `validRegion` shrinks.
+ */
 export type Border = 'undefined' | 'replicate' | 'mirror' | { readonly constant: number | readonly number[] };
 
 export const borderSchema = z.union(

@@ -4,18 +4,21 @@ import { check, finiteNumber, show } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { Point, Rectangle } from './rectangle.js';
 
-/** What a shape leaves out comes from its node. */
+/** How a shape is drawn. A field that is left out comes from the parameters of the `draw` node. */
 export interface ShapeStyle {
   /** A number for grey, [r, g, b] or [r, g, b, a] in the image's own scale, or '#rrggbb'. */
   readonly color?: number | readonly number[] | string;
-  /** Of its lines, in pixels. */
+  /** The width of its lines, in pixels. */
   readonly width?: number;
+  /** Whether its inside is painted. */
   readonly fill?: boolean;
   /** Whether its edges are anti-aliased. */
   readonly smooth?: boolean;
+  /** From 0 (invisible) to 1 (opaque). */
   readonly opacity?: number;
 }
 
+/** Text for `draw`. Make one with `textShape`. */
 export interface TextShape extends ShapeStyle {
   readonly type: 'text';
   readonly text: string;
@@ -25,6 +28,10 @@ export interface TextShape extends ShapeStyle {
   readonly size?: number;
 }
 
+/**
+ * A shape for `draw`: a line, rectangle, circle, polygon, polyline, contours, keypoints or text. Whole coordinates are
+ * the centres of pixels.
+ */
 export type Shape =
   | TextShape
   | (ShapeStyle &

@@ -1,6 +1,7 @@
 // The image formats: their planes and channels, and the facts about them that kernels share.
 import { ELEMENTS, type ElementArrays, type ElementType } from './element.js';
 
+/** A channel of a colour image: red, green, blue or alpha, or Y, U or V. */
 export type Channel = 'r' | 'g' | 'b' | 'a' | 'y' | 'u' | 'v';
 
 export interface PlaneFormat {
@@ -46,6 +47,11 @@ export const FORMATS = {
   YUV4: [bytes('y'), bytes('u'), bytes('v')],
 } as const satisfies Record<string, readonly PlaneFormat[]>;
 
+/**
+ * The pixel format of an image. U1, U8, U16, S16, U32, S32 and F32 have one channel. RGB, RGB16 and RGBF32 have three,
+ * of 8 bits, 16 bits or floats. RGBA and RGBA16 add straight alpha, and RGBX has four independent bytes. The rest are
+ * YUV layouts of 8 bits.
+ */
 export type Format = keyof typeof FORMATS;
 export const FORMAT_NAMES = Object.keys(FORMATS) as Format[];
 
@@ -55,7 +61,7 @@ export type RgbFormat = (typeof RGB_FORMATS)[number];
 export const YUV_FORMATS = ['NV12', 'NV21', 'UYVY', 'YUYV', 'IYUV', 'YUV4'] as const;
 export type YuvFormat = (typeof YUV_FORMATS)[number];
 
-/** The formats that a kernel takes unless it has a reason not to. Each has one plane. */
+/** The formats that most kernels take. Each has one plane. */
 export const EVERYDAY_FORMATS = ['U8', 'U16', 'S16', 'F32', ...RGB_FORMATS] as const;
 export type EverydayFormat = (typeof EVERYDAY_FORMATS)[number];
 
@@ -68,10 +74,10 @@ export type ElementOf<F extends Format> = F extends ElementType
       ? 'F32'
       : 'U8';
 
-/** The typed array that holds the pixels of a format. */
+/** The typed array that holds the pixels of a format, such as `Uint8Array` for U8 and RGB. */
 export type Pixels<F extends Format> = ElementArrays[ElementOf<F>];
 
-/** Whether it has one plane of one channel, and so the name of its elements. */
+/** Whether the format has a single channel. Such a format is named after its element type. */
 export const isGrey = (format: string): format is Format & ElementType =>
   FORMATS[format as Format]?.[0].type === format;
 

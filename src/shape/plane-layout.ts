@@ -18,7 +18,7 @@ export class PlaneLayout<T extends ElementType = ElementType> {
   readonly width: number;
   readonly height: number;
   readonly channels: number;
-  /** Whether it is padded by design, and so would be at any width. */
+  /** Whether its rows are padded on purpose, and so would be at any width. */
   readonly hasPadding: boolean = false;
 
   constructor(
@@ -27,7 +27,7 @@ export class PlaneLayout<T extends ElementType = ElementType> {
     readonly offset: number,
     /** Bytes from one row to the next. */
     readonly stride: number,
-    /** Whether no other pixel lives in its block. */
+    /** Whether it covers its whole block, so that no other pixels are stored there. */
     readonly isWhole: boolean,
   ) {
     this.type = shape.type;
@@ -36,7 +36,7 @@ export class PlaneLayout<T extends ElementType = ElementType> {
     this.channels = shape.channels ?? 1;
   }
 
-  /** Fractional for U1. */
+  /** The bytes of a pixel, which is a fraction for U1. */
   get pixelBytes(): number {
     return (this.channels * ELEMENTS[this.type].bits) / 8;
   }
@@ -56,7 +56,7 @@ export class PlaneLayout<T extends ElementType = ElementType> {
     return padded === this.width || (this.isWhole && this.stride >= padded * this.pixelBytes);
   }
 
-  /** The same for any two layouts that are alike. */
+  /** A key that is the same for equal layouts. */
   get key(): string {
     return `${this.type}*${this.channels} ${this.width}x${this.height} ${this.offset}+${this.stride}${this.isWhole ? '' : ' part'}`;
   }

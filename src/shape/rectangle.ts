@@ -1,20 +1,30 @@
+// Points, sizes and rectangles, with their checks and intersections.
 import * as z from 'zod';
 import { check, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 
+/** A position in pixels. x grows to the right, and y downwards. */
 export interface Point {
+  /** The distance from the left. */
   readonly x: number;
+  /** The distance from the top. */
   readonly y: number;
 }
 
+/** A width and a height, in pixels. */
 export interface Size {
+  /** The width, in pixels. */
   readonly width: number;
+  /** The height, in pixels. */
   readonly height: number;
 }
 
+/** An upright rectangle, in pixels. */
 export interface Rectangle extends Size {
+  /** Its left edge. */
   readonly x: number;
+  /** Its top edge. */
   readonly y: number;
 }
 

@@ -39,12 +39,20 @@ function isAllowed(file, imported) {
 const violationsIn = (file, text) =>
   importsOf(file, text).flatMap((imported) => (isAllowed(file, imported) ? [] : [`${file} → ${imported}`]));
 
-test('imports go only downwards, type imports too', () => {
-  const files = ['src', 'conformance', 'capi', 'pages'].flatMap((root) =>
-    readdirSync(root, { recursive: true })
-      .filter((name) => /\.tsx?$/.test(name))
-      .map((name) => join(root, name)),
+const sourcesIn = (root) =>
+  readdirSync(root, { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => join(root, name));
+
+test('every source file opens with a comment on its purpose', () => {
+  const lacking = sourcesIn('src').filter(
+    (file) => !/^(#!.*\n)?\/\/ (?!biome-)\S/.test(readFileSync(file, 'utf8')),
   );
+  expect(lacking).toEqual([]);
+});
+
+test('imports go only downwards, type imports too', () => {
+  const files = ['src', 'conformance', 'capi', 'pages'].flatMap(sourcesIn);
   expect(files.length).toBeGreaterThan(300);
   expect(files.flatMap((file) => violationsIn(file, readFileSync(file, 'utf8')))).toEqual([]);
 });

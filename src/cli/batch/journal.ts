@@ -1,3 +1,4 @@
+// The journal of a batch, which lets an interrupted one resume.
 import {
   closeSync,
   createReadStream,
@@ -30,10 +31,10 @@ export async function stamp(files: Bindings): Promise<string> {
 }
 
 /** The version of the package is part of it, so a journal is only ever read by the code that wrote it. */
-async function nameFor({ recipe, pictures, outputs, programFiles }: Request): Promise<string> {
+async function nameFor({ recipe, images, outputs, programFiles }: Request): Promise<string> {
   const { version } = createRequire(import.meta.url)('vxgraph/package.json') as { version: string };
   const modules = await Promise.all(programFiles.slice(1).map((path) => readFile(path, 'utf8')));
-  return `${digest([version, recipe.id, modules, process.cwd(), [...pictures], [...outputs]])}.jsonl`;
+  return `${digest([version, recipe.id, modules, process.cwd(), [...images], [...outputs]])}.jsonl`;
 }
 
 function removeOldJournals(folder: string): void {
@@ -48,7 +49,7 @@ function removeOldJournals(folder: string): void {
  * cache: losing it costs only time, and so trouble with it never stops a run.
  */
 export class Journal {
-  /** Lines as they are, which take less memory than their values would. */
+  /** The lines unparsed, which takes less memory than their values would. */
   readonly #lines = new Map<string, string>();
   readonly #warn: (message: string) => void;
   #file: number | undefined;

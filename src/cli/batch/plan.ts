@@ -1,3 +1,4 @@
+// Works out the tasks of a batch: which files each reads and writes.
 import { normalize } from 'node:path';
 import { show } from '../../base/checks.js';
 import { typeOfPath } from '../../io/codecs.js';
@@ -12,7 +13,7 @@ import { FILE_FIELDS, findMatches, isPattern, type Match, matchOf } from './matc
 import type { Omission } from './omissions.js';
 
 export interface BatchTask extends Task {
-  /** The file that it is known by. */
+  /** The input file that names it in messages. */
   readonly source: string;
   /** Why it cannot be done, if that is known beforehand. */
   readonly problem?: string;
@@ -24,9 +25,9 @@ export interface BatchPlan {
   readonly lines: Lines;
 }
 
-export const isBatch = ({ pictures, outputs }: Request): boolean =>
-  [...pictures.values()].some(isPattern) ||
-  (pictures.size > 0 && [...outputs.values()].some((path) => hasField(path, FILE_FIELDS)));
+export const isBatch = ({ images, outputs }: Request): boolean =>
+  [...images.values()].some(isPattern) ||
+  (images.size > 0 && [...outputs.values()].some((path) => hasField(path, FILE_FIELDS)));
 
 const pairingKey = ({ fields }: Match): string => `${fields.dir}/${fields.name}`;
 
@@ -36,7 +37,7 @@ interface Partners {
   readonly omissions: readonly Omission[];
 }
 
-/** The files of another input, for the matches of the leading one. */
+/** The files of another input that pair with the matches of the leading one. */
 async function findPartners(text: string, leader: string, leaders: readonly Match[]): Promise<Partners> {
   if (!isPattern(text)) {
     const find = ({ fields }: Match): string =>
@@ -57,8 +58,8 @@ async function findPartners(text: string, leader: string, leaders: readonly Matc
   return { find: (match) => partners.get(pairingKey(match)), omissions };
 }
 
-async function listTasks(pictures: Bindings, templates: Bindings): Promise<Omit<BatchPlan, 'lines'>> {
-  const inputs = [...pictures];
+async function listTasks(images: Bindings, templates: Bindings): Promise<Omit<BatchPlan, 'lines'>> {
+  const inputs = [...images];
   const leading =
     inputs.find(([, text]) => isPattern(text)) ?? inputs.find(([, text]) => !hasField(text, FILE_FIELDS));
   if (!leading) throw new UsageError('A batch needs an input that is a file, a folder or a pattern.');
@@ -94,7 +95,7 @@ async function listTasks(pictures: Bindings, templates: Bindings): Promise<Omit<
 
 /** Everything that a batch will read and write. It refuses one that would lose a file, before any is touched. */
 export async function planBatch(request: Request): Promise<BatchPlan> {
-  const { pictures, outputs, valueOutputs, programFiles } = request;
+  const { images, outputs, valueOutputs, programFiles } = request;
   const templates = new Map(
     [...outputs].filter(([name, path]) => !valueOutputs.includes(name) || /\{\w+\}/.test(path)),
   );
@@ -105,7 +106,7 @@ export async function planBatch(request: Request): Promise<BatchPlan> {
     valueOutputs.filter((name) => !templates.has(name)),
     outputs,
   );
-  const { tasks, omissions } = await listTasks(pictures, templates);
+  const { tasks, omissions } = await listTasks(images, templates);
   await refuseOverwrites(
     [...programFiles, ...tasks.flatMap(({ inputs }) => [...inputs.values()])],
     [

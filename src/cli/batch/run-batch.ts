@@ -1,3 +1,4 @@
+// Runs the tasks of a batch, several at once, and reports progress and failures.
 import { readdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { range } from '../../base/checks.js';
@@ -12,7 +13,7 @@ import { Journal, stamp } from './journal.js';
 import { describeOmissions } from './omissions.js';
 import { type BatchTask, planBatch } from './plan.js';
 
-/** What does the tasks: this process, or the workers of a queue. */
+/** What runs the tasks: this process, or the workers of a queue. */
 export interface Crew {
   /** How many tasks it should have at once. */
   readonly capacity: number;
@@ -28,7 +29,7 @@ export type Hire = (
   say: (message: string) => void,
 ) => Promise<Crew>;
 
-/** Removes what killed processes left of these files. */
+/** Removes the temporary files that killed processes left for these outputs. */
 async function removeDrafts(paths: readonly string[]): Promise<void> {
   const stems = new Set(paths.map((path) => join(dirname(path), draftStem(basename(path)))));
   for (const folder of new Set(paths.map((path) => dirname(path)))) {

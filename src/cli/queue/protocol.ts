@@ -12,7 +12,7 @@ const bindings = z.array(z.tuple([text, text]), { error: 'a list of names with t
 
 export const storedRecipeSchema = z.strictObject({ graph: z.unknown(), values: bindings });
 
-/** Its paths have slashes and start in the shared folder, which each machine may mount in another place. */
+/** A job. Its paths have slashes and are relative to the shared folder, which each machine may mount elsewhere. */
 export const jobSchema = z.object(
   {
     version: z.literal(PROTOCOL_VERSION, {

@@ -1,3 +1,4 @@
+// Submits the tasks of a batch to a Redis queue, and collects their results.
 import { randomUUID } from 'node:crypto';
 import { VxError } from '../../base/error.js';
 import type { Crew, Hire } from '../batch/run-batch.js';
@@ -138,7 +139,7 @@ async function follow(
   };
 }
 
-/** Has the workers of a queue do the tasks, and follows them. */
+/** Connects to a queue, whose workers then do the tasks. */
 export const hireWorkers =
   (address: string, root: string, recipe: Recipe): Hire =>
   async (tasks, signal, say) => {

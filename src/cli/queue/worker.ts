@@ -1,3 +1,4 @@
+// `vxgraph worker`: takes jobs from a Redis queue and runs them.
 import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
@@ -5,7 +6,7 @@ import { check } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { Context } from '../../context/context.js';
 import { parseGraphFile } from '../../context/file/parse.js';
-import { type Bindings, checkNames, pictureInputs } from '../open.js';
+import { type Bindings, checkNames, imageInputs } from '../open.js';
 import { destinationsOf, pathWithin, realLocation, refuseOverwrites } from '../paths.js';
 import { Processor, type Recipe } from '../processor.js';
 import { stopSignal } from '../stop.js';
@@ -20,7 +21,7 @@ export interface WorkerOptions {
   readonly timeout: number;
 }
 
-/** A file that takes down this many workers is not given to another. */
+/** A file that crashes this many workers is not given to another. */
 const MOST_STALLS = 3;
 
 const say = (message: string): void => console.error(`vxgraph: ${message}`);
@@ -45,7 +46,7 @@ async function confine(root: string, files: JobData['inputs']): Promise<Bindings
 
 async function toTask(root: string, { file }: Recipe, job: JobData): Promise<Task> {
   const [inputs, outputs] = [await confine(root, job.inputs), await confine(root, job.outputs)];
-  checkNames(inputs, pictureInputs(file), 'input picture');
+  checkNames(inputs, imageInputs(file), 'input image');
   checkNames(outputs, file.outputs, 'output');
   await refuseOverwrites(inputs.values(), destinationsOf(outputs));
   return { inputs, outputs };
@@ -57,7 +58,7 @@ async function fetchRecipe({ redis }: Connection, id: string): Promise<Recipe> {
   const { graph, values } = check(storedRecipeSchema, JSON.parse(text), 'The stored graph');
   const recipe = { id, file: parseGraphFile(graph), values: new Map(values) };
   // The value of an image would be taken for its path.
-  const names = recipe.file.inputs?.filter((name) => !pictureInputs(recipe.file).includes(name));
+  const names = recipe.file.inputs?.filter((name) => !imageInputs(recipe.file).includes(name));
   checkNames(recipe.values, names, 'input value');
   return recipe;
 }

@@ -1,3 +1,4 @@
+// Gathers graphs and objects, with their contents, into an export.
 import { check, show } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { Reference } from '../../base/reference.js';
@@ -10,8 +11,8 @@ import { type ExportIndex, encodeExport, useSchema } from './format.js';
 import { stateOf } from './state.js';
 
 /**
- * A graph, or an object with its contents. With `use`, an object may go as its `'description'` alone, or as one that is
- * `'supplied'` by whoever imports it.
+ * What `exportObjects` saves: a graph, or an object with its contents. With `use`, only an object's `'description'` is
+ * saved, or it is marked as `'supplied'` by the program that imports it.
  */
 export type ExportItem =
   Graph | DataObject | { readonly object: DataObject; readonly use: 'contents' | 'description' | 'supplied' };
@@ -76,7 +77,7 @@ export async function exportObjects(context: Context, given: readonly ExportItem
     names: Object.fromEntries([...saver.names].map(([object, name]) => [name, object.name])),
     items,
     states: Object.fromEntries(states),
-    contents: saved.map(([, name], place) => [name, contents[place].map(({ length }) => length)]),
+    contents: saved.map(([, name], position) => [name, contents[position].map(({ length }) => length)]),
   };
   return encodeExport(index, contents.flat());
 }

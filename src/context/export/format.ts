@@ -1,3 +1,4 @@
+// The binary format of an export: its header, its checksum and the schema of its index.
 import * as z from 'zod';
 import { check, oneOf, wholeNumber } from '../../base/checks.js';
 import { crc32 } from '../../base/crc32.js';
@@ -57,15 +58,15 @@ export function encodeExport(index: ExportIndex, contents: readonly Uint8Array[]
     end += part.length;
   }
   const head = new DataView(bytes.buffer, MARK.length);
-  for (const [place, word] of [VERSION, length, crc32(bytes.subarray(HEAD_BYTES)), parts[0].length].entries())
-    head.setUint32(4 * place, word, true);
+  const words = [VERSION, length, crc32(bytes.subarray(HEAD_BYTES)), parts[0].length];
+  for (const [position, word] of words.entries()) head.setUint32(4 * position, word, true);
   return bytes;
 }
 
 export function decodeExport(bytes: Uint8Array): { index: ExportIndex; contents: Uint8Array } {
   if (!(bytes instanceof Uint8Array))
     throw new VxError('VX_ERROR_INVALID_TYPE', 'An export must be a Uint8Array.');
-  if (bytes.subarray(0, MARK.length).some((byte, place) => byte !== MARK[place]))
+  if (bytes.subarray(0, MARK.length).some((byte, position) => byte !== MARK[position]))
     refuse('is not one that vxgraph made');
   if (bytes.length < HEAD_BYTES) refuse(`is cut short, at ${bytes.length} bytes`);
   const head = new DataView(bytes.buffer, bytes.byteOffset + MARK.length);

@@ -1,3 +1,4 @@
+// Recreates the graphs and objects of an export.
 import { show, suggest } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
 import type { DataObject } from '../../data/data-object.js';
@@ -9,18 +10,19 @@ import { leavesOf } from './export.js';
 import { decodeExport, type ExportIndex, refuse } from './format.js';
 import { restoreState } from './state.js';
 
+/** The options of `context.importObjects`. */
 export interface ImportOptions {
   /** The objects for the items that were exported as `'supplied'`, at their indices in the list. */
   readonly supplied?: readonly (DataObject | undefined)[];
 }
 
-/** What an export held. It has a reference to each of these until it is disposed of: retain what should last longer. */
+/** The graphs and objects of an export. Disposing of it releases them all, so `retain()` those that you need for longer. */
 export interface Imported extends Disposable {
-  /** In the order in which they were exported. */
+  /** The graphs and objects, in the order in which they were exported. */
   readonly items: readonly (Graph | DataObject)[];
   /** How each of them was exported. */
   readonly uses: readonly ('contents' | 'description' | 'supplied')[];
-  /** The graph or ordinary object that had this name, listed or not. */
+  /** Returns the graph or non-virtual object with this name, even if it is not among `items`. */
   find(name: string): Graph | DataObject;
 }
 
@@ -33,9 +35,9 @@ function fill(loader: ObjectLoader, index: ExportIndex, contents: Uint8Array): v
     const leaves = leavesOf(loader.get(name));
     if (leaves.length !== lengths.length)
       refuse(`has ${lengths.length} contents for the ${leaves.length} members of ${show(name)}`);
-    for (const [place, leaf] of leaves.entries()) {
-      leaf.writeBytes(contents.subarray(end, end + lengths[place]));
-      end += lengths[place];
+    for (const [position, leaf] of leaves.entries()) {
+      leaf.writeBytes(contents.subarray(end, end + lengths[position]));
+      end += lengths[position];
     }
   }
 }
@@ -54,11 +56,11 @@ export async function importObjects(
   };
   try {
     const borrowed = new Set<DataObject>();
-    for (const [place, { use, item }] of index.items.entries()) {
+    for (const [position, { use, item }] of index.items.entries()) {
       if (use !== 'supplied' || typeof item !== 'string') continue;
-      const object = supplied[place];
+      const object = supplied[position];
       if (!object)
-        throw new VxError('VX_ERROR_NOT_SUFFICIENT', `Item ${place}, ${show(item)}, must be supplied.`);
+        throw new VxError('VX_ERROR_NOT_SUFFICIENT', `Item ${position}, ${show(item)}, must be supplied.`);
       loader.use(item, object);
       loader.owned.push(object.retain());
       borrowed.add(object);

@@ -14,7 +14,7 @@ export interface ObjectState {
   name?: string;
   /** An image's own colour space, range and valid region, or a matrix's pattern and origin. Whoever takes them checks them. */
   attributes?: Record<string, unknown>;
-  /** How many items an array that overflowed was given. */
+  /** For an array that overflowed, the number of items that were found. */
   found?: number;
   members?: ObjectState[];
 }
@@ -34,7 +34,7 @@ function attributesOf(object: DataObject, hasContents: boolean): object | undefi
   return { ...object.ownAttributes, ...(hasContents ? {} : { validRegion: undefined }) };
 }
 
-/** A valid region and an overflow go only with the contents that they are about. */
+/** A valid region and an overflow are saved only together with the contents. */
 export function stateOf(object: DataObject, hasContents: boolean): ObjectState {
   const { container, members, name } = object;
   const attributes = attributesOf(object, hasContents);

@@ -1,3 +1,4 @@
+// Creates the data objects that a graph file describes.
 import { check, show, statusOfField, suggest } from '../../base/checks.js';
 import { blame, blamedPath, locate, VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
@@ -66,7 +67,7 @@ export class ObjectLoader implements Disposable {
   /** The kinds of the objects that only a node's output names. */
   readonly #expected = new Map<string, () => ObjectKind>();
   readonly #making = new Set<string>();
-  #place: { graph: Graph; file: GraphFile } | undefined;
+  #site: { graph: Graph; file: GraphFile } | undefined;
 
   constructor(
     readonly scope: DataScope,
@@ -77,7 +78,7 @@ export class ObjectLoader implements Disposable {
 
   /** Virtual objects belong to `graph` from now on. */
   enter(graph: Graph, file: GraphFile): void {
-    this.#place = { graph, file };
+    this.#site = { graph, file };
   }
 
   expect(name: string, kind: () => ObjectKind): void {
@@ -170,7 +171,7 @@ export class ObjectLoader implements Disposable {
     given: object,
     virtual: boolean | undefined,
   ): DataObject {
-    const { graph, file } = this.#place ?? {};
+    const { graph, file } = this.#site ?? {};
     const isAmong = (side: 'inputs' | 'outputs'): boolean =>
       name !== undefined && (file?.[side]?.includes(name) ?? false);
     const hasDefault = kind === 'drawing' && !virtual && !isAmong('outputs');

@@ -1,3 +1,4 @@
+// Builds a graph from a graph file.
 import { show, suggest } from '../../base/checks.js';
 import { blame, blamedPath, locate, messageOf, type Path, VxError } from '../../base/error.js';
 import { origins } from '../../base/reference.js';
@@ -12,8 +13,9 @@ import { declarationFor } from '../../nodes/parameter.js';
 import type { Context } from '../context.js';
 import { ObjectLoader } from './load-objects.js';
 import { parseGraphFile } from './parse.js';
-import { sourceTexts } from './places.js';
+import { sourceTexts } from './source-text.js';
 
+/** The options of `context.loadGraph`. */
 export interface LoadOptions {
   /** Objects to use for the file's inputs and outputs, by name. An input that has no size in the file needs one. */
   readonly objects?: Readonly<Record<string, DataObject>>;
@@ -21,7 +23,9 @@ export interface LoadOptions {
 
 /** A graph with the objects that its file names as inputs and outputs. The graph holds them. */
 export interface LoadedGraph extends Graph {
+  /** The file's input objects, by name. Write to them before a run. */
   readonly inputs: Readonly<Record<string, DataObject>>;
+  /** The file's output objects, by name. Read them after a run. */
   readonly outputs: Readonly<Record<string, DataObject>>;
 }
 

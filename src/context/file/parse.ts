@@ -1,10 +1,11 @@
+// Decodes and parses the text of a graph file, and checks it against the schema.
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { check, show } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { encodingOf } from '../../base/text.js';
 import { type GraphFile, graphFileSchema } from '../../graph/file/schema.js';
-import { SourceText, sourceTexts } from './places.js';
+import { SourceText, sourceTexts } from './source-text.js';
 
 const refuse = (problem: string): never => {
   throw new VxError('VX_ERROR_INVALID_GRAPH', `The graph file ${problem}.`);
@@ -16,8 +17,8 @@ function decode(bytes: Uint8Array): string {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const text = new TextDecoder(encoding).decode(bytes);
-    const place = new SourceText(text).at(text.indexOf('\uFFFD'));
-    return refuse(`is not valid ${encoding.toUpperCase()} text at ${place}. Save it as UTF-8`);
+    const position = new SourceText(text).at(text.indexOf('\uFFFD'));
+    return refuse(`is not valid ${encoding.toUpperCase()} text at ${position}. Save it as UTF-8`);
   }
 }
 

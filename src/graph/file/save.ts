@@ -9,7 +9,7 @@ import { ObjectSaver } from './save-objects.js';
 import { GRAPH_FILE_VERSION, type GraphFile } from './schema.js';
 import { toJsonValue } from './values.js';
 
-/** The outputs of its nodes, but for those that are changed in place, and so bring contents of their own. */
+/** The outputs of its nodes, except those that are changed in place, whose earlier contents matter. */
 export const madeBy = ({ nodes }: Graph): DataObject[] =>
   nodes.flatMap((node) =>
     node.outputObjects.flatMap(([name, object]) => (overwrittenBy(node, name) ? [] : [object])),

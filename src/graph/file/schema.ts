@@ -81,6 +81,7 @@ export const graphFileSchema = z.strictObject(
   { error: 'an object with a version and nodes' },
 );
 
+/** A graph file as parsed JSON: what `graph.toJSON()` returns and `context.loadGraph()` takes. */
 export type GraphFile = z.infer<typeof graphFileSchema>;
 
 export interface ObjectEntry extends z.infer<z.ZodObject<typeof objectFields>> {

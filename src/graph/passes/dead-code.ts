@@ -2,8 +2,8 @@
 import type { NodeOperation } from './expand.js';
 
 /**
- * The live operations of each phase. `isSeen` says whether the user can read a slot. An operation with no outputs
- * is there for what else it does.
+ * The live operations of each phase. `isSeen` says whether the user can read a slot. An operation with no outputs is
+ * kept for its side effects.
  */
 export function dropDeadCode(
   phases: readonly NodeOperation[][],

@@ -84,7 +84,7 @@ export class Expansion {
     return this.isAttached(slot) || block.heapBytes === 0 ? undefined : block.view.slice();
   }
 
-  /** Does `work`, and makes the plan depend on whatever contents it looks at. */
+  /** Does `work`, and makes the plan depend on any contents that it reads. */
   watching<Result>(work: () => Result): Result {
     return watchingReads((storage) => this.#looked.add(storage), work);
   }
@@ -143,7 +143,7 @@ export class Expansion {
     return this.#declared.includes(this.slots.storages[slot]);
   }
 
-  /** Gives up the inner objects. The plan has all that it needs of them. */
+  /** Releases the inner objects, which the plan no longer refers to. */
   free(): void {
     for (const values of this.held) unbind(values);
     for (const storage of [...this.#declared, ...this.#intermediates]) storage.free();

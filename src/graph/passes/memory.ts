@@ -83,13 +83,13 @@ export class MemoryLayout {
     });
   }
 
-  /** A long chain needs only two. */
+  /** Assigns intermediates to shared blocks. A long chain of stages needs only two. */
   #shareBuffers(groups: readonly Group[]): void {
     const spare = new Map<number, number[]>();
     const returns: number[][] = groups.map(() => []);
     groups.forEach(({ operations }, index) => {
       for (const operation of operations) {
-        // Only what is written in full may start with another's bytes.
+        // Only a slot that is written in full may reuse a block that holds another's bytes.
         if (!isPixelOperation(operation) || !operation.store.plane.isWhole) continue;
         const { slot } = operation.store.plane;
         const { bytes } = this.#storages[slot];

@@ -54,8 +54,8 @@ function addWriters(writers: Map<DataObject, Writer[]>, node: Node): void {
 }
 
 /**
- * Finds who feeds whom, and refuses missing parameters, two writers and virtual inputs that nothing writes.
- * Where a node works in place, the nodes made before it read the old contents, and those made after it the new.
+ * Finds the dependencies between nodes, and refuses missing parameters, two writers, and virtual inputs that nothing
+ * writes. Where a node works in place, nodes added before it read the old contents, and those added after it the new.
  */
 export function* findDependencies(nodes: readonly Node[]): Sliced<Dependencies> {
   const writers = new Map<DataObject, Writer[]>();
@@ -95,7 +95,7 @@ export function* findDependencies(nodes: readonly Node[]): Sliced<Dependencies> 
 /** `root` after all that it waits for, leaving out the nodes in `done`, to which they are added. */
 export function withAncestors(root: Node, dependencies: Dependencies, done: Set<Node>): Node[] {
   const order: Node[] = [];
-  // The path is kept by hand, since a chain may be longer than the call stack is deep.
+  // An explicit stack, since a chain of nodes may be longer than the call stack is deep.
   const path = done.has(root) ? [] : [root];
   const onPath = new Set(path);
   while (path.length > 0) {

@@ -16,8 +16,11 @@ export interface Placement {
 export const choiceOf = (node: Node, engine: Engine): TargetChoice =>
   node.target === 'auto' ? engine.target : node.target;
 
-/** With `isGpuFaster`, the nodes with the target `'auto'` go to the GPU. Otherwise only those do that have no other form. */
-export async function place(
+/**
+ * Chooses a target for each operation. A node with the target `'auto'` goes to the GPU if `isGpuFaster`, or if it has
+ * no form for the CPU.
+ */
+export async function chooseTargets(
   operations: readonly NodeOperation[],
   expansion: Expansion,
   site: PlanSite,

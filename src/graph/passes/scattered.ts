@@ -20,8 +20,8 @@ export const isScattered = (value: unknown): value is Tensor =>
   value instanceof Tensor && value.planes.length > 1 && !value.countPlane;
 
 /**
- * The calls that a node comes to. Kernels see a tensor as one plane, so a scattered one
- * is copied to or from a packed tensor, which is added to `held`.
+ * The kernel calls for a node. Kernels see a tensor as one plane, so a scattered one is copied to or from a packed
+ * tensor, which is added to `held`.
  */
 export const callsOf = (node: Node, held: Values[]): Call[] =>
   node.replicaValues.flatMap((values) => packedCalls(node, { ...values }, held));

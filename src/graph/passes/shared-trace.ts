@@ -26,10 +26,10 @@ interface SharedTrace extends Trace {
 }
 
 const MOST_TERMS = 100_000;
-/** What an entry counts as beside its terms. */
+/** The size that an entry counts as in the cache, besides its terms. */
 const ENTRY_TERMS = 50;
 
-/** Those of every context. `'unshared'` marks a function that depends on sizes. */
+/** The traces, shared by all contexts. `'unshared'` marks a function that depends on sizes. */
 const traces = new RecentlyUsed<string, SharedTrace | 'unshared'>(MOST_TERMS);
 
 /** One call of a built-in pixel function. */
@@ -48,7 +48,10 @@ export class TracedCall {
     for (const { planes } of this.#objects) this.#planes.push(...planes);
   }
 
-  /** Its trace: a shared one, or that which `call` gives and is then kept. Without one, the caller traces it plainly. */
+  /**
+   * A shared trace, or else the one that `call` makes, which is then cached. If there is none, the caller traces
+   * without sharing.
+   */
   find(call: (values: Values) => Trace): Trace | undefined {
     // The ranges of coordinates are wider for a larger plane.
     if (this.#planes.some(({ width, height }) => Math.max(width, height) > LIMITS.imageSide))
@@ -60,7 +63,7 @@ export class TracedCall {
       if (known?.readings.every((reading) => holdsFor(reading, this.#objects))) return this.#replay(known);
       return this.#record(key, call);
     } catch {
-      // Either a proxy would not do, or the call is wrong, which a plain trace reports.
+      // Either the function cannot work on proxies, or the call is wrong, which an unshared trace will report.
       traces.set(key, 'unshared', ENTRY_TERMS);
       return undefined;
     }

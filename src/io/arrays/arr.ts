@@ -1,3 +1,4 @@
+// Reads and writes ArrayFire's `.arr` files.
 import { range } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { bytesOf } from '../../data/element.js';

@@ -1,3 +1,4 @@
+// The public functions that read and write tensors as ArrayFire and NumPy files.
 import * as z from 'zod';
 import { check, show, suggest } from '../../base/checks.js';
 import { locate, VxError } from '../../base/error.js';
@@ -115,8 +116,8 @@ export async function saveArray(
     throw error;
   };
   let index = 0;
-  await saving(path, async (place) => {
-    const added = appendArr(append ? await bytesFrom(place).catch(unlessMissing) : NOTHING, entry);
+  await saving(path, async (location) => {
+    const added = appendArr(append ? await bytesFrom(location).catch(unlessMissing) : NOTHING, entry);
     index = added.index;
     return added.file;
   });
@@ -142,11 +143,13 @@ export async function encodeNpy(tensor: Tensor | Image): Promise<Uint8Array> {
   return formatNpy(await toStored(tensor));
 }
 
+/** Saves a tensor or a grey image as a NumPy `.npy` file. Its shape is the tensor's dims reversed. */
 export async function saveNpy(path: string | URL, tensor: Tensor | Image): Promise<void> {
   const file = await encodeNpy(tensor);
   await saving(path, async () => file);
 }
 
+/** Reads a NumPy `.npy` file as a tensor, whose dims are the array's shape reversed. */
 export function readNpy(context: Context, source: ByteSource): Promise<Tensor> {
   return reading(source, (file) => toTensor(context, parseNpy(file)));
 }

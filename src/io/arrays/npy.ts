@@ -1,3 +1,4 @@
+// Reads and writes NumPy's `.npy` files.
 import { roundUp, show } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { bytesOf } from '../../data/element.js';
@@ -49,7 +50,7 @@ function swapBytes(bytes: Uint8Array, size: number): Uint8Array {
   return new Uint8Array(bytes.length).map((_, at) => bytes[at + size - 1 - 2 * (at % size)]);
 }
 
-/** Elements that lie with the last of `dims` varying fastest, put so that the first does. */
+/** Reorders elements whose last dimension varies fastest, so that the first does. */
 function reverseAxes(bytes: Uint8Array, dims: readonly number[], size: number): Uint8Array {
   const result = new Uint8Array(bytes.length);
   for (let index = 0; index * size < bytes.length; index++) {

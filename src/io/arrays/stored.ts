@@ -1,3 +1,4 @@
+// What the array file formats share: their element types, and a bounds-checked reader of bytes.
 import { VxError } from '../../base/error.js';
 import type { TensorType } from '../../data/tensor.js';
 
@@ -38,7 +39,7 @@ export const malformed = (message: string): VxError => new VxError('VX_ERROR_INV
 export const claimedBytes = (type: StoredType, dims: readonly bigint[]): bigint =>
   dims.reduce((a, b) => a * b, BigInt(STORED_TYPES[type].bytes));
 
-/** Hands out the bytes of a file in turn, without copying, and refuses to pass its end. */
+/** Reads a file's bytes in order, without copying, and throws at its end. */
 export class Cursor {
   #at = 0;
 

@@ -62,7 +62,7 @@ function locateTiles(fileLength: number, directory: Directory, count: number): [
   return offsets.map((offset, index) => {
     if (offset >= fileLength) throw damaged('TIFF', 'it ends too soon');
     if (offset === 0 && lengths[index] === 0) return [0, 0];
-    if (offset === 0) throw damaged('TIFF', `strip or tile ${index} has no place in it`);
+    if (offset === 0) throw damaged('TIFF', `strip or tile ${index} has no offset`);
     return [offset, Math.min(offset + ((!isLone && lengths[index]) || fileLength), fileLength)];
   });
 }
@@ -87,7 +87,7 @@ function expandUnits(
   return pixels;
 }
 
-function checkBytes(bytes: number): void {
+function checkByteCount(bytes: number): void {
   if (bytes <= LIMITS.objectBytes) return;
   throw new VxError(
     'VX_ERROR_NO_RESOURCES',
@@ -120,7 +120,7 @@ export async function readSamples(
     return { start, end, left, top, rows, plane: Math.floor(index / (across * down)) };
   });
   const array = arrayFor(type);
-  checkBytes(Math.max(width * height * bands * array.BYTES_PER_ELEMENT, bytesFor(tileHeight)));
+  checkByteCount(Math.max(width * height * bands * array.BYTES_PER_ELEMENT, bytesFor(tileHeight)));
   const readRow = rowReader(directory, type, rowSamples, stride);
   const isReversed = directory.get('FillOrder', 1) === 2;
   const samples = new array(width * height * bands);

@@ -1,1 +1,3 @@
+// The kernels that draw shapes and text.
+
 export { draw } from './draw.js';

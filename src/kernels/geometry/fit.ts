@@ -2,6 +2,10 @@
 import { type Rectangle, type Size, wholeOf } from '../../shape/rectangle.js';
 
 export const FITS = ['stretch', 'contain', 'cover', 'inside'] as const;
+/**
+ * How an image is fitted to another size. `'stretch'` ignores its proportions. The rest keep them: `'contain'` pads
+ * with a background, `'cover'` crops, and `'inside'` makes the result smaller than was asked for on one side.
+ */
 export type Fit = (typeof FITS)[number];
 
 export interface Placement {

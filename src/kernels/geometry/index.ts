@@ -1,3 +1,5 @@
+// The kernels that resize, warp and rearrange images.
+
 export { crop } from './exact/crop.js';
 export { flip } from './exact/flip.js';
 export { pad } from './exact/pad.js';

@@ -1,10 +1,18 @@
 // Plain functions that make, invert and apply the transforms that `warp` takes.
 
 import * as z from 'zod';
-import { check, finiteNumber, howToRead, oneOf, range, show, wholeNumber } from '../../base/checks.js';
+import {
+  check,
+  finiteNumber,
+  howToRead,
+  isList,
+  oneOf,
+  range,
+  show,
+  wholeNumber,
+} from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import { isList } from '../../data/element-data.js';
 import type { Point, Size } from '../../shape/rectangle.js';
 import { adjugate } from './adjugate.js';
 import { FITS, type Fit, fitInto } from './fit.js';
@@ -190,6 +198,7 @@ export function directionOf(degrees: number): number[] {
   return degrees % 90 === 0 ? values.map((value) => Math.round(value) + 0) : values;
 }
 
+/** What `rotationTransform` takes. */
 export interface Rotation {
   /** The point that stays where it is: by default (0, 0). That of a whole image is ((width − 1) / 2, (height − 1) / 2). */
   readonly center?: PointValue;

@@ -1,3 +1,5 @@
+// The kernels that find and follow motion between frames.
+
 export { runningAverage } from './background/running-average.js';
 export { subtractBackground } from './background/subtract-background.js';
 export { denseFlow } from './dense-flow.js';

@@ -1,5 +1,7 @@
+// What the plotting functions share: their axes, their viewpoint, and the parsing of their arguments.
+import { isList } from '../../base/checks.js';
 import type { Axis, Viewpoint } from '../chart.js';
-import { extent, isList, isObject, widen } from '../numbers.js';
+import { extent, isObject, widen } from '../numbers.js';
 import type { SpaceOptions } from '../options.js';
 
 export const AXIS_NAMES = ['x', 'y', 'z'] as const;
@@ -19,7 +21,7 @@ export const viewpointOf = ({ azimuth = 32, elevation = 26 }: SpaceOptions): Vie
   elevation,
 });
 
-/** Parts the data that a call starts with from the options that it may end with. */
+/** Separates a call's data arguments from the options that may follow them. */
 export function splitArguments(all: readonly unknown[]): { data: unknown[]; options: unknown } {
   const last = all.at(-1);
   const hasOptions = all.length > 1 && !isList(last) && !isObject(last);

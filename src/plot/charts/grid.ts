@@ -1,11 +1,13 @@
+// `grid`: several figures as one.
 import { check, show, wholeNumber } from '../../base/checks.js';
 import { assertFigure, Figure } from '../figure.js';
 import { refuse } from '../numbers.js';
 import { type FigureOptions, figureOptions, PLOT_LIMITS } from '../options.js';
 import { MARGIN, TITLE_HEIGHT } from '../render/index.js';
 
+/** The options of `grid`. */
 export interface GridOptions extends FigureOptions {
-  /** By default, the grid is about as wide as it is tall. */
+  /** The number of figures in a row. By default, the grid is about as wide as it is tall. */
   readonly columns?: number;
 }
 

@@ -1,3 +1,4 @@
+// `hist`: a bar chart of counts.
 import { check } from '../../base/checks.js';
 import { tame } from '../chart.js';
 import { SERIES_COLORS } from '../colors.js';
@@ -5,10 +6,13 @@ import { Figure } from '../figure.js';
 import { extent, isObject, type Numbers, readVector, refuse } from '../numbers.js';
 import { type AxesOptions, axesOptions, field } from '../options.js';
 
+/** The options of `hist`. */
 export interface HistOptions extends AxesOptions {
-  /** Where the first bin starts and the last one ends. By default, a distribution's own, or else 0 and the number of bins. */
+  /** Where the first bin starts. By default, a distribution's own start, or else 0. */
   readonly min?: number;
+  /** Where the last bin ends. By default, a distribution's own end, or else the number of bins. */
   readonly max?: number;
+  /** The colour of the bars, as `#rgb` or `#rrggbb`. */
   readonly color?: string;
 }
 

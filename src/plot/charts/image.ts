@@ -1,3 +1,4 @@
+// `image` and `matches`: figures that show images, with overlays.
 import { check } from '../../base/checks.js';
 import type { Axis, PictureChart } from '../chart.js';
 import { OVERLAY_COLORS } from '../colors.js';
@@ -17,6 +18,7 @@ import {
 import { type Coloring, colorPicture, type Picture } from './pixels.js';
 import { tintLabels } from './shapes.js';
 
+/** The options of `image`: its labels, its colouring and its overlays. */
 export interface ImageOptions extends Omit<AxesOptions, 'xRange' | 'yRange'>, Coloring, Overlays {
   /** Whether columns and rows are numbered. By default, only if an axis has a label. */
   readonly axes?: boolean;
@@ -51,7 +53,7 @@ function figureOf(chart: PictureChart, options: FigureOptions): Figure {
 /** A grey or colour image, with any overlays. */
 export async function image(picture: Picture, options: ImageOptions = {}): Promise<Figure> {
   check(imageOptions, options, 'The options of image');
-  const { width, height, bitmap, colorBar } = await colorPicture(picture, options, 'The picture of image');
+  const { width, height, bitmap, colorBar } = await colorPicture(picture, options, 'The source of image()');
   if (options.labels !== undefined)
     await tintLabels({ width, height, bitmap }, options.labels, 'The option labels');
   const { xLabel, yLabel, axes: hasAxes = Boolean(xLabel || yLabel) } = options;
@@ -77,8 +79,8 @@ export async function matches(
   check(figureOptions, options, 'The options of matches');
   check(pairsSchema, pairs, 'The third argument of matches');
   const [left, right, [fromX, fromY, toX, toY]] = await Promise.all([
-    colorPicture(first, {}, 'The first picture of matches'),
-    colorPicture(second, {}, 'The second picture of matches'),
+    colorPicture(first, {}, 'The first image of matches'),
+    colorPicture(second, {}, 'The second image of matches'),
     readPairs(pairs, 'matches'),
   ]);
   const offset = left.width + Math.ceil(left.width / 60);

@@ -1,3 +1,4 @@
+// Reads the overlays of an image: keypoints, lines, circles and flow.
 import * as z from 'zod';
 import { wholeNumber } from '../../base/checks.js';
 import type { NewContour } from '../../data/contours.js';
@@ -18,9 +19,11 @@ import {
 import { field } from '../options.js';
 import { readBoxes, readContours } from './shapes.js';
 
-/** Points, and where each has gone. */
+/** Pairs of points, such as matches or tracks. */
 export interface Pairs {
+  /** Where each pair starts. */
   readonly from: Points;
+  /** Where each pair ends. */
   readonly to: Points;
   /** Whether each was found, as `trackPoints` gives it. */
   readonly found?: Numbers | readonly boolean[];
@@ -41,6 +44,7 @@ export interface Line {
   readonly endY: number;
 }
 
+/** What to draw on top of an image, in the coordinates of its pixels. */
 export interface Overlays {
   /** Rings, which show a keypoint's `size` and `orientation` if it has them. */
   readonly keypoints?: Points;

@@ -1,10 +1,10 @@
 // Turns anything that holds an image into colours.
-import { show } from '../../base/checks.js';
+import { isList, show } from '../../base/checks.js';
 import type { Image } from '../../data/image.js';
 import { channelCount, FORMATS, fullScale, hasAlpha, isYuv, type PlaneFormat } from '../../shape/format.js';
 import type { ColorMap, ColorScale, Range } from '../chart.js';
 import { colorTable, shader } from '../colors.js';
-import { extent, isList, isObject, type Numbers, readTable, refuse, widen } from '../numbers.js';
+import { extent, isObject, type Numbers, readTable, refuse, widen } from '../numbers.js';
 import { type Bitmap, blankBitmap } from '../shapes.js';
 
 /** Pixels row after row, with 1, 3 or 4 values each. `ImageData` is one. */
@@ -14,8 +14,13 @@ export interface PlainPicture {
   readonly data: ArrayLike<number>;
 }
 
+/**
+ * An image to plot: an image object, a tensor, a matrix, a list of rows, or `{ width, height, data }` such as
+ * `ImageData`.
+ */
 export type Picture = Numbers | PlainPicture;
 
+/** How the values of an image become colours. */
 export interface Coloring {
   /** By default, grey for bytes and for floats in 0…1, and a colour map for the rest. */
   readonly colorMap?: ColorMap;
@@ -58,12 +63,12 @@ function yuvToRgb({ width, height, format }: Image, data: ArrayLike<number>): Ui
       if (!hasIt) start += (width / plane.stepX) * (height / plane.stepY) * plane.channels.length;
       return hasIt;
     }) as PlaneFormat;
-    const places = [channels.indexOf(name), channels.lastIndexOf(name)];
+    const offsets = [channels.indexOf(name), channels.lastIndexOf(name)];
     return (column: number, row: number): number =>
       data[
         start +
           (Math.floor(row / stepY) * (width / stepX) + Math.floor(column / stepX)) * channels.length +
-          places[column & 1]
+          offsets[column & 1]
       ];
   });
   const rgb = new Uint8ClampedArray(width * height * 3);

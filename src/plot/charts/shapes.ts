@@ -28,10 +28,10 @@ export async function readContours(source: unknown, what: string): Promise<numbe
   return sidesOf(
     list.map((item, index) => {
       const points: Point[] = item?.points ?? item;
-      const place = `${what}: item ${index}`;
+      const subject = `${what}: item ${index}`;
       if (!Array.isArray(points) || !points.every((point) => typeof point === 'object' && point))
-        refuse(place, `is ${show(item)}`, 'be { points } or a list of { x, y }');
-      return points.length > 0 ? columnsOf(points as never, ['x', 'y'], place) : [[], []];
+        refuse(subject, `is ${show(item)}`, 'be { points } or a list of { x, y }');
+      return points.length > 0 ? columnsOf(points as never, ['x', 'y'], subject) : [[], []];
     }),
   );
 }

@@ -1,3 +1,4 @@
+// `surface`: heights over a grid, in three dimensions.
 import { check, wholeNumber } from '../../base/checks.js';
 import type { ColorMap } from '../chart.js';
 import { Figure } from '../figure.js';
@@ -5,9 +6,11 @@ import { type Numbers, readTable, refuse, squeeze, type Table } from '../numbers
 import { field, type SpaceOptions, spaceOptions } from '../options.js';
 import { axesOf, SPACE_SIZE, splitArguments, viewpointOf } from './axes.js';
 
+/** The options of `surface`. */
 export interface SurfaceOptions extends SpaceOptions {
+  /** How heights are coloured. */
   readonly colorMap?: ColorMap;
-  /** The points in a row, where the data is flat and nothing else tells. */
+  /** The number of points in a row. It is needed only if all the data is given as flat lists. */
   readonly columns?: number;
 }
 

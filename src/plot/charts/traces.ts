@@ -1,5 +1,6 @@
+// `plot`, `scatter` and their 3-D forms: lines and markers through points.
 import * as z from 'zod';
-import { check } from '../../base/checks.js';
+import { check, isList } from '../../base/checks.js';
 import type { Marker, Trace } from '../chart.js';
 import { SERIES_COLORS } from '../colors.js';
 import { Figure } from '../figure.js';
@@ -7,7 +8,6 @@ import {
   assertSameLength,
   columnsOf,
   indices,
-  isList,
   isObject,
   type Numbers,
   type Points,
@@ -21,17 +21,23 @@ import {
 import { type AxesOptions, axesOptions, field, type SpaceOptions, spaceOptions } from '../options.js';
 import { AXIS_NAMES, axesOf, SPACE_SIZE, splitArguments, viewpointOf } from './axes.js';
 
+/** How a set of points is drawn. */
 export interface TraceStyle {
-  /** As `#rgb` or `#rrggbb`. */
+  /** Its colour, as `#rgb` or `#rrggbb`. */
   readonly color?: string;
+  /** The symbol at each point. */
   readonly marker?: Marker;
 }
 
 /** One of several sets of points in a figure. With a `label`, it is in the legend. */
 export interface Series extends TraceStyle {
+  /** The x of each point. By default, its index. */
   readonly x?: Numbers;
+  /** The y of each point. */
   readonly y: Numbers;
+  /** The z of each point, in a 3-D plot. */
   readonly z?: Numbers;
+  /** Its name in the legend. */
   readonly label?: string;
 }
 

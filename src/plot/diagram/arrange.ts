@@ -1,3 +1,4 @@
+// Lays out the blocks and links of a graph's diagram.
 import { Graph as Layout, layout } from '@dagrejs/dagre';
 import { type Box, inset, textWidth } from '../shapes.js';
 import type { Block, Cluster, Link, Outline } from './outline.js';

@@ -1,3 +1,4 @@
+// `diagram`: a figure of a graph and its plan.
 import * as z from 'zod';
 import { check, oneOf } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
@@ -8,6 +9,7 @@ import { MARGIN, TITLE_HEIGHT } from '../render/index.js';
 import type { Direction } from './arrange.js';
 import { outlineOf } from './outline.js';
 
+/** The options of `diagram`. */
 export interface DiagramOptions extends FigureOptions {
   /** Which way the data flows. By default, down. */
   readonly direction?: Direction;

@@ -1,3 +1,4 @@
+// Writes a graph's diagram in Graphviz's DOT.
 import type { Graph } from '../../graph/graph.js';
 import { printable } from '../shapes.js';
 import { type Block, outlineOf, TARGET_COLORS } from './outline.js';

@@ -1,3 +1,4 @@
+// Turns the layout of a graph's diagram into shapes.
 import type { DrawingChart } from '../chart.js';
 import {
   arrowHead,
@@ -35,14 +36,14 @@ function drawBlock({ kind, name, settings, details }: Block, box: Box, isFaulty:
 
 /** A curve from the first of three or more points to the last, drawn towards those between. */
 function drawLink(points: readonly Spot[]): Shape {
-  const places = points.map(({ x, y }) => [x, y]);
-  const bends = places.slice(1, -1).map((control, index) => {
-    const next = places[index + 2];
-    const end = index === places.length - 3 ? next : control.map((at, axis) => (at + next[axis]) / 2);
+  const coordinates = points.map(({ x, y }) => [x, y]);
+  const bends = coordinates.slice(1, -1).map((control, index) => {
+    const next = coordinates[index + 2];
+    const end = index === coordinates.length - 3 ? next : control.map((at, axis) => (at + next[axis]) / 2);
     return `Q${[...control, ...end].map(round).join(' ')}`;
   });
-  const [before, last] = places.slice(-2);
-  const path = polyline(places.slice(0, 1)) + bends.join('') + arrowHead(before, last, 6.5);
+  const [before, last] = coordinates.slice(-2);
+  const path = polyline(coordinates.slice(0, 1)) + bends.join('') + arrowHead(before, last, 6.5);
   return { kind: 'path', path, stroke: '#6b7686', width: 1.25 };
 }
 

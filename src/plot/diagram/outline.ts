@@ -1,4 +1,4 @@
-// What the picture of a graph says, whichever way it is drawn.
+// The content of a graph's diagram, shared by the figure and the DOT output.
 import { show } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { LoadedGraph } from '../../context/file/load.js';
@@ -137,7 +137,7 @@ export function outlineOf(graph: Graph): Outline {
   );
   const writersOf = writersAmong(outputs.flat());
   const links: Link[] = [];
-  // A single value from outside is named in its node, since a block for each would crowd the picture.
+  // A single value from outside is named in its node, since a block for each would crowd the diagram.
   const knobs = nodes.map((): string[] => []);
   // For each node, the outputs that each of its readers takes.
   const taken = nodes.map(() => new Map<number, Set<Output>>());

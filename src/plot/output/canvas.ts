@@ -1,3 +1,4 @@
+// Paints a scene on a 2-D canvas.
 import { VxError } from '../../base/error.js';
 import type { Scene } from '../render/index.js';
 import { BASELINE, type Bitmap, DASHES, FONT, type Shape } from '../shapes.js';

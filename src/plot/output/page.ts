@@ -1,3 +1,4 @@
+// Shows a chart on a canvas in a page, and rotates its 3-D plots as the user drags.
 import type { Chart, Viewpoint } from '../chart.js';
 import { render, type Scene } from '../render/index.js';
 import { paint } from './canvas.js';
@@ -7,7 +8,7 @@ const DEGREES_PER_PIXEL = 0.5;
 /** What a canvas in a page shows. It outlives each figure, so that a plot stays rotated while its data changes. */
 class Display {
   readonly #canvas: HTMLCanvasElement;
-  #turned: (Viewpoint | undefined)[] = [];
+  #rotated: (Viewpoint | undefined)[] = [];
   #shown: { chart: Chart; scene: Scene } | undefined;
   #drag: { space: number; x: number; y: number; start: Viewpoint } | undefined;
   #isWaiting = false;
@@ -19,11 +20,11 @@ class Display {
     canvas.addEventListener('lostpointercapture', () => {
       this.#drag = undefined;
     });
-    canvas.addEventListener('dblclick', () => this.#turn([]));
+    canvas.addEventListener('dblclick', () => this.#rotate([]));
   }
 
   show(chart: Chart, width: number, height: number): void {
-    const scene = render(chart, width, height, this.#turned);
+    const scene = render(chart, width, height, this.#rotated);
     this.#shown = { chart, scene };
     paint(scene, this.#canvas, devicePixelRatio);
     const canTurn = scene.spaces.length > 0;
@@ -53,15 +54,15 @@ class Display {
   #move({ clientX, clientY }: PointerEvent): void {
     if (!this.#drag) return;
     const { space, x, y, start } = this.#drag;
-    this.#turned[space] = {
+    this.#rotated[space] = {
       azimuth: start.azimuth - (clientX - x) * DEGREES_PER_PIXEL,
       elevation: Math.max(-90, Math.min(start.elevation + (clientY - y) * DEGREES_PER_PIXEL, 90)),
     };
-    this.#turn(this.#turned);
+    this.#rotate(this.#rotated);
   }
 
-  #turn(turned: (Viewpoint | undefined)[]): void {
-    this.#turned = turned;
+  #rotate(rotated: (Viewpoint | undefined)[]): void {
+    this.#rotated = rotated;
     if (this.#isWaiting) return;
     this.#isWaiting = true;
     requestAnimationFrame(() => {
@@ -73,7 +74,7 @@ class Display {
 
 const displays = new WeakMap<HTMLCanvasElement, Display>();
 
-/** Draws a chart on a canvas in a page, where dragging turns its 3-D plots. */
+/** Draws a chart on a canvas in a page, where dragging rotates its 3-D plots. */
 export function showChart(canvas: HTMLCanvasElement, chart: Chart, width: number, height: number): void {
   const display = displays.get(canvas) ?? new Display(canvas);
   displays.set(canvas, display);

@@ -1,3 +1,4 @@
+// Encodes a scene or a bitmap as a PNG.
 import { isNode } from '../../base/platform.js';
 import { encodeWithSharp, loadSharp } from '../../io/sharp.js';
 import type { Scene } from '../render/index.js';
@@ -25,7 +26,7 @@ export async function toPng(scene: Scene, scale: number): Promise<Uint8Array> {
   }
   const sharp = await loadSharp();
   const svg = Buffer.from(await toSvg(scene, toDataUrl));
-  // The drawing is our own, so the guard against long attributes would only refuse large pictures.
+  // The SVG is our own, so the guard against long attributes would only refuse large images.
   return sharp(svg, { density: 72 * scale, unlimited: true })
     .removeAlpha()
     .png()

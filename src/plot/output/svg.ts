@@ -1,3 +1,4 @@
+// Writes a scene as SVG.
 import type { Scene } from '../render/index.js';
 import { BASELINE, type Bitmap, DASHES, FONT, round, type Shape } from '../shapes.js';
 

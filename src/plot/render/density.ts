@@ -1,3 +1,4 @@
+// Draws very many marks as a bitmap of their density.
 import { channelsOf } from '../colors.js';
 import { type BitmapShape, type Box, blankBitmap } from '../shapes.js';
 

@@ -1,3 +1,4 @@
+// Lays out 2-D plots and bar charts.
 import { type BarChart, type TraceChart, tame } from '../chart.js';
 import { type Box, rectangle, round, type Shape } from '../shapes.js';
 import { frame, legend, noData } from './frame.js';

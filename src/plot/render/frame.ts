@@ -1,3 +1,4 @@
+// The axes, ticks, labels and legend around a 2-D plot.
 import type { Axis, Trace } from '../chart.js';
 import { type Box, contain, INK, inset, polyline, type Shape, shorten, text, textWidth } from '../shapes.js';
 import { type Scale, scaleOf, ticksOf } from './scales.js';
@@ -13,7 +14,7 @@ export interface Frame {
 }
 
 const TICK = { size: 11, color: INK.faint };
-/** Half a pixel in, a line of one pixel is sharp. */
+/** Offsets a coordinate by half a pixel, so that a line one pixel wide is sharp. */
 const sharp = (at: number): number => Math.round(at - 0.5) + 0.5;
 
 /** Two axes with their ticks and labels. With `proportions`, the area keeps them, as an image needs. */

@@ -1,3 +1,4 @@
+// Lays out a chart of any kind as a scene of shapes.
 import type { Chart, DrawingChart, GridChart, Viewpoint } from '../chart.js';
 import { type Box, contain, INK, inset, rectangle, type Shape, shorten, text } from '../shapes.js';
 import { renderBars, renderFlatTraces } from './flat.js';
@@ -23,13 +24,13 @@ function renderGrid({ cells, columns }: GridChart, box: Box, look: Look): Shape[
   const [width, height] = [box.width / columns, box.height / Math.ceil(cells.length / columns)];
   return cells.flatMap((cell, index) => {
     const [x, y] = [box.x + (index % columns) * width, box.y + Math.floor(index / columns) * height];
-    const place = {
+    const cellBox = {
       x: Math.round(x),
       y: Math.round(y),
       width: Math.floor(width),
       height: Math.floor(height),
     };
-    return cell ? renderTitled(cell, inset(place, MARGIN / 2 + 2), look, 13) : [];
+    return cell ? renderTitled(cell, inset(cellBox, MARGIN / 2 + 2), look, 13) : [];
   });
 }
 
@@ -70,16 +71,16 @@ function renderTitled(chart: Chart, box: Box, look: Look, size: number): Shape[]
 export const marginOf = (chart: Chart): number =>
   chart.kind === 'picture' && !chart.title && !chart.axes && !chart.colorBar ? 0 : MARGIN;
 
-/** Lays a chart out. `turned` has the viewpoints that replace those of its 3-D plots. */
+/** Lays a chart out. `rotated` has the viewpoints that replace those of its 3-D plots. */
 export function render(
   chart: Chart,
   width: number,
   height: number,
-  turned: readonly (Viewpoint | undefined)[] = [],
+  rotated: readonly (Viewpoint | undefined)[] = [],
 ): Scene {
   const spaces: Scene['spaces'][number][] = [];
   const look: Look = (box, own) => {
-    const viewpoint = turned[spaces.length] ?? own;
+    const viewpoint = rotated[spaces.length] ?? own;
     spaces.push({ box, viewpoint });
     return viewpoint;
   };

@@ -1,3 +1,4 @@
+// Lays out an image with its overlays.
 import type { Overlay, PictureChart } from '../chart.js';
 import { arrowHead, type Box, circle, contain, inset, polyline, type Shape } from '../shapes.js';
 import { Density } from './density.js';

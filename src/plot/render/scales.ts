@@ -1,3 +1,4 @@
+// Scales from data to pixels, their ticks, and the colour bar.
 import { type ScaleLinear, scaleLinear } from 'd3-scale';
 import type { Axis, ColorScale, Range } from '../chart.js';
 import { colorTable } from '../colors.js';

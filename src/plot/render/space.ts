@@ -1,3 +1,4 @@
+// Projects 3-D plots, and draws their walls and axes.
 import type { Axis, TraceChart, Viewpoint } from '../chart.js';
 import { type Box, INK, polyline, type Shape, shorten, text, textWidth } from '../shapes.js';
 import { legend, noData } from './frame.js';
@@ -72,7 +73,7 @@ export class Space {
     const grid: string[] = [];
     for (const wall of AXES) {
       const [u, v] = AXES.filter((axis) => axis !== wall);
-      const at = (a: number, b: number): Vector => this.#place(far.with(u, a).with(v, b));
+      const at = (a: number, b: number): Vector => this.#toScreen(far.with(u, a).with(v, b));
       const [p, q] = [HALVES[u], HALVES[v]];
       walls.push(`${polyline([at(-p, -q), at(p, -q), at(p, q), at(-p, q)])}Z`);
       for (const tick of this.#ticks(u)) grid.push(polyline([at(tick.at, -q), at(tick.at, q)]));
@@ -85,7 +86,7 @@ export class Space {
     ];
   }
 
-  #place(point: Vector): Vector {
+  #toScreen(point: Vector): Vector {
     return [0, 1].map((row) => this.#centre[row] + this.#zoom * dot(this.#basis[row], point));
   }
 
@@ -103,7 +104,7 @@ export class Space {
     const [right] = this.#basis;
     const edge = axis === 2 ? right.map((part) => (part > 0 ? -1 : 1)) : [-far[0], -far[1], -HALVES[2]];
     if (axis < 2 && far[2] > 0) edge[1 - axis] *= -1;
-    const along = (at: number): Vector => this.#place(edge.with(axis, at));
+    const along = (at: number): Vector => this.#toScreen(edge.with(axis, at));
     const [start, middle, end] = [along(-HALVES[axis]), along(0), along(HALVES[axis])];
     const normal = [end[1] - start[1], start[0] - end[0]].map((part) => part / this.#length(axis));
     const side = Math.sign(

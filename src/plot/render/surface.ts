@@ -1,3 +1,4 @@
+// Rasterises a lit surface, with a depth buffer.
 import type { SurfaceChart, Viewpoint } from '../chart.js';
 import { colorTable, shader } from '../colors.js';
 import { type Bitmap, type Box, blankBitmap, inset, type Shape } from '../shapes.js';
@@ -31,13 +32,13 @@ function lighting([xs, ys, zs]: readonly Float64Array[], rowLength: number): Flo
 /** Fills two triangles for each cell, with a depth for each pixel, so that a surface may fold over or cross itself. */
 function rasterise(
   { columns, rowLength, colors }: SurfaceChart,
-  places: Float64Array[],
+  coordinates: Float64Array[],
   bitmap: Bitmap,
 ): void {
   const { width, height, data } = bitmap;
-  const [xs, ys, nearness] = places;
+  const [xs, ys, nearness] = coordinates;
   const heights = columns[2];
-  const light = lighting(places, rowLength);
+  const light = lighting(coordinates, rowLength);
   const nearest = new Float32Array(width * height).fill(-Infinity);
   const [table, shadeOf] = [colorTable(colors.map), shader(colors)];
   const fill = (a: number, b: number, c: number): void => {

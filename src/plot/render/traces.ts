@@ -1,3 +1,4 @@
+// Turns the points of a series into lines and markers.
 import type { Marker, Trace } from '../chart.js';
 import { type Box, circle, polyline, round, type Shape } from '../shapes.js';
 import { Density } from './density.js';

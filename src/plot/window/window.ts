@@ -1,3 +1,4 @@
+// `openWindow`: a local page that shows a program's latest figure.
 import type { ServerResponse } from 'node:http';
 import * as z from 'zod';
 import { check } from '../../base/checks.js';
@@ -8,20 +9,28 @@ import { assertFigure, type Figure } from '../figure.js';
 import { field } from '../options.js';
 import { encodeChart } from './wire.js';
 
+/** The options of `openWindow`. */
 export interface WindowOptions {
+  /** The title of the page. */
   readonly title?: string;
-  /** By default, any that is free. */
+  /** The port to serve on. By default, any that is free. */
   readonly port?: number;
 }
 
+/** A local page that shows the latest figure, from `openWindow`. */
 export interface PlotWindow extends Disposable {
   /** The address to open in a browser. */
   readonly url: string;
   /** Whether `close()` was called, or its last page was closed. */
   readonly closed: boolean;
-  /** Shows a figure in place of the last, and waits for the next of 60 frames a second. It does nothing once the window is closed. */
+  /**
+   * Replaces the figure, and waits as needed to keep a loop to 60 frames a second. It does nothing once the window is
+   * closed.
+   */
   draw(figure: Figure | Promise<Figure>): Promise<void>;
+  /** Resolves when the window is closed. */
   untilClosed(): Promise<void>;
+  /** Stops serving the page, so that Node can exit. */
   close(): void;
 }
 

@@ -1,3 +1,4 @@
+// The pairs of points that an ORB descriptor compares.
 /**
  * The 256 pairs of sample points, as x and y of the first and then of the second. They were learned by Rublee, Rabaud,
  * Konolige and Bradski, "ORB: an efficient alternative to SIFT or SURF" (ICCV 2011), and are as scikit-image 0.19.3

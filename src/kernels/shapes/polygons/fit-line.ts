@@ -4,6 +4,7 @@ import type { Point } from '../../../shape/rectangle.js';
 import { type Points, pointsOf } from './arguments.js';
 import { meanOf } from './vectors.js';
 
+/** A line through a set of points, from `fitLine`. */
 export interface FittedLine {
   /** The mean of the points. */
   readonly point: Point;

@@ -4,8 +4,11 @@ import { type Points, pointsOf } from './arguments.js';
 import { hullIndices, inSequence } from './convex-hull.js';
 import { cross, DEGREES, distance, dot, meanOf } from './vectors.js';
 
+/** A rectangle at any angle, from `minAreaRect` or `fitEllipse`. */
 export interface RotatedRectangle {
+  /** Its centre. */
   readonly center: Point;
+  /** The lengths of its sides. */
   readonly size: Size;
   /** The direction of its width, in degrees clockwise from the x axis. */
   readonly angle: number;

@@ -4,8 +4,11 @@ import { type Points, pointsOf } from './arguments.js';
 import { hullIndices } from './convex-hull.js';
 import { cross, distance, meanOf, squaredDistance } from './vectors.js';
 
+/** A circle around a set of points, from `minEnclosingCircle`. */
 export interface EnclosingCircle {
+  /** Its centre. */
   readonly center: Point;
+  /** Its radius, in pixels. */
   readonly radius: number;
 }
 

@@ -1,4 +1,4 @@
-// Where things stand in the text of a graph file.
+// Finds the line and column of a value in the text of a graph file, for messages.
 import { findNodeAtLocation, type Node, parseTree } from 'jsonc-parser';
 import { blamedPath, type Path, VxError } from '../../base/error.js';
 
