@@ -1,12 +1,46 @@
 // Counts and lists the pixels that have an extreme value, for `minMaxLoc`. Only rows whose own extreme it is are searched.
 import wgsl from '../../../shaders/locate.wgsl';
-import { SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
+import { inSlices, SLICE_ELEMENTS, type Sliced } from '../../base/slices.js';
 import { memoryTypeOf, traitsOf, vectorType } from '../../compiler/loops/types.js';
 import type { Value } from '../../compiler/loops/value.js';
 import { defineKernel } from '../../nodes/define.js';
 import { param } from '../../nodes/parameter.js';
 import { greyImage } from '../declarations.js';
 import { bounds } from './valid.js';
+
+interface Search {
+  readonly image: {
+    readonly data: { indexOf(value: number, from: number): number };
+    readonly stride: number;
+  };
+  readonly wanted: number;
+  readonly left: number;
+  /** How many pixels of each row have the value. */
+  readonly counts: Int32Array;
+  readonly list: { readonly data: { [index: number]: number }; readonly capacity: number };
+}
+
+/** Appends the locations in some rows to the `before` of the rows above, as far as they fit. Gives the new count. */
+function listRows(
+  { image, wanted, left, counts, list }: Search,
+  top: number,
+  bottom: number,
+  before: number,
+): number {
+  const { data, capacity } = list;
+  let found = before;
+  for (let y = top; y < bottom; y++) {
+    const start = y * image.stride;
+    const end = found + counts[y];
+    for (let at = start + left - 1; found < end && found < capacity; found++) {
+      at = image.data.indexOf(wanted, at + 1);
+      data[2 * found] = at - start;
+      data[2 * found + 1] = y;
+    }
+    found = end;
+  }
+  return found;
+}
 
 export const locate = defineKernel({
   name: 'locate',
@@ -20,7 +54,7 @@ export const locate = defineKernel({
   loops({ input, value, rows, bounds, count, locations }, plan) {
     const { width, height, pixelBytes, type } = input.plane;
     const { family, bits } = traitsOf(memoryTypeOf(type));
-    const [vector, lanes] = [vectorType(family, bits), 128 / bits];
+    const vector = vectorType(family, bits);
     const counts = plan.scratch({ type: 'S32', width: height });
     // As a rule few rows are searched, which is not worth waking other threads for.
     plan.split(height, { work: (width * height) / (rows ? 16 : 2) }, (f, start, end) => {
@@ -31,14 +65,22 @@ export const locate = defineKernel({
         const isInside = y.ge(top).and(y.lt(bottom));
         const matches = f.variable('i32');
         f.if(rows ? isInside.and(f.plane(rows.plane).get(0, y).eq(wanted)) : isInside, () => {
-          const row = f.plane(input.plane).row(y);
-          const rest = right.sub(left).and(lanes - 1);
-          const last = row.add(right.sub(rest).mul(pixelBytes));
-          const bitsAt = (address: Value): Value => f.load(vector, address).eq(everyLane).bitmask();
-          f.for(0, last.sub(row).sub(left.mul(pixelBytes)), 16, (offset) =>
-            matches.set(matches.add(bitsAt(row.add(left.mul(pixelBytes)).add(offset)).popcount())),
-          );
-          matches.set(matches.add(bitsAt(last).and(f.of('i32', 1).shl(rest).sub(1)).popcount()));
+          const first = f.plane(input.plane).at(left, y);
+          const bytes = right.sub(left).mul(pixelBytes);
+          const whole = bytes.and(-64);
+          const maskAt = (address: Value, offset = 0): Value => f.load(vector, address, offset).eq(everyLane);
+          // A mask is −1 where it holds. A row is too short to overflow 16-bit lanes.
+          const totals = f.variable(bits === 32 ? 'i32x4' : 'i16x8');
+          f.for(0, whole, 64, (done) => {
+            const address = first.add(done);
+            const masks = [0, 16, 32, 48].map((offset) => maskAt(address, offset)).reduce((a, b) => a.add(b));
+            totals.set(totals.sub(bits === 8 ? masks.addPairs() : masks));
+          });
+          matches.set((bits === 32 ? totals : totals.addPairs()).reduce('add'));
+          f.for(whole, bytes, 16, (offset) => {
+            const inside = f.of('i32', 1).shl(bytes.sub(offset).min(16).div(pixelBytes)).sub(1);
+            matches.set(matches.add(maskAt(first.add(offset)).bitmask().and(inside).popcount()));
+          });
         });
         f.plane(counts).set(y, 0, matches);
       });
@@ -46,23 +88,12 @@ export const locate = defineKernel({
     // The counts say which rows to search, and when to stop.
     plan.host(function* (): Sliced {
       const [image, list, wanted] = [input.open(), locations.open(), value.open().value];
-      const [{ data, capacity }, [left], inRows] = [list, bounds.open().data, counts.data];
-      const rowsPerSlice = Math.ceil(SLICE_ELEMENTS / width);
+      const search = { image, wanted, left: bounds.open().data[0], counts: counts.data, list };
       let found = 0;
-      for (let y = 0; y < height; y++) {
-        const start = y * image.stride;
-        for (
-          let index = found, at = start + left - 1;
-          index < Math.min(found + inRows[y], capacity);
-          index++
-        ) {
-          at = image.data.indexOf(wanted, at + 1);
-          data[2 * index] = at - start;
-          data[2 * index + 1] = y;
-        }
-        found += inRows[y];
-        if (y % rowsPerSlice === rowsPerSlice - 1 && found < capacity) yield;
-      }
+      const listSlice = (top: number, bottom: number): void => {
+        found = listRows(search, top, bottom, found);
+      };
+      yield* inSlices(height, listSlice, Math.ceil(SLICE_ELEMENTS / width));
       list.length = found;
       count.open().value = found;
     });
