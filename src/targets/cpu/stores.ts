@@ -8,7 +8,7 @@ import type { Term } from '../../compiler/term.js';
 import { ELEMENTS } from '../../shape/element.js';
 import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import { narrowedTo, type Vectors, wideByte } from './arithmetic.js';
-import { add, both, type Code, choose, code, instruction, less, mul, sub, when } from './code.js';
+import { add, assign, both, type Code, code, instruction, less, mul, sub, when } from './code.js';
 import { anyOf, pickBytes, TRANSPOSED, zip } from './lanes.js';
 import { borderSource, type Ring, SCRATCH_BYTES, TAIL_BYTES } from './layout.js';
 import { rearranged } from './loads.js';
@@ -143,12 +143,10 @@ export function store(rows: Rows, vectors: Vectors, target: Store, index: number
   }
   const tail = rows.workspace(SCRATCH_BYTES + (index * rows.layout.rowsAtOnce + dy) * TAIL_BYTES);
   const isLast = less(rows.width, add(rows.x, VECTOR_PIXELS));
-  storePixels(
-    rows,
-    vectors,
-    target,
-    rows.target.local('i32', choose(isLast, tail, rows.at(row, pixelBytes)), rows.loop),
-  );
+  // A branch is predicted, where a select would hold up the loads that follow the store until its address is known.
+  const address = rows.target.local('i32', rows.at(row, pixelBytes), rows.loop);
+  rows.loop.push(when(isLast, [assign(address, tail)]));
+  storePixels(rows, vectors, target, address);
   const bytesOf = (pixels: Code): Code =>
     pixelBytes < 1 ? code('i32.shr_u', pixels, 3) : mul(pixels, pixelBytes);
   const rest = bytesOf(both(rows.width, VECTOR_PIXELS - 1));
