@@ -17,7 +17,7 @@ interface Search {
   readonly left: number;
   /** How many pixels of each row have the value. */
   readonly counts: Int32Array;
-  readonly list: { readonly data: { [index: number]: number }; readonly capacity: number };
+  readonly list: { readonly data: { [index: number]: number | bigint }; readonly capacity: number };
 }
 
 /** Appends the locations in some rows to the `before` of the rows above, as far as they fit. Gives the new count. */
