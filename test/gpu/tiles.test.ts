@@ -1,7 +1,9 @@
 // The tiled shaders of shapes and features, at sizes that span several tiles and are no multiple of one.
+
 import { afterAll, describe, expect, test } from 'vitest';
 import { Random } from '../../conformance/runner/random.js';
 import * as vx from '../../src/index.js';
+import { countGpu } from '../support/gpu-counts.js';
 import { TARGETS } from '../support/pictures.js';
 
 const context = await vx.createContext({ target: TARGETS.at(-1) });
@@ -51,6 +53,17 @@ describe.runIf(TARGETS.includes('gpu'))('on the GPU', () => {
     const [found, wanted] = [gpu, cpu].map(({ results }) => numbersIn(results));
     expect(found).toHaveLength(wanted.length);
     expect(wanted.filter((value, at) => !(Math.abs(value - found[at]) < 1e-4))).toEqual([]);
+  });
+
+  test.each([
+    // One workgroup sums the template, and each of the others takes 32 × 8 windows.
+    ['matchTemplate', () => ({ input: image(55, 27), template: image(19, 17) }), 2, 1 + 2 * 2],
+    // Each compares 8 queries with 32 vectors, and one more merges their 11 × 4 results.
+    ['hammingMatcher', () => ({ query: vectors(35, 11), database: vectors(35, 101) }), 2, 2 * 4 + 1],
+  ])('%s takes the dispatches and workgroups of its tiles', async (name, create, dispatches, workgroups) => {
+    using counter = countGpu(context.device);
+    await run(name, create(), 'gpu');
+    expect(counter.take()).toMatchObject({ dispatches, workgroups });
   });
 
   test.each([
