@@ -46,7 +46,7 @@ export abstract class Loops {
   abstract specialise(layOut: () => void): void;
 
   /** A routine that a serial step calls itself, with the address of a workspace and the number of a task. */
-  protected abstract callable(body: (routine: Routine) => void): (workspace: number, task: number) => void;
+  abstract callable(body: (routine: Routine) => void): (workspace: number, task: number) => void;
 
   isWorthThreads(work: number): boolean {
     return this.threads > 1 && work > PARALLEL_WORK;

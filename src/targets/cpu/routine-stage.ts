@@ -89,7 +89,7 @@ class RoutineStage extends Loops implements CpuStage {
       : { wat: this.#functions.map((each) => toText([each])).join('') };
   }
 
-  protected callable(body: (routine: Routine) => void): (workspace: number, task: number) => void {
+  callable(body: (routine: Routine) => void): (workspace: number, task: number) => void {
     const { entry, block } = this.#compile(body, { tasks: 1, isParallel: false, workspaceBytes: 0 });
     return (workspace, task) => entry(block, workspace, task);
   }

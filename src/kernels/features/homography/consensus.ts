@@ -2,7 +2,8 @@
 
 import { SLICE_ELEMENTS, type Sliced } from '../../../base/slices.js';
 import { adjugate } from '../../geometry/adjugate.js';
-import { fitPairs, measureErrors, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
+import type { MeasureErrors } from './errors.js';
+import { fitPairs, medianOf, type Pairs, type Projection, squaredError } from './fit.js';
 
 export interface SearchOptions {
   readonly method: 'ransac' | 'lmeds';
@@ -12,6 +13,7 @@ export interface SearchOptions {
   readonly backThreshold: number;
   readonly iterations: number;
   readonly seed: number;
+  readonly measureErrors: MeasureErrors;
 }
 
 /** RANSAC stops once it is this sure to have drawn four inliers. */
@@ -98,7 +100,7 @@ function* search(pairs: Pairs, options: SearchOptions): Sliced<Projection | unde
     const h = isUsable(pairs, sample) && fitPairs(pairs, sample);
     if (!h) continue;
     const cap = method === 'ransac' ? threshold * threshold : leastCost;
-    let cost = measureErrors(h, pairs, errors, cap, method === 'ransac' ? leastCost : Infinity);
+    let cost = options.measureErrors(h, errors, cap, method === 'ransac' ? leastCost : Infinity);
     if (method === 'ransac' && !(cost < leastCost)) continue;
     let under = 0;
     for (let index = 0; index < count; index++) under += +(errors[index] < cap);
@@ -126,7 +128,7 @@ export function* findConsensus(
   const errors = new Float64Array(pairs.length / 4);
   const judge = (h: Projection): { h: Projection; inliers: number[] } => {
     const inliers: number[] = [];
-    measureErrors(h, pairs, errors);
+    options.measureErrors(h, errors);
     for (let index = 0; index < errors.length; index++)
       if (errors[index] <= options.threshold * options.threshold) inliers.push(index);
     return { h, inliers };

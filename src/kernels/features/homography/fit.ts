@@ -18,31 +18,6 @@ export function squaredError(h: Projection, pairs: Pairs, index: number, side = 
   return Number.isNaN(error) ? Infinity : error;
 }
 
-/** Writes the squared error of each pair, and gives their sum with each capped at `cap`. It stops early if that passes `most`. */
-export function measureErrors(
-  h: Projection,
-  pairs: Pairs,
-  errors: Float64Array,
-  cap = 0,
-  most = Infinity,
-): number {
-  // This is `squaredError` with the matrix in registers, which is twice as quick.
-  const [h0, h1, h2, h3, h4, h5, h6, h7, h8] = h;
-  let total = 0;
-  for (let index = 0; index < errors.length && total <= most; index++) {
-    const x = pairs[4 * index];
-    const y = pairs[4 * index + 1];
-    const w = h6 * x + h7 * y + h8;
-    const du = (h0 * x + h1 * y + h2) / w - pairs[4 * index + 2];
-    const dv = (h3 * x + h4 * y + h5) / w - pairs[4 * index + 3];
-    const error = du * du + dv * dv;
-    errors[index] = Number.isNaN(error) ? Infinity : error;
-    if (error < cap) total += error;
-    else total += cap;
-  }
-  return total;
-}
-
 /** Where the sums of each block of the normal matrix start, or −1 for zeros; and where each entry lies among them. */
 const BLOCKS = [
   [0, -1, 6],
@@ -65,6 +40,7 @@ interface Guess {
 /** The sums of `fitPairs`. Allocating them would take longer than a fit to four pairs. */
 const products = new Float64Array(4 * 6);
 const sides = new Float64Array(3 * 3);
+const normal = new Float64Array(8 * 8);
 
 function addProducts(at: number, weight: number, x: number, y: number): void {
   products[at] += weight * x * x;
@@ -108,27 +84,58 @@ export function fitPairs(pairs: Pairs, chosen: readonly number[], previous?: Gue
     addSide(3, weight * wantedV, x, y);
     addSide(6, -weight * (u * wantedU + v * wantedV), x, y);
   }
-  const [normal, side] = [[] as number[], [] as number[]];
   for (let row = 0; row < 8; row++) {
-    side.push(sides[row]);
+    const blocks = BLOCKS[(row / 3) | 0];
+    const entries = PRODUCTS[row % 3];
     for (let column = 0; column < 8; column++) {
-      const block = BLOCKS[(row / 3) | 0][(column / 3) | 0];
-      normal.push(block < 0 ? 0 : products[block + PRODUCTS[row % 3][column % 3]]);
+      const block = blocks[(column / 3) | 0];
+      normal[8 * row + column] = block < 0 ? 0 : products[block + entries[column % 3]];
     }
   }
-  const h = solve(normal, side);
-  h?.push(1);
-  return h;
+  return (
+    solve(normal, sides, 8) && [
+      sides[0],
+      sides[1],
+      sides[2],
+      sides[3],
+      sides[4],
+      sides[5],
+      sides[6],
+      sides[7],
+      1,
+    ]
+  );
 }
 
 /** A median needs no more values than this to be stable. */
 const MOST_SAMPLED = 256;
 
-/** The median of `count` values, or of an even sample of them. */
+const sample = new Float64Array(MOST_SAMPLED);
+
+/** The median of `count` values, or of an even sample of them, by Hoare's selection. */
 export function medianOf(count: number, valueAt: (index: number) => number): number {
-  const sample = new Float64Array(Math.min(count, MOST_SAMPLED));
-  for (let at = 0; at < sample.length; at++) sample[at] = valueAt(Math.floor((at * count) / sample.length));
-  return sample.sort()[sample.length >> 1];
+  const length = Math.min(count, MOST_SAMPLED);
+  for (let at = 0; at < length; at++) {
+    const value = valueAt(Math.floor((at * count) / length));
+    sample[at] = Number.isNaN(value) ? Infinity : value;
+  }
+  const middle = length >> 1;
+  for (let first = 0, last = length - 1; first < last; ) {
+    const pivot = sample[middle];
+    let left = first;
+    let right = last;
+    while (left <= right) {
+      while (sample[left] < pivot) left++;
+      while (sample[right] > pivot) right--;
+      if (left > right) break;
+      const held = sample[left];
+      sample[left++] = sample[right];
+      sample[right--] = held;
+    }
+    if (right < middle) first = left;
+    if (left > middle) last = right;
+  }
+  return sample[middle];
 }
 
 /** Points moved and scaled to lie around the origin, which keeps the equations well conditioned. */

@@ -1,9 +1,11 @@
 // homography: the perspective transform between two lists of points, of which some may be wrong.
+
 import { VxError } from '../../../base/error.js';
 import type { Sliced } from '../../../base/slices.js';
 import { defineKernel } from '../../../nodes/define.js';
 import { param } from '../../../nodes/parameter.js';
 import { findConsensus } from './consensus.js';
+import { planErrors } from './errors.js';
 import { normalise } from './fit.js';
 
 const points = param.array('pointF32');
@@ -67,7 +69,8 @@ export const homography = defineKernel({
     transform: { columns: 3, rows: 3 },
     inliers: { capacity: inliers.description.capacity ?? from.capacity },
   }),
-  loops: ({ method, threshold, iterations, seed, ...objects }, plan) =>
+  loops({ method, threshold, iterations, seed, ...objects }, plan) {
+    const measurerOf = planErrors(plan, objects.from.capacity);
     plan.host(function* (): Sliced {
       const [from, to, matrix] = [objects.from.open(), objects.to.open(), objects.matrix.open()];
       const [inlierCount, inliers] = [objects.inlierCount.open(), objects.inliers.open()];
@@ -92,6 +95,7 @@ export const homography = defineKernel({
         backThreshold: threshold / units[0],
         iterations,
         seed,
+        measureErrors: measurerOf(pairs),
       });
       if (!found) {
         const message = `A homography needs 4 pairs of points with no three on a line, but ${iterations} draws from the ${count} found none that a view of a plane explains without folding many points onto one.`;
@@ -104,5 +108,6 @@ export const homography = defineKernel({
       const flags = (inliers.data as Uint8Array).fill(0, 0, count);
       for (const index of found.inliers) flags[index] = 1;
       inliers.length = count;
-    }),
+    });
+  },
 });

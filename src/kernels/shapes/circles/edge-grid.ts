@@ -59,7 +59,8 @@ export class EdgeGrid extends Grid {
   /** Of every `stride`-th point, those within `band` of a circle whose normals are within `skew`, a sine, of its radius. */
   gather({ x, y, radius }: Ring, band: number, skew: number, stride: number): Int32Array {
     const { xs, ys, normalXs, normalYs } = this.edges;
-    const [starts, gathered] = [this.#starts, this.#gathered];
+    const starts = this.#starts;
+    const gathered = this.#gathered;
     const inner = radius > band ? (radius - band) ** 2 : -1;
     const outer = (radius + band) ** 2;
     let count = 0;

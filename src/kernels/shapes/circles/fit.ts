@@ -47,7 +47,8 @@ function chooseRadius(
   const step = outline.tolerance;
   const counts = new Float64Array(Math.max(1, Math.ceil((most - least) / step)) + 2);
   const { distances, skews } = measure(outline, edges, near);
-  const [first, perStep] = [outline.radius - least, 1 / step];
+  const first = outline.radius - least;
+  const perStep = 1 / step;
   for (let index = 0; index < near.length; index++) {
     const bin = Math.floor((first + distances[index]) * perStep) + 1;
     if (bin >= 0 && bin < counts.length)
@@ -109,7 +110,8 @@ function settle(
 ): Outline | undefined {
   const { tolerance } = outline;
   const { distances, skews } = measure(outline, edges, near);
-  const [kept, reach] = [near.slice(), 2 * bands[0] * tolerance];
+  const kept = near.slice();
+  const reach = 2 * bands[0] * tolerance;
   let count = 0;
   for (let index = 0; index < near.length; index++) {
     kept[count] = near[index];

@@ -101,7 +101,8 @@ export function refine(
 ): boolean {
   const { cosines, sines, distances, skews } = measure(outline, edges, near);
   const { strengths } = edges;
-  const [perSkew, perBand] = [1 / skew, band ? 1 / band : 0];
+  const perSkew = 1 / skew;
+  const perBand = 1 / (band ?? Infinity);
   const misfits = band ? distances : skews;
   // Every slope is a cosine or a sine of the point's angle or of twice that. So the normal equations need only the
   // weighted sums of those up to four times the angle, and of the errors times those up to twice it.
