@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { NATIVE_FOLDER, nativeSource } from './test/support/native-source.js';
 
 const wgslAsText = {
   name: 'wgsl-as-text',
@@ -11,38 +12,41 @@ const wgslAsText = {
  */
 const ISOLATED = [
   'batch/{processor,queue-address}',
-  'compiler/{arguments,optimisations,print,random-graphs,sampling,sizes,windows}',
+  'compiler/{arguments,optimisations,sampling,sizes,windows}',
   'gpu/{auto,gpu}',
-  'graph/{dropped,overlap,overlap-kernels,plans,shared-work}',
+  'graph/{dropped,overlap,overlap-kernels,plans}',
   'kernels/{long-steps,search,window-filters}',
 ].map((files) => `test/${files}.test.ts`);
+
+/** These mock or reload modules, which takes Vitest's own loader. */
+const MOCKING = ['test/compiler/{print,random-graphs}.test.ts', 'test/graph/shared-work.test.ts'];
 
 /** `npm run test:runtimes` has what installs the package, or needs another runtime, a browser or TypeDoc. */
 const RUNTIMES = ['test/runtimes/**/*.test.ts', 'test/browser/**/*.test.ts'];
 
+const project = (test) => ({ extends: true, plugins: [nativeSource], test });
+
 export default defineConfig({
-  plugins: [wgslAsText],
   // Node 20 cannot parse `using`.
   oxc: { target: 'node20' },
   test: {
     projects: [
-      {
-        extends: true,
-        test: {
-          name: 'shared',
-          include: ['test/**/*.test.ts'],
-          exclude: [...ISOLATED, ...RUNTIMES],
-          isolate: false,
-        },
-      },
-      { extends: true, test: { name: 'isolated', include: ISOLATED } },
-      { extends: true, test: { name: 'runtimes', include: RUNTIMES } },
+      project({
+        name: 'shared',
+        include: ['test/**/*.test.ts'],
+        exclude: [...ISOLATED, ...MOCKING, ...RUNTIMES],
+        isolate: false,
+      }),
+      project({ name: 'isolated', include: ISOLATED }),
+      project({ name: 'runtimes', include: RUNTIMES }),
+      { extends: true, plugins: [wgslAsText], test: { name: 'mocking', include: MOCKING } },
     ],
+    server: { deps: { external: [new RegExp(NATIVE_FOLDER)] } },
     // The `webgpu` package must not be loaded in a worker thread.
     pool: 'forks',
     maxWorkers: '100%',
     testTimeout: 180_000,
-    globalSetup: 'test/support/find-adapter.js',
+    globalSetup: ['test/support/native-source.js', 'test/support/find-adapter.js'],
     hookTimeout: 180_000,
   },
 });
