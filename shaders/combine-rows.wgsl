@@ -6,37 +6,38 @@ const is_float = encoding == 2;
 // The power of two that the first digit counts.
 const unit = select(0, -149, is_float);
 
-// The digits, and then whether there is +∞, and −∞.
-alias Total = array<i32, digit_count + 2>;
-var<private> digits: Total;
+// Each thread's long integer: its digits, and then whether it has met +∞, and −∞.
+// A private array with computed indices would be slow to compile and to run.
+var<workgroup> numbers: array<array<i32, digit_count + 2>, THREADS>;
+var<private> own: i32;
 
 // Brings all the digits but the last between 0 and 65,535. The last has the sign.
 fn carry() {
   for (var i = 0; i < digit_count - 1; i++) {
-    digits[i + 1] += digits[i] >> 16u;
-    digits[i] &= 0xffff;
+    numbers[own][i + 1] += numbers[own][i] >> 16u;
+    numbers[own][i] &= 0xffff;
   }
 }
 
 fn add_word(digit: i32, word: i32, is_signed: bool) {
-  digits[digit] += word & 0xffff;
-  digits[digit + 1] += select(i32(u32(word) >> 16u), word >> 16u, is_signed);
+  numbers[own][digit] += word & 0xffff;
+  numbers[own][digit + 1] += select(i32(u32(word) >> 16u), word >> 16u, is_signed);
 }
 
 fn bit_at(position: i32) -> u32 {
-  return select(0u, u32(digits[max(position, 0) / 16] >> u32(position & 15)) & 1u, position >= 0);
+  return select(0u, u32(numbers[own][max(position, 0) / 16] >> u32(position & 15)) & 1u, position >= 0);
 }
 
 // Writes the digits as a float with so many bits of mantissa and of exponent, rounded to the nearest.
 fn write_float(mantissa_bits: i32, exponent_bits: u32, above: bool, below: bool) {
-  let is_negative = digits[digit_count - 1] < 0;
+  let is_negative = numbers[own][digit_count - 1] < 0;
   if (is_negative) {
-    for (var i = 0; i < digit_count; i++) { digits[i] = -digits[i]; }
+    for (var i = 0; i < digit_count; i++) { numbers[own][i] = -numbers[own][i]; }
     carry();
   }
   var top = -1;
   for (var i = 0; i < digit_count; i++) {
-    if (digits[i] != 0) { top = 16 * i + firstLeadingBit(digits[i]); }
+    if (numbers[own][i] != 0) { top = 16 * i + firstLeadingBit(numbers[own][i]); }
   }
   let bias = (1 << (exponent_bits - 1u)) - 1;
   let exponent = top + unit + bias;
@@ -60,33 +61,32 @@ fn write_float(mantissa_bits: i32, exponent_bits: u32, above: bool, below: bool)
 fn write_digits(above: bool, below: bool) {
   carry();
   if (output_mantissa == 0) {
-    write_words(digits[0] | (digits[1] << 16u), digits[2] | (digits[3] << 16u));
+    write_words(numbers[own][0] | (numbers[own][1] << 16u), numbers[own][2] | (numbers[own][3] << 16u));
   } else {
     write_float(output_mantissa, select(8u, 11u, output_mantissa > 23), above, below);
   }
 }
 
-fn add_totals(a: Total, b: Total) -> Total {
-  var sum = a;
-  var addend = b;
-  for (var i = 0; i < digit_count + 2; i++) { sum[i] += addend[i]; }
-  return sum;
-}
-
 fn add_rows(group: vec2<i32>, thread: i32) {
+  own = thread;
   for (var row = thread; row < first_height; row += THREADS) {
     for (var word = 0; word < first_width; word++) {
       if (word < infinite_word) {
         add_word(word, first_at(word, row), is_first_signed);
       } else {
-        digits[digit_count + word - infinite_word] |= i32(first_at(word, row) != 0);
+        numbers[own][digit_count + word - infinite_word] |= i32(first_at(word, row) != 0);
       }
     }
     add_word(1, second_word(row, 0), is_second_signed);
   }
   carry();
-  digits = total_reduce(thread, digits);
-  if (thread == 0) { write_digits(digits[digit_count] != 0, digits[digit_count + 1] != 0); }
+  workgroupBarrier();
+  // Each of the first threads adds up one digit, into those of thread 0.
+  for (var other = 1; (other < THREADS) & (thread < digit_count + 2); other++) {
+    numbers[0][thread] += numbers[other][thread];
+  }
+  workgroupBarrier();
+  if (thread == 0) { write_digits(numbers[own][digit_count] != 0, numbers[own][digit_count + 1] != 0); }
 }
 
 // Each is an extreme, and whether any pixel counted.
@@ -110,7 +110,7 @@ fn compare_rows(group: vec2<i32>, thread: i32) {
   } else {
     let parts = vx_float_digits(vx_float(best ^ ((best >> 31u) & 0x7fffffff)));
     infinite = vec2(parts.w == infinite_word) & (parts.xy != vec2(0));
-    for (var i = 0; i < 3; i++) { digits[parts.w + i] = parts[i]; }
+    for (var i = 0; i < 3; i++) { numbers[own][parts.w + i] = parts[i]; }
   }
   write_digits(infinite.x, infinite.y);
 }

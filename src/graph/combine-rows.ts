@@ -73,7 +73,6 @@ export const combineRows = defineKernel({
     return {
       calls: [{ entry: reducer === 'sum' ? 'add_rows' : 'compare_rows', width: 1, isWorkgroup: true }],
       collectives: {
-        total: { type: 'Total', combine: 'add_totals(a, b)' },
         extreme: { type: 'vec2<i32>', combine: 'better(a, b)' },
       },
       constants: {
