@@ -18,8 +18,6 @@ import type { StateDeclaration } from './state.js';
 import type { PixelWindow } from './window.js';
 import type { WindowShape } from './window-shape.js';
 
-export type { GpuCall, GpuPlan } from './gpu-plan.js';
-
 export type Inputs = Readonly<Record<string, Parameter>>;
 export type Outputs = Readonly<Record<string, DataParameter>>;
 

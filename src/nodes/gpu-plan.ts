@@ -14,8 +14,6 @@ export interface GpuCall extends Call {
   readonly height?: number;
   /** Whether the sizes count workgroups, each of whose threads calls `fn entry(group: vec2<i32>, thread: i32, ...values)`. */
   readonly isWorkgroup?: boolean;
-  /** Whether `entry` is a `@compute` function itself, and `width` and `height` count its workgroups. */
-  readonly isRaw?: boolean;
 }
 
 /** Fills a plane with what `fn entry(x: i32, y: i32, ...values)` returns. Each invocation makes the pixels of whole words. */

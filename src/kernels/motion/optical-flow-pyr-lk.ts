@@ -6,7 +6,7 @@ import { statusOfField } from '../../base/checks.js';
 import { VxError } from '../../base/error.js';
 import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
-import type { GpuPlan } from '../../nodes/definition.js';
+import type { GpuPlan } from '../../nodes/gpu-plan.js';
 import { param } from '../../nodes/parameter.js';
 import { warnOfUnusedBorder } from '../unused-border.js';
 import { FLOW, keypoints, MOST_ITERATIONS, motions, trackLevel, windowSize } from './track-level.js';

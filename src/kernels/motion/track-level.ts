@@ -6,7 +6,8 @@ import type { Routine } from '../../compiler/loops/routine.js';
 import type { Value, Variable } from '../../compiler/loops/value.js';
 import type { VxArray } from '../../data/array.js';
 import { defineKernel } from '../../nodes/define.js';
-import type { GpuPlan, Objects } from '../../nodes/definition.js';
+import type { Objects } from '../../nodes/definition.js';
+import type { GpuPlan } from '../../nodes/gpu-plan.js';
 import { param } from '../../nodes/parameter.js';
 import {
   FRACTION_BITS,

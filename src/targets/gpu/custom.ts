@@ -129,7 +129,7 @@ const multipliesSize = (wgsl: string): boolean =>
 
 /**
  * A kernel's own WGSL, followed by what gives it its parameters. It comes first so that its lines keep their numbers.
- * The sizes of its planes are uniforms, unless it compiles only with constants for them.
+ * The sizes of its planes are uniforms, unless a user's WGSL needs them as constants.
  */
 export function generateCustom(call: KernelCall, values: Values, site: PlanSite): Shader {
   const { definition } = call;
@@ -185,6 +185,8 @@ export function generateCustom(call: KernelCall, values: Values, site: PlanSite)
   return {
     source: sourceWith(options, !definition.dispatch && multipliesSize(written)),
     async fallback(compiles) {
+      // A built-in kernel that needs a size as a constant has a mistake.
+      if (definition.dispatch) return undefined;
       if (sizes.length > 0 && (await compiles(sourceWith(options, true)))) return sourceWith(options, true);
       const chosen = await withIntegers(options, (tried) => compiles(sourceWith(tried, true)));
       const object = objectsOf({ ...definition.inputs, ...definition.outputs }, values)[0]?.[1];

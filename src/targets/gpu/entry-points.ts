@@ -31,11 +31,7 @@ function valueTypesOf(wgsl: string, entry: string): string[] {
 const isGrid = (call: Call): call is GpuCall => !('into' in call);
 
 const entryPointOf = (call: Call): string =>
-  isGrid(call)
-    ? call.isRaw
-      ? call.entry
-      : `vx_call_${call.entry}`
-    : `vx_call_${call.entry}_into_${call.into}`;
+  isGrid(call) ? `vx_call_${call.entry}` : `vx_call_${call.entry}_into_${call.into}`;
 
 export class EntryPoints {
   /** The WGSL for a call's invocations, for its workgroups, and for log2 of a workgroup's width. */
@@ -67,7 +63,6 @@ export class EntryPoints {
     return this.calls.map((call) => {
       const { width, height } = this.#sizeOf(call);
       const entryPoint = entryPointOf(call);
-      if (isGrid(call) && call.isRaw) return { entryPoint, groups: [width, height], words: [] };
       // A workgroup is 8 × 8 invocations, or longer where they are too few across or down to fill that.
       const log2 = (side: number): number => Math.min(3, Math.ceil(Math.log2(Math.max(1, side))));
       const shift = height < 8 ? Math.log2(DEFAULT_THREADS) - log2(height) : log2(width);
@@ -101,7 +96,6 @@ export class EntryPoints {
   }
 
   #entryPoint(name: string, call: Call): string[] {
-    if (isGrid(call) && call.isRaw) return [];
     const { size, across, count, shift } = this.#grid;
     const types = valueTypesOf(this.wgsl, call.entry);
     const values = (call.values ?? []).map((_, index) => {

@@ -2,7 +2,7 @@
 import { range } from '../../../base/checks.js';
 import type { Image } from '../../../data/image.js';
 import type { Plane } from '../../../data/plane.js';
-import type { GpuPlan } from '../../../nodes/definition.js';
+import type { GpuPlan } from '../../../nodes/gpu-plan.js';
 import { ELEMENTS } from '../../../shape/element.js';
 import {
   channelCount,

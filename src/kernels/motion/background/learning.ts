@@ -4,7 +4,7 @@ import { range } from '../../../base/checks.js';
 import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import { type Image, imageKind } from '../../../data/image.js';
-import type { GpuCall } from '../../../nodes/definition.js';
+import type { GpuCall } from '../../../nodes/gpu-plan.js';
 import type { Loops } from '../../../nodes/loops.js';
 import { param } from '../../../nodes/parameter.js';
 import { ELEMENTS, type ElementType } from '../../../shape/element.js';

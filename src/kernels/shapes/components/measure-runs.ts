@@ -4,7 +4,7 @@ import type { Routine } from '../../../compiler/loops/routine.js';
 import type { Value } from '../../../compiler/loops/value.js';
 import type { VxArray } from '../../../data/array.js';
 import type { Plane } from '../../../data/plane.js';
-import type { GpuPlan } from '../../../nodes/definition.js';
+import type { GpuPlan } from '../../../nodes/gpu-plan.js';
 import type { Loops } from '../../../nodes/loops.js';
 import type { Size } from '../../../shape/rectangle.js';
 import { TILE, tilesOf } from '../union-find.js';

@@ -6,7 +6,7 @@ import type { Value } from '../../../compiler/loops/value.js';
 import type { Plane } from '../../../data/plane.js';
 import { product, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
-import type { GpuCall } from '../../../nodes/definition.js';
+import type { GpuCall } from '../../../nodes/gpu-plan.js';
 import { param } from '../../../nodes/parameter.js';
 import type { PlaneShape } from '../../../shape/plane-layout.js';
 import { shapeArguments, sharedSource } from '../shader.js';

@@ -4,7 +4,7 @@ import { range } from '../../../base/checks.js';
 import { atOnce } from '../../../base/slices.js';
 import { isComplex, type Tensor } from '../../../data/tensor.js';
 import { defineKernel } from '../../../nodes/define.js';
-import type { GpuCall } from '../../../nodes/definition.js';
+import type { GpuCall } from '../../../nodes/gpu-plan.js';
 import { param } from '../../../nodes/parameter.js';
 import type { PlaneShape } from '../../../shape/plane-layout.js';
 import { sharedSource } from '../shader.js';
