@@ -24,7 +24,7 @@ const statistics = {
 
 const rowSums = defineKernel({
   name: 'rowSums',
-  inputs: { input: image, bounds },
+  inputs: { input: image, bounds: bounds.optional() },
   outputs: { sums: totals, squares: totals },
   validate: ({ input }) => ({ sums: oneForEachRow(input), squares: oneForEachRow(input) }),
   pixel({ input, bounds }, tools) {
@@ -137,7 +137,7 @@ export const meanStdDev = defineKernel({
   compose({ input, region, channel, mean, stdDev }, add, tools) {
     const bounds = boundsOf({ input, region }, tools);
     if (input.format === 'U8' || input.format === 'U1') {
-      const { sums, squares } = add(rowSums, { input, bounds });
+      const { sums, squares } = add(rowSums, { input, bounds: region === 'valid' ? bounds : undefined });
       add(moments, { sums, squares, bounds, mean, stdDev });
       return;
     }

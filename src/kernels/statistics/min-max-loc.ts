@@ -53,7 +53,7 @@ const floatExtreme = defineKernel({
 
 const rowExtremes = defineKernel({
   name: 'rowExtremes',
-  inputs: { input: image, side, bounds },
+  inputs: { input: image, side, bounds: bounds.optional() },
   outputs: { output: image.like('input').anySize() },
   validate: ({ input }) => ({ output: oneForEachRow(input) }),
   pixel({ input, side, bounds }, tools) {
@@ -107,7 +107,7 @@ export const minMaxLoc = defineKernel({
     return { minLocations: describeList(minLocations), maxLocations: describeList(maxLocations) };
   },
   compose(parameters, add, tools) {
-    const { input: given, channel } = parameters;
+    const { input: given, region, channel } = parameters;
     const bounds = boundsOf(parameters, tools);
     const sides = ['min', 'max'] as const;
     // Like steps come together, so that they share a pass over the image.
@@ -117,7 +117,8 @@ export const minMaxLoc = defineKernel({
     const rows = sides.map((side, index) =>
       inputs[index].format === 'F32'
         ? undefined
-        : add(rowExtremes, { input: inputs[index], side, bounds }).output,
+        : add(rowExtremes, { input: inputs[index], side, bounds: region === 'valid' ? bounds : undefined })
+            .output,
     );
     const values = sides.map((side, index) => {
       const [input, value] = [rows[index], parameters[`${side}Value`]];

@@ -22,13 +22,14 @@ export function boundsOf(
   return region === 'valid' ? validBounds(input) : [[0, 0, input.width, input.height, 1]];
 }
 
-/** `value` inside the bounds that are `held`, and `otherwise` outside. */
+/** `value` inside the bounds that are `held`, and `otherwise` outside. Without bounds, every pixel is inside. */
 export function whereValid(
-  held: Sampler,
+  held: Sampler | undefined,
   { x, y }: { readonly x?: Expression; readonly y?: Expression },
   value: Expression,
   otherwise: number,
 ): Expression {
+  if (!held) return value;
   const bound = (index: number): Expression => held.uniform(index).saturate('U16');
   const isInside = [x, y]
     .flatMap((at, axis) => (at ? [at.ge(bound(axis)).and(at.lt(bound(axis + 2)))] : []))
