@@ -1,3 +1,4 @@
+// Conformance cases for channels and colour conversion.
 import * as reference from '../reference/channels.js';
 import { colorConvert, type Encoding } from '../reference/colour.js';
 import type { ColourFormat } from '../reference/picture.js';

@@ -1,3 +1,4 @@
+// Conformance cases for the control-flow kernels.
 import { scalarOperation } from '../reference/control.js';
 import { featureSet, kernelCases, type Picture, type Random, type Sample, vx } from './tools.js';
 

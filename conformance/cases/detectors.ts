@@ -1,3 +1,4 @@
+// Conformance cases for the detectors of edges and corners.
 import { canny } from '../reference/detectors/canny.js';
 import * as corners from '../reference/detectors/corners.js';
 import { dog } from '../reference/detectors/windows.js';

@@ -1,3 +1,4 @@
+// Conformance cases for `draw`.
 import * as reference from '../reference/drawing.js';
 import { featureSet, kernelCases, Random, SIZES, type Size, vx } from './tools.js';
 

@@ -1,3 +1,4 @@
+// Conformance cases for OpenVX's enhanced vision kernels and template matching.
 import type { Item } from '../../src/data/item.js';
 import * as reference from '../reference/enhanced.js';
 import {

@@ -1,3 +1,4 @@
+// Conformance cases for OpenVX's neighbourhood filters.
 import * as reference from '../reference/filters.js';
 import { BORDERS, expectSame, featureSet, kernelCases, Random, rule, SIZES, toObject, vx } from './tools.js';
 

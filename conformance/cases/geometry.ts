@@ -1,3 +1,4 @@
+// Conformance cases for OpenVX's warps and scaling.
 import * as reference from '../reference/geometry.js';
 import { generate } from '../reference/picture.js';
 import {

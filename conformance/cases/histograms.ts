@@ -1,3 +1,4 @@
+// Conformance cases for histograms, equalisation and integral images.
 import * as reference from '../reference/histograms.js';
 import { featureSet, kernelCases, SIZES, vx } from './tools.js';
 

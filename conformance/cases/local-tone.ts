@@ -1,3 +1,4 @@
+// Conformance cases for the kernels that adjust tone locally.
 import * as reference from '../reference/local-tone.js';
 import { BORDERS, featureSet, kernelCases, SIZES, vx } from './tools.js';
 

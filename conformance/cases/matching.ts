@@ -1,3 +1,4 @@
+// Conformance cases for features and their matching.
 import { PATTERN } from '../../src/kernels/features/orb/pattern.js';
 import type { Described, Feature } from '../reference/features/grey.js';
 import {

@@ -1,3 +1,4 @@
+// Conformance cases for optical flow.
 import { generate } from '../reference/picture.js';
 import { featureSet, kernelCases, type Picture, type Random, type Sample, vx } from './tools.js';
 

@@ -1,3 +1,4 @@
+// Conformance cases for the pixelwise kernels.
 import * as reference from '../reference/pixelwise.js';
 import { featureSet, kernelCases, type Picture, SIZES, vx } from './tools.js';
 

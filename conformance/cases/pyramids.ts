@@ -1,3 +1,4 @@
+// Conformance cases for image pyramids.
 import * as reference from '../reference/pyramids.js';
 import {
   BORDERS,

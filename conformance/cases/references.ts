@@ -1,3 +1,4 @@
+// Conformance cases for the rules for references and their counts.
 import { row } from './rule-tools.js';
 import { expectRefusal, expectSame, featureSet, rule, vx } from './tools.js';
 

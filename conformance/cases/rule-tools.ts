@@ -1,3 +1,4 @@
+// Small helpers that the cases of the framework's rules share.
 import type { vx } from './tools.js';
 
 /** A U8 image of one row. */

@@ -1,3 +1,4 @@
+// Conformance cases for the kernels that search an image.
 import { generate, splitChannels } from '../reference/picture.js';
 import * as reference from '../reference/search.js';
 import { floodFill } from '../reference/vimage.js';

@@ -1,3 +1,4 @@
+// Conformance cases for the kernels that find and measure shapes.
 import * as reference from '../reference/shapes.js';
 import { featureSet, kernelCases, type Picture, type Random, SIZES, type Size, vx } from './tools.js';
 

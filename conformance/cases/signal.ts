@@ -1,3 +1,4 @@
+// Conformance cases for the signal-processing kernels.
 import { convolution, outerProduct, recursion, runningSum } from '../reference/signal/filters.js';
 import { fourier, resize, wholeSpectrum } from '../reference/signal/fourier.js';
 import type { Complex, Grid } from '../reference/signal/grid.js';

@@ -1,3 +1,4 @@
+// Conformance cases for the statistics of an image.
 import { histogram, integralImage } from '../reference/histograms.js';
 import { generate } from '../reference/picture.js';
 import * as reference from '../reference/statistics.js';

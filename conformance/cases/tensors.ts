@@ -1,3 +1,4 @@
+// Conformance cases for the tensor kernels.
 import * as reference from '../reference/tensors.js';
 import { expectSame, featureSet, kernelCases, Random, rule, toObject, vx } from './tools.js';
 

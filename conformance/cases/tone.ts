@@ -1,3 +1,4 @@
+// Conformance cases for the kernels that adjust tone and colour.
 import { isFloat, splitChannels } from '../reference/picture.js';
 import * as reference from '../reference/tone.js';
 import {

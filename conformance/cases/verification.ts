@@ -1,3 +1,4 @@
+// Conformance cases for the rules that `verify()` enforces.
 import * as reference from '../reference/index.js';
 import { blank, columns, row } from './rule-tools.js';
 import { BORDERS, expectRefusal, expectSame, featureSet, Random, rule, toObject, vx } from './tools.js';

@@ -1,3 +1,4 @@
+// Conformance cases for the kernels that follow Apple's vImage.
 import { clamp } from '../reference/numbers.js';
 import * as reference from '../reference/vimage.js';
 import {

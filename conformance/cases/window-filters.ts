@@ -1,3 +1,4 @@
+// Conformance cases for the filters of any size.
 import type { Border } from '../reference/picture.js';
 import * as reference from '../reference/window-filters.js';
 import { BORDERS, featureSet, kernelCases, type Picture, SIZES, vx } from './tools.js';

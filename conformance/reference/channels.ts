@@ -1,3 +1,4 @@
+// Reference code for combining channels.
 import type { ColourFormat, Picture } from './picture.js';
 
 /** The packed bytes of a colour image with these channels. `channelExtract` must give each of them back. */

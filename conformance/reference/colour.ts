@@ -1,3 +1,4 @@
+// Reference code for colour conversion.
 import { channelCombine } from './channels.js';
 import { type ColourFormat, generate, type Picture } from './picture.js';
 

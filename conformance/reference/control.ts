@@ -1,3 +1,5 @@
+// Reference code for scalar operations.
+
 type Operand = { readonly type: string; readonly value: number | boolean };
 
 const TESTS: Record<string, (a: number, b: number) => boolean> = {

@@ -1,3 +1,4 @@
+// Reference code for `draw`.
 import { generate, joinChannels, type Picture, splitChannels } from './picture.js';
 
 interface Point {

@@ -1,3 +1,4 @@
+// Reference code for OpenVX's enhanced vision kernels.
 import { dot, total } from './numbers.js';
 import { type Border, generate, type Picture, pixelAt } from './picture.js';
 import { elementAt, generateTensor, type PlainTensor } from './tensors.js';

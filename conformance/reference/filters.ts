@@ -1,3 +1,4 @@
+// Reference code for OpenVX's neighbourhood filters.
 import { type Border, generate, type Picture, pixelAt, store } from './picture.js';
 
 function filter(

@@ -1,3 +1,4 @@
+// Reference code for OpenVX's warps and scaling.
 import { type Border, generate, type Picture, pixelAt } from './picture.js';
 
 interface Size {

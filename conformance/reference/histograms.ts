@@ -1,3 +1,4 @@
+// Reference code for histograms, equalisation and integral images.
 import { generate, type Picture } from './picture.js';
 
 export function histogram({ pixels }: Picture, bins: number, offset: number, range: number): number[] {

@@ -1,3 +1,5 @@
+// Re-exports the most used reference functions.
+
 export * from './channels.js';
 export * from './filters.js';
 export * from './local-tone.js';

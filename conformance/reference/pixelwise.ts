@@ -1,3 +1,4 @@
+// Reference code for the pixelwise kernels.
 import { generate, type Picture, store } from './picture.js';
 
 type Overflow = 'saturate' | 'wrap';

@@ -1,3 +1,4 @@
+// Reference code for image pyramids.
 import { scaleImage } from './geometry.js';
 import { type Border, generate, type Picture, pixelAt, store } from './picture.js';
 

@@ -1,3 +1,4 @@
+// Reference code for the statistics of an image.
 import type { Picture } from './picture.js';
 
 export function minMaxLoc({ width, pixels }: Picture): Record<string, unknown> {

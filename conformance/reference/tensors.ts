@@ -1,3 +1,5 @@
+// Reference code for the tensor kernels.
+
 /** A tensor as plain data. The first dimension varies fastest, and a complex number is two values. */
 export interface PlainTensor {
   readonly kind: string;

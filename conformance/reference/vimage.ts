@@ -1,3 +1,4 @@
+// Reference code for the kernels that follow Apple's vImage.
 import type { Picture } from './picture.js';
 
 export function floodFill(

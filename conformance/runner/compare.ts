@@ -11,6 +11,7 @@ import { fromObject, isPicture, isSample } from './samples.js';
 export type Tolerance =
   | number
   | {
+      /** A fixed distance. */
       readonly absolute?: number;
       /** A share of the reference's value. */
       readonly relative?: number;

@@ -3,9 +3,13 @@ import type { FeatureSet } from './cases.js';
 
 /** The counts of cases for one feature set on one target. */
 export interface Tally {
+  /** The feature set. */
   readonly set: FeatureSet;
+  /** Where its cases ran. */
   readonly target: 'cpu' | 'gpu';
+  /** The number of cases that passed. */
   passed: number;
+  /** The number of cases that failed. */
   failed: number;
   /** How many of a GPU's cases ran wholly on the CPU, as a kernel with no GPU form does. */
   fellBack: number;

@@ -31,6 +31,7 @@ export interface LogEntry {
   readonly message: string;
 }
 
+/** The events of every object. */
 export interface ReferenceEvents {
   /** The last reference is gone. */
   freed: [];

@@ -51,7 +51,7 @@ export function checkNames(bindings: Bindings, names: readonly string[] = [], wh
 export const entryOf = (file: GraphFile, name: string): ObjectEntry | undefined =>
   file.objects?.[name] as ObjectEntry | undefined;
 
-export const isImageEntry = (file: GraphFile, name: string): boolean =>
+const isImageEntry = (file: GraphFile, name: string): boolean =>
   (entryOf(file, name)?.kind ?? 'image') === 'image';
 
 export const imageInputs = (file: GraphFile): string[] =>

@@ -25,6 +25,7 @@ import {
 
 /** What the methods of an `Expression` take: another expression, or a number. */
 export type Operand = Expression | number;
+/** The integer types that an expression can be fitted to. */
 export type IntegerType = 'U8' | 'S8' | 'U16' | 'S16' | 'U32' | 'S32';
 
 const integerTypes = oneOf<IntegerType>(['U8', 'S8', 'U16', 'S16', 'U32', 'S32']);
@@ -419,6 +420,7 @@ export interface ArgumentTools {
   ): Expression;
 }
 
+/** How a reduction combines its values. */
 export type Reducer = 'sum' | 'min' | 'max';
 
 /** One integer for each row, in an output that is one pixel wide; or the sum of its floats, as the digits of reduction.ts. */

@@ -70,8 +70,9 @@ declare module '../base/reference.js' {
  * The starting point of every program: it owns the memory, the worker threads, the GPU device and every object. Make
  * one with `await createContext()`, and keep it for as long as you process images.
  *
- * Its `create…` methods make images and other data. `run()` applies one kernel at once, `compile()` turns several into
- * a function, and `createGraph()` gives a graph to build by hand. Releasing the context frees everything that it owns.
+ * Its `create…` methods, listed under {@link DataMaker}, make images and other data. `run()` applies one kernel at
+ * once, `compile()` turns several into a function, and `createGraph()` gives a graph to build by hand. Releasing the
+ * context frees everything that it owns.
  */
 export class Context extends DataMaker {
   readonly kind = 'context';
@@ -121,7 +122,7 @@ export class Context extends DataMaker {
     };
   }
 
-  /** The kernels that it knows by name. */
+  /** The kernels that can be looked up by name: the built-in ones, and those that you have registered. */
   get kernels(): AnyKernel[] {
     return this.#registry.all;
   }
@@ -194,12 +195,12 @@ export class Context extends DataMaker {
     return compile(build, this.scope, () => this.createGraph(checked));
   }
 
-  /** The kernel that it knows by `name`. */
+  /** Returns the built-in or registered kernel called `name`, and throws if there is none. */
   getKernel(name: string): AnyKernel {
     return this.#registry.find(name);
   }
 
-  /** Makes a kernel known by name, to graph files too. */
+  /** Registers a kernel under its name, so that graph files and `getKernel` can find it. */
   registerKernel(kernel: AnyKernel): void {
     this.assertAlive();
     this.#registry.add([kernel]);

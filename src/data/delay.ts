@@ -6,6 +6,7 @@ import { Container } from './container.js';
 import type { DataKind } from './data-kind.js';
 import type { DataObject } from './data-object.js';
 
+/** The length of a delay. */
 export interface DelayDescription {
   readonly slots: number;
 }

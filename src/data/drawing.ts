@@ -8,11 +8,13 @@ import { DataObject } from './data-object.js';
 import { bytesOf } from './element.js';
 import type { Plane } from './plane.js';
 
+/** The capacity of a drawing. */
 export interface DrawingDescription {
   /** The most bytes that its shapes may take as JSON: about 80 for a line, and 20 for each further point. */
   readonly capacity: number;
 }
 
+/** One shape, or a list of them. */
 export type PlainDrawing = ShapeLike | readonly ShapeLike[];
 
 /** A string can be no longer than about twice this. */

@@ -3,6 +3,7 @@ import { isList } from '../base/checks.js';
 import type { TypedArray } from '../shape/element.js';
 import { DataObject } from './data-object.js';
 
+/** Numbers in a list or a typed array. */
 export type Elements = ArrayLike<number> | ArrayLike<bigint>;
 
 /** A plain value as its elements, and whatever it says of their shape. */

@@ -34,7 +34,9 @@ export const STRUCTURES = {
   },
 } as const;
 
+/** The name of a built-in structure, such as `'keypoint'`. */
 type Structure = keyof typeof STRUCTURES;
+/** An integer of 8 to 64 bits, unsigned (U) or signed (S), or a float (F). */
 export type NumberType = Exclude<ElementType, 'U1'>;
 /**
  * The type of a scalar or of an array's items: a number, a boolean (B8), a structure such as `'keypoint'`, or

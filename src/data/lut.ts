@@ -8,6 +8,7 @@ import type { DataKind } from './data-kind.js';
 import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 
+/** The type of a lookup table's entries. */
 export type LutType = 'U8' | 'S16' | 'U16';
 
 /** The type and the length of a lookup table. */

@@ -10,12 +10,17 @@ import { ElementData, splitPlain } from './element-data.js';
 import type { Plane } from './plane.js';
 import { copyStrided, type StrideOptions } from './strided-copy.js';
 
+/** The type of a matrix's elements. */
 export type MatrixType = 'U8' | 'S16' | 'S32' | 'F32' | 'F64';
 
+/** The shape of a mask. `'other'` starts as zeros, for you to fill. */
 export type Pattern = 'box' | 'cross' | 'disk' | 'other';
 
+/** What a matrix has when it is used as a mask. */
 export interface Mask {
+  /** Its shape. */
   readonly pattern: Pattern;
+  /** The element that lies on the current pixel. By default, its centre. */
   readonly origin?: { readonly x: number; readonly y: number };
 }
 

@@ -4,6 +4,7 @@ import { VxError } from '../base/error.js';
 export const STORAGES = ['csr', 'csc', 'coo'] as const;
 export type SparseStorage = (typeof STORAGES)[number];
 
+/** The size of a sparse matrix, and how its indices are stored. */
 export interface SparseShape {
   readonly rows: number;
   readonly columns: number;

@@ -28,12 +28,15 @@ import { elementOf, isComplex, Tensor, type TensorData } from './tensor.js';
 /** The type of a sparse matrix's values: real (F) or complex (C), in single or double precision. */
 export type SparseType = 'F32' | 'F64' | 'C32' | 'C64';
 
+/** The type, the size, the storage and the capacity of a sparse matrix. */
 export interface SparseDescription<T extends SparseType = SparseType> extends SparseShape {
+  /** The type of its values. */
   readonly type: T;
   /** The most values that it can hold. */
   readonly capacity: number;
 }
 
+/** The values and the indices of a sparse matrix, as `read()` gives them. */
 export interface SparseContents<T extends SparseType = SparseType> extends SparseIndices {
   readonly values: TensorData<T>;
 }

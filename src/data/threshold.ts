@@ -9,6 +9,7 @@ import { DataObject } from './data-object.js';
 import { bytesOf, toElement } from './element.js';
 import type { Plane } from './plane.js';
 
+/** `'binary'` compares with one value, and `'range'` with two limits. */
 export type ThresholdType = 'binary' | 'range';
 
 /** The kind of a threshold, and the formats that it is for. */
@@ -35,6 +36,7 @@ export interface ThresholdValues {
   readonly falseValue?: number;
 }
 
+/** A threshold as a plain value: one number, or its fields. */
 export type PlainThreshold = number | ThresholdValues;
 
 /** Where each value lies in a threshold's plane, which is one row of S32. For floats, the limits lie in a second, of F32. */

@@ -16,6 +16,7 @@ import type { Resumption } from './head-start.js';
 import type { Turn } from './scheduler.js';
 import { updateValidRegions } from './valid-regions.js';
 
+/** How a run ended. */
 export type RunStatus = 'completed' | 'abandoned' | 'skipped';
 
 export interface RunSettings {

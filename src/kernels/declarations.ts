@@ -72,6 +72,7 @@ export function sizeOption(most: number, { isOdd = false } = {}): OptionParamete
 export const sidesOf = (size: SizeValue): Size =>
   typeof size === 'number' ? { width: size, height: size } : size;
 
+/** A colour: one number for grey, `[r, g, b]` or `[r, g, b, a]` in the image's own scale, or `'#rrggbb'`. */
 export type Color = number | ArrayLike<number> | string;
 
 const HEX_COLOR = /^#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/i;

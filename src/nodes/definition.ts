@@ -18,7 +18,9 @@ import type { StateDeclaration } from './state.js';
 import type { PixelWindow } from './window.js';
 import type { WindowShape } from './window-shape.js';
 
+/** The declarations of a kernel's inputs, by name. */
 export type Inputs = Readonly<Record<string, Parameter>>;
+/** The declarations of a kernel's outputs, by name. */
 export type Outputs = Readonly<Record<string, DataParameter>>;
 
 type Absent<P extends Parameter> = P['traits']['need'] extends 'optional' ? undefined : never;

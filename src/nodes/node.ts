@@ -56,8 +56,8 @@ export interface NodeOwner extends Reference {
 const outputProperties = new Map<string, PropertyDescriptor>();
 
 /**
- * One use of a kernel in a graph. Calling a kernel on a graph adds a node and returns it: `const node =
- * sobel3x3(graph, { input })`.
+ * One use of a kernel in a graph. Calling a kernel on a graph adds a node and returns it:
+ * `const node = sobel3x3(graph, { input })`.
  *
  * Each output of the kernel is a property of the node, such as `node.gradientX`, to pass to other nodes or to
  * `graph.keep()`. A node with one output can itself be passed in place of that output. The graph owns its nodes, so

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { oneOf } from '../base/checks.js';
 import { type Border, borderSchema } from '../shape/border.js';
 
+/** The CPU or the GPU. */
 export type TargetName = 'cpu' | 'gpu';
 /** Where to run: on the CPU, on the GPU, or with `'auto'` wherever the engine chooses. */
 export type TargetChoice = TargetName | 'auto';

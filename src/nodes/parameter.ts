@@ -5,6 +5,7 @@ import { finiteNumber, oneOf, show, wholeNumber } from '../base/checks.js';
 import { VxError } from '../base/error.js';
 import type { KindName, Kinds } from '../data/kinds.js';
 
+/** How many objects an output that is a list has. */
 interface ListRule {
   count?(bound: Readonly<Record<string, unknown>>): number | undefined;
 }
@@ -17,13 +18,17 @@ export interface UsualTable<Types> {
   readonly usual: Types;
 }
 
+/** What every declaration of a parameter records. */
 export interface CommonRules {
+  /** Whether the argument may be left out. */
   readonly isOptional: boolean;
+  /** The default value. */
   readonly fallback?: unknown;
   /** What the parameter means. */
   readonly description?: string;
 }
 
+/** What the declaration of a data object records. */
 export interface DataRules<Like> extends CommonRules {
   /** The formats or element types that it may have. Empty for any. */
   readonly types: readonly string[];
@@ -31,15 +36,17 @@ export interface DataRules<Like> extends CommonRules {
   readonly like: Like;
   /** How its type follows from that input's, if it is not the same. A plain value is converted by the kernel. */
   readonly table?: TypeTable;
+  /** Whether it is exempt from the rule that a node's images have one size. */
   readonly isAnySize: boolean;
   /** The input that this output may be, and the option that makes it that. */
   readonly overwrites?: { readonly input: string; readonly option?: string };
+  /** Set if it is a list of objects. */
   readonly list?: ListRule;
-  /** Whether the output is optional to release: it needs no release unless the program asks for it. */
+  /** @internal Whether the output needs no release unless the program asks for it, as older programs do not know of it. */
   readonly isExtra?: boolean;
-  /** What else an input takes: objects of other kinds, and an option for its plain values. */
+  /** @internal What else an input takes: objects of other kinds, and an option for its plain values. */
   readonly alternatives?: readonly Parameter[];
-  /** Whether a tensor parameter takes an image as it is, in colour too, and not as a view of a tensor. */
+  /** @internal Whether a tensor parameter takes an image as it is, in colour too, and not as a view of a tensor. */
   readonly takesImages?: boolean;
 }
 
@@ -197,6 +204,7 @@ export class OptionParameter<
   }
 }
 
+/** The declaration of a parameter, from `param`. */
 export type Parameter = DataParameter | OptionParameter;
 
 const data =

@@ -8,6 +8,7 @@ export const COLOR_MAPS = ['gray', 'viridis', 'inferno', 'turbo', 'diverging'] a
 export type Marker = (typeof MARKERS)[number];
 /** A mapping from values to colours. `'diverging'` goes from blue through white to red. */
 export type ColorMap = (typeof COLOR_MAPS)[number];
+/** The values at the two ends of an axis or a colour map. */
 export type Range = readonly [low: number, high: number];
 
 /** The largest value on an axis, so that no difference of two overflows. */

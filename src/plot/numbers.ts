@@ -10,6 +10,7 @@ import { type Range, tame } from './chart.js';
 /** Numbers to plot: a data object, a typed array, a list of numbers, or a list of rows. */
 export type Numbers = DataObject | ArrayLike<number> | ArrayLike<bigint> | readonly ArrayLike<number>[];
 
+/** A point in two or three dimensions. */
 export interface Point {
   readonly x: number;
   readonly y: number;

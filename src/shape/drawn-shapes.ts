@@ -21,6 +21,7 @@ export interface ShapeStyle {
 /** Text for `draw`. Make one with `textShape`. */
 export interface TextShape extends ShapeStyle {
   readonly type: 'text';
+  /** The text to draw. */
   readonly text: string;
   /** The left end of the first line's baseline. */
   readonly at: Point;

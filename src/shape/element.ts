@@ -15,7 +15,9 @@ export interface ElementArrays {
   F64: Float64Array;
 }
 
+/** The type of one number in memory. */
 export type ElementType = keyof ElementArrays;
+/** A typed array of any element type. */
 export type TypedArray = ElementArrays[ElementType];
 
 interface Element<Elements> {

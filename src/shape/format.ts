@@ -56,9 +56,11 @@ export type Format = keyof typeof FORMATS;
 export const FORMAT_NAMES = Object.keys(FORMATS) as Format[];
 
 export const RGB_FORMATS = ['RGB', 'RGBX', 'RGBA', 'RGB16', 'RGBA16', 'RGBF32'] as const;
+/** The formats with red, green and blue. */
 export type RgbFormat = (typeof RGB_FORMATS)[number];
 
 export const YUV_FORMATS = ['NV12', 'NV21', 'UYVY', 'YUYV', 'IYUV', 'YUV4'] as const;
+/** The formats with Y, U and V. */
 export type YuvFormat = (typeof YUV_FORMATS)[number];
 
 /** The formats that most kernels take. Each has one plane. */

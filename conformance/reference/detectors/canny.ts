@@ -1,3 +1,4 @@
+// Reference code for Canny's edge detector.
 import { type Border, generate, type Picture, pixelAt, splitChannels } from '../picture.js';
 import { sobel } from './windows.js';
 

@@ -1,3 +1,4 @@
+// Reference code for the corner detectors.
 import { generate, type Picture, pixelAt } from '../picture.js';
 import { bell, sobel, weigh } from './windows.js';
 

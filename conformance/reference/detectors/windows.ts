@@ -1,3 +1,4 @@
+// Reference code for the detectors' gradients and Gaussian windows.
 import { type Border, generate, type Picture, pixelAt } from '../picture.js';
 
 const SOBEL: Record<number, { slope: number[]; blur: number[] }> = {

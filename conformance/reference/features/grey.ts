@@ -1,3 +1,5 @@
+// Grey images for the references of feature detectors: making, sampling and blurring them.
+
 /** A picture of one channel, row by row. */
 export interface Grey {
   readonly width: number;

@@ -1,3 +1,4 @@
+// Reference code for feature matching.
 import type { Feature } from './grey.js';
 
 export type Metric = 'ssd' | 'sad' | 'hamming';

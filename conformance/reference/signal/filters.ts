@@ -1,3 +1,4 @@
+// Reference code for signal convolutions and recursive filters.
 import {
   batched,
   type Complex,

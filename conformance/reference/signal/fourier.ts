@@ -1,3 +1,4 @@
+// Reference code for the Fourier transforms.
 import { type Complex, type Grid, real, replaced, sideOf, sumOf, tabulate, times, valueAt } from './grid.js';
 
 /** Pads with zeros, or cuts, at the far end of the first axes. */

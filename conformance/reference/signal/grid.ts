@@ -1,3 +1,5 @@
+// Complex numbers and grids of them, which the signal references work on.
+
 export type Complex = readonly [real: number, imaginary: number];
 
 /** Numbers on up to four axes, of which the first varies fastest. Real numbers have an imaginary part of 0. */

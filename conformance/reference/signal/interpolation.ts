@@ -1,3 +1,4 @@
+// Reference code for signal interpolation.
 import { batched, type Complex, type Grid, real, replaced, sideOf, tabulate, valueAt } from './grid.js';
 
 /** Hermite's cubic from y[1] to y[2], whose slopes are `tension` times the difference of the neighbours. */

@@ -1,3 +1,4 @@
+// Reference code for sparse matrices.
 import { type Complex, type Grid, sideOf, sumOf, tabulate, times, valueAt } from './grid.js';
 
 /** The entries of a dense matrix that are not zero: by columns for CSC, and otherwise by rows. */

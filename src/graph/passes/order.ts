@@ -93,7 +93,7 @@ export function* findDependencies(nodes: readonly Node[]): Sliced<Dependencies> 
 }
 
 /** `root` after all that it waits for, leaving out the nodes in `done`, to which they are added. */
-export function withAncestors(root: Node, dependencies: Dependencies, done: Set<Node>): Node[] {
+function withAncestors(root: Node, dependencies: Dependencies, done: Set<Node>): Node[] {
   const order: Node[] = [];
   // An explicit stack, since a chain of nodes may be longer than the call stack is deep.
   const path = done.has(root) ? [] : [root];

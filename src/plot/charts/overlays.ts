@@ -31,12 +31,15 @@ export interface Pairs {
 
 /** How far each pixel moves across and down. */
 export interface FlowField {
+  /** For each pixel, its movement to the right. */
   readonly x: Numbers;
+  /** For each pixel, its movement downwards. */
   readonly y: Numbers;
   /** The pixels between arrows. */
   readonly step?: number;
 }
 
+/** A line segment. */
 export interface Line {
   readonly startX: number;
   readonly startY: number;
