@@ -1,6 +1,7 @@
 // Writes the figures of one whole run into docs/evidence/performance.md, and draws its chart.
 // Usage: npm run docs:performance -- [results file]
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { busyTable } from './busy.js';
 import { chart } from './chart.js';
 import {
   describeRun,
@@ -20,6 +21,7 @@ const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
 const ONCE = `RGBA images of about 600×400, each of its own size, go through \`context.run\`. The milliseconds are those of the whole
 job, as the median of several fresh processes. The first call and the copies in and out count; loading the library does not.
 OpenCV.js is the build on npm, which has no SIMD and one thread.`;
+const BUSY = `Each figure is the speed of several threads over that of one, in the same conditions and in alternating turns.`;
 
 function section(results, set) {
   const rows = results.rows.filter((row) => row.set === set);
@@ -52,6 +54,7 @@ const parts = [
   '![A bar for each row, with its speed over that of the fastest native peer](performance.svg)',
   ...(results.engine ? ['## The engine', engineTable(results)] : []),
   ...(results.once ? ['## Images that come once', ONCE, onceTable(results)] : []),
+  ...(results.busy ? ['## Busy machines', BUSY, busyTable(results)] : []),
   ...(results.repeated ? ['## Repeated calls', repeatedTable(results)] : []),
   ...[...new Set(results.rows.map(({ set }) => set))].flatMap((set) => section(results, set)),
 ];

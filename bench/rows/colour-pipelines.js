@@ -18,6 +18,18 @@ const SOFT_GREY = lines(
   'soft = cv2.GaussianBlur(luma, (5, 5), 0, soft, borderType=cv2.BORDER_REPLICATE)',
 );
 
+const BELL = [-2, -1, 0, 1, 2].map((offset) => Math.exp(-(offset ** 2) / 2));
+const BELL_SUM = BELL.reduce((sum, weight) => sum + weight) ** 2;
+/** The thumbnail's sharpening as one convolution, since sharp's own `sharpen` goes by way of Lab. */
+const UNSHARP = {
+  width: 5,
+  height: 5,
+  kernel: BELL.flatMap((down, y) =>
+    BELL.map((across, x) => (x === 2 && y === 2 ? 1.5 : 0) - (0.5 * down * across) / BELL_SUM),
+  ),
+  scale: 1,
+};
+
 /** The photograph, and the same with six patches of another one in front of it. */
 function scene(shared) {
   const { rgba } = canvas(shared);
@@ -84,6 +96,7 @@ export const rows = [
       'soft = cv2.GaussianBlur(small, (0, 0), 1, soft)',
       'out = cv2.addWeighted(small, 1.5, soft, -0.5, 0, out)',
     ),
+    sharp: ({ rgba }) => rgba.resize(480, 270).convolve(UNSHARP),
   },
   {
     ...everyday('motion'),
