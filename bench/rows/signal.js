@@ -143,8 +143,8 @@ const filters = [
     { domain: 'spatial' },
   ),
   {
-    ...convolution('fftConvolve2', [1000, 1000], [11, 11], frequencyPeer),
-    note: 'both sides use transforms. At this size direct convolution is quicker, as the row of convolve2 shows',
+    ...convolution('fftConvolve2', [1000, 1000], [11, 11], { ...frequencyPeer, ...filter2D() }),
+    note: 'At this size OpenCV convolves directly, which is quicker, as the row of convolve2 shows',
   },
   // OpenCV too uses transforms for a filter of this size.
   convolution('fftConvolve2', [1000, 1000], [63, 63], { ...frequencyPeer, ...filter2D() }),
