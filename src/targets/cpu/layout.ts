@@ -257,7 +257,8 @@ export class Layout implements View {
   #addRing(shape: Omit<Ring, 'offset' | 'stride' | 'margin' | 'channels'>, leastMargin = 1): number {
     const { rows, width, pixelBytes, reachX, span = 0, edge } = shape;
     const margin = roundUp((reachX + span) * pixelBytes + leastMargin, 64);
-    const stride = roundUp(width * pixelBytes, 64) + 2 * margin;
+    // With an odd number of cache lines, rows seldom agree in the low bits by which loads are matched to earlier stores.
+    const stride = (roundUp(width * pixelBytes, 64) + 2 * margin) | 64;
     const offset = this.#bytes + margin;
     this.#bytes += stride * (rows + Number(typeof edge === 'number'));
     const { channels } = this.stage;
