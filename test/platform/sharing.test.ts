@@ -36,3 +36,8 @@ test('a job runs alone while the workers slow it down, and is shared again once 
   simulate(sharing, clock, IDLE, 2100);
   expect(simulate(sharing, clock, IDLE, 1000)).toBe(1);
 });
+
+test('a job whose workers take no task runs alone, whatever its times are', () => {
+  const unhelped = { milliseconds: 0.8, waited: 0, share: 1 };
+  expect(simulate(new Sharing(), { now: 0 }, unhelped, 10_000)).toBeLessThan(0.02);
+});

@@ -19,8 +19,8 @@ export interface Job {
   readonly workspace: { readonly address: number; readonly bytes: number };
 }
 
-/** On a core of its own, a worker ends its last task within this time and this share of the job's. */
-const SPIN = { milliseconds: 0.1, share: 1 / 6 };
+/** On a core of its own, a worker mostly ends its last task within this time and this share of the job's. */
+const SPIN = { milliseconds: 0.06, share: 1 / 16 };
 /** After this the calling thread looks whether a worker has died, and whether the event loop is due a turn. */
 const SLEEP_MILLISECONDS = 1;
 

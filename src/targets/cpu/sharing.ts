@@ -21,17 +21,24 @@ export interface Run {
   readonly share: number;
 }
 
-function isDoubtful({ milliseconds, waited, share }: Run): boolean {
-  if (share === 0 || share === 1) return true;
+/** Whether the calling thread and the workers did not both have a task. */
+const isSerial = ({ share }: Run): boolean => share === 0 || share === 1;
+
+function isDoubtful(run: Run): boolean {
+  if (isSerial(run)) return true;
+  const { milliseconds, waited, share } = run;
   const gain = (milliseconds - waited) / share / milliseconds;
   return gain < CLEAR_GAIN && (milliseconds < SHORT_MILLISECONDS || waited > milliseconds / 8);
 }
+
+/** How many runs a sample has, and how many of them were serial; their time, and that of the doubtful ones. */
+const NO_RUNS = { runs: 0, serial: 0, milliseconds: 0, doubtful: 0 };
 
 /** Times one job shared and, if that looks doubtful, alone. */
 export class Sharing {
   /** The first sample is left out, since the engine is still optimising the code. */
   #phase: 'first' | 'shared' | 'trial' | 'alone' = 'first';
-  #sample = { runs: 0, milliseconds: 0, doubtful: 0 };
+  #sample = { ...NO_RUNS };
   #sharedMean = 0;
   #verdict = { isAlone: false, hold: 0, until: 0 };
 
@@ -44,12 +51,15 @@ export class Sharing {
     if (this.#phase === 'alone') return;
     const sample = this.#sample;
     sample.runs++;
+    if (isSerial(run)) sample.serial++;
     sample.milliseconds += run.milliseconds;
     if (isDoubtful(run)) sample.doubtful += run.milliseconds;
-    const { runs, milliseconds, doubtful } = sample;
+    const { runs, serial, milliseconds, doubtful } = sample;
     if (runs < SAMPLE.leastRuns || (milliseconds < SAMPLE.milliseconds && runs < SAMPLE.mostRuns)) return;
-    this.#sample = { runs: 0, milliseconds: 0, doubtful: 0 };
+    this.#sample = { ...NO_RUNS };
     if (this.#phase === 'trial') this.#decide(milliseconds / runs < LEAST_GAIN * this.#sharedMean, now);
+    // That needs no trial, whose times a busy machine makes unreliable.
+    else if (this.#phase === 'shared' && serial > 0.75 * runs) this.#decide(true, now);
     else {
       const isDue = this.#phase === 'shared' && doubtful > milliseconds / 4 && now >= this.#verdict.until;
       this.#phase = isDue ? 'trial' : 'shared';

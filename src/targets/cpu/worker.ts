@@ -39,13 +39,15 @@ export const JOB = {
 
 /** Long enough to catch a graph's next stage or a loop's next frame, and too short to count as burning a core. */
 const SPIN_MILLISECONDS = 0.2;
+/** After so many spins in a row that caught nothing, as when it has the calling thread's core, a worker spins only now and then. */
+const SPIN_MISSES = { most: 3, retryEvery: 8 };
 
 /** A worker's whole program. It is text, so that no bundler or compiler can add references to anything outside it. */
 export const WORKER_SOURCE = `
 const C = ${JSON.stringify(CONTROL)}, L = ${JSON.stringify(LANE)}, J = ${JSON.stringify(JOB)};
 const port = typeof require === 'function' ? require('node:worker_threads').parentPort : self;
 const entries = new Map();
-let memory, control, foreground, background, thread, heapBytes = 0, received = 0;
+let memory, control, foreground, background, thread, heapBytes = 0, received = 0, misses = 0;
 
 function takeTask(lane) {
   const ticket = Atomics.load(lane, L.ticket);
@@ -83,8 +85,12 @@ function serve() {
     const signal = Atomics.load(control, C.signal);
     if (Atomics.load(control, C.mail) > received) return;
     if (takeTask(foreground) || takeTask(background)) continue;
-    const until = performance.now() + ${SPIN_MILLISECONDS};
-    while (Atomics.load(control, C.signal) === signal && performance.now() < until);
+    if (misses < ${SPIN_MISSES.most} || misses % ${SPIN_MISSES.retryEvery} === 0) {
+      const until = performance.now() + ${SPIN_MILLISECONDS};
+      while (Atomics.load(control, C.signal) === signal && performance.now() < until);
+      if (performance.now() < until) misses = -1;
+    }
+    misses++;
     Atomics.wait(control, C.signal, signal);
   }
 }
