@@ -12,7 +12,6 @@ const tones = Array.from({ length: TONES }, (_, tone) => tone);
 const floats = param.image('F32');
 const resized = floats.anySize();
 const indices = param.image('U16');
-const toneNumber = param.integer(0, TONES - 1);
 
 /** The remapped brightness, with a column for each tone and a row for each step. `strength` is how much detail is added. */
 export function remappingTable(strength) {
@@ -25,14 +24,13 @@ export function remappingTable(strength) {
   return { width: TONES, height, format: 'F32', data };
 }
 
-/** A pixel of an image of half the size, with weights of 1 3 3 1 each way. `read` gives the pixels of the whole one. */
-function shrunk(read, { x, y }) {
-  const smooth = (at) =>
-    at(0)
-      .add(at(1))
-      .mul(3)
-      .add(at(-1).add(at(2)));
-  return smooth((dy) => smooth((dx) => read(x.mul(2).add(dx), y.mul(2).add(dy)))).mul(1 / 64);
+/** Eight times a pixel of a row or column of half the length, by weights of 1 3 3 1. `read` gives those of the whole one. */
+function halved(position, read) {
+  const at = (offset) => read(position.mul(2).add(offset));
+  return at(0)
+    .add(at(1))
+    .mul(3)
+    .add(at(-1).add(at(2)));
 }
 
 /** A pixel of an image of twice the size, by linear interpolation. */
@@ -58,26 +56,65 @@ const shrink = defineKernel({
   name: 'shrink',
   inputs: { input: resized },
   outputs: { output: resized },
-  pixel: ({ input }, at) => ({ output: shrunk((x, y) => input.lookup(x, y), at) }),
+  pixel: ({ input }, { x, y }) => ({
+    output: halved(y, (row) => halved(x, (column) => input.lookup(column, row))).mul(1 / 64),
+  }),
 });
 
-/** The second scale of the brightness and of each remapped image, whose first scales are never stored. */
-const shrinkFirst = defineKernel({
-  name: 'shrinkFirst',
-  inputs: { index: indices.anySize(), table: resized, tone: toneNumber.optional() },
-  outputs: { output: resized },
-  pixel({ index, table, tone }, at) {
-    if (tone === undefined) return { output: shrunk((x, y) => index.lookup(x, y), at).mul(1 / STEPS) };
-    return { output: shrunk((x, y) => table.lookup(tone, index.lookup(x, y)), at) };
+const LAYERS = ['grey', ...tones.map((tone) => `tone${tone}`)];
+const forHalves = (value) =>
+  Object.fromEntries(
+    LAYERS.flatMap((name, layer) =>
+      ['Even', 'Odd'].map((half, parity) => [name + half, value(layer, parity)]),
+    ),
+  );
+
+/**
+ * The even and the odd columns of the brightness and of each remapped image, at half the height. They have the size
+ * of the second scale, so they fuse with `joinColumns` and are never stored.
+ */
+const remapColumns = defineKernel({
+  name: 'remapColumns',
+  inputs: { index: indices.anySize(), table: resized },
+  outputs: forHalves(() => resized),
+  pixel: ({ index, table }, { x, y }) =>
+    forHalves((layer, parity) => {
+      const indexIn = (row) => index.lookup(x.mul(2).add(parity), row);
+      if (layer === 0) return halved(y, indexIn).mul(1 / STEPS);
+      return halved(y, (row) => table.lookup(layer - 1, indexIn(row)));
+    }),
+});
+
+const joinColumns = defineKernel({
+  name: 'joinColumns',
+  inputs: { even: floats, odd: floats },
+  outputs: { output: floats },
+  pixel({ even, odd }, { x }) {
+    const left = x.eq(0).select(even, odd.at(-1, 0));
+    const right = x.eq(even.object.width - 1).select(odd, even.at(1, 0));
+    return {
+      output: even
+        .add(odd)
+        .mul(3)
+        .add(left.add(right))
+        .mul(1 / 64),
+    };
   },
 });
 
-/** The brightness at the first scale, and the mix of the two remapped images that count there. */
-const remapFirst = defineKernel({
-  name: 'remapFirst',
-  inputs: { index: indices, table: resized },
-  outputs: { grey: floats, total: floats },
-  pixel({ index, table }) {
+const enlarge = defineKernel({
+  name: 'enlarge',
+  inputs: { input: resized },
+  outputs: { output: resized },
+  pixel: ({ input }, at) => ({ output: enlarged(input, at) }),
+});
+
+/** The brightness at the first scale, and `total` with the mix of the two remapped images that count there. */
+const addRemapped = defineKernel({
+  name: 'addRemapped',
+  inputs: { total: floats, index: indices, table: resized },
+  outputs: { grey: floats, output: floats },
+  pixel({ total, index, table }) {
     const [grey, below] = [
       index.mul(1 / STEPS),
       index
@@ -86,7 +123,7 @@ const remapFirst = defineKernel({
         .min(TONES - 2),
     ];
     const [low, high] = [0, 1].map((next) => table.lookup(below.add(next), index));
-    return { grey, total: high.sub(low).mul(grey.sub(below)).add(low) };
+    return { grey, output: total.add(high.sub(low).mul(grey.sub(below)).add(low)) };
   },
 });
 
@@ -98,7 +135,7 @@ const addTone = defineKernel({
     grey: floats,
     fine: floats.optional(),
     coarse: resized.optional(),
-    tone: toneNumber,
+    tone: param.integer(0, TONES - 1),
   },
   outputs: { output: floats },
   pixel({ total, grey, fine, coarse, tone }, at) {
@@ -107,13 +144,6 @@ const addTone = defineKernel({
     const detail = weighted(coarse ? fine.sub(enlarged(coarse, at)) : fine);
     return { output: total ? total.add(detail) : detail };
   },
-});
-
-const addCoarser = defineKernel({
-  name: 'addCoarser',
-  inputs: { detail: floats, coarse: resized },
-  outputs: { output: floats },
-  pixel: ({ detail, coarse }, at) => ({ output: detail.add(enlarged(coarse, at)) }),
 });
 
 const recolour = defineKernel({
@@ -135,10 +165,11 @@ export const localLaplacian = defineKernel({
   outputs: { output: param.image('RGBA') },
   compose({ input, table, output }, add) {
     const { index } = add(quantise, { input });
+    const columns = add(remapColumns, { index, table, ...forHalves(() => halfOf(index)) });
     // Gaussian pyramids, from the second scale on: each entry has the brightness, and then the remapped images.
     const pyramids = [
-      [undefined, ...tones].map(
-        (tone) => add(shrinkFirst, { index, table, tone, output: halfOf(index) }).output,
+      LAYERS.map(
+        (name) => add(joinColumns, { even: columns[`${name}Even`], odd: columns[`${name}Odd`] }).output,
       ),
     ];
     while (pyramids.length < SCALES - 1)
@@ -148,20 +179,18 @@ export const localLaplacian = defineKernel({
 
     let result;
     let coarser = [];
-    const addScale = (grey, remapped, first) => {
-      const size = sizeOf(grey);
-      const detail = tones.reduce(
+    const resultAt = (image) => result && add(enlarge, { input: result, output: sizeOf(image) }).output;
+    const addScale = (first, grey, remapped) => {
+      result = tones.reduce(
         (total, tone) =>
-          add(addTone, { total, grey, fine: remapped[tone], coarse: coarser[tone], tone, output: size })
-            .output,
+          add(addTone, { total, grey, fine: remapped[tone], coarse: coarser[tone], tone }).output,
         first,
       );
-      result = result ? add(addCoarser, { detail, coarse: result, output: size }).output : detail;
       coarser = remapped;
     };
-    for (const [grey, ...remapped] of pyramids.toReversed()) addScale(grey, remapped);
-    const { grey, total } = add(remapFirst, { index, table });
-    addScale(grey, [], total);
-    add(recolour, { input, before: grey, after: result, output });
+    for (const [grey, ...remapped] of pyramids.toReversed()) addScale(resultAt(grey), grey, remapped);
+    const finest = add(addRemapped, { total: resultAt(index), index, table });
+    addScale(finest.output, finest.grey, []);
+    add(recolour, { input, before: finest.grey, after: result, output });
   },
 });
