@@ -25,7 +25,7 @@ export const vxgraph = (name, context) => ({
     const graph = context.createGraph();
     const [output] = [await row.vxgraph(graph, values, context)].flat().map((object) => graph.keep(object));
     // V8 swaps in optimised code only between calls.
-    await time(() => graph.process(), 100, 3);
+    await time(() => graph.process(), 100, row.warmUpRuns ?? 3);
     return {
       output: await output.read(),
       bytes: await trafficOf(graph),

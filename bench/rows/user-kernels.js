@@ -27,6 +27,7 @@ export const set = 'User kernels';
 export const rows = [
   {
     name: 'unsharp mask',
+    warmUpRuns: 60,
     inputs: canvas,
     tolerance: 1,
     vxgraph: (graph, { rgba }) => unsharp(graph, { input: rgba }, replicate).output,
@@ -34,6 +35,7 @@ export const rows = [
   },
   {
     name: 'Harris response',
+    warmUpRuns: 60,
     inputs: canvas,
     agrees: agreesInside,
     vxgraph: (graph, { rgba }) => harris(graph, { input: rgba }, replicate).output,
@@ -41,6 +43,7 @@ export const rows = [
   },
   {
     name: 'local Laplacian filter',
+    warmUpRuns: 40,
     inputs: (shared) => ({ ...canvas(shared), table: remappingTable(1) }),
     tolerance: 1,
     vxgraph: (graph, { rgba, table }) => localLaplacian(graph, { input: rgba, table }).output,

@@ -144,6 +144,8 @@ export function withRegularLookups(operation: PixelOperation): PixelOperation {
   return {
     ...operation,
     sources,
+    // With none left, there is no specialised form to compile.
+    arguments: terms.some(({ op }) => op === 'argument') ? operation.arguments : [],
     store: { ...store, values },
     accesses: terms.filter(isAccess),
     size: terms.length,
