@@ -25,7 +25,6 @@ const OPTIONS = {
   hidePageHeader: true,
   useCodeBlocks: true,
   expandParameters: true,
-  expandObjects: true,
   ...Object.fromEntries(
     ['index', 'interfaceProperties', 'classProperties', 'typeDeclaration', 'typeAliasProperties'].map(
       (part) => [`${part}Format`, 'table'],
@@ -40,6 +39,24 @@ const OPTIONS = {
   },
 };
 
+/** Types that are not exported, and that no user writes or reads. */
+const PLUMBING = [
+  'Low',
+  'High',
+  'Kinds',
+  'Kind',
+  'Stored',
+  'Scope',
+  'Ownership',
+  'PairTable',
+  'UsualTable',
+  'TypeTable',
+  'AnyDefinition',
+];
+
+/** The type that turns a wrong argument into a message, which TypeDoc spells out. */
+const CHECKED = /parameters: A & \{ \[Name in .*,(?= $)/gm;
+
 /** Sections that only repeat a signature, each with its subsections. */
 const REPEATS =
   /^(#+) (Returns|Parameters|Type Parameters|Overrides|Implementation of)\n(?:(?!#).*\n|\1#+ .*\n)*/gm;
@@ -53,7 +70,8 @@ function isLeftOut(reflection, exported) {
   if (!reflection.parent?.kindOf(ReflectionKind.Module)) return false;
   if (exported.has(reflection)) return reflection.type?.name === 'Kernel';
   return (
-    reflection.kindOf(ReflectionKind.Variable) ||
+    reflection.kindOf([ReflectionKind.Variable, ReflectionKind.Function]) ||
+    PLUMBING.includes(reflection.name) ||
     (reflection.kindOf(ReflectionKind.TypeAlias) && reflection.typeParameters?.length > 0)
   );
 }
@@ -87,7 +105,10 @@ export async function writeInterfacePages(folder) {
   application.converter.on(Converter.EVENT_RESOLVE_BEGIN, noteExports, Number.MAX_SAFE_INTEGER);
   application.converter.on(Converter.EVENT_RESOLVE_BEGIN, prune, -100);
   application.renderer.on(PageEvent.END, (page) => {
-    page.contents = page.contents.replace(REPEATS, '').replace(/^(#+ [GS]et Signature|\*\*\*)\n\n/gm, '');
+    page.contents = page.contents
+      .replace(CHECKED, 'parameters: A,')
+      .replace(REPEATS, '')
+      .replace(/^(#+ [GS]et Signature|\*\*\*)\n\n/gm, '');
   });
   const project = await application.convert();
   await application.generateOutputs(project);

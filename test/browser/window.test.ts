@@ -1,9 +1,9 @@
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { grid, hist, image, openWindow, plot, scatter3, surface } from '../../src/plot/index.js';
+import { ask, decode, look, MARKUP } from '../plot/support.js';
 import { executablePath, launchWithoutGpu } from '../support/browser.js';
 import { runProgram } from '../support/node.js';
-import { ask, decode, look, MARKUP } from './support.js';
 
 const RED = [255, 0, 0];
 const flat = (...data) => image({ width: 1, height: 1, data: Uint8Array.from(data) });
