@@ -75,7 +75,7 @@ export interface RowGroup {
 }
 
 /** Neighbouring rows of a stencil share loads and partial results, as long as the loop stays short. */
-function rowGroupOf(terms: readonly Term[], { inputs }: FusedStage): RowGroup {
+function rowGroupOf(terms: readonly Term[], { inputs, buffers }: FusedStage): RowGroup {
   const isPaired = terms.some(needsParity);
   const isSharing =
     !terms.some(({ op }) => op === 'window') &&
@@ -83,7 +83,11 @@ function rowGroupOf(terms: readonly Term[], { inputs }: FusedStage): RowGroup {
       (term) => isPixel(term) && term.dy !== 0 && (term.op === 'tap' || inputs[term.source].reachY > 0),
     );
   const size = terms.filter(isPerPixel).length;
-  const shared = isSharing ? (size < 100 ? 4 : size < 250 ? 2 : 1) : 1;
+  // Floats take four times the work of bytes, which repays a longer loop. Six rows and their two neighbours fill a ring of eight.
+  const isCostly =
+    buffers.length > 0 &&
+    buffers.every(({ value, reachY, span }) => value.type === 'float' && reachY <= 1 && !span);
+  const shared = isSharing ? (size < 100 ? (isCostly ? 6 : 4) : size < 250 ? 2 : 1) : 1;
   return { rows: Math.max(shared, isPaired ? 2 : 1), isPaired };
 }
 
