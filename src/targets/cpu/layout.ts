@@ -125,7 +125,10 @@ function cutStrips(height: number, threads: number, least: number, most: number,
   for (let start = 0, rows = 0; start < height; starts.push(start)) {
     if ((starts.length - 1) % threads === 0) {
       const share = threads > 1 ? (height - start) / (1.5 * threads) : height;
-      rows = roundUp(Math.max(least, Math.min(share, most)), unit);
+      rows = Math.max(least, Math.min(share, most));
+      // If too little would be left for one more strip each, the threads share all the rest equally.
+      const even = (height - start) / threads;
+      rows = roundUp(even < rows + least && even <= most ? Math.max(least, even) : rows, unit);
     }
     start = Math.min(height, start + rows);
   }

@@ -9,6 +9,8 @@ const HOLD_MILLISECONDS = { least: 60, most: 2000 };
 const LEAST_GAIN = 1.05;
 /** A shorter job may lose by being shared, even on an idle machine. */
 const SHORT_MILLISECONDS = 0.2;
+/** With workers that have cores, the calling thread does no more of the tasks, and waits no more of the time. */
+const [MOST_SHARE, MOST_WAITED] = [0.7, 1 / 8];
 /** With an apparent gain above this, a trial on one thread would only make a frame late. */
 const CLEAR_GAIN = 2.5;
 
@@ -28,7 +30,8 @@ function isDoubtful(run: Run): boolean {
   if (isSerial(run)) return true;
   const { milliseconds, waited, share } = run;
   const gain = (milliseconds - waited) / share / milliseconds;
-  return gain < CLEAR_GAIN && (milliseconds < SHORT_MILLISECONDS || waited > milliseconds / 8);
+  const isUneven = share > MOST_SHARE || waited > MOST_WAITED * milliseconds;
+  return gain < CLEAR_GAIN && (isUneven || milliseconds < SHORT_MILLISECONDS);
 }
 
 /** How many runs a sample has, and how many of them were serial; their time, and that of the doubtful ones. */

@@ -4,12 +4,12 @@ import { VECTOR_PIXELS } from '../../shape/plane-layout.js';
 import type { Code } from './code.js';
 import type { Rows } from './rows.js';
 
-/** A longer loop gains too little for the time that compiling it takes. */
-const MOST_STATEMENTS = 150;
+/** A longer loop, or that of a window, gains too little for the time that compiling it takes. */
+const MOST_STATEMENTS = 64;
 
 /** The statements for the sixteen pixels that follow those of the loop, unless it uses its column for more than addresses. */
-export function nextTurn({ loop, x, addresses }: Rows): Code[] | undefined {
-  if (loop.length > MOST_STATEMENTS) return undefined;
+export function nextTurn({ loop, x, addresses, layout }: Rows): Code[] | undefined {
+  if (loop.length > MOST_STATEMENTS || layout.work.size > 0) return undefined;
   let isPossible = true;
   const moved = (code: Code): Code => {
     const { op, args, immediates, body } = code;
