@@ -11,9 +11,8 @@ const wgslAsText = {
  * The other files share one for each core, which saves loading the source and warming it up for each.
  */
 const ISOLATED = [
-  'batch/{processor,queue-address}',
+  'batch/processor',
   'compiler/{arguments,optimisations,sampling,sizes,windows}',
-  'gpu/{auto,gpu}',
   'graph/{dropped,overlap,overlap-kernels,plans}',
   'kernels/{long-steps,search,window-filters}',
 ].map((files) => `test/${files}.test.ts`);
@@ -21,8 +20,15 @@ const ISOLATED = [
 /** These mock or reload modules, which takes Vitest's own loader. */
 const MOCKING = ['test/compiler/{print,random-graphs}.test.ts', 'test/graph/shared-work.test.ts'];
 
-/** `npm run test:runtimes` has what installs the package, or needs another runtime, a browser or TypeDoc. */
-const RUNTIMES = ['test/runtimes/**/*.test.ts', 'test/browser/**/*.test.ts'];
+/** `npm run test:runtimes` has the installs, and the files that are all about WebGPU, a browser, C, Redis, ffmpeg or tsc. */
+const RUNTIMES = [
+  '{runtimes,browser,gpu,capi}/*',
+  'conformance/gpu',
+  'batch/{queue,queue-address,video-colour}',
+  'motion/examples',
+  'manual/programs',
+  'package/behaviour',
+].map((files) => `test/${files}.test.ts`);
 
 const project = (test) => ({ extends: true, plugins: [nativeSource], test });
 

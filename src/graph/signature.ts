@@ -53,7 +53,8 @@ export class Signature {
     this.key = `${fuses ? '' : 'unfused'}${prefersGpu ? ' gpu' : ''}`;
   }
 
-  static *of({ nodes, fuses, scope: engine }: Graph, prefersGpu: boolean): Sliced<Signature> {
+  static *of(graph: Graph, prefersGpu: boolean): Sliced<Signature> {
+    const { nodes, fuses, scope: engine } = graph;
     const signature = new Signature(nodes, fuses, prefersGpu);
     yield* eachInSlices(nodes, (node) => signature.#addNode(node, engine.isBuiltIn(node.definition)));
     return signature;

@@ -15,9 +15,7 @@ export const arithmetic = {
   inputs: {
     a: everydayImage.describe(FIRST),
     b: everydayImage.like('a', { ...SECOND_FORMATS, ...MIXED }).describe(SECOND),
-    overflow: overflow.describe(
-      "What becomes of an integer that the output cannot hold: 'saturate' clamps it, and 'wrap' keeps its low bits.",
-    ),
+    overflow,
   },
   outputs: {
     output: everydayImage

@@ -19,9 +19,7 @@ export const multiply = defineKernel({
       .describe(
         'What the product is multiplied by, such as 1 / 255 for two U8 images. verify() refuses a negative one.',
       ),
-    rounding: rounding.describe(
-      "How an integer result is rounded: 'zero' truncates, and 'even' takes the nearest, with halves to the even one.",
-    ),
+    rounding,
   },
   outputs: arithmetic.outputs,
   validate({ scale, rounding, ...rest }) {

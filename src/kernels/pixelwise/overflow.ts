@@ -2,4 +2,9 @@
 import { param } from '../../nodes/parameter.js';
 
 /** What becomes of a result that its format cannot hold. Each choice is a method of an expression. */
-export const overflow = param.choice('saturate', 'wrap').default('saturate');
+export const overflow = param
+  .choice('saturate', 'wrap')
+  .default('saturate')
+  .describe(
+    "What becomes of an integer that the output cannot hold: 'saturate' clamps it, and 'wrap' keeps its low bits.",
+  );

@@ -4,7 +4,12 @@ import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 
 /** Which whole number a fraction becomes: the one towards zero, or the nearest, with halves to the even one. */
-export const rounding = param.choice('zero', 'even').default('zero');
+export const rounding = param
+  .choice('zero', 'even')
+  .default('zero')
+  .describe(
+    "How a fraction becomes an integer: 'zero' cuts it off, and 'even' takes the nearest, with halves to the even one.",
+  );
 
 interface Policy {
   readonly rounding: 'zero' | 'even';
