@@ -63,7 +63,7 @@ const writeOptions = z.strictObject({
 });
 
 const cannotRead = (source: ImageSource, error: unknown): VxError =>
-  locate(`Cannot read ${nameOf(source, 'the image')}`, error);
+  locate(`Cannot read ${nameOf(source, 'the picture')}`, error);
 
 /** Decodes one page, and gives `report` whatever the user should know about it. */
 export async function readRaster(
@@ -103,7 +103,7 @@ export async function updateImage(image: Image, source: ImageSource): Promise<vo
   if (!sameSize(raster, image)) {
     throw new VxError(
       'VX_ERROR_INVALID_DIMENSION',
-      `Cannot read ${nameOf(source, 'the image')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
+      `Cannot read ${nameOf(source, 'the picture')}: it is ${raster.width}×${raster.height}, but the image is ${image.summary}.`,
     );
   }
   image.write(pixelsOf(source, raster, image.format));
