@@ -78,7 +78,8 @@ export const rows = [
   ...Object.entries(MODELS).flatMap(([model, code]) => [
     {
       name: `toColorModel, ${model}`,
-      tolerance: model === 'lab' ? 2 : 1,
+      // OpenCV's Lab in bytes is itself up to 2.4 from the exact value.
+      tolerance: model === 'lab' ? 3 : 1,
       vxgraph: (graph, { rgb }) => vx.toColorModel(graph, { input: rgb, model }).output,
       opencv: `out = cv2.cvtColor(rgb, cv2.COLOR_RGB2${code}, out)`,
     },
