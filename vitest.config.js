@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 import { NATIVE_FOLDER, nativeSource } from './test/support/native-source.js';
 
 const wgslAsText = {
@@ -30,6 +31,16 @@ const RUNTIMES = [
   'package/behaviour',
 ].map((files) => `test/${files}.test.ts`);
 
+/** Files that are short to read and long to run. Vitest goes by size, so they would start last, and leave cores idle. */
+const LONGEST = /(conformance\/[cg]pu|runtimes\/(wgpu|install)|manual\/programs)\.test/;
+
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    const isLong = ({ moduleId }) => Number(LONGEST.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => isLong(b) - isLong(a));
+  }
+}
+
 const project = (test) => ({ extends: true, plugins: [nativeSource], test });
 
 export default defineConfig({
@@ -50,6 +61,9 @@ export default defineConfig({
     server: { deps: { external: [new RegExp(NATIVE_FOLDER)] } },
     // The `webgpu` package must not be loaded in a worker thread.
     pool: 'forks',
+    // The compiler makes many short-lived objects.
+    execArgv: ['--max-semi-space-size=64'],
+    sequence: { sequencer: LongestFirst },
     maxWorkers: '100%',
     testTimeout: 180_000,
     globalSetup: ['test/support/native-source.js', 'test/support/find-adapter.js'],
