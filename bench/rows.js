@@ -49,11 +49,10 @@ function disagreement({ agrees, differs, tolerance = 0, outliers = 0 }, ours, th
   return `${wrong} of ${a.length} values differ; the first, at ${first}, is ${b[first]}, not ${a[first]}`;
 }
 
-/** The forms in which `row` gives its work to a library. */
-const formsOf = (row, { name }) =>
-  [name.startsWith('vxgraph') || name.startsWith('npm:') ? {} : (row[name] ?? [])]
-    .flat()
-    .map((form) => (typeof form === 'object' ? form : { run: form }));
+/** The forms in which `row` gives its work to a library: those under the library's name, unless the library knows better. */
+const formsOf = (row, library) =>
+  library.formsOf?.(row) ??
+  [row[library.name] ?? []].flat().map((form) => (typeof form === 'object' ? form : { run: form }));
 
 /** Times a row in each library that has it. They take short turns, so that a noisy moment hits them alike. */
 export async function measureRow(row, libraries, shared, { rounds, duration }) {
@@ -65,10 +64,7 @@ export async function measureRow(row, libraries, shared, { rounds, duration }) {
         const rules = { ...row, ...form };
         const entry = await library.prepare(row, inputs, form, index);
         entries.push({ ...entry, library, differs: rules.differs, turns: [] });
-        const problem =
-          library.name !== 'vxgraph' &&
-          library.name !== 'vxgraphGpu' &&
-          disagreement(rules, entries[0].output, entry.output);
+        const problem = !library.isOurs && disagreement(rules, entries[0].output, entry.output);
         if (problem) throw new Error(`${library.name} disagrees: ${problem}.`);
       }
     }

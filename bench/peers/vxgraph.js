@@ -17,6 +17,8 @@ async function trafficOf(graph) {
 export const vxgraph = (name, context) => ({
   name,
   threads: context.threads,
+  isOurs: true,
+  formsOf: () => [{}],
   async prepare(row, inputs) {
     const before = new Set(context.references());
     const { values } = onDemand((key) =>
