@@ -1,24 +1,19 @@
 // The button and the dialog that time the everyday pipelines on this machine's CPU and GPU.
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { Menu } from './controls.js';
+import { JobDialog, useJob } from './job-dialog.js';
 
 export interface BenchRequest {
   readonly size?: { readonly width: number; readonly height: number };
 }
 
-interface Report {
+export interface BenchReport {
   readonly facts: readonly string[];
   readonly warning?: string;
   readonly table: readonly (readonly string[])[];
   readonly notes: readonly string[];
   readonly markdown: string;
-}
-
-export interface BenchNews {
-  readonly progress?: { readonly done: number; readonly total: number; readonly name: string };
-  readonly report?: Report;
-  readonly problem?: string;
 }
 
 const REQUESTS: [BenchRequest, string][] = [
@@ -29,7 +24,7 @@ const REQUESTS: [BenchRequest, string][] = [
   }),
 ];
 
-function Results({ report: { facts, warning, table, notes } }: { report: Report }): JSX.Element {
+function Results({ report: { facts, warning, table, notes } }: { report: BenchReport }): JSX.Element {
   const [headings, ...rows] = table;
   return (
     <>
@@ -66,20 +61,14 @@ function Results({ report: { facts, warning, table, notes } }: { report: Report 
 }
 
 function BenchDialog({ onClose }: { onClose(): void }): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
   const [request, setRequest] = useState(REQUESTS[0][0]);
-  const [{ progress, report, problem }, setNews] = useState<BenchNews>({});
   const [copying, setCopying] = useState<'done' | 'refused'>();
-  useEffect(() => dialog.current?.showModal(), []);
-  useEffect(() => {
-    const worker = new Worker('bench-worker.js', { type: 'module' });
-    worker.onmessage = ({ data }: MessageEvent<BenchNews>) => setNews(data);
-    worker.onerror = ({ message }) => setNews({ problem: message ?? 'The benchmark could not be loaded.' });
-    worker.postMessage(request);
-    setNews({});
+  const news = useJob<BenchReport>('bench-worker.js', request);
+  const { report } = news;
+  const restart = (next: BenchRequest): void => {
+    setRequest(next);
     setCopying(undefined);
-    return () => worker.terminate();
-  }, [request]);
+  };
   const copy = async (): Promise<void> => {
     try {
       await navigator.clipboard.writeText(report?.markdown ?? '');
@@ -89,11 +78,21 @@ function BenchDialog({ onClose }: { onClose(): void }): JSX.Element {
     }
   };
   return (
-    <dialog ref={dialog} aria-label="Benchmark" onClose={onClose}>
-      <h2>CPU and GPU on this machine</h2>
-      <p class="hint">
-        Five everyday pipelines run on both targets, transfers included. Nothing is sent anywhere.
-      </p>
+    <JobDialog
+      label="Benchmark"
+      heading="CPU and GPU on this machine"
+      summary="Five everyday pipelines run on both targets, transfers included."
+      news={news}
+      onClose={onClose}
+      actions={
+        <>
+          <Menu label="Frame size" options={REQUESTS} value={request} onChange={restart} />
+          <button type="button" class="primary" style="margin-left: auto" disabled={!report} onClick={copy}>
+            {copying === 'done' ? 'Copied' : 'Copy as Markdown'}
+          </button>
+        </>
+      }
+    >
       {report && <Results report={report} />}
       {copying === 'refused' && (
         <textarea
@@ -105,27 +104,7 @@ function BenchDialog({ onClose }: { onClose(): void }): JSX.Element {
           value={report?.markdown}
         />
       )}
-      {problem && (
-        <p class="fault" role="alert">
-          {problem}
-        </p>
-      )}
-      {!report && !problem && (
-        <p>
-          <progress max={progress?.total} value={progress?.done ?? 0} />
-          {progress ? `${progress.done + 1} of ${progress.total}: ${progress.name}` : 'Starting…'}
-        </p>
-      )}
-      <footer class="actions">
-        <Menu label="Frame size" options={REQUESTS} value={request} onChange={setRequest} />
-        <button type="button" class="primary" style="margin-left: auto" disabled={!report} onClick={copy}>
-          {copying === 'done' ? 'Copied' : 'Copy as Markdown'}
-        </button>
-        <button type="button" onClick={onClose}>
-          {report || problem ? 'Close' : 'Stop'}
-        </button>
-      </footer>
-    </dialog>
+    </JobDialog>
   );
 }
 

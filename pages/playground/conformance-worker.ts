@@ -1,13 +1,8 @@
-// The suite runs in a worker, so that the page stays lively and can stop it.
-import { type ConformanceReport, type Progress, runConformance } from 'vxgraph/conformance';
+// Runs the playground's conformance suite.
+import { type ConformanceReport, runConformance } from 'vxgraph/conformance';
+import type { News } from './job-dialog.js';
 
-export interface SuiteNews {
-  readonly progress?: Progress;
-  readonly report?: ConformanceReport;
-  readonly problem?: string;
-}
-
-const tell = (news: SuiteNews): void => postMessage(news);
+const tell = (news: News<ConformanceReport>): void => postMessage(news);
 
 addEventListener('message', ({ data: filter }: MessageEvent<string>) => {
   runConformance({

@@ -1,8 +1,8 @@
 // The dialog that runs the conformance suite on the GPU.
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { ConformanceReport } from 'vxgraph/conformance';
-import type { SuiteNews } from './conformance-worker.js';
+import { JobDialog, useJob } from './job-dialog.js';
 
 function Report({
   report: { passed, tallies, failures, notes, seconds },
@@ -51,47 +51,25 @@ function Report({
 
 /** Runs the conformance suite on this GPU for as long as it is shown. */
 export function ConformanceDialog({ onClose }: { onClose(): void }): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
   const [filter, setFilter] = useState('');
-  const [{ progress, report, problem }, setNews] = useState<SuiteNews>({});
-  useEffect(() => dialog.current?.showModal(), []);
-  useEffect(() => {
-    const worker = new Worker('conformance-worker.js', { type: 'module' });
-    worker.onmessage = ({ data }: MessageEvent<SuiteNews>) => setNews(data);
-    worker.onerror = ({ message }) => setNews({ problem: message ?? 'The suite could not be loaded.' });
-    worker.postMessage(filter);
-    setNews({});
-    return () => worker.terminate();
-  }, [filter]);
+  const news = useJob<ConformanceReport>('conformance-worker.js', filter);
   return (
-    <dialog ref={dialog} aria-label="Conformance" onClose={onClose}>
-      <h2>Conformance on your GPU</h2>
-      <p class="hint">
-        Each kernel runs here and is compared with a plain reference. Nothing is sent anywhere.
-      </p>
-      {report && <Report report={report} />}
-      {problem && (
-        <p class="fault" role="alert">
-          {problem}
-        </p>
-      )}
-      {!report && !problem && (
-        <p>
-          <progress max={progress?.total} value={progress?.done ?? 0} />
-          {progress ? `${progress.done} of ${progress.total}: ${progress.name}` : 'Starting…'}
-        </p>
-      )}
-      <footer class="actions">
+    <JobDialog
+      label="Conformance"
+      heading="Conformance on your GPU"
+      summary="Each kernel runs here and is compared with a plain reference."
+      news={news}
+      onClose={onClose}
+      actions={
         <input
           type="search"
           aria-label="Filter"
           placeholder="Only these, such as: sobel3x3, Signal"
           onChange={({ currentTarget }) => setFilter(currentTarget.value.trim())}
         />
-        <button type="button" onClick={onClose}>
-          {report || problem ? 'Close' : 'Stop'}
-        </button>
-      </footer>
-    </dialog>
+      }
+    >
+      {news.report && <Report report={news.report} />}
+    </JobDialog>
   );
 }
