@@ -47,10 +47,9 @@ export const promisedOutput = ({ source }) =>
   [...source.matchAll(/\/\/ prints (.*)/g)].map(([, text]) => text);
 
 /** The before-and-after pictures that the pages show, each with the program that writes its right half. */
-export const recipePictures = () =>
-  PAGES.flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/images\/recipes\/([\w-]+)\.jpg/g)].map(([, name]) => ({
-      name,
-      program: PROGRAMS.find((one) => one.page === page && one.source.includes(`'${name}.png'`)),
-    })),
-  );
+export const RECIPE_PICTURES = PAGES.flatMap((page) =>
+  [...readFileSync(page, 'utf8').matchAll(/images\/recipes\/([\w-]+)\.jpg/g)].map(([, name]) => ({
+    name,
+    program: PROGRAMS.find((one) => one.page === page && one.source.includes(`'${name}.png'`)),
+  })),
+);

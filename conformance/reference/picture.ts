@@ -52,13 +52,10 @@ export function splitChannels(picture: Picture): Picture[] {
 
 /** The grey or RGB picture that has these channels. */
 export function joinChannels(channels: readonly Picture[], format: Picture['format']): Picture {
-  const { width, height, pixels } = channels[0];
-  return {
-    width,
-    height,
-    format,
-    pixels: pixels.flatMap((_, at) => channels.map((each) => each.pixels[at])),
-  };
+  const { width, height } = channels[0];
+  const pixels: number[] = [];
+  for (let at = 0; at < width * height; at++) for (const each of channels) pixels.push(each.pixels[at]);
+  return { width, height, format, pixels };
 }
 
 function inside(index: number, size: number, border: Border): number {

@@ -181,11 +181,11 @@ export const scaleByArea = (input: Picture, size: Size): Picture =>
       const share = (at: number, index: number, step: number): number =>
         Math.max(0, Math.min(at + 1, (index + 1) * step) - Math.max(at, index * step)) / step;
       const [across, down] = [input.width / size.width, input.height / size.height];
-      return channel.pixels.reduce(
-        (sum, value, at) =>
-          sum + value * share(at % input.width, x, across) * share(Math.floor(at / input.width), y, down),
-        0,
-      );
+      let sum = 0;
+      for (let v = Math.floor(y * down); v < Math.min((y + 1) * down, input.height); v++)
+        for (let u = Math.floor(x * across); u < Math.min((x + 1) * across, input.width); u++)
+          sum += channel.pixels[v * input.width + u] * share(u, x, across) * share(v, y, down);
+      return sum;
     }),
   );
 

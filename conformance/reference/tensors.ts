@@ -46,10 +46,12 @@ export function generateTensor(
   round = Math.trunc,
 ): PlainTensor {
   const value: number[] = [];
+  const strides = dims.map((_, axis) => countOf(dims.slice(0, axis)));
   for (let index = 0; index < countOf(dims); index++) {
-    const place = dims.map((size, axis) => Math.floor(index / countOf(dims.slice(0, axis))) % size);
-    const parts = [element(place), 0].flat().slice(0, isComplex(type) ? 2 : 1);
-    value.push(...parts.map((part) => toStored(part, type, overflow, round)));
+    const found = element(dims.map((size, axis) => Math.floor(index / strides[axis]) % size));
+    const [real, imaginary] = typeof found === 'number' ? [found, 0] : found;
+    value.push(toStored(real, type, overflow, round));
+    if (isComplex(type)) value.push(toStored(imaginary, type, overflow, round));
   }
   return { kind: 'tensor', type, dims, value };
 }

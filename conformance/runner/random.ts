@@ -1,5 +1,4 @@
 // Seeded random numbers, images and tensors, as inputs for cases.
-import { range } from '../../src/base/checks.js';
 import { ELEMENTS, type ElementType } from '../../src/shape/element.js';
 import { FORMATS } from '../../src/shape/format.js';
 import type { Picture } from '../reference/picture.js';
@@ -39,24 +38,28 @@ export class Random {
 
   /** Noise of an element type. Integers fill their range, and a fifth lie at its ends; floats are from −1 to 1. */
   values(type: string, count: number, bounds?: Bounds): number[] {
+    const values: number[] = [];
     if (/^[FC]/.test(type)) {
       const round = type.endsWith('32') ? Math.fround : Number;
-      return range(count).map(() => round(this.number(...(bounds ?? [-1, 1]))));
+      const [least, most] = bounds ?? [-1, 1];
+      for (let left = count; left >= 1; left--) values.push(round(this.number(least, most)));
+      return values;
     }
     const element = ELEMENTS[type as ElementType];
     const [least, most] = bounds ?? OTHER_BOUNDS[type] ?? [element.least, element.most];
-    return range(count).map(() => {
+    for (let left = count; left >= 1; left--) {
       const chance = this.number();
-      return chance < 0.1 ? least : chance < 0.2 ? most : this.integer(least, most);
-    });
+      values.push(chance < 0.1 ? least : chance < 0.2 ? most : this.integer(least, most));
+    }
+    return values;
   }
 
   /** An image of noise. */
   image({ width, height }: Size, format: Picture['format'] = 'U8', bounds?: Bounds): Picture {
-    const pixels = FORMATS[format].flatMap(({ type, channels, stepX, stepY }) =>
+    const planes = FORMATS[format].map(({ type, channels, stepX, stepY }) =>
       this.values(type, (width / stepX) * (height / stepY) * channels.length, bounds),
     );
-    return { width, height, format, pixels };
+    return { width, height, format, pixels: planes[0].concat(...planes.slice(1)) };
   }
 
   /** Rectangles and discs of 0 to 255 under a little noise: something for detectors to find. */

@@ -15,6 +15,9 @@ export const isPicture = (value: unknown): value is Picture => (value as Picture
 export const isSample = (value: unknown): value is Sample => typeof (value as Sample)?.kind === 'string';
 export const isData = (value: unknown): value is Picture | Sample => isPicture(value) || isSample(value);
 
+/** The pictures and samples that a parameter is, or is a list of. */
+export const dataIn = (parameter: unknown): (Picture | Sample)[] => [parameter].flat().filter(isData);
+
 /** Where the pixel at `index` lies among the bits of a U1 image, whose rows start at whole bytes. */
 const bitOf = (index: number, width: number): number =>
   Math.floor(index / width) * Math.ceil(width / 8) * 8 + (index % width);
@@ -60,7 +63,8 @@ export async function toPicture(image: Image): Promise<Picture> {
     const bit = bitOf(index, width);
     return (data[bit >> 3] >> (bit & 7)) & 1;
   };
-  const pixels = format === 'U1' ? Array.from({ length: width * height }, pixelAt) : Array.from(data);
+  // Object.values copies a typed array several times as quickly as Array.from.
+  const pixels = format === 'U1' ? Array.from({ length: width * height }, pixelAt) : Object.values(data);
   return { width, height, format, pixels };
 }
 

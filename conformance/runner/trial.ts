@@ -1,10 +1,11 @@
 // Runs one use of a kernel several times, and checks its outputs after each run.
-import type { Context, DataObject, Image, Node } from '../../src/index.js';
+import type { Context, DataObject, Node } from '../../src/index.js';
 import { objectsIn } from '../../src/nodes/bind.js';
 import type { AnyKernel, Values } from '../../src/nodes/definition.js';
-import type { Border, Picture } from '../reference/picture.js';
+import type { Border } from '../reference/picture.js';
 import { expectSame, type Tolerance } from './compare.js';
-import { contentsOf, fromObject, isData, isPicture, type Sample, toObject, toPicture } from './samples.js';
+import { Props } from './props.js';
+import { contentsOf, dataIn, fromObject } from './samples.js';
 
 /** One use of a kernel, and how to judge it. */
 export interface Trial {
@@ -17,73 +18,6 @@ export interface Trial {
   reference?(parameters: Values, earlier: Values[]): Values;
   tolerance(output: string): Tolerance;
   check?(found: Values, parameters: Values, earlier: Values[]): string | undefined;
-}
-
-/** The objects that a trial makes, and must release. */
-class Props {
-  readonly #owned: Disposable[] = [];
-  readonly #frames: { name: string; parent: Image; region: Image; filler: number }[] = [];
-
-  constructor(readonly context: Context) {}
-
-  own<O extends Disposable>(object: O): O {
-    this.#owned.push(object);
-    return object;
-  }
-
-  /** An image like `picture`, as near to the corner of a larger one as its format allows without touching it. */
-  region(name: string, { width, height, format }: Picture): Image {
-    const y = /^(NV|UYVY|YUYV|IYUV)/.test(format) ? 2 : 1;
-    const [x, filler] = format === 'U1' ? [8, 1] : [y, 0xaa];
-    const parent = this.own(
-      this.context.createImage({ width: width + x + 6, height: height + 2 * y, format }),
-    );
-    parent.fill(filler);
-    const region = this.own(parent.region({ x, y, width, height }));
-    this.#frames.push({ name, parent, region, filler });
-    return region;
-  }
-
-  async checkFrames(): Promise<void> {
-    for (const { name, parent, region, filler } of this.#frames) {
-      await region.read();
-      region.fill(filler);
-      const found = await toPicture(parent);
-      await expectSame(`The image around '${name}'`, found, {
-        ...found,
-        pixels: found.pixels.map(() => filler),
-      });
-    }
-  }
-
-  release(): void {
-    for (const object of this.#owned.reverse()) object[Symbol.dispose]();
-  }
-}
-
-/** The pictures and samples that a parameter is, or is a list of. */
-const dataIn = (parameter: unknown): (Picture | Sample)[] => [parameter].flat().filter(isData);
-
-/** The node's arguments. Parameters that are the same picture or sample get the same object. */
-function toArguments(props: Props, trial: Trial, parameters: Values, wanted: Values): Values {
-  const objects = new Map<Picture | Sample, DataObject>();
-  const values = { ...parameters };
-  for (const [name, data] of Object.entries(parameters)) {
-    const toArgument = (each: Picture | Sample): DataObject => {
-      const object =
-        objects.get(each) ??
-        (trial.inRegions && isPicture(each)
-          ? props.region(name, each)
-          : props.own(toObject(props.context, each)));
-      objects.set(each, object);
-      return object;
-    };
-    if (isData(data)) values[name] = toArgument(data);
-    else if (dataIn(data).length > 0) values[name] = dataIn(data).map(toArgument);
-  }
-  for (const [name, picture] of Object.entries(trial.inRegions ? wanted : {}))
-    if (isPicture(picture) && !isData(parameters[name])) values[name] = props.region(name, picture);
-  return values;
 }
 
 /** The contents of the parameters of `node` that have these names. */
@@ -106,12 +40,12 @@ function referenceOf({ kernel, reference }: Trial, parameters: Values, earlier: 
 
 /** Runs the node again and again, with new contents in the same objects, and throws if it is ever wrong. */
 export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | undefined> {
-  const props = new Props(context);
+  const props = new Props(context, trial.inRegions);
   try {
     const first = trial.parameters(1);
     const earlier: Values[] = [];
     const firstWanted = referenceOf(trial, first, earlier);
-    const values = toArguments(props, trial, first, firstWanted);
+    const values = props.toArguments(first, firstWanted);
     const graph = props.own(context.createGraph());
     const node = graph.addNode(trial.kernel.definition, values, { border: trial.border });
     for (const [, object] of node.outputObjects) props.own(graph.keep(object));
@@ -148,6 +82,6 @@ export async function runTrial(context: Context, trial: Trial): Promise<'cpu' | 
     await props.checkFrames();
     return graph.explain().stages.some(({ target }) => target === 'gpu') ? undefined : 'cpu';
   } finally {
-    props.release();
+    props[Symbol.dispose]();
   }
 }

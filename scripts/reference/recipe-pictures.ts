@@ -1,12 +1,12 @@
 // Makes the before-and-after picture of each recipe, by running it.
 import sharp from 'sharp';
-import { recipePictures, runInFolder } from '../manual.js';
+import { RECIPE_PICTURES, runInFolder } from '../manual.js';
 import { writeSideBySide } from './side-by-side.js';
 
 const FOLDER = 'build/recipe';
 
 export async function writeRecipePictures(folder: string): Promise<void> {
-  for (const { name, program } of recipePictures()) {
+  for (const { name, program } of RECIPE_PICTURES) {
     const { status, stderr } = runInFolder(FOLDER, program);
     if (status !== 0) throw new Error(`The recipe that writes ${name}.png failed: ${stderr}`);
     const [, input] = /'([\w/-]+\.(?:png|jpg))'/.exec(program.source) ?? [];

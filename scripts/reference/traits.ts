@@ -1,6 +1,6 @@
 // Whether a kernel fuses and where it runs, found from its declaration and from those of its steps.
 import * as families from '../../conformance/cases/index.js';
-import { isData, toObject } from '../../conformance/runner/samples.js';
+import { Props } from '../../conformance/runner/props.js';
 import type { Trial } from '../../conformance/runner/trial.js';
 import type { Context } from '../../src/index.js';
 import type { AnyDefinition } from '../../src/nodes/definition.js';
@@ -41,18 +41,11 @@ function watched(definition: AnyDefinition, isOnGpu: boolean, steps: AnyDefiniti
 /** The steps that a composed kernel takes in one of its conformance cases. */
 async function stepsOf(context: Context, trial: Trial, isOnGpu: boolean): Promise<AnyDefinition[]> {
   const steps: AnyDefinition[] = [];
-  const toArgument = (value: unknown): unknown =>
-    isData(value)
-      ? toObject(context, value)
-      : Array.isArray(value) && value.some(isData)
-        ? value.map(toArgument)
-        : value;
-  const values = Object.entries(trial.parameters(1)).map(([name, value]) => [name, toArgument(value)]);
+  using props = new Props(context);
+  const values = props.toArguments(trial.parameters(1));
   using graph = context.createGraph();
   // No output is kept, so the steps are expanded and then dropped, and nothing is compiled.
-  graph.addNode(watched(trial.kernel.definition, isOnGpu, steps), Object.fromEntries(values), {
-    border: trial.border,
-  });
+  graph.addNode(watched(trial.kernel.definition, isOnGpu, steps), values, { border: trial.border });
   await graph.verify();
   return steps;
 }

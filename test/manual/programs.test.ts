@@ -1,7 +1,7 @@
 // Every program in the manual runs in a folder of its own, on the built package.
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { PROGRAMS, promisedOutput, recipePictures, runInFolder } from '../../scripts/manual.js';
+import { PROGRAMS, promisedOutput, RECIPE_PICTURES, runInFolder } from '../../scripts/manual.js';
 import { TARGETS } from '../support/pictures.js';
 
 const runnable = PROGRAMS.filter(
@@ -13,11 +13,11 @@ test.each(runnable)('the example $name runs, and prints what it says', (program)
   const { status, stdout, stderr } = runInFolder(folder, program);
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   for (const printed of promisedOutput(program)) expect(stdout).toContain(printed);
-  for (const { name } of recipePictures().filter((picture) => picture.program === program))
+  for (const { name } of RECIPE_PICTURES.filter((picture) => picture.program === program))
     expect([name, existsSync(`${folder}/${name}.png`)]).toEqual([name, true]);
 });
 
 test("each recipe's picture is written by a program on its page", () => {
-  expect(recipePictures().length).toBeGreaterThan(10);
-  expect(recipePictures().filter(({ program }) => !program)).toEqual([]);
+  expect(RECIPE_PICTURES.length).toBeGreaterThan(10);
+  expect(RECIPE_PICTURES.filter(({ program }) => !program)).toEqual([]);
 });
