@@ -1,5 +1,5 @@
 // Reference code for combining channels.
-import type { ColourFormat, Picture } from './picture.js';
+import { type ColourFormat, joinChannels, type Picture } from './picture.js';
 
 /** The packed bytes of a colour image with these channels. `channelExtract` must give each of them back. */
 export function channelCombine(channels: readonly Picture[], format: ColourFormat): number[] {
@@ -7,7 +7,7 @@ export function channelCombine(channels: readonly Picture[], format: ColourForma
   switch (format) {
     case 'RGB':
     case 'RGBX':
-      return y.flatMap((_, index) => channels.map(({ pixels }) => pixels[index]));
+      return [...joinChannels(channels, format).pixels];
     case 'NV12':
       return [...y, ...u.flatMap((value, index) => [value, v[index]])];
     case 'NV21':

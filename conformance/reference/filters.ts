@@ -9,11 +9,16 @@ function filter(
   columns = 3,
   rows = 3,
 ): Picture {
+  const window = new Array<number>(columns * rows).fill(0);
   return generate(input, format, (x, y) => {
-    const window: number[] = [];
     for (let row = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++)
-        window.push(pixelAt(input, x + column - (columns >> 1), y + row - (rows >> 1), border));
+        window[row * columns + column] = pixelAt(
+          input,
+          x + column - (columns >> 1),
+          y + row - (rows >> 1),
+          border,
+        );
     }
     return reduce(window);
   });

@@ -1,5 +1,5 @@
 // Reference code for OpenVX's warps and scaling.
-import { type Border, generate, type Picture, pixelAt } from './picture.js';
+import { type Border, generate, joinChannels, type Picture, pixelAt, splitChannels } from './picture.js';
 
 interface Size {
   readonly width: number;
@@ -12,12 +12,10 @@ function eachChannel(
   size: Size,
   pixel: (channel: Picture, x: number, y: number) => number,
 ): Picture {
-  const count = input.pixels.length / (input.width * input.height);
-  const results = Array.from({ length: count }, (_, index) => {
-    const channel = { ...input, pixels: input.pixels.filter((_, at) => at % count === index) };
-    return generate({ ...input, ...size }, 'U8', (x, y) => pixel(channel, x, y)).pixels;
-  });
-  return { ...input, ...size, pixels: results[0].flatMap((_, at) => results.map((pixels) => pixels[at])) };
+  const channels = splitChannels(input).map((channel) =>
+    generate({ ...input, ...size }, 'U8', (x, y) => pixel(channel, x, y)),
+  );
+  return joinChannels(channels, input.format);
 }
 
 function sample(input: Picture, [x, y]: number[], interpolation: string, border: Border): number {
