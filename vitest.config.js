@@ -41,11 +41,26 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
-const project = (test) => ({ extends: true, plugins: [nativeSource], test });
-
-export default defineConfig({
+const project = (test, plugin = nativeSource) => ({
+  plugins: [plugin],
   // Node 20 cannot parse `using`.
   oxc: { target: 'node20' },
+  test: {
+    server: { deps: { external: [new RegExp(NATIVE_FOLDER)] } },
+    // The `webgpu` package must not be loaded in a worker thread.
+    pool: 'forks',
+    execArgv: [
+      // The compiler makes many short-lived objects.
+      '--max-semi-space-size=64',
+      `--import=${new URL('test/support/slow-polling.js', import.meta.url)}`,
+    ],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    ...test,
+  },
+});
+
+export default defineConfig({
   test: {
     projects: [
       project({
@@ -56,17 +71,11 @@ export default defineConfig({
       }),
       project({ name: 'isolated', include: ISOLATED }),
       project({ name: 'runtimes', include: RUNTIMES }),
-      { extends: true, plugins: [wgslAsText], test: { name: 'mocking', include: MOCKING } },
+      project({ name: 'mocking', include: MOCKING }, wgslAsText),
     ],
-    server: { deps: { external: [new RegExp(NATIVE_FOLDER)] } },
-    // The `webgpu` package must not be loaded in a worker thread.
-    pool: 'forks',
-    // The compiler makes many short-lived objects.
-    execArgv: ['--max-semi-space-size=64'],
     sequence: { sequencer: LongestFirst },
     maxWorkers: '100%',
-    testTimeout: 180_000,
+    // The projects do not extend this configuration, or each would run these again.
     globalSetup: ['test/support/native-source.js', 'test/support/find-adapter.js'],
-    hookTimeout: 180_000,
   },
 });

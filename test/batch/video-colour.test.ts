@@ -1,13 +1,18 @@
 // The range, the colour space and odd sizes of videos, going into a graph and coming out.
+
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test } from 'vitest';
+import { run as runCommand } from '../../src/cli/run.js';
+import { createContext } from '../../src/index.js';
 import { frameToPixels } from '../../src/io/y4m-pixels.js';
-import { command, describeWithTool, pgm, writeFiles } from '../support/command.js';
+import { describeWithTool, pgm, writeFiles } from '../support/command.js';
 import { useFolder } from '../support/folder.js';
 
 const file = useFolder();
+// The command expects to run once, so it leaves its listeners.
+afterEach(() => void process.removeAllListeners('SIGINT').removeAllListeners('SIGTERM'));
 
 const LIMITED = 'XCOLORRANGE=LIMITED';
 const FULL = 'XCOLORRANGE=FULL';
@@ -26,12 +31,16 @@ function chainOf(kernels, objects = {}) {
   return { version: 1, inputs: ['i'], outputs: ['o'], objects, nodes: nodes.reverse() };
 }
 
-/** What the graph writes to `output`. */
+/** What the graph writes to `output`. It runs in this process, since starting one takes far longer than a tiny video. */
 async function run(graph, input, { output = 'o.y4m', name = 'i.y4m' } = {}) {
   const folder = file(crypto.randomUUID());
   writeFiles(folder, { 'graph.json': graph, [name]: input });
-  const result = await command(folder, `run graph.json --threads 1 --in i=${name} --out o=${output}`);
-  expect([result.status, result.stderr]).toEqual([0, '']);
+  const [ins, outs] = [
+    ['i', name],
+    ['o', output],
+  ].map(([key, path]) => new Map([[key, join(folder, path)]]));
+  using context = await createContext({ threads: 1 });
+  await runCommand(context, join(folder, 'graph.json'), { in: ins, out: outs, jobs: 1, root: '.' });
   return readFileSync(join(folder, output.replace('{frame}', '000000')));
 }
 
@@ -44,7 +53,7 @@ function expectClose(found, wanted, tolerance) {
 const BLACK_AND_WHITE = [0, 0, 0, 255, 255, 255];
 const GREY = { i: image('U8') };
 
-describe.concurrent('the range', () => {
+describe('the range', () => {
   test.each([
     ['untagged colour', 'C444', [16, 235, 128, 128, 128, 128], ['colorConvert'], {}],
     ['full colour', `C422 ${FULL}`, [0, 255, 128, 128], ['colorConvert'], {}],
@@ -145,7 +154,7 @@ test.each([
   );
 });
 
-describe.concurrent("a graph file's attributes", () => {
+describe("a graph file's attributes", () => {
   const BT601 = { colorSpace: 'bt601-625', channelRange: 'restricted' };
   const red = Buffer.concat([
     Buffer.from('P6 2 2 255\n'),
@@ -180,7 +189,7 @@ describe.concurrent("a graph file's attributes", () => {
   });
 });
 
-describe.concurrent('at an odd size', () => {
+describe('at an odd size', () => {
   test.each([
     [5, 4, '420jpeg', 6, ['copy'], {}],
     [4, 3, '420mpeg2', 4, ['colorConvert'], { i: image('NV12'), o: image('IYUV') }],
@@ -233,7 +242,7 @@ describeWithTool('ffmpeg', 'from mp4 to mp4', () => {
     return [1, 3, 5].map((sixth) => [...rgb.subarray(3 * Math.floor((sixth * width) / 6)).subarray(0, 3)]);
   }
 
-  test.concurrent.each(['yuv420p', 'yuvj420p', 'yuv422p', 'yuvj444p', 'gray', 'yuv420p -color_range tv'])(
+  test.each(['yuv420p', 'yuvj420p', 'yuv422p', 'yuvj444p', 'gray', 'yuv420p -color_range tv'])(
     'black and white in %s survive a grey filter',
     async (stored) => {
       const [black, white] = await roundTrip(chainOf(['gaussian3x3'], GREY), stored);
@@ -241,7 +250,7 @@ describeWithTool('ffmpeg', 'from mp4 to mp4', () => {
     },
   );
 
-  test.concurrent.each([
+  test.each([
     ['RGB', 'yuv420p', chainOf(['copy'], { i: image('RGB') })],
     ['YUV to RGB', 'yuvj422p', chainOf(['colorConvert'])],
     ['RGB to YUV', 'yuv444p', chainOf(['colorConvert'], { i: image('RGB'), o: image('IYUV') })],

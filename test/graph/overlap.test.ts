@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import * as vx from '../../src/index.js';
@@ -19,9 +20,7 @@ function frameOf(seed) {
 const FRAMES = Array.from({ length: 8 }, (_, seed) => frameOf(seed));
 
 const digest = (value) =>
-  ArrayBuffer.isView(value)
-    ? value.reduce((hash, each) => (Math.imul(hash, 31) + each) | 0, 0)
-    : JSON.stringify(value);
+  ArrayBuffer.isView(value) ? createHash('sha1').update(value).digest('hex') : JSON.stringify(value);
 
 /** Waits until the workers, without the calling thread, have done `count` head starts. */
 const headStarts = (count) =>

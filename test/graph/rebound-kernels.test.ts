@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as families from '../../conformance/cases/index.js';
-import { contentsOf, fromObject, isData, toObject } from '../../conformance/runner/samples.js';
+import { contentsOf, dataIn, fromObject, toObject } from '../../conformance/runner/samples.js';
 import { createData } from '../../src/data/create.js';
 import * as vx from '../../src/index.js';
 import { TARGETS, useContext } from '../support/pictures.js';
@@ -18,7 +18,6 @@ for (const { trial } of Object.values(families).flatMap((all) => all.flatMap(({ 
   if (name) trials.set(name, [...(trials.get(name) ?? []), trial]);
 }
 
-const dataIn = (parameter) => [parameter].flat().filter(isData);
 const WAYS = ['same', 'graph', 'node', 'earlier', 'region', 'delay'];
 const steps = fc.array(
   fc.record({

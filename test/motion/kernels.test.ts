@@ -13,20 +13,21 @@ const sinc = (x) => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
 /** Gives a part of a photograph, moved by any amount with Lanczos's interpolation. */
 async function camera(context, format = 'U8') {
   const photo = await readImage(context, 'examples/photos/coffee.png', { format });
-  const [data, channels] = [await photo.read(), format === 'U8' ? 1 : 3];
+  const [data, width, channels] = [await photo.read(), photo.width, format === 'U8' ? 1 : 3];
   const taps = (shift) => {
     const all = [-2, -1, 0, 1, 2, 3].map((tap) => Math.floor(-shift) + tap);
     const weights = all.map((offset) => sinc(offset + shift) * sinc((offset + shift) / 3));
-    return all.map((offset, at) => [offset, weights[at] / weights.reduce((a, b) => a + b)]);
+    return all.map((offset, at) => ({ offset, weight: weights[at] / weights.reduce((a, b) => a + b) }));
   };
   return (dx = 0, dy = 0) => {
     const [across, down] = [taps(dx), taps(dy)];
     const pixels = new Uint8ClampedArray(SIZE.width * SIZE.height * channels).map((_, at) => {
       const [row, element] = [Math.floor(at / (SIZE.width * channels)), at % (SIZE.width * channels)];
-      const start = ((row + 190) * photo.width + 290) * channels + element;
+      const start = ((row + 190) * width + 290) * channels + element;
       let sum = 0;
-      for (const [y, b] of down)
-        for (const [x, a] of across) sum += a * b * data[start + (y * photo.width + x) * channels];
+      for (const y of down)
+        for (const x of across)
+          sum += x.weight * y.weight * data[start + (y.offset * width + x.offset) * channels];
       return sum;
     });
     return context.createImage({ ...SIZE, format, data: new Uint8Array(pixels) });

@@ -14,7 +14,8 @@ test('a program gains no globals or listeners, and ends by itself without releas
 });
 
 test('the published types accept and refuse what they should', () => {
-  const flags = ['--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext', '--types', 'node'];
+  // The test of the installed package checks the declarations themselves.
+  const flags = '--noEmit --strict --skipLibCheck --target esnext --module nodenext --types node'.split(' ');
   expect(
     node(
       'node_modules/typescript/bin/tsc',
