@@ -49,9 +49,9 @@ function disagreement({ agrees, differs, tolerance = 0, outliers = 0 }, ours, th
   return `${wrong} of ${a.length} values differ; the first, at ${first}, is ${b[first]}, not ${a[first]}`;
 }
 
-/** The forms in which `row` gives its work to a library: those under the library's name, unless the library knows better. */
+/** The forms in which `row` gives its work to a library: those under the library's name, unless it has its own. */
 const formsOf = (row, library) =>
-  library.formsOf?.(row) ??
+  library.forms ??
   [row[library.name] ?? []].flat().map((form) => (typeof form === 'object' ? form : { run: form }));
 
 /** Times a row in each library that has it. They take short turns, so that a noisy moment hits them alike. */

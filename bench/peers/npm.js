@@ -5,7 +5,7 @@ import { time, turn } from '../timing.js';
 export const npmPeers = ({ npm = {} }) =>
   Object.entries(npm).map(([name, setUp]) => ({
     name: `npm:${name}`,
-    formsOf: () => [{}],
+    forms: [{}],
     async prepare(_, inputs) {
       const work = await setUp(inputs);
       await time(work, 100);

@@ -18,7 +18,7 @@ export const vxgraph = (name, context) => ({
   name,
   threads: context.threads,
   isOurs: true,
-  formsOf: () => [{}],
+  forms: [{}],
   async prepare(row, inputs) {
     const before = new Set(context.references());
     const { values } = onDemand((key) =>

@@ -1,9 +1,8 @@
 // The range, the colour space and odd sizes of videos, going into a graph and coming out.
-
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { run as runCommand } from '../../src/cli/run.js';
 import { createContext } from '../../src/index.js';
 import { frameToPixels } from '../../src/io/y4m-pixels.js';
@@ -39,8 +38,11 @@ async function run(graph, input, { output = 'o.y4m', name = 'i.y4m' } = {}) {
     ['i', name],
     ['o', output],
   ].map(([key, path]) => new Map([[key, join(folder, path)]]));
+  using warn = vi.spyOn(console, 'warn');
+  using error = vi.spyOn(console, 'error');
   using context = await createContext({ threads: 1 });
   await runCommand(context, join(folder, 'graph.json'), { in: ins, out: outs, jobs: 1, root: '.' });
+  expect([...warn.mock.calls, ...error.mock.calls]).toEqual([]);
   return readFileSync(join(folder, output.replace('{frame}', '000000')));
 }
 

@@ -24,7 +24,7 @@ test('a peer whose output differs is not timed', async () => {
   const measure = (row) =>
     measureRow(
       { opencv: 'out = 1', ...row },
-      [{ ...library('vxgraph', [1, 2]), isOurs: true, formsOf: () => [{}] }, library('opencv', [1, 4])],
+      [{ ...library('vxgraph', [1, 2]), isOurs: true, forms: [{}] }, library('opencv', [1, 4])],
       {},
       { rounds: 1, duration: 1 },
     );
