@@ -14,8 +14,7 @@ test('a program gains no globals or listeners, and ends by itself without releas
 });
 
 test('the published types accept and refuse what they should', () => {
-  // The test of the installed package checks the declarations themselves.
-  const flags = '--noEmit --strict --skipLibCheck --target esnext --module nodenext --types node'.split(' ');
+  const flags = ['--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext', '--types', 'node'];
   expect(
     node(
       'node_modules/typescript/bin/tsc',
