@@ -9,7 +9,7 @@ const tell = (news: News<BenchReport>): void => postMessage(news);
 addEventListener('message', async ({ data: { size } }: MessageEvent<BenchRequest>) => {
   try {
     const onProgress = (done: number, total: number, name: string): void =>
-      tell({ progress: { done: done + 1, total, name } });
+      tell({ progress: { done, total, caption: `${done + 1} of ${total}: ${name}` } });
     const report = reportOn(await measureTargets({ size, onProgress }), navigator.userAgent);
     tell({ report: { ...report, markdown: toMarkdown(report) } });
   } catch (error) {

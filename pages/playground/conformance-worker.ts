@@ -8,7 +8,8 @@ addEventListener('message', ({ data: filter }: MessageEvent<string>) => {
   runConformance({
     target: 'gpu',
     filter: filter || undefined,
-    onProgress: (progress) => tell({ progress }),
+    onProgress: ({ done, total, name }) =>
+      tell({ progress: { done, total, caption: `${done} of ${total}: ${name}` } }),
   }).then(
     (report) => tell({ report }),
     ({ message }: Error) => tell({ problem: message }),

@@ -2,9 +2,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 
-/** What a worker last said. `done` counts the job's steps up to the one that is named. */
+/** What a worker last said. */
 export interface News<Report> {
-  readonly progress?: { readonly done: number; readonly total: number; readonly name: string };
+  readonly progress?: { readonly done: number; readonly total: number; readonly caption: string };
   readonly report?: Report;
   readonly problem?: string;
 }
@@ -60,7 +60,7 @@ export function JobDialog({
       {!report && !problem && (
         <p>
           <progress max={progress?.total} value={progress?.done ?? 0} />
-          {progress ? `${progress.done} of ${progress.total}: ${progress.name}` : 'Starting…'}
+          {progress?.caption ?? 'Starting…'}
         </p>
       )}
       <footer class="actions">
