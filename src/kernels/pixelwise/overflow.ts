@@ -1,7 +1,7 @@
 // The overflow policy that the arithmetic kernels share.
 import { param } from '../../nodes/parameter.js';
 
-/** What becomes of a result that its format cannot hold. Each choice is a method of an expression. */
+/** Each choice is a method of an expression. */
 export const overflow = param
   .choice('saturate', 'wrap')
   .default('saturate')

@@ -3,7 +3,6 @@ import { constant, type Expression, type IntegerType, shortcut } from '../../com
 import { param } from '../../nodes/parameter.js';
 import type { Sampler } from '../../nodes/sampler.js';
 
-/** Which whole number a fraction becomes: the one towards zero, or the nearest, with halves to the even one. */
 export const rounding = param
   .choice('zero', 'even')
   .default('zero')
