@@ -1,6 +1,7 @@
 // Makes the before-and-after picture of each recipe, by running it.
 import sharp from 'sharp';
-import { RECIPE_PICTURES, runInFolder } from '../manual.js';
+import { RECIPE_PICTURES } from '../manual.js';
+import { runInFolder } from '../run-in-folder.js';
 import { writeSideBySide } from './side-by-side.js';
 
 const FOLDER = 'build/recipe';

@@ -34,14 +34,11 @@ function chainOf(kernels, objects = {}) {
 async function run(graph, input, { output = 'o.y4m', name = 'i.y4m' } = {}) {
   const folder = file(crypto.randomUUID());
   writeFiles(folder, { 'graph.json': graph, [name]: input });
-  const [ins, outs] = [
-    ['i', name],
-    ['o', output],
-  ].map(([key, path]) => new Map([[key, join(folder, path)]]));
+  const files = { in: new Map([['i', join(folder, name)]]), out: new Map([['o', join(folder, output)]]) };
   using warn = vi.spyOn(console, 'warn');
   using error = vi.spyOn(console, 'error');
   using context = await createContext({ threads: 1 });
-  await runCommand(context, join(folder, 'graph.json'), { in: ins, out: outs, jobs: 1, root: '.' });
+  await runCommand(context, join(folder, 'graph.json'), { ...files, jobs: 1, root: '.' });
   expect([...warn.mock.calls, ...error.mock.calls]).toEqual([]);
   return readFileSync(join(folder, output.replace('{frame}', '000000')));
 }

@@ -1,7 +1,8 @@
 // Every program in the manual runs in a folder of its own, on the built package.
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { PROGRAMS, promisedOutput, RECIPE_PICTURES, runInFolder } from '../../scripts/manual.js';
+import { PROGRAMS, promisedOutput, RECIPE_PICTURES } from '../../scripts/manual.js';
+import { runInFolder } from '../../scripts/run-in-folder.js';
 import { TARGETS } from '../support/pictures.js';
 
 const runnable = PROGRAMS.filter(

@@ -4,7 +4,7 @@ import { formatWithOptions } from 'node:util';
 import { expect, test } from 'vitest';
 import { imageInputs, readDraft } from '../../pages/playground/graph-text.js';
 import { toProgram } from '../../pages/playground/program.js';
-import { runInFolder } from '../../scripts/manual.js';
+import { runInFolder } from '../../scripts/run-in-folder.js';
 import { readImage } from '../../src/io/index.js';
 import { node } from '../support/node.js';
 import { useContext } from '../support/pictures.js';

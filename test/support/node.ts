@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { runInFolder } from '../../scripts/manual.js';
+import { runInFolder } from '../../scripts/run-in-folder.js';
 
 /** Runs Node in the repository's root, where `vxgraph` is the built package. */
 export const node = (...args: string[]) =>
